@@ -1,0 +1,96 @@
+import js from '@eslint/js';
+import { defineConfig, globalIgnores } from 'eslint/config';
+import globals from 'globals';
+import tseslint from 'typescript-eslint';
+
+const PURE = ['errors', 'values', 'filter', 'patch', 'codec'];
+const LAYERS = ['shared', 'rpc', 'machine', 'react', 'testing', 'electron', 'debugger'];
+const BELOW_ENTRIES = [...PURE, 'link', 'router', 'replica', 'store', ...LAYERS];
+
+/** Imports in lib/ point one way. Each row is some parts of it, and the parts they may import. */
+const DIRECTIONS = [
+  [PURE, PURE],
+  [['link'], PURE],
+  [
+    ['router', 'replica'],
+    [...PURE, 'link'],
+  ],
+  [['store'], [...PURE, 'link', 'replica']],
+  [LAYERS, BELOW_ENTRIES],
+  [['entries'], BELOW_ENTRIES],
+];
+
+const ELECTRON_AS_VALUE = {
+  regex: '^electron(/|$)',
+  allowTypeImports: true,
+  message: 'Only lib/electron may load Electron: the rest must run in any process, and in Jest.',
+};
+
+function restrictImports(files, patterns) {
+  return { files, rules: { 'no-restricted-imports': ['error', { patterns }] } };
+}
+
+function holdDirection(part, allowed) {
+  const forbidden = [...BELOW_ENTRIES, 'entries'].filter(
+    (other) => other !== part && !allowed.includes(other),
+  );
+  const againstDirection = {
+    // The package's own name is a way round to the entries.
+    regex: `^((\\.\\./)+(${forbidden.join('|')})(/|\\.js$|$)|electron-redux-comm)`,
+    message: `lib/${part} may import only from: ${allowed.join(', ')}.`,
+  };
+  return restrictImports(
+    [`lib/${part}.ts`, `lib/${part}/**`],
+    part === 'electron' ? [againstDirection] : [againstDirection, ELECTRON_AS_VALUE],
+  );
+}
+
+export default defineConfig(
+  globalIgnores(['**/dist/', '.cache/', 'coverage/']),
+  js.configs.recommended,
+  tseslint.configs.recommended,
+  {
+    rules: {
+      eqeqeq: ['error', 'always', { null: 'ignore' }],
+      '@typescript-eslint/consistent-type-imports': ['error', { disallowTypeAnnotations: false }],
+      '@typescript-eslint/no-unused-vars': [
+        'error',
+        { argsIgnorePattern: '^_', ignoreRestSiblings: true },
+      ],
+    },
+  },
+  { files: ['**/*.{js,cjs,mjs}'], languageOptions: { globals: globals.node } },
+  { files: ['**/*.{js,cjs}'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
+  {
+    files: ['**/*.{ts,tsx,cts,mts}'],
+    ignores: ['tests/**'],
+    rules: { '@typescript-eslint/explicit-module-boundary-types': 'error' },
+  },
+
+  restrictImports(['lib/**'], [ELECTRON_AS_VALUE]),
+  DIRECTIONS.flatMap(([parts, allowed]) => parts.map((part) => holdDirection(part, allowed))),
+  // A file beside the folders reaches them by `./`, which the patterns above don't see.
+  restrictImports(
+    ['lib/errors.ts'],
+    [
+      { regex: `^\\./(?!(${PURE.join('|')})\\b)`, message: 'lib/errors.ts must stay pure.' },
+      ELECTRON_AS_VALUE,
+    ],
+  ),
+  {
+    files: ['lib/entries/**'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: 'Program > :not(ExportAllDeclaration, ExportNamedDeclaration[source])',
+          message: 'An entry file only re-exports.',
+        },
+      ],
+    },
+  },
+  restrictImports(
+    ['test-app/**'],
+    [{ regex: '^(\\.\\./)+(lib|dist)/', message: 'The demo imports the package by its name.' }],
+  ),
+);
