@@ -1,0 +1,111 @@
+import { Map as ImmutableMap, OrderedMap, Set as ImmutableSet } from 'immutable';
+import { CommError } from '../errors.js';
+import { describe } from '../values/describe.js';
+import { isObject, type Kind, type PlainObject } from '../values/kinds.js';
+import { FROM_ITEMS } from '../values/lists.js';
+import { setOwn } from '../values/maps.js';
+import { fromBase64 } from './bytes.js';
+import { errorFromFields, registry } from './registry.js';
+import { TAG_KEY } from './tags.js';
+
+const ERROR_CLASSES = [
+  AggregateError,
+  CommError,
+  EvalError,
+  RangeError,
+  ReferenceError,
+  SyntaxError,
+  TypeError,
+  URIError,
+];
+
+/** The value that `encode` made this text of. Throws on text that it could not have made. */
+export function decode(text: string, maxDepth: number): unknown {
+  return revive(JSON.parse(text), maxDepth);
+}
+
+/** The second half of `decode`, for JSON that is parsed already. Works in place. */
+export function revive(json: unknown, room: number): unknown {
+  if (!isObject(json)) return json;
+  if (room < 0) throw new CommError('LIMIT_EXCEEDED', 'a value is nested deeper than the limit');
+  if (Array.isArray(json)) return reviveItems(json, room - 1);
+
+  const object = json as PlainObject;
+  const tagged = object[TAG_KEY];
+  if (tagged !== undefined) {
+    if (!Array.isArray(tagged)) throw new Error('a tag is malformed');
+    return reviveTagged(reviveItems(tagged, room - 1));
+  }
+  for (const key in object) {
+    const value = object[key];
+    // The key is an own one, so this is a plain write even if it is `__proto__`.
+    if (isObject(value)) object[key] = revive(value, room - 1);
+  }
+  return object;
+}
+
+function reviveItems(items: unknown[], room: number): unknown[] {
+  for (let index = 0; index < items.length; index++) {
+    if (isObject(items[index])) items[index] = revive(items[index], room);
+  }
+  return items;
+}
+
+function reviveTagged(parts: unknown[]): unknown {
+  const [tag, first, second] = parts as [string, string, string];
+  switch (tag) {
+    case 'Map':
+      return ImmutableMap().withMutations((draft) => fillMap(draft, parts));
+    case 'OrderedMap':
+      return OrderedMap().withMutations((draft) => fillMap(draft, parts));
+    case 'nativeMap':
+      return fillMap(new Map(), parts);
+    case 'object':
+    case 'bare': {
+      const object = Object.create(tag === 'bare' ? null : Object.prototype) as PlainObject;
+      fillMap({ set: (key, value) => setOwn(object, String(key), value) }, parts);
+      return object;
+    }
+    case 'Set':
+      return ImmutableSet(parts.slice(1));
+    case 'List':
+    case 'OrderedSet':
+    case 'Stack':
+    case 'nativeSet':
+      return FROM_ITEMS[tag satisfies Kind]!(parts.slice(1));
+    case 'undefined':
+      return undefined;
+    case 'number':
+      return Number(first);
+    case 'bigint':
+      return BigInt(first);
+    case 'Date':
+      return new Date(Number(first));
+    case 'RegExp':
+      return new RegExp(first, second);
+    case 'bytes':
+      return fromBase64(first, second);
+    case 'Error': {
+      const fields = parts[1] as PlainObject;
+      const type = ERROR_CLASSES.find(({ prototype }) => prototype.name === fields.name) ?? Error;
+      return errorFromFields(type.prototype, fields);
+    }
+    case 'Record':
+    case 'class': {
+      const type = registry.byName.get(first);
+      if (type) return type.decode(second);
+      if (tag === 'Record') return ImmutableMap(Object.entries(second));
+      throw new Error(`the receiver has not called registerType() for ${describe(first)}`);
+    }
+    default:
+      throw new Error(`${describe(tag)} is not a known tag`);
+  }
+}
+
+function fillMap<T extends { set(key: unknown, value: unknown): unknown }>(
+  map: T,
+  parts: unknown[],
+): T {
+  for (let index = 1; index < parts.length; index += 2) map.set(parts[index], parts[index + 1]);
+  return map;
+}

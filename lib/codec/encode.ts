@@ -1,0 +1,176 @@
+import { CommError, messageOf, type ErrorCode } from '../errors.js';
+import { describe, formatPath } from '../values/describe.js';
+import { builtInOf, classNameOf, kindOf, type PlainObject } from '../values/kinds.js';
+import { itemsOf } from '../values/lists.js';
+import { forEachEntry, setOwn, type AnyMap } from '../values/maps.js';
+import { toBase64 } from './bytes.js';
+import { fieldsOfError, registry } from './registry.js';
+import { TAG_KEY, type Tagged } from './tags.js';
+
+/**
+ * A value as one line of text, with no raw tab or line break in it.
+ *
+ * @throws CommError with the path of the first part that cannot travel or is nested too deep.
+ */
+export function encode(value: unknown, maxDepth: number): string {
+  try {
+    return JSON.stringify(toJson(value, maxDepth));
+  } catch (thrown) {
+    throw Refusal.from(thrown).toError();
+  }
+}
+
+/** Gathers its path while the stack unwinds, so that values that can travel pay nothing for it. */
+class Refusal {
+  private readonly steps: [container: unknown, key: unknown][] = [];
+
+  constructor(
+    private readonly reason: string,
+    private readonly code: ErrorCode = 'INVALID_MESSAGE',
+  ) {}
+
+  static from(thrown: unknown): Refusal {
+    return thrown instanceof Refusal
+      ? thrown
+      : new Refusal(`reading it threw: ${messageOf(thrown)}`);
+  }
+
+  inside(container: unknown, key: unknown): this {
+    this.steps.unshift([container, key]);
+    return this;
+  }
+
+  /** An instance is made into new data at each visit, so a cycle shows only in the instance. */
+  standingFor(data: unknown, instance: object): this {
+    const [step] = this.steps;
+    if (step && step[0] === data) step[0] = instance;
+    return this;
+  }
+
+  /** A cycle first shows as nesting that is too deep: its path meets a container twice. */
+  toError(): CommError {
+    const containers = this.steps.map(([container]) => container);
+    const repeat = containers.findIndex((container, at) => containers.indexOf(container) < at);
+    const keys = this.steps.map(([, key]) => key);
+    const path = formatPath(repeat < 0 ? keys : keys.slice(0, repeat));
+    const reason = repeat < 0 ? this.reason : 'a cycle cannot be sent';
+    const code = repeat < 0 ? this.code : 'INVALID_MESSAGE';
+    return new CommError(code, path ? `${path}: ${reason}` : reason, { path });
+  }
+}
+
+const tag = (...parts: Tagged[typeof TAG_KEY]): Tagged => ({ [TAG_KEY]: parts });
+
+/** What `JSON.stringify` should get. Parts that are JSON already are returned, not copied. */
+function toJson(value: unknown, room: number): unknown {
+  switch (typeof value) {
+    case 'string':
+    case 'boolean':
+      return value;
+    case 'number':
+      if (Object.is(value, -0)) return tag('number', '-0');
+      return Number.isFinite(value) ? value : tag('number', String(value));
+    case 'undefined':
+      return tag('undefined');
+    case 'bigint':
+      return tag('bigint', value.toString());
+    case 'object':
+      if (value === null) return value;
+      if (room === 0) throw new Refusal('nested deeper than the limit', 'LIMIT_EXCEEDED');
+      return objectToJson(value, room - 1);
+    default:
+      throw new Refusal(`${describe(value)} cannot be sent`);
+  }
+}
+
+function objectToJson(value: object, room: number): unknown {
+  const kind = kindOf(value);
+  switch (kind) {
+    case 'object':
+      if (!Object.getPrototypeOf(value)) return entriesToJson('bare', value, room);
+      if (TAG_KEY in value) return entriesToJson(kind, value, room);
+      return fieldsToJson(value as PlainObject, room);
+    case 'array':
+      return itemsToJson(value as unknown[], value, room);
+    case 'Map':
+    case 'OrderedMap':
+    case 'nativeMap':
+      return entriesToJson(kind, value, room);
+    case 'Record':
+    case 'leaf':
+      return instanceToJson(value, kind === 'Record', room);
+    default:
+      return { [TAG_KEY]: [kind as unknown].concat(itemsToJson(itemsOf(value), value, room)) };
+  }
+}
+
+function fieldsToJson(object: PlainObject, room: number): PlainObject {
+  let json = object;
+  let key = '';
+  try {
+    for (key in object) {
+      const value = object[key];
+      const converted = typeof value === 'string' ? value : toJson(value, room);
+      if (converted !== value)
+        setOwn(json === object ? (json = { ...object }) : json, key, converted);
+    }
+  } catch (thrown) {
+    throw Refusal.from(thrown).inside(object, key);
+  }
+  return json;
+}
+
+function itemsToJson(items: readonly unknown[], owner: object, room: number): readonly unknown[] {
+  let copy: unknown[] | undefined;
+  let index = 0;
+  try {
+    for (; index < items.length; index++) {
+      const converted = toJson(items[index], room);
+      if (converted !== items[index]) (copy ??= items.slice())[index] = converted;
+    }
+  } catch (thrown) {
+    throw Refusal.from(thrown).inside(owner, index);
+  }
+  return copy ?? items;
+}
+
+function entriesToJson(name: string, map: object, room: number): Tagged {
+  const tagged = tag(name);
+  forEachEntry(map as AnyMap, (key, value) => {
+    try {
+      tagged[TAG_KEY].push(toJson(key, room), toJson(value, room));
+    } catch (thrown) {
+      throw Refusal.from(thrown).inside(map, key);
+    }
+  });
+  return tagged;
+}
+
+function instanceToJson(value: object, isRecord: boolean, room: number): Tagged {
+  const type = registry.byPrototype.get(Object.getPrototypeOf(value) as object);
+  if (type) return tag(isRecord ? 'Record' : 'class', type.name, dataToJson(type.encode(value)));
+  if (isRecord) return entriesToJson('Map', value, room);
+
+  const builtIn = builtInOf(value);
+  if (builtIn === 'Date') return tag('Date', toJson((value as Date).getTime(), room));
+  if (builtIn === 'RegExp') return tag('RegExp', (value as RegExp).source, (value as RegExp).flags);
+  if (builtIn === 'ArrayBuffer' || (builtIn && ArrayBuffer.isView(value))) {
+    return tag('bytes', builtIn, toBase64(value as ArrayBuffer));
+  }
+  // Pages have no Buffer, so it arrives as the Uint8Array that it extends.
+  if (ArrayBuffer.isView(value) && classNameOf(value) === 'Buffer') {
+    return tag('bytes', 'Uint8Array', toBase64(value));
+  }
+  if (value instanceof Error || Object.prototype.toString.call(value) === '[object Error]') {
+    return tag('Error', dataToJson(fieldsOfError(value as Error)));
+  }
+  throw new Refusal(`${describe(value)} cannot be sent; send plain data, or use registerType()`);
+
+  function dataToJson(data: unknown): unknown {
+    try {
+      return toJson(data, room);
+    } catch (thrown) {
+      throw Refusal.from(thrown).standingFor(data, value);
+    }
+  }
+}

@@ -1,0 +1,181 @@
+/** Checks a filter and flattens it into rules, each with one source and one target. */
+import { CommError, type ErrorCode } from '../errors.js';
+import { describe, formatPath, suggest } from '../values/describe.js';
+import { isPlainObject, type PlainObject } from '../values/kinds.js';
+import { editPath } from './edit-path.js';
+import { SHAPE_FILTER_KEY } from './language.js';
+
+export type Path = readonly string[];
+export type Slice = readonly [start: number, end?: number];
+export type Step = { key: string | number } | { slice: Slice } | { keys: Step[] };
+
+export interface Operations {
+  slice?: Slice;
+  select?: Step[];
+  where?: [field: string, values: Step[]][];
+  fields?: ReadonlySet<string>;
+  /** A bare selector that finds nothing leaves its key out; a filter object keeps it. */
+  omitIfEmpty?: boolean;
+}
+
+export interface Rule extends Operations {
+  /** Both paths start with the name of a reducer. */
+  source: Path;
+  target: Path;
+}
+
+export interface ParsedFilter {
+  rules: Rule[];
+  /** The reducers that are in the result even if no rule finds anything, and under which name. */
+  reducers: [source: string, target: string][];
+}
+
+const MAX_DEPTH = 64;
+const MAX_PARTS = 100_000;
+const FIELDS = ['sliceList', 'selectKeys', 'selectRoot', 'filterByValue', 'filterKeys', 'editPath'];
+
+const isKey = (value: unknown): value is string | number =>
+  typeof value === 'string' || Number.isFinite(value);
+
+const looksLikeSlice = (value: unknown): value is Slice =>
+  Array.isArray(value) &&
+  (value.length === 1 || value.length === 2) &&
+  value.every((bound) => typeof bound === 'number');
+
+function refuse(path: Path, hint: string, code: ErrorCode = 'INVALID_FILTER'): never {
+  const where = formatPath(path);
+  throw new CommError(code, `${where || 'stateFilter'}: ${hint}`, { path: where });
+}
+
+function refuseType(path: Path, expected: string, value: unknown): never {
+  refuse(path, `expected ${expected}, got ${describe(value)}`);
+}
+
+/** @throws CommError `INVALID_FILTER`, with the path of the fault and a hint. */
+export function parseFilter(filter: unknown): ParsedFilter {
+  const rules: Rule[] = [];
+  let parts = 0;
+
+  function count(path: Path, depth: number, size = 1): void {
+    if (depth > MAX_DEPTH) refuse(path, `nested deeper than ${MAX_DEPTH}`, 'LIMIT_EXCEEDED');
+    parts += size;
+    if (parts > MAX_PARTS) refuse(path, `more than ${MAX_PARTS} parts`, 'LIMIT_EXCEEDED');
+  }
+
+  function parseRule(rule: unknown, source: Path): void {
+    count(source, source.length);
+    if (rule === false) return;
+    if (rule === true) add(source, {});
+    else if (typeof rule === 'string') add(source, {}, rule);
+    else if (looksLikeSlice(rule)) add(source, { slice: parseSlice(rule, source) });
+    else if (Array.isArray(rule))
+      add(source, { select: parseSteps(rule, source), omitIfEmpty: true });
+    else if (!isPlainObject(rule)) {
+      refuseType(source, 'true, false, a string, an array or an object', rule);
+    } else if (Object.hasOwn(rule, SHAPE_FILTER_KEY)) parseFilterObject(rule, source);
+    else for (const key of Object.keys(rule)) parseRule(rule[key], [...source, key]);
+  }
+
+  function parseFilterObject(rule: PlainObject, source: Path): void {
+    const { [SHAPE_FILTER_KEY]: isOn, ...fields } = rule;
+    const at = (field: string): Path => [...source, field];
+    if (typeof isOn !== 'boolean') refuseType(at(SHAPE_FILTER_KEY), 'true or false', isOn);
+    if (!isOn) return;
+    for (const name of Object.keys(fields)) {
+      if (!FIELDS.includes(name))
+        refuse(source, `unknown field "${name}"; ${suggest(name, FIELDS)}`);
+    }
+
+    const { sliceList, selectKeys, selectRoot = [], filterByValue, filterKeys, editPath } = fields;
+    if (!Array.isArray(selectRoot) || !selectRoot.every(isKey)) {
+      refuseType(at('selectRoot'), 'an array of keys', selectRoot);
+    }
+    if (editPath !== undefined && typeof editPath !== 'string') {
+      refuseType(at('editPath'), 'a string', editPath);
+    }
+    const operations: Operations = {};
+    if (sliceList !== undefined) operations.slice = parseSlice(sliceList, at('sliceList'));
+    if (selectKeys !== undefined) {
+      operations.select = parseSteps(selectKeys, at('selectKeys'), selectRoot);
+    }
+    if (filterByValue !== undefined)
+      operations.where = parseWhere(filterByValue, at('filterByValue'));
+    if (filterKeys !== undefined) operations.fields = parseFields(filterKeys, at('filterKeys'));
+    add(source, operations, editPath);
+  }
+
+  function parseSteps(selector: unknown, path: Path, root: unknown[] = [], depth = 0): Step[] {
+    if (!Array.isArray(selector)) refuseType(path, "a selector, such as ['selected']", selector);
+    count(path, depth, root.length + selector.length);
+    return [...root, ...(selector as unknown[])].map((step): Step => {
+      if (isKey(step)) return { key: step };
+      if (looksLikeSlice(step)) return { slice: parseSlice(step, path) };
+      if (Array.isArray(step)) return { keys: parseSteps(step, path, root, depth + 1) };
+      return refuseType(path, 'only keys, slices and selectors in a selector', step);
+    });
+  }
+
+  function parseWhere(where: unknown, path: Path): Operations['where'] {
+    if (!isPlainObject(where)) refuseType(path, '{ field: selector }', where);
+    const fields = Object.keys(where);
+    count(path, 0, fields.length);
+    if (fields.length === 0) return undefined;
+    return fields.map((field) => [field, parseSteps(where[field], [...path, field])]);
+  }
+
+  function parseFields(fields: unknown, path: Path): Set<string> {
+    if (Array.isArray(fields) && fields.every(isKey)) return new Set(fields.map(String));
+    if (isPlainObject(fields) && Object.values(fields).every((on) => typeof on === 'boolean')) {
+      return new Set(Object.keys(fields).filter((field) => fields[field]));
+    }
+    return refuseType(path, "['a', 'b'] or { a: true }", fields);
+  }
+
+  function add(source: Path, operations: Operations, edit?: string): void {
+    // On a reducer, the path to edit is its name. Below, it is the keys from the reducer's root.
+    const fixed = source.slice(0, source.length > 1 ? 1 : 0);
+    let edited = source.slice(fixed.length);
+    if (edit !== undefined) {
+      count(source, 0, edit.length);
+      edited = editPath(edited, edit, (hint) => refuse(source, hint));
+      if (edited.length === 0) refuse(source, `the edit "${edit}" leaves no path; keep one key`);
+      count(source, edited.length);
+    }
+    rules.push({ ...operations, source, target: [...fixed, ...edited] });
+  }
+
+  if (!isPlainObject(filter) || Object.hasOwn(filter, SHAPE_FILTER_KEY)) {
+    refuseType([], 'an object whose keys name reducers', filter);
+  }
+  const reducers: ParsedFilter['reducers'] = [];
+  for (const [name, rule] of Object.entries(filter)) {
+    const first = rules.length;
+    parseRule(rule, [name]);
+    const isOff = rule === false || (isPlainObject(rule) && rule[SHAPE_FILTER_KEY] === false);
+    if (!isOff) reducers.push([name, rules[first]?.target[0] ?? name]);
+  }
+  const overlap = findOverlap(rules);
+  if (overlap) {
+    const [a, b] = overlap;
+    const hint = `writes ${formatPath(b.target)}, where ${formatPath(a.source)} writes too`;
+    refuse(b.source, `${hint}; give one of them another editPath`);
+  }
+  return { rules, reducers };
+}
+
+function parseSlice(slice: unknown, path: Path): Slice {
+  if (looksLikeSlice(slice) && slice.every(Number.isInteger)) return [...slice];
+  return refuseType(path, 'a slice of whole numbers, [start] or [start, end]', slice);
+}
+
+/** Two rules of which one writes at, or inside, the other's target. */
+export function findOverlap<T extends { target: Path }>(rules: readonly T[]): [T, T] | undefined {
+  // Sorted like this, a path comes right before those that start with it.
+  const sorted = rules
+    .map((rule) => ({ rule, text: `${JSON.stringify(rule.target).slice(0, -1)},` }))
+    .sort((a, b) => (a.text < b.text ? -1 : a.text > b.text ? 1 : 0));
+  const at = sorted.findIndex(
+    ({ text }, index) => index && text.startsWith(sorted[index - 1]!.text),
+  );
+  return at < 0 ? undefined : [sorted[at - 1]!.rule, sorted[at]!.rule];
+}

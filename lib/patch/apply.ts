@@ -1,0 +1,123 @@
+import type { List, Set as ImmutableSet } from 'immutable';
+import { CommError } from '../errors.js';
+import { ABSENT, kindOf } from '../values/kinds.js';
+import { FROM_ITEMS, itemAt, itemsOf, sizeOf, type AnyList } from '../values/lists.js';
+import { buildMap, editMap, isMapKind, keysOf, read, type AnyMap } from '../values/maps.js';
+import { diff } from './diff.js';
+import { ENTRIES, ITEMS, MEMBERS, REPLACE, RUNS, type Patch } from './format.js';
+
+/**
+ * A copy of `base` with the patch applied. Parts that it does not touch keep their identity.
+ *
+ * Patches come from other processes, so nothing in one is trusted: it can reach only own keys, and
+ * cannot use a part of `base` twice to make the result outgrow the two of them.
+ *
+ * @throws CommError if the patch is malformed or was made for another value.
+ */
+export function apply(base: unknown, patch: unknown): unknown {
+  ensure(Array.isArray(patch) && patch.length >= 2 && patch.length % 2 === 0);
+  const node = patch as unknown as Patch;
+  const [op] = node;
+  if (op === REPLACE) return node[1];
+
+  const kind = kindOf(base);
+  if (op === ENTRIES && isMapKind(kind)) return applyEntries(base as AnyMap, node);
+  if (op === MEMBERS && kind === 'Set') return applyMembers(base as ImmutableSet<unknown>, node);
+  if (op === ITEMS && kind === 'List') return applyItems(base as List<unknown>, node);
+
+  const fromItems = FROM_ITEMS[kind];
+  ensure(fromItems && (op === ITEMS || op === RUNS));
+  const items = itemsOf(base);
+  return fromItems(op === ITEMS ? (applyItems(items, node) as unknown[]) : applyRuns(items, node));
+}
+
+/** A value equal to `target` that shares with `base` every part in which the two are equal. */
+export function reconcile(base: unknown, target: unknown): unknown {
+  const patch = diff(base, target);
+  return patch ? apply(base, patch) : base;
+}
+
+function ensure(fits: unknown): asserts fits {
+  if (!fits) throw new CommError('INVALID_MESSAGE', 'a patch does not fit the value that it edits');
+}
+
+function isBetween(value: unknown, least: number, most: number): value is number {
+  return Number.isInteger(value) && (value as number) >= least && (value as number) <= most;
+}
+
+function applyEntries(base: AnyMap, patch: Patch): AnyMap {
+  const kind = kindOf(base);
+  const seen = new Set<unknown>();
+  const edited = editMap(base, (write) => {
+    for (let at = 2; at < patch.length; at += 2) {
+      const key = patch[at];
+      const child = patch[at + 1];
+      ensure(!seen.has(key) && (kind !== 'object' || typeof key === 'string'));
+      seen.add(key);
+      write(key, child === null ? ABSENT : apply(read(base, key, kind), child));
+    }
+  });
+  if (patch[1] === null) return edited;
+
+  const keys = apply(keysOf(base), patch[1]);
+  ensure(Array.isArray(keys) && new Set(keys).size === keysOf(edited).length);
+  return buildMap(base, (write) => {
+    for (const key of keys) {
+      const value = read(edited, key, kind);
+      ensure(value !== ABSENT);
+      write(key, value);
+    }
+  });
+}
+
+function applyMembers(base: ImmutableSet<unknown>, patch: Patch): ImmutableSet<unknown> {
+  return base.withMutations((draft) => {
+    for (let at = 2; at < patch.length; at += 2) {
+      if (patch[at + 1]) draft.add(patch[at]);
+      else draft.delete(patch[at]);
+    }
+  });
+}
+
+function applyItems(base: AnyList, patch: Patch): AnyList {
+  const oldSize = sizeOf(base);
+  const size = patch[1] ?? oldSize;
+  ensure(isBetween(size, 0, oldSize + patch.length / 2 - 1));
+
+  const fill = (write: (index: number, item: unknown) => void): void => {
+    for (let at = 2, least = 0; at < patch.length; at += 2) {
+      const index = patch[at];
+      ensure(isBetween(index, least, size - 1));
+      least = index + 1;
+      write(index, apply(index < oldSize ? itemAt(base, index) : ABSENT, patch[at + 1]));
+    }
+  };
+  if (Array.isArray(base)) {
+    const copy: unknown[] = base.slice(0, size);
+    fill((index, item) => (copy[index] = item));
+    ensure(copy.length === size);
+    return copy;
+  }
+  return (base as List<unknown>).setSize(size).withMutations((draft) => {
+    // Immutable skips a write of -0 over 0, and of 0 over -0.
+    fill((index, item) => (item === 0 ? draft.set(index, null) : draft).set(index, item));
+  });
+}
+
+function applyRuns(base: readonly unknown[], patch: Patch): unknown[] {
+  const items: unknown[] = [];
+  const used = new Uint8Array(base.length);
+  const take = (index: number): unknown => {
+    ensure(used[index] === 0);
+    used[index] = 1;
+    return base[index];
+  };
+  for (let at = 2; at < patch.length; at += 2) {
+    const from = patch[at];
+    const part = patch[at + 1];
+    ensure(isBetween(from, -1, base.length));
+    if (typeof part !== 'number') items.push(apply(from < 0 ? ABSENT : take(from), part));
+    else for (let offset = 0; offset < part; offset++) items.push(take(from + offset));
+  }
+  return items;
+}

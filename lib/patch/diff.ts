@@ -1,0 +1,154 @@
+import type { Set as ImmutableSet } from 'immutable';
+import { changedEntries, changedIndexes, changedMembers } from '../values/changes.js';
+import { ABSENT, builtInOf, isObject, kindOf } from '../values/kinds.js';
+import { isList, itemAt, itemsOf, sizeOf, type AnyList } from '../values/lists.js';
+import { isMapKind, keysOf, type AnyMap } from '../values/maps.js';
+import { ENTRIES, ITEMS, MEMBERS, REPLACE, RUNS, type Patch } from './format.js';
+
+type Draft = [op: number, head: unknown, ...pairs: unknown[]];
+
+/** From this many changed places on, a list is searched for items that merely shifted. */
+const MANY_CHANGES = 16;
+
+/**
+ * The patch that turns `before` into `after`, or `undefined` if they are equal. Parts that the two
+ * share are not visited. With `keyOrder` false, maps that differ only in their order are equal.
+ */
+export function diff(before: unknown, after: unknown, keyOrder = true): Patch | undefined {
+  if (Object.is(before, after)) return undefined;
+  const kind = kindOf(after);
+  if (kind === 'leaf') return isSameDate(before, after) ? undefined : [REPLACE, after];
+  if (kind !== kindOf(before) || !isSameClass(before as object, after as object)) {
+    return [REPLACE, after];
+  }
+  if (isMapKind(kind)) return diffMaps(before as AnyMap, after as AnyMap, keyOrder);
+  if (kind === 'Set') return diffSets(before as never, after as never);
+  if (isList(after)) return diffLists(before as AnyList, after, keyOrder);
+  return diffLists(itemsOf(before), itemsOf(after), keyOrder);
+}
+
+function isSameDate(a: unknown, b: unknown): boolean {
+  const isDate = (value: unknown): value is Date => isObject(value) && builtInOf(value) === 'Date';
+  return isDate(a) && isDate(b) && Object.is(a.getTime(), b.getTime());
+}
+
+/** Records of two types differ, and so do an object with a prototype and one without. */
+function isSameClass(a: object, b: object): boolean {
+  const [x, y] = [Object.getPrototypeOf(a), Object.getPrototypeOf(b)] as unknown[];
+  return x === y || (!!x && !!y && kindOf(a) !== 'Record');
+}
+
+/** Whether a copy of this key finds its entry in a copy of an Immutable collection. */
+function isValueKey(key: unknown): boolean {
+  const kind = kindOf(key);
+  if (kind === 'List') return itemsOf(key).every(isValueKey);
+  return !isObject(key);
+}
+
+function diffMaps(before: AnyMap, after: AnyMap, keyOrder: boolean): Patch | undefined {
+  const { changes, reordered } = changedEntries(before, after);
+  const isNative = kindOf(after) === 'nativeMap';
+  const patch: Draft = [ENTRIES, null];
+  for (const [key, old, now] of changes) {
+    const child =
+      now === ABSENT ? null : old === ABSENT ? [REPLACE, now] : diff(old, now, keyOrder);
+    if (child === undefined) continue;
+    if (isObject(key) && (isNative || !isValueKey(key))) return [REPLACE, after];
+    patch.push(key, child);
+  }
+  if (reordered && keyOrder) {
+    const keys = keysOf(after);
+    if (keys.some(isObject)) return [REPLACE, after];
+    patch[1] = diffLists(keysOf(before), keys, true) ?? null;
+  }
+  return patch.length > 2 || patch[1] ? patch : undefined;
+}
+
+function diffSets(before: ImmutableSet<unknown>, after: ImmutableSet<unknown>): Patch | undefined {
+  const patch: Draft = [MEMBERS, null];
+  for (const [member, old, now] of changedMembers(before, after)) {
+    if (!isValueKey(member)) return [REPLACE, after];
+    if (old === ABSENT || now === ABSENT) patch.push(member, now !== ABSENT);
+  }
+  return patch.length > 2 ? patch : undefined;
+}
+
+function diffLists(before: AnyList, after: AnyList, keyOrder: boolean): Patch | undefined {
+  const [oldSize, size] = [sizeOf(before), sizeOf(after)];
+  const indexes = changedIndexes(before, after);
+  if (haveItemsMoved(before, after, indexes)) {
+    return diffRuns(itemsOf(before), itemsOf(after), keyOrder);
+  }
+  const patch: Draft = [ITEMS, size === oldSize ? null : size];
+  for (const index of indexes) {
+    const child = diff(itemAt(before, index), itemAt(after, index), keyOrder);
+    if (child) patch.push(index, child);
+  }
+  for (let index = oldSize; index < size; index++) {
+    patch.push(index, [REPLACE, itemAt(after, index)]);
+  }
+  return patch.length > 2 || size !== oldSize ? patch : undefined;
+}
+
+/** Whether an item that a changed place lost has turned up in another. */
+function haveItemsMoved(before: AnyList, after: AnyList, indexes: number[]): boolean {
+  const [oldSize, size] = [sizeOf(before), sizeOf(after)];
+  if (indexes.length === 0 || (indexes.length === 1 && oldSize === size)) return false;
+  const isMany = indexes.length >= MANY_CHANGES;
+  if (isMany && oldSize !== size) return true;
+
+  const itemsAtChanges = (list: AnyList): unknown[] => {
+    const items = indexes.map((index) => itemAt(list, index));
+    for (let at = Math.min(oldSize, size); at < sizeOf(list); at++) items.push(itemAt(list, at));
+    return items;
+  };
+  const lost = new Set(itemsAtChanges(before));
+  // A few numbers or strings are cheaper to send again than to track.
+  const countsAsMoved = isMany && indexes.length * 2 > size;
+  return itemsAtChanges(after).some((item) => (countsAsMoved || isObject(item)) && lost.has(item));
+}
+
+/** Describes `after` as runs of `before`, with edited and new items between them. */
+function diffRuns(before: readonly unknown[], after: readonly unknown[], keyOrder: boolean): Patch {
+  const shared = Math.min(before.length, after.length);
+  let head = 0;
+  while (head < shared && Object.is(before[head], after[head])) head++;
+  let tail = 0;
+  while (head + tail < shared && Object.is(before.at(-1 - tail), after.at(-1 - tail))) tail++;
+  const [oldEnd, end] = [before.length - tail, after.length - tail];
+
+  const places = new Map<unknown, number>();
+  for (let index = oldEnd - 1; index >= head; index--) places.set(before[index], index);
+  const staying = new Set(after.slice(head, end));
+  // `apply` refuses a patch that uses an old item twice.
+  const used = new Uint8Array(oldEnd);
+  const isFree = (index: number): boolean => index >= head && index < oldEnd && !used[index];
+
+  const patch: Draft = [RUNS, null];
+  const keep = (from: number, count: number): void => {
+    const [lastFrom, lastCount] = patch.slice(-2) as [number, unknown];
+    if (typeof lastCount === 'number' && lastFrom + lastCount === from) {
+      patch[patch.length - 1] = lastCount + count;
+    } else if (count > 0) patch.push(from, count);
+  };
+
+  keep(0, head);
+  for (let index = head, next = head; index < end; index++) {
+    const item = after[index];
+    const from = isFree(next) && Object.is(before[next], item) ? next : (places.get(item) ?? -1);
+    if (isFree(from) && Object.is(before[from], item)) {
+      keep(from, 1);
+      used[from] = 1;
+      next = from + 1;
+    } else if (isFree(next) && !staying.has(before[next])) {
+      const child = diff(before[next], item, keyOrder);
+      if (child) patch.push(next, child);
+      else keep(next, 1);
+      used[next++] = 1;
+    } else {
+      patch.push(-1, [REPLACE, item]);
+    }
+  }
+  keep(oldEnd, tail);
+  return patch;
+}

@@ -1,0 +1,136 @@
+/** One way to read and copy every kind of map: plain, native, Immutable, Record. */
+import { Map as ImmutableMap, OrderedMap } from 'immutable';
+import { ABSENT, kindOf, type Kind, type PlainObject } from './kinds.js';
+
+declare const MAP: unique symbol;
+/** A value that has passed `isMap`. */
+export type AnyMap = { readonly [MAP]: true };
+
+type Native = Map<unknown, unknown>;
+type Persistent = ImmutableMap<unknown, unknown>;
+
+/** Sets a key of the map being made, or removes it when given `ABSENT`. */
+export type Write = (key: unknown, value: unknown) => void;
+
+export function isMapKind(kind: Kind): boolean {
+  return (
+    kind === 'object' ||
+    kind === 'Map' ||
+    kind === 'OrderedMap' ||
+    kind === 'Record' ||
+    kind === 'nativeMap'
+  );
+}
+
+export function isMap(value: unknown): value is AnyMap {
+  return isMapKind(kindOf(value));
+}
+
+/** The value at a key; `ABSENT` if there is none, or if this is no map. */
+export function read(map: unknown, key: unknown, kind = kindOf(map)): unknown {
+  if (kind === 'object') {
+    const isOwn = typeof key === 'string' && Object.hasOwn(map as PlainObject, key);
+    return isOwn ? (map as PlainObject)[key] : ABSENT;
+  }
+  if (kind === 'Map' || kind === 'OrderedMap') return (map as Persistent).get(key, ABSENT);
+  if (kind === 'Record' && typeof key !== 'string') return ABSENT;
+  return isMapKind(kind) && (map as Native).has(key) ? (map as Native).get(key) : ABSENT;
+}
+
+/** A number's decimal string, or the number that such a string spells. Else `ABSENT`. */
+export function twinOf(key: unknown): unknown {
+  if (typeof key === 'number') return String(key);
+  return typeof key === 'string' && String(Number(key)) === key ? Number(key) : ABSENT;
+}
+
+/** The key under which a map would hold `key`: itself, unless only its twin is there. */
+export function resolveKey(map: unknown, key: unknown): unknown {
+  if (read(map, key) !== ABSENT) return key;
+  const twin = twinOf(key);
+  return twin !== ABSENT && read(map, twin) !== ABSENT ? twin : key;
+}
+
+/** Like `read`, but a number and its decimal string match. An exact key wins. */
+export function lookUp(map: unknown, key: unknown): unknown {
+  const value = read(map, key);
+  if (value !== ABSENT) return value;
+  const twin = twinOf(key);
+  return twin === ABSENT ? ABSENT : read(map, twin);
+}
+
+export function keysOf(map: AnyMap, kind = kindOf(map)): unknown[] {
+  if (kind === 'object') return Object.keys(map);
+  const keyed = map as unknown as Persistent;
+  return [...(kind === 'Record' ? keyed.toSeq() : keyed).keys()];
+}
+
+export function forEachEntry(map: AnyMap, visit: (key: unknown, value: unknown) => void): void {
+  const kind = kindOf(map);
+  if (kind === 'object') {
+    for (const key of Object.keys(map)) visit(key, (map as unknown as PlainObject)[key]);
+  } else {
+    const keyed = map as unknown as Persistent;
+    // The braces matter: Immutable stops iterating when the callback returns false.
+    (kind === 'Record' ? keyed.toSeq() : keyed).forEach((value, key) => {
+      visit(key, value);
+    });
+  }
+}
+
+/** Assigns an own property, even one named `__proto__`. */
+export function setOwn(object: object, key: string, value: unknown): void {
+  if (key !== '__proto__') (object as PlainObject)[key] = value;
+  else Object.defineProperties(object, Object.getOwnPropertyDescriptors({ [key]: value }));
+}
+
+/** A copy of a map, with the writes that `fill` makes. */
+export function editMap(map: AnyMap, fill: (write: Write) => void): AnyMap {
+  const kind = kindOf(map);
+  if (kind === 'object') {
+    const copy: unknown = Object.getPrototypeOf(map)
+      ? { ...map }
+      : Object.assign(Object.create(null), map);
+    fill((key, value) => {
+      if (value === ABSENT) delete (copy as PlainObject)[String(key)];
+      else setOwn(copy as PlainObject, String(key), value);
+    });
+    return copy as AnyMap;
+  }
+  const fillDraft = (draft: Native | Persistent): unknown => {
+    fill((key, value) => {
+      // Immutable skips a write of -0 over 0, and of 0 over -0.
+      if (value === 0) draft.set(key, null);
+      if (value === ABSENT) draft.delete(key);
+      else draft.set(key, value);
+    });
+    return draft;
+  };
+  if (kind === 'nativeMap') return fillDraft(new Map(map as unknown as Native)) as AnyMap;
+  return (map as unknown as Persistent).withMutations(fillDraft) as unknown as AnyMap;
+}
+
+/** An empty map of the same kind as `model`. Other Immutable values give a Map. */
+export function emptyLike(model: unknown): AnyMap {
+  const kind = kindOf(model);
+  const empty: unknown =
+    kind === 'nativeMap'
+      ? new Map()
+      : kind === 'OrderedMap'
+        ? OrderedMap()
+        : kind === 'Map' || kind === 'Record' || kind === 'List'
+          ? ImmutableMap()
+          : kind === 'object' && !Object.getPrototypeOf(model)
+            ? Object.create(null)
+            : {};
+  return empty as AnyMap;
+}
+
+/** A new map of the same kind as `model`, with the writes that `fill` makes. */
+export function buildMap(model: unknown, fill: (write: Write) => void): AnyMap {
+  return editMap(emptyLike(model), fill);
+}
+
+/** A copy of a map with one key set, or removed. The map itself if that changes nothing. */
+export function withEntry(map: AnyMap, key: unknown, value: unknown): AnyMap {
+  return Object.is(read(map, key), value) ? map : editMap(map, (write) => write(key, value));
+}
