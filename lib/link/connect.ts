@@ -1,0 +1,47 @@
+import type { ErrorHandler } from '../errors.js';
+import { expectOptions, FUNCTION, type Expectation } from '../values/expect.js';
+import { processWide } from '../values/process-wide.js';
+import { createLink } from './link.js';
+import { NAME } from './names.js';
+import { ownTransport } from './own-transport.js';
+import type { Transport } from './transport.js';
+import type { Connection, Link } from './types.js';
+
+export interface ConnectOptions {
+  /** Default: the name that main bound to this window, else a generated one. */
+  windowName?: string;
+  /** Default: this process's own. In a test, `network.transport()`. */
+  transport?: Transport;
+  /** Gets every error of this connection. Default: `console.error`, unless a store has `onError`. */
+  onError?: ErrorHandler;
+}
+
+const hasMethods = (value: unknown, ...names: string[]): boolean =>
+  names.every((name) => typeof (value as Record<string, unknown> | null)?.[name] === 'function');
+
+export const CONNECTION: Expectation = [
+  'a connection from connect() or createTestNetwork()',
+  (value) => hasMethods(value, 'plug', 'post'),
+];
+
+/** The link behind a `connection` option. By default, the one that this process shares. */
+export function linkOf(connection: Connection | undefined): Link {
+  return (connection as Link | undefined) ?? processWide('link', () => createLink(ownTransport()));
+}
+
+/**
+ * Joins the other windows. A store or a layer does this by itself; call it to name a page that has
+ * no store, or to hear its errors. Without a `transport` it returns the process's one connection.
+ */
+export function connect(options: ConnectOptions = {}): Connection {
+  expectOptions(options, 'connect', {
+    windowName: NAME,
+    transport: ['an object with send and listen', (value) => hasMethods(value, 'send', 'listen')],
+    onError: FUNCTION,
+  });
+  const { windowName, transport, onError } = options;
+  const link = transport ? createLink(transport) : linkOf(undefined);
+  if (onError) link.onError = onError;
+  link.announce(windowName === undefined ? undefined : { name: windowName });
+  return link;
+}

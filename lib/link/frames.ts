@@ -1,0 +1,29 @@
+/**
+ * A frame is one string: envelopes, each a line of JSON followed by a line with its body. A body is
+ * a JSON array of encoded messages. JSON escapes tabs and line breaks inside strings, so raw ones
+ * can mark the bounds, and the router can cut a frame up without parsing any body.
+ */
+import type { Downward, Upward } from './protocol.js';
+
+export function writeEnvelope(envelope: Upward | Downward, body = ''): string {
+  return `${JSON.stringify(envelope)}\n${body}\n`;
+}
+
+/** Calls `visit` with each envelope's unparsed line and its body. */
+export function readFrame(frame: string, visit: (header: string, body: string) => void): void {
+  for (let start = 0; start < frame.length;) {
+    const middle = frame.indexOf('\n', start);
+    const end = frame.indexOf('\n', middle + 1);
+    if (middle < 0 || end < 0) throw new Error('a frame is cut short');
+    visit(frame.slice(start, middle), frame.slice(middle + 1, end));
+    start = end + 1;
+  }
+}
+
+export function joinMessages(messages: readonly string[]): string {
+  return `[${messages.join(',\t')}]`;
+}
+
+export function splitMessages(body: string): string[] {
+  return body.slice(1, -1).split(',\t');
+}

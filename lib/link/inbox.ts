@@ -1,0 +1,121 @@
+/** Hands the bodies that arrive to the handlers of their topic. */
+import { toPayload, type CommErrorPayload } from '../errors.js';
+import { isPlainObject } from '../values/kinds.js';
+import { readBody, Unreadable } from './bodies.js';
+import { splitMessages } from './frames.js';
+import type { Sender, Topic, WireAction } from './protocol.js';
+import type { Link, Plug, TopicHandler } from './types.js';
+
+type Handler = TopicHandler<Topic>;
+
+export interface Inbox {
+  deliver(topic: Topic, body: string, from: Sender): void;
+  /** Takes back messages of this process that did not arrive. */
+  takeBack(topic: Topic, body: string, error: CommErrorPayload, by?: number): void;
+  /** Reports the Global Actions taken back since the last call: one error per target and reason. */
+  reportReturns(): void;
+}
+
+export function createInbox(link: Link, plugs: ReadonlySet<Plug>): Inbox {
+  const returns = new Map<string, CommErrorPayload & { actions: WireAction[] }>();
+
+  const handlersOf = (topic: Topic): Handler[] =>
+    [...plugs].flatMap((plug) => (plug[topic] as Handler | undefined) ?? []);
+
+  function deliver(topic: Topic, body: string, from: Sender): void {
+    const handlers = handlersOf(topic);
+    if (handlers.length === 0) return turnAway(topic, body, from);
+
+    let failure: CommErrorPayload | undefined;
+    const refused: string[] = [];
+    try {
+      const messages = readBody(topic, body, link.limits);
+      let start = 0;
+      const deliverUpTo = (end: number): void => {
+        const run = (end - start === messages.length ? messages : messages.slice(start, end)) as [];
+        if (run.length > 0) for (const handler of handlers) handler.receive(run, from);
+        start = end + 1;
+      };
+      messages.forEach((message, index) => {
+        if (!(message instanceof Unreadable)) return;
+        deliverUpTo(index);
+        const error = unreadable(message.cause, from);
+        const json = isPlainObject(message.json) ? message.json : {};
+        if (handlers.filter((handler) => handler.unreadable?.(json, from, error)).length) return;
+        failure ??= error;
+        refused.push(message.text);
+      });
+      deliverUpTo(messages.length);
+    } catch (thrown) {
+      failure ??= unreadable(thrown, from);
+    }
+    if (!failure) return;
+    link.report(failure);
+    if (topic === 'action') link.sendBack(from, topic, refused, failure);
+  }
+
+  /** Nothing here handles this topic. Those who wait for an answer are told. */
+  function turnAway(topic: Topic, body: string, from: Sender): void {
+    const name = `"${link.windowName}"`;
+    if (topic === 'action') {
+      const message = `the store of ${name} was disconnected`;
+      link.sendBack(from, topic, splitMessages(body), { code: 'PEER_GONE', message });
+    } else if (topic === 'call' && body.includes('"kind":"call"')) {
+      const message = `${name} serves no methods; call serve() there`;
+      link.sendBack(from, topic, splitMessages(body), { code: 'METHOD_NOT_FOUND', message });
+    }
+  }
+
+  function takeBack(topic: Topic, body: string, error: CommErrorPayload, by?: number): void {
+    let messages: unknown[] = [];
+    try {
+      messages = readBody(topic, body, { ...link.limits, depth: Math.max(link.limits.depth, 256) });
+    } catch {
+      // The error is reported all the same, without the messages.
+    }
+    const readable = messages.filter(isPlainObject) as WireAction[];
+    if (topic !== 'action') {
+      for (const handler of handlersOf(topic)) handler.returned?.(readable, error, by);
+      return;
+    }
+    const key = JSON.stringify([error.code, error.target, error.delivered, error.message]);
+    if (!returns.has(key)) returns.set(key, { ...error, actions: [] });
+    for (const action of readable) returns.get(key)!.actions.push(action);
+  }
+
+  function reportReturns(): void {
+    for (const error of returns.values()) {
+      const [first] = error.actions;
+      const others = error.actions.length > 1 ? ` and ${error.actions.length - 1} more` : '';
+      const what = typeof first?.type === 'string' ? first.type + others : 'A Global Action';
+      const outcome = error.delivered === 'unknown' ? 'may not have reached' : 'did not reach';
+      link.report({ ...error, message: `${what} ${outcome} "${error.target}": ${error.message}` });
+    }
+    returns.clear();
+  }
+
+  return { deliver, takeBack, reportReturns };
+}
+
+function unreadable(cause: unknown, from: Sender): CommErrorPayload {
+  const context = `a message from "${from.name}" cannot be read: `;
+  return { ...toPayload(cause, 'INVALID_MESSAGE', context), source: from.name };
+}
+
+/** Handles each message of a run. One that throws costs no other, and the first is reported. */
+export function handleEach<Message>(
+  link: Link,
+  messages: readonly Message[],
+  from: Sender,
+  handle: (message: Message) => void,
+): void {
+  let failure: CommErrorPayload | undefined;
+  for (const message of messages) {
+    try {
+      handle(message);
+    } catch (thrown) {
+      failure ??= unreadable(thrown, from);
+    }
+  }
+  if (failure) link.report(failure);
+}

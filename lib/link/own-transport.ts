@@ -1,0 +1,66 @@
+/** Finds this process's transport where the preload or `startRouter()` has left it. */
+import type { CommErrorPayload } from '../errors.js';
+import { processWide } from '../values/process-wide.js';
+import { writeEnvelope } from './frames.js';
+import { after, SET_UP_GRACE_MS, soon } from './timers.js';
+import { BRIDGE_KEY, type Transport } from './transport.js';
+
+/** Main's transport. Main may use it before the router runs, and across a restart of the router. */
+export interface MainTransport extends Transport {
+  /** Gives it the router's end, or takes that away. */
+  attach(router: Transport | undefined): void;
+}
+
+const NO_PRELOAD: CommErrorPayload = {
+  code: 'NO_PRELOAD',
+  message:
+    "this page has no bridge to main. Call installPreload() in main before opening the window, or import 'electron-redux-comm/preload' in its preload. An iframe never gets one",
+};
+
+const NO_ROUTER: CommErrorPayload = {
+  code: 'NO_ROUTER',
+  message:
+    "no router is running. Call startRouter() from 'electron-redux-comm/main'; in a test, pass a `connection` from createTestNetwork()",
+};
+
+export function ownTransport(): Transport {
+  const bridge = (globalThis as { [BRIDGE_KEY]?: Transport })[BRIDGE_KEY];
+  if (bridge) return bridge;
+  if (typeof document === 'undefined') return mainTransport();
+
+  let receive: (frame: string) => void;
+  return {
+    send: () => soon(() => receive(writeEnvelope({ kind: 'refused', error: NO_PRELOAD }))),
+    listen: (listener) => (receive = listener),
+  };
+}
+
+export function mainTransport(): MainTransport {
+  return processWide('main-transport', () => {
+    let router: Transport | undefined;
+    let receive: ((frame: string) => void) | undefined;
+    let early: string[] = [];
+    let cancelAlarm: (() => void) | undefined;
+
+    return {
+      isMain: true,
+      listen: (listener) => (receive = listener),
+      send(frame) {
+        if (router) return router.send(frame);
+        if (early.push(frame) > 1) return;
+        cancelAlarm = after(SET_UP_GRACE_MS, () => {
+          early = [];
+          receive?.(writeEnvelope({ kind: 'refused', error: NO_ROUTER }));
+        });
+      },
+      attach(next) {
+        router = next;
+        if (!next) return;
+        cancelAlarm?.();
+        next.listen((frame) => receive?.(frame));
+        soon(() => receive?.(writeEnvelope({ kind: 'restart' })));
+        for (const frame of early.splice(0)) next.send(frame);
+      },
+    };
+  });
+}

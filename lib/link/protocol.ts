@@ -1,0 +1,134 @@
+/** Everything that crosses between processes. */
+import type { CommErrorPayload } from '../errors.js';
+import type { Patch } from '../patch/format.js';
+import type { Limits } from './limits.js';
+
+/** A page load, or main. */
+export interface Peer {
+  id: number;
+  name: string;
+  /** Set while it has a store whose saga runs. A store that is made again has a new serial. */
+  store?: { serial: number; syncs: boolean };
+}
+
+/** Who sent something, as stamped by the router. Main's name here is `ELECTRON_PROCESS_NAME`. */
+export type Sender = Pick<Peer, 'id' | 'name'>;
+
+/**
+ * Global Actions go to names (or to `ALL_WINDOWS`), and are held for absent ones. Everything else
+ * belongs to one page load, goes to peer ids, and ends with that load.
+ */
+export type Address = readonly string[] | readonly number[];
+
+/** What a connection tells the router. */
+export type Upward =
+  /** Joins, or changes name or store. Each new try at joining has a new `attempt`. */
+  | { kind: 'hello'; attempt: number; name?: string; store?: Peer['store'] }
+  | { kind: 'bye' }
+  | { kind: 'ack'; upTo: number }
+  /** The body holds the messages. */
+  | { kind: 'send'; topic: Topic; to: Address }
+  /** The body holds the messages that the receiver would not take. */
+  | { kind: 'return'; topic: Topic; to: number; error: CommErrorPayload }
+  /** A copy of an error, sent only while the debugger is open. */
+  | { kind: 'reported'; error: CommErrorPayload }
+  /** From main only: a loss whose owner is gone, for the router's `onError`. */
+  | { kind: 'lost'; error: CommErrorPayload };
+
+/** What the router tells a connection. */
+export type Downward =
+  | { kind: 'welcome'; attempt: number; id: number; limits: Limits }
+  | { kind: 'refused'; attempt?: number; error: CommErrorPayload }
+  /** The router does not know this page, which should say hello again if it is still there. */
+  | { kind: 'restart' }
+  | { kind: 'peers'; peers: Peer[]; isObserved: boolean }
+  | { kind: 'deliver'; topic: Topic; from: Sender }
+  /** The body holds messages that did not arrive. `by` is the peer that they were for. */
+  | { kind: 'returned'; topic: Topic; by?: number; error: CommErrorPayload }
+  /** Messages for this peer were dropped while its backlog was full, and it has caught up. */
+  | { kind: 'gap'; peer: number }
+  | { kind: 'error'; error: CommErrorPayload }
+  /** Asks for an `ack`, once all before it has been handled. */
+  | { kind: 'ping'; upTo: number };
+
+export type WireAction = { type: string; [field: string]: unknown };
+
+/** The messages that a body can hold, by topic. The router never reads them. */
+export interface Messages {
+  action: WireAction;
+  subscription: SubscriptionMessage;
+  replica: ReplicaMessage;
+  call: CallMessage;
+  inspect: InspectMessage;
+}
+
+export type Topic = keyof Messages;
+
+/** One state subscription. After a gap, `have` is the version that the subscriber is at. */
+export interface ViewRequest {
+  serial: number;
+  filter: unknown;
+  have?: number;
+}
+
+export type SubscriptionMessage =
+  /** All that the sender wants of the receiver. It replaces what it asked for before. */
+  | { kind: 'subscribe'; types: string[]; views: ViewRequest[] }
+  | { kind: 'subscribed'; types: string[]; withheld: string[] }
+  | { kind: 'action'; action: WireAction; isSynced?: true }
+  | { kind: 'snapshot'; serial: number; version: number; view: unknown }
+  /** For every mirror that is at version `base`. `via` lists the peers whose merges caused it. */
+  | { kind: 'patch'; base: number; version: number; patch: Patch; via: readonly number[] }
+  /** The view cannot be sent until a snapshot follows. There is an `error` if its filter is why. */
+  | { kind: 'stalled'; serial: number; error?: CommErrorPayload };
+
+/** `name` says which replicated state a message is about. */
+export type ReplicaMessage = { name: string } & (
+  | { kind: 'open'; writer: number; part?: string[] }
+  /** A change that the sender has applied for itself, on top of the revision `base`. */
+  | { kind: 'write'; seq: number; base: number; change: unknown }
+  /** These two enclose the answer to `retry`: every unconfirmed write, worked out again. */
+  | { kind: 'redo' }
+  | { kind: 'redone' }
+  | { kind: 'close' }
+  /** Main now has this state, so replicas that wait for it should open it. */
+  | { kind: 'available' }
+  | { kind: 'unavailable'; error?: CommErrorPayload }
+  | { kind: 'snapshot'; writer: number; state: unknown; revision: number; confirmed: number }
+  /** Something that happened in main, which a later `update` accounts for. */
+  | { kind: 'event'; source: string; event: unknown }
+  /** `confirmed` pairs peer ids with the last of their writes that this accounts for. */
+  | { kind: 'update'; revision: number; confirmed: number[][]; patch?: Patch; note?: unknown }
+  | { kind: 'refused'; seq: number; error: CommErrorPayload }
+  /** The receiver's writes lost a race, and it is now its turn. */
+  | { kind: 'retry' }
+);
+
+export type CallMessage = { id: number } & (
+  | { kind: 'call'; method: string; args: unknown[] }
+  | { kind: 'cancel' }
+  | { kind: 'progress'; value: unknown }
+  | { kind: 'result'; value: unknown }
+  | { kind: 'failure'; error: CommErrorPayload; cause?: unknown }
+);
+
+/** What a store tells the debugger about itself. */
+export interface Inspection {
+  subscriptions: {
+    windowName: string;
+    id?: string;
+    status: string;
+    actionTypes?: string[];
+    filter?: unknown;
+  }[];
+  /** The last Global Actions, if `debug` is enabled. `action` is encoded, as it was then. */
+  history: { direction: 'sent' | 'received'; peers: string[]; time: number; action: string }[];
+}
+
+/** Only main may ask. */
+export type InspectMessage =
+  | { kind: 'inspect' }
+  | ({ kind: 'inspection' } & Inspection)
+  /** Asks for the exposed state, unless it is still at version `have`. */
+  | { kind: 'read'; have?: number }
+  | { kind: 'state'; version: number; state?: unknown; error?: CommErrorPayload };

@@ -1,0 +1,77 @@
+import type { CommErrorPayload, ErrorHandler } from '../errors.js';
+import type { Limits } from './limits.js';
+import type { Address, Messages, Peer, Sender, Topic } from './protocol.js';
+
+declare const CONNECTION: unique symbol;
+
+/** A process's connection to the router. Pass it to the enhancer or a layer as `connection`. */
+export interface Connection {
+  readonly [CONNECTION]: true;
+  /** The name that it has joined with; `undefined` until then. */
+  readonly windowName: string | undefined;
+}
+
+/** How one topic's traffic is handled. Several handlers may share a topic; each sees all of it. */
+export interface TopicHandler<T extends Topic> {
+  /** Gets a run of messages from one sender. They are decoded, but their shape is not checked. */
+  receive(messages: Messages[T][], from: Sender): void;
+  /** Gets what is left of a message that could not be decoded. Return true if that is dealt with. */
+  unreadable?(json: Partial<Messages[T]>, from: Sender, error: CommErrorPayload): boolean | void;
+  /** Gets this process's own messages, if they did not arrive. `by` is whom they were for. */
+  returned?(messages: Messages[T][], error: CommErrorPayload, by: number | undefined): void;
+}
+
+/** What a store or a layer plugs into a link. */
+export type Plug = { [T in Topic]?: TopicHandler<T> } & {
+  /** This process joined or left, or another did, or one changed its name or its store. */
+  peersChanged?(): void;
+  /** Messages for this peer, which may be this process, were dropped. */
+  gap?(peer: number): void;
+  /** What this posts goes out ahead of everything that is waiting. */
+  beforeFlush?(): void;
+  /** Return true if the app has heard of the error, so that it need not be logged. */
+  error?(error: CommErrorPayload): boolean;
+};
+
+/** The inside of a `Connection`. */
+export interface Link extends Connection {
+  readonly isMain: boolean;
+  readonly limits: Limits;
+  /** This process, while it is joined. */
+  readonly self: Peer | undefined;
+  /** Everyone who has joined, this process and main included. Empty while it is not joined. */
+  readonly peers: readonly Peer[];
+  /** Why it could not join, if it could not. */
+  readonly refusal: CommErrorPayload | undefined;
+  onError: ErrorHandler | undefined;
+  /** Disconnects the store that this link serves. There is at most one. */
+  evictStore: (() => void) | undefined;
+
+  findPeer(name: string): Peer | undefined;
+  /**
+   * Joins if it has not, and changes what the others know of this process. After a refusal, it
+   * tries again when it is given `changes` other than of its store.
+   */
+  announce(changes?: Partial<Pick<Peer, 'name' | 'store'>>): void;
+  /** Joins if it has left, and returns what unplugs. */
+  plug(plug: Plug): () => void;
+  /** Gives up the name, unless something is still plugged in. Any later use joins again. */
+  leaveIfIdle(): void;
+
+  /** @throws CommError if the message cannot travel. */
+  encode<T extends Topic>(topic: T, message: Messages[T]): string;
+  /** Queues an encoded message. What is posted in one tick leaves together, in order. */
+  post(to: Address, topic: Topic, encoded: string): void;
+  /** `encode`, then `post`. */
+  send<T extends Topic>(to: Address, topic: T, message: Messages[T]): void;
+  /** Hands messages back to their sender, with the reason. */
+  sendBack(to: Sender, topic: Topic, encoded: string[], error: CommErrorPayload): void;
+  /** Makes sure that a flush, and so `beforeFlush`, comes at the end of this tick. */
+  schedule(): void;
+  flush(): void;
+
+  /** Tells the app, at the end of this tick. Safe to call from inside a reducer. */
+  report(error: CommErrorPayload): void;
+  /** In main: tells the router's `onError` of a loss whose owner is gone. */
+  reportLost(error: CommErrorPayload): void;
+}

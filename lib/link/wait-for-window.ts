@@ -1,0 +1,40 @@
+import { CommError } from '../errors.js';
+import { expect, expectOptions, POSITIVE } from '../values/expect.js';
+import { CONNECTION, linkOf } from './connect.js';
+import { NAME } from './names.js';
+import { after } from './timers.js';
+import type { Connection } from './types.js';
+
+export interface WaitForWindowOptions {
+  /** Rejects with `TIMEOUT` after this long. Default: it waits for as long as it takes. */
+  timeoutMs?: number;
+  connection?: Connection;
+}
+
+/** Resolves once a window of this name has joined; rejects if this process cannot join. */
+export function waitForWindow(name: string, options: WaitForWindowOptions = {}): Promise<void> {
+  expect(name, 'waitForWindow: name', NAME);
+  expectOptions(options, 'waitForWindow', { timeoutMs: POSITIVE, connection: CONNECTION });
+  const { timeoutMs, connection } = options;
+  const link = linkOf(connection);
+
+  return new Promise((resolve, reject) => {
+    const finish = (error?: CommError): void => {
+      unplug();
+      cancelTimer?.();
+      if (error) reject(error);
+      else resolve();
+    };
+    const check = (): void => {
+      if (link.findPeer(name)) finish();
+      else if (link.refusal) finish(new CommError(link.refusal.code, link.refusal.message));
+    };
+    const giveUp = (): void => {
+      const message = `"${name}" did not join within ${timeoutMs} ms`;
+      finish(new CommError('TIMEOUT', message, { target: name }));
+    };
+    const unplug = link.plug({ peersChanged: check });
+    const cancelTimer = timeoutMs === undefined ? undefined : after(timeoutMs, giveUp);
+    check();
+  });
+}

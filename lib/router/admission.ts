@@ -1,0 +1,142 @@
+import { CommError, toPayload, type CommErrorPayload } from '../errors.js';
+import { writeEnvelope } from '../link/frames.js';
+import { ELECTRON_PROCESS_NAME, MAIN } from '../link/names.js';
+import type { Sender, Upward } from '../link/protocol.js';
+import { createBacklog } from './backlog.js';
+import type { Delivery } from './delivery.js';
+import { emit, findMember, tell, tellPeers } from './members.js';
+import type { Context, Member, Port } from './types.js';
+
+export type Hello = Extract<Upward, { kind: 'hello' }>;
+
+/** What the router knows of a port. */
+export interface Visitor {
+  port: Port;
+  hello?: Hello;
+  member?: Member;
+  /** Who it last was. This outlives its membership, since a page's last words can come late. */
+  sender?: Sender;
+  /** The attempt that the router ended. More hellos of that attempt are an old page's. */
+  endedAttempt?: number;
+  wasRefused?: boolean;
+}
+
+/** Decides who is a member, and under which name. */
+export interface Admission {
+  greet(visitor: Visitor, hello: Hello): void;
+  /** Ends a membership, and returns the Global Actions that the member had not acknowledged. */
+  dismiss(visitor: Visitor): void;
+  /** Dismisses a page that seems to be gone. If it is not, it says hello again. */
+  retire(visitor: Visitor): void;
+  refuse(visitor: Visitor, error: CommErrorPayload): void;
+  /** Those that are members. */
+  visitors: ReadonlySet<Visitor>;
+}
+
+export function createAdmission(context: Context, delivery: Delivery): Admission {
+  const { limits, members } = context;
+  const visitors = new Set<Visitor>();
+  let lastId = MAIN;
+
+  function greet(visitor: Visitor, hello: Hello): void {
+    if (hello.attempt === visitor.endedAttempt) return;
+    if (hello.attempt !== visitor.hello?.attempt) dismiss(visitor);
+    visitor.hello = hello;
+
+    let name: string;
+    try {
+      name = chooseName(visitor, hello.name);
+    } catch (thrown) {
+      const error = toPayload(thrown, 'NOT_ALLOWED');
+      if (!visitor.port.isMain) {
+        if (!visitor.wasRefused) context.onError(error);
+        visitor.wasRefused = true;
+        emit(context, { kind: 'error', name: hello.name ?? visitor.port.defaultName(), error });
+        return refuse(visitor, error);
+      }
+      seat(visitor, ELECTRON_PROCESS_NAME, hello);
+      return void tell(visitor.member!, { kind: 'error', error });
+    }
+    seat(visitor, name, hello);
+  }
+
+  function chooseName(visitor: Visitor, asked: string | undefined): string {
+    const { port, member } = visitor;
+    const holderOf = (name: string): Member | undefined => {
+      const holder = findMember(context, name);
+      return holder?.port.place === port.place ? undefined : holder;
+    };
+    let name = asked ?? port.defaultName();
+    while (asked === undefined && holderOf(name)) name += '+';
+    if (name === member?.peer.name) return name;
+
+    port.admit(name);
+    if (name === ELECTRON_PROCESS_NAME && !port.isMain) {
+      throw new CommError('NAME_TAKEN', `"${name}" is main's name; give this window another`);
+    }
+    if (holderOf(name)) {
+      const hint = 'give this one another windowName, or none to have one generated';
+      throw new CommError('NAME_TAKEN', `the name "${name}" is in use; ${hint}`);
+    }
+    return name;
+  }
+
+  function seat(visitor: Visitor, name: string, { attempt, store }: Hello): void {
+    const { port } = visitor;
+    for (const other of visitors)
+      if (other !== visitor && other.port.place === port.place) retire(other);
+
+    const before = visitor.member;
+    const id = before?.peer.id ?? (port.isMain ? MAIN : ++lastId);
+    const sender = { id, name: port.isMain ? ELECTRON_PROCESS_NAME : name };
+    if (before?.sender.name !== sender.name) {
+      if (before) emit(context, { kind: 'left', name: before.sender.name });
+      emit(context, { kind: 'joined', name: sender.name });
+    }
+    // Main cannot hang while its router runs.
+    const backlog =
+      before?.backlog ?? createBacklog(port.send, port.isMain ? Infinity : limits.backlogBytes);
+    const member = { peer: { id, name, store }, sender, port, backlog };
+    Object.assign(visitor, { member, sender });
+    members.set(id, member);
+    visitors.add(visitor);
+
+    if (!before) port.send(writeEnvelope({ kind: 'welcome', attempt, id, limits }));
+    tellPeers(context);
+    delivery.release();
+  }
+
+  function dismiss(visitor: Visitor): void {
+    const { member } = visitor;
+    if (!member) return;
+    visitor.member = undefined;
+    visitors.delete(visitor);
+    members.delete(member.peer.id);
+    emit(context, { kind: 'left', name: member.sender.name });
+    tellPeers(context);
+
+    for (const { parcel, wasSent } of member.backlog.abandon()) {
+      const message = 'it closed, reloaded or crashed';
+      const delivered = wasSent ? 'unknown' : 'no';
+      delivery.sendBack(parcel, member, { code: 'PEER_GONE', message, delivered });
+    }
+  }
+
+  function retire(visitor: Visitor): void {
+    visitor.endedAttempt = visitor.hello?.attempt;
+    if (!visitor.member) return;
+    dismiss(visitor);
+    visitor.port.send(writeEnvelope({ kind: 'restart' }));
+  }
+
+  function refuse(visitor: Visitor, error: CommErrorPayload): void {
+    const attempt = visitor.hello?.attempt;
+    visitor.member?.backlog.flush();
+    dismiss(visitor);
+    visitor.sender = undefined;
+    visitor.endedAttempt = attempt;
+    visitor.port.send(writeEnvelope({ kind: 'refused', attempt, error }));
+  }
+
+  return { greet, dismiss, retire, refuse, visitors };
+}

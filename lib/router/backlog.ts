@@ -1,0 +1,78 @@
+import { writeEnvelope } from '../link/frames.js';
+import { MiB } from '../link/limits.js';
+import type { Parcel } from './types.js';
+
+/** More than this waits here, not in the pipe, where it could be neither counted nor taken back. */
+const IN_FLIGHT_SIZE = 4 * MiB;
+
+/** Without Global Actions to account for, an acknowledgement is asked for only this often. */
+const PING_SIZE = 64 * 1024;
+
+/** What one member has been sent, or is to be sent, and has not acknowledged. */
+export interface Backlog {
+  /**
+   * Queues an envelope, unless the backlog is full. Once it has refused one it refuses all until
+   * the member has caught up. `tracked` is kept until then, to go back to its sender if need be.
+   */
+  offer(text: string, tracked?: Parcel): boolean;
+  flush(): void;
+  /** Returns true if the member has now caught up after envelopes were refused. */
+  acknowledge(upTo: number): boolean;
+  /** The tracked parcels that are left, in order. */
+  abandon(): { parcel: Parcel; wasSent: boolean }[];
+  size(): number;
+}
+
+export function createBacklog(send: (frame: string) => void, limit: number): Backlog {
+  // Positions in the stream of all that was ever offered: acknowledged <= pinged <= sent <= offered.
+  let [acknowledged, pinged, sent, offered] = [0, 0, 0, 0];
+  let hasOverflowed = false;
+  const unsent: string[] = [];
+  const tracked: { parcel: Parcel; end: number }[] = [];
+
+  return {
+    offer(text, parcel) {
+      // An empty backlog takes anything, or a large snapshot could never arrive.
+      hasOverflowed ||= offered > acknowledged && offered - acknowledged + text.length > limit;
+      if (hasOverflowed) return false;
+      offered += text.length;
+      unsent.push(text);
+      if (parcel) tracked.push({ parcel, end: offered });
+      return true;
+    },
+
+    flush() {
+      let frame = '';
+      let count = 0;
+      for (; count < unsent.length && sent - acknowledged < IN_FLIGHT_SIZE; count++) {
+        frame += unsent[count];
+        sent += unsent[count]!.length;
+      }
+      if (count > 0) unsent.splice(0, count);
+
+      const mustAccount = hasOverflowed || (tracked.at(-1)?.end ?? 0) > pinged;
+      if (sent > pinged && (mustAccount || sent - pinged > Math.min(PING_SIZE, limit / 16))) {
+        pinged = sent;
+        frame += writeEnvelope({ kind: 'ping', upTo: sent });
+      }
+      if (frame) send(frame);
+    },
+
+    acknowledge(upTo) {
+      acknowledged = Math.max(acknowledged, Math.min(upTo, pinged));
+      const open = tracked.findIndex(({ end }) => end > acknowledged);
+      tracked.splice(0, open < 0 ? tracked.length : open);
+
+      const hasRecovered = hasOverflowed && acknowledged === offered;
+      if (hasRecovered) hasOverflowed = false;
+      return hasRecovered;
+    },
+
+    abandon() {
+      unsent.length = 0;
+      return tracked.splice(0).map(({ parcel, end }) => ({ parcel, wasSent: end <= sent }));
+    },
+
+    size: () => offered - acknowledged,
+  };
+}
