@@ -1,0 +1,44 @@
+import type { CommErrorPayload } from '../errors.js';
+import { handleEach } from '../link/inbox.js';
+import type { ReplicaMessage, Sender } from '../link/protocol.js';
+import type { Link } from '../link/types.js';
+import { processWide } from '../values/process-wide.js';
+
+/** What the directory needs of an authority. */
+export interface Host {
+  receive(messages: ReplicaMessage[], from: Sender): void;
+  unreadable(json: Partial<ReplicaMessage>, from: Sender, error: CommErrorPayload): void;
+}
+
+const UPWARD = ['open', 'write', 'redo', 'redone', 'close'];
+
+/**
+ * The replicated states that main has, by name. The first call starts answering for them, and for
+ * those that it lacks, so that a window can tell a missing state from a slow main.
+ */
+export function directoryOf(link: Link): Map<string, Host> {
+  const directories = processWide('directories', () => new WeakMap<Link, Map<string, Host>>());
+  const known = directories.get(link);
+  if (known) return known;
+
+  const hosts = new Map<string, Host>();
+  directories.set(link, hosts);
+  link.plug({
+    replica: {
+      receive(messages, from) {
+        const runs: ReplicaMessage[][] = [];
+        handleEach(link, messages, from, (message) => {
+          const { kind, name } = message;
+          if (!UPWARD.includes(kind)) return;
+          if (!hosts.has(name)) {
+            if (kind === 'open') link.send([from.id], 'replica', { kind: 'unavailable', name });
+          } else if (runs.at(-1)?.[0]!.name === name) runs.at(-1)!.push(message);
+          else runs.push([message]);
+        });
+        for (const run of runs) hosts.get(run[0]!.name)?.receive(run, from);
+      },
+      unreadable: (json, from, error) => hosts.get(json.name!)?.unreadable(json, from, error),
+    },
+  });
+  return hosts;
+}

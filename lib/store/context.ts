@@ -1,0 +1,39 @@
+import { toPayload } from '../errors.js';
+import type { WireAction } from '../link/protocol.js';
+import type { Link } from '../link/types.js';
+import type { Dispatcher } from './dispatcher.js';
+import type { EnhancerOptions } from './options.js';
+
+/** What the parts that serve one store have in common. */
+export interface StoreContext {
+  link: Link;
+  options: EnhancerOptions;
+  reducerName: string;
+  dispatcher: Dispatcher;
+  /** The state that the reducer last made. Unlike `store.getState`, it may be called inside one. */
+  getState(): unknown;
+}
+
+/** An action's value now, as text. If it cannot travel, that is reported and gives `undefined`. */
+export function encodeAction(link: Link, action: WireAction, target?: string): string | undefined {
+  try {
+    return link.encode('action', action);
+  } catch (thrown) {
+    reportUnsent(link, action, thrown, target);
+    return undefined;
+  }
+}
+
+export function reportUnsent(
+  link: Link,
+  { type }: WireAction,
+  thrown: unknown,
+  target?: string,
+): void {
+  link.report({
+    ...toPayload(thrown, 'INVALID_MESSAGE', `${type} was not sent: `),
+    ...(target !== undefined && { target }),
+    actions: [{ type }],
+    delivered: 'no',
+  });
+}

@@ -1,0 +1,88 @@
+import { buffers, channel, type Channel } from 'redux-saga';
+import { CommError, messageOf, notify, toPayload, type CommErrorPayload } from '../errors.js';
+import type { WireAction } from '../link/protocol.js';
+import type { Link } from '../link/types.js';
+import { COMM_ERROR, isReservedType } from './action-types.js';
+import { isAction } from './actions.js';
+import type { EnhancerOptions } from './options.js';
+import type { Dispatch, Job } from './saga.js';
+import { stamp, type Stamp } from './stamp.js';
+
+/** The one way in which the library puts actions into a store. Nothing thrown there escapes. */
+export interface Dispatcher {
+  jobs: Channel<Job>;
+  /** Has the saga run a job: at once if it is free. Only a job may call the methods below. */
+  run(job: Job): void;
+  /** Dispatches one of the library's own actions. */
+  dispatch(action: WireAction): void;
+  /**
+   * Dispatches an action from another window, if it may be.
+   *
+   * @throws CommError if it did not reach the state.
+   */
+  receive(action: unknown, from: Stamp, isAccepted?: boolean): void;
+  /** The enhancer calls this for each action that the reducer got through. */
+  noteReduced(action: WireAction): void;
+  setDispatch(dispatch: Dispatch): void;
+}
+
+export function createDispatcher(link: Link, { accept }: EnhancerOptions): Dispatcher {
+  const jobs = channel<Job>(buffers.expanding());
+  let dispatchInStore: Dispatch;
+  let awaitedType: string | undefined;
+
+  function failure(action: WireAction, thrown: unknown, who: string): CommErrorPayload {
+    const message = `${who} threw on ${action.type} in "${link.windowName}": ${messageOf(thrown)}`;
+    return { code: 'DISPATCH_FAILED', message, actions: [{ type: action.type }] };
+  }
+
+  return {
+    jobs,
+    run: (job) =>
+      jobs.put(() => {
+        try {
+          job();
+        } catch (thrown) {
+          link.report(toPayload(thrown, 'DISPATCH_FAILED'));
+        }
+      }),
+
+    dispatch(action) {
+      try {
+        dispatchInStore(action);
+      } catch (thrown) {
+        const error = failure(action, thrown, 'a reducer, middleware or listener');
+        // Reporting this one in the store could go on for ever.
+        if (action.type === COMM_ERROR) notify(undefined, error);
+        else link.report(error);
+      }
+    },
+
+    receive(action, from, isAccepted = false) {
+      if (!isAction(action)) throw new CommError('INVALID_MESSAGE', 'that is not an action');
+      if (isReservedType(action.type)) throw reserved(action.type);
+      try {
+        isAccepted ||= !accept || accept(action, from.source) === true;
+        awaitedType = action.type;
+        if (isAccepted) return void dispatchInStore(stamp(action, from));
+      } catch (thrown) {
+        const wasReduced = isAccepted && awaitedType === undefined;
+        const who = wasReduced ? 'a listener' : isAccepted ? 'a reducer or middleware' : 'accept';
+        const error = { ...failure(action, thrown, who), source: from.source };
+        link.report(error);
+        if (wasReduced) return;
+        throw new CommError(error.code, error.message);
+      }
+      throw new CommError('NOT_ALLOWED', `"${link.windowName}" does not accept it`);
+    },
+
+    noteReduced(action) {
+      if (action.type === awaitedType) awaitedType = undefined;
+    },
+    setDispatch: (dispatch) => void (dispatchInStore = dispatch),
+  };
+}
+
+export function reserved(type: string): CommError {
+  return new CommError('NOT_ALLOWED', `${type} is reserved, and cannot cross between windows`);
+}

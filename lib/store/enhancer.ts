@@ -1,0 +1,112 @@
+import type { StoreEnhancer } from 'redux';
+import type { WireAction } from '../link/protocol.js';
+import { expect, FUNCTION } from '../values/expect.js';
+import { SAGA_STARTED } from './action-types.js';
+import { connectStore } from './lifecycle.js';
+import { checkOptions, type EnhancerOptions } from './options.js';
+import { createParts } from './parts.js';
+import { createReducers } from './reducing.js';
+import type { RootReducer } from './root.js';
+import { HANDSHAKE, type Dispatch, type SagaPort } from './saga.js';
+
+/** What the enhancer adds to a store. */
+export interface CommStore {
+  /** Leaves the other windows, ends the saga, and frees all that the library holds for the store. */
+  disconnect(): void;
+}
+
+/** As much of a store as is needed here. It is the same in Redux 4 and 5. */
+interface Store {
+  dispatch: Dispatch;
+  getState(): unknown;
+  subscribe(listener: () => void): unknown;
+  replaceReducer(reducer: RootReducer): unknown;
+  /** Added by Redux DevTools. */
+  liftedStore?: { dispatch: Dispatch };
+}
+
+type CreateStore = (reducer: RootReducer, ...rest: unknown[]) => Store;
+
+/**
+ * Connects a store to the other windows. It may stand first or last in `compose`. The store also
+ * needs `ElectronReduxCommReducer` in its root reducer, and `ElectronReduxCommSaga` running.
+ *
+ * A process has one such store at a time: a new one disconnects the last and takes over.
+ *
+ * @throws CommError if an option is wrong.
+ */
+export function ElectronReduxCommEnhancer(options: EnhancerOptions = {}): StoreEnhancer<CommStore> {
+  checkOptions(options);
+  const enhancer =
+    (createStore: CreateStore) =>
+    (reducer: RootReducer, ...rest: unknown[]): Store & CommStore =>
+      enhance(options, reducer, (wrapped) => createStore(wrapped, ...rest));
+  return enhancer as unknown as StoreEnhancer<CommStore>;
+}
+
+function enhance(
+  options: EnhancerOptions,
+  appReducer: RootReducer,
+  createStore: CreateStore,
+): Store & CommStore {
+  expect(appReducer, 'the root reducer', FUNCTION);
+  const parts = createParts(options, appReducer);
+  const { live, replay } = createReducers(parts);
+  let isReplaying = false;
+  let isInsideMiddleware = false;
+
+  function reducer(state: unknown, action: WireAction): unknown {
+    if (isReplaying) return replay(state, action);
+    const next = live(state, action);
+    if (action.type === SAGA_STARTED) greetSaga(action);
+    return next;
+  }
+
+  function greetSaga({ payload }: WireAction): void {
+    const handshake = (payload as { [HANDSHAKE]?: (port?: SagaPort) => void })[HANDSHAKE];
+    handshake?.(lifecycle.sagaPort(isInsideMiddleware ? undefined : store.dispatch));
+  }
+
+  function replaying<Result>(run: () => Result): Result {
+    isReplaying = true;
+    try {
+      return run();
+    } finally {
+      isReplaying = false;
+      parts.state = store.getState();
+      parts.publisher.noteState(parts.state);
+    }
+  }
+
+  const store = createStore(reducer);
+  const lifecycle = connectStore(parts, store.dispatch);
+
+  // DevTools runs old actions through the reducer again, and those must not be sent again.
+  const { liftedStore } = store;
+  if (liftedStore) {
+    const { dispatch } = liftedStore;
+    liftedStore.dispatch = (lifted) => {
+      if (lifted.type !== 'PERFORM_ACTION') return replaying(() => dispatch(lifted));
+      // A listener of the replay may dispatch a new action.
+      isReplaying = false;
+      return dispatch(lifted);
+    };
+  }
+
+  return {
+    ...store,
+    dispatch(action, ...more: unknown[]) {
+      // A saga's action comes this way only if the saga middleware is outside of this enhancer.
+      if (action?.type === SAGA_STARTED) isInsideMiddleware = true;
+      return (store.dispatch as (...all: unknown[]) => unknown)(action, ...more);
+    },
+    replaceReducer(next) {
+      expect(next, 'replaceReducer: the reducer', FUNCTION);
+      parts.root.setReducer(next);
+      return liftedStore
+        ? replaying(() => store.replaceReducer(reducer))
+        : store.replaceReducer(reducer);
+    },
+    disconnect: lifecycle.disconnect,
+  };
+}

@@ -1,0 +1,104 @@
+import { toPayload, type CommErrorPayload } from '../errors.js';
+import type { View } from '../filter/compile.js';
+import { writeStateMessage } from '../link/bodies.js';
+import type { SubscriptionMessage } from '../link/protocol.js';
+import type { Link } from '../link/types.js';
+import { diff } from '../patch/diff.js';
+import type { PlainObject } from '../values/kinds.js';
+
+/** One state subscription of one peer. */
+export interface Follower {
+  peer: number;
+  serial: number;
+  status: 'new' | 'current' | 'stalled';
+}
+
+/** One filter's view of a store, and all who follow it. It is filtered, diffed and encoded once. */
+export interface Feed {
+  followers: Set<Follower>;
+  /** The version that its current followers are at. */
+  version(): number;
+  /** Sends the current followers a patch, if the view of this state differs from the last. */
+  update(state: unknown, via: readonly number[]): void;
+  /** Sends the other followers a snapshot. Call `update` first. */
+  catchUp(): void;
+}
+
+/** @param nextVersion gives numbers that no other feed of this store has used. */
+export function createFeed(link: Link, viewOf: View, nextVersion: () => number): Feed {
+  const followers = new Set<Follower>();
+  let view: PlainObject | undefined;
+  let version = 0;
+  /** Why the view cannot be sent, until it changes. Only a filter's own fault is told to others. */
+  let fault: { error?: CommErrorPayload } | undefined;
+  let hasReported = false;
+
+  function send(to: number[], message: SubscriptionMessage): boolean {
+    try {
+      link.post(to, 'subscription', writeStateMessage('subscription', message, view, link.limits));
+      hasReported = false;
+      return true;
+    } catch (thrown) {
+      fail(thrown);
+      return false;
+    }
+  }
+
+  function fail(thrown: unknown): void {
+    if (!hasReported)
+      link.report(toPayload(thrown, 'INVALID_MESSAGE', 'cannot publish the state: '));
+    hasReported = true;
+    fault = {};
+  }
+
+  function update(state: unknown, via: readonly number[]): void {
+    const before = fault ? undefined : view;
+    try {
+      const next = viewOf(state);
+      if (next === view) return;
+      view = next;
+      fault = undefined;
+    } catch (thrown) {
+      view = undefined;
+      fault = { error: toPayload(thrown, 'INVALID_FILTER') };
+      return;
+    }
+
+    const peers = new Set<number>();
+    for (const follower of followers) {
+      if (follower.status !== 'current') continue;
+      if (before) peers.add(follower.peer);
+      else follower.status = 'new';
+    }
+    try {
+      const patch = peers.size > 0 ? diff(before, view) : undefined;
+      if (!patch && peers.size > 0) return;
+      const base = version;
+      version = nextVersion();
+      if (patch) send([...peers], { kind: 'patch', base, version, patch, via });
+    } catch (thrown) {
+      fail(thrown);
+    }
+  }
+
+  function catchUp(): void {
+    for (const follower of followers) {
+      const { peer, serial } = follower;
+      if (!fault && follower.status !== 'current') {
+        if (send([peer], { kind: 'snapshot', serial, version, view })) follower.status = 'current';
+      }
+    }
+    if (!fault) return;
+    for (const follower of followers) {
+      if (follower.status === 'stalled') continue;
+      follower.status = 'stalled';
+      link.send([follower.peer], 'subscription', {
+        kind: 'stalled',
+        serial: follower.serial,
+        ...fault,
+      });
+    }
+  }
+
+  return { followers, version: () => version, update, catchUp };
+}

@@ -1,0 +1,102 @@
+import { decode } from '../codec/decode.js';
+import { toPayload, type CommErrorPayload } from '../errors.js';
+import { ELECTRON_PROCESS_NAME } from '../link/names.js';
+import type { Inspection, Sender, WireAction } from '../link/protocol.js';
+import { soon } from '../link/timers.js';
+import type { Plug } from '../link/types.js';
+import { isPlainObject } from '../values/kinds.js';
+import { isReservedType } from './action-types.js';
+import { encodeAction, reportUnsent, type StoreContext } from './context.js';
+import { reserved } from './dispatcher.js';
+import type { Stamp } from './stamp.js';
+
+export interface GlobalActions {
+  plug: Plug;
+  send(action: WireAction, target: string | readonly string[]): void;
+  /** The last ones sent and received, if the `debug` option asks for them. */
+  history: Inspection['history'];
+}
+
+export function createGlobalActions({ link, options, dispatcher }: StoreContext): GlobalActions {
+  const history: Inspection['history'] = [];
+  const historySize = options.debug?.enabled ? (options.debug.numOfActionsToStore ?? 15) : 0;
+
+  function remember(
+    direction: 'sent' | 'received',
+    peers: readonly string[],
+    action: string,
+  ): void {
+    history.push({ direction, peers: [...peers], time: Date.now(), action });
+    if (history.length > historySize) history.shift();
+  }
+
+  function isOwnName(name: string): boolean {
+    return (
+      name === (options.windowName ?? link.windowName) ||
+      (link.isMain && name === ELECTRON_PROCESS_NAME)
+    );
+  }
+
+  function send(action: WireAction, target: string | readonly string[]): void {
+    const names = typeof target === 'string' ? [target] : [...target];
+    if (isReservedType(action.type))
+      return reportUnsent(link, action, reserved(action.type), names[0]);
+    const text = encodeAction(link, action, names[0]);
+    if (text === undefined) return;
+    if (historySize > 0) remember('sent', names, text);
+
+    if (!names.some(isOwnName)) return link.post(names, 'action', text);
+    sendToSelf(text, link.isMain ? ELECTRON_PROCESS_NAME : names.find(isOwnName)!);
+    const others = names.filter((name) => !isOwnName(name));
+    if (others.length > 0) link.post(others, 'action', text);
+  }
+
+  /** Skips the router, but is otherwise the same: a copy, dispatched after the current action. */
+  function sendToSelf(text: string, source: string): void {
+    const job = (): void => {
+      const action = decode(text, link.limits.depth) as WireAction;
+      try {
+        dispatcher.receive(action, { source, via: 'global' }, true);
+      } catch {
+        // The dispatcher has reported it, and the sender is this same store.
+      }
+    };
+    soon(() => dispatcher.run(job));
+  }
+
+  function receive(actions: WireAction[], from: Sender): void {
+    const stamp: Stamp = Object.freeze({ source: from.name, via: 'global' });
+    const refusals = new Map<string, { error: CommErrorPayload; texts: string[] }>();
+    for (const action of actions) {
+      try {
+        if (historySize > 0) remember('received', [from.name], link.encode('action', action));
+        dispatcher.receive(action, stamp);
+      } catch (thrown) {
+        const error = toPayload(thrown, 'INVALID_MESSAGE');
+        if (!refusals.has(error.code)) refusals.set(error.code, { error, texts: [] });
+        refusals.get(error.code)!.texts.push(asSent(action));
+      }
+    }
+    for (const { error, texts } of refusals.values()) link.sendBack(from, 'action', texts, error);
+  }
+
+  function asSent(action: WireAction): string {
+    try {
+      if (!isPlainObject(action.meta)) return link.encode('action', action);
+      const { meta, ...rest } = action;
+      const kept = Object.entries(meta).filter(([key]) => key !== 'comm');
+      return link.encode(
+        'action',
+        kept.length > 0 ? { ...rest, meta: Object.fromEntries(kept) } : rest,
+      );
+    } catch {
+      return JSON.stringify({ type: String(action?.type) });
+    }
+  }
+
+  return {
+    plug: { action: { receive: (actions, from) => dispatcher.run(() => receive(actions, from)) } },
+    send,
+    history,
+  };
+}

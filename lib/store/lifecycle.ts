@@ -1,0 +1,98 @@
+import { notify, type CommErrorPayload } from '../errors.js';
+import { after, SET_UP_GRACE_MS } from '../link/timers.js';
+import { processWide } from '../values/process-wide.js';
+import { COMM_ERROR, DISCONNECTED } from './action-types.js';
+import { createInspector } from './inspector.js';
+import type { Parts } from './parts.js';
+import { createPresence } from './presence.js';
+import type { Dispatch, SagaPort } from './saga.js';
+import { expectSlices } from './sync/slices.js';
+
+/** A store that is on its link. It is offered to other windows while its saga runs. */
+export interface Lifecycle {
+  /** What a saga needs; `undefined` if one is running already, or the store is disconnected. */
+  sagaPort(dispatch: Dispatch | undefined): SagaPort | undefined;
+  disconnect(): void;
+}
+
+const NO_SAGA: CommErrorPayload = {
+  code: 'NO_SAGA',
+  message:
+    "this store receives nothing until its saga runs. Add redux-saga's middleware, and call sagaMiddleware.run(ElectronReduxCommSaga)",
+};
+
+export function connectStore(parts: Parts, storeDispatch: Dispatch): Lifecycle {
+  const { link, options, dispatcher, publisher, subscriber, sync } = parts;
+  const updatePresence = createPresence(parts);
+  let stopServing: (() => void) | undefined;
+
+  function hearError(error: CommErrorPayload): boolean {
+    const job = (): void => dispatcher.dispatch({ type: COMM_ERROR, payload: error });
+    if (stopServing) dispatcher.run(job);
+    else job();
+    if (options.onError) notify(options.onError, error);
+    return !!options.onError;
+  }
+
+  function serve(dispatch: Dispatch): () => void {
+    cancelAlarm();
+    dispatcher.setDispatch(dispatch);
+    const serial = ++processWide('stores', () => ({ count: 0 })).count;
+    link.announce({ store: { serial, syncs: !!sync } });
+    const { globalActions, subscriptions, exposure } = parts;
+    const undo = [
+      link.plug({ peersChanged: updatePresence }),
+      link.plug(globalActions.plug),
+      link.plug(publisher.plug),
+      link.plug(subscriber.plug),
+      link.plug(createInspector(parts, subscriptions, exposure, globalActions.history)),
+      sync?.serve?.(),
+    ];
+    subscriber.rebind(serial);
+
+    const stop = (): void => {
+      if (stopServing !== stop) return;
+      stopServing = undefined;
+      // The patches for this tick must go out ahead of its actions.
+      link.flush();
+      for (const step of undo) step?.();
+      publisher.reset();
+      subscriber.rebind(undefined);
+      dispatcher.setDispatch(storeDispatch);
+      link.announce({ store: undefined });
+    };
+    return (stopServing = stop);
+  }
+
+  function detach(): void {
+    parts.isDisconnected = true;
+    link.evictStore = undefined;
+    cancelAlarm();
+    sync?.close?.();
+    dispatcher.jobs.close();
+    stopServing?.();
+    dispatcher.dispatch({ type: DISCONNECTED });
+    unplug();
+  }
+
+  if (options.sync) expectSlices(parts.state, options.sync.slices);
+  link.evictStore?.();
+  link.evictStore = detach;
+  dispatcher.setDispatch(storeDispatch);
+  link.announce(options.windowName === undefined ? {} : { name: options.windowName });
+  const unplug = link.plug({ error: hearError });
+  const cancelAlarm = after(SET_UP_GRACE_MS, () => link.report(NO_SAGA));
+  sync?.open?.();
+
+  return {
+    sagaPort: (dispatch) =>
+      stopServing || parts.isDisconnected
+        ? undefined
+        : { jobs: dispatcher.jobs, dispatch, start: serve },
+    disconnect() {
+      if (parts.isDisconnected) return;
+      detach();
+      link.leaveIfIdle();
+    },
+  };
+}

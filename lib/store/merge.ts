@@ -1,0 +1,108 @@
+/** Puts a mirror's values into the subscriber's own state. */
+import type { Path } from '../filter/parse.js';
+import { formatPath } from '../values/describe.js';
+import { ABSENT, kindOf } from '../values/kinds.js';
+import { emptyLike, isMap, keysOf, lookUp, resolveKey, withEntry } from '../values/maps.js';
+
+/** Sets the value at a path, or removes it if there is no `value`. */
+export interface MergeWrite {
+  path: readonly unknown[];
+  value?: unknown;
+}
+
+/** Remembers what one subscription has put into the state, across its snapshots and filters. */
+export interface Merger {
+  /**
+   * The writes that bring `state` up to date with a view, whose rules have these targets. Only
+   * results that have changed since the last plan are written, unless `all` is set.
+   */
+  plan(state: unknown, view: unknown, targets: readonly Path[], all?: boolean): MergeWrite[];
+  /** Takes the view as dealt with, without writing it. */
+  skip(view: unknown, targets: readonly Path[]): void;
+}
+
+export function applyWrite(state: unknown, write: MergeWrite, depth = 0): unknown {
+  if (depth === write.path.length) return 'value' in write ? write.value : ABSENT;
+  if (!isMap(state)) return state;
+  const key = resolveKey(state, write.path[depth]);
+  return withEntry(state, key, applyWrite(lookUp(state, key), write, depth + 1));
+}
+
+const valueAt = (root: unknown, path: readonly unknown[]): unknown => path.reduce(lookUp, root);
+
+/** @param onUnfit is told, once for each path, that the state cannot hold a result there. */
+export function createMerger(onUnfit: (path: string) => void): Merger {
+  let placed = new Map<string, Required<MergeWrite>>();
+  /** The containers that were made to hold results, outermost first. */
+  const made = new Map<string, readonly unknown[]>();
+  const unfit = new Set<string>();
+
+  function resultsOf(view: unknown, targets: readonly Path[]): typeof placed {
+    const results: typeof placed = new Map();
+    for (const target of targets) {
+      let value = view;
+      const path = target.map((name) => {
+        const key = resolveKey(value, name);
+        value = lookUp(value, key);
+        return key;
+      });
+      if (value !== ABSENT) results.set(JSON.stringify(target), { path, value });
+    }
+    return results;
+  }
+
+  function plan(
+    state: unknown,
+    view: unknown,
+    targets: readonly Path[],
+    all = false,
+  ): MergeWrite[] {
+    const writes: MergeWrite[] = [];
+    const write = (next: MergeWrite): void => {
+      writes.push(next);
+      state = applyWrite(state, next);
+    };
+
+    /** Makes the containers that lead to a path, and says whether the last can hold its key. */
+    const prepare = (path: readonly unknown[]): boolean =>
+      path.every((key, depth) => {
+        const parentPath = path.slice(0, depth);
+        const parent = valueAt(state, parentPath);
+        if (parent === ABSENT || parent === null || parent === undefined) {
+          write({ path: parentPath, value: emptyLike(valueAt(view, parentPath)) });
+          if (parent === ABSENT) made.set(JSON.stringify(parentPath), parentPath);
+          return true;
+        }
+        if (isMap(parent) && (kindOf(parent) !== 'Record' || lookUp(parent, key) !== ABSENT))
+          return true;
+        const where = formatPath(path.slice(0, depth + 1));
+        if (!unfit.has(where)) onUnfit(where);
+        unfit.add(where);
+        return false;
+      });
+
+    const results = resultsOf(view, targets);
+    for (const [key, { path }] of placed) if (!results.has(key)) write({ path });
+    for (const [key, result] of results) {
+      const isNew = all || !placed.has(key) || !Object.is(placed.get(key)!.value, result.value);
+      if (isNew && prepare(result.path)) write(result);
+    }
+    placed = results;
+
+    // A reducer that exists is in the view even if no rule finds anything in it.
+    for (const name of Object.keys(view as object)) {
+      if (lookUp(state, name) !== ABSENT || !prepare([name])) continue;
+      write({ path: [name], value: emptyLike(lookUp(view, name)) });
+      made.set(JSON.stringify([name]), [name]);
+    }
+    for (const [key, path] of [...made].reverse()) {
+      if (valueAt(view, path) !== ABSENT) continue;
+      const container = valueAt(state, path);
+      if (isMap(container) && keysOf(container).length === 0) write({ path });
+      made.delete(key);
+    }
+    return writes;
+  }
+
+  return { plan, skip: (view, targets) => void (placed = resultsOf(view, targets)) };
+}

@@ -1,0 +1,120 @@
+import { CommError, type ErrorHandler } from '../errors.js';
+import { validateFilter } from '../filter/compile.js';
+import type { AnyStateFilter } from '../filter/language.js';
+import { CONNECTION } from '../link/connect.js';
+import { NAME } from '../link/names.js';
+import type { WireAction } from '../link/protocol.js';
+import type { Connection } from '../link/types.js';
+import {
+  ARRAY,
+  BOOLEAN,
+  expect,
+  expectOptions,
+  FUNCTION,
+  OBJECT,
+  POSITIVE,
+  TEXT,
+  TEXTS,
+  type Expectation,
+} from '../values/expect.js';
+import {
+  subscribeToWindowActions,
+  subscribeToWindowState,
+  type Request,
+  type StateSubscriptionOptions,
+} from './actions.js';
+import { DEFAULT_REDUCER_NAME } from './reducer.js';
+
+export interface SubscribeTo extends StateSubscriptionOptions {
+  windowName: string;
+  actionTypes?: readonly string[];
+  stateFilter?: AnyStateFilter;
+}
+
+export interface EnhancerOptions {
+  /** Default: the name that main bound to this window, else a generated one. */
+  windowName?: string;
+  /** The key of `ElectronReduxCommReducer` in the root state. Default: `ElectronReduxComm`. */
+  reducerName?: string;
+  subscribeTo?: readonly SubscribeTo[];
+  /** Keeps the last Global Actions sent and received (15 by default), for the debugger. */
+  debug?: { enabled?: boolean; numOfActionsToStore?: number };
+  /** All that others may subscribe to. A field that is left out does not restrict. */
+  expose?: { stateFilter?: AnyStateFilter; actionTypes?: readonly string[] };
+  /** Decides which incoming actions are dispatched. Default: all. */
+  accept?(action: WireAction, source: string): boolean;
+  /** Keeps these reducers' state the same in main and in every store that lists them. */
+  sync?: { slices: readonly string[]; filter?(action: WireAction): boolean };
+  /** Gets the payload of each `COMM_ERROR`. Default: `console.error`. */
+  onError?: ErrorHandler;
+  /** Default: this process's own. In a test, one from `createTestNetwork()`. */
+  connection?: Connection;
+}
+
+const PATH = 'ElectronReduxCommEnhancer';
+/** Filters have a check of their own, with better messages. */
+const FILTER: Expectation = ['a filter', () => true];
+
+/** @throws CommError for the first option that is wrong. */
+export function checkOptions(options: EnhancerOptions): void {
+  expectOptions(options, PATH, {
+    windowName: NAME,
+    reducerName: TEXT,
+    subscribeTo: ARRAY,
+    debug: OBJECT,
+    expose: OBJECT,
+    accept: FUNCTION,
+    sync: OBJECT,
+    onError: FUNCTION,
+    connection: CONNECTION,
+  });
+  const {
+    subscribeTo = [],
+    debug = {},
+    expose = {},
+    sync,
+    reducerName = DEFAULT_REDUCER_NAME,
+  } = options;
+  expectOptions(debug, `${PATH}.debug`, { enabled: BOOLEAN, numOfActionsToStore: POSITIVE });
+  expectOptions(expose, `${PATH}.expose`, { stateFilter: FILTER, actionTypes: TEXTS });
+  if (expose.stateFilter !== undefined) validateFilter(expose.stateFilter);
+  if (sync) {
+    expectOptions(sync, `${PATH}.sync`, { slices: TEXTS, filter: FUNCTION });
+    const isUsable = (): boolean => sync.slices?.length > 0 && !sync.slices.includes(reducerName);
+    expect(
+      sync.slices,
+      `${PATH}.sync.slices`,
+      ["keys of the app's reducers", isUsable],
+      'INVALID_OPTION',
+    );
+  }
+  subscribeTo.forEach((entry, index) => {
+    const path = `${PATH}.subscribeTo.${index}`;
+    const fields = {
+      windowName: NAME,
+      actionTypes: TEXTS,
+      stateFilter: FILTER,
+      id: TEXT,
+      merge: BOOLEAN,
+    };
+    expectOptions(entry, path, fields);
+    expect(entry.windowName, `${path}.windowName`, NAME, 'INVALID_OPTION');
+    const { windowName, id, stateFilter } = entry;
+    if (stateFilter === undefined) return;
+    validateFilter(stateFilter);
+    const isSame = (other: SubscribeTo): boolean =>
+      !!other.stateFilter && other.windowName === windowName && other.id === id;
+    if (subscribeTo.slice(0, index).some(isSame)) {
+      const message = `${path}: a second stateFilter for "${windowName}" needs an id of its own`;
+      throw new CommError('INVALID_OPTION', message, { path });
+    }
+  });
+}
+
+/** The `subscribeTo` option, as the actions that would do the same. */
+export function initialRequests({ subscribeTo = [] }: EnhancerOptions): Request[] {
+  return subscribeTo.flatMap(({ windowName, actionTypes, stateFilter, id, merge }) => [
+    ...(actionTypes ? [subscribeToWindowActions(windowName, actionTypes, true)] : []),
+    ...(stateFilter ? [subscribeToWindowState(windowName, stateFilter, { id, merge })] : []),
+  ]) as Request[];
+}

@@ -1,0 +1,70 @@
+import { linkOf } from '../link/connect.js';
+import { ELECTRON_PROCESS_NAME } from '../link/names.js';
+import type { StoreContext } from './context.js';
+import { createDispatcher } from './dispatcher.js';
+import { createExposure, type Exposure } from './exposure.js';
+import { createGlobalActions, type GlobalActions } from './global-actions.js';
+import { initialRequests, type EnhancerOptions } from './options.js';
+import { createPublisher, type Publisher } from './publisher.js';
+import { createSlice, DEFAULT_REDUCER_NAME } from './reducer.js';
+import { createRoot, type Root, type RootReducer } from './root.js';
+import { createSubscriber, type Subscriber } from './subscriber.js';
+import { createSubscriptions, type Subscriptions } from './subscriptions.js';
+import type { Sync } from './sync/slices.js';
+import { createSync } from './sync/sync.js';
+
+/** All that serves one store. */
+export interface Parts extends StoreContext {
+  root: Root;
+  exposure: Exposure;
+  globalActions: GlobalActions;
+  publisher: Publisher;
+  subscriptions: Subscriptions;
+  subscriber: Subscriber;
+  sync: Sync | undefined;
+  /** The state that the reducer last made. */
+  state: unknown;
+  isDisconnected: boolean;
+}
+
+/** Makes the parts and ties them together. None of them uses the link until `connectStore`. */
+export function createParts(options: EnhancerOptions, reducer: RootReducer): Parts {
+  const link = linkOf(options.connection);
+  const { reducerName = DEFAULT_REDUCER_NAME } = options;
+  const dispatcher = createDispatcher(link, options);
+  const context: StoreContext = {
+    link,
+    options,
+    reducerName,
+    dispatcher,
+    getState: () => parts.state,
+  };
+
+  const exposure = createExposure(context);
+  const subscriptions = createSubscriptions(context);
+  const subscriber = createSubscriber(context, subscriptions, () => !!parts.sync?.isLive());
+  initialRequests(options).forEach(subscriptions.change);
+
+  const slice = createSlice({
+    reducerName,
+    windowName:
+      options.windowName ?? link.windowName ?? (link.isMain ? ELECTRON_PROCESS_NAME : undefined),
+    subscriptions: subscriptions.list(),
+    ...(options.sync && { sync: link.isMain ? 'live' : 'waiting' }),
+  });
+  const root = createRoot(reducer, slice);
+
+  const parts: Parts = {
+    ...context,
+    root,
+    exposure,
+    globalActions: createGlobalActions(context),
+    publisher: createPublisher(context, exposure),
+    subscriptions,
+    subscriber,
+    sync: options.sync && createSync(context, subscriber, root.reduce),
+    state: undefined,
+    isDisconnected: false,
+  };
+  return parts;
+}

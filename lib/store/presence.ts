@@ -1,0 +1,41 @@
+import { MAIN } from '../link/names.js';
+import type { Peer } from '../link/protocol.js';
+import { WINDOW_JOINED, WINDOW_LEFT, WINDOWS_CHANGED } from './action-types.js';
+import type { StoreContext } from './context.js';
+import type { SliceAction } from './reducer.js';
+
+/** Returns what brings the store up to date with who has joined. A reload is a leave and a join. */
+export function createPresence({ link, options, dispatcher }: StoreContext): () => void {
+  let known: readonly Peer[] = [];
+  let windowName = options.windowName;
+
+  function update(peers: readonly Peer[], self: Peer | undefined): void {
+    const windows = peers.filter(({ id }) => id !== MAIN);
+    const notIn = (others: readonly Peer[]) => (peer: Peer) =>
+      !others.some(({ id, name }) => id === peer.id && name === peer.name);
+    const left = known.filter(notIn(windows));
+    const joined = windows.filter(notIn(known));
+    const oldName = windowName;
+    known = windows;
+    windowName = self?.name ?? windowName;
+    if (left.length + joined.length === 0 && windowName === oldName) return;
+
+    const payload = { windowName, windows: windows.map(({ name }) => name) };
+    dispatcher.dispatch({ type: WINDOWS_CHANGED, payload } satisfies SliceAction);
+    for (const [type, changed] of [
+      [WINDOW_LEFT, left],
+      [WINDOW_JOINED, joined],
+    ] as const) {
+      for (const { name } of changed) {
+        if (name !== oldName && name !== windowName)
+          dispatcher.dispatch({ type, payload: { windowName: name } });
+      }
+    }
+  }
+
+  return () => {
+    const { peers, self } = link;
+    // A list from before the router heard of this store may have the page under another name.
+    if (!self || self.store) dispatcher.run(() => update(peers, self));
+  };
+}

@@ -1,0 +1,99 @@
+import type { PlainObject } from '../values/kinds.js';
+import {
+  DISCONNECTED,
+  SUBSCRIPTION_CHANGED,
+  SYNC_CHANGED,
+  WINDOWS_CHANGED,
+} from './action-types.js';
+import type { MergeWrite } from './merge.js';
+
+/** `waiting` for the first answer, `live`, or `stale`: the other side is gone or cannot send. */
+export type SubscriptionStatus = 'waiting' | 'live' | 'stale';
+
+export interface SubscriptionState {
+  readonly windowName: string;
+  /** `null` for the subscription to a window's actions. */
+  readonly id: string | null;
+  readonly status: SubscriptionStatus;
+  /** @internal */
+  readonly mirror?: PlainObject;
+}
+
+/** The library's slice. It describes this page load only: a stored copy is ignored. */
+export interface ElectronReduxCommState {
+  readonly reducerName: string;
+  readonly windowName: string | undefined;
+  readonly windows: readonly string[];
+  /** @internal */
+  readonly subscriptions: readonly SubscriptionState[];
+  /** @internal */
+  readonly sync?: SubscriptionStatus;
+}
+
+/** What the library dispatches to change its slice. */
+export type SliceAction =
+  | {
+      type: typeof WINDOWS_CHANGED;
+      payload: Pick<ElectronReduxCommState, 'windowName' | 'windows'>;
+    }
+  | {
+      type: typeof SUBSCRIPTION_CHANGED;
+      /** `via` lists the peers whose merges caused the `writes`, and the one that sent them. */
+      payload: SubscriptionState & { writes?: MergeWrite[]; via?: readonly number[] };
+    }
+  | { type: typeof SYNC_CHANGED; payload: { status: SubscriptionStatus; slices?: PlainObject } }
+  | { type: typeof DISCONNECTED };
+
+export const DEFAULT_REDUCER_NAME = 'ElectronReduxComm';
+
+/** Marks a slice that was made in this process. Storing a slice loses it, as JSON has no symbols. */
+const LIVE = Symbol.for('electron-redux-comm/slice');
+
+export function createSlice(fields: Partial<ElectronReduxCommState>): ElectronReduxCommState {
+  const empty = {
+    reducerName: DEFAULT_REDUCER_NAME,
+    windowName: undefined,
+    windows: [],
+    subscriptions: [],
+  };
+  return { ...empty, ...fields, [LIVE as never]: true };
+}
+
+export function isSlice(value: unknown): value is ElectronReduxCommState {
+  return (value as { [LIVE]?: true } | null | undefined)?.[LIVE] === true;
+}
+
+/** Mount this in the root reducer, under the enhancer's `reducerName`. */
+export function ElectronReduxCommReducer(
+  state: ElectronReduxCommState | undefined,
+  anyAction: { type: string },
+): ElectronReduxCommState {
+  const slice = isSlice(state) ? state : createSlice({});
+  const action = anyAction as SliceAction;
+  switch (action.type) {
+    case WINDOWS_CHANGED:
+      return { ...slice, ...action.payload };
+    case SUBSCRIPTION_CHANGED: {
+      const { windowName, id, status, mirror } = action.payload;
+      const subscriptions = slice.subscriptions.map((entry) =>
+        entry.windowName === windowName && entry.id === id
+          ? { windowName, id, status, mirror }
+          : entry,
+      );
+      return { ...slice, subscriptions };
+    }
+    case SYNC_CHANGED:
+      return slice.sync === action.payload.status
+        ? slice
+        : { ...slice, sync: action.payload.status };
+    case DISCONNECTED:
+      return {
+        ...slice,
+        windows: [],
+        subscriptions: slice.subscriptions.map((entry) => ({ ...entry, status: 'stale' })),
+        sync: slice.sync && 'stale',
+      };
+    default:
+      return slice;
+  }
+}

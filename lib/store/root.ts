@@ -1,0 +1,99 @@
+import { CommError } from '../errors.js';
+import type { WireAction } from '../link/protocol.js';
+import { ABSENT } from '../values/kinds.js';
+import { editMap, read, withEntry, type AnyMap } from '../values/maps.js';
+import { isLibraryType } from './action-types.js';
+import { applyWrite, type MergeWrite } from './merge.js';
+import { isSlice, type ElectronReduxCommState } from './reducer.js';
+import { findSliceKey } from './selectors.js';
+
+export type RootReducer = (state: unknown, action: WireAction) => unknown;
+
+/**
+ * Runs the app's root reducer, and keeps two things in the state that it would lose: the library's
+ * live slice, and merged top-level keys that have no reducer.
+ */
+export interface Root {
+  reduce: RootReducer;
+  write(state: unknown, writes: readonly MergeWrite[]): unknown;
+  /** Whether the last `reduce` replaced the state wholesale, so that merged values may be gone. */
+  wasReset(): boolean;
+  /** The next `reduce` checks that this reducer has the library's. */
+  setReducer(reducer: RootReducer): void;
+}
+
+export function createRoot(first: RootReducer, initialSlice: ElectronReduxCommState): Root {
+  const { reducerName } = initialSlice;
+  const extraKeys = new Set<string>();
+  let reducer = first;
+  let isChecked = false;
+  let wasReset = false;
+  /** The slice of the last state. A preloaded one is not trusted, even if it is another store's. */
+  let slice: unknown;
+  let last: { whole: unknown; own: unknown } | undefined;
+
+  function reduceOwn(state: unknown, action: WireAction): unknown {
+    const next = reducer(state, action);
+    wasReset = action.type === 'persist/REHYDRATE';
+    if (next === state && isChecked) return next;
+
+    const nextSlice = read(next, reducerName);
+    if (!isChecked && !isSlice(nextSlice)) throw noReducer(next, reducerName);
+    isChecked = true;
+    if (nextSlice === slice) return next;
+    if (isLibraryType(action.type) && isSlice(nextSlice)) {
+      slice = nextSlice;
+      return next;
+    }
+    // The state's own slice is not the last one only when DevTools has travelled in time.
+    const given = read(state, reducerName);
+    slice = slice && isSlice(given) ? given : (slice ?? initialSlice);
+    wasReset ||= nextSlice !== slice;
+    return withEntry(next as AnyMap, reducerName, slice);
+  }
+
+  /** Hides the extra keys from the reducer, since `combineReducers` would warn and drop them. */
+  function reduceAround(whole: unknown, action: WireAction): unknown {
+    const own =
+      last && last.whole === whole
+        ? last.own
+        : whole &&
+          editMap(whole as AnyMap, (write) => extraKeys.forEach((key) => write(key, ABSENT)));
+    const next = reduceOwn(own, action);
+    if (next !== own) {
+      const before = whole;
+      whole = editMap(next as AnyMap, (write) => {
+        for (const key of extraKeys) {
+          if (read(next, key) === ABSENT) write(key, read(before, key));
+          // A reducer has been added for it.
+          else wasReset = extraKeys.delete(key);
+        }
+      });
+    }
+    last = { whole, own: next };
+    return whole;
+  }
+
+  return {
+    reduce: (state, action) => (extraKeys.size > 0 ? reduceAround : reduceOwn)(state, action),
+    write(state, writes) {
+      for (const { path } of writes)
+        if (read(state, path[0]) === ABSENT) extraKeys.add(path[0] as string);
+      return writes.reduce((result, write) => applyWrite(result, write), state);
+    },
+    wasReset: () => wasReset,
+    setReducer(next) {
+      reducer = next;
+      isChecked = false;
+    },
+  };
+}
+
+function noReducer(state: unknown, reducerName: string): CommError {
+  const key = findSliceKey(state);
+  const message =
+    key === undefined
+      ? `add ElectronReduxCommReducer to the root reducer, under the key "${reducerName}"`
+      : `ElectronReduxCommReducer is under "${String(key)}", not "${reducerName}"; pass that as reducerName`;
+  return new CommError('NO_REDUCER', message);
+}

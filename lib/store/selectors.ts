@@ -1,0 +1,76 @@
+/** Each takes the root state, plain or Immutable, and finds the library's slice under any key. */
+import { CommError } from '../errors.js';
+import { forEachEntry, isMap, read } from '../values/maps.js';
+import { DEFAULT_ID } from './actions.js';
+import {
+  DEFAULT_REDUCER_NAME,
+  isSlice,
+  type ElectronReduxCommState,
+  type SubscriptionState,
+  type SubscriptionStatus,
+} from './reducer.js';
+
+export function findSliceKey(state: unknown): unknown {
+  if (isSlice(read(state, DEFAULT_REDUCER_NAME))) return DEFAULT_REDUCER_NAME;
+  let found: unknown;
+  if (isMap(state)) forEachEntry(state, (key, value) => isSlice(value) && (found ??= key));
+  return found;
+}
+
+export function getElectronReduxCommState(state: unknown): ElectronReduxCommState {
+  const key = findSliceKey(state);
+  if (key !== undefined) return read(state, key) as ElectronReduxCommState;
+  const message = 'this is not the root state of a store that has ElectronReduxCommReducer';
+  throw new CommError('NO_REDUCER', message);
+}
+
+export function getReducerName(state: unknown): string {
+  return getElectronReduxCommState(state).reducerName;
+}
+
+/** `undefined` only until a window that gave no `windowName` has been told its name. */
+export function getCurrentWindowName(state: unknown): string | undefined {
+  return getElectronReduxCommState(state).windowName;
+}
+
+/** The windows that have joined, in that order. This one is among them; main is not. */
+export function getListOfAllWindows(state: unknown): readonly string[] {
+  return getElectronReduxCommState(state).windows;
+}
+
+function findSubscription(
+  state: unknown,
+  windowName: string,
+  id: string | null,
+): SubscriptionState | undefined {
+  const { subscriptions } = getElectronReduxCommState(state);
+  return subscriptions.find((entry) => entry.windowName === windowName && entry.id === id);
+}
+
+/** The mirror of a window's filtered state; `undefined` before its first snapshot. */
+export function getWindowState(
+  state: unknown,
+  windowName: string,
+  id: string = DEFAULT_ID,
+): Record<string, unknown> | undefined {
+  return findSubscription(state, windowName, id)?.mirror;
+}
+
+/**
+ * The status of a state subscription; `undefined` if there is none. Without an `id`, and if only
+ * the window's actions are subscribed to, it is the status of that subscription.
+ */
+export function getSubscriptionStatus(
+  state: unknown,
+  windowName: string,
+  id?: string,
+): SubscriptionStatus | undefined {
+  const ofState = findSubscription(state, windowName, id ?? DEFAULT_ID);
+  return (ofState ?? (id === undefined ? findSubscription(state, windowName, null) : undefined))
+    ?.status;
+}
+
+/** `live` once the synced slices have main's state; `undefined` if the store syncs none. */
+export function getSyncStatus(state: unknown): SubscriptionStatus | undefined {
+  return getElectronReduxCommState(state).sync;
+}

@@ -1,0 +1,32 @@
+/** Where an action came from, as written on it. */
+import type { WireAction } from '../link/protocol.js';
+import { isPlainObject } from '../values/kinds.js';
+
+export interface Stamp {
+  source: string;
+  via: 'global' | 'subscription' | 'sync';
+  /** On a synced action that a subscription asks for too: all reducers get it. */
+  isSubscribed?: true;
+}
+
+/** Where the stamp goes if `meta` is something, such as a string, that cannot take it. */
+const ASIDE = Symbol.for('electron-redux-comm/stamp');
+
+type Stamped = { meta?: { comm?: Stamp } | null; [ASIDE]?: Stamp };
+
+/** Writes on an action that was just decoded, over any stamp that its sender made up. */
+export function stamp(action: WireAction, comm: Stamp): WireAction {
+  if (action.meta === undefined) action.meta = { comm };
+  else if (isPlainObject(action.meta)) action.meta.comm = comm;
+  else (action as Stamped)[ASIDE] = comm;
+  return action;
+}
+
+export function stampOf(action: object): Stamp | undefined {
+  return (action as Stamped)[ASIDE] ?? (action as Stamped).meta?.comm;
+}
+
+/** The name of the window that an action came from; `undefined` if it was dispatched here. */
+export function getActionSource(action: object): string | undefined {
+  return stampOf(action)?.source;
+}

@@ -1,0 +1,195 @@
+import { CommError } from '../errors.js';
+import { handleEach } from '../link/inbox.js';
+import type { Sender, SubscriptionMessage, ViewRequest } from '../link/protocol.js';
+import type { Plug } from '../link/types.js';
+import { isAction, type Request } from './actions.js';
+import type { StoreContext } from './context.js';
+import { createMirrors } from './mirrors.js';
+import type { Subscription, Subscriptions } from './subscriptions.js';
+
+/** Keeps publishers told of what this store wants, and takes in what they send. */
+export interface Subscriber {
+  plug: Plug;
+  change(request: Request): void;
+  /** Ties subscriptions to the publishers that are there. With no store serial, unties them all. */
+  rebind(store: number | undefined): void;
+  /** Whether a synced action of this type would also have come by a subscription. */
+  wantsSynced(type: string): boolean;
+}
+
+export function createSubscriber(
+  context: StoreContext,
+  subscriptions: Subscriptions,
+  isSyncing: () => boolean,
+): Subscriber {
+  const { link, dispatcher } = context;
+  const { all } = subscriptions;
+  const mirrors = createMirrors(context);
+  /** The peers to tell at the next flush, and whether messages from each may have been lost. */
+  const toTell = new Map<number, boolean>();
+  let ownStore: number | undefined;
+  let lastSerial = 0;
+
+  const bondedTo = (peer: number): Subscription[] =>
+    [...all].filter(({ bond }) => bond?.peer === peer);
+
+  function tell(peer: number | undefined, afterGap = false): void {
+    if (peer === undefined) return;
+    toTell.set(peer, afterGap || toTell.get(peer) === true);
+    link.schedule();
+  }
+
+  /** Returns true if the subscription has lost the publisher that it had. */
+  function bind(subscription: Subscription): boolean {
+    const peer = ownStore === undefined ? undefined : link.findPeer(subscription.windowName);
+    const key = peer?.store && [link.self?.id, ownStore, peer.id, peer.store.serial].join();
+    const { bond } = subscription;
+    if (key === bond?.key) return false;
+    subscription.bond = key ? { peer: peer.id, key, serial: ++lastSerial } : undefined;
+    tell(bond?.peer);
+    tell(subscription.bond?.peer);
+    return !!bond;
+  }
+
+  function rebind(): void {
+    const orphans = [...all].filter(bind);
+    if (orphans.length > 0) dispatcher.run(() => orphans.forEach(markStale));
+  }
+
+  function markStale(subscription: Subscription): void {
+    if (subscription.status === 'live' && all.has(subscription))
+      mirrors.setStatus(subscription, 'stale');
+  }
+
+  function sendWishes(): void {
+    for (const [peer, afterGap] of toTell) {
+      if (!link.peers.some(({ id, store }) => id === peer && store)) continue;
+      const types: string[] = [];
+      const views: ViewRequest[] = [];
+      for (const subscription of bondedTo(peer)) {
+        const { serial, version = -1 } = subscription.bond!;
+        if (subscription.types) types.push(...subscription.types);
+        else
+          views.push({ serial, filter: subscription.filter, ...(afterGap && { have: version }) });
+      }
+      link.send([peer], 'subscription', { kind: 'subscribe', types, views });
+    }
+    toTell.clear();
+  }
+
+  function breakOff(subscription: Subscription): void {
+    if (!subscription.bond || subscription.types) return;
+    Object.assign(subscription.bond, { version: undefined, isBroken: true });
+    markStale(subscription);
+  }
+
+  /** Handles one message for each subscription that it may be meant for. */
+  function receive(message: SubscriptionMessage, from: Sender): void {
+    if (message.kind === 'action') return receiveAction(message, from);
+    for (const subscription of bondedTo(from.id)) {
+      // An earlier dispatch of this loop may have ended it.
+      if (!all.has(subscription)) continue;
+      if (subscription.types) receiveAnswer(subscription, message);
+      else receiveState(subscription, message, from);
+    }
+  }
+
+  function receiveAction(
+    { action, isSynced }: SubscriptionMessage & { kind: 'action' },
+    from: Sender,
+  ): void {
+    // A store that syncs gets a synced action from main, in main's order.
+    if (isSynced && isSyncing()) return;
+    if (!isAction(action)) throw new Error('that is not an action');
+    for (const { bond, types } of all) {
+      if (bond?.peer !== from.id || !types?.has(action.type)) continue;
+      try {
+        dispatcher.receive(action, { source: from.name, via: 'subscription' });
+      } catch (thrown) {
+        // Either `accept` turned it down, or the dispatcher has reported why it failed.
+        if (!(thrown instanceof CommError)) throw thrown;
+      }
+      return;
+    }
+  }
+
+  function receiveAnswer(subscription: Subscription, message: SubscriptionMessage): void {
+    if (message.kind !== 'subscribed') return;
+    const { windowName, types } = subscription;
+    const withheld = message.withheld.filter((type) => types!.has(type));
+    if (withheld.length > 0) {
+      const text = `"${windowName}" does not expose the actions ${withheld.join(', ')}`;
+      link.report({ code: 'NOT_ALLOWED', message: text, target: windowName });
+    }
+    if ([...types!].every((type) => message.types.includes(type)))
+      mirrors.setStatus(subscription, 'live');
+  }
+
+  function receiveState(
+    subscription: Subscription,
+    message: SubscriptionMessage,
+    from: Sender,
+  ): void {
+    const bond = subscription.bond!;
+    try {
+      if (message.kind === 'snapshot' && message.serial === bond.serial) {
+        mirrors.takeSnapshot(subscription, message, from);
+      } else if (message.kind === 'patch' && bond.isBroken) {
+        subscription.bond = { peer: bond.peer, key: bond.key, serial: ++lastSerial };
+        tell(bond.peer);
+      } else if (
+        message.kind === 'patch' &&
+        bond.version !== undefined &&
+        message.base === bond.version
+      ) {
+        mirrors.takePatch(subscription, message, from);
+      } else if (message.kind === 'stalled' && message.serial === bond.serial) {
+        bond.version = undefined;
+        markStale(subscription);
+        if (!message.error) return;
+        const code = message.error.code === 'LIMIT_EXCEEDED' ? 'LIMIT_EXCEEDED' : 'INVALID_FILTER';
+        const text = `"${from.name}" refused the filter: ${String(message.error.message)}`;
+        link.report({ code, message: text, target: subscription.windowName });
+      }
+    } catch (thrown) {
+      breakOff(subscription);
+      throw thrown;
+    }
+  }
+
+  return {
+    plug: {
+      subscription: {
+        receive(messages, from) {
+          dispatcher.run(() =>
+            handleEach(link, messages, from, (message) => receive(message, from)),
+          );
+        },
+        unreadable(json, from) {
+          const { serial, base } = json as { serial?: number; base?: number };
+          const isHit = ({ bond }: Subscription): boolean =>
+            json.kind === 'patch' ? bond!.version === base : bond!.serial === serial;
+          dispatcher.run(() => bondedTo(from.id).filter(isHit).forEach(breakOff));
+        },
+      },
+      peersChanged: rebind,
+      gap(peer) {
+        for (const { bond } of all)
+          if (peer === link.self?.id || peer === bond?.peer) tell(bond?.peer, true);
+      },
+      beforeFlush: sendWishes,
+    },
+    change(request) {
+      tell(subscriptions.change(request)?.bond?.peer);
+      for (const subscription of all) if (!subscription.bond) bind(subscription);
+    },
+    rebind(store) {
+      ownStore = store;
+      rebind();
+    },
+    wantsSynced: (type) =>
+      [...all].some(
+        ({ types, windowName }) => types?.has(type) && link.findPeer(windowName)?.store?.syncs,
+      ),
+  };
+}

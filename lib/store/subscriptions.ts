@@ -1,0 +1,138 @@
+import { findOverlap, parseFilter, type Path } from '../filter/parse.js';
+import { formatPath } from '../values/describe.js';
+import type { PlainObject } from '../values/kinds.js';
+import {
+  isReservedType,
+  SUBSCRIBE_TO_ACTIONS,
+  SUBSCRIBE_TO_STATE,
+  UNSUBSCRIBE_FROM_ACTIONS,
+  UNSUBSCRIBE_FROM_STATE,
+} from './action-types.js';
+import type { Request } from './actions.js';
+import type { StoreContext } from './context.js';
+import { reserved } from './dispatcher.js';
+import { createMerger, type Merger } from './merge.js';
+import type { SubscriptionState, SubscriptionStatus } from './reducer.js';
+
+/** One subscription of this store: to a window's actions if `id` is null, else to its state. */
+export interface Subscription {
+  windowName: string;
+  id: string | null;
+  status: SubscriptionStatus;
+  types?: ReadonlySet<string>;
+  filter?: unknown;
+  mirror?: PlainObject;
+  /** Present if it merges. `targets` are the paths that its rules write. */
+  merge?: { merger: Merger; targets: Path[] };
+  /** Present once a publisher has been found. */
+  bond?: Bond;
+}
+
+/** A subscription's tie to one store of one page load. A new bond starts with a snapshot. */
+export interface Bond {
+  peer: number;
+  /** Changes when either side's page load or store does. */
+  key: string;
+  serial: number;
+  version?: number;
+  /** A message for it could not be applied. It asks again when the publisher next has news. */
+  isBroken?: boolean;
+}
+
+/** What this store has subscribed to. */
+export interface Subscriptions {
+  all: Set<Subscription>;
+  /** Carries out a request, and returns the subscription that it ended or replaced, if any. */
+  change(request: Request): Subscription | undefined;
+  /** The subscriptions as the library's slice lists them. */
+  list(): SubscriptionState[];
+}
+
+export function createSubscriptions({ link, reducerName }: StoreContext): Subscriptions {
+  const all = new Set<Subscription>();
+
+  function find(windowName: string, id: string | null): Subscription | undefined {
+    return [...all].find((each) => each.windowName === windowName && each.id === id);
+  }
+
+  function withTypes(windowName: string, types: string[]): Subscription | undefined {
+    for (const { code, message } of types.filter(isReservedType).map(reserved)) {
+      link.report({ code, message, target: windowName });
+    }
+    const allowed = new Set(types.filter((type) => !isReservedType(type)));
+    return allowed.size > 0
+      ? { windowName, id: null, status: 'waiting', types: allowed }
+      : undefined;
+  }
+
+  function mergeOf(windowName: string, filter: unknown, old?: Subscription): Subscription['merge'] {
+    const conflict = (path: string, why: string): void => {
+      const message = `${path}: the state of "${windowName}" ${why}; use editPath, or merge: false`;
+      link.report({ code: 'MERGE_CONFLICT', message, path, target: windowName });
+    };
+    const targets = parseFilter(filter).rules.map(({ target }) => target);
+    if (targets.some(([name]) => name === reducerName))
+      conflict(reducerName, "cannot go in the library's slice");
+
+    for (const other of all) {
+      if (other === old || !other.merge) continue;
+      const overlap = findOverlap(
+        [...other.merge.targets, ...targets].map((target) => ({ target })),
+      );
+      if (overlap)
+        conflict(formatPath(overlap[1].target), `goes where that of "${other.windowName}" does`);
+    }
+    return {
+      merger:
+        old?.merge?.merger ??
+        createMerger((path) => conflict(path, 'does not fit in what is there')),
+      targets: targets.filter(([name]) => name !== reducerName),
+    };
+  }
+
+  function successor(request: Request, old: Subscription | undefined): Subscription | undefined {
+    const oldTypes = [...(old?.types ?? [])];
+    switch (request.type) {
+      case SUBSCRIBE_TO_ACTIONS: {
+        const { windowName, types, add } = request.payload;
+        return withTypes(windowName, add ? [...oldTypes, ...types] : types);
+      }
+      case UNSUBSCRIBE_FROM_ACTIONS: {
+        const { windowName, types } = request.payload;
+        return withTypes(windowName, types ? oldTypes.filter((type) => !types.includes(type)) : []);
+      }
+      case SUBSCRIBE_TO_STATE: {
+        const { windowName, id, merge } = request.payload;
+        // A copy, since it is sent again whenever the publisher comes back.
+        const filter: unknown = JSON.parse(JSON.stringify(request.payload.filter));
+        const merging = merge ? mergeOf(windowName, filter, old) : undefined;
+        return { windowName, id, status: 'waiting', filter, mirror: old?.mirror, merge: merging };
+      }
+      default:
+        return undefined;
+    }
+  }
+
+  return {
+    all,
+    change(request) {
+      const payload = request.payload as { windowName: string; id?: string };
+      const old = find(payload.windowName, payload.id ?? null);
+      const next = successor(request, old);
+      if (old) all.delete(old);
+      if (next) all.add(next);
+      return old;
+    },
+    list: () =>
+      [...all].map(({ windowName, id, status, mirror }) => ({ windowName, id, status, mirror })),
+  };
+}
+
+export function isSubscriptionRequest({ type }: { type: string }): boolean {
+  return (
+    type === SUBSCRIBE_TO_ACTIONS ||
+    type === UNSUBSCRIBE_FROM_ACTIONS ||
+    type === SUBSCRIBE_TO_STATE ||
+    type === UNSUBSCRIBE_FROM_STATE
+  );
+}

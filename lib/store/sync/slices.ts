@@ -1,0 +1,102 @@
+/** What main's and a window's side of synced slices have in common. */
+import { CommError, messageOf } from '../../errors.js';
+import type { WireAction } from '../../link/protocol.js';
+import { ABSENT, type PlainObject } from '../../values/kinds.js';
+import { read, withEntry, type AnyMap } from '../../values/maps.js';
+import { encodeAction, type StoreContext } from '../context.js';
+import { stampOf } from '../stamp.js';
+
+/** The name of the replicated state. A shared store's starts with `shared:`. */
+export const SYNC = 'sync';
+
+export interface Sync {
+  /** Decides what an action's result becomes. It has no effects, so DevTools can replay it. */
+  restrict(before: unknown, after: unknown, action: WireAction): unknown;
+  /** Sends the action, or what it changed. Returns the state to keep, and whether the action is synced. */
+  share(before: unknown, after: unknown, action: WireAction): [state: unknown, isSynced: boolean];
+  isLive(): boolean;
+  /** Called once the store exists; and when its saga starts, which returns what stops. */
+  open?(): void;
+  serve?(): () => void;
+  close?(): void;
+}
+
+export function pick(state: unknown, slices: readonly string[]): PlainObject {
+  return Object.fromEntries(
+    slices.map((name) => [name, read(state, name)]).filter(([, value]) => value !== ABSENT),
+  ) as PlainObject;
+}
+
+/** `state`, with the listed slices as they are in `source`. */
+export function withSlices(state: unknown, source: unknown, slices: readonly string[]): unknown {
+  for (const name of slices) {
+    const value = read(source, name);
+    if (value !== ABSENT) state = withEntry(state as AnyMap, name, value);
+  }
+  return state;
+}
+
+export function findChanged(
+  before: unknown,
+  after: unknown,
+  slices: readonly string[],
+): string | undefined {
+  return before === after
+    ? undefined
+    : slices.find((name) => !Object.is(read(before, name), read(after, name)));
+}
+
+/** An action that arrives by sync changes only the listed slices. */
+export function keepToSlices(
+  before: unknown,
+  after: unknown,
+  action: WireAction,
+  slices: readonly string[],
+): unknown {
+  const stamp = stampOf(action);
+  return stamp?.via === 'sync' && !stamp.isSubscribed ? withSlices(before, after, slices) : after;
+}
+
+export function expectSlices(state: unknown, slices: readonly string[]): void {
+  const missing = slices.find((name) => read(state, name) === ABSENT);
+  if (missing === undefined) return;
+  const message = `sync.slices: the root state has no "${missing}"`;
+  throw new CommError('INVALID_OPTION', message, { path: 'sync.slices' });
+}
+
+export const isFrameworkType = (type: string): boolean => /^(@@|persist\/|__rtkq\/)/.test(type);
+
+/** RTK Query's types start with the key of its slice, whose state names that key too. */
+function isQueryType(type: string, state: unknown): boolean {
+  const slash = type.indexOf('/');
+  if (slash < 0) return false;
+  const key = type.slice(0, slash);
+  return read(read(read(state, key), 'config'), 'reducerPath') === key;
+}
+
+/**
+ * The text of an action that was dispatched here and is to be sent. `undefined` if it stays here by
+ * rule; `null` if it could not be sent, which has been reported.
+ */
+export function encodeIfSynced(
+  { link, options }: StoreContext,
+  action: WireAction,
+  state: unknown,
+): string | null | undefined {
+  const { type, meta } = action;
+  if (
+    typeof type !== 'string' ||
+    stampOf(action) ||
+    (meta as { scope?: unknown } | null)?.scope === 'local'
+  )
+    return undefined;
+  if (isFrameworkType(type) || isQueryType(type, state)) return undefined;
+  try {
+    if (options.sync!.filter && !options.sync!.filter(action)) return undefined;
+  } catch (thrown) {
+    const message = `sync.filter threw on ${type}: ${messageOf(thrown)}`;
+    link.report({ code: 'DISPATCH_FAILED', message, actions: [{ type }], delivered: 'no' });
+    return null;
+  }
+  return encodeAction(link, action) ?? null;
+}
