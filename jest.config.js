@@ -1,0 +1,37 @@
+const shared = {
+  transform: {
+    '\\.[jt]sx?$': [
+      '@swc/jest',
+      { jsc: { target: 'es2022', transform: { react: { runtime: 'automatic' } } } },
+    ],
+  },
+  modulePathIgnorePatterns: ['<rootDir>/(dist|\\.cache|bench)/'],
+};
+
+/** Tests import the library by its public names, and get its source. */
+const fromSource = {
+  '^electron-redux-comm$': '<rootDir>/lib/entries/index.ts',
+  '^electron-redux-comm/testing/electron$': '<rootDir>/lib/entries/testing-electron.ts',
+  '^electron-redux-comm/(\\w+)$': '<rootDir>/lib/entries/$1.ts',
+  '^(\\.{1,2}/.*)\\.js$': ['$1.js', '$1'],
+};
+
+const inMemory = { ...shared, testMatch: ['<rootDir>/tests/(unit|network)/**/*.test.ts?(x)'] };
+
+module.exports = {
+  testTimeout: 60_000,
+  projects: [
+    { ...inMemory, displayName: 'unit', moduleNameMapper: fromSource },
+    {
+      ...inMemory,
+      displayName: 'oldest-peers',
+      moduleNameMapper: { '^redux$': 'redux4', '^immutable$': 'immutable4', ...fromSource },
+    },
+    {
+      ...shared,
+      displayName: 'electron',
+      testMatch: ['<rootDir>/tests/electron/**/*.test.ts'],
+      moduleNameMapper: fromSource,
+    },
+  ],
+};

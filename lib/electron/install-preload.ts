@@ -1,0 +1,39 @@
+import type { Session } from 'electron';
+import { expect } from '../values/expect.js';
+import { fileWith } from './embedded-files.js';
+import { electron } from './main-process.js';
+
+/** The bundled `preload.ts`, put here by the build. */
+declare const PRELOAD_SOURCE: string;
+
+/** How a session's preloads were set before Electron 35. */
+interface OlderSession {
+  getPreloads(): string[];
+  setPreloads(paths: string[]): void;
+}
+
+/**
+ * Gives every page of a session the bridge, beside any preload of its own. Call it before opening
+ * windows. Before the app is ready, it takes effect as soon as the default session exists.
+ */
+export function installPreload(session?: Session): void {
+  const { app } = electron;
+  if (session === undefined && !app.isReady()) {
+    app.prependOnceListener('ready', () => installPreload());
+    return;
+  }
+  const target = session ?? electron.session.defaultSession;
+  expect(target, 'installPreload: session', [
+    'a Session',
+    () => typeof target.getUserAgent === 'function',
+  ]);
+  const filePath = fileWith(PRELOAD_SOURCE, 'preload.cjs');
+
+  if (typeof target.registerPreloadScript === 'function') {
+    const isInstalled = target.getPreloadScripts().some((script) => script.filePath === filePath);
+    if (!isInstalled) target.registerPreloadScript({ type: 'frame', filePath });
+  } else {
+    const older = target as unknown as OlderSession;
+    older.setPreloads([...new Set([...older.getPreloads(), filePath])]);
+  }
+}

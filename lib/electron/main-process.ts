@@ -1,0 +1,34 @@
+/** Electron's main-process API, and what the library keeps there. */
+import * as electronModule from 'electron';
+import type { WebContents } from 'electron';
+import { CommError } from '../errors.js';
+import type { Router } from '../router/types.js';
+import { processWide } from '../values/process-wide.js';
+
+export type Electron = typeof electronModule;
+
+/** Outside of Electron the `electron` package is just a path, and in a page it has no `app`. */
+export const electron: Electron = electronModule;
+if (!electron.app) {
+  const message =
+    "this entry of electron-redux-comm belongs in Electron's main process. In a page, import 'electron-redux-comm'";
+  throw new CommError('WRONG_PROCESS', message);
+}
+
+export interface RunningRouter {
+  router: Router;
+  /** Has the page in this `WebContents` take the name that is now bound to it. */
+  rename(contents: WebContents): void;
+}
+
+export const mainProcess = processWide('main', () => ({
+  running: undefined as RunningRouter | undefined,
+  /** The names that `nameWindow` has reserved. */
+  bindings: new Map<string, WebContents>(),
+}));
+
+/** @throws CommError if `startRouter()` has not been called. */
+export function requireRouter(caller: string): Router {
+  if (mainProcess.running) return mainProcess.running.router;
+  throw new CommError('NO_ROUTER', `call startRouter() before ${caller}`);
+}

@@ -1,0 +1,75 @@
+/** Between windows' names and Electron's objects. */
+import type { BrowserWindow, WebContents } from 'electron';
+import { CommError } from '../errors.js';
+import { ELECTRON_PROCESS_NAME, NAME } from '../link/names.js';
+import { expect } from '../values/expect.js';
+import { electron, mainProcess } from './main-process.js';
+
+const { bindings } = mainProcess;
+
+export function boundNameOf(contents: WebContents): string | undefined {
+  for (const [name, bound] of bindings) if (bound === contents) return name;
+  return undefined;
+}
+
+/** The `WebContents` that a name is reserved for, if any. */
+export function ownerOf(name: string): WebContents | undefined {
+  const contents = bindings.get(name);
+  return contents?.isDestroyed() ? undefined : contents;
+}
+
+function contentsNamed(name: string): WebContents | undefined {
+  const port = mainProcess.running?.router.find(name)?.port;
+  return port && !port.isMain ? (port.place as WebContents) : ownerOf(name);
+}
+
+/**
+ * Reserves a name for a `WebContents` until that is destroyed. Its pages get the name unless they
+ * ask for another, and no other page can take it.
+ *
+ * @throws CommError `NAME_TAKEN` if the name is main's or another window's.
+ */
+export function nameWindow(contents: WebContents, name: string): void {
+  expect(contents, 'nameWindow: webContents', [
+    'a live WebContents, such as window.webContents',
+    () => typeof contents?.getType === 'function' && !contents.isDestroyed(),
+  ]);
+  expect(name, 'nameWindow: name', NAME);
+  const isMains =
+    name === ELECTRON_PROCESS_NAME || mainProcess.running?.router.find(name)?.port.isMain;
+  const holder = contentsNamed(name);
+  if (isMains || (holder && holder !== contents && !holder.isDestroyed())) {
+    throw new CommError('NAME_TAKEN', `nameWindow: the name "${name}" is in use`);
+  }
+
+  const unbind = (): void => void bindings.delete(boundNameOf(contents) ?? '');
+  if (boundNameOf(contents) === undefined) contents.once('destroyed', unbind);
+  unbind();
+  bindings.set(name, contents);
+  mainProcess.running?.rename(contents);
+}
+
+/** The window that shows the page of this name, or that `nameWindow` has bound the name to. */
+export function getWindowFromName(name: string): BrowserWindow | undefined {
+  const contents = contentsNamed(name);
+  if (!contents || contents.isDestroyed()) return undefined;
+  return electron.BrowserWindow.fromWebContents(contents) ?? undefined;
+}
+
+/** The `BrowserWindow` with this `id`. */
+export function getWindowFromId(id: number): BrowserWindow | undefined {
+  return electron.BrowserWindow.fromId(id) ?? undefined;
+}
+
+/** The `id` of the `BrowserWindow` that `getWindowFromName` gives. */
+export function getWindowIdByName(name: string): number | undefined {
+  return getWindowFromName(name)?.id;
+}
+
+/** The name of the page in the `BrowserWindow` with this `id`, else the name bound to it. */
+export function getWindowNameById(id: number): string | undefined {
+  const contents = getWindowFromId(id)?.webContents;
+  if (!contents) return undefined;
+  const member = mainProcess.running?.router.members().find(({ port }) => port.place === contents);
+  return member?.peer.name ?? boundNameOf(contents);
+}

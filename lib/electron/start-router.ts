@@ -1,0 +1,46 @@
+import { CommError } from '../errors.js';
+import { linkOf } from '../link/connect.js';
+import { mainTransport } from '../link/own-transport.js';
+import { directoryOf } from '../replica/directory.js';
+import { openMainPort } from '../router/main-port.js';
+import { createRouter, type RouterOptions } from '../router/router.js';
+import { expectOptions, FUNCTION, OBJECT } from '../values/expect.js';
+import type { Authorize } from './gate.js';
+import { mainProcess } from './main-process.js';
+import { servePages } from './pages.js';
+
+export interface StartRouterOptions extends RouterOptions {
+  /** Has the last word on whether a window's top frame may join. It must answer at once. */
+  authorize?: Authorize;
+}
+
+export interface RouterHandle {
+  /** Stops routing. Every window is told, and rejoins if a router is started again. */
+  stop(): void;
+}
+
+/** Starts routing between the app's windows. Call it once, in main; the app need not be ready. */
+export function startRouter(options: StartRouterOptions = {}): RouterHandle {
+  expectOptions(options, 'startRouter', { authorize: FUNCTION, limits: OBJECT, onError: FUNCTION });
+  if (mainProcess.running) {
+    throw new CommError('NOT_ALLOWED', 'a router is running already; stop() that one first');
+  }
+  const router = createRouter(options);
+  const pages = servePages(router, options.authorize);
+  const running = { router, rename: pages.rename };
+  mainProcess.running = running;
+
+  mainTransport().attach(openMainPort(router));
+  directoryOf(linkOf(undefined));
+
+  return {
+    stop() {
+      if (mainProcess.running !== running) return;
+      mainProcess.running = undefined;
+      linkOf(undefined).flush();
+      router.stop();
+      pages.stop();
+      mainTransport().attach(undefined);
+    },
+  };
+}

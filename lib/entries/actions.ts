@@ -1,0 +1,7 @@
+export {
+  makeGlobalAction,
+  subscribeToWindowActions,
+  subscribeToWindowState,
+  unsubscribeFromWindowActions,
+  unsubscribeFromWindowState,
+} from '../store/actions.js';

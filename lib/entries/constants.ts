@@ -1,0 +1,8 @@
+export { SHAPE_FILTER_KEY } from '../filter/language.js';
+export { ALL_WINDOWS, ELECTRON_PROCESS_NAME } from '../link/names.js';
+export {
+  COMM_ERROR,
+  INITIAL_SUBSCRIBED_STATE_RECEIVED,
+  WINDOW_JOINED,
+  WINDOW_LEFT,
+} from '../store/action-types.js';

@@ -1,0 +1,22 @@
+export { ElectronReduxCommEnhancer, type CommStore } from '../store/enhancer.js';
+export type { EnhancerOptions } from '../store/options.js';
+export {
+  ElectronReduxCommReducer,
+  type ElectronReduxCommState,
+  type SubscriptionStatus,
+} from '../store/reducer.js';
+export { ElectronReduxCommSaga } from '../store/saga.js';
+
+export * as actions from './actions.js';
+export * from './actions.js';
+export * as constants from './constants.js';
+export * from './constants.js';
+export * as selectors from './selectors.js';
+export * from './selectors.js';
+
+export { registerType } from '../codec/registry.js';
+export { CommError, type CommErrorPayload, type ErrorCode } from '../errors.js';
+export type { AnyStateFilter as StateFilter } from '../filter/language.js';
+export { connect } from '../link/connect.js';
+export type { Connection } from '../link/types.js';
+export { waitForWindow } from '../link/wait-for-window.js';

@@ -1,0 +1,1 @@
+export { createTestNetwork, type TestNetwork } from '../testing/network.js';

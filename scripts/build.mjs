@@ -1,0 +1,81 @@
+// Builds the package into dist/: ESM and CJS file for file, their types, and the preload.
+import { build } from 'esbuild';
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join, relative } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import ts from 'typescript';
+
+const root = fileURLToPath(new URL('..', import.meta.url));
+const dist = join(root, 'dist');
+const PRELOAD = join(root, 'lib/electron/preload.ts');
+
+/** The text of each file of the package, by its path in dist/. */
+const files = new Map();
+
+const common = { absWorkingDir: root, target: 'es2022', write: false, logLevel: 'warning' };
+
+async function buildPreload() {
+  const { outputFiles } = await build({
+    ...common,
+    entryPoints: [PRELOAD],
+    bundle: true,
+    format: 'cjs',
+    external: ['electron'],
+  });
+  files.set('preload.cjs', outputFiles[0].text);
+  files.set('preload.d.cts', 'export {};\n');
+  return outputFiles[0].text;
+}
+
+async function buildModules(sources, format, define) {
+  const { outputFiles } = await build({
+    ...common,
+    entryPoints: sources,
+    outdir: join(dist, format),
+    outbase: join(root, 'lib'),
+    // With this platform, Node can find a CJS module's exports when ESM imports it.
+    platform: 'node',
+    format,
+    define,
+  });
+  for (const { path, text } of outputFiles) files.set(relative(dist, path), text);
+  const type = format === 'esm' ? 'module' : 'commonjs';
+  files.set(join(format, 'package.json'), `${JSON.stringify({ type, sideEffects: false })}\n`);
+}
+
+function buildTypes(config) {
+  const outDir = join(dist, 'types');
+  const options = {
+    ...config.options,
+    noEmit: false,
+    declaration: true,
+    emitDeclarationOnly: true,
+  };
+  const program = ts.createProgram(config.fileNames, { ...options, noCheck: true, outDir });
+  program.emit(undefined, (path, text) => {
+    for (const format of ['esm', 'cjs']) files.set(join(format, relative(outDir, path)), text);
+  });
+}
+
+/** Touches only what has changed, so that an app that is running from dist/ is not disturbed. */
+function writeDist() {
+  for (const [name, text] of files) {
+    const path = join(dist, name);
+    if (existsSync(path) && readFileSync(path, 'utf8') === text) continue;
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, text);
+  }
+  for (const entry of readdirSync(dist, { recursive: true, withFileTypes: true })) {
+    const path = join(entry.parentPath ?? entry.path, entry.name);
+    if (entry.isFile() && !files.has(relative(dist, path))) rmSync(path);
+  }
+}
+
+const { config: json } = ts.readConfigFile(join(root, 'tsconfig.json'), ts.sys.readFile);
+const config = ts.parseJsonConfigFileContent(json, ts.sys, root);
+config.fileNames = config.fileNames.filter((path) => relative(PRELOAD, path) !== '');
+
+const define = { PRELOAD_SOURCE: JSON.stringify(await buildPreload()) };
+await Promise.all(['esm', 'cjs'].map((format) => buildModules(config.fileNames, format, define)));
+buildTypes(config);
+writeDist();

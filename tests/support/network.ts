@@ -1,0 +1,73 @@
+import {
+  ElectronReduxCommEnhancer,
+  ElectronReduxCommReducer,
+  ElectronReduxCommSaga,
+} from 'electron-redux-comm';
+import { createTestNetwork } from 'electron-redux-comm/testing';
+import { applyMiddleware, combineReducers, compose, legacy_createStore } from 'redux';
+import createSagaMiddleware from 'redux-saga';
+
+const running = [];
+afterEach(() => {
+  for (const end of running.splice(0).reverse()) end();
+});
+
+/** A reducer that `{ type: 'SET', slice, value }` replaces, and whose `value` may be a function. */
+export const settable =
+  (slice, initial) =>
+  (state = initial, action) => {
+    if (action.type !== 'SET' || action.slice !== slice) return state;
+    return typeof action.value === 'function' ? action.value(state) : action.value;
+  };
+
+/** Makes a real store, with its saga running, and records what its middleware and `onError` see. */
+export function makeStore(connection, setUp = {}) {
+  const { state = {}, reducers = {}, middleware = [], enhancerLast = false, ...options } = setUp;
+  const actions = [];
+  const errors = [];
+  const record = () => (next) => (action) => {
+    actions.push(action);
+    return next(action);
+  };
+  const sagas = createSagaMiddleware();
+  const enhancers = [
+    ElectronReduxCommEnhancer({ connection, onError: (error) => errors.push(error), ...options }),
+    applyMiddleware(record, ...middleware, sagas),
+  ];
+  const store = legacy_createStore(
+    combineReducers({
+      [options.reducerName ?? 'ElectronReduxComm']: ElectronReduxCommReducer,
+      ...Object.fromEntries(
+        Object.entries(state).map(([key, value]) => [key, settable(key, value)]),
+      ),
+      ...reducers,
+    }),
+    compose(...(enhancerLast ? enhancers.reverse() : enhancers)),
+  );
+  const task = sagas.run(ElectronReduxCommSaga);
+
+  return {
+    ...store,
+    connection,
+    sagas,
+    task,
+    actions,
+    errors,
+    set: (slice, value) => store.dispatch({ type: 'SET', slice, value }),
+    /** The actions of these types that went through the middleware. */
+    seen: (...types) => actions.filter(({ type }) => types.includes(type)),
+  };
+}
+
+/** A test network that ends with the test. `open` adds a window with a store; `openMain`, main's. */
+export function startNetwork(options = {}) {
+  const routerErrors = [];
+  const network = createTestNetwork({ onError: (error) => routerErrors.push(error), ...options });
+  running.push(network.stop);
+  return {
+    ...network,
+    routerErrors,
+    open: (windowName, setUp) => makeStore(network.connect(), { windowName, ...setUp }),
+    openMain: (setUp) => makeStore(network.main, setUp),
+  };
+}
