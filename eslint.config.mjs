@@ -26,6 +26,15 @@ const ELECTRON_AS_VALUE = {
   message: 'Only lib/electron may load Electron: the rest must run in any process, and in Jest.',
 };
 
+// typescript-eslint's own rule also asks for types on inner functions that get them from context.
+const EXPORT_WITHOUT_RETURN_TYPE = {
+  selector: [
+    ':matches(ExportNamedDeclaration, ExportDefaultDeclaration) > :function:not([returnType])',
+    'ExportNamedDeclaration > * > VariableDeclarator:not([id.typeAnnotation]) > :function:not([returnType])',
+  ].join(),
+  message: 'Give an exported function an explicit return type.',
+};
+
 function restrictImports(files, patterns) {
   return { files, rules: { 'no-restricted-imports': ['error', { patterns }] } };
 }
@@ -64,7 +73,7 @@ export default defineConfig(
   {
     files: ['**/*.{ts,tsx,cts,mts}'],
     ignores: ['tests/**'],
-    rules: { '@typescript-eslint/explicit-module-boundary-types': 'error' },
+    rules: { 'no-restricted-syntax': ['error', EXPORT_WITHOUT_RETURN_TYPE] },
   },
 
   restrictImports(['lib/**'], [ELECTRON_AS_VALUE]),
