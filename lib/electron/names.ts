@@ -20,7 +20,7 @@ export function ownerOf(name: string): WebContents | undefined {
 
 function contentsNamed(name: string): WebContents | undefined {
   const port = mainProcess.running?.router.find(name)?.port;
-  return port && !port.isMain ? (port.place as WebContents) : ownerOf(name);
+  return port && !port.isMain && !port.isTester ? (port.place as WebContents) : ownerOf(name);
 }
 
 /**

@@ -9,6 +9,8 @@ export interface Peer {
   name: string;
   /** Set while it has a store whose saga runs. A store that is made again has a new serial. */
   store?: { serial: number; syncs: boolean };
+  /** Set on the test process that launched the app. It is no window, and only main can admit it. */
+  isTester?: true;
 }
 
 /** Who sent something, as stamped by the router. Main's name here is `ELECTRON_PROCESS_NAME`. */
@@ -125,10 +127,15 @@ export interface Inspection {
   history: { direction: 'sent' | 'received'; peers: string[]; time: number; action: string }[];
 }
 
-/** Only main may ask. */
+/** Only main, for the debugger, and a tester may ask. An answer has the `id` of its question. */
 export type InspectMessage =
   | { kind: 'inspect' }
   | ({ kind: 'inspection' } & Inspection)
-  /** Asks for the exposed state, unless it is still at version `have`. */
-  | { kind: 'read'; have?: number }
-  | { kind: 'state'; version: number; state?: unknown; error?: CommErrorPayload };
+  /** Asks for the state, unless it is still at version `have`. Main gets what is exposed. */
+  | { kind: 'read'; id?: number; have?: number; filter?: unknown }
+  | { kind: 'state'; id?: number; version: number; state?: unknown; error?: CommErrorPayload }
+  /** From a tester: dispatches an action as the app itself would. */
+  | { kind: 'dispatch'; id: number; action: WireAction }
+  | { kind: 'dispatched'; id: number }
+  /** To testers, unasked: each action that reaches the reducer. */
+  | { kind: 'reduced'; action: WireAction };

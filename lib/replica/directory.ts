@@ -1,8 +1,8 @@
 import type { CommErrorPayload } from '../errors.js';
 import { handleEach } from '../link/inbox.js';
+import { perLink } from '../link/per-link.js';
 import type { ReplicaMessage, Sender } from '../link/protocol.js';
 import type { Link } from '../link/types.js';
-import { processWide } from '../values/process-wide.js';
 
 /** What the directory needs of an authority. */
 export interface Host {
@@ -17,12 +17,11 @@ const UPWARD = ['open', 'write', 'redo', 'redone', 'close'];
  * those that it lacks, so that a window can tell a missing state from a slow main.
  */
 export function directoryOf(link: Link): Map<string, Host> {
-  const directories = processWide('directories', () => new WeakMap<Link, Map<string, Host>>());
-  const known = directories.get(link);
-  if (known) return known;
+  return perLink(link, 'directories', () => createDirectory(link));
+}
 
+function createDirectory(link: Link): Map<string, Host> {
   const hosts = new Map<string, Host>();
-  directories.set(link, hosts);
   link.plug({
     replica: {
       receive(messages, from) {

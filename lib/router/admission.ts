@@ -96,7 +96,7 @@ export function createAdmission(context: Context, delivery: Delivery): Admission
     // Main cannot hang while its router runs.
     const backlog =
       before?.backlog ?? createBacklog(port.send, port.isMain ? Infinity : limits.backlogBytes);
-    const member = { peer: { id, name, store }, sender, port, backlog };
+    const member = { peer: { id, name, store, isTester: port.isTester }, sender, port, backlog };
     Object.assign(visitor, { member, sender });
     members.set(id, member);
     visitors.add(visitor);

@@ -7,6 +7,7 @@ import type { Backlog } from './backlog.js';
 export interface Port {
   send(frame: string): void;
   readonly isMain?: boolean;
+  readonly isTester?: true;
   /** What the page is loaded in. A page that joins retires the one before it in the same place. */
   readonly place: object;
   /** The name for a page that asks for none. */

@@ -1,50 +1,89 @@
 import { toPayload } from '../errors.js';
-import { writeStateMessage } from '../link/bodies.js';
+import { filterState } from '../filter/compile.js';
+import type { AnyStateFilter } from '../filter/language.js';
+import { embed, writeStateMessage } from '../link/bodies.js';
 import { MAIN } from '../link/names.js';
-import type { InspectMessage, Inspection } from '../link/protocol.js';
+import type { InspectMessage, Inspection, Sender, WireAction } from '../link/protocol.js';
 import type { Plug } from '../link/types.js';
+import { SUBSCRIPTION_CHANGED } from './action-types.js';
 import type { StoreContext } from './context.js';
 import type { Exposure } from './exposure.js';
 import type { Subscriptions } from './subscriptions.js';
 
-/** Answers the debugger, which asks through main. Until it asks, this does nothing. */
+/** Answers the debugger and `launchApp`. While neither is there, it does nothing. */
+export interface Inspector {
+  plug: Plug;
+  noteReduced(action: WireAction): void;
+}
+
 export function createInspector(
-  { link, getState }: StoreContext,
+  { link, dispatcher, getState }: StoreContext,
   { all }: Subscriptions,
   exposure: Exposure,
   history: Inspection['history'],
-): Plug {
-  const versions = new WeakMap<object, number>();
+): Inspector {
+  let version = Math.random();
+  let versioned: WeakRef<object> | undefined;
+  let testers: number[] = [];
 
-  function answer(message: InspectMessage): void {
+  function read({ id, have, filter }: InspectMessage & { kind: 'read' }, asker: number): void {
+    const root = getState() as object;
+    if (versioned?.deref() !== root) [version, versioned] = [version + 1, new WeakRef(root)];
+    const reply = { kind: 'state', id, version } as const;
+    if (have === version) return link.send([asker], 'inspect', reply);
+    try {
+      const visible = asker === MAIN ? exposure.all(root) : root;
+      const state = filter ? filterState(visible, filter as AnyStateFilter) : visible;
+      link.post(
+        [asker],
+        'inspect',
+        writeStateMessage('inspect', { ...reply, state }, state, link.limits),
+      );
+    } catch (thrown) {
+      link.send([asker], 'inspect', { ...reply, error: toPayload(thrown, 'INVALID_MESSAGE') });
+    }
+  }
+
+  function answer(message: InspectMessage, { id: asker }: Sender): void {
+    if (asker !== MAIN && !testers.includes(asker)) return;
     if (message.kind === 'inspect') {
       const subscriptions = [...all].map(({ windowName, id, status, types, filter }) =>
         types
           ? { windowName, status, actionTypes: [...types] }
           : { windowName, status, id: id!, filter },
       );
-      link.send([MAIN], 'inspect', { kind: 'inspection', subscriptions, history });
+      link.send([asker], 'inspect', { kind: 'inspection', subscriptions, history });
     } else if (message.kind === 'read') {
-      const root = getState() as object;
-      if (!versions.has(root)) versions.set(root, Math.random());
-      const reply = { kind: 'state', version: versions.get(root)! } as const;
-      if (message.have === reply.version) return link.send([MAIN], 'inspect', reply);
-      try {
-        const state = exposure.all(root);
-        link.post(
-          [MAIN],
-          'inspect',
-          writeStateMessage('inspect', { ...reply, state }, state, link.limits),
-        );
-      } catch (thrown) {
-        link.send([MAIN], 'inspect', { ...reply, error: toPayload(thrown, 'INVALID_MESSAGE') });
-      }
+      read(message, asker);
+    } else if (message.kind === 'dispatch') {
+      dispatcher.run(() => {
+        dispatcher.dispatch(message.action);
+        link.send([asker], 'inspect', { kind: 'dispatched', id: message.id });
+      });
     }
   }
 
+  /** An action that cannot travel, or that carries a whole mirror, is shown by its type alone. */
+  function encodeForTesters(action: WireAction): string {
+    try {
+      if (action.type !== SUBSCRIPTION_CHANGED) return link.encode('action', action);
+    } catch {
+      // It is the app's own business what stays in its store.
+    }
+    return JSON.stringify({ type: String(action.type) });
+  }
+
   return {
-    inspect: {
-      receive: (messages, from) => (from.id === MAIN ? messages.forEach(answer) : undefined),
+    plug: {
+      inspect: {
+        receive: (messages, from) => messages.forEach((message) => answer(message, from)),
+      },
+      peersChanged: () =>
+        void (testers = link.peers.filter(({ isTester }) => isTester).map(({ id }) => id)),
+    },
+    noteReduced(action) {
+      if (testers.length === 0 || !link.self?.store) return;
+      link.post(testers, 'inspect', embed({ kind: 'reduced' }, 'action', encodeForTesters(action)));
     },
   };
 }

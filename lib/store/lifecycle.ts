@@ -1,11 +1,10 @@
 import { notify, type CommErrorPayload } from '../errors.js';
 import { after, SET_UP_GRACE_MS } from '../link/timers.js';
-import { processWide } from '../values/process-wide.js';
 import { COMM_ERROR, DISCONNECTED } from './action-types.js';
-import { createInspector } from './inspector.js';
 import type { Parts } from './parts.js';
 import { createPresence } from './presence.js';
 import type { Dispatch, SagaPort } from './saga.js';
+import { nextSerial } from './serial.js';
 import { expectSlices } from './sync/slices.js';
 
 /** A store that is on its link. It is offered to other windows while its saga runs. */
@@ -18,13 +17,14 @@ export interface Lifecycle {
 const NO_SAGA: CommErrorPayload = {
   code: 'NO_SAGA',
   message:
-    "this store receives nothing until its saga runs. Add redux-saga's middleware, and call sagaMiddleware.run(ElectronReduxCommSaga)",
+    "this store receives nothing unless its saga is running. Add redux-saga's middleware, and call sagaMiddleware.run(ElectronReduxCommSaga)",
 };
 
 export function connectStore(parts: Parts, storeDispatch: Dispatch): Lifecycle {
   const { link, options, dispatcher, publisher, subscriber, sync } = parts;
   const updatePresence = createPresence(parts);
   let stopServing: (() => void) | undefined;
+  const expectSaga = (): (() => void) => after(SET_UP_GRACE_MS, () => link.report(NO_SAGA));
 
   function hearError(error: CommErrorPayload): boolean {
     const job = (): void => dispatcher.dispatch({ type: COMM_ERROR, payload: error });
@@ -37,15 +37,15 @@ export function connectStore(parts: Parts, storeDispatch: Dispatch): Lifecycle {
   function serve(dispatch: Dispatch): () => void {
     cancelAlarm();
     dispatcher.setDispatch(dispatch);
-    const serial = ++processWide('stores', () => ({ count: 0 })).count;
+    const serial = nextSerial();
     link.announce({ store: { serial, syncs: !!sync } });
-    const { globalActions, subscriptions, exposure } = parts;
     const undo = [
+      // First, so that a tester is known before the actions that the others dispatch.
+      link.plug(parts.inspector.plug),
       link.plug({ peersChanged: updatePresence }),
-      link.plug(globalActions.plug),
+      link.plug(parts.globalActions.plug),
       link.plug(publisher.plug),
       link.plug(subscriber.plug),
-      link.plug(createInspector(parts, subscriptions, exposure, globalActions.history)),
       sync?.serve?.(),
     ];
     subscriber.rebind(serial);
@@ -57,9 +57,12 @@ export function connectStore(parts: Parts, storeDispatch: Dispatch): Lifecycle {
       link.flush();
       for (const step of undo) step?.();
       publisher.reset();
-      subscriber.rebind(undefined);
       dispatcher.setDispatch(storeDispatch);
       link.announce({ store: undefined });
+      subscriber.rebind(undefined);
+      // The saga is not there to do it, and the subscriptions must not stay live.
+      dispatcher.drain();
+      if (!parts.isDisconnected) cancelAlarm = expectSaga();
     };
     return (stopServing = stop);
   }
@@ -68,9 +71,11 @@ export function connectStore(parts: Parts, storeDispatch: Dispatch): Lifecycle {
     parts.isDisconnected = true;
     link.evictStore = undefined;
     cancelAlarm();
+    dispatcher.drain();
     sync?.close?.();
-    dispatcher.jobs.close();
     stopServing?.();
+    dispatcher.close();
+    parts.subscriptions.all.clear();
     dispatcher.dispatch({ type: DISCONNECTED });
     unplug();
   }
@@ -81,7 +86,7 @@ export function connectStore(parts: Parts, storeDispatch: Dispatch): Lifecycle {
   dispatcher.setDispatch(storeDispatch);
   link.announce(options.windowName === undefined ? {} : { name: options.windowName });
   const unplug = link.plug({ error: hearError });
-  const cancelAlarm = after(SET_UP_GRACE_MS, () => link.report(NO_SAGA));
+  let cancelAlarm = expectSaga();
   sync?.open?.();
 
   return {

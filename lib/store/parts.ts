@@ -4,9 +4,11 @@ import type { StoreContext } from './context.js';
 import { createDispatcher } from './dispatcher.js';
 import { createExposure, type Exposure } from './exposure.js';
 import { createGlobalActions, type GlobalActions } from './global-actions.js';
+import { createInspector, type Inspector } from './inspector.js';
+import { MOUNT, type Mounting } from './mount.js';
 import { initialRequests, type EnhancerOptions } from './options.js';
 import { createPublisher, type Publisher } from './publisher.js';
-import { createSlice, DEFAULT_REDUCER_NAME } from './reducer.js';
+import { createSlice, DEFAULT_REDUCER_NAME, ElectronReduxCommReducer } from './reducer.js';
 import { createRoot, type Root, type RootReducer } from './root.js';
 import { createSubscriber, type Subscriber } from './subscriber.js';
 import { createSubscriptions, type Subscriptions } from './subscriptions.js';
@@ -18,6 +20,7 @@ export interface Parts extends StoreContext {
   root: Root;
   exposure: Exposure;
   globalActions: GlobalActions;
+  inspector: Inspector;
   publisher: Publisher;
   subscriptions: Subscriptions;
   subscriber: Subscriber;
@@ -52,13 +55,16 @@ export function createParts(options: EnhancerOptions, reducer: RootReducer): Par
     subscriptions: subscriptions.list(),
     ...(options.sync && { sync: link.isMain ? 'live' : 'waiting' }),
   });
+  (reducer as Mounting)[MOUNT]?.(reducerName, ElectronReduxCommReducer);
   const root = createRoot(reducer, slice);
+  const globalActions = createGlobalActions(context);
 
   const parts: Parts = {
     ...context,
     root,
     exposure,
-    globalActions: createGlobalActions(context),
+    globalActions,
+    inspector: createInspector(context, subscriptions, exposure, globalActions.history),
     publisher: createPublisher(context, exposure),
     subscriptions,
     subscriber,

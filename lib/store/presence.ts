@@ -8,14 +8,16 @@ import type { SliceAction } from './reducer.js';
 export function createPresence({ link, options, dispatcher }: StoreContext): () => void {
   let known: readonly Peer[] = [];
   let windowName = options.windowName;
+  let ownId: number | undefined;
 
   function update(peers: readonly Peer[], self: Peer | undefined): void {
-    const windows = peers.filter(({ id }) => id !== MAIN);
+    const windows = peers.filter(({ id, isTester }) => id !== MAIN && !isTester);
     const notIn = (others: readonly Peer[]) => (peer: Peer) =>
       !others.some(({ id, name }) => id === peer.id && name === peer.name);
     const left = known.filter(notIn(windows));
     const joined = windows.filter(notIn(known));
-    const oldName = windowName;
+    const [oldName, oldId] = [windowName, ownId];
+    ownId = self?.id;
     known = windows;
     windowName = self?.name ?? windowName;
     if (left.length + joined.length === 0 && windowName === oldName) return;
@@ -26,9 +28,9 @@ export function createPresence({ link, options, dispatcher }: StoreContext): () 
       [WINDOW_LEFT, left],
       [WINDOW_JOINED, joined],
     ] as const) {
-      for (const { name } of changed) {
-        if (name !== oldName && name !== windowName)
-          dispatcher.dispatch({ type, payload: { windowName: name } });
+      for (const { id, name } of changed) {
+        if (id === oldId || id === ownId) continue;
+        dispatcher.dispatch({ type, payload: { windowName: name } });
       }
     }
   }

@@ -30,7 +30,7 @@ export function createReducers(parts: Parts): Reducers {
     if (root.wasReset()) {
       for (const { merge, mirror } of subscriptions.all) {
         if (merge && mirror)
-          next = root.write(next, merge.merger.plan(next, mirror, merge.targets, true));
+          next = root.write(next, merge.merger.plan(next, mirror, merge, true));
       }
     }
     return next;
@@ -40,8 +40,9 @@ export function createReducers(parts: Parts): Reducers {
   function reduceLibraryAction(state: unknown, action: WireAction): unknown {
     const own = action as SliceAction | Request;
     if (own.type === GLOBAL_ACTION) return state;
-    if (own.type === SUBSCRIPTION_CHANGED)
+    if (own.type === SUBSCRIPTION_CHANGED) {
       return reduce(root.write(state, own.payload.writes ?? []), action);
+    }
 
     const list = lists.get(action);
     if (!list) return reduce(state, action);
@@ -71,7 +72,7 @@ export function createReducers(parts: Parts): Reducers {
           delivered: 'no',
         }),
       );
-    } else if (isSubscriptionRequest(request)) {
+    } else if (isSubscriptionRequest(request) && !parts.isDisconnected) {
       parts.subscriber.change(request);
       lists.set(request, subscriptions.list());
     }
@@ -91,6 +92,7 @@ export function createReducers(parts: Parts): Reducers {
       publisher.noteState(next, own.type === SUBSCRIPTION_CHANGED ? own.payload.via : undefined);
     }
     if (!isOurs) publisher.forward(action, isSynced);
+    parts.inspector.noteReduced(action);
     return next;
   }
 
