@@ -1,0 +1,4 @@
+export { useGlobalDispatch, useLocalDispatch } from '../react/use-dispatch.js';
+export { useSharedState } from '../react/use-shared-state.js';
+export { useWindowState } from '../react/use-window-state.js';
+export { useWindows } from '../react/use-windows.js';

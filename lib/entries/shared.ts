@@ -1,0 +1,1 @@
+export { createSharedStore, type SharedStore } from '../shared/shared-store.js';

@@ -1,0 +1,128 @@
+import { CommError, toPayload } from '../errors.js';
+import { writeStateMessage } from '../link/bodies.js';
+import { CONNECTION, linkOf } from '../link/connect.js';
+import { perLink } from '../link/per-link.js';
+import type { Connection } from '../link/types.js';
+import { expect, expectOptions, FUNCTION, TEXT } from '../values/expect.js';
+import type { Recipe } from './changes.js';
+import { createMainSide, type Accept } from './main.js';
+import { createWindowSide, type Readiness } from './window.js';
+
+export interface SharedStoreOptions<State> {
+  /** Tells several shared stores apart. Default: `default`. */
+  name?: string;
+  /** In main: decides on each window's write. A refused one is rolled back and reported there. */
+  accept?: Accept<State>;
+  connection?: Connection;
+}
+
+export type SharedListener<State> = (state: State, description: string | undefined) => void;
+
+export interface SharedStore<State> {
+  getState(): State;
+  /**
+   * Changes the state here at once, and everywhere soon after. If another process wrote first, the
+   * recipe runs again on the newer state.
+   *
+   * @returns the new state.
+   * @throws what the recipe throws, or a CommError if the result cannot travel. Nothing changes then.
+   */
+  setState(recipe: Recipe<State>, description?: string): State;
+  /** Returns what unsubscribes. */
+  subscribe(listener: SharedListener<State>): () => void;
+  /** Resolves when the state is main's. Rejects if main lacks this store, or cannot be reached. */
+  readonly ready: Promise<void>;
+  destroy(): void;
+}
+
+/**
+ * A state that every process may write. Main owns it and must create it; in a window, `initial`
+ * stands in until `ready`.
+ */
+export function createSharedStore<State>(
+  initial: State,
+  options: SharedStoreOptions<State> = {},
+): SharedStore<State> {
+  expectOptions(options, 'createSharedStore', {
+    name: TEXT,
+    accept: FUNCTION,
+    connection: CONNECTION,
+  });
+  const link = linkOf(options.connection);
+  const name = `shared:${options.name ?? 'default'}`;
+  const names = perLink(link, 'shared-stores', () => new Set<string>());
+  if (names.has(name)) {
+    const message = `this process has "${name}" already; give this store another name, or destroy() that one`;
+    throw new CommError('NAME_TAKEN', message);
+  }
+  writeStateMessage('replica', initial, initial, link.limits);
+
+  const listeners = new Set<{ listener: SharedListener<State> }>();
+  const news: Parameters<SharedListener<State>>[] = [];
+  let isDestroyed = false;
+  let isWriting = false;
+
+  /** A listener may write, and the others must still hear of the two changes in order. */
+  function tellListeners(state: State, description: string | undefined): void {
+    if (news.push([state, description]) > 1) return;
+    for (const item of news) {
+      for (const entry of [...listeners]) {
+        try {
+          if (listeners.has(entry)) entry.listener(...item);
+        } catch (thrown) {
+          link.report(toPayload(thrown, 'DISPATCH_FAILED', `a listener of "${name}" threw: `));
+        }
+      }
+    }
+    news.length = 0;
+  }
+
+  let readiness!: Readiness;
+  const ready = new Promise<void>((resolve, reject) => (readiness = { resolve, reject }));
+  // The error goes to `onError` as well, so an app need not wait for this.
+  ready.catch(() => {});
+  if (link.isMain) readiness.resolve();
+
+  const side = link.isMain
+    ? createMainSide(link, name, initial, options.accept, tellListeners)
+    : createWindowSide(link, name, initial, readiness, tellListeners);
+  names.add(name);
+
+  return {
+    getState: side.getState,
+    setState(recipe, description) {
+      expect(recipe, 'setState: recipe', FUNCTION);
+      expect(description ?? '', 'setState: description', [
+        'a string',
+        (value) => typeof value === 'string',
+      ]);
+      if (isDestroyed) throw new CommError('NOT_ALLOWED', `"${name}" has been destroyed`);
+      if (isWriting) throw new CommError('NOT_ALLOWED', 'a recipe may not call setState');
+      const guarded: Recipe<State> = (draft) => {
+        isWriting = true;
+        try {
+          return recipe(draft);
+        } finally {
+          isWriting = false;
+        }
+      };
+      side.write({ recipe: guarded, description });
+      return side.getState();
+    },
+    subscribe(listener) {
+      expect(listener, 'subscribe: listener', FUNCTION);
+      const entry = { listener };
+      listeners.add(entry);
+      return () => void listeners.delete(entry);
+    },
+    ready,
+    destroy() {
+      if (isDestroyed) return;
+      isDestroyed = true;
+      names.delete(name);
+      listeners.clear();
+      side.close();
+      readiness.reject(new CommError('ABORTED', `"${name}" was destroyed before it was ready`));
+    },
+  };
+}
