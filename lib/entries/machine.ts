@@ -1,0 +1,2 @@
+export { attachPlugin, type Plugin } from '../machine/plugins.js';
+export { createStateMachine, type StateMachine } from '../machine/state-machine.js';

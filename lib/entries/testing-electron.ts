@@ -1,0 +1,7 @@
+export {
+  launchApp,
+  type AppWindow,
+  type LaunchedApp,
+  type LaunchOptions,
+} from '../testing/electron/launch-app.js';
+export type { AppProcess } from '../testing/electron/process.js';

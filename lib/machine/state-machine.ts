@@ -1,0 +1,109 @@
+import { legacy_createStore, type Store, type StoreEnhancer } from 'redux';
+import { CommError } from '../errors.js';
+import { MOUNT, type Mounting } from '../store/mount.js';
+import { ARRAY, expect, expectOptions, FUNCTION, OBJECT } from '../values/expect.js';
+import { ABSENT } from '../values/kinds.js';
+import { isMap, read, withEntry, type AnyMap } from '../values/maps.js';
+import { hostOf, type Plugin, type PluginStore } from './plugins.js';
+
+type Reducers<State> = Record<string, (state: State, ...args: never[]) => State>;
+type SliceReducer = (state: never, action: { type: string }) => unknown;
+type Slices = Record<string, SliceReducer>;
+type WithSlices<State, S extends Slices> = keyof S extends never
+  ? State
+  : State & { [Key in keyof S]: ReturnType<S[Key]> };
+
+/** For each reducer, a function that dispatches `{ type: its name, payload: [...arguments] }`. */
+export type MachineActions<R> = {
+  readonly [Name in keyof R]: R[Name] extends (state: never, ...args: infer Args) => unknown
+    ? (...args: Args) => void
+    : never;
+};
+
+export interface StateMachineOptions<State, S extends Slices, Extension extends object> {
+  plugins?: readonly Plugin<NoInfer<WithSlices<State, S>>>[];
+  /** Any store enhancer. `ElectronReduxCommEnhancer` mounts its own reducer here. */
+  enhancer?: StoreEnhancer<Extension>;
+  /** Ordinary Redux reducers, each of which keeps one more key of the state. */
+  slices?: S;
+}
+
+export interface StateMachine<State, R> extends Store<State> {
+  readonly actions: MachineActions<R>;
+  /** Destroys the plugins, the last one first. */
+  destroy(): void;
+}
+
+/** A Redux store made from plain functions `(state, ...args) => state`. */
+export function createStateMachine<
+  State,
+  R extends Reducers<State>,
+  S extends Slices = Record<never, never>,
+  Extension extends object = object,
+>(
+  initial: State,
+  reducers: R & Reducers<NoInfer<State>>,
+  options: StateMachineOptions<State, S, Extension> = {},
+): StateMachine<WithSlices<State, S>, R> & Extension {
+  expect(reducers, 'createStateMachine: reducers', OBJECT);
+  expectOptions(options, 'createStateMachine', {
+    plugins: ARRAY,
+    enhancer: FUNCTION,
+    slices: OBJECT,
+  });
+  for (const [name, each] of Object.entries({ ...reducers, ...options.slices })) {
+    expect(each, `createStateMachine: the reducer ${name}`, FUNCTION);
+  }
+
+  const reducer = createRootReducer(initial, reducers, options.slices ?? {});
+  const base = legacy_createStore(reducer, options.enhancer as StoreEnhancer | undefined);
+  const actions = Object.fromEntries(
+    Object.keys(reducers).map((type) => [
+      type,
+      (...payload: unknown[]) => void store.dispatch({ type, payload }),
+    ]),
+  );
+  const destroy = (): void =>
+    detachers
+      .splice(0)
+      .reverse()
+      .forEach((detach) => detach());
+
+  const { store, attach } = hostOf({ ...base, actions, destroy } as PluginStore<unknown>);
+  const detachers: (() => void)[] = [];
+  for (const plugin of options.plugins ?? []) detachers.push(attach(plugin as Plugin<unknown>));
+  return store as never;
+}
+
+function createRootReducer<State>(initial: State, reducers: Reducers<State>, slices: Slices) {
+  const mounted = new Map<string, SliceReducer>();
+
+  function mount(key: string, slice: SliceReducer): void {
+    expect(initial, `createStateMachine: to hold "${key}", the initial state`, [
+      'an object or a Map',
+      isMap,
+    ]);
+    mounted.set(key, slice);
+  }
+  for (const [key, slice] of Object.entries(slices)) mount(key, slice);
+
+  function reducer(state: unknown = initial, action: { type: string; payload?: unknown }): unknown {
+    const { type, payload = [] } = action;
+    let next = state;
+    if (Object.hasOwn(reducers, type)) {
+      expect(payload, `${type}: payload`, ["an array of the reducer's arguments", Array.isArray]);
+      next = reducers[type]!(state as State, ...(payload as never[]));
+      if (next === undefined)
+        throw new CommError('INVALID_ARGUMENT', `the reducer ${type} returned no state`);
+    }
+    for (const [key, slice] of mounted) {
+      // A reducer that builds its result afresh need not know of the slices.
+      const current = [next, state]
+        .map((each) => read(each, key))
+        .find((value) => value !== ABSENT);
+      next = withEntry(next as AnyMap, key, slice(current as never, action));
+    }
+    return next;
+  }
+  return Object.assign(reducer, { [MOUNT]: mount } satisfies Mounting);
+}

@@ -1,0 +1,62 @@
+import { handleEach } from '../link/inbox.js';
+import { perLink } from '../link/per-link.js';
+import type { CallMessage, Sender } from '../link/protocol.js';
+import type { Link, Plug } from '../link/types.js';
+import { createCaller, type Caller } from './caller.js';
+import { createServer, type Server } from './server.js';
+
+/** Both ends of calls for one link. Main and windows have the same, so every direction is alike. */
+export interface Endpoint {
+  caller: Caller;
+  server: Server;
+  /** Plugs it into the link. It unplugs when it has nothing to do, so that the page can leave. */
+  wake(): void;
+  sleepIfIdle(): void;
+}
+
+export function endpointOf(link: Link): Endpoint {
+  return perLink(link, 'endpoints', () => createEndpoint(link));
+}
+
+function createEndpoint(link: Link): Endpoint {
+  const caller = createCaller(link, sleepIfIdle);
+  const server = createServer(link, sleepIfIdle);
+  let unplug: (() => void) | undefined;
+
+  function sleepIfIdle(): void {
+    if (!caller.isIdle() || !server.isIdle()) return;
+    unplug?.();
+    unplug = undefined;
+  }
+
+  function receive(message: CallMessage, from: Sender): void {
+    if (message.kind === 'call' || message.kind === 'cancel') server.receive(message, from);
+    else caller.receive(message, from);
+  }
+
+  const plug: Plug = {
+    call: {
+      receive: (messages, from) =>
+        handleEach(link, messages, from, (message) => receive(message, from)),
+      unreadable({ kind, id }, from, error) {
+        if (typeof id !== 'number' || kind === 'cancel') return false;
+        if (kind === 'call') server.fail(id, from, error);
+        else caller.fail(id, from.id, error);
+        return true;
+      },
+      returned(messages, error, by) {
+        for (const { kind, id } of messages) if (kind === 'call') caller.fail(id, by, error);
+      },
+    },
+    peersChanged() {
+      caller.peersChanged();
+      server.peersChanged();
+    },
+    gap(peer) {
+      if (peer === link.self?.id)
+        caller.failAll('LIMIT_EXCEEDED', 'the answer may have been dropped while this window hung');
+    },
+  };
+
+  return { caller, server, wake: () => void (unplug ??= link.plug(plug)), sleepIfIdle };
+}

@@ -1,0 +1,54 @@
+import { CONNECTION, linkOf } from '../link/connect.js';
+import { NAME } from '../link/names.js';
+import type { Connection } from '../link/types.js';
+import { expect, expectOptions, FUNCTION, POSITIVE } from '../values/expect.js';
+import type { CallOptions } from './caller.js';
+import { endpointOf } from './endpoint.js';
+
+/** The methods of `Api`, each returning a promise. */
+export type Remote<Api> = {
+  readonly [Name in keyof Api]: Api[Name] extends (...args: infer Args) => infer Result
+    ? (...args: Args) => Promise<Awaited<Result>>
+    : never;
+};
+
+export interface RemoteOptions extends CallOptions {
+  connection?: Connection;
+}
+
+/**
+ * The methods that another process serves. A call rejects with a `CommError`, and never hangs
+ * because the other side closed, reloaded or crashed. The options hold for each call.
+ */
+export function remote<Api = Record<string, (...args: unknown[]) => unknown>>(
+  target: string,
+  options: RemoteOptions = {},
+): Remote<Api> {
+  expect(target, 'remote: target', NAME);
+  expectOptions(options, 'remote', {
+    onProgress: FUNCTION,
+    signal: [
+      'an AbortSignal',
+      (value) => typeof (value as AbortSignal | null)?.aborted === 'boolean',
+    ],
+    timeoutMs: POSITIVE,
+    connection: CONNECTION,
+  });
+  const { caller, wake } = endpointOf(linkOf(options.connection));
+  const methods = new Map<string, (...args: unknown[]) => Promise<unknown>>();
+
+  return new Proxy({} as Remote<Api>, {
+    get(_, method) {
+      // Awaiting, printing or serialising the proxy must not call the other side.
+      if (method === Symbol.toPrimitive) return () => `[remote ${target}]`;
+      if (typeof method === 'symbol' || method === 'then' || method === 'toJSON') return undefined;
+      if (!methods.has(method)) {
+        methods.set(method, (...args) => {
+          wake();
+          return caller.call(target, method, args, options);
+        });
+      }
+      return methods.get(method);
+    },
+  });
+}

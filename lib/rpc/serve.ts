@@ -1,0 +1,58 @@
+import { CONNECTION, linkOf } from '../link/connect.js';
+import { isName } from '../link/names.js';
+import type { Connection } from '../link/types.js';
+import { expect, expectOptions } from '../values/expect.js';
+import { isObject } from '../values/kinds.js';
+import { endpointOf } from './endpoint.js';
+import type { CallContext } from './server.js';
+
+/** The methods of `Api`. Each may answer at once or with a promise. */
+export type Handlers<Api> = {
+  [Name in keyof Api]: Api[Name] extends (...args: infer Args) => infer Result
+    ? (this: CallContext, ...args: Args) => Awaited<Result> | PromiseLike<Awaited<Result>>
+    : never;
+};
+
+/** One function that answers for every method. */
+export type CatchAll<Api> = (
+  this: CallContext,
+  method: keyof Api & string,
+  ...args: unknown[]
+) => unknown;
+
+/** What is served or called when no interface is given. */
+export type AnyApi = Record<string, (...args: never[]) => unknown>;
+
+export interface ServeOptions {
+  /** Serves only these callers. For them it wins over handlers that serve everyone. */
+  from?: string | readonly string[];
+  connection?: Connection;
+}
+
+/**
+ * Lets other processes call these methods, until the returned function is called. Of two that
+ * serve one method, the later wins.
+ */
+export function serve<Api = AnyApi>(
+  handlers: NoInfer<Handlers<Api> | CatchAll<Api>>,
+  options: ServeOptions = {},
+): () => void {
+  expect(handlers, 'serve: handlers', [
+    'an object of methods, or one function',
+    (value) => typeof value === 'function' || (isObject(value) && !Array.isArray(value)),
+  ]);
+  expectOptions(options, 'serve', {
+    from: ['a window name or an array of names', (value) => [value].flat().every(isName)],
+    connection: CONNECTION,
+  });
+  const endpoint = endpointOf(linkOf(options.connection));
+  const { offers } = endpoint.server;
+  const offer = { handlers, from: options.from === undefined ? undefined : [options.from].flat() };
+  offers.unshift(offer);
+  endpoint.wake();
+
+  return () => {
+    if (offers.includes(offer)) offers.splice(offers.indexOf(offer), 1);
+    endpoint.sleepIfIdle();
+  };
+}

@@ -1,0 +1,89 @@
+/** A transport from the test process to the app's router, over Playwright's own connection. */
+import type { ElectronApplication } from 'playwright-core';
+import type { RunningRouter } from '../../electron/main-process.js';
+import { writeEnvelope } from '../../link/frames.js';
+import type { Transport } from '../../link/transport.js';
+import type { Session } from '../../router/types.js';
+
+/** The tunnel's end in main. */
+interface FarEnd {
+  send(frame: string): void;
+  /** Resolves to the frames for the tester, as soon as there are any. */
+  take(): Promise<string[]>;
+}
+
+/**
+ * Runs in the app's main process, so it may use nothing from around it. The app has no code for
+ * this: without a debugger attached to main, as Playwright is, there is no way in.
+ */
+function openFarEnd(): FarEnd {
+  const scope = globalThis as unknown as Record<symbol, { running?: RunningRouter } | undefined>;
+  const toTester: string[] = [];
+  const toRouter: string[] = [];
+  let wake = (): void => {};
+  let running: RunningRouter | undefined;
+  let session: Session | undefined;
+
+  function push(frame: string): void {
+    toTester.push(frame);
+    wake();
+  }
+
+  // The app may start its router late, or stop it and start another.
+  function follow(): void {
+    const now = scope[Symbol.for('electron-redux-comm/main')]?.running;
+    if (now !== running) {
+      running = now;
+      session = now?.router.open({
+        isTester: true,
+        place: {},
+        send: push,
+        defaultName: () => 'test',
+        admit() {},
+      });
+      if (session) push('{"kind":"restart"}\n\n');
+    }
+    if (session) toRouter.splice(0).forEach(session.receive);
+  }
+  setInterval(follow, 10).unref();
+
+  return {
+    send(frame) {
+      toRouter.push(frame);
+      follow();
+    },
+    async take() {
+      if (toTester.length === 0) await new Promise<void>((resolve) => (wake = resolve));
+      return toTester.splice(0);
+    },
+  };
+}
+
+export async function openTunnel(app: ElectronApplication): Promise<Transport> {
+  const farEnd = await app.evaluateHandle(openFarEnd);
+  let sending = Promise.resolve();
+
+  async function pump(receive: (frame: string) => void): Promise<void> {
+    for (;;) {
+      const frames = await farEnd.evaluate((end) => end.take()).catch(() => undefined);
+      if (!frames) break;
+      frames.forEach((frame) => receive(frame));
+    }
+    receive(
+      writeEnvelope({
+        kind: 'refused',
+        error: { code: 'PEER_GONE', message: 'the app has exited' },
+      }),
+    );
+  }
+
+  return {
+    send(frame) {
+      // If this fails the app is gone, which `pump` reports.
+      sending = sending
+        .then(() => farEnd.evaluate((end, text) => end.send(text), frame))
+        .catch(() => {});
+    },
+    listen: (receive) => void pump(receive),
+  };
+}
