@@ -3,10 +3,22 @@
  * a JSON array of encoded messages. JSON escapes tabs and line breaks inside strings, so raw ones
  * can mark the bounds, and the router can cut a frame up without parsing any body.
  */
+import type { CommErrorPayload } from '../errors.js';
 import type { Downward, Upward } from './protocol.js';
+
+const MAX_ERROR_LENGTH = 2000;
 
 export function writeEnvelope(envelope: Upward | Downward, body = ''): string {
   return `${JSON.stringify(envelope)}\n${body}\n`;
+}
+
+/** As much of an error as an envelope carries: its texts, cut short. */
+export function brief(error: object): CommErrorPayload {
+  const fields = ['code', 'message', 'path', 'source', 'target'].flatMap((field) => {
+    const value = (error as Record<string, unknown>)[field];
+    return typeof value === 'string' ? [[field, value.slice(0, MAX_ERROR_LENGTH)]] : [];
+  });
+  return Object.fromEntries(fields) as CommErrorPayload;
 }
 
 /** Calls `visit` with each envelope's unparsed line and its body. */

@@ -27,9 +27,10 @@ export function createInbox(link: Link, plugs: ReadonlySet<Plug>): Inbox {
     if (handlers.length === 0) return turnAway(topic, body, from);
 
     let failure: CommErrorPayload | undefined;
-    const refused: string[] = [];
+    let refused: string[] | undefined;
     try {
       const messages = readBody(topic, body, link.limits);
+      refused = [];
       let start = 0;
       const deliverUpTo = (end: number): void => {
         const run = (end - start === messages.length ? messages : messages.slice(start, end)) as [];
@@ -43,7 +44,7 @@ export function createInbox(link: Link, plugs: ReadonlySet<Plug>): Inbox {
         const json = isPlainObject(message.json) ? message.json : {};
         if (handlers.filter((handler) => handler.unreadable?.(json, from, error)).length) return;
         failure ??= error;
-        refused.push(message.text);
+        refused!.push(message.text);
       });
       deliverUpTo(messages.length);
     } catch (thrown) {
@@ -51,14 +52,14 @@ export function createInbox(link: Link, plugs: ReadonlySet<Plug>): Inbox {
     }
     if (!failure) return;
     link.report(failure);
-    if (topic === 'action') link.sendBack(from, topic, refused, failure);
+    if (topic === 'action') link.sendBack(from, topic, refused ?? splitMessages(body), failure);
   }
 
   /** Nothing here handles this topic. Those who wait for an answer are told. */
   function turnAway(topic: Topic, body: string, from: Sender): void {
     const name = `"${link.windowName}"`;
     if (topic === 'action') {
-      const message = `the store of ${name} was disconnected`;
+      const message = `the store of ${name} was disconnected, or its saga has ended`;
       link.sendBack(from, topic, splitMessages(body), { code: 'PEER_GONE', message });
     } else if (topic === 'call' && body.includes('"kind":"call"')) {
       const message = `${name} serves no methods; call serve() there`;
@@ -80,14 +81,15 @@ export function createInbox(link: Link, plugs: ReadonlySet<Plug>): Inbox {
     }
     const key = JSON.stringify([error.code, error.target, error.delivered, error.message]);
     if (!returns.has(key)) returns.set(key, { ...error, actions: [] });
-    for (const action of readable) returns.get(key)!.actions.push(action);
+    const { actions } = returns.get(key)!;
+    for (const action of readable) if (typeof action.type === 'string') actions.push(action);
   }
 
   function reportReturns(): void {
     for (const error of returns.values()) {
       const [first] = error.actions;
       const others = error.actions.length > 1 ? ` and ${error.actions.length - 1} more` : '';
-      const what = typeof first?.type === 'string' ? first.type + others : 'A Global Action';
+      const what = first ? first.type + others : 'A Global Action';
       const outcome = error.delivered === 'unknown' ? 'may not have reached' : 'did not reach';
       link.report({ ...error, message: `${what} ${outcome} "${error.target}": ${error.message}` });
     }

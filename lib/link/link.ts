@@ -1,11 +1,11 @@
 import { notify, toPayload, type CommErrorPayload } from '../errors.js';
 import { writeMessage } from './bodies.js';
-import { joinMessages, readFrame, writeEnvelope } from './frames.js';
+import { brief, joinMessages, readFrame, writeEnvelope } from './frames.js';
 import { createInbox } from './inbox.js';
 import { DEFAULT_LIMITS } from './limits.js';
 import { ELECTRON_PROCESS_NAME, MAIN } from './names.js';
 import { createOutbox, writeItem, type Packet } from './outbox.js';
-import type { Downward, Peer } from './protocol.js';
+import type { Downward, Peer, Upward } from './protocol.js';
 import { soon } from './timers.js';
 import type { Transport } from './transport.js';
 import type { Link, Plug } from './types.js';
@@ -28,13 +28,14 @@ export function createLink(transport: Transport): Link {
   let mustGreet = false;
   let isScheduled = false;
   let isFlushing = false;
-  /** Global Actions sent before the router answered. If it refuses, they were not delivered. */
-  let unanswered: Packet[] = [];
+  /** Global Actions sent under a name that the router may yet refuse, and them with it. */
+  let unanswered: (Packet & { name?: string })[] = [];
 
   const state: State = {
     isMain: transport.isMain === true,
     limits: DEFAULT_LIMITS,
     windowName: undefined,
+    askedName: undefined,
     self: undefined,
     peers: [],
     refusal: undefined,
@@ -47,7 +48,7 @@ export function createLink(transport: Transport): Link {
       ),
 
     announce(changes) {
-      Object.assign(identity, changes);
+      state.askedName = Object.assign(identity, changes).name;
       if (status === 'out' || (status === 'refused' && changes && !('store' in changes))) join();
       else if (status !== 'refused' && changes) greet();
     },
@@ -61,6 +62,7 @@ export function createLink(transport: Transport): Link {
       if (plugs.size > 0 || status === 'out' || state.isMain) return;
       outbox.add({ kind: 'bye' });
       flush();
+      unanswered = [];
       setStatus('out');
     },
 
@@ -72,21 +74,13 @@ export function createLink(transport: Transport): Link {
       else schedule();
     },
     send: (to, topic, message) => state.post(to, topic, state.encode(topic, message)),
-    sendBack(to, topic, encoded, { code, message }) {
-      outbox.add(
-        { kind: 'return', topic, to: to.id, error: { code, message } },
-        joinMessages(encoded),
-      );
-      schedule();
-    },
+    sendBack: (to, topic, encoded, error) =>
+      add({ kind: 'return', topic, to: to.id, error: brief(error) }, joinMessages(encoded)),
     schedule,
     flush,
 
     report(error) {
-      if (isObserved) {
-        outbox.add({ kind: 'reported', error: { ...error, actions: undefined } });
-        schedule();
-      }
+      if (isObserved) add({ kind: 'reported', error: brief(error) });
       const earlier = [...plugs];
       soon(() => {
         // A store hears of it even if it is only being made, or has just been disconnected.
@@ -95,18 +89,19 @@ export function createLink(transport: Transport): Link {
         if (state.onError || !wasHeard) notify(state.onError, error);
       });
     },
-    reportLost(error) {
-      outbox.add({ kind: 'lost', error });
-      schedule();
-    },
+    reportLost: (error) => add({ kind: 'lost', error: brief(error) }),
   };
   const link = state as Link;
   const inbox = createInbox(link, plugs);
 
-  /** Whether the router has agreed to the name that was last asked for. It never refuses main. */
-  function isAnswered(): boolean {
-    const hasName = state.isMain || (identity.name ?? state.windowName) === state.windowName;
-    return status === 'joined' && hasName;
+  /** Whether the router has let this process in under that name. It never refuses main. */
+  function isAgreed(name: string | undefined): boolean {
+    return !!state.self && (state.isMain || name === undefined || name === state.windowName);
+  }
+
+  function add(envelope: Upward, body?: string): void {
+    outbox.add(envelope, body);
+    schedule();
   }
 
   function join(): void {
@@ -132,7 +127,7 @@ export function createLink(transport: Transport): Link {
     state.peers = peers;
     state.self = peers.find((peer) => peer.id === id);
     state.windowName = state.self?.name;
-    if (isAnswered()) unanswered = [];
+    unanswered = unanswered.filter(({ name }) => !isAgreed(name));
     tellPlugs((plug) => plug.peersChanged?.());
   }
 
@@ -162,9 +157,10 @@ export function createLink(transport: Transport): Link {
     const items = outbox.drain().concat(waiting);
     isFlushing = false;
 
-    if (!isAnswered()) {
+    const { name } = identity;
+    if (!isAgreed(name)) {
       for (const item of items) {
-        if (typeof item !== 'string' && item.topic === 'action') unanswered.push(item);
+        if (typeof item !== 'string' && item.topic === 'action') unanswered.push({ ...item, name });
       }
     }
     if (status === 'refused') return failUnanswered();
@@ -177,7 +173,7 @@ export function createLink(transport: Transport): Link {
 
   function failUnanswered(): void {
     for (const { to, messages } of unanswered.splice(0)) {
-      for (const target of to as string[]) {
+      for (const target of new Set(to as string[])) {
         inbox.takeBack('action', joinMessages(messages), {
           ...state.refusal!,
           target,
@@ -220,8 +216,7 @@ export function createLink(transport: Transport): Link {
       case 'error':
         return state.report(envelope.error);
       case 'ping':
-        outbox.add({ kind: 'ack', upTo: envelope.upTo });
-        return schedule();
+        return add({ kind: 'ack', upTo: envelope.upTo });
     }
   }
 

@@ -41,6 +41,8 @@ export interface Link extends Connection {
   readonly self: Peer | undefined;
   /** Everyone who has joined, this process and main included. Empty while it is not joined. */
   readonly peers: readonly Peer[];
+  /** The name that it last asked for, which the router may not have agreed to. */
+  readonly askedName: string | undefined;
   /** Why it could not join, if it could not. */
   readonly refusal: CommErrorPayload | undefined;
   onError: ErrorHandler | undefined;

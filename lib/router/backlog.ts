@@ -20,6 +20,7 @@ export interface Backlog {
   acknowledge(upTo: number): boolean;
   /** The tracked parcels that are left, in order. */
   abandon(): { parcel: Parcel; wasSent: boolean }[];
+  /** What waits to be sent or acknowledged. The odd bytes that no ping has asked about do not. */
   size(): number;
 }
 
@@ -29,11 +30,12 @@ export function createBacklog(send: (frame: string) => void, limit: number): Bac
   let hasOverflowed = false;
   const unsent: string[] = [];
   const tracked: { parcel: Parcel; end: number }[] = [];
+  const size = (): number => offered - sent + pinged - acknowledged;
 
   return {
     offer(text, parcel) {
       // An empty backlog takes anything, or a large snapshot could never arrive.
-      hasOverflowed ||= offered > acknowledged && offered - acknowledged + text.length > limit;
+      hasOverflowed ||= size() > 0 && size() + text.length > limit;
       if (hasOverflowed) return false;
       offered += text.length;
       unsent.push(text);
@@ -73,6 +75,6 @@ export function createBacklog(send: (frame: string) => void, limit: number): Bac
       return tracked.splice(0).map(({ parcel, end }) => ({ parcel, wasSent: end <= sent }));
     },
 
-    size: () => offered - acknowledged,
+    size,
   };
 }

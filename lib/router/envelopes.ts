@@ -1,5 +1,6 @@
 /** The gate for what pages send: nothing past here has an unchecked shape. */
 import type { CommErrorPayload } from '../errors.js';
+import { brief } from '../link/frames.js';
 import { MiB } from '../link/limits.js';
 import { ALL_WINDOWS, isName } from '../link/names.js';
 import type { Topic, Upward } from '../link/protocol.js';
@@ -12,10 +13,10 @@ const TOPICS: readonly unknown[] = [
   'call',
   'inspect',
 ] satisfies Topic[];
-const MAX_ERROR_LENGTH = 2000;
 
 const isCount = (value: unknown): value is number =>
   Number.isSafeInteger(value) && (value as number) >= 0;
+const isString = (value: unknown): boolean => typeof value === 'string';
 const isTarget = (value: unknown): boolean => value === ALL_WINDOWS || isName(value);
 
 /** Builds the envelope afresh from the fields that it may have. Throws if it is malformed. */
@@ -47,7 +48,9 @@ function rebuild(json: PlainObject): Upward | false {
     }
     case 'return': {
       const error = rebuildError(json.error);
-      return topic && error && isCount(to) && { kind, topic, to, error };
+      if (!topic || !error || !isCount(to)) return false;
+      // The router says who returned it. A page must not be able to blame another.
+      return { kind, topic, to, error: { code: error.code, message: error.message } };
     }
     case 'reported':
     case 'lost': {
@@ -60,12 +63,6 @@ function rebuild(json: PlainObject): Upward | false {
 }
 
 function rebuildError(json: unknown): CommErrorPayload | false {
-  if (!isPlainObject(json) || typeof json.code !== 'string' || typeof json.message !== 'string') {
-    return false;
-  }
-  const fields = ['code', 'message', 'path', 'source', 'target'].flatMap((field) => {
-    const value = json[field];
-    return typeof value === 'string' ? [[field, value.slice(0, MAX_ERROR_LENGTH)]] : [];
-  });
-  return Object.fromEntries(fields) as CommErrorPayload;
+  const isError = isPlainObject(json) && [json.code, json.message].every(isString);
+  return isError && brief(json);
 }

@@ -11,14 +11,29 @@ export function findMember({ members }: Context, name: string): Member | undefin
 }
 
 /** A notice that a full backlog refuses is made up for when its member catches up. */
-export function tell(member: Member, envelope: Downward, body?: string): boolean {
-  return member.backlog.offer(writeEnvelope(envelope, body));
+export function tell(member: Member, envelope: Downward, body?: string): void {
+  member.backlog.offer(writeEnvelope(envelope, body));
 }
 
-export function tellPeers({ members, observers }: Context, audience = [...members.values()]): void {
+function writePeers({ members, observers }: Context): string {
   const peers = [...members.values()].map(({ peer }) => peer);
-  for (const member of audience)
-    tell(member, { kind: 'peers', peers, isObserved: observers.size > 0 });
+  return writeEnvelope({ kind: 'peers', peers, isObserved: observers.size > 0 });
+}
+
+export function tellPeers(context: Context): void {
+  const text = writePeers(context);
+  for (const { backlog } of context.members.values()) backlog.offer(text);
+}
+
+/** Tells a member that has caught up what it missed, and everyone that it missed something. */
+export function makeUpForGap(context: Context, member: Member): void {
+  const message = `this window fell more than ${context.limits.backlogBytes} bytes behind (backlogBytes). Its state is being fetched again; actions and errors from that time were dropped`;
+  const error = writeEnvelope({ kind: 'error', error: { code: 'LIMIT_EXCEEDED', message } });
+  const gap = writeEnvelope({ kind: 'gap', peer: member.peer.id });
+  for (const other of context.members.values()) {
+    // In one piece, which an empty backlog cannot refuse.
+    other.backlog.offer(other === member ? writePeers(context) + error + gap : gap);
+  }
 }
 
 export function emit({ observers }: Context, event: RouterEvent): void {

@@ -9,8 +9,8 @@ import { expectOptions, POSITIVE, type Expectation } from '../values/expect.js';
 import { createAdmission, type Visitor } from './admission.js';
 import { createDelivery } from './delivery.js';
 import { parseEnvelope } from './envelopes.js';
-import { emit, findMember, tell, tellPeers } from './members.js';
-import type { Context, Member, Router } from './types.js';
+import { emit, findMember, makeUpForGap, tell, tellPeers } from './members.js';
+import type { Context, Router } from './types.js';
 
 export interface RouterOptions {
   limits?: Partial<Limits>;
@@ -100,7 +100,8 @@ export function createRouter(options: RouterOptions): Router {
         visitor.sender = undefined;
         return admission.dismiss(visitor);
       case 'ack':
-        return member.backlog.acknowledge(envelope.upTo) ? makeUpForGap(member) : undefined;
+        if (member.backlog.acknowledge(envelope.upTo)) makeUpForGap(context, member);
+        return;
       case 'return': {
         const from = context.members.get(envelope.to)?.sender;
         return (
@@ -114,14 +115,6 @@ export function createRouter(options: RouterOptions): Router {
         emit(context, { kind: 'error', name: member.sender.name, error: envelope.error });
         return context.onError(envelope.error);
     }
-  }
-
-  function makeUpForGap(member: Member): void {
-    const message = `this window fell more than ${context.limits.backlogBytes} bytes behind (backlogBytes). Its state is being fetched again; actions and errors from that time were dropped`;
-    tellPeers(context, [member]);
-    tell(member, { kind: 'error', error: { code: 'LIMIT_EXCEEDED', message } });
-    for (const other of context.members.values())
-      tell(other, { kind: 'gap', peer: member.peer.id });
   }
 
   runSaga({}, routerSaga);

@@ -15,11 +15,11 @@ export interface StoreContext {
 }
 
 /** An action's value now, as text. If it cannot travel, that is reported and gives `undefined`. */
-export function encodeAction(link: Link, action: WireAction, target?: string): string | undefined {
+export function encodeAction(link: Link, action: WireAction): string | undefined {
   try {
     return link.encode('action', action);
   } catch (thrown) {
-    reportUnsent(link, action, thrown, target);
+    reportUnsent(link, action, thrown);
     return undefined;
   }
 }

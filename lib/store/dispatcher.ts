@@ -10,9 +10,14 @@ import { stamp, type Stamp } from './stamp.js';
 
 /** The one way in which the library puts actions into a store. Nothing thrown there escapes. */
 export interface Dispatcher {
+  /** Wakes the saga, with a job that runs all that are waiting. */
   jobs: Channel<Job>;
   /** Has the saga run a job: at once if it is free. Only a job may call the methods below. */
   run(job: Job): void;
+  /** Runs the jobs that are waiting, without the saga. */
+  drain(): void;
+  /** Ends the saga. Later jobs run at once. */
+  close(): void;
   /** Dispatches one of the library's own actions. */
   dispatch(action: WireAction): void;
   /**
@@ -27,7 +32,10 @@ export interface Dispatcher {
 }
 
 export function createDispatcher(link: Link, { accept }: EnhancerOptions): Dispatcher {
-  const jobs = channel<Job>(buffers.expanding());
+  // Not in the channel's buffer: a saga takes from that by recursion, which a burst would overflow.
+  const waiting: Job[] = [];
+  const jobs = channel<Job>(buffers.sliding(1));
+  let isClosed = false;
   let dispatchInStore: Dispatch;
   let awaitedType: string | undefined;
 
@@ -36,16 +44,28 @@ export function createDispatcher(link: Link, { accept }: EnhancerOptions): Dispa
     return { code: 'DISPATCH_FAILED', message, actions: [{ type: action.type }] };
   }
 
+  function drain(): void {
+    for (let job; (job = waiting.shift());) {
+      try {
+        job();
+      } catch (thrown) {
+        link.report(toPayload(thrown, 'DISPATCH_FAILED'));
+      }
+    }
+  }
+
   return {
     jobs,
-    run: (job) =>
-      jobs.put(() => {
-        try {
-          job();
-        } catch (thrown) {
-          link.report(toPayload(thrown, 'DISPATCH_FAILED'));
-        }
-      }),
+    run(job) {
+      waiting.push(job);
+      if (isClosed) drain();
+      else jobs.put(drain);
+    },
+    drain,
+    close() {
+      isClosed = true;
+      jobs.close();
+    },
 
     dispatch(action) {
       try {
@@ -61,10 +81,12 @@ export function createDispatcher(link: Link, { accept }: EnhancerOptions): Dispa
     receive(action, from, isAccepted = false) {
       if (!isAction(action)) throw new CommError('INVALID_MESSAGE', 'that is not an action');
       if (isReservedType(action.type)) throw reserved(action.type);
+      // First, so that `accept` never sees a stamp that the sender made up.
+      stamp(action, from);
       try {
         isAccepted ||= !accept || accept(action, from.source) === true;
         awaitedType = action.type;
-        if (isAccepted) return void dispatchInStore(stamp(action, from));
+        if (isAccepted) return void dispatchInStore(action);
       } catch (thrown) {
         const wasReduced = isAccepted && awaitedType === undefined;
         const who = wasReduced ? 'a listener' : isAccepted ? 'a reducer or middleware' : 'accept';

@@ -5,6 +5,7 @@ import type { SubscriptionMessage } from '../link/protocol.js';
 import type { Link } from '../link/types.js';
 import { diff } from '../patch/diff.js';
 import type { PlainObject } from '../values/kinds.js';
+import { nextSerial } from './serial.js';
 
 /** One state subscription of one peer. */
 export interface Follower {
@@ -16,18 +17,18 @@ export interface Follower {
 /** One filter's view of a store, and all who follow it. It is filtered, diffed and encoded once. */
 export interface Feed {
   followers: Set<Follower>;
-  /** The version that its current followers are at. */
-  version(): number;
+  /** Starts afresh with a follower, unless it is current and has the latest version. */
+  recheck(follower: Follower, have: number): void;
   /** Sends the current followers a patch, if the view of this state differs from the last. */
   update(state: unknown, via: readonly number[]): void;
   /** Sends the other followers a snapshot. Call `update` first. */
   catchUp(): void;
 }
 
-/** @param nextVersion gives numbers that no other feed of this store has used. */
-export function createFeed(link: Link, viewOf: View, nextVersion: () => number): Feed {
+export function createFeed(link: Link, viewOf: View): Feed {
   const followers = new Set<Follower>();
   let view: PlainObject | undefined;
+  /** No two feeds use the same number, so a patch need not say which it is of. */
   let version = 0;
   /** Why the view cannot be sent, until it changes. Only a filter's own fault is told to others. */
   let fault: { error?: CommErrorPayload } | undefined;
@@ -74,7 +75,7 @@ export function createFeed(link: Link, viewOf: View, nextVersion: () => number):
       const patch = peers.size > 0 ? diff(before, view) : undefined;
       if (!patch && peers.size > 0) return;
       const base = version;
-      version = nextVersion();
+      version = nextSerial();
       if (patch) send([...peers], { kind: 'patch', base, version, patch, via });
     } catch (thrown) {
       fail(thrown);
@@ -100,5 +101,9 @@ export function createFeed(link: Link, viewOf: View, nextVersion: () => number):
     }
   }
 
-  return { followers, version: () => version, update, catchUp };
+  function recheck(follower: Follower, have: number): void {
+    if (follower.status !== 'current' || have !== version) follower.status = 'new';
+  }
+
+  return { followers, recheck, update, catchUp };
 }

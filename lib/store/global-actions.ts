@@ -6,7 +6,7 @@ import { soon } from '../link/timers.js';
 import type { Plug } from '../link/types.js';
 import { isPlainObject } from '../values/kinds.js';
 import { isReservedType } from './action-types.js';
-import { encodeAction, reportUnsent, type StoreContext } from './context.js';
+import { reportUnsent, type StoreContext } from './context.js';
 import { reserved } from './dispatcher.js';
 import type { Stamp } from './stamp.js';
 
@@ -20,6 +20,8 @@ export interface GlobalActions {
 export function createGlobalActions({ link, options, dispatcher }: StoreContext): GlobalActions {
   const history: Inspection['history'] = [];
   const historySize = options.debug?.enabled ? (options.debug.numOfActionsToStore ?? 15) : 0;
+  /** The targets used before this page knew its name. A later action must not overtake those. */
+  const routed = new Set<string>();
 
   function remember(
     direction: 'sent' | 'received',
@@ -31,19 +33,22 @@ export function createGlobalActions({ link, options, dispatcher }: StoreContext)
   }
 
   function isOwnName(name: string): boolean {
-    return (
-      name === (options.windowName ?? link.windowName) ||
-      (link.isMain && name === ELECTRON_PROCESS_NAME)
-    );
+    if (link.isMain && name === ELECTRON_PROCESS_NAME) return true;
+    if (name !== link.windowName && name !== link.askedName) return false;
+    return !link.refusal && !routed.has(name) && (link.findPeer(name) ?? link.self) === link.self;
   }
 
   function send(action: WireAction, target: string | readonly string[]): void {
     const names = typeof target === 'string' ? [target] : [...target];
-    if (isReservedType(action.type))
-      return reportUnsent(link, action, reserved(action.type), names[0]);
-    const text = encodeAction(link, action, names[0]);
-    if (text === undefined) return;
+    let text: string;
+    try {
+      if (isReservedType(action.type)) throw reserved(action.type);
+      text = link.encode('action', action);
+    } catch (thrown) {
+      return new Set(names).forEach((name) => reportUnsent(link, action, thrown, name));
+    }
     if (historySize > 0) remember('sent', names, text);
+    if (!(link.windowName ?? link.askedName)) for (const name of names) routed.add(name);
 
     if (!names.some(isOwnName)) return link.post(names, 'action', text);
     sendToSelf(text, link.isMain ? ELECTRON_PROCESS_NAME : names.find(isOwnName)!);
@@ -70,7 +75,7 @@ export function createGlobalActions({ link, options, dispatcher }: StoreContext)
     for (const action of actions) {
       try {
         if (historySize > 0) remember('received', [from.name], link.encode('action', action));
-        dispatcher.receive(action, stamp);
+        dispatcher.receive(action, stamp, from.id === link.self?.id);
       } catch (thrown) {
         const error = toPayload(thrown, 'INVALID_MESSAGE');
         if (!refusals.has(error.code)) refusals.set(error.code, { error, texts: [] });

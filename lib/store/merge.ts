@@ -10,15 +10,21 @@ export interface MergeWrite {
   value?: unknown;
 }
 
+/** Where a filter's results go: the paths that its rules write, and the reducers that it names. */
+export interface Layout {
+  targets: readonly Path[];
+  names: readonly string[];
+}
+
 /** Remembers what one subscription has put into the state, across its snapshots and filters. */
 export interface Merger {
   /**
-   * The writes that bring `state` up to date with a view, whose rules have these targets. Only
-   * results that have changed since the last plan are written, unless `all` is set.
+   * The writes that bring `state` up to date with a view. Only results that have changed
+   * since the last plan are written, unless `all` is set.
    */
-  plan(state: unknown, view: unknown, targets: readonly Path[], all?: boolean): MergeWrite[];
+  plan(state: unknown, view: unknown, layout: Layout, all?: boolean): MergeWrite[];
   /** Takes the view as dealt with, without writing it. */
-  skip(view: unknown, targets: readonly Path[]): void;
+  skip(view: unknown, layout: Layout): void;
 }
 
 export function applyWrite(state: unknown, write: MergeWrite, depth = 0): unknown {
@@ -37,7 +43,7 @@ export function createMerger(onUnfit: (path: string) => void): Merger {
   const made = new Map<string, readonly unknown[]>();
   const unfit = new Set<string>();
 
-  function resultsOf(view: unknown, targets: readonly Path[]): typeof placed {
+  function resultsOf(view: unknown, { targets }: Layout): typeof placed {
     const results: typeof placed = new Map();
     for (const target of targets) {
       let value = view;
@@ -51,12 +57,7 @@ export function createMerger(onUnfit: (path: string) => void): Merger {
     return results;
   }
 
-  function plan(
-    state: unknown,
-    view: unknown,
-    targets: readonly Path[],
-    all = false,
-  ): MergeWrite[] {
+  function plan(state: unknown, view: unknown, layout: Layout, all = false): MergeWrite[] {
     const writes: MergeWrite[] = [];
     const write = (next: MergeWrite): void => {
       writes.push(next);
@@ -81,7 +82,7 @@ export function createMerger(onUnfit: (path: string) => void): Merger {
         return false;
       });
 
-    const results = resultsOf(view, targets);
+    const results = resultsOf(view, layout);
     for (const [key, { path }] of placed) if (!results.has(key)) write({ path });
     for (const [key, result] of results) {
       const isNew = all || !placed.has(key) || !Object.is(placed.get(key)!.value, result.value);
@@ -90,8 +91,9 @@ export function createMerger(onUnfit: (path: string) => void): Merger {
     placed = results;
 
     // A reducer that exists is in the view even if no rule finds anything in it.
-    for (const name of Object.keys(view as object)) {
-      if (lookUp(state, name) !== ABSENT || !prepare([name])) continue;
+    for (const name of layout.names) {
+      if (lookUp(view, name) === ABSENT || lookUp(state, name) !== ABSENT) continue;
+      if (!prepare([name])) continue;
       write({ path: [name], value: emptyLike(lookUp(view, name)) });
       made.set(JSON.stringify([name]), [name]);
     }
@@ -104,5 +106,5 @@ export function createMerger(onUnfit: (path: string) => void): Merger {
     return writes;
   }
 
-  return { plan, skip: (view, targets) => void (placed = resultsOf(view, targets)) };
+  return { plan, skip: (view, layout) => void (placed = resultsOf(view, layout)) };
 }

@@ -45,10 +45,10 @@ export function createMirrors({ link, dispatcher, getState }: StoreContext): Mir
 
     // This store's own change has come back around a cycle. Merging it would send it round again.
     if (via.includes(link.self!.id)) {
-      merge.merger.skip(view, merge.targets);
+      merge.merger.skip(view, merge);
       return announce(subscription);
     }
-    const writes = merge.merger.plan(getState(), view, merge.targets);
+    const writes = merge.merger.plan(getState(), view, merge);
     announce(subscription, { writes, via: [...new Set([...via, from.id])] });
   }
 

@@ -18,6 +18,7 @@ import {
   type Expectation,
 } from '../values/expect.js';
 import {
+  DEFAULT_ID,
   subscribeToWindowActions,
   subscribeToWindowState,
   type Request,
@@ -99,11 +100,11 @@ export function checkOptions(options: EnhancerOptions): void {
     };
     expectOptions(entry, path, fields);
     expect(entry.windowName, `${path}.windowName`, NAME, 'INVALID_OPTION');
-    const { windowName, id, stateFilter } = entry;
+    const { windowName, id = DEFAULT_ID, stateFilter } = entry;
     if (stateFilter === undefined) return;
     validateFilter(stateFilter);
     const isSame = (other: SubscribeTo): boolean =>
-      !!other.stateFilter && other.windowName === windowName && other.id === id;
+      !!other.stateFilter && other.windowName === windowName && (other.id ?? DEFAULT_ID) === id;
     if (subscribeTo.slice(0, index).some(isSame)) {
       const message = `${path}: a second stateFilter for "${windowName}" needs an id of its own`;
       throw new CommError('INVALID_OPTION', message, { path });

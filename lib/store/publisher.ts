@@ -34,7 +34,6 @@ export function createPublisher({ link, getState }: StoreContext, exposure: Expo
   const subscribers = new Map<number, Subscriber>();
   const feeds = new Map<string, Feed>();
   let audiences = new Map<string, number[]>();
-  let lastVersion = 0;
   /** The states to publish: one for each run of changes that have the same cause. */
   let changes: { state: unknown; via: readonly number[] }[] = [];
 
@@ -65,6 +64,7 @@ export function createPublisher({ link, getState }: StoreContext, exposure: Expo
     for (const serial of subscriber.views.keys())
       if (!wanted.has(serial)) unfollow(subscriber, serial);
     for (const request of views.slice(0, 2 * MAX_VIEWS)) follow(from.id, subscriber, request);
+    if (types.length + views.length === 0) subscribers.delete(from.id);
     noteState(getState());
   }
 
@@ -74,23 +74,17 @@ export function createPublisher({ link, getState }: StoreContext, exposure: Expo
     { serial, filter, have }: ViewRequest,
   ): void {
     if (!Number.isInteger(serial)) throw new Error('a subscription is malformed');
-    if (views.has(serial)) {
-      const view = views.get(serial);
-      if (view && have !== undefined && have !== feeds.get(view.key)!.version())
-        view.follower.status = 'new';
-      return;
-    }
+    // After a gap, the subscriber may have missed a patch, a stall, or the refusal of its filter.
+    const known = views.get(serial);
+    if (known && have !== undefined) feeds.get(known.key)!.recheck(known.follower, have);
+    if (known || (views.has(serial) && have === undefined)) return;
     try {
       if (views.size >= MAX_VIEWS) {
         throw new CommError('LIMIT_EXCEEDED', `more than ${MAX_VIEWS} subscriptions to one window`);
       }
-      const view = exposure.compile(filter);
+      // Made from the key alone, so that no subscriber's filter can pass for another's.
       const key = JSON.stringify(filter);
-      if (!feeds.has(key))
-        feeds.set(
-          key,
-          createFeed(link, view, () => ++lastVersion),
-        );
+      if (!feeds.has(key)) feeds.set(key, createFeed(link, exposure.compile(JSON.parse(key))));
       const follower: Follower = { peer, serial, status: 'new' };
       feeds.get(key)!.followers.add(follower);
       views.set(serial, { key, follower });
@@ -142,10 +136,8 @@ export function createPublisher({ link, getState }: StoreContext, exposure: Expo
     if (changes.length === 0) return;
     const toPublish = changes;
     changes = [];
-    for (const feed of feeds.values()) {
-      for (const { state, via } of toPublish) feed.update(state, via);
-      feed.catchUp();
-    }
+    for (const { state, via } of toPublish) feeds.forEach((feed) => feed.update(state, via));
+    feeds.forEach((feed) => feed.catchUp());
   }
 
   const receive = (message: SubscriptionMessage, from: Sender): void => {
@@ -171,6 +163,9 @@ export function createPublisher({ link, getState }: StoreContext, exposure: Expo
       const message = isSynced ? { kind: 'action', isSynced } : { kind: 'action' };
       link.post(audience, 'subscription', embed(message, 'action', text));
     },
-    reset: () => dropSubscribers(() => true),
+    reset() {
+      dropSubscribers(() => true);
+      changes = [];
+    },
   };
 }

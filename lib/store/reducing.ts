@@ -29,8 +29,7 @@ export function createReducers(parts: Parts): Reducers {
     let next = root.reduce(state, action);
     if (root.wasReset()) {
       for (const { merge, mirror } of subscriptions.all) {
-        if (merge && mirror)
-          next = root.write(next, merge.merger.plan(next, mirror, merge, true));
+        if (merge && mirror) next = root.write(next, merge.merger.plan(next, mirror, merge, true));
       }
     }
     return next;

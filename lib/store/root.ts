@@ -30,6 +30,8 @@ export function createRoot(first: RootReducer, initialSlice: ElectronReduxCommSt
   let wasReset = false;
   /** The slice of the last state. A preloaded one is not trusted, even if it is another store's. */
   let slice: unknown;
+  /** Top-level keys that were just written over, and may turn out to have no reducer. */
+  const doubtfulKeys = new Set<string>();
   let last: { whole: unknown; own: unknown } | undefined;
 
   function reduceOwn(state: unknown, action: WireAction): unknown {
@@ -52,33 +54,40 @@ export function createRoot(first: RootReducer, initialSlice: ElectronReduxCommSt
     return withEntry(next as AnyMap, reducerName, slice);
   }
 
+  const withoutExtraKeys = (state: unknown): unknown =>
+    [...extraKeys].reduce((rest, key) => withEntry(rest, key, ABSENT), state as AnyMap);
+
   /** Hides the extra keys from the reducer, since `combineReducers` would warn and drop them. */
   function reduceAround(whole: unknown, action: WireAction): unknown {
-    const own =
-      last && last.whole === whole
-        ? last.own
-        : whole &&
-          editMap(whole as AnyMap, (write) => extraKeys.forEach((key) => write(key, ABSENT)));
+    const own = last && last.whole === whole ? last.own : whole && withoutExtraKeys(whole);
     const next = reduceOwn(own, action);
+    // In a state that was restored, the keys may be stored copies.
+    const isRestored = wasReset;
+    for (const key of doubtfulKeys) if (read(next, key) === ABSENT) extraKeys.add(key);
+    doubtfulKeys.clear();
+    if (extraKeys.size === 0) return next;
+
     if (next !== own) {
       const before = whole;
       whole = editMap(next as AnyMap, (write) => {
         for (const key of extraKeys) {
-          if (read(next, key) === ABSENT) write(key, read(before, key));
+          if (isRestored || read(next, key) === ABSENT) write(key, read(before, key));
           // A reducer has been added for it.
           else wasReset = extraKeys.delete(key);
         }
       });
     }
-    last = { whole, own: next };
+    last = isRestored ? undefined : { whole, own: next };
     return whole;
   }
 
   return {
-    reduce: (state, action) => (extraKeys.size > 0 ? reduceAround : reduceOwn)(state, action),
+    reduce: (state, action) =>
+      (extraKeys.size + doubtfulKeys.size > 0 ? reduceAround : reduceOwn)(state, action),
     write(state, writes) {
-      for (const { path } of writes)
-        if (read(state, path[0]) === ABSENT) extraKeys.add(path[0] as string);
+      for (const { path } of writes) {
+        (read(state, path[0]) === ABSENT ? extraKeys : doubtfulKeys).add(path[0] as string);
+      }
       return writes.reduce((result, write) => applyWrite(result, write), state);
     },
     wasReset: () => wasReset,

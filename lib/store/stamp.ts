@@ -15,11 +15,10 @@ const ASIDE = Symbol.for('electron-redux-comm/stamp');
 type Stamped = { meta?: { comm?: Stamp } | null; [ASIDE]?: Stamp };
 
 /** Writes on an action that was just decoded, over any stamp that its sender made up. */
-export function stamp(action: WireAction, comm: Stamp): WireAction {
+export function stamp(action: WireAction, comm: Stamp): void {
   if (action.meta === undefined) action.meta = { comm };
   else if (isPlainObject(action.meta)) action.meta.comm = comm;
   else (action as Stamped)[ASIDE] = comm;
-  return action;
 }
 
 export function stampOf(action: object): Stamp | undefined {

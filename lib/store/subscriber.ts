@@ -1,10 +1,11 @@
-import { CommError } from '../errors.js';
+import { CommError, toPayload } from '../errors.js';
 import { handleEach } from '../link/inbox.js';
 import type { Sender, SubscriptionMessage, ViewRequest } from '../link/protocol.js';
 import type { Plug } from '../link/types.js';
 import { isAction, type Request } from './actions.js';
 import type { StoreContext } from './context.js';
 import { createMirrors } from './mirrors.js';
+import { nextSerial } from './serial.js';
 import type { Subscription, Subscriptions } from './subscriptions.js';
 
 /** Keeps publishers told of what this store wants, and takes in what they send. */
@@ -28,7 +29,6 @@ export function createSubscriber(
   /** The peers to tell at the next flush, and whether messages from each may have been lost. */
   const toTell = new Map<number, boolean>();
   let ownStore: number | undefined;
-  let lastSerial = 0;
 
   const bondedTo = (peer: number): Subscription[] =>
     [...all].filter(({ bond }) => bond?.peer === peer);
@@ -45,7 +45,7 @@ export function createSubscriber(
     const key = peer?.store && [link.self?.id, ownStore, peer.id, peer.store.serial].join();
     const { bond } = subscription;
     if (key === bond?.key) return false;
-    subscription.bond = key ? { peer: peer.id, key, serial: ++lastSerial } : undefined;
+    subscription.bond = key ? { peer: peer.id, key, serial: nextSerial() } : undefined;
     tell(bond?.peer);
     tell(subscription.bond?.peer);
     return !!bond;
@@ -63,24 +63,30 @@ export function createSubscriber(
 
   function sendWishes(): void {
     for (const [peer, afterGap] of toTell) {
-      if (!link.peers.some(({ id, store }) => id === peer && store)) continue;
-      const types: string[] = [];
+      toTell.delete(peer);
+      const publisher = link.peers.find(({ id }) => id === peer);
+      if (!publisher?.store) continue;
+      let types: string[] = [];
       const views: ViewRequest[] = [];
       for (const subscription of bondedTo(peer)) {
         const { serial, version = -1 } = subscription.bond!;
-        if (subscription.types) types.push(...subscription.types);
+        if (subscription.types) types = [...types, ...subscription.types];
         else
           views.push({ serial, filter: subscription.filter, ...(afterGap && { have: version }) });
       }
-      link.send([peer], 'subscription', { kind: 'subscribe', types, views });
+      try {
+        link.send([peer], 'subscription', { kind: 'subscribe', types, views });
+      } catch (thrown) {
+        const target = publisher.name;
+        link.report({ ...toPayload(thrown, 'INVALID_MESSAGE', 'cannot subscribe: '), target });
+      }
     }
-    toTell.clear();
   }
 
   function breakOff(subscription: Subscription): void {
-    if (!subscription.bond || subscription.types) return;
+    if (!subscription.bond || subscription.types || !all.has(subscription)) return;
     Object.assign(subscription.bond, { version: undefined, isBroken: true });
-    markStale(subscription);
+    mirrors.setStatus(subscription, 'stale');
   }
 
   /** Handles one message for each subscription that it may be meant for. */
@@ -88,7 +94,7 @@ export function createSubscriber(
     if (message.kind === 'action') return receiveAction(message, from);
     for (const subscription of bondedTo(from.id)) {
       // An earlier dispatch of this loop may have ended it.
-      if (!all.has(subscription)) continue;
+      if (!all.has(subscription) || !subscription.bond) continue;
       if (subscription.types) receiveAnswer(subscription, message);
       else receiveState(subscription, message, from);
     }
@@ -135,7 +141,7 @@ export function createSubscriber(
       if (message.kind === 'snapshot' && message.serial === bond.serial) {
         mirrors.takeSnapshot(subscription, message, from);
       } else if (message.kind === 'patch' && bond.isBroken) {
-        subscription.bond = { peer: bond.peer, key: bond.key, serial: ++lastSerial };
+        subscription.bond = { peer: bond.peer, key: bond.key, serial: nextSerial() };
         tell(bond.peer);
       } else if (
         message.kind === 'patch' &&
@@ -145,7 +151,7 @@ export function createSubscriber(
         mirrors.takePatch(subscription, message, from);
       } else if (message.kind === 'stalled' && message.serial === bond.serial) {
         bond.version = undefined;
-        markStale(subscription);
+        mirrors.setStatus(subscription, 'stale');
         if (!message.error) return;
         const code = message.error.code === 'LIMIT_EXCEEDED' ? 'LIMIT_EXCEEDED' : 'INVALID_FILTER';
         const text = `"${from.name}" refused the filter: ${String(message.error.message)}`;
@@ -174,8 +180,9 @@ export function createSubscriber(
       },
       peersChanged: rebind,
       gap(peer) {
-        for (const { bond } of all)
-          if (peer === link.self?.id || peer === bond?.peer) tell(bond?.peer, true);
+        for (const { bond } of all) if (peer === link.self?.id) tell(bond?.peer, true);
+        // Even with no subscription to that peer: what it missed may be the end of the last one.
+        tell(peer, true);
       },
       beforeFlush: sendWishes,
     },

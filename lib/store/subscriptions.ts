@@ -1,4 +1,4 @@
-import { findOverlap, parseFilter, type Path } from '../filter/parse.js';
+import { findOverlap, parseFilter } from '../filter/parse.js';
 import { formatPath } from '../values/describe.js';
 import type { PlainObject } from '../values/kinds.js';
 import {
@@ -11,7 +11,7 @@ import {
 import type { Request } from './actions.js';
 import type { StoreContext } from './context.js';
 import { reserved } from './dispatcher.js';
-import { createMerger, type Merger } from './merge.js';
+import { createMerger, type Layout, type Merger } from './merge.js';
 import type { SubscriptionState, SubscriptionStatus } from './reducer.js';
 
 /** One subscription of this store: to a window's actions if `id` is null, else to its state. */
@@ -22,8 +22,8 @@ export interface Subscription {
   types?: ReadonlySet<string>;
   filter?: unknown;
   mirror?: PlainObject;
-  /** Present if it merges. `targets` are the paths that its rules write. */
-  merge?: { merger: Merger; targets: Path[] };
+  /** Present if it merges. */
+  merge?: Layout & { merger: Merger };
   /** Present once a publisher has been found. */
   bond?: Bond;
 }
@@ -70,7 +70,8 @@ export function createSubscriptions({ link, reducerName }: StoreContext): Subscr
       const message = `${path}: the state of "${windowName}" ${why}; use editPath, or merge: false`;
       link.report({ code: 'MERGE_CONFLICT', message, path, target: windowName });
     };
-    const targets = parseFilter(filter).rules.map(({ target }) => target);
+    const { rules, reducers } = parseFilter(filter);
+    const targets = rules.map(({ target }) => target);
     if (targets.some(([name]) => name === reducerName))
       conflict(reducerName, "cannot go in the library's slice");
 
@@ -87,6 +88,7 @@ export function createSubscriptions({ link, reducerName }: StoreContext): Subscr
         old?.merge?.merger ??
         createMerger((path) => conflict(path, 'does not fit in what is there')),
       targets: targets.filter(([name]) => name !== reducerName),
+      names: reducers.map(([, name]) => name),
     };
   }
 

@@ -1,0 +1,8 @@
+import { processWide } from '../values/process-wide.js';
+
+const counter = processWide('serials', () => ({ last: 0 }));
+
+/** A number not used before in this process: what is on its way to one store must not fit the next. */
+export function nextSerial(): number {
+  return ++counter.last;
+}
