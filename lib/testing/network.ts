@@ -1,18 +1,21 @@
-import { CommError, type ErrorHandler } from '../errors.js';
+import { CommError, notify, type ErrorHandler } from '../errors.js';
 import { connect } from '../link/connect.js';
+import { NAME } from '../link/names.js';
 import type { Transport } from '../link/transport.js';
 import type { Connection, Link } from '../link/types.js';
 import { directoryOf } from '../replica/directory.js';
 import { openMainPort } from '../router/main-port.js';
 import { createRouter, type RouterOptions } from '../router/router.js';
 import type { Router, Session } from '../router/types.js';
-import { expect, expectOptions, FUNCTION, OBJECT } from '../values/expect.js';
-import { createPipe, type Pipe, type Traffic } from './pipe.js';
+import { describe } from '../values/describe.js';
+import { expect, expectOptions, FUNCTION, OBJECT, type Expectation } from '../values/expect.js';
+import { createClock } from './clock.js';
+import { createPipe, type Conditions, type Pipe } from './pipe.js';
 
 export type TestNetworkOptions = RouterOptions;
 
-/** A window of a test network: its connection, or its name. */
-export type TestWindow = Connection | string;
+/** A window of a test network: its name, or the connection or transport of any page it has had. */
+export type TestWindow = string | Connection | Transport;
 
 /** The real router, with windows that all live in this process. */
 export interface TestNetwork {
@@ -22,9 +25,12 @@ export interface TestNetwork {
   connect(windowName?: string, options?: { onError?: ErrorHandler }): Connection;
   /** Opens a window, and returns its page's transport, for `connect({ transport })`. */
   transport(): Transport;
-  /** Resolves when nothing is on its way any more, except to or from a paused window. */
+  /**
+   * Resolves when nothing is on its way any more, except to or from a paused window. It works under
+   * fake timers too, and does not advance them.
+   */
   settle(): Promise<void>;
-  /** Ends a window's page, and returns the connection of the next, which has the same name. */
+  /** Gives a window, even a crashed one, a new page of the same name, and returns its connection. */
   reload(window: TestWindow): Connection;
   /** Closes a window. What it has sent still arrives. */
   close(window: TestWindow): void;
@@ -32,48 +38,65 @@ export interface TestNetwork {
   crash(window: TestWindow): void;
   /** Delays each frame by `ms`, each way: for one window, or for all, later ones included. */
   delay(ms: number, window?: TestWindow): void;
-  /** Makes a window hang: it neither sends nor receives until the returned function is called. */
+  /** Makes a page hang: it neither sends nor receives until the returned function is called. */
   pause(window: TestWindow): () => void;
-  /** Ends every window and the router, without a word to any of them. */
+  /** Ends the router, and disconnects every store. Nothing that this loses is reported. */
   stop(): void;
   /** @internal */
   readonly router: Router;
 }
 
-/** What a reload keeps. */
+/** A window, which outlives its pages. */
 interface Place {
   id: number;
-  delay?: number;
+  delay: number;
+  page: Page;
 }
 
 interface Page {
-  place: Place;
   transport: Transport;
   session: Session;
   pipes: [up: Pipe, down: Pipe];
+  pauses: Set<object>;
+  hasEnded: boolean;
+  /** Unknown if the test made the connection itself, from the transport. */
   link?: Link;
-  name?: string;
+  /** The name that it had when it ended. */
+  lastName?: string;
 }
 
-/** How many turns of the microtask queue must pass in silence for the network to be at rest. */
-const QUIET_TURNS = 50;
+const DELAY: Expectation = [
+  'a number of milliseconds, 0 or more',
+  (value) => Number.isFinite(value) && (value as number) >= 0,
+];
 
 export function createTestNetwork(options: TestNetworkOptions = {}): TestNetwork {
   expectOptions(options, 'createTestNetwork', { limits: OBJECT, onError: FUNCTION });
-  const router = createRouter(options);
-  const traffic: Traffic = { moving: 0, total: 0 };
-  const pages = new Set<Page>();
-  const pageOfConnection = new WeakMap<Connection, Page>();
+  const router = createRouter({
+    limits: options.limits,
+    onError: (error) => isStopped || notify(options.onError, error),
+  });
+  const clock = createClock();
+  const places: Place[] = [];
+  const placeOf = new WeakMap<object, Place>();
+  const main = connect({ transport: openMainPort(router) }) as Link;
+  const links = [main];
   let defaultDelay = 0;
-  let lastPlace = 0;
-
-  const main = connect({ transport: counted(openMainPort(router), traffic) }) as Link;
+  let isStopped = false;
   directoryOf(main);
 
-  function load(place: Place = { id: ++lastPlace }): Page {
+  function openWindow(): Place {
+    const place = { id: places.length + 1, delay: defaultDelay } as Place;
+    places.push(place);
+    return load(place);
+  }
+
+  function load(place: Place): Place {
     let receive: ((frame: string) => void) | undefined;
-    const up = createPipe(traffic, (frame) => session.receive(frame));
-    const down = createPipe(traffic, (frame) => receive?.(frame));
+    const pauses = new Set<object>();
+    const conditions = (): Conditions => ({ delay: place.delay, isPaused: pauses.size > 0 });
+    const up = createPipe(clock, conditions, (frame) => session.receive(frame));
+    const down = createPipe(clock, conditions, (frame) => receive?.(frame));
     const session = router.open({
       place,
       send: down.send,
@@ -81,32 +104,43 @@ export function createTestNetwork(options: TestNetworkOptions = {}): TestNetwork
       admit() {},
     });
     const transport: Transport = { send: up.send, listen: (listener) => void (receive = listener) };
-    const page: Page = { place, transport, session, pipes: [up, down] };
-    for (const pipe of page.pipes) pipe.setDelay(place.delay ?? defaultDelay);
-    pages.add(page);
-    return page;
+    place.page = { transport, session, pipes: [up, down], pauses, hasEnded: false };
+    placeOf.set(transport, place);
+    return place;
   }
 
-  function connectPage(page: Page, windowName?: string, onError?: ErrorHandler): Connection {
-    page.name = windowName;
-    page.link = connect({ transport: page.transport, windowName, onError }) as Link;
-    pageOfConnection.set(page.link, page);
-    return page.link;
+  function connectPage(place: Place, windowName?: string, onError?: ErrorHandler): Connection {
+    const link = connect({ transport: place.page.transport, windowName, onError }) as Link;
+    place.page.link = link;
+    placeOf.set(link, place);
+    links.push(link);
+    return link;
   }
 
-  function find(window: TestWindow): Page {
-    const name = typeof window === 'string' ? window : window?.windowName;
-    const place = name === undefined ? undefined : router.find(name)?.port.place;
-    const page =
-      (typeof window === 'object' && pageOfConnection.get(window)) ||
-      [...pages].find((each) =>
-        place ? each.place === place : name !== undefined && each.name === name,
-      );
-    if (page) return page;
-    throw new CommError('PEER_NOT_FOUND', `this network has no window "${name}"`);
+  function nameOf(place: Place): string | undefined {
+    const member = router.members().find(({ port }) => port.place === place);
+    return member?.peer.name ?? place.page.link?.askedName ?? place.page.lastName;
   }
 
-  function end(page: Page, hasLastWords: boolean): void {
+  /** Of the windows that a name can mean: its holder, else the newest that lives, else the newest. */
+  function findByName(name: string): Place | undefined {
+    const named = places.filter((place) => nameOf(place) === name).reverse();
+    return (
+      named.find((place) => place === router.find(name)?.port.place) ??
+      named.find(({ page }) => !page.hasEnded) ??
+      named[0]
+    );
+  }
+
+  function find(window: TestWindow): Place {
+    const name = typeof window === 'string' ? window : (window as Connection | null)?.windowName;
+    const place = placeOf.get(window as object) ?? (name ? findByName(name) : undefined);
+    if (place) return place;
+    throw new CommError('PEER_NOT_FOUND', `this network has no window ${describe(name ?? window)}`);
+  }
+
+  function end(place: Place, hasLastWords: boolean): void {
+    const { page } = place;
     const [up, down] = page.pipes;
     down.cut();
     if (hasLastWords) {
@@ -114,71 +148,51 @@ export function createTestNetwork(options: TestNetworkOptions = {}): TestNetwork
       up.drain();
     }
     up.cut();
+    page.lastName = nameOf(place);
+    page.hasEnded = true;
     page.session.close();
-    pages.delete(page);
   }
 
   return {
     main,
     router,
-    connect: (windowName, { onError } = {}) => connectPage(load(), windowName, onError),
-    transport: () => load().transport,
-    async settle() {
-      for (let quiet = 0; quiet < QUIET_TURNS; quiet++) {
-        const { total } = traffic;
-        await Promise.resolve();
-        if (traffic.total !== total) quiet = 0;
-        else if (quiet === QUIET_TURNS - 1 && traffic.moving > 0) {
-          await new Promise((resolve) => setTimeout(resolve, 1));
-          quiet = 0;
-        }
-      }
+    connect(windowName, more = {}) {
+      if (windowName !== undefined) expect(windowName, 'connect: windowName', NAME);
+      expectOptions(more, 'connect', { onError: FUNCTION });
+      return connectPage(openWindow(), windowName, more.onError);
     },
+    transport: () => openWindow().page.transport,
+    settle: clock.idle,
     reload(window) {
-      const page = find(window);
-      const name =
-        page.link?.windowName ??
-        page.name ??
-        (typeof window === 'string' ? window : window.windowName);
-      end(page, true);
-      return connectPage(load(page.place), name, page.link?.onError);
+      const place = find(window);
+      end(place, true);
+      const { lastName, link } = place.page;
+      return connectPage(load(place), lastName, link?.onError);
     },
     close: (window) => end(find(window), true),
     crash: (window) => end(find(window), false),
     delay(ms, window) {
-      expect(ms, 'delay: ms', ['a number from 0 up', () => typeof ms === 'number' && ms >= 0]);
+      expect(ms, 'delay: ms', DELAY);
       if (window === undefined) defaultDelay = ms;
-      for (const page of window === undefined ? pages : [find(window)]) {
-        page.place.delay = ms;
-        for (const pipe of page.pipes) pipe.setDelay(ms);
-      }
+      for (const place of window === undefined ? places : [find(window)]) place.delay = ms;
     },
     pause(window) {
-      const { pipes } = find(window);
-      for (const pipe of pipes) pipe.setPaused(true);
-      return () => pipes.forEach((pipe) => pipe.setPaused(false));
+      const { pipes, pauses } = find(window).page;
+      const resume = (): void => {
+        pauses.delete(resume);
+        for (const pipe of pipes) pipe.resume();
+      };
+      pauses.add(resume);
+      return resume;
     },
     stop() {
-      main.onError = () => {};
-      main.evictStore?.();
-      for (const page of pages) end(page, false);
+      isStopped = true;
+      for (const { page } of places) for (const pipe of page.pipes) pipe.cut();
+      for (const link of links.splice(0)) {
+        link.onError = () => {};
+        link.evictStore?.();
+      }
       router.stop();
     },
-  };
-}
-
-/** Main's frames take no time, but they too mean that the network is not at rest. */
-function counted({ send, listen }: Transport, traffic: Traffic): Transport {
-  return {
-    isMain: true,
-    send(frame) {
-      traffic.total++;
-      send(frame);
-    },
-    listen: (receive) =>
-      listen((frame) => {
-        traffic.total++;
-        receive(frame);
-      }),
   };
 }

@@ -1,64 +1,58 @@
 import { soon } from '../link/timers.js';
+import type { Clock } from './clock.js';
 
 /** One direction of an in-memory transport. Frames keep their order, whatever the delay. */
 export interface Pipe {
   send(frame: string): void;
-  setDelay(ms: number): void;
-  setPaused(isPaused: boolean): void;
-  /** Drops what is on its way, and all that is sent later. */
-  cut(): void;
+  /** Goes on after a pause. */
+  resume(): void;
   /** Delivers at once what is on its way. */
   drain(): void;
+  /** Drops what is on its way, and all that is sent later. */
+  cut(): void;
 }
 
-/** Counts the frames that are on their way, in all pipes of a network. */
-export interface Traffic {
-  moving: number;
-  total: number;
+/** How a window's pipes behave now. */
+export interface Conditions {
+  delay: number;
+  isPaused: boolean;
 }
 
-export function createPipe(traffic: Traffic, deliver: (frame: string) => void): Pipe {
-  const queue: { frame: string; isDue: boolean }[] = [];
-  let delay = 0;
-  let isPaused = false;
+export function createPipe(
+  clock: Clock,
+  conditions: () => Conditions,
+  deliver: (frame: string) => void,
+): Pipe {
+  const queue: { frame: string; isDue: boolean; cancel?(): void }[] = [];
   let isCut = false;
 
   function pump(): void {
-    while (!isPaused && queue[0]?.isDue) deliver(queue.shift()!.frame);
+    while (queue[0]?.isDue && !conditions().isPaused) deliver(queue.shift()!.frame);
   }
 
-  function later(ms: number, run: () => void): void {
-    traffic.moving++;
-    traffic.total++;
-    const arrive = (): void => {
-      traffic.moving--;
-      run();
-    };
-    if (ms > 0) setTimeout(arrive, ms);
-    else soon(arrive);
+  function takeAll(): string[] {
+    for (const { cancel } of queue) cancel?.();
+    return queue.splice(0).map(({ frame }) => frame);
   }
 
   return {
     send(frame) {
       if (isCut) return;
-      const entry = { frame, isDue: false };
-      queue.push(entry);
-      later(delay, () => {
+      const entry: (typeof queue)[number] = { frame, isDue: false };
+      const arrive = (): void => {
         entry.isDue = true;
         pump();
-      });
+      };
+      queue.push(entry);
+      const { delay } = conditions();
+      if (delay > 0) entry.cancel = clock.after(delay, arrive);
+      else soon(arrive);
     },
-    setDelay: (ms) => void (delay = ms),
-    setPaused(paused) {
-      isPaused = paused;
-      later(0, pump);
-    },
+    resume: () => soon(pump),
+    drain: () => takeAll().forEach((frame) => deliver(frame)),
     cut() {
       isCut = true;
-      queue.length = 0;
-    },
-    drain() {
-      for (const { frame } of queue.splice(0)) deliver(frame);
+      takeAll();
     },
   };
 }

@@ -1,0 +1,42 @@
+// Fake timers replace the globals of these names, and leave the modules alone.
+import { performance as realPerformance } from 'node:perf_hooks';
+import { setImmediate as realImmediate, setTimeout as realTimeout } from 'node:timers';
+
+/** Times the delays of a test network. One ends by fake time or by real time, whichever is first. */
+export interface Clock {
+  /** Returns what cancels it. */
+  after(ms: number, run: () => void): () => void;
+  /** Resolves when no microtask and no delay is left. */
+  idle(): Promise<void>;
+}
+
+export function createClock(): Clock {
+  const delays = new Set<{ due: number; end(): void }>();
+
+  return {
+    after(ms, run) {
+      const cancel = (): void => {
+        clearTimeout(timer);
+        delays.delete(delay);
+      };
+      const end = (): void => {
+        if (!delays.has(delay)) return;
+        cancel();
+        run();
+      };
+      const delay = { due: realPerformance.now() + ms, end };
+      const timer = setTimeout(end, ms);
+      delays.add(delay);
+      return cancel;
+    },
+
+    async idle() {
+      // The microtask queue is empty when a task starts, however long its chains were.
+      await new Promise((resolve) => realImmediate(resolve));
+      while (delays.size > 0) {
+        for (const { due, end } of [...delays]) if (due <= realPerformance.now()) end();
+        await new Promise((resolve) => realTimeout(resolve, 1));
+      }
+    },
+  };
+}
