@@ -5,6 +5,8 @@ const shared = {
       { jsc: { target: 'es2022', transform: { react: { runtime: 'automatic' } } } },
     ],
   },
+  // The DevTools instrument is published as ESM only.
+  transformIgnorePatterns: ['/node_modules/(?!@redux-devtools/)'],
   modulePathIgnorePatterns: ['<rootDir>/(dist|\\.cache|bench)/'],
 };
 
@@ -25,7 +27,8 @@ module.exports = {
     {
       ...inMemory,
       displayName: 'oldest-peers',
-      moduleNameMapper: { '^redux$': 'redux4', '^immutable$': 'immutable4', ...fromSource },
+      moduleNameMapper: fromSource,
+      resolver: '<rootDir>/tests/support/oldest-peers.cjs',
     },
     {
       ...shared,
