@@ -51,15 +51,15 @@ async function close(name: Name) {
 
 async function reopen(name: Name) {
   await button(name === 'desk' ? 'reader' : 'desk', `Open ${name}`).click();
-  pages[name] = await app.page(name);
+  pages[name] = (await app.window(name)).page;
 }
 
 beforeEach(async () => {
   app = await launch(join(__dirname, '../../test-app/dist/main.js'));
   pages = {
-    desk: await app.page('desk'),
-    reader: await app.page('reader'),
-    dashboard: await app.page('dashboard'),
+    desk: (await app.window('desk')).page,
+    reader: (await app.window('reader')).page,
+    dashboard: (await app.window('dashboard')).page,
   };
   await expectAllLive();
 });

@@ -1,26 +1,31 @@
-import { mkdtemp, rm } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { _electron, type ElectronApplication, type Page } from 'playwright-core';
+import {
+  launchApp,
+  type LaunchedApp,
+  type LaunchOptions,
+} from 'electron-redux-comm/testing/electron';
+import type { Page } from 'playwright-core';
 import { eventually } from './eventually';
 
-export interface RunningApp {
-  electron: ElectronApplication;
+export interface RunningApp extends LaunchedApp {
   /** Uncaught errors, and errors and warnings logged by pages. */
   problems: string[];
-  /** Waits for the window that shows `<name>.html`. */
+  /** What main has written to its standard error. Chromium's own logging is there too. */
+  stderr(): string;
+  /** Waits for the window that shows `<name>.html`, whether or not it joins. */
   page(name: string): Promise<Page>;
-  close(): Promise<void>;
 }
 
-/** Starts an app in real Electron, with an empty profile. */
-export async function launch(main: string): Promise<RunningApp> {
+/** Starts an app in real Electron, with an empty profile. `options.args` follow `main`. */
+export async function launch(main: string, options: LaunchOptions = {}): Promise<RunningApp> {
   const executablePath = process.env.ELECTRON_PATH;
   if (!executablePath) throw new Error('ELECTRON_PATH is not set. Run these tests by `npm test`.');
 
-  const profile = await mkdtemp(join(tmpdir(), 'electron-profile-'));
-  const args = [`--user-data-dir=${profile}`, main];
-  const electron = await _electron.launch({ executablePath, args });
+  const args = [main, ...(options.args ?? [])];
+  const app = await launchApp({ executablePath, timeoutMs: 30_000, ...options, args });
+  const { electron } = app;
+
+  let stderr = '';
+  electron.process().stderr!.on('data', (text) => (stderr += text));
 
   const problems: string[] = [];
   electron.context().on('weberror', (event) => problems.push(String(event.error())));
@@ -29,17 +34,14 @@ export async function launch(main: string): Promise<RunningApp> {
   });
 
   return {
-    electron,
+    ...app,
     problems,
+    stderr: () => stderr,
     page: (name) =>
       eventually(() => {
         const page = electron.windows().find((page) => page.url().endsWith(`/${name}.html`));
         if (!page) throw new Error(`No window shows ${name}.html.`);
         return page;
       }),
-    async close() {
-      await electron.close();
-      await rm(profile, { recursive: true, force: true, maxRetries: 5 });
-    },
   };
 }
