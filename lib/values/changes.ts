@@ -1,5 +1,6 @@
 /** Finds, one level deep, where two versions of a collection differ. */
-import { List, Map as ImmutableMap, OrderedMap, Set as ImmutableSet } from 'immutable';
+import type { Set as ImmutableSet } from 'immutable';
+import { List, Map as ImmutableMap, OrderedMap } from 'immutable';
 import { ABSENT, kindOf } from './kinds.js';
 import { itemAt, itemsOf, sizeOf, type AnyList } from './lists.js';
 import { keysOf, read, type AnyMap } from './maps.js';
@@ -132,19 +133,23 @@ function isIndex(key: string): boolean {
   return String(Number(key) >>> 0) === key && key !== '4294967295';
 }
 
+/** The two sizes and the two keys with one hash bring every kind of trie node into play. */
 function checkTries(): boolean {
   try {
-    const list = List(Array.from({ length: 200 }, (_, index) => index));
-    const entries = list.toArray().map((index): [number, number] => [index, index]);
-    const found = [ImmutableMap(entries), OrderedMap(entries)].map((map) => {
-      const edited = map.set(7, -1).delete(50).set(300, 0);
-      return changedEntries(map as never, edited as never, true).changes;
+    return [3, 200].every((size) => {
+      const list = List<unknown>(Array(size).keys()).push('Aa', 'BB').shift();
+      const map = OrderedMap(list.map((key): Entry => [key, key]) as never);
+      const found = [map, ImmutableMap(map)].map((old) => {
+        const edited = old.set(1, 0).delete('BB').set(300, 0);
+        return changedEntries(old as never, edited as never, true).changes;
+      });
+      const set = list.toSet();
+      found.push(changedMembers(set, set.delete(1).delete('BB').add(300), true));
+      return (
+        found.every((changes) => String(changes.map(([key]) => key).sort()) === '1,300,BB') &&
+        String(changedIndexes(list, list.set(1, 0).set(size, 0).push(0), true)) === `1,${size}`
+      );
     });
-    found.push(changedMembers(list.toSet(), list.toSet().delete(7).delete(50).add(300), true));
-    return (
-      found.every((changes) => String(changes.map(([key]) => key).sort()) === '300,50,7') &&
-      String(changedIndexes(list, list.set(7, -1).set(199, -1).push(0), true)) === '7,199'
-    );
   } catch {
     return false;
   }

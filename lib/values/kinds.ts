@@ -32,7 +32,7 @@ export function isPlainObject(value: unknown): value is PlainObject {
 }
 
 export function classNameOf(value: object): string {
-  return (Object.getPrototypeOf(value) as object | null)?.constructor?.name || 'object';
+  return value.constructor?.name || 'object';
 }
 
 /** The built-in class that a value is a direct instance of, in any realm. */
@@ -45,13 +45,22 @@ export function kindOf(value: unknown): Kind {
   if (!isObject(value)) return 'leaf';
   // `Array.prototype` is itself an array; the prototype of a subclass is not.
   if (Array.isArray(value)) return Array.isArray(Object.getPrototypeOf(value)) ? 'array' : 'leaf';
-  // Before Immutable's tests, which a plain object could pass by having the right key.
   if (isPlainObject(value)) return 'object';
-  if (isMap(value)) return isOrdered(value) ? 'OrderedMap' : 'Map';
-  if (isList(value)) return 'List';
-  if (isRecord(value)) return 'Record';
-  if (isSet(value)) return isOrdered(value) ? 'OrderedSet' : 'Set';
-  if (isStack(value)) return 'Stack';
+  // Immutable's tests look for a key, which the value itself could have as data.
+  const prototype: unknown = Object.getPrototypeOf(value);
+  if (isMap(prototype)) return isOrdered(prototype) ? 'OrderedMap' : 'Map';
+  if (isList(prototype)) return 'List';
+  if (isRecord(prototype)) return 'Record';
+  if (isSet(prototype)) return isOrdered(prototype) ? 'OrderedSet' : 'Set';
+  if (isStack(prototype)) return 'Stack';
   const builtIn = builtInOf(value);
   return builtIn === 'Map' ? 'nativeMap' : builtIn === 'Set' ? 'nativeSet' : 'leaf';
+}
+
+/** Records of two types differ in kind, and so do an object with a prototype and one without. */
+export function isSameKind(a: unknown, b: unknown, kind = kindOf(b)): boolean {
+  if (kind === 'leaf' || kind !== kindOf(a)) return false;
+  const x: unknown = Object.getPrototypeOf(a);
+  const y: unknown = Object.getPrototypeOf(b);
+  return x === y || (!!x && !!y && kind !== 'Record');
 }

@@ -40,7 +40,9 @@ export function read(map: unknown, key: unknown, kind = kindOf(map)): unknown {
 /** A number's decimal string, or the number that such a string spells. Else `ABSENT`. */
 export function twinOf(key: unknown): unknown {
   if (typeof key === 'number') return String(key);
-  return typeof key === 'string' && String(Number(key)) === key ? Number(key) : ABSENT;
+  // No number's text is longer, and a filter could make each of its rules parse a huge key.
+  const isShort = typeof key === 'string' && key.length <= 25;
+  return isShort && String(Number(key)) === key ? Number(key) : ABSENT;
 }
 
 /** The key under which a map would hold `key`: itself, unless only its twin is there. */
@@ -99,7 +101,7 @@ export function editMap(map: AnyMap, fill: (write: Write) => void): AnyMap {
   const fillDraft = (draft: Native | Persistent): unknown => {
     fill((key, value) => {
       // Immutable skips a write of -0 over 0, and of 0 over -0.
-      if (value === 0) draft.set(key, null);
+      if (value === 0 && Object.is(draft.get(key), -value)) draft.set(key, null);
       if (value === ABSENT) draft.delete(key);
       else draft.set(key, value);
     });

@@ -1,0 +1,39 @@
+import { describe as inWords, suggest } from '../../../lib/values/describe';
+import { expect as check, expectOptions, POSITIVE, TEXTS } from '../../../lib/values/expect';
+import { thrownBy } from '../../support/same';
+
+test('a wrong argument is told what was expected and what came', () => {
+  expect(thrownBy(() => check(['a', ''], 'types', TEXTS))).toMatchObject({
+    code: 'INVALID_ARGUMENT',
+    path: 'types',
+    message: 'types: expected an array of non-empty strings, got an array',
+  });
+});
+
+test('options may be left out, but not misspelt or mistyped', () => {
+  const checking = (options) => () => expectOptions(options, 'limits', { holdMs: POSITIVE });
+  expect(checking({ holdMs: undefined })).not.toThrow();
+  expect(checking(null)).toThrow('limits: expected an object, got null');
+  expect(checking({ holdMs: NaN })).toThrow('limits.holdMs: expected a number above 0, got NaN');
+  expect(checking({ constructor: 1 })).toThrow('unknown option "constructor"');
+  expect(thrownBy(checking({ holdms: 1 }))).toMatchObject({
+    code: 'INVALID_OPTION',
+    path: 'limits.holdms',
+    message: 'limits: unknown option "holdms"; did you mean "holdMs"?',
+  });
+});
+
+test('a name that is near no known one gets the whole list', () => {
+  expect(suggest('where', ['sliceList', 'editPath'])).toBe('expected one of sliceList, editPath');
+});
+
+test('a description is short, and never shows what an object holds', () => {
+  expect([{ secret: 1 }, Object.create(null), new Map(), Symbol(), 1].map(inWords)).toEqual([
+    'an object',
+    'an object',
+    'an instance of Map',
+    'a symbol',
+    '1',
+  ]);
+  expect(inWords('x'.repeat(1000))).toHaveLength(102);
+});
