@@ -5,7 +5,7 @@ import { isObject, type Kind, type PlainObject } from '../values/kinds.js';
 import { FROM_ITEMS } from '../values/lists.js';
 import { setOwn } from '../values/maps.js';
 import { fromBase64 } from './bytes.js';
-import { errorFromFields, registry } from './registry.js';
+import { entriesOf, errorFromFields, registry } from './registry.js';
 import { TAG_KEY } from './tags.js';
 
 const ERROR_CLASSES = [
@@ -19,7 +19,7 @@ const ERROR_CLASSES = [
   URIError,
 ];
 
-/** The value that `encode` made this text of. Throws on text that it could not have made. */
+/** The value that `encode` made this text of. Other text throws, or gives harmless data. */
 export function decode(text: string, maxDepth: number): unknown {
   return revive(JSON.parse(text), maxDepth);
 }
@@ -94,7 +94,7 @@ function reviveTagged(parts: unknown[]): unknown {
     case 'class': {
       const type = registry.byName.get(first);
       if (type) return type.decode(second);
-      if (tag === 'Record') return ImmutableMap(Object.entries(second));
+      if (tag === 'Record') return ImmutableMap(entriesOf(second));
       throw new Error(`the receiver has not called registerType() for ${describe(first)}`);
     }
     default:

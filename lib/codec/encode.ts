@@ -1,6 +1,12 @@
 import { CommError, messageOf, type ErrorCode } from '../errors.js';
 import { describe, formatPath } from '../values/describe.js';
-import { builtInOf, classNameOf, kindOf, type PlainObject } from '../values/kinds.js';
+import {
+  builtInOf,
+  classNameOf,
+  isPlainObject,
+  kindOf,
+  type PlainObject,
+} from '../values/kinds.js';
 import { itemsOf } from '../values/lists.js';
 import { forEachEntry, setOwn, type AnyMap } from '../values/maps.js';
 import { toBase64 } from './bytes.js';
@@ -76,7 +82,7 @@ function toJson(value: unknown, room: number): unknown {
       return tag('bigint', value.toString());
     case 'object':
       if (value === null) return value;
-      if (room === 0) throw new Refusal('nested deeper than the limit', 'LIMIT_EXCEEDED');
+      if (room < 1) throw new Refusal('nested deeper than the limit', 'LIMIT_EXCEEDED');
       return objectToJson(value, room - 1);
     default:
       throw new Refusal(`${describe(value)} cannot be sent`);
@@ -88,7 +94,8 @@ function objectToJson(value: object, room: number): unknown {
   switch (kind) {
     case 'object':
       if (!Object.getPrototypeOf(value)) return entriesToJson('bare', value, room);
-      if (TAG_KEY in value) return entriesToJson(kind, value, room);
+      // `JSON.stringify` would call a `toJSON` that is not enumerable, and send what it returns.
+      if (TAG_KEY in value || 'toJSON' in value) return entriesToJson(kind, value, room);
       return fieldsToJson(value as PlainObject, room);
     case 'array':
       return itemsToJson(value as unknown[], value, room);
@@ -105,23 +112,23 @@ function objectToJson(value: object, room: number): unknown {
 }
 
 function fieldsToJson(object: PlainObject, room: number): PlainObject {
-  let json = object;
+  let changed: PlainObject | undefined;
   let key = '';
   try {
     for (key in object) {
       const value = object[key];
       const converted = typeof value === 'string' ? value : toJson(value, room);
-      if (converted !== value)
-        setOwn(json === object ? (json = { ...object }) : json, key, converted);
+      if (converted !== value) setOwn((changed ??= {}), key, converted);
     }
   } catch (thrown) {
     throw Refusal.from(thrown).inside(object, key);
   }
-  return json;
+  // Copied last, so that a getter that throws does so under its own key.
+  return changed ? { ...object, ...changed } : object;
 }
 
 function itemsToJson(items: readonly unknown[], owner: object, room: number): readonly unknown[] {
-  let copy: unknown[] | undefined;
+  let copy = 'toJSON' in items ? [...items] : undefined;
   let index = 0;
   try {
     for (; index < items.length; index++) {
@@ -136,19 +143,23 @@ function itemsToJson(items: readonly unknown[], owner: object, room: number): re
 
 function entriesToJson(name: string, map: object, room: number): Tagged {
   const tagged = tag(name);
-  forEachEntry(map as AnyMap, (key, value) => {
+  const isPlain = isPlainObject(map);
+  const add = (key: unknown, value?: unknown): void => {
     try {
-      tagged[TAG_KEY].push(toJson(key, room), toJson(value, room));
+      tagged[TAG_KEY].push(toJson(key, room), toJson(isPlain ? map[key as string] : value, room));
     } catch (thrown) {
       throw Refusal.from(thrown).inside(map, key);
     }
-  });
+  };
+  if (isPlain) Object.keys(map).forEach(add);
+  else forEachEntry(map as AnyMap, add);
   return tagged;
 }
 
 function instanceToJson(value: object, isRecord: boolean, room: number): Tagged {
   const type = registry.byPrototype.get(Object.getPrototypeOf(value) as object);
-  if (type) return tag(isRecord ? 'Record' : 'class', type.name, dataToJson(type.encode(value)));
+  if (type)
+    return tag(type.isByFields ? 'Record' : 'class', type.name, dataToJson(type.encode(value)));
   if (isRecord) return entriesToJson('Map', value, room);
 
   const builtIn = builtInOf(value);

@@ -1,8 +1,8 @@
 import { Record as ImmutableRecord } from 'immutable';
 import { CommError } from '../errors.js';
 import { expect, expectOptions, FUNCTION, TEXT } from '../values/expect.js';
-import type { PlainObject } from '../values/kinds.js';
-import { setOwn } from '../values/maps.js';
+import { isPlainObject, type PlainObject } from '../values/kinds.js';
+import { buildMap, forEachEntry, withEntry, type AnyMap } from '../values/maps.js';
 import { processWide } from '../values/process-wide.js';
 
 /** How the instances of a class become data that can travel, and back. */
@@ -13,6 +13,8 @@ export interface TypeCodec<Instance, Data = unknown> {
 
 interface RegisteredType extends TypeCodec<object> {
   name: string;
+  /** A Record with no codec of its own: it can be patched by field, and read as a Map. */
+  isByFields?: true;
 }
 
 export const registry = processWide('types', () => ({
@@ -47,42 +49,60 @@ export function registerType<Instance extends object, Data>(
   registry.byPrototype.set(type.prototype as object, registered);
 }
 
-function defaultCodec(name: string, type: new (fields: PlainObject) => object): TypeCodec<object> {
+function defaultCodec(
+  name: string,
+  type: new (fields: unknown) => AnyMap,
+): Omit<RegisteredType, 'name'> {
   const prototype = type.prototype as object;
   if (ImmutableRecord.isRecord(prototype)) {
     return {
-      encode: (record) => (record as ImmutableRecord<PlainObject>).toObject(),
-      decode: (fields) => new type(fields as PlainObject),
+      isByFields: true,
+      encode: (record) => buildMap({}, (write) => forEachEntry(record as AnyMap, write)),
+      // A constructor may change what it is given, and Immutable takes `{ length: 0 }` for a list.
+      decode: (fields) =>
+        entriesOf(fields).reduce((record, entry) => withEntry(record, ...entry), new type(fields)),
     };
   }
-  if ([Array, Map, Set, Date, RegExp].some((builtIn) => prototype instanceof builtIn)) {
-    const message = `registerType: "${name}" extends a built-in class, so it needs a codec`;
+  if (prototype instanceof Error) {
+    return { encode: fieldsOfError, decode: (fields) => errorFromFields(prototype, fields) };
+  }
+  if (isBuiltIn(type)) {
+    const message = `registerType: "${name}" is or extends a built-in class, so it needs a codec`;
     throw new CommError('INVALID_ARGUMENT', message);
   }
-  const isError = prototype instanceof Error;
   return {
-    encode: (instance) => (isError ? fieldsOfError(instance as Error) : { ...instance }),
-    decode: (fields) =>
-      isError
-        ? errorFromFields(prototype, fields as PlainObject)
-        : (Object.create(prototype, Object.getOwnPropertyDescriptors(fields)) as object),
+    encode: (instance) => ({ ...instance }),
+    decode: (fields) => Object.setPrototypeOf(Object.fromEntries(entriesOf(fields)), prototype),
   };
 }
 
-const HIDDEN_ERROR_FIELDS = ['name', 'message', 'stack', 'cause', 'errors'];
+/** The instances of such a class keep their contents where no copy of their fields finds them. */
+function isBuiltIn(type: { name: string } | null): boolean {
+  if (!type || type === Object) return false;
+  return (globalThis as PlainObject)[type.name] === type || isBuiltIn(Object.getPrototypeOf(type));
+}
 
-export function fieldsOfError(error: Error): PlainObject {
+/** Fields come from another process. A string in their place would give an entry per character. */
+export function entriesOf(fields: unknown): [string, unknown][] {
+  if (!isPlainObject(fields)) throw new Error('a tag is malformed');
+  return Object.entries(fields);
+}
+
+const ERROR_FIELDS = ['name', 'message', 'stack', 'cause', 'errors'];
+
+export function fieldsOfError(error: object): PlainObject {
   const fields: PlainObject = { ...error };
-  for (const key of HIDDEN_ERROR_FIELDS) if (key in error) fields[key] = error[key as keyof Error];
+  for (const key of ERROR_FIELDS) if (key in error) fields[key] = (error as PlainObject)[key];
   return fields;
 }
 
-export function errorFromFields(prototype: object, fields: PlainObject): Error {
+export function errorFromFields(prototype: object, fields: unknown): Error {
   const error = Object.setPrototypeOf(new Error(), prototype) as Error;
   delete error.stack;
-  for (const [key, value] of Object.entries(fields)) {
-    if (!HIDDEN_ERROR_FIELDS.includes(key)) setOwn(error, key, value);
-    else Object.defineProperty(error, key, { value, writable: true, configurable: true });
+  for (const [key, value] of entriesOf(fields)) {
+    const enumerable =
+      key === 'errors' ? !(error instanceof AggregateError) : !ERROR_FIELDS.includes(key);
+    Object.defineProperty(error, key, { value, enumerable, writable: true, configurable: true });
   }
   return error;
 }
