@@ -1,4 +1,4 @@
-import type { List, Set as ImmutableSet } from 'immutable';
+import { isImmutable, Set as ImmutableSet, type List } from 'immutable';
 import { CommError } from '../errors.js';
 import { ABSENT, kindOf } from '../values/kinds.js';
 import { FROM_ITEMS, itemAt, itemsOf, sizeOf, type AnyList } from '../values/lists.js';
@@ -47,12 +47,14 @@ function isBetween(value: unknown, least: number, most: number): value is number
 
 function applyEntries(base: AnyMap, patch: Patch): AnyMap {
   const kind = kindOf(base);
-  const seen = new Set<unknown>();
+  const hasTextKeys = kind === 'object' || kind === 'Record';
+  // Keys are compared as the map compares them: to an Immutable one, two equal Lists are one key.
+  const seen = isImmutable(base) ? ImmutableSet().asMutable() : new Set();
   const edited = editMap(base, (write) => {
     for (let at = 2; at < patch.length; at += 2) {
       const key = patch[at];
       const child = patch[at + 1];
-      ensure(!seen.has(key) && (kind !== 'object' || typeof key === 'string'));
+      ensure(!seen.has(key) && (typeof key === 'string' || !hasTextKeys));
       seen.add(key);
       write(key, child === null ? ABSENT : apply(read(base, key, kind), child));
     }
@@ -85,17 +87,19 @@ function applyItems(base: AnyList, patch: Patch): AnyList {
   ensure(isBetween(size, 0, oldSize + patch.length / 2 - 1));
 
   const fill = (write: (index: number, item: unknown) => void): void => {
-    for (let at = 2, least = 0; at < patch.length; at += 2) {
+    let least = 0;
+    for (let at = 2; at < patch.length; at += 2) {
       const index = patch[at];
-      ensure(isBetween(index, least, size - 1));
+      // Past the old end, every index must be given.
+      ensure(isBetween(index, least, Math.max(least, oldSize)) && index < size);
       least = index + 1;
       write(index, apply(index < oldSize ? itemAt(base, index) : ABSENT, patch[at + 1]));
     }
+    ensure(size <= Math.max(least, oldSize));
   };
   if (Array.isArray(base)) {
     const copy: unknown[] = base.slice(0, size);
     fill((index, item) => (copy[index] = item));
-    ensure(copy.length === size);
     return copy;
   }
   return (base as List<unknown>).setSize(size).withMutations((draft) => {

@@ -1,14 +1,15 @@
 import type { Set as ImmutableSet } from 'immutable';
+import { registry } from '../codec/registry.js';
 import { changedEntries, changedIndexes, changedMembers } from '../values/changes.js';
-import { ABSENT, builtInOf, isObject, kindOf } from '../values/kinds.js';
+import { ABSENT, builtInOf, isObject, isSameKind, kindOf } from '../values/kinds.js';
 import { isList, itemAt, itemsOf, sizeOf, type AnyList } from '../values/lists.js';
 import { isMapKind, keysOf, type AnyMap } from '../values/maps.js';
 import { ENTRIES, ITEMS, MEMBERS, REPLACE, RUNS, type Patch } from './format.js';
 
 type Draft = [op: number, head: unknown, ...pairs: unknown[]];
 
-/** From this many changed places on, a list is searched for items that merely shifted. */
-const MANY_CHANGES = 16;
+/** Up to this many small items, or characters in a string, cost less to send again than to track. */
+const FEW = 16;
 
 /**
  * The patch that turns `before` into `after`, or `undefined` if they are equal. Parts that the two
@@ -18,7 +19,7 @@ export function diff(before: unknown, after: unknown, keyOrder = true): Patch | 
   if (Object.is(before, after)) return undefined;
   const kind = kindOf(after);
   if (kind === 'leaf') return isSameDate(before, after) ? undefined : [REPLACE, after];
-  if (kind !== kindOf(before) || !isSameClass(before as object, after as object)) {
+  if (!isSameKind(before, after, kind) || (kind === 'Record' && hasOwnCodec(after))) {
     return [REPLACE, after];
   }
   if (isMapKind(kind)) return diffMaps(before as AnyMap, after as AnyMap, keyOrder);
@@ -32,10 +33,10 @@ function isSameDate(a: unknown, b: unknown): boolean {
   return isDate(a) && isDate(b) && Object.is(a.getTime(), b.getTime());
 }
 
-/** Records of two types differ, and so do an object with a prototype and one without. */
-function isSameClass(a: object, b: object): boolean {
-  const [x, y] = [Object.getPrototypeOf(a), Object.getPrototypeOf(b)] as unknown[];
-  return x === y || (!!x && !!y && kindOf(a) !== 'Record');
+/** Only its codec knows which of such a Record's fields travel, and in what form. */
+function hasOwnCodec(record: unknown): boolean {
+  const type = registry.byPrototype.get(Object.getPrototypeOf(record) as object);
+  return !!type && !type.isByFields;
 }
 
 /** Whether a copy of this key finds its entry in a copy of an Immutable collection. */
@@ -94,8 +95,6 @@ function diffLists(before: AnyList, after: AnyList, keyOrder: boolean): Patch | 
 function haveItemsMoved(before: AnyList, after: AnyList, indexes: number[]): boolean {
   const [oldSize, size] = [sizeOf(before), sizeOf(after)];
   if (indexes.length === 0 || (indexes.length === 1 && oldSize === size)) return false;
-  const isMany = indexes.length >= MANY_CHANGES;
-  if (isMany && oldSize !== size) return true;
 
   const itemsAtChanges = (list: AnyList): unknown[] => {
     const items = indexes.map((index) => itemAt(list, index));
@@ -103,9 +102,11 @@ function haveItemsMoved(before: AnyList, after: AnyList, indexes: number[]): boo
     return items;
   };
   const lost = new Set(itemsAtChanges(before));
-  // A few numbers or strings are cheaper to send again than to track.
-  const countsAsMoved = isMany && indexes.length * 2 > size;
-  return itemsAtChanges(after).some((item) => (countsAsMoved || isObject(item)) && lost.has(item));
+  // A shift changes places that lie close together. Scattered edits don't pay for a whole pass.
+  const isShift = indexes.length > FEW && indexes.length * 32 > indexes.at(-1)! - indexes[0]!;
+  const isCostly = (item: unknown): boolean =>
+    isObject(item) || (typeof item === 'string' && item.length > FEW);
+  return itemsAtChanges(after).some((item) => (isShift || isCostly(item)) && lost.has(item));
 }
 
 /** Describes `after` as runs of `before`, with edited and new items between them. */
