@@ -53,7 +53,7 @@ export function compileFilter({ rules, reducers }: ParsedFilter): View {
         node.found ??= {
           key: key === source[depth] ? resolveKey(trail[depth], key) : key,
           // A container has the kind of the source's container at that depth, or of the nearest.
-          model: trail[Math.min(depth + 1, source.length - 1)],
+          model: trail[Math.min(depth + 1, source.length - 1) || 1],
           value: depth === nodes.length - 1 ? value : ABSENT,
         };
       });
@@ -92,7 +92,8 @@ function assemble(node: Node): unknown {
 /**
  * Prunes a state. The result is a plain object keyed by reducer.
  *
- * @throws CommError `INVALID_FILTER`. A state that does not fit the filter never throws.
+ * @throws CommError `INVALID_FILTER`, or `LIMIT_EXCEEDED` for a filter that asks too much work.
+ * A state that does not fit the filter never throws.
  */
 export function filterState(state: unknown, filter: AnyStateFilter): Record<string, unknown> {
   return compileFilter(parseFilter(filter))(state);

@@ -124,11 +124,14 @@ export function parseFilter(filter: unknown): ParsedFilter {
   }
 
   function parseFields(fields: unknown, path: Path): Set<string> {
-    if (Array.isArray(fields) && fields.every(isKey)) return new Set(fields.map(String));
-    if (isPlainObject(fields) && Object.values(fields).every((on) => typeof on === 'boolean')) {
-      return new Set(Object.keys(fields).filter((field) => fields[field]));
+    const isFlags =
+      isPlainObject(fields) && Object.values(fields).every((on) => typeof on === 'boolean');
+    const names = isFlags ? Object.keys(fields).filter((field) => fields[field]) : fields;
+    if (!Array.isArray(names) || !names.every(isKey)) {
+      refuseType(path, "['a', 'b'] or { a: true }", fields);
     }
-    return refuseType(path, "['a', 'b'] or { a: true }", fields);
+    count(path, 0, names.length);
+    return new Set(names.map(String));
   }
 
   function add(source: Path, operations: Operations, edit?: string): void {
@@ -164,18 +167,27 @@ export function parseFilter(filter: unknown): ParsedFilter {
 }
 
 function parseSlice(slice: unknown, path: Path): Slice {
-  if (looksLikeSlice(slice) && slice.every(Number.isInteger)) return [...slice];
+  // Immutable reads -0 as the end of a list, and an array as its start.
+  if (looksLikeSlice(slice) && slice.every(Number.isInteger)) {
+    return slice.map((bound) => bound || 0) as never;
+  }
   return refuseType(path, 'a slice of whole numbers, [start] or [start, end]', slice);
 }
 
 /** Two rules of which one writes at, or inside, the other's target. */
 export function findOverlap<T extends { target: Path }>(rules: readonly T[]): [T, T] | undefined {
-  // Sorted like this, a path comes right before those that start with it.
-  const sorted = rules
-    .map((rule) => ({ rule, text: `${JSON.stringify(rule.target).slice(0, -1)},` }))
-    .sort((a, b) => (a.text < b.text ? -1 : a.text > b.text ? 1 : 0));
-  const at = sorted.findIndex(
-    ({ text }, index) => index && text.startsWith(sorted[index - 1]!.text),
-  );
-  return at < 0 ? undefined : [sorted[at - 1]!.rule, sorted[at]!.rule];
+  /** Each place on some target's path, with the first rule that came through it. */
+  type Places = Map<string, [first: T, inside: Places]>;
+  const top: Places = new Map();
+  for (const rule of rules) {
+    let places = top;
+    for (const [at, key] of rule.target.entries()) {
+      const [first, inside] = places.get(key) ?? [rule, new Map()];
+      const isLast = at + 1 === Math.min(first.target.length, rule.target.length);
+      if (first !== rule && isLast) return [first, rule];
+      places.set(key, [first, inside]);
+      places = inside;
+    }
+  }
+  return undefined;
 }

@@ -70,5 +70,5 @@ function yieldsItems(value: unknown): boolean {
 }
 
 function isSameList(a: unknown[], b: unknown[]): boolean {
-  return a.length === b.length && a.every((item, index) => item === b[index]);
+  return a.length === b.length && a.every((item, index) => Object.is(item, b[index]));
 }
