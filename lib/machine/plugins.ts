@@ -1,4 +1,5 @@
-import { expect, FUNCTION } from '../values/expect.js';
+import { notify, toPayload, type ErrorHandler } from '../errors.js';
+import { expect, expectOptions, FUNCTION } from '../values/expect.js';
 import { processWide } from '../values/process-wide.js';
 
 /** As much of a Redux store as a plugin may count on. */
@@ -8,23 +9,28 @@ export interface PluginStore<State> {
   subscribe(listener: () => void): () => void;
 }
 
-/** Makes the world outside match a store's state. It does its first work when it is called. */
-export type Plugin<State> = (store: PluginStore<State>) => {
+export interface PluginHooks<State> {
   /** The state has changed. What it dispatches waits until every plugin has seen this change. */
   update?(previous: State): void;
   destroy?(): void;
-};
+}
+
+/** Makes the world outside match a store's state. It does its first work when it is called. */
+export type Plugin<State, Extension = unknown> = (
+  store: PluginStore<State> & Extension,
+) => PluginHooks<State> | void;
 
 export interface PluginHost<State> {
   /** The store, with a `dispatch` that waits while a plugin is at work. */
   store: PluginStore<State>;
-  attach(plugin: Plugin<State>): () => void;
+  attach(plugin: Plugin<State>, onError: ErrorHandler | undefined): () => void;
 }
 
 interface Attached<State> {
-  hooks?: ReturnType<Plugin<State>>;
+  hooks?: PluginHooks<State> | void;
   /** The state that it was last updated for. */
   seen: State;
+  onError: ErrorHandler | undefined;
 }
 
 const hosts = (): WeakMap<object, unknown> => processWide('plugin-hosts', () => new WeakMap());
@@ -38,61 +44,88 @@ export function hostOf<State>(store: PluginStore<State>): PluginHost<State> {
   return hosts().get(store) as PluginHost<State>;
 }
 
-/** Attaches a plugin to any Redux store, and returns what destroys it. */
-export function attachPlugin<State>(store: PluginStore<State>, plugin: Plugin<State>): () => void {
+/**
+ * Attaches a plugin to any Redux store, and returns what destroys it. What the plugin throws as it
+ * starts is thrown here. What it or its queued actions throw later goes to `onError`.
+ */
+export function attachPlugin<State>(
+  store: PluginStore<State>,
+  plugin: Plugin<NoInfer<State>>,
+  options: { onError?: ErrorHandler } = {},
+): () => void {
   expect(store?.subscribe, 'attachPlugin: store.subscribe', FUNCTION);
-  return hostOf(store).attach(plugin);
+  expectOptions(options, 'attachPlugin', { onError: FUNCTION });
+  return hostOf(store).attach(plugin, options.onError);
 }
 
 function createHost<State>(base: PluginStore<State>): PluginHost<State> {
   const attached = new Set<Attached<State>>();
-  const queue: (() => void)[] = [];
-  let isBusy = false;
+  const queue: { action: { type: string }; by: Attached<State> }[] = [];
+  let atWork: Attached<State> | undefined;
   let unsubscribe: (() => void) | undefined;
 
-  /** Updates the plugins, then runs the queue, updating them after each step. Throws at the end. */
-  function work(): void {
-    if (isBusy) return;
-    isBusy = true;
-    const errors: unknown[] = [];
-    const attempt = (step: () => void): void => {
+  function runAs(plugin: Attached<State>, step: () => void): void {
+    const outer = atWork;
+    atWork = plugin;
+    try {
+      step();
+    } finally {
+      atWork = outer;
+    }
+  }
+
+  /** A throw out of a store's listener would hide the action from later listeners, and from sagas. */
+  function attempt(plugin: Attached<State>, what: string, step: () => void): void {
+    runAs(plugin, () => {
       try {
         step();
       } catch (thrown) {
-        errors.push(thrown);
+        notify(plugin.onError, toPayload(thrown, 'DISPATCH_FAILED', `${what} threw: `));
       }
-    };
-    for (let step: (() => void) | undefined = () => {}; step; step = queue.shift()) {
-      attempt(step);
-      for (const plugin of attached) {
-        const previous = plugin.seen;
-        plugin.seen = base.getState();
-        if (plugin.seen !== previous) attempt(() => plugin.hooks?.update?.(previous));
+    });
+  }
+
+  const isBehind = ({ seen }: Attached<State>): boolean => !Object.is(seen, base.getState());
+
+  function update(plugin: Attached<State>): void {
+    const previous = plugin.seen;
+    plugin.seen = base.getState();
+    attempt(plugin, "a plugin's update", () => plugin.hooks?.update?.(previous));
+  }
+
+  /** A queued action runs only when no plugin is behind, even after a dispatch past the queue. */
+  function work(): void {
+    while (!atWork) {
+      const behind = [...attached].find(isBehind);
+      if (behind) {
+        update(behind);
+        continue;
       }
+      if (queue.length === 0) return;
+      const { action, by } = queue.shift()!;
+      attempt(by, `a plugin's action ${action?.type}`, () => base.dispatch(action));
     }
-    isBusy = false;
-    if (errors.length > 0) throw errors.length === 1 ? errors[0] : new AggregateError(errors);
   }
 
   const store: PluginStore<State> = {
     ...base,
     dispatch(action) {
-      if (!isBusy) return base.dispatch(action);
-      queue.push(() => base.dispatch(action));
+      if (!atWork) return base.dispatch(action);
+      queue.push({ action, by: atWork });
       return action;
     },
   };
 
-  function attach(plugin: Plugin<State>): () => void {
+  function attach(plugin: Plugin<State>, onError: ErrorHandler | undefined): () => void {
     expect(plugin, 'a plugin', FUNCTION);
-    const entry: Attached<State> = { seen: base.getState() };
-    queue.push(() => {
-      entry.seen = base.getState();
-      entry.hooks = plugin(store);
+    const entry: Attached<State> = { seen: base.getState(), onError };
+    try {
+      runAs(entry, () => (entry.hooks = plugin(store)));
       attached.add(entry);
       unsubscribe ??= base.subscribe(work);
-    });
-    work();
+    } finally {
+      work();
+    }
 
     return () => {
       if (!attached.delete(entry)) return;
@@ -100,7 +133,8 @@ function createHost<State>(base: PluginStore<State>): PluginHost<State> {
         unsubscribe?.();
         unsubscribe = undefined;
       }
-      entry.hooks?.destroy?.();
+      attempt(entry, "a plugin's destroy", () => entry.hooks?.destroy?.());
+      work();
     };
   }
 

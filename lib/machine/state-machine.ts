@@ -1,8 +1,15 @@
 import { legacy_createStore, type Store, type StoreEnhancer } from 'redux';
-import { CommError } from '../errors.js';
+import { CommError, type ErrorHandler } from '../errors.js';
 import { MOUNT, type Mounting } from '../store/mount.js';
-import { ARRAY, expect, expectOptions, FUNCTION, OBJECT } from '../values/expect.js';
-import { ABSENT } from '../values/kinds.js';
+import {
+  ARRAY,
+  expect,
+  expectOptions,
+  FUNCTION,
+  OBJECT,
+  type Expectation,
+} from '../values/expect.js';
+import { ABSENT, kindOf } from '../values/kinds.js';
 import { isMap, read, withEntry, type AnyMap } from '../values/maps.js';
 import { hostOf, type Plugin, type PluginStore } from './plugins.js';
 
@@ -20,12 +27,17 @@ export type MachineActions<R> = {
     : never;
 };
 
-export interface StateMachineOptions<State, S extends Slices, Extension extends object> {
-  plugins?: readonly Plugin<NoInfer<WithSlices<State, S>>>[];
+/** A plugin that is written for one machine may use its actions. */
+type MachinePlugin<State, R> = Plugin<State, { readonly actions: MachineActions<R> }>;
+
+export interface StateMachineOptions<State, R, S extends Slices, Extension extends object> {
+  plugins?: readonly NoInfer<MachinePlugin<WithSlices<State, S>, R>>[];
   /** Any store enhancer. `ElectronReduxCommEnhancer` mounts its own reducer here. */
   enhancer?: StoreEnhancer<Extension>;
   /** Ordinary Redux reducers, each of which keeps one more key of the state. */
   slices?: S;
+  /** Gets what a plugin, or an action that it queued, throws. Default: `console.error`. */
+  onError?: ErrorHandler;
 }
 
 export interface StateMachine<State, R> extends Store<State> {
@@ -43,20 +55,22 @@ export function createStateMachine<
 >(
   initial: State,
   reducers: R & Reducers<NoInfer<State>>,
-  options: StateMachineOptions<State, S, Extension> = {},
+  options: StateMachineOptions<State, R, S, Extension> = {},
 ): StateMachine<WithSlices<State, S>, R> & Extension {
   expect(reducers, 'createStateMachine: reducers', OBJECT);
   expectOptions(options, 'createStateMachine', {
     plugins: ARRAY,
     enhancer: FUNCTION,
     slices: OBJECT,
+    onError: FUNCTION,
   });
-  for (const [name, each] of Object.entries({ ...reducers, ...options.slices })) {
+  const { plugins = [], enhancer, slices = {}, onError } = options;
+  for (const [name, each] of [reducers, slices].flatMap(Object.entries)) {
     expect(each, `createStateMachine: the reducer ${name}`, FUNCTION);
   }
 
-  const reducer = createRootReducer(initial, reducers, options.slices ?? {});
-  const base = legacy_createStore(reducer, options.enhancer as StoreEnhancer | undefined);
+  const reducer = createRootReducer(initial, reducers, slices);
+  const base = legacy_createStore(reducer, enhancer as StoreEnhancer | undefined);
   const actions = Object.fromEntries(
     Object.keys(reducers).map((type) => [
       type,
@@ -71,18 +85,25 @@ export function createStateMachine<
 
   const { store, attach } = hostOf({ ...base, actions, destroy } as PluginStore<unknown>);
   const detachers: (() => void)[] = [];
-  for (const plugin of options.plugins ?? []) detachers.push(attach(plugin as Plugin<unknown>));
+  try {
+    for (const plugin of plugins) detachers.push(attach(plugin as Plugin<unknown>, onError));
+  } catch (thrown) {
+    destroy();
+    throw thrown;
+  }
   return store as never;
 }
+
+const holding = (key: string): Expectation => [
+  `an object or a Map that can hold "${key}"`,
+  (state) => isMap(state) && (kindOf(state) !== 'Record' || read(state, key) !== ABSENT),
+];
 
 function createRootReducer<State>(initial: State, reducers: Reducers<State>, slices: Slices) {
   const mounted = new Map<string, SliceReducer>();
 
   function mount(key: string, slice: SliceReducer): void {
-    expect(initial, `createStateMachine: to hold "${key}", the initial state`, [
-      'an object or a Map',
-      isMap,
-    ]);
+    expect(initial, 'createStateMachine: the initial state', holding(key));
     mounted.set(key, slice);
   }
   for (const [key, slice] of Object.entries(slices)) mount(key, slice);
@@ -97,6 +118,7 @@ function createRootReducer<State>(initial: State, reducers: Reducers<State>, sli
         throw new CommError('INVALID_ARGUMENT', `the reducer ${type} returned no state`);
     }
     for (const [key, slice] of mounted) {
+      if (!isMap(next)) expect(next, `the result of the reducer ${type}`, holding(key));
       // A reducer that builds its result afresh need not know of the slices.
       const current = [next, state]
         .map((each) => read(each, key))

@@ -3,6 +3,7 @@ import { ELECTRON_PROCESS_NAME, MAIN } from '../link/names.js';
 import type { CallMessage, Sender } from '../link/protocol.js';
 import { after } from '../link/timers.js';
 import type { Link } from '../link/types.js';
+import { watchSignals } from './signals.js';
 
 export interface CallOptions {
   /** Gets each value that the handler passes to `this.progress`. */
@@ -44,13 +45,13 @@ const SAGA_CANCEL = '@@redux-saga/CANCEL_PROMISE';
 /** @param onIdle is called when the last call has ended. */
 export function createCaller(link: Link, onIdle: () => void): Caller {
   const calls = new Map<number, Call>();
-  /** One listener for each signal, however many calls share it. */
-  const watchedSignals = new WeakSet<AbortSignal>();
+  const signals = watchSignals<Call>((call) => abort(call));
   let lastId = 0;
 
   function end(call: Call): boolean {
     if (!calls.delete(call.id)) return false;
     call.cancelTimer?.();
+    if (call.options.signal) signals.delete(call.options.signal, call);
     if (calls.size === 0) onIdle();
     return true;
   }
@@ -61,9 +62,9 @@ export function createCaller(link: Link, onIdle: () => void): Caller {
     more?: { cause: unknown },
   ): void {
     const { method, target } = call;
+    if (!end(call)) return;
     const details = { target, ...(path !== undefined && { path }), ...more };
-    if (end(call))
-      call.reject(new CommError(code, `${method}() in "${target}": ${message}`, details));
+    call.reject(new CommError(code, `${method}() in "${target}": ${message}`, details));
   }
 
   function cancel(call: Call, error: CommErrorPayload, more?: { cause: unknown }): void {
@@ -78,14 +79,6 @@ export function createCaller(link: Link, onIdle: () => void): Caller {
       { code: 'ABORTED', message: 'the call was aborted' },
       { cause: call.options.signal?.reason },
     );
-
-  function watch(signal: AbortSignal): void {
-    if (watchedSignals.has(signal)) return;
-    watchedSignals.add(signal);
-    signal.addEventListener('abort', () => {
-      for (const call of calls.values()) if (call.options.signal === signal) abort(call);
-    });
-  }
 
   function sendIfPossible(call: Call): void {
     if (link.refusal) return reject(call, link.refusal);
@@ -111,7 +104,7 @@ export function createCaller(link: Link, onIdle: () => void): Caller {
     } catch (thrown) {
       return reject(call, toPayload(thrown, 'INVALID_MESSAGE'));
     }
-    if (signal) watch(signal);
+    if (signal) signals.add(signal, call);
     if (timeoutMs !== undefined) {
       call.cancelTimer = after(timeoutMs, () =>
         cancel(call, { code: 'TIMEOUT', message: `no answer within ${timeoutMs} ms` }),

@@ -38,10 +38,12 @@ function createEndpoint(link: Link): Endpoint {
     call: {
       receive: (messages, from) =>
         handleEach(link, messages, from, (message) => receive(message, from)),
-      unreadable({ kind, id }, from, error) {
+      unreadable(json, from, error) {
+        const { kind, id } = json;
         if (typeof id !== 'number' || kind === 'cancel') return false;
         if (kind === 'call') server.fail(id, from, error);
-        else caller.fail(id, from.id, error);
+        // If only the cause cannot be read, the caller still learns what the handler said.
+        else caller.fail(id, from.id, (json.kind === 'failure' && json.error) || error);
         return true;
       },
       returned(messages, error, by) {

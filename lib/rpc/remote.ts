@@ -7,7 +7,9 @@ import { endpointOf } from './endpoint.js';
 
 /** The methods of `Api`, each returning a promise. */
 export type Remote<Api> = {
-  readonly [Name in keyof Api]: Api[Name] extends (...args: infer Args) => infer Result
+  readonly [Name in keyof Api]-?: NonNullable<Api[Name]> extends (
+    ...args: infer Args
+  ) => infer Result
     ? (...args: Args) => Promise<Awaited<Result>>
     : never;
 };
@@ -34,7 +36,8 @@ export function remote<Api = Record<string, (...args: unknown[]) => unknown>>(
     timeoutMs: POSITIVE,
     connection: CONNECTION,
   });
-  const { caller, wake } = endpointOf(linkOf(options.connection));
+  const { connection, ...callOptions } = options;
+  const { caller, wake } = endpointOf(linkOf(connection));
   const methods = new Map<string, (...args: unknown[]) => Promise<unknown>>();
 
   return new Proxy({} as Remote<Api>, {
@@ -45,7 +48,7 @@ export function remote<Api = Record<string, (...args: unknown[]) => unknown>>(
       if (!methods.has(method)) {
         methods.set(method, (...args) => {
           wake();
-          return caller.call(target, method, args, options);
+          return caller.call(target, method, args, callOptions);
         });
       }
       return methods.get(method);

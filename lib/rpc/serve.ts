@@ -2,13 +2,13 @@ import { CONNECTION, linkOf } from '../link/connect.js';
 import { isName } from '../link/names.js';
 import type { Connection } from '../link/types.js';
 import { expect, expectOptions } from '../values/expect.js';
-import { isObject } from '../values/kinds.js';
+import { isPlainObject } from '../values/kinds.js';
 import { endpointOf } from './endpoint.js';
 import type { CallContext } from './server.js';
 
 /** The methods of `Api`. Each may answer at once or with a promise. */
 export type Handlers<Api> = {
-  [Name in keyof Api]: Api[Name] extends (...args: infer Args) => infer Result
+  [Name in keyof Api]: NonNullable<Api[Name]> extends (...args: infer Args) => infer Result
     ? (this: CallContext, ...args: Args) => Awaited<Result> | PromiseLike<Awaited<Result>>
     : never;
 };
@@ -37,9 +37,10 @@ export function serve<Api = AnyApi>(
   handlers: NoInfer<Handlers<Api> | CatchAll<Api>>,
   options: ServeOptions = {},
 ): () => void {
+  // An instance would offer all that it inherits, and its methods would get the wrong `this`.
   expect(handlers, 'serve: handlers', [
-    'an object of methods, or one function',
-    (value) => typeof value === 'function' || (isObject(value) && !Array.isArray(value)),
+    'a plain object of methods, or one function',
+    (value) => typeof value === 'function' || isPlainObject(value),
   ]);
   expectOptions(options, 'serve', {
     from: ['a window name or an array of names', (value) => [value].flat().every(isName)],

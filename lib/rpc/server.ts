@@ -1,4 +1,5 @@
 import { CommError, messageOf, toPayload, type CommErrorPayload } from '../errors.js';
+import { brief } from '../link/frames.js';
 import type { CallMessage, Sender } from '../link/protocol.js';
 import type { Link } from '../link/types.js';
 
@@ -79,7 +80,7 @@ export function createServer(link: Link, onIdle: () => void): Server {
   }
 
   function fail(id: number, to: Sender, error: CommErrorPayload): void {
-    link.send([to.id], 'call', { kind: 'failure', id, error });
+    link.send([to.id], 'call', { kind: 'failure', id, error: brief(error) });
   }
 
   function answer(id: number, to: Sender, value: unknown): void {
@@ -90,28 +91,23 @@ export function createServer(link: Link, onIdle: () => void): Server {
     }
   }
 
-  function answerWithError(id: number, to: Sender, cause: unknown): void {
-    const error: CommErrorPayload = { code: 'HANDLER_EXEC_ERROR', message: messageOf(cause) };
-    try {
-      link.send([to.id], 'call', { kind: 'failure', id, error, cause });
-    } catch {
-      link.send([to.id], 'call', {
-        kind: 'failure',
-        id,
-        error,
-        cause: sendablePartOf(link, cause),
-      });
+  /** The caller gets as much of what was thrown as can travel, and at the least its message. */
+  function answerWithError(id: number, to: Sender, thrown: unknown): void {
+    const error = brief({ code: 'HANDLER_EXEC_ERROR', message: messageOf(thrown) });
+    for (const getCause of [() => thrown, () => sendablePartOf(link, thrown)]) {
+      try {
+        return link.send([to.id], 'call', { kind: 'failure', id, error, cause: getCause() });
+      } catch {
+        // Less of it may still go.
+      }
     }
+    fail(id, to, error);
   }
 
   function run({ id, method: name, args }: CallMessage & { kind: 'call' }, from: Sender): void {
     if (!Number.isInteger(id) || typeof name !== 'string' || !Array.isArray(args)) {
       throw new Error('a call is malformed');
     }
-    const method = findMethod(name, from);
-    if (!method)
-      return fail(id, from, { code: 'METHOD_NOT_FOUND', message: 'no such method is served' });
-
     const invocation = new Invocation(from.name, (value) =>
       link.send([from.id], 'call', { kind: 'progress', id, value }),
     );
@@ -122,6 +118,10 @@ export function createServer(link: Link, onIdle: () => void): Server {
       if (key && running.delete(key)) onIdle();
     };
     try {
+      const method = findMethod(name, from);
+      if (!method) {
+        return fail(id, from, { code: 'METHOD_NOT_FOUND', message: 'no such method is served' });
+      }
       const result = method.apply(invocation, args) as Partial<PromiseLike<unknown>> | undefined;
       if (typeof result?.then !== 'function') return finish(answer, result);
       running.set((key = `${from.id}:${id}`), { peer: from.id, invocation });
@@ -169,7 +169,7 @@ function methodOf(handlers: object, name: string): Method | undefined {
       return (handlers as Method).call(this, name, ...args);
     };
   }
-  const method = (handlers as Record<string, unknown>)[name];
+  const method = Object.hasOwn(handlers, name) && (handlers as Record<string, unknown>)[name];
   return typeof method === 'function' ? (method as Method) : undefined;
 }
 
