@@ -1,0 +1,181 @@
+import type { BrowserWindow, Event } from 'electron';
+import { after } from '../../link/timers.js';
+import { isSameBounds, type ManagedWindow, type WindowChanges } from '../../windows/model.js';
+import { electron } from '../main-process.js';
+import { nameWindow } from '../names.js';
+import { listen, watchRefusals } from './closing.js';
+import type { WindowPage } from './options.js';
+import { createPlacement } from './placement.js';
+
+type Observation = Required<Omit<WindowChanges, 'title'>>;
+
+/** The `BrowserWindow` for one entry of the list. It knows nothing of the store. */
+export interface NativeWindow {
+  /** The entry that it last followed. */
+  readonly entry: ManagedWindow;
+  readonly isClosing: boolean;
+  /** Carries out what has changed since the last entry, unless the window is like that already. */
+  follow(entry: ManagedWindow): void;
+  /** How the window is; `undefined` while it is loading, closing, or doing as it was told. */
+  observe(): Observation | undefined;
+  close(): void;
+  destroy(): void;
+}
+
+export interface NativeWindowEvents {
+  onCreate(window: BrowserWindow): void;
+  /** `observe` may give something new. */
+  onChange(): void;
+  /** It is about to close unasked, so this is the last chance to observe it. */
+  onLastChance(): void;
+  /** It was told to close, and would not. */
+  onKept(): void;
+  onLoadFailed(reason: string, wasEverLoaded: boolean): void;
+  /** It is gone, and its name is free. */
+  onGone(): void;
+}
+
+/** A window manager answers in steps, some of them stale. It gets this long before we look. */
+const SETTLE_MS = 150;
+const ERR_ABORTED = -3;
+const CHANGES = ['move', 'resize', 'focus', 'blur', 'show', 'hide', 'minimize', 'restore'];
+const SECURE = { sandbox: true, contextIsolation: true, nodeIntegration: false };
+
+/** @throws if the name is taken, or if Electron or `onCreate` throws. No window is left then. */
+export function openNativeWindow(
+  entry: ManagedWindow,
+  page: WindowPage,
+  events: NativeWindowEvents,
+): NativeWindow {
+  const webPreferences = { ...SECURE, ...page.options?.webPreferences };
+  const window = new electron.BrowserWindow({ ...page.options, webPreferences, show: false });
+  const contents = window.webContents;
+  const placement = createPlacement(window);
+  let isLoading = true;
+  let isClosing = false;
+  let stopSettling: (() => void) | undefined;
+
+  function settle(): void {
+    stopSettling?.();
+    stopSettling = after(SETTLE_MS, () => {
+      stopSettling = undefined;
+      events.onChange();
+    });
+  }
+
+  const visibility = (): Observation['visibility'] =>
+    window.isMinimized() ? 'minimized' : window.isVisible() ? 'shown' : 'hidden';
+
+  function present(): void {
+    const { visibility: wanted = 'shown', focused } = entry;
+    const actual = visibility();
+    const needsFocus = wanted === 'shown' && focused && !window.isFocused();
+    if (wanted === actual && !needsFocus) return;
+    settle();
+    if (wanted === 'hidden') return window.hide();
+
+    if (actual === 'hidden') placement.expectFrame();
+    if (actual === 'minimized') window.restore();
+    if (needsFocus) window.show();
+    else if (actual === 'hidden') window.showInactive();
+    if (wanted === 'minimized') window.minimize();
+  }
+
+  function place(): void {
+    if (window.isFullScreen()) window.setFullScreen(false);
+    if (window.isMaximized()) window.unmaximize();
+    placement.set(entry.bounds);
+    settle();
+  }
+
+  function follow(next: ManagedWindow): void {
+    const before = entry;
+    entry = next;
+    if (next === before || window.isDestroyed()) return;
+    if (next.title !== before.title) window.setTitle(next.title ?? contents.getTitle());
+    // Bounds that came from the window itself are not set again: the user may be dragging it.
+    if (!isSameBounds(next.bounds, before.bounds) && !isSameBounds(next.bounds, placement.get())) {
+      place();
+    }
+    const gainsFocus = next.focused && !before.focused;
+    if (!isLoading && (gainsFocus || next.visibility !== before.visibility)) present();
+    events.onChange();
+  }
+
+  function reveal(): void {
+    if (!isLoading || isClosing || window.isDestroyed()) return;
+    isLoading = false;
+    present();
+    events.onChange();
+  }
+
+  try {
+    nameWindow(contents, entry.name);
+    contents.setWindowOpenHandler(() => ({ action: 'deny' }));
+    placement.set(entry.bounds);
+    if (entry.title !== undefined) window.setTitle(entry.title);
+    events.onCreate(window);
+  } catch (thrown) {
+    window.destroy();
+    throw thrown;
+  }
+
+  listen(window, {
+    ...Object.fromEntries(CHANGES.map((name) => [name, events.onChange])),
+    'ready-to-show': reveal,
+    'page-title-updated': (event: Event) => entry.title === undefined || event.preventDefault(),
+    close: () => isClosing || events.onLastChance(),
+    closed() {
+      stopSettling?.();
+      if (contents.isDestroyed()) events.onGone();
+      else contents.once('destroyed', events.onGone);
+    },
+  });
+  listen(contents, {
+    'did-fail-load'(_: Event, code: number, reason: string, _url: string, isMainFrame: boolean) {
+      // A load is aborted when the page goes on to another address, which is no failure.
+      if (!isMainFrame || code === ERR_ABORTED || isClosing) return;
+      events.onLoadFailed(reason, !isLoading);
+    },
+    'render-process-gone'() {
+      if (isLoading && !isClosing) events.onLoadFailed('its process crashed', false);
+    },
+  });
+  watchRefusals(window, () => {
+    if (!isClosing) return;
+    isClosing = false;
+    events.onKept();
+    reveal();
+  });
+  // The events above tell a failure from an abort, which this promise does not.
+  const loading = page.url ? window.loadURL(page.url) : window.loadFile(page.file!);
+  loading.then(reveal, reveal);
+
+  return {
+    get entry() {
+      return entry;
+    },
+    get isClosing() {
+      return isClosing;
+    },
+    follow,
+    observe() {
+      if (isLoading || isClosing || stopSettling || window.isDestroyed()) return undefined;
+      const now = visibility();
+      const focused = now === 'shown' && window.isFocused();
+      return { bounds: placement.get(), visibility: now, focused };
+    },
+    close() {
+      if (isClosing || window.isDestroyed()) return;
+      isClosing = true;
+      // `close` ignores a window that the user may not close.
+      if (window.isClosable()) window.close();
+      else window.destroy();
+    },
+    destroy() {
+      isClosing = true;
+      // Destroying a window from inside an event of its page can crash Electron.
+      setImmediate(() => window.isDestroyed() || window.destroy());
+    },
+  };
+}

@@ -1,0 +1,51 @@
+import type { BrowserWindow, BrowserWindowConstructorOptions } from 'electron';
+import type { ErrorHandler } from '../../errors.js';
+import { expect, expectOptions, FUNCTION, OBJECT, TEXT } from '../../values/expect.js';
+import type { ManagedWindow } from '../../windows/model.js';
+
+/** Something that a window may show: a `file`, as for `loadFile`, or a `url`. */
+export type WindowPage = ({ file: string; url?: never } | { url: string; file?: never }) & {
+  /** For `new BrowserWindow`. The page is sandboxed and isolated unless these say otherwise. */
+  options?: Omit<BrowserWindowConstructorOptions, 'show'>;
+};
+
+export interface ManageWindowsOptions<State> {
+  /** All that may be loaded. The list and its actions can only choose among these keys. */
+  pages: Readonly<Record<string, WindowPage>>;
+  /** Finds the list. Default: the key `windows` of a plain or Immutable state. */
+  select?(state: State): readonly ManagedWindow[];
+  /** Gets each new window before its page loads. */
+  onCreate?(window: BrowserWindow, name: string): void;
+  /** Default: a `COMM_ERROR` in main's store if that has the enhancer, else `console.error`. */
+  onError?: ErrorHandler;
+}
+
+const PATH = 'manageWindows';
+
+/** @throws CommError for the first option that is wrong. */
+export function checkOptions<State>(options: ManageWindowsOptions<State>): void {
+  expectOptions(options, PATH, {
+    pages: OBJECT,
+    select: FUNCTION,
+    onCreate: FUNCTION,
+    onError: FUNCTION,
+  });
+  const pages = Object.entries(options.pages ?? {});
+  const hasPages = (): boolean => pages.length > 0;
+  expect(options.pages, `${PATH}.pages`, ['at least one page', hasPages], 'INVALID_OPTION');
+
+  for (const [key, page] of pages) {
+    const path = `${PATH}.pages.${key}`;
+    expectOptions(page, path, { file: TEXT, url: ['an absolute URL', isUrl], options: OBJECT });
+    const hasOneSource = (): boolean => !page.file !== !page.url;
+    expect(page, path, ['either a file or a url', hasOneSource], 'INVALID_OPTION');
+  }
+}
+
+function isUrl(value: unknown): boolean {
+  try {
+    return typeof value === 'string' && !!new URL(value);
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,94 @@
+import { CommError } from '../errors.js';
+import { NAME } from '../link/names.js';
+import { ARRAY, expect } from '../values/expect.js';
+import {
+  CLOSE,
+  LIST_CORRECTED,
+  OPEN,
+  UPDATE,
+  WINDOW_CHANGED,
+  WINDOW_CLOSED,
+  WINDOW_KEPT,
+  type WindowAction,
+} from './actions.js';
+import {
+  checkFields,
+  checkWindow,
+  mergeBounds,
+  toPlain,
+  type ManagedWindow,
+  type WindowList,
+} from './model.js';
+
+type Fields = WindowAction['payload'];
+
+/**
+ * Keeps the list that `manageWindows` follows. Mount it in main's store, under `windows`.
+ *
+ * @throws CommError for a malformed action, or a change to a window that is not listed. If a page
+ *   sent the action, that page gets the error.
+ */
+export function windowsReducer(state: WindowList = [], action: { type: string }): WindowList {
+  const { type, payload } = action as { type: string; payload: Fields };
+  switch (type) {
+    case OPEN: {
+      checkFields(payload, 'payload');
+      const { name, visibility = 'shown', focused = visibility === 'shown' } = payload;
+      const listed = find(state, name);
+      const page = payload.page ?? listed?.page ?? name;
+      return put(state, merge(listed ?? { name, page }, { ...payload, page, visibility, focused }));
+    }
+    case UPDATE:
+    case WINDOW_CHANGED: {
+      checkFields(payload, 'payload');
+      const listed = find(state, payload.name);
+      if (listed) return put(state, merge(listed, { ...payload, page: listed.page }));
+      if (type === WINDOW_CHANGED) return state;
+      throw new CommError('PEER_NOT_FOUND', `no window "${payload.name}" is open`);
+    }
+    case CLOSE:
+    case WINDOW_CLOSED:
+      expect(payload?.name, 'payload.name', NAME);
+      if (!find(state, payload.name)) return state;
+      return listOf(state).filter(({ name }) => name !== payload.name);
+    case WINDOW_KEPT:
+      checkWindow(payload, 'payload');
+      return put(state, payload);
+    case LIST_CORRECTED: {
+      const list = payload as unknown as WindowList;
+      expect(list, 'payload', ARRAY);
+      list.forEach((entry, index) => checkWindow(entry, `payload.${index}`));
+      return list;
+    }
+    default:
+      return state;
+  }
+}
+
+const listOf = (state: WindowList): WindowList => toPlain(state) as WindowList;
+
+const find = (state: WindowList, name: string): ManagedWindow | undefined =>
+  listOf(state).find((entry) => entry.name === name);
+
+/** A window that takes the focus is shown, and one that is put away loses the focus. */
+function merge(entry: ManagedWindow, changes: Fields): ManagedWindow {
+  const visibility =
+    changes.visibility ?? (changes.focused ? 'shown' : entry.visibility) ?? 'shown';
+  const { bounds, title, ...rest } = { ...entry, ...changes };
+  return {
+    ...rest,
+    visibility,
+    focused: visibility === 'shown' && (changes.focused ?? entry.focused ?? false),
+    ...((bounds ?? entry.bounds) && { bounds: mergeBounds(entry.bounds ?? {}, bounds) }),
+    ...(title !== undefined && { title }),
+  };
+}
+
+/** Replaces or appends an entry. At most one window has the focus. */
+function put(state: WindowList, entry: ManagedWindow): WindowList {
+  const list = listOf(state).map((other) => {
+    if (other.name === entry.name) return entry;
+    return entry.focused && other.focused ? { ...other, focused: false } : other;
+  });
+  return list.includes(entry) ? list : [...list, entry];
+}
