@@ -1,7 +1,7 @@
 import { CommError } from '../errors.js';
 import { linkOf } from '../link/connect.js';
 import { mainTransport } from '../link/own-transport.js';
-import { directoryOf } from '../replica/directory.js';
+import { serveReplicas } from '../replica/directory.js';
 import { openMainPort } from '../router/main-port.js';
 import { createRouter, type RouterOptions } from '../router/router.js';
 import { expectOptions, FUNCTION, OBJECT } from '../values/expect.js';
@@ -31,7 +31,7 @@ export function startRouter(options: StartRouterOptions = {}): RouterHandle {
   mainProcess.running = running;
 
   mainTransport().attach(openMainPort(router));
-  directoryOf(linkOf(undefined));
+  serveReplicas(linkOf(undefined));
 
   return {
     stop() {

@@ -77,34 +77,44 @@ export type SubscriptionMessage =
   /** All that the sender wants of the receiver. It replaces what it asked for before. */
   | { kind: 'subscribe'; types: string[]; views: ViewRequest[] }
   | { kind: 'subscribed'; types: string[]; withheld: string[] }
-  | { kind: 'action'; action: WireAction; isSynced?: true }
+  /** With a `syncId`, the action is also on its way by sync. */
+  | { kind: 'action'; action: WireAction; syncId?: number }
   | { kind: 'snapshot'; serial: number; version: number; view: unknown }
   /** For every mirror that is at version `base`. `via` lists the peers whose merges caused it. */
   | { kind: 'patch'; base: number; version: number; patch: Patch; via: readonly number[] }
   /** The view cannot be sent until a snapshot follows. There is an `error` if its filter is why. */
   | { kind: 'stalled'; serial: number; error?: CommErrorPayload };
 
-/** `name` says which replicated state a message is about. */
-export type ReplicaMessage = { name: string } & (
-  | { kind: 'open'; writer: number; part?: string[] }
-  /** A change that the sender has applied for itself, on top of the revision `base`. */
-  | { kind: 'write'; seq: number; base: number; change: unknown }
-  /** These two enclose the answer to `retry`: every unconfirmed write, worked out again. */
-  | { kind: 'redo' }
-  | { kind: 'redone' }
-  | { kind: 'close' }
-  /** Main now has this state, so replicas that wait for it should open it. */
-  | { kind: 'available' }
-  | { kind: 'unavailable'; error?: CommErrorPayload }
-  | { kind: 'snapshot'; writer: number; state: unknown; revision: number; confirmed: number }
-  /** Something that happened in main, which a later `update` accounts for. */
-  | { kind: 'event'; source: string; event: unknown }
-  /** `confirmed` pairs peer ids with the last of their writes that this accounts for. */
-  | { kind: 'update'; revision: number; confirmed: number[][]; patch?: Patch; note?: unknown }
-  | { kind: 'refused'; seq: number; error: CommErrorPayload }
-  /** The receiver's writes lost a race, and it is now its turn. */
-  | { kind: 'retry' }
-);
+/** `name` says which replicated state a message is about; `writer` is a replica's random token. */
+export type ReplicaMessage = { name: string } &
+  /** The writes after `confirmed` follow it, again if they were sent before. */
+  (
+    | { kind: 'open'; writer: number; confirmed: number; part?: string[] }
+    /** A change that the sender has applied for itself, or why that change could not travel. */
+    | { kind: 'write'; seq: number; change?: unknown; error?: CommErrorPayload }
+    /** The answer to `retry`: the writes from `seq` on, made again on the revision `base`, encoded. */
+    | { kind: 'redo'; seq: number; base: number; line: number; changes: string[] }
+    | { kind: 'close' }
+    /** Main now has this state, so replicas should open it. */
+    | { kind: 'available' }
+    | { kind: 'unavailable'; error?: CommErrorPayload }
+    | { kind: 'snapshot'; writer: number; state: unknown; revision: number; confirmed: number }
+    /** Something that happened in main, which a later `update` accounts for. `id` is its write's. */
+    | { kind: 'event'; source: string; id: number; event: unknown }
+    /** `confirmed` pairs peer ids with the last of their writes that this accounts for. */
+    | {
+        kind: 'update';
+        revision: number;
+        confirmed: number[][];
+        patch?: Patch;
+        /** The description of a write, and the token of its writer. */
+        note?: string;
+        by?: number;
+      }
+    | { kind: 'refused'; writer: number; seq: number; error: CommErrorPayload }
+    /** The receiver's writes lost a race, and it is now its turn. */
+    | { kind: 'retry' }
+  );
 
 export type CallMessage = { id: number } & (
   | { kind: 'call'; method: string; args: unknown[] }
@@ -122,6 +132,8 @@ export interface Inspection {
     status: string;
     actionTypes?: string[];
     filter?: unknown;
+    /** The version that its mirror is at, by which its patches are told from others. */
+    version?: number;
   }[];
   /** The last Global Actions, if `debug` is enabled. `action` is encoded, as it was then. */
   history: { direction: 'sent' | 'received'; peers: string[]; time: number; action: string }[];

@@ -1,43 +1,85 @@
-import type { CommErrorPayload } from '../errors.js';
 import { handleEach } from '../link/inbox.js';
 import { perLink } from '../link/per-link.js';
 import type { ReplicaMessage, Sender } from '../link/protocol.js';
-import type { Link } from '../link/types.js';
+import type { Link, Plug } from '../link/types.js';
+import { hostsOf } from './hosts.js';
 
-/** What the directory needs of an authority. */
-export interface Host {
-  receive(messages: ReplicaMessage[], from: Sender): void;
-  unreadable(json: Partial<ReplicaMessage>, from: Sender, error: CommErrorPayload): void;
-}
+const UPWARD = ['open', 'write', 'redo', 'close'];
 
-const UPWARD = ['open', 'write', 'redo', 'redone', 'close'];
+/** A page chooses these names, so only so much of them is remembered. */
+const MOST_NAMES = 64;
+const LONGEST_NAME = 200;
 
 /**
- * The replicated states that main has, by name. The first call starts answering for them, and for
- * those that it lacks, so that a window can tell a missing state from a slow main.
+ * Has main pass windows' messages to its replicated states. It answers for those that it lacks too,
+ * so that a window can tell a missing state from a slow main.
  */
-export function directoryOf(link: Link): Map<string, Host> {
-  return perLink(link, 'directories', () => createDirectory(link));
+export function serveReplicas(link: Link): void {
+  perLink(link, 'directories', () => link.plug(createDirectory(link)));
 }
 
-function createDirectory(link: Link): Map<string, Host> {
-  const hosts = new Map<string, Host>();
-  link.plug({
+function createDirectory(link: Link): Plug {
+  const hosts = hostsOf(link);
+  /** By peer: the states for which main did not take writes. They are lost if it leaves now. */
+  const stranded = new Map<number, { source: string; names: Set<string> }>();
+
+  function receive(messages: ReplicaMessage[], from: Sender): void {
+    const runs: ReplicaMessage[][] = [];
+    handleEach(link, messages, from, (message) => {
+      if (typeof message.name !== 'string' || !UPWARD.includes(message.kind)) {
+        throw new Error('it is malformed');
+      }
+      const last = runs.at(-1);
+      if (last?.[0]!.name === message.name && last.at(-1)!.kind !== 'close') last.push(message);
+      else runs.push([message]);
+    });
+    for (const run of runs) hand(run, from);
+    reportAbsent();
+  }
+
+  function hand(run: ReplicaMessage[], from: Sender): void {
+    const { name, kind: lastKind } = run.at(-1)!;
+    const label = name.slice(0, LONGEST_NAME);
+    const setStranded = (isStranded: boolean): void => {
+      const entry = stranded.get(from.id) ?? { source: from.name, names: new Set() };
+      stranded.set(from.id, entry);
+      if (!isStranded) entry.names.delete(label);
+      else if (entry.names.size < MOST_NAMES) entry.names.add(label);
+    };
+
+    const host = hosts.get(name);
+    const has = (kind: string): boolean => run.some((message) => message.kind === kind);
+    if (host) host(run, from, setStranded);
+    else {
+      if (has('open')) link.send([from.id], 'replica', { kind: 'unavailable', name });
+      if (has('write')) setStranded(true);
+    }
+    if (lastKind === 'close' && stranded.get(from.id)?.names.delete(label))
+      report(from.name, label);
+  }
+
+  function reportAbsent(): void {
+    for (const [id, { source, names }] of stranded) {
+      if (link.peers.some((peer) => peer.id === id)) continue;
+      stranded.delete(id);
+      for (const name of names) report(source, name);
+    }
+  }
+
+  function report(source: string, name: string): void {
+    const message = `writes to "${name}" by "${source}", which is gone, were lost: main could not take them when they came`;
+    link.reportLost({ code: 'WRITE_LOST', message, source });
+  }
+
+  return {
     replica: {
-      receive(messages, from) {
-        const runs: ReplicaMessage[][] = [];
-        handleEach(link, messages, from, (message) => {
-          const { kind, name } = message;
-          if (!UPWARD.includes(kind)) return;
-          if (!hosts.has(name)) {
-            if (kind === 'open') link.send([from.id], 'replica', { kind: 'unavailable', name });
-          } else if (runs.at(-1)?.[0]!.name === name) runs.at(-1)!.push(message);
-          else runs.push([message]);
-        });
-        for (const run of runs) hosts.get(run[0]!.name)?.receive(run, from);
+      receive,
+      // It keeps its place among the sender's writes, and is refused when its turn comes.
+      unreadable(json, from, error) {
+        if (json.kind !== 'write') return;
+        receive([{ kind: 'write', name: json.name!, seq: json.seq!, error }], from);
       },
-      unreadable: (json, from, error) => hosts.get(json.name!)?.unreadable(json, from, error),
     },
-  });
-  return hosts;
+    peersChanged: reportAbsent,
+  };
 }

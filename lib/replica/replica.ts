@@ -10,23 +10,21 @@ import { apply, reconcile } from '../patch/apply.js';
 export interface ReplicaSpec<State, Write> {
   name: string;
   part?: string[];
-  /** The revision of the state that is shown at first, if main is known to have that. */
-  revision?: number;
   /** What to report if main does not have this state. */
   missing: string;
 
   /** The state that the app sees now. */
   shown(): State;
-  show(state: State, notes: unknown[]): void;
+  show(state: State, notes: string[]): void;
   /** Makes an unconfirmed write again, on a newer state. */
   replay(state: State, write: Write): State;
 
   refused(write: Write | undefined, error: CommErrorPayload): void;
-  /** It has lost touch with main. With an `error`, that will not mend by itself. */
+  /** It has lost touch with main. An `error` has been reported, and needs the app to act. */
   interrupted(error?: CommErrorPayload): void;
-  event?(event: unknown, source: string): void;
-  /** Its writes lost a race, and main is waiting for `redo`. */
-  retry?(): void;
+  event?(event: unknown, source: string, id: number): void;
+  /** Its writes lost a race, and main is waiting for a `redo`. */
+  retry?(confirmed: State): void;
   /** Wraps the handling of each run of messages. */
   run?(job: () => void): void;
 }
@@ -36,65 +34,81 @@ export interface ReplicaSpec<State, Write> {
  * among the others, and until it has, the app sees main's state with the write replayed on top.
  */
 export interface Replica<State, Write> {
-  /** Whether main has confirmed every write, and is sending its changes. */
-  isSettled(): boolean;
-  /** Sends a write that the caller has applied. `change` is what main needs of it, encoded. */
-  write(write: Write, change: string): void;
-  /** Works every unconfirmed write out again on main's state, sends it, and shows the result. */
-  redo(rework: (state: State, write: Write) => [state: State, change: string]): void;
+  /** The writes that main has not confirmed, in order. */
+  readonly pending: readonly { seq: number; write: Write }[];
+  /** The revision of main's state that it has; `undefined` unless main is sending its changes. */
+  revision(): number | undefined;
+  /**
+   * Sends a write that the caller has applied. `change` is what main needs of it, encoded. Returns
+   * a number that tells the write from those of all replicas.
+   */
+  write(write: Write, change: string): number;
+  /** Shows the result of a replay that the caller has made itself. */
+  show(state: State): void;
   close(): void;
 }
 
-const TO_MAIN = [MAIN];
+export const TO_MAIN = [MAIN];
 
 export function createReplica<State, Write>(
   link: Link,
   spec: ReplicaSpec<State, Write>,
 ): Replica<State, Write> {
   const { name, part, run = (job) => job() } = spec;
-  const writer = Math.floor(Math.random() * Number.MAX_SAFE_INTEGER);
+  const writer = 1 + Math.floor(Math.random() * 2 ** 52);
   const writePrefix = `{"kind":"write","name":${JSON.stringify(name)},"seq":`;
   const pending: { seq: number; write: Write; text: string }[] = [];
   let lastSeq = 0;
 
-  let confirmed = spec.shown();
-  let revision = spec.revision ?? -1;
-  let isLive = false;
+  let confirmed: State;
+  let revision: number | undefined;
   /** When to ask main for the state again, if that is needed. */
   let reopenOn: 'join' | 'update' | undefined;
   let cancelAlarm: (() => void) | undefined;
   /** Whether what is shown may differ from `confirmed` with `pending` replayed on it. */
   let mustRebase = false;
-  let notes: unknown[] = [];
+  let notes: string[] = [];
+  let isClosed = false;
 
   function open(): void {
     cancelAlarm?.();
-    reopenOn = undefined;
-    isLive = false;
-    link.send(TO_MAIN, 'replica', { kind: 'open', name, writer, part });
+    rebase();
+    if (isClosed) return;
+    reopenOn = revision = undefined;
+    const upTo = lastSeq - pending.length;
+    link.send(TO_MAIN, 'replica', { kind: 'open', name, writer, confirmed: upTo, part });
     // Main skips those that it has seen.
     for (const { text } of pending) link.post(TO_MAIN, 'replica', text);
   }
 
-  function post(seq: number, change: string): string {
-    const text = `${writePrefix}${seq},"base":${revision},"change":${change}}`;
-    link.post(TO_MAIN, 'replica', text);
-    return text;
-  }
-
   function interrupt(error?: CommErrorPayload): void {
-    isLive = false;
-    spec.interrupted(error);
+    cancelAlarm?.();
+    rebase();
+    revision = undefined;
+    if (!isClosed) spec.interrupted(error);
   }
 
-  function confirm(seq: number): number {
-    const open = pending.findIndex((entry) => entry.seq > seq);
-    return pending.splice(0, open < 0 ? pending.length : open).length;
+  function fail(error: CommErrorPayload): void {
+    link.report(error);
+    interrupt(error);
   }
+
+  function followLink(): void {
+    if (link.self) return reopenOn === 'join' ? open() : undefined;
+    reopenOn = 'join';
+    const { refusal } = link;
+    run(() => interrupt(refusal));
+  }
+
+  const entryOf = (seq: number): (typeof pending)[number] | undefined =>
+    pending[seq - (lastSeq - pending.length) - 1];
+
+  /** Drops the writes up to `seq`, and says how many they were. */
+  const confirm = (seq: number): number =>
+    pending.splice(0, seq - (lastSeq - pending.length)).length;
 
   function rebase(): void {
-    if (!mustRebase || !isLive) return;
-    mustRebase = false;
+    if (!mustRebase || revision === undefined || isClosed) return;
     let target = confirmed;
     for (const { write } of pending) {
       try {
@@ -107,6 +121,7 @@ export function createReplica<State, Write>(
   }
 
   function show(target: State): void {
+    mustRebase = false;
     const state = reconcile(spec.shown(), target) as State;
     // Sharing one structure keeps the next comparison as cheap as the next change.
     if (pending.length === 0) confirmed = state;
@@ -116,48 +131,55 @@ export function createReplica<State, Write>(
   }
 
   function receive(message: ReplicaMessage): void {
-    if (message.name !== name) return;
+    if (message.name !== name || isClosed) return;
     switch (message.kind) {
       case 'available':
-        return isLive ? undefined : open();
+        return open();
       case 'unavailable':
-        cancelAlarm?.();
-        if (!message.error) {
-          const error: CommErrorPayload = { code: 'NO_MAIN_STORE', message: spec.missing };
-          cancelAlarm = after(SET_UP_GRACE_MS, () => run(() => interrupt(error)));
-        }
-        return interrupt(message.error);
+        if (message.error) return fail(message.error);
+        interrupt();
+        cancelAlarm = after(SET_UP_GRACE_MS, () =>
+          run(() => isClosed || fail({ code: 'NO_MAIN_STORE', message: spec.missing })),
+        );
+        return;
       case 'snapshot':
         if (message.writer !== writer) return;
         cancelAlarm?.();
         confirmed = message.state as State;
         revision = message.revision;
         confirm(message.confirmed);
-        isLive = mustRebase = true;
-        return rebase();
-      case 'update':
-        if (isLive) update(message);
-        else if (reopenOn === 'update') open();
-        return;
-      case 'event':
-        if (!isLive) return;
-        rebase();
-        return spec.event?.(message.event, message.source);
-      case 'refused':
         mustRebase = true;
-        return spec.refused(pending.find(({ seq }) => seq === message.seq)?.write, message.error);
-      case 'retry':
-        return isLive ? spec.retry?.() : undefined;
+        return rebase();
+      case 'refused': {
+        // It may be for the replica that this page had before.
+        const entry = message.writer === writer ? entryOf(message.seq) : undefined;
+        return spec.refused(entry?.write, message.error);
+      }
+    }
+    if (revision === undefined) {
+      if (message.kind === 'update' && reopenOn === 'update') open();
+    } else if (message.kind === 'update') {
+      update(message, revision);
+    } else if (message.kind === 'event') {
+      rebase();
+      spec.event?.(message.event, message.source, message.id);
+    } else if (message.kind === 'retry') {
+      spec.retry?.(confirmed);
     }
   }
 
-  function update(message: Extract<ReplicaMessage, { kind: 'update' }>): void {
-    if (message.patch) confirmed = apply(confirmed, message.patch) as State;
+  function update(message: ReplicaMessage & { kind: 'update' }, before: number): void {
+    try {
+      if (message.patch) confirmed = apply(confirmed, message.patch) as State;
+    } catch (thrown) {
+      open();
+      throw thrown;
+    }
     const own = confirm(message.confirmed.find(([id]) => id === link.self?.id)?.[1] ?? 0);
-    // In the midst of a burst, hearing only of its own writes gives it nothing to replay.
-    mustRebase ||= message.revision - revision !== own || pending.length === 0;
+    if (message.note !== undefined && message.by !== writer) notes.push(message.note);
+    // In the midst of a burst, hearing only that its own writes were made gives it nothing to replay.
+    mustRebase ||= message.revision - before !== own || notes.length > 0 || pending.length === 0;
     revision = message.revision;
-    if (message.note !== undefined && own === 0) notes.push(message.note);
     // Replaying is left to the end of the run, since it costs a step for each pending write.
     if (pending.length === 0) rebase();
   }
@@ -171,52 +193,46 @@ export function createReplica<State, Write>(
           rebase();
         });
       },
-      unreadable(json, from) {
+      unreadable(json, from, error) {
         if (from.id !== MAIN || json.name !== name || json.kind === 'event') return;
-        reopenOn = 'update';
-        run(interrupt);
+        run(() => {
+          // Asking again at once would only bring the same value.
+          reopenOn = 'update';
+          interrupt(error);
+        });
       },
+      // Main takes no write before the one that it lacks, so it is sent the reason in its place.
       returned(messages, error, by) {
         if (by !== MAIN) return;
+        let mustResend = false;
         for (const message of messages) {
-          if (message.name !== name || message.kind !== 'write') continue;
-          const at = pending.findIndex(({ seq }) => seq === message.seq);
-          if (at >= 0) spec.refused(pending.splice(at, 1)[0]!.write, error);
-          mustRebase = true;
+          const entry = message.name === name && 'change' in message && entryOf(message.seq);
+          if (!entry) continue;
+          entry.text = `${writePrefix}${entry.seq},"error":${JSON.stringify(error)}}`;
+          mustResend = true;
         }
-        run(rebase);
+        if (mustResend) run(open);
       },
     },
-    peersChanged() {
-      if (link.self) return reopenOn === 'join' ? open() : undefined;
-      reopenOn = 'join';
-      const { refusal } = link;
-      run(() => interrupt(refusal));
-    },
-    gap: (peer) => (peer === link.self?.id ? open() : undefined),
+    peersChanged: followLink,
+    gap: (peer) => (peer === MAIN || peer === link.self?.id ? run(open) : undefined),
   });
-  open();
-  if (link.refusal) reopenOn = 'join';
+  if (link.refusal) followLink();
+  else open();
 
   return {
-    isSettled: () => isLive && pending.length === 0,
+    pending,
+    revision: () => revision,
     write(write, change) {
       const seq = ++lastSeq;
-      pending.push({ seq, write, text: post(seq, change) });
+      const text = `${writePrefix}${seq},"change":${change}}`;
+      pending.push({ seq, write, text });
+      if (reopenOn !== 'join') link.post(TO_MAIN, 'replica', text);
+      return writer + seq;
     },
-    redo(rework) {
-      let state = confirmed;
-      link.send(TO_MAIN, 'replica', { kind: 'redo', name });
-      for (const entry of pending) {
-        let change: string;
-        [state, change] = rework(state, entry.write);
-        entry.text = post(entry.seq, change);
-      }
-      link.send(TO_MAIN, 'replica', { kind: 'redone', name });
-      mustRebase = false;
-      show(state);
-    },
+    show,
     close() {
+      isClosed = true;
       cancelAlarm?.();
       unplug();
       link.send(TO_MAIN, 'replica', { kind: 'close', name });

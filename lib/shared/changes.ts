@@ -1,7 +1,8 @@
 /** A write to a shared store: as its recipe, and as it travels. */
-import { enableMapSet, produce, type Draft } from 'immer';
+import { produce, type Draft } from 'immer';
+import { encode } from '../codec/encode.js';
 import { CommError } from '../errors.js';
-import { writeStateMessage } from '../link/bodies.js';
+import { tooLarge, writeStateMessage } from '../link/bodies.js';
 import type { Link } from '../link/types.js';
 import { apply } from '../patch/apply.js';
 import { diff } from '../patch/diff.js';
@@ -21,6 +22,10 @@ export interface Change {
   /** The way back. It holds the values that the writer saw where it wrote. */
   undo?: Patch;
   description?: string;
+  /** The revision of main's state that it was made on, unless an unconfirmed write lay between. */
+  base?: number;
+  /** Writes of one line were each made on the result of the one before. A replay ends a line. */
+  line?: number;
 }
 
 /** One process's side of a shared store. */
@@ -34,25 +39,37 @@ export interface Side<State> {
 /** Called for each change of the state, and for each described write of another process. */
 export type OnChange<State> = (state: State, description: string | undefined) => void;
 
+/** What a message needs besides its changes and the store's name. */
+const WRAPPING = 128;
+
+/** How much of a message about this store its changes may fill. */
+export const roomIn = (link: Link, name: string): number =>
+  link.limits.messageBytes - JSON.stringify(name).length - WRAPPING;
+
 export function runRecipe<State>(state: State, { recipe }: Write<State>): State {
-  enableMapSet();
   return produce(state, recipe as (draft: Draft<State>) => void);
 }
 
-/** @throws CommError with the path of a part of `after` that cannot travel. */
-export function encodeChange(
-  link: Link,
-  before: unknown,
-  after: unknown,
-  description?: string,
-): string {
-  const change: Change = {};
+/** The change that leads from one state to another. */
+export function changeBetween(before: unknown, after: unknown, description?: string): Change {
   const patch = diff(before, after);
-  const undo = patch && diff(after, before, false);
-  if (patch) change.patch = patch;
+  if (!patch) return {};
+  const change: Change = { patch };
+  const undo = diff(after, before, false);
   if (undo) change.undo = undo;
-  if (patch && description !== undefined) change.description = description;
-  return writeStateMessage('replica', change, after, link.limits);
+  if (description !== undefined) change.description = description;
+  return change;
+}
+
+/** @throws CommError with the path of a part of `after` that cannot travel. */
+export function encodeChange(link: Link, name: string, change: Change, after: unknown): string {
+  const text = writeStateMessage('replica', change, after, link.limits);
+  if (text.length > roomIn(link, name)) throw tooLarge(text.length + WRAPPING, link.limits);
+  return text;
+}
+
+export function applyChange(state: unknown, { patch }: Change): unknown {
+  return patch ? apply(state, patch) : state;
 }
 
 /**
@@ -61,11 +78,13 @@ export function encodeChange(
  *
  * @throws CommError if another writer has changed one of its paths.
  */
-export function applyIfUnchanged(state: unknown, { patch, undo }: Change): unknown {
-  if (!patch) return state;
+export function applyIfUnchanged(state: unknown, change: Change): unknown {
   try {
-    const next = apply(state, patch);
-    if (!diff(undo ? apply(next, undo) : next, state, false)) return next;
+    const next = applyChange(state, change);
+    const undone = applyChange(next, { patch: change.undo });
+    // To `diff`, a copy of bytes or of a class instance is another value; its text is the same.
+    const [there, back] = [diff(undone, state, false), diff(state, undone, false)];
+    if (encode(there, Infinity) === encode(back, Infinity)) return next;
   } catch {
     // The state has another shape by now.
   }

@@ -1,9 +1,10 @@
+import { enableMapSet, freeze } from 'immer';
 import { CommError, toPayload } from '../errors.js';
 import { writeStateMessage } from '../link/bodies.js';
 import { CONNECTION, linkOf } from '../link/connect.js';
 import { perLink } from '../link/per-link.js';
 import type { Connection } from '../link/types.js';
-import { expect, expectOptions, FUNCTION, TEXT } from '../values/expect.js';
+import { expect, expectOptions, FUNCTION, TEXT, type Expectation } from '../values/expect.js';
 import type { Recipe } from './changes.js';
 import { createMainSide, type Accept } from './main.js';
 import { createWindowSide, type Readiness } from './window.js';
@@ -19,6 +20,7 @@ export interface SharedStoreOptions<State> {
 export type SharedListener<State> = (state: State, description: string | undefined) => void;
 
 export interface SharedStore<State> {
+  /** The state is frozen. */
   getState(): State;
   /**
    * Changes the state here at once, and everywhere soon after. If another process wrote first, the
@@ -34,6 +36,11 @@ export interface SharedStore<State> {
   readonly ready: Promise<void>;
   destroy(): void;
 }
+
+const DESCRIPTION: Expectation = [
+  'a string',
+  (value) => value === undefined || typeof value === 'string',
+];
 
 /**
  * A state that every process may write. Main owns it and must create it; in a window, `initial`
@@ -56,15 +63,32 @@ export function createSharedStore<State>(
     throw new CommError('NAME_TAKEN', message);
   }
   writeStateMessage('replica', initial, initial, link.limits);
+  enableMapSet();
 
   const listeners = new Set<{ listener: SharedListener<State> }>();
   const news: Parameters<SharedListener<State>>[] = [];
   let isDestroyed = false;
-  let isWriting = false;
+  let isBusy = false;
+
+  /** Recipes and `accept` run in the midst of a write, which they must not disturb. */
+  function guard<Args extends unknown[], Result>(run: (...args: Args) => Result) {
+    return (...args: Args): Result => {
+      isBusy = true;
+      try {
+        return run(...args);
+      } finally {
+        isBusy = false;
+      }
+    };
+  }
+
+  function expectIdle(method: string): void {
+    if (isBusy) throw new CommError('NOT_ALLOWED', `a recipe or accept may not call ${method}`);
+  }
 
   /** A listener may write, and the others must still hear of the two changes in order. */
   function tellListeners(state: State, description: string | undefined): void {
-    if (news.push([state, description]) > 1) return;
+    if (listeners.size === 0 || news.push([freeze(state, true), description]) > 1) return;
     for (const item of news) {
       for (const entry of [...listeners]) {
         try {
@@ -84,30 +108,21 @@ export function createSharedStore<State>(
   if (link.isMain) readiness.resolve();
 
   const side = link.isMain
-    ? createMainSide(link, name, initial, options.accept, tellListeners)
+    ? createMainSide(link, name, initial, options.accept && guard(options.accept), tellListeners)
     : createWindowSide(link, name, initial, readiness, tellListeners);
   names.add(name);
+  // A change made in place would reach no other process. What is frozen already is not visited.
+  const getState = (): State => freeze(side.getState(), true);
 
   return {
-    getState: side.getState,
+    getState,
     setState(recipe, description) {
       expect(recipe, 'setState: recipe', FUNCTION);
-      expect(description ?? '', 'setState: description', [
-        'a string',
-        (value) => typeof value === 'string',
-      ]);
+      expect(description, 'setState: description', DESCRIPTION);
       if (isDestroyed) throw new CommError('NOT_ALLOWED', `"${name}" has been destroyed`);
-      if (isWriting) throw new CommError('NOT_ALLOWED', 'a recipe may not call setState');
-      const guarded: Recipe<State> = (draft) => {
-        isWriting = true;
-        try {
-          return recipe(draft);
-        } finally {
-          isWriting = false;
-        }
-      };
-      side.write({ recipe: guarded, description });
-      return side.getState();
+      expectIdle('setState');
+      side.write({ recipe: guard(recipe), description });
+      return getState();
     },
     subscribe(listener) {
       expect(listener, 'subscribe: listener', FUNCTION);
@@ -118,6 +133,7 @@ export function createSharedStore<State>(
     ready,
     destroy() {
       if (isDestroyed) return;
+      expectIdle('destroy');
       isDestroyed = true;
       names.delete(name);
       listeners.clear();

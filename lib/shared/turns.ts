@@ -2,7 +2,6 @@ import { after } from '../link/timers.js';
 
 /** Gives writers that lost a race a turn each, in order, so that even a slow one gets through. */
 export interface Turns<Writer> {
-  readonly holder: Writer | undefined;
   /** Puts a writer in the queue, unless it is there or has the turn. */
   join(writer: Writer): void;
   /** Takes a writer out of the queue, and passes the turn on if it had it. */
@@ -39,9 +38,6 @@ export function createTurns<Writer extends object>(
   }
 
   return {
-    get holder() {
-      return holder;
-    },
     join(writer) {
       if (writer !== holder) queue.add(writer);
       if (!holder) pass();
@@ -50,6 +46,9 @@ export function createTurns<Writer extends object>(
       queue.delete(writer);
       if (writer === holder) pass();
     },
-    close: () => cancelTimer?.(),
+    close() {
+      queue.clear();
+      pass();
+    },
   };
 }

@@ -1,7 +1,16 @@
 import { CommError, toPayload, type CommErrorPayload } from '../errors.js';
+import { tooLarge } from '../link/bodies.js';
 import type { Link } from '../link/types.js';
-import { createReplica } from '../replica/replica.js';
-import { encodeChange, runRecipe, type OnChange, type Side, type Write } from './changes.js';
+import { createReplica, TO_MAIN } from '../replica/replica.js';
+import {
+  changeBetween,
+  encodeChange,
+  roomIn,
+  runRecipe,
+  type OnChange,
+  type Side,
+  type Write,
+} from './changes.js';
 
 export interface Readiness {
   resolve(): void;
@@ -17,21 +26,52 @@ export function createWindowSide<State>(
   onChange: OnChange<State>,
 ): Side<State> {
   let state = initial;
+  /** Changes with each replay: a recipe need not do then what main was sent of it. */
+  let line = 0;
 
   function reportUndone(write: Write<State> | undefined, error: CommErrorPayload): void {
     const what = write?.description === undefined ? 'a write' : `the write "${write.description}"`;
     link.report({ ...error, message: `${what} to "${name}" was undone: ${error.message}` });
   }
 
-  function rework(base: State, write: Write<State>): [State, string] {
+  /** A write's new result, its new change, and the room which that takes in a `redo`. */
+  function rework(base: State, write: Write<State>, room: number): [State, string, number] {
     try {
       const next = runRecipe(base, write);
-      return [next, encodeChange(link, base, next, write.description)];
+      const text = encodeChange(link, name, changeBetween(base, next, write.description), next);
+      const size = JSON.stringify(text).length + 1;
+      if (size > room) throw tooLarge(size + link.limits.messageBytes - room, link.limits);
+      return [next, text, size];
     } catch (thrown) {
-      reportUndone(write, toPayload(thrown, 'WRITE_LOST', 'its recipe threw when run again: '));
+      reportUndone(write, toPayload(thrown, 'WRITE_LOST', 'its recipe failed when run again: '));
       write.recipe = () => {};
-      return [base, '{}'];
+      return rework(base, write, Infinity);
     }
+  }
+
+  /** Runs the unconfirmed recipes on main's state. Those that one message cannot hold wait a turn. */
+  function redo(confirmed: State): void {
+    const [first] = replica.pending;
+    if (!first) return;
+    const room = roomIn(link, name);
+    const changes: string[] = [];
+    let result = confirmed;
+    let used = 0;
+    for (const { write } of replica.pending) {
+      const [next, text, size] = rework(result, write, room);
+      result = next;
+      if ((used += size) <= room) changes.push(text);
+    }
+    const base = replica.revision()!;
+    link.send(TO_MAIN, 'replica', {
+      kind: 'redo',
+      name,
+      seq: first.seq,
+      base,
+      line: ++line,
+      changes,
+    });
+    replica.show(result);
   }
 
   const replica = createReplica<State, Write<State>>(link, {
@@ -42,16 +82,17 @@ export function createWindowSide<State>(
       const hasChanged = !Object.is(next, state);
       state = next;
       readiness.resolve();
-      for (const description of descriptions) onChange(state, String(description));
+      for (const description of descriptions) onChange(state, description);
       if (hasChanged && descriptions.length === 0) onChange(state, undefined);
     },
-    replay: runRecipe,
-    retry: () => replica.redo(rework),
+    replay(base, write) {
+      line++;
+      return runRecipe(base, write);
+    },
+    retry: redo,
     refused: reportUndone,
     interrupted(error) {
-      if (!error) return;
-      readiness.reject(new CommError(error.code, error.message));
-      if (error !== link.refusal) link.report(error);
+      if (error) readiness.reject(new CommError(error.code, error.message));
     },
   });
 
@@ -59,12 +100,16 @@ export function createWindowSide<State>(
     getState: () => state,
     write(write) {
       const next = runRecipe(state, write);
-      const hasChanged = !Object.is(next, state);
+      const change = changeBetween(state, next, write.description);
+      const base = replica.pending.length === 0 ? replica.revision() : undefined;
       // On a state that may yet change under it, even a recipe that did nothing must run again.
-      if (!hasChanged && replica.isSettled()) return;
-      replica.write(write, encodeChange(link, state, next, write.description));
+      if (!change.patch && base !== undefined) return;
+      if (base !== undefined) change.base = base;
+      change.line = line;
+      replica.write(write, encodeChange(link, name, change, next));
+      if (!change.patch) return;
       state = next;
-      if (hasChanged) onChange(state, write.description);
+      onChange(state, write.description);
     },
     close: replica.close,
   };

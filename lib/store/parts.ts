@@ -45,7 +45,7 @@ export function createParts(options: EnhancerOptions, reducer: RootReducer): Par
 
   const exposure = createExposure(context);
   const subscriptions = createSubscriptions(context);
-  const subscriber = createSubscriber(context, subscriptions, () => !!parts.sync?.isLive());
+  const subscriber = createSubscriber(context, subscriptions, (id) => !!parts.sync?.takesOver(id));
   initialRequests(options).forEach(subscriptions.change);
 
   const slice = createSlice({

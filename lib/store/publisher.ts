@@ -15,7 +15,7 @@ export interface Publisher {
   plug: Plug;
   /** `via` lists the peers whose merges made this state. Patches go out when the tick ends. */
   noteState(state: unknown, via?: readonly number[]): void;
-  forward(action: WireAction, isSynced: boolean): void;
+  forward(action: WireAction, syncId: number | undefined): void;
   reset(): void;
 }
 
@@ -155,13 +155,12 @@ export function createPublisher({ link, getState }: StoreContext, exposure: Expo
       beforeFlush: publish,
     },
     noteState,
-    forward(action, isSynced) {
+    forward(action, syncId) {
       const audience = audiences.size > 0 && audiences.get(action.type);
       if (!audience || stampOf(action)?.via === 'subscription') return;
       const text = encodeAction(link, action);
       if (text === undefined) return;
-      const message = isSynced ? { kind: 'action', isSynced } : { kind: 'action' };
-      link.post(audience, 'subscription', embed(message, 'action', text));
+      link.post(audience, 'subscription', embed({ kind: 'action', syncId }, 'action', text));
     },
     reset() {
       dropSubscribers(() => true);

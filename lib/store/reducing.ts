@@ -83,14 +83,14 @@ export function createReducers(parts: Parts): Reducers {
     let next = replay(state, action, isOurs);
     dispatcher.noteReduced(action);
 
-    let isSynced = false;
-    if (sync && action.type !== GLOBAL_ACTION) [next, isSynced] = sync.share(state, next, action);
+    let syncId: number | undefined;
+    if (sync && action.type !== GLOBAL_ACTION) [next, syncId] = sync.share(state, next, action);
     if (next !== parts.state) {
       parts.state = next;
       const own = action as SliceAction;
       publisher.noteState(next, own.type === SUBSCRIPTION_CHANGED ? own.payload.via : undefined);
     }
-    if (!isOurs) publisher.forward(action, isSynced);
+    if (!isOurs) publisher.forward(action, syncId);
     parts.inspector.noteReduced(action);
     return next;
   }

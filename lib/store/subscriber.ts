@@ -21,7 +21,7 @@ export interface Subscriber {
 export function createSubscriber(
   context: StoreContext,
   subscriptions: Subscriptions,
-  isSyncing: () => boolean,
+  leaveToSync: (syncId: number) => boolean,
 ): Subscriber {
   const { link, dispatcher } = context;
   const { all } = subscriptions;
@@ -101,11 +101,11 @@ export function createSubscriber(
   }
 
   function receiveAction(
-    { action, isSynced }: SubscriptionMessage & { kind: 'action' },
+    { action, syncId }: SubscriptionMessage & { kind: 'action' },
     from: Sender,
   ): void {
     // A store that syncs gets a synced action from main, in main's order.
-    if (isSynced && isSyncing()) return;
+    if (syncId !== undefined && leaveToSync(syncId)) return;
     if (!isAction(action)) throw new Error('that is not an action');
     for (const { bond, types } of all) {
       if (bond?.peer !== from.id || !types?.has(action.type)) continue;

@@ -3,7 +3,7 @@ import { connect } from '../link/connect.js';
 import { NAME } from '../link/names.js';
 import type { Transport } from '../link/transport.js';
 import type { Connection, Link } from '../link/types.js';
-import { directoryOf } from '../replica/directory.js';
+import { serveReplicas } from '../replica/directory.js';
 import { openMainPort } from '../router/main-port.js';
 import { createRouter, type RouterOptions } from '../router/router.js';
 import type { Router, Session } from '../router/types.js';
@@ -83,7 +83,7 @@ export function createTestNetwork(options: TestNetworkOptions = {}): TestNetwork
   const links = [main];
   let defaultDelay = 0;
   let isStopped = false;
-  directoryOf(main);
+  serveReplicas(main);
 
   function openWindow(): Place {
     const place = { id: places.length + 1, delay: defaultDelay } as Place;

@@ -2,11 +2,19 @@ import { CommError } from '../../errors.js';
 import { ELECTRON_PROCESS_NAME } from '../../link/names.js';
 import type { WireAction } from '../../link/protocol.js';
 import { soon } from '../../link/timers.js';
-import { createAuthority, type Authority, type Writer } from '../../replica/authority.js';
+import { createAuthority, type Authority } from '../../replica/authority.js';
 import { expect, TEXTS } from '../../values/expect.js';
 import { encodeAction, type StoreContext } from '../context.js';
 import { stampOf, type Stamp } from '../stamp.js';
-import { encodeIfSynced, findChanged, keepToSlices, pick, SYNC, type Sync } from './slices.js';
+import {
+  encodeIfSynced,
+  findChanged,
+  keepToSlices,
+  pick,
+  SYNC,
+  type Shared,
+  type Sync,
+} from './slices.js';
 
 /**
  * Main's side of synced slices. Windows get each action, for their middleware and so that it shows
@@ -19,7 +27,8 @@ export function createMainSync(
   const { link, dispatcher } = context;
   const { slices } = context.options.sync!;
   let authority: Authority | undefined;
-  let writer: Writer | undefined;
+  /** The window's action that is being dispatched. */
+  let current: { id: number; confirm(): void } | undefined;
   /** The state that `share` was last given, which the store may not have taken yet. */
   let state: unknown;
   let isScheduled = false;
@@ -40,41 +49,48 @@ export function createMainSync(
     });
   }
 
-  function share(before: unknown, after: unknown, action: WireAction): [unknown, boolean] {
+  function share(_: unknown, after: unknown, action: WireAction): Shared {
+    // Not the store's last state, which DevTools may have swapped without the windows' knowing.
+    const before = state;
     state = after;
-    if (!authority) return [after, false];
+    if (!authority) return [after];
     const stamp = stampOf(action);
     const isRelayed = stamp?.via === 'sync';
-    const text = isRelayed ? encodeAction(link, action) : encodeIfSynced(context, action, after);
-    if (text) {
+    const text = isRelayed ? undefined : encodeIfSynced(context, action, after);
+
+    if (isRelayed || text) {
+      const write = isRelayed ? current : undefined;
+      write?.confirm();
       authority.changed();
-      authority.tell(stamp?.source ?? ELECTRON_PROCESS_NAME, text, isRelayed ? writer : undefined);
+      // First, so that the patch leaves in the same frame as the action.
       publishSoon();
-    } else if (findChanged(before, after, slices) !== undefined) {
+      const source = stamp?.source ?? ELECTRON_PROCESS_NAME;
+      authority.tell(source, write?.id ?? 0, () => text ?? encodeAction(link, action));
+      return [after, 0];
+    }
+    if (findChanged(before, after, slices) !== undefined) {
       authority.changed();
       authority.publish();
     }
-    return [after, !!text];
+    return [after];
   }
 
   return {
     restrict: (before, after, action) => keepToSlices(before, after, action, slices),
     share,
-    isLive: () => true,
+    takesOver: () => true,
     serve() {
       state = context.getState();
       const served = createAuthority(link, {
         name: SYNC,
         read,
         run: dispatcher.run,
-        receive(from, message) {
-          if (message.kind !== 'write') return;
-          const action = message.change;
-          writer = from;
-          served.settle(from, message.seq, () =>
-            dispatcher.receive(action, stampFor(action, from.sender.name)),
-          );
-          writer = undefined;
+        write(writer, write) {
+          served.settle(writer, write, (confirm) => {
+            current = { id: writer.token + write.seq, confirm };
+            dispatcher.receive(write.change, stampFor(write.change, writer.sender.name));
+          });
+          current = undefined;
         },
       });
       authority = served;

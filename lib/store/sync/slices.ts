@@ -9,12 +9,19 @@ import { stampOf } from '../stamp.js';
 /** The name of the replicated state. A shared store's starts with `shared:`. */
 export const SYNC = 'sync';
 
+/**
+ * The state to keep, and an id if the action is synced. That is 0 once main has had the action,
+ * since no copy of it can then arrive ahead of sync's.
+ */
+export type Shared = [state: unknown, syncId?: number];
+
 export interface Sync {
   /** Decides what an action's result becomes. It has no effects, so DevTools can replay it. */
   restrict(before: unknown, after: unknown, action: WireAction): unknown;
-  /** Sends the action, or what it changed. Returns the state to keep, and whether the action is synced. */
-  share(before: unknown, after: unknown, action: WireAction): [state: unknown, isSynced: boolean];
-  isLive(): boolean;
+  /** Sends the action, or what it changed. */
+  share(before: unknown, after: unknown, action: WireAction): Shared;
+  /** A subscription has brought a synced action. Says whether to leave dispatching it to sync. */
+  takesOver(syncId: number): boolean;
   /** Called once the store exists; and when its saga starts, which returns what stops. */
   open?(): void;
   serve?(): () => void;

@@ -14,6 +14,7 @@ import {
   pick,
   SYNC,
   withSlices,
+  type Shared,
   type Sync,
 } from './slices.js';
 
@@ -24,9 +25,13 @@ export function createWindowSync(
   reduce: RootReducer,
 ): Sync {
   const { link, dispatcher, getState } = context;
-  const slices = [...context.options.sync!.slices].sort();
+  const slices = [...new Set(context.options.sync!.slices)].sort();
   let replica: Replica<PlainObject, WireAction> | undefined;
   let status: SubscriptionStatus = 'waiting';
+  /** Synced actions that a subscription brought while sync was down, and that it may yet bring. */
+  const early = new Set<number>();
+  /** Only while main's action is dispatched may it change the slices: a patch follows at once. */
+  let isReceiving = false;
 
   function announce(next: SubscriptionStatus, state?: PlainObject): void {
     if (next === status && (!state || findChanged(getState(), state, slices) === undefined)) return;
@@ -47,42 +52,47 @@ export function createWindowSync(
       show: (state) => announce('live', state),
       replay: (state, action) =>
         pick(reduce(withSlices(getState(), state, slices), action), slices),
-      event(action, source) {
+      event(action, source, id) {
+        if (early.delete(id)) return;
+        isReceiving = true;
         try {
           dispatcher.receive(action, stampFor(action, source), true);
         } catch {
           // The dispatcher has reported it, and main's patch brings the change all the same.
         }
+        isReceiving = false;
       },
       refused(action, error) {
         const message = `${action?.type ?? 'A synced action'} was undone: ${error.message}`;
         link.report({ ...error, message, actions: action && [action], delivered: 'no' });
       },
-      interrupted(error) {
-        if (status === 'live') announce('stale');
-        if (error && error !== link.refusal) link.report(error);
+      interrupted() {
+        if (status !== 'live') return;
+        early.clear();
+        announce('stale');
       },
     });
   }
 
-  function share(before: unknown, after: unknown, action: WireAction): [unknown, boolean] {
-    if (!replica || action.type === SYNC_CHANGED) return [after, false];
-    if (stampOf(action)?.via === 'sync') return [after, true];
+  function share(before: unknown, after: unknown, action: WireAction): Shared {
+    if (!replica || action.type === SYNC_CHANGED) return [after];
+    const via = stampOf(action)?.via;
+    if (via === 'sync' && isReceiving) return [after, 0];
     const text = encodeIfSynced(context, action, after);
-    if (text) {
-      replica.write(action, text);
-      return [after, true];
-    }
+    if (text) return [after, replica.write(action, text)];
 
     const slice = findChanged(before, after, slices);
-    if (slice === undefined) return [after, false];
+    if (slice === undefined) return [after];
     const { type } = action;
-    // Main's reducers get the same rehydration, or the same WINDOW_JOINED, and their word counts.
-    if (text === undefined && (!isFrameworkType(type) || type === SUBSCRIPTION_CHANGED)) {
+    // Main's reducers get the same rehydration, WINDOW_JOINED or early action, and their word counts.
+    const isMainsToMake =
+      (isFrameworkType(type) && type !== SUBSCRIPTION_CHANGED) ||
+      (via === 'subscription' && status !== 'live');
+    if (text === undefined && !isMainsToMake) {
       const message = `${type} is not synced, so its change to the synced slice "${slice}" was undone`;
       link.report({ code: 'UNSYNCED_CHANGE', message, path: slice, actions: [{ type }] });
     }
-    return [withSlices(after, before, slices), false];
+    return [withSlices(after, before, slices)];
   }
 
   return {
@@ -92,7 +102,10 @@ export function createWindowSync(
       return withSlices(after, own.payload.slices ?? before, slices);
     },
     share,
-    isLive: () => status === 'live',
+    takesOver(id) {
+      if (status !== 'live' && id) early.add(id);
+      return status === 'live';
+    },
     open,
     close() {
       replica?.close();

@@ -1,0 +1,103 @@
+import { toPayload } from '../errors.js';
+import { writeStateMessage } from '../link/bodies.js';
+import type { ReplicaMessage } from '../link/protocol.js';
+import type { Link } from '../link/types.js';
+import { diff } from '../patch/diff.js';
+import type { Writer } from './writers.js';
+
+export type Update = Extract<ReplicaMessage, { kind: 'update' }>;
+
+export interface AudienceSpec {
+  name: string;
+  /** The state, or the part of it that a replica asks for. Throws if that is not on offer. */
+  read(part: string[] | undefined): unknown;
+  /** A replica has been sent a snapshot. It may have missed anything before that. */
+  opened?(writer: Writer): void;
+}
+
+/** The replicas that follow one state, and what each has been sent of it. */
+export interface Audience {
+  /** It gets a snapshot with the next `send`. Throws if that part is not on offer. */
+  add(writer: Writer, part: string[] | undefined): void;
+  remove(writer: Writer): void;
+  /** Those that are up to date. */
+  live(): Writer[];
+  /** Sends the update, with a patch, to those that are up to date; and a snapshot to the others. */
+  send(update: Update): void;
+}
+
+/** `stalled`: the state could not travel, which it has been told. */
+type Status = 'new' | 'live' | 'stalled';
+
+/** The replicas of one part, which share one patch. */
+interface Group {
+  part: string[] | undefined;
+  state: unknown;
+  members: Map<Writer, Status>;
+}
+
+export const idsOf = (writers: Writer[]): number[] => writers.map(({ sender }) => sender.id);
+
+export function createAudience(link: Link, { name, read, opened }: AudienceSpec): Audience {
+  const groups = new Map<string, Group>();
+
+  const liveIn = ({ members }: Group): Writer[] =>
+    [...members.keys()].filter((writer) => members.get(writer) === 'live');
+
+  /** Sends what brings these replicas to the group's state, or tells them once why it cannot. */
+  function bring({ members, state }: Group, to: Writer[], write: () => ReplicaMessage): boolean {
+    let status: Status = 'live';
+    try {
+      link.post(idsOf(to), 'replica', writeStateMessage('replica', write(), state, link.limits));
+    } catch (thrown) {
+      status = 'stalled';
+      if (members.get(to[0]!) !== status) {
+        const error = toPayload(thrown, 'INVALID_MESSAGE', `main cannot send "${name}": `);
+        link.report(error);
+        link.send(idsOf(to), 'replica', { kind: 'unavailable', name, error });
+      }
+    }
+    for (const writer of to) members.set(writer, status);
+    return status === 'live';
+  }
+
+  function remove(writer: Writer): void {
+    for (const [key, { members }] of groups) {
+      if (members.delete(writer) && members.size === 0) groups.delete(key);
+    }
+  }
+
+  return {
+    add(writer, part) {
+      remove(writer);
+      const state = read(part);
+      part &&= [...new Set(part)];
+      const key = JSON.stringify(part) ?? '';
+      if (!groups.has(key)) groups.set(key, { part, state, members: new Map() });
+      groups.get(key)!.members.set(writer, 'new');
+    },
+    remove,
+    live: () => [...groups.values()].flatMap(liveIn),
+    send(update) {
+      for (const group of groups.values()) {
+        const before = group.state;
+        const state = (group.state = read(group.part));
+        const live = liveIn(group);
+        if (live.length > 0) {
+          bring(group, live, () => {
+            const patch = diff(before, state);
+            return patch ? { ...update, patch } : update;
+          });
+        }
+        for (const [writer, status] of group.members) {
+          const snapshot = (): ReplicaMessage => {
+            const { token, confirmed } = writer;
+            const { revision } = update;
+            return { kind: 'snapshot', name, writer: token, state, revision, confirmed };
+          };
+          if (status !== 'live' && bring(group, [writer], snapshot)) opened?.(writer);
+        }
+      }
+    },
+  };
+}
