@@ -1,9 +1,11 @@
 // Builds the package into dist/: ESM and CJS file for file, their types, and the preload.
+// The debugger's page is embedded in them.
 import { build } from 'esbuild';
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import ts from 'typescript';
+import { buildDebugger } from './build-debugger.mjs';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = join(root, 'dist');
@@ -75,7 +77,13 @@ const { config: json } = ts.readConfigFile(join(root, 'tsconfig.json'), ts.sys.r
 const config = ts.parseJsonConfigFileContent(json, ts.sys, root);
 config.fileNames = config.fileNames.filter((path) => relative(PRELOAD, path) !== '');
 
-const define = { PRELOAD_SOURCE: JSON.stringify(await buildPreload()) };
+const { page, preload } = await buildDebugger();
+// Each text lands only in the module that names it.
+const define = {
+  PRELOAD_SOURCE: JSON.stringify(await buildPreload()),
+  DEBUGGER_PAGE: JSON.stringify(page),
+  DEBUGGER_PRELOAD: JSON.stringify(preload),
+};
 await Promise.all(['esm', 'cjs'].map((format) => buildModules(config.fileNames, format, define)));
 buildTypes(config);
 writeDist();

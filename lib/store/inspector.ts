@@ -47,10 +47,10 @@ export function createInspector(
   function answer(message: InspectMessage, { id: asker }: Sender): void {
     if (asker !== MAIN && !testers.includes(asker)) return;
     if (message.kind === 'inspect') {
-      const subscriptions = [...all].map(({ windowName, id, status, types, filter }) =>
+      const subscriptions = [...all].map(({ windowName, id, status, types, filter, bond }) =>
         types
           ? { windowName, status, actionTypes: [...types] }
-          : { windowName, status, id: id!, filter },
+          : { windowName, status, id: id!, filter, version: bond?.version },
       );
       link.send([asker], 'inspect', { kind: 'inspection', subscriptions, history });
     } else if (message.kind === 'read') {

@@ -1,0 +1,47 @@
+/** Decodes the app's values in a page that has none of the app's classes. */
+import { Record as ImmutableRecord } from 'immutable';
+import { decode } from '../../lib/codec/decode';
+import { entriesOf, registerType, registry } from '../../lib/codec/registry';
+
+/** More than any router's `depth` limit allows. */
+export const MAX_DEPTH = 1010;
+
+/** Takes the place of an instance of one of the app's classes. Like that, it is a leaf to filters. */
+export class StandIn {
+  constructor(
+    readonly name: string,
+    readonly data: unknown,
+  ) {}
+}
+
+/** Quotes inside a string are escaped, so users' text cannot match. */
+const REGISTERED_TYPE = /"~":\["(Record|class)",("(?:[^"\\]|\\.)*")/g;
+
+/** @throws if the text was not made by the codec. */
+export function decodeAny(text: string): unknown {
+  for (const [, tag, quoted] of text.matchAll(REGISTERED_TYPE)) {
+    const name = JSON.parse(quoted!) as string;
+    if (!registry.byName.has(name)) (tag === 'Record' ? registerRecord : registerStandIn)(name);
+  }
+  return decode(text, MAX_DEPTH);
+}
+
+function registerStandIn(name: string): void {
+  class Named extends StandIn {}
+  registerType(name, Named, {
+    encode: ({ data }) => data,
+    decode: (data) => new Named(name, data),
+  });
+}
+
+/** A Record's fields are not known until the first one arrives. All of them travel each time. */
+function registerRecord(name: string): void {
+  registerType(name, class {}, {
+    encode: () => undefined,
+    decode(fields) {
+      const defaults = Object.fromEntries(entriesOf(fields).map(([key]) => [key, undefined]));
+      registerType(name, ImmutableRecord(defaults, name));
+      return registry.byName.get(name)!.decode(fields);
+    },
+  });
+}

@@ -1,0 +1,118 @@
+/** The rows of the timeline. */
+import type { Moment, Sighting } from '../../lib/debugger/protocol';
+import type { CommErrorPayload } from '../../lib/errors';
+import type { Topic } from '../../lib/link/protocol';
+import { changesOf } from './changes';
+import { decodeAny } from './decode';
+import { describe, type Description, type Kind } from './describers';
+import { shorten } from './format';
+import { preview, take } from './shape';
+
+/** It keeps a message as text, and decodes it again only when someone looks. */
+export interface Entry extends Moment {
+  /** Rises by one with each entry. */
+  id: number;
+  kind: Kind;
+  from: string;
+  /** Joins, leaves and errors have none. */
+  to?: string;
+  topic?: Topic;
+  title: string;
+  summary: string;
+  text: string;
+  /** More than the length of `text` if the message was too large to keep. */
+  size: number;
+  problem?: Problem;
+  /** Shared by a call and its answers. It changes when the call ends. */
+  call?: Call;
+}
+
+export interface Problem {
+  status: 'held' | 'expired' | 'refused' | 'failed';
+  reason: string;
+}
+
+export interface Call {
+  request: Entry;
+  outcome: 'pending' | 'ok' | 'failed' | 'cancelled';
+  durationMs?: number;
+  reason?: string;
+  /** The id of the entry that ended it. */
+  answerId?: number;
+}
+
+export type Parcel = Extract<Sighting, { kind: 'parcel' }>;
+
+/** Above this, a message is only parsed for its row: building its collections would take too long. */
+const PREVIEWED_SIZE = 64 * 1024;
+
+const HELD = 'no store of that name has joined; it is delivered if one does, or else expires';
+
+/** An entry for one message of a parcel, and the message as far as it was read. */
+export function readMessage(id: number, parcel: Parcel, text: string): [Entry, unknown] {
+  const { time, steady, from, to, topic, outcome, fullSize } = parcel;
+  const isSmall = text.length <= PREVIEWED_SIZE;
+  const message = attempt(isSmall ? decodeAny : JSON.parse, text);
+  const description = describe(topic, message);
+  const error = parcel.error ?? description.error;
+
+  let problem: Problem | undefined;
+  if (outcome === 'held') problem = { status: outcome, reason: HELD };
+  else if (error)
+    problem = { status: outcome === 'sent' ? 'failed' : outcome, reason: explain(error) };
+
+  const { kind } = description;
+  const [title, summary] = headline(description, isSmall);
+  const size = fullSize ?? text.length;
+  return [
+    { id, time, steady, kind, from, to, topic, title, summary, text, size, problem },
+    message,
+  ];
+}
+
+export function readEvent(id: number, event: Exclude<Sighting, Parcel>): Entry {
+  const { time, steady, name: from } = event;
+  const entry = { id, time, steady, from, summary: '', text: '', size: 0 };
+  if (event.kind !== 'error') return { ...entry, kind: 'window', title: event.kind };
+  const { code, message } = event.error;
+  const problem: Problem = { status: 'failed', reason: message };
+  return { ...entry, kind: 'error', title: code, text: JSON.stringify(event.error), problem };
+}
+
+/** An entry's whole content. */
+export function contentOf({ topic, text }: Pick<Entry, 'topic' | 'text'>): Partial<Description> {
+  if (!text) return {};
+  const message = attempt(decodeAny, text);
+  return topic ? describe(topic, message) : { value: message };
+}
+
+/** What cannot be read is shown as the text that it is. */
+function attempt(read: (text: string) => unknown, text: string): unknown {
+  try {
+    return read(text);
+  } catch {
+    return new Error(`This message cannot be read: ${shorten(text, 2000)}`);
+  }
+}
+
+function explain({ code, message, delivered }: CommErrorPayload): string {
+  const doubt = delivered === 'unknown' ? ', and may or may not have handled this' : '';
+  // An error inside a message is as unchecked as the message.
+  const texts = [code, message].filter((part) => typeof part === 'string');
+  return shorten(texts.join(': ') + doubt, 2000);
+}
+
+function headline(description: Description, hasValues: boolean): [title: string, summary: string] {
+  const title = shorten(description.title, 200);
+  if (description.patch === undefined) {
+    const gist = 'gist' in description ? description.gist : description.value;
+    return [title, hasValues && gist !== undefined ? preview(gist) : ''];
+  }
+  const [first, ...others] = take(changesOf(description.patch), 4);
+  if (!first) return [title, ''];
+  const path = shorten(first.path, 200);
+  const value = hasValues && 'value' in first ? ` ${preview(first.value, 60)}` : '';
+  const rest = others.map((change) => `, ${shorten(change.path, 200)}`).join('');
+  const effect = first.verb + value + rest + (others.length === 3 ? ', …' : '');
+  return title ? [title, `${path} ${effect}`.trim()] : [path, effect];
+}

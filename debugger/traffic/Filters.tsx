@@ -1,0 +1,88 @@
+import { useRef, type ReactNode } from 'react';
+import { KINDS, type Kind } from '../model/describers';
+import { formatName } from '../model/format';
+import type { Query } from '../model/query';
+import type { Node } from '../model/topology';
+import { shortcutLabel, useShortcuts } from '../ui/useShortcuts';
+
+interface FilterProps {
+  query: Query;
+  onQuery(query: Query): void;
+}
+
+const HINTS: Record<Kind, string> = {
+  action: 'Global Actions',
+  forwarded: 'Actions that a window subscribed to',
+  snapshot: 'The first state of a subscription',
+  patch: 'Changes to subscribed state',
+  subscribe: 'Subscriptions being made and ended',
+  sync: 'Synced slices',
+  shared: 'Shared stores',
+  call: 'Calls and their answers',
+  window: 'Windows joining and leaving',
+  error: 'Errors that a process reported',
+  other: 'Messages that the debugger does not know',
+};
+
+export function Search({ nodes, query, onQuery }: FilterProps & { nodes: Node[] }): ReactNode {
+  const field = useRef<HTMLInputElement>(null);
+  useShortcuts({ f: () => field.current!.select() });
+  // A window that has closed stays on offer, since its traffic is still there.
+  const names = useRef(new Set<string>()).current;
+  for (const { name } of nodes) names.add(name);
+
+  return (
+    <>
+      <input
+        ref={field}
+        type="search"
+        aria-label="Search"
+        placeholder={`Search types and payloads (${shortcutLabel('F')})`}
+        value={query.text}
+        onChange={(event) => onQuery({ ...query, text: event.target.value })}
+      />
+      <select
+        aria-label="Window"
+        value={query.window}
+        onChange={(event) => onQuery({ ...query, window: event.target.value })}
+      >
+        <option value="">All windows</option>
+        {[...names].map((name) => (
+          <option key={name} value={name}>
+            {formatName(name)}
+          </option>
+        ))}
+      </select>
+    </>
+  );
+}
+
+export function KindFilter({ query, onQuery }: FilterProps): ReactNode {
+  const { kinds, onlyProblems } = query;
+  const toggled = (kind: Kind): Kind[] =>
+    kinds.includes(kind) ? kinds.filter((other) => other !== kind) : [...kinds, kind];
+
+  return (
+    <div className="kinds" role="group" aria-label="Kinds">
+      {KINDS.map((kind) => (
+        <button
+          key={kind}
+          data-tone={kind}
+          title={HINTS[kind]}
+          aria-pressed={kinds.includes(kind)}
+          onClick={() => onQuery({ ...query, kinds: toggled(kind) })}
+        >
+          {kind}
+        </button>
+      ))}
+      <button
+        data-tone="bad"
+        title="Only what was held, expired, was refused or failed"
+        aria-pressed={onlyProblems}
+        onClick={() => onQuery({ ...query, onlyProblems: !onlyProblems })}
+      >
+        problems
+      </button>
+    </div>
+  );
+}

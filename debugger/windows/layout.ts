@@ -1,0 +1,91 @@
+/** Where the graph's boxes and arrows go. */
+
+export interface Point {
+  x: number;
+  y: number;
+}
+
+export interface Box extends Point {
+  width: number;
+}
+
+export interface Curve {
+  path: string;
+  /** Where its label goes. */
+  middle: Point;
+  /** Where its head is, and where that points, in degrees. */
+  tip: Point & { angle: number };
+}
+
+export const BOX_HEIGHT = 28;
+export const LONGEST_LABEL = 16;
+
+const LANE_WIDTH = 40;
+const STEPS = 100;
+
+/** The drawing grows with the number of windows, and is scaled to fit. */
+export function sizeFor(count: number): { width: number; height: number } {
+  const scale = Math.max(count / 7, 1);
+  return { width: 410 * scale, height: 290 * scale };
+}
+
+/** Around an ellipse, the first at its top. */
+export function placeBoxes(labels: string[]): Box[] {
+  const { width, height } = sizeFor(labels.length);
+  const count = labels.length;
+  // Two stand side by side, where there is more room for arrows.
+  const first = count === 2 ? Math.PI : -Math.PI / 2;
+  const reach = count > 1 ? 1 : 0;
+  return labels.map((label, index) => {
+    const angle = first + (2 * Math.PI * index) / count;
+    const boxWidth = Math.max(label.length * 7 + 34, 68);
+    return {
+      x: width / 2 + reach * Math.cos(angle) * ((width - boxWidth) / 2 - 12),
+      y: height / 2 + reach * Math.sin(angle) * (height / 2 - 28) + (count === 3 ? 24 : 0),
+      width: boxWidth,
+    };
+  });
+}
+
+/**
+ * An arrow from the edge of one box to the edge of another.
+ *
+ * @param lane Keeps the arrows between two boxes apart: 0 is straight, 1 and -1 bend to each side.
+ */
+export function curveBetween(from: Box, to: Box, lane: number): Curve {
+  const pointAt = from === to ? loopOn(from, lane) : arcBetween(from, to, lane);
+  const points = Array.from({ length: STEPS + 1 }, (_, step) => pointAt(step / STEPS)).filter(
+    (point) => !isNear(from, point) && !isNear(to, point),
+  );
+  const [before = from, last = to] = points.slice(-2);
+  const angle = (Math.atan2(last.y - before.y, last.x - before.x) * 180) / Math.PI;
+  return {
+    path: points.map(({ x, y }, at) => `${at ? 'L' : 'M'}${x.toFixed(1)} ${y.toFixed(1)}`).join(''),
+    // Not quite the middle, where the arrows across the ellipse would all meet.
+    middle: pointAt(from === to ? 0.5 : 0.44),
+    tip: { x: last.x, y: last.y, angle },
+  };
+}
+
+function arcBetween(from: Point, to: Point, lane: number): (share: number) => Point {
+  const [dx, dy] = [to.x - from.x, to.y - from.y];
+  // The same side for both directions, so that an arrow and its opposite never share a lane.
+  const side = Math.abs(dx) > 1 ? Math.sign(dx) : Math.sign(dy);
+  const bend = (side * lane * LANE_WIDTH) / Math.hypot(dx, dy);
+  return (share) => {
+    const away = 4 * share * (1 - share) * bend;
+    return { x: from.x + dx * share - dy * away, y: from.y + dy * share + dx * away };
+  };
+}
+
+function loopOn({ x, y }: Point, lane: number): (share: number) => Point {
+  const radius = 20 + 8 * Math.abs(lane);
+  return (share) => ({
+    x: x + Math.sin(2 * Math.PI * share) * radius,
+    y: y + (1 - Math.cos(2 * Math.PI * share)) * radius * (y > 200 ? -1 : 1),
+  });
+}
+
+function isNear(box: Box, { x, y }: Point): boolean {
+  return Math.abs(x - box.x) < box.width / 2 + 3 && Math.abs(y - box.y) < BOX_HEIGHT / 2 + 3;
+}

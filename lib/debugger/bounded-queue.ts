@@ -1,0 +1,44 @@
+export interface Bounds {
+  count: number;
+  size: number;
+}
+
+/** A queue that makes room by dropping its oldest items. */
+export interface BoundedQueue<Item> {
+  push(item: Item): void;
+  shift(): Item | undefined;
+  isEmpty(): boolean;
+  /** A copy, oldest first. */
+  toArray(): Item[];
+}
+
+export function createBoundedQueue<Item>(
+  bounds: Bounds,
+  sizeOf: (item: Item) => number,
+  onDrop: (item: Item) => void,
+): BoundedQueue<Item> {
+  // `Array.prototype.shift` copies a long array each time, so the start is marked instead.
+  let items: (Item | undefined)[] = [];
+  let start = 0;
+  let size = 0;
+
+  function shift(): Item | undefined {
+    const item = items[start];
+    if (item === undefined) return undefined;
+    items[start++] = undefined;
+    size -= sizeOf(item);
+    if (start * 2 >= items.length) [items, start] = [items.slice(start), 0];
+    return item;
+  }
+
+  return {
+    push(item) {
+      items.push(item);
+      size += sizeOf(item);
+      while (items.length - start > bounds.count || size > bounds.size) onDrop(shift()!);
+    },
+    shift,
+    isEmpty: () => start === items.length,
+    toArray: () => items.slice(start) as Item[],
+  };
+}

@@ -1,0 +1,96 @@
+import type { BrowserWindow } from 'electron';
+import { DEBUGGER_CHANNEL } from '../debugger/protocol.js';
+import { servePage } from '../debugger/serve-page.js';
+import { CommError, messageOf } from '../errors.js';
+import { linkOf } from '../link/connect.js';
+import { processWide } from '../values/process-wide.js';
+import { fileWith } from './embedded-files.js';
+import { electron, mainProcess, requireRouter } from './main-process.js';
+
+/** The page and the preload of `debugger/`, put here by the build. */
+declare const DEBUGGER_PAGE: string;
+declare const DEBUGGER_PRELOAD: string;
+
+/** Without `persist:` it stays in memory. It has none of the app's preloads, cookies or protocols. */
+const PARTITION = 'electron-redux-comm-debugger';
+
+const current = processWide('debugger', () => ({
+  window: undefined as BrowserWindow | undefined,
+  loaded: Promise.resolve(),
+}));
+
+/**
+ * Opens the debugger, or brings it to the front if it is open, and resolves when its page has
+ * loaded. If the app is ready, it records from this call on. It stops when its window closes.
+ *
+ * @throws CommError `NO_ROUTER` if `startRouter()` has not been called.
+ */
+export async function openDebugger(): Promise<BrowserWindow> {
+  if (!electron.app.isReady()) await electron.app.whenReady();
+  requireRouter('openDebugger()');
+
+  let { window } = current;
+  if (!window || window.isDestroyed()) {
+    const page = fileWith(DEBUGGER_PAGE, 'debugger.html');
+    window = current.window = createWindow();
+    serve(window);
+    current.loaded = window.loadFile(page);
+  }
+  try {
+    await current.loaded;
+    if (window.isMinimized()) window.restore();
+    window.show();
+    return window;
+  } catch (cause) {
+    if (!window.isDestroyed()) window.destroy();
+    throw new CommError('LOAD_FAILED', `the debugger did not open: ${messageOf(cause)}`, { cause });
+  }
+}
+
+function createWindow(): BrowserWindow {
+  const session = electron.session.fromPartition(PARTITION);
+  session.setPermissionRequestHandler((_contents, _permission, answer) => answer(false));
+  session.setPermissionCheckHandler(() => false);
+
+  const window = new electron.BrowserWindow({
+    width: 1320,
+    height: 840,
+    minWidth: 860,
+    minHeight: 520,
+    show: false,
+    webPreferences: {
+      session,
+      preload: fileWith(DEBUGGER_PRELOAD, 'debugger-preload.cjs'),
+      sandbox: true,
+      contextIsolation: true,
+      nodeIntegration: false,
+      // The spell checker would download its dictionaries.
+      spellcheck: false,
+      // It is usually behind the window that is being debugged, and must keep up there.
+      backgroundThrottling: false,
+    },
+  });
+  window.removeMenu();
+  window.webContents.on('will-navigate', (event) => event.preventDefault());
+  window.webContents.setWindowOpenHandler(() => ({ action: 'deny' }));
+  return window;
+}
+
+function serve(window: BrowserWindow): void {
+  const contents = window.webContents;
+  const server = servePage({
+    link: linkOf(undefined),
+    findRouter: () => mainProcess.running?.router,
+    send(frame) {
+      if (!contents.isDestroyed()) contents.send(DEBUGGER_CHANNEL, frame);
+    },
+  });
+  // Unlike `ipcMain`, this hears no other `WebContents`.
+  contents.ipc.on(DEBUGGER_CHANNEL, (event, request: unknown) => {
+    if (!contents.isDestroyed() && event.senderFrame === contents.mainFrame)
+      server.receive(request);
+  });
+  // A dead page would leave a blank window that goes on recording.
+  contents.once('render-process-gone', () => setImmediate(() => window.destroy()));
+  window.once('closed', server.stop);
+}

@@ -1,0 +1,1 @@
+export { openDebugger } from '../electron/open-debugger.js';
