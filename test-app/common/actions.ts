@@ -4,6 +4,7 @@ import type { WindowName } from './model';
 
 export const ARTICLE_LIKED = 'ARTICLE_LIKED';
 export const ARTICLE_SAVED = 'ARTICLE_SAVED';
+export const DEBUGGER_REQUESTED = 'DEBUGGER_REQUESTED';
 export const WINDOW_REQUESTED = 'WINDOW_REQUESTED';
 
 export type ArticleLiked = { type: typeof ARTICLE_LIKED; payload: { id: string } };

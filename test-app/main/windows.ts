@@ -1,8 +1,9 @@
 import { join } from 'node:path';
 import { BrowserWindow, screen } from 'electron';
+import { openDebugger } from 'electron-redux-comm/debugger';
 import type { SagaIterator } from 'redux-saga';
 import { takeEvery } from 'redux-saga/effects';
-import { WINDOW_REQUESTED, type WindowRequested } from '../common/actions';
+import { DEBUGGER_REQUESTED, WINDOW_REQUESTED, type WindowRequested } from '../common/actions';
 import { WINDOW_NAMES, type WindowName } from '../common/model';
 import { tileBounds } from './layout';
 
@@ -14,6 +15,8 @@ export function* openRequestedWindows(): SagaIterator {
     // The name comes from a page and ends up in a file path, so it is checked first.
     if (WINDOW_NAMES.includes(payload?.name)) showWindow(payload.name);
   });
+  // Only main can open the debugger. A real app would offer it in development only.
+  yield takeEvery(DEBUGGER_REQUESTED, () => openDebugger().catch(console.error));
 }
 
 /** Opens a window, or brings it to the front if it is open. */

@@ -4,6 +4,7 @@ import type { ReactNode } from 'react';
 import { useDispatch, useSelector } from 'react-redux';
 import { windowRequested } from '../common/actions';
 import { WINDOW_NAMES, type WindowName } from '../common/model';
+import { DebuggerButton } from './DebuggerButton';
 import { Icon } from './Icon';
 
 export function Toolbar(): ReactNode {
@@ -16,6 +17,7 @@ export function Toolbar(): ReactNode {
         <Icon name="paper" /> Newsroom
       </p>
       <div className="tools">
+        <DebuggerButton />
         <button aria-label="Reload window" title="Reload" onClick={() => location.reload()}>
           <Icon name="reload" />
         </button>
