@@ -34,7 +34,8 @@ export interface ServeOptions {
  * serve one method, the later wins.
  */
 export function serve<Api = AnyApi>(
-  handlers: NoInfer<Handlers<Api> | CatchAll<Api>>,
+  // `NoInfer` around the whole of this would hide the methods from Rename Symbol.
+  handlers: Handlers<NoInfer<Api>> | CatchAll<NoInfer<Api>>,
   options: ServeOptions = {},
 ): () => void {
   // An instance would offer all that it inherits, and its methods would get the wrong `this`.

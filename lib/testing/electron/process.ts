@@ -44,7 +44,7 @@ export interface AppProcess {
     options?: Omit<RemoteOptions, 'connection'>,
   ): Remote<Api>;
   /** Answers this process's calls to the test, until the returned function is called. */
-  serve<Api = AnyApi>(handlers: NoInfer<Handlers<Api> | CatchAll<Api>>): () => void;
+  serve<Api = AnyApi>(handlers: Handlers<NoInfer<Api>> | CatchAll<NoInfer<Api>>): () => void;
 }
 
 const show = (value: unknown): string =>
