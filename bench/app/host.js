@@ -1,0 +1,64 @@
+// What every side's main process shares: opening windows, and taking orders from the runner.
+import { app, BrowserWindow } from 'electron';
+import { join } from 'node:path';
+
+app.disableHardwareAcceleration();
+app.commandLine.appendSwitch('disable-renderer-backgrounding');
+app.commandLine.appendSwitch('enable-precise-memory-info');
+app.commandLine.appendSwitch('js-flags', '--expose-gc');
+
+/**
+ * Opens the side's page, which reads `setUp`. The result has the functions that the page offers,
+ * and `window`. `beforeLoad` gets the window before its page starts.
+ */
+export async function open(setUp, { webPreferences, beforeLoad } = {}) {
+  const window = new BrowserWindow({
+    show: false,
+    webPreferences: {
+      sandbox: true,
+      contextIsolation: true,
+      backgroundThrottling: false,
+      preload: join(__dirname, 'preload.js'),
+      ...webPreferences,
+    },
+  });
+  window.webContents.on('console-message', (event, level, text) => {
+    if (level === 3) console.error(text);
+  });
+  beforeLoad?.(window);
+  await window.loadFile(join(__dirname, 'page.html'), { hash: encodeURI(JSON.stringify(setUp)) });
+
+  const call = (name, args) =>
+    window.webContents.executeJavaScript(`bench.${name}(...${JSON.stringify(args)})`);
+  return new Proxy(
+    { window, then: undefined },
+    { get: (own, name) => (name in own ? own[name] : (...args) => call(name, args)) },
+  );
+}
+
+/** Milliseconds from the sender's start until the receiver has seen all `count` arrive. */
+export async function timeBurst(sender, receiver, count) {
+  await receiver.expect(count);
+  const start = performance.now();
+  await Promise.all([receiver.arrived(), sender.send(count)]);
+  return { ms: performance.now() - start };
+}
+
+/** Each of `works` sets a piece of work up, and returns the function that measures one round. */
+export function host(works) {
+  let measure;
+  const orders = {
+    async setUp({ work, params }) {
+      await app.whenReady();
+      measure = await works[work](params);
+    },
+    measure: () => measure(),
+  };
+  process.on('message', (order) => {
+    orders[order.kind](order).then(
+      (result) => process.send({ result }),
+      (error) => process.send({ error: String(error?.stack ?? error) }),
+    );
+  });
+  process.on('disconnect', () => app.exit());
+}

@@ -1,0 +1,40 @@
+// What every side's page shares.
+
+export const setUp = JSON.parse(decodeURI(location.hash.slice(1)));
+
+/** Lets main call these functions. */
+export function offer(functions) {
+  globalThis.bench = { ...globalThis.bench, ...functions };
+}
+
+/** Returns `until(test)`, which resolves when the test passes after a change that `watch` reports. */
+export function createWaiter(watch) {
+  let waiting;
+  const check = () => {
+    if (!waiting?.test()) return;
+    waiting.resolve();
+    waiting = undefined;
+  };
+  watch(check);
+  return (test) =>
+    new Promise((resolve) => {
+      waiting = { test, resolve };
+      check();
+    });
+}
+
+/** The receiving end of a burst. Every one of `counts` must rise by exactly what was sent. */
+export function receiveBursts(until, counts) {
+  let goals;
+  offer({
+    expect: (count) => void (goals = counts().map((now) => now + count)),
+    arrived: () => until(() => counts().every((now, index) => now === goals[index])),
+  });
+}
+
+/** The milliseconds that one of `count` steps takes, when each waits for the last. */
+export async function timeSteps(count, step) {
+  const start = performance.now();
+  for (let index = 0; index < count; index++) await step(index);
+  return { ms: (performance.now() - start) / count };
+}

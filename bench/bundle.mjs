@@ -1,0 +1,60 @@
+import { build } from 'esbuild';
+import { writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { cache, root } from '../scripts/paths.mjs';
+
+const production = {
+  bundle: true,
+  target: 'es2022',
+  define: { 'process.env.NODE_ENV': '"production"' },
+  logLevel: 'error',
+};
+
+/** bench/ is a package of its own, so the library's name must be resolved from the top folder. */
+const ownPackage = {
+  name: 'own-package',
+  setup({ onResolve, resolve }) {
+    onResolve({ filter: /^electron-redux-comm/ }, ({ path, kind, pluginData }) =>
+      pluginData
+        ? undefined
+        : resolve(path, { kind, resolveDir: root, pluginData: 'from the top' }),
+    );
+  },
+};
+
+/** Bundles a side as an app would for release, and returns its main script. */
+export async function bundleSide(side) {
+  const outdir = join(cache, 'bench', side);
+  const bundle = (name, options) =>
+    build({
+      ...production,
+      entryPoints: [join(root, 'bench/sides', side, `${name}.js`)],
+      outdir,
+      external: ['electron'],
+      plugins: [ownPackage],
+      // electron-redux says that it has no side effects, which would drop its preload.
+      ignoreAnnotations: true,
+      ...options,
+    });
+  await Promise.all([
+    bundle('main', { platform: 'node' }),
+    bundle('preload', { external: ['electron', 'node:*'] }),
+    bundle('page'),
+  ]);
+  await writeFile(join(outdir, 'page.html'), '<!doctype html><script src="page.js"></script>');
+  return join(outdir, 'main.js');
+}
+
+/** The bytes of everything that an entry exports, minified and gzipped, peers left out. */
+export async function sizeOf(entry) {
+  const { outputFiles } = await build({
+    ...production,
+    stdin: { contents: `export * from '${entry}';`, resolveDir: root },
+    format: 'esm',
+    minify: true,
+    write: false,
+    external: ['electron', 'immutable', 'redux', 'redux-saga'],
+  });
+  return gzipSync(outputFiles[0].contents, { level: 9 }).length;
+}

@@ -1,0 +1,167 @@
+// The rows of the table: the work, the sides that take turns at it, and how they are compared.
+
+const BURST = { count: 20_000 };
+
+const ours = (work, params, label = 'ours') => ({ label, side: 'ours', work, params });
+const peer = (side, work, params) => ({ label: side, side, work, params });
+
+/** The first side must be `must` times as fast as the second. Any third is shown for scale. */
+const faster = (must, aim) => ({ kind: 'faster', must, aim });
+/** The first side may take `must` times as long as the second. */
+const within = (must, aim) => ({ kind: 'within', must, aim });
+
+const MAX_PATCH_BYTES = 300;
+
+const scaling = (shape, edit, rule) => ({
+  id: `edit-${shape}-${edit}-${rule}`,
+  title: `${shape} of 100,000 against 1,000: ${edit}, through ${rule}`,
+  sides: [100_000, 1000].map((rows) =>
+    ours('edit', { shape, edit, rule, rows, count: 500 }, `${rows.toLocaleString('en')} rows`),
+  ),
+  goal: { ...within(2, 1.2), bytes: MAX_PATCH_BYTES },
+});
+
+const plainEdit = (shape, edit, rule, count) => ({
+  id: `edit-${shape}-${edit}-${rule}`,
+  title: `plain ${shape} of 100,000: ${edit}, through ${rule}`,
+  sides: [1, 0].map((followers) =>
+    ours(
+      'edit',
+      { shape, edit, rule, rows: 100_000, count, followers },
+      followers ? 'followed' : 'reducer and a ping',
+    ),
+  ),
+  goal: { ...within(), bytes: MAX_PATCH_BYTES },
+});
+
+const snapshot = (shape, name, goal) => ({
+  id: `snapshot-${name}`,
+  title: `first snapshot of 50,000 rows, ${name}`,
+  sides: [ours('snapshot', { shape, rows: 50_000 }), peer('bare', 'snapshot', { rows: 50_000 })],
+  goal,
+});
+
+const calls = (id, title, params, goal) => ({
+  id,
+  title,
+  sides: [ours('calls', params), { ...peer('bare', 'calls', params), label: 'invoke' }],
+  goal,
+});
+
+export const timedRows = [
+  {
+    id: 'burst',
+    title: 'a burst of 20,000 Global Actions',
+    sides: [
+      ours('burst', BURST),
+      peer('electron-redux', 'burst', BURST),
+      peer('bare', 'burst', BURST),
+    ],
+    goal: faster(8, 15),
+  },
+  {
+    id: 'burst-last',
+    title: 'the same, with the enhancer last in compose',
+    sides: [
+      ours('burst', { ...BURST, enhancerLast: true }),
+      peer('electron-redux', 'burst', BURST),
+    ],
+    goal: faster(8, 15),
+  },
+  {
+    id: 'round-trip',
+    title: 'round trip of one action',
+    sides: [
+      ours('roundTrip', { count: 1000 }),
+      peer('electron-redux', 'roundTrip', { count: 1000 }),
+    ],
+    goal: within(1.25, 1),
+  },
+  {
+    id: 'counter',
+    title: 'a counter changes beside 10,000 mirrored rows',
+    sides: [
+      ours('counter', { rows: 10_000, count: 500 }),
+      peer('zubridge', 'counter', { rows: 10_000, count: 3 }),
+    ],
+    goal: faster(50, 200),
+  },
+  ...['true', 'filterKeys', 'filterByValue', 'selectKeys'].map((rule) =>
+    scaling('Map', 'set', rule),
+  ),
+  scaling('List', 'set', 'true'),
+  scaling('List', 'push', 'true'),
+  ...['true', 'filterKeys', 'filterByValue', 'selectKeys'].map((rule) =>
+    plainEdit('object', 'set', rule, 3),
+  ),
+  plainEdit('array', 'set', 'true', 50),
+  plainEdit('array', 'splice', 'true', 50),
+  snapshot('object', 'plain', within(2, 1.3)),
+  snapshot('Map', 'Immutable', within(3, 2)),
+  {
+    id: 'dispatch',
+    title: '500,000 dispatches that no one subscribes to',
+    sides: [false, true].map((isPlain) =>
+      ours('dispatch', { count: 500_000, isPlain }, isPlain ? 'idle saga only' : 'ours'),
+    ),
+    goal: within(2, 1.2),
+  },
+  {
+    id: 'followers',
+    title: 'bytes that the publisher encodes for 8 subscribers with one filter',
+    sides: [8, 1].map((followers) =>
+      ours(
+        'edit',
+        { shape: 'Map', edit: 'set', rule: 'filterKeys', rows: 1000, count: 200, followers },
+        `${followers} following`,
+      ),
+    ),
+    measure: 'bytes',
+    goal: within(1.2),
+  },
+  {
+    id: 'synced',
+    title: 'a burst of 20,000 synced actions',
+    sides: [
+      ours('burst', { ...BURST, sync: { slices: ['ticks'] } }),
+      peer('electron-redux', 'burst', BURST),
+    ],
+    goal: faster(5),
+  },
+  {
+    id: 'shared',
+    title: 'a burst of 20,000 shared-store writes',
+    sides: [ours('sharedBurst', BURST), peer('electron-shared-state', 'sharedBurst', BURST)],
+    goal: faster(3),
+  },
+  calls(
+    'call',
+    'round trip of a call from a window to main',
+    { method: 'callInTurn', count: 2000 },
+    within(1.25),
+  ),
+  calls('calls', '10,000 concurrent calls', { method: 'callAtOnce', count: 10_000 }, faster(3)),
+];
+
+export const heapRows = [
+  {
+    id: 'heap-actions',
+    title: 'heap after a million actions',
+    ...ours('heapAfterActions', { count: 1_000_000 }),
+  },
+  {
+    id: 'heap-reloads',
+    title: 'heap after 200 reloads of a subscriber',
+    ...ours('heapAfterReloads', { count: 200 }),
+  },
+];
+
+export const sizeRows = [
+  { id: 'size-root', title: 'size of the root entry', entry: 'electron-redux-comm', must: 15_000 },
+  {
+    id: 'size-preload',
+    title: 'size of the preload',
+    entry: 'electron-redux-comm/preload',
+    must: 2000,
+  },
+];

@@ -1,0 +1,67 @@
+// `npm run bench [id...]`: prints the table of docs/performance.md, or the rows whose ids start so.
+import { existsSync } from 'node:fs';
+import { cpus, totalmem } from 'node:os';
+import { join } from 'node:path';
+import { buildLibrary } from '../scripts/builds.mjs';
+import { prepareElectron } from '../scripts/electron/index.mjs';
+import { root } from '../scripts/paths.mjs';
+import { main, runQuietly, ScriptError } from '../scripts/run.mjs';
+import { sizeOf } from './bundle.mjs';
+import { startContestant } from './contestant.mjs';
+import { HEADER, heapLine, sizeLine, timedLine } from './report.mjs';
+import { heapRows, sizeRows, timedRows } from './rows.mjs';
+
+const WARM_UP_ROUNDS = 2;
+const ROUNDS = 9;
+
+const asked = process.argv.slice(2);
+const isAsked = ({ id }) => asked.length === 0 || asked.some((prefix) => id.startsWith(prefix));
+
+/** Runs the sides in turn, each round in the other order, and returns each side's results. */
+async function takeTurns(sides, rounds, electron) {
+  const contestants = [];
+  try {
+    for (const side of sides) {
+      contestants.push(await startContestant(side, electron));
+      await contestants.at(-1).setUp();
+    }
+    const turns = contestants.map(({ measure }) => ({ measure, results: [] }));
+    for (let round = 0; round < rounds; round++) {
+      for (const { measure, results } of round % 2 ? turns.toReversed() : turns) {
+        results.push(await measure());
+      }
+    }
+    return turns.map(({ results }) => results);
+  } finally {
+    await Promise.all(contestants.map(({ stop }) => stop()));
+  }
+}
+
+await main(async () => {
+  const all = [...timedRows, ...heapRows, ...sizeRows];
+  if (!all.some(isAsked))
+    throw new ScriptError(`The rows are: ${all.map(({ id }) => id).join(', ')}`);
+  if (!existsSync(join(root, 'bench/node_modules')))
+    await runQuietly('npm', ['ci'], { cwd: join(root, 'bench') });
+  await buildLibrary();
+  const electron = await prepareElectron();
+
+  console.log(
+    `${cpus().length} cores of ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GiB\n`,
+  );
+  console.log(HEADER);
+  for (const row of timedRows.filter(isAsked)) {
+    const results = await takeTurns(row.sides, WARM_UP_ROUNDS + ROUNDS, electron);
+    console.log(
+      timedLine(
+        row,
+        results.map((rounds) => rounds.slice(WARM_UP_ROUNDS)),
+      ),
+    );
+  }
+  for (const row of heapRows.filter(isAsked)) {
+    const [[heaps]] = await takeTurns([row], 1, electron);
+    console.log(heapLine(row, heaps));
+  }
+  for (const row of sizeRows.filter(isAsked)) console.log(sizeLine(row, await sizeOf(row.entry)));
+});

@@ -1,0 +1,27 @@
+// The floor: strings over Electron's own IPC, with no library, no store and no guarantee.
+import { ipcMain } from 'electron';
+import { host, open, timeBurst } from '../../app/host.js';
+
+async function openPair(setUp) {
+  const pair = [await open(setUp), await open({})];
+  const [a, b] = pair.map(({ window }) => window.webContents);
+  ipcMain.on('text', ({ sender }, text) => (sender === a ? b : a).send('text', text));
+  return pair;
+}
+
+ipcMain.handle('increment', (_, value) => value + 1);
+
+host({
+  async burst({ count }) {
+    const [a, b] = await openPair({});
+    return () => timeBurst(a, b, count);
+  },
+  async snapshot({ rows }) {
+    const [, b] = await openPair({ rows });
+    return () => b.fetchRows(rows);
+  },
+  async calls({ method, count }) {
+    const page = await open({});
+    return () => page[method](count);
+  },
+});

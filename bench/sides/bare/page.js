@@ -1,0 +1,33 @@
+import { driveCalls } from '../../app/calls.js';
+import { createWaiter, offer, receiveBursts, setUp, timeSteps } from '../../app/page.js';
+import { byId, makeRows } from '../../app/state.js';
+
+const { send, listen, increment } = globalThis.bare;
+const ownRows = byId(makeRows(setUp.rows ?? 0));
+let ticks = 0;
+let rows;
+
+const until = createWaiter((check) =>
+  listen((text) => {
+    const message = JSON.parse(text);
+    if (message === 'rows') send(JSON.stringify(ownRows));
+    else if (Array.isArray(message)) ticks += message.length;
+    else rows = message;
+    check();
+  }),
+);
+
+receiveBursts(until, () => [ticks]);
+driveCalls(increment);
+offer({
+  send(count) {
+    const tick = (_, id) => ({ type: 'TICK', payload: { id, title: 'A small action' } });
+    send(JSON.stringify(Array.from({ length: count }, tick)));
+  },
+  fetchRows: (count) =>
+    timeSteps(1, () => {
+      rows = undefined;
+      send('"rows"');
+      return until(() => rows?.[`row-${count - 1}`]);
+    }),
+});

@@ -1,0 +1,4 @@
+import { createSharedStore } from 'electron-shared-state';
+import { driveSharedStore } from '../../app/shared.js';
+
+driveSharedStore(createSharedStore({ count: 0 }));

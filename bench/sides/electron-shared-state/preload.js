@@ -1,0 +1,1 @@
+// This library needs no preload: its pages load Electron themselves.
