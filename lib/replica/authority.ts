@@ -131,7 +131,7 @@ export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
     if (writer) writer.sender = from;
     if (message.kind === 'write') {
       if (!Number.isSafeInteger(message.seq)) throw new Error('it is malformed');
-      // Some before it were dropped. The replica will hear of that, and send them all again.
+      // The router has returned one before it. The replica will send them all again.
       if (!writer || message.seq > writer.received + 1) return setStranded(true);
       if (message.seq <= writer.received) return;
       writer.received++;

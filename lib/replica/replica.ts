@@ -215,7 +215,7 @@ export function createReplica<State, Write>(
       },
     },
     peersChanged: followLink,
-    gap: (peer) => (peer === MAIN || peer === link.self?.id ? run(open) : undefined),
+    gap: (peer) => (peer === link.self?.id ? run(open) : undefined),
   });
   if (link.refusal) followLink();
   else open();

@@ -1,10 +1,16 @@
-// A Jest resolver that gives the oldest Redux and Immutable that the library supports.
-const OLDEST = { redux: 'redux4', immutable: 'immutable4' };
+// A Jest resolver that gives the oldest Redux, Immutable and React that the library supports.
+const OLDEST = {
+  redux: 'redux4',
+  immutable: 'immutable4',
+  react: 'react18',
+  'react-dom': 'react-dom18',
+};
 
-/** Redux Toolkit 2 depends on Redux 5, and brings it along in an app too. */
-const KEEPS_ITS_OWN = /node_modules[\\/]@reduxjs[\\/]/;
+/** These run only on Redux 5. The stores that tests give them may still be of Redux 4. */
+const KEEPS_ITS_OWN = /node_modules[\\/]@redux(js|-devtools)[\\/]/;
 
 module.exports = (request, options) => {
-  const isReplaced = Object.hasOwn(OLDEST, request) && !KEEPS_ITS_OWN.test(options.basedir);
-  return options.defaultResolver(isReplaced ? OLDEST[request] : request, options);
+  const [name, ...path] = request.split('/');
+  const isReplaced = Object.hasOwn(OLDEST, name) && !KEEPS_ITS_OWN.test(options.basedir);
+  return options.defaultResolver(isReplaced ? [OLDEST[name], ...path].join('/') : request, options);
 };

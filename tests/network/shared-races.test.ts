@@ -1,0 +1,272 @@
+import { startNetwork } from '../support/network';
+import {
+  append,
+  expectEverywhere,
+  increment,
+  set,
+  share,
+  shareAmong,
+  startSharing,
+} from '../support/shared';
+import { codesOf } from '../support/stores';
+import { rawPage } from '../support/wire';
+
+beforeEach(() => jest.useFakeTimers());
+afterEach(() => jest.useRealTimers());
+
+const pass = (ms) => jest.advanceTimersByTimeAsync(ms);
+const lostBy = (source) => expect.objectContaining({ code: 'WRITE_LOST', source });
+
+describe('no update is lost', () => {
+  test('main and three windows each increment 1,000 times at once', async () => {
+    const { network, main, a, b, c } = await shareAmong(['a', 'b', 'c'], 0);
+    for (let n = 0; n < 1000; n++) for (const store of [main, a, b, c]) store.setState(increment);
+    await network.settle();
+    expectEverywhere([main, a, b, c], 4000);
+    expect([main, a, b, c].flatMap(codesOf)).toEqual([]);
+  });
+
+  test('a recipe runs again when only what it read has changed', async () => {
+    const { network, main, a } = await shareAmong(['a'], { price: 1, total: 0 });
+    a.setState((state) => void (state.total = 3 * state.price));
+    main.setState(set('price', 5));
+    await network.settle();
+    expectEverywhere([main, a], { price: 5, total: 15 });
+  });
+
+  test.each([
+    ['throws', (state) => state.item.name],
+    ['makes what cannot travel', (state) => state.item?.name ?? (() => {})],
+  ])('a recipe that %s when run again is reported, and costs no other', async (_, compute) => {
+    const { network, main, a } = await shareAmong(['a'], { item: { name: 'x' } });
+    a.setState((state) => void (state.copy = compute(state)), 'copy');
+    a.setState(set('after', 1));
+    main.setState((state) => void delete state.item);
+    await network.settle();
+    expectEverywhere([main, a], { after: 1 });
+    expect(a.errors.map(({ message }) => message)).toEqual([expect.stringContaining('"copy"')]);
+  });
+
+  test("a write of main's that cannot travel when run again is undone and reported", async () => {
+    const { network, main, a } = await shareAmong(['a'], {});
+    network.delay(10);
+    a.setState(set('a', 1));
+    main.setState(set('first', 1));
+    await pass(15);
+    main.setState((state) => void (state.second = state.a ? () => {} : 1));
+    await pass(100);
+    expectEverywhere([main, a], { first: 1, a: 1 });
+    expect(main.errors.map(({ path }) => path)).toEqual(['second']);
+  });
+
+  test("a refused turn leaves main's own writes as they were", async () => {
+    const { network, main, a } = await shareAmong(['a'], [], { accept: () => false });
+    network.delay(10);
+    a.setState(append('a'));
+    main.setState(append(1));
+    await pass(15);
+    const state = main.setState((list) => void list.push(Math.random()));
+    await pass(100);
+    expectEverywhere([main, a], state);
+  });
+
+  test('writes that one message cannot hold take several turns', async () => {
+    const { network, main, a } = await shareAmong(['a'], 0, { limits: { messageBytes: 1000 } });
+    for (let n = 0; n < 100; n++) a.setState(increment);
+    main.setState(increment);
+    await network.settle();
+    expectEverywhere([main, a], 101);
+    expect(a.errors).toEqual([]);
+  });
+
+  test('a listener in main that always writes does not cost a turn for each write', async () => {
+    const { network, main, a } = await shareAmong(['a'], { n: 0, seen: 0 });
+    main.subscribe(({ n }) => main.setState(set('seen', n)));
+    const recipe = jest.fn((state) => void state.n++);
+    for (let n = 0; n < 200; n++) a.setState(recipe);
+    await network.settle();
+    expectEverywhere([main, a], { n: 200, seen: 200 });
+    expect(recipe.mock.calls.length).toBeLessThan(1000);
+  });
+});
+
+describe('no writer starves', () => {
+  test.each([10, 400, 1500])(
+    'a window %i ms away gets through while the others never stop',
+    async (delay) => {
+      const { network, main, far, near } = await shareAmong(['far', 'near'], { n: 0, far: 0 });
+      network.delay(delay, 'far');
+      let count = 0;
+      const step = delay / 5;
+      for (; main.getState().far === 0 && count < 200; count++) {
+        for (const store of [main, near]) store.setState((state) => void state.n++);
+        far.setState((state) => void state.far++);
+        await pass(step);
+      }
+      expect(main.getState().far).toBeGreaterThan(0);
+      await pass(60_000);
+      expectEverywhere([main, far, near], { n: 2 * count, far: count });
+    },
+  );
+
+  test('a holder that hangs keeps the others for half a second, and lands when it wakes', async () => {
+    const { network, main, a, b } = await shareAmong(['a', 'b'], []);
+    network.delay(10, 'a');
+    a.setState(append('a'));
+    main.setState(append('main'));
+    await pass(15);
+    const resume = network.pause('a');
+    b.setState(append('b'));
+    await pass(500);
+    expectEverywhere([main, b], ['main', 'b']);
+    resume();
+    await pass(100);
+    expectEverywhere([main, a, b], ['main', 'b', 'a']);
+  });
+
+  test('a holder that crashes passes the turn on at once', async () => {
+    const { network, main, a, b } = await shareAmong(['a', 'b'], {});
+    network.delay(10, 'a');
+    a.setState(set('a', 1));
+    main.setState(set('main', 1));
+    await pass(15);
+    b.setState(set('b', 1));
+    await pass(1);
+    network.crash('a');
+    await pass(1);
+    expectEverywhere([main, b], { main: 1, a: 1, b: 1 });
+  });
+
+  test('a window whose turn fell into a gap gets another', async () => {
+    const { network, main, a } = await shareAmong(['a'], {}, { limits: { backlogBytes: 2000 } });
+    network.delay(10, 'a');
+    a.setState(set('a', 1));
+    for (const letter of 'abcdef') main.setState(set('filler', letter.repeat(1500)));
+    await pass(200);
+    expect(codesOf(a)).toContain('LIMIT_EXCEEDED');
+    expectEverywhere([main, a], { filler: 'f'.repeat(1500), a: 1 });
+  });
+});
+
+describe.each(['close', 'reload'])('a write in the same tick as a %s', (end) => {
+  test('lands', async () => {
+    const { network, main, a, b } = await shareAmong(['a', 'b'], 0);
+    a.setState(increment);
+    a.setState(increment, 'last');
+    network[end]('a');
+    await network.settle();
+    expectEverywhere([main, b], 2);
+    expect(b.descriptions()).toEqual(['last']);
+  });
+
+  test('lands if it lost a race for another path, and is reported if for the same', async () => {
+    const initial = { x: 0, y: 0, bytes: new Uint8Array(1) };
+    const { network, main, a } = await shareAmong(['a'], initial);
+    main.setState(set('x', 'main'));
+    a.setState(set('x', 'a'));
+    a.setState(set('y', 'a'));
+    a.setState(set('bytes', new Uint8Array(2)));
+    network[end]('a');
+    await network.settle();
+    expect(main.getState()).toEqual({ x: 'main', y: 'a', bytes: new Uint8Array(2) });
+    expect(network.routerErrors).toEqual([lostBy('a')]);
+  });
+
+  test('is judged in the same way before `ready`', async () => {
+    const { network, main, join } = startSharing({ x: 5, y: 0 });
+    await network.settle();
+    const a = join('a', { x: 0, y: 0 });
+    for (const key of ['x', 'y']) a.setState((state) => void state[key]++);
+    network[end](a.connection);
+    await network.settle();
+    expect(main.getState()).toEqual({ x: 5, y: 1 });
+    expect(network.routerErrors).toEqual([lostBy('a')]);
+  });
+
+  test('is reported if main does not have the store', async () => {
+    const network = startNetwork();
+    const a = share(network.connect('a'), 0);
+    await network.settle();
+    a.setState(increment);
+    network[end]('a');
+    await network.settle();
+    expect(network.routerErrors).toEqual([lostBy('a')]);
+  });
+
+  test("still has to pass main's accept", async () => {
+    const { network, main, a } = await shareAmong(['a'], {}, { accept: () => false });
+    main.setState(set('main', 1));
+    a.setState(set('a', 1));
+    network[end]('a');
+    await network.settle();
+    expect(main.getState()).toEqual({ main: 1 });
+    expect(network.routerErrors).toEqual([lostBy('a')]);
+  });
+
+  test("is not undone by another window's turn", async () => {
+    const { network, main, a, b } = await shareAmong(['a', 'b'], {});
+    network.delay(10, 'b');
+    b.setState(set('b', 1));
+    main.setState(set('first', 1));
+    await pass(15);
+    main.setState(set('second', 1));
+    a.setState(set('a', 1));
+    network[end]('a');
+    await pass(100);
+    expectEverywhere([main, b], { first: 1, second: 1, a: 1, b: 1 });
+  });
+});
+
+describe('a page that does without the library', () => {
+  const name = 'shared:default';
+  const open = { kind: 'open', name, writer: 1, confirmed: 0 };
+
+  test('cannot disturb main, or another window, with malformed messages', async () => {
+    const { network, main, a } = await shareAmong(['a'], { n: 0 });
+    const page = rawPage(network, 'raw');
+    const junk = [null, 7, -1, 1.5, 'text', [], [null], ['{'], {}, { patch: [9, 9] }];
+    const shapes = [
+      { ...open, part: undefined },
+      { kind: 'write', name, seq: 1, change: {}, error: undefined },
+      { kind: 'redo', name, seq: 1, base: 0, line: 0, changes: [] },
+      { kind: 'close', name },
+    ];
+    let writer = 1;
+    for (const shape of shapes) {
+      for (const field of Object.keys(shape)) {
+        for (const value of junk) {
+          const messages = [{ ...open, writer: ++writer }, { ...shape, [field]: value }, value];
+          page.post('replica', 'ELECTRON_PROCESS', ...messages);
+          page.post('replica', 'a', { kind: 'unavailable', name }, ...messages);
+          await pass(0);
+        }
+      }
+    }
+    a.setState(set('n', 1));
+    await pass(10_000);
+    expectEverywhere([main, a], { n: 1 });
+    expect(new Set(codesOf(main))).toEqual(new Set(['INVALID_MESSAGE']));
+    expect(a.errors).toEqual([]);
+  });
+
+  test('that never takes its turn has no more than holdBytes kept for it', async () => {
+    const { network, main } = await shareAmong([], {}, { limits: { holdBytes: 1000 } });
+    const page = rawPage(network, 'raw');
+    const writes = Array.from({ length: 500 }, (_, n) => ({
+      kind: 'write',
+      name,
+      seq: n + 1,
+      change: { patch: [1, null, `key${n}`, [0, n]], undo: [1, null, `key${n}`, null] },
+    }));
+    page.post('replica', 'ELECTRON_PROCESS', open, ...writes);
+    await network.settle();
+    network.close(page.transport);
+    await network.settle();
+    const kept = Object.keys(main.getState());
+    expect(kept.length).toBeGreaterThan(0);
+    expect(kept.length).toBeLessThan(20);
+    expect(network.routerErrors.map(({ message }) => message)).toEqual([
+      expect.stringContaining('holdBytes'),
+    ]);
+  });
+});

@@ -1,0 +1,278 @@
+/** @jest-environment jsdom */
+import { getElectronReduxCommState } from 'electron-redux-comm';
+import {
+  useGlobalDispatch,
+  useLocalDispatch,
+  useSharedState,
+  useWindows,
+  useWindowState,
+} from 'electron-redux-comm/react';
+import { act, StrictMode, version } from 'react';
+import { version as domVersion } from 'react-dom';
+import { createRoot } from 'react-dom/client';
+import { Provider } from 'react-redux';
+import { thunk } from 'redux-thunk';
+import { makeStore, startNetwork, watchConsole } from '../../support/network';
+import { set, shareAmong } from '../../support/shared';
+import { payloadsOf } from '../../support/stores';
+import { syncAmong } from '../../support/sync';
+import { tapped } from '../../support/wire';
+
+globalThis.IS_REACT_ACT_ENVIRONMENT = true;
+
+const logged = watchConsole();
+const roots = [];
+
+/** A test that unmounts what it rendered, and fails if React warned. */
+function reactTest(name, run) {
+  test(name, async () => {
+    try {
+      await run();
+    } finally {
+      await act(async () => roots.splice(0).forEach((root) => root.unmount()));
+    }
+    expect(logged).toEqual([]);
+  });
+}
+
+/** Renders hooks, each in a component of its own, and records what each render got. */
+function mount(store, { isStrict = false } = {}) {
+  const root = createRoot(document.createElement('div'));
+  roots.push(root);
+  const renders = {};
+  function Probe({ name, use }) {
+    (renders[name] ??= []).push(use());
+    return null;
+  }
+  function render(hooks) {
+    const probes = Object.entries(hooks).map(([name, use]) => (
+      <Probe key={name} name={name} use={use} />
+    ));
+    const tree = store ? <Provider store={store}>{probes}</Provider> : probes;
+    act(() => root.render(isStrict ? <StrictMode>{tree}</StrictMode> : tree));
+  }
+  return { renders, render };
+}
+
+const settle = (network, run = () => {}) =>
+  act(async () => {
+    run();
+    await network.settle();
+  });
+
+test(`React ${version} runs with its own react-dom`, () => {
+  expect(domVersion.split('.')[0]).toBe(version.split('.')[0]);
+});
+
+describe('useWindowState', () => {
+  async function start() {
+    const network = startNetwork();
+    const desk = network.open('desk', { state: { App: { title: 'one', count: 0 } } });
+    const { connection, takeSent } = tapped(network);
+    const reader = makeStore(connection, { state: { own: 0 } });
+    await network.settle();
+    const subscriptions = () => getElectronReduxCommState(reader.getState()).subscriptions;
+    const requests = () => takeSent().filter(({ kind }) => kind === 'subscribe');
+    return { network, desk, reader, subscriptions, requests };
+  }
+  const useTitle = () => useWindowState('desk', { App: { title: true } });
+
+  reactTest('renders only when its own value changes, and merges nothing', async () => {
+    const { network, desk, reader } = await start();
+    const { render, renders } = mount(reader);
+    render({ title: useTitle, count: () => useWindowState('desk', { App: { count: true } }) });
+    await settle(network);
+    await settle(network, () => desk.set('App', { title: 'one', count: 1 }));
+    await settle(network, () => reader.set('own', 1));
+    await settle(network, () => desk.set('App', { title: 'two', count: 1 }));
+    expect(renders.title).toEqual([
+      undefined,
+      { App: { title: 'one' } },
+      { App: { title: 'two' } },
+    ]);
+    expect(renders.count).toHaveLength(3);
+    expect(reader.getState().App).toBeUndefined();
+  });
+
+  reactTest('an inline filter subscribes once, and equal filters share that', async () => {
+    const { network, reader, subscriptions, requests } = await start();
+    const { render, renders } = mount(reader);
+    const one = () => useWindowState('desk', { App: { title: true, count: true } });
+    const other = () => useWindowState('desk', { App: { count: true, title: true } });
+    for (const hooks of [{ one }, { one }, { one, other }, { other }, { one }]) {
+      render(hooks);
+      await settle(network);
+      expect(subscriptions()).toHaveLength(1);
+    }
+    expect(requests()).toHaveLength(1);
+    expect(renders.other).not.toContain(undefined);
+  });
+
+  reactTest("follows a new filter or window, and never shows the old one's value", async () => {
+    const { network, reader, subscriptions } = await start();
+    network.open('other', { state: { App: { count: 9 } } });
+    const { render, renders } = mount(reader);
+    for (const [name, key] of [
+      ['desk', 'title'],
+      ['desk', 'count'],
+      ['other', 'count'],
+    ]) {
+      render({ value: () => useWindowState(name, { App: { [key]: true } })?.App[key] });
+      await settle(network);
+    }
+    expect(renders.value).toEqual([undefined, 'one', undefined, 0, undefined, 9]);
+    expect(subscriptions()).toHaveLength(1);
+  });
+
+  reactTest("keeps its value through the publisher's reload", async () => {
+    const { network, reader } = await start();
+    const { render, renders } = mount(reader);
+    render({ title: useTitle });
+    await settle(network);
+    await settle(network, () =>
+      makeStore(network.reload('desk'), { state: { App: { title: 'one' } } }),
+    );
+    expect(renders.title).toHaveLength(2);
+  });
+
+  reactTest('leaves nothing behind after 100 mounts in StrictMode', async () => {
+    const { network, desk, reader, subscriptions } = await start();
+    let listeners = 0;
+    const subscribe = (listener) => {
+      const stop = reader.subscribe(listener);
+      listeners++;
+      return () => (listeners--, stop());
+    };
+    const { render, renders } = mount({ ...reader, subscribe }, { isStrict: true });
+    render({});
+    const listenersOfProvider = listeners;
+    for (let n = 0; n < 100; n++) {
+      render({ title: useTitle, windows: useWindows });
+      if (n % 3 === 0) await settle(network);
+      render({});
+      if (n % 2 === 0) await settle(network);
+    }
+    await settle(network);
+    expect(renders.title).toContainEqual({ App: { title: 'one' } });
+    expect([subscriptions(), listeners]).toEqual([[], listenersOfProvider]);
+
+    const traffic = [];
+    network.router.observe((event) => event.kind === 'parcel' && traffic.push(event));
+    await settle(network, () => desk.set('App', { title: 'two' }));
+    expect(traffic).toEqual([]);
+  });
+
+  reactTest('a bad filter throws in the render, with its path', async () => {
+    const { reader } = await start();
+    const useBad = () => useWindowState('desk', { App: { title: () => {} } });
+    expect(() => mount(reader).render({ useBad })).toThrow('App.title');
+    // React 18 also logs what it throws.
+    logged.length = 0;
+  });
+});
+
+reactTest('useWindows renders only when a window comes or goes', async () => {
+  const network = startNetwork();
+  const a = network.open('a', { state: { own: 0 } });
+  await network.settle();
+  const { render, renders } = mount(a);
+  render({ windows: useWindows });
+  await settle(network, () => network.open('b'));
+  await settle(network, () => network.openMain());
+  await settle(network, () => a.set('own', 1));
+  await settle(network, () => network.close('b'));
+  expect(renders.windows).toEqual([['a'], ['a', 'b'], ['a']]);
+});
+
+reactTest('useGlobalDispatch sends to its target, and keeps its identity', async () => {
+  const network = startNetwork();
+  const [main, a, b] = [network.openMain(), network.open('a'), network.open('b')];
+  await network.settle();
+  const { render, renders } = mount(a);
+  for (const name of ['b', 'b', 'a'])
+    render({ main: useGlobalDispatch, named: () => useGlobalDispatch([name]) });
+  expect(renders.named[1]).toBe(renders.named[0]);
+  await settle(network, () =>
+    [renders.main[0], ...renders.named].forEach((send, payload) => send({ type: 'HI', payload })),
+  );
+  expect([main, b, a].map((store) => payloadsOf(store, 'HI'))).toEqual([[0], [1, 2], [3]]);
+});
+
+reactTest("useLocalDispatch keeps actions at home, a thunk's too", async () => {
+  const { network, main, a } = await syncAmong(['a'], { a: { middleware: [thunk] } });
+  const { render, renders } = mount(a);
+  render({ dispatch: useLocalDispatch });
+  render({ dispatch: useLocalDispatch });
+  const [dispatch, again] = renders.dispatch;
+  expect(again).toBe(dispatch);
+
+  const action = Object.freeze({ type: 'HI', meta: Object.freeze({ kept: true }) });
+  dispatch(action);
+  expect(
+    dispatch((inner, getState) => inner((deepest) => deepest({ type: 'HI' }) && getState().list)),
+  ).toEqual([]);
+  expect(() => dispatch({ type: 'HI', meta: 'text' })).toThrow('HI: meta');
+  await settle(network);
+  expect(a.seen('HI').map(({ meta }) => meta)).toEqual([
+    { kept: true, scope: 'local' },
+    { scope: 'local' },
+  ]);
+  expect(main.seen('HI')).toEqual([]);
+});
+
+describe('useSharedState', () => {
+  reactTest('needs no Redux store, and renders only when its own value changes', async () => {
+    const { network, main, a } = await shareAmong(['a'], { x: 0, y: 0 });
+    const { render, renders } = mount();
+    render({
+      all: () => useSharedState(a),
+      x: () => useSharedState(a, ({ x }) => x)[0],
+      built: () => useSharedState(a, ({ x }) => ({ list: [x] }))[0],
+    });
+    await settle(network, () => main.setState(set('y', 1)));
+    const [, setState] = renders.all[0];
+    await settle(network, () => setState(set('x', 1)));
+    expect(renders.all.map(([state]) => state)).toEqual([
+      { x: 0, y: 0 },
+      { x: 0, y: 1 },
+      { x: 1, y: 1 },
+    ]);
+    expect([renders.x, renders.built]).toEqual([
+      [0, 1],
+      [{ list: [0] }, { list: [1] }],
+    ]);
+    expect(main.getState()).toEqual({ x: 1, y: 1 });
+  });
+
+  reactTest('follows a new selector or store at once', async () => {
+    const { a } = await shareAmong(['a'], { x: 1, y: 2 });
+    const { b } = await shareAmong(['b'], { y: 3 });
+    const { render, renders } = mount();
+    for (const [store, key] of [
+      [a, 'x'],
+      [a, 'y'],
+      [b, 'y'],
+    ]) {
+      render({ value: () => useSharedState(store, (state) => state[key])[0] });
+    }
+    expect(renders.value).toEqual([1, 2, 3]);
+  });
+
+  reactTest('leaves no listener behind after 100 mounts in StrictMode', async () => {
+    const { a } = await shareAmong(['a'], 0);
+    let listeners = 0;
+    const subscribe = (listener) => {
+      const stop = a.subscribe(listener);
+      listeners++;
+      return () => (listeners--, stop());
+    };
+    const store = { ...a, subscribe };
+    const { render } = mount(undefined, { isStrict: true });
+    for (let n = 0; n < 100; n++) {
+      render({ value: () => useSharedState(store) });
+      expect(listeners).toBe(1);
+      render({});
+    }
+    expect(listeners).toBe(0);
+  });
+});
