@@ -12,6 +12,19 @@ afterEach(() => {
   for (const end of running.splice(0).reverse()) end();
 });
 
+/** Gives a list of what the current test has logged as an error or a warning. */
+export function watchConsole() {
+  const logged = [];
+  beforeEach(() => {
+    logged.length = 0;
+    for (const level of ['error', 'warn']) {
+      const spy = jest.spyOn(console, level).mockImplementation((...parts) => logged.push(parts));
+      running.push(() => spy.mockRestore());
+    }
+  });
+  return logged;
+}
+
 /** A reducer that `{ type: 'SET', slice, value }` replaces, and whose `value` may be a function. */
 export const settable =
   (slice, initial) =>
@@ -20,9 +33,13 @@ export const settable =
     return typeof action.value === 'function' ? action.value(state) : action.value;
   };
 
-/** Makes a real store, with its saga running, and records what its middleware and `onError` see. */
+/**
+ * Makes a real store, with its saga running unless `runSaga` is false, and records what its
+ * middleware and `onError` see. `wrap` changes the root reducer; `innermost` is one more enhancer.
+ */
 export function makeStore(connection, setUp = {}) {
-  const { state = {}, reducers = {}, middleware = [], enhancerLast = false, ...options } = setUp;
+  const { state = {}, reducers = {}, middleware = [], enhancerLast, ...more } = setUp;
+  const { wrap = (reducer) => reducer, preloaded, innermost, runSaga, ...options } = more;
   const actions = [];
   const errors = [];
   const record = () => (next) => (action) => {
@@ -35,22 +52,26 @@ export function makeStore(connection, setUp = {}) {
     applyMiddleware(record, ...middleware, sagas),
   ];
   const store = legacy_createStore(
-    combineReducers({
-      [options.reducerName ?? 'ElectronReduxComm']: ElectronReduxCommReducer,
-      ...Object.fromEntries(
-        Object.entries(state).map(([key, value]) => [key, settable(key, value)]),
-      ),
-      ...reducers,
-    }),
-    compose(...(enhancerLast ? enhancers.reverse() : enhancers)),
+    wrap(
+      combineReducers({
+        [options.reducerName ?? 'ElectronReduxComm']: ElectronReduxCommReducer,
+        ...Object.fromEntries(
+          Object.entries(state).map(([key, value]) => [key, settable(key, value)]),
+        ),
+        ...reducers,
+      }),
+    ),
+    preloaded,
+    compose(...(enhancerLast ? enhancers.reverse() : enhancers), innermost ?? compose()),
   );
-  const task = sagas.run(ElectronReduxCommSaga);
+  const run = () => sagas.run(ElectronReduxCommSaga);
 
   return {
     ...store,
     connection,
     sagas,
-    task,
+    task: runSaga === false ? undefined : run(),
+    runSaga: run,
     actions,
     errors,
     set: (slice, value) => store.dispatch({ type: 'SET', slice, value }),
