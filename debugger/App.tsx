@@ -13,7 +13,7 @@ import { useShortcuts } from './ui/useShortcuts';
 import { Windows } from './windows/Windows';
 import './app.css';
 
-/** Panels are hidden, not unmounted, so each is as it was left. The timeline is in three tabs. */
+/** Each panel is found as it was left. The timeline stands beside both Windows and Send. */
 export function App({ client }: { client: Client }): ReactNode {
   const knowledge = useSyncExternalStore(client.subscribe, client.getKnowledge);
   const { topology, log, isRouting } = knowledge;

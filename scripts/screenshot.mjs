@@ -35,10 +35,16 @@ async function takeScreenshot(app) {
   await page.getByLabel('Graph').getByRole('button', { name: 'reader' }).click();
 
   for (const { play } of STEPS) await play(pages);
-  // The rates are those of the last seconds, so the picture ends on something that has just happened.
-  await pages.reader.getByRole('button', { name: 'Like' }).click();
-  await pages.desk.getByRole('button', { name: /^Save$/ }).click();
-  await page.getByRole('row').filter({ hasText: 'ARTICLE_SAVED' }).nth(1).click();
+  const rows = page.getByRole('row');
+  // The tour ends with the reader's reload, so its snapshot says that the timeline is complete.
+  await rows
+    .filter({ hasText: /reader\s*snapshot/ })
+    .first()
+    .waitFor();
+  await rows
+    .filter({ hasText: /forwarded\s*ARTICLE_SAVED/ })
+    .first()
+    .click();
 
   await mkdir(dirname(SCREENSHOT), { recursive: true });
   await page.screenshot({ path: SCREENSHOT });

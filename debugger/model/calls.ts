@@ -28,7 +28,10 @@ export function createCallTracker(): CallTracker {
     note(entry, { kind, id }) {
       const { from, to, problem } = entry;
       const isFromCaller = kind === 'call' || kind === 'cancel';
-      const key = JSON.stringify([isFromCaller ? [from, to] : [to, from], Number(id)]);
+      const key = JSON.stringify([
+        isFromCaller ? [from, to] : [to, from],
+        typeof id === 'number' && id,
+      ]);
       if (kind === 'call' && !problem) {
         entry.call = { request: entry, outcome: 'pending' };
         pending.set(key, entry.call);

@@ -6,8 +6,8 @@ import type { InspectMessage, Inspection } from '../../lib/link/protocol';
 import { after } from '../../lib/link/timers';
 import type { Transport } from '../../lib/link/transport';
 import { decodeAny, MAX_DEPTH } from './decode';
+import { buildTopology, isInspection, type Topology } from './topology';
 import { createTraffic, type Log } from './traffic';
-import { buildTopology, type Topology } from './topology';
 
 /** All that the page knows of the app. It is replaced, never changed. */
 export interface Knowledge {
@@ -105,7 +105,7 @@ export function createClient(transport: Transport): Client {
       return learnState({ name, error: messageOf(thrown) });
     }
     if (answer.kind === 'inspection') {
-      inspections.set(name, answer);
+      if (isInspection(answer)) inspections.set(name, answer);
     } else if (answer.kind === 'state' && ('state' in answer || answer.error)) {
       const { version, state, error } = answer;
       learnState({ name, version, state, error: error && messageOf(error) });

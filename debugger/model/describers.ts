@@ -9,6 +9,7 @@ import type {
   WireAction,
 } from '../../lib/link/protocol';
 import type { Change } from '../../lib/shared/changes';
+import { isPlainObject } from '../../lib/values/kinds';
 import { formatCount } from './format';
 
 /** What the timeline can be filtered by, in the order of its buttons. */
@@ -56,8 +57,8 @@ const DESCRIBERS: { [T in Exclude<Topic, 'inspect'>]: Describer<T> } = {
 export function describe(topic: string, message: unknown): Description {
   try {
     const describer = DESCRIBERS[topic as keyof typeof DESCRIBERS];
-    const description = describer(message as never);
-    if (typeof description.title === 'string') return description;
+    const description = isPlainObject(message) ? describer(message as never) : undefined;
+    if (typeof description?.title === 'string') return description;
   } catch {
     // It is malformed, or of a topic that has no describer.
   }
@@ -66,7 +67,7 @@ export function describe(topic: string, message: unknown): Description {
 
 function describeAction(kind: Kind, action: WireAction | undefined): Description {
   // Of a message that was too large to keep, only the first fields are left.
-  const { type = '(unknown type)', ...rest } = action ?? {};
+  const { type = '(unknown type)', meta: _meta, ...rest } = action ?? {};
   const gist = 'payload' in rest ? rest.payload : Object.keys(rest).length > 0 ? rest : undefined;
   return { kind, title: type, value: action, gist };
 }
@@ -114,10 +115,14 @@ function describeReplica(message: ReplicaMessage): Description {
   };
   switch (message.kind) {
     case 'write': {
-      if (isSync) return describeAction(kind, message.change as WireAction);
+      if (isSync && !message.error) return describeAction(kind, message.change as WireAction);
       const { description, patch } = (message.change ?? {}) as Change;
-      return { ...titled('write', description), patch };
+      return { ...titled('write', description), patch, error: message.error };
     }
+    case 'redo':
+      return titled(`redoes ${formatCount(message.changes.length, 'write')}`);
+    case 'retry':
+      return titled('lost a race, try again');
     case 'event':
       return describeAction(kind, message.event as WireAction);
     case 'update':

@@ -53,7 +53,7 @@ export function readMessage(id: number, parcel: Parcel, text: string): [Entry, u
   const { time, steady, from, to, topic, outcome, fullSize } = parcel;
   const isSmall = text.length <= PREVIEWED_SIZE;
   const message = attempt(isSmall ? decodeAny : JSON.parse, text);
-  const description = describe(topic, message);
+  const { description, title, summary } = summarize(topic, message, isSmall);
   const error = parcel.error ?? description.error;
 
   let problem: Problem | undefined;
@@ -62,7 +62,7 @@ export function readMessage(id: number, parcel: Parcel, text: string): [Entry, u
     problem = { status: outcome === 'sent' ? 'failed' : outcome, reason: explain(error) };
 
   const { kind } = description;
-  const [title, summary] = headline(description, isSmall);
+
   const size = fullSize ?? text.length;
   return [
     { id, time, steady, kind, from, to, topic, title, summary, text, size, problem },
@@ -100,6 +100,20 @@ function explain({ code, message, delivered }: CommErrorPayload): string {
   // An error inside a message is as unchecked as the message.
   const texts = [code, message].filter((part) => typeof part === 'string');
   return shorten(texts.join(': ') + doubt, 2000);
+}
+
+function summarize(
+  topic: Topic,
+  message: unknown,
+  hasValues: boolean,
+): { description: Description; title: string; summary: string } {
+  const description = describe(topic, message);
+  try {
+    const [title, summary] = headline(description, hasValues);
+    return { description, title, summary };
+  } catch {
+    return { description, title: 'malformed', summary: '' };
+  }
 }
 
 function headline(description: Description, hasValues: boolean): [title: string, summary: string] {

@@ -116,11 +116,12 @@ export function formatKey(key: unknown): string {
 export function preview(value: unknown, room = 120): string {
   const shape = shapeOf(typeof value === 'string' ? value.slice(0, room) : value);
   if ('text' in shape) return shorten(shape.text, room);
-  const label = Array.isArray(value) ? '' : shape.label;
+  // The brackets say enough of a collection, and the line is short.
+  const label = kindOf(value) === 'leaf' ? shape.label : '';
   return `${label && `${label} `}${previewChildren(shape, room - label.length)}`;
 }
 
-/** `preview`, without the label. */
+/** The inside of a branch on one line. */
 export function previewChildren({ isSequence, children }: Branch, room: number): string {
   const parts: string[] = [];
   let left = room - 4;

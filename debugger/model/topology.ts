@@ -45,20 +45,12 @@ export function buildTopology(
     processes.find(({ storeName }) => storeName === name)?.name ?? name;
 
   const subscriptions = [...inspections].flatMap(([subscriber, inspection]) =>
-    objectsOf(inspection.subscriptions).map((each): Subscription => {
-      const { windowName, version, id, status, actionTypes, filter } = each;
-      const publisher = resolve(String(windowName));
-      const stream = actionTypes ? 'actions' : version;
-      return {
-        key: JSON.stringify([subscriber, String(windowName), id && String(id)]),
-        publisher,
-        subscriber,
-        status: String(status),
-        perSecond: stream === undefined ? 0 : rates.of(publisher, subscriber, stream),
-        ...(Array.isArray(actionTypes)
-          ? { actionTypes: actionTypes.map(String) }
-          : { id: String(id), filter }),
-      };
+    inspection.subscriptions.map(({ windowName, version, ...rest }): Subscription => {
+      const publisher = resolve(windowName);
+      const stream = rest.actionTypes ? 'actions' : version;
+      const perSecond = stream === undefined ? 0 : rates.of(publisher, subscriber, stream);
+      const key = JSON.stringify([subscriber, windowName, rest.id]);
+      return { ...rest, key, publisher, subscriber, perSecond };
     }),
   );
   subscriptions.sort((a, b) => compare(a.key, b.key));
@@ -67,7 +59,7 @@ export function buildTopology(
   for (const { publisher: name } of subscriptions)
     nodes.set(name, { name, presence: 'absent', history: [] });
   for (const { name, hasStore } of processes) {
-    const history = objectsOf(inspections.get(name)?.history);
+    const history = inspections.get(name)?.history ?? [];
     nodes.set(name, { name, presence: hasStore ? 'store' : 'no store', history });
   }
 
@@ -78,9 +70,23 @@ export function buildTopology(
   return fingerprint(next) === fingerprint(last) ? last : next;
 }
 
-/** An inspection comes from a page, and one page's nonsense must not blank the debugger. */
-function objectsOf<Item>(list: Item[] | undefined): Item[] {
-  return Array.isArray(list) ? list.filter(isPlainObject) : [];
+/** An inspection comes from a page, and one page's nonsense must not stop the debugger. */
+export function isInspection({ subscriptions, history }: Inspection): boolean {
+  const areTexts = (values: unknown): boolean =>
+    Array.isArray(values) && values.every((value) => typeof value === 'string');
+  const areAll = <Item>(items: Item[], test: (item: Item) => boolean): boolean =>
+    Array.isArray(items) && items.every((item) => isPlainObject(item) && test(item));
+  return (
+    areAll(
+      subscriptions,
+      ({ windowName, status, id = '', actionTypes = [], version = 0 }) =>
+        areTexts([windowName, status, id]) && areTexts(actionTypes) && typeof version === 'number',
+    ) &&
+    areAll(
+      history,
+      ({ peers, time, action }) => areTexts(peers) && areTexts([action]) && Number.isFinite(time),
+    )
+  );
 }
 
 const compare = (a: string, b: string): number => a.localeCompare(b, 'en', { numeric: true });

@@ -3,6 +3,7 @@ import { changesOf } from '../model/changes';
 import { contentOf, type Entry } from '../model/entries';
 import { formatName, formatSize, formatTime } from '../model/format';
 import { Badge, toneOf } from '../ui/Badge';
+import { Guard } from '../ui/Guard';
 import { Icon } from '../ui/Icon';
 import { Paged } from '../ui/Paged';
 import { Tree } from '../ui/Tree';
@@ -60,7 +61,12 @@ export function Details({ entry, entries, onClose }: DetailsProps): ReactNode {
 const Content = memo(function Content({ entry }: { entry: Entry }): ReactNode {
   const content = useMemo(() => contentOf(entry), [entry]);
   if (entry.size > entry.text.length) return <p className="muted">It was too large to keep.</p>;
-  if (content.patch !== undefined) return <Changes patch={content.patch} />;
+  if (content.patch !== undefined)
+    return (
+      <Guard>
+        <Changes patch={content.patch} />
+      </Guard>
+    );
   if (content.value === undefined) return <p className="muted">It carries no value.</p>;
   return <Tree value={content.value} />;
 });

@@ -50,11 +50,16 @@ export function useRowWindow(entries: readonly Entry[]): RowWindow {
   }, []);
 
   useLayoutEffect(() => {
-    const element = scroller.current!;
-    // Even a write that changes nothing would end a smooth scroll.
-    if (Math.abs(element.scrollTop - top) >= 1) element.scrollTop = top;
-    known.current = element.scrollTop;
-  }, [top, height]);
+    // A scroll of the user's may have moved on since it was heard of, and must not be pulled back.
+    if (Math.abs(known.current - top) >= 1) scrollTo(top);
+  }, [top]);
+  // A list that was hidden has lost its place.
+  useLayoutEffect(() => scrollTo(top), [height]);
+
+  function scrollTo(pixels: number): void {
+    scroller.current!.scrollTop = pixels;
+    known.current = scroller.current!.scrollTop;
+  }
 
   function anchorAt(pixels: number): void {
     const entry = entries[Math.floor(pixels / ROW_HEIGHT)];

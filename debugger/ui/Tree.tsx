@@ -1,6 +1,7 @@
 import { memo, useState, type ReactNode } from 'react';
 import { formatCount } from '../model/format';
 import { formatKey, previewChildren, shapeOf, type Branch, type Leaf } from '../model/shape';
+import { Guard } from './Guard';
 import { Paged } from './Paged';
 import './tree.css';
 
@@ -18,7 +19,9 @@ const LONGEST_TEXT = 400;
 export const Tree = memo(function Tree({ value, name, rows = 60 }: TreeProps): ReactNode {
   return (
     <code className="tree">
-      <Value value={value} name={name} rows={rows} isRoot />
+      <Guard>
+        <Value value={value} name={name} rows={rows} isRoot />
+      </Guard>
     </code>
   );
 });

@@ -1,5 +1,7 @@
 import { memo, useMemo, type ReactNode } from 'react';
 import type { Inspection } from '../../lib/link/protocol';
+import { ABSENT } from '../../lib/values/kinds';
+import { isMap, withEntry } from '../../lib/values/maps';
 import { contentOf, type Entry } from '../model/entries';
 import { formatName, formatTime } from '../model/format';
 import type { Node } from '../model/topology';
@@ -8,6 +10,7 @@ import { Tree } from '../ui/Tree';
 type Past = Inspection['history'][number];
 
 const SEEN_COUNT = 15;
+const PREPOSITIONS = { sent: 'to', received: 'from' };
 
 /** A store's own record, if its `debug` option keeps one. Else what the timeline has. */
 export function RecentActions({
@@ -32,9 +35,9 @@ export function RecentActions({
             <ol>
               {list.map(({ time, peers, action }, index) => (
                 <PastAction
-                  key={`${time} ${list.filter((other, at) => at > index && other.time === time).length}`}
+                  key={keyOf(list, index)}
                   time={time}
-                  peers={`${direction === 'sent' ? 'to' : 'from'} ${peers.map(formatName).join(', ')}`}
+                  peers={`${PREPOSITIONS[direction]} ${peers.map(formatName).join(', ')}`}
                   text={action}
                 />
               ))}
@@ -50,6 +53,14 @@ export function RecentActions({
       )}
     </>
   );
+}
+
+/** It stays the same as newer ones arrive, so an action that is unfolded stays so. */
+function keyOf(newestFirst: Past[], index: number): string {
+  const { time } = newestFirst[index]!;
+  let twins = 0;
+  while (newestFirst[index + twins + 1]?.time === time) twins++;
+  return `${time} ${twins}`;
 }
 
 function findSeen(name: string, entries: readonly Entry[]): Past[] {
@@ -73,10 +84,13 @@ interface PastActionProps {
 }
 
 const PastAction = memo(function PastAction({ time, peers, text }: PastActionProps): ReactNode {
-  const { title, value } = useMemo(() => contentOf({ topic: 'action', text }), [text]);
+  const { title, fields } = useMemo(() => {
+    const { title, value } = contentOf({ topic: 'action', text });
+    return { title, fields: isMap(value) ? withEntry(value, 'type', ABSENT) : value };
+  }, [text]);
   return (
     <li className="past-action">
-      <Tree name={`${title} `} value={value} rows={0} />
+      <Tree name={`${title} `} value={fields} rows={0} />
       <span className="muted clipped">
         {peers} · {formatTime(time)}
       </span>

@@ -1,0 +1,48 @@
+import { createClient } from '../../debugger/model/client';
+import { servePage } from '../../lib/debugger/serve-page';
+import { soon } from '../../lib/link/timers';
+
+const running = [];
+beforeEach(() => jest.useFakeTimers());
+afterEach(() => {
+  for (const close of running.splice(0)) close();
+  jest.useRealTimers();
+});
+
+/** Both sides of the debugger on a test network: all of it but the window. The clock is fake. */
+export function openDebuggerOn(network, findRouter = () => network.router) {
+  let receive;
+  const frames = [];
+  const server = servePage({
+    link: network.main,
+    findRouter,
+    send: (frame) => frames.push(frame) && soon(() => receive(frame)),
+  });
+  const client = createClient({
+    send: (request) => soon(() => server.receive(request)),
+    listen: (listener) => (receive = listener),
+  });
+  const close = () => [client, server].forEach(({ stop }) => stop());
+  running.push(close);
+
+  return {
+    ...client,
+    server,
+    frames,
+    close,
+    /** Lets this much time pass, with all that is sent meanwhile arriving. */
+    async wait(ms = 600) {
+      for (let passed = 0; passed < ms; passed += 50) {
+        await network.settle();
+        await jest.advanceTimersByTimeAsync(50);
+      }
+    },
+    entries: (...kinds) =>
+      client.getKnowledge().log.entries.filter(({ kind }) => !kinds.length || kinds.includes(kind)),
+    topology: () => client.getKnowledge().topology,
+  };
+}
+
+/** An entry as one line, much as the timeline has it. */
+export const lineOf = ({ from, to, kind, title, summary, problem }) =>
+  [to ? `${from}>${to}` : from, kind, problem?.status, title, summary].filter(Boolean).join(' ');
