@@ -32,7 +32,7 @@ export interface Dispatcher {
 }
 
 export function createDispatcher(link: Link, { accept }: EnhancerOptions): Dispatcher {
-  // Not in the channel's buffer: a saga takes from that by recursion, which a burst would overflow.
+  // Not in the channel's buffer, so that a burst costs one effect, and can be run without the saga.
   const waiting: Job[] = [];
   const jobs = channel<Job>(buffers.sliding(1));
   let isClosed = false;
