@@ -35,8 +35,10 @@ const typescript = {
   options: { tsconfig: here('tsconfig.json') },
 };
 
-// Without `sideEffects`, the library's package.json would mark these imports as safe to drop.
-const css = { test: /\.css$/, use: [MiniCssExtractPlugin.loader, 'css-loader'], sideEffects: true };
+const css = { test: /\.css$/, use: [MiniCssExtractPlugin.loader, 'css-loader'] };
+
+// The library's package.json, which is the demo's too, would mark bare imports as safe to drop.
+const ownFiles = { include: here('.'), sideEffects: true };
 
 const shared = {
   context: here('.'),
@@ -45,7 +47,7 @@ const shared = {
   devtool: 'cheap-module-source-map',
   output: { path: here('dist') },
   resolve: { extensions: ['.ts', '.tsx', '.js'] },
-  module: { rules: [typescript, css] },
+  module: { rules: [typescript, css, ownFiles] },
 };
 
 export default [

@@ -16,7 +16,8 @@ export async function playTour({ executable, flags, env }, demo) {
   let app;
   try {
     const args = [...flags, `--user-data-dir=${profile}`, demo];
-    app = await _electron.launch({ executablePath: executable, args, env });
+    // Playwright would otherwise hold every page to the light scheme.
+    app = await _electron.launch({ executablePath: executable, args, env, colorScheme: null });
     await playSteps(app);
     await mkdir(dirname(SCREENSHOT), { recursive: true });
     await writeFile(SCREENSHOT, await captureScreen(app));

@@ -82,6 +82,45 @@ export const STEPS = [
     },
   },
   {
+    title: 'The reader adds a to-do, in a store that every window may write.',
+    async play({ reader, dashboard }) {
+      await button(reader, 'Follow up').click();
+      const task = await shown(dashboard.getByLabel('To do').locator('label'), HEADLINE);
+      return [`reader -> all       write: "${task}"`];
+    },
+  },
+  {
+    title: 'The dashboard chooses a theme, which is a synced slice.',
+    async play({ desk, dashboard }) {
+      await button(dashboard, 'Theme').click();
+      await button(desk, 'Theme: light').waitFor();
+      const theme = await desk.evaluate(() => globalThis.store.getState().Theme);
+      return [`dashboard -> all    action: the desk's theme is now ${theme}`];
+    },
+  },
+  {
+    title: 'The desk calls main to export that author’s articles.',
+    async play({ desk }) {
+      await desk.getByLabel('Search').fill(await desk.getByLabel('Author').inputValue());
+      await button(desk, 'Export').click();
+      const outcome = await shown(desk.getByLabel('Export').getByRole('status'), 'Exported');
+      await desk.getByLabel('Search').clear();
+      return [`desk -> main        call: exportArticles(), then "${outcome}"`];
+    },
+  },
+  {
+    title: 'The desk is moved away. "Tile windows" puts it back, through main’s state.',
+    async play({ desk }) {
+      const home = await desk.evaluate(() => globalThis.screenX);
+      await desk.evaluate(() => globalThis.moveBy(120, 0));
+      await desk.waitForFunction((x) => globalThis.screenX !== x, home);
+      const away = await desk.evaluate(() => globalThis.screenX);
+      await button(desk, 'Tile windows').click();
+      await desk.waitForFunction((x) => globalThis.screenX === x, home);
+      return [`desk -> main        action: the desk goes from x = ${away} to x = ${home}`];
+    },
+  },
+  {
     title: 'The reader reloads, and catches up by itself.',
     async play({ reader }) {
       await reader.reload();

@@ -17,6 +17,7 @@ import {
 } from 'redux';
 import createSagaMiddleware, { type Saga } from 'redux-saga';
 import { lastReceived } from './lastReceived';
+import { syncTheme, theme } from './theme';
 
 interface AppStoreOptions {
   /** This store's name, and what it follows from the start. */
@@ -30,9 +31,13 @@ export function createAppStore({ comm, reducers, saga }: AppStoreOptions): Store
   const reducer = combineReducers({
     ElectronReduxComm: ElectronReduxCommReducer,
     LastReceived: lastReceived,
+    Theme: theme,
     ...reducers,
   });
-  const enhancer = compose(ElectronReduxCommEnhancer(comm), applyMiddleware(sagas));
+  const enhancer = compose(
+    ElectronReduxCommEnhancer({ ...comm, sync: syncTheme }),
+    applyMiddleware(sagas),
+  );
   const store = createStore(reducer as Reducer, enhancer as StoreEnhancer);
 
   sagas.run(ElectronReduxCommSaga);

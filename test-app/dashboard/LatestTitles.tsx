@@ -1,11 +1,7 @@
-import type { Map, MapOf } from 'immutable';
 import { useState, type ReactNode } from 'react';
 import { Card } from '../ui/Card';
 import { formatDay } from '../ui/format';
-import { useLatestTitles } from './useLatestTitles';
-import { useMirror } from './useMirror';
-
-type AuthorNames = { Newsroom: MapOf<{ authors: Map<string, MapOf<{ name: string }>> }> };
+import { useAuthorNames, useLatestTitles } from './fromDesk';
 
 const COUNTS = [5, 10, 20];
 
@@ -13,11 +9,7 @@ export function LatestTitles(): ReactNode {
   const [authorId, setAuthorId] = useState('author-1');
   const [count, setCount] = useState(5);
   const titles = useLatestTitles(authorId, count);
-  const authors = useMirror<AuthorNames>('desk')?.Newsroom.get('authors');
-  const names = authors
-    ?.map((author) => author.get('name'))
-    .sort()
-    .toArray();
+  const names = useAuthorNames();
 
   return (
     <Card title="Latest titles" hint="Filter set at run time">
@@ -27,7 +19,7 @@ export function LatestTitles(): ReactNode {
           value={authorId}
           onChange={(event) => setAuthorId(event.target.value)}
         >
-          {names?.map(([id, name]) => (
+          {names.map(([id, name]) => (
             <option key={id} value={id}>
               {name}
             </option>

@@ -2,6 +2,7 @@ import { memo, useState, type ReactNode } from 'react';
 import { shallowEqual, useDispatch, useSelector } from 'react-redux';
 import { formatCount, formatDay } from '../ui/format';
 import { articleSelected } from './actions';
+import { ExportBar } from './ExportBar';
 import { findArticles, getArticle, getAuthorOf, getSelectedId, type DeskState } from './selectors';
 
 const PAGE_SIZE = 50;
@@ -23,16 +24,19 @@ export function ArticleList(): ReactNode {
         />
         <p className="eyebrow">{formatCount(ids.length, 'article')}</p>
       </header>
-      <ul aria-label="Articles">
-        {ids.slice(0, shown).map((id) => (
-          <ArticleRow key={id} id={id} />
-        ))}
-      </ul>
-      {ids.length > shown && (
-        <button className="button more" onClick={() => setShown(shown + PAGE_SIZE)}>
-          Show more
-        </button>
-      )}
+      <div className="found">
+        <ul aria-label="Articles">
+          {ids.slice(0, shown).map((id) => (
+            <ArticleRow key={id} id={id} />
+          ))}
+        </ul>
+        {ids.length > shown && (
+          <button className="button more" onClick={() => setShown(shown + PAGE_SIZE)}>
+            Show more
+          </button>
+        )}
+      </div>
+      <ExportBar ids={ids} />
     </aside>
   );
 }

@@ -1,19 +1,23 @@
 import type { Rectangle } from 'electron';
-import { WINDOW_NAMES, type WindowName } from '../common/model';
+import type { WindowName } from '../common/model';
+
+export const MIN_SIZE = { minWidth: 320, minHeight: 480 };
 
 const GAP = 16;
 const MAX_HEIGHT = 920;
-const WIDTH_SHARES: Record<WindowName, number> = { desk: 0.46, reader: 0.27, dashboard: 0.27 };
+const WIDTH_SHARES: Record<WindowName, number> = { desk: 46, reader: 27, dashboard: 27 };
 
-/** Where a window goes so that all of them stand side by side in `area`. */
-export function tileBounds(name: WindowName, area: Rectangle): Rectangle {
-  const room = area.width - GAP * (WINDOW_NAMES.length + 1);
-  const widthOf = (window: WindowName) => Math.floor(room * WIDTH_SHARES[window]);
-  const toItsLeft = WINDOW_NAMES.slice(0, WINDOW_NAMES.indexOf(name));
-  return {
-    x: toItsLeft.reduce((x, window) => x + widthOf(window) + GAP, area.x + GAP),
-    y: area.y + GAP,
-    width: widthOf(name),
-    height: Math.min(area.height - 2 * GAP, MAX_HEIGHT),
-  };
+/** Where these windows go, to stand side by side in `area`. */
+export function tile(names: readonly WindowName[], area: Rectangle): [WindowName, Rectangle][] {
+  const room = area.width - GAP * (names.length + 1);
+  const allShares = names.reduce((sum, name) => sum + WIDTH_SHARES[name], 0);
+  const height = Math.min(area.height - 2 * GAP, MAX_HEIGHT);
+  let x = area.x + GAP;
+
+  return names.map((name) => {
+    const width = Math.floor((room * WIDTH_SHARES[name]) / allShares);
+    const bounds = { x, y: area.y + GAP, width, height };
+    x += width + GAP;
+    return [name, bounds];
+  });
 }

@@ -1,39 +1,39 @@
+// Nothing here opens or moves a window. The windows follow a list in main's state, and that list
+// follows what the user does to them.
 import { join } from 'node:path';
-import { BrowserWindow, screen } from 'electron';
+import { screen } from 'electron';
 import { openDebugger } from 'electron-redux-comm/debugger';
+import type { Plugin } from 'electron-redux-comm/machine';
+import { manageWindows, windowActions, type ManagedWindow } from 'electron-redux-comm/main';
 import type { SagaIterator } from 'redux-saga';
-import { takeEvery } from 'redux-saga/effects';
-import { DEBUGGER_REQUESTED, WINDOW_REQUESTED, type WindowRequested } from '../common/actions';
-import { WINDOW_NAMES, type WindowName } from '../common/model';
-import { tileBounds } from './layout';
+import { put, select, takeEvery } from 'redux-saga/effects';
+import { DEBUGGER_REQUESTED, TILING_REQUESTED } from '../common/actions';
+import { WINDOW_NAMES } from '../common/model';
+import { MIN_SIZE, tile } from './layout';
 
-const open = new Map<WindowName, BrowserWindow>();
+type WindowsState = { windows: ManagedWindow[] };
+
+/** A page can ask for these three and for nothing else. They are sandboxed by default. */
+export function followWindowList(): Plugin<WindowsState> {
+  const pages = tile(WINDOW_NAMES, screen.getPrimaryDisplay().workArea).map(([name, bounds]) => {
+    const options = { ...bounds, ...MIN_SIZE, autoHideMenuBar: true };
+    return [name, { file: join(__dirname, `${name}.html`), options }];
+  });
+  return manageWindows({ pages: Object.fromEntries(pages) });
+}
 
 /** A Global Action reaches main's sagas like any other action. */
-export function* openRequestedWindows(): SagaIterator {
-  yield takeEvery(WINDOW_REQUESTED, ({ payload }: WindowRequested) => {
-    // The name comes from a page and ends up in a file path, so it is checked first.
-    if (WINDOW_NAMES.includes(payload?.name)) showWindow(payload.name);
-  });
+export function* answerWindowRequests(): SagaIterator {
+  yield takeEvery(TILING_REQUESTED, tileWindows);
   // Only main can open the debugger. A real app would offer it in development only.
   yield takeEvery(DEBUGGER_REQUESTED, () => openDebugger().catch(console.error));
 }
 
-/** Opens a window, or brings it to the front if it is open. */
-export function showWindow(name: WindowName): void {
-  const existing = open.get(name);
-  if (existing) return existing.show();
-
-  const window = new BrowserWindow({
-    ...tileBounds(name, screen.getPrimaryDisplay().workArea),
-    minWidth: 320,
-    minHeight: 480,
-    autoHideMenuBar: true,
-    show: false,
-    webPreferences: { sandbox: true, contextIsolation: true, nodeIntegration: false },
-  });
-  open.set(name, window);
-  window.once('closed', () => open.delete(name));
-  window.once('ready-to-show', () => window.show());
-  void window.loadFile(join(__dirname, `${name}.html`));
+function* tileWindows(): SagaIterator {
+  const { windows }: WindowsState = yield select();
+  const open = WINDOW_NAMES.filter((name) => windows.some((window) => window.name === name));
+  for (const [name, bounds] of tile(open, screen.getPrimaryDisplay().workArea)) {
+    yield put(windowActions.show(name));
+    yield put(windowActions.setBounds(name, bounds));
+  }
 }

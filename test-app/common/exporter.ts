@@ -1,0 +1,9 @@
+import type { ArticleFields } from './model';
+
+export type ExportedArticle = Pick<ArticleFields, 'title' | 'body'> & { author: string };
+
+/** Main serves this, and the desk calls it. Rename the method here, and both ends follow. */
+export interface Exporter {
+  /** Writes a Markdown file, and gives its path. Its progress is how many articles are written. */
+  exportArticles(articles: ExportedArticle[]): string;
+}
