@@ -70,6 +70,29 @@ describe('no update is lost', () => {
     expectEverywhere([main, a], state);
   });
 
+  test('a write on top of a replay is not taken for one on top of what main was sent', async () => {
+    const { network, main, a } = await shareAmong(['a'], {}, { limits: { backlogBytes: 2000 } });
+    a.setState(set('first', 1));
+    await pass(0);
+    // A gap brings a snapshot, and so a replay, though nobody else has written to this store.
+    network.delay(10, 'a');
+    const filler = share(network.main, '', { name: 'filler' });
+    share(a.connection, '', { name: 'filler' });
+    await pass(50);
+    for (const letter of 'abc') {
+      filler.setState(() => letter.repeat(1200));
+      await pass(0);
+    }
+    for (let ms = 0; ms < 100 && a.errors.length === 0; ms++) await pass(1);
+    await pass(5);
+    const { id } = a.setState((state) => void (state.id = Math.random()));
+    await pass(17);
+    expect(a.getState().id).not.toBe(id);
+    a.setState((state) => void (state.copy = state.id));
+    await pass(200);
+    expectEverywhere([main, a], { first: 1, id, copy: id });
+  });
+
   test('writes that one message cannot hold take several turns', async () => {
     const { network, main, a } = await shareAmong(['a'], 0, { limits: { messageBytes: 1000 } });
     for (let n = 0; n < 100; n++) a.setState(increment);
