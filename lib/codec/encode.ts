@@ -94,8 +94,7 @@ function objectToJson(value: object, room: number): unknown {
   switch (kind) {
     case 'object':
       if (!Object.getPrototypeOf(value)) return entriesToJson('bare', value, room);
-      // `JSON.stringify` would call a `toJSON` that is not enumerable, and send what it returns.
-      if (TAG_KEY in value || 'toJSON' in value) return entriesToJson(kind, value, room);
+      if (TAG_KEY in value) return entriesToJson(kind, value, room);
       return fieldsToJson(value as PlainObject, room);
     case 'array':
       return itemsToJson(value as unknown[], value, room);
@@ -128,7 +127,7 @@ function fieldsToJson(object: PlainObject, room: number): PlainObject {
 }
 
 function itemsToJson(items: readonly unknown[], owner: object, room: number): readonly unknown[] {
-  let copy = 'toJSON' in items ? [...items] : undefined;
+  let copy: unknown[] | undefined;
   let index = 0;
   try {
     for (; index < items.length; index++) {

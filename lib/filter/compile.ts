@@ -1,6 +1,7 @@
 import { ABSENT, type PlainObject } from '../values/kinds.js';
 import { buildMap, emptyLike, lookUp, resolveKey } from '../values/maps.js';
 import { createBudget } from './budget.js';
+import type { StateFilter } from './filter-type.js';
 import type { AnyStateFilter } from './language.js';
 import { compileOperations } from './operations.js';
 import { parseFilter, type ParsedFilter } from './parse.js';
@@ -95,7 +96,10 @@ function assemble(node: Node): unknown {
  * @throws CommError `INVALID_FILTER`, or `LIMIT_EXCEEDED` for a filter that asks too much work.
  * A state that does not fit the filter never throws.
  */
-export function filterState(state: unknown, filter: AnyStateFilter): Record<string, unknown> {
+export function filterState<State>(
+  state: State,
+  filter: AnyStateFilter | NoInfer<StateFilter<State>>,
+): Record<string, unknown> {
   return compileFilter(parseFilter(filter))(state);
 }
 

@@ -34,23 +34,29 @@ export function rowsStage(where: [string, Step[]][], fields?: ReadonlySet<string
       if (!where.every(([field], at) => matchers[at]!(lookUp(row, field)))) return ABSENT;
       return prune ? prune(row, lastRow) : row;
     };
+    // Comparing two plain collections and copying the result costs more than making it again.
+    const canUpdate = !!before && !['object', 'array'].includes(kindOf(source));
     if (isList(source)) {
-      const canUpdate = before && !Array.isArray(source);
       const updated =
         canUpdate && updateList(before as Rows, source as Rows, last as Rows, transform);
       return keepIfSame(last, updated || buildList(source, last, transform), levels);
     }
     if (!isMap(source)) return ABSENT;
     const updated =
-      before && updateMap(before as AnyMap, source, last as AnyMap, transform, levels);
+      canUpdate && updateMap(before as AnyMap, source, last as AnyMap, transform, levels);
     if (updated) return updated;
+
+    const lastKind = kindOf(last);
+    let differs = false;
     const built = buildMap(source, (write) => {
       forEachEntry(source, (key, row) => {
-        const kept = transform(row, prune && read(last, key));
+        const lastRow = prune || !differs ? read(last, key, lastKind) : ABSENT;
+        const kept = transform(row, lastRow);
+        differs ||= keepIfSame(lastRow, kept, levels - 1) !== lastRow;
         if (kept !== ABSENT) write(key, kept);
       });
     });
-    return keepIfSame(last, built, levels);
+    return differs ? built : keepIfSame(last, built, levels);
   });
 }
 

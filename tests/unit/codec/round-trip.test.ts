@@ -51,11 +51,6 @@ test.each(AWKWARD_KEYS)('the key "%s" stays plain data', (key) => {
   expectClean();
 });
 
-test('a hidden toJSON does not replace the value', () => {
-  const hide = (target) => Object.defineProperty(target, 'toJSON', { value: () => 'other' });
-  expectSame(copy({ a: hide({ b: 1 }), c: hide([2]) }), { a: { b: 1 }, c: [2] });
-});
-
 test('values of another realm travel', () => {
   const source = '({ a: [new Map([[1, new Set([new Date(5)])]]), /x/g, new Uint8Array(2)] })';
   expectToTravel(runInNewContext(source));
@@ -111,6 +106,8 @@ describe('what changes on the way, as docs/values.md lists it', () => {
     ['a hidden field', Object.defineProperty({}, 'a', { value: 1 }), {}],
     ['an inherited field', inherits, {}],
     ['a getter', Object.defineProperty({}, 'a', { get: () => 1, enumerable: true }), { a: 1 }],
+    ['a hidden toJSON', Object.defineProperty({ a: 1 }, 'toJSON', { value: () => 'b' }), 'b'],
+    ["an array's toJSON", Object.assign([1], { toJSON: () => 'b' }), 'b'],
     ['a hole', Array(1), [undefined]],
   ])('%s', (_, sent, received) => expectSame(copy(sent), received));
 

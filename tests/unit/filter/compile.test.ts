@@ -4,6 +4,7 @@ import fc from 'fast-check';
 import Immutable, { List } from 'immutable';
 import { compileFilter } from '../../../lib/filter/compile';
 import { parseFilter } from '../../../lib/filter/parse';
+import { kindOf } from '../../../lib/values/kinds';
 import * as random from '../../support/arbitraries';
 import { expectSame, isSame, thrownBy } from '../../support/same';
 
@@ -42,6 +43,11 @@ test('a view that shows the same parts of the state as the last is the last', ()
   let checked = 0;
   assertOverEdits((last, next) => {
     if (!isSame(last.view, next.view)) return;
+    // A reducer that changes kind may start to fit its rule: a change, even if both are empty.
+    if (
+      Object.keys(next.state).some((name) => kindOf(last.state[name]) !== kindOf(next.state[name]))
+    )
+      return;
     // An equal copy that a reducer made is a change: a value taken whole keeps its identity.
     const ofState = new Set([...partsOf(last.state), ...partsOf(next.state)]);
     const [before, after] = [last, next].map(({ view }) => partsOf(view));
