@@ -1,2 +1,2 @@
 export { filterState, validateFilter } from '../filter/compile.js';
-export type { AnyStateFilter as StateFilter } from '../filter/language.js';
+export type { StateFilter } from '../filter/filter-type.js';

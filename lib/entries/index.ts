@@ -16,7 +16,9 @@ export * from './selectors.js';
 
 export { registerType } from '../codec/registry.js';
 export { CommError, type CommErrorPayload, type ErrorCode } from '../errors.js';
-export type { AnyStateFilter as StateFilter } from '../filter/language.js';
+export type { StateFilter } from '../filter/filter-type.js';
+export type { FilteredState, Mirror } from '../filter/view-type.js';
 export { connect } from '../link/connect.js';
 export type { Connection } from '../link/types.js';
 export { waitForWindow } from '../link/wait-for-window.js';
+export type { WindowName, Windows } from '../link/windows.js';

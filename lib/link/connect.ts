@@ -6,10 +6,11 @@ import { NAME } from './names.js';
 import { ownTransport } from './own-transport.js';
 import type { Transport } from './transport.js';
 import type { Connection, Link } from './types.js';
+import type { WindowName } from './windows.js';
 
 export interface ConnectOptions {
   /** Default: the name that main bound to this window, else a generated one. */
-  windowName?: string;
+  windowName?: WindowName;
   /** Default: this process's own. In a test, `network.transport()`. */
   transport?: Transport;
   /** Gets every error of this connection. Default: `console.error`, unless a store has `onError`. */

@@ -4,6 +4,7 @@ import { CONNECTION, linkOf } from './connect.js';
 import { NAME } from './names.js';
 import { after } from './timers.js';
 import type { Connection } from './types.js';
+import type { WindowName } from './windows.js';
 
 export interface WaitForWindowOptions {
   /** Rejects with `TIMEOUT` after this long. Default: it waits for as long as it takes. */
@@ -12,7 +13,7 @@ export interface WaitForWindowOptions {
 }
 
 /** Resolves once a window of this name has joined; rejects if this process cannot join. */
-export function waitForWindow(name: string, options: WaitForWindowOptions = {}): Promise<void> {
+export function waitForWindow(name: WindowName, options: WaitForWindowOptions = {}): Promise<void> {
   expect(name, 'waitForWindow: name', NAME);
   expectOptions(options, 'waitForWindow', { timeoutMs: POSITIVE, connection: CONNECTION });
   const { timeoutMs, connection } = options;

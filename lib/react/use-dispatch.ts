@@ -2,14 +2,15 @@ import { useCallback, useMemo } from 'react';
 import { useDispatch } from 'react-redux';
 import type { Dispatch } from 'redux';
 import { ELECTRON_PROCESS_NAME } from '../link/names.js';
+import type { ActionFor, Target } from '../link/windows.js';
 import { isAction, makeGlobalAction } from '../store/actions.js';
 import { expect } from '../values/expect.js';
 import { isPlainObject } from '../values/kinds.js';
 
 /** A function that sends each action to `target` as a Global Action. It keeps its identity. */
-export function useGlobalDispatch(
-  target: string | readonly string[] = ELECTRON_PROCESS_NAME,
-): <Action extends { type: string }>(action: Action) => void {
+export function useGlobalDispatch<const To extends Target = typeof ELECTRON_PROCESS_NAME>(
+  target: To = ELECTRON_PROCESS_NAME as To,
+): <Action extends ActionFor<To>>(action: Action) => void {
   const dispatch = useDispatch();
   // The text stands for the target, which may be a new array at each render.
   return useCallback(

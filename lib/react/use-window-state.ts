@@ -1,8 +1,11 @@
 import { useMemo, useSyncExternalStore } from 'react';
 import { useStore } from 'react-redux';
 import type { Store } from 'redux';
+import type { OnlyKnownKeys, StateFilter } from '../filter/filter-type.js';
 import type { AnyStateFilter } from '../filter/language.js';
+import type { FilteredState } from '../filter/view-type.js';
 import { soon } from '../link/timers.js';
+import type { StateOf, WindowName } from '../link/windows.js';
 import { subscribeToWindowState, unsubscribeFromWindowState } from '../store/actions.js';
 import { getWindowState } from '../store/selectors.js';
 import { isPlainObject } from '../values/kinds.js';
@@ -58,10 +61,14 @@ function createSource(store: Store, windowName: string, filter: AnyStateFilter, 
  * Follows a window's filtered state while the component is mounted; `undefined` until the first
  * snapshot. The filter may be written inline. Nothing is merged into this store's own state.
  */
-export function useWindowState(
-  windowName: string,
-  filter: AnyStateFilter,
-): Record<string, unknown> | undefined {
+export function useWindowState<
+  Name extends WindowName,
+  const Filter extends StateFilter<StateOf<Name>>,
+>(
+  windowName: Name,
+  filter: Filter & NoInfer<OnlyKnownKeys<Filter, StateOf<Name>>>,
+): FilteredState<StateOf<Name>, Filter> | undefined;
+export function useWindowState(windowName: string, filter: AnyStateFilter): unknown {
   const store = useStore();
   const id = `hook:${textOf(filter)}`;
   // The id stands for the filter, which may be a new object at each render.

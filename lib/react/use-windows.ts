@@ -1,9 +1,10 @@
 import { useSyncExternalStore } from 'react';
 import { useStore } from 'react-redux';
+import type { WindowName } from '../link/windows.js';
 import { getListOfAllWindows } from '../store/selectors.js';
 
 /** The names of the windows that have joined, this one included. */
-export function useWindows(): readonly string[] {
+export function useWindows(): readonly WindowName[] {
   const store = useStore();
   const read = (): readonly string[] => getListOfAllWindows(store.getState());
   return useSyncExternalStore(store.subscribe, read, read);

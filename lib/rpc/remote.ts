@@ -1,6 +1,7 @@
 import { CONNECTION, linkOf } from '../link/connect.js';
 import { NAME } from '../link/names.js';
 import type { Connection } from '../link/types.js';
+import type { WindowName } from '../link/windows.js';
 import { expect, expectOptions, FUNCTION, POSITIVE } from '../values/expect.js';
 import type { CallOptions } from './caller.js';
 import { endpointOf } from './endpoint.js';
@@ -23,7 +24,7 @@ export interface RemoteOptions extends CallOptions {
  * because the other side closed, reloaded or crashed. The options hold for each call.
  */
 export function remote<Api = Record<string, (...args: unknown[]) => unknown>>(
-  target: string,
+  target: WindowName,
   options: RemoteOptions = {},
 ): Remote<Api> {
   expect(target, 'remote: target', NAME);

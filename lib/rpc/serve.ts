@@ -1,6 +1,7 @@
 import { CONNECTION, linkOf } from '../link/connect.js';
 import { isName } from '../link/names.js';
 import type { Connection } from '../link/types.js';
+import type { WindowName } from '../link/windows.js';
 import { expect, expectOptions } from '../values/expect.js';
 import { isPlainObject } from '../values/kinds.js';
 import { endpointOf } from './endpoint.js';
@@ -25,7 +26,7 @@ export type AnyApi = Record<string, (...args: never[]) => unknown>;
 
 export interface ServeOptions {
   /** Serves only these callers. For them it wins over handlers that serve everyone. */
-  from?: string | readonly string[];
+  from?: WindowName | readonly WindowName[];
   connection?: Connection;
 }
 

@@ -2,11 +2,12 @@ import { CommError, messageOf, toPayload, type CommErrorPayload } from '../error
 import { brief } from '../link/frames.js';
 import type { CallMessage, Sender } from '../link/protocol.js';
 import type { Link } from '../link/types.js';
+import type { WindowName } from '../link/windows.js';
 
 /** `this` in a handler. */
 export interface CallContext {
   /** The caller's name. */
-  readonly source: string;
+  readonly source: WindowName;
   /** Fires when the caller aborts, times out or leaves. */
   readonly signal: AbortSignal;
   /** Sends a value to the caller's `onProgress`. */

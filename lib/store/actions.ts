@@ -1,7 +1,8 @@
 import { validateFilter } from '../filter/compile.js';
-import type { AnyStateFilter } from '../filter/language.js';
+import type { StateFilter } from '../filter/filter-type.js';
 import { ALL_WINDOWS, ELECTRON_PROCESS_NAME, isName, NAME } from '../link/names.js';
 import type { WireAction } from '../link/protocol.js';
+import type { ActionFor, ActionTypeOf, StateOf, Target, WindowName } from '../link/windows.js';
 import { BOOLEAN, expect, expectOptions, TEXT, TEXTS, type Expectation } from '../values/expect.js';
 import { isPlainObject } from '../values/kinds.js';
 import {
@@ -38,7 +39,7 @@ export type Request =
   | { type: typeof UNSUBSCRIBE_FROM_ACTIONS; payload: { windowName: string; types?: string[] } }
   | {
       type: typeof SUBSCRIBE_TO_STATE;
-      payload: { windowName: string; id: string; filter: AnyStateFilter; merge: boolean };
+      payload: { windowName: string; id: string; filter: unknown; merge: boolean };
     }
   | { type: typeof UNSUBSCRIBE_FROM_STATE; payload: { windowName: string; id: string } };
 
@@ -57,19 +58,22 @@ const TARGET: Expectation = [
  * If the target is absent the action is held for it. If it cannot be delivered, this store gets a
  * `COMM_ERROR`.
  */
-export function makeGlobalAction<Action extends { type: string }>(
-  action: Action,
-  target: string | readonly string[] = ELECTRON_PROCESS_NAME,
-): CommAction {
+export function makeGlobalAction<
+  const To extends Target = typeof ELECTRON_PROCESS_NAME,
+  Action extends ActionFor<To> = ActionFor<To>,
+>(action: Action, target: To = ELECTRON_PROCESS_NAME as To): CommAction {
   expect(action, 'makeGlobalAction: action', ACTION);
   expect(target, 'makeGlobalAction: target', TARGET);
-  return { type: GLOBAL_ACTION, payload: { action, target } } satisfies Request;
+  return {
+    type: GLOBAL_ACTION,
+    payload: { action: action as WireAction, target },
+  } satisfies Request;
 }
 
-/** Has a window's actions of these types dispatched here too. They replace its earlier types, unless `add`. */
-export function subscribeToWindowActions(
-  windowName: string,
-  types: readonly string[],
+/** Has a window's actions of these types dispatched here too: instead of earlier ones, or `add`ed. */
+export function subscribeToWindowActions<Name extends WindowName>(
+  windowName: Name,
+  types: readonly ActionTypeOf<Name>[],
   add = false,
 ): CommAction {
   expect(windowName, 'subscribeToWindowActions: window', NAME);
@@ -82,9 +86,9 @@ export function subscribeToWindowActions(
 }
 
 /** Stops following these types of a window's actions, or all of them. */
-export function unsubscribeFromWindowActions(
-  windowName: string,
-  types?: readonly string[],
+export function unsubscribeFromWindowActions<Name extends WindowName>(
+  windowName: Name,
+  types?: readonly ActionTypeOf<Name>[],
 ): CommAction {
   expect(windowName, 'unsubscribeFromWindowActions: window', NAME);
   if (types !== undefined) expect(types, 'unsubscribeFromWindowActions: types', TEXTS);
@@ -93,9 +97,9 @@ export function unsubscribeFromWindowActions(
 }
 
 /** Keeps a mirror of a window's filtered state. It replaces the subscription with the same `id`. */
-export function subscribeToWindowState(
-  windowName: string,
-  filter: AnyStateFilter,
+export function subscribeToWindowState<Name extends WindowName>(
+  windowName: Name,
+  filter: StateFilter<StateOf<Name>>,
   options: StateSubscriptionOptions = {},
 ): CommAction {
   expect(windowName, 'subscribeToWindowState: window', NAME);
@@ -107,7 +111,7 @@ export function subscribeToWindowState(
 
 /** Drops a mirror. Values that it merged into this store's state stay as last seen. */
 export function unsubscribeFromWindowState(
-  windowName: string,
+  windowName: WindowName,
   id: string = DEFAULT_ID,
 ): CommAction {
   expect(windowName, 'unsubscribeFromWindowState: window', NAME);

@@ -1,5 +1,6 @@
 import type { StoreEnhancer } from 'redux';
 import type { WireAction } from '../link/protocol.js';
+import type { WindowName } from '../link/windows.js';
 import { expect, FUNCTION } from '../values/expect.js';
 import { SAGA_STARTED } from './action-types.js';
 import { connectStore } from './lifecycle.js';
@@ -35,7 +36,10 @@ type CreateStore = (reducer: RootReducer, ...rest: unknown[]) => Store;
  *
  * @throws CommError if an option is wrong.
  */
-export function ElectronReduxCommEnhancer(options: EnhancerOptions = {}): StoreEnhancer<CommStore> {
+export function ElectronReduxCommEnhancer<Name extends WindowName = WindowName>(
+  given: EnhancerOptions<Name> = {},
+): StoreEnhancer<CommStore> {
+  const options = given as EnhancerOptions;
   checkOptions(options);
   const enhancer =
     (createStore: CreateStore) =>

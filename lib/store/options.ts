@@ -1,10 +1,11 @@
 import { CommError, type ErrorHandler } from '../errors.js';
 import { validateFilter } from '../filter/compile.js';
-import type { AnyStateFilter } from '../filter/language.js';
+import type { StateFilter } from '../filter/filter-type.js';
 import { CONNECTION } from '../link/connect.js';
 import { NAME } from '../link/names.js';
 import type { WireAction } from '../link/protocol.js';
 import type { Connection } from '../link/types.js';
+import type { ActionTypeOf, StateOf, WindowName } from '../link/windows.js';
 import {
   ARRAY,
   BOOLEAN,
@@ -26,24 +27,28 @@ import {
 } from './actions.js';
 import { DEFAULT_REDUCER_NAME } from './reducer.js';
 
-export interface SubscribeTo extends StateSubscriptionOptions {
-  windowName: string;
-  actionTypes?: readonly string[];
-  stateFilter?: AnyStateFilter;
+/** Some of one window's actions, and a part of its state. */
+export interface WindowPart<Name> {
+  actionTypes?: readonly ActionTypeOf<Name>[];
+  stateFilter?: StateFilter<StateOf<Name>>;
 }
 
-export interface EnhancerOptions {
+export type SubscribeTo<Name = WindowName> = Name extends unknown
+  ? { windowName: Name } & WindowPart<Name> & StateSubscriptionOptions
+  : never;
+
+export interface EnhancerOptions<Name extends WindowName = WindowName> {
   /** Default: the name that main bound to this window, else a generated one. */
-  windowName?: string;
+  windowName?: Name;
   /** The key of `ElectronReduxCommReducer` in the root state. Default: `ElectronReduxComm`. */
   reducerName?: string;
   subscribeTo?: readonly SubscribeTo[];
   /** Keeps the last Global Actions sent and received (15 by default), for the debugger. */
   debug?: { enabled?: boolean; numOfActionsToStore?: number };
   /** All that others may subscribe to. A field that is left out does not restrict. */
-  expose?: { stateFilter?: AnyStateFilter; actionTypes?: readonly string[] };
+  expose?: WindowPart<NoInfer<Name>>;
   /** Decides which incoming actions are dispatched. Default: all. */
-  accept?(action: WireAction, source: string): boolean;
+  accept?(action: WireAction, source: WindowName): boolean;
   /** Keeps these reducers' state the same in main and in every store that lists them. */
   sync?: { slices: readonly string[]; filter?(action: WireAction): boolean };
   /** Gets the payload of each `COMM_ERROR`. Default: `console.error`. */

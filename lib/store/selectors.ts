@@ -1,5 +1,7 @@
 /** Each takes the root state, plain or Immutable, and finds the library's slice under any key. */
 import { CommError } from '../errors.js';
+import type { Mirror } from '../filter/view-type.js';
+import type { StateOf, WindowName } from '../link/windows.js';
 import { forEachEntry, isMap, read } from '../values/maps.js';
 import { DEFAULT_ID } from './actions.js';
 import {
@@ -29,12 +31,12 @@ export function getReducerName(state: unknown): string {
 }
 
 /** `undefined` only until a window that gave no `windowName` has been told its name. */
-export function getCurrentWindowName(state: unknown): string | undefined {
+export function getCurrentWindowName(state: unknown): WindowName | undefined {
   return getElectronReduxCommState(state).windowName;
 }
 
 /** The windows that have joined, in that order. This one is among them; main is not. */
-export function getListOfAllWindows(state: unknown): readonly string[] {
+export function getListOfAllWindows(state: unknown): readonly WindowName[] {
   return getElectronReduxCommState(state).windows;
 }
 
@@ -48,12 +50,12 @@ function findSubscription(
 }
 
 /** The mirror of a window's filtered state; `undefined` before its first snapshot. */
-export function getWindowState(
+export function getWindowState<Name extends WindowName>(
   state: unknown,
-  windowName: string,
+  windowName: Name,
   id: string = DEFAULT_ID,
-): Record<string, unknown> | undefined {
-  return findSubscription(state, windowName, id)?.mirror;
+): Mirror<StateOf<Name>> | undefined {
+  return findSubscription(state, windowName, id)?.mirror as Mirror<StateOf<Name>> | undefined;
 }
 
 /**
@@ -62,7 +64,7 @@ export function getWindowState(
  */
 export function getSubscriptionStatus(
   state: unknown,
-  windowName: string,
+  windowName: WindowName,
   id?: string,
 ): SubscriptionStatus | undefined {
   const ofState = findSubscription(state, windowName, id ?? DEFAULT_ID);

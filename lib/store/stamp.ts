@@ -1,5 +1,6 @@
 /** Where an action came from, as written on it. */
 import type { WireAction } from '../link/protocol.js';
+import type { WindowName } from '../link/windows.js';
 import { isPlainObject } from '../values/kinds.js';
 
 export interface Stamp {
@@ -26,6 +27,6 @@ export function stampOf(action: object): Stamp | undefined {
 }
 
 /** The name of the window that an action came from; `undefined` if it was dispatched here. */
-export function getActionSource(action: object): string | undefined {
+export function getActionSource(action: object): WindowName | undefined {
   return stampOf(action)?.source;
 }
