@@ -94,7 +94,7 @@ export function openNativeWindow(
     if (next === before || window.isDestroyed()) return;
     if (next.title !== before.title) window.setTitle(next.title ?? contents.getTitle());
     // Bounds that came from the window itself are not set again: the user may be dragging it.
-    if (!isSameBounds(next.bounds, before.bounds) && !isSameBounds(next.bounds, placement.get())) {
+    if (!isSameBounds(next.bounds, before.bounds) && !isSameBounds(next.bounds, placement.last())) {
       place();
     }
     const gainsFocus = next.focused && !before.focused;

@@ -1,0 +1,316 @@
+import { afterAll, afterEach, beforeAll, describe, expect, test } from '@jest/globals';
+import {
+  WINDOW_CHANGED,
+  WINDOW_CLOSED,
+  WINDOW_KEPT,
+  windowActions,
+} from 'electron-redux-comm/windows';
+import { SCREEN, useDesktop } from './support/desktop';
+import { eventually } from './support/eventually';
+import { launchManaged, type ManagedApp } from './support/managed-app';
+
+const LEFT = { x: 100, y: 100, width: 400, height: 300 };
+const RIGHT = { ...LEFT, x: 900 };
+const { open, close, focus, hide, show, minimize, setBounds, setTitle } = windowActions;
+
+let app: ManagedApp;
+afterAll(() => app?.close());
+const desktop = useDesktop();
+const xdotool = (...args: (string | number)[]) => desktop.run('xdotool', ...args);
+const dispatch = (action: { type: string }) => app.main.dispatch(action);
+const replaceList = (list: unknown) => app.main.dispatch({ type: 'replace', payload: [list] });
+const expectErrors = (...errors: Record<string, unknown>[]) =>
+  eventually(async () => expect(await app.inMain('seen.errors')).toMatchObject(errors)).then(
+    app.takeErrors,
+  );
+const expectAction = (type: string, payload: Record<string, unknown>) =>
+  eventually(async () =>
+    expect(await app.inMain('seen.actions')).toContainEqual({
+      type,
+      payload: expect.objectContaining(payload),
+    }),
+  );
+
+beforeAll(async () => void (app = await launchManaged(desktop)));
+afterEach(async () => {
+  await xdotool('mouseup', 1);
+  await app.inMain("require('electron').BrowserWindow.getAllWindows().forEach((w) => w.destroy())");
+  await app.expectNames();
+  await app.inMain('seen.actions.length = seen.placed.length = 0');
+  expect(await app.takeErrors()).toEqual([]);
+});
+
+describe('the list', () => {
+  test('opens a secure window, bound to its name, and learns its bounds', async () => {
+    await dispatch(open('note'));
+    await app.expectWindow('note', { focused: true, bounds: { width: 400, height: 300 } });
+
+    expect(await app.ask('note', 'webContents.getLastWebPreferences()')).toMatchObject({
+      sandbox: true,
+      contextIsolation: true,
+      nodeIntegration: false,
+    });
+    const script = '[typeof require, window.open("page.html")]';
+    expect(await app.ask('note', `webContents.executeJavaScript('${script}')`)).toEqual([
+      'undefined',
+      null,
+    ]);
+  });
+
+  test.each(['note', 'frameless'])('moves, resizes and closes a %s window', async (page) => {
+    await app.open('a', LEFT, page);
+    await dispatch(setBounds('a', { x: 300, y: 250 }));
+    await app.expectWindow('a', { bounds: { ...LEFT, x: 300, y: 250 } });
+    await dispatch(setBounds('a', { width: 555.4 }));
+    await app.expectWindow('a', { bounds: { x: 300, y: 250, width: 555, height: 300 } });
+    await dispatch(close('a'));
+    await app.expectNames();
+  });
+
+  test('ends at the last of many moves, and moves a maximized window', async () => {
+    await app.open('a', LEFT);
+    await app.inMain(`for (let x = 300; x >= 200; x--)
+      machine.dispatch(main.windowActions.setBounds('a', { x }))`);
+    await app.expectWindow('a', { bounds: { ...LEFT, x: 200 } });
+
+    await app.ask('a', 'maximize()');
+    await app.expectWindow('a', { bounds: { width: SCREEN.width } });
+    await dispatch(setBounds('a', RIGHT));
+    await app.expectWindow('a', { bounds: RIGHT });
+  });
+
+  test('focuses, hides, minimizes and shows, without moving anything', async () => {
+    await app.open('a', LEFT);
+    await app.open('b', RIGHT);
+    await dispatch(focus('a'));
+    await app.expectWindow('a', { focused: true });
+    await app.expectWindow('b', { focused: false });
+
+    for (const [putAway, visibility] of [
+      [hide, 'hidden'],
+      [minimize, 'minimized'],
+    ] as const) {
+      await dispatch(putAway('a'));
+      await app.expectWindow('a', { visibility, focused: false });
+      await app.expectWindow('b', { focused: true });
+      await dispatch(show('a'));
+      await app.expectWindow('a', { visibility: 'shown', bounds: LEFT });
+      await dispatch(putAway('a'));
+      await app.expectWindow('a', { visibility });
+      await dispatch(focus('a'));
+      await app.expectWindow('a', { visibility: 'shown', focused: true, bounds: LEFT });
+    }
+  });
+
+  test('gives a title that outlasts the page’s, until it is taken away', async () => {
+    await dispatch(open('note', { title: '<b>Ünï</b>' }));
+    await app.expectWindow('note', { focused: true, title: '<b>Ünï</b>' });
+    await dispatch(setTitle('note', 'Second'));
+    await app.expectWindow('note', { title: 'Second' });
+    await dispatch(setTitle('note', undefined));
+    expect(await app.ask('note', 'getTitle()')).toBe('Own title');
+  });
+
+  test('can close and open a name at once, or give it another page', async () => {
+    await app.open('note', LEFT);
+    const id = await app.ask('note', 'id');
+    await app.inMain(
+      `['close', 'open'].forEach((verb) => machine.dispatch(main.windowActions[verb]('note')))`,
+    );
+    await eventually(async () => expect(await app.ask('note', 'id')).not.toBe(id));
+
+    await app.open('note', RIGHT, 'frameless');
+    await eventually(async () =>
+      expect(await app.ask('note', 'webContents.getURL()')).toMatch(/frameless$/),
+    );
+    await app.expectNames('note');
+  });
+});
+
+describe('the user', () => {
+  test('drags a window by its title bar', async () => {
+    await app.open('a', LEFT);
+    const whereIsIt = () => xdotool('getactivewindow', 'getwindowgeometry');
+    await xdotool('mousemove', 300, 110, 'mousedown', 1);
+    for (const [x, y] of [
+      [340, 150],
+      [500, 210],
+    ] as const) {
+      const before = await whereIsIt();
+      await eventually(async () => {
+        await xdotool('mousemove', x - 1, y, 'mousemove', x, y);
+        expect(await whereIsIt()).not.toBe(before);
+      });
+    }
+    await xdotool('mouseup', 1);
+
+    const bounds = { ...LEFT, x: 300, y: 200 };
+    await app.expectWindow('a', { bounds });
+    await expectAction(WINDOW_CHANGED, { name: 'a', bounds });
+    expect(await app.inMain('seen.placed')).toEqual([]);
+  });
+
+  // Openbox tells a window of its new place only when a drag ends, but of its size all along.
+  test('drags a corner: the list follows each step, and never pulls back', async () => {
+    await app.open('a', LEFT);
+    await xdotool('mousemove', 110, 422, 'mousedown', 1, 'mousemove', 100, 432);
+    const pulledBy = (step: number) => ({ width: 400 + step, height: 300 + step });
+    for (const step of [40, 80, 20]) {
+      await xdotool('mousemove', 110 - step, 422 + step);
+      await app.expectWindow('a', { bounds: pulledBy(step) });
+    }
+    const sweep = Array.from({ length: 70 }, (_, n) => [
+      'mousemove',
+      89 - n,
+      443 + n,
+      'sleep',
+      0.01,
+    ]);
+    await xdotool(...sweep.flat());
+    await app.expectWindow('a', { bounds: pulledBy(90) });
+    await xdotool('mouseup', 1);
+
+    await app.expectWindow('a', { bounds: { ...pulledBy(90), x: 10, y: 100 } });
+    expect(await app.inMain('seen.placed')).toEqual([]);
+  });
+
+  test('clicks a window, minimizes one and closes one', async () => {
+    await app.open('a', LEFT);
+    await app.open('b', RIGHT);
+    await xdotool('mousemove', 300, 300, 'click', 1);
+    await app.expectWindow('a', { focused: true });
+    await app.expectWindow('b', { focused: false });
+
+    await xdotool('getactivewindow', 'windowminimize');
+    await app.expectWindow('a', { visibility: 'minimized', focused: false });
+
+    await xdotool('mousemove', RIGHT.x + RIGHT.width - 8, RIGHT.y + 10, 'click', 1);
+    await expectAction(WINDOW_CLOSED, { name: 'b' });
+    await app.expectNames('a');
+  });
+});
+
+describe('the list stays true', () => {
+  test('when bounds are off every display, or below the least size', async () => {
+    await dispatch(open('note', { bounds: { ...LEFT, x: 9000 } }));
+    // The window manager may add room for its border.
+    const x = expect.closeTo(SCREEN.width - 400, -1) as never;
+    await app.expectWindow('note', { focused: true, bounds: { x, y: 100 } });
+    await dispatch(setBounds('note', { x: -9000, y: -9000, width: 10 }));
+    await app.expectWindow('note', { bounds: { x: 0, y: 0, width: 200, height: 300 } });
+  });
+
+  test('when a page fails to load, and the name is free again', async () => {
+    await dispatch(open('a', { page: 'missing' }));
+    const error = {
+      code: 'LOAD_FAILED',
+      target: 'a',
+      message: expect.stringMatching(/missing.html: ERR_FILE_NOT_FOUND/),
+    };
+    await expectErrors(error);
+    await expectAction(WINDOW_CLOSED, { name: 'a', error });
+    await app.expectNames();
+    await app.open('a', LEFT);
+  });
+
+  test('when a window is closed before it has loaded', async () => {
+    await app.inMain(
+      `['open', 'close'].forEach((verb) => machine.dispatch(main.windowActions[verb]('note')))`,
+    );
+    await app.expectNames();
+  });
+
+  test('when a page is unknown, or a name is taken', async () => {
+    await app.open('a', LEFT);
+    const before = [await app.list(), await app.ask('a', 'id')];
+    await dispatch(open('b', { page: '../notes', focused: false }));
+    await dispatch(open('a', { page: 'constructor' }));
+    await expectErrors({ code: 'NOT_ALLOWED', target: 'b' }, { code: 'NOT_ALLOWED', target: 'a' });
+    expect([await app.list(), await app.ask('a', 'id')]).toEqual(before);
+
+    await dispatch(open('ELECTRON_PROCESS', { page: 'note' }));
+    await expectErrors({ code: 'NAME_TAKEN' });
+    await app.expectNames('a');
+    await app.expectWindow('a', { focused: true });
+  });
+
+  test('when the app’s own reducer writes bad entries', async () => {
+    await app.open('a', LEFT);
+    await replaceList([
+      { name: 'a', page: 'note', bounds: { x: NaN } },
+      7,
+      { name: 'b', page: 'note' },
+    ]);
+    await expectErrors({ path: 'windows.0.bounds.x' }, { path: 'windows.1' });
+    await app.expectNames('a', 'b');
+    await app.expectWindow('a', { bounds: LEFT });
+    await app.expectWindow('b', { visibility: 'shown' });
+  });
+
+  test.each([
+    ['its page', (isOn: boolean) => app.setVeto('a', isOn)],
+    [
+      'the app',
+      (isOn: boolean) => isOn && app.ask('a', "once('close', (e) => e.preventDefault()).id"),
+    ],
+  ])('when %s cancels a close', async (_, setVeto) => {
+    await app.open('a', LEFT);
+    await setVeto(true);
+    await dispatch(close('a'));
+    await expectAction(WINDOW_KEPT, { name: 'a' });
+    await app.expectWindow('a', { bounds: LEFT });
+
+    await setVeto(false);
+    await dispatch(close('a'));
+    await app.expectNames();
+  });
+
+  test('when a page cancels a quit', async () => {
+    await app.open('a', LEFT);
+    await app.open('b', RIGHT);
+    await app.setVeto('a', true);
+    await app.inMain("require('electron').app.quit()");
+    await app.expectNames('a');
+    await app.open('b', RIGHT);
+  });
+
+  test('when the app cancels a quit', async () => {
+    await app.open('a', LEFT);
+    await app.inMain(
+      "require('electron').app.once('before-quit', (e) => e.preventDefault()).quit()",
+    );
+    await app.ask('a', 'close()');
+    await app.expectNames();
+  });
+});
+
+test('`select` finds the list, an Immutable root needs none, and destroying keeps it', async () => {
+  const start = (state: string, more: string) =>
+    app.inMain(`{
+      const { fromJS } = require('immutable');
+      const list = [{ name: 'own', page: 'note', bounds: { x: 50 } }];
+      globalThis.store = require('redux').legacy_createStore(() => globalThis.state ??= ${state});
+      const pages = { note: { file: require.resolve('./page.html') } };
+      const plugin = main.manageWindows({ pages, ${more} });
+      void (globalThis.detach = require('electron-redux-comm/machine').attachPlugin(store, plugin));
+    }`);
+
+  for (const [state, more] of [
+    ['fromJS({ windows: list })', ''],
+    ['{ ui: list }', 'select: (s) => s.ui'],
+  ] as const) {
+    await start(state, more);
+    await eventually(async () => expect(await app.ask('own', 'isVisible()')).toBe(true));
+    await app.inMain('detach(), delete globalThis.state');
+    await app.expectNames();
+  }
+  await expect(start('{}', '')).rejects.toThrow('mount windowsReducer under "windows"');
+});
+
+test.each([
+  ['{}', 'pages: expected at least one page'],
+  ['{ pages: { a: {} } }', 'pages.a: expected either a file or a url'],
+  ['{ pages: { a: { url: "a.html" } } }', 'pages.a.url: expected an absolute URL'],
+])('manageWindows(%s) throws at once', async (options, message) => {
+  await expect(app.inMain(`main.manageWindows(${options})`)).rejects.toThrow(message);
+});

@@ -1,0 +1,80 @@
+/** Drives fixtures/managed, on a desktop. */
+import { join } from 'node:path';
+import { expect } from '@jest/globals';
+import type { Rectangle } from 'electron';
+import type { CommErrorPayload } from 'electron-redux-comm';
+import { windowActions, type ManagedWindow } from 'electron-redux-comm/windows';
+import type { Desktop } from './desktop';
+import { eventually } from './eventually';
+import { launch, type RunningApp } from './launch';
+
+export interface ManagedApp extends RunningApp {
+  /** Evaluates an expression in main, where `seen`, `machine` and `main` are globals. */
+  inMain<Result = unknown>(expression: string): Promise<Result>;
+  /** Evaluates `window.<member>` for the `BrowserWindow` of this name. */
+  ask<Result = unknown>(name: string, member: string): Promise<Result>;
+  list(): Promise<ManagedWindow[]>;
+  takeErrors(): Promise<CommErrorPayload[]>;
+  /** Opens a window, and waits until it is there and has the focus. */
+  open(name: string, bounds: Rectangle, page?: string): Promise<void>;
+  /** Waits until both the list and the X server have these fields for the window. */
+  expectWindow(name: string, fields: Partial<ManagedWindow>): Promise<void>;
+  /** Waits until exactly these windows are listed, and as many exist. */
+  expectNames(...names: string[]): Promise<void>;
+  /** Gives the page a `beforeunload` that cancels, or takes it away. */
+  setVeto(name: string, isOn: boolean): Promise<void>;
+}
+
+export async function launchManaged(desktop: Desktop, userDataDir?: string): Promise<ManagedApp> {
+  const main = join(__dirname, '../fixtures/managed/main.cjs');
+  const app = await launch(main, { env: desktop.env, userDataDir });
+  // Without a listener, Playwright would try to answer a dialog that Electron never shows.
+  app.electron.context().on('dialog', () => {});
+
+  const inMain = <Result>(expression: string) => app.electron.evaluate<Result>(expression);
+  const ask = <Result>(name: string, member: string) =>
+    inMain<Result>(`main.getWindowFromName(${JSON.stringify(name)}).${member}`);
+  const list = () => inMain<ManagedWindow[]>('machine.getState().windows');
+
+  async function onScreen(name: string): Promise<Partial<ManagedWindow>> {
+    const id = await ask<number>(name, 'getNativeWindowHandle().readUInt32LE()');
+    const said = await desktop.run('xprop', '-id', id, '_NET_FRAME_EXTENTS', 'WM_STATE');
+    const [, left = 0, top = 0] = /= (\d+), \d+, (\d+)/.exec(said) ?? [];
+    const content = await ask<Rectangle>(name, 'getBounds()');
+    const active = await desktop.run('xprop', '-root', '_NET_ACTIVE_WINDOW');
+    return {
+      bounds: { ...content, x: content.x - Number(left), y: content.y - Number(top) },
+      focused: active.endsWith(`0x${id.toString(16)}`),
+      visibility: /Normal/.test(said) ? 'shown' : /Iconic/.test(said) ? 'minimized' : 'hidden',
+      title: await desktop.run('xdotool', 'getwindowname', id),
+    };
+  }
+
+  const expectWindow: ManagedApp['expectWindow'] = (name, fields) =>
+    eventually(async () => {
+      expect(await onScreen(name)).toMatchObject(fields);
+      expect((await list()).find((entry) => entry.name === name)).toMatchObject(fields);
+    });
+
+  return {
+    ...app,
+    inMain,
+    ask,
+    list,
+    expectWindow,
+    takeErrors: () => inMain('seen.errors.splice(0)'),
+    async open(name, bounds, page = 'note') {
+      await app.main.dispatch(windowActions.open(name, { page, bounds }));
+      await expectWindow(name, { bounds, focused: true, visibility: 'shown' });
+    },
+    expectNames: (...names) =>
+      eventually(async () => {
+        const count = await inMain("require('electron').BrowserWindow.getAllWindows().length");
+        expect([(await list()).map(({ name }) => name), count]).toEqual([names, names.length]);
+      }),
+    async setVeto(name, isOn) {
+      const script = `void (onbeforeunload = ${isOn ? '() => false' : 'null'})`;
+      await ask(name, `webContents.executeJavaScript(${JSON.stringify(script)})`);
+    },
+  };
+}
