@@ -1,8 +1,6 @@
 /** What an editor does with the library's types, asked of TypeScript's language service. */
-import { join, relative } from 'node:path';
 import ts from 'typescript';
-
-const root = join(__dirname, '../../..');
+import { createEditor } from '../../support/editor';
 
 const SOURCES = {
   'api.ts': `
@@ -62,31 +60,7 @@ const SOURCES = {
     machine.getState().other;`,
 };
 
-const pathOf = (name) => join(__dirname, name);
-const nameOf = (path) => relative(__dirname, path);
-const read = (path) => SOURCES[nameOf(path)] ?? ts.sys.readFile(path);
-
-const service = ts.createLanguageService({
-  ...ts.sys,
-  useCaseSensitiveFileNames: () => true,
-  getScriptFileNames: () => Object.keys(SOURCES).map(pathOf),
-  getScriptVersion: () => '1',
-  getScriptSnapshot: (path) => ts.ScriptSnapshot.fromString(read(path) ?? ''),
-  fileExists: (path) => nameOf(path) in SOURCES || ts.sys.fileExists(path),
-  readFile: read,
-  getDefaultLibFileName: ts.getDefaultLibFilePath,
-  getCompilationSettings: () => ({
-    strict: true,
-    target: ts.ScriptTarget.ES2022,
-    moduleResolution: ts.ModuleResolutionKind.Bundler,
-    paths: {
-      'electron-redux-comm': [join(root, 'lib/entries/index.ts')],
-      'electron-redux-comm/*': [join(root, 'lib/entries/*.ts')],
-    },
-  }),
-});
-
-const at = (name, word) => [pathOf(name), SOURCES[name].indexOf(word)];
+const { service, pathOf, at } = createEditor(SOURCES);
 const placesOf = (spans) => spans.map(({ fileName, textSpan }) => [fileName, textSpan.start]);
 
 test.each(Object.keys(SOURCES))('%s has exactly the type errors that it expects', (name) => {
