@@ -35,17 +35,22 @@ async function takeScreenshot(app) {
   await page.getByLabel('Graph').getByRole('button', { name: 'reader' }).click();
 
   for (const { play } of STEPS) await play(pages);
-  const rows = page.getByRole('row');
-  // The tour ends with the reader's reload, so its snapshot says that the timeline is complete.
-  await rows
-    .filter({ hasText: /reader\s*snapshot/ })
-    .first()
-    .waitFor();
-  await rows
-    .filter({ hasText: /forwarded\s*ARTICLE_SAVED/ })
-    .first()
-    .click();
+  // The tour ends with the reader's reload, and the debugger hears of that a moment later.
+  await selectRow(page, 'reader snapshot', /reader\s*snapshot/);
+  await page.getByRole('img', { name: /^state from desk to reader: [\d.]+\/s/ }).waitFor();
+
+  await selectRow(page, 'ARTICLE_SAVED', /forwarded/);
+  await page.getByLabel('Search').fill('');
+  await page.getByRole('heading', { level: 1 }).click();
+  await page.getByRole('rowgroup').evaluate((rows) => rows.scrollTo(0, 0));
+  await page.locator('[aria-rowindex="2"]').waitFor();
 
   await mkdir(dirname(SCREENSHOT), { recursive: true });
   await page.screenshot({ path: SCREENSHOT });
+}
+
+/** Selects a row by searching for it, since only the rows in view exist in the page. */
+async function selectRow(page, words, hasText) {
+  await page.getByLabel('Search').fill(words);
+  await page.getByRole('row').filter({ hasText }).first().click();
 }

@@ -65,9 +65,9 @@ export function describe(topic: string, message: unknown): Description {
   return { kind: 'other', title: topic, value: message };
 }
 
-function describeAction(kind: Kind, action: WireAction | undefined): Description {
+function describeAction(kind: Kind, action: Partial<WireAction> = {}): Description {
   // Of a message that was too large to keep, only the first fields are left.
-  const { type = '(unknown type)', meta: _meta, ...rest } = action ?? {};
+  const { type = '(unknown type)', meta: _meta, ...rest } = action;
   const gist = 'payload' in rest ? rest.payload : Object.keys(rest).length > 0 ? rest : undefined;
   return { kind, title: type, value: action, gist };
 }
@@ -146,8 +146,10 @@ function describeReplica(message: ReplicaMessage): Description {
 function describeCall(message: CallMessage): Description {
   const kind = 'call';
   switch (message.kind) {
-    case 'call':
-      return { kind, title: `${message.method}()`, value: message.args };
+    case 'call': {
+      const { method, args } = message;
+      return { kind, title: `${method}()`, value: args, gist: args?.length ? args : undefined };
+    }
     case 'progress':
       return { kind, title: 'progress', value: message.value };
     case 'result':

@@ -77,7 +77,7 @@ export function Playground(props: PlaygroundProps): ReactNode {
           />
         ) : state ? (
           <div className="scroll">
-            <Tree key={name} value={state.value} />
+            <Tree key={name} value={state.value} rows={24} />
           </div>
         ) : reading?.fault ? (
           <Empty title="This state cannot be read">

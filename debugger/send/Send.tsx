@@ -1,7 +1,7 @@
 import { useMemo, useState, type FormEvent, type KeyboardEvent, type ReactNode } from 'react';
 import { ALL_WINDOWS, ELECTRON_PROCESS_NAME } from '../../lib/link/names';
 import { isAction } from '../../lib/store/actions';
-import { formatName } from '../model/format';
+import { formatName, formatTime } from '../model/format';
 import { readLiteral, type Reading } from '../model/literal';
 import type { Node } from '../model/topology';
 import { Editor } from '../ui/Editor';
@@ -24,20 +24,20 @@ const FIRST_ACTION = `{
 export function Send({ nodes, unsent, onSend }: SendProps): ReactNode {
   const [text, setText] = useState(FIRST_ACTION);
   const [choice, setChoice] = useState<string>();
-  const [sentText, setSentText] = useState<string>();
+  const [last, setLast] = useState<{ text: string; time: number }>();
   const reading = useMemo(() => readAction(text), [text]);
 
   // A chosen window that closes stays chosen, so that nothing goes to another by surprise.
   const names = nodes.map(({ name }) => name);
   const target = choice ?? names[1] ?? ELECTRON_PROCESS_NAME;
   const targets = new Set([...names, target, ALL_WINDOWS]);
-  const refusal = unsent !== undefined && text === sentText ? { message: unsent } : undefined;
+  const refusal = unsent !== undefined && text === last?.text ? { message: unsent } : undefined;
 
   function send(event: FormEvent): void {
     event.preventDefault();
     if (reading.fault) return;
     setChoice(target);
-    setSentText(text);
+    setLast({ text, time: Date.now() });
     onSend(target, reading.value);
   }
 
@@ -67,6 +67,9 @@ export function Send({ nodes, unsent, onSend }: SendProps): ReactNode {
           Send
         </button>
         <span className="muted">{shortcutLabel('Enter')}</span>
+        <output className="muted end">
+          {last && !unsent && `Sent at ${formatTime(last.time)}`}
+        </output>
       </div>
       <p className="muted">
         It goes out from main, through the target’s <code>accept</code>, middleware and reducers.

@@ -27,7 +27,11 @@ export function Details({ entry, entries, onClose }: DetailsProps): ReactNode {
     : formatName(from);
 
   return (
-    <section className="details" aria-label="Message">
+    <section
+      className="details"
+      aria-label="Message"
+      onKeyDown={({ key }) => key === 'Escape' && onClose()}
+    >
       <div className="bar">
         <Badge word={kind} />
         <h2 className="clipped">{title}</h2>
@@ -72,11 +76,9 @@ const Content = memo(function Content({ entry }: { entry: Entry }): ReactNode {
 });
 
 function Changes({ patch }: { patch: unknown }): ReactNode {
-  // A generator is used up by one reading.
-  const changes = { [Symbol.iterator]: () => changesOf(patch) };
   return (
     <div role="list" aria-label="Changed paths">
-      <Paged items={changes}>
+      <Paged items={() => changesOf(patch)}>
         {(change, index) => {
           const name = (
             <>

@@ -23,6 +23,7 @@ export function Timeline({ entries, selected, onSelect }: TimelineProps): ReactN
   // Selecting the first row opens the details, which take room from the list.
   useLayoutEffect(() => {
     if (selected && entries[current] === selected) rows.reveal(current);
+    else if (!selected && rows.isAtEnd) rows.follow();
   }, [selected, pageSize]);
 
   function onKeyDown(event: KeyboardEvent): void {

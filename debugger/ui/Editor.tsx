@@ -10,6 +10,8 @@ interface EditorProps {
   placeholder?: string;
 }
 
+const LINE_HEIGHT = 20;
+
 /** Text with line numbers. A fault marks its line, and is explained underneath. */
 export function Editor({ label, value, onChange, fault, placeholder }: EditorProps): ReactNode {
   const margin = useRef<HTMLDivElement>(null);
@@ -19,7 +21,11 @@ export function Editor({ label, value, onChange, fault, placeholder }: EditorPro
 
   return (
     <div className="editor">
-      <div className="text">
+      {/* With a fault, the text takes only the room it needs, so the explanation is close by. */}
+      <div
+        className="text"
+        style={fault && { flex: `0 1 ${(numbers.length + 1.5) * LINE_HEIGHT}px` }}
+      >
         <div className="margin" ref={margin} aria-hidden>
           <code>{numbers.slice(0, Math.max(marked - 1, 0)).join('\n')}</code>
           {marked > 0 && <code className="marked">{marked}</code>}

@@ -3,7 +3,8 @@ import { formatCount } from '../model/format';
 import { take } from '../model/shape';
 
 interface PagedProps<Item> {
-  items: Iterable<Item>;
+  /** Reads the list from its start, each time that it is called. */
+  items(): Iterable<Item>;
   /** How many there are, if that is known without reading them all. */
   total?: number;
   children(item: Item, index: number): ReactNode;
@@ -14,7 +15,7 @@ const PAGE = 100;
 /** The start of a list that may be very long, and a button for more. */
 export function Paged<Item>({ items, total, children }: PagedProps<Item>): ReactNode {
   const [count, setCount] = useState(PAGE);
-  const taken = take(items, count + 1);
+  const taken = take(items(), count + 1);
   return (
     <>
       {taken.slice(0, count).map(children)}

@@ -87,7 +87,7 @@ function BranchRows({ name, branch, rows, isOpenAtFirst }: BranchProps): ReactNo
       </summary>
       {isOpen && (
         <div className="children">
-          <Paged items={branch.children()} total={branch.size}>
+          <Paged items={branch.children} total={branch.size}>
             {([key, child], index) => (
               <Value
                 key={typeof key === 'string' ? `.${key}` : index}

@@ -25,7 +25,7 @@ const STEPS = 100;
 
 /** The drawing grows with the number of windows, and is scaled to fit. */
 export function sizeFor(count: number): { width: number; height: number } {
-  const scale = Math.max(count / 7, 1);
+  const scale = Math.max(count / 9, 1);
   return { width: 410 * scale, height: 290 * scale };
 }
 

@@ -13,7 +13,7 @@ export interface Recorder {
 
 const KEPT = { count: 50_000, size: 64 * MiB };
 const LARGEST_MESSAGE = 32 * MiB;
-const PORTION = MiB / 4;
+const PORTION = 48 * 1024;
 
 /** The short fields with which a message starts: its kind, its type, a call's id and method. */
 const LEADING_FIELDS = /^\{(?:"\w+":(?:"[^"\\]*"|\d+),)*/;

@@ -42,7 +42,7 @@ export async function openDebugger(): Promise<BrowserWindow> {
     window.show();
     return window;
   } catch (cause) {
-    if (!window.isDestroyed()) window.destroy();
+    discard(window);
     throw new CommError('LOAD_FAILED', `the debugger did not open: ${messageOf(cause)}`, { cause });
   }
 }
@@ -91,6 +91,10 @@ function serve(window: BrowserWindow): void {
       server.receive(request);
   });
   // A dead page would leave a blank window that goes on recording.
-  contents.once('render-process-gone', () => setImmediate(() => window.destroy()));
+  contents.once('render-process-gone', () => setImmediate(() => discard(window)));
   window.once('closed', server.stop);
+}
+
+function discard(window: BrowserWindow): void {
+  if (!window.isDestroyed()) window.destroy();
 }
