@@ -1,13 +1,17 @@
 /** The one channel for frames, in both directions. Each comes with its page load's token. */
 export const FRAME_CHANNEL = 'electron-redux-comm';
 
-/** Invoked once by each page. That fails if no router is running, which a `send` would not. */
-export const PROBE_CHANNEL = 'electron-redux-comm:probe';
+/** A frame that starts with a hello is invoked on this: unlike a `send`, that fails if unheard. */
+export const HELLO_CHANNEL = 'electron-redux-comm:hello';
 
 /** In place of a token: for whichever page is loaded. */
 export const ANY_PAGE = '*';
 
-/** How a token ends. `URL.origin` would not do: it is "null" for files and for apps' own schemes. */
-export function siteOf({ protocol, host }: { protocol: string; host: string }): string {
-  return ` ${protocol}//${host}`;
+/**
+ * How a token ends: the scheme and host of an address that Chromium wrote. `URL` would not do,
+ * since main's and a page's disagree on the host of an app's own scheme.
+ */
+export function siteOf(url: string): string {
+  const [, scheme = '', host = ''] = /^([^:]*):(?:\/\/(?:[^/?#]*@)?([^/?#]*))?/.exec(url) ?? [];
+  return ` ${scheme}://${host}`;
 }

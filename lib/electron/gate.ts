@@ -20,7 +20,7 @@ const LOOPBACK = /^(localhost|.+\.localhost|127\.\d+\.\d+\.\d+|\[::1\])$/;
 
 /** Chromium's own schemes. A page from any other was served by the app. */
 const BUILT_IN_SCHEME =
-  /^(about|blob|data|devtools|filesystem|ftp|javascript|view-source|wss?|chrome.*):$/;
+  /^(about|blob|data|devtools|filesystem|ftp|javascript|view-source|wss?|chrome(-.+)?):$/;
 
 function isAllowedByDefault({ protocol, hostname }: URL): boolean {
   if (protocol === 'http:' || protocol === 'https:') {
@@ -49,11 +49,10 @@ export function admit(
       `the page at ${url.slice(0, 200) || 'an unknown address'} may not join: ${why}`,
     );
   };
-  const address = url ? new URL(url) : undefined;
   // Else a page that is being left could borrow the trust of the one that comes after it.
-  if (!address || !token.endsWith(siteOf(address))) return refuse('it is no longer loaded');
+  if (!url || !token.endsWith(siteOf(url))) refuse('it is no longer loaded');
 
-  const allowedByDefault = isAllowedByDefault(address);
+  const allowedByDefault = isAllowedByDefault(new URL(url));
   let verdict: unknown = allowedByDefault;
   try {
     if (authorize) verdict = authorize({ ...request, allowedByDefault });
@@ -61,6 +60,8 @@ export function admit(
     refuse(`authorize threw: ${messageOf(thrown)}`);
   }
   if (verdict !== true) {
+    // Nobody waits for an async `authorize`, and a page must not be able to make main throw.
+    if (verdict instanceof Promise) verdict.catch(() => {});
     if (!authorize)
       refuse("only the app's own pages may, unless startRouter's authorize allows it");
     refuse(

@@ -22,10 +22,10 @@ export function installPreload(session?: Session): void {
     app.prependOnceListener('ready', () => installPreload());
     return;
   }
-  const target = session ?? electron.session.defaultSession;
+  const target = session === undefined ? electron.session.defaultSession : session;
   expect(target, 'installPreload: session', [
     'a Session',
-    () => typeof target.getUserAgent === 'function',
+    () => typeof target?.clearStorageData === 'function',
   ]);
   const filePath = fileWith(PRELOAD_SOURCE, 'preload.cjs');
 

@@ -2,10 +2,14 @@
 import type { BrowserWindow, WebContents } from 'electron';
 import { CommError } from '../errors.js';
 import { ELECTRON_PROCESS_NAME, NAME } from '../link/names.js';
-import { expect } from '../values/expect.js';
+import type { WindowName } from '../link/windows.js';
+import { expect, type Expectation } from '../values/expect.js';
 import { electron, mainProcess } from './main-process.js';
+import { onceGone } from './once-gone.js';
 
 const { bindings } = mainProcess;
+
+const WINDOW_ID: Expectation = ['the id of a BrowserWindow', Number.isInteger];
 
 export function boundNameOf(contents: WebContents): string | undefined {
   for (const [name, bound] of bindings) if (bound === contents) return name;
@@ -29,7 +33,7 @@ function contentsNamed(name: string): WebContents | undefined {
  *
  * @throws CommError `NAME_TAKEN` if the name is main's or another window's.
  */
-export function nameWindow(contents: WebContents, name: string): void {
+export function nameWindow(contents: WebContents, name: WindowName): void {
   expect(contents, 'nameWindow: webContents', [
     'a live WebContents, such as window.webContents',
     () => typeof contents?.getType === 'function' && !contents.isDestroyed(),
@@ -43,14 +47,15 @@ export function nameWindow(contents: WebContents, name: string): void {
   }
 
   const unbind = (): void => void bindings.delete(boundNameOf(contents) ?? '');
-  if (boundNameOf(contents) === undefined) contents.once('destroyed', unbind);
+  if (boundNameOf(contents) === undefined) onceGone(contents, unbind);
   unbind();
   bindings.set(name, contents);
   mainProcess.running?.rename(contents);
 }
 
 /** The window that shows the page of this name, or that `nameWindow` has bound the name to. */
-export function getWindowFromName(name: string): BrowserWindow | undefined {
+export function getWindowFromName(name: WindowName): BrowserWindow | undefined {
+  expect(name, 'name', NAME);
   const contents = contentsNamed(name);
   if (!contents || contents.isDestroyed()) return undefined;
   return electron.BrowserWindow.fromWebContents(contents) ?? undefined;
@@ -58,16 +63,17 @@ export function getWindowFromName(name: string): BrowserWindow | undefined {
 
 /** The `BrowserWindow` with this `id`. */
 export function getWindowFromId(id: number): BrowserWindow | undefined {
+  expect(id, 'id', WINDOW_ID);
   return electron.BrowserWindow.fromId(id) ?? undefined;
 }
 
 /** The `id` of the `BrowserWindow` that `getWindowFromName` gives. */
-export function getWindowIdByName(name: string): number | undefined {
+export function getWindowIdByName(name: WindowName): number | undefined {
   return getWindowFromName(name)?.id;
 }
 
 /** The name of the page in the `BrowserWindow` with this `id`, else the name bound to it. */
-export function getWindowNameById(id: number): string | undefined {
+export function getWindowNameById(id: number): WindowName | undefined {
   const contents = getWindowFromId(id)?.webContents;
   if (!contents) return undefined;
   const member = mainProcess.running?.router.members().find(({ port }) => port.place === contents);

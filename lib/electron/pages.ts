@@ -2,25 +2,30 @@
 import type { IpcMainEvent, WebContents } from 'electron';
 import { writeEnvelope } from '../link/frames.js';
 import type { Router, Session } from '../router/types.js';
-import { ANY_PAGE, FRAME_CHANNEL, PROBE_CHANNEL } from './channels.js';
+import { ANY_PAGE, FRAME_CHANNEL, HELLO_CHANNEL } from './channels.js';
 import { admit, type Authorize } from './gate.js';
 import { electron } from './main-process.js';
 import { boundNameOf } from './names.js';
+import { onceGone } from './once-gone.js';
 
 export interface Pages {
   rename(contents: WebContents): void;
   stop(): void;
 }
 
+type Origin = Pick<IpcMainEvent, 'sender' | 'senderFrame'>;
+
 /** What is known of one `WebContents`. */
 interface Place {
   /** By token, oldest first: the page that is loaded, and a few before it whose last words may come. */
   sessions: Map<string, Session>;
-  hasCrashed: boolean;
-  unwatch(): void;
+  /** Sending to a frame that is gone does not throw: it logs, each time. */
+  hasFrame: boolean;
+  forget(): void;
 }
 
 const SESSIONS_KEPT = 3;
+const LONGEST_TOKEN = 2048;
 const ERR_ABORTED = -3;
 
 const IFRAME_REFUSAL = writeEnvelope({
@@ -32,15 +37,15 @@ export function servePages(router: Router, authorize: Authorize | undefined): Pa
   const { ipcMain, webContents } = electron;
   const places = new Map<WebContents, Place>();
 
-  function onFrame(event: IpcMainEvent, token: unknown, frame: unknown): void {
-    if (typeof token !== 'string' || token.length > 2048) return;
+  function onFrame(event: Origin, token: unknown, frame: unknown): void {
+    if (typeof token !== 'string' || token.length > LONGEST_TOKEN) return;
     const contents = event.sender;
     // Only a new page load is asked who it is: by its last words, its frame may be gone.
     const session = places.get(contents)?.sessions.get(token) ?? open(event, token);
     session?.receive(frame);
   }
 
-  function open(event: IpcMainEvent, token: string): Session | undefined {
+  function open(event: Origin, token: string): Session | undefined {
     const contents = event.sender;
     try {
       if (contents.isDestroyed() || !event.senderFrame) return undefined;
@@ -52,14 +57,12 @@ export function servePages(router: Router, authorize: Authorize | undefined): Pa
     }
 
     const place = places.get(contents) ?? watch(contents);
-    place.hasCrashed = false;
+    place.hasFrame = true;
     const generatedName = `window-${contents.id}`;
     const session = router.open({
       place: contents,
       send(frame) {
-        // Sending to a frame that is gone does not throw: it logs, each time.
-        if (!place.hasCrashed && !contents.isDestroyed())
-          contents.send(FRAME_CHANNEL, token, frame);
+        if (place.hasFrame && !contents.isDestroyed()) contents.send(FRAME_CHANNEL, token, frame);
       },
       defaultName: () => boundNameOf(contents) ?? generatedName,
       admit: (windowName) =>
@@ -75,40 +78,43 @@ export function servePages(router: Router, authorize: Authorize | undefined): Pa
 
   function watch(contents: WebContents): Place {
     const endPages = (): void => place.sessions.forEach((session) => session.close());
+    function loseFrame(): void {
+      place.hasFrame = false;
+      endPages();
+    }
+    function onErrorPage(...[, code, , , isMainFrame]: unknown[]): void {
+      if (isMainFrame && code !== ERR_ABORTED) endPages();
+    }
+
+    const emitter: NodeJS.EventEmitter = contents;
     const listeners = Object.entries({
       // Unlike `did-start-navigation`, this skips iframes, same-page changes and cancelled loads.
       'did-navigate': endPages,
-      // An error page commits without `did-navigate`.
-      'did-fail-load'(
-        _event: unknown,
-        code: number,
-        _text: string,
-        _url: string,
-        isMainFrame: boolean,
-      ) {
-        if (isMainFrame && code !== ERR_ABORTED) endPages();
-      },
-      'render-process-gone'() {
-        place.hasCrashed = true;
-        endPages();
-      },
-      destroyed() {
-        places.delete(contents);
-        endPages();
-      },
+      // An error page commits without that. `did-fail-load` also fires for pages that live on.
+      'did-fail-provisional-load': onErrorPage,
+      'render-process-gone': loseFrame,
     });
-    const emitter: NodeJS.EventEmitter = contents;
-    for (const [name, listener] of listeners) emitter.on(name, listener);
+    for (const [name, listener] of listeners) emitter.prependListener(name, listener);
+    const cancelOnceGone = onceGone(contents, () => {
+      place.forget();
+      loseFrame();
+    });
 
-    const unwatch = (): void =>
-      listeners.forEach(([name, listener]) => emitter.off(name, listener));
-    const place: Place = { sessions: new Map(), hasCrashed: false, unwatch };
+    const place: Place = {
+      sessions: new Map(),
+      hasFrame: true,
+      forget() {
+        for (const [name, listener] of listeners) emitter.off(name, listener);
+        cancelOnceGone();
+        places.delete(contents);
+      },
+    };
     places.set(contents, place);
     return place;
   }
 
   ipcMain.on(FRAME_CHANNEL, onFrame);
-  ipcMain.handle(PROBE_CHANNEL, () => true);
+  ipcMain.handle(HELLO_CHANNEL, onFrame);
   // Pages that were loaded before this router started have given up, and may try again.
   for (const contents of electron.app.isReady() ? webContents.getAllWebContents() : []) {
     if (!contents.isCrashed())
@@ -119,9 +125,8 @@ export function servePages(router: Router, authorize: Authorize | undefined): Pa
     rename: (contents) => places.get(contents)?.sessions.forEach((session) => session.rename()),
     stop() {
       ipcMain.off(FRAME_CHANNEL, onFrame);
-      ipcMain.removeHandler(PROBE_CHANNEL);
-      places.forEach((place) => place.unwatch());
-      places.clear();
+      ipcMain.removeHandler(HELLO_CHANNEL);
+      places.forEach((place) => place.forget());
     },
   };
 }

@@ -1,14 +1,20 @@
 /** Gives the page a transport: two functions that carry strings. */
+// First, since outside a preload the import of Electron may itself fail, and less clearly.
+import { isContextIsolated } from './preload-process.js';
 import { contextBridge, ipcRenderer } from 'electron';
 import { writeEnvelope } from '../link/frames.js';
 import { BRIDGE_KEY, type Transport } from '../link/transport.js';
-import { ANY_PAGE, FRAME_CHANNEL, PROBE_CHANNEL, siteOf } from './channels.js';
+import { ANY_PAGE, FRAME_CHANNEL, HELLO_CHANNEL, siteOf } from './channels.js';
 
-if (!ipcRenderer) {
-  const message =
-    "'electron-redux-comm/preload' belongs in a window's preload script. In main, call installPreload()";
-  throw Object.assign(new Error(message), { name: 'CommError', code: 'WRONG_PROCESS' });
-}
+const HELLO_START = '{"kind":"hello"';
+
+const NO_ROUTER = writeEnvelope({
+  kind: 'refused',
+  error: {
+    code: 'NO_ROUTER',
+    message: "main is not routing. Call startRouter() from 'electron-redux-comm/main'",
+  },
+});
 
 const scope = globalThis as { [BRIDGE_KEY]?: Transport };
 
@@ -16,33 +22,37 @@ const scope = globalThis as { [BRIDGE_KEY]?: Transport };
 if (!scope[BRIDGE_KEY]) {
   const bridge = createBridge();
   scope[BRIDGE_KEY] = bridge;
-  if (process.contextIsolated) contextBridge.exposeInMainWorld(BRIDGE_KEY, bridge);
+  if (isContextIsolated) contextBridge.exposeInMainWorld(BRIDGE_KEY, bridge);
 }
 
 function createBridge(): Transport {
   // Around a navigation, Electron can credit a message to the next page, or hand it to that one.
   // The token, which the page never sees, says which page load a frame belongs to.
-  const token = crypto.getRandomValues(new Uint32Array(3)).join('-') + siteOf(location);
+  const token = crypto.getRandomValues(new Uint32Array(3)).join('-') + siteOf(location.href);
   let receive: ((frame: string) => void) | undefined;
+  let routersStarted = 0;
 
   ipcRenderer.on(FRAME_CHANNEL, (_event, addressee: string, frame: string) => {
+    // Only a router that is starting calls on whichever page is there.
+    if (addressee === ANY_PAGE) routersStarted++;
     if (addressee === token || addressee === ANY_PAGE) receive?.(frame);
   });
 
-  function probe(): void {
-    ipcRenderer.invoke(PROBE_CHANNEL).catch(() => {
-      const message = "main is not routing. Call startRouter() from 'electron-redux-comm/main'";
-      receive?.(writeEnvelope({ kind: 'refused', error: { code: 'NO_ROUTER', message } }));
+  function greet(frame: string): void {
+    const before = routersStarted;
+    ipcRenderer.invoke(HELLO_CHANNEL, token, frame).catch(() => {
+      receive?.(NO_ROUTER);
+      // A router's call has overtaken this answer, and found the page still waiting for it.
+      if (routersStarted > before) receive?.(writeEnvelope({ kind: 'restart' }));
     });
   }
 
   return {
     send(frame) {
-      if (typeof frame === 'string') ipcRenderer.send(FRAME_CHANNEL, token, frame);
+      if (typeof frame !== 'string') return;
+      if (frame.startsWith(HELLO_START)) greet(frame);
+      else ipcRenderer.send(FRAME_CHANNEL, token, frame);
     },
-    listen(listener) {
-      if (!receive) probe();
-      receive = listener;
-    },
+    listen: (listener) => void (receive = listener),
   };
 }
