@@ -10,6 +10,9 @@ import type { StoreContext } from './context.js';
 import type { Exposure } from './exposure.js';
 import type { Subscriptions } from './subscriptions.js';
 
+/** Playwright's connection is slow, and all of a test's waits would queue behind a large action. */
+const LARGEST_FOR_TESTERS = 256 * 1024;
+
 /** Answers the debugger and `launchApp`. While neither is there, it does nothing. */
 export interface Inspector {
   plug: Plug;
@@ -63,10 +66,11 @@ export function createInspector(
     }
   }
 
-  /** An action that cannot travel, or that carries a whole mirror, is shown by its type alone. */
+  /** An action that cannot travel, is large or carries a whole mirror is shown by its type alone. */
   function encodeForTesters(action: WireAction): string {
     try {
-      if (action.type !== SUBSCRIPTION_CHANGED) return link.encode('action', action);
+      const text = action.type !== SUBSCRIPTION_CHANGED && link.encode('action', action);
+      if (text && text.length <= LARGEST_FOR_TESTERS) return text;
     } catch {
       // It is the app's own business what stays in its store.
     }

@@ -1,35 +1,38 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { _electron, type ElectronApplication, type Page } from 'playwright-core';
-import { notify } from '../../errors.js';
+import { CommError, messageOf, notify, type CommErrorPayload } from '../../errors.js';
 import { connect } from '../../link/connect.js';
-import { ELECTRON_PROCESS_NAME, NAME } from '../../link/names.js';
+import { ELECTRON_PROCESS_NAME, MAIN, NAME } from '../../link/names.js';
 import type { Link } from '../../link/types.js';
 import { expect, expectOptions, OBJECT, POSITIVE, TEXT, TEXTS } from '../../values/expect.js';
-import { createObserver } from './observer.js';
-import { createProcess, type AppProcess, type WaitOptions } from './process.js';
+import { watchChild, type Child } from './child.js';
+import { findPage } from './find-page.js';
+import { createObserver, type Observer } from './observer.js';
+import { createProcess, WAIT_OPTIONS, type AppProcess, type WaitOptions } from './process.js';
 import { openTunnel } from './tunnel.js';
 
 export interface LaunchOptions {
-  /** Electron's arguments: usually the app's main script or folder. */
+  /** Electron's arguments: usually the app's main script or folder. Default: `['.']`. */
   args?: readonly string[];
   /** Default: the binary of the `electron` package. */
   executablePath?: string;
   cwd?: string;
-  /** Added to this process's environment. */
-  env?: Record<string, string>;
+  /** Added to this process's environment. `undefined` removes a variable. */
+  env?: Record<string, string | undefined>;
   /** Default: an empty folder that `close` removes. Pass one to start an app twice on its data. */
   userDataDir?: string;
-  /** The name by which the app calls the test. Default: `test`. */
+  /** The name by which the app calls the test. No window can then have it. Default: `test`. */
   name?: string;
-  /** For the start, and for each wait. Default: 10 s. */
+  /** For Electron to start, and again for the app to call `startRouter()`. Default: 30 s. */
+  startTimeoutMs?: number;
+  /** For each wait and each call. Default: 10 s. */
   timeoutMs?: number;
 }
 
 export interface AppWindow extends AppProcess {
-  /** Playwright's page, for clicking and typing. */
+  /** Playwright's page, for clicking and typing. It outlives a reload, but not a crash. */
   readonly page: Page;
 }
 
@@ -39,13 +42,17 @@ export interface LaunchedApp {
   readonly main: AppProcess;
   /** Waits for the window of this name to join. */
   window(name: string, options?: WaitOptions): Promise<AppWindow>;
-  /** Quits the app, and kills it if it will not quit. */
+  /** Whoever has this name, now or later, without its page: to `serve` it before it opens, say. */
+  process(name: string): AppProcess;
+  /** Quits the app, and kills it if it has not quit in 5 s. What it has started goes with it. */
   close(): Promise<void>;
 }
 
-const QUIT_MS = 5000;
-
-/** Starts an app that calls `startRouter()`, and joins it as a peer that its windows do not list. */
+/**
+ * Starts an app that calls `startRouter()`, and joins it as a peer that its windows do not list.
+ *
+ * @throws CommError `LOAD_FAILED` if the app does not get that far. It has then been ended.
+ */
 export async function launchApp(options: LaunchOptions = {}): Promise<LaunchedApp> {
   expectOptions(options, 'launchApp', {
     args: TEXTS,
@@ -54,97 +61,85 @@ export async function launchApp(options: LaunchOptions = {}): Promise<LaunchedAp
     env: OBJECT,
     userDataDir: TEXT,
     name: NAME,
+    startTimeoutMs: POSITIVE,
     timeoutMs: POSITIVE,
   });
-  const { args = ['.'], executablePath, cwd, name = 'test', timeoutMs = 10_000 } = options;
+  const { args = ['.'], name = 'test', startTimeoutMs = 30_000, timeoutMs = 10_000 } = options;
   const userDataDir = options.userDataDir ?? (await mkdtemp(join(tmpdir(), 'launch-app-')));
-  let electron: ElectronApplication | undefined;
+  let child: Child | undefined;
   let closing: Promise<void> | undefined;
 
-  const close = (): Promise<void> =>
-    (closing ??= (async () => {
-      if (electron) await quit(electron);
-      if (!options.userDataDir)
-        await rm(userDataDir, { recursive: true, force: true, maxRetries: 5 });
-    })());
+  async function cleanUp(): Promise<void> {
+    await child?.quit();
+    if (options.userDataDir) return;
+    await rm(userDataDir, { recursive: true, force: true, maxRetries: 5 });
+  }
+  const close = (): Promise<void> => (closing ??= cleanUp());
 
   try {
-    const env = { ...(process.env as Record<string, string>), ...options.env };
-    const app = await _electron.launch({
+    const electron = await _electron.launch({
       args: [...args, `--user-data-dir=${userDataDir}`],
-      executablePath,
-      cwd,
-      env,
-      timeout: timeoutMs,
+      executablePath: options.executablePath,
+      cwd: options.cwd,
+      env: { ...process.env, ...options.env } as Record<string, string>,
+      // To Playwright, 0 is no limit.
+      timeout: Number.isFinite(startTimeoutMs) ? startTimeoutMs : 0,
     });
-    electron = app;
+    child = watchChild(electron);
 
-    const link = connect({
-      transport: await openTunnel(app),
-      windowName: name,
-      // The app's end, or its router's, shows in whatever was waiting.
-      onError: (error) =>
-        ['PEER_GONE', 'NO_ROUTER'].includes(error.code) ? undefined : notify(undefined, error),
-    }) as Link;
+    const link = connect({ transport: openTunnel(electron), windowName: name, onError }) as Link;
     const observer = createObserver(link);
     await observer.until(
       () => link.self,
-      timeoutMs,
-      () => link.refusal?.message ?? 'the app has not called startRouter()',
+      startTimeoutMs,
+      () => link.refusal?.message ?? 'main hangs, or has not called startRouter()',
     );
-
-    return {
-      electron: app,
-      main: createProcess(link, observer, ELECTRON_PROCESS_NAME, timeoutMs),
-      async window(windowName, wait = {}) {
-        expect(windowName, 'window: name', NAME);
-        const page = await observer.until(
-          () => link.findPeer(windowName) && findPage(app, windowName),
-          wait.timeoutMs ?? timeoutMs,
-          () =>
-            `"${windowName}" has not joined. These have: ${link.peers.map((peer) => peer.name).join(', ')}`,
-        );
-        return { ...createProcess(link, observer, windowName, timeoutMs), page };
-      },
-      close,
-    };
-  } catch (thrown) {
+    return { ...reach(electron, link, observer, timeoutMs), close };
+  } catch (cause) {
+    const message = `the app did not start: ${messageOf(cause)}${child?.describe() ?? ''}`;
     await close();
-    throw thrown;
+    throw new CommError('LOAD_FAILED', message, { cause });
   }
 }
 
-/** Asks all pages at once, since one that hangs never answers. */
-function findPage(app: ElectronApplication, name: string): Promise<Page | undefined> {
-  const ownName = (): string | undefined =>
-    (globalThis as unknown as Record<symbol, Link | undefined>)[
-      Symbol.for('electron-redux-comm/link')
-    ]?.windowName;
-  const answers = app.windows().map(async (page) => {
-    if ((await page.evaluate(ownName)) !== name) throw new Error('another window');
-    return page;
-  });
-  const giveUp = sleep(1000, undefined, { ref: false });
-  return Promise.race([Promise.any(answers).catch(() => undefined), giveUp]);
+/** The app's end, its router's, and a refusal show in whatever is waiting. */
+function onError(error: CommErrorPayload): void {
+  if (!['PEER_GONE', 'NO_ROUTER', 'NAME_TAKEN'].includes(error.code)) notify(undefined, error);
 }
 
-async function quit(app: ElectronApplication): Promise<void> {
-  let child: ReturnType<ElectronApplication['process']>;
-  try {
-    child = app.process();
-  } catch {
-    // Playwright forgets an app that has exited.
-    return;
+function reach(
+  electron: ElectronApplication,
+  link: Link,
+  observer: Observer,
+  timeoutMs: number,
+): Omit<LaunchedApp, 'close'> {
+  function processNamed(name: string): AppProcess {
+    expect(name, 'name', NAME);
+    return createProcess(link, observer, name, timeoutMs);
   }
-  if (child.exitCode !== null || child.signalCode !== null) return;
 
-  const exited = new Promise((resolve) => child.once('exit', resolve));
-  const timer = setTimeout(() => {
-    // Playwright makes the app the leader of a process group, which has its renderers too.
-    if (process.platform === 'win32') child.kill('SIGKILL');
-    else process.kill(-child.pid!, 'SIGKILL');
-  }, QUIT_MS);
-  app.close().catch(() => {});
-  await exited;
-  clearTimeout(timer);
+  function whyNoPage(name: string): string {
+    if (link.findPeer(name)) {
+      return `Playwright has no page for "${name}": it is main, hangs, or has crashed before. process("${name}") needs none`;
+    }
+    const windows = link.peers.filter(({ id, isTester }) => id !== MAIN && !isTester);
+    const names = windows.map((peer) => `"${peer.name}"`).join(', ');
+    return `"${name}" has not joined. ${names ? `These have: ${names}` : 'No window has'}`;
+  }
+
+  return {
+    electron,
+    main: processNamed(ELECTRON_PROCESS_NAME),
+    process: processNamed,
+    async window(name, options = {}) {
+      const window = processNamed(name);
+      expectOptions(options, 'window', WAIT_OPTIONS);
+      const attempt = (): Promise<Page | undefined> | undefined => {
+        const peer = link.findPeer(name);
+        return peer && findPage(electron, peer.id);
+      };
+      const limit = options.timeoutMs ?? timeoutMs;
+      return { ...window, page: await observer.until(attempt, limit, () => whyNoPage(name)) };
+    },
+  };
 }

@@ -1,5 +1,6 @@
 import { CommError } from '../../errors.js';
-import type { InspectMessage, Sender, WireAction } from '../../link/protocol.js';
+import type { InspectMessage, Peer, Sender, WireAction } from '../../link/protocol.js';
+import { after } from '../../link/timers.js';
 import type { Link } from '../../link/types.js';
 
 type Question = Extract<InspectMessage, { kind: 'read' | 'dispatch' }>;
@@ -8,8 +9,8 @@ type Question = Extract<InspectMessage, { kind: 'read' | 'dispatch' }>;
 export interface Observer {
   /** A process's actions that no wait has matched yet, oldest first, across its reloads. */
   actionsOf(name: string): WireAction[];
-  /** Resolves to the store's answer, or to `undefined` if the process left first. */
-  ask(peer: number, question: Question): Promise<InspectMessage | undefined>;
+  /** Resolves to the store's answer, or to `undefined` if the store left first or it was lost. */
+  ask(peer: Peer, question: Question): Promise<InspectMessage | undefined>;
   /**
    * Runs `attempt` now, and again after any news from the app, until it gives something.
    *
@@ -28,7 +29,7 @@ const RETRY_MS = 50;
 
 export function createObserver(link: Link): Observer {
   const actions = new Map<string, WireAction[]>();
-  const questions = new Map<number, { peer: number; resolve(answer?: InspectMessage): void }>();
+  const questions = new Map<number, { peer: Peer; resolve(answer?: InspectMessage): void }>();
   const sleepers = new Set<() => void>();
   let lastId = 0;
 
@@ -66,9 +67,15 @@ export function createObserver(link: Link): Observer {
     },
     peersChanged() {
       for (const [id, { peer }] of questions) {
-        if (!link.peers.some((each) => each.id === peer && each.store)) settle(id);
+        const now = link.peers.find((each) => each.id === peer.id);
+        if (now?.store?.serial !== peer.store?.serial) settle(id);
       }
       wakeAll();
+    },
+    gap(behind) {
+      for (const [id, { peer }] of questions) {
+        if (behind === peer.id || behind === link.self?.id) settle(id);
+      }
     },
   });
 
@@ -88,27 +95,28 @@ export function createObserver(link: Link): Observer {
     actionsOf,
     ask(peer, question) {
       const id = ++lastId;
-      link.send([peer], 'inspect', { ...question, id });
+      link.send([peer.id], 'inspect', { ...question, id });
       return new Promise((resolve) => questions.set(id, { peer, resolve }));
     },
     async until(attempt, timeoutMs, explain) {
-      let timer: NodeJS.Timeout | undefined;
-      const timeout = new Promise<never>((_, reject) => {
-        timer = setTimeout(
-          () => reject(new CommError('TIMEOUT', `after ${timeoutMs} ms, ${explain()}`)),
-          timeoutMs,
-        );
+      let isLate = false;
+      let cancelTimer = (): void => {};
+      const timeout = new Promise<undefined>((resolve) => {
+        cancelTimer = after(timeoutMs, () => resolve(void (isLate = true)));
       });
       try {
         for (;;) {
-          const result = await Promise.race([timeout, attempt()]);
+          const result = await Promise.race([attempt(), timeout]);
           if (result !== undefined) return result;
-          if (link.refusal?.code === 'PEER_GONE')
+          // Thrown here and not by the timer, so that the stack leads to the test's own line.
+          if (isLate) throw new CommError('TIMEOUT', `after ${timeoutMs} ms, ${explain()}`);
+          if (link.refusal?.code === 'PEER_GONE') {
             throw new CommError('PEER_GONE', `the app has exited, and ${explain()}`);
-          await Promise.race([timeout, nextNews()]);
+          }
+          await nextNews();
         }
       } finally {
-        clearTimeout(timer);
+        cancelTimer();
       }
     },
   };

@@ -3,13 +3,13 @@ import { CommError } from '../../errors.js';
 import { validateFilter } from '../../filter/compile.js';
 import type { AnyStateFilter } from '../../filter/language.js';
 import { ELECTRON_PROCESS_NAME, MAIN } from '../../link/names.js';
-import type { WireAction } from '../../link/protocol.js';
+import type { Peer, WireAction } from '../../link/protocol.js';
 import type { Link } from '../../link/types.js';
 import { remote, type Remote, type RemoteOptions } from '../../rpc/remote.js';
 import { serve, type AnyApi, type CatchAll, type Handlers } from '../../rpc/serve.js';
 import { isAction } from '../../store/actions.js';
 import { createSlice } from '../../store/reducer.js';
-import { expect } from '../../values/expect.js';
+import { expect, expectOptions, FUNCTION, isText, OBJECT, POSITIVE } from '../../values/expect.js';
 import { keysOf, read, withEntry, type AnyMap } from '../../values/maps.js';
 import type { Observer } from './observer.js';
 
@@ -17,6 +17,8 @@ export interface WaitOptions {
   /** Default: that of `launchApp`. */
   timeoutMs?: number;
 }
+
+export const WAIT_OPTIONS = { timeoutMs: POSITIVE };
 
 export interface StateOptions extends WaitOptions {
   /** Reads only this part: for a state that is large, or holds values that cannot travel. */
@@ -27,19 +29,25 @@ export interface StateOptions extends WaitOptions {
 export interface AppProcess {
   /** The whole state, whatever `expose` says. The library's selectors work on it. */
   getState<State = unknown>(options?: StateOptions): Promise<State>;
-  /** Dispatches as the process itself would, and resolves when its store has the action. */
+  /**
+   * Dispatches as the process itself would, and resolves when its store has the action.
+   *
+   * @throws CommError `PEER_GONE` if the window left before it could say so.
+   */
   dispatch<Action extends { type: string }>(action: Action): Promise<void>;
   /** Resolves to a state that passes. A timeout shows the last state seen. */
   waitForState<State = unknown>(
     predicate: (state: State) => unknown,
     options?: StateOptions,
   ): Promise<State>;
-  /** Resolves to the earliest action that matches and that no other wait has taken, even a past one. */
+  /** Resolves to the earliest action since the launch that matches, and that no wait has taken. */
   waitForAction(
     match: string | ((action: WireAction) => unknown),
     options?: WaitOptions,
   ): Promise<WireAction>;
-  /** The methods that this process serves. */
+  /** Forgets the actions so far, so that one test's cannot satisfy the next one's wait. */
+  clearActions(): Promise<void>;
+  /** The methods that this process serves. A call times out as a wait does. */
   remote<Api = Record<string, (...args: unknown[]) => unknown>>(
     options?: Omit<RemoteOptions, 'connection'>,
   ): Remote<Api>;
@@ -49,6 +57,15 @@ export interface AppProcess {
 
 const show = (value: unknown): string =>
   inspect(value, { depth: 6, maxArrayLength: 20, maxStringLength: 200 }).slice(0, 5000);
+
+/** A promise is truthy, so an async predicate would pass at once, whatever it went on to say. */
+function passes<Value>(predicate: (value: Value) => unknown, value: Value): boolean {
+  const verdict = predicate(value);
+  if (typeof (verdict as Partial<PromiseLike<unknown>> | undefined)?.then === 'function') {
+    throw new CommError('INVALID_ARGUMENT', 'a predicate must answer at once, not with a promise');
+  }
+  return !!verdict;
+}
 
 /** The mark by which selectors find the library's slice does not travel, so it is put back. */
 function withLiveSlice(state: unknown): unknown {
@@ -66,16 +83,25 @@ export function createProcess(
   name: string,
   defaultTimeoutMs: number,
 ): AppProcess {
-  const noStore = `"${name}" has no store with a running saga`;
-  const findStore = (): number | undefined => {
+  function findStore(): Peer | undefined {
     const peer = link.findPeer(name);
-    return peer?.store && peer.id;
-  };
+    return peer?.store && peer;
+  }
+
+  const log = (): WireAction[] =>
+    observer.actionsOf(link.findPeer(name)?.id === MAIN ? ELECTRON_PROCESS_NAME : name);
+
+  function whySilent(): string {
+    if (findStore()) return `"${name}" does not answer`;
+    return `"${name}" ${link.findPeer(name) ? 'has no store with a running saga' : 'is not there'}`;
+  }
 
   async function waitForState<State>(
     predicate: (state: State) => unknown,
     options: StateOptions = {},
   ): Promise<State> {
+    expect(predicate, 'waitForState: predicate', FUNCTION);
+    expectOptions(options, 'options', { ...WAIT_OPTIONS, stateFilter: OBJECT });
     const { stateFilter: filter, timeoutMs = defaultTimeoutMs } = options;
     if (filter !== undefined) validateFilter(filter);
     let last: { version: number; state: State } | undefined;
@@ -83,9 +109,7 @@ export function createProcess(
     const attempt = async (): Promise<typeof last> => {
       const peer = findStore();
       const answer =
-        peer === undefined
-          ? peer
-          : await observer.ask(peer, { kind: 'read', have: last?.version, filter });
+        peer && (await observer.ask(peer, { kind: 'read', have: last?.version, filter }));
       if (answer?.kind !== 'state') return undefined;
       if (answer.error) {
         const message = `cannot read the state of "${name}": ${answer.error.message}. Pass a stateFilter that leaves it out`;
@@ -93,12 +117,12 @@ export function createProcess(
       }
       if ('state' in answer)
         last = { version: answer.version, state: withLiveSlice(answer.state) as State };
-      return predicate(last!.state) ? last : undefined;
+      return passes(predicate, last!.state) ? last : undefined;
     };
     const explain = (): string =>
       last
         ? `the state of "${name}" has not passed ${predicate}. The last was ${show(last.state)}`
-        : noStore;
+        : whySilent();
     return (await observer.until(attempt, timeoutMs, explain)).state;
   }
 
@@ -107,32 +131,44 @@ export function createProcess(
     waitForState,
     async dispatch(action) {
       expect(action, 'dispatch: action', ['a plain object with a string type', isAction]);
-      const peer = await observer.until(findStore, defaultTimeoutMs, () => noStore);
+      const peer = await observer.until(findStore, defaultTimeoutMs, whySilent);
       const answer = observer.ask(peer, { kind: 'dispatch', id: 0, action });
-      // The action may be what closes the window, so a missing answer is no failure.
-      await observer.until(
-        () => answer.then(() => true),
+      const notTaken = `"${name}" has not taken ${action.type}`;
+      const wasAnswered = await observer.until(
+        () => answer.then(Boolean),
         defaultTimeoutMs,
-        () => `"${name}" has not taken ${action.type}`,
+        () => notTaken,
       );
+      // The action may be what quits the app, whose last words do not get out.
+      if (wasAnswered || link.refusal?.code === 'PEER_GONE') return;
+      throw new CommError('PEER_GONE', `"${name}" left before it confirmed ${action.type}`);
     },
-    waitForAction(match, { timeoutMs = defaultTimeoutMs } = {}) {
+    async waitForAction(match, options = {}) {
+      expect(match, 'waitForAction: match', [
+        'an action type or a function',
+        (value) => isText(value) || typeof value === 'function',
+      ]);
+      expectOptions(options, 'waitForAction', WAIT_OPTIONS);
       const matches = typeof match === 'string' ? ({ type }: WireAction) => type === match : match;
-      const log = (): WireAction[] =>
-        observer.actionsOf(link.findPeer(name)?.id === MAIN ? ELECTRON_PROCESS_NAME : name);
       const take = (): WireAction | undefined => {
-        const index = log().findIndex((action) => matches(action));
+        const index = log().findIndex((action) => passes(matches, action));
         return index < 0 ? undefined : log().splice(index, 1)[0];
       };
-      const explain = (): string =>
-        `"${name}" has had no action ${match}. The last were ${show(
-          log()
-            .slice(-10)
-            .map(({ type }) => type),
-        )}`;
-      return observer.until(take, timeoutMs, explain);
+      const explain = (): string => {
+        const types = log().map(({ type }) => type);
+        const seen = types.length > 0 || findStore();
+        const last = seen ? `The last were ${show(types.slice(-10))}` : whySilent();
+        return `"${name}" has had no action ${match}. ${last}`;
+      };
+      return await observer.until(take, options.timeoutMs ?? defaultTimeoutMs, explain);
     },
-    remote: (options) => remote(name, { ...options, connection: link }),
+    async clearActions() {
+      // Those that are on their way arrive ahead of the answer.
+      if (findStore()) await waitForState(() => true, { stateFilter: {} });
+      log().length = 0;
+    },
+    remote: (options) =>
+      remote(name, { timeoutMs: defaultTimeoutMs, ...options, connection: link }),
     serve: (handlers) => serve(handlers as CatchAll<AnyApi>, { from: name, connection: link }),
   };
 }

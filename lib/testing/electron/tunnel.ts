@@ -59,29 +59,29 @@ function openFarEnd(): FarEnd {
   };
 }
 
-export async function openTunnel(app: ElectronApplication): Promise<Transport> {
-  const farEnd = await app.evaluateHandle(openFarEnd);
+/** Returns at once, since a main process that hangs would never answer. */
+export function openTunnel(app: ElectronApplication): Transport {
+  const opening = app.evaluateHandle(openFarEnd);
   let sending = Promise.resolve();
 
   async function pump(receive: (frame: string) => void): Promise<void> {
     for (;;) {
-      const frames = await farEnd.evaluate((end) => end.take()).catch(() => undefined);
+      const frames = await opening
+        .then((farEnd) => farEnd.evaluate((end) => end.take()))
+        .catch(() => undefined);
       if (!frames) break;
       frames.forEach((frame) => receive(frame));
     }
-    receive(
-      writeEnvelope({
-        kind: 'refused',
-        error: { code: 'PEER_GONE', message: 'the app has exited' },
-      }),
-    );
+    const error = { code: 'PEER_GONE', message: 'the app has exited' } as const;
+    // A link that a stopped router has refused would not hear a second refusal.
+    receive(writeEnvelope({ kind: 'restart' }) + writeEnvelope({ kind: 'refused', error }));
   }
 
   return {
     send(frame) {
       // If this fails the app is gone, which `pump` reports.
       sending = sending
-        .then(() => farEnd.evaluate((end, text) => end.send(text), frame))
+        .then(async () => (await opening).evaluate((end, text) => end.send(text), frame))
         .catch(() => {});
     },
     listen: (receive) => void pump(receive),

@@ -21,7 +21,13 @@ export async function launch(main: string, options: LaunchOptions = {}): Promise
   if (!executablePath) throw new Error('ELECTRON_PATH is not set. Run these tests by `npm test`.');
 
   const args = [main, ...(options.args ?? [])];
-  const app = await launchApp({ executablePath, timeoutMs: 30_000, ...options, args });
+  const app = await launchApp({
+    executablePath,
+    timeoutMs: 30_000,
+    startTimeoutMs: 60_000,
+    ...options,
+    args,
+  });
   const { electron } = app;
 
   let stderr = '';
