@@ -1,0 +1,195 @@
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, test } from '@jest/globals';
+import { launchApp, type LaunchOptions } from 'electron-redux-comm/testing/electron';
+import type { MainKit } from './fixtures/stage/main';
+import { eventually } from './support/eventually';
+import { asText, openStage, routeAndInstall, type Stage } from './support/stage';
+import { useStageFiles } from './support/stage-files';
+
+const BLOCK = 'Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0)';
+
+const files = useStageFiles();
+const inFolder = (name: string) => join(files.folder, name);
+
+/** The live processes in the group that the app leads. */
+function processesOf(leader: number): string[] {
+  const rows = execFileSync('ps', ['-A', '-o', 'pgid=,stat=,args='], { encoding: 'utf8' }).split(
+    '\n',
+  );
+  return rows.filter((row) => parseInt(row) === leader && !/^\s*\d+\s+Z/.test(row));
+}
+
+const expectNothingLeft = (leader: number) =>
+  eventually(() => expect(processesOf(leader)).toEqual([]));
+
+/** Runs in any Node process: its TCP sockets that listen, apart from the inspector's. */
+function listeningSockets(): unknown[] {
+  const { libuv } = process.report.getReport() as { libuv: Record<string, unknown>[] };
+  return libuv
+    .filter((handle) => handle.type === 'tcp' && handle.localEndpoint && !handle.remoteEndpoint)
+    .map((handle) => handle.localEndpoint);
+}
+
+describe('close()', () => {
+  test('lets the app quit, ends what it started, removes its profile, and fails later waits', async () => {
+    const stage = await openStage(files);
+    const { pid } = stage.app.electron.process();
+    await stage.join('page');
+    const profile = await stage.run((kit, note) => {
+      const { app } = kit.electron;
+      app.on('will-quit', () => kit.require('node:fs').writeFileSync(note, ''));
+      kit.require('node:child_process').spawn('sleep', ['120'], { stdio: 'ignore' });
+      return app.getPath('userData');
+    }, inFolder('quit'));
+    expect([existsSync(profile), processesOf(pid!)]).toEqual([
+      true,
+      expect.arrayContaining([expect.stringMatching(/sleep 120/)]),
+    ]);
+    const waiting = stage.app
+      .process('page')
+      .waitForAction('NEVER')
+      .catch((error) => error.code);
+
+    await Promise.all([stage.app.close(), stage.app.close()]);
+
+    expect([existsSync(inFolder('quit')), existsSync(profile), await waiting]).toEqual([
+      true,
+      false,
+      'PEER_GONE',
+    ]);
+    await expectNothingLeft(pid!);
+    await expect(stage.app.main.getState()).rejects.toThrow(/the app has exited/);
+  });
+
+  test('lets it quit on a Node too old for Playwright, and keeps a profile that was given', async () => {
+    const userDataDir = inFolder('profile');
+    const stage = await openStage(
+      files,
+      (kit) => {
+        const { app } = kit.electron;
+        Reflect.deleteProperty(process, 'getBuiltinModule');
+        app.on('will-quit', () =>
+          kit.require('node:fs').writeFileSync(`${app.getPath('userData')}/quit`, ''),
+        );
+        kit.route();
+      },
+      { userDataDir },
+    );
+
+    await stage.app.close();
+
+    expect(existsSync(join(userDataDir, 'quit'))).toBe(true);
+  });
+
+  const troubles: Record<string, (stage: Stage) => unknown> = {
+    // It gets this ahead of the request to quit, and answers neither.
+    hangs: (stage) => void stage.app.electron.evaluate(BLOCK).catch(() => {}),
+    'refuses to quit': (stage) =>
+      stage.run((kit) => void kit.electron.app.on('before-quit', (e) => e.preventDefault())),
+    'has a page that refuses to unload': (stage) =>
+      stage.run(({ electron }) => {
+        const [page] = electron.webContents.getAllWebContents();
+        return page!.executeJavaScript('void (onbeforeunload = () => false)', true);
+      }),
+    'has crashed': (stage) => stage.run(() => process.kill(process.pid, 'SIGKILL')).catch(() => {}),
+  };
+
+  test.each(Object.entries(troubles))('leaves nothing of an app that %s', async (_, trouble) => {
+    const stage = await openStage(files);
+    const { pid } = stage.app.electron.process();
+    await stage.join('page');
+    await trouble(stage);
+
+    await stage.app.close();
+
+    await expectNothingLeft(pid!);
+  });
+});
+
+describe('an app that does not start', () => {
+  const launchScript = (script: string, options?: LaunchOptions) => {
+    const note = `require('node:fs').writeFileSync(__dirname + '/started', JSON.stringify([process.pid, require('electron').app.getPath('userData')]));`;
+    writeFileSync(inFolder('broken.js'), note + script);
+    return launchApp({
+      executablePath: process.env.ELECTRON_PATH,
+      args: [inFolder('broken.js')],
+      startTimeoutMs: 10_000,
+      ...options,
+    });
+  };
+
+  test.each([
+    ['exits at once', 'console.error("no licence"); process.exit(3)', /no licence|closed/],
+    ['hangs at once', BLOCK, /Timeout|hangs/],
+    [
+      'never starts a router',
+      'setInterval(() => console.error("no database"), 100)',
+      /startRouter\(\)[^]*no database/,
+    ],
+  ])('because it %s, is explained and ended', async (_, script, reason) => {
+    await expect(launchScript(script)).rejects.toMatchObject({
+      code: 'LOAD_FAILED',
+      message: expect.stringMatching(reason),
+    });
+
+    const [pid, profile] = JSON.parse(readFileSync(inFolder('started'), 'utf8'));
+    await expectNothingLeft(pid);
+    expect(existsSync(profile)).toBe(false);
+  });
+
+  test('because there is no such executable, or an option is wrong, is explained', async () => {
+    await expect(launchScript('', { executablePath: inFolder('absent') })).rejects.toThrow(
+      /absent/,
+    );
+    await expect(launchScript('', { timeout: 1 } as never)).rejects.toThrow(/"timeout"/);
+  });
+});
+
+test('the test opens no port, can take another name, and bounds its calls', async () => {
+  const before = listeningSockets();
+  const stage = await openStage(files, routeAndInstall, { name: 'driver', timeoutMs: 2000 });
+  try {
+    // The stage's own server shows that sockets can be seen this way.
+    expect(before).toHaveLength(1);
+    expect(listeningSockets()).toEqual(before);
+    expect(await stage.run(listeningSockets)).toEqual([]);
+
+    await stage.join('test');
+    await stage.run((kit) => void kit.rpc.serve({ never: () => new Promise(() => {}) }));
+    await expect(stage.app.main.remote().never!()).rejects.toMatchObject({ code: 'TIMEOUT' });
+
+    await stage.run((kit) => kit.router!.stop());
+  } finally {
+    await stage.app.close();
+  }
+  await expect(stage.app.main.getState()).rejects.toMatchObject({ code: 'PEER_GONE' });
+});
+
+test('an app that no test launched has no tester, no debugger and no port', async () => {
+  const report = (kit: MainKit, sockets: string) => {
+    kit.route();
+    kit.start();
+    setImmediate(async () => {
+      const call = await kit.rpc.remote('test').anything!().catch((error) => error.code);
+      const inspector = kit.require('node:inspector').url() ?? null;
+      console.log(JSON.stringify({ call, inspector, sockets: (0, eval)(sockets)() }));
+      kit.electron.app.exit();
+    });
+  };
+  const env = { ...process.env, STAGE_SCRIPT: asText(report, `(${listeningSockets})`) };
+  const flags = process.getuid?.() === 0 ? ['--no-sandbox'] : [];
+  const args = [...flags, files.main, `--user-data-dir=${inFolder('alone')}`];
+  const app = spawn(process.env.ELECTRON_PATH!, args, {
+    env,
+    timeout: 50_000,
+    stdio: ['ignore', 'pipe', 'ignore'],
+  });
+  let output = '';
+  app.stdout.on('data', (text) => (output += text));
+  await once(app, 'close');
+
+  expect(JSON.parse(output)).toEqual({ call: 'PEER_NOT_FOUND', inspector: null, sockets: [] });
+});

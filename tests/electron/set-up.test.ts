@@ -1,0 +1,230 @@
+import { describe, expect, test } from '@jest/globals';
+import type { MainKit } from './fixtures/stage/main';
+import { openStage, useStage, type Actor, type Script, type Stage } from './support/stage';
+
+const stage = useStage();
+
+const error = (code: string, text: RegExp) => ({ code, message: expect.stringMatching(text) });
+const stop = () => stage.run((kit) => kit.router!.stop());
+const route = () => stage.run((kit) => kit.route());
+const expectWindows = (page: Actor, ...names: string[]) =>
+  page.expect((kit) => kit.windows().sort(), names);
+
+async function withStage(setUp: Script<MainKit>, use: (stage: Stage) => Promise<void>) {
+  const own = await openStage(stage.files, setUp);
+  try {
+    await use(own);
+    await own.expect((kit) => kit.uncaught, []);
+  } finally {
+    await own.app.close();
+  }
+}
+
+describe('the router', () => {
+  test('is named by a page that finds none, and that page joins when one starts', async () => {
+    await stop();
+    const page = await stage.open(
+      stage.url((kit) => {
+        kit.start({ windowName: 'page' });
+        kit.send('other', 'LOST');
+      }),
+    );
+    await page.expect(
+      (kit) => kit.errors,
+      [
+        error('NO_ROUTER', /startRouter\(\)/),
+        expect.objectContaining({ actions: [{ type: 'LOST' }], delivered: 'no' }),
+      ],
+    );
+
+    await route();
+    await expectWindows(page, 'page');
+  });
+
+  test('is named by a page that connects for a second time after it has stopped', async () => {
+    const page = await stage.join('page');
+    await page.run((kit) => kit.store.disconnect());
+    await stop();
+
+    await page.run((kit) => kit.start({ windowName: 'page' }));
+
+    await page.expect((kit) => kit.errors, [error('NO_ROUTER', /startRouter\(\)/)]);
+    await route();
+    await expectWindows(page, 'page');
+  });
+
+  test('may start just after a page’s hello has found none', async () => {
+    const page = await stage.open();
+    await stop();
+    await stage.run((kit, id) => {
+      // This fails as a missing handler does, but not before the router has called on all pages.
+      kit.contents(id).ipc.handleOnce('electron-redux-comm:hello', () => {
+        kit.route();
+        throw new Error('too early');
+      });
+    }, page.id);
+
+    await page.run((kit) => kit.start({ windowName: 'page' }));
+
+    await expectWindows(page, 'page');
+  });
+
+  test('tells every window when it stops, and a second one resumes their subscriptions', async () => {
+    await stage.run((kit) => kit.start());
+    const subscribeTo = [{ windowName: 'ELECTRON_PROCESS', stateFilter: { Data: true } }];
+    const page = await stage.join('page', { subscribeTo });
+    await page.expect((kit) => kit.status('ELECTRON_PROCESS'), 'live');
+
+    await stage.run((kit) => {
+      kit.send('page', 'LAST');
+      kit.router!.stop();
+    });
+    await page.expect(
+      (kit) => [kit.heard.length, kit.status('ELECTRON_PROCESS'), kit.errors],
+      [1, 'stale', [error('NO_ROUTER', /stopped/)]],
+    );
+    await stage.expect((kit) => kit.electron.ipcMain.eventNames(), ['error']);
+
+    await stage.run((kit) => kit.set({ meanwhile: 1 }));
+    await route();
+    await page.expect((kit) => kit.mirror('ELECTRON_PROCESS'), { Data: { meanwhile: 1 } });
+  });
+
+  test('can be replaced 20 times in a row, with windows open, loading and crashed', async () => {
+    const [page, crashed] = [await stage.join('page'), await stage.join('crashed')];
+    await crashed.kill();
+    await stage.run(
+      async (kit, url) => {
+        kit.createWindow();
+        void kit.createWindow().loadURL(url);
+        for (let round = 0; round < 20; round++) {
+          kit.route();
+          if (round % 2) await new Promise((resolve) => setTimeout(resolve, round));
+        }
+      },
+      stage.url({ windowName: 'loading' }),
+    );
+
+    await expectWindows(page, 'loading', 'page');
+    await stage.expect((kit) => kit.members(), ['loading', 'page']);
+  });
+
+  test('refuses a second start and bad options, and an old handle stops nothing', async () => {
+    await expect(stage.run((kit) => void kit.main.startRouter())).rejects.toThrow(
+      /running already/,
+    );
+    await expect(stage.run((kit) => kit.route({ limits: { depth: 0 } }))).rejects.toThrow(
+      /limits.depth/,
+    );
+    await expect(stage.run((kit) => kit.route({ authorise() {} } as never))).rejects.toThrow(
+      /"authorize"/,
+    );
+    await stage.run((kit) => {
+      const old = kit.router!;
+      kit.route();
+      old.stop();
+    });
+    await stage.join('page');
+  });
+
+  test('may start after main’s store has been made and has sent', () =>
+    withStage(
+      (kit) => {
+        kit.start();
+        kit.send('page', 'EARLY');
+        setImmediate(kit.route);
+        kit.main.installPreload();
+      },
+      async (own) => {
+        const page = await own.join('page');
+        await page.expect((kit) => kit.heard, [{ type: 'EARLY', source: 'ELECTRON_PROCESS' }]);
+        await own.expect((kit) => kit.errors, []);
+      },
+    ));
+
+  test('is named by main’s store if it is very late, and serves it all the same', () =>
+    withStage(
+      (kit) => {
+        kit.start({ onError: (error) => (kit.errors.push(error), kit.route()) });
+        kit.main.installPreload();
+      },
+      async (own) => {
+        await own.join('page');
+        await own.expect(
+          (kit) => [kit.errors, kit.windows()],
+          [[error('NO_ROUTER', /startRouter\(\)/)], ['page']],
+        );
+      },
+    ));
+});
+
+describe('the preload', () => {
+  const inPartition = (partition: string, more = {}) => ({
+    webPreferences: { partition, ...more },
+  });
+  const url = () => stage.url({ windowName: 'page' });
+
+  test('is named by a page that lacks it, and can be installed on that session', async () => {
+    const page = await stage.open(url(), inPartition('other'));
+    await page.expect((kit) => kit.errors, [error('NO_PRELOAD', /installPreload\(\).*\/preload/)]);
+
+    await stage.run(({ main, electron }) =>
+      main.installPreload(electron.session.fromPartition('other')),
+    );
+    await page.reload();
+    await expectWindows(page, 'page');
+  });
+
+  test.each([
+    ['imported', 'bare'],
+    ['imported, and installed twice', ''],
+  ])('works when %s', async (_, partition) => {
+    const preload = await stage.run((kit) => (kit.main.installPreload(), kit.ownPreload));
+    const problems = stage.app.problems.length;
+    const page = await stage.open(url(), inPartition(partition, { preload }));
+
+    await expectWindows(page, 'page');
+    await page.expect(() => Reflect.get(window, 'ownPreload'), 'ran to its end');
+    expect(stage.app.problems.slice(problems)).toEqual([]);
+  });
+
+  test('gives a page two functions, and nothing of Electron', async () => {
+    const page = await stage.open();
+    await page.expect(
+      (kit) => [Object.keys(kit.bridge), 'require' in window],
+      [['send', 'listen'], false],
+    );
+  });
+
+  test('installed before the app is ready, serves a window opened the moment it is', () =>
+    withStage(
+      (kit) => {
+        void kit.electron.app.whenReady().then(() => {
+          const search = `script=kit.start({ windowName: 'first' })`;
+          void kit
+            .createWindow()
+            .loadFile(kit.ownPreload.replace('preload.js', 'page.html'), { search });
+        });
+        kit.notes.wasReady = kit.electron.app.isReady();
+        kit.main.installPreload();
+        kit.route();
+      },
+      (own) => own.expect((kit) => [kit.notes.wasReady, kit.members()], [false, ['first']]),
+    ));
+
+  test('is installed on a session, and on nothing else', async () => {
+    await expect(
+      stage.run((kit) => kit.main.installPreload(kit.createWindow().webContents as never)),
+    ).rejects.toThrow(/expected a Session/);
+    await expect(stage.run((kit) => kit.main.installPreload('persist:a' as never))).rejects.toThrow(
+      /expected a Session/,
+    );
+  });
+});
+
+test('the /preload entry, loaded in main, says where it belongs', async () => {
+  const path = require.resolve('../../dist/preload.cjs');
+  await expect(stage.run((kit, path) => void kit.require(path), path)).rejects.toThrow(
+    /belongs in a window's preload/,
+  );
+});
