@@ -1,0 +1,26 @@
+// `npm run soak`: the model test and the real-Electron soak test, each for far longer than in CI.
+// SOAK_RUNS and SOAK_UPSETS change how long, and SOAK_SEED what happens. Both tests time out.
+import { main, run, ScriptError } from './run.mjs';
+
+const STAGES = [
+  ['SOAK_RUNS', '10000', 'random histories in memory', 'unit', 'network/model'],
+  ['SOAK_UPSETS', '200', 'reloads and kills in real Electron', 'electron', 'electron/soak'],
+];
+
+await main(async () => {
+  const env = { ...process.env };
+  for (const [variable, usual] of STAGES) {
+    env[variable] ??= usual;
+    if (!/^[1-9]\d*$/.test(env[variable])) {
+      throw new ScriptError(`${variable} must be a whole number above 0, not "${env[variable]}".`);
+    }
+  }
+
+  for (const [variable, , what, project, tests] of STAGES) {
+    console.log(`\nSoak: ${env[variable]} ${what}`);
+    const args = ['scripts/test.mjs', '--selectProjects', project, '--testPathPatterns', tests];
+    const code = await run(process.execPath, args, { env });
+    if (code !== 0) return code;
+  }
+  return 0;
+});
