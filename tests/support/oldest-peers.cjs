@@ -1,9 +1,11 @@
-// A Jest resolver that gives the oldest Redux, Immutable and React that the library supports.
+// A Jest resolver that gives the oldest version of each peer dependency that the library supports.
 const OLDEST = {
   redux: 'redux4',
+  'redux-saga': 'redux-saga1',
   immutable: 'immutable4',
   react: 'react18',
   'react-dom': 'react-dom18',
+  'react-redux': 'react-redux8',
 };
 
 /** These run only on Redux 5. The stores that tests give them may still be of Redux 4. */
