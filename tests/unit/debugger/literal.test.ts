@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { readLiteral, writeFilter } from '../../../debugger/model/literal';
+import { runs } from '../../support/arbitraries';
 
 const MARK = '[FILTER]';
 
@@ -91,6 +92,6 @@ test('what writeFilter writes is read back the same', () => {
     fc.property(filter, (value) => {
       expect(readLiteral(writeFilter(value))).toEqual({ value });
     }),
-    { seed: 5, numRuns: 300 },
+    runs(300),
   );
 });
