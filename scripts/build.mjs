@@ -2,7 +2,7 @@
 // The debugger's page is embedded in them.
 import { build } from 'esbuild';
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, join, relative } from 'node:path';
+import { basename, dirname, join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import ts from 'typescript';
 import { buildDebugger } from './build-debugger.mjs';
@@ -55,7 +55,13 @@ function buildTypes(config) {
   };
   const program = ts.createProgram(config.fileNames, { ...options, noCheck: true, outDir });
   program.emit(undefined, (path, text) => {
-    for (const format of ['esm', 'cjs']) files.set(join(format, relative(outDir, path)), text);
+    const name = relative(outDir, path);
+    files.set(join('cjs', name), text);
+    // With one copy of each type, what an app adds to `Windows` holds under `import` and `require`.
+    if (dirname(name) === 'entries') {
+      const entry = basename(name, '.d.ts');
+      files.set(join('esm', name), `export * from '../../cjs/entries/${entry}.js';\n`);
+    }
   });
 }
 
