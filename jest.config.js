@@ -30,6 +30,7 @@ module.exports = {
       moduleNameMapper: fromSource,
       resolver: '<rootDir>/tests/support/oldest-peers.cjs',
     },
+    { ...shared, displayName: 'package', testMatch: ['<rootDir>/tests/package/**/*.test.ts'] },
     {
       ...shared,
       displayName: 'electron',

@@ -1,54 +1,181 @@
-import { execSync } from 'node:child_process';
-import { cpSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+// The README's quick start, installed outside the checkout and built in each way that apps are.
+import { cpSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, beforeAll, expect, test } from '@jest/globals';
-import { build } from 'esbuild';
+import { pathToFileURL } from 'node:url';
+import { beforeAll, describe, expect, jest, test } from '@jest/globals';
+import { transformSync } from 'esbuild';
+import type { Page } from 'playwright-core';
+import {
+  bundle,
+  checkout,
+  makeFolder,
+  manifest,
+  pack,
+  run,
+  SLOW_MS,
+  writeFiles,
+} from '../package/support/consumer';
+import { readPage } from '../package/support/markdown';
 import { expectText } from './support/eventually';
 import { launch } from './support/launch';
 
-const checkout = join(__dirname, '../..');
+jest.setTimeout(SLOW_MS);
 
-// Outside the checkout, nothing resolves unless the tarball or its peer dependencies provide it.
-let folder: string;
+const { codeBlocks } = readPage(join(checkout, 'README.md'));
 
-function npm(command: string, cwd: string): string {
-  return execSync(`npm ${command}`, { cwd, encoding: 'utf8', stdio: 'pipe' });
+function block(start: string): string {
+  const found = codeBlocks.find(({ code }) => code.startsWith(start));
+  if (!found) throw new Error(`No code block of README.md starts with ${start}`);
+  return found.code;
 }
 
-beforeAll(async () => {
-  folder = mkdtempSync(join(tmpdir(), 'packed-app-'));
-  cpSync(join(__dirname, 'fixtures/packed-app'), folder, { recursive: true });
+function replace(text: string, old: string | RegExp, next: string): string {
+  const changed = text.replace(old, next);
+  if (changed === text) throw new Error(`The quick start no longer has ${old}`);
+  return changed;
+}
 
-  // dist/ is built already, and other tests are running from it.
-  npm(`pack --ignore-scripts --pack-destination "${folder}"`, checkout);
-  const tarball = readdirSync(folder).find((name) => name.endsWith('.tgz'));
-  npm(`install --prefer-offline --no-audit --no-fund ./${tarball}`, folder);
+const main = block('// main.js');
+const page = block('// page.js');
+const html = block('<!-- index.html -->');
+const QUICK_START = { 'main.js': main, 'page.js': page, 'index.html': html };
 
-  const entryPoints = ['counter.mjs', 'remote.mjs'];
-  await build({ absWorkingDir: folder, entryPoints, bundle: true, outdir: '.' });
-}, 180_000);
+const withPreferences = (code: string, preferences: string) =>
+  replace(code, 'new BrowserWindow({', `$& webPreferences: { ${preferences} },`);
 
-afterAll(() => rmSync(folder, { recursive: true, force: true }));
+/** Main, with a preload file in place of `installPreload()`. */
+const mainWithPreload = (path: string) =>
+  withPreferences(replace(main, /^installPreload\(\);/m, ''), `preload: ${path}`);
 
-test('the tarball holds the built library, and none of the tooling', () => {
-  const shipped = readdirSync(join(folder, 'node_modules/electron-redux-comm'));
-  const code = shipped.filter((name) => !['LICENSE', 'README.md'].includes(name));
-  expect(code.sort()).toEqual(['dist', 'package.json']);
-});
+const QUIET = { npm_config_prefer_offline: 'true', npm_config_audit: 'false' };
+const shell = (commands: string, folder: string) => run('sh', ['-ec', commands], folder, QUIET);
 
-test('an app that installs it sends a Global Action and follows filtered state', async () => {
-  const app = await launch(folder);
+/** Runs the README's commands in an empty folder, up to the one that starts Electron. */
+async function followReadme(source: string): Promise<string> {
+  const folder = makeFolder();
+  writeFiles(folder, QUICK_START);
+  await shell(replace(block('npm install'), /\S+\.tgz/, `'${source}'`), folder);
+  await shell(replace(block('npx esbuild'), '&& npx electron main.js', ''), folder);
+  return folder;
+}
+
+async function expectToWork(folder: string, andAlso?: (desk: Page) => Promise<void>) {
+  // `electron main.js` finds pages beside that script. The pinned build has to be told to.
+  const start = "require('electron').app.setAppPath(__dirname); require('./main.js');";
+  writeFiles(folder, { 'start.js': start });
+
+  const app = await launch(join(folder, 'start.js'));
   try {
-    const [counter, remote] = await Promise.all([app.page('counter'), app.page('remote')]);
-    await expectText(remote.locator('output'), '{"count":0}');
+    const windows = await Promise.all([app.window('desk'), app.window('reader')]);
+    const buttons = windows.map((window) => window.page.getByRole('button'));
+    const expectLikes = (count: number) =>
+      Promise.all(buttons.map((button) => expectText(button, `Likes at the desk: ${count}`)));
 
-    await remote.getByRole('button').click();
-
-    await expectText(counter.locator('output'), '{"count":1,"secret":"kept"}');
-    await expectText(remote.locator('output'), '{"count":1}');
+    await expectLikes(0);
+    for (const [index, button] of buttons.entries()) {
+      await button.click();
+      await expectLikes(index + 1);
+    }
+    await andAlso?.(windows[0].page);
     expect(app.problems).toEqual([]);
   } finally {
     await app.close();
   }
+}
+
+let installed: string;
+beforeAll(async () => {
+  installed = await followReadme(await pack());
+});
+
+describe('installed from the tarball, the quick start works', () => {
+  /** The quick start with some files changed, in a folder that shares the one installation. */
+  function variant(name: string, files: Record<string, string>): string {
+    const folder = join(installed, name);
+    writeFiles(folder, { ...QUICK_START, ...files });
+    cpSync(join(installed, 'bundle.js'), join(folder, 'bundle.js'));
+    return folder;
+  }
+
+  // Written with `import`, it gets the ESM build. Bundlers fix `__dirname` in various ways.
+  const bundledMain = replace(
+    mainWithPreload("app.getAppPath() + '/preload.js'"),
+    /const (\{.*\}) = require\((.*)\);/g,
+    'import $1 from $2;',
+  );
+  const preload = "import 'electron-redux-comm/preload';";
+  const htmlFor = (script: string) => replace(html, 'src="bundle.js"', script);
+
+  test('as the README says', () => expectToWork(installed));
+
+  // What a bundler writes goes to a folder with no node_modules, so it must be complete.
+  test.each([
+    ['installPreload()', main],
+    ['a preload of its own', bundledMain],
+  ])('bundled by webpack, with %s', async (_how, code) => {
+    const source = variant('webpack', { 'main.js': code, 'preload.js': preload });
+    const output = await bundle('webpack', source, ['main.js', 'preload.js', 'page.js']);
+    writeFiles(output, { 'index.html': htmlFor('src="page.js"') });
+    await expectToWork(output);
+  });
+
+  test('bundled by Vite, with a preload of its own', async () => {
+    const source = variant('vite', {
+      'main.js': bundledMain,
+      'preload.js': preload,
+      'index.html': htmlFor('type="module" src="./page.js"'),
+    });
+    await expectToWork(await bundle('vite', source, ['main.js', 'preload.js', 'index.html']));
+  });
+
+  test('with main and the preload unbundled', () => {
+    const code = mainWithPreload("require.resolve('electron-redux-comm/preload')");
+    return expectToWork(variant('unbundled', { 'main.js': code }));
+  });
+
+  test('in an older app, with Node in its pages and no context isolation', async () => {
+    const folder = variant('older', {
+      'main.js': withPreferences(main, 'contextIsolation: false, nodeIntegration: true'),
+      'page.js': transformSync(page, { format: 'cjs' }).code,
+      'index.html': htmlFor('src="page.js"'),
+    });
+    await expectToWork(folder, async (desk) => {
+      for (const entry of ['main', 'debugger']) {
+        await expect(desk.evaluate(`require('electron-redux-comm/${entry}')`)).rejects.toThrow(
+          "belongs in Electron's main process",
+        );
+      }
+    });
+  });
+});
+
+test('both builds load in the Node that is inside Electron', async () => {
+  cpSync(join(__dirname, '../package/fixtures'), installed, { recursive: true });
+  const output = await run(
+    process.env.ELECTRON_PATH!,
+    ['two-builds.mjs', 'esm', 'cjs'],
+    installed,
+    {
+      ELECTRON_RUN_AS_NODE: '1',
+    },
+  );
+  expect(JSON.parse(output)).toMatchObject({ doubled: 42, errors: [] });
+});
+
+test('installed from a git URL, it builds itself, and the quick start works', async () => {
+  // A repository of the files as they are now, committed or not. Git's ignore list keeps dist/ out.
+  const repository = makeFolder();
+  await run('git', ['init', '--bare', '.'], repository);
+  const author = ['-c', 'user.name=test', '-c', 'user.email=test@localhost'];
+  const git = (...args: string[]) =>
+    run('git', [`--git-dir=${repository}`, '--work-tree=.', ...author, ...args], checkout);
+  await git('add', '--all');
+  await git('commit', '--no-gpg-sign', '--message=Snapshot');
+
+  const folder = await followReadme(`git+${pathToFileURL(repository)}`);
+
+  const filesIn = (app: string) =>
+    readdirSync(join(app, 'node_modules', manifest.name), { recursive: true }).sort();
+  expect(filesIn(folder)).toEqual(filesIn(installed));
+  await expectToWork(folder);
 });

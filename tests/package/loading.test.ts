@@ -1,0 +1,116 @@
+import { cpSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { runInNewContext } from 'node:vm';
+import { beforeAll, describe, expect, jest, test } from '@jest/globals';
+import {
+  bundle,
+  ENTRIES,
+  makeConsumer,
+  manifest,
+  node,
+  OLDEST,
+  pack,
+  REQUIRED,
+  SLOW_MS,
+  tool,
+  writeFiles,
+} from './support/consumer';
+
+jest.setTimeout(SLOW_MS);
+
+/** The entries that load in one of Electron's processes only, and what their errors say. */
+const BELONGS: Record<string, string> = {
+  'electron-redux-comm/main': "in Electron's main process",
+  'electron-redux-comm/debugger': "in Electron's main process",
+  'electron-redux-comm/preload': "in a window's preload script",
+};
+
+const wrongProcess = (entry: string) => ({
+  name: 'CommError',
+  code: 'WRONG_PROCESS',
+  message: expect.stringContaining(BELONGS[entry]!),
+});
+
+/** With every peer, with only the required ones, and with the oldest of those. */
+let full: string, bare: string, oldest: string;
+
+beforeAll(async () => {
+  const tarball = await pack();
+  async function withFixtures(packages: string[]) {
+    const folder = await makeConsumer(tarball, packages);
+    cpSync(join(__dirname, 'fixtures'), folder, { recursive: true });
+    return folder;
+  }
+  full = await withFixtures(['immer', ...Object.keys(manifest.peerDependencies)]);
+  bare = await withFixtures(REQUIRED);
+  oldest = await withFixtures(OLDEST);
+});
+
+describe('in plain Node, by require and by import', () => {
+  let results: Record<string, { required: unknown; imported: unknown }>;
+  beforeAll(async () => {
+    results = JSON.parse(await node(['load.mjs', ...ENTRIES], full));
+  });
+
+  test.each(ENTRIES.filter((entry) => !(entry in BELONGS)))('%s has the same exports', (entry) => {
+    const { required, imported } = results[entry]!;
+    expect(required).toEqual(expect.arrayContaining([expect.any(String)]));
+    expect(imported).toEqual(required);
+  });
+
+  test.each(Object.keys(BELONGS))('%s says where it belongs', (entry) => {
+    const error = wrongProcess(entry);
+    expect(results[entry]).toEqual({ required: error, imported: error });
+  });
+});
+
+describe.each([
+  ['newest', () => bare],
+  ['oldest', () => oldest],
+])('with only the required peers, at their %s', (_age, folder) => {
+  test.each([
+    ['esm', 'cjs'],
+    ['cjs', 'esm'],
+  ])('a store from the %s build works with parts from the %s build', async (one, other) => {
+    expect(JSON.parse(await node(['two-builds.mjs', one, other], folder()))).toEqual({
+      areTwoBuilds: true,
+      paid: { sum: { cents: 250 }, by: 'reader' },
+      isMoney: true,
+      count: 1,
+      doubled: 42,
+      isCommError: true,
+      errors: [],
+    });
+  });
+});
+
+test('the root entry and /testing work in Jest with no configuration, on node and jsdom', async () => {
+  const code = readFileSync(join(bare, 'plain-jest.cjs'), 'utf8');
+  writeFiles(bare, {
+    'node.test.js': code,
+    'jsdom.test.js': `/** @jest-environment jsdom */\n${code}`,
+  });
+  const report = JSON.parse(await tool('jest', ['--json', '--runInBand'], bare));
+  expect(report).toMatchObject({ numPassedTests: 2, success: true });
+});
+
+test.each(['esbuild', 'webpack', 'vite'])(
+  "bundled into a page by %s, main's entries and the preload say where they belong",
+  async (bundler) => {
+    const pages = {
+      main: "import { startRouter } from 'electron-redux-comm/main'; startRouter();",
+      debugger: "import { openDebugger } from 'electron-redux-comm/debugger'; openDebugger();",
+      preload: "import 'electron-redux-comm/preload';",
+    };
+    const fileOf = (name: string) => `imports-${name}.js`;
+    for (const [name, code] of Object.entries(pages)) writeFiles(full, { [fileOf(name)]: code });
+    const output = await bundle(bundler, full, Object.keys(pages).map(fileOf));
+
+    for (const name of Object.keys(pages)) {
+      // Like a page, a new context has neither `process` nor `require`.
+      expect(() => runInNewContext(readFileSync(join(output, fileOf(name)), 'utf8'))).toThrow(
+        expect.objectContaining(wrongProcess(`electron-redux-comm/${name}`)),
+      );
+    }
+  },
+);

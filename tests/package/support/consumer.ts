@@ -1,0 +1,100 @@
+import { execFile } from 'node:child_process';
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { promisify } from 'node:util';
+import { afterAll } from '@jest/globals';
+
+export const checkout = join(__dirname, '../../..');
+export const manifest = JSON.parse(readFileSync(join(checkout, 'package.json'), 'utf8'));
+
+/** Every entry, as an app imports it. */
+export const ENTRIES = Object.keys(manifest.exports)
+  .filter((subpath) => subpath !== './package.json')
+  .map((subpath) => manifest.name + subpath.slice(1));
+
+/** What npm installs with the package, unasked. */
+export const REQUIRED = [
+  ...Object.keys(manifest.dependencies),
+  ...Object.keys(manifest.peerDependencies).filter(
+    (name) => !manifest.peerDependenciesMeta[name]?.optional,
+  ),
+];
+
+/** The same, each at the oldest version supported, for `makeConsumer`. */
+export const OLDEST = ['immer', 'immutable=immutable4', 'redux=redux4', 'redux-saga=redux-saga1'];
+
+/** For whatever runs npm, a bundler or the compiler. */
+export const SLOW_MS = 600_000;
+
+/** Resolves to what a program prints. If it fails, the error has all of its output. */
+export async function run(command: string, args: string[], cwd: string, env = {}): Promise<string> {
+  // Otherwise, loading the `electron` package in Node would download its binary.
+  const offline = { ELECTRON_OVERRIDE_DIST_PATH: cwd };
+  const options = { cwd, env: { ...process.env, ...offline, ...env } };
+  try {
+    return (await promisify(execFile)(command, args, options)).stdout;
+  } catch (cause) {
+    const { message, stdout } = cause as Error & { stdout: string };
+    throw new Error(`${message}\n${stdout}`, { cause });
+  }
+}
+
+export const node = (args: string[], cwd: string) => run(process.execPath, args, cwd);
+
+/** Runs one of the checkout's tools. */
+export const tool = (name: string, args: string[], cwd: string) =>
+  run(join(checkout, 'node_modules/.bin', name), args, cwd);
+
+const folders: string[] = [];
+afterAll(() => {
+  for (const folder of folders) rmSync(folder, { recursive: true, force: true });
+}, SLOW_MS);
+
+/** A folder outside the checkout, where nothing resolves by accident. It lasts for the test file. */
+export function makeFolder(): string {
+  const folder = mkdtempSync(join(tmpdir(), 'consumer-'));
+  folders.push(folder);
+  writeFiles(folder, { 'package.json': '{}' });
+  return folder;
+}
+
+export function writeFiles(folder: string, files: Record<string, string>): void {
+  for (const [name, text] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), text);
+  }
+}
+
+/** Resolves to the tarball's path. */
+export async function pack(): Promise<string> {
+  const folder = makeFolder();
+  // dist/ is built already, and other tests are running from it.
+  await run('npm', ['pack', '--ignore-scripts', '--pack-destination', folder], checkout);
+  return join(folder, `${manifest.name}-${manifest.version}.tgz`);
+}
+
+/**
+ * An app's folder with the tarball unpacked in it, beside only these of the checkout's packages.
+ * `redux=redux4` puts an alias under its real name. It needs no registry, and so is quick.
+ */
+export async function makeConsumer(tarball: string, packages: string[]): Promise<string> {
+  const folder = makeFolder();
+  const home = join(folder, 'node_modules', manifest.name);
+  mkdirSync(home, { recursive: true });
+  await run('tar', ['-xzf', tarball, '--strip-components=1'], home);
+
+  for (const [name, alias = name] of packages.map((text) => text.split('='))) {
+    const link = join(folder, 'node_modules', name!);
+    mkdirSync(dirname(link), { recursive: true });
+    symlinkSync(join(checkout, 'node_modules', alias!), link, 'junction');
+  }
+  return folder;
+}
+
+/** Bundles files of `folder`, each for the process that its name says, into a new folder. */
+export async function bundle(bundler: string, folder: string, files: string[]): Promise<string> {
+  const output = makeFolder();
+  await node([join(__dirname, 'bundle.mjs'), bundler, output, ...files], folder);
+  return output;
+}

@@ -1,0 +1,98 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { beforeAll, describe, expect, jest, test } from '@jest/globals';
+import {
+  checkout,
+  ENTRIES,
+  makeConsumer,
+  manifest,
+  OLDEST,
+  pack,
+  REQUIRED,
+  SLOW_MS,
+  tool,
+  writeFiles,
+} from './support/consumer';
+
+jest.setTimeout(SLOW_MS);
+
+let tarball: string;
+let home: string;
+
+beforeAll(async () => {
+  tarball = await pack();
+  home = join(await makeConsumer(tarball, []), 'node_modules', manifest.name);
+});
+
+test('publint finds nothing', async () => {
+  expect(await tool('publint', ['run', tarball, '--strict'], checkout)).toContain('All good!');
+});
+
+test('are-the-types-wrong finds nothing, under node10, node16 and bundler resolution', async () => {
+  const args = [tarball, '--profile', 'strict', '--no-definitely-typed'];
+  expect(await tool('attw', args, checkout)).toContain('No problems found');
+});
+
+test('it holds the built library, and none of the tooling', () => {
+  expect(readdirSync(home).sort()).toEqual(['LICENSE', 'README.md', 'dist', 'package.json']);
+
+  const files = readdirSync(join(home, 'dist'), { recursive: true, encoding: 'utf8' });
+  const tooling = files
+    .filter((name) => /\.(c?js|json)$/.test(name))
+    .filter((name) =>
+      /wingconsole|apt-get|xvfb|ELECTRON_PATH/i.test(
+        readFileSync(join(home, 'dist', name), 'utf8'),
+      ),
+    );
+  expect(tooling).toEqual([]);
+});
+
+test('it runs nothing when installed', () => {
+  const { scripts, bin } = JSON.parse(readFileSync(join(home, 'package.json'), 'utf8'));
+  // `prepare` runs for a git URL or a folder, but not for a tarball.
+  expect(Object.keys(scripts).filter((name) => /^(pre|post)?install$/.test(name))).toEqual([]);
+  expect(bin).toBeUndefined();
+});
+
+describe('its types compile without skipLibCheck', () => {
+  async function compile(packages: string[], files: Record<string, string>, types: string[] = []) {
+    const folder = await makeConsumer(tarball, packages);
+    const compilerOptions = { strict: true, module: 'node16', target: 'es2022', types };
+    writeFiles(folder, { ...files, 'tsconfig.json': JSON.stringify({ compilerOptions }) });
+    return tool('tsc', ['--noEmit', '--skipDefaultLibCheck'], folder);
+  }
+
+  const inBothFormats = (code: string) => ({ 'imports.mts': code, 'requires.cts': code });
+  const using = (entries: string[]) =>
+    inBothFormats(entries.map((entry, index) => `export * as e${index} from '${entry}';`).join(''));
+
+  const NEED_MORE = /\/(main|debugger|react|testing\/electron)$/;
+  const portable = ENTRIES.filter((entry) => !NEED_MORE.test(entry));
+
+  test('for every entry', async () => {
+    const packages = ['immer', ...Object.keys(manifest.peerDependencies), '@types/node'];
+    expect(await compile(packages, using(ENTRIES), ['node'])).toBe('');
+  });
+
+  test("without Electron, React, Playwright or Node's types", async () => {
+    expect(await compile(REQUIRED, using(portable))).toBe('');
+  });
+
+  test('with the oldest peers', async () => {
+    expect(await compile(OLDEST, using(portable))).toBe('');
+  });
+
+  test.each(['mts', 'cts'])(
+    'and windows declared in a .%s file hold in both formats',
+    async (ext) => {
+      const declaration = `import 'electron-redux-comm';
+      declare module 'electron-redux-comm' { interface Windows { desk: { state: object } } }`;
+      const use = `import { makeGlobalAction } from 'electron-redux-comm/actions';
+      makeGlobalAction({ type: 'A' }, 'desk');
+      // @ts-expect-error
+      makeGlobalAction({ type: 'A' }, 'dusk');`;
+      const files = { [`windows.${ext}`]: declaration, ...inBothFormats(use) };
+      expect(await compile(REQUIRED, files)).toBe('');
+    },
+  );
+});
