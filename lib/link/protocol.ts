@@ -81,7 +81,7 @@ export type SubscriptionMessage =
   | { kind: 'action'; action: WireAction; syncId?: number }
   | { kind: 'snapshot'; serial: number; version: number; view: unknown }
   /** For every mirror that is at version `base`. `via` lists the peers whose merges caused it. */
-  | { kind: 'patch'; base: number; version: number; patch: Patch; via: readonly number[] }
+  | { kind: 'patch'; base: number; version: number; patch: Patch; via?: readonly number[] }
   /** The view cannot be sent until a snapshot follows. There is an `error` if its filter is why. */
   | { kind: 'stalled'; serial: number; error?: CommErrorPayload };
 

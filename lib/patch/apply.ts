@@ -109,19 +109,30 @@ function applyItems(base: AnyList, patch: Patch): AnyList {
 }
 
 function applyRuns(base: readonly unknown[], patch: Patch): unknown[] {
-  const items: unknown[] = [];
   const used = new Uint8Array(base.length);
-  const take = (index: number): unknown => {
-    ensure(used[index] === 0);
-    used[index] = 1;
-    return base[index];
+  const use = (from: number, count: number): void => {
+    ensure(
+      isBetween(count, 0, base.length - from) && !used.subarray(from, from + count).includes(1),
+    );
+    used.fill(1, from, from + count);
   };
+  let size = 0;
   for (let at = 2; at < patch.length; at += 2) {
     const from = patch[at];
     const part = patch[at + 1];
-    ensure(isBetween(from, -1, base.length));
-    if (typeof part !== 'number') items.push(apply(from < 0 ? ABSENT : take(from), part));
-    else for (let offset = 0; offset < part; offset++) items.push(take(from + offset));
+    const count = typeof part === 'number' ? part : 1;
+    ensure(isBetween(from, typeof part === 'number' ? 0 : -1, base.length));
+    if (from >= 0) use(from, count);
+    size += count;
+  }
+
+  // Growing a long array item by item takes several times as long.
+  const items = new Array<unknown>(size);
+  for (let at = 2, next = 0; at < patch.length; at += 2) {
+    const from = patch[at] as number;
+    const part = patch[at + 1];
+    if (typeof part !== 'number') items[next++] = apply(from < 0 ? ABSENT : base[from], part);
+    else for (let offset = 0; offset < part; offset++) items[next++] = base[from + offset];
   }
   return items;
 }

@@ -76,8 +76,8 @@ function diffSets(before: ImmutableSet<unknown>, after: ImmutableSet<unknown>): 
 
 function diffLists(before: AnyList, after: AnyList, keyOrder: boolean): Patch | undefined {
   const [oldSize, size] = [sizeOf(before), sizeOf(after)];
-  const indexes = changedIndexes(before, after);
-  if (haveItemsMoved(before, after, indexes)) {
+  const indexes = hasEndShifted(before, after) ? undefined : changedIndexes(before, after);
+  if (!indexes || haveItemsMoved(before, after, indexes)) {
     return diffRuns(itemsOf(before), itemsOf(after), keyOrder);
   }
   const patch: Draft = [ITEMS, size === oldSize ? null : size];
@@ -89,6 +89,14 @@ function diffLists(before: AnyList, after: AnyList, keyOrder: boolean): Patch | 
     patch.push(index, [REPLACE, itemAt(after, index)]);
   }
   return patch.length > 2 || size !== oldSize ? patch : undefined;
+}
+
+/** Tells an insert or a removal from two looks, before comparing every place after it. */
+function hasEndShifted(before: AnyList, after: AnyList): boolean {
+  const [oldEnd, end] = [sizeOf(before) - 1, sizeOf(after) - 1];
+  const shared = Math.min(oldEnd, end);
+  if (shared < 0 || Object.is(itemAt(before, shared), itemAt(after, shared))) return false;
+  return isObject(itemAt(after, end)) && itemAt(before, oldEnd) === itemAt(after, end);
 }
 
 /** Whether an item that a changed place lost has turned up in another. */
@@ -114,9 +122,11 @@ function diffRuns(before: readonly unknown[], after: readonly unknown[], keyOrde
   const shared = Math.min(before.length, after.length);
   let head = 0;
   while (head < shared && Object.is(before[head], after[head])) head++;
-  let tail = 0;
-  while (head + tail < shared && Object.is(before.at(-1 - tail), after.at(-1 - tail))) tail++;
-  const [oldEnd, end] = [before.length - tail, after.length - tail];
+  let [oldEnd, end] = [before.length, after.length];
+  while (oldEnd > head && end > head && Object.is(before[oldEnd - 1], after[end - 1])) {
+    oldEnd--;
+    end--;
+  }
 
   const places = new Map<unknown, number>();
   for (let index = oldEnd - 1; index >= head; index--) places.set(before[index], index);
@@ -150,6 +160,6 @@ function diffRuns(before: readonly unknown[], after: readonly unknown[], keyOrde
       patch.push(-1, [REPLACE, item]);
     }
   }
-  keep(oldEnd, tail);
+  keep(oldEnd, before.length - oldEnd);
   return patch;
 }

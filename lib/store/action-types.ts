@@ -25,7 +25,7 @@ export const SYNC_CHANGED = '@@electron-redux-comm/SYNC_CHANGED';
 export const DISCONNECTED = '@@electron-redux-comm/DISCONNECTED';
 
 export function isLibraryType(type: unknown): boolean {
-  return typeof type === 'string' && type.startsWith(PREFIX);
+  return typeof type === 'string' && type[0] === '@' && type.startsWith(PREFIX);
 }
 
 /** Types that must not come from another window: ours, and the `END` that stops every saga. */

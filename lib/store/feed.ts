@@ -76,7 +76,8 @@ export function createFeed(link: Link, viewOf: View): Feed {
       if (!patch && peers.size > 0) return;
       const base = version;
       version = nextSerial();
-      if (patch) send([...peers], { kind: 'patch', base, version, patch, via });
+      const cause = via.length > 0 && { via };
+      if (patch) send([...peers], { kind: 'patch', base, version, patch, ...cause });
     } catch (thrown) {
       fail(thrown);
     }

@@ -59,7 +59,7 @@ export function createMirrors({ link, dispatcher, getState }: StoreContext): Mir
       const payload = { stateFrom: windowName, ...(id !== DEFAULT_ID && { id }) };
       dispatcher.dispatch({ type: INITIAL_SUBSCRIBED_STATE_RECEIVED, payload });
     },
-    takePatch(subscription, { patch, version, via }, from) {
+    takePatch(subscription, { patch, version, via = [] }, from) {
       take(subscription, apply(subscription.mirror, patch), version, via, from);
     },
     setStatus(subscription, status) {

@@ -1,6 +1,6 @@
 import { CommError } from '../errors.js';
 import type { WireAction } from '../link/protocol.js';
-import { ABSENT } from '../values/kinds.js';
+import { ABSENT, type PlainObject } from '../values/kinds.js';
 import { editMap, read, withEntry, type AnyMap } from '../values/maps.js';
 import { isLibraryType } from './action-types.js';
 import { applyWrite, type MergeWrite } from './merge.js';
@@ -37,7 +37,9 @@ export function createRoot(first: RootReducer, initialSlice: ElectronReduxCommSt
   function reduceOwn(state: unknown, action: WireAction): unknown {
     const next = reducer(state, action);
     wasReset = action.type === 'persist/REHYDRATE';
-    if (next === state && isChecked) return next;
+    // Nearly every action ends here. The second test is `read`'s quick case, for a plain root.
+    if (isChecked && (next === state || (next as PlainObject)?.[reducerName] === slice))
+      return next;
 
     const nextSlice = read(next, reducerName);
     if (!isChecked && !isSlice(nextSlice)) throw noReducer(next, reducerName);

@@ -85,13 +85,23 @@ export function setOwn(object: object, key: string, value: unknown): void {
   else Object.defineProperties(object, Object.getOwnPropertyDescriptors({ [key]: value }));
 }
 
+/** From this many keys on, V8 copies an object faster key by key than by spreading it. */
+const MANY_KEYS = 1000;
+
+function copyObject(object: PlainObject): PlainObject {
+  const keys = Object.keys(object);
+  const isBare = !Object.getPrototypeOf(object);
+  if (keys.length < MANY_KEYS && !isBare) return { ...object };
+  const copy = (isBare ? Object.create(null) : {}) as PlainObject;
+  for (const key of keys) setOwn(copy, key, object[key]);
+  return copy;
+}
+
 /** A copy of a map, with the writes that `fill` makes. */
 export function editMap(map: AnyMap, fill: (write: Write) => void): AnyMap {
   const kind = kindOf(map);
   if (kind === 'object') {
-    const copy: unknown = Object.getPrototypeOf(map)
-      ? { ...map }
-      : Object.assign(Object.create(null), map);
+    const copy: unknown = copyObject(map as unknown as PlainObject);
     fill((key, value) => {
       if (value === ABSENT) delete (copy as PlainObject)[String(key)];
       else setOwn(copy as PlainObject, String(key), value);

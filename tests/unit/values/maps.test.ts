@@ -51,3 +51,20 @@ test('every container has its kind, and anything else is a leaf', () => {
     false,
   ]);
 });
+
+test.each([Object.prototype, null])(
+  'a large object is copied whole, with its prototype',
+  (prototype) => {
+    const keys = ['__proto__', ...Array.from({ length: 2000 }, (_, index) => `key-${index}`)];
+    const large = Object.setPrototypeOf(
+      Object.fromEntries(keys.map((key) => [key, { key }])),
+      prototype,
+    );
+
+    const copy = withEntry(large, 'last', 1);
+
+    expect(Object.getPrototypeOf(copy)).toBe(prototype);
+    expect(Object.entries(copy)).toEqual([...Object.entries(large), ['last', 1]]);
+    expect(Object.keys(large)).toEqual(keys);
+  },
+);
