@@ -92,7 +92,7 @@ export const timedRows = [
   scaling('List', 'set', 'true'),
   scaling('List', 'push', 'true'),
   ...['true', 'filterKeys', 'filterByValue', 'selectKeys'].map((rule) =>
-    plainEdit('object', 'set', rule, 3),
+    plainEdit('object', 'set', rule, 2),
   ),
   plainEdit('array', 'set', 'true', 50),
   plainEdit('array', 'splice', 'true', 50),

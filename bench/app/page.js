@@ -23,12 +23,12 @@ export function createWaiter(watch) {
     });
 }
 
-/** The receiving end of a burst. Every one of `counts` must rise by exactly what was sent. */
+/** The receiving end of a burst. Each of `counts`, in turn, must have risen by what was sent. */
 export function receiveBursts(until, counts) {
   let goals;
   offer({
-    expect: (count) => void (goals = counts().map((now) => now + count)),
-    arrived: () => until(() => counts().every((now, index) => now === goals[index])),
+    expect: (count) => void (goals = counts.map((read) => read() + count)),
+    arrived: () => until(() => counts.every((read, index) => read() === goals[index])),
   });
 }
 

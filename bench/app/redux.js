@@ -19,10 +19,11 @@ export function createTraffic(role, wrap) {
 
   function drive(store) {
     const until = createWaiter(store.subscribe);
-    receiveBursts(until, () => [seen.TICK, store.getState().ticks]);
+    // The state is read last, since for electron-redux that crosses the context bridge.
+    receiveBursts(until, [() => seen.TICK, () => store.getState().ticks]);
     const answered = () => {
-      const goal = store.getState().pongs + 1;
-      return until(() => store.getState().pongs === goal && seen.PONG === goal);
+      const goal = seen.PONG + 1;
+      return until(() => seen.PONG === goal && store.getState().pongs === goal);
     };
     offer({
       send(count) {

@@ -2,6 +2,9 @@ import { driveCalls } from '../../app/calls.js';
 import { createWaiter, offer, receiveBursts, setUp, timeSteps } from '../../app/page.js';
 import { byId, makeRows } from '../../app/state.js';
 
+/** Actions to a string. Several strings are faster than one, as both windows then work at once. */
+const BATCH = 1000;
+
 const { send, listen, increment } = globalThis.bare;
 const ownRows = byId(makeRows(setUp.rows ?? 0));
 let ticks = 0;
@@ -17,12 +20,14 @@ const until = createWaiter((check) =>
   }),
 );
 
-receiveBursts(until, () => [ticks]);
+receiveBursts(until, [() => ticks]);
 driveCalls(increment);
 offer({
   send(count) {
     const tick = (_, id) => ({ type: 'TICK', payload: { id, title: 'A small action' } });
-    send(JSON.stringify(Array.from({ length: count }, tick)));
+    for (let sent = 0; sent < count; sent += BATCH) {
+      send(JSON.stringify(Array.from({ length: Math.min(BATCH, count - sent) }, tick)));
+    }
   },
   fetchRows: (count) =>
     timeSteps(1, () => {

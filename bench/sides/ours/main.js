@@ -8,6 +8,8 @@ import { runInNewContext } from 'node:vm';
 import { host, open, timeBurst } from '../../app/host.js';
 import { createStore } from './store.js';
 
+const ACKNOWLEDGEMENT = /\{"kind":"ack".*\n\n/g;
+
 startRouter();
 
 async function openPair(forA = {}, forB = forA) {
@@ -20,7 +22,8 @@ async function openPair(forA = {}, forB = forA) {
 async function withBytes({ window }, count, work) {
   let total = 0;
   const listener = ({ sender }, _token, frame) => {
-    if (sender === window.webContents) total += frame.length;
+    // An acknowledgement belongs to the answer that ends each step, not to the patch.
+    if (sender === window.webContents) total += frame.replace(ACKNOWLEDGEMENT, '').length;
   };
   ipcMain.on('electron-redux-comm', listener);
   const result = await work();
