@@ -60,11 +60,7 @@ async function followReadme(source: string): Promise<string> {
 }
 
 async function expectToWork(folder: string, andAlso?: (desk: Page) => Promise<void>) {
-  // `electron main.js` finds pages beside that script. The pinned build has to be told to.
-  const start = "require('electron').app.setAppPath(__dirname); require('./main.js');";
-  writeFiles(folder, { 'start.js': start });
-
-  const app = await launch(join(folder, 'start.js'));
+  const app = await launch(join(folder, 'main.js'));
   try {
     const windows = await Promise.all([app.window('desk'), app.window('reader')]);
     const buttons = windows.map((window) => window.page.getByRole('button'));
