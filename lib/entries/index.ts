@@ -1,5 +1,5 @@
 export { ElectronReduxCommEnhancer, type CommStore } from '../store/enhancer.js';
-export type { EnhancerOptions } from '../store/options.js';
+export type { EnhancerOptions, SubscribeTo } from '../store/options.js';
 export {
   ElectronReduxCommReducer,
   type ElectronReduxCommState,
@@ -17,7 +17,7 @@ export * from './selectors.js';
 export { registerType } from '../codec/registry.js';
 export { CommError, type CommErrorPayload, type ErrorCode } from '../errors.js';
 export type { StateFilter } from '../filter/filter-type.js';
-export type { FilteredState, Mirror } from '../filter/view-type.js';
+export type { FilteredState, Mirror, MirroredRecord } from '../filter/view-type.js';
 export { connect } from '../link/connect.js';
 export type { Connection } from '../link/types.js';
 export { waitForWindow } from '../link/wait-for-window.js';

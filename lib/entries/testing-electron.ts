@@ -4,4 +4,4 @@ export {
   type LaunchedApp,
   type LaunchOptions,
 } from '../testing/electron/launch-app.js';
-export type { AppProcess, StateOptions, WaitOptions } from '../testing/electron/process.js';
+export type { AppProcess } from '../testing/electron/process.js';

@@ -1,6 +1,1 @@
-export {
-  createTestNetwork,
-  type TestNetwork,
-  type TestNetworkOptions,
-  type TestWindow,
-} from '../testing/network.js';
+export { createTestNetwork, type TestNetwork } from '../testing/network.js';

@@ -1,6 +1,7 @@
 import { CommError, toPayload } from '../errors.js';
 import { soon } from '../link/timers.js';
 import type { Link } from '../link/types.js';
+import type { WindowName } from '../link/windows.js';
 import { diff } from '../patch/diff.js';
 import { createAuthority, type Incoming, type Redo } from '../replica/authority.js';
 import type { Writer } from '../replica/writers.js';
@@ -18,7 +19,7 @@ import {
 import { createLosers, readWrite } from './losers.js';
 import { createTurns } from './turns.js';
 
-export type Accept<State> = (next: State, source: string) => boolean;
+export type Accept<State> = (next: State, source: WindowName) => boolean;
 
 interface Turn<State> {
   holder: Writer;
