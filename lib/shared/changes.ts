@@ -1,5 +1,5 @@
 /** A write to a shared store: as its recipe, and as it travels. */
-import { produce, type Draft } from 'immer';
+import { isDraftable, nothing, produce, type Draft } from 'immer';
 import { encode } from '../codec/encode.js';
 import { CommError } from '../errors.js';
 import { tooLarge, writeStateMessage } from '../link/bodies.js';
@@ -47,7 +47,10 @@ export const roomIn = (link: Link, name: string): number =>
   link.limits.messageBytes - JSON.stringify(name).length - WRAPPING;
 
 export function runRecipe<State>(state: State, { recipe }: Write<State>): State {
-  return produce(state, recipe as (draft: Draft<State>) => void);
+  if (isDraftable(state)) return produce(state, recipe as (draft: Draft<State>) => void);
+  // immer refuses a Date or an Immutable collection. As with a primitive, the recipe replaces it.
+  const next: unknown = recipe(state as Draft<State>);
+  return (next === undefined ? state : next === nothing ? undefined : next) as State;
 }
 
 /** The change that leads from one state to another. */

@@ -17,6 +17,12 @@ export interface Readiness {
   reject(error: CommError): void;
 }
 
+/** The text of a `Change` that changes nothing. */
+const NO_CHANGE = '{}';
+
+/** A `redo` lists its changes as quoted strings, with a comma after each. */
+const sizeInRedo = (text: string): number => JSON.stringify(text).length + 1;
+
 /** A window's side of a shared store. */
 export function createWindowSide<State>(
   link: Link,
@@ -39,13 +45,13 @@ export function createWindowSide<State>(
     try {
       const next = runRecipe(base, write);
       const text = encodeChange(link, name, changeBetween(base, next, write.description), next);
-      const size = JSON.stringify(text).length + 1;
+      const size = sizeInRedo(text);
       if (size > room) throw tooLarge(size + link.limits.messageBytes - room, link.limits);
       return [next, text, size];
     } catch (thrown) {
       reportUndone(write, toPayload(thrown, 'WRITE_LOST', 'its recipe failed when run again: '));
       write.recipe = () => {};
-      return rework(base, write, Infinity);
+      return [base, NO_CHANGE, sizeInRedo(NO_CHANGE)];
     }
   }
 

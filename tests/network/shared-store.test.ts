@@ -1,6 +1,7 @@
 import { connect, makeGlobalAction, registerType } from 'electron-redux-comm';
 import { remote, serve } from 'electron-redux-comm/rpc';
 import { createSharedStore } from 'electron-redux-comm/shared';
+import { nothing } from 'immer';
 import { List } from 'immutable';
 import { makeStore, startNetwork } from '../support/network';
 import {
@@ -35,6 +36,26 @@ describe('writing', () => {
     a.setState(() => value);
     await network.settle();
     expectEverywhere([main, a, b], value);
+  });
+
+  test.each([
+    ['an Immutable List', (n) => List([n]), (list) => list.first()],
+    ['a Date', (n) => new Date(n), (date) => date.getTime()],
+    ['a typed array', (n) => Uint8Array.of(n), (bytes) => bytes[0]],
+  ])('the state may be %s, which immer cannot draft', async (_, wrap, unwrap) => {
+    const { network, main, a, b } = await shareAmong(['a', 'b'], wrap(0));
+    const stores = [main, a, b];
+    for (const store of stores) {
+      store.setState((state) => wrap(unwrap(state) + 1));
+      store.setState(() => {});
+    }
+    await network.settle();
+    expect(stores.map((store) => unwrap(store.getState()))).toEqual([3, 3, 3]);
+    expect(stores.flatMap(({ errors }) => errors)).toEqual([]);
+
+    a.setState(() => nothing);
+    await network.settle();
+    expectEverywhere(stores, undefined);
   });
 
   test('Maps, Sets, Dates and Immutable values can be written', async () => {
