@@ -265,6 +265,22 @@ describe('actions that are not sent', () => {
     expect(a.errors).toMatchObject(Array(2).fill({ code: 'UNSYNCED_CHANGE', path: 'list' }));
   });
 
+  test('a merge into a synced slice is undone, and the error names the subscription', async () => {
+    const subscribeTo = [{ windowName: 'desk', stateFilter: { list: true } }];
+    const { network, main, a } = await syncAmong(['a'], { a: { subscribeTo } });
+    network.open('desk', { state: { list: ['theirs'] } });
+    await network.settle();
+    expectLists([main, a], []);
+    expect(a.errors).toEqual([
+      {
+        code: 'UNSYNCED_CHANGE',
+        path: 'list',
+        target: 'desk',
+        message: expect.stringMatching(/state of "desk".*merge: false/),
+      },
+    ]);
+  });
+
   test('one that cannot travel, or whose filter throws, is undone and reported once', async () => {
     const sync = { slices: ['list'], filter: ({ payload }) => payload.length !== -1 };
     const { network, main, a } = await syncAmong(['a'], { a: { sync } });

@@ -1,3 +1,4 @@
+import type { CommErrorPayload } from '../../errors.js';
 import type { WireAction } from '../../link/protocol.js';
 import { createReplica, type Replica } from '../../replica/replica.js';
 import type { PlainObject } from '../../values/kinds.js';
@@ -88,10 +89,7 @@ export function createWindowSync(
     const isMainsToMake =
       (isFrameworkType(type) && type !== SUBSCRIPTION_CHANGED) ||
       (via === 'subscription' && status !== 'live');
-    if (text === undefined && !isMainsToMake) {
-      const message = `${type} is not synced, so its change to the synced slice "${slice}" was undone`;
-      link.report({ code: 'UNSYNCED_CHANGE', message, path: slice, actions: [{ type }] });
-    }
+    if (text === undefined && !isMainsToMake) link.report(unsyncedChange(action, slice));
     return [withSlices(after, before, slices)];
   }
 
@@ -112,4 +110,17 @@ export function createWindowSync(
       replica = undefined;
     },
   };
+}
+
+function unsyncedChange(action: WireAction, slice: string): CommErrorPayload {
+  const error = { code: 'UNSYNCED_CHANGE', path: slice } as const;
+  const own = action as SliceAction;
+  if (own.type === SUBSCRIPTION_CHANGED) {
+    const target = own.payload.windowName;
+    const message = `the state of "${target}" cannot be merged into the synced slice "${slice}"; use editPath, or merge: false`;
+    return { ...error, message, target };
+  }
+  const { type } = action;
+  const message = `${type} is not synced, so its change to the synced slice "${slice}" was undone`;
+  return { ...error, message, actions: [{ type }] };
 }
