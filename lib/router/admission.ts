@@ -24,7 +24,7 @@ export interface Visitor {
 /** Decides who is a member, and under which name. */
 export interface Admission {
   greet(visitor: Visitor, hello: Hello): void;
-  /** Ends a membership, and returns the Global Actions that the member had not acknowledged. */
+  /** Ends a membership. The Global Actions that it had not acknowledged go back to their senders. */
   dismiss(visitor: Visitor): void;
   /** Dismisses a page that seems to be gone. If it is not, it says hello again. */
   retire(visitor: Visitor): void;

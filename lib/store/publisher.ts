@@ -1,7 +1,7 @@
 import { CommError, toPayload } from '../errors.js';
 import { embed } from '../link/bodies.js';
 import { handleEach } from '../link/inbox.js';
-import type { Sender, SubscriptionMessage, ViewRequest, WireAction } from '../link/protocol.js';
+import type { Sender, ViewRequest, WireAction } from '../link/protocol.js';
 import type { Plug } from '../link/types.js';
 import { ARRAY, expect, TEXTS } from '../values/expect.js';
 import { isReservedType } from './action-types.js';
@@ -140,15 +140,13 @@ export function createPublisher({ link, getState }: StoreContext, exposure: Expo
     feeds.forEach((feed) => feed.catchUp());
   }
 
-  const receive = (message: SubscriptionMessage, from: Sender): void => {
-    if (message.kind === 'subscribe') subscribe(from, message.types, message.views);
-  };
-
   return {
     plug: {
       subscription: {
         receive: (messages, from) =>
-          handleEach(link, messages, from, (message) => receive(message, from)),
+          handleEach(link, messages, from, (message) => {
+            if (message.kind === 'subscribe') subscribe(from, message.types, message.views);
+          }),
         returned: (_, error) => link.report(error),
       },
       peersChanged: () => dropSubscribers((id, { store }) => storeOf(id) !== store),
