@@ -1,12 +1,24 @@
 /** A write to a shared store: as its recipe, and as it travels. */
-import { isDraftable, nothing, produce, type Draft } from 'immer';
+import { isDraftable, nothing, produce } from 'immer';
 import { encode } from '../codec/encode.js';
 import { CommError } from '../errors.js';
+import type { Leaf } from '../filter/filter-type.js';
 import { tooLarge, writeStateMessage } from '../link/bodies.js';
 import type { Link } from '../link/types.js';
 import { apply } from '../patch/apply.js';
 import { diff } from '../patch/diff.js';
 import type { Patch } from '../patch/format.js';
+
+/** A state made writable. immer's own type would take an Immutable collection for a native one. */
+type Draft<Value> = Value extends Leaf | { getIn: unknown }
+  ? Value
+  : Value extends ReadonlyMap<infer Key, infer Item>
+    ? Map<Key, Draft<Item>>
+    : Value extends ReadonlySet<infer Item>
+      ? Set<Draft<Item>>
+      : Value extends object
+        ? { -readonly [Key in keyof Value]: Draft<Value[Key]> }
+        : Value;
 
 /** Changes its draft, or returns the new state. It may run more than once, so keep it pure. */
 export type Recipe<State> = (draft: Draft<State>) => State | Draft<State> | void;
@@ -47,7 +59,7 @@ export const roomIn = (link: Link, name: string): number =>
   link.limits.messageBytes - JSON.stringify(name).length - WRAPPING;
 
 export function runRecipe<State>(state: State, { recipe }: Write<State>): State {
-  if (isDraftable(state)) return produce(state, recipe as (draft: Draft<State>) => void);
+  if (isDraftable(state)) return produce(state, recipe as (draft: unknown) => void);
   // immer refuses a Date or an Immutable collection. As with a primitive, the recipe replaces it.
   const next: unknown = recipe(state as Draft<State>);
   return (next === undefined ? state : next === nothing ? undefined : next) as State;

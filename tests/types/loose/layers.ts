@@ -2,6 +2,7 @@ import { createStateMachine } from 'electron-redux-comm/machine';
 import { useSharedState } from 'electron-redux-comm/react';
 import { remote, serve } from 'electron-redux-comm/rpc';
 import { createSharedStore } from 'electron-redux-comm/shared';
+import { List } from 'immutable';
 import { exactly } from '../exactly';
 
 interface Files {
@@ -31,6 +32,18 @@ exactly<{ count: number }>()(shared.setState((draft) => void draft.count++));
 exactly<number>()(useSharedState(shared, (state) => state.count)[0]);
 // @ts-expect-error -- no such key
 shared.setState((draft) => void draft.total++);
+
+createSharedStore(List<string>()).setState((list) => list.push('a'));
+createSharedStore(0).setState((count) => count + 1);
+createSharedStore({
+  list: List<string>(),
+  array: [] as readonly number[],
+  map: new Map<number, { readonly at: Date }>(),
+}).setState((draft) => {
+  draft.list = draft.list.push('a');
+  draft.array.push(1);
+  draft.map.get(1)!.at = new Date();
+});
 
 const machine = createStateMachine(
   { count: 0 },
