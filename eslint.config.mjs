@@ -69,6 +69,7 @@ export default defineConfig(
     },
   },
   { files: ['**/*.{js,cjs,mjs}'], languageOptions: { globals: globals.node } },
+  { files: ['bench/**/page.js'], languageOptions: { globals: globals.browser } },
   { files: ['**/*.{js,cjs}'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   {
     files: ['**/*.{ts,tsx,cts,mts}'],
