@@ -180,9 +180,9 @@ export function createSubscriber(
       },
       peersChanged: rebind,
       gap(peer) {
-        for (const { bond } of all) if (peer === link.self?.id) tell(bond?.peer, true);
-        // Even with no subscription to that peer: what it missed may be the end of the last one.
-        tell(peer, true);
+        // Even peers with no subscription: what one missed may be the end of the last. And what
+        // this window missed may be the news of any other's gap.
+        for (const { id } of link.peers) if (id === peer || peer === link.self?.id) tell(id, true);
       },
       beforeFlush: sendWishes,
     },

@@ -108,12 +108,12 @@ describe('a window that hangs', () => {
     const reader = network.open('reader', following('desk', { App: true }));
     const other = network.open('other');
     await network.settle();
-    async function flood(name) {
+    async function flood(name, hungWindows = 1) {
       const resume = network.pause(name);
       for (let count = 0; count < 20; count++) {
         send(other, ping([count, text(1000)]), name);
         await network.settle();
-        expect(network.router.retained().backlog).toBeLessThanOrEqual(backlogBytes);
+        expect(network.router.retained().backlog).toBeLessThanOrEqual(hungWindows * backlogBytes);
       }
       return resume;
     }
@@ -163,6 +163,21 @@ describe('a window that hangs', () => {
     resume();
     await network.settle();
     expect(statusOf(other, 'desk')).toBe('live');
+    takeSent();
+    desk.set('App', 'unwanted');
+    await network.settle();
+    expect(takeSent()).toEqual([]);
+  });
+
+  test('learns of an unsubscribe from a window that hung for even longer', async () => {
+    const { network, desk, reader, flood, takeSent } = await start();
+    const resumeDesk = await flood('desk');
+    reader.dispatch(unsubscribeFromWindowState('desk'));
+    await network.settle();
+    for (const resume of [resumeDesk, await flood('reader', 2)]) {
+      resume();
+      await network.settle();
+    }
     takeSent();
     desk.set('App', 'unwanted');
     await network.settle();
