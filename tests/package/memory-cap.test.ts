@@ -1,10 +1,11 @@
 import { execFile } from 'node:child_process';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
+import { expect, test } from '@jest/globals';
 
 const CAP_MIB = 128;
 
-const flood = (...args) =>
+const flood = (...args: string[]) =>
   promisify(execFile)(process.execPath, [
     `--max-old-space-size=${CAP_MIB}`,
     join(__dirname, 'fixtures/flood.cjs'),
