@@ -1,14 +1,11 @@
 /** Synced slices and the shared store, in fixtures/many-writers. */
-import { copyFile, mkdtemp, rm } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
+import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll, describe, expect, test } from '@jest/globals';
-import { build } from 'esbuild';
 import type { Page } from 'playwright-core';
+import { bundleFixture } from './support/bundle-fixture';
 import { eventually } from './support/eventually';
 import { launch, type RunningApp } from './support/launch';
-
-const SOURCE = join(__dirname, 'fixtures/many-writers');
 
 /** Main or a page. It has the global `kit`. */
 interface Process {
@@ -56,20 +53,7 @@ async function clearList(): Promise<void> {
 }
 
 beforeAll(async () => {
-  folder = await mkdtemp(join(tmpdir(), 'many-writers-'));
-  const bundle = (name: string, platform: 'node' | 'browser') =>
-    build({
-      entryPoints: [join(SOURCE, name)],
-      outdir: folder,
-      bundle: true,
-      platform,
-      external: ['electron'],
-    });
-  await Promise.all([
-    bundle('main.ts', 'node'),
-    bundle('page.ts', 'browser'),
-    copyFile(join(SOURCE, 'page.html'), join(folder, 'page.html')),
-  ]);
+  folder = await bundleFixture('many-writers', ['main.ts', 'page.ts']);
   await start();
 }, 120_000);
 

@@ -1,13 +1,10 @@
-import { copyFile, mkdtemp, readFile, rm } from 'node:fs/promises';
+import { readFile, rm } from 'node:fs/promises';
 import { createServer, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll } from '@jest/globals';
-import { build } from 'esbuild';
-
-const SOURCE = join(__dirname, '../fixtures/stage');
+import { bundleFixture } from './bundle-fixture';
 
 export interface StageFiles {
   folder: string;
@@ -33,23 +30,8 @@ export function useStageFiles(): StageFiles {
   });
 
   beforeAll(async () => {
-    const folder = await mkdtemp(join(tmpdir(), 'stage-'));
-    const bundle = (name: string, platform: 'node' | 'browser') =>
-      build({
-        entryPoints: [join(SOURCE, name)],
-        outdir: folder,
-        bundle: true,
-        platform,
-        external: ['electron'],
-        logLevel: 'error',
-      });
-    await Promise.all([
-      bundle('main.ts', 'node'),
-      bundle('preload.ts', 'node'),
-      bundle('page.ts', 'browser'),
-      copyFile(join(SOURCE, 'page.html'), join(folder, 'page.html')),
-      new Promise<void>((resolve) => server.listen(0, '127.0.0.1', resolve)),
-    ]);
+    const folder = await bundleFixture('stage', ['main.ts', 'preload.ts', 'page.ts']);
+    await new Promise<void>((resolve) => server.listen(0, '127.0.0.1', resolve));
     Object.assign(files, {
       folder,
       main: join(folder, 'main.js'),
