@@ -11,6 +11,8 @@ export interface Observer {
   actionsOf(name: string): WireAction[];
   /** Resolves to the store's answer, or to `undefined` if the store left first or it was lost. */
   ask(peer: Peer, question: Question): Promise<InspectMessage | undefined>;
+  /** Resolves when all that the router has sent so far is here, its list of peers included. */
+  catchUp(): Promise<true>;
   /**
    * Runs `attempt` now, and again after any news from the app, until it gives something.
    *
@@ -45,6 +47,12 @@ export function createObserver(link: Link): Observer {
     questions.delete(id);
   }
 
+  function send(peer: Peer, message: InspectMessage): Promise<InspectMessage | undefined> {
+    const id = ++lastId;
+    link.send([peer.id], 'inspect', { ...message, id } as InspectMessage);
+    return new Promise((resolve) => questions.set(id, { peer, resolve }));
+  }
+
   function receive(message: InspectMessage, from: Sender): void {
     if (message.kind === 'reduced') {
       const log = actionsOf(from.name);
@@ -68,7 +76,7 @@ export function createObserver(link: Link): Observer {
     peersChanged() {
       for (const [id, { peer }] of questions) {
         const now = link.peers.find((each) => each.id === peer.id);
-        if (now?.store?.serial !== peer.store?.serial) settle(id);
+        if (!now || now.store?.serial !== peer.store?.serial) settle(id);
       }
       wakeAll();
     },
@@ -93,10 +101,11 @@ export function createObserver(link: Link): Observer {
 
   return {
     actionsOf,
-    ask(peer, question) {
-      const id = ++lastId;
-      link.send([peer.id], 'inspect', { ...question, id });
-      return new Promise((resolve) => questions.set(id, { peer, resolve }));
+    ask: send,
+    async catchUp() {
+      // An answer that it sends to itself comes back behind all of that.
+      if (link.self) await send(link.self, { kind: 'dispatched', id: 0 });
+      return true;
     },
     async until(attempt, timeoutMs, explain) {
       let isLate = false;

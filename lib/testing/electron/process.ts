@@ -163,6 +163,8 @@ export function createProcess(
       return await observer.until(take, options.timeoutMs ?? defaultTimeoutMs, explain);
     },
     async clearActions() {
+      // The store may be newer than this process's list of peers.
+      await observer.until(observer.catchUp, defaultTimeoutMs, () => 'main does not answer');
       // Those that are on their way arrive ahead of the answer.
       if (findStore()) await waitForState(() => true, { stateFilter: {} });
       log().length = 0;
