@@ -33,6 +33,15 @@ const IFRAME_REFUSAL = writeEnvelope({
   error: { code: 'NOT_ALLOWED', message: "an iframe may not join; only a window's top frame can" },
 });
 
+/** A killed page's frame is disposed of a moment before `render-process-gone` says so. */
+function canReach(contents: WebContents): boolean {
+  try {
+    return !contents.isDestroyed() && contents.mainFrame.routingId !== undefined;
+  } catch {
+    return false;
+  }
+}
+
 export function servePages(router: Router, authorize: Authorize | undefined): Pages {
   const { ipcMain, webContents } = electron;
   const places = new Map<WebContents, Place>();
@@ -62,7 +71,7 @@ export function servePages(router: Router, authorize: Authorize | undefined): Pa
     const session = router.open({
       place: contents,
       send(frame) {
-        if (place.hasFrame && !contents.isDestroyed()) contents.send(FRAME_CHANNEL, token, frame);
+        if (place.hasFrame && canReach(contents)) contents.send(FRAME_CHANNEL, token, frame);
       },
       defaultName: () => boundNameOf(contents) ?? generatedName,
       admit: (windowName) =>
@@ -117,7 +126,7 @@ export function servePages(router: Router, authorize: Authorize | undefined): Pa
   ipcMain.handle(HELLO_CHANNEL, onFrame);
   // Pages that were loaded before this router started have given up, and may try again.
   for (const contents of electron.app.isReady() ? webContents.getAllWebContents() : []) {
-    if (!contents.isCrashed())
+    if (!contents.isCrashed() && canReach(contents))
       contents.send(FRAME_CHANNEL, ANY_PAGE, writeEnvelope({ kind: 'restart' }));
   }
 

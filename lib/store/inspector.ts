@@ -13,6 +13,9 @@ import type { Subscriptions } from './subscriptions.js';
 /** Playwright's connection is slow, and all of a test's waits would queue behind a large action. */
 const LARGEST_FOR_TESTERS = 256 * 1024;
 
+/** How many of a store's first actions are kept until it learns whether a test is watching. */
+const MOST_EARLY = 1000;
+
 /** Answers the debugger and `launchApp`. While neither is there, it does nothing. */
 export interface Inspector {
   plug: Plug;
@@ -28,6 +31,9 @@ export function createInspector(
   let version = Math.random();
   let versioned: WeakRef<object> | undefined;
   let testers: number[] = [];
+  /** Whether the router has heard of this store, so that `testers` is complete. */
+  let isKnown = false;
+  const early: WireAction[] = [];
 
   function read({ id, have, filter }: InspectMessage & { kind: 'read' }, asker: number): void {
     const root = getState() as object;
@@ -77,17 +83,25 @@ export function createInspector(
     return JSON.stringify({ type: String(action.type) });
   }
 
+  function noteReduced(action: WireAction): void {
+    if (!isKnown) {
+      if (early.length < MOST_EARLY) early.push(action);
+    } else if (testers.length > 0) {
+      link.post(testers, 'inspect', embed({ kind: 'reduced' }, 'action', encodeForTesters(action)));
+    }
+  }
+
   return {
     plug: {
       inspect: {
         receive: (messages, from) => messages.forEach((message) => answer(message, from)),
       },
-      peersChanged: () =>
-        void (testers = link.peers.filter(({ isTester }) => isTester).map(({ id }) => id)),
+      peersChanged() {
+        testers = link.peers.filter(({ isTester }) => isTester).map(({ id }) => id);
+        isKnown = !!link.self?.store;
+        if (isKnown) early.splice(0).forEach(noteReduced);
+      },
     },
-    noteReduced(action) {
-      if (testers.length === 0 || !link.self?.store) return;
-      link.post(testers, 'inspect', embed({ kind: 'reduced' }, 'action', encodeForTesters(action)));
-    },
+    noteReduced,
   };
 }

@@ -1,10 +1,11 @@
 import { connect } from 'electron-redux-comm';
 import { createObserver } from '../../lib/testing/electron/observer';
 import { createProcess } from '../../lib/testing/electron/process';
-import { startNetwork } from '../support/network';
+import { makeStore, startNetwork } from '../support/network';
 
-/** Joins as `launchApp` does. What is sent to it waits until `catchUp` is called. */
-function joinAsTester(network) {
+/** Joins as `launchApp` does. What is sent to it waits for `catchUp`; if `isLate`, its hello too. */
+function joinAsTester(network, { isLate = false } = {}) {
+  const unsent = [];
   const waiting = [];
   let receive;
   const session = network.router.open({
@@ -14,10 +15,13 @@ function joinAsTester(network) {
     defaultName: () => 'test',
     admit() {},
   });
-  const transport = { send: session.receive, listen: (listener) => (receive = listener) };
+  const send = (frame) => (isLate ? unsent.push(frame) : session.receive(frame));
+  const transport = { send, listen: (listener) => (receive = listener) };
   const link = connect({ transport });
 
   async function catchUp() {
+    isLate = false;
+    unsent.splice(0).forEach(session.receive);
     await network.settle();
     while (waiting.length > 0) {
       receive(waiting.shift());
@@ -42,3 +46,33 @@ test('clearActions forgets the actions of a store that the test has not yet hear
 
   expect(await desk.waitForAction('STEP')).toEqual({ type: 'STEP', payload: 'new' });
 });
+
+test('clearActions waits until the test has joined, so that no later action is missed', async () => {
+  const network = startNetwork();
+  const store = network.open('desk');
+  await network.settle();
+  const { desk, catchUp } = joinAsTester(network, { isLate: true });
+
+  const stepped = desk.clearActions().then(() => store.dispatch({ type: 'STEP' }));
+  await network.settle();
+  await Promise.all([stepped, catchUp()]);
+  await catchUp();
+
+  expect(await desk.waitForAction('STEP', { timeoutMs: 500 })).toEqual({ type: 'STEP' });
+});
+
+test.each(['new', 'made again'])(
+  'the first actions of a store that is %s are seen',
+  async (kind) => {
+    const network = startNetwork();
+    const { desk, catchUp } = joinAsTester(network);
+    const connection = network.connect('desk');
+    if (kind !== 'new') makeStore(connection);
+    await catchUp();
+
+    makeStore(connection).dispatch({ type: 'FIRST' });
+    await catchUp();
+
+    expect(await desk.waitForAction('FIRST', { timeoutMs: 500 })).toEqual({ type: 'FIRST' });
+  },
+);

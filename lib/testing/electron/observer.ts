@@ -11,8 +11,11 @@ export interface Observer {
   actionsOf(name: string): WireAction[];
   /** Resolves to the store's answer, or to `undefined` if the store left first or it was lost. */
   ask(peer: Peer, question: Question): Promise<InspectMessage | undefined>;
-  /** Resolves when all that the router has sent so far is here, its list of peers included. */
-  catchUp(): Promise<true>;
+  /**
+   * Resolves to true when all that the router has sent so far is here, its list of peers included;
+   * to `undefined` if the test has not joined that router, as just after the app has replaced it.
+   */
+  catchUp(): Promise<true | undefined>;
   /**
    * Runs `attempt` now, and again after any news from the app, until it gives something.
    *
@@ -104,8 +107,8 @@ export function createObserver(link: Link): Observer {
     ask: send,
     async catchUp() {
       // An answer that it sends to itself comes back behind all of that.
-      if (link.self) await send(link.self, { kind: 'dispatched', id: 0 });
-      return true;
+      const echo = link.self && (await send(link.self, { kind: 'dispatched', id: 0 }));
+      return echo && true;
     },
     async until(attempt, timeoutMs, explain) {
       let isLate = false;
