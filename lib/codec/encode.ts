@@ -1,15 +1,9 @@
 import { CommError, messageOf, type ErrorCode } from '../errors.js';
 import { describe, formatPath } from '../values/describe.js';
-import {
-  builtInOf,
-  classNameOf,
-  isPlainObject,
-  kindOf,
-  type PlainObject,
-} from '../values/kinds.js';
+import { builtInOf, isPlainObject, kindOf, type PlainObject } from '../values/kinds.js';
 import { itemsOf } from '../values/lists.js';
 import { forEachEntry, setOwn, type AnyMap } from '../values/maps.js';
-import { toBase64 } from './bytes.js';
+import { isBytes, toBase64 } from './bytes.js';
 import { fieldsOfError, registry } from './registry.js';
 import { TAG_KEY, type Tagged } from './tags.js';
 
@@ -164,13 +158,8 @@ function instanceToJson(value: object, isRecord: boolean, room: number): Tagged 
   const builtIn = builtInOf(value);
   if (builtIn === 'Date') return tag('Date', toJson((value as Date).getTime(), room));
   if (builtIn === 'RegExp') return tag('RegExp', (value as RegExp).source, (value as RegExp).flags);
-  if (builtIn === 'ArrayBuffer' || (builtIn && ArrayBuffer.isView(value))) {
-    return tag('bytes', builtIn, toBase64(value as ArrayBuffer));
-  }
   // Pages have no Buffer, so it arrives as the Uint8Array that it extends.
-  if (ArrayBuffer.isView(value) && classNameOf(value) === 'Buffer') {
-    return tag('bytes', 'Uint8Array', toBase64(value));
-  }
+  if (isBytes(value)) return tag('bytes', builtIn ?? 'Uint8Array', toBase64(value));
   if (value instanceof Error || Object.prototype.toString.call(value) === '[object Error]') {
     return tag('Error', dataToJson(fieldsOfError(value as Error)));
   }

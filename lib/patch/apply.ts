@@ -73,12 +73,12 @@ function applyEntries(base: AnyMap, patch: Patch): AnyMap {
 }
 
 function applyMembers(base: ImmutableSet<unknown>, patch: Patch): ImmutableSet<unknown> {
-  return base.withMutations((draft) => {
-    for (let at = 2; at < patch.length; at += 2) {
-      if (patch[at + 1]) draft.add(patch[at]);
-      else draft.delete(patch[at]);
-    }
-  });
+  // Not in `withMutations`, for the reason that `editMap` gives.
+  let set = base;
+  for (let at = 2; at < patch.length; at += 2) {
+    set = patch[at + 1] ? set.add(patch[at]) : set.delete(patch[at]);
+  }
+  return set;
 }
 
 function applyItems(base: AnyList, patch: Patch): AnyList {

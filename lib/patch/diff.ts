@@ -1,7 +1,9 @@
 import type { Set as ImmutableSet } from 'immutable';
+import { isBytes, isSameBytes } from '../codec/bytes.js';
+import { encode } from '../codec/encode.js';
 import { registry } from '../codec/registry.js';
 import { changedEntries, changedIndexes, changedMembers } from '../values/changes.js';
-import { ABSENT, builtInOf, isObject, isSameKind, kindOf } from '../values/kinds.js';
+import { ABSENT, classNameOf, isObject, isSameKind, kindOf } from '../values/kinds.js';
 import { isList, itemAt, itemsOf, sizeOf, type AnyList } from '../values/lists.js';
 import { isMapKind, keysOf, type AnyMap } from '../values/maps.js';
 import { ENTRIES, ITEMS, MEMBERS, REPLACE, RUNS, type Patch } from './format.js';
@@ -11,6 +13,9 @@ type Draft = [op: number, head: unknown, ...pairs: unknown[]];
 /** Up to this many small items, or characters in a string, cost less to send again than to track. */
 const FEW = 16;
 
+/** No limit on depth is higher. */
+const DEEPEST = 1000;
+
 /**
  * The patch that turns `before` into `after`, or `undefined` if they are equal. Parts that the two
  * share are not visited. With `keyOrder` false, maps that differ only in their order are equal.
@@ -18,19 +23,32 @@ const FEW = 16;
 export function diff(before: unknown, after: unknown, keyOrder = true): Patch | undefined {
   if (Object.is(before, after)) return undefined;
   const kind = kindOf(after);
-  if (kind === 'leaf') return isSameDate(before, after) ? undefined : [REPLACE, after];
-  if (!isSameKind(before, after, kind) || (kind === 'Record' && hasOwnCodec(after))) {
-    return [REPLACE, after];
-  }
+  if (kind === 'leaf') return diffWhole(before, after);
+  if (!isSameKind(before, after, kind)) return [REPLACE, after];
+  if (kind === 'Record' && hasOwnCodec(after)) return diffWhole(before, after);
   if (isMapKind(kind)) return diffMaps(before as AnyMap, after as AnyMap, keyOrder);
   if (kind === 'Set') return diffSets(before as never, after as never);
   if (isList(after)) return diffLists(before as AnyList, after, keyOrder);
   return diffLists(itemsOf(before), itemsOf(after), keyOrder);
 }
 
-function isSameDate(a: unknown, b: unknown): boolean {
-  const isDate = (value: unknown): value is Date => isObject(value) && builtInOf(value) === 'Date';
-  return isDate(a) && isDate(b) && Object.is(a.getTime(), b.getTime());
+/** For a value that is sent whole or not at all: two are equal if they would arrive so. */
+function diffWhole(before: unknown, after: unknown): Patch | undefined {
+  return isObject(before) && isObject(after) && isSameWhole(before, after)
+    ? undefined
+    : [REPLACE, after];
+}
+
+function isSameWhole(a: object, b: object): boolean {
+  try {
+    if (classNameOf(a) !== classNameOf(b)) return false;
+    if (isBytes(a) && isBytes(b)) return isSameBytes(a, b);
+    if ((a as Set<unknown>).size !== (b as Set<unknown>).size) return false;
+    return encode(a, DEEPEST) === encode(b, DEEPEST);
+  } catch {
+    // It cannot travel, which whoever sends the patch will report.
+    return false;
+  }
 }
 
 /** Only its codec knows which of such a Record's fields travel, and in what form. */
@@ -54,7 +72,9 @@ function diffMaps(before: AnyMap, after: AnyMap, keyOrder: boolean): Patch | und
     const child =
       now === ABSENT ? null : old === ABSENT ? [REPLACE, now] : diff(old, now, keyOrder);
     if (child === undefined) continue;
-    if (isObject(key) && (isNative || !isValueKey(key))) return [REPLACE, after];
+    if (isObject(key) && (isNative || !isValueKey(key))) {
+      return old === ABSENT || now === ABSENT ? diffWhole(before, after) : [REPLACE, after];
+    }
     patch.push(key, child);
   }
   if (reordered && keyOrder) {
@@ -68,7 +88,7 @@ function diffMaps(before: AnyMap, after: AnyMap, keyOrder: boolean): Patch | und
 function diffSets(before: ImmutableSet<unknown>, after: ImmutableSet<unknown>): Patch | undefined {
   const patch: Draft = [MEMBERS, null];
   for (const [member, old, now] of changedMembers(before, after)) {
-    if (!isValueKey(member)) return [REPLACE, after];
+    if (!isValueKey(member)) return diffWhole(before, after);
     if (old === ABSENT || now === ABSENT) patch.push(member, now !== ABSENT);
   }
   return patch.length > 2 ? patch : undefined;

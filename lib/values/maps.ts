@@ -97,7 +97,7 @@ function copyObject(object: PlainObject): PlainObject {
   return copy;
 }
 
-/** A copy of a map, with the writes that `fill` makes. */
+/** A copy of a map, with the writes that `fill` makes. It may not both set and remove a key. */
 export function editMap(map: AnyMap, fill: (write: Write) => void): AnyMap {
   const kind = kindOf(map);
   if (kind === 'object') {
@@ -108,17 +108,29 @@ export function editMap(map: AnyMap, fill: (write: Write) => void): AnyMap {
     });
     return copy as AnyMap;
   }
-  const fillDraft = (draft: Native | Persistent): unknown => {
-    fill((key, value) => {
+  if (kind === 'nativeMap') {
+    const copy = new Map(map as unknown as Native);
+    fill((key, value) => (value === ABSENT ? copy.delete(key) : copy.set(key, value)));
+    return copy as unknown as AnyMap;
+  }
+  return editPersistent(map as unknown as Persistent, fill) as unknown as AnyMap;
+}
+
+/**
+ * Nothing may be deleted inside `withMutations`. Of two keys with one hash, the one that stays is
+ * then taken for the draft's own, and writing to it changes every earlier version of the map.
+ */
+function editPersistent(map: Persistent, fill: (write: Write) => void): Persistent {
+  const writes: unknown[] = [];
+  fill((key, value) => (value === ABSENT ? (map = map.delete(key)) : writes.push(key, value)));
+  return map.withMutations((draft) => {
+    for (let at = 0; at < writes.length; at += 2) {
+      const [key, value] = [writes[at], writes[at + 1]];
       // Immutable skips a write of -0 over 0, and of 0 over -0.
       if (value === 0 && Object.is(draft.get(key), -value)) draft.set(key, null);
-      if (value === ABSENT) draft.delete(key);
-      else draft.set(key, value);
-    });
-    return draft;
-  };
-  if (kind === 'nativeMap') return fillDraft(new Map(map as unknown as Native)) as AnyMap;
-  return (map as unknown as Persistent).withMutations(fillDraft) as unknown as AnyMap;
+      draft.set(key, value);
+    }
+  });
 }
 
 /** An empty map of the same kind as `model`. Other Immutable values give a Map. */
