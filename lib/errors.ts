@@ -20,6 +20,7 @@ export type ErrorCode =
   | 'NO_SAGA'
   | 'PEER_GONE'
   | 'PEER_NOT_FOUND'
+  | 'STORE_REPLACED'
   | 'TIMEOUT'
   | 'UNSYNCED_CHANGE'
   | 'WRITE_LOST'

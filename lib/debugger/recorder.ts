@@ -1,4 +1,4 @@
-import { joinMessages, splitMessages } from '../link/frames.js';
+import { joinMessages, splitMessages, stubOf } from '../link/frames.js';
 import { MiB } from '../link/limits.js';
 import type { RouterEvent } from '../router/types.js';
 import { createBoundedQueue } from './bounded-queue.js';
@@ -14,9 +14,6 @@ export interface Recorder {
 const KEPT = { count: 50_000, size: 64 * MiB };
 const LARGEST_MESSAGE = 32 * MiB;
 const PORTION = 48 * 1024;
-
-/** The short fields with which a message starts: its kind, its type, a call's id and method. */
-const LEADING_FIELDS = /^\{(?:"\w+":(?:"[^"\\]*"|\d+),)*/;
 
 export function createRecorder(): Recorder {
   let dropped = 0;
@@ -48,11 +45,6 @@ export function createRecorder(): Recorder {
   }
 
   return { record, take };
-}
-
-function stubOf(message: string): string {
-  const [start = '{'] = LEADING_FIELDS.exec(message.slice(0, 1000)) ?? [];
-  return `${start.replace(/,$/, '')}}`;
 }
 
 /** A copy of a slice, which would otherwise keep the whole of its source alive. */

@@ -39,3 +39,12 @@ export function joinMessages(messages: readonly string[]): string {
 export function splitMessages(body: string): string[] {
   return body.slice(1, -1).split(',\t');
 }
+
+/** The short fields with which a message starts: its kind, its type, a call's id and method. */
+const LEADING_FIELDS = /^\{(?:"\w+":(?:"[^"\\]*"|\d+),)*/;
+
+/** A message cut down to those fields, as text. */
+export function stubOf(message: string): string {
+  const [start = '{'] = LEADING_FIELDS.exec(message.slice(0, 1000)) ?? [];
+  return `${start.replace(/,$/, '')}}`;
+}

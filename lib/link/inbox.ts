@@ -2,14 +2,15 @@
 import { toPayload, type CommErrorPayload } from '../errors.js';
 import { isPlainObject } from '../values/kinds.js';
 import { readBody, Unreadable } from './bodies.js';
-import { splitMessages } from './frames.js';
+import { splitMessages, stubOf } from './frames.js';
 import type { Sender, Topic, WireAction } from './protocol.js';
-import type { Link, Plug, TopicHandler } from './types.js';
+import type { Arrival, Link, Plug, TopicHandler } from './types.js';
 
 type Handler = TopicHandler<Topic>;
 
 export interface Inbox {
-  deliver(topic: Topic, body: string, from: Sender): void;
+  /** With a `refusal`, each message fares as one that cannot be read. */
+  deliver(topic: Topic, body: string, from: Arrival, refusal?: CommErrorPayload): void;
   /** Takes back messages of this process that did not arrive. */
   takeBack(topic: Topic, body: string, error: CommErrorPayload, by?: number): void;
   /** Reports the Global Actions taken back since the last call: one error per target and reason. */
@@ -22,14 +23,14 @@ export function createInbox(link: Link, plugs: ReadonlySet<Plug>): Inbox {
   const handlersOf = (topic: Topic): Handler[] =>
     [...plugs].flatMap((plug) => (plug[topic] as Handler | undefined) ?? []);
 
-  function deliver(topic: Topic, body: string, from: Sender): void {
+  function deliver(topic: Topic, body: string, from: Arrival, refusal?: CommErrorPayload): void {
     const handlers = handlersOf(topic);
     if (handlers.length === 0) return turnAway(topic, body, from);
 
     let failure: CommErrorPayload | undefined;
     let refused: string[] | undefined;
     try {
-      const messages = readBody(topic, body, link.limits);
+      const messages = refusal ? unread(body) : readBody(topic, body, link.limits);
       refused = [];
       let start = 0;
       const deliverUpTo = (end: number): void => {
@@ -40,7 +41,7 @@ export function createInbox(link: Link, plugs: ReadonlySet<Plug>): Inbox {
       messages.forEach((message, index) => {
         if (!(message instanceof Unreadable)) return;
         deliverUpTo(index);
-        const error = unreadable(message.cause, from);
+        const error = refusal ?? unreadable(message.cause, from);
         const json = isPlainObject(message.json) ? message.json : {};
         if (handlers.filter((handler) => handler.unreadable?.(json, from, error)).length) return;
         failure ??= error;
@@ -98,6 +99,9 @@ export function createInbox(link: Link, plugs: ReadonlySet<Plug>): Inbox {
 
   return { deliver, takeBack, reportReturns };
 }
+
+const unread = (body: string): Unreadable[] =>
+  splitMessages(body).map((text) => new Unreadable(text, JSON.parse(stubOf(text)), undefined));
 
 function unreadable(cause: unknown, from: Sender): CommErrorPayload {
   const context = `a message from "${from.name}" cannot be read: `;

@@ -16,6 +16,10 @@ export interface Limits {
 
 export const MiB = 2 ** 20;
 
+/** How much may wait in a window for the state that it depends on. All that was held has to fit. */
+export const waitingBytes = ({ holdBytes, backlogBytes }: Limits): number =>
+  Math.max(holdBytes, backlogBytes);
+
 export const DEFAULT_LIMITS: Limits = {
   holdMs: 30_000,
   holdBytes: 16 * MiB,

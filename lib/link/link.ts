@@ -4,6 +4,7 @@ import { brief, joinMessages, readFrame, writeEnvelope } from './frames.js';
 import { createInbox } from './inbox.js';
 import { DEFAULT_LIMITS } from './limits.js';
 import { ELECTRON_PROCESS_NAME, MAIN } from './names.js';
+import { createOrder, isAlwaysOrdered } from './order.js';
 import { createOutbox, writeItem, type Packet } from './outbox.js';
 import type { Downward, Peer, Upward } from './protocol.js';
 import { soon } from './timers.js';
@@ -53,13 +54,19 @@ export function createLink(transport: Transport): Link {
       else if (status !== 'refused' && changes) greet();
     },
     plug(plug) {
-      plugs.add(plug);
       state.announce();
-      return () => void plugs.delete(plug);
+      plugs.add(plug);
+      if (plug.order) order.states.add(plug.order);
+      return () => {
+        plugs.delete(plug);
+        if (plug.order && order.states.delete(plug.order)) state.resume();
+      };
     },
     leaveIfIdle() {
       // Main stays: it is the router's own process.
       if (plugs.size > 0 || status === 'out' || state.isMain) return;
+      // With nothing to take them, they go back to their senders.
+      order.release();
       outbox.add({ kind: 'bye' });
       flush();
       unanswered = [];
@@ -67,17 +74,25 @@ export function createLink(transport: Transport): Link {
     },
 
     encode: (topic, message) => writeMessage(topic, message, state.limits),
-    post(to, topic, encoded) {
+    post(to, topic, encoded, isOrdered = isAlwaysOrdered(topic)) {
       if (status === 'out') join();
-      outbox.post(to, topic, encoded);
+      outbox.post(to, topic, encoded, isOrdered ? order.marks() : undefined);
       if (outbox.size() > FRAME_SIZE && !isFlushing) flush();
       else schedule();
+    },
+    ahead(work) {
+      outbox.ahead(work);
+      schedule();
     },
     send: (to, topic, message) => state.post(to, topic, state.encode(topic, message)),
     sendBack: (to, topic, encoded, error) =>
       add({ kind: 'return', topic, to: to.id, error: brief(error) }, joinMessages(encoded)),
     schedule,
     flush,
+    resume() {
+      if (!order.isIdle()) soon(order.release);
+    },
+    lingering: () => order.lingering(),
 
     report(error) {
       if (isObserved) add({ kind: 'reported', error: brief(error) });
@@ -93,6 +108,11 @@ export function createLink(transport: Transport): Link {
   };
   const link = state as Link;
   const inbox = createInbox(link, plugs);
+  const order = createOrder(link, {
+    handOver: inbox.deliver,
+    tellRouter: add,
+    onHeardOut: () => tellPlugs((plug) => plug.peersChanged?.()),
+  });
 
   /** Whether the router has let this process in under that name. It never refuses main. */
   function isAgreed(name: string | undefined): boolean {
@@ -108,6 +128,7 @@ export function createLink(transport: Transport): Link {
     attempt++;
     setStatus('joining');
     greet();
+    tellPlugs((plug) => plug.joining?.());
   }
 
   function greet(): void {
@@ -120,6 +141,7 @@ export function createLink(transport: Transport): Link {
     status = next;
     state.refusal = refusal;
     isObserved = false;
+    order.clear();
     if (hadPeers || refusal) setPeers([]);
   }
 
@@ -207,7 +229,7 @@ export function createLink(transport: Transport): Link {
     if (status !== 'joined') return;
     switch (envelope.kind) {
       case 'deliver':
-        return inbox.deliver(envelope.topic, body, envelope.from);
+        return order.admit(envelope, body);
       case 'peers':
         isObserved = envelope.isObserved;
         return setPeers(envelope.peers);
@@ -221,7 +243,10 @@ export function createLink(transport: Transport): Link {
   }
 
   transport.listen((frame) => {
-    readFrame(frame, (header, body) => handle(JSON.parse(header) as Downward, body));
+    readFrame(frame, (header, body) => {
+      handle(JSON.parse(header) as Downward, body);
+      order.release();
+    });
     inbox.reportReturns();
   });
   return link;

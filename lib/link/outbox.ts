@@ -1,37 +1,60 @@
 import { joinMessages, writeEnvelope } from './frames.js';
-import type { Address, Topic, Upward } from './protocol.js';
+import { isAlwaysOrdered } from './order.js';
+import type { Address, Mark, Topic, Upward } from './protocol.js';
 
-/** A run of messages with one topic and one address. */
+/** A run of messages with one topic and one address. It has `after` if they are ordered. */
 export interface Packet {
   to: Address;
   topic: Topic;
+  after: readonly Mark[] | undefined;
   messages: string[];
 }
 
+type Item = Packet | string;
+
 /** What a connection has to send, in order. */
 export interface Outbox {
-  post(to: Address, topic: Topic, message: string): void;
+  post(to: Address, topic: Topic, message: string, after: readonly Mark[] | undefined): void;
   add(envelope: Upward, body?: string): void;
+  /** What `work` posts goes ahead of the ordered packets that are waiting. */
+  ahead(work: () => void): void;
   /** The characters of the messages that are waiting. */
   size(): number;
   /** Takes everything out. */
-  drain(): (Packet | string)[];
+  drain(): Item[];
 }
 
+const isOrdered = (item: Item): boolean => typeof item !== 'string' && !!item.after;
+
 export function createOutbox(): Outbox {
-  let items: (Packet | string)[] = [];
+  let items: Item[] = [];
   let open: Packet | undefined;
   let size = 0;
 
   return {
-    post(to, topic, message) {
+    post(to, topic, message, after) {
       size += message.length;
-      if (open?.topic === topic && isSameAddress(open.to, to)) open.messages.push(message);
-      else items.push((open = { to, topic, messages: [message] }));
+      if (open?.topic === topic && !open.after === !after && isSameAddress(open.to, to)) {
+        open.messages.push(message);
+        open.after = after;
+      } else {
+        items.push((open = { to, topic, after, messages: [message] }));
+      }
     },
     add(envelope, body) {
       items.push(writeEnvelope(envelope, body));
       open = undefined;
+    },
+    ahead(work) {
+      const behind = items.filter(isOrdered);
+      items = items.filter((item) => !isOrdered(item));
+      open = undefined;
+      try {
+        work();
+      } finally {
+        items = items.concat(behind);
+        open = undefined;
+      }
     },
     size: () => size,
     drain() {
@@ -44,10 +67,11 @@ export function createOutbox(): Outbox {
   };
 }
 
-export function writeItem(item: Packet | string): string {
+export function writeItem(item: Item): string {
   if (typeof item === 'string') return item;
   const { to, topic, messages } = item;
-  return writeEnvelope({ kind: 'send', topic, to }, joinMessages(messages));
+  const after = item.after?.length === 0 && isAlwaysOrdered(topic) ? undefined : item.after;
+  return writeEnvelope({ kind: 'send', topic, to, after }, joinMessages(messages));
 }
 
 function isSameAddress(a: Address, b: Address): boolean {

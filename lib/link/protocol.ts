@@ -16,6 +16,9 @@ export interface Peer {
 /** Who sent something, as stamped by the router. Main's name here is `ELECTRON_PROCESS_NAME`. */
 export type Sender = Pick<Peer, 'id' | 'name'>;
 
+/** A sender's last write to a replicated state, which main had not confirmed when it sent. */
+export type Mark = readonly [name: string, writer: number, seq: number];
+
 /**
  * Global Actions go to names (or to `ALL_WINDOWS`), and are held for absent ones. Everything else
  * belongs to one page load, goes to peer ids, and ends with that load.
@@ -28,8 +31,10 @@ export type Upward =
   | { kind: 'hello'; attempt: number; name?: string; store?: Peer['store'] }
   | { kind: 'bye' }
   | { kind: 'ack'; upTo: number }
-  /** The body holds the messages. */
-  | { kind: 'send'; topic: Topic; to: Address }
+  /** An `ack` does not cover this parcel, which waits in the receiver until it is `done`. */
+  | { kind: 'keep' | 'done'; parcel: number }
+  /** The body holds the messages. See `order.ts` for `after`. */
+  | { kind: 'send'; topic: Topic; to: Address; after?: readonly Mark[] }
   /** The body holds the messages that the receiver would not take. */
   | { kind: 'return'; topic: Topic; to: number; error: CommErrorPayload }
   /** A copy of an error, sent only while the debugger is open. */
@@ -44,7 +49,8 @@ export type Downward =
   /** The router does not know this page, which should say hello again if it is still there. */
   | { kind: 'restart' }
   | { kind: 'peers'; peers: Peer[]; isObserved: boolean }
-  | { kind: 'deliver'; topic: Topic; from: Sender }
+  /** Global Actions have a `parcel` number, since the router keeps them until they are handled. */
+  | { kind: 'deliver'; topic: Topic; from: Sender; after?: readonly Mark[]; parcel?: number }
   /** The body holds messages that did not arrive. `by` is the peer that they were for. */
   | { kind: 'returned'; topic: Topic; by?: number; error: CommErrorPayload }
   /** Messages for this peer were dropped while its backlog was full, and it has caught up. */
@@ -52,6 +58,8 @@ export type Downward =
   | { kind: 'error'; error: CommErrorPayload }
   /** Asks for an `ack`, once all before it has been handled. */
   | { kind: 'ping'; upTo: number };
+
+export type Delivered = Extract<Downward, { kind: 'deliver' }>;
 
 export type WireAction = { type: string; [field: string]: unknown };
 
@@ -73,15 +81,25 @@ export interface ViewRequest {
   have?: number;
 }
 
+/** The merges that led to a change. Keys are hashed, since not all of them may be exposed. */
+export interface Trail {
+  /** Each rule that has merged, with its window. */
+  rules: number[];
+  /** The sender's value `at` a path is a copy of what `peer` had at `origin`. */
+  copies: [peer: number, origin: number[], at: number[]][];
+}
+
 export type SubscriptionMessage =
   /** All that the sender wants of the receiver. It replaces what it asked for before. */
   | { kind: 'subscribe'; types: string[]; views: ViewRequest[] }
   | { kind: 'subscribed'; types: string[]; withheld: string[] }
-  /** With a `syncId`, the action is also on its way by sync. */
-  | { kind: 'action'; action: WireAction; syncId?: number }
+  /** With a `syncId`, the action is also on its way by sync: by itself, or `inBatch`. */
+  | { kind: 'action'; action: WireAction; syncId?: number; inBatch?: true }
   | { kind: 'snapshot'; serial: number; version: number; view: unknown }
-  /** For every mirror that is at version `base`. `via` lists the peers whose merges caused it. */
-  | { kind: 'patch'; base: number; version: number; patch: Patch; via?: readonly number[] }
+  /** For every mirror that is at version `base`. It has a `trail` if a merge caused it. */
+  | { kind: 'patch'; base: number; version: number; patch: Patch; trail?: Trail }
+  /** The answer to a `have` that is the latest version. */
+  | { kind: 'current'; serial: number }
   /** The view cannot be sent until a snapshot follows. There is an `error` if its filter is why. */
   | { kind: 'stalled'; serial: number; error?: CommErrorPayload };
 
@@ -94,25 +112,31 @@ export type ReplicaMessage = { name: string } &
     | { kind: 'write'; seq: number; change?: unknown; error?: CommErrorPayload }
     /** The answer to `retry`: the writes from `seq` on, made again on the revision `base`, encoded. */
     | { kind: 'redo'; seq: number; base: number; line: number; changes: string[] }
+    /** The sender cannot make its writes again for now, so nobody is to wait for those up to `seq`. */
+    | { kind: 'waive'; seq: number }
+    /** Asks how far another's writes are, for a message with this mark. */
+    | { kind: 'ask'; peer: number; writer: number; seq: number }
     | { kind: 'close' }
-    /** Main now has this state, so replicas should open it. */
+    /** Nobody need wait for writes up to `seq`. Unless it `isLast`, updates tell of later ones. */
+    | { kind: 'settled'; peer: number; writer: number; seq: number; isLast: boolean }
+    /** Main now has this state, so a replica that it has not remembered should open it. */
     | { kind: 'available' }
-    | { kind: 'unavailable'; error?: CommErrorPayload }
+    | { kind: 'unavailable'; writers: number[]; error?: CommErrorPayload }
     | { kind: 'snapshot'; writer: number; state: unknown; revision: number; confirmed: number }
     /** Something that happened in main, which a later `update` accounts for. `id` is its write's. */
     | { kind: 'event'; source: string; id: number; event: unknown }
-    /** `confirmed` pairs peer ids with the last of their writes that this accounts for. */
+    /** `confirmed` has, for each writer with news, the last write that this accounts for. */
     | {
         kind: 'update';
         revision: number;
-        confirmed: number[][];
+        confirmed: [peer: number, seq: number, writer: number][];
         patch?: Patch;
         /** The description of a write, and the token of its writer. */
         note?: string;
         by?: number;
       }
     | { kind: 'refused'; writer: number; seq: number; error: CommErrorPayload }
-    /** The receiver's writes lost a race, and it is now its turn. */
+    /** The receiver's writes lost a race, and main is waiting for a `redo`. */
     | { kind: 'retry' }
   );
 

@@ -1,6 +1,6 @@
 import type { CommErrorPayload, ErrorHandler } from '../errors.js';
 import type { Limits } from './limits.js';
-import type { Address, Messages, Peer, Sender, Topic } from './protocol.js';
+import type { Address, Mark, Messages, Peer, Sender, Topic } from './protocol.js';
 
 declare const CONNECTION: unique symbol;
 
@@ -11,10 +11,23 @@ export interface Connection {
   readonly windowName: string | undefined;
 }
 
+/** The sender of a run of messages. If they had to wait, `since` is the serial of their arrival. */
+export type Arrival = Sender & { since?: number };
+
+/** A state's part in the one order, which `order.ts` describes. */
+export interface Ordering {
+  /** A message is being sent. Posts what must go ahead of it, or marks what it must wait for. */
+  mark?(): Mark | undefined | void;
+  /** Whether a message must wait. Call `link.resume()` when that may have changed. */
+  lacks?(from: Arrival, after: readonly Mark[]): boolean;
+  /** A message is about to be handed over. Shows the app what it has not been shown yet. */
+  catchUp?(): void;
+}
+
 /** How one topic's traffic is handled. Several handlers may share a topic; each sees all of it. */
 export interface TopicHandler<T extends Topic> {
   /** Gets a run of messages from one sender. They are decoded, but their shape is not checked. */
-  receive(messages: Messages[T][], from: Sender): void;
+  receive(messages: Messages[T][], from: Arrival): void;
   /** Gets what is left of a message that could not be decoded. Return true if that is dealt with. */
   unreadable?(json: Partial<Messages[T]>, from: Sender, error: CommErrorPayload): boolean | void;
   /** Gets this process's own messages, if they did not arrive. `by` is whom they were for. */
@@ -23,6 +36,9 @@ export interface TopicHandler<T extends Topic> {
 
 /** What a store or a layer plugs into a link. */
 export type Plug = { [T in Topic]?: TopicHandler<T> } & {
+  order?: Ordering;
+  /** This process is about to say hello. What this posts follows that, ahead of any later message. */
+  joining?(): void;
   /** This process joined or left, or another did, or one changed its name or its store. */
   peersChanged?(): void;
   /** Messages for this peer, which may be this process, were dropped. */
@@ -47,7 +63,7 @@ export interface Link extends Connection {
   readonly refusal: CommErrorPayload | undefined;
   onError: ErrorHandler | undefined;
   /** Disconnects the store that this link serves. There is at most one. */
-  evictStore: (() => void) | undefined;
+  evictStore: ((isReplaced: boolean) => void) | undefined;
 
   findPeer(name: string): Peer | undefined;
   /**
@@ -62,8 +78,13 @@ export interface Link extends Connection {
 
   /** @throws CommError if the message cannot travel. */
   encode<T extends Topic>(topic: T, message: Messages[T]): string;
-  /** Queues an encoded message. What is posted in one tick leaves together, in order. */
-  post(to: Address, topic: Topic, encoded: string): void;
+  /**
+   * Queues an encoded message. What is posted in one tick leaves together, in order. The one order
+   * holds for it if it `isOrdered`, as Global Actions and calls always are.
+   */
+  post(to: Address, topic: Topic, encoded: string, isOrdered?: boolean): void;
+  /** What `work` posts goes ahead of the ordered messages that have not left yet. */
+  ahead(work: () => void): void;
   /** `encode`, then `post`. */
   send<T extends Topic>(to: Address, topic: T, message: Messages[T]): void;
   /** Hands messages back to their sender, with the reason. */
@@ -71,6 +92,10 @@ export interface Link extends Connection {
   /** Makes sure that a flush, and so `beforeFlush`, comes at the end of this tick. */
   schedule(): void;
   flush(): void;
+  /** Looks again, at the end of this tick, at the messages that wait for state. */
+  resume(): void;
+  /** The senders that have left while messages of theirs wait. `peersChanged` follows the last. */
+  lingering(): number[];
 
   /** Tells the app, at the end of this tick. Safe to call from inside a reducer. */
   report(error: CommErrorPayload): void;

@@ -17,8 +17,8 @@ export interface AudienceSpec {
 
 /** The replicas that follow one state, and what each has been sent of it. */
 export interface Audience {
-  /** It gets a snapshot with the next `send`. Throws if that part is not on offer. */
-  add(writer: Writer, part: string[] | undefined): void;
+  /** It gets a snapshot with the next `send`. Throws if its part is not on offer. */
+  add(writer: Writer): void;
   remove(writer: Writer): void;
   /** Those that are up to date. */
   live(): Writer[];
@@ -54,7 +54,8 @@ export function createAudience(link: Link, { name, read, opened }: AudienceSpec)
       if (members.get(to[0]!) !== status) {
         const error = toPayload(thrown, 'INVALID_MESSAGE', `main cannot send "${name}": `);
         link.report(error);
-        link.send(idsOf(to), 'replica', { kind: 'unavailable', name, error });
+        const writers = to.map(({ token }) => token);
+        link.send(idsOf(to), 'replica', { kind: 'unavailable', name, writers, error });
       }
     }
     for (const writer of to) members.set(writer, status);
@@ -68,10 +69,10 @@ export function createAudience(link: Link, { name, read, opened }: AudienceSpec)
   }
 
   return {
-    add(writer, part) {
+    add(writer) {
       remove(writer);
-      const state = read(part);
-      part &&= [...new Set(part)];
+      const state = read(writer.part);
+      const part = writer.part && [...new Set(writer.part)];
       const key = JSON.stringify(part) ?? '';
       if (!groups.has(key)) groups.set(key, { part, state, members: new Map() });
       groups.get(key)!.members.set(writer, 'new');

@@ -1,16 +1,17 @@
 import { CommError, toPayload } from '../errors.js';
 import { embed } from '../link/bodies.js';
 import { brief } from '../link/frames.js';
-import { handleEach } from '../link/inbox.js';
-import type { ReplicaMessage, Sender } from '../link/protocol.js';
+import type { Sender } from '../link/protocol.js';
 import type { Link } from '../link/types.js';
 import { createAudience, idsOf, type AudienceSpec } from './audience.js';
-import { hostsOf } from './hosts.js';
-import { createWriters, type Writer } from './writers.js';
+import { serveReplicas, type Message } from './directory.js';
+import type { Writer } from './writers.js';
 
 /** A write as it has arrived. Its `change` is unchecked. */
-export type Incoming = Omit<Extract<ReplicaMessage, { kind: 'write' }>, 'kind' | 'name'>;
-export type Redo = Extract<ReplicaMessage, { kind: 'redo' }>;
+export type Incoming = Omit<Message<'write'>, 'kind' | 'name'>;
+export type Redo = Message<'redo'>;
+
+type Confirmed = Message<'update'>['confirmed'][number];
 
 export interface AuthoritySpec extends AudienceSpec {
   /** Gets each write once, in order, with none left out. It must `settle` them in that order. */
@@ -23,6 +24,8 @@ export interface AuthoritySpec extends AudienceSpec {
 
 /** Main's end of a replicated state: the one that orders writes. */
 export interface Authority {
+  /** Starts serving the replicas, those that were waiting for this state first. */
+  open(): void;
   /** Goes up by one with each change, and by more with each refusal. */
   revision(): number;
   /**
@@ -45,22 +48,21 @@ export interface Authority {
 export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
   const { name, run = (job) => job() } = spec;
   const audience = createAudience(link, spec);
-  const writers = createWriters(link, (writer) => {
-    audience.remove(writer);
-    spec.left?.(writer);
-  });
+  const directory = serveReplicas(link);
+  const served = new WeakSet<Writer>();
   const settled = new Set<Writer>();
   // A random start keeps a write that was meant for an earlier authority from looking fresh.
   let revision = Math.floor(Math.random() * 2 ** 32);
   let hasNews = false;
   let isClosed = false;
+  let undo: (() => void)[] = [];
 
   function publish(note?: string, by?: Writer): void {
     if (isClosed || (!hasNews && note === undefined)) return;
     hasNews = false;
     const confirmed = [...settled]
       .filter(({ hasLeft }) => !hasLeft)
-      .map((writer) => [writer.sender.id, writer.confirmed]);
+      .map(({ sender, confirmed, token }): Confirmed => [sender.id, confirmed, token]);
     settled.clear();
     const noted = note !== undefined && { note, by: by?.token ?? 0 };
     audience.send({ kind: 'update', name, revision, confirmed, ...noted });
@@ -72,6 +74,8 @@ export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
     make: (confirm: () => void) => void,
   ): boolean {
     const confirm = (): void => {
+      // The state that takes this one's place lacks the write, and will be sent it again.
+      if (isClosed) return;
       writer.confirmed = seq;
       settled.add(writer);
       hasNews = true;
@@ -81,6 +85,7 @@ export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
       make(confirm);
       return true;
     } catch (thrown) {
+      if (isClosed) return false;
       // Twice, so that the writer cannot take this for its write having been made.
       revision += 2;
       const error = brief(toPayload(thrown, 'DISPATCH_FAILED'));
@@ -97,72 +102,77 @@ export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
     }
   }
 
-  /** Says whether the sender may write now. */
-  function open(message: ReplicaMessage & { kind: 'open' }, from: Sender): boolean {
-    if (![message.writer, message.confirmed].every(Number.isSafeInteger)) {
-      throw new Error('it is malformed');
-    }
-    const writer = writers.admit(from, message.writer, message.confirmed);
+  function open(writer: Writer): boolean {
     try {
-      audience.add(writer, message.part);
+      audience.add(writer);
     } catch (thrown) {
-      writers.remove(writer);
+      served.delete(writer);
       const error = brief(toPayload(thrown, 'INVALID_MESSAGE'));
-      link.send([from.id], 'replica', { kind: 'unavailable', name, error });
+      const writers = [writer.token];
+      link.send(idsOf([writer]), 'replica', { kind: 'unavailable', name, writers, error });
       return false;
     }
-    writers.removeAbsent();
+    served.add(writer);
     hasNews = true;
     publish();
     return true;
   }
 
-  function receive(
-    message: ReplicaMessage,
-    from: Sender,
-    setStranded: (isStranded: boolean) => void,
-  ): void {
-    if (message.kind === 'open') {
-      if (!isClosed && open(message, from)) setStranded(false);
-      return;
-    }
-    const writer = isClosed ? undefined : writers.find(from);
-    // A window's name can change.
-    if (writer) writer.sender = from;
+  function receive(writer: Writer, message: Message<'write' | 'redo' | 'waive'>): void {
     if (message.kind === 'write') {
-      if (!Number.isSafeInteger(message.seq)) throw new Error('it is malformed');
-      // The router has returned one before it. The replica will send them all again.
-      if (!writer || message.seq > writer.received + 1) return setStranded(true);
-      if (message.seq <= writer.received) return;
+      // Else it has come before; or an earlier one is missing, and the replica will send both again.
+      if (message.seq !== writer.received + 1) return;
       writer.received++;
       spec.write(writer, message);
-    } else if (writer && !writer.hasLeft) {
-      if (message.kind === 'redo') spec.redo?.(writer, message);
-      else writers.remove(writer);
+    } else if (writer.hasLeft) {
+      return;
+    } else if (message.kind === 'redo') {
+      spec.redo?.(writer, message);
+    } else {
+      writer.waived = message.seq;
+      tellSettled(idsOf(audience.live()), writer);
     }
+  }
+
+  function tellSettled(to: number[], { sender, token, confirmed, waived, hasLeft }: Writer): void {
+    publish();
+    const progress = { peer: sender.id, writer: token, seq: Math.max(confirmed, waived) };
+    if (to.length === 0 || isClosed) return;
+    link.send(to, 'replica', { kind: 'settled', name, ...progress, isLast: hasLeft });
+  }
+
+  function answer({ peer, writer, seq }: Message<'ask'>, asker: Sender): void {
+    const known = directory.writerOf(peer, [name, writer, seq]);
+    if (known) return tellSettled([asker.id], known);
+    // The question came after the writes, so all has been made of them that will be.
+    publish();
+    link.send([asker.id], 'replica', { kind: 'settled', name, peer, writer, seq, isLast: true });
+  }
+
+  function left(writer: Writer): void {
+    audience.remove(writer);
+    spec.left?.(writer);
+    // When a page leaves, the router tells everyone.
+    const isPageThere = link.peers.some(({ id }) => id === writer.sender.id);
+    if (isPageThere) tellSettled(idsOf(audience.live()), writer);
   }
 
   function runThenPublish(job: () => void): void {
     run(() => {
       job();
       publish();
+      link.resume();
     });
   }
 
-  const announce = (kind: 'available' | 'unavailable'): void => {
-    const ids = link.peers.filter((peer) => peer !== link.self).map(({ id }) => id);
-    if (ids.length > 0) link.send(ids, 'replica', { kind, name });
-  };
-
-  hostsOf(link).set(name, (messages, from, setStranded) =>
-    runThenPublish(() =>
-      handleEach(link, messages, from, (message) => receive(message, from, setStranded)),
-    ),
-  );
-  const unplug = link.plug({ peersChanged: () => runThenPublish(writers.removeAbsent) });
-  announce('available');
-
   return {
+    open() {
+      const serves = (writer: Writer): boolean => served.has(writer);
+      undo = [
+        link.plug({ order: { mark: () => publish() } }),
+        directory.host(name, { run: runThenPublish, open, serves, receive, answer, left }),
+      ];
+    },
     revision: () => revision,
     settle,
     changed() {
@@ -179,10 +189,7 @@ export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
     close() {
       publish();
       isClosed = true;
-      writers.close();
-      hostsOf(link).delete(name);
-      unplug();
-      announce('unavailable');
+      for (const step of undo) step();
     },
   };
 }

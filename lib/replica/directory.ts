@@ -1,77 +1,150 @@
+/**
+ * Main's list of replicated states, and of who has each open. The list outlives a state, so one
+ * that is made late, or made again, starts with all its replicas and they miss nothing of it.
+ */
 import { handleEach } from '../link/inbox.js';
 import { perLink } from '../link/per-link.js';
-import type { ReplicaMessage, Sender } from '../link/protocol.js';
-import type { Link, Plug } from '../link/types.js';
-import { hostsOf } from './hosts.js';
+import type { Mark, ReplicaMessage, Sender } from '../link/protocol.js';
+import { soon } from '../link/timers.js';
+import type { Link } from '../link/types.js';
+import { createWriters, type Writer } from './writers.js';
 
-const UPWARD = ['open', 'write', 'redo', 'close'];
+export type Message<Kind> = Extract<ReplicaMessage, { kind: Kind }>;
 
-/** A page chooses these names, so only so much of them is remembered. */
-const MOST_NAMES = 64;
-const LONGEST_NAME = 200;
-
-/**
- * Has main pass windows' messages to its replicated states. It answers for those that it lacks too,
- * so that a window can tell a missing state from a slow main.
- */
-export function serveReplicas(link: Link): void {
-  perLink(link, 'directories', () => link.plug(createDirectory(link)));
+/** A state that main has. */
+export interface Host {
+  /** Wraps all that follows, and publishes afterwards. */
+  run(job: () => void): void;
+  /** Sends a replica the state, or the reason why not, and says whether it now serves it. */
+  open(writer: Writer): boolean;
+  serves(writer: Writer): boolean;
+  receive(writer: Writer, message: Message<'write' | 'redo' | 'waive'>): void;
+  answer(question: Message<'ask'>, asker: Sender): void;
+  left(writer: Writer): void;
 }
 
-function createDirectory(link: Link): Plug {
-  const hosts = hostsOf(link);
-  /** By peer: the states for which main did not take writes. They are lost if it leaves now. */
-  const stranded = new Map<number, { source: string; names: Set<string> }>();
+export interface Directory {
+  /** Gives a state its host, and returns what takes that away. */
+  host(name: string, host: Host): () => void;
+  /** The writer that a mark is about, if it is still there and served. */
+  writerOf(peer: number, mark: Mark): Writer | undefined;
+}
+
+/** The fields that must be whole numbers, in each message that a window may send. */
+const COUNTS = new Map([
+  ['open', ['writer', 'confirmed']],
+  ['write', ['seq']],
+  ['redo', []],
+  ['waive', ['seq']],
+  ['ask', ['peer', 'writer', 'seq']],
+  ['close', []],
+]);
+
+/** A page chooses the names of states that main lacks, so only so much of them is remembered. */
+const UNSERVED_SIZE = 64 * 1024;
+const sizeOf = ({ name, part }: Writer): number => 64 + JSON.stringify([name, part]).length;
+
+/** Has main answer windows' replicas, so that one can tell a missing state from a slow main. */
+export function serveReplicas(link: Link): Directory {
+  return perLink(link, 'directories', () => createDirectory(link));
+}
+
+function createDirectory(link: Link): Directory {
+  const hosts = new Map<string, Host>();
+  const writers = createWriters();
+
+  const isGone = (peer: number): boolean => !link.peers.some(({ id }) => id === peer);
+  const isServed = (writer: Writer): boolean => !!hosts.get(writer.name)?.serves(writer);
+
+  function runFor(name: string, job: () => void): void {
+    const host = hosts.get(name);
+    if (host) host.run(job);
+    else job();
+  }
 
   function receive(messages: ReplicaMessage[], from: Sender): void {
     const runs: ReplicaMessage[][] = [];
     handleEach(link, messages, from, (message) => {
-      if (typeof message.name !== 'string' || !UPWARD.includes(message.kind)) {
+      const isCount = (field: string): boolean => Number.isSafeInteger(message[field as never]);
+      if (typeof message.name !== 'string' || !COUNTS.get(message.kind)?.every(isCount)) {
         throw new Error('it is malformed');
       }
       const last = runs.at(-1);
-      if (last?.[0]!.name === message.name && last.at(-1)!.kind !== 'close') last.push(message);
+      if (last?.[0]!.name === message.name) last.push(message);
       else runs.push([message]);
     });
-    for (const run of runs) hand(run, from);
-    reportAbsent();
+    for (const run of runs) handRun(run, from);
   }
 
-  function hand(run: ReplicaMessage[], from: Sender): void {
-    const { name, kind: lastKind } = run.at(-1)!;
-    const label = name.slice(0, LONGEST_NAME);
-    const setStranded = (isStranded: boolean): void => {
-      const entry = stranded.get(from.id) ?? { source: from.name, names: new Set() };
-      stranded.set(from.id, entry);
-      if (!isStranded) entry.names.delete(label);
-      else if (entry.names.size < MOST_NAMES) entry.names.add(label);
-    };
-
+  /** Takes messages about one state. If that is made again meanwhile, the new one gets the rest. */
+  function handRun(run: ReplicaMessage[], from: Sender): void {
+    const { name } = run[0]!;
     const host = hosts.get(name);
-    const has = (kind: string): boolean => run.some((message) => message.kind === kind);
-    if (host) host(run, from, setStranded);
-    else {
-      if (has('open')) link.send([from.id], 'replica', { kind: 'unavailable', name });
-      if (has('write')) setStranded(true);
+    runFor(name, () => {
+      const rest: ReplicaMessage[] = [];
+      handleEach(link, run, from, (message) =>
+        hosts.get(name) === host ? hand(message, from, host) : void rest.push(message),
+      );
+      if (rest.length > 0) return handRun(rest, from);
+      const writer = isGone(from.id) && writers.find(name, from.id);
+      if (writer) leave(writer);
+    });
+  }
+
+  function hand(message: ReplicaMessage, from: Sender, host: Host | undefined): void {
+    if (message.kind === 'open') return open(message, from, host);
+    if (message.kind === 'ask') return host?.answer(message, from);
+    const writer = writers.find(message.name, from.id);
+    if (!writer) return;
+    // A window's name can change.
+    writer.sender = from;
+    if (message.kind === 'close') return leave(writer);
+    if (message.kind === 'write') writer.sent = Math.max(writer.sent, message.seq);
+    if (host?.serves(writer)) host.receive(writer, message as Message<'write'>);
+  }
+
+  function open(message: Message<'open'>, from: Sender, host: Host | undefined): void {
+    const { name, writer: token, confirmed, part } = message;
+    let writer = writers.find(name, from.id);
+    if (writer && writer.token !== token) leave(writer);
+    if (!writer || writer.hasLeft) writer = writers.add(name, from, token, confirmed);
+    writer.part = part;
+    if (host?.open(writer)) return;
+    if (!host) tellUnavailable(name, [writer]);
+    const unserved = writers.by(from.id).filter((each) => !isServed(each));
+    if (unserved.reduce((sum, each) => sum + sizeOf(each), 0) > UNSERVED_SIZE) leave(writer);
+  }
+
+  /** Its host makes what it can of its writes. Any that are left are lost. */
+  function leave(writer: Writer): void {
+    const { name, sender } = writer;
+    if (!writer.hasLeft) {
+      writers.remove(writer, isGone(sender.id));
+      if (isServed(writer)) hosts.get(name)!.left(writer);
     }
-    if (lastKind === 'close' && stranded.get(from.id)?.names.delete(label))
-      report(from.name, label);
+    if (writer.sent <= writer.confirmed) return;
+    writer.sent = writer.confirmed;
+    const message = `writes to "${name}" by "${sender.name}", which is gone, were lost: main could not take them when they came`;
+    link.reportLost({ code: 'WRITE_LOST', message, source: sender.name });
   }
 
-  function reportAbsent(): void {
-    for (const [id, { source, names }] of stranded) {
-      if (link.peers.some((peer) => peer.id === id)) continue;
-      stranded.delete(id);
-      for (const name of names) report(source, name);
-    }
+  function tellUnavailable(name: string, to: Writer[]): void {
+    if (to.length === 0) return;
+    const ids = to.map(({ sender }) => sender.id);
+    link.send(ids, 'replica', { kind: 'unavailable', name, writers: to.map(({ token }) => token) });
   }
 
-  function report(source: string, name: string): void {
-    const message = `writes to "${name}" by "${source}", which is gone, were lost: main could not take them when they came`;
-    link.reportLost({ code: 'WRITE_LOST', message, source });
+  function writerOf(peer: number, [name, token]: Mark): Writer | undefined {
+    const writer = writers.find(name, peer);
+    return writer?.token === token && !writer.hasLeft && isServed(writer) ? writer : undefined;
   }
 
-  return {
+  function isUnsettled(peer: number, mark: Mark): boolean {
+    const writer = writerOf(peer, mark);
+    return !!writer && Math.max(writer.confirmed, writer.waived) < mark[2];
+  }
+
+  link.plug({
     replica: {
       receive,
       // It keeps its place among the sender's writes, and is refused when its turn comes.
@@ -80,6 +153,35 @@ function createDirectory(link: Link): Plug {
         receive([{ kind: 'write', name: json.name!, seq: json.seq!, error }], from);
       },
     },
-    peersChanged: reportAbsent,
+    peersChanged() {
+      for (const writer of writers.peers().filter(isGone).flatMap(writers.by)) {
+        runFor(writer.name, () => leave(writer));
+      }
+    },
+    order: { lacks: (from, after) => after.some((mark) => isUnsettled(from.id, mark)) },
+  });
+
+  return {
+    writerOf,
+    host(name, host) {
+      hosts.set(name, host);
+      // Main may have read this state, and sent a message, before it came to serve it.
+      link.ahead(() => {
+        for (const writer of writers.of(name)) {
+          // What the last host had not settled, the replica sends again.
+          writer.received = writer.confirmed;
+          host.open(writer);
+        }
+        const others = link.peers.filter((peer) => peer !== link.self).map(({ id }) => id);
+        const ids = others.filter((id) => !writers.find(name, id));
+        if (ids.length > 0) link.send(ids, 'replica', { kind: 'available', name });
+      });
+      return () => {
+        hosts.delete(name);
+        link.resume();
+        // A state that is made again in the same tick was never away.
+        soon(() => hosts.has(name) || tellUnavailable(name, writers.of(name)));
+      };
+    },
   };
 }

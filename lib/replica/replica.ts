@@ -1,37 +1,36 @@
 import type { CommErrorPayload } from '../errors.js';
 import { handleEach } from '../link/inbox.js';
 import { MAIN } from '../link/names.js';
-import type { ReplicaMessage } from '../link/protocol.js';
-import { after, SET_UP_GRACE_MS } from '../link/timers.js';
+import type { Mark, ReplicaMessage, Sender } from '../link/protocol.js';
+import { after, SET_UP_GRACE_MS, soon } from '../link/timers.js';
 import type { Link } from '../link/types.js';
-import { apply, reconcile } from '../patch/apply.js';
+import { createCopy, type CopySpec } from './copy.js';
+import { createPending } from './pending.js';
+import { createProgress } from './progress.js';
 
 /** `State` is what is replicated; a `Write` is whatever this process needs to make one again. */
-export interface ReplicaSpec<State, Write> {
+export interface ReplicaSpec<State, Write> extends CopySpec<State, Write> {
   name: string;
   part?: string[];
   /** What to report if main does not have this state. */
   missing: string;
 
-  /** The state that the app sees now. */
-  shown(): State;
-  show(state: State, notes: string[]): void;
-  /** Makes an unconfirmed write again, on a newer state. */
-  replay(state: State, write: Write): State;
-
   refused(write: Write | undefined, error: CommErrorPayload): void;
   /** It has lost touch with main. An `error` has been reported, and needs the app to act. */
   interrupted(error?: CommErrorPayload): void;
-  event?(event: unknown, source: string, id: number): void;
+  /** Says whether what is shown now has the event's change. */
+  event?(event: unknown, source: string, id: number): boolean;
   /** Its writes lost a race, and main is waiting for a `redo`. */
   retry?(confirmed: State): void;
   /** Wraps the handling of each run of messages. */
   run?(job: () => void): void;
+  /** True while `run` only keeps its jobs. No message waits for a state that cannot arrive. */
+  isAsleep?(): boolean;
 }
 
 /**
  * A process's copy of a state that main owns. A write is applied at once and sent. Main orders it
- * among the others, and until it has, the app sees main's state with the write replayed on top.
+ * among the others, and until it has, the app sees main's state with the write on top.
  */
 export interface Replica<State, Write> {
   /** The writes that main has not confirmed, in order. */
@@ -50,42 +49,61 @@ export interface Replica<State, Write> {
 
 export const TO_MAIN = [MAIN];
 
+/**
+ * - `offline`: the process has not joined. `opening`: main has yet to answer.
+ * - `absent`: main lacks the state. `failed`: it cannot send it. Both end with a snapshot, unasked.
+ * - `unreadable`: the state came, and asking again before it changes would bring the same.
+ */
+type Status = 'offline' | 'opening' | 'live' | 'absent' | 'failed' | 'unreadable' | 'closed';
+
 export function createReplica<State, Write>(
   link: Link,
   spec: ReplicaSpec<State, Write>,
 ): Replica<State, Write> {
   const { name, part, run = (job) => job() } = spec;
   const writer = 1 + Math.floor(Math.random() * 2 ** 52);
-  const writePrefix = `{"kind":"write","name":${JSON.stringify(name)},"seq":`;
-  const pending: { seq: number; write: Write; text: string }[] = [];
-  let lastSeq = 0;
-
-  let confirmed: State;
-  let revision: number | undefined;
-  /** When to ask main for the state again, if that is needed. */
-  let reopenOn: 'join' | 'update' | undefined;
+  const pending = createPending<Write>(name);
+  const copy = createCopy(spec, pending);
+  const progress = createProgress((peer, [, token, seq]) =>
+    link.send(TO_MAIN, 'replica', { kind: 'ask', name, peer, writer: token, seq }),
+  );
+  let status: Status = 'offline';
   let cancelAlarm: (() => void) | undefined;
-  /** Whether what is shown may differ from `confirmed` with `pending` replayed on it. */
-  let mustRebase = false;
-  let notes: string[] = [];
-  let isClosed = false;
+
+  /** Main skips those that it has seen. */
+  const resend = (): void =>
+    pending.entries.forEach(({ text }) => link.post(TO_MAIN, 'replica', text));
+
+  /** A write that has to be made again on main's state cannot be settled without that state. */
+  const isStuck = (): boolean => !!spec.retry && (status === 'failed' || status === 'unreadable');
 
   function open(): void {
     cancelAlarm?.();
-    rebase();
-    if (isClosed) return;
-    reopenOn = revision = undefined;
-    const upTo = lastSeq - pending.length;
-    link.send(TO_MAIN, 'replica', { kind: 'open', name, writer, confirmed: upTo, part });
-    // Main skips those that it has seen.
-    for (const { text } of pending) link.post(TO_MAIN, 'replica', text);
+    status = 'opening';
+    const confirmed = pending.confirmed();
+    link.send(TO_MAIN, 'replica', { kind: 'open', name, writer, confirmed, part });
+    resend();
+  }
+
+  function reopen(): void {
+    copy.rebase();
+    copy.stop();
+    if (status !== 'closed') open();
+  }
+
+  /** Main has sent the state, or why not. If that comes unasked, its store may be a new one. */
+  function answered(next: Status): void {
+    cancelAlarm?.();
+    if (status !== 'opening' && next !== 'absent') resend();
+    status = next;
+    progress.forget();
+    if (isStuck()) link.send(TO_MAIN, 'replica', { kind: 'waive', name, seq: pending.last() });
   }
 
   function interrupt(error?: CommErrorPayload): void {
-    cancelAlarm?.();
-    rebase();
-    revision = undefined;
-    if (!isClosed) spec.interrupted(error);
+    copy.rebase();
+    copy.stop();
+    if (status !== 'closed') spec.interrupted(error);
   }
 
   function fail(error: CommErrorPayload): void {
@@ -94,146 +112,131 @@ export function createReplica<State, Write>(
   }
 
   function followLink(): void {
-    if (link.self) return reopenOn === 'join' ? open() : undefined;
-    reopenOn = 'join';
+    progress.forget();
+    if (link.self) return;
+    cancelAlarm?.();
+    status = 'offline';
     const { refusal } = link;
     run(() => interrupt(refusal));
   }
 
-  const entryOf = (seq: number): (typeof pending)[number] | undefined =>
-    pending[seq - (lastSeq - pending.length) - 1];
-
-  /** Drops the writes up to `seq`, and says how many they were. */
-  const confirm = (seq: number): number =>
-    pending.splice(0, seq - (lastSeq - pending.length)).length;
-
-  function rebase(): void {
-    if (!mustRebase || revision === undefined || isClosed) return;
-    let target = confirmed;
-    for (const { write } of pending) {
-      try {
-        target = spec.replay(target, write);
-      } catch {
-        // It does not fit the newer state. Main has the last word, and will say so if it agrees.
-      }
-    }
-    show(target);
-  }
-
-  function show(target: State): void {
-    mustRebase = false;
-    const state = reconcile(spec.shown(), target) as State;
-    // Sharing one structure keeps the next comparison as cheap as the next change.
-    if (pending.length === 0) confirmed = state;
-    const toShow = notes;
-    notes = [];
-    spec.show(state, toShow);
-  }
-
   function receive(message: ReplicaMessage): void {
-    if (message.name !== name || isClosed) return;
+    if (message.name !== name || status === 'closed' || status === 'offline') return;
     switch (message.kind) {
       case 'available':
-        return open();
+        return status === 'opening' ? undefined : reopen();
       case 'unavailable':
+        if (!message.writers.includes(writer)) return;
+        answered(message.error ? 'failed' : 'absent');
         if (message.error) return fail(message.error);
-        interrupt();
         cancelAlarm = after(SET_UP_GRACE_MS, () =>
-          run(() => isClosed || fail({ code: 'NO_MAIN_STORE', message: spec.missing })),
+          run(() => status === 'absent' && fail({ code: 'NO_MAIN_STORE', message: spec.missing })),
         );
-        return;
+        return interrupt();
       case 'snapshot':
         if (message.writer !== writer) return;
-        cancelAlarm?.();
-        confirmed = message.state as State;
-        revision = message.revision;
-        confirm(message.confirmed);
-        mustRebase = true;
-        return rebase();
+        pending.confirm(message.confirmed);
+        answered('live');
+        copy.start(message.state as State, message.revision);
+        return pending.entries.length > 0 && spec.isRunInMain ? undefined : copy.rebase();
       case 'refused': {
         // It may be for the replica that this page had before.
-        const entry = message.writer === writer ? entryOf(message.seq) : undefined;
+        const entry = message.writer === writer ? pending.find(message.seq) : undefined;
         return spec.refused(entry?.write, message.error);
       }
     }
-    if (revision === undefined) {
-      if (message.kind === 'update' && reopenOn === 'update') open();
-    } else if (message.kind === 'update') {
-      update(message, revision);
-    } else if (message.kind === 'event') {
-      rebase();
-      spec.event?.(message.event, message.source, message.id);
-    } else if (message.kind === 'retry') {
-      spec.retry?.(confirmed);
+    if (status === 'live') follow(message);
+    else if (status === 'unreadable' && message.kind === 'update' && message.patch) open();
+  }
+
+  function follow(message: ReplicaMessage): void {
+    switch (message.kind) {
+      case 'update':
+        return update(message);
+      case 'event':
+        copy.rebase();
+        return copy.noteEvent(!!spec.event?.(message.event, message.source, message.id));
+      case 'settled':
+        return progress.note(message.peer, message.writer, message.seq, message.isLast);
+      case 'retry':
+        return spec.retry?.(copy.confirmed());
     }
   }
 
-  function update(message: ReplicaMessage & { kind: 'update' }, before: number): void {
+  function update(message: ReplicaMessage & { kind: 'update' }): void {
+    let own = 0;
+    for (const [peer, seq, token] of message.confirmed) {
+      progress.note(peer, token, seq, false);
+      if (token === writer && peer === link.self?.id) own = seq;
+    }
     try {
-      if (message.patch) confirmed = apply(confirmed, message.patch) as State;
+      copy.update(message, own, message.by === writer ? undefined : message.note);
     } catch (thrown) {
-      open();
+      reopen();
       throw thrown;
     }
-    const own = confirm(message.confirmed.find(([id]) => id === link.self?.id)?.[1] ?? 0);
-    if (message.note !== undefined && message.by !== writer) notes.push(message.note);
-    // In the midst of a burst, hearing only that its own writes were made gives it nothing to replay.
-    mustRebase ||= message.revision - before !== own || notes.length > 0 || pending.length === 0;
-    revision = message.revision;
-    // Replaying is left to the end of the run, since it costs a step for each pending write.
-    if (pending.length === 0) rebase();
+  }
+
+  function receiveRun(messages: ReplicaMessage[], from: Sender): void {
+    const wasLive = status === 'live';
+    handleEach(link, messages, from, receive);
+    // What main made of the writes that went with `open` is likely to be in this same frame.
+    if (!wasLive && spec.isRunInMain) soon(() => run(copy.rebase));
+    else copy.rebase();
+  }
+
+  function lacks(from: Sender, marks: readonly Mark[]): boolean {
+    if (spec.isAsleep?.()) return false;
+    if (status !== 'live') return status === 'opening';
+    return (
+      copy.isMidway() || marks.some((mark) => mark[0] === name && !progress.has(from.id, mark))
+    );
   }
 
   const unplug = link.plug({
     replica: {
-      receive(messages, from) {
-        if (from.id !== MAIN) return;
-        run(() => {
-          handleEach(link, messages, from, receive);
-          rebase();
-        });
-      },
+      receive: (messages, from) => from.id === MAIN && run(() => receiveRun(messages, from)),
       unreadable(json, from, error) {
         if (from.id !== MAIN || json.name !== name || json.kind === 'event') return;
         run(() => {
-          // Asking again at once would only bring the same value.
-          reopenOn = 'update';
+          if (status === 'closed') return;
+          answered('unreadable');
           interrupt(error);
         });
       },
       // Main takes no write before the one that it lacks, so it is sent the reason in its place.
       returned(messages, error, by) {
-        if (by !== MAIN) return;
-        let mustResend = false;
-        for (const message of messages) {
-          const entry = message.name === name && 'change' in message && entryOf(message.seq);
-          if (!entry) continue;
-          entry.text = `${writePrefix}${entry.seq},"error":${JSON.stringify(error)}}`;
-          mustResend = true;
-        }
-        if (mustResend) run(open);
+        const spoil = (message: ReplicaMessage): boolean =>
+          message.name === name && 'change' in message && pending.spoil(message.seq, error);
+        if (by === MAIN && messages.filter(spoil).length > 0) run(reopen);
       },
     },
+    order: {
+      mark: () =>
+        pending.entries.length > 0 && !isStuck() ? [name, writer, pending.last()] : undefined,
+      lacks,
+      catchUp: () => copy.isExact() || spec.isAsleep?.() || run(copy.catchUp),
+    },
+    joining: open,
     peersChanged: followLink,
-    gap: (peer) => (peer === link.self?.id ? run(open) : undefined),
+    gap: (peer) => peer === link.self?.id && run(reopen),
   });
   if (link.refusal) followLink();
   else open();
 
   return {
-    pending,
-    revision: () => revision,
+    pending: pending.entries,
+    revision: copy.revision,
     write(write, change) {
-      const seq = ++lastSeq;
-      const text = `${writePrefix}${seq},"change":${change}}`;
-      pending.push({ seq, write, text });
-      if (reopenOn !== 'join') link.post(TO_MAIN, 'replica', text);
+      const { seq, text } = pending.add(write, change);
+      if (status !== 'offline') link.post(TO_MAIN, 'replica', text);
       return writer + seq;
     },
-    show,
+    show: copy.show,
     close() {
-      isClosed = true;
+      status = 'closed';
       cancelAlarm?.();
+      copy.stop();
       unplug();
       link.send(TO_MAIN, 'replica', { kind: 'close', name });
     },

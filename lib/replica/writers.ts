@@ -1,69 +1,69 @@
-import { perLink } from '../link/per-link.js';
 import type { Sender } from '../link/protocol.js';
-import type { Link } from '../link/types.js';
 
-/** One replica, as main knows it. Its writes are numbered one after another. */
+/** One replica, as main knows it, whether or not main has that state. Its writes are numbered. */
 export interface Writer {
+  name: string;
   sender: Sender;
   token: number;
-  /** The last of its writes that has arrived, and the last that was made or refused. */
+  part: string[] | undefined;
+  /** The last of its writes that has come; that was taken, with none left out; that was settled. */
+  sent: number;
   received: number;
   confirmed: number;
+  /** No message waits for its writes up to this one. */
+  waived: number;
   hasLeft: boolean;
 }
 
-/** Who writes to one state. A page has one replica of it at a time. */
+/** Who has which state open. A page has one replica of a state at a time. */
 export interface Writers {
   /** A page's last writes can arrive after it has left, so this finds those that just have, too. */
-  find(sender: Sender): Writer | undefined;
-  /** The writer with this token, which takes the place of any other of that page. */
-  admit(sender: Sender, token: number, confirmed: number): Writer;
-  remove(writer: Writer): void;
-  removeAbsent(): void;
-  /** Ends this list. A later one still knows which writes were made. */
-  close(): void;
+  find(name: string, peer: number): Writer | undefined;
+  /** Those that have this state open. */
+  of(name: string): Writer[];
+  /** Those of one page. */
+  by(peer: number): Writer[];
+  peers(): number[];
+  add(name: string, sender: Sender, token: number, confirmed: number): Writer;
+  /** If its page `isGone`, `find` goes on finding it for a while. */
+  remove(writer: Writer, isGone: boolean): void;
 }
 
 const REMEMBERED = 256;
 
-export function createWriters(link: Link, onLeave: (writer: Writer) => void): Writers {
-  const present = new Map<number, Writer>();
+export function createWriters(): Writers {
+  const present = new Map<number, Map<string, Writer>>();
   const departed: Writer[] = [];
-  /** Of all of main's states, past ones too: a replica that comes back must not be counted twice. */
-  const former = perLink(link, 'former-writers', (): Writer[] => []);
+  /** A replica that comes back, under a new peer id, must not have its writes made twice. */
+  const former: Writer[] = [];
 
   function remember(list: Writer[], writer: Writer): void {
     if (list.unshift(writer) > REMEMBERED) list.pop();
   }
 
-  function remove(writer: Writer): void {
-    if (writer.hasLeft) return;
-    writer.hasLeft = true;
-    present.delete(writer.sender.id);
-    remember(former, writer);
-    onLeave(writer);
-  }
-
   return {
-    find: ({ id }) => present.get(id) ?? departed.find(({ sender }) => sender.id === id),
-    admit(sender, token, claimed) {
-      const known = present.get(sender.id);
-      if (known?.token === token) return known;
-      if (known) remove(known);
+    find: (name, peer) =>
+      present.get(peer)?.get(name) ??
+      departed.find((writer) => writer.sender.id === peer && writer.name === name),
+    of: (name) => [...present.values()].flatMap((byName) => byName.get(name) ?? []),
+    by: (peer) => [...(present.get(peer)?.values() ?? [])],
+    peers: () => [...present.keys()],
+    add(name, sender, token, claimed) {
       const earlier = former.find((writer) => writer.token === token);
       const confirmed = Math.max(claimed, earlier?.confirmed ?? 0);
-      const writer = { sender, token, received: confirmed, confirmed, hasLeft: false };
-      present.set(sender.id, writer);
+      const counts = { sent: confirmed, received: confirmed, confirmed, waived: 0 };
+      const writer = { name, sender, token, part: undefined, ...counts, hasLeft: false };
+      present.set(sender.id, (present.get(sender.id) ?? new Map()).set(name, writer));
       return writer;
     },
-    remove,
-    removeAbsent() {
-      for (const [id, writer] of present) {
-        if (link.peers.some((peer) => peer.id === id)) continue;
-        remember(departed, writer);
-        remove(writer);
-      }
+    remove(writer, isGone) {
+      const byName = present.get(writer.sender.id)!;
+      byName.delete(writer.name);
+      if (byName.size === 0) present.delete(writer.sender.id);
+      writer.hasLeft = true;
+      writer.part = undefined;
+      remember(former, writer);
+      if (isGone) remember(departed, writer);
     },
-    close: () => present.forEach((writer) => remember(former, writer)),
   };
 }

@@ -8,6 +8,12 @@ const IN_FLIGHT_SIZE = 4 * MiB;
 /** Without Global Actions to account for, an acknowledgement is asked for only this often. */
 const PING_SIZE = 64 * 1024;
 
+interface Tracked {
+  parcel: Parcel;
+  size: number;
+  end: number;
+}
+
 /** What one member has been sent, or is to be sent, and has not acknowledged. */
 export interface Backlog {
   /**
@@ -15,6 +21,12 @@ export interface Backlog {
    * the member has caught up. `tracked` is kept until then, to go back to its sender if need be.
    */
   offer(text: string, tracked?: Parcel): boolean;
+  /** The number of the next tracked parcel. */
+  nextNumber(): number;
+  /** The member has this parcel, but cannot handle it yet. It stays tracked until `forget`. */
+  keep(number: number): void;
+  forget(number: number): void;
+  keptSize(): number;
   flush(): void;
   /** Returns true if the member has now caught up after envelopes were refused. */
   acknowledge(upTo: number): boolean;
@@ -29,7 +41,9 @@ export function createBacklog(send: (frame: string) => void, limit: number): Bac
   let [acknowledged, pinged, sent, offered] = [0, 0, 0, 0];
   let hasOverflowed = false;
   const unsent: string[] = [];
-  const tracked: { parcel: Parcel; end: number }[] = [];
+  const tracked: Tracked[] = [];
+  const kept = new Map<number, Tracked>();
+  let [nextNumber, keptSize] = [0, 0];
   const size = (): number => offered - sent + pinged - acknowledged;
 
   return {
@@ -39,9 +53,24 @@ export function createBacklog(send: (frame: string) => void, limit: number): Bac
       if (hasOverflowed) return false;
       offered += text.length;
       unsent.push(text);
-      if (parcel) tracked.push({ parcel, end: offered });
+      if (!parcel) return true;
+      tracked.push({ parcel, size: text.length, end: offered });
+      nextNumber++;
       return true;
     },
+
+    nextNumber: () => nextNumber,
+    keep(number) {
+      const entry = tracked[tracked.length - (nextNumber - number)];
+      if (!entry || kept.has(number)) return;
+      kept.set(number, entry);
+      keptSize += entry.size;
+    },
+    forget(number) {
+      keptSize -= kept.get(number)?.size ?? 0;
+      kept.delete(number);
+    },
+    keptSize: () => keptSize,
 
     flush() {
       let frame = '';
@@ -72,7 +101,11 @@ export function createBacklog(send: (frame: string) => void, limit: number): Bac
 
     abandon() {
       unsent.length = 0;
-      return tracked.splice(0).map(({ parcel, end }) => ({ parcel, wasSent: end <= sent }));
+      const left = [...new Set([...kept.values(), ...tracked.splice(0)])];
+      kept.clear();
+      return left
+        .sort((a, b) => a.end - b.end)
+        .map(({ parcel, end }) => ({ parcel, wasSent: end <= sent }));
     },
 
     size,

@@ -1,7 +1,7 @@
 import { toPayload, type CommErrorPayload } from '../errors.js';
 import { tooLarge } from '../link/bodies.js';
 import { joinMessages, splitMessages, writeEnvelope } from '../link/frames.js';
-import { MiB } from '../link/limits.js';
+import { MiB, waitingBytes } from '../link/limits.js';
 import { ALL_WINDOWS } from '../link/names.js';
 import type { Address } from '../link/protocol.js';
 import { createHold } from './hold.js';
@@ -91,11 +91,14 @@ export function createDelivery(context: Context, onDeadline: () => void): Delive
   }
 
   function deliver(parcel: Parcel, member: Member): void {
-    const { topic, from, body } = parcel;
-    const text = writeEnvelope({ kind: 'deliver', topic, from }, body);
-    if (member.backlog.offer(text, topic === 'action' ? parcel : undefined)) {
-      return show('sent', parcel, member);
-    }
+    const { topic, from, body, after } = parcel;
+    const { backlog } = member;
+    const tracked = topic === 'action' ? parcel : undefined;
+    const number = tracked && backlog.nextNumber();
+    const text = writeEnvelope({ kind: 'deliver', topic, from, after, parcel: number }, body);
+    const hasRoom = !tracked || backlog.keptSize() <= waitingBytes(limits);
+    if (hasRoom && backlog.offer(text, tracked)) return show('sent', parcel, member);
+
     const message = `it is not responding, and ${limits.backlogBytes} bytes are waiting for it already (backlogBytes)`;
     const error: CommErrorPayload = { code: 'LIMIT_EXCEEDED', message };
     // State needs no returning: the member asks for it afresh when it has caught up.

@@ -3,7 +3,7 @@ import type { CommErrorPayload } from '../errors.js';
 import { brief } from '../link/frames.js';
 import { MiB } from '../link/limits.js';
 import { ALL_WINDOWS, isName } from '../link/names.js';
-import type { Topic, Upward } from '../link/protocol.js';
+import type { Mark, Topic, Upward } from '../link/protocol.js';
 import { isPlainObject, type PlainObject } from '../values/kinds.js';
 
 const TOPICS: readonly unknown[] = [
@@ -18,6 +18,8 @@ const isCount = (value: unknown): value is number =>
   Number.isSafeInteger(value) && (value as number) >= 0;
 const isString = (value: unknown): boolean => typeof value === 'string';
 const isTarget = (value: unknown): boolean => value === ALL_WINDOWS || isName(value);
+const isMark = (value: unknown): value is Mark =>
+  Array.isArray(value) && value.length === 3 && isString(value[0]) && value.slice(1).every(isCount);
 
 /** Builds the envelope afresh from the fields that it may have. Throws if it is malformed. */
 export function parseEnvelope(header: string): Upward {
@@ -42,9 +44,14 @@ function rebuild(json: PlainObject): Upward | false {
       return { kind };
     case 'ack':
       return isCount(json.upTo) && { kind, upTo: json.upTo };
+    case 'keep':
+    case 'done':
+      return isCount(json.parcel) && { kind, parcel: json.parcel };
     case 'send': {
+      const { after } = json;
+      if (after !== undefined && !(Array.isArray(after) && after.every(isMark))) return false;
       const isAddress = Array.isArray(to) && to.every(topic === 'action' ? isTarget : isCount);
-      return topic && isAddress && { kind, topic, to };
+      return topic && isAddress && { kind, topic, to, after };
     }
     case 'return': {
       const error = rebuildError(json.error);

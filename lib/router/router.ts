@@ -92,7 +92,8 @@ export function createRouter(options: RouterOptions): Router {
     if (envelope.kind === 'hello') return admission.greet(visitor, envelope);
     const { sender, member } = visitor;
     if (envelope.kind === 'send') {
-      return sender && delivery.route({ from: sender, topic: envelope.topic, body }, envelope.to);
+      const { topic, to, after } = envelope;
+      return sender && delivery.route({ from: sender, topic, body, after }, to);
     }
     if (!member) return;
     switch (envelope.kind) {
@@ -102,6 +103,10 @@ export function createRouter(options: RouterOptions): Router {
       case 'ack':
         if (member.backlog.acknowledge(envelope.upTo)) makeUpForGap(context, member);
         return;
+      case 'keep':
+        return member.backlog.keep(envelope.parcel);
+      case 'done':
+        return member.backlog.forget(envelope.parcel);
       case 'return': {
         const from = context.members.get(envelope.to)?.sender;
         return (
@@ -140,7 +145,10 @@ export function createRouter(options: RouterOptions): Router {
     },
     retained: () => ({
       held: delivery.heldSize(),
-      backlog: [...context.members.values()].reduce((sum, { backlog }) => sum + backlog.size(), 0),
+      backlog: [...context.members.values()].reduce(
+        (sum, { backlog }) => sum + backlog.size() + backlog.keptSize(),
+        0,
+      ),
     }),
     stop: () => inputs.put({ kind: 'stop' }),
   };

@@ -1,6 +1,6 @@
 import type { CommErrorPayload, ErrorHandler } from '../errors.js';
 import type { Limits } from '../link/limits.js';
-import type { Peer, Sender, Topic } from '../link/protocol.js';
+import type { Mark, Peer, Sender, Topic } from '../link/protocol.js';
 import type { Backlog } from './backlog.js';
 
 /** The router's end of one page load, or of main. */
@@ -38,6 +38,8 @@ export interface Parcel {
   from: Sender;
   topic: Topic;
   body: string;
+  /** For the receiver to wait for. The router only passes it on. */
+  after?: readonly Mark[];
 }
 
 /** What the debugger sees. `to` and `from` are names. */

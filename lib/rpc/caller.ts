@@ -151,9 +151,11 @@ export function createCaller(link: Link, onIdle: () => void): Caller {
       for (const call of calls.values()) cancel(call, { code, message });
     },
     peersChanged() {
+      // The answer of one that has left may be here, and waiting for the state that it follows.
+      const mayAnswer = new Set([...link.peers.map(({ id }) => id), ...link.lingering()]);
       for (const call of calls.values()) {
         if (call.peer === undefined) sendIfPossible(call);
-        else if (!link.peers.some(({ id }) => id === call.peer)) {
+        else if (!mayAnswer.has(call.peer)) {
           reject(
             call,
             link.refusal ?? { code: 'PEER_GONE', message: 'it closed, reloaded or crashed' },

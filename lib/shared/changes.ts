@@ -1,6 +1,5 @@
 /** A write to a shared store: as its recipe, and as it travels. */
 import { isDraftable, nothing, produce } from 'immer';
-import { encode } from '../codec/encode.js';
 import { CommError } from '../errors.js';
 import type { Leaf } from '../filter/filter-type.js';
 import { tooLarge, writeStateMessage } from '../link/bodies.js';
@@ -8,6 +7,7 @@ import type { Link } from '../link/types.js';
 import { apply } from '../patch/apply.js';
 import { diff } from '../patch/diff.js';
 import type { Patch } from '../patch/format.js';
+import { footingOf } from './footing.js';
 
 /** A state made writable. immer's own type would take an Immutable collection for a native one. */
 type Draft<Value> = Value extends Leaf | { getIn: unknown }
@@ -26,6 +26,8 @@ export type Recipe<State> = (draft: Draft<State>) => State | Draft<State> | void
 export interface Write<State> {
   recipe: Recipe<State>;
   description: string | undefined;
+  /** Whether this process's listeners have had it, which they have if it changed the state here. */
+  wasHeard?: boolean;
 }
 
 /** With no `patch` it changes nothing. */
@@ -33,7 +35,12 @@ export interface Change {
   patch?: Patch;
   /** The way back. It holds the values that the writer saw where it wrote. */
   undo?: Patch;
+  footing?: number;
   description?: string;
+  /** Its first run changed nothing, so its writer too has yet to hear the description. */
+  isUnheard?: true;
+  /** Its recipe failed, and its writer has reported that. */
+  isVoid?: true;
   /** The revision of main's state that it was made on, unless an unconfirmed write lay between. */
   base?: number;
   /** Writes of one line were each made on the result of the one before. A replay ends a line. */
@@ -65,14 +72,22 @@ export function runRecipe<State>(state: State, { recipe }: Write<State>): State 
   return (next === undefined ? state : next === nothing ? undefined : next) as State;
 }
 
-/** The change that leads from one state to another. */
-export function changeBetween(before: unknown, after: unknown, description?: string): Change {
+/** The change by which a write leads from one state to another. */
+export function changeBetween<State>(before: State, after: State, write: Write<State>): Change {
+  const { description, wasHeard } = write;
   const patch = diff(before, after);
-  if (!patch) return {};
-  const change: Change = { patch };
-  const undo = diff(after, before, false);
-  if (undo) change.undo = undo;
-  if (description !== undefined) change.description = description;
+  const change: Change = {};
+  if (patch) {
+    change.patch = patch;
+    const undo = diff(after, before, false);
+    if (undo) change.undo = undo;
+    const footing = footingOf(before, patch);
+    if (footing) change.footing = footing;
+  }
+  if (description !== undefined && (patch || wasHeard)) {
+    change.description = description;
+    if (wasHeard === false) change.isUnheard = true;
+  }
   return change;
 }
 
@@ -88,20 +103,26 @@ export function applyChange(state: unknown, { patch }: Change): unknown {
 }
 
 /**
- * Applies a change to a state other than the one that it was made on. That is safe if undoing it
- * gives that state back, since the writer then saw what is there now.
+ * Applies a change to a state other than the one that it was made on. That is safe if it edits the
+ * same rows, and undoing it gives that state back: the writer then saw what is there now.
  *
  * @throws CommError if another writer has changed one of its paths.
  */
 export function applyIfUnchanged(state: unknown, change: Change): unknown {
+  const { patch, undo, footing = 0, isVoid } = change;
+  if (isVoid) return state;
+  if (!patch) {
+    throw new CommError('WRITE_LOST', 'it changed nothing, but was made on an older state');
+  }
   try {
-    const next = applyChange(state, change);
-    const undone = applyChange(next, { patch: change.undo });
-    // To `diff`, a copy of bytes or of a class instance is another value; its text is the same.
-    const [there, back] = [diff(undone, state, false), diff(state, undone, false)];
-    if (encode(there, Infinity) === encode(back, Infinity)) return next;
+    const next = apply(state, patch);
+    const undone = applyChange(next, { patch: undo });
+    if (footingOf(state, patch) === footing && !diff(undone, state, false)) return next;
   } catch {
     // The state has another shape by now.
   }
-  throw new CommError('WRITE_LOST', 'another writer changed the same path first');
+  throw new CommError(
+    'WRITE_LOST',
+    'another writer changed the same path, or moved its row, first',
+  );
 }

@@ -21,20 +21,25 @@ import { createTurns } from './turns.js';
 
 export type Accept<State> = (next: State, source: WindowName) => boolean;
 
-interface Turn<State> {
-  holder: Writer;
-  /** The revision at which the holder was told. Only main has written since. */
-  since?: number;
-  /** Main's writes in this turn, each with the revision and the state that it ran on. */
-  own: { revision: number; before: State; write: Write<State> }[];
+/** A write of main's, with the state that it ran on, and the revisions from and to which that held. */
+interface OwnWrite<State> {
+  since: number;
+  revision: number;
+  before: State;
+  write: Write<State>;
+}
+
+/** What listeners are to hear of a write that was made. */
+interface News {
+  description: string | undefined;
+  /** The writer, if it has heard of its own write already. */
+  by?: Writer;
 }
 
 /**
  * Main's side of a shared store. A recipe may have read anything, so a window's write counts only
- * if it was made on the very state that main has. Otherwise that window gets a turn, in which it
- * runs its recipes again while other windows wait.
- *
- * Main's own writes never wait. Those made during a turn run again on top of the holder's.
+ * if it was made on the very state that main has. Otherwise that window is asked to run its recipes
+ * again. Main's own writes never wait: those that it makes meanwhile run again on top of the answer.
  */
 export function createMainSide<State>(
   link: Link,
@@ -44,13 +49,16 @@ export function createMainSide<State>(
   onChange: OnChange<State>,
 ): Side<State> {
   let state = initial;
-  /** Set while the state is the result of a window's write, on which its next may be made. */
-  let head: { writer: Writer; line: unknown } | undefined;
-  let turn: Turn<State> | undefined;
+  /** The writers whose last write gave this very state, each with the line that it was of. */
+  const heads = new Map<Writer, unknown>();
+  /** Main's writes since the last of a window's, while an answer is expected. */
+  let own: OwnWrite<State>[] = [];
+  /** The revision at which each writer was last asked. */
+  const askedAt = new WeakMap<Writer, number>();
   let isClosed = false;
 
   const losers = createLosers(link);
-  const turns = createTurns<Writer>(beginTurn);
+  const turns = createTurns<Writer>(askAgain, () => (own = []));
   const authority = createAuthority(link, {
     name,
     read(part) {
@@ -59,67 +67,84 @@ export function createMainSide<State>(
     },
     write: take,
     redo,
-    // It may have missed the news of its turn.
+    // It may have missed being asked.
     opened: requeue,
     left(writer) {
       turns.leave(writer);
+      heads.delete(writer);
       for (const write of losers.take(writer)) rescue(writer, write);
     },
   });
+  /** The first revision that had this state. */
+  let changedAt = authority.revision();
 
-  function beginTurn(holder: Writer | undefined): void {
-    const begun: typeof turn = (turn = holder && { holder, own: [] });
-    // After the messages at hand, so that the holder works on a state that has them all.
+  function askAgain(writer: Writer): void {
+    askedAt.set(writer, Infinity);
+    // After the messages at hand, so that it works on a state that has them all.
     soon(() => {
-      if (!begun || begun !== turn) return;
-      begun.since = authority.revision();
-      link.send([begun.holder.sender.id], 'replica', { kind: 'retry', name });
+      askedAt.set(writer, authority.revision());
+      if (!isClosed) link.send([writer.sender.id], 'replica', { kind: 'retry', name });
     });
   }
 
-  /** Ends a writer's turn, and has it wait for another if it still has writes to make. */
+  /** Has a writer asked anew, if it still has writes to make. */
   function requeue(writer: Writer): void {
     turns.leave(writer);
     if (writer.confirmed < writer.received) turns.join(writer);
   }
 
+  const isSince = (revision: number, base: unknown): boolean =>
+    typeof base === 'number' && base >= revision && base <= authority.revision();
+
   function advance(next: State): void {
-    state = next;
-    head = undefined;
     authority.changed();
+    if (Object.is(next, state)) return;
+    state = next;
+    changedAt = authority.revision();
+    heads.clear();
   }
 
   /** Makes a window's write if `accept` agrees, and says whether it did. */
   function commit(writer: Writer, write: Incoming, make = applyChange): boolean {
     // If it is refused, the writer's next was made on a state that never was.
-    head = undefined;
+    heads.delete(writer);
     return authority.settle(writer, write, () => {
       expect(write.change, 'a change', OBJECT, 'INVALID_MESSAGE');
       const next = make(state, write.change as Change) as State;
-      if (!Object.is(next, state) && accept && accept(next, writer.sender.name) !== true) {
+      if (Object.is(next, state)) return advance(next);
+      if (accept && accept(next, writer.sender.name) !== true) {
         throw new CommError('NOT_ALLOWED', "main's accept refused it");
       }
+      own = [];
       advance(next);
     });
   }
 
-  /** A write with a description is sent by itself, so that each listener gets it with its state. */
-  function announce(writer: Writer, { patch, description }: Change): void {
-    if (!patch) return;
-    const text = typeof description === 'string' ? description : undefined;
-    if (text !== undefined) authority.publish(text, writer);
-    onChange(state, text);
+  function newsOf(writer: Writer, { change }: Incoming): News[] {
+    const { patch, description, isUnheard } = change as Change;
+    if (typeof description === 'string')
+      return [{ description, by: isUnheard ? undefined : writer }];
+    return patch ? [{ description: undefined }] : [];
+  }
+
+  /** Listeners come last, since one may write, or destroy the store. */
+  function announce(news: News[]): void {
+    // A description is sent by itself, so that each listener gets it with its state.
+    for (const { description, by } of news) {
+      if (description !== undefined) authority.publish(description, by);
+    }
+    for (const { description } of news) onChange(state, description);
   }
 
   function take(writer: Writer, write: Incoming): void {
     const change = write.change as Change | null | undefined;
     const fits =
-      change?.base === authority.revision() ||
-      (head?.writer === writer && head.line === change?.line);
-    if (!turn && write.seq === writer.confirmed + 1 && (fits || write.error)) {
+      isSince(changedAt, change?.base) || (heads.has(writer) && heads.get(writer) === change?.line);
+    const isNext = write.seq === writer.confirmed + 1 && !turns.isBarred(writer);
+    if (isNext && (fits || write.error)) {
       if (!commit(writer, write)) return;
-      head = { writer, line: change!.line };
-      announce(writer, change!);
+      if (!writer.hasLeft) heads.set(writer, change!.line);
+      announce(newsOf(writer, write));
     } else if (writer.hasLeft) {
       rescue(writer, write);
     } else {
@@ -130,42 +155,35 @@ export function createMainSide<State>(
 
   /** Makes a write whose recipe is out of reach, if nobody has touched what it changes. */
   function rescue(writer: Writer, write: Incoming): void {
-    if (isClosed || !commit(writer, write, applyIfUnchanged)) return;
-    // This one cannot run again after the holder's, so the holder has to start over.
-    if (turn) beginTurn(turn.holder);
-    announce(writer, write.change as Change);
+    if (!isClosed && commit(writer, write, applyIfUnchanged)) announce(newsOf(writer, write));
   }
 
   function redo(writer: Writer, { seq, base, line, changes }: Redo): void {
     expect(changes, 'changes', TEXTS, 'INVALID_MESSAGE');
-    if (seq !== writer.confirmed + 1) return;
+    if (seq !== writer.confirmed + 1 || seq > writer.received) return;
     const texts = changes.slice(0, writer.received - writer.confirmed);
-    const revision = authority.revision();
-    const isInTurn = turn?.holder === writer && base >= turn.since! && base <= revision;
-    if (!isInTurn && (base !== revision || (turn && turn.holder !== writer))) {
-      // It is late. If the writer has a turn now, this answered an earlier one, and it keeps that.
+    if (turns.isBarred(writer) || !isSince(own[0]?.since ?? changedAt, base)) {
       losers.replace(writer, texts);
-      if (writer.confirmed < writer.received) turns.join(writer);
-      return;
+      return turns.lose(writer, base >= askedAt.get(writer)!);
     }
 
-    const before = state;
-    const overtaken = turn?.own.filter((own) => own.revision >= base) ?? [];
+    const [before, log] = [state, own];
+    const overtaken = own.filter(({ revision }) => revision >= base);
     if (overtaken[0]) state = overtaken[0].before;
-    const made: Change[] = [];
+    const news: News[] = [];
     for (const text of texts) {
       const write = readWrite(link, writer.confirmed + 1, text);
       if (!commit(writer, write)) break;
-      made.push(write.change as Change);
-      head = { writer, line };
+      news.push(...newsOf(writer, write));
+      heads.set(writer, line);
     }
-    if (!made.some(({ patch }) => patch) && overtaken[0]) advance(before);
-    else for (const { write } of overtaken) runAgain(write);
+    const hasChanged = own !== log;
+    if (hasChanged) news.push(...overtaken.flatMap(({ write }) => runAgain(write)));
+    else if (overtaken[0]) advance(before);
 
     losers.replace(writer, texts.slice(writer.confirmed + 1 - seq));
     requeue(writer);
-    // Listeners come last: one that writes must not make the rest of the turn lose again.
-    for (const change of made) announce(writer, change);
+    announce(news);
   }
 
   /** The state that a write of main's leads to. Throws if that cannot travel. */
@@ -176,7 +194,8 @@ export function createMainSide<State>(
     return patch ? next : state;
   }
 
-  function runAgain(write: Write<State>): void {
+  function runAgain(write: Write<State>): News[] {
+    const before = state;
     try {
       advance(resultOf(write));
     } catch (thrown) {
@@ -184,14 +203,20 @@ export function createMainSide<State>(
       const context = `a write to "${name}" was undone: its recipe failed when run again: `;
       link.report(toPayload(thrown, 'WRITE_LOST', context));
     }
+    return write.wasHeard || Object.is(state, before) ? [] : [{ description: write.description }];
   }
 
+  authority.open();
   return {
     getState: () => state,
     write(write) {
       const next = resultOf(write);
-      if (Object.is(next, state)) return;
-      turn?.own.push({ revision: authority.revision(), before: state, write });
+      write.wasHeard = !Object.is(next, state);
+      // One that does nothing now may do something once those before it have run again.
+      if (turns.isOpen() && (write.wasHeard || own.length > 0)) {
+        own.push({ since: changedAt, revision: authority.revision(), before: state, write });
+      }
+      if (!write.wasHeard) return;
       advance(next);
       authority.publish(write.description);
       onChange(state, write.description);

@@ -7,6 +7,7 @@ import {
   encodeChange,
   roomIn,
   runRecipe,
+  type Change,
   type OnChange,
   type Side,
   type Write,
@@ -17,8 +18,7 @@ export interface Readiness {
   reject(error: CommError): void;
 }
 
-/** The text of a `Change` that changes nothing. */
-const NO_CHANGE = '{}';
+const VOID = JSON.stringify({ isVoid: true } satisfies Change);
 
 /** A `redo` lists its changes as quoted strings, with a comma after each. */
 const sizeInRedo = (text: string): number => JSON.stringify(text).length + 1;
@@ -34,6 +34,7 @@ export function createWindowSide<State>(
   let state = initial;
   /** Changes with each replay: a recipe need not do then what main was sent of it. */
   let line = 0;
+  const failed = new WeakSet<Write<State>>();
 
   function reportUndone(write: Write<State> | undefined, error: CommErrorPayload): void {
     const what = write?.description === undefined ? 'a write' : `the write "${write.description}"`;
@@ -42,16 +43,17 @@ export function createWindowSide<State>(
 
   /** A write's new result, its new change, and the room which that takes in a `redo`. */
   function rework(base: State, write: Write<State>, room: number): [State, string, number] {
+    if (failed.has(write)) return [base, VOID, sizeInRedo(VOID)];
     try {
       const next = runRecipe(base, write);
-      const text = encodeChange(link, name, changeBetween(base, next, write.description), next);
+      const text = encodeChange(link, name, changeBetween(base, next, write), next);
       const size = sizeInRedo(text);
       if (size > room) throw tooLarge(size + link.limits.messageBytes - room, link.limits);
       return [next, text, size];
     } catch (thrown) {
       reportUndone(write, toPayload(thrown, 'WRITE_LOST', 'its recipe failed when run again: '));
-      write.recipe = () => {};
-      return [base, NO_CHANGE, sizeInRedo(NO_CHANGE)];
+      failed.add(write);
+      return rework(base, write, room);
     }
   }
 
@@ -93,7 +95,7 @@ export function createWindowSide<State>(
     },
     replay(base, write) {
       line++;
-      return runRecipe(base, write);
+      return failed.has(write) ? base : runRecipe(base, write);
     },
     retry: redo,
     refused: reportUndone,
@@ -106,12 +108,12 @@ export function createWindowSide<State>(
     getState: () => state,
     write(write) {
       const next = runRecipe(state, write);
-      const change = changeBetween(state, next, write.description);
+      const change = changeBetween(state, next, write);
+      write.wasHeard = !!change.patch;
       const base = replica.pending.length === 0 ? replica.revision() : undefined;
-      // On a state that may yet change under it, even a recipe that did nothing must run again.
-      if (!change.patch && base !== undefined) return;
       if (base !== undefined) change.base = base;
       change.line = line;
+      // Even one that did nothing here: main's state may be another by now.
       replica.write(write, encodeChange(link, name, change, next));
       if (!change.patch) return;
       state = next;

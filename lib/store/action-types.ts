@@ -24,6 +24,9 @@ export const SUBSCRIPTION_CHANGED = '@@electron-redux-comm/SUBSCRIPTION_CHANGED'
 export const SYNC_CHANGED = '@@electron-redux-comm/SYNC_CHANGED';
 export const DISCONNECTED = '@@electron-redux-comm/DISCONNECTED';
 
+/** Never dispatched: it shows the root reducer the state that was kept in place of its result. */
+export const STATE_KEPT = '@@electron-redux-comm/STATE_KEPT';
+
 export function isLibraryType(type: unknown): boolean {
   return typeof type === 'string' && type[0] === '@' && type.startsWith(PREFIX);
 }

@@ -6,7 +6,7 @@ import { COMM_ERROR, isReservedType } from './action-types.js';
 import { isAction } from './actions.js';
 import type { EnhancerOptions } from './options.js';
 import type { Dispatch, Job } from './saga.js';
-import { stamp, type Stamp } from './stamp.js';
+import { noteCopy, stamp, stampOf, type Stamp } from './stamp.js';
 
 /** The one way in which the library puts actions into a store. Nothing thrown there escapes. */
 export interface Dispatcher {
@@ -26,8 +26,11 @@ export interface Dispatcher {
    * @throws CommError if it did not reach the state.
    */
   receive(action: unknown, from: Stamp, isAccepted?: boolean): void;
-  /** The enhancer calls this for each action that the reducer got through. */
+  /** The enhancer calls this before the reducer gets an action, and the next if it got through. */
+  noteReducing(action: WireAction): void;
   noteReduced(action: WireAction): void;
+  /** Whether there are jobs that have yet to run. */
+  isBusy(): boolean;
   setDispatch(dispatch: Dispatch): void;
 }
 
@@ -37,7 +40,10 @@ export function createDispatcher(link: Link, { accept }: EnhancerOptions): Dispa
   const jobs = channel<Job>(buffers.sliding(1));
   let isClosed = false;
   let dispatchInStore: Dispatch;
-  let awaitedType: string | undefined;
+  /** The action from another window that is being dispatched, until the reducer has had it. */
+  let awaited: { type: string; from: Stamp } | undefined;
+  /** The types of those that middleware has kept back, and may yet pass on. */
+  const deferred = new WeakMap<Stamp, string>();
 
   function failure(action: WireAction, thrown: unknown, who: string): CommErrorPayload {
     const message = `${who} threw on ${action.type} in "${link.windowName}": ${messageOf(thrown)}`;
@@ -52,6 +58,7 @@ export function createDispatcher(link: Link, { accept }: EnhancerOptions): Dispa
         link.report(toPayload(thrown, 'DISPATCH_FAILED'));
       }
     }
+    link.resume();
   }
 
   return {
@@ -81,26 +88,41 @@ export function createDispatcher(link: Link, { accept }: EnhancerOptions): Dispa
     receive(action, from, isAccepted = false) {
       if (!isAction(action)) throw new CommError('INVALID_MESSAGE', 'that is not an action');
       if (isReservedType(action.type)) throw reserved(action.type);
+      if (isClosed && !isAccepted) {
+        throw new CommError('PEER_GONE', 'its store was disconnected, or made again');
+      }
       // First, so that `accept` never sees a stamp that the sender made up.
       stamp(action, from);
       try {
         isAccepted ||= !accept || accept(action, from.source) === true;
-        awaitedType = action.type;
+        awaited = { type: action.type, from };
         if (isAccepted) return void dispatchInStore(action);
       } catch (thrown) {
-        const wasReduced = isAccepted && awaitedType === undefined;
+        const wasReduced = isAccepted && !awaited;
         const who = wasReduced ? 'a listener' : isAccepted ? 'a reducer or middleware' : 'accept';
         const error = { ...failure(action, thrown, who), source: from.source };
         link.report(error);
         if (wasReduced) return;
         throw new CommError(error.code, error.message);
+      } finally {
+        if (awaited && from.via !== 'global') deferred.set(from, awaited.type);
+        awaited = undefined;
       }
       throw new CommError('NOT_ALLOWED', `"${link.windowName}" does not accept it`);
     },
 
-    noteReduced(action) {
-      if (action.type === awaitedType) awaitedType = undefined;
+    noteReducing(action) {
+      const from = stampOf(action);
+      // Middleware may pass on a copy, even of another type, in the place of what it was given.
+      if (!from || from.via === 'global' || from === awaited?.from) return;
+      if (action.type === awaited?.type) return;
+      if (deferred.get(from) === action.type) deferred.delete(from);
+      else noteCopy(action);
     },
+    noteReduced(action) {
+      if (action.type === awaited?.type) awaited = undefined;
+    },
+    isBusy: () => waiting.length > 0,
     setDispatch: (dispatch) => void (dispatchInStore = dispatch),
   };
 }

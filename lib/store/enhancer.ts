@@ -104,6 +104,10 @@ function enhance(
       if (action?.type === SAGA_STARTED) isInsideMiddleware = true;
       return (store.dispatch as (...all: unknown[]) => unknown)(action, ...more);
     },
+    subscribe(listener) {
+      parts.afterlife.noteUse();
+      return store.subscribe(listener);
+    },
     replaceReducer(next) {
       expect(next, 'replaceReducer: the reducer', FUNCTION);
       parts.root.setReducer(next);

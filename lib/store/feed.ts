@@ -1,11 +1,11 @@
 import { toPayload, type CommErrorPayload } from '../errors.js';
 import type { View } from '../filter/compile.js';
 import { writeStateMessage } from '../link/bodies.js';
-import type { SubscriptionMessage } from '../link/protocol.js';
+import type { SubscriptionMessage, Trail } from '../link/protocol.js';
 import type { Link } from '../link/types.js';
 import { diff } from '../patch/diff.js';
 import type { PlainObject } from '../values/kinds.js';
-import { nextSerial } from './serial.js';
+import { nextSerial } from '../values/serial.js';
 
 /** One state subscription of one peer. */
 export interface Follower {
@@ -20,7 +20,7 @@ export interface Feed {
   /** Starts afresh with a follower, unless it is current and has the latest version. */
   recheck(follower: Follower, have: number): void;
   /** Sends the current followers a patch, if the view of this state differs from the last. */
-  update(state: unknown, via: readonly number[]): void;
+  update(state: unknown, trail: Trail | undefined): void;
   /** Sends the other followers a snapshot. Call `update` first. */
   catchUp(): void;
 }
@@ -52,7 +52,7 @@ export function createFeed(link: Link, viewOf: View): Feed {
     fault = {};
   }
 
-  function update(state: unknown, via: readonly number[]): void {
+  function update(state: unknown, trail: Trail | undefined): void {
     const before = fault ? undefined : view;
     try {
       const next = viewOf(state);
@@ -76,8 +76,7 @@ export function createFeed(link: Link, viewOf: View): Feed {
       if (!patch && peers.size > 0) return;
       const base = version;
       version = nextSerial();
-      const cause = via.length > 0 && { via };
-      if (patch) send([...peers], { kind: 'patch', base, version, patch, ...cause });
+      if (patch) send([...peers], { kind: 'patch', base, version, patch, ...(trail && { trail }) });
     } catch (thrown) {
       fail(thrown);
     }
@@ -103,7 +102,9 @@ export function createFeed(link: Link, viewOf: View): Feed {
   }
 
   function recheck(follower: Follower, have: number): void {
-    if (follower.status !== 'current' || have !== version) follower.status = 'new';
+    const { peer, serial, status } = follower;
+    if (status !== 'current' || have !== version) follower.status = 'new';
+    else link.send([peer], 'subscription', { kind: 'current', serial });
   }
 
   return { followers, recheck, update, catchUp };

@@ -4,7 +4,7 @@ import { COMM_ERROR, DISCONNECTED } from './action-types.js';
 import type { Parts } from './parts.js';
 import { createPresence } from './presence.js';
 import type { Dispatch, SagaPort } from './saga.js';
-import { nextSerial } from './serial.js';
+import { nextSerial } from '../values/serial.js';
 import { expectSlices } from './sync/slices.js';
 
 /** A store that is on its link. It is offered to other windows while its saga runs. */
@@ -42,7 +42,7 @@ export function connectStore(parts: Parts, storeDispatch: Dispatch): Lifecycle {
     const undo = [
       // First, so that a tester is known before the actions that the others dispatch.
       link.plug(parts.inspector.plug),
-      link.plug({ peersChanged: updatePresence }),
+      link.plug({ peersChanged: updatePresence, order: { lacks: dispatcher.isBusy } }),
       link.plug(parts.globalActions.plug),
       link.plug(publisher.plug),
       link.plug(subscriber.plug),
@@ -81,8 +81,11 @@ export function connectStore(parts: Parts, storeDispatch: Dispatch): Lifecycle {
   }
 
   if (options.sync) expectSlices(parts.state, options.sync.slices);
-  link.evictStore?.();
-  link.evictStore = detach;
+  link.evictStore?.(true);
+  link.evictStore = (isReplaced) => {
+    detach();
+    parts.afterlife.setReplaced(isReplaced);
+  };
   dispatcher.setDispatch(storeDispatch);
   link.announce(options.windowName === undefined ? {} : { name: options.windowName });
   const unplug = link.plug({ error: hearError });
@@ -95,6 +98,7 @@ export function connectStore(parts: Parts, storeDispatch: Dispatch): Lifecycle {
         ? undefined
         : { jobs: dispatcher.jobs, dispatch, start: serve },
     disconnect() {
+      parts.afterlife.setReplaced(false);
       if (parts.isDisconnected) return;
       detach();
       link.leaveIfIdle();

@@ -16,15 +16,23 @@ export interface Layout {
   names: readonly string[];
 }
 
+/** What a rule's result is to be written as; `ABSENT` removes it, and `SKIP` leaves what is there. */
+export type Choose = (rule: number, result: unknown, last: unknown) => unknown;
+
+export const SKIP: unique symbol = Symbol();
+
+export interface PlanOptions {
+  /** Whether a result that has not changed is to be written all the same. */
+  isLost?(path: readonly unknown[]): boolean;
+  choose?: Choose;
+}
+
 /** Remembers what one subscription has put into the state, across its snapshots and filters. */
 export interface Merger {
-  /**
-   * The writes that bring `state` up to date with a view. Only results that have changed
-   * since the last plan are written, unless `all` is set.
-   */
-  plan(state: unknown, view: unknown, layout: Layout, all?: boolean): MergeWrite[];
-  /** Takes the view as dealt with, without writing it. */
-  skip(view: unknown, layout: Layout): void;
+  /** The writes that bring `state` up to date with a view: the results that have changed. */
+  plan(state: unknown, view: unknown, layout: Layout, options?: PlanOptions): MergeWrite[];
+  /** Takes note that the state will not hold a result at this path. */
+  noteUnfit(path: readonly unknown[]): void;
 }
 
 export function applyWrite(state: unknown, write: MergeWrite, depth = 0): unknown {
@@ -34,30 +42,43 @@ export function applyWrite(state: unknown, write: MergeWrite, depth = 0): unknow
   return withEntry(state, key, applyWrite(lookUp(state, key), write, depth + 1));
 }
 
-const valueAt = (root: unknown, path: readonly unknown[]): unknown => path.reduce(lookUp, root);
+export const valueAt = (root: unknown, path: readonly unknown[]): unknown =>
+  path.reduce(lookUp, root);
 
 /** @param onUnfit is told, once for each path, that the state cannot hold a result there. */
 export function createMerger(onUnfit: (path: string) => void): Merger {
-  let placed = new Map<string, Required<MergeWrite>>();
+  let placed = new Map<string, Required<MergeWrite> & { rule: number }>();
   /** The containers that were made to hold results, outermost first. */
   const made = new Map<string, readonly unknown[]>();
   const unfit = new Set<string>();
 
   function resultsOf(view: unknown, { targets }: Layout): typeof placed {
     const results: typeof placed = new Map();
-    for (const target of targets) {
+    for (const [rule, target] of targets.entries()) {
       let value = view;
       const path = target.map((name) => {
         const key = resolveKey(value, name);
         value = lookUp(value, key);
         return key;
       });
-      if (value !== ABSENT) results.set(JSON.stringify(target), { path, value });
+      if (value !== ABSENT) results.set(JSON.stringify(target), { rule, path, value });
     }
     return results;
   }
 
-  function plan(state: unknown, view: unknown, layout: Layout, all = false): MergeWrite[] {
+  function noteUnfit(path: readonly unknown[]): void {
+    const where = formatPath(path);
+    if (!unfit.has(where)) onUnfit(where);
+    unfit.add(where);
+  }
+
+  function plan(
+    state: unknown,
+    view: unknown,
+    layout: Layout,
+    options: PlanOptions = {},
+  ): MergeWrite[] {
+    const { isLost, choose = (_, result) => result } = options;
     const writes: MergeWrite[] = [];
     const write = (next: MergeWrite): void => {
       writes.push(next);
@@ -76,17 +97,21 @@ export function createMerger(onUnfit: (path: string) => void): Merger {
         }
         if (isMap(parent) && (kindOf(parent) !== 'Record' || lookUp(parent, key) !== ABSENT))
           return true;
-        const where = formatPath(path.slice(0, depth + 1));
-        if (!unfit.has(where)) onUnfit(where);
-        unfit.add(where);
+        noteUnfit(path.slice(0, depth + 1));
         return false;
       });
 
     const results = resultsOf(view, layout);
-    for (const [key, { path }] of placed) if (!results.has(key)) write({ path });
-    for (const [key, result] of results) {
-      const isNew = all || !placed.has(key) || !Object.is(placed.get(key)!.value, result.value);
-      if (isNew && prepare(result.path)) write(result);
+    for (const [key, { rule, path, value }] of placed) {
+      if (results.has(key)) continue;
+      const isOfThisFilter = JSON.stringify(layout.targets[rule]) === key;
+      if (!isOfThisFilter || choose(rule, ABSENT, value) !== SKIP) write({ path });
+    }
+    for (const [key, { rule, path, value: result }] of results) {
+      const last = placed.has(key) ? placed.get(key)!.value : ABSENT;
+      if (Object.is(last, result) && !isLost?.(path)) continue;
+      const value = choose(rule, result, last);
+      if (value !== SKIP && prepare(path)) write({ path, value });
     }
     placed = results;
 
@@ -106,5 +131,5 @@ export function createMerger(onUnfit: (path: string) => void): Merger {
     return writes;
   }
 
-  return { plan, skip: (view, layout) => void (placed = resultsOf(view, layout)) };
+  return { plan, noteUnfit };
 }

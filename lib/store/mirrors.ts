@@ -1,4 +1,4 @@
-import type { Sender, SubscriptionMessage } from '../link/protocol.js';
+import type { Sender, SubscriptionMessage, Trail } from '../link/protocol.js';
 import { apply, reconcile } from '../patch/apply.js';
 import { isPlainObject } from '../values/kinds.js';
 import { INITIAL_SUBSCRIBED_STATE_RECEIVED, SUBSCRIPTION_CHANGED } from './action-types.js';
@@ -7,6 +7,7 @@ import type { StoreContext } from './context.js';
 import type { MergeWrite } from './merge.js';
 import type { SliceAction, SubscriptionStatus } from './reducer.js';
 import type { Subscription } from './subscriptions.js';
+import { isTrail, NO_TRAIL, stepFrom } from './trail.js';
 
 type Message<Kind> = Extract<SubscriptionMessage, { kind: Kind }>;
 
@@ -20,7 +21,7 @@ export interface Mirrors {
 export function createMirrors({ link, dispatcher, getState }: StoreContext): Mirrors {
   function announce(
     subscription: Subscription,
-    merge?: { writes: MergeWrite[]; via: number[] },
+    merge?: { writes: MergeWrite[]; trail: Trail },
   ): void {
     const { windowName, id, status, mirror } = subscription;
     const payload = { windowName, id, status, mirror, ...merge };
@@ -31,10 +32,10 @@ export function createMirrors({ link, dispatcher, getState }: StoreContext): Mir
     subscription: Subscription,
     view: unknown,
     version: number,
-    via: readonly number[],
+    trail: Trail,
     from: Sender,
   ): void {
-    if (!isPlainObject(view) || !Number.isInteger(version) || !via.every(Number.isInteger)) {
+    if (!isPlainObject(view) || !Number.isInteger(version) || !isTrail(trail)) {
       throw new Error('a snapshot or patch is malformed');
     }
     const { merge, bond } = subscription;
@@ -43,24 +44,20 @@ export function createMirrors({ link, dispatcher, getState }: StoreContext): Mir
     subscription.status = 'live';
     if (!merge) return announce(subscription);
 
-    // This store's own change has come back around a cycle. Merging it would send it round again.
-    if (via.includes(link.self!.id)) {
-      merge.merger.skip(view, merge);
-      return announce(subscription);
-    }
-    const writes = merge.merger.plan(getState(), view, merge);
-    announce(subscription, { writes, via: [...new Set([...via, from.id])] });
+    const watch = merge.guard.watch(getState(), stepFrom(trail, from.id, link.self!.id));
+    const writes = merge.merger.plan(getState(), view, merge, { choose: watch.choose });
+    announce(subscription, { writes, trail: watch.trail() });
   }
 
   return {
     takeSnapshot(subscription, { view, version }, from) {
       const { mirror, windowName, id } = subscription;
-      take(subscription, mirror ? reconcile(mirror, view) : view, version, [], from);
+      take(subscription, mirror ? reconcile(mirror, view) : view, version, NO_TRAIL, from);
       const payload = { stateFrom: windowName, ...(id !== DEFAULT_ID && { id }) };
       dispatcher.dispatch({ type: INITIAL_SUBSCRIBED_STATE_RECEIVED, payload });
     },
-    takePatch(subscription, { patch, version, via = [] }, from) {
-      take(subscription, apply(subscription.mirror, patch), version, via, from);
+    takePatch(subscription, { patch, version, trail = NO_TRAIL }, from) {
+      take(subscription, apply(subscription.mirror, patch), version, trail, from);
     },
     setStatus(subscription, status) {
       if (subscription.status === status) return;

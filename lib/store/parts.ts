@@ -1,5 +1,6 @@
 import { linkOf } from '../link/connect.js';
 import { ELECTRON_PROCESS_NAME } from '../link/names.js';
+import { createAfterlife, type Afterlife } from './afterlife.js';
 import type { StoreContext } from './context.js';
 import { createDispatcher } from './dispatcher.js';
 import { createExposure, type Exposure } from './exposure.js';
@@ -18,6 +19,7 @@ import { createSync } from './sync/sync.js';
 /** All that serves one store. */
 export interface Parts extends StoreContext {
   root: Root;
+  afterlife: Afterlife;
   exposure: Exposure;
   globalActions: GlobalActions;
   inspector: Inspector;
@@ -45,7 +47,9 @@ export function createParts(options: EnhancerOptions, reducer: RootReducer): Par
 
   const exposure = createExposure(context);
   const subscriptions = createSubscriptions(context);
-  const subscriber = createSubscriber(context, subscriptions, (id) => !!parts.sync?.takesOver(id));
+  const subscriber = createSubscriber(context, subscriptions, (id, from) =>
+    parts.sync!.takesOver(id, from),
+  );
   initialRequests(options).forEach(subscriptions.change);
 
   const slice = createSlice({
@@ -62,13 +66,14 @@ export function createParts(options: EnhancerOptions, reducer: RootReducer): Par
   const parts: Parts = {
     ...context,
     root,
+    afterlife: createAfterlife(context),
     exposure,
     globalActions,
     inspector: createInspector(context, subscriptions, exposure, globalActions.history),
     publisher: createPublisher(context, exposure),
     subscriptions,
     subscriber,
-    sync: options.sync && createSync(context, subscriber, root.reduce),
+    sync: options.sync && createSync(context, subscriber, root),
     state: undefined,
     isDisconnected: false,
   };

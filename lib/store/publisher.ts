@@ -1,21 +1,21 @@
-import { CommError, toPayload } from '../errors.js';
+import { toPayload } from '../errors.js';
 import { embed } from '../link/bodies.js';
 import { handleEach } from '../link/inbox.js';
-import type { Sender, ViewRequest, WireAction } from '../link/protocol.js';
+import type { Sender, Trail, ViewRequest, WireAction } from '../link/protocol.js';
 import type { Plug } from '../link/types.js';
 import { ARRAY, expect, TEXTS } from '../values/expect.js';
 import { isReservedType } from './action-types.js';
 import { encodeAction, type StoreContext } from './context.js';
 import type { Exposure } from './exposure.js';
 import { createFeed, type Feed, type Follower } from './feed.js';
-import { stampOf } from './stamp.js';
 
 /** Serves other windows' subscriptions to this store. */
 export interface Publisher {
   plug: Plug;
-  /** `via` lists the peers whose merges made this state. Patches go out when the tick ends. */
-  noteState(state: unknown, via?: readonly number[]): void;
-  forward(action: WireAction, syncId: number | undefined): void;
+  /** It has a `trail` if a merge made it. Patches go out when the tick ends. */
+  noteState(state: unknown, trail?: Trail): void;
+  /** Those that get its `batch` do not get it a second time. */
+  forward(action: WireAction, syncId: number | undefined, batch?: WireAction): void;
   reset(): void;
 }
 
@@ -27,15 +27,18 @@ interface Subscriber {
   views: Map<number, { key: string; follower: Follower } | undefined>;
 }
 
-const MAX_VIEWS = 1000;
-const NO_PEERS: readonly number[] = [];
+/** How many state subscriptions one window may have to another. */
+export const MAX_VIEWS = 1000;
+
+const isSameTrail = (a: Trail | undefined, b: Trail | undefined): boolean =>
+  a === b || JSON.stringify(a) === JSON.stringify(b);
 
 export function createPublisher({ link, getState }: StoreContext, exposure: Exposure): Publisher {
   const subscribers = new Map<number, Subscriber>();
   const feeds = new Map<string, Feed>();
   let audiences = new Map<string, number[]>();
   /** The states to publish: one for each run of changes that have the same cause. */
-  let changes: { state: unknown; via: readonly number[] }[] = [];
+  let changes: { state: unknown; trail: Trail | undefined }[] = [];
 
   const storeOf = (id: number): number | undefined =>
     link.peers.find((peer) => peer.id === id)?.store?.serial;
@@ -60,10 +63,12 @@ export function createPublisher({ link, getState }: StoreContext, exposure: Expo
       link.send([from.id], 'subscription', { kind: 'subscribed', types, withheld });
     }
 
-    const wanted = new Set(views.map(({ serial }) => serial));
+    // A subscriber keeps to the limit by itself, and reports what is past it.
+    const requests = views.slice(0, MAX_VIEWS);
+    const wanted = new Set(requests.map(({ serial }) => serial));
     for (const serial of subscriber.views.keys())
       if (!wanted.has(serial)) unfollow(subscriber, serial);
-    for (const request of views.slice(0, 2 * MAX_VIEWS)) follow(from.id, subscriber, request);
+    for (const request of requests) follow(from.id, subscriber, request);
     if (types.length + views.length === 0) subscribers.delete(from.id);
     noteState(getState());
   }
@@ -79,9 +84,6 @@ export function createPublisher({ link, getState }: StoreContext, exposure: Expo
     if (known && have !== undefined) feeds.get(known.key)!.recheck(known.follower, have);
     if (known || (views.has(serial) && have === undefined)) return;
     try {
-      if (views.size >= MAX_VIEWS) {
-        throw new CommError('LIMIT_EXCEEDED', `more than ${MAX_VIEWS} subscriptions to one window`);
-      }
       // Made from the key alone, so that no subscriber's filter can pass for another's.
       const key = JSON.stringify(filter);
       if (!feeds.has(key)) feeds.set(key, createFeed(link, exposure.compile(JSON.parse(key))));
@@ -123,11 +125,11 @@ export function createPublisher({ link, getState }: StoreContext, exposure: Expo
     }
   }
 
-  function noteState(state: unknown, via = NO_PEERS): void {
+  function noteState(state: unknown, trail?: Trail): void {
     if (feeds.size === 0) return;
     const last = changes.at(-1);
-    if (last && (last.via === via || String(last.via) === String(via))) last.state = state;
-    else changes.push({ state, via });
+    if (last && isSameTrail(last.trail, trail)) last.state = state;
+    else changes.push({ state, trail });
     link.schedule();
   }
 
@@ -136,7 +138,7 @@ export function createPublisher({ link, getState }: StoreContext, exposure: Expo
     if (changes.length === 0) return;
     const toPublish = changes;
     changes = [];
-    for (const { state, via } of toPublish) feeds.forEach((feed) => feed.update(state, via));
+    for (const { state, trail } of toPublish) feeds.forEach((feed) => feed.update(state, trail));
     feeds.forEach((feed) => feed.catchUp());
   }
 
@@ -153,12 +155,14 @@ export function createPublisher({ link, getState }: StoreContext, exposure: Expo
       beforeFlush: publish,
     },
     noteState,
-    forward(action, syncId) {
-      const audience = audiences.size > 0 && audiences.get(action.type);
-      if (!audience || stampOf(action)?.via === 'subscription') return;
+    forward(action, syncId, batch) {
+      let audience = audiences.size > 0 ? audiences.get(action.type) : undefined;
+      if (batch) audience = audience?.filter((id) => !audiences.get(batch.type)?.includes(id));
+      if (!audience?.length) return;
       const text = encodeAction(link, action);
       if (text === undefined) return;
-      link.post(audience, 'subscription', embed({ kind: 'action', syncId }, 'action', text));
+      const message = { kind: 'action', syncId, inBatch: batch && true };
+      link.post(audience, 'subscription', embed(message, 'action', text), true);
     },
     reset() {
       dropSubscribers(() => true);

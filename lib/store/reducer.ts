@@ -1,10 +1,13 @@
+import type { Trail } from '../link/protocol.js';
 import type { PlainObject } from '../values/kinds.js';
 import {
   DISCONNECTED,
+  STATE_KEPT,
   SUBSCRIPTION_CHANGED,
   SYNC_CHANGED,
   WINDOWS_CHANGED,
 } from './action-types.js';
+import { noteSeen } from './batches.js';
 import type { MergeWrite } from './merge.js';
 
 /** `waiting` for the first answer, `live`, or `stale`: the other side is gone or cannot send. */
@@ -38,11 +41,10 @@ export type SliceAction =
     }
   | {
       type: typeof SUBSCRIPTION_CHANGED;
-      /** `via` lists the peers whose merges caused the `writes`, and the one that sent them. */
-      payload: SubscriptionState & { writes?: MergeWrite[]; via?: readonly number[] };
+      payload: SubscriptionState & { writes?: MergeWrite[]; trail?: Trail };
     }
   | { type: typeof SYNC_CHANGED; payload: { status: SubscriptionStatus; slices?: PlainObject } }
-  | { type: typeof DISCONNECTED };
+  | { type: typeof DISCONNECTED | typeof STATE_KEPT };
 
 export const DEFAULT_REDUCER_NAME = 'ElectronReduxComm';
 
@@ -70,6 +72,7 @@ export function ElectronReduxCommReducer(
 ): ElectronReduxCommState {
   const slice = isSlice(state) ? state : createSlice({});
   const action = anyAction as SliceAction;
+  noteSeen(action);
   switch (action.type) {
     case WINDOWS_CHANGED:
       return { ...slice, ...action.payload };
@@ -86,6 +89,9 @@ export function ElectronReduxCommReducer(
       return slice.sync === action.payload.status
         ? slice
         : { ...slice, sync: action.payload.status };
+    // A wrapper may look no further if the reducer has changed nothing.
+    case STATE_KEPT:
+      return { ...slice };
     case DISCONNECTED:
       return {
         ...slice,

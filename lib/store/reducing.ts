@@ -2,15 +2,19 @@
  * What happens around the app's reducer. It is the one place that every action passes, in order,
  * wherever the enhancer stands among the middleware; so it is here that actions are sent on.
  */
-import { notify } from '../errors.js';
 import type { WireAction } from '../link/protocol.js';
-import { soon } from '../link/timers.js';
+import { ABSENT } from '../values/kinds.js';
 import { read, withEntry, type AnyMap } from '../values/maps.js';
-import { GLOBAL_ACTION, isLibraryType, SUBSCRIPTION_CHANGED } from './action-types.js';
+import { COMM_ERROR, GLOBAL_ACTION, isLibraryType, SUBSCRIPTION_CHANGED } from './action-types.js';
 import type { Request } from './actions.js';
+import { membersOf, watchFor } from './batches.js';
+import { reportUnsent } from './context.js';
+import { reserved } from './dispatcher.js';
+import { valueAt } from './merge.js';
 import type { Parts } from './parts.js';
 import type { SliceAction, SubscriptionState } from './reducer.js';
 import type { RootReducer } from './root.js';
+import { routeOf } from './stamp.js';
 import { isSubscriptionRequest } from './subscriptions.js';
 
 export interface Reducers {
@@ -20,28 +24,43 @@ export interface Reducers {
   replay: RootReducer;
 }
 
+type MergeAction = SliceAction & { type: typeof SUBSCRIPTION_CHANGED };
+
 export function createReducers(parts: Parts): Reducers {
-  const { root, sync, publisher, subscriptions, dispatcher, reducerName } = parts;
+  const { link, root, sync, publisher, subscriptions, dispatcher, afterlife, reducerName } = parts;
   /** What the subscriptions were after each request, which a replay must not carry out again. */
   const lists = new WeakMap<object, SubscriptionState[]>();
 
+  /** Runs the root reducer, and puts back the merged values that it loses by starting afresh. */
   function reduce(state: unknown, action: WireAction): unknown {
     let next = root.reduce(state, action);
-    if (root.wasReset()) {
-      for (const { merge, mirror } of subscriptions.all) {
-        if (merge && mirror) next = root.write(next, merge.merger.plan(next, mirror, merge, true));
-      }
+    const upheaval = root.upheaval();
+    if (!upheaval) return next;
+    const result = next;
+    const isLost = (path: readonly unknown[]): boolean =>
+      upheaval === 'reset' || !Object.is(valueAt(state, path), valueAt(result, path));
+    for (const { merge, mirror } of subscriptions.all) {
+      if (merge && mirror)
+        next = root.write(next, merge.merger.plan(next, mirror, merge, { isLost }));
     }
+    return next;
+  }
+
+  function reduceMerge(state: unknown, action: MergeAction): unknown {
+    const { windowName, id, writes = [] } = action.payload;
+    const next = reduce(root.write(state, writes), action);
+    // As `combineReducers` does, below the root, with a key that has no reducer.
+    const dropped = writes.find(
+      ({ path, value }) => value !== undefined && valueAt(next, path) === ABSENT,
+    );
+    if (dropped) subscriptions.find(windowName, id)?.merge?.merger.noteUnfit(dropped.path);
     return next;
   }
 
   /** The library's actions change the state first, so that the app's reducers see the result. */
   function reduceLibraryAction(state: unknown, action: WireAction): unknown {
-    const own = action as SliceAction | Request;
-    if (own.type === GLOBAL_ACTION) return state;
-    if (own.type === SUBSCRIPTION_CHANGED) {
-      return reduce(root.write(state, own.payload.writes ?? []), action);
-    }
+    if (action.type === GLOBAL_ACTION) return state;
+    if (action.type === SUBSCRIPTION_CHANGED) return reduceMerge(state, action as MergeAction);
 
     const list = lists.get(action);
     if (!list) return reduce(state, action);
@@ -49,51 +68,80 @@ export function createReducers(parts: Parts): Reducers {
     return reduce(withEntry(state as AnyMap, reducerName, slice), action);
   }
 
-  function replay(
+  /** The next state, and the members of the action if it is a batch. */
+  function step(
     state: unknown,
     action: WireAction,
-    isOurs = isLibraryType(action.type),
-  ): unknown {
-    const next = isOurs ? reduceLibraryAction(state, action) : reduce(state, action);
-    return sync && state !== undefined ? sync.restrict(state, next, action) : next;
+    isOurs: boolean,
+    isLive: boolean,
+  ): [unknown, readonly WireAction[]] {
+    if (isOurs && isLive) subscribe(action);
+    watchFor(action);
+    let next = isOurs
+      ? reduceLibraryAction(state, action)
+      : reduce(sync ? sync.prepare(state, action) : state, action);
+    const members = membersOf(action);
+    for (const member of members) {
+      if (!isSubscriptionRequest(member) || routeOf(action)) continue;
+      if (isLive) subscribe(member);
+      next = reduceLibraryAction(next, member);
+    }
+    return [sync && state !== undefined ? sync.restrict(state, next, action) : next, members];
   }
 
-  function carryOut(request: Request): void {
-    if (request.type === GLOBAL_ACTION) {
-      const { action, target } = request.payload;
-      if (!parts.isDisconnected) return parts.globalActions.send(action, target);
-      const message = `${action.type} was not sent: this store is disconnected`;
-      soon(() =>
-        notify(parts.options.onError, {
-          code: 'PEER_GONE',
-          message,
-          actions: [action],
-          delivered: 'no',
-        }),
-      );
-    } else if (isSubscriptionRequest(request) && !parts.isDisconnected) {
-      parts.subscriber.change(request);
-      lists.set(request, subscriptions.list());
+  function subscribe(request: WireAction): void {
+    if (!isSubscriptionRequest(request) || parts.isDisconnected) return;
+    parts.subscriber.change(request as Request);
+    lists.set(request, subscriptions.list());
+  }
+
+  function send(request: WireAction): void {
+    const { action, target } = (request as Request & { type: typeof GLOBAL_ACTION }).payload;
+    if (parts.isDisconnected) afterlife.refuse(action);
+    else parts.globalActions.send(action, target);
+  }
+
+  /** What a batch from another window asks of the library was carried out there, or is refused. */
+  function sendMembers(batch: WireAction, members: readonly WireAction[], syncId?: number): void {
+    const via = routeOf(batch)?.via;
+    for (const member of members) {
+      if (!isLibraryType(member.type)) {
+        if (via !== 'subscription') publisher.forward(member, syncId, batch);
+      } else if (via === 'global') {
+        reportUnsent(link, member, reserved(member.type));
+      } else if (!via && member.type === GLOBAL_ACTION) {
+        send(member);
+      }
     }
   }
 
   function live(state: unknown, action: WireAction): unknown {
+    if (action.type === GLOBAL_ACTION) {
+      send(action);
+      parts.inspector.noteReduced(action);
+      return state;
+    }
+    if (parts.isDisconnected && action.type !== COMM_ERROR) afterlife.noteUse();
     const isOurs = isLibraryType(action.type);
-    if (isOurs) carryOut(action as Request);
-    let next = replay(state, action, isOurs);
+    dispatcher.noteReducing(action);
+    const [result, members] = step(state, action, isOurs, true);
     dispatcher.noteReduced(action);
 
-    let syncId: number | undefined;
-    if (sync && action.type !== GLOBAL_ACTION) [next, syncId] = sync.share(state, next, action);
+    const [next, syncId] = sync ? sync.share(state, result, action) : [result];
     if (next !== parts.state) {
       parts.state = next;
-      const own = action as SliceAction;
-      publisher.noteState(next, own.type === SUBSCRIPTION_CHANGED ? own.payload.via : undefined);
+      const isMerge = action.type === SUBSCRIPTION_CHANGED;
+      publisher.noteState(next, isMerge ? (action as MergeAction).payload.trail : undefined);
     }
-    if (!isOurs) publisher.forward(action, syncId);
+    if (!isOurs && routeOf(action)?.via !== 'subscription') publisher.forward(action, syncId);
+    if (members.length > 0) sendMembers(action, members, syncId);
     parts.inspector.noteReduced(action);
+    root.keep(next);
     return next;
   }
 
-  return { live, replay: (state, action) => replay(state, action) };
+  return {
+    live,
+    replay: (state, action) => step(state, action, isLibraryType(action.type), false)[0],
+  };
 }

@@ -2,7 +2,7 @@ import { CommError } from '../errors.js';
 import type { WireAction } from '../link/protocol.js';
 import { ABSENT, type PlainObject } from '../values/kinds.js';
 import { editMap, read, withEntry, type AnyMap } from '../values/maps.js';
-import { isLibraryType } from './action-types.js';
+import { isLibraryType, STATE_KEPT } from './action-types.js';
 import { applyWrite, type MergeWrite } from './merge.js';
 import { isSlice, type ElectronReduxCommState } from './reducer.js';
 import { findSliceKey } from './selectors.js';
@@ -16,8 +16,13 @@ export type RootReducer = (state: unknown, action: WireAction) => unknown;
 export interface Root {
   reduce: RootReducer;
   write(state: unknown, writes: readonly MergeWrite[]): unknown;
-  /** Whether the last `reduce` replaced the state wholesale, so that merged values may be gone. */
-  wasReset(): boolean;
+  /** Whether the last `reduce` replaced the state wholesale, or was the first of a new reducer. */
+  upheaval(): 'reset' | 'replaced' | undefined;
+  /**
+   * Has the reducer see this state last, if its last result was another. A wrapper with effects,
+   * such as redux-persist's, would otherwise be left with a state that the store never had.
+   */
+  keep(state: unknown): void;
   /** The next `reduce` checks that this reducer has the library's. */
   setReducer(reducer: RootReducer): void;
 }
@@ -28,6 +33,8 @@ export function createRoot(first: RootReducer, initialSlice: ElectronReduxCommSt
   let reducer = first;
   let isChecked = false;
   let wasReset = false;
+  let wasReplaced = false;
+  let lastResult: unknown;
   /** The slice of the last state. A preloaded one is not trusted, even if it is another store's. */
   let slice: unknown;
   /** Top-level keys that were just written over, and may turn out to have no reducer. */
@@ -37,6 +44,7 @@ export function createRoot(first: RootReducer, initialSlice: ElectronReduxCommSt
   function reduceOwn(state: unknown, action: WireAction): unknown {
     const next = reducer(state, action);
     wasReset = action.type === 'persist/REHYDRATE';
+    wasReplaced = !isChecked;
     // Nearly every action ends here. The second test is `read`'s quick case, for a plain root.
     if (isChecked && (next === state || (next as PlainObject)?.[reducerName] === slice))
       return next;
@@ -59,9 +67,12 @@ export function createRoot(first: RootReducer, initialSlice: ElectronReduxCommSt
   const withoutExtraKeys = (state: unknown): unknown =>
     [...extraKeys].reduce((rest, key) => withEntry(rest, key, ABSENT), state as AnyMap);
 
+  const ownPartOf = (whole: unknown): unknown =>
+    last && last.whole === whole ? last.own : whole && withoutExtraKeys(whole);
+
   /** Hides the extra keys from the reducer, since `combineReducers` would warn and drop them. */
   function reduceAround(whole: unknown, action: WireAction): unknown {
-    const own = last && last.whole === whole ? last.own : whole && withoutExtraKeys(whole);
+    const own = ownPartOf(whole);
     const next = reduceOwn(own, action);
     // In a state that was restored, the keys may be stored copies.
     const isRestored = wasReset;
@@ -85,14 +96,22 @@ export function createRoot(first: RootReducer, initialSlice: ElectronReduxCommSt
 
   return {
     reduce: (state, action) =>
-      (extraKeys.size + doubtfulKeys.size > 0 ? reduceAround : reduceOwn)(state, action),
+      (lastResult = (extraKeys.size + doubtfulKeys.size > 0 ? reduceAround : reduceOwn)(
+        state,
+        action,
+      )),
     write(state, writes) {
       for (const { path } of writes) {
         (read(state, path[0]) === ABSENT ? extraKeys : doubtfulKeys).add(path[0] as string);
       }
       return writes.reduce((result, write) => applyWrite(result, write), state);
     },
-    wasReset: () => wasReset,
+    upheaval: () => (wasReset ? 'reset' : wasReplaced ? 'replaced' : undefined),
+    keep(state) {
+      if (state === lastResult) return;
+      lastResult = state;
+      reducer(ownPartOf(state), { type: STATE_KEPT });
+    },
     setReducer(next) {
       reducer = next;
       isChecked = false;

@@ -8,6 +8,8 @@ export interface Stamp {
   via: 'global' | 'subscription' | 'sync';
   /** On a synced action that a subscription asks for too: all reducers get it. */
   isSubscribed?: true;
+  /** On a forwarded action whose batch comes by sync: the synced slices get it from that. */
+  isSynced?: true;
 }
 
 /** Where the stamp goes if `meta` is something, such as a string, that cannot take it. */
@@ -24,6 +26,19 @@ export function stamp(action: WireAction, comm: Stamp): void {
 
 export function stampOf(action: object): Stamp | undefined {
   return (action as Stamped)[ASIDE] ?? (action as Stamped).meta?.comm;
+}
+
+/** Actions that began here, and have a stamp only because they took over another's `meta`. */
+const copies = new WeakSet<object>();
+
+export function noteCopy(action: object): void {
+  copies.add(action);
+}
+
+/** How an action came here; `undefined` if it began here, whatever is written on it. */
+export function routeOf(action: object): Stamp | undefined {
+  const comm = stampOf(action);
+  return comm && (comm.via === 'global' || !copies.has(action)) ? comm : undefined;
 }
 
 /** The name of the window that an action came from; `undefined` if it was dispatched here. */

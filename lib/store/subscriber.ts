@@ -1,14 +1,16 @@
-import { CommError, toPayload } from '../errors.js';
+import { CommError } from '../errors.js';
 import { handleEach } from '../link/inbox.js';
-import type { Sender, SubscriptionMessage, ViewRequest } from '../link/protocol.js';
-import type { Plug } from '../link/types.js';
+import type { Sender, SubscriptionMessage } from '../link/protocol.js';
+import type { Arrival, Plug } from '../link/types.js';
 import { isAction, type Request } from './actions.js';
 import type { StoreContext } from './context.js';
 import { createMirrors } from './mirrors.js';
-import { nextSerial } from './serial.js';
-import type { Subscription, Subscriptions } from './subscriptions.js';
+import { nextSerial } from '../values/serial.js';
+import type { Stamp } from './stamp.js';
+import type { Bond, Subscription, Subscriptions } from './subscriptions.js';
+import { createWishes } from './wishes.js';
 
-/** Keeps publishers told of what this store wants, and takes in what they send. */
+/** Ties this store's subscriptions to their publishers, and takes in what those send. */
 export interface Subscriber {
   plug: Plug;
   change(request: Request): void;
@@ -21,22 +23,22 @@ export interface Subscriber {
 export function createSubscriber(
   context: StoreContext,
   subscriptions: Subscriptions,
-  leaveToSync: (syncId: number) => boolean,
+  leaveToSync: (syncId: number, from: Arrival) => boolean,
 ): Subscriber {
   const { link, dispatcher } = context;
-  const { all } = subscriptions;
+  const { all, bondedTo } = subscriptions;
   const mirrors = createMirrors(context);
-  /** The peers to tell at the next flush, and whether messages from each may have been lost. */
-  const toTell = new Map<number, boolean>();
+  const wishes = createWishes(context, subscriptions, mirrors);
+  const { tell, unanswered } = wishes;
   let ownStore: number | undefined;
 
-  const bondedTo = (peer: number): Subscription[] =>
-    [...all].filter(({ bond }) => bond?.peer === peer);
-
-  function tell(peer: number | undefined, afterGap = false): void {
-    if (peer === undefined) return;
-    toTell.set(peer, afterGap || toTell.get(peer) === true);
-    link.schedule();
+  /** A new bond has a new serial, and so starts with a snapshot. */
+  function setBond(subscription: Subscription, bond: Omit<Bond, 'serial'> | undefined): void {
+    tell(subscription.bond?.peer);
+    subscription.bond = bond && { ...bond, serial: nextSerial() };
+    tell(bond?.peer);
+    if (bond && !subscription.types) unanswered.add(subscription);
+    else unanswered.delete(subscription);
   }
 
   /** Returns true if the subscription has lost the publisher that it had. */
@@ -45,9 +47,7 @@ export function createSubscriber(
     const key = peer?.store && [link.self?.id, ownStore, peer.id, peer.store.serial].join();
     const { bond } = subscription;
     if (key === bond?.key) return false;
-    subscription.bond = key ? { peer: peer.id, key, serial: nextSerial() } : undefined;
-    tell(bond?.peer);
-    tell(subscription.bond?.peer);
+    setBond(subscription, key ? { peer: peer.id, key } : undefined);
     return !!bond;
   }
 
@@ -61,36 +61,15 @@ export function createSubscriber(
       mirrors.setStatus(subscription, 'stale');
   }
 
-  function sendWishes(): void {
-    for (const [peer, afterGap] of toTell) {
-      toTell.delete(peer);
-      const publisher = link.peers.find(({ id }) => id === peer);
-      if (!publisher?.store) continue;
-      let types: string[] = [];
-      const views: ViewRequest[] = [];
-      for (const subscription of bondedTo(peer)) {
-        const { serial, version = -1 } = subscription.bond!;
-        if (subscription.types) types = [...types, ...subscription.types];
-        else
-          views.push({ serial, filter: subscription.filter, ...(afterGap && { have: version }) });
-      }
-      try {
-        link.send([peer], 'subscription', { kind: 'subscribe', types, views });
-      } catch (thrown) {
-        const target = publisher.name;
-        link.report({ ...toPayload(thrown, 'INVALID_MESSAGE', 'cannot subscribe: '), target });
-      }
-    }
-  }
-
   function breakOff(subscription: Subscription): void {
     if (!subscription.bond || subscription.types || !all.has(subscription)) return;
     Object.assign(subscription.bond, { version: undefined, isBroken: true });
+    unanswered.delete(subscription);
     mirrors.setStatus(subscription, 'stale');
   }
 
   /** Handles one message for each subscription that it may be meant for. */
-  function receive(message: SubscriptionMessage, from: Sender): void {
+  function receive(message: SubscriptionMessage, from: Arrival): void {
     if (message.kind === 'action') return receiveAction(message, from);
     for (const subscription of bondedTo(from.id)) {
       // An earlier dispatch of this loop may have ended it.
@@ -101,16 +80,20 @@ export function createSubscriber(
   }
 
   function receiveAction(
-    { action, syncId }: SubscriptionMessage & { kind: 'action' },
-    from: Sender,
+    { action, syncId, inBatch }: SubscriptionMessage & { kind: 'action' },
+    from: Arrival,
   ): void {
     // A store that syncs gets a synced action from main, in main's order.
-    if (syncId !== undefined && leaveToSync(syncId)) return;
+    const isSynced = syncId !== undefined && !!context.options.sync;
+    if (isSynced && !inBatch && leaveToSync(syncId, from)) return;
     if (!isAction(action)) throw new Error('that is not an action');
-    for (const { bond, types } of all) {
-      if (bond?.peer !== from.id || !types?.has(action.type)) continue;
+    for (const { bond, windowName, types } of all) {
+      // The publisher may have left while its action waited.
+      if ((bond?.peer !== from.id && windowName !== from.name) || !types?.has(action.type))
+        continue;
+      const stamp: Stamp = { source: from.name, via: 'subscription' };
       try {
-        dispatcher.receive(action, { source: from.name, via: 'subscription' });
+        dispatcher.receive(action, isSynced && inBatch ? { ...stamp, isSynced } : stamp);
       } catch (thrown) {
         // Either `accept` turned it down, or the dispatcher has reported why it failed.
         if (!(thrown instanceof CommError)) throw thrown;
@@ -137,12 +120,12 @@ export function createSubscriber(
     from: Sender,
   ): void {
     const bond = subscription.bond!;
+    if ('serial' in message && message.serial === bond.serial) unanswered.delete(subscription);
     try {
       if (message.kind === 'snapshot' && message.serial === bond.serial) {
         mirrors.takeSnapshot(subscription, message, from);
       } else if (message.kind === 'patch' && bond.isBroken) {
-        subscription.bond = { peer: bond.peer, key: bond.key, serial: nextSerial() };
-        tell(bond.peer);
+        setBond(subscription, { peer: bond.peer, key: bond.key });
       } else if (
         message.kind === 'patch' &&
         bond.version !== undefined &&
@@ -183,12 +166,19 @@ export function createSubscriber(
         // Even peers with no subscription: what one missed may be the end of the last. And what
         // this window missed may be the news of any other's gap.
         for (const { id } of link.peers) if (id === peer || peer === link.self?.id) tell(id, true);
+        if (peer !== link.self?.id) return;
+        for (const each of all) if (each.bond && !each.types) unanswered.add(each);
       },
-      beforeFlush: sendWishes,
+      order: { lacks: wishes.isWaitingFor },
+      beforeFlush: wishes.send,
     },
     change(request) {
-      tell(subscriptions.change(request)?.bond?.peer);
-      for (const subscription of all) if (!subscription.bond) bind(subscription);
+      const { ended, made } = subscriptions.change(request);
+      if (ended) setBond(ended, undefined);
+      link.resume();
+      if (!made) return;
+      made.since = nextSerial();
+      bind(made);
     },
     rebind(store) {
       ownStore = store;

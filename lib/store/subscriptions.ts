@@ -10,6 +10,7 @@ import {
 } from './action-types.js';
 import type { Request } from './actions.js';
 import type { StoreContext } from './context.js';
+import { createCycleGuard, MOST_ROUNDS, type CycleGuard } from './cycles.js';
 import { reserved } from './dispatcher.js';
 import { createMerger, type Layout, type Merger } from './merge.js';
 import type { SubscriptionState, SubscriptionStatus } from './reducer.js';
@@ -23,7 +24,11 @@ export interface Subscription {
   filter?: unknown;
   mirror?: PlainObject;
   /** Present if it merges. */
-  merge?: Layout & { merger: Merger };
+  merge?: Layout & { merger: Merger; guard: CycleGuard };
+  /** A serial from when it was asked for, unless it is as old as its store. */
+  since?: number;
+  /** Set while it is past the limit on their number. */
+  isSurplus?: boolean;
   /** Present once a publisher has been found. */
   bond?: Bond;
 }
@@ -42,8 +47,9 @@ export interface Bond {
 /** What this store has subscribed to. */
 export interface Subscriptions {
   all: Set<Subscription>;
-  /** Carries out a request, and returns the subscription that it ended or replaced, if any. */
-  change(request: Request): Subscription | undefined;
+  find(windowName: string, id: string | null): Subscription | undefined;
+  bondedTo(peer: number): Subscription[];
+  change(request: Request): { ended?: Subscription; made?: Subscription };
   /** The subscriptions as the library's slice lists them. */
   list(): SubscriptionState[];
 }
@@ -83,11 +89,16 @@ export function createSubscriptions({ link, reducerName }: StoreContext): Subscr
       if (overlap)
         conflict(formatPath(overlap[1].target), `goes where that of "${other.windowName}" does`);
     }
+    const routes = rules.filter(({ target }) => target[0] !== reducerName);
+    const endless = `depends on itself through a cycle of merges, which was stopped after ${MOST_ROUNDS} rounds`;
     return {
+      guard: createCycleGuard(routes, ({ target }) => conflict(formatPath(target), endless)),
       merger:
         old?.merge?.merger ??
-        createMerger((path) => conflict(path, 'does not fit in what is there')),
-      targets: targets.filter(([name]) => name !== reducerName),
+        createMerger((path) =>
+          conflict(path, 'does not fit in what is there, or its reducer drops it'),
+        ),
+      targets: routes.map(({ target }) => target),
       names: reducers.map(([, name]) => name),
     };
   }
@@ -117,13 +128,15 @@ export function createSubscriptions({ link, reducerName }: StoreContext): Subscr
 
   return {
     all,
+    find,
+    bondedTo: (peer) => [...all].filter(({ bond }) => bond?.peer === peer),
     change(request) {
       const payload = request.payload as { windowName: string; id?: string };
       const old = find(payload.windowName, payload.id ?? null);
       const next = successor(request, old);
       if (old) all.delete(old);
       if (next) all.add(next);
-      return old;
+      return { ended: old, made: next };
     },
     list: () =>
       [...all].map(({ windowName, id, status, mirror }) => ({ windowName, id, status, mirror })),

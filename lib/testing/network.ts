@@ -190,7 +190,7 @@ export function createTestNetwork(options: TestNetworkOptions = {}): TestNetwork
       for (const { page } of places) for (const pipe of page.pipes) pipe.cut();
       for (const link of links.splice(0)) {
         link.onError = () => {};
-        link.evictStore?.();
+        link.evictStore?.(false);
       }
       router.stop();
     },

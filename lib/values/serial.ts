@@ -1,4 +1,4 @@
-import { processWide } from '../values/process-wide.js';
+import { processWide } from './process-wide.js';
 
 const counter = processWide('serials', () => ({ last: 0 }));
 

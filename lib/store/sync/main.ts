@@ -5,16 +5,8 @@ import { soon } from '../../link/timers.js';
 import { createAuthority, type Authority } from '../../replica/authority.js';
 import { expect, TEXTS } from '../../values/expect.js';
 import { encodeAction, type StoreContext } from '../context.js';
-import { stampOf, type Stamp } from '../stamp.js';
-import {
-  encodeIfSynced,
-  findChanged,
-  keepToSlices,
-  pick,
-  SYNC,
-  type Shared,
-  type Sync,
-} from './slices.js';
+import { routeOf, type Stamp } from '../stamp.js';
+import { encodeIfSynced, findChanged, pick, SYNC, type Shared, type SyncSide } from './slices.js';
 
 /**
  * Main's side of synced slices. Windows get each action, for their middleware and so that it shows
@@ -23,7 +15,7 @@ import {
 export function createMainSync(
   context: StoreContext,
   stampFor: (action: unknown, source: string) => Stamp,
-): Sync {
+): SyncSide {
   const { link, dispatcher } = context;
   const { slices } = context.options.sync!;
   let authority: Authority | undefined;
@@ -54,7 +46,7 @@ export function createMainSync(
     const before = state;
     state = after;
     if (!authority) return [after];
-    const stamp = stampOf(action);
+    const stamp = routeOf(action);
     const isRelayed = stamp?.via === 'sync';
     const text = isRelayed ? undefined : encodeIfSynced(context, action, after);
 
@@ -76,7 +68,6 @@ export function createMainSync(
   }
 
   return {
-    restrict: (before, after, action) => keepToSlices(before, after, action, slices),
     share,
     takesOver: () => true,
     serve() {
@@ -94,6 +85,7 @@ export function createMainSync(
         },
       });
       authority = served;
+      served.open();
       return () => {
         served.close();
         authority = undefined;

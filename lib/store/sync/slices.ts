@@ -1,10 +1,12 @@
 /** What main's and a window's side of synced slices have in common. */
 import { CommError, messageOf } from '../../errors.js';
 import type { WireAction } from '../../link/protocol.js';
-import { ABSENT, type PlainObject } from '../../values/kinds.js';
+import type { Arrival } from '../../link/types.js';
+import { changedEntries } from '../../values/changes.js';
+import { ABSENT, isSameKind, type PlainObject } from '../../values/kinds.js';
 import { read, withEntry, type AnyMap } from '../../values/maps.js';
 import { encodeAction, type StoreContext } from '../context.js';
-import { stampOf } from '../stamp.js';
+import { routeOf, stampOf } from '../stamp.js';
 
 /** The name of the replicated state. A shared store's starts with `shared:`. */
 export const SYNC = 'sync';
@@ -15,13 +17,19 @@ export const SYNC = 'sync';
  */
 export type Shared = [state: unknown, syncId?: number];
 
-export interface Sync {
-  /** Decides what an action's result becomes. It has no effects, so DevTools can replay it. */
+export interface Sync extends SyncSide {
+  /** The state to give the reducer. This and `restrict` send nothing, so DevTools can replay them. */
+  prepare(state: unknown, action: WireAction): unknown;
+  /** Decides what an action's result becomes. */
   restrict(before: unknown, after: unknown, action: WireAction): unknown;
+}
+
+/** What differs between main and a window. */
+export interface SyncSide {
   /** Sends the action, or what it changed. */
   share(before: unknown, after: unknown, action: WireAction): Shared;
   /** A subscription has brought a synced action. Says whether to leave dispatching it to sync. */
-  takesOver(syncId: number): boolean;
+  takesOver(syncId: number, from: Arrival): boolean;
   /** Called once the store exists; and when its saga starts, which returns what stops. */
   open?(): void;
   serve?(): () => void;
@@ -54,14 +62,20 @@ export function findChanged(
 }
 
 /** An action that arrives by sync changes only the listed slices. */
-export function keepToSlices(
-  before: unknown,
-  after: unknown,
-  action: WireAction,
-  slices: readonly string[],
-): unknown {
-  const stamp = stampOf(action);
-  return stamp?.via === 'sync' && !stamp.isSubscribed ? withSlices(before, after, slices) : after;
+export function isForSlicesOnly(action: WireAction): boolean {
+  const stamp = routeOf(action);
+  return stamp?.via === 'sync' && !stamp.isSubscribed;
+}
+
+/** `before`, with the listed slices of `after`. That is `after` itself if no more has changed. */
+export function keepToSlices(before: unknown, after: unknown, slices: readonly string[]): unknown {
+  if (before === after) return after;
+  const isWithin =
+    isSameKind(before, after) &&
+    changedEntries(before as AnyMap, after as AnyMap).changes.every(
+      ([key, , now]) => now !== ABSENT && slices.includes(key as string),
+    );
+  return isWithin ? after : withSlices(before, after, slices);
 }
 
 export function expectSlices(state: unknown, slices: readonly string[]): void {

@@ -1,21 +1,33 @@
+import { SYNC_CHANGED } from '../action-types.js';
 import type { StoreContext } from '../context.js';
-import type { RootReducer } from '../root.js';
-import type { Stamp } from '../stamp.js';
+import type { SliceAction } from '../reducer.js';
+import type { Root } from '../root.js';
+import { routeOf, type Stamp } from '../stamp.js';
 import type { Subscriber } from '../subscriber.js';
 import { createMainSync } from './main.js';
-import type { Sync } from './slices.js';
+import { findPersisted } from './persisted.js';
+import { isForSlicesOnly, keepToSlices, withSlices, type Sync } from './slices.js';
 import { createWindowSync } from './window.js';
 
-export function createSync(
-  context: StoreContext,
-  subscriber: Subscriber,
-  reduce: RootReducer,
-): Sync {
+export function createSync(context: StoreContext, subscriber: Subscriber, root: Root): Sync {
+  const { slices } = context.options.sync!;
+  const persisted = findPersisted(slices);
   const stampFor = (action: unknown, source: string): Stamp =>
     subscriber.wantsSynced((action as { type: string } | null)?.type ?? '')
       ? { source, via: 'sync', isSubscribed: true }
       : { source, via: 'sync' };
-  return context.link.isMain
-    ? createMainSync(context, stampFor)
-    : createWindowSync(context, stampFor, reduce);
+
+  return {
+    ...(context.link.isMain
+      ? createMainSync(context, stampFor)
+      : createWindowSync(context, stampFor, root, persisted)),
+    prepare: (state, action) => (isForSlicesOnly(action) ? persisted.mute(state) : state),
+    restrict(before, after, action) {
+      persisted.note(before, after, action);
+      const own = action as SliceAction;
+      if (own.type === SYNC_CHANGED) return withSlices(after, own.payload.slices ?? before, slices);
+      if (routeOf(action)?.isSynced) return withSlices(after, before, slices);
+      return isForSlicesOnly(action) ? keepToSlices(before, after, slices) : after;
+    },
+  };
 }

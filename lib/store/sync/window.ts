@@ -2,37 +2,42 @@ import type { CommErrorPayload } from '../../errors.js';
 import type { WireAction } from '../../link/protocol.js';
 import { createReplica, type Replica } from '../../replica/replica.js';
 import type { PlainObject } from '../../values/kinds.js';
+import { nextSerial } from '../../values/serial.js';
 import { SUBSCRIPTION_CHANGED, SYNC_CHANGED } from '../action-types.js';
 import type { StoreContext } from '../context.js';
 import type { SliceAction, SubscriptionStatus } from '../reducer.js';
-import type { RootReducer } from '../root.js';
-import { stampOf, type Stamp } from '../stamp.js';
+import type { Root } from '../root.js';
+import { routeOf, type Stamp } from '../stamp.js';
+import type { Persisted } from './persisted.js';
 import {
   encodeIfSynced,
   findChanged,
   isFrameworkType,
-  keepToSlices,
   pick,
   SYNC,
   withSlices,
   type Shared,
-  type Sync,
+  type SyncSide,
 } from './slices.js';
 
 /** A window's side of synced slices. Unconfirmed actions are replayed in the reducer only. */
 export function createWindowSync(
   context: StoreContext,
   stampFor: (action: unknown, source: string) => Stamp,
-  reduce: RootReducer,
-): Sync {
+  root: Root,
+  persisted: Persisted,
+): SyncSide {
   const { link, dispatcher, getState } = context;
   const slices = [...new Set(context.options.sync!.slices)].sort();
   let replica: Replica<PlainObject, WireAction> | undefined;
   let status: SubscriptionStatus = 'waiting';
   /** Synced actions that a subscription brought while sync was down, and that it may yet bring. */
   const early = new Set<number>();
+  /** A serial from when it was last live. Sync takes over what had arrived by then. */
+  let liveUntil = 0;
   /** Only while main's action is dispatched may it change the slices: a patch follows at once. */
-  let isReceiving = false;
+  let receiving: { wasReduced: boolean } | undefined;
+  let isServing = false;
 
   function announce(next: SubscriptionStatus, state?: PlainObject): void {
     if (next === status && (!state || findChanged(getState(), state, slices) === undefined)) return;
@@ -49,19 +54,25 @@ export function createWindowSync(
       part: slices,
       missing: `sync needs a store in main, with a running ElectronReduxCommSaga and sync: { slices: ${JSON.stringify(slices)} }`,
       run: dispatcher.run,
+      isAsleep: () => !isServing,
+      isRunInMain: true,
       shown: () => pick(getState(), slices),
-      show: (state) => announce('live', state),
+      show(state) {
+        announce('live', state);
+        root.keep(getState());
+      },
       replay: (state, action) =>
-        pick(reduce(withSlices(getState(), state, slices), action), slices),
+        pick(root.reduce(persisted.mute(withSlices(getState(), state, slices)), action), slices),
       event(action, source, id) {
-        if (early.delete(id)) return;
-        isReceiving = true;
+        if (early.delete(id)) return false;
+        const outcome = (receiving = { wasReduced: false });
         try {
           dispatcher.receive(action, stampFor(action, source), true);
         } catch {
           // The dispatcher has reported it, and main's patch brings the change all the same.
         }
-        isReceiving = false;
+        receiving = undefined;
+        return outcome.wasReduced;
       },
       refused(action, error) {
         const message = `${action?.type ?? 'A synced action'} was undone: ${error.message}`;
@@ -70,6 +81,7 @@ export function createWindowSync(
       interrupted() {
         if (status !== 'live') return;
         early.clear();
+        liveUntil = nextSerial();
         announce('stale');
       },
     });
@@ -77,8 +89,11 @@ export function createWindowSync(
 
   function share(before: unknown, after: unknown, action: WireAction): Shared {
     if (!replica || action.type === SYNC_CHANGED) return [after];
-    const via = stampOf(action)?.via;
-    if (via === 'sync' && isReceiving) return [after, 0];
+    const via = routeOf(action)?.via;
+    if (via === 'sync' && receiving) {
+      receiving.wasReduced = true;
+      return [after, 0];
+    }
     const text = encodeIfSynced(context, action, after);
     if (text) return [after, replica.write(action, text)];
 
@@ -94,17 +109,17 @@ export function createWindowSync(
   }
 
   return {
-    restrict(before, after, action) {
-      const own = action as SliceAction;
-      if (own.type !== SYNC_CHANGED) return keepToSlices(before, after, action, slices);
-      return withSlices(after, own.payload.slices ?? before, slices);
-    },
     share,
-    takesOver(id) {
-      if (status !== 'live' && id) early.add(id);
-      return status === 'live';
+    takesOver(id, { since = Infinity }) {
+      const wasLive = status === 'live' || since < liveUntil;
+      if (!wasLive && id) early.add(id);
+      return wasLive;
     },
     open,
+    serve() {
+      isServing = true;
+      return () => (isServing = false);
+    },
     close() {
       replica?.close();
       replica = undefined;

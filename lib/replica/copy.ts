@@ -1,0 +1,119 @@
+import type { ReplicaMessage } from '../link/protocol.js';
+import { apply, reconcile } from '../patch/apply.js';
+import type { Pending } from './pending.js';
+
+export interface CopySpec<State, Write> {
+  /** The state that the app sees now. */
+  shown(): State;
+  show(state: State, notes: string[]): void;
+  /** Makes an unconfirmed write again, on a newer state. */
+  replay(state: State, write: Write): State;
+  /** Set if main runs each write for itself, and so may come to another result. */
+  isRunInMain?: boolean;
+}
+
+/**
+ * Main's state as a replica has it, and the choice of when to replay unconfirmed writes on it. That
+ * costs a step for each, and the app can notice it; so it is put off while what is shown has every
+ * change, if perhaps in another order. Mostly the writes are confirmed first, and none is replayed.
+ */
+export interface Copy<State> {
+  confirmed(): State;
+  /** `undefined` unless main is sending its changes. */
+  revision(): number | undefined;
+  start(state: State, revision: number): void;
+  /** Main has sent an event. It `wasApplied` if what is shown has its change. */
+  noteEvent(wasApplied: boolean): void;
+  /** Whether there are events whose update is still to come. */
+  isMidway(): boolean;
+  /** `own` is the last write that it confirms. Throws if its patch does not fit. */
+  update(message: ReplicaMessage & { kind: 'update' }, own: number, note: string | undefined): void;
+  /** Shows main's state with the unconfirmed writes on top, if that is due. */
+  rebase(): void;
+  /** The same, unless what is shown is known to be exactly that. */
+  catchUp(): void;
+  isExact(): boolean;
+  /** Shows the result of a replay that the caller has made itself. */
+  show(state: State): void;
+  stop(): void;
+}
+
+export function createCopy<State, Write>(
+  spec: CopySpec<State, Write>,
+  pending: Pending<Write>,
+): Copy<State> {
+  let confirmed: State;
+  let revision: number | undefined;
+  /** How what is shown compares with the result of a replay. */
+  let shown: 'exact' | 'near' | 'behind' = 'exact';
+  /** Others' changes lie on top of the writes up to this one. A replay waits no longer than those. */
+  let crossed = Infinity;
+  let events = { sent: 0, applied: 0 };
+  let notes: string[] = [];
+
+  function rebase(): void {
+    if (shown !== 'behind' || revision === undefined) return;
+    let target = confirmed;
+    for (const { write } of pending.entries) {
+      try {
+        target = spec.replay(target, write);
+      } catch {
+        // It does not fit the newer state. Main has the last word, and will say so if it agrees.
+      }
+    }
+    show(target);
+  }
+
+  function show(target: State): void {
+    shown = 'exact';
+    crossed = Infinity;
+    const state = reconcile(spec.shown(), target) as State;
+    // Sharing one structure keeps the next comparison as cheap as the next change.
+    if (pending.entries.length === 0) confirmed = state;
+    const toShow = notes;
+    notes = [];
+    spec.show(state, toShow);
+  }
+
+  function catchUp(): void {
+    if (shown === 'near') shown = 'behind';
+    rebase();
+  }
+
+  return {
+    confirmed: () => confirmed,
+    revision: () => revision,
+    start(state, at) {
+      [confirmed, revision, shown] = [state, at, 'behind'];
+      events = { sent: 0, applied: 0 };
+    },
+    noteEvent(wasApplied) {
+      events.sent++;
+      if (wasApplied) events.applied++;
+    },
+    isMidway: () => events.sent > 0,
+    update({ patch, revision: next }, own, note) {
+      if (patch) confirmed = apply(confirmed, patch) as State;
+      const known = pending.confirm(own) + events.applied;
+      const isForeseen = next - revision! === known || (known === 0 && !patch);
+      if (note !== undefined) notes.push(note);
+      if (events.applied > 0) crossed = Math.min(crossed, pending.last());
+      events = { sent: 0, applied: 0 };
+      revision = next;
+
+      const isDue = pending.confirmed() >= Math.min(crossed, pending.last());
+      if (isDue || !isForeseen || notes.length > 0) shown = 'behind';
+      else if (shown === 'exact' && spec.isRunInMain) shown = 'near';
+      // With writes to replay, it is left to the end of the run of messages.
+      if (pending.entries.length === 0) rebase();
+    },
+    rebase,
+    isExact: () => shown === 'exact',
+    catchUp,
+    show,
+    stop() {
+      revision = undefined;
+      events = { sent: 0, applied: 0 };
+    },
+  };
+}

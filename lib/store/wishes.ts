@@ -1,0 +1,88 @@
+import { toPayload } from '../errors.js';
+import type { Peer, ViewRequest } from '../link/protocol.js';
+import { soon } from '../link/timers.js';
+import type { Arrival } from '../link/types.js';
+import type { StoreContext } from './context.js';
+import type { Mirrors } from './mirrors.js';
+import { MAX_VIEWS } from './publisher.js';
+import type { Subscription, Subscriptions } from './subscriptions.js';
+
+/** Keeps publishers told of what this store wants, and knows which have yet to answer. */
+export interface Wishes {
+  /** Has a peer sent the whole list at the next flush; `afterGap`, if messages may have been lost. */
+  tell(peer: number | undefined, afterGap?: boolean): void;
+  send(): void;
+  /** The state subscriptions for which their publishers' messages wait. */
+  unanswered: Set<Subscription>;
+  /** One that was made after a message had arrived does not count, or it could wait for ever. */
+  isWaitingFor(publisher: Arrival): boolean;
+}
+
+export function createWishes(
+  { link, dispatcher }: StoreContext,
+  { all, bondedTo }: Subscriptions,
+  mirrors: Mirrors,
+): Wishes {
+  const toTell = new Map<number, boolean>();
+  const unanswered = new Set<Subscription>();
+
+  function giveUpOn(subscription: Subscription): void {
+    unanswered.delete(subscription);
+    link.resume();
+  }
+
+  /** They stay on the list, and are asked for as soon as there is room. */
+  function noteSurplus(surplus: Subscription[], target: string): void {
+    surplus.forEach(giveUpOn);
+    const fresh = surplus.filter(({ isSurplus }) => !isSurplus);
+    if (fresh.length === 0) return;
+    for (const subscription of fresh) subscription.isSurplus = true;
+    const message = `more than ${MAX_VIEWS} subscriptions to "${target}"; the last ${surplus.length} are stale until others end`;
+    link.report({ code: 'LIMIT_EXCEEDED', message, target });
+    const markStale = (subscription: Subscription): unknown =>
+      subscription.isSurplus && all.has(subscription) && mirrors.setStatus(subscription, 'stale');
+    // A flush can happen inside a reducer.
+    soon(() => dispatcher.run(() => fresh.forEach(markStale)));
+  }
+
+  function sendTo({ id, name: target }: Peer, afterGap: boolean): void {
+    const bonded = bondedTo(id);
+    const types = bonded.flatMap((subscription) => [...(subscription.types ?? [])]);
+    const asked = bonded.filter((subscription) => !subscription.types);
+    noteSurplus(asked.splice(MAX_VIEWS), target);
+    const views = asked.map((subscription): ViewRequest => {
+      if (subscription.isSurplus) unanswered.add(subscription);
+      subscription.isSurplus = false;
+      const { serial, version = -1 } = subscription.bond!;
+      return { serial, filter: subscription.filter, ...(afterGap && { have: version }) };
+    });
+    try {
+      link.send([id], 'subscription', { kind: 'subscribe', types, views });
+    } catch (thrown) {
+      asked.forEach(giveUpOn);
+      link.report({ ...toPayload(thrown, 'INVALID_MESSAGE', 'cannot subscribe: '), target });
+    }
+  }
+
+  return {
+    tell(peer, afterGap = false) {
+      if (peer === undefined) return;
+      toTell.set(peer, afterGap || toTell.get(peer) === true);
+      link.schedule();
+    },
+    send() {
+      for (const [peer, afterGap] of toTell) {
+        toTell.delete(peer);
+        const publisher = link.peers.find(({ id }) => id === peer);
+        if (publisher?.store) sendTo(publisher, afterGap);
+      }
+    },
+    unanswered,
+    isWaitingFor({ id, since: arrival = Infinity }) {
+      for (const { bond, since = 0 } of unanswered) {
+        if (bond?.peer === id && since < arrival) return true;
+      }
+      return false;
+    },
+  };
+}

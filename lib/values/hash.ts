@@ -1,0 +1,12 @@
+/** 32-bit hashes, for telling values apart without sending them. They keep out no attacker. */
+
+export function mix(hash: number, next: number): number {
+  const mixed = Math.imul(hash ^ next, 0x9e3779b1);
+  return mixed ^ (mixed >>> 15);
+}
+
+export function hashText(text: string): number {
+  let hash = mix(1, text.length);
+  for (let at = 0; at < text.length; at++) hash = mix(hash, text.charCodeAt(at));
+  return hash;
+}
