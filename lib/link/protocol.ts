@@ -116,7 +116,7 @@ export type ReplicaMessage = { name: string } &
     | { kind: 'waive'; seq: number }
     /** Asks how far another's writes are, for a message with this mark. */
     | { kind: 'ask'; peer: number; writer: number; seq: number }
-    | { kind: 'close' }
+    | { kind: 'close'; confirmed: number }
     /** Nobody need wait for writes up to `seq`. Unless it `isLast`, updates tell of later ones. */
     | { kind: 'settled'; peer: number; writer: number; seq: number; isLast: boolean }
     /** Main now has this state, so a replica that it has not remembered should open it. */

@@ -40,6 +40,7 @@ export const idsOf = (writers: Writer[]): number[] => writers.map(({ sender }) =
 
 export function createAudience(link: Link, { name, read, opened }: AudienceSpec): Audience {
   const groups = new Map<string, Group>();
+  let lastRevision: number | undefined;
 
   const liveIn = ({ members }: Group): Writer[] =>
     [...members.keys()].filter((writer) => members.get(writer) === 'live');
@@ -80,11 +81,14 @@ export function createAudience(link: Link, { name, read, opened }: AudienceSpec)
     remove,
     live: () => [...groups.values()].flatMap(liveIn),
     send(update) {
+      const { revision, confirmed, note } = update;
+      const hasNews = revision !== lastRevision || confirmed.length > 0 || note !== undefined;
+      lastRevision = revision;
       for (const group of groups.values()) {
         const before = group.state;
         const state = (group.state = read(group.part));
         const live = liveIn(group);
-        if (live.length > 0) {
+        if (live.length > 0 && hasNews) {
           bring(group, live, () => {
             const patch = diff(before, state);
             return patch ? { ...update, patch } : update;
@@ -93,7 +97,6 @@ export function createAudience(link: Link, { name, read, opened }: AudienceSpec)
         for (const [writer, status] of group.members) {
           const snapshot = (): ReplicaMessage => {
             const { token, confirmed } = writer;
-            const { revision } = update;
             return { kind: 'snapshot', name, writer: token, state, revision, confirmed };
           };
           if (status !== 'live' && bring(group, [writer], snapshot)) opened?.(writer);

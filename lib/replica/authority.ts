@@ -5,7 +5,7 @@ import type { Sender } from '../link/protocol.js';
 import type { Link } from '../link/types.js';
 import { createAudience, idsOf, type AudienceSpec } from './audience.js';
 import { serveReplicas, type Message } from './directory.js';
-import type { Writer } from './writers.js';
+import { reportLost, type Writer } from './writers.js';
 
 /** A write as it has arrived. Its `change` is unchecked. */
 export type Incoming = Omit<Message<'write'>, 'kind' | 'name'>;
@@ -89,12 +89,12 @@ export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
       // Twice, so that the writer cannot take this for its write having been made.
       revision += 2;
       const error = brief(toPayload(thrown, 'DISPATCH_FAILED'));
-      const { id, name: source } = writer.sender;
       if (writer.hasLeft) {
-        const message = `a write to "${name}" by "${source}", which is gone, was lost: ${error.message}`;
-        link.reportLost({ code: 'WRITE_LOST', message, source });
+        reportLost(link, writer, error.message);
       } else {
-        link.send([id], 'replica', { kind: 'refused', name, writer: writer.token, seq, error });
+        writer.refusal = { seq, why: error.message };
+        const { sender, token } = writer;
+        link.send([sender.id], 'replica', { kind: 'refused', name, writer: token, seq, error });
       }
       return false;
     } finally {
@@ -114,7 +114,6 @@ export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
     }
     served.add(writer);
     hasNews = true;
-    publish();
     return true;
   }
 
@@ -170,7 +169,7 @@ export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
       const serves = (writer: Writer): boolean => served.has(writer);
       undo = [
         link.plug({ order: { mark: () => publish() } }),
-        directory.host(name, { run: runThenPublish, open, serves, receive, answer, left }),
+        directory.host(name, { run: runThenPublish, publish, open, serves, receive, answer, left }),
       ];
     },
     revision: () => revision,

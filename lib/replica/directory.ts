@@ -7,7 +7,7 @@ import { perLink } from '../link/per-link.js';
 import type { Mark, ReplicaMessage, Sender } from '../link/protocol.js';
 import { soon } from '../link/timers.js';
 import type { Link } from '../link/types.js';
-import { createWriters, type Writer } from './writers.js';
+import { createWriters, reportLost, type Writer } from './writers.js';
 
 export type Message<Kind> = Extract<ReplicaMessage, { kind: Kind }>;
 
@@ -15,7 +15,8 @@ export type Message<Kind> = Extract<ReplicaMessage, { kind: Kind }>;
 export interface Host {
   /** Wraps all that follows, and publishes afterwards. */
   run(job: () => void): void;
-  /** Sends a replica the state, or the reason why not, and says whether it now serves it. */
+  publish(): void;
+  /** Has the next `publish` send a replica the state, or tells it why not and returns false. */
   open(writer: Writer): boolean;
   serves(writer: Writer): boolean;
   receive(writer: Writer, message: Message<'write' | 'redo' | 'waive'>): void;
@@ -98,7 +99,7 @@ function createDirectory(link: Link): Directory {
     if (!writer) return;
     // A window's name can change.
     writer.sender = from;
-    if (message.kind === 'close') return leave(writer);
+    if (message.kind === 'close') return close(writer, message);
     if (message.kind === 'write') writer.sent = Math.max(writer.sent, message.seq);
     if (host?.serves(writer)) host.receive(writer, message as Message<'write'>);
   }
@@ -109,7 +110,8 @@ function createDirectory(link: Link): Directory {
     if (writer && writer.token !== token) leave(writer);
     if (!writer || writer.hasLeft) writer = writers.add(name, from, token, confirmed);
     writer.part = part;
-    if (host?.open(writer)) return;
+    // At once, so that it hears of all that its own writes cause.
+    if (host?.open(writer)) return host.publish();
     if (!host) tellUnavailable(name, [writer]);
     const unserved = writers.by(from.id).filter((each) => !isServed(each));
     if (unserved.reduce((sum, each) => sum + sizeOf(each), 0) > UNSERVED_SIZE) leave(writer);
@@ -122,10 +124,17 @@ function createDirectory(link: Link): Directory {
       writers.remove(writer, isGone(sender.id));
       if (isServed(writer)) hosts.get(name)!.left(writer);
     }
-    if (writer.sent <= writer.confirmed) return;
-    writer.sent = writer.confirmed;
-    const message = `writes to "${name}" by "${sender.name}", which is gone, were lost: main could not take them when they came`;
-    link.reportLost({ code: 'WRITE_LOST', message, source: sender.name });
+    if (writer.sent <= Math.max(writer.confirmed, writer.lost)) return;
+    // If its last words bring them again, they must not be made after all.
+    writer.lost = writer.received = writer.sent;
+    reportLost(link, writer, 'main could not take it, or those after it, when they came');
+  }
+
+  function close(writer: Writer, { confirmed }: Message<'close'>): void {
+    const { refusal } = writer;
+    if (refusal && refusal.seq > confirmed) reportLost(link, writer, refusal.why);
+    writer.refusal = undefined;
+    leave(writer);
   }
 
   function tellUnavailable(name: string, to: Writer[]): void {
@@ -172,6 +181,7 @@ function createDirectory(link: Link): Directory {
           writer.received = writer.confirmed;
           host.open(writer);
         }
+        host.publish();
         const others = link.peers.filter((peer) => peer !== link.self).map(({ id }) => id);
         const ids = others.filter((id) => !writers.find(name, id));
         if (ids.length > 0) link.send(ids, 'replica', { kind: 'available', name });

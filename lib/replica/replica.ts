@@ -101,7 +101,7 @@ export function createReplica<State, Write>(
   }
 
   function interrupt(error?: CommErrorPayload): void {
-    copy.rebase();
+    copy.catchUp();
     copy.stop();
     if (status !== 'closed') spec.interrupted(error);
   }
@@ -238,7 +238,7 @@ export function createReplica<State, Write>(
       cancelAlarm?.();
       copy.stop();
       unplug();
-      link.send(TO_MAIN, 'replica', { kind: 'close', name });
+      link.send(TO_MAIN, 'replica', { kind: 'close', name, confirmed: pending.confirmed() });
     },
   };
 }

@@ -1,4 +1,5 @@
 import type { Sender } from '../link/protocol.js';
+import type { Link } from '../link/types.js';
 
 /** One replica, as main knows it, whether or not main has that state. Its writes are numbered. */
 export interface Writer {
@@ -12,6 +13,10 @@ export interface Writer {
   confirmed: number;
   /** No message waits for its writes up to this one. */
   waived: number;
+  /** Its writes up to this one have been reported lost. */
+  lost: number;
+  /** Its last write that was refused, which it has been told unless it closed first. */
+  refusal?: { seq: number; why: string };
   hasLeft: boolean;
 }
 
@@ -51,7 +56,7 @@ export function createWriters(): Writers {
     add(name, sender, token, claimed) {
       const earlier = former.find((writer) => writer.token === token);
       const confirmed = Math.max(claimed, earlier?.confirmed ?? 0);
-      const counts = { sent: confirmed, received: confirmed, confirmed, waived: 0 };
+      const counts = { sent: confirmed, received: confirmed, confirmed, waived: 0, lost: 0 };
       const writer = { name, sender, token, part: undefined, ...counts, hasLeft: false };
       present.set(sender.id, (present.get(sender.id) ?? new Map()).set(name, writer));
       return writer;
@@ -66,4 +71,10 @@ export function createWriters(): Writers {
       if (isGone) remember(departed, writer);
     },
   };
+}
+
+/** Tells the router's `onError`, since the writer is no longer there to be told. */
+export function reportLost(link: Link, { name, sender }: Writer, why: string): void {
+  const message = `a write to "${name}" by "${sender.name}", which is gone, was lost: ${why}`;
+  link.reportLost({ code: 'WRITE_LOST', message, source: sender.name });
 }

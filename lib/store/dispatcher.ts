@@ -31,6 +31,7 @@ export interface Dispatcher {
   noteReduced(action: WireAction): void;
   /** Whether there are jobs that have yet to run. */
   isBusy(): boolean;
+  isClosed(): boolean;
   setDispatch(dispatch: Dispatch): void;
 }
 
@@ -122,6 +123,7 @@ export function createDispatcher(link: Link, { accept }: EnhancerOptions): Dispa
     noteReduced(action) {
       if (action.type === awaited?.type) awaited = undefined;
     },
+    isClosed: () => isClosed,
     isBusy: () => waiting.length > 0,
     setDispatch: (dispatch) => void (dispatchInStore = dispatch),
   };

@@ -66,7 +66,11 @@ export function createGlobalActions({ link, options, dispatcher }: StoreContext)
         // The dispatcher has reported it, and the sender is this same store.
       }
     };
-    soon(() => dispatcher.run(job));
+    soon(() => {
+      const isReplaced = dispatcher.isClosed() && link.evictStore;
+      if (isReplaced) link.post([source], 'action', text);
+      else dispatcher.run(job);
+    });
   }
 
   function receive(actions: WireAction[], from: Sender): void {

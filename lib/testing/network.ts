@@ -84,6 +84,8 @@ export function createTestNetwork(options: TestNetworkOptions = {}): TestNetwork
   let defaultDelay = 0;
   let isStopped = false;
   serveReplicas(main);
+  // As in an app, main has joined before any page can speak.
+  main.flush();
 
   function openWindow(): Place {
     const place = { id: places.length + 1, delay: defaultDelay } as Place;
@@ -142,6 +144,8 @@ export function createTestNetwork(options: TestNetworkOptions = {}): TestNetwork
   function end(place: Place, hasLastWords: boolean): void {
     const { page } = place;
     const [up, down] = page.pipes;
+    // In an app, main has ended its tick before it hears of this.
+    main.flush();
     down.cut();
     if (hasLastWords) {
       page.link?.flush();

@@ -1,0 +1,209 @@
+/** What can happen in a history. */
+import {
+  ALL_WINDOWS,
+  subscribeToWindowActions,
+  subscribeToWindowState,
+  unsubscribeFromWindowActions,
+  unsubscribeFromWindowState,
+} from 'electron-redux-comm';
+import { remote } from 'electron-redux-comm/rpc';
+import { send } from '../stores';
+import { moveAll, moveOne, rest, runMicrotasks } from './wires';
+import {
+  KEYS,
+  load,
+  MAIN,
+  makeCopy,
+  makePage,
+  NAMES,
+  noteArrival,
+  noteSending,
+  wish,
+  write,
+} from './world';
+
+const STEPS = 100;
+
+function edit({ random }, page, stamp) {
+  const key = random.pick(KEYS);
+  page.set('App', (App) => {
+    const { [key]: _, ...without } = App.rows;
+    const changes = [
+      { selected: key },
+      { rows: { ...App.rows, [key]: stamp } },
+      { rows: without },
+      { log: [...App.log, stamp] },
+    ];
+    return { ...App, stamp, ...random.pick(changes) };
+  });
+}
+
+function ping(world, page, target) {
+  const n = noteSending(world, page.process);
+  world.sent.push({ n, page, targets: new Set([target].flat()) });
+  send(page, { type: 'PING', payload: n, padding: 'x'.repeat(world.random.below(600)) }, target);
+}
+
+function sendAnywhere(world, page) {
+  const name = () => world.random.pick(NAMES);
+  ping(world, page, world.random.pick([name(), [name(), name()], ALL_WINDOWS]));
+}
+
+function call(world, { process }) {
+  const record = { process, isOver: false };
+  const arrive = (n) => process.ending || noteArrival(world, process, n);
+  world.calls.push(record);
+  remote(world.random.pick(NAMES), { connection: process.connection, onProgress: arrive })
+    .look(noteSending(world, process))
+    .then(arrive, ({ code }) => (record.code = code))
+    .then(() => (record.isOver = true));
+}
+
+const announce = (world, page) =>
+  page.dispatch({ type: 'NEWS', payload: noteSending(world, page.process) });
+
+function follow(world, page, view) {
+  const { name, filter, id, merge } = view;
+  page.views.set(view.key, { ...view, madeAt: ++world.count });
+  page.dispatch(subscribeToWindowState(name, filter, { id, merge }));
+}
+
+function end(world, { name, process }, lastWords) {
+  process.ending = lastWords;
+  process.wire.end(lastWords);
+  world.living.delete(name);
+}
+
+/** Main's stores end for a while. The next event in main makes them again. */
+function goAway(world, page) {
+  const [kind, store, stop] = world.random.pick([
+    ['synced', page, page.disconnect],
+    ['shared', page.process.copy, page.process.copy.destroy],
+  ]);
+  world.absences[kind].push([++world.count, Infinity]);
+  store.isAway = true;
+  stop();
+}
+
+function comeBack(world, process) {
+  for (const [kind, store, make] of [
+    ['synced', process.page, makePage],
+    ['shared', process.copy, makeCopy],
+  ]) {
+    if (!store.isAway) continue;
+    make(world, process);
+    world.absences[kind].at(-1)[1] = ++world.count;
+  }
+}
+
+/** Each has its weight. */
+const ANYWHERE = {
+  edit: [5, edit],
+  editShared: [1, (_, page, n) => page.set('Shared', n)],
+  write: [8, (world, page) => write(world, page.process)],
+  tell: [6, (world, page) => world.random.pick([sendAnywhere, call, announce])(world, page)],
+  changeAndTell: [
+    8,
+    (world, page, n) => {
+      edit(world, page, n);
+      write(world, page.process);
+      world.random.pick([sendAnywhere, sendAnywhere, call, announce])(world, page);
+    },
+  ],
+  follow: [3, (world, page) => follow(world, page, wish(world, page.name))],
+  followSelection: [
+    1,
+    (world, page) => {
+      const other = world.random.pick([...world.living.values()].filter(({ isAway }) => !isAway));
+      follow(world, page, wish(world, page.name, other.name, 'picked'));
+      follow(world, other, wish(world, other.name, page.name, 'wanted'));
+    },
+  ],
+  unfollow: [
+    1,
+    ({ random }, page) => {
+      const { name, id } = random.pick([...page.views.values()]) ?? { name: 'a', id: 'view' };
+      page.views.delete(name + id);
+      page.dispatch(unsubscribeFromWindowState(name, id));
+    },
+  ],
+  toggleListening: [
+    3,
+    ({ random }, page) => {
+      const name = random.pick(NAMES);
+      if (page.listensTo.delete(name)) return page.dispatch(unsubscribeFromWindowActions(name));
+      page.listensTo.add(name);
+      page.dispatch(subscribeToWindowActions(name, ['NEWS']));
+    },
+  ],
+  remake: [2, (world, page) => world.random.pick([makePage, makeCopy])(world, page.process)],
+};
+
+const IN_WINDOWS = {
+  hang: [1, (_, { process }) => (process.wire.isHung = true)],
+  wake: [2, ({ wires, random }) => (random.pick(wires).isHung = false)],
+  reload: [
+    1,
+    (world, page) => {
+      end(world, page, world.random.pick(['first', 'late']));
+      load(world, page.name, page.process.wire.place);
+    },
+  ],
+  end: [1, (world, page) => end(world, page, world.random.pick(['first', 'late', 'never']))],
+  lastWords: [
+    1,
+    (world, page) => {
+      write(world, page.process);
+      sendAnywhere(world, page);
+      end(world, page, world.random.pick(['first', 'late']));
+    },
+  ],
+};
+
+const weigh = (events) => Object.values(events).flatMap(([weight, run]) => Array(weight).fill(run));
+const WINDOW_EVENTS = weigh({ ...ANYWHERE, ...IN_WINDOWS });
+const MAIN_EVENTS = weigh({ ...ANYWHERE, goAway: [1, goAway] });
+
+/** While no time passes, a message behind a write gets from one page that is awake to another. */
+async function tryPastTheHung(world) {
+  await moveAll(world);
+  const awake = [...world.living.values()].filter(
+    (page) => !page.isAway && !page.process.wire?.isHung,
+  );
+  if (awake.length === 0) return;
+  const [from, to] = [world.random.pick(awake), world.random.pick(awake)];
+  write(world, from.process);
+  ping(world, from, to.name);
+  const { n } = world.sent.at(-1);
+  await moveAll(world);
+  const isThis = ({ payload }) => payload === n;
+  const wasReturned = from.errors.some(({ actions }) => actions?.some(isThis));
+  if (!to.seen('PING').some(isThis) && !wasReturned) world.delayed.push(`${n}, from ${from.name}`);
+}
+
+export async function play(world) {
+  const { random, living } = world;
+  const [main] = world.loads;
+  // In some histories the wires keep up, and in others much is on its way.
+  const pace = random.pick([2, 6, 20]);
+  for (let step = 0; step < STEPS; step++) {
+    const name = random.pick(NAMES);
+    if (name === MAIN && (main.page.isAway || main.copy.isAway)) comeBack(world, main);
+    else if (living.has(name)) {
+      const events = name === MAIN ? MAIN_EVENTS : WINDOW_EVENTS;
+      random.pick(events)(world, living.get(name), ++world.count);
+    } else if (random.chance(0.5)) load(world, name);
+
+    // The next event may fall in this same tick.
+    if (random.chance(0.2)) continue;
+    await runMicrotasks();
+    for (let moves = random.below(pace); moves > 0 && moveOne(world); moves--) {
+      await runMicrotasks(random.pick([1, 3, 12]));
+    }
+    if (random.chance(0.1)) jest.advanceTimersByTime(random.pick([1, 10, 600]));
+    if (random.chance(0.02)) await tryPastTheHung(world);
+    await runMicrotasks();
+  }
+  comeBack(world, main);
+  await rest(world);
+}

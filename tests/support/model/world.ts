@@ -1,0 +1,254 @@
+/** The processes of a history, and the record of what each was asked to do and what it found. */
+import { ELECTRON_PROCESS_NAME, getActionSource, SHAPE_FILTER_KEY } from 'electron-redux-comm';
+import { serve } from 'electron-redux-comm/rpc';
+import { makeStore, startNetwork } from '../network';
+import { createRandom } from '../random';
+import { share } from '../shared';
+import { mirrorOf } from '../stores';
+import { createWire } from './wires';
+
+export const MAIN = ELECTRON_PROCESS_NAME;
+export const WINDOWS = ['a', 'b', 'c', 'd', 'e', 'f'];
+export const NAMES = [MAIN, ...WINDOWS];
+export const KEYS = ['p', 'q', 'r'];
+
+/** Main refuses the writes that have such a number. */
+export const isRefused = (n) => n % 11 === 0;
+
+/** What `own` may ask of `name`. `at` is where the result is merged, if only this writes there. */
+export const WISHES = {
+  own: (name) => ({ filter: { App: `From-${name}` }, at: [`From-${name}`] }),
+  // This makes true cycles.
+  shared: () => ({ filter: { Shared: true } }),
+  // These two make chains that come back to where they began, and are no cycles.
+  wanted: (name) => ({
+    filter: { App: { selected: `wanted-by-${name}` } },
+    at: ['App', `wanted-by-${name}`],
+  }),
+  picked: (name, own) => {
+    const rule = { selectKeys: [`wanted-by-${own}`], editPath: `picked-from-${name}` };
+    return {
+      filter: { App: { rows: { [SHAPE_FILTER_KEY]: true, ...rule } } },
+      at: ['App', `picked-from-${name}`],
+    };
+  },
+  view: (_name, _own, random) => ({
+    filter: random.pick([
+      { App: { rows: ['selected'] } },
+      { App: { rows: true } },
+      { App: { log: [-2] } },
+    ]),
+    merge: false,
+  }),
+};
+
+const BOARD = { list: [], counts: {}, todos: KEYS.map((id) => ({ id, ticks: {} })) };
+
+export function createWorld(seed) {
+  const random = createRandom(seed);
+  // Every third run has a backlog so small that hung windows overflow it.
+  const backlogBytes = seed % 3 === 0 ? 6000 : undefined;
+  const network = startNetwork({ limits: { holdMs: 40, backlogBytes } });
+  const world = {
+    random,
+    network,
+    /** Numbers everything that happens, and so serves as the clock too. */
+    count: 0,
+    wires: [],
+    loads: [],
+    /** One for each Redux store that there has been, and the last of each name that lives. */
+    pages: [],
+    living: new Map(),
+    copies: [],
+    sent: [],
+    calls: [],
+    writes: [],
+    /** By number: what the sender of a message could see. */
+    seen: new Map(),
+    arrivals: [],
+    /** The messages that had not arrived when only others' hanging could explain it. */
+    delayed: [],
+    /** The times from and to which main lacked a state. */
+    absences: { synced: [], shared: [] },
+  };
+  start(world, { name: MAIN, connection: network.main });
+  for (const name of WINDOWS) if (random.chance(0.7)) load(world, name);
+  return world;
+}
+
+export function load(world, name, place = {}) {
+  const errors = [];
+  const wire = createWire(world.network, place, name, (error) => errors.push(error));
+  world.wires.push(wire);
+  start(world, { name, wire, errors, connection: wire.connection });
+}
+
+/** Runs the first line of a page load, or of main. */
+function start(world, given) {
+  const process = { errors: [], ...given };
+  const { name, connection } = process;
+  world.loads.push(process);
+  connection.onError ??= (error) => process.errors.push(error);
+  makePage(world, process);
+  if (name === MAIN || world.random.chance(0.8)) makeCopy(world, process);
+
+  function look(n) {
+    noteArrival(world, process, n);
+    const answer = () => {
+      write(world, process);
+      return noteSending(world, process);
+    };
+    this.progress(answer());
+    return world.random.chance(0.5) ? answer() : Promise.resolve().then(answer);
+  }
+  serve({ look }, { connection });
+}
+
+/** Gives a process a Redux store, in the place of any that it has. */
+export function makePage(world, process) {
+  const { random, living } = world;
+  const { name, connection } = process;
+  const isMain = name === MAIN;
+  // Each process comes to a result of its own, as with a reducer that makes ids.
+  const synced = (list = [], { type, payload }) =>
+    type === 'ADD' ? [...list, `${payload} by ${name}`] : list;
+  const watch = () => (next) => (action) => {
+    const isMessage = ['PING', 'NEWS'].includes(action.type) && getActionSource(action);
+    if (isMessage && process.page === page) noteArrival(world, process, action.payload);
+    return next(action);
+  };
+  const views = new Map();
+  const subscribeTo = [];
+  for (let count = random.below(4); count > 0; count--) {
+    const view = { ...wish(world, name), madeAt: 0 };
+    if (views.has(view.key)) continue;
+    views.set(view.key, view);
+    const { filter: stateFilter, id, merge } = view;
+    subscribeTo.push({ windowName: view.name, stateFilter, id, merge });
+  }
+
+  const syncs = isMain || random.chance(0.8);
+  const App = { stamp: ++world.count, selected: 'p', rows: { p: world.count }, log: [] };
+  const store = makeStore(connection, {
+    enhancerLast: random.chance(0.3),
+    state: { App, Shared: 0 },
+    reducers: { synced },
+    preloaded: isMain ? { synced: process.page?.getState().synced } : undefined,
+    middleware: [watch],
+    subscribeTo,
+    sync: syncs ? { slices: ['synced'], filter: ({ type }) => type === 'ADD' } : undefined,
+    accept: ({ type, payload }) => type !== 'ADD' || !isRefused(payload),
+  });
+  const page = { ...store, name, process, syncs, views, listensTo: new Set() };
+  process.page = page;
+  world.pages.push(page);
+  living.set(name, page);
+}
+
+/** Gives a process a copy of the shared store, in the place of any that it has. */
+export function makeCopy(world, process) {
+  const initial = process.name === MAIN ? (process.copy?.getState() ?? BOARD) : BOARD;
+  process.copy?.destroy();
+  const accept = ({ counts, list }) => ![...Object.keys(counts), ...list].some(isRefused);
+  const copy = share(process.connection, initial, { accept });
+  copy.ready.then(
+    () => (copy.readyAt = ++world.count),
+    () => {},
+  );
+  world.copies.push((process.copy = copy));
+}
+
+export function wish(
+  { random },
+  own,
+  name = random.pick(NAMES),
+  id = random.pick(Object.keys(WISHES)),
+) {
+  return { name, id, key: name + id, ...WISHES[id](name, own, random) };
+}
+
+/** The numbers of the writes that a state of the shared store shows, each as often as it was made. */
+export const writesIn = ({ list, counts, todos }) => [
+  ...list,
+  ...[counts, ...todos.map(({ ticks }) => ticks)]
+    .flatMap(Object.entries)
+    .flatMap(([n, { times }]) => Array(times).fill(Number(n))),
+];
+
+const count = (counts, n, more) =>
+  void (counts[n] = { times: (counts[n]?.times ?? 0) + 1, ...more });
+
+const RECIPES = [
+  (n) => (draft) => void draft.list.push(n),
+  (n) => (draft) => count(draft.counts, n),
+  // It edits by place, in a list that turns.
+  (n, { random }) => {
+    const id = random.pick(KEYS);
+    return ({ todos }) => count(todos.find((todo) => todo.id === id).ticks, n, { id });
+  },
+  (n) => (draft) => {
+    draft.todos.push(draft.todos.shift());
+    count(draft.counts, n);
+  },
+  // It does something on main's state, but nothing on a copy that is behind.
+  (n, world) => {
+    const made = writesIn(world.loads[0].copy.getState());
+    // Not one of main's own, which may yet be put after this one.
+    const isFinal = ({ n, process }) => process.name !== MAIN && made.includes(n);
+    const latest = world.writes.findLast(isFinal)?.n;
+    return (draft) => {
+      if (!latest || writesIn(draft).includes(latest)) count(draft.counts, n);
+    };
+  },
+];
+
+/** Writes to a synced slice or to the shared store, if the process has it. */
+export function write(world, process) {
+  const { random } = world;
+  const { page, copy, name } = process;
+  let n = ++world.count;
+  if (name === MAIN && isRefused(n)) n = ++world.count;
+  const kind = random.pick(['synced', 'shared']);
+  if (kind === 'synced') {
+    if (!page.syncs || page.isAway) return;
+    page.dispatch({ type: 'ADD', payload: n });
+    world.writes.push({ kind, n, process });
+  } else if (copy && !copy.isAway) {
+    const recipe = (isRefused(n) ? RECIPES[0] : random.pick(RECIPES))(n, world);
+    const description = random.chance(0.5) ? String(n) : undefined;
+    world.writes.push({ kind, n, process, description });
+    copy.setState(recipe, description);
+  }
+}
+
+function stateOf({ page, copy }) {
+  return {
+    copy,
+    synced: page.syncs && !page.isAway ? page.getState().synced : undefined,
+    shared: copy && !copy.isAway ? writesIn(copy.getState()) : undefined,
+  };
+}
+
+/** Notes what a process can see as it sends a message, and gives the message's number. */
+export function noteSending(world, process) {
+  const n = ++world.count;
+  const { page } = process;
+  world.seen.set(n, { process, page, stamp: page.getState().App.stamp, ...stateOf(process) });
+  return n;
+}
+
+export function noteArrival(world, process, n) {
+  const { process: sender } = world.seen.get(n);
+  const view = process.page.views.get(`${sender.name}own`);
+  const isFollowed = view?.madeAt < n && sender !== process && !sender.ending;
+  world.arrivals.push({
+    n,
+    at: ++world.count,
+    name: process.name,
+    ...stateOf(process),
+    mirror: isFollowed &&
+      !process.page.isAway && {
+        stamp: mirrorOf(process.page, sender.name, 'own')?.[view.at[0]].stamp,
+      },
+  });
+}
