@@ -190,3 +190,29 @@ describe('the shared store', () => {
     );
   });
 });
+
+describe('the one order', () => {
+  test('main and three windows all write and tell each other at once, and no message is early', async () => {
+    const names = ['ELECTRON_PROCESS', 'a', 'b', 'c'];
+    const all = [main, ...pages];
+    await Promise.all(
+      all.map((each, index) =>
+        each.evaluate(`(async () => {
+          const others = ${JSON.stringify(names.filter((_, other) => other !== index))};
+          for (let n = 0; n < 60; n++) {
+            kit.writeAndTell('${index}-' + n, others[n % 3]);
+            if (n % 4 === 0) await new Promise((resolve) => setTimeout(resolve, 5));
+          }
+        })()`),
+      ),
+    );
+    await expectAll(all, 'kit.found', Array(120).fill(true));
+  });
+
+  test('an action that is held for a window finds its first state', async () => {
+    expect(await pages[0].evaluate(`kit.writeAndTell('held', 'new')`)).toBe('PEER_NOT_FOUND');
+    const late = await open('new');
+    await expectAll([late], 'kit.found', [true]);
+    await late.close();
+  });
+});

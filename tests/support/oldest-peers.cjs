@@ -9,7 +9,7 @@ const OLDEST = {
 };
 
 /** These run only on Redux 5. The stores that tests give them may still be of Redux 4. */
-const KEEPS_ITS_OWN = /node_modules[\\/]@redux(js|-devtools)[\\/]/;
+const KEEPS_ITS_OWN = /node_modules[\\/](@reduxjs|@redux-devtools|redux-observable)[\\/]/;
 
 module.exports = (request, options) => {
   const [name, ...path] = request.split('/');

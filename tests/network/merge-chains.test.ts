@@ -1,0 +1,185 @@
+import {
+  ElectronReduxCommReducer,
+  SHAPE_FILTER_KEY,
+  subscribeToWindowState,
+  unsubscribeFromWindowState,
+} from 'electron-redux-comm';
+import { combineReducers } from 'redux';
+import { settable, startNetwork, watchConsole } from '../support/network';
+import { codesOf, following, mirrorOf, statusOf } from '../support/stores';
+
+watchConsole();
+
+const articles = { a: 'Apples', b: 'Bananas', c: 'Cherries' };
+const select = (store, selected) => store.set('App', (App) => ({ ...App, selected }));
+
+test.each([1, 2, 5])('a selection that goes round by %i windows brings its row', async (length) => {
+  const network = startNetwork();
+  let last = 'reader';
+  for (let n = 0; n < length; n++) {
+    const wish = following(last, { App: { selected: true } });
+    network.open((last = `desk-${n}`), { state: { App: { articles } }, ...wish });
+  }
+  const reader = network.open('reader', {
+    state: { App: { selected: 'a' } },
+    ...following(last, { App: { articles: ['selected'] } }),
+  });
+  for (const selected of ['a', 'b', 'c']) {
+    select(reader, selected);
+    await network.settle();
+    expect(reader.getState().App.articles).toEqual({ [selected]: articles[selected] });
+  }
+});
+
+test("that holds if the desk follows all of the reader's state, its rows too", async () => {
+  const network = startNetwork();
+  const whole = { App: { [SHAPE_FILTER_KEY]: true, editPath: '=/reader' } };
+  const desk = network.open('desk', { state: { App: { articles } } });
+  const reader = network.open('reader', {
+    state: { App: { view: { selected: 'a' } } },
+    ...following('desk', {
+      App: {
+        articles: {
+          [SHAPE_FILTER_KEY]: true,
+          selectKeys: ['reader', 'selected'],
+          editPath: '=/view/rows',
+        },
+      },
+    }),
+  });
+  desk.dispatch(subscribeToWindowState('reader', { App: { view: whole.App } }));
+  await network.settle();
+  reader.set('App', ({ view }) => ({ view: { ...view, selected: 'b' } }));
+  await network.settle();
+  const view = { selected: 'b', rows: { b: 'Bananas' } };
+  expect([reader.getState().App.view, desk.getState().App.reader]).toEqual([view, view]);
+});
+
+test('a value that comes back to another place is merged, time after time', async () => {
+  const network = startNetwork();
+  const steps = [...Array(12).keys()];
+  const copying = (from, to) => ({ App: Object.fromEntries(steps.map((n) => [from(n), to(n)])) });
+  const a = network.open('a', {
+    state: { App: { x0: 0 } },
+    ...following(
+      'b',
+      copying(
+        (n) => `y${n}`,
+        (n) => `x${n + 1}`,
+      ),
+    ),
+  });
+  network.open('b', {
+    state: { App: {} },
+    ...following(
+      'a',
+      copying(
+        (n) => `x${n}`,
+        (n) => `y${n}`,
+      ),
+    ),
+  });
+  await network.settle();
+  a.set('App', (App) => ({ ...App, x0: 7 }));
+  await network.settle();
+  expect([a.getState().App.x12, a.errors]).toEqual([7, []]);
+});
+
+test("of a result that holds an echo, the rest is merged, and the window's later write stays", async () => {
+  const network = startNetwork();
+  network.open('desk', {
+    state: { App: {} },
+    ...following('reader', { App: { selected: true } }),
+    wrap: (reducer) => (state, action) => {
+      const next = reducer(state, action);
+      const title = articles[next.App.selected];
+      return title === next.App.title ? next : { ...next, App: { ...next.App, title } };
+    },
+  });
+  const reader = network.open('reader', {
+    state: { App: {} },
+    ...following('desk', { App: true }),
+  });
+  await network.settle();
+  const shown = [];
+  reader.subscribe(() => shown.push(reader.getState().App.selected));
+  for (const selected of ['a', 'b', 'c']) {
+    select(reader, selected);
+    await Promise.resolve();
+  }
+  await network.settle();
+  expect(reader.getState().App).toEqual({ selected: 'c', title: 'Cherries' });
+  expect(shown).toEqual(shown.toSorted());
+});
+
+test('a result that selects its own successor for ever is stopped, and that is reported', async () => {
+  const network = startNetwork();
+  const a = network.open('a', {
+    state: { App: { flags: { on: 'off', off: 'on' }, keys: ['on', 'off'] } },
+    ...following('a', {
+      App: {
+        flags: { [SHAPE_FILTER_KEY]: true, selectKeys: ['chosen', ['keys']], editPath: 'chosen' },
+      },
+    }),
+  });
+  await network.settle();
+  a.set('App', (App) => ({ ...App, chosen: { on: 'off' } }));
+  await network.settle();
+  expect(a.errors).toMatchObject([{ code: 'MERGE_CONFLICT', path: 'App.chosen' }]);
+});
+
+describe('merged values', () => {
+  async function start(setUp) {
+    const network = startNetwork();
+    const desk = network.open('desk', { state: { App: { a: 1, b: 2 } } });
+    const wish = following('desk', { App: { a: true, b: true } });
+    const reader = network.open('reader', { ...setUp, ...wish });
+    await network.settle();
+    return { network, desk, reader };
+  }
+  const rootOf = (reducers) =>
+    combineReducers({ ElectronReduxComm: ElectronReduxCommReducer, ...reducers });
+
+  test('outlast the reducer that they were in', async () => {
+    const { network, desk, reader } = await start({ state: { App: { mine: 0 } } });
+    reader.replaceReducer(rootOf({}));
+    expect(reader.getState().App).toEqual({ a: 1, b: 2 });
+    desk.set('App', { a: 5, b: 2 });
+    await network.settle();
+    expect(reader.getState().App).toEqual({ a: 5, b: 2 });
+  });
+
+  test('that the app has written over stay so through replaceReducer', async () => {
+    const { reader } = await start({ state: { App: {} } });
+    reader.set('App', { a: 'mine', b: 2 });
+    reader.replaceReducer(rootOf({ App: settable('App', {}) }));
+    expect(reader.getState().App).toEqual({ a: 'mine', b: 2 });
+  });
+
+  test('that a nested combineReducers drops are reported', async () => {
+    const { reader } = await start({ reducers: { App: combineReducers({ a: (a = 0) => a }) } });
+    expect(reader.errors).toMatchObject([{ code: 'MERGE_CONFLICT', path: 'App.b' }]);
+  });
+});
+
+test('subscriptions past the limit go live as others end, and are reported once', async () => {
+  const network = startNetwork();
+  network.open('desk', { state: { n: 1 } });
+  const reader = network.open('reader');
+  const ids = Array.from({ length: 1003 }, (_, id) => String(id));
+  for (const id of ids) {
+    reader.dispatch(subscribeToWindowState('desk', { n: true }, { id, merge: false }));
+  }
+  await network.settle();
+  for (const id of ['0', '1']) reader.dispatch(unsubscribeFromWindowState('desk', id));
+  await network.settle();
+  expect(ids.slice(-3).map((id) => statusOf(reader, 'desk', id))).toEqual([
+    'live',
+    'live',
+    'stale',
+  ]);
+  expect([mirrorOf(reader, 'desk', '1001'), codesOf(reader)]).toEqual([
+    { n: 1 },
+    ['LIMIT_EXCEEDED'],
+  ]);
+});
