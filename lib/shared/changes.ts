@@ -7,7 +7,7 @@ import type { Link } from '../link/types.js';
 import { apply } from '../patch/apply.js';
 import { diff } from '../patch/diff.js';
 import type { Patch } from '../patch/format.js';
-import { footingOf } from './footing.js';
+import { footingOf, hasFooting } from './footing.js';
 
 /** A state made writable. immer's own type would take an Immutable collection for a native one. */
 type Draft<Value> = Value extends Leaf | { getIn: unknown }
@@ -117,7 +117,7 @@ export function applyIfUnchanged(state: unknown, change: Change): unknown {
   try {
     const next = apply(state, patch);
     const undone = applyChange(next, { patch: undo });
-    if (footingOf(state, patch) === footing && !diff(undone, state, false)) return next;
+    if (hasFooting(state, patch, footing) && !diff(undone, state, false)) return next;
   } catch {
     // The state has another shape by now.
   }

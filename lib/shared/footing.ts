@@ -15,8 +15,8 @@ const REACH = 32;
 /** A shared state is frozen, so a write pays only for what is new since the last. */
 const hashes = new WeakMap<object, number>();
 
-/** 0 if the patch edits by key alone. */
-export function footingOf(value: unknown, patch: Patch): number {
+/** 0 if the patch edits by key alone. `check` gets each list that it edits by place. */
+export function footingOf(value: unknown, patch: Patch, check?: (list: AnyList) => void): number {
   const [op, order] = patch;
   let footing = 0;
   const add = (hash: number): void => void (footing = hash ? mix(footing, hash) : footing);
@@ -26,23 +26,35 @@ export function footingOf(value: unknown, patch: Patch): number {
     for (let at = 2; at < patch.length; at += 2) {
       const [entry, child] = [read(value, patch[at]), patch[at + 1] as Patch | null];
       if (child?.[0] === ENTRIES) add(idOf(entry) ?? 0);
-      if (child) add(footingOf(entry, child));
+      if (child) add(footingOf(entry, child, check));
     }
   } else if (op === ITEMS) {
     const list = isList(value) ? value : itemsOf(value);
+    if ((patch[2] as number) < sizeOf(list)) check?.(list);
     for (let at = 2; at < patch.length && (patch[at] as number) < sizeOf(list); at += 2) {
       add(placeOf(list, patch[at] as number));
-      add(footingOf(itemAt(list, patch[at] as number), patch[at + 1] as Patch));
+      add(footingOf(itemAt(list, patch[at] as number), patch[at + 1] as Patch, check));
     }
   } else if (op === RUNS) {
     const items = itemsOf(value);
+    check?.(items);
     for (const item of items) add(rowOf(item));
     for (let at = 2; at < patch.length; at += 2) {
       const part = patch[at + 1] as Patch | number;
-      if (typeof part !== 'number') add(footingOf(items[patch[at] as number], part));
+      if (typeof part !== 'number') add(footingOf(items[patch[at] as number], part, check));
     }
   }
   return footing;
+}
+
+/** Whether a patch with this footing edits the same rows in this value as where it was made. */
+export function hasFooting(value: unknown, patch: Patch, footing: number): boolean {
+  let areIdsUnique = true;
+  const found = footingOf(value, patch, (list) => {
+    const ids = itemsOf(list).flatMap((row) => idOf(row) ?? []);
+    areIdsUnique &&= new Set(ids).size === ids.length;
+  });
+  return found === footing && areIdsUnique;
 }
 
 function placeOf(list: AnyList, index: number): number {

@@ -18,6 +18,8 @@ export interface CycleGuard {
 export function createCycleGuard(routes: Route[], onEndless: (route: Route) => void): CycleGuard {
   const rounds = routes.map(() => 0);
   const reported = new Set<Route>();
+  /** What each rule last wrote, and in which window that began. */
+  const merged = new Map<Route, { value: unknown; origin: number }>();
 
   function isEndless(rule: number, step: Step): boolean {
     const route = routes[rule]!;
@@ -34,14 +36,18 @@ export function createCycleGuard(routes: Route[], onEndless: (route: Route) => v
       return {
         choose(rule, result, last) {
           const route = routes[rule]!;
-          const echoes = step.echoesIn(route);
+          let echoes = step.echoesIn(route);
           const own = echoes.length > 0 && valueAt(state, route.target);
+          // Two values have crossed. Lest they swap for good, that of the older window wins.
+          const rival = merged.get(route);
+          if (rival && Object.is(rival.value, own) && rival.origin > step.self) echoes = [];
           const withOwn = (value: unknown): unknown =>
             echoes.reduce((rest, path) => graft(rest, own, path), value);
           const value = withOwn(result);
           if (echoes.length > 0 && !diff(withOwn(last), value)) return SKIP;
           if (isEndless(rule, step)) return SKIP;
           written.push(route);
+          merged.set(route, { value, origin: step.originOf(route) });
           return value;
         },
         trail: () => step.extend(written),

@@ -17,8 +17,11 @@ export interface Route {
 
 /** A trail, as one window follows it. */
 export interface Step {
+  self: number;
   /** The paths in a rule's result, as hashed keys, that hold this window's own value come back. */
   echoesIn(route: Route): number[][];
+  /** The window in which a rule's result began. */
+  originOf(route: Route): number;
   /** Whether this rule has merged before on the way here. */
   isRepeat(route: Route): boolean;
   /** The trail for what these rules have now written. */
@@ -65,10 +68,12 @@ export function stepFrom(trail: Trail, sender: number, self: number): Step {
   const isEcho = ([peer, origin, at]: Copy): boolean => peer === self && overlap(origin, at);
 
   return {
+    self,
     echoesIn: (route) =>
       carry(route)
         .filter(isEcho)
         .map(([, , at]) => at.slice(route.target.length)),
+    originOf: (route) => carry(route)[0]?.[0] ?? sender,
     isRepeat: (route) => rules.size > 0 && rules.has(idOf(route)),
     extend(routes) {
       const copies = routes.flatMap((route): Copy[] => [

@@ -5,7 +5,7 @@ import {
   unsubscribeFromWindowState,
 } from 'electron-redux-comm';
 import { combineReducers } from 'redux';
-import { settable, startNetwork, watchConsole } from '../support/network';
+import { makeStore, settable, startNetwork, watchConsole } from '../support/network';
 import { codesOf, following, mirrorOf, statusOf } from '../support/stores';
 
 watchConsole();
@@ -126,6 +126,24 @@ test('a result that selects its own successor for ever is stopped, and that is r
   a.set('App', (App) => ({ ...App, chosen: { on: 'off' } }));
   await network.settle();
   expect(a.errors).toMatchObject([{ code: 'MERGE_CONFLICT', path: 'App.chosen' }]);
+});
+
+describe.each([[['a', 'b']], [['a', 'b', 'c']]])('in the ring %j', (names) => {
+  const setUp = (name) => ({
+    state: { App: { x: 0 } },
+    ...following(names.at(names.indexOf(name) - 1), { App: { x: true } }),
+  });
+
+  test.each(names)('%s reloads, and takes the value of the others', async (name) => {
+    const network = startNetwork();
+    const stores = Object.fromEntries(names.map((each) => [each, network.open(each, setUp(each))]));
+    await network.settle();
+    stores.a.set('App', { x: 7 });
+    await network.settle();
+    stores[name] = makeStore(network.reload(name), setUp(name));
+    await network.settle();
+    expect(names.map((each) => stores[each].getState().App.x)).toEqual(names.map(() => 7));
+  });
 });
 
 describe('merged values', () => {

@@ -33,6 +33,7 @@ describe("a closing window's write, after a race", () => {
       (list) => void list.shift(),
       tick,
     ],
+    ['rows with one id have turned', unnamed().map((row) => ({ ...row, id: 1 })), turn, tick],
     ['flags have turned', [true, false, false], turn, (list) => void (list[1] = true)],
     ['it moves rows that have turned', rows(), turn, (list) => void list.reverse()],
     [
