@@ -1,3 +1,5 @@
+const { testsNeedingX11 } = require('./scripts/jest/x11.cjs');
+
 const shared = {
   transform: {
     '\\.[jt]sx?$': [
@@ -29,12 +31,17 @@ module.exports = {
       displayName: 'oldest-peers',
       moduleNameMapper: fromSource,
       resolver: '<rootDir>/tests/support/oldest-peers.cjs',
+      setupFiles: ['<rootDir>/scripts/jest/add-act.cjs'],
     },
     { ...shared, displayName: 'package', testMatch: ['<rootDir>/tests/package/**/*.test.ts'] },
     {
       ...shared,
       displayName: 'electron',
       testMatch: ['<rootDir>/tests/electron/**/*.test.ts'],
+      testPathIgnorePatterns: [
+        ...(process.platform === 'linux' ? [] : testsNeedingX11()),
+        ...(process.env.PINNED_ELECTRON === '25' ? ['modern.test.ts'] : []),
+      ],
       moduleNameMapper: fromSource,
     },
   ],

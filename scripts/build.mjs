@@ -38,6 +38,8 @@ async function buildModules(sources, format, define) {
     // With this platform, Node can find a CJS module's exports when ESM imports it.
     platform: 'node',
     format,
+    // Jest cannot run an import() in a CJS module.
+    supported: { 'dynamic-import': format === 'esm' },
     define,
   });
   for (const { path, text } of outputFiles) files.set(relative(dist, path), text);

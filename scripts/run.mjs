@@ -1,4 +1,5 @@
-import { spawn } from 'node:child_process';
+// Unlike Node's own, this finds npm and other .cmd programs on Windows.
+import spawn from 'cross-spawn';
 import { once } from 'node:events';
 import { root } from './paths.mjs';
 

@@ -1,10 +1,12 @@
-import { existsSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
+import { cache } from '../paths.mjs';
 import { run } from '../run.mjs';
+import { downloadLimitMs } from './choices.cjs';
+import { pinnedRunsHere } from './pinned.mjs';
 
-// A firewall that drops packets would otherwise leave the download waiting for ever.
-const DOWNLOAD_TIMEOUT_MS = 180_000;
+const LAST_FAILURE = join(cache, 'failed-download.json');
 
 const electronPackage = dirname(createRequire(import.meta.url).resolve('electron/package.json'));
 
@@ -23,8 +25,24 @@ export function installedOfficial() {
 
 /** Runs the `electron` package's installer. Resolves to the binary, or to undefined on failure. */
 export async function downloadOfficial() {
+  const last = existsSync(LAST_FAILURE)
+    ? JSON.parse(readFileSync(LAST_FAILURE, 'utf8'))
+    : undefined;
+  const startedAt = Date.now();
+  // With nothing to fall back on, it is always worth a try, for as long as it takes.
+  const limitMs = pinnedRunsHere() ? downloadLimitMs(last, startedAt) : undefined;
+  if (limitMs === 0) return undefined;
+
   console.log('Downloading Electron...');
   const installer = join(electronPackage, 'install.js');
-  await run(process.execPath, [installer], { stdio: 'ignore', timeout: DOWNLOAD_TIMEOUT_MS });
-  return installedOfficial();
+  await run(process.execPath, [installer], { stdio: 'ignore', timeout: limitMs });
+  if (installedOfficial()) return installedOfficial();
+
+  const at = Date.now();
+  mkdirSync(cache, { recursive: true });
+  writeFileSync(
+    LAST_FAILURE,
+    JSON.stringify({ at, limitMs, wasTooSlow: at - startedAt >= limitMs }),
+  );
+  return undefined;
 }

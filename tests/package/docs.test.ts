@@ -1,5 +1,5 @@
 import { existsSync, readdirSync } from 'node:fs';
-import { dirname, join, relative } from 'node:path';
+import { dirname, join, relative, sep } from 'node:path';
 import { expect, test } from '@jest/globals';
 import { checkout, makeFolder, node, SLOW_MS, writeFiles } from './support/consumer';
 import { readPage } from './support/markdown';
@@ -59,7 +59,7 @@ test(
       ...Object.keys(samples).map((name) => join(folder, name)),
     ]);
 
-    const prefix = `${relative(checkout, folder)}/`;
+    const prefix = relative(checkout, folder) + sep;
     expect(problems.filter((problem) => !problem.startsWith(prefix))).toEqual([]);
     const places = problems.map((problem) => problem.slice(prefix.length).split(' ')[0]);
     expect(places.sort()).toEqual(['declared.md:3', 'syntax.md:2', 'types.md:2']);

@@ -6,17 +6,23 @@ import { checkout, manifest } from './support/consumer';
 const versionOf = (folder: string): string =>
   JSON.parse(readFileSync(join(checkout, 'node_modules', folder, 'package.json'), 'utf8')).version;
 
-/** The versions that tests run on: the `oldest-peers` project's alias, if any, and the usual one. */
+/** The versions that tests run on: the `oldest-peers` project's aliases, and the usual one. */
 function versionsRun(name: string): string[] {
   const aliases = Object.keys(manifest.devDependencies).filter((alias) =>
     manifest.devDependencies[alias].startsWith(`npm:${name}@`),
   );
-  return [...aliases, name].map(versionOf);
+  return [...aliases, name]
+    .map(versionOf)
+    .sort((a, b) => a.localeCompare(b, 'en', { numeric: true }));
 }
 
 const majorOf = (version: string) => Number.parseInt(version);
 
-test.each(Object.keys(manifest.peerDependencies).filter((name) => name !== 'electron'))(
+// tests/electron/package.test.ts installs the oldest of these, and runs that.
+const RUN_BY_PLAYWRIGHT = ['@playwright/test', 'playwright-core'];
+const NAMES = Object.keys(manifest.peerDependencies);
+
+test.each(NAMES.filter((name) => name !== 'electron' && !RUN_BY_PLAYWRIGHT.includes(name)))(
   'the range of %s has only major versions that are run, each from the oldest that is',
   (name) => {
     const oldestOfEach = versionsRun(name).filter(
@@ -26,9 +32,8 @@ test.each(Object.keys(manifest.peerDependencies).filter((name) => name !== 'elec
   },
 );
 
-test('the range of electron goes from the pinned build to the one whose types are checked', () => {
+test('the range of electron starts at the oldest pinned build, and has no end', () => {
   const script = readFileSync(join(checkout, 'scripts/electron/pinned.mjs'), 'utf8');
-  const [, pinned] = /VERSION = '(.*)'/.exec(script)!;
-  const beyond = majorOf(versionOf('electron')) + 1;
-  expect(manifest.peerDependencies.electron).toBe(`>=${pinned} <${beyond}`);
+  const [, oldest] = /version: '(.*)'/.exec(script)!;
+  expect(manifest.peerDependencies.electron).toBe(`>=${oldest}`);
 });

@@ -79,7 +79,9 @@ describe('its types compile without skipLibCheck', () => {
   });
 
   test('with the oldest peers', async () => {
-    expect(await compile(OLDEST, using(portable))).toBe('');
+    // Before 1.3, redux-saga's own types do not compile with this TypeScript.
+    const packages = OLDEST.map((name) => name.replace('redux-saga1.2', 'redux-saga1'));
+    expect(await compile(packages, using(portable))).toBe('');
   });
 
   test.each(['mts', 'cts'])(

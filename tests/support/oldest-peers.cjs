@@ -1,11 +1,14 @@
 // A Jest resolver that gives the oldest version of each peer dependency that the library supports.
+// With PEER_MAJORS=newest, it gives the first release of each one's newest major version.
+const isOfNewest = process.env.PEER_MAJORS === 'newest';
+
 const OLDEST = {
-  redux: 'redux4',
-  'redux-saga': 'redux-saga1',
-  immutable: 'immutable4',
-  react: 'react18',
-  'react-dom': 'react-dom18',
-  'react-redux': 'react-redux8',
+  redux: isOfNewest ? 'redux5' : 'redux4',
+  'redux-saga': 'redux-saga1.2',
+  immutable: isOfNewest ? 'immutable5' : 'immutable4',
+  react: isOfNewest ? 'react19' : 'react18',
+  'react-dom': isOfNewest ? 'react-dom19' : 'react-dom18',
+  'react-redux': isOfNewest ? 'react-redux9' : 'react-redux8',
 };
 
 /** These run only on Redux 5. The stores that tests give them may still be of Redux 4. */

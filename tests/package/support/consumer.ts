@@ -1,9 +1,9 @@
-import { execFile } from 'node:child_process';
+import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
-import { promisify } from 'node:util';
+import { dirname, join, relative } from 'node:path';
 import { afterAll } from '@jest/globals';
+import spawn from 'cross-spawn';
 
 export const checkout = join(__dirname, '../../..');
 export const manifest = JSON.parse(readFileSync(join(checkout, 'package.json'), 'utf8'));
@@ -22,22 +22,31 @@ export const REQUIRED = [
 ];
 
 /** The same, each at the oldest version supported, for `makeConsumer`. */
-export const OLDEST = ['immer', 'immutable=immutable4', 'redux=redux4', 'redux-saga=redux-saga1'];
+export const OLDEST = ['immer', 'immutable=immutable4', 'redux=redux4', 'redux-saga=redux-saga1.2'];
 
 /** For whatever runs npm, a bundler or the compiler. */
 export const SLOW_MS = 600_000;
 
 /** Resolves to what a program prints. If it fails, the error has all of its output. */
-export async function run(command: string, args: string[], cwd: string, env = {}): Promise<string> {
+export async function run(
+  command: string,
+  args: string[],
+  cwd: string,
+  env = {},
+  shell = false,
+): Promise<string> {
   // Otherwise, loading the `electron` package in Node would download its binary.
   const offline = { ELECTRON_OVERRIDE_DIST_PATH: cwd };
-  const options = { cwd, env: { ...process.env, ...offline, ...env } };
-  try {
-    return (await promisify(execFile)(command, args, options)).stdout;
-  } catch (cause) {
-    const { message, stdout } = cause as Error & { stdout: string };
-    throw new Error(`${message}\n${stdout}`, { cause });
-  }
+  const child = spawn(command, args, { cwd, shell, env: { ...process.env, ...offline, ...env } });
+  let [stdout, stderr] = ['', ''];
+  child.stdout!.setEncoding('utf8').on('data', (text) => (stdout += text));
+  child.stderr!.setEncoding('utf8').on('data', (text) => (stderr += text));
+  child.stdin!.end();
+  const [code, signal] = await once(child, 'close');
+  if (code === 0) return stdout;
+  throw new Error(
+    `${[command, ...args].join(' ')} ended with ${code ?? signal}\n${stderr}\n${stdout}`,
+  );
 }
 
 export const node = (args: string[], cwd: string) => run(process.execPath, args, cwd);
@@ -82,7 +91,8 @@ export async function makeConsumer(tarball: string, packages: string[]): Promise
   const folder = makeFolder();
   const home = join(folder, 'node_modules', manifest.name);
   mkdirSync(home, { recursive: true });
-  await run('tar', ['-xzf', tarball, '--strip-components=1'], home);
+  // Git's tar, on Windows, would take the drive of an absolute path for a host.
+  await run('tar', ['-xzf', relative(home, tarball), '--strip-components=1'], home);
 
   for (const [name, alias = name] of packages.map((text) => text.split('='))) {
     const link = join(folder, 'node_modules', name!);

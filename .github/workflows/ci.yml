@@ -1,0 +1,29 @@
+name: CI
+
+on: [push, pull_request]
+
+permissions:
+  contents: read
+
+jobs:
+  all:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [ubuntu-24.04, macos-latest, windows-latest]
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 90
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 22
+      - if: runner.os == 'Linux'
+        run: >
+          sudo apt-get update && sudo apt-get install --yes
+          xvfb openbox xdotool x11-utils unzip fonts-inter libgtk-3-0t64 libnss3 libasound2t64 libgbm1
+      - run: npm ci
+      # By itself, so that a failed download fails the run instead of falling back on a pinned build.
+      - run: npx install-electron
+      - run: bash .ci/run
+        shell: bash
