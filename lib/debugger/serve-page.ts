@@ -63,7 +63,9 @@ export function servePage({ link, findRouter, send }: PageServerOptions): PageSe
 
   function report(watch: Watch | undefined): void {
     follow(findRouter());
-    const members = (router?.members() ?? []).filter(({ peer }) => !peer.isTester);
+    const members = (router?.members() ?? []).filter(
+      (member) => !member.peer.isTester && router!.find(member.peer.name) === member,
+    );
     const processes = members.map(({ peer, sender }) => ({
       name: sender.name,
       storeName: peer.name,

@@ -7,6 +7,9 @@ export const HELLO_CHANNEL = 'electron-redux-comm:hello';
 /** In place of a token: for whichever page is loaded. */
 export const ANY_PAGE = '*';
 
+/** An isolated preload has a connection of its own. Its token is this, and then its page's. */
+export const PRELOAD_PREFIX = 'preload ';
+
 /**
  * How a token ends: the scheme and host of an address that Chromium wrote. `URL` would not do,
  * since main's and a page's disagree on the host of an app's own scheme.

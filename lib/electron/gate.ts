@@ -22,7 +22,7 @@ const LOOPBACK = /^(localhost|.+\.localhost|127\.\d+\.\d+\.\d+|\[::1\])$/;
 const BUILT_IN_SCHEME =
   /^(about|blob|data|devtools|filesystem|ftp|javascript|view-source|wss?|chrome(-.+)?):$/;
 
-function isAllowedByDefault({ protocol, hostname }: URL): boolean {
+export function isAllowedByDefault({ protocol, hostname }: URL): boolean {
   if (protocol === 'http:' || protocol === 'https:') {
     return !electron.app.isPackaged && LOOPBACK.test(hostname);
   }

@@ -1,7 +1,8 @@
 import type { Session } from 'electron';
+import { notify, toPayload } from '../errors.js';
 import { expect } from '../values/expect.js';
-import { fileWith } from './embedded-files.js';
-import { electron } from './main-process.js';
+import { fileWith } from './files.js';
+import { electron, mainProcess } from './main-process.js';
 
 /** The bundled `preload.ts`, put here by the build. */
 declare const PRELOAD_SOURCE: string;
@@ -15,11 +16,14 @@ interface OlderSession {
 /**
  * Gives every page of a session the bridge, beside any preload of its own. Call it before opening
  * windows. Before the app is ready, it takes effect as soon as the default session exists.
+ *
+ * @throws CommError `LOAD_FAILED` if no folder can be written. Before the app is ready, that goes
+ *   to the router's `onError`.
  */
 export function installPreload(session?: Session): void {
   const { app } = electron;
   if (session === undefined && !app.isReady()) {
-    app.prependOnceListener('ready', () => installPreload());
+    app.prependOnceListener('ready', installWhenReady);
     return;
   }
   const target = session === undefined ? electron.session.defaultSession : session;
@@ -28,6 +32,7 @@ export function installPreload(session?: Session): void {
     () => typeof target?.clearStorageData === 'function',
   ]);
   const filePath = fileWith(PRELOAD_SOURCE, 'preload.cjs');
+  mainProcess.preloaded.add(target);
 
   if (typeof target.registerPreloadScript === 'function') {
     const isInstalled = target.getPreloadScripts().some((script) => script.filePath === filePath);
@@ -35,5 +40,14 @@ export function installPreload(session?: Session): void {
   } else {
     const older = target as unknown as OlderSession;
     older.setPreloads([...new Set([...older.getPreloads(), filePath])]);
+  }
+}
+
+/** Nobody could catch what this threw, and Electron's dialog for it would block main. */
+function installWhenReady(): void {
+  try {
+    installPreload();
+  } catch (thrown) {
+    notify(mainProcess.running?.onError, toPayload(thrown, 'LOAD_FAILED', 'installPreload: '));
   }
 }

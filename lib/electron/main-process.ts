@@ -1,7 +1,7 @@
 /** Electron's main-process API, and what the library keeps there. */
 import * as electronModule from 'electron';
-import type { WebContents } from 'electron';
-import { CommError } from '../errors.js';
+import type { Session, WebContents } from 'electron';
+import { CommError, type ErrorHandler } from '../errors.js';
 import type { Router } from '../router/types.js';
 import { processWide } from '../values/process-wide.js';
 
@@ -17,6 +17,7 @@ if (!electron.app) {
 
 export interface RunningRouter {
   router: Router;
+  onError: ErrorHandler | undefined;
   /** Has the page in this `WebContents` take the name that is now bound to it. */
   rename(contents: WebContents): void;
 }
@@ -25,6 +26,8 @@ export const mainProcess = processWide('main', () => ({
   running: undefined as RunningRouter | undefined,
   /** The names that `nameWindow` has reserved. */
   bindings: new Map<string, WebContents>(),
+  /** The sessions that `installPreload` has served. */
+  preloaded: new WeakSet<Session>(),
 }));
 
 /** @throws CommError if `startRouter()` has not been called. */

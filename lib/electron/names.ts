@@ -2,9 +2,11 @@
 import type { BrowserWindow, WebContents } from 'electron';
 import { CommError } from '../errors.js';
 import { ELECTRON_PROCESS_NAME, NAME } from '../link/names.js';
+import { foremost } from '../link/peers.js';
 import type { WindowName } from '../link/windows.js';
 import { expect, type Expectation } from '../values/expect.js';
-import { electron, mainProcess } from './main-process.js';
+import { pageOf, viewsOf, windowAround, windowWithId, type AnyWindow } from './any-window.js';
+import { mainProcess } from './main-process.js';
 import { onceGone } from './once-gone.js';
 
 const { bindings } = mainProcess;
@@ -53,29 +55,47 @@ export function nameWindow(contents: WebContents, name: WindowName): void {
   mainProcess.running?.rename(contents);
 }
 
-/** The window that shows the page of this name, or that `nameWindow` has bound the name to. */
-export function getWindowFromName(name: WindowName): BrowserWindow | undefined {
+/** The page of this name, or the one that `nameWindow` has bound the name to. */
+export function getWebContentsFromName(name: WindowName): WebContents | undefined {
   expect(name, 'name', NAME);
   const contents = contentsNamed(name);
-  if (!contents || contents.isDestroyed()) return undefined;
-  return electron.BrowserWindow.fromWebContents(contents) ?? undefined;
+  return contents?.isDestroyed() ? undefined : contents;
 }
 
-/** The `BrowserWindow` with this `id`. */
-export function getWindowFromId(id: number): BrowserWindow | undefined {
+/** The window that shows that page. If it may be a `BaseWindow`, give that as the type. */
+export function getWindowFromName<Window = BrowserWindow>(
+  name: WindowName,
+): NoInfer<Window> | undefined;
+export function getWindowFromName(name: WindowName): BrowserWindow | undefined;
+export function getWindowFromName(name: WindowName): AnyWindow | undefined {
+  const contents = getWebContentsFromName(name);
+  return contents && windowAround(contents);
+}
+
+/** The window with this `id`. If it may be a `BaseWindow`, give that as the type. */
+export function getWindowFromId<Window = BrowserWindow>(id: number): NoInfer<Window> | undefined;
+export function getWindowFromId(id: number): BrowserWindow | undefined;
+export function getWindowFromId(id: number): AnyWindow | undefined {
   expect(id, 'id', WINDOW_ID);
-  return electron.BrowserWindow.fromId(id) ?? undefined;
+  return windowWithId(id);
 }
 
-/** The `id` of the `BrowserWindow` that `getWindowFromName` gives. */
+/** The `id` of the window that `getWindowFromName` gives. */
 export function getWindowIdByName(name: WindowName): number | undefined {
   return getWindowFromName(name)?.id;
 }
 
-/** The name of the page in the `BrowserWindow` with this `id`, else the name bound to it. */
+function nameOf(contents: WebContents): string | undefined {
+  const members = mainProcess.running?.router
+    .members()
+    .filter(({ port }) => port.place === contents);
+  return foremost(members?.map(({ peer }) => peer) ?? [])?.name ?? boundNameOf(contents);
+}
+
+/** The name of the page in the window with this `id`; in a `BaseWindow`, of its first named view. */
 export function getWindowNameById(id: number): WindowName | undefined {
-  const contents = getWindowFromId(id)?.webContents;
-  if (!contents) return undefined;
-  const member = mainProcess.running?.router.members().find(({ port }) => port.place === contents);
-  return member?.peer.name ?? boundNameOf(contents);
+  const window = getWindowFromId(id);
+  if (!window) return undefined;
+  const page = pageOf(window);
+  return (page ? [page] : viewsOf(window)).map(nameOf).find((name) => name !== undefined);
 }

@@ -4,7 +4,7 @@ import { servePage } from '../debugger/serve-page.js';
 import { CommError, messageOf } from '../errors.js';
 import { linkOf } from '../link/connect.js';
 import { processWide } from '../values/process-wide.js';
-import { fileWith } from './embedded-files.js';
+import { fileWith, urlOfFile } from './files.js';
 import { electron, mainProcess, requireRouter } from './main-process.js';
 
 /** The page and the preload of `debugger/`, put here by the build. */
@@ -34,7 +34,7 @@ export async function openDebugger(): Promise<BrowserWindow> {
     const page = fileWith(DEBUGGER_PAGE, 'debugger.html');
     window = current.window = createWindow();
     serve(window);
-    current.loaded = window.loadFile(page);
+    current.loaded = window.loadURL(urlOfFile(page));
   }
   try {
     await current.loaded;

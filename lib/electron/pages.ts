@@ -2,7 +2,7 @@
 import type { IpcMainEvent, WebContents } from 'electron';
 import { writeEnvelope } from '../link/frames.js';
 import type { Router, Session } from '../router/types.js';
-import { ANY_PAGE, FRAME_CHANNEL, HELLO_CHANNEL } from './channels.js';
+import { ANY_PAGE, FRAME_CHANNEL, HELLO_CHANNEL, PRELOAD_PREFIX } from './channels.js';
 import { admit, type Authorize } from './gate.js';
 import { electron } from './main-process.js';
 import { boundNameOf } from './names.js';
@@ -24,7 +24,8 @@ interface Place {
   forget(): void;
 }
 
-const SESSIONS_KEPT = 3;
+/** Three loads, each with its page and its preload. */
+const SESSIONS_KEPT = 6;
 const LONGEST_TOKEN = 2048;
 const ERR_ABORTED = -3;
 
@@ -68,8 +69,11 @@ export function servePages(router: Router, authorize: Authorize | undefined): Pa
     const place = places.get(contents) ?? watch(contents);
     place.hasFrame = true;
     const generatedName = `window-${contents.id}`;
+    const isPreload = token.startsWith(PRELOAD_PREFIX);
     const session = router.open({
       place: contents,
+      load: isPreload ? token.slice(PRELOAD_PREFIX.length) : token,
+      isPreload,
       send(frame) {
         if (place.hasFrame && canReach(contents)) contents.send(FRAME_CHANNEL, token, frame);
       },

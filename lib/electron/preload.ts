@@ -4,7 +4,7 @@ import { isContextIsolated } from './preload-process.js';
 import { contextBridge, ipcRenderer } from 'electron';
 import { writeEnvelope } from '../link/frames.js';
 import { BRIDGE_KEY, type Transport } from '../link/transport.js';
-import { ANY_PAGE, FRAME_CHANNEL, HELLO_CHANNEL, siteOf } from './channels.js';
+import { ANY_PAGE, FRAME_CHANNEL, HELLO_CHANNEL, PRELOAD_PREFIX, siteOf } from './channels.js';
 
 const HELLO_START = '{"kind":"hello"';
 
@@ -20,23 +20,33 @@ const scope = globalThis as { [BRIDGE_KEY]?: Transport };
 
 // An app may both import this and call installPreload(), and exposing a key twice throws.
 if (!scope[BRIDGE_KEY]) {
-  const bridge = createBridge();
-  scope[BRIDGE_KEY] = bridge;
-  if (isContextIsolated) contextBridge.exposeInMainWorld(BRIDGE_KEY, bridge);
-}
-
-function createBridge(): Transport {
   // Around a navigation, Electron can credit a message to the next page, or hand it to that one.
   // The token, which the page never sees, says which page load a frame belongs to.
   const token = crypto.getRandomValues(new Uint32Array(3)).join('-') + siteOf(location.href);
+  if (isContextIsolated) contextBridge.exposeInMainWorld(BRIDGE_KEY, createBridge(token));
+  scope[BRIDGE_KEY] = isContextIsolated ? createOwnBridge(token) : createBridge(token);
+}
+
+/** For an app's preload, whose copy of the library shares nothing with its page's. */
+function createOwnBridge(token: string): Transport {
+  return {
+    ...createBridge(PRELOAD_PREFIX + token),
+    get untilLoaded() {
+      if (document.readyState !== 'loading') return undefined;
+      return (listener: () => void) => addEventListener('DOMContentLoaded', listener);
+    },
+  };
+}
+
+function createBridge(token: string): Transport {
   let receive: ((frame: string) => void) | undefined;
   let routersStarted = 0;
 
-  ipcRenderer.on(FRAME_CHANNEL, (_event, addressee: string, frame: string) => {
+  function onFrame(_event: unknown, addressee: string, frame: string): void {
     // Only a router that is starting calls on whichever page is there.
     if (addressee === ANY_PAGE) routersStarted++;
     if (addressee === token || addressee === ANY_PAGE) receive?.(frame);
-  });
+  }
 
   function greet(frame: string): void {
     const before = routersStarted;
@@ -53,6 +63,9 @@ function createBridge(): Transport {
       if (frame.startsWith(HELLO_START)) greet(frame);
       else ipcRenderer.send(FRAME_CHANNEL, token, frame);
     },
-    listen: (listener) => void (receive = listener),
+    listen(listener) {
+      if (!receive) ipcRenderer.on(FRAME_CHANNEL, onFrame);
+      receive = listener;
+    },
   };
 }

@@ -7,6 +7,7 @@ import { createRouter, type RouterOptions } from '../router/router.js';
 import { expectOptions, FUNCTION, OBJECT } from '../values/expect.js';
 import type { Authorize } from './gate.js';
 import { mainProcess } from './main-process.js';
+import { explainMissingPreloads } from './missing-preload.js';
 import { servePages } from './pages.js';
 
 export interface StartRouterOptions extends RouterOptions {
@@ -27,7 +28,8 @@ export function startRouter(options: StartRouterOptions = {}): RouterHandle {
   }
   const router = createRouter(options);
   const pages = servePages(router, options.authorize);
-  const running = { router, rename: pages.rename };
+  const stopExplaining = explainMissingPreloads();
+  const running = { router, onError: options.onError, rename: pages.rename };
   mainProcess.running = running;
 
   mainTransport().attach(openMainPort(router));
@@ -40,6 +42,7 @@ export function startRouter(options: StartRouterOptions = {}): RouterHandle {
       linkOf(undefined).flush();
       router.stop();
       pages.stop();
+      stopExplaining();
       mainTransport().attach(undefined);
     },
   };

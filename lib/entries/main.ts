@@ -1,6 +1,7 @@
 export type { AuthorizeRequest } from '../electron/gate.js';
 export { installPreload } from '../electron/install-preload.js';
 export {
+  getWebContentsFromName,
   getWindowFromId,
   getWindowFromName,
   getWindowIdByName,

@@ -3,9 +3,9 @@ import { writeMessage } from './bodies.js';
 import { brief, joinMessages, readFrame, writeEnvelope } from './frames.js';
 import { createInbox } from './inbox.js';
 import { DEFAULT_LIMITS } from './limits.js';
-import { ELECTRON_PROCESS_NAME, MAIN } from './names.js';
 import { createOrder, isAlwaysOrdered } from './order.js';
 import { createOutbox, writeItem, type Packet } from './outbox.js';
+import { foremost, peersNamed } from './peers.js';
 import type { Downward, Peer, Upward } from './protocol.js';
 import { soon } from './timers.js';
 import type { Transport } from './transport.js';
@@ -20,7 +20,7 @@ type State = { -readonly [Key in keyof Link as Key extends string ? Key : never]
 export function createLink(transport: Transport): Link {
   const plugs = new Set<Plug>();
   const outbox = createOutbox();
-  const identity: Partial<Pick<Peer, 'name' | 'store'>> = {};
+  const identity: Partial<Pick<Peer, 'name' | 'store' | 'isEarly'>> = {};
 
   let status: 'out' | 'joining' | 'joined' | 'refused' = 'out';
   let attempt = 0;
@@ -43,10 +43,7 @@ export function createLink(transport: Transport): Link {
     onError: undefined,
     evictStore: undefined,
 
-    findPeer: (name) =>
-      state.peers.find((peer) =>
-        name === ELECTRON_PROCESS_NAME ? peer.id === MAIN : peer.name === name,
-      ),
+    findPeer: (name) => foremost(peersNamed(state.peers, name)),
 
     announce(changes) {
       state.askedName = Object.assign(identity, changes).name;
@@ -242,6 +239,11 @@ export function createLink(transport: Transport): Link {
     }
   }
 
+  if (transport.untilLoaded) identity.isEarly = true;
+  transport.untilLoaded?.(() => {
+    delete identity.isEarly;
+    if (status === 'joining' || status === 'joined') greet();
+  });
   transport.listen((frame) => {
     readFrame(frame, (header, body) => {
       handle(JSON.parse(header) as Downward, body);

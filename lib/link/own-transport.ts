@@ -3,7 +3,7 @@ import type { CommErrorPayload } from '../errors.js';
 import { processWide } from '../values/process-wide.js';
 import { writeEnvelope } from './frames.js';
 import { after, SET_UP_GRACE_MS, soon } from './timers.js';
-import { BRIDGE_KEY, type Transport } from './transport.js';
+import { BRIDGE_KEY, WHY_KEY, WHY_QUESTION, type Transport } from './transport.js';
 
 /** Main's transport. Main may use it before the router runs, and across a restart of the router. */
 export interface MainTransport extends Transport {
@@ -11,11 +11,11 @@ export interface MainTransport extends Transport {
   attach(router: Transport | undefined): void;
 }
 
-const NO_PRELOAD: CommErrorPayload = {
-  code: 'NO_PRELOAD',
-  message:
-    "this page has no bridge to main. Call installPreload() in main before opening the window, or import 'electron-redux-comm/preload' in its preload. An iframe never gets one",
-};
+const USUAL_CURE =
+  "Call installPreload() in main before opening the window, or import 'electron-redux-comm/preload' in its preload. An iframe never gets one";
+
+/** How long a page without a bridge waits for main to say why. */
+const ANSWER_MS = 1500;
 
 const NO_ROUTER: CommErrorPayload = {
   code: 'NO_ROUTER',
@@ -29,10 +29,25 @@ export function ownTransport(): Transport {
   if (typeof document === 'undefined') return mainTransport();
 
   let receive: (frame: string) => void;
+  let why: Promise<string | void> | undefined;
+  function refuse(reason: string | void): void {
+    const message = `this page has no bridge to main${reason ? `: ${reason}` : `. ${USUAL_CURE}`}`;
+    receive(writeEnvelope({ kind: 'refused', error: { code: 'NO_PRELOAD', message } }));
+  }
   return {
-    send: () => soon(() => receive(writeEnvelope({ kind: 'refused', error: NO_PRELOAD }))),
+    send: () => void (why ??= askWhy()).then(refuse),
     listen: (listener) => (receive = listener),
   };
+}
+
+function askWhy(): Promise<string | void> {
+  const isElectron = globalThis.navigator?.userAgent.includes('Electron/');
+  if (!isElectron || window !== window.top) return Promise.resolve();
+  return new Promise((resolve) => {
+    Object.assign(globalThis, { [WHY_KEY]: resolve });
+    after(ANSWER_MS, resolve);
+    console.debug(WHY_QUESTION);
+  });
 }
 
 export function mainTransport(): MainTransport {

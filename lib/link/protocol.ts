@@ -3,12 +3,17 @@ import type { CommErrorPayload } from '../errors.js';
 import type { Patch } from '../patch/format.js';
 import type { Limits } from './limits.js';
 
-/** A page load, or main. */
+/** A page load, its preload if that uses the library too, or main. */
 export interface Peer {
   id: number;
   name: string;
   /** Set while it has a store whose saga runs. A store that is made again has a new serial. */
   store?: { serial: number; syncs: boolean };
+  /** Set on the second to join of a page and its preload: the id of the first. */
+  load?: number;
+  isPreload?: true;
+  /** A preload that only calls does not stand for its window until the page could have joined. */
+  isEarly?: true;
   /** Set on the test process that launched the app. It is no window, and only main can admit it. */
   isTester?: true;
 }
@@ -28,7 +33,7 @@ export type Address = readonly string[] | readonly number[];
 /** What a connection tells the router. */
 export type Upward =
   /** Joins, or changes name or store. Each new try at joining has a new `attempt`. */
-  | { kind: 'hello'; attempt: number; name?: string; store?: Peer['store'] }
+  | { kind: 'hello'; attempt: number; name?: string; store?: Peer['store']; isEarly?: true }
   | { kind: 'bye' }
   | { kind: 'ack'; upTo: number }
   /** An `ack` does not cover this parcel, which waits in the receiver until it is `done`. */

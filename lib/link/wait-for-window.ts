@@ -2,6 +2,7 @@ import { CommError } from '../errors.js';
 import { expect, expectOptions, POSITIVE } from '../values/expect.js';
 import { CONNECTION, linkOf } from './connect.js';
 import { NAME } from './names.js';
+import { peersNamed } from './peers.js';
 import { after } from './timers.js';
 import type { Connection } from './types.js';
 import type { WindowName } from './windows.js';
@@ -27,7 +28,7 @@ export function waitForWindow(name: WindowName, options: WaitForWindowOptions = 
       else resolve();
     };
     const check = (): void => {
-      if (link.findPeer(name)) finish();
+      if (peersNamed(link.peers, name).some(({ isEarly }) => !isEarly)) finish();
       else if (link.refusal) finish(new CommError(link.refusal.code, link.refusal.message));
     };
     const giveUp = (): void => {

@@ -58,6 +58,23 @@ export function createAdmission(context: Context, delivery: Delivery): Admission
       return void tell(visitor.member!, { kind: 'error', error });
     }
     seat(visitor, name, hello);
+    const twin = twinOf(visitor);
+    if (twin && twin.hello!.name === undefined && twin.member!.peer.name !== name) {
+      greet(twin, twin.hello!);
+    }
+  }
+
+  /** The page of a preload, or the preload of a page, if that has joined. */
+  function twinOf(visitor: Visitor): Visitor | undefined {
+    const { place, load, isPreload } = visitor.port;
+    return [...visitors].find(
+      ({ port }) => port.place === place && port.load === load && !port.isPreload !== !isPreload,
+    );
+  }
+
+  /** Tells the debugger of a window, for which one of two twins is enough. */
+  function show(kind: 'joined' | 'left', visitor: Visitor, name: string): void {
+    if (twinOf(visitor)?.sender?.name !== name) emit(context, { kind, name });
   }
 
   function chooseName(visitor: Visitor, asked: string | undefined): string {
@@ -66,7 +83,7 @@ export function createAdmission(context: Context, delivery: Delivery): Admission
       const holder = findMember(context, name);
       return holder?.port.place === port.place ? undefined : holder;
     };
-    let name = asked ?? port.defaultName();
+    let name = asked ?? twinOf(visitor)?.hello?.name ?? port.defaultName();
     while (asked === undefined && holderOf(name)) name += '+';
     if (name === member?.peer.name) return name;
 
@@ -81,22 +98,35 @@ export function createAdmission(context: Context, delivery: Delivery): Admission
     return name;
   }
 
-  function seat(visitor: Visitor, name: string, { attempt, store }: Hello): void {
+  function seat(visitor: Visitor, name: string, { attempt, store, isEarly }: Hello): void {
     const { port } = visitor;
-    for (const other of visitors)
-      if (other !== visitor && other.port.place === port.place) retire(other);
+    const twin = twinOf(visitor);
+    for (const other of visitors) {
+      if (other !== visitor && other !== twin && other.port.place === port.place) retire(other);
+    }
 
     const before = visitor.member;
     const id = before?.peer.id ?? (port.isMain ? MAIN : ++lastId);
     const sender = { id, name: port.isMain ? ELECTRON_PROCESS_NAME : name };
     if (before?.sender.name !== sender.name) {
-      if (before) emit(context, { kind: 'left', name: before.sender.name });
-      emit(context, { kind: 'joined', name: sender.name });
+      if (before) show('left', visitor, before.sender.name);
+      show('joined', visitor, sender.name);
     }
     // Main cannot hang while its router runs.
     const backlog =
       before?.backlog ?? createBacklog(port.send, port.isMain ? Infinity : limits.backlogBytes);
-    const member = { peer: { id, name, store, isTester: port.isTester }, sender, port, backlog };
+    const load = before ? before.peer.load : (twin?.member!.peer.load ?? twin?.member!.peer.id);
+    const isPreload = port.isPreload || undefined;
+    const peer = {
+      id,
+      name,
+      store,
+      load,
+      isPreload,
+      isEarly: isPreload && isEarly,
+      isTester: port.isTester,
+    };
+    const member = { peer, sender, port, backlog };
     Object.assign(visitor, { member, sender });
     members.set(id, member);
     visitors.add(visitor);
@@ -112,7 +142,7 @@ export function createAdmission(context: Context, delivery: Delivery): Admission
     visitor.member = undefined;
     visitors.delete(visitor);
     members.delete(member.peer.id);
-    emit(context, { kind: 'left', name: member.sender.name });
+    show('left', visitor, member.sender.name);
     tellPeers(context);
 
     for (const { parcel, wasSent } of member.backlog.abandon()) {

@@ -36,7 +36,8 @@ function rebuild(json: PlainObject): Upward | false {
     case 'hello': {
       const { attempt, name, store } = json;
       if (!isCount(attempt) || (name !== undefined && !isName(name))) return false;
-      if (store === undefined) return { kind, attempt, name };
+      const isEarly = (json.isEarly === true && name === undefined) || undefined;
+      if (store === undefined) return { kind, attempt, name, isEarly };
       if (!isPlainObject(store) || !isCount(store.serial)) return false;
       return { kind, attempt, name, store: { serial: store.serial, syncs: store.syncs === true } };
     }

@@ -1,13 +1,13 @@
 /** Small questions about the members of a router, and telling them things. */
 import { writeEnvelope } from '../link/frames.js';
-import { ELECTRON_PROCESS_NAME, MAIN } from '../link/names.js';
+import { foremost, peersNamed } from '../link/peers.js';
 import type { Downward } from '../link/protocol.js';
 import type { Context, Member, RouterEvent } from './types.js';
 
 export function findMember({ members }: Context, name: string): Member | undefined {
-  if (name === ELECTRON_PROCESS_NAME) return members.get(MAIN);
-  for (const member of members.values()) if (member.peer.name === name) return member;
-  return undefined;
+  const peers = [...members.values()].map(({ peer }) => peer);
+  const peer = foremost(peersNamed(peers, name));
+  return peer && members.get(peer.id);
 }
 
 /** A notice that a full backlog refuses is made up for when its member catches up. */

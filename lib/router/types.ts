@@ -10,6 +10,9 @@ export interface Port {
   readonly isTester?: true;
   /** What the page is loaded in. A page that joins retires the one before it in the same place. */
   readonly place: object;
+  /** A page and its preload may each have a port. Those have one `load`, and share a name. */
+  readonly load?: string;
+  readonly isPreload?: boolean;
   /** The name for a page that asks for none. */
   defaultName(): string;
   /** Throws a `CommError` unless this page may join under this name. */

@@ -1,5 +1,6 @@
 import { CommError, toPayload, type CommErrorPayload, type ErrorCode } from '../errors.js';
 import { ELECTRON_PROCESS_NAME, MAIN } from '../link/names.js';
+import { peersNamed } from '../link/peers.js';
 import type { CallMessage, Sender } from '../link/protocol.js';
 import { after } from '../link/timers.js';
 import type { Link } from '../link/types.js';
@@ -34,6 +35,8 @@ interface Call {
   /** Unknown until this process has joined and seen who is there. */
   peer?: number;
   unsent?: string;
+  /** The window's preload, or its page: it is asked next, if `peer` lacks the method. */
+  twin?: number;
   resolve(value: unknown): void;
   reject(error: CommError): void;
   cancelTimer?(): void;
@@ -80,14 +83,29 @@ export function createCaller(link: Link, onIdle: () => void): Caller {
       { cause: call.options.signal?.reason },
     );
 
+  function sendTo(call: Call, peer: number, twin: number | undefined): void {
+    link.post([peer], 'call', call.unsent!);
+    call.peer = peer;
+    call.twin = twin;
+    if (twin === undefined) call.unsent = undefined;
+  }
+
+  function askTwin(call: Call, { code }: CommErrorPayload): boolean {
+    if (code !== 'METHOD_NOT_FOUND' || !link.peers.some(({ id }) => id === call.twin)) return false;
+    sendTo(call, call.twin!, undefined);
+    return true;
+  }
+
   function sendIfPossible(call: Call): void {
     if (link.refusal) return reject(call, link.refusal);
     // Main's id is known from the start, so a call on a page's first line keeps its place in order.
     const peer = call.target === ELECTRON_PROCESS_NAME ? MAIN : link.findPeer(call.target)?.id;
     if (peer !== undefined) {
-      link.post([peer], 'call', call.unsent!);
-      call.peer = peer;
-      call.unsent = undefined;
+      const twin =
+        peer === MAIN
+          ? undefined
+          : peersNamed(link.peers, call.target).find(({ id }) => id !== peer);
+      sendTo(call, peer, twin?.id);
     } else if (link.self) {
       const message = 'no window of that name has joined; await waitForWindow() first';
       reject(call, { code: 'PEER_NOT_FOUND', message });
@@ -131,6 +149,7 @@ export function createCaller(link: Link, onIdle: () => void): Caller {
         call.resolve(message.value);
       } else if (message.kind === 'failure') {
         const error = { ...message.error, code: message.error?.code ?? 'INVALID_MESSAGE' };
+        if (askTwin(call, error)) return;
         reject(call, error, 'cause' in message ? { cause: message.cause } : undefined);
       } else if (message.kind === 'progress') {
         try {
@@ -145,7 +164,7 @@ export function createCaller(link: Link, onIdle: () => void): Caller {
 
     fail(id, peer, error) {
       const call = calls.get(id);
-      if (call && call.peer === peer) cancel(call, error);
+      if (call && call.peer === peer && !askTwin(call, error)) cancel(call, error);
     },
     failAll(code, message) {
       for (const call of calls.values()) cancel(call, { code, message });

@@ -1,4 +1,4 @@
-import { MAIN } from '../link/names.js';
+import { windowsAmong } from '../link/peers.js';
 import type { Peer } from '../link/protocol.js';
 import { WINDOW_JOINED, WINDOW_LEFT, WINDOWS_CHANGED } from './action-types.js';
 import type { StoreContext } from './context.js';
@@ -11,13 +11,13 @@ export function createPresence({ link, options, dispatcher }: StoreContext): () 
   let ownId: number | undefined;
 
   function update(peers: readonly Peer[], self: Peer | undefined): void {
-    const windows = peers.filter(({ id, isTester }) => id !== MAIN && !isTester);
+    const windows = windowsAmong(peers);
     const notIn = (others: readonly Peer[]) => (peer: Peer) =>
       !others.some(({ id, name }) => id === peer.id && name === peer.name);
     const left = known.filter(notIn(windows));
     const joined = windows.filter(notIn(known));
     const [oldName, oldId] = [windowName, ownId];
-    ownId = self?.id;
+    ownId = self?.load ?? self?.id;
     known = windows;
     windowName = self?.name ?? windowName;
     if (left.length + joined.length === 0 && windowName === oldName) return;

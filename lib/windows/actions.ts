@@ -44,6 +44,9 @@ export const windowActions = {
   show: (name: string): WindowAction => update(name, { visibility: 'shown' }),
   hide: (name: string): WindowAction => update(name, { visibility: 'hidden' }),
   minimize: (name: string): WindowAction => update(name, { visibility: 'minimized' }),
+  /** With `false`, it goes back to its normal bounds. */
+  maximize: (name: string, maximized = true): WindowAction => update(name, { maximized }),
+  setFullScreen: (name: string, fullScreen: boolean): WindowAction => update(name, { fullScreen }),
   /** With `undefined`, the window has its page's title again. */
   setTitle: (name: string, title: string | undefined): WindowAction => update(name, { title }),
   /** Closes it as the user would, so its page may refuse. */

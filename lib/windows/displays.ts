@@ -47,3 +47,14 @@ function moveInto(bounds: Bounds, area: Bounds): Bounds {
     height,
   };
 }
+
+/** The tallest title bar that is believed. */
+export const TITLE_BAR = 96;
+
+/** Whether these could be the bounds of a maximized window. */
+export function fillsDisplay({ width, height }: Bounds, areas: readonly Bounds[]): boolean {
+  return areas.some(
+    (area) =>
+      Math.abs(width - area.width) <= 2 * BORDER && Math.abs(height - area.height) <= TITLE_BAR,
+  );
+}

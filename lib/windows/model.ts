@@ -24,6 +24,10 @@ export interface ManagedWindow {
   readonly page: string;
   /** What is left out comes from the page's options, and is filled in once the window is open. */
   readonly bounds?: Readonly<Partial<Bounds>>;
+  /** While it is maximized or full-screen: the bounds that it will go back to. */
+  readonly normalBounds?: Readonly<Partial<Bounds>>;
+  readonly maximized?: boolean;
+  readonly fullScreen?: boolean;
   readonly focused?: boolean;
   /** Default: `shown`. */
   readonly visibility?: 'shown' | 'minimized' | 'hidden';
@@ -48,6 +52,9 @@ const FIELDS: Record<keyof ManagedWindow, Expectation> = {
   name: NAME,
   page: TEXT,
   bounds: OBJECT,
+  normalBounds: OBJECT,
+  maximized: BOOLEAN,
+  fullScreen: BOOLEAN,
   focused: BOOLEAN,
   visibility: [
     '"shown", "minimized" or "hidden"',
@@ -59,9 +66,10 @@ const FIELDS: Record<keyof ManagedWindow, Expectation> = {
 /** @throws CommError unless this is a name, with any other fields of a window and nothing else. */
 export function checkFields(fields: unknown, path: string): void {
   expectOptions(fields, path, FIELDS);
-  const { name, bounds = {} } = fields as ManagedWindow;
+  const { name, bounds = {}, normalBounds = {} } = fields as ManagedWindow;
   expect(name, `${path}.name`, NAME, 'INVALID_OPTION');
   expectOptions(bounds, `${path}.bounds`, BOUNDS);
+  expectOptions(normalBounds, `${path}.normalBounds`, BOUNDS);
 }
 
 /** @throws CommError unless this is a whole entry of the list. */
@@ -83,6 +91,13 @@ export function mergeBounds<Base extends Partial<Bounds>>(
   const given = Object.entries(changes).filter(([, value]) => value !== undefined);
   return { ...bounds, ...Object.fromEntries(given) };
 }
+
+export const isEnlarged = ({ maximized, fullScreen }: WindowChanges): boolean =>
+  !!(maximized || fullScreen);
+
+/** Where a window is when it is neither maximized nor full-screen. */
+export const normalBoundsOf = (entry: WindowChanges): WindowChanges['bounds'] =>
+  (isEnlarged(entry) && entry.normalBounds) || entry.bounds;
 
 export function isSameBounds(a: Partial<Bounds> = {}, b: Partial<Bounds> = {}): boolean {
   return a.x === b.x && a.y === b.y && a.width === b.width && a.height === b.height;

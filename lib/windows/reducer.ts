@@ -14,9 +14,12 @@ import {
 import {
   checkFields,
   checkWindow,
+  isEnlarged,
   mergeBounds,
+  normalBoundsOf,
   toPlain,
   type ManagedWindow,
+  type WindowChanges,
   type WindowList,
 } from './model.js';
 
@@ -36,13 +39,17 @@ export function windowsReducer(state: WindowList = [], action: { type: string })
       const { name, visibility = 'shown', focused = visibility === 'shown' } = payload;
       const listed = find(state, name);
       const page = payload.page ?? listed?.page ?? name;
-      return put(state, merge(listed ?? { name, page }, { ...payload, page, visibility, focused }));
+      const changes = { ...asRequest(payload), page, visibility, focused };
+      return put(state, withChanges(listed ?? { name, page }, changes));
     }
     case UPDATE:
     case WINDOW_CHANGED: {
       checkFields(payload, 'payload');
       const listed = find(state, payload.name);
-      if (listed) return put(state, merge(listed, { ...payload, page: listed.page }));
+      if (listed) {
+        const changes = type === UPDATE ? asRequest(payload) : payload;
+        return put(state, withChanges(listed, { ...changes, page: listed.page }));
+      }
       if (type === WINDOW_CHANGED) return state;
       throw new CommError('PEER_NOT_FOUND', `no window "${payload.name}" is open`);
     }
@@ -70,16 +77,43 @@ const listOf = (state: WindowList): WindowList => toPlain(state) as WindowList;
 const find = (state: WindowList, name: string): ManagedWindow | undefined =>
   listOf(state).find((entry) => entry.name === name);
 
+/** To ask for bounds is to ask for a window that is neither maximized nor full-screen. */
+const asRequest = (changes: Fields): Fields =>
+  changes.bounds ? { maximized: false, fullScreen: false, ...changes } : changes;
+
+/** The fields for a window's size and place. A normal window has only `bounds`. */
+function placeOf(entry: ManagedWindow, changes: WindowChanges): WindowChanges {
+  const { maximized = entry.maximized, fullScreen = entry.fullScreen } = changes;
+  const bounds =
+    (entry.bounds ?? changes.bounds) && mergeBounds(entry.bounds ?? {}, changes.bounds);
+  if (!isEnlarged({ maximized, fullScreen })) {
+    const normal = changes.bounds ? bounds : normalBoundsOf(entry);
+    return normal ? { bounds: normal } : {};
+  }
+  const normalBounds =
+    changes.normalBounds ?? entry.normalBounds ?? (isEnlarged(entry) ? undefined : bounds);
+  return {
+    ...(bounds && { bounds }),
+    ...(normalBounds && { normalBounds }),
+    ...(maximized && { maximized }),
+    ...(fullScreen && { fullScreen }),
+  };
+}
+
 /** A window that takes the focus is shown, and one that is put away loses the focus. */
-function merge(entry: ManagedWindow, changes: Fields): ManagedWindow {
+export function withChanges(
+  entry: ManagedWindow,
+  changes: Partial<ManagedWindow> = {},
+): ManagedWindow {
   const visibility =
     changes.visibility ?? (changes.focused ? 'shown' : entry.visibility) ?? 'shown';
-  const { bounds, title, ...rest } = { ...entry, ...changes };
+  const { name, page, title } = { ...entry, ...changes };
   return {
-    ...rest,
+    name,
+    page,
     visibility,
     focused: visibility === 'shown' && (changes.focused ?? entry.focused ?? false),
-    ...((bounds ?? entry.bounds) && { bounds: mergeBounds(entry.bounds ?? {}, bounds) }),
+    ...placeOf(entry, changes),
     ...(title !== undefined && { title }),
   };
 }

@@ -41,7 +41,8 @@ test('the page is embedded in one module, which only this entry imports', () => 
 test('it opens from an asar archive, and says what to do when no window has joined', async () => {
   const archive = `${folder}.asar`;
   await createPackage(folder, archive);
-  app = await launch(archive);
+  // `loadFile` would read the profile's name as having a space in it.
+  app = await launch(archive, { userDataDir: join(folder, 'my%20profile') });
   try {
     await inMain(app, 'openDebugger');
     tool = await findDebugger(app);

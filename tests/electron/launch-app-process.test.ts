@@ -6,6 +6,7 @@ import { describe, expect, test } from '@jest/globals';
 import { launchApp, type LaunchOptions } from 'electron-redux-comm/testing/electron';
 import type { MainKit } from './fixtures/stage/main';
 import { eventually } from './support/eventually';
+import { FLAGS } from './support/launch';
 import { asText, openStage, routeAndInstall, type Stage } from './support/stage';
 import { useStageFiles } from './support/stage-files';
 
@@ -14,11 +15,16 @@ const BLOCK = 'Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0)';
 const files = useStageFiles();
 const inFolder = (name: string) => join(files.folder, name);
 
-/** The live processes in the group that the app leads. */
+/** The live processes in the group that the app leads. On Windows: it, and those that it started. */
 function processesOf(leader: number): string[] {
-  const rows = execFileSync('ps', ['-A', '-o', 'pgid=,stat=,args='], { encoding: 'utf8' }).split(
-    '\n',
-  );
+  const linesOf = (command: string, ...args: string[]) =>
+    execFileSync(command, args, { encoding: 'utf8' }).split('\n');
+  if (process.platform === 'win32') {
+    const filter = `ProcessId=${leader} or ParentProcessId=${leader}`;
+    const query = `(Get-CimInstance Win32_Process -Filter '${filter}').CommandLine`;
+    return linesOf('powershell', '-NoProfile', '-Command', query).filter((row) => row.trim());
+  }
+  const rows = linesOf('ps', '-A', '-o', 'pgid=', '-o', 'stat=', '-o', 'args=');
   return rows.filter((row) => parseInt(row) === leader && !/^\s*\d+\s+Z/.test(row));
 }
 
@@ -38,15 +44,19 @@ describe('close()', () => {
     const stage = await openStage(files);
     const { pid } = stage.app.electron.process();
     await stage.join('page');
-    const profile = await stage.run((kit, note) => {
-      const { app } = kit.electron;
-      app.on('will-quit', () => kit.require('node:fs').writeFileSync(note, ''));
-      kit.require('node:child_process').spawn('sleep', ['120'], { stdio: 'ignore' });
-      return app.getPath('userData');
-    }, inFolder('quit'));
+    const profile = await stage.run(
+      (kit, { note, node }) => {
+        const { app } = kit.electron;
+        app.on('will-quit', () => kit.require('node:fs').writeFileSync(note, ''));
+        const sleep = ['-e', 'setTimeout(Date,120000)'];
+        kit.require('node:child_process').spawn(node, sleep, { stdio: 'ignore' });
+        return app.getPath('userData');
+      },
+      { note: inFolder('quit'), node: process.execPath },
+    );
     expect([existsSync(profile), processesOf(pid!)]).toEqual([
       true,
-      expect.arrayContaining([expect.stringMatching(/sleep 120/)]),
+      expect.arrayContaining([expect.stringMatching(/120000/)]),
     ]);
     const waiting = stage.app
       .process('page')
@@ -115,7 +125,7 @@ describe('an app that does not start', () => {
     writeFileSync(inFolder('broken.js'), note + script);
     return launchApp({
       executablePath: process.env.ELECTRON_PATH,
-      args: [inFolder('broken.js')],
+      args: [...FLAGS, inFolder('broken.js')],
       startTimeoutMs: 10_000,
       ...options,
     });
@@ -180,8 +190,7 @@ test('an app that no test launched has no tester, no debugger and no port', asyn
     });
   };
   const env = { ...process.env, STAGE_SCRIPT: asText(report, `(${listeningSockets})`) };
-  const flags = process.getuid?.() === 0 ? ['--no-sandbox'] : [];
-  const args = [...flags, files.main, `--user-data-dir=${inFolder('alone')}`];
+  const args = [...FLAGS, files.main, `--user-data-dir=${inFolder('alone')}`];
   const app = spawn(process.env.ELECTRON_PATH!, args, {
     env,
     timeout: 50_000,

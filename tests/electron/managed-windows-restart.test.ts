@@ -1,9 +1,10 @@
-import { mkdtemp, readFile, rm } from 'node:fs/promises';
+import { copyFile, mkdtemp, readFile, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterEach, beforeEach, expect, test } from '@jest/globals';
 import { windowActions } from 'electron-redux-comm/windows';
-import { useDesktop } from './support/desktop';
+import { SCREEN, useDesktop } from './support/desktop';
+import { eventually } from './support/eventually';
 import { launchManaged, type ManagedApp } from './support/managed-app';
 
 const A = { x: 120, y: 140, width: 420, height: 310 };
@@ -15,7 +16,6 @@ let app: ManagedApp;
 
 beforeEach(async () => {
   profile = await mkdtemp(join(tmpdir(), 'managed-'));
-  app = await launchManaged(desktop, profile);
 });
 afterEach(async () => {
   await app.close();
@@ -30,6 +30,7 @@ test.each([
     "app.once('will-quit', (e) => (e.preventDefault(), setTimeout(() => app.quit(), 300))).quit()",
   ],
 ])('an app that %s has the same windows at its next start', async (_, end) => {
+  app = await launchManaged(desktop, profile);
   await app.open('a', A, 'note');
   await app.open('b', B, 'note');
   await app.main.dispatch(
@@ -52,4 +53,73 @@ test.each([
   await app.expectWindow('b', { bounds, focused: true });
   await app.expectWindow('c', { visibility: 'hidden' });
   expect(await app.takeErrors()).toEqual([]);
+});
+
+const stateOf = (name: string) =>
+  Promise.all([app.ask(name, 'isMaximized()'), app.ask(name, 'isFullScreen()')]);
+
+const expectState = (name: string, state: [maximized: boolean, fullScreen: boolean]) =>
+  eventually(async () => expect(await stateOf(name)).toEqual(state));
+
+test('maximized and full-screen windows come back so, and know their normal bounds', async () => {
+  app = await launchManaged(desktop, profile);
+  await app.open('a', A);
+  await app.open('b', B);
+  await app.ask('a', 'maximize()');
+  await app.ask('b', 'setFullScreen(true)');
+  const expectEnlarged = () =>
+    eventually(async () =>
+      expect(await app.list()).toMatchObject([
+        { maximized: true, normalBounds: A, bounds: { width: SCREEN.width } },
+        { fullScreen: true, normalBounds: B, bounds: SCREEN },
+      ]),
+    );
+  await expectEnlarged();
+  await app.close();
+
+  app = await launchManaged(desktop, profile);
+  await app.expectNames('a', 'b');
+  await expectState('a', [true, false]);
+  await expectState('b', [false, true]);
+  await expectEnlarged();
+  await app.ask('a', 'unmaximize()');
+  await app.ask('b', 'setFullScreen(false)');
+  await app.expectWindow('a', { bounds: A });
+  await app.expectWindow('b', { bounds: B });
+});
+
+test.each(['plain', 'enlarged'])('the stored list "%s" opens', async (sample) => {
+  const file = join(__dirname, `../samples/window-list-${sample}.json`);
+  await copyFile(file, join(profile, 'windows.json'));
+  const [desk, note] = JSON.parse(await readFile(file, 'utf8'));
+  app = await launchManaged(desktop, profile);
+  await app.expectNames('desk', 'note-1');
+  await app.expectWindow('desk', { focused: true, title: desk.title });
+  await expectState('desk', [!!desk.maximized, false]);
+  expect(await app.list()).toEqual([
+    desk.maximized ? expect.objectContaining({ normalBounds: A }) : desk,
+    note,
+  ]);
+
+  await app.main.dispatch(windowActions.show('note-1'));
+  await expectState('note-1', [false, !!note.fullScreen]);
+  expect(await app.takeErrors()).toEqual([]);
+});
+
+test('at a scale of 1.25, moves do not make a window grow', async () => {
+  app = await launchManaged(desktop, profile, ['--force-device-scale-factor=1.25']);
+  const size = { width: 401, height: 301 };
+  await app.main.dispatch(windowActions.open('note', { bounds: { x: 101, y: 101, ...size } }));
+  await app.expectWindow('note', { focused: true });
+  for (let x = 113; x < 200; x += 11) {
+    await app.main.dispatch(windowActions.setBounds('note', { x, y: x }));
+    await eventually(async () =>
+      expect(Math.abs((await app.ask<number>('note', 'getBounds().x')) - x)).toBeLessThan(4),
+    );
+  }
+  // Once the list has heard of this, it has all that the window had to say.
+  await app.ask('note', 'minimize()');
+  await app.expectWindow('note', { visibility: 'minimized' });
+  expect(await app.list()).toMatchObject([{ bounds: size }]);
+  expect(await app.ask('note', 'getBounds().width')).toBeLessThanOrEqual(size.width + 4);
 });

@@ -79,6 +79,21 @@ describe('the list', () => {
     await app.expectWindow('a', { bounds: RIGHT });
   });
 
+  test('maximizes, goes full screen, and comes back step by step', async () => {
+    await app.open('a', LEFT);
+    await dispatch(windowActions.maximize('a'));
+    await app.expectWindow('a', { bounds: { width: SCREEN.width } });
+    await dispatch(windowActions.setFullScreen('a', true));
+    await app.expectWindow('a', { bounds: SCREEN });
+    await dispatch(windowActions.setFullScreen('a', false));
+    await eventually(async () => expect(await app.ask('a', 'isMaximized()')).toBe(true));
+    await dispatch(windowActions.maximize('a', false));
+    await app.expectWindow('a', { bounds: LEFT });
+    expect(await app.list()).toEqual([
+      { name: 'a', page: 'note', visibility: 'shown', focused: true, bounds: LEFT },
+    ]);
+  });
+
   test('focuses, hides, minimizes and shows, without moving anything', async () => {
     await app.open('a', LEFT);
     await app.open('b', RIGHT);
@@ -128,17 +143,24 @@ describe('the list', () => {
 });
 
 describe('the user', () => {
-  test('drags a window by its title bar', async () => {
+  /** Opens LEFT, and gives the steps to a point that lies so from its frame as (x, y) does from LEFT. */
+  async function openLeft() {
     await app.open('a', LEFT);
+    const corner = await app.corner('a');
+    return (x: number, y: number) => ['mousemove', x + corner.x - LEFT.x, y + corner.y - LEFT.y];
+  }
+
+  test('drags a window by its title bar', async () => {
+    const to = await openLeft();
     const whereIsIt = () => xdotool('getactivewindow', 'getwindowgeometry');
-    await xdotool('mousemove', 300, 110, 'mousedown', 1);
+    await xdotool(...to(300, 110), 'mousedown', 1);
     for (const [x, y] of [
       [340, 150],
       [500, 210],
     ] as const) {
       const before = await whereIsIt();
       await eventually(async () => {
-        await xdotool('mousemove', x - 1, y, 'mousemove', x, y);
+        await xdotool(...to(x - 1, y), ...to(x, y));
         expect(await whereIsIt()).not.toBe(before);
       });
     }
@@ -152,20 +174,14 @@ describe('the user', () => {
 
   // Openbox tells a window of its new place only when a drag ends, but of its size all along.
   test('drags a corner: the list follows each step, and never pulls back', async () => {
-    await app.open('a', LEFT);
-    await xdotool('mousemove', 110, 422, 'mousedown', 1, 'mousemove', 100, 432);
+    const to = await openLeft();
+    await xdotool(...to(110, 422), 'mousedown', 1, ...to(100, 432));
     const pulledBy = (step: number) => ({ width: 400 + step, height: 300 + step });
     for (const step of [40, 80, 20]) {
-      await xdotool('mousemove', 110 - step, 422 + step);
+      await xdotool(...to(110 - step, 422 + step));
       await app.expectWindow('a', { bounds: pulledBy(step) });
     }
-    const sweep = Array.from({ length: 70 }, (_, n) => [
-      'mousemove',
-      89 - n,
-      443 + n,
-      'sleep',
-      0.01,
-    ]);
+    const sweep = Array.from({ length: 70 }, (_, n) => [...to(89 - n, 443 + n), 'sleep', 0.01]);
     await xdotool(...sweep.flat());
     await app.expectWindow('a', { bounds: pulledBy(90) });
     await xdotool('mouseup', 1);
@@ -184,7 +200,8 @@ describe('the user', () => {
     await xdotool('getactivewindow', 'windowminimize');
     await app.expectWindow('a', { visibility: 'minimized', focused: false });
 
-    await xdotool('mousemove', RIGHT.x + RIGHT.width - 8, RIGHT.y + 10, 'click', 1);
+    const { x, y } = await app.corner('b');
+    await xdotool('mousemove', x + RIGHT.width - 8, y + 10, 'click', 1);
     await expectAction(WINDOW_CLOSED, { name: 'b' });
     await app.expectNames('a');
   });
@@ -272,6 +289,26 @@ describe('the list stays true', () => {
     await app.inMain("require('electron').app.quit()");
     await app.expectNames('a');
     await app.open('b', RIGHT);
+  });
+
+  test.each([
+    [
+      'a window that is not managed cancels a quit',
+      "new (BaseWindow ?? BrowserWindow)().on('close', (e) => e.preventDefault()); app.quit()",
+    ],
+    ['a window that opens meanwhile stalls a quit', 'app.quit(); new BrowserWindow()'],
+  ])('when %s', async (_, script) => {
+    await app.open('a', LEFT);
+    const withElectron = (code: string) =>
+      app.inMain(`{ const { app, BaseWindow, BrowserWindow } = require('electron'); ${code}; 0 }`);
+    await withElectron(script);
+    await expectAction(WINDOW_CLOSED, { name: 'a' });
+    await app.open('b', RIGHT);
+    await withElectron(`(BaseWindow ?? BrowserWindow).getAllWindows()
+      .filter((window) => window !== main.getWindowFromName('b'))
+      .forEach((window) => window.destroy())`);
+    // Electron itself still means to quit when the last window has gone.
+    await withElectron("app.once('will-quit', (e) => e.preventDefault())");
   });
 
   test('when the app cancels a quit', async () => {

@@ -1,5 +1,5 @@
 // The README's quick start, installed outside the checkout and built in each way that apps are.
-import { cpSync, readdirSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { beforeAll, describe, expect, jest, test } from '@jest/globals';
@@ -17,7 +17,7 @@ import {
 } from '../package/support/consumer';
 import { readPage } from '../package/support/markdown';
 import { expectText } from './support/eventually';
-import { launch } from './support/launch';
+import { FLAGS, launch } from './support/launch';
 
 jest.setTimeout(SLOW_MS);
 
@@ -48,13 +48,14 @@ const mainWithPreload = (path: string) =>
   withPreferences(replace(main, /^installPreload\(\);/m, ''), `preload: ${path}`);
 
 const QUIET = { npm_config_prefer_offline: 'true', npm_config_audit: 'false' };
-const shell = (commands: string, folder: string) => run('sh', ['-ec', commands], folder, QUIET);
+const shell = (commands: string, folder: string) =>
+  run(commands.trim().replaceAll('\n', ' && '), [], folder, QUIET, true);
 
 /** Runs the README's commands in an empty folder, up to the one that starts Electron. */
 async function followReadme(source: string): Promise<string> {
   const folder = makeFolder();
   writeFiles(folder, QUICK_START);
-  await shell(replace(block('npm install'), /\S+\.tgz/, `'${source}'`), folder);
+  await shell(replace(block('npm install'), /\S+\.tgz/, `"${source}"`), folder);
   await shell(replace(block('npx esbuild'), '&& npx electron main.js', ''), folder);
   return folder;
 }
@@ -79,9 +80,10 @@ async function expectToWork(folder: string, andAlso?: (desk: Page) => Promise<vo
   }
 }
 
-let installed: string;
+let tarball: string, installed: string;
 beforeAll(async () => {
-  installed = await followReadme(await pack());
+  tarball = await pack();
+  installed = await followReadme(tarball);
 });
 
 describe('installed from the tarball, the quick start works', () => {
@@ -174,4 +176,32 @@ test('installed from a git URL, it builds itself, and the quick start works', as
     readdirSync(join(app, 'node_modules', manifest.name), { recursive: true }).sort();
   expect(filesIn(folder)).toEqual(filesIn(installed));
   await expectToWork(folder);
+});
+
+test('it installs beside the packages of an older app, and launchApp needs only @playwright/test', async () => {
+  const folder = makeFolder();
+  const playwright = manifest.peerDependencies['@playwright/test'].replace(
+    '^',
+    '@playwright/test@',
+  );
+  const others = 'react@18.2.0 react-redux@9.1.0 immutable@4.3.7 redux-saga@1.2.3 redux@5.0.1';
+  // Nested, so that the package cannot reach playwright-core by accident.
+  await shell(`npm install --install-strategy=nested "${tarball}" ${playwright} ${others}`, folder);
+  const options = {
+    executablePath: process.env.ELECTRON_PATH,
+    args: [...FLAGS, join(installed, 'main.js')],
+  };
+  writeFiles(folder, {
+    'app.spec.js': `const { expect, test } = require('@playwright/test');
+      const { launchApp } = require('electron-redux-comm/testing/electron');
+      test('likes', async () => {
+        const app = await launchApp(${JSON.stringify(options)});
+        const { page } = await app.window('reader');
+        await page.getByRole('button').click();
+        await expect(page.getByRole('button')).toHaveText(/1$/);
+        await app.close();
+      });`,
+  });
+  expect(existsSync(join(folder, 'node_modules/playwright-core'))).toBe(false);
+  expect(await shell('npx playwright test', folder)).toMatch(/1 passed/);
 });

@@ -1,3 +1,5 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, test } from '@jest/globals';
 import type { MainKit } from './fixtures/stage/main';
 import { openStage, useStage, type Actor, type Script, type Stage } from './support/stage';
@@ -10,8 +12,8 @@ const route = () => stage.run((kit) => kit.route());
 const expectWindows = (page: Actor, ...names: string[]) =>
   page.expect((kit) => kit.windows().sort(), names);
 
-async function withStage(setUp: Script<MainKit>, use: (stage: Stage) => Promise<void>) {
-  const own = await openStage(stage.files, setUp);
+async function withStage(setUp: Script<MainKit>, use: (stage: Stage) => Promise<void>, env = {}) {
+  const own = await openStage(stage.files, setUp, { env });
   try {
     await use(own);
     await own.expect((kit) => kit.uncaught, []);
@@ -173,6 +175,44 @@ describe('the preload', () => {
     );
     await page.reload();
     await expectWindows(page, 'page');
+  });
+
+  test('is named with the partition that lacks it', async () => {
+    const page = await stage.open(url(), inPartition('persist:my tools'));
+    const cure = /partition "persist:my tools".*fromPartition\("persist:my tools"\)/;
+    await page.expect((kit) => kit.errors, [error('NO_PRELOAD', cure)]);
+  });
+
+  test('is named with its cure if a bundler has left the import in', async () => {
+    const preload = join(stage.files.folder, 'external.js');
+    writeFileSync(preload, "require('electron-redux-comm/preload');");
+    const page = await stage.open(url(), inPartition('external', { preload }));
+    await page.expect((kit) => kit.errors, [error('NO_PRELOAD', /have the bundler include/)]);
+  });
+
+  describe('with a userData that cannot be written', () => {
+    // Not even root can make a folder inside a file.
+    const spoil = (kit: MainKit) => {
+      const { app } = kit.electron;
+      const { mkdirSync, writeFileSync } = kit.require('node:fs');
+      mkdirSync(app.getPath('userData'), { recursive: true });
+      writeFileSync(`${app.getPath('userData')}/electron-redux-comm`, '');
+      if (process.env.SPOIL_TEMP) {
+        kit.require('node:os').tmpdir = () => `${app.getPath('userData')}/electron-redux-comm`;
+      }
+      kit.main.installPreload();
+      kit.route();
+    };
+
+    test('goes to the temporary folder', () => withStage(spoil, (own) => own.join('page').then()));
+
+    test('is reported if that cannot be written either, and main lives on', () =>
+      withStage(
+        spoil,
+        (own) =>
+          own.expect((kit) => kit.routerErrors, [error('LOAD_FAILED', /userData.*temporary/)]),
+        { SPOIL_TEMP: '1' },
+      ));
   });
 
   test.each([

@@ -1,29 +1,27 @@
 /** Electron has no event for a close, or a quit, that is called off. These work it out. */
-import type { BrowserWindow, Event } from 'electron';
-import { soon } from '../../link/timers.js';
+import type { Event } from 'electron';
+import { after, soon } from '../../link/timers.js';
+import { isQuitOff } from '../../windows/quit.js';
+import { allWindows, pageOf, type AnyWindow } from '../any-window.js';
+import { listen } from '../listen.js';
 import { electron } from '../main-process.js';
 
-/** Adds listeners, and returns what removes them. */
-export function listen(
-  emitter: NodeJS.EventEmitter,
-  listeners: Record<string, (...args: never[]) => void>,
-): () => void {
-  const entries = Object.entries(listeners) as [string, () => void][];
-  for (const [name, listener] of entries) emitter.on(name, listener);
-  return () => entries.forEach(([name, listener]) => emitter.off(name, listener));
-}
+/** How often a quit is looked at, to see whether it is still going on. */
+const WATCH_MS = 250;
 
 /** Tells when the app's `close` listener, or the page's `beforeunload`, keeps a window open. */
-export function watchRefusals(window: BrowserWindow, onRefused: () => void): () => void {
+export function watchRefusals(window: AnyWindow, onRefused: () => void): () => void {
+  const contents = pageOf(window);
   // The verdict is in only when all listeners have run.
   const stops = [
     listen(window, { close: (event: Event) => soon(() => event.defaultPrevented && onRefused()) }),
-    listen(window.webContents, {
-      // Preventing this one overrules the page.
-      'will-prevent-unload': (event: Event) => soon(() => event.defaultPrevented || onRefused()),
-    }),
+    contents &&
+      listen(contents, {
+        // Preventing this one overrules the page.
+        'will-prevent-unload': (event: Event) => soon(() => event.defaultPrevented || onRefused()),
+      }),
   ];
-  return () => stops.forEach((stop) => stop());
+  return () => stops.forEach((stop) => stop?.());
 }
 
 export interface Quit {
@@ -46,15 +44,30 @@ export function watchQuit({ onStart, onCancel }: QuitEvents): Quit {
 
   function reset(): void {
     step = undefined;
-    for (const stop of watches) stop();
+    for (const stop of watches.splice(0)) stop();
   }
 
   function start(event: Partial<Event> = {}): void {
     onStart();
     reset();
     step = event;
+    const asked = new WeakSet<AnyWindow>();
     // Any window can call it off, not only a managed one.
-    watches = electron.BrowserWindow.getAllWindows().map((window) => watchRefusals(window, cancel));
+    watches = allWindows().flatMap((window) => [
+      watchRefusals(window, cancel),
+      listen(window, { close: () => asked.add(window) }),
+    ]);
+    watchForSilence(asked, 0);
+  }
+
+  /** Time is counted in looks, so that none passes while a dialog blocks main. */
+  function watchForSilence(asked: WeakSet<AnyWindow>, elapsedMs: number): void {
+    const look = (): void => {
+      const windows = allWindows().map((window) => ({ wasAsked: asked.has(window) }));
+      if (!isUnderWay() || isQuitOff(windows, elapsedMs)) cancel();
+      else if (windows.length > 0) watchForSilence(asked, elapsedMs + WATCH_MS);
+    };
+    watches.push(after(WATCH_MS, look));
   }
 
   function cancel(): void {

@@ -13,11 +13,13 @@ import {
 } from '../../windows/actions.js';
 import { checkList } from '../../windows/check-list.js';
 import {
+  isEnlarged,
   isSameBounds,
   toPlain,
   type ManagedWindow,
   type WindowChanges,
 } from '../../windows/model.js';
+import { withChanges } from '../../windows/reducer.js';
 import { electron } from '../main-process.js';
 import { watchQuit } from './closing.js';
 import { openNativeWindow, type NativeWindow } from './native-window.js';
@@ -104,7 +106,7 @@ function createManager<State>(
         onLastChance: report,
         onKept() {
           if (wanted.get(name)?.page === entry.page) reconcile();
-          else dispatch(WINDOW_KEPT, { ...window.entry, ...window.observe() });
+          else dispatch(WINDOW_KEPT, withChanges(window.entry, window.observe()));
         },
         onLoadFailed(reason, wasEverLoaded) {
           if (!isActive()) return;
@@ -187,8 +189,15 @@ function createManager<State>(
 }
 
 function differences(entry: ManagedWindow, seen: WindowChanges): WindowChanges {
+  // Without them, the reducer would work out these bounds for itself.
+  const isSwitched = isEnlarged(entry) !== isEnlarged(seen);
+  const hasNewNormal =
+    seen.normalBounds && (isSwitched || !isSameBounds(entry.normalBounds, seen.normalBounds));
   return {
-    ...(!isSameBounds(entry.bounds, seen.bounds) && { bounds: seen.bounds }),
+    ...((isSwitched || !isSameBounds(entry.bounds, seen.bounds)) && { bounds: seen.bounds }),
+    ...(!entry.maximized !== !seen.maximized && { maximized: seen.maximized }),
+    ...(!entry.fullScreen !== !seen.fullScreen && { fullScreen: seen.fullScreen }),
+    ...(hasNewNormal && { normalBounds: seen.normalBounds }),
     ...(entry.visibility !== seen.visibility && { visibility: seen.visibility }),
     ...(entry.focused !== seen.focused && { focused: seen.focused }),
   };

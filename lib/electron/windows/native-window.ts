@@ -1,13 +1,13 @@
 import type { BrowserWindow, Event } from 'electron';
 import { after } from '../../link/timers.js';
-import { isSameBounds, type ManagedWindow, type WindowChanges } from '../../windows/model.js';
+import type { ManagedWindow } from '../../windows/model.js';
+import { urlOfFile } from '../files.js';
+import { listen } from '../listen.js';
 import { electron } from '../main-process.js';
 import { nameWindow } from '../names.js';
-import { listen, watchRefusals } from './closing.js';
+import { createAppearance, type Observation } from './appearance.js';
+import { watchRefusals } from './closing.js';
 import type { WindowPage } from './options.js';
-import { createPlacement } from './placement.js';
-
-type Observation = Required<Omit<WindowChanges, 'title'>>;
 
 /** The `BrowserWindow` for one entry of the list. It knows nothing of the store. */
 export interface NativeWindow {
@@ -38,7 +38,10 @@ export interface NativeWindowEvents {
 /** A window manager answers in steps, some of them stale. It gets this long before we look. */
 const SETTLE_MS = 150;
 const ERR_ABORTED = -3;
-const CHANGES = ['move', 'resize', 'focus', 'blur', 'show', 'hide', 'minimize', 'restore'];
+const CHANGES = [
+  ...['move', 'resize', 'focus', 'blur', 'show', 'hide', 'minimize', 'restore'],
+  ...['maximize', 'unmaximize', 'enter-full-screen', 'leave-full-screen'],
+];
 const SECURE = { sandbox: true, contextIsolation: true, nodeIntegration: false };
 
 /** @throws if the name is taken, or if Electron or `onCreate` throws. No window is left then. */
@@ -50,7 +53,7 @@ export function openNativeWindow(
   const webPreferences = { ...SECURE, ...page.options?.webPreferences };
   const window = new electron.BrowserWindow({ ...page.options, webPreferences, show: false });
   const contents = window.webContents;
-  const placement = createPlacement(window);
+  const appearance = createAppearance(window, () => entry, settle);
   let isLoading = true;
   let isClosing = false;
   let stopSettling: (() => void) | undefined;
@@ -63,56 +66,28 @@ export function openNativeWindow(
     });
   }
 
-  const visibility = (): Observation['visibility'] =>
-    window.isMinimized() ? 'minimized' : window.isVisible() ? 'shown' : 'hidden';
-
-  function present(): void {
-    const { visibility: wanted = 'shown', focused } = entry;
-    const actual = visibility();
-    const needsFocus = wanted === 'shown' && focused && !window.isFocused();
-    if (wanted === actual && !needsFocus) return;
-    settle();
-    if (wanted === 'hidden') return window.hide();
-
-    if (actual === 'hidden') placement.expectFrame();
-    if (actual === 'minimized') window.restore();
-    if (needsFocus) window.show();
-    else if (actual === 'hidden') window.showInactive();
-    if (wanted === 'minimized') window.minimize();
-  }
-
-  function place(): void {
-    if (window.isFullScreen()) window.setFullScreen(false);
-    if (window.isMaximized()) window.unmaximize();
-    placement.set(entry.bounds);
-    settle();
-  }
-
   function follow(next: ManagedWindow): void {
     const before = entry;
     entry = next;
     if (next === before || window.isDestroyed()) return;
     if (next.title !== before.title) window.setTitle(next.title ?? contents.getTitle());
-    // Bounds that came from the window itself are not set again: the user may be dragging it.
-    if (!isSameBounds(next.bounds, before.bounds) && !isSameBounds(next.bounds, placement.last())) {
-      place();
-    }
+    appearance.arrange(before);
     const gainsFocus = next.focused && !before.focused;
-    if (!isLoading && (gainsFocus || next.visibility !== before.visibility)) present();
+    if (!isLoading && (gainsFocus || next.visibility !== before.visibility)) appearance.present();
     events.onChange();
   }
 
   function reveal(): void {
     if (!isLoading || isClosing || window.isDestroyed()) return;
     isLoading = false;
-    present();
+    appearance.present();
     events.onChange();
   }
 
   try {
     nameWindow(contents, entry.name);
     contents.setWindowOpenHandler(() => ({ action: 'deny' }));
-    placement.set(entry.bounds);
+    appearance.prepare();
     if (entry.title !== undefined) window.setTitle(entry.title);
     events.onCreate(window);
   } catch (thrown) {
@@ -148,7 +123,7 @@ export function openNativeWindow(
     reveal();
   });
   // The events above tell a failure from an abort, which this promise does not.
-  const loading = page.url ? window.loadURL(page.url) : window.loadFile(page.file!);
+  const loading = window.loadURL(page.url ?? urlOfFile(page.file!));
   loading.then(reveal, reveal);
 
   return {
@@ -161,9 +136,7 @@ export function openNativeWindow(
     follow,
     observe() {
       if (isLoading || isClosing || stopSettling || window.isDestroyed()) return undefined;
-      const now = visibility();
-      const focused = now === 'shown' && window.isFocused();
-      return { bounds: placement.get(), visibility: now, focused };
+      return appearance.observe();
     },
     close() {
       if (isClosing || window.isDestroyed()) return;

@@ -1,11 +1,14 @@
 import type { BrowserWindow } from 'electron';
-import { bringOnDisplay } from '../../windows/displays.js';
+import { bringOnDisplay, fillsDisplay, TITLE_BAR } from '../../windows/displays.js';
 import { mergeBounds, type Bounds } from '../../windows/model.js';
+import { trueBounds, type System } from '../../windows/systems.js';
 import { electron } from '../main-process.js';
 
 /** A window's bounds, such that reading them and setting them again does not move it. */
 export interface Placement {
   get(): Bounds;
+  /** Where it is, or would be if it were neither maximized nor full-screen. */
+  getNormal(): Bounds;
   /** What was last read or set. */
   last(): Bounds;
   set(bounds: Partial<Bounds> | undefined): void;
@@ -14,27 +17,35 @@ export interface Placement {
 }
 
 /** The thickest left border and title bar that are believed. */
-const FRAME = { x: 32, y: 96 };
+const FRAME = { x: 32, y: TITLE_BAR };
 
 /** A move later than this is the user's, not the window manager's answer. */
 const ANSWER_MS = 3000;
 
+const workAreas = (): Bounds[] => electron.screen.getAllDisplays().map(({ workArea }) => workArea);
+
 /**
- * On X11, `setBounds` places the corner of the frame, and `getBounds` soon gives the corner of the
- * content. Stored and restored, a window would creep down by a title bar at each start. Electron
- * does not tell the frame's size, so it is taken from how far a window lands from where it was put.
+ * Where the system `placesFrame`, a window that is stored and restored would creep down by a title
+ * bar at each start. Electron does not tell the frame's size, so it is taken from how far a window
+ * lands from where it was put.
  */
-export function createPlacement(window: BrowserWindow): Placement {
-  const frame: { x?: number; y?: number } = process.platform === 'linux' ? {} : { x: 0, y: 0 };
+export function createPlacement(window: BrowserWindow, system: System): Placement {
+  const frame: { x?: number; y?: number } = system.placesFrame ? {} : { x: 0, y: 0 };
   let last = window.getBounds();
+  let normal = last;
   let asked = last;
   let answerDue = 0;
+
+  const isEnlarged = (): boolean => window.isMaximized() || window.isFullScreen();
+  // Such a window has no frame, and on Windows it is parked far off the display.
+  const isPutAway = (): boolean => !window.isVisible() || window.isMinimized();
 
   window.on('move', () => {
     if (performance.now() > answerDue) return;
     const bounds = window.getBounds();
     const [x, y] = [bounds.x - asked.x, bounds.y - asked.y];
     if ((x === 0 && y === 0) || Math.abs(x) > FRAME.x || Math.abs(y) > FRAME.y) return;
+    if (isEnlarged()) return;
     // A window at the edge of the display is pushed back, which says nothing of that side.
     if (x >= 0) frame.x ??= x;
     if (y >= 0) frame.y ??= y;
@@ -46,23 +57,38 @@ export function createPlacement(window: BrowserWindow): Placement {
     answerDue = performance.now() + ANSWER_MS;
   }
 
+  function withoutFrame(bounds: Bounds): Bounds {
+    const { x = 0, y = 0 } = bounds.x === asked.x && bounds.y === asked.y ? {} : frame;
+    return { ...bounds, x: bounds.x - x, y: bounds.y - y };
+  }
+
+  const read = (bounds: Bounds, known: Bounds): Bounds =>
+    trueBounds(bounds, known, electron.screen.getDisplayMatching(bounds).scaleFactor, system);
+
   return {
     get() {
-      // A window that is put away has no frame, and on Windows it is parked far off the display.
-      if (!window.isVisible() || window.isMinimized()) return last;
-      const bounds = window.getBounds();
-      const isAsAsked = bounds.x === asked.x && bounds.y === asked.y;
-      const { x = 0, y = 0 } =
-        isAsAsked || window.isMaximized() || window.isFullScreen() ? {} : frame;
-      return (last = { ...bounds, x: bounds.x - x, y: bounds.y - y });
+      if (isPutAway()) return last;
+      if (isEnlarged()) return (last = read(window.getBounds(), last));
+      last = read(withoutFrame(window.getBounds()), normal);
+      // On its way to being maximized, or back, a window has the size before it has the state.
+      if (!fillsDisplay(last, workAreas())) normal = last;
+      return last;
+    },
+    getNormal() {
+      // After full screen, X11 has the bounds of the maximized window for these.
+      const bounds = window.getNormalBounds();
+      const isKnown = !isPutAway() && !fillsDisplay(bounds, workAreas());
+      // Until the frame has been measured, the window has not left the place that it was given.
+      if (isKnown && frame.y !== undefined) normal = read(withoutFrame(bounds), normal);
+      return normal;
     },
     last: () => last,
     set(bounds) {
-      const areas = electron.screen.getAllDisplays().map(({ workArea }) => workArea);
+      const wanted = bringOnDisplay(mergeBounds(last, bounds), workAreas());
       // This call emits a `move` of its own, which is no answer.
       answerDue = 0;
-      window.setBounds(bringOnDisplay(mergeBounds(last, bounds), areas));
-      last = window.getBounds();
+      window.setBounds(wanted);
+      normal = last = read(window.getBounds(), wanted);
       expectFrame();
     },
     expectFrame,

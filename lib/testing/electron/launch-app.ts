@@ -1,15 +1,17 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { _electron, type ElectronApplication, type Page } from 'playwright-core';
+import type { ElectronApplication, Page } from 'playwright-core';
 import { CommError, messageOf, notify, type CommErrorPayload } from '../../errors.js';
 import { connect } from '../../link/connect.js';
-import { ELECTRON_PROCESS_NAME, MAIN, NAME } from '../../link/names.js';
+import { ELECTRON_PROCESS_NAME, NAME } from '../../link/names.js';
+import { peersNamed, windowsAmong } from '../../link/peers.js';
 import type { Link } from '../../link/types.js';
 import { expect, expectOptions, OBJECT, POSITIVE, TEXT, TEXTS } from '../../values/expect.js';
 import { watchChild, type Child } from './child.js';
 import { findPage } from './find-page.js';
 import { createObserver, type Observer } from './observer.js';
+import { loadPlaywright } from './playwright.js';
 import { createProcess, WAIT_OPTIONS, type AppProcess, type WaitOptions } from './process.js';
 import { openTunnel } from './tunnel.js';
 
@@ -77,7 +79,9 @@ export async function launchApp(options: LaunchOptions = {}): Promise<LaunchedAp
   const close = (): Promise<void> => (closing ??= cleanUp());
 
   try {
-    const electron = await _electron.launch({
+    const electron = await (
+      await loadPlaywright()
+    ).launch({
       args: [...args, `--user-data-dir=${userDataDir}`],
       executablePath: options.executablePath,
       cwd: options.cwd,
@@ -122,7 +126,7 @@ function reach(
     if (link.findPeer(name)) {
       return `Playwright has no page for "${name}": it is main, hangs, or has crashed before. process("${name}") needs none`;
     }
-    const windows = link.peers.filter(({ id, isTester }) => id !== MAIN && !isTester);
+    const windows = windowsAmong(link.peers);
     const names = windows.map((peer) => `"${peer.name}"`).join(', ');
     return `"${name}" has not joined. ${names ? `These have: ${names}` : 'No window has'}`;
   }
@@ -135,7 +139,7 @@ function reach(
       const window = processNamed(name);
       expectOptions(options, 'window', WAIT_OPTIONS);
       const attempt = (): Promise<Page | undefined> | undefined => {
-        const peer = link.findPeer(name);
+        const peer = peersNamed(link.peers, name).find(({ isPreload }) => !isPreload);
         return peer && findPage(electron, peer.id);
       };
       const limit = options.timeoutMs ?? timeoutMs;

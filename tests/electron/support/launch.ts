@@ -6,6 +6,9 @@ import {
 import type { Page } from 'playwright-core';
 import { eventually } from './eventually';
 
+/** What Electron needs to start on this machine. */
+export const FLAGS = (process.env.ELECTRON_FLAGS ?? '').split(' ').filter(Boolean);
+
 export interface RunningApp extends LaunchedApp {
   /** Uncaught errors, and errors and warnings logged by pages. */
   problems: string[];
@@ -20,7 +23,7 @@ export async function launch(main: string, options: LaunchOptions = {}): Promise
   const executablePath = process.env.ELECTRON_PATH;
   if (!executablePath) throw new Error('ELECTRON_PATH is not set. Run these tests by `npm test`.');
 
-  const args = [main, ...(options.args ?? [])];
+  const args = [...FLAGS, main, ...(options.args ?? [])];
   const app = await launchApp({
     executablePath,
     timeoutMs: 30_000,

@@ -13,6 +13,8 @@ export interface ManagedApp extends RunningApp {
   inMain<Result = unknown>(expression: string): Promise<Result>;
   /** Evaluates `window.<member>` for the `BrowserWindow` of this name. */
   ask<Result = unknown>(name: string, member: string): Promise<Result>;
+  /** Where the corner of a window's frame is on the screen. */
+  corner(name: string): Promise<{ x: number; y: number }>;
   list(): Promise<ManagedWindow[]>;
   takeErrors(): Promise<CommErrorPayload[]>;
   /** Opens a window, and waits until it is there and has the focus. */
@@ -25,9 +27,13 @@ export interface ManagedApp extends RunningApp {
   setVeto(name: string, isOn: boolean): Promise<void>;
 }
 
-export async function launchManaged(desktop: Desktop, userDataDir?: string): Promise<ManagedApp> {
+export async function launchManaged(
+  desktop: Desktop,
+  userDataDir?: string,
+  args: string[] = [],
+): Promise<ManagedApp> {
   const main = join(__dirname, '../fixtures/managed/main.cjs');
-  const app = await launch(main, { env: desktop.env, userDataDir });
+  const app = await launch(main, { env: desktop.env, userDataDir, args });
   // Without a listener, Playwright would try to answer a dialog that Electron never shows.
   app.electron.context().on('dialog', () => {});
 
@@ -38,14 +44,21 @@ export async function launchManaged(desktop: Desktop, userDataDir?: string): Pro
 
   async function onScreen(name: string): Promise<Partial<ManagedWindow>> {
     const id = await ask<number>(name, 'getNativeWindowHandle().readUInt32LE()');
-    const said = await desktop.run('xprop', '-id', id, '_NET_FRAME_EXTENTS', 'WM_STATE');
-    const [, left = 0, top = 0] = /= (\d+), \d+, (\d+)/.exec(said) ?? [];
+    const properties = ['_NET_FRAME_EXTENTS', 'WM_STATE', 'WM_NORMAL_HINTS'];
+    const said = await desktop.run('xprop', '-id', id, ...properties);
+    // A window with static gravity, as in Electron 33, is placed by its content and not its frame.
+    const [, left = 0, top = 0] =
+      (!/gravity: Static/.test(said) && /= (\d+), \d+, (\d+)/.exec(said)) || [];
     const content = await ask<Rectangle>(name, 'getBounds()');
     const active = await desktop.run('xprop', '-root', '_NET_ACTIVE_WINDOW');
     return {
       bounds: { ...content, x: content.x - Number(left), y: content.y - Number(top) },
       focused: active.endsWith(`0x${id.toString(16)}`),
-      visibility: /Normal/.test(said) ? 'shown' : /Iconic/.test(said) ? 'minimized' : 'hidden',
+      visibility: /state: Normal/.test(said)
+        ? 'shown'
+        : /state: Iconic/.test(said)
+          ? 'minimized'
+          : 'hidden',
       title: await desktop.run('xdotool', 'getwindowname', id),
     };
   }
@@ -62,6 +75,13 @@ export async function launchManaged(desktop: Desktop, userDataDir?: string): Pro
     ask,
     list,
     expectWindow,
+    async corner(name) {
+      const id = await ask<number>(name, 'getNativeWindowHandle().readUInt32LE()');
+      const said = await desktop.run('xprop', '-id', id, '_NET_FRAME_EXTENTS');
+      const [, left, top] = /= (\d+), \d+, (\d+)/.exec(said)!;
+      const { x, y } = await ask<Rectangle>(name, 'getBounds()');
+      return { x: x - Number(left), y: y - Number(top) };
+    },
     takeErrors: () => inMain('seen.errors.splice(0)'),
     async open(name, bounds, page = 'note') {
       await app.main.dispatch(windowActions.open(name, { page, bounds }));

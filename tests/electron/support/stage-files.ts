@@ -30,7 +30,12 @@ export function useStageFiles(): StageFiles {
   });
 
   beforeAll(async () => {
-    const folder = await bundleFixture('stage', ['main.ts', 'preload.ts', 'page.ts']);
+    const folder = await bundleFixture('stage', [
+      'main.ts',
+      'preload.ts',
+      'scripted-preload.ts',
+      'page.ts',
+    ]);
     await new Promise<void>((resolve) => server.listen(0, '127.0.0.1', resolve));
     Object.assign(files, {
       folder,

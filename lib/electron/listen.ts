@@ -1,0 +1,9 @@
+/** Adds listeners, and returns what removes them. */
+export function listen(
+  emitter: NodeJS.EventEmitter,
+  listeners: Record<string, (...args: never[]) => void>,
+): () => void {
+  const entries = Object.entries(listeners) as [string, () => void][];
+  for (const [name, listener] of entries) emitter.on(name, listener);
+  return () => entries.forEach(([name, listener]) => emitter.off(name, listener));
+}

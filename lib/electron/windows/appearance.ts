@@ -1,0 +1,143 @@
+import type { BrowserWindow } from 'electron';
+import {
+  isEnlarged,
+  isSameBounds,
+  normalBoundsOf,
+  type ManagedWindow,
+  type WindowChanges,
+} from '../../windows/model.js';
+import { visibilityOf, type Visibility } from '../../windows/systems.js';
+import { electron } from '../main-process.js';
+import { createPlacement } from './placement.js';
+import { thisSystem } from './this-system.js';
+
+export type Observation = Required<Omit<WindowChanges, 'title' | 'normalBounds'>> &
+  Pick<WindowChanges, 'normalBounds'>;
+
+/** Where a window is, how large, and whether it is in sight. */
+export interface Appearance {
+  /** Puts a new window where its entry says, without showing it. */
+  prepare(): void;
+  /** Shows, hides or focuses it as its entry says. */
+  present(): void;
+  /** Moves or enlarges it as far as its entry has changed, unless it is like that already. */
+  arrange(before: ManagedWindow): void;
+  /** `undefined` while it is on its way out of full screen. */
+  observe(): Observation | undefined;
+}
+
+/** @param onAsk is called whenever the window manager is asked for something. */
+export function createAppearance(
+  window: BrowserWindow,
+  getEntry: () => ManagedWindow,
+  onAsk: () => void,
+): Appearance {
+  const system = thisSystem();
+  const placement = createPlacement(window, system);
+  let visibility: Visibility = 'hidden';
+  /** Enlarging a window shows it, so one that is put away keeps its entry's wish until it is shown. */
+  let isEnlargingDue = false;
+  let isLeavingFullScreen = false;
+
+  function look(): Visibility {
+    const seen = {
+      isVisible: window.isVisible(),
+      isMinimized: window.isMinimized(),
+      isFocused: window.isFocused(),
+      isAppHidden: !!electron.app.isHidden?.(),
+    };
+    return (visibility = visibilityOf(seen, visibility, system));
+  }
+
+  function enlarge(): void {
+    const { maximized, fullScreen } = getEntry();
+    isEnlargingDue = false;
+    if (maximized && !window.isMaximized() && !window.isFullScreen()) window.maximize();
+    if (fullScreen && !window.isFullScreen()) window.setFullScreen(true);
+  }
+
+  function present(): void {
+    const { visibility: wanted = 'shown', focused } = getEntry();
+    const actual = look();
+    const needsFocus = wanted === 'shown' && focused && !window.isFocused();
+    if (wanted === actual && !needsFocus) return;
+    onAsk();
+    visibility = wanted;
+    if (wanted === 'hidden') return window.hide();
+
+    if (actual === 'hidden') placement.expectFrame();
+    if (actual === 'minimized') window.restore();
+    if (needsFocus || system.isWayland) window.show();
+    else if (actual === 'hidden') window.showInactive();
+    if (wanted === 'minimized') window.minimize();
+    else if (isEnlargingDue) enlarge();
+  }
+
+  function place(): void {
+    const entry = getEntry();
+    onAsk();
+    if (window.isFullScreen() && !entry.fullScreen) {
+      isLeavingFullScreen = system.leavesFullScreenSlowly;
+      window.setFullScreen(false);
+      if (isLeavingFullScreen) return;
+    }
+    if (isEnlarged(entry)) {
+      isEnlargingDue = true;
+      if (look() === 'shown') enlarge();
+      return;
+    }
+    isEnlargingDue = false;
+    if (window.isMaximized()) window.unmaximize();
+    placement.set(entry.bounds);
+  }
+
+  window.on('leave-full-screen', () => {
+    if (!isLeavingFullScreen) return;
+    isLeavingFullScreen = false;
+    setImmediate(() => window.isDestroyed() || place());
+  });
+
+  function enlargement(): Pick<Observation, 'maximized' | 'fullScreen'> {
+    const { maximized = false, fullScreen = false } = getEntry();
+    if (look() !== 'shown' || !window.isVisible()) return { maximized, fullScreen };
+    // A full-screen window does not say whether it will be maximized afterwards.
+    if (window.isFullScreen()) return { maximized, fullScreen: true };
+    return { maximized: window.isMaximized(), fullScreen: false };
+  }
+
+  return {
+    prepare() {
+      placement.set(normalBoundsOf(getEntry()));
+      isEnlargingDue = isEnlarged(getEntry());
+    },
+    present,
+    arrange(before) {
+      if (isLeavingFullScreen) return;
+      const entry = getEntry();
+      const isNew = (flag: 'maximized' | 'fullScreen', actual: boolean): boolean =>
+        !entry[flag] !== !before[flag] && (!entry[flag] === actual || isEnlargingDue);
+      // Bounds that came from the window itself are not set again: the user may be dragging it.
+      const hasMoved =
+        !isEnlarged(entry) &&
+        !isSameBounds(entry.bounds, before.bounds) &&
+        !isSameBounds(entry.bounds, placement.last());
+      const isResized =
+        isNew('maximized', window.isMaximized()) || isNew('fullScreen', window.isFullScreen());
+      if (hasMoved || isResized) place();
+    },
+    observe() {
+      if (isLeavingFullScreen) return undefined;
+      // The user has restored a window that came back minimized.
+      if (isEnlargingDue && look() === 'shown') return void place();
+      const flags = enlargement();
+      const { bounds } = getEntry();
+      return {
+        bounds: isEnlargingDue && bounds ? bounds : placement.get(),
+        ...flags,
+        ...(isEnlarged(flags) && { normalBounds: placement.getNormal() }),
+        visibility,
+        focused: visibility === 'shown' && window.isFocused(),
+      };
+    },
+  };
+}

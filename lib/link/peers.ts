@@ -1,0 +1,24 @@
+/** A window is one peer, or two if its preload uses the library as well as its page. */
+import { ELECTRON_PROCESS_NAME, MAIN } from './names.js';
+import type { Peer } from './protocol.js';
+
+const rankOf = ({ store, isPreload }: Peer): number => (store ? 2 : 0) + (isPreload ? 0 : 1);
+
+/** The one that stands for them all: one with a store, and the page before its preload. */
+export function foremost(peers: readonly Peer[]): Peer | undefined {
+  return peers.reduce((best, peer) => (rankOf(peer) > rankOf(best!) ? peer : best), peers[0]);
+}
+
+export function peersNamed(peers: readonly Peer[], name: string): Peer[] {
+  return peers.filter((peer) =>
+    name === ELECTRON_PROCESS_NAME ? peer.id === MAIN : peer.name === name,
+  );
+}
+
+/** The windows among these peers, each once. An `id` lasts as long as the page load and its name. */
+export function windowsAmong(peers: readonly Peer[]): Pick<Peer, 'id' | 'name'>[] {
+  const windows = peers
+    .filter(({ id, isTester, isEarly }) => id !== MAIN && !isTester && !isEarly)
+    .map(({ id, load = id, name }) => ({ id: load, name }));
+  return [...new Map(windows.map((window) => [window.name, window])).values()];
+}

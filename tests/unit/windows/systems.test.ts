@@ -1,0 +1,102 @@
+import { fillsDisplay } from '../../../lib/windows/displays';
+import { isQuitOff } from '../../../lib/windows/quit';
+import { systemOf, trueBounds, visibilityOf } from '../../../lib/windows/systems';
+import { downloadLimitMs, lacksSandbox } from '../../../scripts/electron/choices.cjs';
+
+const linux = (electronMajor, more) => systemOf({ platform: 'linux', electronMajor, ...more });
+const [X11, WAYLAND] = [linux(33), linux(38, { sessionType: 'wayland' })];
+const MAC = systemOf({ platform: 'darwin', electronMajor: 38, sessionType: 'wayland' });
+
+test.each([
+  [38, { sessionType: 'wayland' }, true],
+  [38, { sessionType: 'x11' }, false],
+  [38, { sessionType: 'wayland', ozone: 'x11' }, false],
+  [37, { sessionType: 'wayland', ozone: '' }, false],
+  [37, { sessionType: 'wayland', ozoneHint: 'auto' }, true],
+  [25, { ozone: 'wayland' }, true],
+])('Electron %i with %j is on Wayland: %p', (major, more, isWayland) => {
+  expect(linux(major, more).isWayland).toBe(isWayland);
+});
+
+test('only an old Electron on X11 places the frame, and only macOS leaves full screen slowly', () => {
+  const all = [linux(25), X11, linux(25, { ozone: 'wayland' }), MAC];
+  expect(all.map(({ placesFrame }) => placesFrame)).toEqual([true, false, false, false]);
+  expect(all.map((each) => each.leavesFullScreenSlowly)).toEqual([false, false, false, true]);
+});
+
+test.each([
+  ['a hidden app has not hidden its window', MAC, { isAppHidden: true }, 'shown', 'shown'],
+  ['a window that is not visible is hidden', MAC, {}, 'shown', 'hidden'],
+  [
+    'Wayland does not say that it is minimized',
+    WAYLAND,
+    { isVisible: true },
+    'minimized',
+    'minimized',
+  ],
+  [
+    'but the focus shows that it is back',
+    WAYLAND,
+    { isVisible: true, isFocused: true },
+    'minimized',
+    'shown',
+  ],
+  ['X11 is believed', X11, { isVisible: true }, 'minimized', 'shown'],
+])('%s', (_, system, seen, last, expected) => {
+  expect(visibilityOf(seen, last, system)).toBe(expected);
+});
+
+describe('bounds that are read', () => {
+  const last = { x: 301, y: 201, width: 400, height: 300 };
+  const read = { x: 300, y: 250, width: 402, height: 310 };
+
+  test('lose their rounding at a fractional scale only', () => {
+    expect(trueBounds(read, last, 1.25, X11)).toEqual({ ...read, x: 301, width: 400 });
+    expect(trueBounds(read, last, 2, X11)).toEqual(read);
+  });
+
+  test('keep their position on Wayland', () => {
+    expect(trueBounds({ ...read, x: 0, y: 0 }, last, 1, WAYLAND)).toEqual({
+      ...read,
+      x: 301,
+      y: 201,
+    });
+  });
+
+  test("are taken for a maximized window's if they fill a display", () => {
+    const areas = [{ x: 0, y: 0, width: 1600, height: 1000 }];
+    const sizes = [
+      [1600, 981],
+      [1616, 1016],
+      [800, 1000],
+      [1600, 500],
+    ];
+    const fills = ([width, height]) => fillsDisplay({ ...last, width, height }, areas);
+    expect(sizes.map(fills)).toEqual([true, true, false, false]);
+  });
+});
+
+test('a quit is off if it has skipped a window, or one has been closing for long', () => {
+  const [asked, skipped] = [{ wasAsked: true }, { wasAsked: false }];
+  expect([isQuitOff([asked], 500), isQuitOff([], 60_000)]).toEqual([false, false]);
+  expect([isQuitOff([asked, skipped], 0), isQuitOff([asked], 60_000)]).toEqual([true, true]);
+});
+
+test('a failed download is tried again later, and a slow one with more time', () => {
+  const [MINUTE, HOUR] = [60_000, 3_600_000];
+  const failure = (wasTooSlow) => ({ at: HOUR, limitMs: 3 * MINUTE, wasTooSlow });
+  expect(downloadLimitMs(undefined, 0)).toBe(3 * MINUTE);
+  expect(downloadLimitMs(failure(true), HOUR + MINUTE)).toBe(0);
+  expect(downloadLimitMs(failure(false), 3 * HOUR)).toBe(3 * MINUTE);
+  expect(downloadLimitMs(failure(true), 3 * HOUR)).toBe(6 * MINUTE);
+});
+
+test.each([
+  ['root', { isRoot: true, hasUserNamespaces: true }, true],
+  ['a user on Ubuntu 24.04', {}, true],
+  ['one with the setuid helper', { hasSetuidHelper: true }, false],
+  ['one on Debian', { hasUserNamespaces: true }, false],
+  ['one on Windows', { platform: 'win32' }, false],
+])('Chromium lacks its sandbox for %s: %j', (_, machine, expected) => {
+  expect(lacksSandbox({ platform: 'linux', isRoot: false, ...machine })).toBe(expected);
+});
