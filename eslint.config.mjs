@@ -4,7 +4,17 @@ import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
 const PURE = ['errors', 'values', 'filter', 'patch', 'codec'];
-const LAYERS = ['shared', 'rpc', 'machine', 'windows', 'react', 'testing', 'electron', 'debugger'];
+const LAYERS = [
+  'shared',
+  'rpc',
+  'machine',
+  'windows',
+  'react',
+  'toolkit',
+  'testing',
+  'electron',
+  'debugger',
+];
 const BELOW_ENTRIES = [...PURE, 'link', 'router', 'replica', 'store', ...LAYERS];
 
 /** Imports in lib/ point one way. Each row is some parts of it, and the parts they may import. */

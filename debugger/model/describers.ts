@@ -52,6 +52,7 @@ const DESCRIBERS: { [T in Exclude<Topic, 'inspect'>]: Describer<T> } = {
   subscription: describeSubscription,
   replica: describeReplica,
   call: describeCall,
+  receipt: () => ({ kind: 'other', title: 'receipt' }),
 };
 
 export function describe(topic: string, message: unknown): Description {
@@ -98,6 +99,8 @@ function describeSubscription(message: SubscriptionMessage): Description {
       const reason = `expose.actionTypes leaves out ${withheld.join(', ')}`;
       return { ...description, error: { code: 'NOT_ALLOWED', message: reason } };
     }
+    case 'current':
+      return { kind, title: 'is up to date' };
     case 'stalled': {
       const reason = 'the publisher cannot send this view; its own error says why';
       const error = message.error ?? { code: 'INVALID_MESSAGE', message: reason };

@@ -4,6 +4,9 @@ export const FRAME_CHANNEL = 'electron-redux-comm';
 /** A frame that starts with a hello is invoked on this: unlike a `send`, that fails if unheard. */
 export const HELLO_CHANNEL = 'electron-redux-comm:hello';
 
+/** For a question, which is sent synchronously. */
+export const QUESTION_CHANNEL = 'electron-redux-comm:question';
+
 /** In place of a token: for whichever page is loaded. */
 export const ANY_PAGE = '*';
 

@@ -3,6 +3,7 @@ import { notify, toPayload } from '../errors.js';
 import { expect } from '../values/expect.js';
 import { fileWith } from './files.js';
 import { electron, mainProcess } from './main-process.js';
+import { answerQuestions } from './questions.js';
 
 /** The bundled `preload.ts`, put here by the build. */
 declare const PRELOAD_SOURCE: string;
@@ -22,6 +23,7 @@ interface OlderSession {
  */
 export function installPreload(session?: Session): void {
   const { app } = electron;
+  answerQuestions();
   if (session === undefined && !app.isReady()) {
     app.prependOnceListener('ready', installWhenReady);
     return;

@@ -1,6 +1,6 @@
 /** Electron's main-process API, and what the library keeps there. */
 import * as electronModule from 'electron';
-import type { Session, WebContents } from 'electron';
+import type { IpcMainEvent, Session, WebContents } from 'electron';
 import { CommError, type ErrorHandler } from '../errors.js';
 import type { Router } from '../router/types.js';
 import { processWide } from '../values/process-wide.js';
@@ -20,12 +20,15 @@ export interface RunningRouter {
   onError: ErrorHandler | undefined;
   /** Has the page in this `WebContents` take the name that is now bound to it. */
   rename(contents: WebContents): void;
+  answer(event: IpcMainEvent, token: unknown, question: unknown): string | undefined;
 }
 
 export const mainProcess = processWide('main', () => ({
   running: undefined as RunningRouter | undefined,
   /** The names that `nameWindow` has reserved. */
   bindings: new Map<string, WebContents>(),
+  /** What `nameWindow` was given for a page to start from, encoded. */
+  params: new WeakMap<WebContents, string>(),
   /** The sessions that `installPreload` has served. */
   preloaded: new WeakSet<Session>(),
 }));

@@ -3,8 +3,9 @@ import type { BrowserWindow, WebContents } from 'electron';
 import { CommError } from '../errors.js';
 import { ELECTRON_PROCESS_NAME, NAME } from '../link/names.js';
 import { foremost } from '../link/peers.js';
+import { encodeParams } from '../link/window-info.js';
 import type { WindowName } from '../link/windows.js';
-import { expect, type Expectation } from '../values/expect.js';
+import { ANYTHING, expect, expectOptions, type Expectation } from '../values/expect.js';
 import { pageOf, viewsOf, windowAround, windowWithId, type AnyWindow } from './any-window.js';
 import { mainProcess } from './main-process.js';
 import { onceGone } from './once-gone.js';
@@ -31,16 +32,22 @@ function contentsNamed(name: string): WebContents | undefined {
 
 /**
  * Reserves a name for a `WebContents` until that is destroyed. Its pages get the name unless they
- * ask for another, and no other page can take it.
+ * ask for another, and no other page can take it. They read `params` with `getWindowInfo`.
  *
  * @throws CommError `NAME_TAKEN` if the name is main's or another window's.
  */
-export function nameWindow(contents: WebContents, name: WindowName): void {
+export function nameWindow(
+  contents: WebContents,
+  name: WindowName,
+  options: { params?: unknown } = {},
+): void {
   expect(contents, 'nameWindow: webContents', [
     'a live WebContents, such as window.webContents',
     () => typeof contents?.getType === 'function' && !contents.isDestroyed(),
   ]);
   expect(name, 'nameWindow: name', NAME);
+  expectOptions(options, 'nameWindow', { params: ANYTHING });
+  const params = encodeParams(options.params);
   const isMains =
     name === ELECTRON_PROCESS_NAME || mainProcess.running?.router.find(name)?.port.isMain;
   const holder = contentsNamed(name);
@@ -52,6 +59,7 @@ export function nameWindow(contents: WebContents, name: WindowName): void {
   if (boundNameOf(contents) === undefined) onceGone(contents, unbind);
   unbind();
   bindings.set(name, contents);
+  mainProcess.params.set(contents, params);
   mainProcess.running?.rename(contents);
 }
 

@@ -1,15 +1,17 @@
 /** Turns Electron's IPC and navigation events into one router session for each page load. */
 import type { IpcMainEvent, WebContents } from 'electron';
 import { writeEnvelope } from '../link/frames.js';
+import { isQuestion } from '../link/transport.js';
 import type { Router, Session } from '../router/types.js';
 import { ANY_PAGE, FRAME_CHANNEL, HELLO_CHANNEL, PRELOAD_PREFIX } from './channels.js';
 import { admit, type Authorize } from './gate.js';
-import { electron } from './main-process.js';
+import { electron, mainProcess } from './main-process.js';
 import { boundNameOf } from './names.js';
 import { onceGone } from './once-gone.js';
 
 export interface Pages {
   rename(contents: WebContents): void;
+  answer(event: Origin, token: unknown, question: unknown): string | undefined;
   stop(): void;
 }
 
@@ -47,12 +49,14 @@ export function servePages(router: Router, authorize: Authorize | undefined): Pa
   const { ipcMain, webContents } = electron;
   const places = new Map<WebContents, Place>();
 
-  function onFrame(event: Origin, token: unknown, frame: unknown): void {
-    if (typeof token !== 'string' || token.length > LONGEST_TOKEN) return;
-    const contents = event.sender;
+  function sessionOf(event: Origin, token: unknown): Session | undefined {
+    if (typeof token !== 'string' || token.length > LONGEST_TOKEN) return undefined;
     // Only a new page load is asked who it is: by its last words, its frame may be gone.
-    const session = places.get(contents)?.sessions.get(token) ?? open(event, token);
-    session?.receive(frame);
+    return places.get(event.sender)?.sessions.get(token) ?? open(event, token);
+  }
+
+  function onFrame(event: Origin, token: unknown, frame: unknown): void {
+    sessionOf(event, token)?.receive(frame);
   }
 
   function open(event: Origin, token: string): Session | undefined {
@@ -78,6 +82,7 @@ export function servePages(router: Router, authorize: Authorize | undefined): Pa
         if (place.hasFrame && canReach(contents)) contents.send(FRAME_CHANNEL, token, frame);
       },
       defaultName: () => boundNameOf(contents) ?? generatedName,
+      params: () => mainProcess.params.get(contents),
       admit: (windowName) =>
         admit({ webContents: contents, url: contents.mainFrame.url, windowName }, token, authorize),
     });
@@ -135,6 +140,8 @@ export function servePages(router: Router, authorize: Authorize | undefined): Pa
   }
 
   return {
+    answer: (event, token, question) =>
+      isQuestion(question) ? sessionOf(event, token)?.answer(question) : undefined,
     rename: (contents) => places.get(contents)?.sessions.forEach((session) => session.rename()),
     stop() {
       ipcMain.off(FRAME_CHANNEL, onFrame);

@@ -3,8 +3,15 @@
 import { isContextIsolated } from './preload-process.js';
 import { contextBridge, ipcRenderer } from 'electron';
 import { writeEnvelope } from '../link/frames.js';
-import { BRIDGE_KEY, type Transport } from '../link/transport.js';
-import { ANY_PAGE, FRAME_CHANNEL, HELLO_CHANNEL, PRELOAD_PREFIX, siteOf } from './channels.js';
+import { BRIDGE_KEY, isQuestion, type Transport } from '../link/transport.js';
+import {
+  ANY_PAGE,
+  FRAME_CHANNEL,
+  HELLO_CHANNEL,
+  PRELOAD_PREFIX,
+  QUESTION_CHANNEL,
+  siteOf,
+} from './channels.js';
 
 const HELLO_START = '{"kind":"hello"';
 
@@ -60,8 +67,9 @@ function createBridge(token: string): Transport {
   return {
     send(frame) {
       if (typeof frame !== 'string') return;
-      if (frame.startsWith(HELLO_START)) greet(frame);
-      else ipcRenderer.send(FRAME_CHANNEL, token, frame);
+      if (frame.startsWith(HELLO_START)) return greet(frame);
+      if (isQuestion(frame)) return ipcRenderer.sendSync(QUESTION_CHANNEL, token, frame) as unknown;
+      ipcRenderer.send(FRAME_CHANNEL, token, frame);
     },
     listen(listener) {
       if (!receive) ipcRenderer.on(FRAME_CHANNEL, onFrame);

@@ -9,6 +9,10 @@ import type { Authorize } from './gate.js';
 import { mainProcess } from './main-process.js';
 import { explainMissingPreloads } from './missing-preload.js';
 import { servePages } from './pages.js';
+import { answerQuestions } from './questions.js';
+
+// On loading, since a page may ask before the app calls `startRouter`.
+answerQuestions();
 
 export interface StartRouterOptions extends RouterOptions {
   /** Has the last word on whether a window's top frame may join. It must answer at once. */
@@ -26,10 +30,12 @@ export function startRouter(options: StartRouterOptions = {}): RouterHandle {
   if (mainProcess.running) {
     throw new CommError('NOT_ALLOWED', 'a router is running already; stop() that one first');
   }
-  const router = createRouter(options);
+  const router = createRouter(options, (name, part) =>
+    serveReplicas(linkOf(undefined)).peek(name, part),
+  );
   const pages = servePages(router, options.authorize);
   const stopExplaining = explainMissingPreloads();
-  const running = { router, onError: options.onError, rename: pages.rename };
+  const running = { router, onError: options.onError, rename: pages.rename, answer: pages.answer };
   mainProcess.running = running;
 
   mainTransport().attach(openMainPort(router));

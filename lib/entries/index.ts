@@ -6,6 +6,7 @@ export {
   type SubscriptionStatus,
 } from '../store/reducer.js';
 export { ElectronReduxCommSaga } from '../store/saga.js';
+export { sendAction } from '../store/send-action.js';
 
 export * as actions from './actions.js';
 export * from './actions.js';
@@ -21,4 +22,5 @@ export type { FilteredState, Mirror, MirroredRecord } from '../filter/view-type.
 export { connect } from '../link/connect.js';
 export type { Connection } from '../link/types.js';
 export { waitForWindow } from '../link/wait-for-window.js';
+export { getWindowInfo } from '../link/window-info.js';
 export type { WindowName, Windows } from '../link/windows.js';

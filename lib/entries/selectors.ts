@@ -7,4 +7,4 @@ export {
   getSyncStatus,
   getWindowState,
 } from '../store/selectors.js';
-export { getActionSource } from '../store/stamp.js';
+export { getActionSource, isLocalAction } from '../store/stamp.js';

@@ -3,10 +3,11 @@ import { toPayload, type CommErrorPayload } from '../errors.js';
 import { isPlainObject } from '../values/kinds.js';
 import { readBody, Unreadable } from './bodies.js';
 import { splitMessages, stubOf } from './frames.js';
-import type { Sender, Topic, WireAction } from './protocol.js';
+import { RECEIPT, type Sender, type Topic, type WireAction } from './protocol.js';
 import type { Arrival, Link, Plug, TopicHandler } from './types.js';
 
 type Handler = TopicHandler<Topic>;
+type Return = CommErrorPayload & { actions: WireAction[] };
 
 export interface Inbox {
   /** With a `refusal`, each message fares as one that cannot be read. */
@@ -18,7 +19,7 @@ export interface Inbox {
 }
 
 export function createInbox(link: Link, plugs: ReadonlySet<Plug>): Inbox {
-  const returns = new Map<string, CommErrorPayload & { actions: WireAction[] }>();
+  const returns = new Map<string, Return>();
 
   const handlersOf = (topic: Topic): Handler[] =>
     [...plugs].flatMap((plug) => (plug[topic] as Handler | undefined) ?? []);
@@ -81,23 +82,39 @@ export function createInbox(link: Link, plugs: ReadonlySet<Plug>): Inbox {
       return;
     }
     const key = JSON.stringify([error.code, error.target, error.delivered, error.message]);
+    const actions = readable.filter(({ type }) => typeof type === 'string');
+    const unclaimed = actions.filter((action) => {
+      const receipt = takeReceipt(action);
+      const own = receipt && describeReturn({ ...error, actions: [action] });
+      return !own || ![...plugs].some((plug) => plug.claim?.(receipt, own));
+    });
+    if (actions.length > 0 && unclaimed.length === 0) return;
     if (!returns.has(key)) returns.set(key, { ...error, actions: [] });
-    const { actions } = returns.get(key)!;
-    for (const action of readable) if (typeof action.type === 'string') actions.push(action);
+    for (const action of unclaimed) returns.get(key)!.actions.push(action);
   }
 
   function reportReturns(): void {
-    for (const error of returns.values()) {
-      const [first] = error.actions;
-      const others = error.actions.length > 1 ? ` and ${error.actions.length - 1} more` : '';
-      const what = first ? first.type + others : 'A Global Action';
-      const outcome = error.delivered === 'unknown' ? 'may not have reached' : 'did not reach';
-      link.report({ ...error, message: `${what} ${outcome} "${error.target}": ${error.message}` });
-    }
+    for (const error of returns.values()) link.report(describeReturn(error));
     returns.clear();
   }
 
   return { deliver, takeBack, reportReturns };
+}
+
+function describeReturn(error: Return): Return {
+  const [first] = error.actions;
+  const others = error.actions.length > 1 ? ` and ${error.actions.length - 1} more` : '';
+  const what = first ? first.type + others : 'A Global Action';
+  const outcome = error.delivered === 'unknown' ? 'may not have reached' : 'did not reach';
+  return { ...error, message: `${what} ${outcome} "${error.target}": ${error.message}` };
+}
+
+/** Takes the id of its receipt off an action that was just decoded, if it asks for one. */
+export function takeReceipt(action: WireAction | null): number | undefined {
+  const id = action?.[RECEIPT];
+  if (id === undefined) return undefined;
+  delete action![RECEIPT];
+  return Number(id);
 }
 
 const unread = (body: string): Unreadable[] =>

@@ -7,6 +7,7 @@ import { createOrder, isAlwaysOrdered } from './order.js';
 import { createOutbox, writeItem, type Packet } from './outbox.js';
 import { foremost, peersNamed } from './peers.js';
 import type { Downward, Peer, Upward } from './protocol.js';
+import { ask } from './question.js';
 import { soon } from './timers.js';
 import type { Transport } from './transport.js';
 import type { Link, Plug } from './types.js';
@@ -44,6 +45,15 @@ export function createLink(transport: Transport): Link {
     evictStore: undefined,
 
     findPeer: (name) => foremost(peersNamed(state.peers, name)),
+
+    ask(question) {
+      if (state.isMain) return undefined;
+      // The answer should have what this page has written.
+      if (state.self) flush();
+      const answer = ask(transport, { ...question, name: question.name ?? identity.name });
+      if (answer) state.limits = answer.limits;
+      return answer;
+    },
 
     announce(changes) {
       state.askedName = Object.assign(identity, changes).name;

@@ -48,7 +48,8 @@ interface Line {
 const OVERHEAD = 128;
 const NO_MARKS: readonly Mark[] = [];
 
-export const isAlwaysOrdered = (topic: Topic): boolean => topic === 'action' || topic === 'call';
+export const isAlwaysOrdered = (topic: Topic): boolean =>
+  topic === 'action' || topic === 'call' || topic === 'receipt';
 
 export function createOrder(link: Link, { handOver, tellRouter, onHeardOut }: OrderSpec): Order {
   const states = new Set<Ordering>();

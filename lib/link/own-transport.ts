@@ -3,7 +3,7 @@ import type { CommErrorPayload } from '../errors.js';
 import { processWide } from '../values/process-wide.js';
 import { writeEnvelope } from './frames.js';
 import { after, SET_UP_GRACE_MS, soon } from './timers.js';
-import { BRIDGE_KEY, WHY_KEY, WHY_QUESTION, type Transport } from './transport.js';
+import { BRIDGE_KEY, isQuestion, WHY_KEY, WHY_QUESTION, type Transport } from './transport.js';
 
 /** Main's transport. Main may use it before the router runs, and across a restart of the router. */
 export interface MainTransport extends Transport {
@@ -35,7 +35,7 @@ export function ownTransport(): Transport {
     receive(writeEnvelope({ kind: 'refused', error: { code: 'NO_PRELOAD', message } }));
   }
   return {
-    send: () => void (why ??= askWhy()).then(refuse),
+    send: (frame) => void (isQuestion(frame) || (why ??= askWhy()).then(refuse)),
     listen: (listener) => (receive = listener),
   };
 }

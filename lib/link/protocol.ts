@@ -66,6 +66,9 @@ export type Downward =
 
 export type Delivered = Extract<Downward, { kind: 'deliver' }>;
 
+/** The key under which a Global Action carries the id of its receipt. The app never sees it. */
+export const RECEIPT = '@@electron-redux-comm/receipt';
+
 export type WireAction = { type: string; [field: string]: unknown };
 
 /** The messages that a body can hold, by topic. The router never reads them. */
@@ -74,6 +77,8 @@ export interface Messages {
   subscription: SubscriptionMessage;
   replica: ReplicaMessage;
   call: CallMessage;
+  /** For a Global Action that asked for one: it has been dispatched. */
+  receipt: { id: number };
   inspect: InspectMessage;
 }
 
@@ -112,8 +117,8 @@ export type SubscriptionMessage =
 export type ReplicaMessage = { name: string } &
   /** The writes after `confirmed` follow it, again if they were sent before. */
   (
-    | { kind: 'open'; writer: number; confirmed: number; part?: string[] }
-    /** A change that the sender has applied for itself, or why that change could not travel. */
+    | { kind: 'open'; writer: number; confirmed: number; part?: string[]; have?: number }
+    /** A change that the sender has applied, or why that could not travel. With neither, a blank. */
     | { kind: 'write'; seq: number; change?: unknown; error?: CommErrorPayload }
     /** The answer to `retry`: the writes from `seq` on, made again on the revision `base`, encoded. */
     | { kind: 'redo'; seq: number; base: number; line: number; changes: string[] }
@@ -127,7 +132,8 @@ export type ReplicaMessage = { name: string } &
     /** Main now has this state, so a replica that it has not remembered should open it. */
     | { kind: 'available' }
     | { kind: 'unavailable'; writers: number[]; error?: CommErrorPayload }
-    | { kind: 'snapshot'; writer: number; state: unknown; revision: number; confirmed: number }
+    /** It has no `state` if the replica said that it `have`s this revision. */
+    | { kind: 'snapshot'; writer: number; state?: unknown; revision: number; confirmed: number }
     /** Something that happened in main, which a later `update` accounts for. `id` is its write's. */
     | { kind: 'event'; source: string; id: number; event: unknown }
     /** `confirmed` has, for each writer with news, the last write that this accounts for. */

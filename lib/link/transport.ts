@@ -1,5 +1,6 @@
 /** Carries strings between one process and the router, in order. */
 export interface Transport {
+  /** A frame that is a question is answered at once, in the result, by a transport that can. */
   send(frame: string): void;
   /** Sets the one listener. It is never called from inside `send`. */
   listen(receive: (frame: string) => void): void;
@@ -15,3 +16,9 @@ export const BRIDGE_KEY = '__electronReduxComm';
 /** A page that finds no transport logs this, and main answers by calling a function of that key. */
 export const WHY_QUESTION = 'electron-redux-comm: this page has no bridge to main';
 export const WHY_KEY = '__electronReduxCommWhy';
+
+/** How a question starts, which no frame does. */
+export const QUESTION_MARK = '?';
+
+export const isQuestion = (frame: unknown): frame is string =>
+  typeof frame === 'string' && frame.startsWith(QUESTION_MARK);

@@ -1,5 +1,6 @@
 import type { CommErrorPayload, ErrorHandler } from '../errors.js';
 import type { Limits } from './limits.js';
+import type { Answer, Question } from './question.js';
 import type { Address, Mark, Messages, Peer, Sender, Topic } from './protocol.js';
 
 declare const CONNECTION: unique symbol;
@@ -45,6 +46,8 @@ export type Plug = { [T in Topic]?: TopicHandler<T> } & {
   gap?(peer: number): void;
   /** What this posts goes out ahead of everything that is waiting. */
   beforeFlush?(): void;
+  /** A Global Action has come back. Return true if that is dealt with. */
+  claim?(receipt: number, error: CommErrorPayload): boolean;
   /** Return true if the app has heard of the error, so that it need not be logged. */
   error?(error: CommErrorPayload): boolean;
 };
@@ -66,6 +69,8 @@ export interface Link extends Connection {
   evictStore: ((isReplaced: boolean) => void) | undefined;
 
   findPeer(name: string): Peer | undefined;
+  /** Blocks until main has answered. */
+  ask(question: Question): Answer | undefined;
   /**
    * Joins if it has not, and changes what the others know of this process. After a refusal, it
    * tries again when it is given `changes` other than of its store.

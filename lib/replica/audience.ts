@@ -97,7 +97,9 @@ export function createAudience(link: Link, { name, read, opened }: AudienceSpec)
         for (const [writer, status] of group.members) {
           const snapshot = (): ReplicaMessage => {
             const { token, confirmed } = writer;
-            return { kind: 'snapshot', name, writer: token, state, revision, confirmed };
+            const whole = writer.have !== revision && { state };
+            writer.have = undefined;
+            return { kind: 'snapshot', name, writer: token, ...whole, revision, confirmed };
           };
           if (status !== 'live' && bring(group, [writer], snapshot)) opened?.(writer);
         }

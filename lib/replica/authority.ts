@@ -4,7 +4,7 @@ import { brief } from '../link/frames.js';
 import type { Sender } from '../link/protocol.js';
 import type { Link } from '../link/types.js';
 import { createAudience, idsOf, type AudienceSpec } from './audience.js';
-import { serveReplicas, type Message } from './directory.js';
+import { serveReplicas, type Host, type Message } from './directory.js';
 import { reportLost, type Writer } from './writers.js';
 
 /** A write as it has arrived. Its `change` is unchecked. */
@@ -167,9 +167,22 @@ export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
   return {
     open() {
       const serves = (writer: Writer): boolean => served.has(writer);
+      const peek = (part: string[] | undefined): ReturnType<Host['peek']> => ({
+        revision,
+        text: link.encode('replica', spec.read(part) as never),
+      });
       undo = [
         link.plug({ order: { mark: () => publish() } }),
-        directory.host(name, { run: runThenPublish, publish, open, serves, receive, answer, left }),
+        directory.host(name, {
+          run: runThenPublish,
+          publish,
+          open,
+          serves,
+          peek,
+          receive,
+          answer,
+          left,
+        }),
       ];
     },
     revision: () => revision,

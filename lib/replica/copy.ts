@@ -17,11 +17,13 @@ export interface CopySpec<State, Write> {
  * costs a step for each, and the app can notice it; so it is put off while what is shown has every
  * change, if perhaps in another order. Mostly the writes are confirmed first, and none is replayed.
  */
-export interface Copy<State> {
+export interface Copy<State, Write> {
   confirmed(): State;
   /** `undefined` unless main is sending its changes. */
   revision(): number | undefined;
   start(state: State, revision: number): void;
+  /** A write made again on a state; that state itself if the write does not fit it. */
+  replay(state: State, write: Write): State;
   /** Main has sent an event. It `wasApplied` if what is shown has its change. */
   noteEvent(wasApplied: boolean): void;
   /** Whether there are events whose update is still to come. */
@@ -41,7 +43,7 @@ export interface Copy<State> {
 export function createCopy<State, Write>(
   spec: CopySpec<State, Write>,
   pending: Pending<Write>,
-): Copy<State> {
+): Copy<State, Write> {
   let confirmed: State;
   let revision: number | undefined;
   /** How what is shown compares with the result of a replay. */
@@ -51,17 +53,18 @@ export function createCopy<State, Write>(
   let events = { sent: 0, applied: 0 };
   let notes: string[] = [];
 
+  function replay(state: State, write: Write): State {
+    try {
+      return spec.replay(state, write);
+    } catch {
+      // Main has the last word, and will say so if it agrees.
+      return state;
+    }
+  }
+
   function rebase(): void {
     if (shown !== 'behind' || revision === undefined) return;
-    let target = confirmed;
-    for (const { write } of pending.entries) {
-      try {
-        target = spec.replay(target, write);
-      } catch {
-        // It does not fit the newer state. Main has the last word, and will say so if it agrees.
-      }
-    }
-    show(target);
+    show(pending.entries.reduce((state, { write }) => replay(state, write), confirmed));
   }
 
   function show(target: State): void {
@@ -82,6 +85,7 @@ export function createCopy<State, Write>(
 
   return {
     confirmed: () => confirmed,
+    replay,
     revision: () => revision,
     start(state, at) {
       [confirmed, revision, shown] = [state, at, 'behind'];

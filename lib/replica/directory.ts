@@ -19,6 +19,8 @@ export interface Host {
   /** Has the next `publish` send a replica the state, or tells it why not and returns false. */
   open(writer: Writer): boolean;
   serves(writer: Writer): boolean;
+  /** Throws if that part is not on offer, or cannot travel. */
+  peek(part: string[] | undefined): { revision: number; text: string };
   receive(writer: Writer, message: Message<'write' | 'redo' | 'waive'>): void;
   answer(question: Message<'ask'>, asker: Sender): void;
   left(writer: Writer): void;
@@ -27,6 +29,8 @@ export interface Host {
 export interface Directory {
   /** Gives a state its host, and returns what takes that away. */
   host(name: string, host: Host): () => void;
+  /** A state as it is now, for a page's first line. */
+  peek(name: string, part?: string[]): ReturnType<Host['peek']> | undefined;
   /** The writer that a mark is about, if it is still there and served. */
   writerOf(peer: number, mark: Mark): Writer | undefined;
 }
@@ -110,6 +114,7 @@ function createDirectory(link: Link): Directory {
     if (writer && writer.token !== token) leave(writer);
     if (!writer || writer.hasLeft) writer = writers.add(name, from, token, confirmed);
     writer.part = part;
+    writer.have = message.have;
     // At once, so that it hears of all that its own writes cause.
     if (host?.open(writer)) return host.publish();
     if (!host) tellUnavailable(name, [writer]);
@@ -172,6 +177,14 @@ function createDirectory(link: Link): Directory {
 
   return {
     writerOf,
+    peek(name, part) {
+      try {
+        return hosts.get(name)?.peek(part);
+      } catch {
+        // The page is told why when it opens the state.
+        return undefined;
+      }
+    },
     host(name, host) {
       hosts.set(name, host);
       // Main may have read this state, and sent a message, before it came to serve it.

@@ -3,8 +3,8 @@ import type { CommErrorPayload } from '../errors.js';
 export interface Entry<Write> {
   seq: number;
   write: Write;
-  /** The message that carries it. */
-  text: string;
+  /** The message that carries it; `undefined` while it is undecided. */
+  text: string | undefined;
 }
 
 /** A replica's writes that main has not confirmed. They are numbered from 1, one after another. */
@@ -14,7 +14,9 @@ export interface Pending<Write> {
   last(): number;
   confirmed(): number;
   /** `change` is what main needs of it, encoded. */
-  add(write: Write, change: string): Entry<Write>;
+  add(write: Write, change: string | undefined): Entry<Write>;
+  /** Gives an undecided write its change, or makes it a blank. */
+  decide(entry: Entry<Write>, change: string | undefined): void;
   find(seq: number): Entry<Write> | undefined;
   /** Has a write travel as the reason why it cannot. Says whether there is such a write. */
   spoil(seq: number, error: CommErrorPayload): boolean;
@@ -30,15 +32,21 @@ export function createPending<Write>(name: string): Pending<Write> {
   const confirmed = (): number => last - entries.length;
   const find = (seq: number): Entry<Write> | undefined => entries[seq - confirmed() - 1];
 
+  function decide(entry: Entry<Write>, change: string | undefined): void {
+    entry.text = `${prefix}${entry.seq}${change === undefined ? '' : `,"change":${change}`}}`;
+  }
+
   return {
     entries,
     last: () => last,
     confirmed,
     add(write, change) {
-      const entry = { seq: ++last, write, text: `${prefix}${last},"change":${change}}` };
+      const entry = { seq: ++last, write, text: undefined };
+      if (change !== undefined) decide(entry, change);
       entries.push(entry);
       return entry;
     },
+    decide,
     find,
     spoil(seq, error) {
       const entry = find(seq);

@@ -2,11 +2,13 @@ import type { CommErrorPayload } from '../errors.js';
 import { handleEach } from '../link/inbox.js';
 import { MAIN } from '../link/names.js';
 import type { Mark, ReplicaMessage, Sender } from '../link/protocol.js';
+import type { Answer } from '../link/question.js';
 import { after, SET_UP_GRACE_MS, soon } from '../link/timers.js';
 import type { Link } from '../link/types.js';
 import { createCopy, type CopySpec } from './copy.js';
 import { createPending } from './pending.js';
 import { createProgress } from './progress.js';
+import { createWaits } from './waits.js';
 
 /** `State` is what is replicated; a `Write` is whatever this process needs to make one again. */
 export interface ReplicaSpec<State, Write> extends CopySpec<State, Write> {
@@ -14,12 +16,16 @@ export interface ReplicaSpec<State, Write> extends CopySpec<State, Write> {
   part?: string[];
   /** What to report if main does not have this state. */
   missing: string;
+  /** What main has said of this state already, if it was asked. */
+  first?: Answer;
 
   refused(write: Write | undefined, error: CommErrorPayload): void;
   /** It has lost touch with main. An `error` has been reported, and needs the app to act. */
   interrupted(error?: CommErrorPayload): void;
   /** Says whether what is shown now has the event's change. */
   event?(event: unknown, source: string, id: number): boolean;
+  /** The change, encoded, of an undecided write that took main's state from `before` to `after`. */
+  decide?(write: Write, before: State, after: State): string | undefined;
   /** Its writes lost a race, and main is waiting for a `redo`. */
   retry?(confirmed: State): void;
   /** Wraps the handling of each run of messages. */
@@ -37,11 +43,16 @@ export interface Replica<State, Write> {
   readonly pending: readonly { seq: number; write: Write }[];
   /** The revision of main's state that it has; `undefined` unless main is sending its changes. */
   revision(): number | undefined;
+  /** Whether it lacks main's state, and may yet get it. */
+  isAwaitingState(): boolean;
   /**
-   * Sends a write that the caller has applied. `change` is what main needs of it, encoded. Returns
-   * a number that tells the write from those of all replicas.
+   * Sends a write that the caller has applied. `change` is what main needs of it, encoded. Without
+   * one it is undecided, and main takes none after it until its state has come. Returns a number
+   * that tells the write from those of all replicas.
    */
-  write(write: Write, change: string): number;
+  write(write: Write, change: string | undefined): number;
+  /** Resolves when main has ordered or refused all writes so far, and that is shown. */
+  settled(): Promise<void>;
   /** Shows the result of a replay that the caller has made itself. */
   show(state: State): void;
   close(): void;
@@ -67,12 +78,15 @@ export function createReplica<State, Write>(
   const progress = createProgress((peer, [, token, seq]) =>
     link.send(TO_MAIN, 'replica', { kind: 'ask', name, peer, writer: token, seq }),
   );
+  const waits = createWaits();
   let status: Status = 'offline';
+  /** Why main's state cannot be had, while that is so. */
+  let failure: CommErrorPayload | undefined;
   let cancelAlarm: (() => void) | undefined;
 
   /** Main skips those that it has seen. */
   const resend = (): void =>
-    pending.entries.forEach(({ text }) => link.post(TO_MAIN, 'replica', text));
+    pending.entries.forEach(({ text }) => text && link.post(TO_MAIN, 'replica', text));
 
   /** A write that has to be made again on main's state cannot be settled without that state. */
   const isStuck = (): boolean => !!spec.retry && (status === 'failed' || status === 'unreadable');
@@ -80,8 +94,9 @@ export function createReplica<State, Write>(
   function open(): void {
     cancelAlarm?.();
     status = 'opening';
-    const confirmed = pending.confirmed();
-    link.send(TO_MAIN, 'replica', { kind: 'open', name, writer, confirmed, part });
+    failure = undefined;
+    const [confirmed, have] = [pending.confirmed(), copy.revision()];
+    link.send(TO_MAIN, 'replica', { kind: 'open', name, writer, confirmed, part, have });
     resend();
   }
 
@@ -91,10 +106,24 @@ export function createReplica<State, Write>(
     if (status !== 'closed') open();
   }
 
+  /** Judges the undecided writes on main's state, if that has come. Says whether there were any. */
+  function decideAll(hasState: boolean): boolean {
+    const count = pending.entries.map(({ text }) => text).lastIndexOf(undefined) + 1;
+    let state = copy.confirmed();
+    for (const entry of pending.entries.slice(0, count)) {
+      const before = state;
+      if (hasState) state = copy.replay(state, entry.write);
+      if (entry.text) continue;
+      pending.decide(entry, hasState ? spec.decide!(entry.write, before, state) : undefined);
+    }
+    return count > 0;
+  }
+
   /** Main has sent the state, or why not. If that comes unasked, its store may be a new one. */
   function answered(next: Status): void {
     cancelAlarm?.();
-    if (status !== 'opening' && next !== 'absent') resend();
+    failure = undefined;
+    if (next !== 'absent' && (decideAll(next === 'live') || status !== 'opening')) resend();
     status = next;
     progress.forget();
     if (isStuck()) link.send(TO_MAIN, 'replica', { kind: 'waive', name, seq: pending.last() });
@@ -103,6 +132,7 @@ export function createReplica<State, Write>(
   function interrupt(error?: CommErrorPayload): void {
     copy.catchUp();
     copy.stop();
+    if (error) waits.rejectAll((failure = error));
     if (status !== 'closed') spec.interrupted(error);
   }
 
@@ -136,8 +166,8 @@ export function createReplica<State, Write>(
       case 'snapshot':
         if (message.writer !== writer) return;
         pending.confirm(message.confirmed);
+        if ('state' in message) copy.start(message.state as State, message.revision);
         answered('live');
-        copy.start(message.state as State, message.revision);
         return pending.entries.length > 0 && spec.isRunInMain ? undefined : copy.rebase();
       case 'refused': {
         // It may be for the replica that this page had before.
@@ -146,7 +176,7 @@ export function createReplica<State, Write>(
       }
     }
     if (status === 'live') follow(message);
-    else if (status === 'unreadable' && message.kind === 'update' && message.patch) open();
+    else if (status === 'unreadable' && message.kind === 'update' && message.patch) reopen();
   }
 
   function follow(message: ReplicaMessage): void {
@@ -183,6 +213,9 @@ export function createReplica<State, Write>(
     // What main made of the writes that went with `open` is likely to be in this same frame.
     if (!wasLive && spec.isRunInMain) soon(() => run(copy.rebase));
     else copy.rebase();
+    if (!waits.isDue(pending.confirmed())) return;
+    copy.catchUp();
+    waits.resolve(pending.confirmed());
   }
 
   function lacks(from: Sender, marks: readonly Mark[]): boolean {
@@ -217,26 +250,42 @@ export function createReplica<State, Write>(
       lacks,
       catchUp: () => copy.isExact() || spec.isAsleep?.() || run(copy.catchUp),
     },
-    joining: open,
+    joining() {
+      copy.stop();
+      open();
+    },
     peersChanged: followLink,
     gap: (peer) => peer === link.self?.id && run(reopen),
   });
+  if (spec.first?.revision !== undefined) {
+    copy.start(spec.first.value as State, spec.first.revision);
+    copy.rebase();
+  }
   if (link.refusal) followLink();
   else open();
 
   return {
     pending: pending.entries,
     revision: copy.revision,
+    isAwaitingState: () => copy.revision() === undefined && !failure,
     write(write, change) {
       const { seq, text } = pending.add(write, change);
-      if (status !== 'offline') link.post(TO_MAIN, 'replica', text);
+      if (text && status !== 'offline') link.post(TO_MAIN, 'replica', text);
       return writer + seq;
+    },
+    settled() {
+      if (pending.entries.length === 0) return Promise.resolve();
+      const wait = waits.add(pending.last());
+      if (failure) waits.rejectAll(failure);
+      return wait;
     },
     show: copy.show,
     close() {
       status = 'closed';
       cancelAlarm?.();
       copy.stop();
+      const message = `"${name}" ended here before main had answered for its writes`;
+      waits.rejectAll((failure = { code: 'ABORTED', message }));
       unplug();
       link.send(TO_MAIN, 'replica', { kind: 'close', name, confirmed: pending.confirmed() });
     },

@@ -7,6 +7,8 @@ export interface Writer {
   sender: Sender;
   token: number;
   part: string[] | undefined;
+  /** The revision that it had when it opened the state. */
+  have?: number;
   /** The last of its writes that has come; that was taken, with none left out; that was settled. */
   sent: number;
   received: number;

@@ -24,6 +24,8 @@ export interface Visitor {
 /** Decides who is a member, and under which name. */
 export interface Admission {
   greet(visitor: Visitor, hello: Hello): void;
+  /** The name that a page would get. Throws if it would be refused. */
+  chooseName(visitor: Visitor, asked: string | undefined): string;
   /** Ends a membership. The Global Actions that it had not acknowledged go back to their senders. */
   dismiss(visitor: Visitor): void;
   /** Dismisses a page that seems to be gone. If it is not, it says hello again. */
@@ -168,5 +170,5 @@ export function createAdmission(context: Context, delivery: Delivery): Admission
     visitor.port.send(writeEnvelope({ kind: 'refused', attempt, error }));
   }
 
-  return { greet, dismiss, retire, refuse, visitors };
+  return { greet, chooseName, dismiss, retire, refuse, visitors };
 }

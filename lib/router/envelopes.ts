@@ -11,6 +11,7 @@ const TOPICS: readonly unknown[] = [
   'subscription',
   'replica',
   'call',
+  'receipt',
   'inspect',
 ] satisfies Topic[];
 

@@ -3,14 +3,17 @@ import { take } from 'redux-saga/effects';
 import { notify, toPayload, type CommErrorPayload, type ErrorHandler } from '../errors.js';
 import { readFrame } from '../link/frames.js';
 import { DEFAULT_LIMITS, type Limits } from '../link/limits.js';
+import { isName } from '../link/names.js';
 import type { Upward } from '../link/protocol.js';
+import { readQuestion, writeAnswer } from '../link/question.js';
 import { soon } from '../link/timers.js';
+import { isQuestion } from '../link/transport.js';
 import { expectOptions, POSITIVE, type Expectation } from '../values/expect.js';
 import { createAdmission, type Visitor } from './admission.js';
 import { createDelivery } from './delivery.js';
 import { parseEnvelope } from './envelopes.js';
 import { emit, findMember, makeUpForGap, tell, tellPeers } from './members.js';
-import type { Context, Router } from './types.js';
+import type { Context, Peek, Router } from './types.js';
 
 export interface RouterOptions {
   limits?: Partial<Limits>;
@@ -26,7 +29,7 @@ type Input =
 const STOPPED: CommErrorPayload = { code: 'NO_ROUTER', message: 'the router was stopped' };
 
 /** Routes between ports. It knows nothing of Electron, and reads envelopes but never a body. */
-export function createRouter(options: RouterOptions): Router {
+export function createRouter(options: RouterOptions, peek?: Peek): Router {
   const context: Context = {
     limits: resolveLimits(options.limits),
     members: new Map(),
@@ -36,6 +39,7 @@ export function createRouter(options: RouterOptions): Router {
   const inputs = channel<Input>(buffers.expanding());
   const delivery = createDelivery(context, () => inputs.put({ kind: 'deadline' }));
   const admission = createAdmission(context, delivery);
+  let isStopped = false;
 
   /** Takes one input at a time, however they interrupt each other, and then sends what it caused. */
   function* routerSaga(): SagaIterator {
@@ -67,6 +71,7 @@ export function createRouter(options: RouterOptions): Router {
       case 'observers':
         return tellPeers(context);
       case 'stop':
+        isStopped = true;
         delivery.expire(STOPPED);
         for (const visitor of admission.visitors) admission.refuse(visitor, STOPPED);
         return inputs.close();
@@ -74,6 +79,8 @@ export function createRouter(options: RouterOptions): Router {
   }
 
   function handleFrame(visitor: Visitor, frame: unknown): void {
+    // Its transport has passed it on late, so nobody is waiting for the answer.
+    if (isQuestion(frame)) return;
     try {
       if (typeof frame !== 'string') throw new Error('a frame is not a string');
       readFrame(frame, (header, body) => {
@@ -122,6 +129,20 @@ export function createRouter(options: RouterOptions): Router {
     }
   }
 
+  function answer(visitor: Visitor, frame: string): string | undefined {
+    try {
+      const { name: asked, wantsParams, state } = readQuestion(frame);
+      if (isStopped || (asked !== undefined && !isName(asked))) return undefined;
+      const header = { name: admission.chooseName(visitor, asked), limits: context.limits };
+      if (wantsParams) return writeAnswer(header, visitor.port.params?.());
+      const found = state && peek?.(state.name, state.part);
+      return writeAnswer({ ...header, revision: found?.revision }, found?.text);
+    } catch {
+      // The page is told why when it says hello.
+      return undefined;
+    }
+  }
+
   runSaga({}, routerSaga);
 
   return {
@@ -129,6 +150,7 @@ export function createRouter(options: RouterOptions): Router {
       const visitor: Visitor = { port };
       return {
         receive: (frame) => inputs.put({ kind: 'frame', visitor, frame }),
+        answer: (question) => answer(visitor, question),
         close: () => inputs.put({ kind: 'close', visitor }),
         rename: () => inputs.put({ kind: 'rename', visitor }),
       };

@@ -15,6 +15,8 @@ export interface Port {
   readonly isPreload?: boolean;
   /** The name for a page that asks for none. */
   defaultName(): string;
+  /** What main has given the page to start from, encoded. */
+  params?(): string | undefined;
   /** Throws a `CommError` unless this page may join under this name. */
   admit(name: string): void;
 }
@@ -22,6 +24,8 @@ export interface Port {
 /** What a transport calls, for one port. */
 export interface Session {
   receive(frame: unknown): void;
+  /** Answers a page's question, unless the page would be refused. */
+  answer(question: string): string | undefined;
   /** The page is gone. What it sent last may still be received, and is routed. */
   close(): void;
   /** Decides on the page's name again, because `defaultName()` has changed. */
@@ -67,6 +71,12 @@ export interface Context {
   observers: Set<(event: RouterEvent) => void>;
   onError: ErrorHandler;
 }
+
+/** One of main's replicated states, encoded, if main has it and it can travel. */
+export type Peek = (
+  name: string,
+  part?: string[],
+) => { revision: number; text: string } | undefined;
 
 export interface Router {
   open(port: Port): Session;

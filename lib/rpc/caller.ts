@@ -2,9 +2,9 @@ import { CommError, toPayload, type CommErrorPayload, type ErrorCode } from '../
 import { ELECTRON_PROCESS_NAME, MAIN } from '../link/names.js';
 import { peersNamed } from '../link/peers.js';
 import type { CallMessage, Sender } from '../link/protocol.js';
+import { watchSignals } from '../link/signals.js';
 import { after } from '../link/timers.js';
 import type { Link } from '../link/types.js';
-import { watchSignals } from './signals.js';
 
 export interface CallOptions {
   /** Gets each value that the handler passes to `this.progress`. */

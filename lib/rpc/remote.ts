@@ -2,7 +2,7 @@ import { CONNECTION, linkOf } from '../link/connect.js';
 import { NAME } from '../link/names.js';
 import type { Connection } from '../link/types.js';
 import type { WindowName } from '../link/windows.js';
-import { expect, expectOptions, FUNCTION, POSITIVE } from '../values/expect.js';
+import { expect, expectOptions, FUNCTION, POSITIVE, SIGNAL } from '../values/expect.js';
 import type { CallOptions } from './caller.js';
 import { endpointOf } from './endpoint.js';
 
@@ -30,10 +30,7 @@ export function remote<Api = Record<string, (...args: unknown[]) => unknown>>(
   expect(target, 'remote: target', NAME);
   expectOptions(options, 'remote', {
     onProgress: FUNCTION,
-    signal: [
-      'an AbortSignal',
-      (value) => typeof (value as AbortSignal | null)?.aborted === 'boolean',
-    ],
+    signal: SIGNAL,
     timeoutMs: POSITIVE,
     connection: CONNECTION,
   });

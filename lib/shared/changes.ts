@@ -52,6 +52,7 @@ export interface Side<State> {
   getState(): State;
   /** Throws, and changes nothing, if the recipe throws or its result cannot travel. */
   write(write: Write<State>): void;
+  settled(): Promise<void>;
   close(): void;
 }
 

@@ -221,6 +221,7 @@ export function createMainSide<State>(
       authority.publish(write.description);
       onChange(state, write.description);
     },
+    settled: () => Promise.resolve(),
     close() {
       isClosed = true;
       turns.close();

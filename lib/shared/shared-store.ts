@@ -4,7 +4,14 @@ import { writeStateMessage } from '../link/bodies.js';
 import { CONNECTION, linkOf } from '../link/connect.js';
 import { perLink } from '../link/per-link.js';
 import type { Connection } from '../link/types.js';
-import { expect, expectOptions, FUNCTION, TEXT, type Expectation } from '../values/expect.js';
+import {
+  BOOLEAN,
+  expect,
+  expectOptions,
+  FUNCTION,
+  TEXT,
+  type Expectation,
+} from '../values/expect.js';
 import type { Recipe } from './changes.js';
 import { createMainSide, type Accept } from './main.js';
 import { createWindowSide, type Readiness } from './window.js';
@@ -14,6 +21,8 @@ export interface SharedStoreOptions<State> {
   name?: string;
   /** In main: decides on each window's write. A refused one is rolled back and reported there. */
   accept?: Accept<State>;
+  /** In a window: asks main at once, and blocks, so that the store starts with main's state. */
+  immediate?: boolean;
   connection?: Connection;
 }
 
@@ -34,6 +43,8 @@ export interface SharedStore<State> {
   subscribe(listener: SharedListener<State>): () => void;
   /** Resolves when the state is main's. Rejects if main lacks this store, or cannot be reached. */
   readonly ready: Promise<void>;
+  /** Resolves when main has ordered, or refused, all writes so far. Rejects if it cannot. */
+  settled(): Promise<void>;
   destroy(): void;
 }
 
@@ -44,7 +55,7 @@ const DESCRIPTION: Expectation = [
 
 /**
  * A state that every process may write. Main owns it and must create it; in a window, `initial`
- * stands in until `ready`.
+ * stands in until `ready`, and a second call with one name gives the same store.
  */
 export function createSharedStore<State>(
   initial: State,
@@ -53,12 +64,15 @@ export function createSharedStore<State>(
   expectOptions(options, 'createSharedStore', {
     name: TEXT,
     accept: FUNCTION,
+    immediate: BOOLEAN,
     connection: CONNECTION,
   });
   const link = linkOf(options.connection);
   const name = `shared:${options.name ?? 'default'}`;
-  const names = perLink(link, 'shared-stores', () => new Set<string>());
-  if (names.has(name)) {
+  const stores = perLink(link, 'shared-stores', () => new Map<string, unknown>());
+  if (stores.has(name)) {
+    // As when a hot reload runs its file again. Only in main do the arguments decide the state.
+    if (!link.isMain) return stores.get(name) as SharedStore<State>;
     const message = `this process has "${name}" already; give this store another name, or destroy() that one`;
     throw new CommError('NAME_TAKEN', message);
   }
@@ -109,12 +123,11 @@ export function createSharedStore<State>(
 
   const side = link.isMain
     ? createMainSide(link, name, initial, options.accept && guard(options.accept), tellListeners)
-    : createWindowSide(link, name, initial, readiness, tellListeners);
-  names.add(name);
+    : createWindowSide(link, name, initial, !!options.immediate, readiness, tellListeners);
   // A change made in place would reach no other process. What is frozen already is not visited.
   const getState = (): State => freeze(side.getState(), true);
 
-  return {
+  const store: SharedStore<State> = {
     getState,
     setState(recipe, description) {
       expect(recipe, 'setState: recipe', FUNCTION);
@@ -131,14 +144,17 @@ export function createSharedStore<State>(
       return () => void listeners.delete(entry);
     },
     ready,
+    settled: side.settled,
     destroy() {
       if (isDestroyed) return;
       expectIdle('destroy');
       isDestroyed = true;
-      names.delete(name);
+      stores.delete(name);
       listeners.clear();
       side.close();
       readiness.reject(new CommError('ABORTED', `"${name}" was destroyed before it was ready`));
     },
   };
+  stores.set(name, store);
+  return store;
 }

@@ -28,6 +28,7 @@ export function createWindowSide<State>(
   link: Link,
   name: string,
   initial: State,
+  isImmediate: boolean,
   readiness: Readiness,
   onChange: OnChange<State>,
 ): Side<State> {
@@ -85,6 +86,7 @@ export function createWindowSide<State>(
   const replica = createReplica<State, Write<State>>(link, {
     name,
     missing: `main has not created "${name}"; call createSharedStore() there too, with the same name`,
+    first: isImmediate ? link.ask({ state: { name } }) : undefined,
     shown: () => state,
     show(next, descriptions) {
       const hasChanged = !Object.is(next, state);
@@ -119,6 +121,7 @@ export function createWindowSide<State>(
       state = next;
       onChange(state, write.description);
     },
+    settled: replica.settled,
     close: replica.close,
   };
 }

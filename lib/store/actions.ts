@@ -46,8 +46,8 @@ export type Request =
 export const isAction = (value: unknown): value is WireAction =>
   isPlainObject(value) && typeof value.type === 'string';
 
-const ACTION: Expectation = ['an action: a plain object with a string type', isAction];
-const TARGET: Expectation = [
+export const ACTION: Expectation = ['an action: a plain object with a string type', isAction];
+export const TARGET: Expectation = [
   'a window name, an array of names or ALL_WINDOWS',
   (value) =>
     isName(value) || value === ALL_WINDOWS || (Array.isArray(value) && value.every(isName)),

@@ -1,7 +1,9 @@
 import { toPayload } from '../errors.js';
 import type { WireAction } from '../link/protocol.js';
+import type { Answer } from '../link/question.js';
 import type { Link } from '../link/types.js';
 import type { Dispatcher } from './dispatcher.js';
+import { withoutExempt } from './exempt.js';
 import type { EnhancerOptions } from './options.js';
 
 /** What the parts that serve one store have in common. */
@@ -10,6 +12,8 @@ export interface StoreContext {
   options: EnhancerOptions;
   reducerName: string;
   dispatcher: Dispatcher;
+  /** What main has said at once, with the `immediate` option. */
+  first: Answer | undefined;
   /** The state that the reducer last made. Unlike `store.getState`, it may be called inside one. */
   getState(): unknown;
 }
@@ -18,9 +22,13 @@ export interface StoreContext {
 export function encodeAction(link: Link, action: WireAction): string | undefined {
   try {
     return link.encode('action', action);
-  } catch (thrown) {
-    reportUnsent(link, action, thrown);
-    return undefined;
+  } catch {
+    try {
+      return link.encode('action', withoutExempt(action, link.limits.depth));
+    } catch (thrown) {
+      reportUnsent(link, action, thrown);
+      return undefined;
+    }
   }
 }
 

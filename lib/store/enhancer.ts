@@ -14,6 +14,8 @@ import { HANDSHAKE, type Dispatch, type SagaPort } from './saga.js';
 export interface CommStore {
   /** Leaves the other windows, ends the saga, and frees all that the library holds for the store. */
   disconnect(): void;
+  /** Resolves when main has ordered, or refused, all synced actions so far. Rejects if it cannot. */
+  settled(): Promise<void>;
 }
 
 /** As much of a store as is needed here. It is the same in Redux 4 and 5. */
@@ -116,5 +118,6 @@ function enhance(
         : store.replaceReducer(reducer);
     },
     disconnect: lifecycle.disconnect,
+    settled: () => parts.sync?.settled?.() ?? Promise.resolve(),
   };
 }

@@ -1,7 +1,8 @@
 import { decode } from '../codec/decode.js';
 import { toPayload, type CommErrorPayload } from '../errors.js';
+import { takeReceipt } from '../link/inbox.js';
 import { ELECTRON_PROCESS_NAME } from '../link/names.js';
-import type { Inspection, Sender, WireAction } from '../link/protocol.js';
+import { RECEIPT, type Inspection, type Sender, type WireAction } from '../link/protocol.js';
 import { soon } from '../link/timers.js';
 import type { Plug } from '../link/types.js';
 import { isPlainObject } from '../values/kinds.js';
@@ -77,13 +78,17 @@ export function createGlobalActions({ link, options, dispatcher }: StoreContext)
     const stamp: Stamp = Object.freeze({ source: from.name, via: 'global' });
     const refusals = new Map<string, { error: CommErrorPayload; texts: string[] }>();
     for (const action of actions) {
+      const id = takeReceipt(action);
       try {
         if (historySize > 0) remember('received', [from.name], link.encode('action', action));
         dispatcher.receive(action, stamp, from.id === link.self?.id);
+        if (id !== undefined) link.send([from.id], 'receipt', { id });
       } catch (thrown) {
         const error = toPayload(thrown, 'INVALID_MESSAGE');
         if (!refusals.has(error.code)) refusals.set(error.code, { error, texts: [] });
-        refusals.get(error.code)!.texts.push(asSent(action));
+        refusals
+          .get(error.code)!
+          .texts.push(asSent(id === undefined ? action : { ...action, [RECEIPT]: id }));
       }
     }
     for (const { error, texts } of refusals.values()) link.sendBack(from, 'action', texts, error);
@@ -99,7 +104,7 @@ export function createGlobalActions({ link, options, dispatcher }: StoreContext)
         kept.length > 0 ? { ...rest, meta: Object.fromEntries(kept) } : rest,
       );
     } catch {
-      return JSON.stringify({ type: String(action?.type) });
+      return JSON.stringify({ type: String(action?.type), [RECEIPT]: action?.[RECEIPT] });
     }
   }
 

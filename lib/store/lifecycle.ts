@@ -5,7 +5,7 @@ import type { Parts } from './parts.js';
 import { createPresence } from './presence.js';
 import type { Dispatch, SagaPort } from './saga.js';
 import { nextSerial } from '../values/serial.js';
-import { expectSlices } from './sync/slices.js';
+import { currentStore } from './selectors.js';
 
 /** A store that is on its link. It is offered to other windows while its saga runs. */
 export interface Lifecycle {
@@ -70,6 +70,7 @@ export function connectStore(parts: Parts, storeDispatch: Dispatch): Lifecycle {
   function detach(): void {
     parts.isDisconnected = true;
     link.evictStore = undefined;
+    if (currentStore.getState === parts.getState) currentStore.getState = undefined;
     cancelAlarm();
     dispatcher.drain();
     sync?.close?.();
@@ -80,12 +81,12 @@ export function connectStore(parts: Parts, storeDispatch: Dispatch): Lifecycle {
     unplug();
   }
 
-  if (options.sync) expectSlices(parts.state, options.sync.slices);
   link.evictStore?.(true);
   link.evictStore = (isReplaced) => {
     detach();
     parts.afterlife.setReplaced(isReplaced);
   };
+  currentStore.getState = parts.getState;
   dispatcher.setDispatch(storeDispatch);
   link.announce(options.windowName === undefined ? {} : { name: options.windowName });
   const unplug = link.plug({ error: hearError });

@@ -7,6 +7,7 @@ import type { WireAction } from '../link/protocol.js';
 import type { Connection } from '../link/types.js';
 import type { ActionTypeOf, StateOf, WindowName } from '../link/windows.js';
 import {
+  ANYTHING,
   ARRAY,
   BOOLEAN,
   expect,
@@ -37,6 +38,14 @@ export type SubscribeTo<Name = WindowName> = Name extends unknown
   ? { windowName: Name } & WindowPart<Name> & StateSubscriptionOptions
   : never;
 
+export interface SyncOptions<Slice extends string = string> {
+  slices: readonly Slice[];
+  /** `changes`: only actions that change a listed slice, or whose type starts with its name and `/`. */
+  send?: 'all' | 'changes';
+  /** False keeps an action at home. With `send: 'changes'`, true sends it and `undefined` leaves it. */
+  filter?(action: WireAction): boolean | undefined;
+}
+
 export interface EnhancerOptions<Name extends WindowName = WindowName> {
   /** Default: the name that main bound to this window, else a generated one. */
   windowName?: Name;
@@ -50,7 +59,9 @@ export interface EnhancerOptions<Name extends WindowName = WindowName> {
   /** Decides which incoming actions are dispatched. Default: all. */
   accept?(action: WireAction, source: WindowName): boolean;
   /** Keeps these reducers' state the same in main and in every store that lists them. */
-  sync?: { slices: readonly string[]; filter?(action: WireAction): boolean };
+  sync?: SyncOptions;
+  /** Asks main at once, and blocks, so that the store starts with its name and main's slices. */
+  immediate?: boolean;
   /** Gets the payload of each `COMM_ERROR`. Default: `console.error`. */
   onError?: ErrorHandler;
   /** Default: this process's own. In a test, one from `createTestNetwork()`. */
@@ -59,7 +70,8 @@ export interface EnhancerOptions<Name extends WindowName = WindowName> {
 
 const PATH = 'ElectronReduxCommEnhancer';
 /** Filters have a check of their own, with better messages. */
-const FILTER: Expectation = ['a filter', () => true];
+const FILTER = ANYTHING;
+const SEND: Expectation = ['"all" or "changes"', (value) => value === 'all' || value === 'changes'];
 
 /** @throws CommError for the first option that is wrong. */
 export function checkOptions(options: EnhancerOptions): void {
@@ -71,6 +83,7 @@ export function checkOptions(options: EnhancerOptions): void {
     expose: OBJECT,
     accept: FUNCTION,
     sync: OBJECT,
+    immediate: BOOLEAN,
     onError: FUNCTION,
     connection: CONNECTION,
   });
@@ -85,7 +98,7 @@ export function checkOptions(options: EnhancerOptions): void {
   expectOptions(expose, `${PATH}.expose`, { stateFilter: FILTER, actionTypes: TEXTS });
   if (expose.stateFilter !== undefined) validateFilter(expose.stateFilter);
   if (sync) {
-    expectOptions(sync, `${PATH}.sync`, { slices: TEXTS, filter: FUNCTION });
+    expectOptions(sync, `${PATH}.sync`, { slices: TEXTS, send: SEND, filter: FUNCTION });
     const isUsable = (): boolean => sync.slices?.length > 0 && !sync.slices.includes(reducerName);
     expect(
       sync.slices,

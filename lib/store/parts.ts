@@ -13,7 +13,7 @@ import { createSlice, DEFAULT_REDUCER_NAME, ElectronReduxCommReducer } from './r
 import { createRoot, type Root, type RootReducer } from './root.js';
 import { createSubscriber, type Subscriber } from './subscriber.js';
 import { createSubscriptions, type Subscriptions } from './subscriptions.js';
-import type { Sync } from './sync/slices.js';
+import { partOf, SYNC, type Sync } from './sync/slices.js';
 import { createSync } from './sync/sync.js';
 
 /** All that serves one store. */
@@ -37,11 +37,14 @@ export function createParts(options: EnhancerOptions, reducer: RootReducer): Par
   const link = linkOf(options.connection);
   const { reducerName = DEFAULT_REDUCER_NAME } = options;
   const dispatcher = createDispatcher(link, options);
+  const state = options.sync && { name: SYNC, part: partOf(options.sync.slices) };
+  const first = options.immediate ? link.ask({ name: options.windowName, state }) : undefined;
   const context: StoreContext = {
     link,
     options,
     reducerName,
     dispatcher,
+    first,
     getState: () => parts.state,
   };
 
@@ -55,7 +58,10 @@ export function createParts(options: EnhancerOptions, reducer: RootReducer): Par
   const slice = createSlice({
     reducerName,
     windowName:
-      options.windowName ?? link.windowName ?? (link.isMain ? ELECTRON_PROCESS_NAME : undefined),
+      options.windowName ??
+      first?.name ??
+      link.windowName ??
+      (link.isMain ? ELECTRON_PROCESS_NAME : undefined),
     subscriptions: subscriptions.list(),
     ...(options.sync && { sync: link.isMain ? 'live' : 'waiting' }),
   });

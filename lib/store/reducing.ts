@@ -68,25 +68,32 @@ export function createReducers(parts: Parts): Reducers {
     return reduce(withEntry(state as AnyMap, reducerName, slice), action);
   }
 
-  /** The next state, and the members of the action if it is a batch. */
+  /** The state that the action ran on, the next, and the action's members if it is a batch. */
   function step(
     state: unknown,
     action: WireAction,
     isOurs: boolean,
     isLive: boolean,
-  ): [unknown, readonly WireAction[]] {
+  ): [before: unknown, after: unknown, members: readonly WireAction[]] {
     if (isOurs && isLive) subscribe(action);
     watchFor(action);
     let next = isOurs
       ? reduceLibraryAction(state, action)
       : reduce(sync ? sync.prepare(state, action) : state, action);
     const members = membersOf(action);
+    // A slice that has just got its reducer starts from main's state, even for this action.
+    const seeded = sync?.adopt && next !== state ? sync.adopt(state, next) : state;
+    if (seeded !== state) return step(seeded, action, isOurs, isLive && !isOurs);
     for (const member of members) {
       if (!isSubscriptionRequest(member) || routeOf(action)) continue;
       if (isLive) subscribe(member);
       next = reduceLibraryAction(next, member);
     }
-    return [sync && state !== undefined ? sync.restrict(state, next, action) : next, members];
+    return [
+      state,
+      sync && state !== undefined ? sync.restrict(state, next, action) : next,
+      members,
+    ];
   }
 
   function subscribe(request: WireAction): void {
@@ -124,10 +131,10 @@ export function createReducers(parts: Parts): Reducers {
     if (parts.isDisconnected && action.type !== COMM_ERROR) afterlife.noteUse();
     const isOurs = isLibraryType(action.type);
     dispatcher.noteReducing(action);
-    const [result, members] = step(state, action, isOurs, true);
+    const [before, result, members] = step(state, action, isOurs, true);
     dispatcher.noteReduced(action);
 
-    const [next, syncId] = sync ? sync.share(state, result, action) : [result];
+    const [next, syncId] = sync ? sync.share(before, result, action) : [result];
     if (next !== parts.state) {
       parts.state = next;
       const isMerge = action.type === SUBSCRIPTION_CHANGED;
@@ -142,6 +149,6 @@ export function createReducers(parts: Parts): Reducers {
 
   return {
     live,
-    replay: (state, action) => step(state, action, isLibraryType(action.type), false)[0],
+    replay: (state, action) => step(state, action, isLibraryType(action.type), false)[1],
   };
 }

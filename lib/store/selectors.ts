@@ -1,8 +1,12 @@
-/** Each takes the root state, plain or Immutable, and finds the library's slice under any key. */
+/**
+ * Each takes the root state, plain or Immutable, and finds the library's slice under any key. Those
+ * that may be given no state then read this process's store.
+ */
 import { CommError } from '../errors.js';
 import type { Mirror } from '../filter/view-type.js';
 import type { StateOf, WindowName } from '../link/windows.js';
 import { forEachEntry, isMap, read } from '../values/maps.js';
+import { processWide } from '../values/process-wide.js';
 import { DEFAULT_ID } from './actions.js';
 import {
   DEFAULT_REDUCER_NAME,
@@ -11,6 +15,17 @@ import {
   type SubscriptionState,
   type SubscriptionStatus,
 } from './reducer.js';
+
+/** The store that was last connected in this process. */
+export const currentStore = processWide('store', () => ({
+  getState: undefined as (() => unknown) | undefined,
+}));
+
+function sliceOf(given: [state?: unknown]): ElectronReduxCommState {
+  if (given.length > 0) return getElectronReduxCommState(given[0]);
+  if (currentStore.getState) return getElectronReduxCommState(currentStore.getState());
+  throw new CommError('NO_ENHANCER', 'this process has no connected store; pass a state');
+}
 
 export function findSliceKey(state: unknown): unknown {
   if (isSlice(read(state, DEFAULT_REDUCER_NAME))) return DEFAULT_REDUCER_NAME;
@@ -26,18 +41,24 @@ export function getElectronReduxCommState(state: unknown): ElectronReduxCommStat
   throw new CommError('NO_REDUCER', message);
 }
 
-export function getReducerName(state: unknown): string {
-  return getElectronReduxCommState(state).reducerName;
+export function getReducerName(): string;
+export function getReducerName(state: unknown): string;
+export function getReducerName(...state: [unknown?]): string {
+  return sliceOf(state).reducerName;
 }
 
 /** `undefined` only until a window that gave no `windowName` has been told its name. */
-export function getCurrentWindowName(state: unknown): WindowName | undefined {
-  return getElectronReduxCommState(state).windowName;
+export function getCurrentWindowName(): WindowName | undefined;
+export function getCurrentWindowName(state: unknown): WindowName | undefined;
+export function getCurrentWindowName(...state: [unknown?]): WindowName | undefined {
+  return sliceOf(state).windowName;
 }
 
 /** The windows that have joined, in that order. This one is among them; main is not. */
-export function getListOfAllWindows(state: unknown): readonly WindowName[] {
-  return getElectronReduxCommState(state).windows;
+export function getListOfAllWindows(): readonly WindowName[];
+export function getListOfAllWindows(state: unknown): readonly WindowName[];
+export function getListOfAllWindows(...state: [unknown?]): readonly WindowName[] {
+  return sliceOf(state).windows;
 }
 
 function findSubscription(

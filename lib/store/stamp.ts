@@ -2,6 +2,7 @@
 import type { WireAction } from '../link/protocol.js';
 import type { WindowName } from '../link/windows.js';
 import { isPlainObject } from '../values/kinds.js';
+import { processWide } from '../values/process-wide.js';
 
 export interface Stamp {
   source: string;
@@ -29,7 +30,7 @@ export function stampOf(action: object): Stamp | undefined {
 }
 
 /** Actions that began here, and have a stamp only because they took over another's `meta`. */
-const copies = new WeakSet<object>();
+const copies = processWide('copies', () => new WeakSet<object>());
 
 export function noteCopy(action: object): void {
   copies.add(action);
@@ -44,4 +45,9 @@ export function routeOf(action: object): Stamp | undefined {
 /** The name of the window that an action came from; `undefined` if it was dispatched here. */
 export function getActionSource(action: object): WindowName | undefined {
   return stampOf(action)?.source;
+}
+
+/** Matches the actions that began in this store, for an effect that must run in one window only. */
+export function isLocalAction(action: unknown): action is WireAction {
+  return isPlainObject(action) && typeof action.type === 'string' && !routeOf(action);
 }

@@ -1,14 +1,22 @@
 import { CommError, notify, type ErrorHandler } from '../errors.js';
 import { connect } from '../link/connect.js';
 import { NAME } from '../link/names.js';
-import type { Transport } from '../link/transport.js';
+import { encodeParams } from '../link/window-info.js';
+import { isQuestion, type Transport } from '../link/transport.js';
 import type { Connection, Link } from '../link/types.js';
 import { serveReplicas } from '../replica/directory.js';
 import { openMainPort } from '../router/main-port.js';
 import { createRouter, type RouterOptions } from '../router/router.js';
 import type { Router, Session } from '../router/types.js';
 import { describe } from '../values/describe.js';
-import { expect, expectOptions, FUNCTION, OBJECT, type Expectation } from '../values/expect.js';
+import {
+  ANYTHING,
+  expect,
+  expectOptions,
+  FUNCTION,
+  OBJECT,
+  type Expectation,
+} from '../values/expect.js';
 import { createClock } from './clock.js';
 import { createPipe, type Conditions, type Pipe } from './pipe.js';
 
@@ -21,8 +29,8 @@ export type TestWindow = string | Connection | Transport;
 export interface TestNetwork {
   /** Main's connection. */
   readonly main: Connection;
-  /** Opens a window, and returns its page's connection. */
-  connect(windowName?: string, options?: { onError?: ErrorHandler }): Connection;
+  /** Opens a window, and returns its page's connection. `params` are for `getWindowInfo`. */
+  connect(windowName?: string, options?: { onError?: ErrorHandler; params?: unknown }): Connection;
   /** Opens a window, and returns its page's transport, for `connect({ transport })`. */
   transport(): Transport;
   /**
@@ -50,6 +58,7 @@ export interface TestNetwork {
 interface Place {
   id: number;
   delay: number;
+  params?: string;
   page: Page;
 }
 
@@ -72,10 +81,13 @@ const DELAY: Expectation = [
 
 export function createTestNetwork(options: TestNetworkOptions = {}): TestNetwork {
   expectOptions(options, 'createTestNetwork', { limits: OBJECT, onError: FUNCTION });
-  const router = createRouter({
-    limits: options.limits,
-    onError: (error) => isStopped || notify(options.onError, error),
-  });
+  const router = createRouter(
+    {
+      limits: options.limits,
+      onError: (error) => isStopped || notify(options.onError, error),
+    },
+    (name, part) => serveReplicas(main).peek(name, part),
+  );
   const clock = createClock();
   const places: Place[] = [];
   const placeOf = new WeakMap<object, Place>();
@@ -103,10 +115,16 @@ export function createTestNetwork(options: TestNetworkOptions = {}): TestNetwork
       place,
       send: down.send,
       defaultName: () => `window-${place.id}`,
+      params: () => place.params,
       admit() {},
     });
-    const transport: Transport = { send: up.send, listen: (listener) => void (receive = listener) };
-    place.page = { transport, session, pipes: [up, down], pauses, hasEnded: false };
+    const send = (frame: string): unknown => {
+      if (!isQuestion(frame)) return up.send(frame);
+      return page.hasEnded || pauses.size > 0 ? undefined : session.answer(frame);
+    };
+    const transport: Transport = { send, listen: (listener) => void (receive = listener) };
+    const page: Page = { transport, session, pipes: [up, down], pauses, hasEnded: false };
+    place.page = page;
     placeOf.set(transport, place);
     return place;
   }
@@ -162,8 +180,9 @@ export function createTestNetwork(options: TestNetworkOptions = {}): TestNetwork
     router,
     connect(windowName, more = {}) {
       if (windowName !== undefined) expect(windowName, 'connect: windowName', NAME);
-      expectOptions(more, 'connect', { onError: FUNCTION });
-      return connectPage(openWindow(), windowName, more.onError);
+      expectOptions(more, 'connect', { onError: FUNCTION, params: ANYTHING });
+      const params = encodeParams(more.params);
+      return connectPage(Object.assign(openWindow(), { params }), windowName, more.onError);
     },
     transport: () => openWindow().page.transport,
     settle: clock.idle,

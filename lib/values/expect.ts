@@ -13,6 +13,11 @@ export const TEXTS: Expectation = [
   'an array of non-empty strings',
   (value) => Array.isArray(value) && value.every(isText),
 ];
+export const ANYTHING: Expectation = ['any value', () => true];
+export const SIGNAL: Expectation = [
+  'an AbortSignal',
+  (value) => typeof (value as AbortSignal | null)?.aborted === 'boolean',
+];
 export const BOOLEAN: Expectation = ['true or false', (value) => typeof value === 'boolean'];
 export const FUNCTION: Expectation = ['a function', (value) => typeof value === 'function'];
 export const OBJECT: Expectation = ['an object', isPlainObject];

@@ -1,3 +1,4 @@
+import { encodeParams } from '../link/window-info.js';
 import { checkFields, type Bounds, type ManagedWindow, type WindowChanges } from './model.js';
 
 // What the app asks for.
@@ -21,6 +22,7 @@ export type WindowAction = {
 
 function create(type: WindowAction['type'], payload: WindowAction['payload']): WindowAction {
   checkFields(payload, 'window');
+  encodeParams(payload.params);
   return { type, payload };
 }
 

@@ -1,4 +1,5 @@
 import { CommError, toPayload, type CommErrorPayload } from '../errors.js';
+import { encodeParams } from '../link/window-info.js';
 import { describe, suggest } from '../values/describe.js';
 import { checkWindow, type ManagedWindow } from './model.js';
 
@@ -23,6 +24,7 @@ export function checkList(
     const path = `windows.${index}`;
     try {
       checkWindow(entry, path);
+      if (entry.params !== lastGood(entry.name)?.params) encodeParams(entry.params);
       if (!pages.includes(entry.page)) {
         const message = `${path}.page: main has no page ${describe(entry.page)}; ${suggest(entry.page, pages)}`;
         throw new CommError('NOT_ALLOWED', message, { path: `${path}.page` });

@@ -2,6 +2,7 @@
 import { isImmutable } from 'immutable';
 import { NAME } from '../link/names.js';
 import {
+  ANYTHING,
   BOOLEAN,
   expect,
   expectOptions,
@@ -33,6 +34,8 @@ export interface ManagedWindow {
   readonly visibility?: 'shown' | 'minimized' | 'hidden';
   /** Default: the page's own. */
   readonly title?: string;
+  /** Any value that travels. Its page reads it with `getWindowInfo`. */
+  readonly params?: unknown;
 }
 
 export type WindowList = readonly ManagedWindow[];
@@ -56,6 +59,7 @@ const FIELDS: Record<keyof ManagedWindow, Expectation> = {
   maximized: BOOLEAN,
   fullScreen: BOOLEAN,
   focused: BOOLEAN,
+  params: ANYTHING,
   visibility: [
     '"shown", "minimized" or "hidden"',
     (value) => value === 'shown' || value === 'minimized' || value === 'hidden',

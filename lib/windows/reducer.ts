@@ -107,7 +107,7 @@ export function withChanges(
 ): ManagedWindow {
   const visibility =
     changes.visibility ?? (changes.focused ? 'shown' : entry.visibility) ?? 'shown';
-  const { name, page, title } = { ...entry, ...changes };
+  const { name, page, title, params } = { ...entry, ...changes };
   return {
     name,
     page,
@@ -115,6 +115,7 @@ export function withChanges(
     focused: visibility === 'shown' && (changes.focused ?? entry.focused ?? false),
     ...placeOf(entry, changes),
     ...(title !== undefined && { title }),
+    ...(params !== undefined && { params }),
   };
 }
 

@@ -20,9 +20,11 @@ const majorOf = (version: string) => Number.parseInt(version);
 
 // tests/electron/package.test.ts installs the oldest of these, and runs that.
 const RUN_BY_PLAYWRIGHT = ['@playwright/test', 'playwright-core'];
+// Only /toolkit needs RTK 2. With a range, npm would refuse apps that use RTK 1 with other entries.
+const WITHOUT_END = ['electron', '@reduxjs/toolkit'];
 const NAMES = Object.keys(manifest.peerDependencies);
 
-test.each(NAMES.filter((name) => name !== 'electron' && !RUN_BY_PLAYWRIGHT.includes(name)))(
+test.each(NAMES.filter((name) => ![...WITHOUT_END, ...RUN_BY_PLAYWRIGHT].includes(name)))(
   'the range of %s has only major versions that are run, each from the oldest that is',
   (name) => {
     const oldestOfEach = versionsRun(name).filter(

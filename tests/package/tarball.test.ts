@@ -66,7 +66,7 @@ describe('its types compile without skipLibCheck', () => {
   const using = (entries: string[]) =>
     inBothFormats(entries.map((entry, index) => `export * as e${index} from '${entry}';`).join(''));
 
-  const NEED_MORE = /\/(main|debugger|react|testing\/electron)$/;
+  const NEED_MORE = /\/(main|debugger|react|toolkit|testing\/electron)$/;
   const portable = ENTRIES.filter((entry) => !NEED_MORE.test(entry));
 
   test('for every entry', async () => {

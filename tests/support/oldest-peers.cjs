@@ -3,6 +3,7 @@
 const isOfNewest = process.env.PEER_MAJORS === 'newest';
 
 const OLDEST = {
+  '@reduxjs/toolkit': 'toolkit2',
   redux: isOfNewest ? 'redux5' : 'redux4',
   'redux-saga': 'redux-saga1.2',
   immutable: isOfNewest ? 'immutable5' : 'immutable4',
@@ -12,10 +13,10 @@ const OLDEST = {
 };
 
 /** These run only on Redux 5. The stores that tests give them may still be of Redux 4. */
-const KEEPS_ITS_OWN = /node_modules[\\/](@reduxjs|@redux-devtools|redux-observable)[\\/]/;
+const KEEPS_ITS_OWN = /node_modules[\\/](toolkit2|@redux-devtools|redux-observable)[\\/]/;
 
 module.exports = (request, options) => {
-  const [name, ...path] = request.split('/');
+  const [, name, path] = /^((?:@[^/]*\/)?[^/]*)(.*)$/.exec(request);
   const isReplaced = Object.hasOwn(OLDEST, name) && !KEEPS_ITS_OWN.test(options.basedir);
-  return options.defaultResolver(isReplaced ? [OLDEST[name], ...path].join('/') : request, options);
+  return options.defaultResolver(isReplaced ? OLDEST[name] + path : request, options);
 };

@@ -11,7 +11,7 @@ import { electron } from '../main-process.js';
 import { createPlacement } from './placement.js';
 import { thisSystem } from './this-system.js';
 
-export type Observation = Required<Omit<WindowChanges, 'title' | 'normalBounds'>> &
+export type Observation = Required<Omit<WindowChanges, 'title' | 'params' | 'normalBounds'>> &
   Pick<WindowChanges, 'normalBounds'>;
 
 /** Where a window is, how large, and whether it is in sight. */

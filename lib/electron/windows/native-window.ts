@@ -1,9 +1,10 @@
 import type { BrowserWindow, Event } from 'electron';
 import { after } from '../../link/timers.js';
+import { encodeParams } from '../../link/window-info.js';
 import type { ManagedWindow } from '../../windows/model.js';
 import { urlOfFile } from '../files.js';
 import { listen } from '../listen.js';
-import { electron } from '../main-process.js';
+import { electron, mainProcess } from '../main-process.js';
 import { nameWindow } from '../names.js';
 import { createAppearance, type Observation } from './appearance.js';
 import { watchRefusals } from './closing.js';
@@ -71,6 +72,7 @@ export function openNativeWindow(
     entry = next;
     if (next === before || window.isDestroyed()) return;
     if (next.title !== before.title) window.setTitle(next.title ?? contents.getTitle());
+    if (next.params !== before.params) mainProcess.params.set(contents, encodeParams(next.params));
     appearance.arrange(before);
     const gainsFocus = next.focused && !before.focused;
     if (!isLoading && (gainsFocus || next.visibility !== before.visibility)) appearance.present();
@@ -85,7 +87,7 @@ export function openNativeWindow(
   }
 
   try {
-    nameWindow(contents, entry.name);
+    nameWindow(contents, entry.name, { params: entry.params });
     contents.setWindowOpenHandler(() => ({ action: 'deny' }));
     appearance.prepare();
     if (entry.title !== undefined) window.setTitle(entry.title);

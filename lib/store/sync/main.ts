@@ -4,9 +4,12 @@ import type { WireAction } from '../../link/protocol.js';
 import { soon } from '../../link/timers.js';
 import { createAuthority, type Authority } from '../../replica/authority.js';
 import { expect, TEXTS } from '../../values/expect.js';
+import { ABSENT } from '../../values/kinds.js';
+import { read } from '../../values/maps.js';
 import { encodeAction, type StoreContext } from '../context.js';
 import { routeOf, type Stamp } from '../stamp.js';
-import { encodeIfSynced, findChanged, pick, SYNC, type Shared, type SyncSide } from './slices.js';
+import { ruleFor } from './sending.js';
+import { findChanged, pick, SYNC, type Shared, type SyncSide } from './slices.js';
 
 /**
  * Main's side of synced slices. Windows get each action, for their middleware and so that it shows
@@ -25,7 +28,7 @@ export function createMainSync(
   let state: unknown;
   let isScheduled = false;
 
-  function read(part: string[] | undefined): unknown {
+  function readPart(part: string[] | undefined): unknown {
     expect(part, 'sync.slices', TEXTS, 'INVALID_MESSAGE');
     const unlisted = part!.find((name) => !slices.includes(name));
     if (unlisted === undefined) return pick(state, part!);
@@ -48,7 +51,11 @@ export function createMainSync(
     if (!authority) return [after];
     const stamp = routeOf(action);
     const isRelayed = stamp?.via === 'sync';
-    const text = isRelayed ? undefined : encodeIfSynced(context, action, after);
+    const rule = ruleFor(context, action, after);
+    const isSent =
+      rule === 'always' ||
+      (rule === 'ifItChanges' && findChanged(before, after, slices) !== undefined);
+    const text = isSent ? encodeAction(link, action) : undefined;
 
     if (isRelayed || text) {
       const write = isRelayed ? current : undefined;
@@ -60,7 +67,10 @@ export function createMainSync(
       authority.tell(source, write?.id ?? 0, () => text ?? encodeAction(link, action));
       return [after, 0];
     }
-    if (findChanged(before, after, slices) !== undefined) {
+    if (
+      before !== after &&
+      slices.some((name) => !Object.is(read(before, name), read(after, name)))
+    ) {
       authority.changed();
       authority.publish();
     }
@@ -70,14 +80,24 @@ export function createMainSync(
   return {
     share,
     takesOver: () => true,
+    open() {
+      // The app may inject a reducer right after making the store.
+      soon(() => {
+        const name = slices.find((each) => read(context.getState(), each) === ABSENT);
+        const message = `sync.slices: main's root state has no "${name}"`;
+        if (name !== undefined)
+          link.report({ code: 'INVALID_OPTION', message, path: 'sync.slices' });
+      });
+    },
     serve() {
       state = context.getState();
       const served = createAuthority(link, {
         name: SYNC,
-        read,
+        read: readPart,
         run: dispatcher.run,
         write(writer, write) {
           served.settle(writer, write, (confirm) => {
+            if (!('change' in write)) return;
             current = { id: writer.token + write.seq, confirm };
             dispatcher.receive(write.change, stampFor(write.change, writer.sender.name));
           });

@@ -1,12 +1,10 @@
 /** What main's and a window's side of synced slices have in common. */
-import { CommError, messageOf } from '../../errors.js';
 import type { WireAction } from '../../link/protocol.js';
 import type { Arrival } from '../../link/types.js';
 import { changedEntries } from '../../values/changes.js';
 import { ABSENT, isSameKind, type PlainObject } from '../../values/kinds.js';
 import { read, withEntry, type AnyMap } from '../../values/maps.js';
-import { encodeAction, type StoreContext } from '../context.js';
-import { routeOf, stampOf } from '../stamp.js';
+import { routeOf } from '../stamp.js';
 
 /** The name of the replicated state. A shared store's starts with `shared:`. */
 export const SYNC = 'sync';
@@ -26,6 +24,8 @@ export interface Sync extends SyncSide {
 
 /** What differs between main and a window. */
 export interface SyncSide {
+  /** If slices have got their reducers with this action: the state, with main's values for them. */
+  adopt?(before: unknown, after: unknown): unknown;
   /** Sends the action, or what it changed. */
   share(before: unknown, after: unknown, action: WireAction): Shared;
   /** A subscription has brought a synced action. Says whether to leave dispatching it to sync. */
@@ -34,7 +34,11 @@ export interface SyncSide {
   open?(): void;
   serve?(): () => void;
   close?(): void;
+  settled?(): Promise<void>;
 }
+
+/** One spelling for each set of slices, so that their replicas share a patch. */
+export const partOf = (slices: readonly string[]): string[] => [...new Set(slices)].sort();
 
 export function pick(state: unknown, slices: readonly string[]): PlainObject {
   return Object.fromEntries(
@@ -42,23 +46,27 @@ export function pick(state: unknown, slices: readonly string[]): PlainObject {
   ) as PlainObject;
 }
 
-/** `state`, with the listed slices as they are in `source`. */
+/** `state`, with those of the listed slices that both have as they are in `source`. */
 export function withSlices(state: unknown, source: unknown, slices: readonly string[]): unknown {
   for (const name of slices) {
     const value = read(source, name);
-    if (value !== ABSENT) state = withEntry(state as AnyMap, name, value);
+    if (value !== ABSENT && read(state, name) !== ABSENT)
+      state = withEntry(state as AnyMap, name, value);
   }
   return state;
 }
 
+/** A slice that gets or loses its reducer has not changed. */
 export function findChanged(
   before: unknown,
   after: unknown,
   slices: readonly string[],
 ): string | undefined {
-  return before === after
-    ? undefined
-    : slices.find((name) => !Object.is(read(before, name), read(after, name)));
+  if (before === after) return undefined;
+  return slices.find((name) => {
+    const [old, now] = [read(before, name), read(after, name)];
+    return !Object.is(old, now) && old !== ABSENT && now !== ABSENT;
+  });
 }
 
 /** An action that arrives by sync changes only the listed slices. */
@@ -76,48 +84,4 @@ export function keepToSlices(before: unknown, after: unknown, slices: readonly s
       ([key, , now]) => now !== ABSENT && slices.includes(key as string),
     );
   return isWithin ? after : withSlices(before, after, slices);
-}
-
-export function expectSlices(state: unknown, slices: readonly string[]): void {
-  const missing = slices.find((name) => read(state, name) === ABSENT);
-  if (missing === undefined) return;
-  const message = `sync.slices: the root state has no "${missing}"`;
-  throw new CommError('INVALID_OPTION', message, { path: 'sync.slices' });
-}
-
-export const isFrameworkType = (type: string): boolean => /^(@@|persist\/|__rtkq\/)/.test(type);
-
-/** RTK Query's types start with the key of its slice, whose state names that key too. */
-function isQueryType(type: string, state: unknown): boolean {
-  const slash = type.indexOf('/');
-  if (slash < 0) return false;
-  const key = type.slice(0, slash);
-  return read(read(read(state, key), 'config'), 'reducerPath') === key;
-}
-
-/**
- * The text of an action that was dispatched here and is to be sent. `undefined` if it stays here by
- * rule; `null` if it could not be sent, which has been reported.
- */
-export function encodeIfSynced(
-  { link, options }: StoreContext,
-  action: WireAction,
-  state: unknown,
-): string | null | undefined {
-  const { type, meta } = action;
-  if (
-    typeof type !== 'string' ||
-    stampOf(action) ||
-    (meta as { scope?: unknown } | null)?.scope === 'local'
-  )
-    return undefined;
-  if (isFrameworkType(type) || isQueryType(type, state)) return undefined;
-  try {
-    if (options.sync!.filter && !options.sync!.filter(action)) return undefined;
-  } catch (thrown) {
-    const message = `sync.filter threw on ${type}: ${messageOf(thrown)}`;
-    link.report({ code: 'DISPATCH_FAILED', message, actions: [{ type }], delivered: 'no' });
-    return null;
-  }
-  return encodeAction(link, action) ?? null;
 }

@@ -1,24 +1,25 @@
-import type { CommErrorPayload } from '../../errors.js';
 import type { WireAction } from '../../link/protocol.js';
 import { createReplica, type Replica } from '../../replica/replica.js';
-import type { PlainObject } from '../../values/kinds.js';
+import { ABSENT, type PlainObject } from '../../values/kinds.js';
+import { read, withEntry, type AnyMap } from '../../values/maps.js';
 import { nextSerial } from '../../values/serial.js';
-import { SUBSCRIPTION_CHANGED, SYNC_CHANGED } from '../action-types.js';
-import type { StoreContext } from '../context.js';
+import { SYNC_CHANGED } from '../action-types.js';
+import { encodeAction, type StoreContext } from '../context.js';
 import type { SliceAction, SubscriptionStatus } from '../reducer.js';
 import type { Root } from '../root.js';
 import { routeOf, type Stamp } from '../stamp.js';
 import type { Persisted } from './persisted.js';
+import { ruleFor } from './sending.js';
 import {
-  encodeIfSynced,
   findChanged,
-  isFrameworkType,
+  partOf,
   pick,
   SYNC,
   withSlices,
   type Shared,
   type SyncSide,
 } from './slices.js';
+import { unsyncedChange } from './unsynced-change.js';
 
 /** A window's side of synced slices. Unconfirmed actions are replayed in the reducer only. */
 export function createWindowSync(
@@ -28,9 +29,13 @@ export function createWindowSync(
   persisted: Persisted,
 ): SyncSide {
   const { link, dispatcher, getState } = context;
-  const slices = [...new Set(context.options.sync!.slices)].sort();
+  const slices = partOf(context.options.sync!.slices);
   let replica: Replica<PlainObject, WireAction> | undefined;
+  let isClosed = false;
   let status: SubscriptionStatus = 'waiting';
+  /** What the replica last showed, with the slices that have no reducer here yet. */
+  let latest: PlainObject = {};
+  const missing = new Set<string>();
   /** Synced actions that a subscription brought while sync was down, and that it may yet bring. */
   const early = new Set<number>();
   /** A serial from when it was last live. Sync takes over what had arrived by then. */
@@ -48,32 +53,48 @@ export function createWindowSync(
     } satisfies SliceAction);
   }
 
+  function show(state: PlainObject): void {
+    latest = state;
+    for (const name of slices) {
+      if (Object.hasOwn(state, name) || missing.has(name)) continue;
+      missing.add(name);
+      const message = `main's store has no reducer for "${name}", which is not synced until it has`;
+      link.report({ code: 'NO_MAIN_STORE', message, path: name });
+    }
+    announce('live', state);
+    root.keep(getState());
+  }
+
+  function receive(action: unknown, source: string, id: number): boolean {
+    if (early.delete(id)) return false;
+    const outcome = (receiving = { wasReduced: false });
+    try {
+      dispatcher.receive(action, stampFor(action, source), true);
+    } catch {
+      // The dispatcher has reported it, and main's patch brings the change all the same.
+    }
+    receiving = undefined;
+    return outcome.wasReduced;
+  }
+
   function open(): void {
     replica = createReplica<PlainObject, WireAction>(link, {
       name: SYNC,
       part: slices,
       missing: `sync needs a store in main, with a running ElectronReduxCommSaga and sync: { slices: ${JSON.stringify(slices)} }`,
+      first: context.first,
       run: dispatcher.run,
       isAsleep: () => !isServing,
       isRunInMain: true,
-      shown: () => pick(getState(), slices),
-      show(state) {
-        announce('live', state);
-        root.keep(getState());
+      shown: () => ({ ...latest, ...pick(getState(), slices) }),
+      show,
+      replay(state, action) {
+        const next = root.reduce(persisted.mute(withSlices(getState(), state, slices)), action);
+        return withSlices(state, next, slices) as PlainObject;
       },
-      replay: (state, action) =>
-        pick(root.reduce(persisted.mute(withSlices(getState(), state, slices)), action), slices),
-      event(action, source, id) {
-        if (early.delete(id)) return false;
-        const outcome = (receiving = { wasReduced: false });
-        try {
-          dispatcher.receive(action, stampFor(action, source), true);
-        } catch {
-          // The dispatcher has reported it, and main's patch brings the change all the same.
-        }
-        receiving = undefined;
-        return outcome.wasReduced;
-      },
+      decide: (action, before, after) =>
+        findChanged(before, after, slices) === undefined ? undefined : encodeAction(link, action),
+      event: receive,
       refused(action, error) {
         const message = `${action?.type ?? 'A synced action'} was undone: ${error.message}`;
         link.report({ ...error, message, actions: action && [action], delivered: 'no' });
@@ -88,27 +109,38 @@ export function createWindowSync(
   }
 
   function share(before: unknown, after: unknown, action: WireAction): Shared {
-    if (!replica || action.type === SYNC_CHANGED) return [after];
+    if (!replica || isClosed || action.type === SYNC_CHANGED) return [after];
     const via = routeOf(action)?.via;
     if (via === 'sync' && receiving) {
       receiving.wasReduced = true;
       return [after, 0];
     }
-    const text = encodeIfSynced(context, action, after);
-    if (text) return [after, replica.write(action, text)];
-
+    const rule = ruleFor(context, action, after);
     const slice = findChanged(before, after, slices);
-    if (slice === undefined) return [after];
-    const { type } = action;
-    // Main's reducers get the same rehydration, WINDOW_JOINED or early action, and their word counts.
-    const isMainsToMake =
-      (isFrameworkType(type) && type !== SUBSCRIPTION_CHANGED) ||
-      (via === 'subscription' && status !== 'live');
-    if (text === undefined && !isMainsToMake) link.report(unsyncedChange(action, slice));
-    return [withSlices(after, before, slices)];
+    if (rule === 'always' || (rule === 'ifItChanges' && slice !== undefined)) {
+      const text = encodeAction(link, action);
+      if (text) return [after, replica.write(action, text)];
+    } else if (rule === 'ifItChanges' && replica.isAwaitingState()) {
+      replica.write(action, undefined);
+    } else if (rule === 'never' && slice !== undefined) {
+      // Sync will bring this action, whose subscription was quicker.
+      const isEarly = via === 'subscription' && status !== 'live';
+      const error = isEarly ? undefined : unsyncedChange(action, slice);
+      if (error) link.report(error);
+    }
+    return [slice === undefined ? after : withSlices(after, before, slices)];
   }
 
   return {
+    adopt(before, after) {
+      const isNew = (name: string): boolean =>
+        read(before, name) === ABSENT &&
+        read(after, name) !== ABSENT &&
+        Object.hasOwn(latest, name);
+      return slices
+        .filter(isNew)
+        .reduce((state, name) => withEntry(state as AnyMap, name, latest[name]), before);
+    },
     share,
     takesOver(id, { since = Infinity }) {
       const wasLive = status === 'live' || since < liveUntil;
@@ -122,20 +154,8 @@ export function createWindowSync(
     },
     close() {
       replica?.close();
-      replica = undefined;
+      isClosed = true;
     },
+    settled: () => replica!.settled(),
   };
-}
-
-function unsyncedChange(action: WireAction, slice: string): CommErrorPayload {
-  const error = { code: 'UNSYNCED_CHANGE', path: slice } as const;
-  const own = action as SliceAction;
-  if (own.type === SUBSCRIPTION_CHANGED) {
-    const target = own.payload.windowName;
-    const message = `the state of "${target}" cannot be merged into the synced slice "${slice}"; use editPath, or merge: false`;
-    return { ...error, message, target };
-  }
-  const { type } = action;
-  const message = `${type} is not synced, so its change to the synced slice "${slice}" was undone`;
-  return { ...error, message, actions: [{ type }] };
 }

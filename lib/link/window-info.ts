@@ -1,0 +1,31 @@
+import { encode } from '../codec/encode.js';
+import { expectOptions } from '../values/expect.js';
+import { CONNECTION, linkOf } from './connect.js';
+import { DEFAULT_LIMITS } from './limits.js';
+import { ELECTRON_PROCESS_NAME } from './names.js';
+import type { Connection } from './types.js';
+import type { WindowName } from './windows.js';
+
+export interface WindowInfo<Params = unknown> {
+  /** `undefined` only in a page that cannot join. Its store, or `connect`, is told why. */
+  name: WindowName | undefined;
+  /** What main gave to `nameWindow` or `windowActions.open`. */
+  params: Params | undefined;
+}
+
+/** @throws CommError, with a path that starts at `params`, if they cannot travel. */
+export const encodeParams = (params: unknown): string => encode({ params }, DEFAULT_LIMITS.depth);
+
+/**
+ * This window's name and parameters, at once, even before it has a store. It blocks until main has
+ * answered, so call it once.
+ */
+export function getWindowInfo<Params = unknown>(
+  options: { connection?: Connection } = {},
+): WindowInfo<Params> {
+  expectOptions(options, 'getWindowInfo', { connection: CONNECTION });
+  const link = linkOf(options.connection);
+  if (link.isMain) return { name: link.windowName ?? ELECTRON_PROCESS_NAME, params: undefined };
+  const answer = link.ask({ wantsParams: true });
+  return { name: answer?.name, params: (answer?.value as WindowInfo<Params> | undefined)?.params };
+}

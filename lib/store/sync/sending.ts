@@ -1,0 +1,43 @@
+/** Which of a store's own actions travel. */
+import { messageOf } from '../../errors.js';
+import type { WireAction } from '../../link/protocol.js';
+import { read } from '../../values/maps.js';
+import { isReservedType } from '../action-types.js';
+import type { StoreContext } from '../context.js';
+import { stampOf } from '../stamp.js';
+
+/** `ifItChanges`: a listed slice. `failed`: the filter threw, which has been reported. */
+export type Rule = 'always' | 'ifItChanges' | 'never' | 'failed';
+
+/** Each store has these for itself, whether of Redux, its DevTools or redux-persist. */
+export const isStartUpType = (type: string): boolean => /^(@@redux\/|@@INIT$|persist\/)/.test(type);
+
+/** RTK Query's types start with the key of its slice, whose state names that key too. */
+function isQueryType(type: string, state: unknown): boolean {
+  const slash = type.indexOf('/');
+  if (slash < 0) return false;
+  const key = type.slice(0, slash);
+  return key === '__rtkq' || read(read(read(state, key), 'config'), 'reducerPath') === key;
+}
+
+export function ruleFor({ link, options }: StoreContext, action: WireAction, state: unknown): Rule {
+  const { type, meta } = action;
+  const { slices, filter, send } = options.sync!;
+  if (typeof type !== 'string' || isReservedType(type) || isStartUpType(type)) return 'never';
+  if (stampOf(action) || (meta as { scope?: unknown } | null)?.scope === 'local') return 'never';
+
+  let verdict: unknown;
+  try {
+    verdict = filter?.(action);
+  } catch (thrown) {
+    const message = `sync.filter threw on ${type}: ${messageOf(thrown)}`;
+    link.report({ code: 'DISPATCH_FAILED', message, actions: [{ type }], delivered: 'no' });
+    return 'failed';
+  }
+  if (send === 'changes' ? verdict === false : filter && !verdict) return 'never';
+  // Another store's RTK Query would take these for news of its own cache.
+  if (isQueryType(type, state)) return 'ifItChanges';
+  if (send !== 'changes') return type.startsWith('@@') ? 'ifItChanges' : 'always';
+  const isOfSlice = slices.some((name) => type.startsWith(name) && type[name.length] === '/');
+  return verdict === true || isOfSlice ? 'always' : 'ifItChanges';
+}

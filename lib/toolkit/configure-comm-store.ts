@@ -1,0 +1,117 @@
+import {
+  configureStore,
+  type Action,
+  type ConfigureStoreOptions,
+  type EnhancedStore,
+  type Middleware,
+  type Reducer,
+  type StoreEnhancer,
+  type ThunkMiddleware,
+  type Tuple,
+  type UnknownAction,
+} from '@reduxjs/toolkit';
+import createSagaMiddleware, { type SagaMiddleware } from 'redux-saga';
+import type { WindowName } from '../link/windows.js';
+import { ElectronReduxCommEnhancer, type CommStore } from '../store/enhancer.js';
+import type { EnhancerOptions, SyncOptions } from '../store/options.js';
+import { DEFAULT_REDUCER_NAME, ElectronReduxCommReducer } from '../store/reducer.js';
+import { ElectronReduxCommSaga } from '../store/saga.js';
+import { expect, FUNCTION, OBJECT, type Expectation } from '../values/expect.js';
+import { isPlainObject } from '../values/kinds.js';
+import { mountBeside } from './mount-beside.js';
+
+type Middlewares<State> = Tuple<readonly Middleware<object, State>[]>;
+type Enhancers = Tuple<readonly StoreEnhancer[]>;
+
+/** What the middleware add to `dispatch`, as RTK works it out for its default enhancers. */
+type DefaultEnhancers<State, M extends Middlewares<State>> = ReturnType<
+  Parameters<NonNullable<ConfigureStoreOptions<State, UnknownAction, M>['enhancers']>>[0]
+>;
+
+export interface ConfigureCommStoreOptions<
+  State = unknown,
+  A extends Action = UnknownAction,
+  M extends Middlewares<State> = Middlewares<State>,
+  E extends Enhancers = Enhancers,
+  Preloaded = State,
+  Name extends WindowName = WindowName,
+> extends ConfigureStoreOptions<State, A, M, E, Preloaded> {
+  /** The enhancer's options. Here `immediate` defaults to true, and `sync.send` to `changes`. */
+  comm?: Omit<EnhancerOptions<Name>, 'sync'> & { sync?: SyncOptions<SliceName<NoInfer<State>>> };
+}
+
+/** Any text, for an Immutable root. */
+type SliceName<State> = unknown extends State
+  ? string
+  : State extends { getIn: unknown }
+    ? string
+    : Extract<keyof State, string>;
+
+const OF_VERSION_2: Expectation = ['a function, as in Redux Toolkit 2 or later', FUNCTION[1]];
+
+interface SagaStore {
+  /** Runs one of the app's own sagas. */
+  runSaga: SagaMiddleware['run'];
+}
+
+/**
+ * Redux Toolkit's `configureStore`, for a store that is connected to the other windows. It mounts
+ * the library's reducer, adds its enhancer and runs its saga.
+ *
+ * @throws CommError if an option in `comm` is wrong.
+ */
+export function configureCommStore<
+  State = unknown,
+  A extends Action = UnknownAction,
+  M extends Middlewares<State> = Tuple<[ThunkMiddleware<State, UnknownAction>]>,
+  E extends Enhancers = DefaultEnhancers<State, M>,
+  Preloaded = State,
+  Name extends WindowName = WindowName,
+>(
+  options: ConfigureCommStoreOptions<State, A, M, E, Preloaded, Name>,
+): EnhancedStore<State, A, E> & CommStore & SagaStore;
+export function configureCommStore(options: ConfigureCommStoreOptions): CommStore & SagaStore {
+  expect(options, 'configureCommStore: options', OBJECT, 'INVALID_OPTION');
+  const {
+    comm = {},
+    reducer,
+    middleware = (all) => all(),
+    enhancers = (all) => all(),
+    ...rest
+  } = options;
+  expect(comm, 'configureCommStore.comm', OBJECT, 'INVALID_OPTION');
+  expect(middleware, 'configureCommStore.middleware', FUNCTION, 'INVALID_OPTION');
+  expect(enhancers, 'configureCommStore.enhancers', FUNCTION, 'INVALID_OPTION');
+  const { reducerName = DEFAULT_REDUCER_NAME, immediate = true, sync } = comm;
+  const enhancer = ElectronReduxCommEnhancer({
+    ...comm,
+    immediate,
+    sync: isPlainObject(sync) ? { ...sync, send: sync.send ?? 'changes' } : sync,
+  });
+  const sagas = createSagaMiddleware();
+
+  const store = configureStore({
+    ...rest,
+    reducer: isPlainObject(reducer)
+      ? { [reducerName]: ElectronReduxCommReducer, ...reducer }
+      : typeof reducer === 'function'
+        ? mountBeside(reducer as Reducer, reducerName)
+        : reducer,
+    middleware: (defaults) => [...middleware(defaults), sagas] as never,
+    // First: incoming actions then cost no saga effect, and no other enhancer sees a replay.
+    enhancers(defaults) {
+      expect(defaults, 'configureCommStore: the default enhancers', OF_VERSION_2, 'INVALID_OPTION');
+      return [enhancer, ...enhancers(defaults as never)] as never;
+    },
+  } as ConfigureStoreOptions) as EnhancedStore & CommStore;
+  sagas.run(ElectronReduxCommSaga);
+
+  const { replaceReducer } = store;
+  return Object.assign(store, {
+    runSaga: sagas.run,
+    replaceReducer(next: Reducer) {
+      expect(next, 'replaceReducer: the reducer', FUNCTION);
+      replaceReducer(mountBeside(next, reducerName));
+    },
+  });
+}
