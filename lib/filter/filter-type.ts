@@ -73,8 +73,13 @@ export type StateFilter<State = unknown> = unknown extends State
   ? AnyStateFilter
   : RulesFor<FieldsOf<State>>;
 
+/** No rule has this type, which is there to put the key into the compiler's message. */
+interface UnknownKey<Key> {
+  readonly unknownKey: Key;
+}
+
 /**
- * `never` at each key of a filter that the state lacks. TypeScript finds such keys by itself only
+ * Refuses each key of a filter that the state lacks. TypeScript finds such keys by itself only
  * where a filter's own type is not being inferred.
  */
 export type OnlyKnownKeys<Filter, Value> = unknown extends Value
@@ -82,11 +87,11 @@ export type OnlyKnownKeys<Filter, Value> = unknown extends Value
   : Filter extends boolean | string | readonly unknown[] | undefined
     ? unknown
     : Filter extends { readonly '[FILTER]': boolean }
-      ? { readonly [Key in Exclude<keyof Filter, keyof FilterObject>]: never }
+      ? { readonly [Key in Exclude<keyof Filter, keyof FilterObject>]: UnknownKey<Key> }
       : {
           readonly [Key in keyof Filter]: Key extends KeysOf<FieldsOf<Value>>
             ? OnlyKnownKeys<Filter[Key], FieldAt<Value, Key>>
-            : never;
+            : UnknownKey<Key>;
         };
 
 export type FieldAt<Value, Key> =

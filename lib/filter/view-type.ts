@@ -47,12 +47,12 @@ type Off = false | { readonly '[FILTER]': false };
 type Moved = string | { readonly editPath: string };
 type Operation = readonly unknown[] | { readonly '[FILTER]': boolean };
 
-/** Whether a rule, at any depth, puts its result elsewhere. */
-type Moves<Rule> = Rule extends Moved
-  ? true
-  : Rule extends Operation | boolean
-    ? never
-    : Moves<Rule[keyof Rule]>;
+/**
+ * Whether one of these rules, at any depth, puts its result elsewhere. It stops at the first depth
+ * that does: a filter with an error in it stands for every filter, and those have no end.
+ */
+type Moves<Rules> = [Extract<Rules, Moved>] extends [never] ? MovesWithin<Rules> : true;
+type MovesWithin<Rule> = Rule extends Operation | boolean ? never : Moves<Rule[keyof Rule]>;
 
 /** Whether a rule always finds something in a value that is there. */
 type Finds<Value, Rule> = [Rule] extends [true]

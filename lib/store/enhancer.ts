@@ -3,6 +3,7 @@ import type { WireAction } from '../link/protocol.js';
 import type { WindowName } from '../link/windows.js';
 import { expect, FUNCTION } from '../values/expect.js';
 import { SAGA_STARTED } from './action-types.js';
+import type { CanCheck, CheckedOptions } from './checked-options.js';
 import { connectStore } from './lifecycle.js';
 import { checkOptions, type EnhancerOptions } from './options.js';
 import { createParts } from './parts.js';
@@ -38,9 +39,11 @@ type CreateStore = (reducer: RootReducer, ...rest: unknown[]) => Store;
  *
  * @throws CommError if an option is wrong.
  */
-export function ElectronReduxCommEnhancer<Name extends WindowName = WindowName>(
-  given: EnhancerOptions<Name> = {},
-): StoreEnhancer<CommStore> {
+export function ElectronReduxCommEnhancer<
+  Name extends WindowName = WindowName,
+  Followed extends WindowName = WindowName,
+  IsChecked = CanCheck<Followed>,
+>(given: CheckedOptions<Name, Followed, IsChecked> = {}): StoreEnhancer<CommStore> {
   const options = given as EnhancerOptions;
   checkOptions(options);
   const enhancer =

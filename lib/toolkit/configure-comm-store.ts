@@ -12,8 +12,8 @@ import {
 } from '@reduxjs/toolkit';
 import createSagaMiddleware, { type SagaMiddleware } from 'redux-saga';
 import type { WindowName } from '../link/windows.js';
+import type { CanCheck, CheckedOptions } from '../store/checked-options.js';
 import { ElectronReduxCommEnhancer, type CommStore } from '../store/enhancer.js';
-import type { EnhancerOptions, SyncOptions } from '../store/options.js';
 import { DEFAULT_REDUCER_NAME, ElectronReduxCommReducer } from '../store/reducer.js';
 import { ElectronReduxCommSaga } from '../store/saga.js';
 import { expect, FUNCTION, OBJECT, type Expectation } from '../values/expect.js';
@@ -35,9 +35,11 @@ export interface ConfigureCommStoreOptions<
   E extends Enhancers = Enhancers,
   Preloaded = State,
   Name extends WindowName = WindowName,
+  Followed extends WindowName = WindowName,
+  IsChecked = true,
 > extends ConfigureStoreOptions<State, A, M, E, Preloaded> {
   /** The enhancer's options. Here `immediate` defaults to true, and `sync.send` to `changes`. */
-  comm?: Omit<EnhancerOptions<Name>, 'sync'> & { sync?: SyncOptions<SliceName<NoInfer<State>>> };
+  comm?: CheckedOptions<Name, Followed, IsChecked, NoInfer<SliceName<State>>>;
 }
 
 /** Any text, for an Immutable root. */
@@ -67,8 +69,10 @@ export function configureCommStore<
   E extends Enhancers = DefaultEnhancers<State, M>,
   Preloaded = State,
   Name extends WindowName = WindowName,
+  Followed extends WindowName = WindowName,
+  IsChecked = CanCheck<Followed>,
 >(
-  options: ConfigureCommStoreOptions<State, A, M, E, Preloaded, Name>,
+  options: ConfigureCommStoreOptions<State, A, M, E, Preloaded, Name, Followed, IsChecked>,
 ): EnhancedStore<State, A, E> & CommStore & SagaStore;
 export function configureCommStore(options: ConfigureCommStoreOptions): CommStore & SagaStore {
   expect(options, 'configureCommStore: options', OBJECT, 'INVALID_OPTION');

@@ -84,6 +84,28 @@ describe('its types compile without skipLibCheck', () => {
     expect(await compile(packages, using(portable))).toBe('');
   });
 
+  test("and what is misspelt is named, also where a window's state is inferred from its store", async () => {
+    const app = `import { useWindowState } from 'electron-redux-comm/react';
+      import { configureCommStore } from 'electron-redux-comm/toolkit';
+      import { createApi, fetchBaseQuery } from '@reduxjs/toolkit/query';
+      const api = createApi({ baseQuery: fetchBaseQuery(), endpoints: () => ({}) });
+      const reducer = { api: api.reducer, form: (state = { text: '' }) => state };
+      const desk = configureCommStore({ reducer, comm: { sync: { slices: ['fom'] } } });
+      const shelf = configureCommStore({ reducer, comm: {
+        subscribeTo: [{ windowName: 'desk', stateFilter: { frm: true } }] } });
+      declare module 'electron-redux-comm' { interface Windows {
+        desk: { state: ReturnType<typeof desk.getState> };
+        shelf: { state: ReturnType<typeof shelf.getState> } } }
+      useWindowState('dusk', { form: true });
+      useWindowState('desk', { from: true });
+      useWindowState('desk', { form: { text: true, txt: true } });`;
+    const packages = [...REQUIRED, '@reduxjs/toolkit'];
+    const output = await compile(packages, { 'app.mts': app }).catch(String);
+    const errors = output.split('\n').filter((line) => line.includes('error TS'));
+    const named = errors.map((line) => /['"](fom|frm|dusk|from|txt)['"]/.exec(line)?.[1] ?? line);
+    expect(named).toEqual(['fom', 'frm', 'dusk', 'from', 'txt']);
+  });
+
   test.each(['mts', 'cts'])(
     'and windows declared in a .%s file hold in both formats',
     async (ext) => {

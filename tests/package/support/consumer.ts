@@ -37,7 +37,9 @@ export async function run(
 ): Promise<string> {
   // Otherwise, loading the `electron` package in Node would download its binary.
   const offline = { ELECTRON_OVERRIDE_DIST_PATH: cwd };
-  const child = spawn(command, args, { cwd, shell, env: { ...process.env, ...offline, ...env } });
+  // Playwright's runner refuses to run where it finds this.
+  const { JEST_WORKER_ID: _, ...inherited } = process.env;
+  const child = spawn(command, args, { cwd, shell, env: { ...inherited, ...offline, ...env } });
   let [stdout, stderr] = ['', ''];
   child.stdout!.setEncoding('utf8').on('data', (text) => (stdout += text));
   child.stderr!.setEncoding('utf8').on('data', (text) => (stderr += text));

@@ -1,0 +1,13 @@
+/** Each state is inferred from its store, and the stores follow each other. */
+import type { EditorState } from './editor';
+import type { ListState } from './list';
+import type { PlainState } from './plain';
+import type { form } from './slices';
+
+declare module 'electron-redux-comm' {
+  interface Windows {
+    list: { state: ListState };
+    editor: { state: EditorState; actions: ReturnType<typeof form.actions.typed> };
+    plain: { state: PlainState };
+  }
+}
