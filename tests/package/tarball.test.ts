@@ -85,7 +85,8 @@ describe('its types compile without skipLibCheck', () => {
   });
 
   test("and what is misspelt is named, also where a window's state is inferred from its store", async () => {
-    const app = `import { useWindowState } from 'electron-redux-comm/react';
+    const app = `import 'electron-redux-comm';
+      import { useWindowState } from 'electron-redux-comm/react';
       import { configureCommStore } from 'electron-redux-comm/toolkit';
       import { createApi, fetchBaseQuery } from '@reduxjs/toolkit/query';
       const api = createApi({ baseQuery: fetchBaseQuery(), endpoints: () => ({}) });

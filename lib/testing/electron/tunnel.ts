@@ -5,12 +5,14 @@ import { writeEnvelope } from '../../link/frames.js';
 import type { Transport } from '../../link/transport.js';
 import type { Session } from '../../router/types.js';
 
-/** The tunnel's end in main. */
+/** The tunnel's end in main. Both steps are numbered, so that they can be repeated. */
 interface FarEnd {
-  send(frame: string): void;
-  /** Resolves to the frames for the tester, as soon as there are any. */
-  take(): Promise<string[]>;
+  send(frame: string, index: number): void;
+  /** Resolves to the tester's frames after the first `count`, as soon as there are any. */
+  take(count: number): Promise<string[]>;
 }
+
+const ATTEMPTS = 3;
 
 /**
  * Runs in the app's main process, so it may use nothing from around it. The app has no code for
@@ -20,6 +22,7 @@ function openFarEnd(): FarEnd {
   const scope = globalThis as unknown as Record<symbol, { running?: RunningRouter } | undefined>;
   const toTester: string[] = [];
   const toRouter: string[] = [];
+  let [sent, taken] = [0, 0];
   let wake = (): void => {};
   let running: RunningRouter | undefined;
   let session: Session | undefined;
@@ -48,28 +51,42 @@ function openFarEnd(): FarEnd {
   setInterval(follow, 10).unref();
 
   return {
-    send(frame) {
+    send(frame, index) {
+      if (index < sent) return;
+      sent = index + 1;
       toRouter.push(frame);
       follow();
     },
-    async take() {
+    async take(count) {
+      toTester.splice(0, count - taken);
+      taken = count;
       if (toTester.length === 0) await new Promise<void>((resolve) => (wake = resolve));
-      return toTester.splice(0);
+      return [...toTester];
     },
   };
 }
 
+/** The inspector can lose an answer while main is busy, as it is when it loads ES modules. */
+async function retry<Result>(step: () => Promise<Result>, left = ATTEMPTS): Promise<Result> {
+  return step().catch((error: unknown) => {
+    if (left === 1) throw error;
+    return retry(step, left - 1);
+  });
+}
+
 /** Returns at once, since a main process that hangs would never answer. */
 export function openTunnel(app: ElectronApplication): Transport {
-  const opening = app.evaluateHandle(openFarEnd);
+  const opening = retry(() => app.evaluateHandle(openFarEnd));
+  let [sent, taken] = [0, 0];
   let sending = Promise.resolve();
 
   async function pump(receive: (frame: string) => void): Promise<void> {
     for (;;) {
       const frames = await opening
-        .then((farEnd) => farEnd.evaluate((end) => end.take()))
+        .then((farEnd) => retry(() => farEnd.evaluate((end, count) => end.take(count), taken)))
         .catch(() => undefined);
       if (!frames) break;
+      taken += frames.length;
       frames.forEach((frame) => receive(frame));
     }
     const error = { code: 'PEER_GONE', message: 'the app has exited' } as const;
@@ -79,9 +96,11 @@ export function openTunnel(app: ElectronApplication): Transport {
 
   return {
     send(frame) {
+      const args = [frame, sent++] as const;
       // If this fails the app is gone, which `pump` reports.
       sending = sending
-        .then(async () => (await opening).evaluate((end, text) => end.send(text), frame))
+        .then(() => opening)
+        .then((farEnd) => retry(() => farEnd.evaluate((end, all) => end.send(...all), args)))
         .catch(() => {});
     },
     listen: (receive) => void pump(receive),
