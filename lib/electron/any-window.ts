@@ -4,7 +4,11 @@ import { electron } from './main-process.js';
 
 export type AnyWindow = BaseWindow;
 
-const windowClass = (): typeof BaseWindow => electron.BaseWindow ?? electron.BrowserWindow;
+/** Electron 25 has a private `BaseWindow` too, but without views. */
+const hasViews = (): boolean => parseInt(process.versions.electron) >= 30;
+
+const windowClass = (): typeof BaseWindow =>
+  hasViews() ? electron.BaseWindow : electron.BrowserWindow;
 
 export const allWindows = (): AnyWindow[] => windowClass().getAllWindows();
 
@@ -21,7 +25,7 @@ export function viewsOf(window: AnyWindow): WebContents[] {
     ...(view.webContents ? [view.webContents] : []),
     ...view.children.flatMap(inside),
   ];
-  return electron.BaseWindow ? inside(window.contentView) : [];
+  return hasViews() ? inside(window.contentView) : [];
 }
 
 /** The window that shows a page now. For a view, Electron names the last one that ever did. */
@@ -31,5 +35,5 @@ export function windowAround(contents: WebContents): AnyWindow | undefined {
   // A <webview> is in no view of its own.
   if (contents.hostWebContents) return windowAround(contents.hostWebContents);
   const owner = electron.BrowserWindow.fromWebContents(contents);
-  return owner && (!electron.BaseWindow || pageOf(owner) === contents) ? owner : undefined;
+  return owner && (!hasViews() || pageOf(owner) === contents) ? owner : undefined;
 }
