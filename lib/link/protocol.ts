@@ -132,8 +132,15 @@ export type ReplicaMessage = { name: string } &
     /** Main now has this state, so a replica that it has not remembered should open it. */
     | { kind: 'available' }
     | { kind: 'unavailable'; writers: number[]; error?: CommErrorPayload }
-    /** It has no `state` if the replica said that it `have`s this revision. */
-    | { kind: 'snapshot'; writer: number; state?: unknown; revision: number; confirmed: number }
+    /** It has no `state` if the replica said that it `have`s this revision; else the `notes` since. */
+    | {
+        kind: 'snapshot';
+        writer: number;
+        state?: unknown;
+        notes?: string[];
+        revision: number;
+        confirmed: number;
+      }
     /** Something that happened in main, which a later `update` accounts for. `id` is its write's. */
     | { kind: 'event'; source: string; id: number; event: unknown }
     /** `confirmed` has, for each writer with news, the last write that this accounts for. */

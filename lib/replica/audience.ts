@@ -3,6 +3,7 @@ import { writeStateMessage } from '../link/bodies.js';
 import type { ReplicaMessage } from '../link/protocol.js';
 import type { Link } from '../link/types.js';
 import { diff } from '../patch/diff.js';
+import { createLateNotes } from './late-notes.js';
 import type { Writer } from './writers.js';
 
 export type Update = Extract<ReplicaMessage, { kind: 'update' }>;
@@ -24,6 +25,8 @@ export interface Audience {
   live(): Writer[];
   /** Sends the update, with a patch, to those that are up to date; and a snapshot to the others. */
   send(update: Update): void;
+  /** Encodes a part for a page's first line. Throws if it is not on offer, or cannot travel. */
+  peek(part: string[] | undefined): string;
 }
 
 /** `stalled`: the state could not travel, which it has been told. */
@@ -40,6 +43,7 @@ export const idsOf = (writers: Writer[]): number[] => writers.map(({ sender }) =
 
 export function createAudience(link: Link, { name, read, opened }: AudienceSpec): Audience {
   const groups = new Map<string, Group>();
+  const lateNotes = createLateNotes();
   let lastRevision: number | undefined;
 
   const liveIn = ({ members }: Group): Writer[] =>
@@ -80,10 +84,15 @@ export function createAudience(link: Link, { name, read, opened }: AudienceSpec)
     },
     remove,
     live: () => [...groups.values()].flatMap(liveIn),
+    peek(part) {
+      lateNotes.expect();
+      return link.encode('replica', read(part) as never);
+    },
     send(update) {
-      const { revision, confirmed, note } = update;
+      const { revision, confirmed, note, by } = update;
       const hasNews = revision !== lastRevision || confirmed.length > 0 || note !== undefined;
       lastRevision = revision;
+      if (note !== undefined) lateNotes.add(revision, note, by!);
       for (const group of groups.values()) {
         const before = group.state;
         const state = (group.state = read(group.part));
@@ -97,7 +106,7 @@ export function createAudience(link: Link, { name, read, opened }: AudienceSpec)
         for (const [writer, status] of group.members) {
           const snapshot = (): ReplicaMessage => {
             const { token, confirmed } = writer;
-            const whole = writer.have !== revision && { state };
+            const whole = writer.have !== revision && { state, notes: lateNotes.missedBy(writer) };
             writer.have = undefined;
             return { kind: 'snapshot', name, writer: token, ...whole, revision, confirmed };
           };

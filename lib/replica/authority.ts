@@ -169,7 +169,7 @@ export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
       const serves = (writer: Writer): boolean => served.has(writer);
       const peek = (part: string[] | undefined): ReturnType<Host['peek']> => ({
         revision,
-        text: link.encode('replica', spec.read(part) as never),
+        text: audience.peek(part),
       });
       undo = [
         link.plug({ order: { mark: () => publish() } }),

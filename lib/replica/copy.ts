@@ -21,7 +21,7 @@ export interface Copy<State, Write> {
   confirmed(): State;
   /** `undefined` unless main is sending its changes. */
   revision(): number | undefined;
-  start(state: State, revision: number): void;
+  start(state: State, revision: number, notes?: string[]): void;
   /** A write made again on a state; that state itself if the write does not fit it. */
   replay(state: State, write: Write): State;
   /** Main has sent an event. It `wasApplied` if what is shown has its change. */
@@ -87,7 +87,8 @@ export function createCopy<State, Write>(
     confirmed: () => confirmed,
     replay,
     revision: () => revision,
-    start(state, at) {
+    start(state, at, missed = []) {
+      notes = notes.concat(missed);
       [confirmed, revision, shown] = [state, at, 'behind'];
       events = { sent: 0, applied: 0 };
     },

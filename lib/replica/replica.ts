@@ -166,7 +166,7 @@ export function createReplica<State, Write>(
       case 'snapshot':
         if (message.writer !== writer) return;
         pending.confirm(message.confirmed);
-        if ('state' in message) copy.start(message.state as State, message.revision);
+        if ('state' in message) copy.start(message.state as State, message.revision, message.notes);
         answered('live');
         return pending.entries.length > 0 && spec.isRunInMain ? undefined : copy.rebase();
       case 'refused': {

@@ -114,12 +114,16 @@ function* eachWriteOnceOrReported(world) {
 
 function* descriptions(world) {
   const made = finalWrites(world).shared;
+  const [main] = world.loads;
   for (const { name, process } of world.living.values()) {
     const heard = process.copy?.descriptions() ?? [];
+    // Main's store may have ended, with its descriptions, before a copy that began from it had joined.
+    const { readyAt, startedFrom = main.copy } = process.copy ?? {};
+    const followsSince = startedFrom === main.copy ? readyAt : Infinity;
     for (const { n, description } of world.writes) {
       if (!description) continue;
       const times = heard.filter((each) => each === description).length;
-      const isDue = made.includes(n) && process.copy?.readyAt < n && !hasOverflowed(process);
+      const isDue = made.includes(n) && followsSince < n && !hasOverflowed(process);
       if (times > 1 || (isDue && times === 0)) yield `${name} heard "${n}" ${times} times`;
     }
   }
@@ -160,6 +164,19 @@ function* calls(world) {
   for (const { process, isOver, code } of world.calls) {
     if (!isOver && !process.ending) yield `a call by ${process.name} hangs`;
     if (code === 'HANDLER_EXEC_ERROR') yield `a handler threw, for ${process.name}`;
+  }
+}
+
+function* waits(world) {
+  yield* world.tooEarly;
+  for (const { process, what, isOver } of world.waits) {
+    if (!isOver && !process.ending) yield `${what} hangs in ${process.name}`;
+  }
+}
+
+function* privateActions({ pages }) {
+  for (const page of pages) {
+    if (page.seen('SET').some(getActionSource)) yield `${page.name} saw an action of another's own`;
   }
 }
 
@@ -229,6 +246,8 @@ export async function findFaults(world) {
     descriptions,
     globalActions,
     calls,
+    waits,
+    privateActions,
     subscribers,
     leaks,
   };

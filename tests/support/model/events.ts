@@ -1,6 +1,7 @@
 /** What can happen in a history. */
 import {
   ALL_WINDOWS,
+  sendAction,
   subscribeToWindowActions,
   subscribeToWindowState,
   unsubscribeFromWindowActions,
@@ -10,6 +11,7 @@ import { remote } from 'electron-redux-comm/rpc';
 import { send } from '../stores';
 import { moveAll, moveOne, rest, runMicrotasks } from './wires';
 import {
+  isRefused,
   KEYS,
   load,
   MAIN,
@@ -20,6 +22,7 @@ import {
   noteSending,
   wish,
   write,
+  writesIn,
 } from './world';
 
 const STEPS = 100;
@@ -57,6 +60,47 @@ function call(world, { process }) {
     .look(noteSending(world, process))
     .then(arrive, ({ code }) => (record.code = code))
     .then(() => (record.isOver = true));
+}
+
+/** Notes a promise that must end, and what must be true if it resolves. */
+function expectEnd(world, process, what, promise, isTrue) {
+  const record = { process, what, isOver: false };
+  world.waits.push(record);
+  promise
+    .then(
+      () => process.ending || isTrue() || world.tooEarly.push(`${what}, in ${process.name}`),
+      () => {},
+    )
+    .then(() => (record.isOver = true));
+}
+
+/** The target answers a `POKE` with a write, which the sender must have when it goes on. */
+function sendAndWait(world, page) {
+  const { process } = page;
+  const target = world.random.pick(NAMES);
+  const n = ++world.count;
+  const sent = sendAction({ type: 'POKE', payload: n }, target, { connection: process.connection });
+  expectEnd(world, process, `sendAction ${n} to ${target}`, sent, () => {
+    const poked = world.pokes.get(n);
+    if (!poked) return false;
+    if (poked.process !== process) noteArrival(world, process, poked.n);
+    return true;
+  });
+}
+
+function writeAndWait(world, page) {
+  const { process } = page;
+  const before = world.writes.length;
+  write(world, process);
+  if (world.writes.length === before) return;
+  const { kind, n } = world.writes.at(-1);
+  const [main] = world.loads;
+  const inMain = () =>
+    kind === 'synced'
+      ? main.page.getState().synced.map((item) => parseInt(item))
+      : writesIn(main.copy.getState());
+  const settled = (kind === 'synced' ? page : process.copy).settled();
+  expectEnd(world, process, `settled ${n}`, settled, () => isRefused(n) || inMain().includes(n));
 }
 
 const announce = (world, page) =>
@@ -110,6 +154,7 @@ const ANYWHERE = {
       world.random.pick([sendAnywhere, sendAnywhere, call, announce])(world, page);
     },
   ],
+  wait: [4, (world, page) => world.random.pick([sendAndWait, writeAndWait])(world, page)],
   follow: [3, (world, page) => follow(world, page, wish(world, page.name))],
   followSelection: [
     1,

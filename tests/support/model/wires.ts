@@ -1,5 +1,6 @@
 /** Pages whose frames move only when a history says so, one at a time. */
 import { connect } from 'electron-redux-comm';
+import { isQuestion } from '../../../lib/link/transport';
 
 /** Loads a page in `place`. Its `up` and `down` are the frames that are on their way. */
 export function createWire(network, place, windowName, onError) {
@@ -13,7 +14,11 @@ export function createWire(network, place, windowName, onError) {
     admit() {},
   });
   const transport = {
-    send: (frame) => isCut || up.push(frame),
+    send(frame) {
+      if (isCut) return;
+      if (!isQuestion(frame)) return void up.push(frame);
+      return session.answer(frame);
+    },
     listen: (listener) => (receive = listener),
   };
   const connection = connect({ transport, windowName, onError });

@@ -63,6 +63,12 @@ export function createWorld(seed) {
     sent: [],
     calls: [],
     writes: [],
+    /** The promises of `sendAction` and `settled`. */
+    waits: [],
+    /** By the number of a `POKE`: who took it, and the number of what that process then saw. */
+    pokes: new Map(),
+    /** What was found wrong in passing: with a first state, or when a promise resolved. */
+    tooEarly: [],
     /** By number: what the sender of a message could see. */
     seen: new Map(),
     arrivals: [],
@@ -115,6 +121,9 @@ export function makePage(world, process) {
   const watch = () => (next) => (action) => {
     const isMessage = ['PING', 'NEWS'].includes(action.type) && getActionSource(action);
     if (isMessage && process.page === page) noteArrival(world, process, action.payload);
+    if (action.type !== 'POKE') return next(action);
+    write(world, process);
+    world.pokes.set(action.payload, { process, n: noteSending(world, process) });
     return next(action);
   };
   const views = new Map();
@@ -128,6 +137,8 @@ export function makePage(world, process) {
   }
 
   const syncs = isMain || random.chance(0.8);
+  const sending = random.pick([{ filter: ({ type }) => type === 'ADD' }, { send: 'changes' }]);
+  const immediate = random.chance(0.5);
   const App = { stamp: ++world.count, selected: 'p', rows: { p: world.count }, log: [] };
   const store = makeStore(connection, {
     enhancerLast: random.chance(0.3),
@@ -136,13 +147,19 @@ export function makePage(world, process) {
     preloaded: isMain ? { synced: process.page?.getState().synced } : undefined,
     middleware: [watch],
     subscribeTo,
-    sync: syncs ? { slices: ['synced'], filter: ({ type }) => type === 'ADD' } : undefined,
+    sync: syncs ? { slices: ['synced'], ...sending } : undefined,
+    immediate,
     accept: ({ type, payload }) => type !== 'ADD' || !isRefused(payload),
   });
   const page = { ...store, name, process, syncs, views, listensTo: new Set() };
   process.page = page;
   world.pages.push(page);
   living.set(name, page);
+  const main = world.loads[0].page;
+  if (!immediate || !syncs || isMain || main.isAway) return;
+  if (String(page.getState().synced) !== String(main.getState().synced)) {
+    world.tooEarly.push(`${name} began without main's slice`);
+  }
 }
 
 /** Gives a process a copy of the shared store, in the place of any that it has. */
@@ -150,7 +167,14 @@ export function makeCopy(world, process) {
   const initial = process.name === MAIN ? (process.copy?.getState() ?? BOARD) : BOARD;
   process.copy?.destroy();
   const accept = ({ counts, list }) => ![...Object.keys(counts), ...list].some(isRefused);
-  const copy = share(process.connection, initial, { accept });
+  const immediate = world.random.chance(0.5);
+  const copy = share(process.connection, initial, { accept, immediate });
+  const main = world.loads[0].copy;
+  const isDue = immediate && process.name !== MAIN && !main.isAway;
+  if (isDue) copy.startedFrom = main;
+  if (isDue && writesIn(copy.getState()).length === 0 && writesIn(main.getState()).length > 0) {
+    world.tooEarly.push(`${process.name} began without main's shared store`);
+  }
   copy.ready.then(
     () => (copy.readyAt = ++world.count),
     () => {},
