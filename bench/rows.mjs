@@ -99,6 +99,15 @@ export const timedRows = [
   snapshot('object', 'plain', within(2, 1.3)),
   snapshot('Map', 'Immutable', within(3, 2)),
   {
+    id: 'first-line',
+    title: "from a page's first line to its first state, with 10,000 rows",
+    sides: [
+      ours('firstLine', { rows: 10_000 }),
+      peer('electron-redux', 'firstLine', { rows: 10_000 }),
+    ],
+    goal: within(1),
+  },
+  {
     id: 'dispatch',
     title: '500,000 dispatches that no one subscribes to',
     sides: [false, true].map((isPlain) =>

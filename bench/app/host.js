@@ -2,6 +2,7 @@
 import { app, BrowserWindow } from 'electron';
 import { join } from 'node:path';
 
+app.on('window-all-closed', () => {});
 app.disableHardwareAcceleration();
 app.commandLine.appendSwitch('disable-renderer-backgrounding');
 app.commandLine.appendSwitch('enable-precise-memory-info');
@@ -42,6 +43,17 @@ export async function timeBurst(sender, receiver, count) {
   const start = performance.now();
   await Promise.all([receiver.arrived(), sender.send(count)]);
   return { ms: performance.now() - start };
+}
+
+/** Measures pages that do nothing but make a store with main's `rows`, each in a new window. */
+export async function timeFirstLines(rows, count = 3) {
+  let ms = 0;
+  for (let index = 0; index < count; index++) {
+    const page = await open({ rows });
+    ms += await page.firstLine();
+    page.window.destroy();
+  }
+  return { ms: ms / count };
 }
 
 /** Each of `works` sets a piece of work up, and returns the function that measures one round. */

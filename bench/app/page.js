@@ -38,3 +38,16 @@ export async function timeSteps(count, step) {
   for (let index = 0; index < count; index++) await step(index);
   return { ms: (performance.now() - start) / count };
 }
+
+/** Times `makeStore`, whose state must then have all of main's rows. */
+export function timeFirstLine(makeStore) {
+  const start = performance.now();
+  const { length } = makeStore({ rows: (rows = []) => rows }).getState().rows;
+  const ms = performance.now() - start;
+  offer({
+    firstLine() {
+      if (length !== setUp.rows) throw new Error('Rows are missing.');
+      return ms;
+    },
+  });
+}

@@ -294,17 +294,19 @@ describe('the list stays true', () => {
   test.each([
     [
       'a window that is not managed cancels a quit',
-      "new (BaseWindow ?? BrowserWindow)().on('close', (e) => e.preventDefault()); app.quit()",
+      "new AnyWindow().on('close', (e) => e.preventDefault()); app.quit()",
     ],
     ['a window that opens meanwhile stalls a quit', 'app.quit(); new BrowserWindow()'],
   ])('when %s', async (_, script) => {
     await app.open('a', LEFT);
     const withElectron = (code: string) =>
-      app.inMain(`{ const { app, BaseWindow, BrowserWindow } = require('electron'); ${code}; 0 }`);
+      app.inMain(`{ const { app, BaseWindow, BrowserWindow } = require('electron');
+        const AnyWindow = parseInt(process.versions.electron) < 30 ? BrowserWindow : BaseWindow;
+        ${code}; 0 }`);
     await withElectron(script);
     await expectAction(WINDOW_CLOSED, { name: 'a' });
     await app.open('b', RIGHT);
-    await withElectron(`(BaseWindow ?? BrowserWindow).getAllWindows()
+    await withElectron(`AnyWindow.getAllWindows()
       .filter((window) => window !== main.getWindowFromName('b'))
       .forEach((window) => window.destroy())`);
     // Electron itself still means to quit when the last window has gone.

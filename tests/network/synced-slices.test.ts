@@ -166,8 +166,17 @@ describe('joining', () => {
     expect(syncStatusOf(c)).toBe('waiting');
   });
 
-  test('a slice that the state lacks throws at once', () => {
-    expect(() => startNetwork().open('a', { sync: { slices: ['nope'] } })).toThrow('no "nope"');
+  test('a slice that main does not list, or has no reducer for, is reported', async () => {
+    const network = startNetwork();
+    const main = network.openMain({ sync: { slices: ['lazy'] } });
+    const a = network.open('a', { sync: { slices: ['nope'] } });
+    const b = network.open('b', { state: { lazy: 0 }, sync: { slices: ['lazy'] } });
+    await network.settle();
+    expect([main, a, b].map(({ errors }) => errors.map(({ message }) => message))).toEqual([
+      [expect.stringContaining('no "lazy"')],
+      [expect.stringContaining('does not list "nope"')],
+      [expect.stringContaining('no reducer for "lazy"')],
+    ]);
   });
 
   test("a window's store can be made again, with an action in flight", async () => {

@@ -5,7 +5,8 @@ import { createSharedStore } from 'electron-redux-comm/shared';
 import { once } from 'node:events';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
-import { host, open, timeBurst } from '../../app/host.js';
+import { host, open, timeBurst, timeFirstLines } from '../../app/host.js';
+import { makeRows } from '../../app/state.js';
 import { createStore } from './store.js';
 
 const ACKNOWLEDGEMENT = /\{"kind":"ack".*\n\n/g;
@@ -83,6 +84,12 @@ host({
   async snapshot({ shape, rows }) {
     const [, b] = await openPair({ table: { shape, rows } }, {});
     return () => b.fetchRows(rows);
+  },
+
+  firstLine({ rows }) {
+    const all = makeRows(rows);
+    createStore({ reducers: { rows: () => all }, sync: { slices: ['rows'] } });
+    return () => timeFirstLines(rows);
   },
 
   async dispatch({ count, isPlain }) {

@@ -1,5 +1,5 @@
 /** @jest-environment jsdom */
-import { getElectronReduxCommState } from 'electron-redux-comm';
+import { getElectronReduxCommState, sendAction } from 'electron-redux-comm';
 import {
   useGlobalDispatch,
   useLocalDispatch,
@@ -7,7 +7,7 @@ import {
   useWindows,
   useWindowState,
 } from 'electron-redux-comm/react';
-import { act, StrictMode, version } from 'react';
+import { act, StrictMode, useState, version } from 'react';
 import { version as domVersion } from 'react-dom';
 import { createRoot } from 'react-dom/client';
 import { Provider } from 'react-redux';
@@ -275,4 +275,39 @@ describe('useSharedState', () => {
     }
     expect(listeners).toBe(0);
   });
+});
+
+reactTest('as in docs/react.md, a draft keeps keystrokes that outrun the mirror', async () => {
+  const network = startNetwork();
+  const title = (text = '', { type, payload }) => (type === 'RETITLED' ? payload : text);
+  const desk = network.open('desk', { reducers: { title } });
+  const reader = network.open('reader');
+  function useField() {
+    const view = useWindowState('desk', { title: true });
+    const [draft, setDraft] = useState();
+    function type(text) {
+      const typed = { text };
+      setDraft(typed);
+      sendAction({ type: 'RETITLED', payload: text }, 'desk', { connection: reader.connection })
+        .catch(console.error)
+        .finally(() => setDraft((latest) => (latest === typed ? undefined : latest)));
+    }
+    return { value: draft?.text ?? view?.title ?? '', type };
+  }
+  const { renders, render } = mount(reader);
+  render({ field: useField });
+  await settle(network);
+
+  for (const [at, key] of [...'keystrokes'].entries()) {
+    const { value, type } = renders.field.at(-1);
+    act(() => type(value + key));
+    if (at % 3 === 2) await settle(network);
+  }
+  await settle(network);
+  expect(desk.getState().title).toBe('keystrokes');
+  const lengths = renders.field.map(({ value }) => value.length);
+  expect(lengths).toEqual(lengths.toSorted((a, b) => a - b));
+
+  await settle(network, () => desk.dispatch({ type: 'RETITLED', payload: "the desk's own" }));
+  expect(renders.field.at(-1).value).toBe("the desk's own");
 });

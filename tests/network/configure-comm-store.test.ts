@@ -1,0 +1,128 @@
+import { combineReducers, combineSlices, createListenerMiddleware } from '@reduxjs/toolkit';
+import {
+  getCurrentWindowName,
+  getListOfAllWindows,
+  getReducerName,
+  getSyncStatus,
+} from 'electron-redux-comm';
+import { configureCommStore, isLocalAction } from 'electron-redux-comm/toolkit';
+import { batchActions, enableBatching } from 'redux-batched-actions';
+import { put, takeEvery } from 'redux-saga/effects';
+import { startNetwork, watchConsole } from '../support/network';
+import { codesOf, following, mirrorOf, send } from '../support/stores';
+import { expectSlice, form, makeCommStore, startToolkit, todos } from '../support/toolkit';
+
+const logged = watchConsole();
+afterEach(() => expect(logged).toEqual([]));
+
+const { added } = todos.actions;
+const { typed, submitted } = form.actions;
+const map = { todos: todos.reducer, form: form.reducer };
+
+describe.each([
+  ['a map of reducers', () => map],
+  ['a function', () => combineReducers(map)],
+  ['combineSlices', () => combineSlices(todos, form)],
+  ['a wrapped function', () => enableBatching(combineReducers(map))],
+])('with %s', (_, makeReducer) => {
+  test('slices sync, actions are sent and state is followed', async () => {
+    const comm = following('b', { form: true }, { merge: false });
+    const { network, a, b, all } = await startToolkit(() => ({ reducer: makeReducer(), comm }));
+    a.dispatch(added('milk'));
+    send(a, typed('hi'), 'b');
+    await network.settle();
+
+    expectSlice(all, 'todos', ['milk']);
+    expect([a.getState().form.text, b.getState().form.text]).toEqual(['', 'hi']);
+    expect(mirrorOf(a, 'b')).toEqual({ form: { text: 'hi' } });
+    expect(all.flatMap(codesOf)).toEqual([]);
+  });
+
+  test('an action that nothing handles leaves the very same state', async () => {
+    const { a } = await startToolkit(() => ({ reducer: makeReducer() }));
+    const before = a.getState();
+    a.dispatch({ type: 'nothing' });
+    expect(a.getState()).toBe(before);
+  });
+});
+
+test('a batch syncs once, with the library outside of enableBatching', async () => {
+  const reducer = enableBatching(combineReducers(map));
+  const { network, a, all } = await startToolkit(() => ({ reducer }));
+  a.dispatch(batchActions([added('one'), added('two')]));
+  await network.settle();
+  expectSlice(all, 'todos', ['one', 'two']);
+});
+
+test('a root reducer that resets the state keeps the connection', async () => {
+  const combined = combineReducers(map);
+  const reducer = (state, action) => combined(action.type === 'reset' ? undefined : state, action);
+  const { network, a, all } = await startToolkit(() => ({ reducer }));
+  a.dispatch(added('milk'));
+  a.dispatch({ type: 'reset' });
+  await network.settle();
+  expectSlice(all, 'todos', []);
+  expect(getListOfAllWindows(a.getState())).toEqual(['a', 'b']);
+});
+
+test("configureStore's other options, and reducerName, are taken", () => {
+  const marked = (create) => (reducer, state) => ({ ...create(reducer, state), isMarked: true });
+  const store = makeCommStore(startNetwork().main, {
+    preloadedState: { form: { text: 'kept' } },
+    enhancers: (defaults) => defaults().concat(marked),
+    devTools: false,
+    comm: { reducerName: 'comm' },
+  });
+  expect([store.isMarked, store.getState().form.text]).toEqual([true, 'kept']);
+  expect(getReducerName(store.getState())).toBe('comm');
+});
+
+test('replaceReducer keeps the state and the sync', async () => {
+  const { network, a, all } = await startToolkit();
+  a.dispatch(typed('draft'));
+  a.replaceReducer(combineReducers(map));
+  a.dispatch(added('milk'));
+  await network.settle();
+  expectSlice(all, 'todos', ['milk']);
+  expect(a.getState().form.text).toBe('draft');
+  expect([getCurrentWindowName(a.getState()), getSyncStatus(a.getState())]).toEqual(['a', 'live']);
+});
+
+test("runSaga runs the app's own saga, with its arguments", async () => {
+  const { network, a, all } = await startToolkit();
+  a.runSaga(function* (text) {
+    yield takeEvery(submitted.type, function* () {
+      yield put(added(text));
+    });
+  }, 'from a saga');
+  a.dispatch(submitted());
+  await network.settle();
+  expectSlice(all, 'todos', ['from a saga']);
+});
+
+test('a listener that matches isLocalAction runs in one store', async () => {
+  const runs = [];
+  const { network, a } = await startToolkit((name) => {
+    const listeners = createListenerMiddleware();
+    listeners.startListening({
+      predicate: (action) => added.match(action) && isLocalAction(action),
+      effect: () => void runs.push(name),
+    });
+    return { middleware: [listeners.middleware] };
+  });
+  a.dispatch(added('milk'));
+  await network.settle();
+  expect(runs).toEqual(['a']);
+});
+
+test.each([
+  [undefined, 'configureCommStore: options'],
+  [{ reducer: map, comm: 1 }, 'configureCommStore.comm'],
+  [{ reducer: map, middleware: [] }, 'configureCommStore.middleware'],
+  [{ reducer: map, comm: { synk: {} } }, 'synk'],
+  [{ reducer: map, comm: { sync: { slices: ['todos'], send: 'some' } } }, '"all" or "changes"'],
+  [{ reducer: map, comm: { immediate: 'yes' } }, 'immediate'],
+  [{}, '`reducer` is a required argument'],
+])('the options %j are refused', (options, text) => {
+  expect(() => configureCommStore(options)).toThrow(text);
+});

@@ -1,0 +1,168 @@
+/** Which actions of a Redux Toolkit app travel, and what of them. */
+import { combineReducers, combineSlices, createAsyncThunk, createSlice } from '@reduxjs/toolkit';
+import { createApi } from '@reduxjs/toolkit/query';
+import { WINDOW_LEFT } from 'electron-redux-comm';
+import undoable, { ActionCreators } from 'redux-undo';
+import { startNetwork, watchConsole } from '../support/network';
+import { codesOf } from '../support/stores';
+import { expectSlice, form, makeCommStore, startToolkit, todos } from '../support/toolkit';
+
+// RTK's own check complains of a Blob in a payload.
+watchConsole();
+
+const { added, looked } = todos.actions;
+const { typed } = form.actions;
+const ended = { type: 'session/ended' };
+
+describe("send: 'changes'", () => {
+  test('sends what changes a slice or is named after one, and no more', async () => {
+    const { network, a, b, main, all } = await startToolkit();
+    [ended, added('milk'), looked(), typed('secret'), ended].forEach(a.dispatch);
+    await network.settle();
+
+    for (const store of [b, main]) {
+      const types = store.seen(ended.type, added.type, looked.type, typed.type).map((x) => x.type);
+      expect(types).toEqual([added.type, looked.type, ended.type]);
+    }
+    expectSlice(all, 'todos', []);
+  });
+
+  test('does not even encode an action that stays', async () => {
+    const { network, a } = await startToolkit();
+    a.dispatch({ type: 'form/picked', payload: new Blob([]) });
+    await network.settle();
+    expect(a.errors).toEqual([]);
+  });
+
+  test('is overruled by a filter that says true or false', async () => {
+    const filter = ({ type }) => ({ [typed.type]: true, [looked.type]: false })[type];
+    const comm = { sync: { slices: ['todos'], filter } };
+    const { network, a, b } = await startToolkit(() => ({ comm }));
+    [typed('x'), looked(), added('milk')].forEach(a.dispatch);
+    await network.settle();
+    expect(b.seen(typed.type, looked.type, added.type)).toMatchObject([typed('x'), added('milk')]);
+  });
+
+  test("judges an early action on main's state", async () => {
+    const { network, main } = await startToolkit();
+    main.dispatch(added('milk'));
+    const late = makeCommStore(network.connect('late'), { comm: { immediate: false } });
+    [typed('secret'), ended, added('tea')].forEach(late.dispatch);
+    await network.settle();
+    expectSlice([main, late], 'todos', ['tea']);
+    expect(main.seen(typed.type)).toEqual([]);
+  });
+});
+
+describe.each(['all', 'changes'])("send: '%s'", (send) => {
+  const syncing = (reducer, more = {}) => {
+    const comm = { sync: { slices: Object.keys(reducer), send } };
+    return startToolkit(() => ({ reducer, comm, ...more }));
+  };
+
+  test('redux-undo works from any window', async () => {
+    const { network, a, b, all } = await syncing({ todos: undoable(todos.reducer) });
+    ['milk', 'tea'].forEach((text) => a.dispatch(added(text)));
+    await network.settle();
+    b.dispatch(ActionCreators.undo());
+    await network.settle();
+    expect(all.map((store) => store.getState().todos.present)).toEqual(all.map(() => ['milk']));
+    expect(all.flatMap(codesOf)).toEqual([]);
+  });
+
+  test('a change by a local action is undone, and reported', async () => {
+    const { network, a, all } = await syncing({ todos: todos.reducer });
+    a.dispatch({ ...added('milk'), meta: { scope: 'local' } });
+    await network.settle();
+    expectSlice(all, 'todos', []);
+    expect(codesOf(a)).toEqual(['UNSYNCED_CHANGE']);
+  });
+
+  test("a thunk's argument loses only what cannot travel", async () => {
+    const upload = createAsyncThunk('upload', ({ name }) => name);
+    const uploads = createSlice({
+      name: 'uploads',
+      initialState: [],
+      reducers: {},
+      extraReducers: (on) => on.addCase(upload.fulfilled, (all, { payload }) => [...all, payload]),
+    });
+    const { network, a, b, all } = await syncing({ uploads: uploads.reducer });
+    const arg = { name: 'cat.png', file: new Blob(['x']), onProgress() {} };
+    await a.dispatch(upload(arg));
+    await network.settle();
+    expectSlice(all, 'uploads', ['cat.png']);
+    expect(b.seen(upload.fulfilled.type)[0].meta.arg).toEqual({ name: 'cat.png' });
+    expect(a.seen(upload.fulfilled.type)[0].meta.arg).toBe(arg);
+    expect(all.flatMap(codesOf)).toEqual([]);
+  });
+
+  test("a login by RTK Query syncs its token, and not the window's cache", async () => {
+    const api = createApi({
+      baseQuery: () => ({ data: 'token', meta: { response: new Blob([]) } }),
+      endpoints: (build) => ({ logIn: build.mutation({ query: () => '' }) }),
+    });
+    const token = (state = null, action) =>
+      api.endpoints.logIn.matchFulfilled(action) ? action.payload : state;
+    const { network, a, b, all } = await syncing(
+      { token },
+      { reducer: { token, api: api.reducer }, middleware: [api.middleware] },
+    );
+    await a.dispatch(api.endpoints.logIn.initiate());
+    await network.settle();
+    expectSlice(all, 'token', 'token');
+    expect(b.getState().api.mutations).toEqual({});
+    expect(all.flatMap(codesOf)).toEqual([]);
+  });
+
+  test.each(['inject', 'replaceReducer'])(
+    "a slice that comes late, by %s, takes main's state",
+    async (way) => {
+      const network = startNetwork();
+      const comm = { sync: { slices: ['todos'], send } };
+      const main = makeCommStore(network.main, { comm });
+      const reducer = combineSlices(form);
+      const late = makeCommStore(network.connect('late'), { reducer, comm });
+      await network.settle();
+      main.dispatch(added('milk'));
+      await network.settle();
+
+      if (way === 'inject') reducer.inject(todos);
+      else late.replaceReducer(combineReducers({ form: form.reducer, todos: todos.reducer }));
+      late.dispatch(added('tea'));
+      expectSlice([late], 'todos', ['milk', 'tea']);
+      await network.settle();
+      expectSlice([main, late], 'todos', ['milk', 'tea']);
+      expect([main, late].flatMap(codesOf)).toEqual([]);
+    },
+  );
+});
+
+test('as in docs/toolkit.md, a window that reloads leaves no flag set', async () => {
+  const load = createAsyncThunk('load', () => new Promise(() => {}));
+  const loading = createSlice({
+    name: 'loading',
+    initialState: {},
+    reducers: {},
+    extraReducers: (on) =>
+      on
+        .addCase(load.pending, (all, { meta }) => void (all[meta.requestId] = meta.arg.windowName))
+        .addCase(WINDOW_LEFT, (all, { payload }) => {
+          for (const [id, name] of Object.entries(all))
+            if (name === payload.windowName) delete all[id];
+        }),
+  });
+  const options = {
+    reducer: { loading: loading.reducer },
+    comm: { sync: { slices: ['loading'] } },
+  };
+  const { network, main, a, b } = await startToolkit(() => options);
+  a.dispatch(load({ windowName: 'a' }));
+  b.dispatch(load({ windowName: 'b' }));
+  await network.settle();
+
+  const again = makeCommStore(network.reload('a'), options);
+  await network.settle();
+  for (const store of [main, again, b]) {
+    expect([Object.values(store.getState().loading), store.errors]).toEqual([['b'], []]);
+  }
+});
