@@ -4,8 +4,8 @@ export const FRAME_CHANNEL = 'electron-redux-comm';
 /** A frame that starts with a hello is invoked on this: unlike a `send`, that fails if unheard. */
 export const HELLO_CHANNEL = 'electron-redux-comm:hello';
 
-/** For a question, which is sent synchronously. */
-export const QUESTION_CHANNEL = 'electron-redux-comm:question';
+/** For a page's first line. If main has not loaded the library, Electron prints this name. */
+export const QUESTION_CHANNEL = 'electron-redux-comm: main must call startRouter()';
 
 /** In place of a token: for whichever page is loaded. */
 export const ANY_PAGE = '*';
