@@ -1,5 +1,16 @@
 /** Reads a patch as the paths that it changes. */
-import { ENTRIES, ITEMS, MEMBERS, REPLACE, RUNS, type Patch } from '../../lib/patch/format';
+import {
+  ENTRIES,
+  FILL,
+  FROM,
+  ITEMS,
+  MEMBERS,
+  REPLACE,
+  RESET,
+  RUNS,
+  SPLICE,
+  type Patch,
+} from '../../lib/patch/format';
 import { formatPath } from '../../lib/values/describe';
 
 export interface Change {
@@ -17,6 +28,7 @@ export function* changesOf(patch: unknown, keys: unknown[] = []): Generator<Chan
   const [op, head] = Array.isArray(patch) ? (patch as unknown as Patch) : [];
   switch (op) {
     case REPLACE:
+    case RESET:
       return yield { path, verb: '=', value: head };
     case ENTRIES:
     case ITEMS:
@@ -28,6 +40,19 @@ export function* changesOf(patch: unknown, keys: unknown[] = []): Generator<Chan
       return yield op === ITEMS
         ? { path, verb: 'resized to', value: head }
         : { path, verb: 'reordered' };
+    case SPLICE: {
+      const [, , first, last] = patch as Patch;
+      const verb = `keeps its first ${Number(first)} and last ${Number(last)}, around`;
+      return yield { path, verb, value: head };
+    }
+    case FROM:
+    case FILL: {
+      const edit = (patch as Patch)[3];
+      const source = Array.isArray(head) && (formatPath(head) || 'root');
+      yield op === FILL ? { path, verb: '=', value: head } : { path, verb: `= the old ${source}` };
+      if (edit) yield* changesOf(edit, keys);
+      return;
+    }
     case RUNS:
       return yield* changesOfRuns(patch, keys);
     case MEMBERS:

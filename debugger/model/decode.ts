@@ -1,6 +1,7 @@
 /** Decodes the app's values in a page that has none of the app's classes. */
 import { Record as ImmutableRecord } from 'immutable';
 import { decode } from '../../lib/codec/decode';
+import { DEFAULT_LIMITS } from '../../lib/link/limits';
 import { entriesOf, registerType, registry } from '../../lib/codec/registry';
 
 /** More than any router's `depth` limit allows. */
@@ -23,7 +24,7 @@ export function decodeAny(text: string): unknown {
     const name = JSON.parse(quoted!) as string;
     if (!registry.byName.has(name)) (tag === 'Record' ? registerRecord : registerStandIn)(name);
   }
-  return decode(text, MAX_DEPTH);
+  return decode(text, MAX_DEPTH, DEFAULT_LIMITS.messageBytes);
 }
 
 function registerStandIn(name: string): void {

@@ -12,7 +12,7 @@ export function isBytes(value: object): value is Binary {
   return ArrayBuffer.isView(value) && (!!builtIn || classNameOf(value) === 'Buffer');
 }
 
-const bytesOf = (value: Binary): Uint8Array =>
+export const bytesOf = (value: Binary): Uint8Array =>
   ArrayBuffer.isView(value)
     ? new Uint8Array(value.buffer, value.byteOffset, value.byteLength)
     : new Uint8Array(value);
@@ -37,6 +37,11 @@ export function fromBase64(className: string, base64: string): ArrayBuffer | Arr
   const binary = atob(base64);
   const bytes = new Uint8Array(binary.length);
   for (let index = 0; index < bytes.length; index++) bytes[index] = binary.charCodeAt(index);
+  return viewOf(className, bytes);
+}
+
+/** A value of this class, over all of a buffer. */
+export function viewOf(className: string, bytes: Uint8Array<ArrayBuffer>): Binary {
   if (className === 'ArrayBuffer') return bytes.buffer;
 
   const View = VIEWS.test(className) && globalThis[className as 'DataView'];

@@ -6,6 +6,7 @@ import { FROM_ITEMS } from '../values/lists.js';
 import { setOwn } from '../values/maps.js';
 import { fromBase64 } from './bytes.js';
 import { entriesOf, errorFromFields, registry } from './registry.js';
+import { checkExpansion } from './repeats.js';
 import { TAG_KEY } from './tags.js';
 
 const ERROR_CLASSES = [
@@ -20,33 +21,49 @@ const ERROR_CLASSES = [
 ];
 
 /** The value that `encode` made this text of. Other text throws, or gives harmless data. */
-export function decode(text: string, maxDepth: number): unknown {
-  return revive(JSON.parse(text), maxDepth);
+export function decode(text: string, maxDepth: number, maxValues?: number): unknown {
+  return revive(JSON.parse(text), maxDepth, { maxValues });
+}
+
+interface Context {
+  /** How far repeats may expand. Without it, a text that has any is refused. */
+  maxValues?: number;
+  /** Inside a `parts` tag: those that have been revived. */
+  parts?: unknown[];
 }
 
 /** The second half of `decode`, for JSON that is parsed already. Works in place. */
-export function revive(json: unknown, room: number): unknown {
+export function revive(json: unknown, room: number, context: Context = {}): unknown {
   if (!isObject(json)) return json;
   if (room < 0) throw new CommError('LIMIT_EXCEEDED', 'a value is nested deeper than the limit');
-  if (Array.isArray(json)) return reviveItems(json, room - 1);
+  if (Array.isArray(json)) return reviveItems(json, room - 1, context);
 
   const object = json as PlainObject;
   const tagged = object[TAG_KEY];
   if (tagged !== undefined) {
     if (!Array.isArray(tagged)) throw new Error('a tag is malformed');
-    return reviveTagged(reviveItems(tagged, room - 1));
+    if (tagged[0] === 'parts') return reviveParts(tagged.slice(1), room, context);
+    if (tagged[0] === 'part' && context.parts) return context.parts[tagged[1] as number];
+    return reviveTagged(reviveItems(tagged, room - 1, context));
   }
   for (const key in object) {
     const value = object[key];
     // The key is an own one, so this is a plain write even if it is `__proto__`.
-    if (isObject(value)) object[key] = revive(value, room - 1);
+    if (isObject(value)) object[key] = revive(value, room - 1, context);
   }
   return object;
 }
 
-function reviveItems(items: unknown[], room: number): unknown[] {
+function reviveParts(all: unknown[], room: number, { maxValues = 0 }: Context): unknown {
+  checkExpansion(all, { depth: room, values: maxValues });
+  const parts: unknown[] = [];
+  for (const json of all) parts.push(revive(json, room, { parts }));
+  return parts.at(-1);
+}
+
+function reviveItems(items: unknown[], room: number, context: Context): unknown[] {
   for (let index = 0; index < items.length; index++) {
-    if (isObject(items[index])) items[index] = revive(items[index], room);
+    if (isObject(items[index])) items[index] = revive(items[index], room, context);
   }
   return items;
 }

@@ -1,10 +1,11 @@
 import { CommError, messageOf, type ErrorCode } from '../errors.js';
 import { describe, formatPath } from '../values/describe.js';
-import { builtInOf, isPlainObject, kindOf, type PlainObject } from '../values/kinds.js';
+import { builtInOf, isObject, isPlainObject, kindOf, type PlainObject } from '../values/kinds.js';
 import { itemsOf } from '../values/lists.js';
 import { forEachEntry, setOwn, type AnyMap } from '../values/maps.js';
 import { isBytes, toBase64 } from './bytes.js';
 import { fieldsOfError, registry } from './registry.js';
+import { LONG_TEXT, withoutRepeats, type Expansion, type Place } from './repeats.js';
 import { TAG_KEY, type Tagged } from './tags.js';
 
 /**
@@ -18,6 +19,22 @@ export function encode(value: unknown, maxDepth: number): string {
   } catch (thrown) {
     throw Refusal.from(thrown).toError();
   }
+}
+
+/** `encode` for a message about state. A value that a field has in several places is written once. */
+export function encodeFields(message: object, { depth, values }: Expansion): string {
+  const json: PlainObject = {};
+  for (const [key, field] of Object.entries(message)) {
+    try {
+      const limits = { depth: depth - 1, values };
+      json[key] = isObject(field)
+        ? withoutRepeats((place) => toJson(field, limits.depth, place), limits)
+        : toJson(field, limits.depth);
+    } catch (thrown) {
+      throw thrown instanceof Refusal ? thrown.toError() : thrown;
+    }
+  }
+  return JSON.stringify(json);
 }
 
 /** Gathers its path while the stack unwinds, so that values that can travel pay nothing for it. */
@@ -62,9 +79,10 @@ class Refusal {
 const tag = (...parts: Tagged[typeof TAG_KEY]): Tagged => ({ [TAG_KEY]: parts });
 
 /** What `JSON.stringify` should get. Parts that are JSON already are returned, not copied. */
-function toJson(value: unknown, room: number): unknown {
+function toJson(value: unknown, room: number, place?: Place): unknown {
   switch (typeof value) {
     case 'string':
+      return place && value.length >= LONG_TEXT ? place(value, () => value) : value;
     case 'boolean':
       return value;
     case 'number':
@@ -77,40 +95,43 @@ function toJson(value: unknown, room: number): unknown {
     case 'object':
       if (value === null) return value;
       if (room < 1) throw new Refusal('nested deeper than the limit', 'LIMIT_EXCEEDED');
+      if (place) return place(value, () => objectToJson(value, room - 1, place));
       return objectToJson(value, room - 1);
     default:
       throw new Refusal(`${describe(value)} cannot be sent`);
   }
 }
 
-function objectToJson(value: object, room: number): unknown {
+function objectToJson(value: object, room: number, place?: Place): unknown {
   const kind = kindOf(value);
   switch (kind) {
     case 'object':
-      if (!Object.getPrototypeOf(value)) return entriesToJson('bare', value, room);
-      if (TAG_KEY in value) return entriesToJson(kind, value, room);
-      return fieldsToJson(value as PlainObject, room);
+      if (!Object.getPrototypeOf(value)) return entriesToJson('bare', value, room, place);
+      if (TAG_KEY in value) return entriesToJson(kind, value, room, place);
+      return fieldsToJson(value as PlainObject, room, place);
     case 'array':
-      return itemsToJson(value as unknown[], value, room);
+      return itemsToJson(value as unknown[], value, room, place);
     case 'Map':
     case 'OrderedMap':
     case 'nativeMap':
-      return entriesToJson(kind, value, room);
+      return entriesToJson(kind, value, room, place);
     case 'Record':
     case 'leaf':
-      return instanceToJson(value, kind === 'Record', room);
+      return instanceToJson(value, kind === 'Record', room, place);
     default:
-      return { [TAG_KEY]: [kind as unknown].concat(itemsToJson(itemsOf(value), value, room)) };
+      return {
+        [TAG_KEY]: [kind as unknown].concat(itemsToJson(itemsOf(value), value, room, place)),
+      };
   }
 }
 
-function fieldsToJson(object: PlainObject, room: number): PlainObject {
+function fieldsToJson(object: PlainObject, room: number, place?: Place): PlainObject {
   let changed: PlainObject | undefined;
   let key = '';
   try {
     for (key in object) {
       const value = object[key];
-      const converted = typeof value === 'string' ? value : toJson(value, room);
+      const converted = typeof value === 'string' && !place ? value : toJson(value, room, place);
       if (converted !== value) setOwn((changed ??= {}), key, converted);
     }
   } catch (thrown) {
@@ -120,12 +141,17 @@ function fieldsToJson(object: PlainObject, room: number): PlainObject {
   return changed ? { ...object, ...changed } : object;
 }
 
-function itemsToJson(items: readonly unknown[], owner: object, room: number): readonly unknown[] {
+function itemsToJson(
+  items: readonly unknown[],
+  owner: object,
+  room: number,
+  place?: Place,
+): readonly unknown[] {
   let copy: unknown[] | undefined;
   let index = 0;
   try {
     for (; index < items.length; index++) {
-      const converted = toJson(items[index], room);
+      const converted = toJson(items[index], room, place);
       if (converted !== items[index]) (copy ??= items.slice())[index] = converted;
     }
   } catch (thrown) {
@@ -134,12 +160,15 @@ function itemsToJson(items: readonly unknown[], owner: object, room: number): re
   return copy ?? items;
 }
 
-function entriesToJson(name: string, map: object, room: number): Tagged {
+function entriesToJson(name: string, map: object, room: number, place?: Place): Tagged {
   const tagged = tag(name);
   const isPlain = isPlainObject(map);
   const add = (key: unknown, value?: unknown): void => {
     try {
-      tagged[TAG_KEY].push(toJson(key, room), toJson(isPlain ? map[key as string] : value, room));
+      tagged[TAG_KEY].push(
+        toJson(key, room, place),
+        toJson(isPlain ? map[key as string] : value, room, place),
+      );
     } catch (thrown) {
       throw Refusal.from(thrown).inside(map, key);
     }
@@ -149,14 +178,14 @@ function entriesToJson(name: string, map: object, room: number): Tagged {
   return tagged;
 }
 
-function instanceToJson(value: object, isRecord: boolean, room: number): Tagged {
+function instanceToJson(value: object, isRecord: boolean, room: number, place?: Place): Tagged {
   const type = registry.byPrototype.get(Object.getPrototypeOf(value) as object);
   if (type)
     return tag(type.isByFields ? 'Record' : 'class', type.name, dataToJson(type.encode(value)));
-  if (isRecord) return entriesToJson('Map', value, room);
+  if (isRecord) return entriesToJson('Map', value, room, place);
 
   const builtIn = builtInOf(value);
-  if (builtIn === 'Date') return tag('Date', toJson((value as Date).getTime(), room));
+  if (builtIn === 'Date') return tag('Date', toJson((value as Date).getTime(), room, place));
   if (builtIn === 'RegExp') return tag('RegExp', (value as RegExp).source, (value as RegExp).flags);
   // Pages have no Buffer, so it arrives as the Uint8Array that it extends.
   if (isBytes(value)) return tag('bytes', builtIn ?? 'Uint8Array', toBase64(value));
@@ -167,7 +196,7 @@ function instanceToJson(value: object, isRecord: boolean, room: number): Tagged 
 
   function dataToJson(data: unknown): unknown {
     try {
-      return toJson(data, room);
+      return toJson(data, room, place);
     } catch (thrown) {
       throw Refusal.from(thrown).standingFor(data, value);
     }

@@ -106,3 +106,9 @@ export function errorFromFields(prototype: object, fields: unknown): Error {
   }
   return error;
 }
+
+/** Only its codec knows which of such a Record's fields travel, and in what form. */
+export function hasOwnCodec(record: unknown): boolean {
+  const type = registry.byPrototype.get(Object.getPrototypeOf(record) as object);
+  return !!type && !type.isByFields;
+}

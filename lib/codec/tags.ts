@@ -16,5 +16,6 @@ export const TAG_KEY = '~';
  * | `object`, `bare` (no prototype), `nativeMap`, `Map`, `OrderedMap` | key, value, key, value... |
  * | `nativeSet`, `List`, `Set`, `OrderedSet`, `Stack` | items |
  * | `Record`, `class` | registered name, data |
+ * | `parts`, `part` | values; the index of one of those: see `repeats.ts` |
  */
 export type Tagged = { [TAG_KEY]: [tag: string, ...parts: unknown[]] };

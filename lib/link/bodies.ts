@@ -1,6 +1,7 @@
 /** Messages to text and back, within the limits. */
 import { revive } from '../codec/decode.js';
-import { encode } from '../codec/encode.js';
+import { encode, encodeFields } from '../codec/encode.js';
+import type { Expansion } from '../codec/repeats.js';
 import { CommError } from '../errors.js';
 import { splitMessages } from './frames.js';
 import { MiB, type Limits } from './limits.js';
@@ -15,29 +16,35 @@ export class Unreadable {
   ) {}
 }
 
-/** Other messages wrap the app's values in a few levels, which do not count against the app. */
+/** Messages but actions wrap the app's values in a few levels, which do not count against the app. */
+const WRAPPING = 4;
+
 function depthFor(topic: Topic, limits: Limits): number {
-  return topic === 'action' ? limits.depth : limits.depth + 4;
+  return topic === 'action' ? limits.depth : limits.depth + WRAPPING;
 }
 
 /** @throws CommError if the message cannot travel. */
 export function writeMessage(topic: Topic, message: unknown, limits: Limits): string {
-  const text = encode(message, depthFor(topic, limits));
+  return withinLimit(encode(message, depthFor(topic, limits)), limits);
+}
+
+/** How far a state's repeats may expand: to as many values as a message could have had. */
+export const expansionIn = ({ depth, messageBytes }: Limits): Expansion => ({
+  depth: depth + WRAPPING,
+  values: messageBytes,
+});
+
+function withinLimit(text: string, limits: Limits): string {
   if (text.length > limits.messageBytes) throw tooLarge(text.length, limits);
   return text;
 }
 
 /** `writeMessage` for a message made from `state`. An error names the path in that state. */
-export function writeStateMessage(
-  topic: Topic,
-  message: unknown,
-  state: unknown,
-  limits: Limits,
-): string {
+export function writeStateMessage(message: object, state: unknown, limits: Limits): string {
   try {
-    return writeMessage(topic, message, limits);
+    return withinLimit(encodeFields(message, expansionIn(limits)), limits);
   } catch (thrown) {
-    encode(state, limits.depth);
+    encodeFields({ state }, { depth: limits.depth + 1, values: limits.messageBytes });
     throw thrown;
   }
 }
@@ -62,10 +69,11 @@ export function readBody(topic: Topic, body: string, limits: Limits): unknown[] 
   const messages: unknown = JSON.parse(body);
   if (!Array.isArray(messages)) throw new Error('a body is not a list of messages');
 
+  const context = { maxValues: topic === 'action' ? 0 : limits.messageBytes };
   let texts: string[] | undefined;
   for (let index = 0; index < messages.length; index++) {
     try {
-      messages[index] = revive(messages[index], depth);
+      messages[index] = revive(messages[index], depth, context);
     } catch (cause) {
       texts ??= splitMessages(body);
       messages[index] = new Unreadable(texts[index] ?? 'null', messages[index], cause);

@@ -3,6 +3,7 @@
  * that cannot answer at once may drop it, and the page then starts as any other.
  */
 import { decode } from '../codec/decode.js';
+import { expansionIn } from './bodies.js';
 import type { Limits } from './limits.js';
 import { QUESTION_MARK, type Transport } from './transport.js';
 
@@ -14,15 +15,20 @@ export interface Question {
   state?: { name: string; part?: string[] };
 }
 
-/** On the wire, the line that holds this is followed by one with the value that was asked for. */
+/** On the wire, the line that holds this is followed by one with what was `Found`. */
 export interface AnswerHeader {
   name: string;
   limits: Limits;
-  /** Set if the value is that state. */
+  /** Set if that state was found. */
   revision?: number;
 }
 
-export type Answer = AnswerHeader & { value?: unknown };
+interface Found {
+  params?: unknown;
+  state?: unknown;
+}
+
+export type Answer = AnswerHeader & Found;
 
 export const readQuestion = (frame: string): Question =>
   JSON.parse(frame.slice(QUESTION_MARK.length));
@@ -38,7 +44,8 @@ export function ask(transport: Transport, question: Question): Answer | undefine
   const header = JSON.parse(text.slice(0, end)) as AnswerHeader;
   if (end === text.length - 1) return header;
   try {
-    return { ...header, value: decode(text.slice(end + 1), header.limits.depth) };
+    const { depth, values } = expansionIn(header.limits);
+    return { ...header, ...(decode(text.slice(end + 1), depth, values) as Found) };
   } catch (thrown) {
     if (question.wantsParams) throw thrown;
     // The same state will come as a snapshot, and be reported then.

@@ -1,40 +1,99 @@
 import { isImmutable, Set as ImmutableSet, type List } from 'immutable';
+import { expandsTooFar, type Expansion } from '../codec/repeats.js';
 import { CommError } from '../errors.js';
+import { childAt, extentOf } from '../values/children.js';
 import { ABSENT, kindOf } from '../values/kinds.js';
 import { FROM_ITEMS, itemAt, itemsOf, sizeOf, type AnyList } from '../values/lists.js';
 import { buildMap, editMap, isMapKind, keysOf, read, type AnyMap } from '../values/maps.js';
 import { diff } from './diff.js';
-import { ENTRIES, ITEMS, MEMBERS, REPLACE, RUNS, type Patch } from './format.js';
+import {
+  ENTRIES,
+  FILL,
+  FROM,
+  ITEMS,
+  MEMBERS,
+  REPLACE,
+  RESET,
+  RUNS,
+  SPLICE,
+  type Patch,
+} from './format.js';
+import { withReferences } from './references.js';
+import { applySplice } from './splice.js';
+
+type Apply = (base: unknown, patch: unknown) => unknown;
 
 /**
- * A copy of `base` with the patch applied. Parts that it does not touch keep their identity.
+ * A copy of `root` with the patch applied. Parts that it does not touch keep their identity.
  *
  * Patches come from other processes, so nothing in one is trusted: it can reach only own keys, and
- * cannot use a part of `base` twice to make the result outgrow the two of them.
+ * can repeat no more of `root` than `limits` allow.
  *
  * @throws CommError if the patch is malformed or was made for another value.
  */
-export function apply(base: unknown, patch: unknown): unknown {
+export function apply(root: unknown, patch: unknown, limits?: Expansion): unknown {
+  let made: Map<Patch, unknown> | undefined;
+  let repeated = 0;
+  let depth = 0;
+
+  function applyReference(node: Patch): unknown {
+    const [op, head, , edit] = node;
+    ensure(op === FILL || Array.isArray(head));
+    const start = op === FILL ? head : (head as unknown[]).reduce(childAt, root);
+    ensure(start !== ABSENT);
+    return edit === undefined ? start : applyAny(start, edit);
+  }
+
+  const applyAny: Apply = (base, given) => {
+    const node = given as Patch;
+    const isReference = Array.isArray(given) && (node[0] === FROM || node[0] === FILL);
+    if (!isReference) {
+      depth++;
+      const edited = applyNode(base, node, applyAny);
+      depth--;
+      return edited;
+    }
+    if (!(made ??= new Map()).has(node)) made.set(node, applyReference(node));
+    const value: unknown = made.get(node);
+    if (limits && node[0] === FROM) {
+      const extent = extentOf(value);
+      if ((repeated += extent.values) > limits.values) throw expandsTooFar();
+      ensure(depth + extent.depth <= limits.depth);
+    }
+    return value;
+  };
+  return applyAny(root, patch);
+}
+
+function applyNode(base: unknown, patch: unknown, apply: Apply): unknown {
   ensure(Array.isArray(patch) && patch.length >= 2 && patch.length % 2 === 0);
   const node = patch as unknown as Patch;
   const [op] = node;
   if (op === REPLACE) return node[1];
+  if (op === RESET) return reconcile(base, node[1]);
+  if (op === SPLICE) {
+    const spliced = applySplice(base, node);
+    ensure(spliced !== undefined);
+    return spliced;
+  }
 
   const kind = kindOf(base);
-  if (op === ENTRIES && isMapKind(kind)) return applyEntries(base as AnyMap, node);
+  if (op === ENTRIES && isMapKind(kind)) return applyEntries(base as AnyMap, node, apply);
   if (op === MEMBERS && kind === 'Set') return applyMembers(base as ImmutableSet<unknown>, node);
-  if (op === ITEMS && kind === 'List') return applyItems(base as List<unknown>, node);
+  if (op === ITEMS && kind === 'List') return applyItems(base as List<unknown>, node, apply);
 
   const fromItems = FROM_ITEMS[kind];
   ensure(fromItems && (op === ITEMS || op === RUNS));
   const items = itemsOf(base);
-  return fromItems(op === ITEMS ? (applyItems(items, node) as unknown[]) : applyRuns(items, node));
+  return fromItems(
+    op === ITEMS ? (applyItems(items, node, apply) as unknown[]) : applyRuns(items, node, apply),
+  );
 }
 
 /** A value equal to `target` that shares with `base` every part in which the two are equal. */
 export function reconcile(base: unknown, target: unknown): unknown {
   const patch = diff(base, target);
-  return patch ? apply(base, patch) : base;
+  return patch ? apply(base, withReferences({ patch, before: base, after: target })) : base;
 }
 
 function ensure(fits: unknown): asserts fits {
@@ -45,7 +104,7 @@ function isBetween(value: unknown, least: number, most: number): value is number
   return Number.isInteger(value) && (value as number) >= least && (value as number) <= most;
 }
 
-function applyEntries(base: AnyMap, patch: Patch): AnyMap {
+function applyEntries(base: AnyMap, patch: Patch, apply: Apply): AnyMap {
   const kind = kindOf(base);
   const hasTextKeys = kind === 'object' || kind === 'Record';
   // Keys are compared as the map compares them: to an Immutable one, two equal Lists are one key.
@@ -62,14 +121,17 @@ function applyEntries(base: AnyMap, patch: Patch): AnyMap {
   if (patch[1] === null) return edited;
 
   const keys = apply(keysOf(base), patch[1]);
-  ensure(Array.isArray(keys) && new Set(keys).size === keysOf(edited).length);
-  return buildMap(base, (write) => {
+  const count = keysOf(edited).length;
+  ensure(Array.isArray(keys) && keys.length === count);
+  const ordered = buildMap(base, (write) => {
     for (const key of keys) {
       const value = read(edited, key, kind);
       ensure(value !== ABSENT);
       write(key, value);
     }
   });
+  ensure(keysOf(ordered).length === count);
+  return ordered;
 }
 
 function applyMembers(base: ImmutableSet<unknown>, patch: Patch): ImmutableSet<unknown> {
@@ -81,7 +143,7 @@ function applyMembers(base: ImmutableSet<unknown>, patch: Patch): ImmutableSet<u
   return set;
 }
 
-function applyItems(base: AnyList, patch: Patch): AnyList {
+function applyItems(base: AnyList, patch: Patch, apply: Apply): AnyList {
   const oldSize = sizeOf(base);
   const size = patch[1] ?? oldSize;
   ensure(isBetween(size, 0, oldSize + patch.length / 2 - 1));
@@ -108,7 +170,7 @@ function applyItems(base: AnyList, patch: Patch): AnyList {
   });
 }
 
-function applyRuns(base: readonly unknown[], patch: Patch): unknown[] {
+function applyRuns(base: readonly unknown[], patch: Patch, apply: Apply): unknown[] {
   const used = new Uint8Array(base.length);
   const use = (from: number, count: number): void => {
     ensure(

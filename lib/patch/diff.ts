@@ -1,12 +1,14 @@
 import type { Set as ImmutableSet } from 'immutable';
 import { isBytes, isSameBytes } from '../codec/bytes.js';
 import { encode } from '../codec/encode.js';
-import { registry } from '../codec/registry.js';
+import { hasOwnCodec } from '../codec/registry.js';
 import { changedEntries, changedIndexes, changedMembers } from '../values/changes.js';
 import { ABSENT, classNameOf, isObject, isSameKind, kindOf } from '../values/kinds.js';
 import { isList, itemAt, itemsOf, sizeOf, type AnyList } from '../values/lists.js';
 import { isMapKind, keysOf, type AnyMap } from '../values/maps.js';
-import { ENTRIES, ITEMS, MEMBERS, REPLACE, RUNS, type Patch } from './format.js';
+import { ENTRIES, ITEMS, MEMBERS, REPLACE, type Patch } from './format.js';
+import { likenessOf } from './likeness.js';
+import { diffRuns } from './runs.js';
 
 type Draft = [op: number, head: unknown, ...pairs: unknown[]];
 
@@ -51,12 +53,6 @@ function isSameWhole(a: object, b: object): boolean {
   }
 }
 
-/** Only its codec knows which of such a Record's fields travel, and in what form. */
-function hasOwnCodec(record: unknown): boolean {
-  const type = registry.byPrototype.get(Object.getPrototypeOf(record) as object);
-  return !!type && !type.isByFields;
-}
-
 /** Whether a copy of this key finds its entry in a copy of an Immutable collection. */
 function isValueKey(key: unknown): boolean {
   const kind = kindOf(key);
@@ -79,7 +75,8 @@ function diffMaps(before: AnyMap, after: AnyMap, keyOrder: boolean): Patch | und
   }
   if (reordered && keyOrder) {
     const keys = keysOf(after);
-    if (keys.some(isObject)) return [REPLACE, after];
+    if (keys.some((key) => isObject(key) && (isNative || !isValueKey(key))))
+      return [REPLACE, after];
     patch[1] = diffLists(keysOf(before), keys, true) ?? null;
   }
   return patch.length > 2 || patch[1] ? patch : undefined;
@@ -98,7 +95,7 @@ function diffLists(before: AnyList, after: AnyList, keyOrder: boolean): Patch | 
   const [oldSize, size] = [sizeOf(before), sizeOf(after)];
   const indexes = hasEndShifted(before, after) ? undefined : changedIndexes(before, after);
   if (!indexes || haveItemsMoved(before, after, indexes)) {
-    return diffRuns(itemsOf(before), itemsOf(after), keyOrder);
+    return diffRuns(itemsOf(before), itemsOf(after), (a, b) => diff(a, b, keyOrder));
   }
   const patch: Draft = [ITEMS, size === oldSize ? null : size];
   for (const index of indexes) {
@@ -119,7 +116,7 @@ function hasEndShifted(before: AnyList, after: AnyList): boolean {
   return isObject(itemAt(after, end)) && itemAt(before, oldEnd) === itemAt(after, end);
 }
 
-/** Whether an item that a changed place lost has turned up in another. */
+/** Whether an item that a changed place lost has turned up in another, as itself or as its like. */
 function haveItemsMoved(before: AnyList, after: AnyList, indexes: number[]): boolean {
   const [oldSize, size] = [sizeOf(before), sizeOf(after)];
   if (indexes.length === 0 || (indexes.length === 1 && oldSize === size)) return false;
@@ -129,57 +126,18 @@ function haveItemsMoved(before: AnyList, after: AnyList, indexes: number[]): boo
     for (let at = Math.min(oldSize, size); at < sizeOf(list); at++) items.push(itemAt(list, at));
     return items;
   };
-  const lost = new Set(itemsAtChanges(before));
+  const [old, now] = [itemsAtChanges(before), itemsAtChanges(after)];
+  const lost = new Set(old);
   // A shift changes places that lie close together. Scattered edits don't pay for a whole pass.
   const isShift = indexes.length > FEW && indexes.length * 32 > indexes.at(-1)! - indexes[0]!;
   const isCostly = (item: unknown): boolean =>
     isObject(item) || (typeof item === 'string' && item.length > FEW);
-  return itemsAtChanges(after).some((item) => (isShift || isCostly(item)) && lost.has(item));
-}
+  if (now.some((item) => (isShift || isCostly(item)) && lost.has(item))) return true;
 
-/** Describes `after` as runs of `before`, with edited and new items between them. */
-function diffRuns(before: readonly unknown[], after: readonly unknown[], keyOrder: boolean): Patch {
-  const shared = Math.min(before.length, after.length);
-  let head = 0;
-  while (head < shared && Object.is(before[head], after[head])) head++;
-  let [oldEnd, end] = [before.length, after.length];
-  while (oldEnd > head && end > head && Object.is(before[oldEnd - 1], after[end - 1])) {
-    oldEnd--;
-    end--;
-  }
-
-  const places = new Map<unknown, number>();
-  for (let index = oldEnd - 1; index >= head; index--) places.set(before[index], index);
-  const staying = new Set(after.slice(head, end));
-  // `apply` refuses a patch that uses an old item twice.
-  const used = new Uint8Array(oldEnd);
-  const isFree = (index: number): boolean => index >= head && index < oldEnd && !used[index];
-
-  const patch: Draft = [RUNS, null];
-  const keep = (from: number, count: number): void => {
-    const [lastFrom, lastCount] = patch.slice(-2) as [number, unknown];
-    if (typeof lastCount === 'number' && lastFrom + lastCount === from) {
-      patch[patch.length - 1] = lastCount + count;
-    } else if (count > 0) patch.push(from, count);
-  };
-
-  keep(0, head);
-  for (let index = head, next = head; index < end; index++) {
-    const item = after[index];
-    const from = isFree(next) && Object.is(before[next], item) ? next : (places.get(item) ?? -1);
-    if (isFree(from) && Object.is(before[from], item)) {
-      keep(from, 1);
-      used[from] = 1;
-      next = from + 1;
-    } else if (isFree(next) && !staying.has(before[next])) {
-      const child = diff(before[next], item, keyOrder);
-      if (child) patch.push(next, child);
-      else keep(next, 1);
-      used[next++] = 1;
-    } else {
-      patch.push(-1, [REPLACE, item]);
-    }
-  }
-  keep(oldEnd, before.length - oldEnd);
-  return patch;
+  const likeness = (item: unknown): unknown => (isObject(item) ? likenessOf(item) : undefined);
+  const likes = old.map(likeness);
+  const lostLikes = new Set(likes);
+  return now
+    .map(likeness)
+    .some((like, at) => like !== undefined && like !== likes[at] && lostLikes.has(like));
 }

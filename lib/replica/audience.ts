@@ -2,7 +2,7 @@ import { toPayload } from '../errors.js';
 import { writeStateMessage } from '../link/bodies.js';
 import type { ReplicaMessage } from '../link/protocol.js';
 import type { Link } from '../link/types.js';
-import { diff } from '../patch/diff.js';
+import { diffForWire } from '../patch/for-wire.js';
 import { createLateNotes } from './late-notes.js';
 import type { Writer } from './writers.js';
 
@@ -53,7 +53,7 @@ export function createAudience(link: Link, { name, read, opened }: AudienceSpec)
   function bring({ members, state }: Group, to: Writer[], write: () => ReplicaMessage): boolean {
     let status: Status = 'live';
     try {
-      link.post(idsOf(to), 'replica', writeStateMessage('replica', write(), state, link.limits));
+      link.post(idsOf(to), 'replica', writeStateMessage(write(), state, link.limits));
     } catch (thrown) {
       status = 'stalled';
       if (members.get(to[0]!) !== status) {
@@ -86,7 +86,8 @@ export function createAudience(link: Link, { name, read, opened }: AudienceSpec)
     live: () => [...groups.values()].flatMap(liveIn),
     peek(part) {
       lateNotes.expect();
-      return link.encode('replica', read(part) as never);
+      const state = read(part);
+      return writeStateMessage({ state }, state, link.limits);
     },
     send(update) {
       const { revision, confirmed, note, by } = update;
@@ -99,7 +100,7 @@ export function createAudience(link: Link, { name, read, opened }: AudienceSpec)
         const live = liveIn(group);
         if (live.length > 0 && hasNews) {
           bring(group, live, () => {
-            const patch = diff(before, state);
+            const patch = diffForWire(before, state);
             return patch ? { ...update, patch } : update;
           });
         }

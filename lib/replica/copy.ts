@@ -1,3 +1,4 @@
+import type { Expansion } from '../codec/repeats.js';
 import type { ReplicaMessage } from '../link/protocol.js';
 import { apply, reconcile } from '../patch/apply.js';
 import type { Pending } from './pending.js';
@@ -43,6 +44,7 @@ export interface Copy<State, Write> {
 export function createCopy<State, Write>(
   spec: CopySpec<State, Write>,
   pending: Pending<Write>,
+  limits: () => Expansion,
 ): Copy<State, Write> {
   let confirmed: State;
   let revision: number | undefined;
@@ -98,7 +100,7 @@ export function createCopy<State, Write>(
     },
     isMidway: () => events.sent > 0,
     update({ patch, revision: next }, own, note) {
-      if (patch) confirmed = apply(confirmed, patch) as State;
+      if (patch) confirmed = apply(confirmed, patch, limits()) as State;
       const known = pending.confirm(own) + events.applied;
       const isForeseen = next - revision! === known || (known === 0 && !patch);
       if (note !== undefined) notes.push(note);

@@ -1,4 +1,5 @@
 import type { CommErrorPayload } from '../errors.js';
+import { expansionIn } from '../link/bodies.js';
 import { handleEach } from '../link/inbox.js';
 import { MAIN } from '../link/names.js';
 import type { Mark, ReplicaMessage, Sender } from '../link/protocol.js';
@@ -74,7 +75,7 @@ export function createReplica<State, Write>(
   const { name, part, run = (job) => job() } = spec;
   const writer = 1 + Math.floor(Math.random() * 2 ** 52);
   const pending = createPending<Write>(name);
-  const copy = createCopy(spec, pending);
+  const copy = createCopy(spec, pending, () => expansionIn(link.limits));
   const progress = createProgress((peer, [, token, seq]) =>
     link.send(TO_MAIN, 'replica', { kind: 'ask', name, peer, writer: token, seq }),
   );
@@ -258,7 +259,7 @@ export function createReplica<State, Write>(
     gap: (peer) => peer === link.self?.id && run(reopen),
   });
   if (spec.first?.revision !== undefined) {
-    copy.start(spec.first.value as State, spec.first.revision);
+    copy.start(spec.first.state as State, spec.first.revision);
     copy.rebase();
   }
   if (link.refusal) followLink();

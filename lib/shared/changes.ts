@@ -2,10 +2,10 @@
 import { isDraftable, nothing, produce } from 'immer';
 import { CommError } from '../errors.js';
 import type { Leaf } from '../filter/filter-type.js';
-import { tooLarge, writeStateMessage } from '../link/bodies.js';
+import { expansionIn, tooLarge, writeStateMessage } from '../link/bodies.js';
 import type { Link } from '../link/types.js';
 import { apply } from '../patch/apply.js';
-import { diff } from '../patch/diff.js';
+import { diffForWire } from '../patch/for-wire.js';
 import type { Patch } from '../patch/format.js';
 import { footingOf, hasFooting } from './footing.js';
 
@@ -33,8 +33,7 @@ export interface Write<State> {
 /** With no `patch` it changes nothing. */
 export interface Change {
   patch?: Patch;
-  /** The way back. It holds the values that the writer saw where it wrote. */
-  undo?: Patch;
+  /** A hash of what the writer saw where it wrote. */
   footing?: number;
   description?: string;
   /** Its first run changed nothing, so its writer too has yet to hear the description. */
@@ -76,14 +75,11 @@ export function runRecipe<State>(state: State, { recipe }: Write<State>): State 
 /** The change by which a write leads from one state to another. */
 export function changeBetween<State>(before: State, after: State, write: Write<State>): Change {
   const { description, wasHeard } = write;
-  const patch = diff(before, after);
+  const patch = diffForWire(before, after);
   const change: Change = {};
   if (patch) {
     change.patch = patch;
-    const undo = diff(after, before, false);
-    if (undo) change.undo = undo;
-    const footing = footingOf(before, patch);
-    if (footing) change.footing = footing;
+    change.footing = footingOf(before, patch);
   }
   if (description !== undefined && (patch || wasHeard)) {
     change.description = description;
@@ -94,31 +90,30 @@ export function changeBetween<State>(before: State, after: State, write: Write<S
 
 /** @throws CommError with the path of a part of `after` that cannot travel. */
 export function encodeChange(link: Link, name: string, change: Change, after: unknown): string {
-  const text = writeStateMessage('replica', change, after, link.limits);
+  const text = writeStateMessage(change, after, link.limits);
   if (text.length > roomIn(link, name)) throw tooLarge(text.length + WRAPPING, link.limits);
   return text;
 }
 
-export function applyChange(state: unknown, { patch }: Change): unknown {
-  return patch ? apply(state, patch) : state;
+export function applyChange(state: unknown, { patch }: Change, link: Link): unknown {
+  return patch ? apply(state, patch, expansionIn(link.limits)) : state;
 }
 
 /**
  * Applies a change to a state other than the one that it was made on. That is safe if it edits the
- * same rows, and undoing it gives that state back: the writer then saw what is there now.
+ * same rows, and the writer saw the values that are there now.
  *
  * @throws CommError if another writer has changed one of its paths.
  */
-export function applyIfUnchanged(state: unknown, change: Change): unknown {
-  const { patch, undo, footing = 0, isVoid } = change;
+export function applyIfUnchanged(state: unknown, change: Change, link: Link): unknown {
+  const { patch, footing, isVoid } = change;
   if (isVoid) return state;
   if (!patch) {
     throw new CommError('WRITE_LOST', 'it changed nothing, but was made on an older state');
   }
   try {
-    const next = apply(state, patch);
-    const undone = applyChange(next, { patch: undo });
-    if (hasFooting(state, patch, footing) && !diff(undone, state, false)) return next;
+    const next = applyChange(state, change, link);
+    if (hasFooting(state, patch, footing)) return next;
   } catch {
     // The state has another shape by now.
   }

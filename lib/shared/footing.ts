@@ -1,9 +1,10 @@
 /**
- * A patch names a row by its place, and another row may have come to that place. A write's footing
- * is a hash of what stands where it edits. Two states give one footing if those are the same rows.
+ * A write's footing is a hash of what stands where it edits: the values that it replaces, removes or
+ * copies, and the rows that it names by their place, where another row may have come to stand.
  */
 import { encode } from '../codec/encode.js';
-import { ENTRIES, ITEMS, RUNS, type Patch } from '../patch/format.js';
+import { ENTRIES, FILL, FROM, ITEMS, MEMBERS, RUNS, type Patch } from '../patch/format.js';
+import { childAt } from '../values/children.js';
 import { hashText, mix } from '../values/hash.js';
 import { ABSENT, isObject, kindOf } from '../values/kinds.js';
 import { isList, itemAt, itemsOf, sizeOf, type AnyList } from '../values/lists.js';
@@ -15,40 +16,65 @@ const REACH = 32;
 /** A shared state is frozen, so a write pays only for what is new since the last. */
 const hashes = new WeakMap<object, number>();
 
-/** 0 if the patch edits by key alone. `check` gets each list that it edits by place. */
-export function footingOf(value: unknown, patch: Patch, check?: (list: AnyList) => void): number {
-  const [op, order] = patch;
-  let footing = 0;
-  const add = (hash: number): void => void (footing = hash ? mix(footing, hash) : footing);
+/** `check` gets each list that the patch edits by place. */
+export function footingOf(root: unknown, patch: Patch, check?: (list: AnyList) => void): number {
+  let footing = 1;
+  const add = (hash: number): void => void (footing = mix(footing, hash));
 
-  if (op === ENTRIES) {
-    if (order) for (const key of keysOf(value as AnyMap)) add(hashOf(key));
-    for (let at = 2; at < patch.length; at += 2) {
-      const [entry, child] = [read(value, patch[at]), patch[at + 1] as Patch | null];
+  function visit(value: unknown, node: Patch): void {
+    const [op, head] = node;
+    if (op === ENTRIES) return visitEntries(value, node);
+    if (op === ITEMS) return visitItems(isList(value) ? value : itemsOf(value), node);
+    if (op === RUNS) return visitRuns(itemsOf(value), node);
+    if (op === MEMBERS) {
+      for (let at = 2; at < node.length; at += 2)
+        add(Number((value as Set<unknown>).has(node[at])));
+      return;
+    }
+    add(hashOf(value));
+    if (op === FROM) add(hashOf((head as unknown[]).reduce(childAt, root)));
+    if (op === FILL) visit(head, node[3] as Patch);
+  }
+
+  function visitEntries(map: unknown, node: Patch): void {
+    if (node[1]) for (const key of keysOf(map as AnyMap)) add(hashOf(key));
+    for (let at = 2; at < node.length; at += 2) {
+      const [entry, child] = [read(map, node[at]), node[at + 1] as Patch | null];
       if (child?.[0] === ENTRIES) add(idOf(entry) ?? 0);
-      if (child) add(footingOf(entry, child, check));
-    }
-  } else if (op === ITEMS) {
-    const list = isList(value) ? value : itemsOf(value);
-    if ((patch[2] as number) < sizeOf(list)) check?.(list);
-    for (let at = 2; at < patch.length && (patch[at] as number) < sizeOf(list); at += 2) {
-      add(placeOf(list, patch[at] as number));
-      add(footingOf(itemAt(list, patch[at] as number), patch[at + 1] as Patch, check));
-    }
-  } else if (op === RUNS) {
-    const items = itemsOf(value);
-    check?.(items);
-    for (const item of items) add(rowOf(item));
-    for (let at = 2; at < patch.length; at += 2) {
-      const part = patch[at + 1] as Patch | number;
-      if (typeof part !== 'number') add(footingOf(items[patch[at] as number], part, check));
+      if (child) visit(entry, child);
+      else add(hashOf(entry));
     }
   }
+
+  function visitItems(list: AnyList, node: Patch): void {
+    const size = sizeOf(list);
+    if (node[1] !== null) add(size);
+    for (let at = (node[1] as number) ?? size; at < size; at++) add(hashOf(itemAt(list, at)));
+    if ((node[2] as number) < size) check?.(list);
+    for (let at = 2; at < node.length; at += 2) {
+      const index = node[at] as number;
+      if (index < size) add(placeOf(list, index));
+      visit(index < size ? itemAt(list, index) : ABSENT, node[at + 1] as Patch);
+    }
+  }
+
+  function visitRuns(items: readonly unknown[], node: Patch): void {
+    check?.(items);
+    const isUsed = new Uint8Array(items.length);
+    for (let at = 2; at < node.length; at += 2) {
+      const [from, part] = [node[at] as number, node[at + 1] as Patch | number];
+      if (from >= 0) isUsed.fill(1, from, from + (typeof part === 'number' ? part : 1));
+      if (typeof part !== 'number') visit(from < 0 ? ABSENT : items[from], part);
+    }
+    items.forEach((item, index) => add(isUsed[index] ? rowOf(item) : hashOf(item)));
+  }
+
+  visit(root, patch);
   return footing;
 }
 
 /** Whether a patch with this footing edits the same rows in this value as where it was made. */
-export function hasFooting(value: unknown, patch: Patch, footing: number): boolean {
+export function hasFooting(value: unknown, patch: Patch, footing: unknown): boolean {
   let areIdsUnique = true;
   const found = footingOf(value, patch, (list) => {
     const ids = itemsOf(list).flatMap((row) => idOf(row) ?? []);

@@ -2,7 +2,7 @@ import { CommError, toPayload } from '../errors.js';
 import { soon } from '../link/timers.js';
 import type { Link } from '../link/types.js';
 import type { WindowName } from '../link/windows.js';
-import { diff } from '../patch/diff.js';
+import { diffForWire } from '../patch/for-wire.js';
 import { createAuthority, type Incoming, type Redo } from '../replica/authority.js';
 import type { Writer } from '../replica/writers.js';
 import { expect, OBJECT, TEXTS } from '../values/expect.js';
@@ -110,7 +110,7 @@ export function createMainSide<State>(
     heads.delete(writer);
     return authority.settle(writer, write, () => {
       expect(write.change, 'a change', OBJECT, 'INVALID_MESSAGE');
-      const next = make(state, write.change as Change) as State;
+      const next = make(state, write.change as Change, link) as State;
       if (Object.is(next, state)) return advance(next);
       if (accept && accept(next, writer.sender.name) !== true) {
         throw new CommError('NOT_ALLOWED', "main's accept refused it");
@@ -189,7 +189,7 @@ export function createMainSide<State>(
   /** The state that a write of main's leads to. Throws if that cannot travel. */
   function resultOf(write: Write<State>): State {
     const next = runRecipe(state, write);
-    const patch = diff(state, next);
+    const patch = diffForWire(state, next);
     if (patch) encodeChange(link, name, { patch, description: write.description }, next);
     return patch ? next : state;
   }

@@ -3,7 +3,7 @@ import type { View } from '../filter/compile.js';
 import { writeStateMessage } from '../link/bodies.js';
 import type { SubscriptionMessage, Trail } from '../link/protocol.js';
 import type { Link } from '../link/types.js';
-import { diff } from '../patch/diff.js';
+import { diffForWire } from '../patch/for-wire.js';
 import type { PlainObject } from '../values/kinds.js';
 import { nextSerial } from '../values/serial.js';
 
@@ -36,7 +36,7 @@ export function createFeed(link: Link, viewOf: View): Feed {
 
   function send(to: number[], message: SubscriptionMessage): boolean {
     try {
-      link.post(to, 'subscription', writeStateMessage('subscription', message, view, link.limits));
+      link.post(to, 'subscription', writeStateMessage(message, view, link.limits));
       hasReported = false;
       return true;
     } catch (thrown) {
@@ -72,7 +72,7 @@ export function createFeed(link: Link, viewOf: View): Feed {
       else follower.status = 'new';
     }
     try {
-      const patch = peers.size > 0 ? diff(before, view) : undefined;
+      const patch = peers.size > 0 ? diffForWire(before, view) : undefined;
       if (!patch && peers.size > 0) return;
       const base = version;
       version = nextSerial();

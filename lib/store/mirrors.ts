@@ -1,4 +1,5 @@
 import type { Sender, SubscriptionMessage, Trail } from '../link/protocol.js';
+import { expansionIn } from '../link/bodies.js';
 import { apply, reconcile } from '../patch/apply.js';
 import { isPlainObject } from '../values/kinds.js';
 import { INITIAL_SUBSCRIBED_STATE_RECEIVED, SUBSCRIPTION_CHANGED } from './action-types.js';
@@ -57,7 +58,13 @@ export function createMirrors({ link, dispatcher, getState }: StoreContext): Mir
       dispatcher.dispatch({ type: INITIAL_SUBSCRIBED_STATE_RECEIVED, payload });
     },
     takePatch(subscription, { patch, version, trail = NO_TRAIL }, from) {
-      take(subscription, apply(subscription.mirror, patch), version, trail, from);
+      take(
+        subscription,
+        apply(subscription.mirror, patch, expansionIn(link.limits)),
+        version,
+        trail,
+        from,
+      );
     },
     setStatus(subscription, status) {
       if (subscription.status === status) return;

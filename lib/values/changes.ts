@@ -1,7 +1,7 @@
 /** Finds, one level deep, where two versions of a collection differ. */
 import type { Set as ImmutableSet } from 'immutable';
-import { List, Map as ImmutableMap, OrderedMap } from 'immutable';
-import { ABSENT, kindOf } from './kinds.js';
+import { is, List, Map as ImmutableMap, OrderedMap } from 'immutable';
+import { ABSENT, isObject, kindOf, type Kind } from './kinds.js';
 import { itemAt, itemsOf, sizeOf, type AnyList } from './lists.js';
 import { keysOf, read, type AnyMap } from './maps.js';
 import { membersOf, slotsOf, walkLists, walkMaps, type Entry } from './tries.js';
@@ -76,6 +76,10 @@ function compareTries(before: Persistent, after: Persistent): Change[] {
   return changes;
 }
 
+/** Writing to an OrderedMap under a compound key puts that key in the place of its equal. */
+const isSameKey = (a: unknown, b: unknown, kind: Kind): boolean =>
+  Object.is(a, b) || (kind === 'OrderedMap' && isObject(a) && is(a, b));
+
 /** Gives up, with `undefined`, unless every key that stays is still in its slot. */
 function compareSlots(before: Ordered, after: Ordered): Change[] | undefined {
   const [a, b] = [slotsOf(before), slotsOf(after)];
@@ -85,7 +89,7 @@ function compareSlots(before: Ordered, after: Ordered): Change[] | undefined {
   const changes: Change[] = [];
   for (const index of indexes) {
     const [old, now]: (Entry | undefined)[] = [a.get(index), b.get(index)];
-    if (old && now && Object.is(old[0], now[0])) {
+    if (old && now && isSameKey(old[0], now[0], 'OrderedMap')) {
       if (!Object.is(old[1], now[1])) changes.push([old[0], old[1], now[1]]);
     } else if (now) {
       if (index < a.size || before.has(now[0])) return undefined;
@@ -115,8 +119,13 @@ function compareKeys(before: AnyMap, after: AnyMap): MapChanges {
     kind === 'object' ? map[key as keyof AnyMap] : read(map, key, kind);
 
   for (const key of keysOf(after, kind)) {
-    while (next < oldKeys.length && oldKeys[next] !== key && noteIfRemoved(oldKeys[next])) next++;
-    const inStep = next < oldKeys.length && Object.is(oldKeys[next], key);
+    while (
+      next < oldKeys.length &&
+      !isSameKey(oldKeys[next], key, kind) &&
+      noteIfRemoved(oldKeys[next])
+    )
+      next++;
+    const inStep = next < oldKeys.length && isSameKey(oldKeys[next], key, kind);
     if (inStep) next++;
     else if (next < oldKeys.length) reordered ||= kind !== 'object' || !isIndex(key as string);
 

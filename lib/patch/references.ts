@@ -1,0 +1,133 @@
+/** Rewrites a patch so that a value which is in several places stays one, and does not travel again. */
+import { LONG_TEXT } from '../codec/repeats.js';
+import { hasOwnCodec } from '../codec/registry.js';
+import { childrenOf, type Child } from '../values/children.js';
+import { ABSENT, isObject, kindOf } from '../values/kinds.js';
+import { FROM_ITEMS, isList, itemsOf } from '../values/lists.js';
+import { editMap, isMap, type AnyMap } from '../values/maps.js';
+import { ENTRIES, FILL, FROM, ITEMS, REPLACE, type Patch } from './format.js';
+import { editSteps, forEachStep, type Step } from './walk.js';
+
+/** A way down from the old root, last key first. */
+type Path = { key: unknown; up: Path } | null;
+
+/** A search of the old value takes this many steps more than the patch has. */
+const SPARE_STEPS = 64;
+
+/** Counting a plain object's keys takes as long as reading them, so a large count is remembered. */
+const widths = new WeakMap<object, number>();
+
+const isShareable = (value: unknown): boolean =>
+  isObject(value) || (typeof value === 'string' && value.length >= LONG_TEXT);
+
+/** The children that a path can lead to, and that a patch can set. */
+function reachable(value: unknown, most = Infinity): Child[] {
+  if (!isList(value) && !(isMap(value) && !hasOwnCodec(value))) return [];
+  if (widths.get(value)! > most) return [];
+  const children = childrenOf(value, most);
+  if (!children && kindOf(value) === 'object') widths.set(value, Object.keys(value).length);
+  return children?.filter(([key]) => !isObject(key)) ?? [];
+}
+
+export function withReferences(root: Step): Patch {
+  /** Where old values are. */
+  const places = new Map<unknown, Path>();
+  /** The first step that makes each edited value. */
+  const edits = new Map<unknown, { step: Step; path: Path }>();
+  /** The new values, with all that is in them. */
+  const fresh = new Set<unknown>();
+  const repeated = new Set<unknown>();
+  const added: unknown[] = [];
+  let steps = 0;
+
+  function survey(step: Step, path: Path): void {
+    const { patch, before, after } = step;
+    steps++;
+    if (isShareable(before) && !places.has(before)) places.set(before, path);
+    if (patch[0] === REPLACE) return void (isShareable(after) && added.push(after));
+    if (edits.has(after)) return void repeated.add(after);
+    edits.set(after, { step, path });
+    let width = widths.get(before as object);
+    forEachStep(step, (child) => {
+      if (!isObject(child.from)) survey(child, { key: child.from, up: path });
+      if (width && child.before === ABSENT) width++;
+    });
+    if (width)
+      widths.set(after as object, width - patch.filter((part) => part === null).length + 1);
+  }
+
+  function noteFresh(value: unknown): void {
+    steps++;
+    if (!isShareable(value) || fresh.has(value)) return;
+    if (edits.has(value)) return void repeated.add(value);
+    fresh.add(value);
+    if (places.has(value)) return;
+    if (typeof value === 'string') steps += value.length >> 4;
+    for (const [, child] of reachable(value)) noteFresh(child);
+  }
+
+  /** Breadth first, and for no longer than it would take to send what it looks for. */
+  function search(): void {
+    const queue = new Map<unknown, Path>([[root.before, null]]);
+    let left = steps + SPARE_STEPS;
+    for (const [container, up] of queue) {
+      const children = reachable(container, left);
+      left -= children.length;
+      for (const [key, value] of children) {
+        if (fresh.has(value) || edits.has(value)) places.set(value, { key, up });
+        else if (isObject(value) && !queue.has(value)) queue.set(value, { key, up });
+      }
+    }
+  }
+
+  /** One node for each value, since `apply` gives one result for each. */
+  const nodes = new Map<unknown, Patch | undefined>();
+
+  /** What makes this value from the old root, if anything in it can be had there. */
+  function referenceTo(value: unknown): Patch | undefined {
+    if (!isShareable(value)) return undefined;
+    if (!nodes.has(value)) nodes.set(value, undefined).set(value, makeReference(value));
+    return nodes.get(value);
+  }
+
+  function makeReference(value: unknown): Patch | undefined {
+    if (places.has(value)) return [FROM, keysOf(places.get(value)!)];
+    const edit = edits.get(value);
+    if (!edit) return fill(value);
+    return repeated.has(value)
+      ? [FROM, keysOf(edit.path), null, editSteps(edit.step, rewrite)]
+      : undefined;
+  }
+
+  function fill(value: unknown): Patch | undefined {
+    const holes = reachable(value).flatMap(([key, child]): Child[] => {
+      const node = referenceTo(child);
+      return node ? [[key, node]] : [];
+    });
+    if (holes.length === 0) return undefined;
+    const patch: Patch = [isMap(value) ? ENTRIES : ITEMS, null, ...holes.flat()];
+    return [FILL, withHoles(value, holes), null, patch];
+  }
+
+  const rewrite = (step: Step): Patch => referenceTo(step.after) ?? editSteps(step, rewrite);
+
+  survey(root, null);
+  // The usual patch is one chain that ends in a number or a short text.
+  if (added.length === 0 && repeated.size === 0 && steps <= edits.size + 1) return root.patch;
+  added.forEach(noteFresh);
+  search();
+  const isFound = (value: unknown): boolean => fresh.has(value) || edits.has(value);
+  return repeated.size > 0 || [...places.keys()].some(isFound) ? rewrite(root) : root.patch;
+}
+
+function keysOf(path: Path): unknown[] {
+  return path ? [...keysOf(path.up), path.key] : [];
+}
+
+function withHoles(value: unknown, holes: Child[]): unknown {
+  if (isMap(value))
+    return editMap(value as AnyMap, (write) => holes.forEach(([key]) => write(key, null)));
+  const items = itemsOf(value).slice();
+  for (const [index] of holes) items[index as number] = null;
+  return FROM_ITEMS[kindOf(value)]!(items);
+}

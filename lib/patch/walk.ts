@@ -1,0 +1,46 @@
+import { ABSENT } from '../values/kinds.js';
+import { isList, itemAt, itemsOf, sizeOf } from '../values/lists.js';
+import { read } from '../values/maps.js';
+import { ENTRIES, ITEMS, RUNS, type Patch } from './format.js';
+
+/** One node of a patch that `diff` has made, with the two values that it lies between. */
+export interface Step {
+  patch: Patch;
+  before: unknown;
+  after: unknown;
+  /** Where `before` is in its container, and where `after` is in its own. */
+  from?: unknown;
+  to?: unknown;
+}
+
+/** The patch with each child node changed by `edit`; the patch itself if none is. */
+export function editSteps({ patch, before, after }: Step, edit: (step: Step) => Patch): Patch {
+  const [op] = patch;
+  if (op !== ENTRIES && op !== ITEMS && op !== RUNS) return patch;
+  const [readBefore, readAfter] = [readerOf(before, op), readerOf(after, op)];
+  let copy: unknown[] | undefined;
+  for (let at = 2, index = 0; at < patch.length; at += 2) {
+    const [from, child] = [patch[at], patch[at + 1] as Patch | number | null];
+    if (typeof child === 'number') index += child;
+    else if (child) {
+      const to = op === RUNS ? index++ : from;
+      const step = { patch: child, before: readBefore(from), after: readAfter(to), from, to };
+      const edited = edit(step);
+      if (edited !== child) (copy ??= patch.slice())[at + 1] = edited;
+    }
+  }
+  return (copy as Patch | undefined) ?? patch;
+}
+
+export function forEachStep(step: Step, visit: (step: Step) => void): void {
+  editSteps(step, (child) => (visit(child), child.patch));
+}
+
+function readerOf(container: unknown, op: number): (key: unknown) => unknown {
+  if (op === ENTRIES) return (key) => read(container, key);
+  const list = isList(container) ? container : itemsOf(container);
+  return (key) => {
+    const index = key as number;
+    return index >= 0 && index < sizeOf(list) ? itemAt(list, index) : ABSENT;
+  };
+}
