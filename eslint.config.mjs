@@ -65,7 +65,7 @@ function holdDirection(part, allowed) {
 }
 
 export default defineConfig(
-  globalIgnores(['**/dist/', '.cache/', 'coverage/']),
+  globalIgnores(['**/dist/', 'examples/*/out/', '.cache/', 'coverage/']),
   js.configs.recommended,
   tseslint.configs.recommended,
   {

@@ -9,7 +9,7 @@ const shared = {
   },
   // The DevTools instrument is published as ESM only.
   transformIgnorePatterns: ['/node_modules/(?!@redux-devtools/)'],
-  modulePathIgnorePatterns: ['<rootDir>/(dist|\\.cache|bench)/'],
+  modulePathIgnorePatterns: ['<rootDir>/(dist|\\.cache|bench|examples)/'],
 };
 
 /** Tests import the library by its public names, and get its source. */

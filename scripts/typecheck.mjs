@@ -6,7 +6,8 @@ import { buildLibrary } from './builds.mjs';
 import { root } from './paths.mjs';
 import { main, run } from './run.mjs';
 
-const NOT_SOURCE = /^(node_modules|dist|\..*)$/;
+// An example has dependencies of its own. Its test installs them, and runs tsc.
+const SKIPPED = /^(node_modules|dist|examples|\..*)$/;
 
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 
@@ -25,7 +26,7 @@ await main(async () => {
 function findProjects(folder) {
   return readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
     const path = join(folder, entry.name);
-    if (entry.isDirectory()) return NOT_SOURCE.test(entry.name) ? [] : findProjects(path);
+    if (entry.isDirectory()) return SKIPPED.test(entry.name) ? [] : findProjects(path);
     return entry.name === 'tsconfig.json' ? [path] : [];
   });
 }

@@ -1,0 +1,32 @@
+import { useGlobalDispatch } from 'electron-redux-comm/react';
+import type { ReactNode } from 'react';
+import { useDispatch } from 'react-redux';
+import { noteAdded, type Template } from '../../shared/notes';
+import { openNote } from '../../shared/windows';
+import { useTemplatesQuery } from './api';
+
+export function NewNote(): ReactNode {
+  const dispatch = useDispatch();
+  const sendToMain = useGlobalDispatch();
+  const { data: templates, isError } = useTemplatesQuery();
+
+  function create(template: Template): void {
+    const { id } = dispatch(noteAdded(template)).payload;
+    // Messages keep their order, so main has the note before it opens the window.
+    sendToMain(openNote({ id }));
+  }
+
+  return (
+    <footer>
+      <button className="primary" onClick={() => create({ title: '', body: '' })}>
+        New note
+      </button>
+      {templates?.map((template) => (
+        <button key={template.title} onClick={() => create(template)}>
+          {template.title}
+        </button>
+      ))}
+      {isError && <span role="alert">The templates did not load.</span>}
+    </footer>
+  );
+}

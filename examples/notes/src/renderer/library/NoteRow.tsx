@@ -1,0 +1,27 @@
+import { useGlobalDispatch, useWindows, useWindowState } from 'electron-redux-comm/react';
+import type { ReactNode } from 'react';
+import { useDispatch } from 'react-redux';
+import { noteDeleted, type Note } from '../../shared/notes';
+import { noteWindowName, openNote } from '../../shared/windows';
+
+export function NoteRow({ note: { id, title, body } }: { note: Note }): ReactNode {
+  const dispatch = useDispatch();
+  const sendToMain = useGlobalDispatch();
+  const isOpen = useWindows().includes(noteWindowName(id));
+  return (
+    <li>
+      <button className="summary" onClick={() => sendToMain(openNote({ id }))}>
+        <strong>{title || 'Untitled'}</strong>
+        <span>{body}</span>
+      </button>
+      {isOpen && <CaretBadge id={id} />}
+      <button onClick={() => dispatch(noteDeleted(id))}>Delete</button>
+    </li>
+  );
+}
+
+/** Follows one field of another window's store. The filter and its result are typed. */
+function CaretBadge({ id }: { id: string }): ReactNode {
+  const view = useWindowState(noteWindowName(id), { caret: { line: true } });
+  return <small className="badge">Open{view && ` at line ${view.caret.line}`}</small>;
+}
