@@ -1,0 +1,290 @@
+// examples/notes, installed from the tarball: under its dev server, and packed in an asar archive.
+import { cpSync, readFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { createPackage } from '@electron/asar';
+import { afterAll, afterEach, beforeAll, describe, expect, jest, test } from '@jest/globals';
+import type { AppWindow } from 'electron-redux-comm/testing/electron';
+import { checkout, makeFolder, pack, run, SLOW_MS, writeFiles } from '../package/support/consumer';
+import { recordCommits, takeCommits } from './support/commits';
+import { startDevServer, type DevServer } from './support/dev-server';
+import { eventually, expectText } from './support/eventually';
+import { launch, type RunningApp } from './support/launch';
+
+jest.setTimeout(SLOW_MS);
+
+interface MainState {
+  notes: { present: { entities: Record<string, { id: string; title: string }> } };
+}
+
+/** RTK warns when one of its development checks is slow. */
+const BUSY_MACHINE = /^\w+InvariantMiddleware took \d+ms/;
+
+let folder: string;
+/** Has electron-vite compile for the Electron that runs, and not for the one in package.json. */
+let target: { ELECTRON_MAJOR_VER: string };
+let app: RunningApp;
+let library: AppWindow, meeting: AppWindow, shopping: AppWindow;
+
+function editFile(path: string, old: string, next: string): void {
+  const text = readFileSync(join(folder, path), 'utf8');
+  expect(text).toContain(old);
+  writeFiles(folder, { [path]: text.replace(old, next) });
+}
+
+const button = ({ page }: AppWindow, name: string) =>
+  page.getByRole('button', { name, exact: true });
+const field = ({ page }: AppWindow, name: 'Title' | 'Body') => page.getByLabel(name);
+const searchBox = () => library.page.getByRole('searchbox');
+const row = (title: string) => library.page.getByRole('listitem').filter({ hasText: title });
+
+const expectTitles = (...titles: string[]) =>
+  expectText(library.page.locator('li strong'), ...titles);
+const expectField = (window: AppWindow, name: 'Title' | 'Body', text: string) =>
+  eventually(async () => expect(await field(window, name).inputValue()).toBe(text));
+
+/** Every commit since the last look has `text`, which no default state would show. */
+async function expectAlwaysShown(window: AppWindow, text: string): Promise<void> {
+  await window.page.locator('footer').waitFor();
+  const commits = await takeCommits(window.page);
+  expect(commits).not.toEqual([]);
+  expect(commits.filter((commit) => !commit.includes(text))).toEqual([]);
+}
+
+async function windowOf(title: string): Promise<AppWindow> {
+  const find = ({ notes }: MainState) =>
+    Object.values(notes.present.entities).find((note) => note.title === title);
+  const state = await app.main.waitForState<MainState>((state) => !!find(state));
+  return app.window(`note-${find(state)!.id}`);
+}
+
+/** An edit in one window reaches a second, and a third undoes it. */
+async function expectSync(title: string): Promise<void> {
+  await field(shopping, 'Title').fill(title);
+  await row(title).waitFor();
+  await button(meeting, 'Undo').click();
+  await expectField(shopping, 'Title', 'Shopping');
+}
+
+/** Main, which every synced action passes, has neither the slice nor any action of it. */
+async function expectKeptPrivate(window: AppWindow, slice: string): Promise<void> {
+  // This is synced by its name, and arrives after whatever the window has sent before.
+  const marker = 'notes/marker';
+  await window.dispatch({ type: marker });
+  const first = await app.main.waitForAction(
+    ({ type }) => type === marker || type.startsWith(`${slice}/`),
+  );
+  expect(first.type).toBe(marker);
+  expect(await app.main.getState()).not.toHaveProperty(slice);
+}
+
+async function start(path: string, env: Record<string, string | undefined>): Promise<void> {
+  app = await launch(path, { env });
+  await recordCommits(app.electron);
+  library = await app.window('library');
+}
+
+/** One story, in order, for both ways to run the app. */
+function testTheApp(address: RegExp): void {
+  afterEach(() => {
+    // A COMM_ERROR goes to the console: a page's is a problem, and main's is on its standard error.
+    expect(app.problems.splice(0).filter((text) => !BUSY_MACHINE.test(text))).toEqual([]);
+    expect(app.stderr()).not.toMatch(/electron-redux-comm|CommError|non-serializable/);
+  });
+
+  test('the library starts empty, in a sandbox, and RTK Query brings the templates', async () => {
+    expect(library.page.url()).toMatch(address);
+    await library.page.getByText('No notes yet.').waitFor();
+    const buttons = library.page.locator('footer button');
+    await expectText(buttons, 'New note', 'Meeting', 'Journal', 'Shopping');
+    expect(await library.page.evaluate('typeof process')).toBe('undefined');
+  });
+
+  test('each new note opens in a window that shows it from the first frame', async () => {
+    await button(library, 'Meeting').click();
+    meeting = await windowOf('Meeting');
+    await button(library, 'Shopping').click();
+    shopping = await windowOf('Shopping');
+
+    await expectAlwaysShown(meeting, 'Next steps:');
+    await expectAlwaysShown(shopping, '- Coffee');
+    await expectTitles('Meeting', 'Shopping');
+  });
+
+  test('typing shows in the library, and other windows undo and redo it as one step', async () => {
+    await field(meeting, 'Title').selectText();
+    await field(meeting, 'Title').pressSequentially('Budget');
+    await expectTitles('Budget', 'Shopping');
+
+    await button(shopping, 'Undo').click();
+    await expectField(meeting, 'Title', 'Meeting');
+    await expectTitles('Meeting', 'Shopping');
+
+    await button(library, 'Redo').click();
+    await expectField(meeting, 'Title', 'Budget');
+  });
+
+  test('the window of a deleted note can bring it back', async () => {
+    await row('Shopping').getByRole('button', { name: 'Delete' }).click();
+    await shopping.page.getByText('no longer in the library').waitFor();
+    await button(shopping, 'Undo').click();
+    await expectTitles('Budget', 'Shopping');
+  });
+
+  test('the library follows each caret, and its own search stays private', async () => {
+    await field(shopping, 'Body').fill('- Bread\n- Coffee\n- Te');
+    await field(shopping, 'Body').press('a');
+    await expectText(library.page.locator('.badge'), 'Open at line 1', 'Open at line 3');
+
+    await searchBox().fill('tea');
+    await expectTitles('Shopping');
+    await expectKeptPrivate(library, 'search');
+    await expectKeptPrivate(shopping, 'caret');
+    await searchBox().clear();
+  });
+
+  test('a reloaded window has the notes and their history from the first frame', async () => {
+    await Promise.all([library.page.reload(), meeting.page.reload()]);
+    await expectAlwaysShown(library, 'Budget');
+    await expectAlwaysShown(meeting, 'Budget');
+
+    await button(meeting, 'Undo').click();
+    await expectField(shopping, 'Body', '- Bread\n- Coffee\n');
+  });
+
+  test('a closed note opens again from the library', async () => {
+    await meeting.page.evaluate('setTimeout(close)');
+    await expectText(row('Budget').locator('.badge'));
+    await row('Budget').getByText('Budget').click();
+    meeting = await windowOf('Budget');
+    await expectAlwaysShown(meeting, 'Budget');
+    await expectText(row('Budget').locator('.badge'), 'Open at line 1');
+
+    await field(meeting, 'Body').press('ArrowDown');
+    await expectText(row('Budget').locator('.badge'), 'Open at line 2');
+  });
+
+  // A fault of the library. In main's first state, redux-undo's `present` and `_latestUnfiltered`
+  // arrive as two objects. It then takes any action for a change, and so that action is synced.
+  test.failing('a window that has just joined keeps its first action private too', () =>
+    expectKeptPrivate(meeting, 'caret'),
+  );
+}
+
+beforeAll(async () => {
+  folder = makeFolder();
+  cpSync(join(checkout, 'examples/notes'), folder, {
+    recursive: true,
+    filter: (path) => !['node_modules', 'out', 'package-lock.json'].includes(basename(path)),
+  });
+  editFile('package.json', '"file:../.."', JSON.stringify(`file:${await pack()}`));
+  // Its one script would download Electron.
+  await run('npm', ['install', '--ignore-scripts', '--prefer-offline', '--no-audit'], folder);
+
+  const version = await run(
+    process.env.ELECTRON_PATH!,
+    ['-p', 'process.versions.electron'],
+    folder,
+    {
+      ELECTRON_RUN_AS_NODE: '1',
+    },
+  );
+  target = { ELECTRON_MAJOR_VER: version.split('.')[0]! };
+});
+
+test('it compiles, and a misspelt filter or window name does not', async () => {
+  writeFiles(folder, {
+    'src/misspelt.ts': `import { useWindowState } from 'electron-redux-comm/react';
+      // @ts-expect-error
+      useWindowState('note-1', { caret: { lnie: true } });
+      // @ts-expect-error
+      useWindowState('libary', { search: true });`,
+  });
+  await run('npm', ['run', 'typecheck'], folder);
+});
+
+describe('packed in an asar archive', () => {
+  beforeAll(async () => {
+    await run('npm', ['run', 'build'], folder, { ...target, NODE_ENV: 'production' });
+    // Everything is bundled, so the archive needs no node_modules.
+    const contents = makeFolder();
+    for (const name of ['package.json', 'out']) {
+      cpSync(join(folder, name), join(contents, name), { recursive: true });
+    }
+    const archive = join(makeFolder(), 'app.asar');
+    await createPackage(contents, archive);
+    await start(archive, { ELECTRON_RENDERER_URL: undefined });
+  });
+  afterAll(() => app?.close());
+
+  testTheApp(/^file:.*app\.asar/);
+});
+
+describe('under the dev server, with StrictMode', () => {
+  let server: DevServer;
+  beforeAll(async () => {
+    server = await startDevServer(folder, target);
+    await start(folder, { ELECTRON_RENDERER_URL: server.url });
+  });
+  afterAll(async () => {
+    await app?.close();
+    await server?.stop();
+  });
+
+  const hotUpdate = ({ page }: AppWindow, file: string) =>
+    page.waitForEvent('console', (line) => new RegExp(`hot updated: .*${file}`).test(line.text()));
+
+  testTheApp(/^http:\/\/localhost/);
+
+  test('an edited component is swapped in, and keeps its state and subscriptions', async () => {
+    // A reload would lose this.
+    await searchBox().fill('e');
+    editFile('src/renderer/library/NoteRow.tsx', ' at line ', ' on line ');
+    await expectText(row('Budget').locator('.badge'), 'Open on line 2');
+
+    await field(meeting, 'Body').press('ArrowDown');
+    await expectText(row('Budget').locator('.badge'), 'Open on line 3');
+    await expectSync('After a component');
+    expect(await searchBox().inputValue()).toBe('e');
+    await expectAlwaysShown(library, 'Budget');
+  });
+
+  test('an edited private slice runs in the same store', async () => {
+    const swapped = hotUpdate(library, 'reducer.ts');
+    editFile('src/renderer/library/search.ts', '=> payload', '=> payload.toUpperCase()');
+    await swapped;
+    expect(await searchBox().inputValue()).toBe('e');
+
+    await searchBox().fill('d');
+    expect(await searchBox().inputValue()).toBe('D');
+    await expectSync('After a private slice');
+    await expectAlwaysShown(library, 'Budget');
+  });
+
+  test('an edited synced slice is swapped in every window', async () => {
+    const swaps = [library, meeting, shopping].map((window) => hotUpdate(window, 'reducer.ts'));
+    editFile('src/shared/notes.ts', 'state.notes.future.length > 0', 'false');
+    await Promise.all(swaps);
+    // The last step was an undo, so only the new selector disables these.
+    for (const window of [library, meeting, shopping]) {
+      await eventually(async () => expect(await button(window, 'Redo').isDisabled()).toBe(true));
+    }
+    expect(await searchBox().inputValue()).toBe('D');
+    await searchBox().clear();
+
+    await button(library, 'Journal').click();
+    await expectAlwaysShown(await windowOf('Journal'), 'What went well:');
+    await expectSync('After a synced slice');
+    await expectAlwaysShown(library, 'Budget');
+    await expectAlwaysShown(meeting, 'Budget');
+  });
+
+  test('an edited store file reloads its windows, which still have the notes', async () => {
+    const loads = [meeting, shopping].map(({ page }) => page.waitForEvent('load'));
+    editFile('src/renderer/note/store.ts', '{ reducer, ', '{ reducer, devTools: false, ');
+    await Promise.all(loads);
+
+    await expectAlwaysShown(meeting, 'Budget');
+    await expectAlwaysShown(shopping, '- Coffee');
+    await expectSync('After a store');
+  });
+});
