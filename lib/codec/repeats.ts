@@ -7,7 +7,7 @@ import { isObject } from '../values/kinds.js';
 import { TAG_KEY, type Tagged } from './tags.js';
 
 /** A shorter string costs less to repeat than to look up. */
-export const LONG_TEXT = 256;
+export const LONG_TEXT = 1024;
 
 /** Gives the JSON for one place of a value. `convert` makes that of the value itself. */
 export type Place = (value: unknown, convert: () => unknown) => unknown;

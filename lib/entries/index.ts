@@ -22,5 +22,5 @@ export type { FilteredState, Mirror, MirroredRecord } from '../filter/view-type.
 export { connect } from '../link/connect.js';
 export type { Connection } from '../link/types.js';
 export { waitForWindow } from '../link/wait-for-window.js';
-export { getWindowInfo } from '../link/window-info.js';
+export { getWindowInfo, type WindowInfo } from '../link/window-info.js';
 export type { WindowName, Windows } from '../link/windows.js';

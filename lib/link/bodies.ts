@@ -40,9 +40,17 @@ function withinLimit(text: string, limits: Limits): string {
 }
 
 /** `writeMessage` for a message made from `state`. An error names the path in that state. */
-export function writeStateMessage(message: object, state: unknown, limits: Limits): string {
+export function writeStateMessage(
+  topic: Topic,
+  message: object,
+  state: unknown,
+  limits: Limits,
+): string {
   try {
-    return withinLimit(encodeFields(message, expansionIn(limits)), limits);
+    return withinLimit(
+      encodeFields(message, { ...expansionIn(limits), depth: depthFor(topic, limits) }),
+      limits,
+    );
   } catch (thrown) {
     encodeFields({ state }, { depth: limits.depth + 1, values: limits.messageBytes });
     throw thrown;

@@ -1,8 +1,10 @@
 /** Patches of a long text, or of a binary value. */
 import { bytesOf, isBytes, viewOf } from '../codec/bytes.js';
-import { LONG_TEXT } from '../codec/repeats.js';
 import { builtInOf, isObject } from '../values/kinds.js';
 import { SPLICE, type Patch } from './format.js';
+
+/** With fewer characters or bytes in common, the new value is sent whole. */
+const WORTH_KEEPING = 128;
 
 type Units = string | Uint8Array;
 
@@ -35,12 +37,12 @@ function countShared(a: Units, b: Units, most: number, isAtEnd: boolean): number
 /** `undefined` unless the two share enough at their ends to be worth it. */
 export function spliceBetween(before: unknown, after: unknown): Patch | undefined {
   const b = unitsOf(after);
-  const a = b && b.length >= LONG_TEXT && typeOf(before) === typeOf(after) && unitsOf(before);
+  const a = b && b.length >= WORTH_KEEPING && typeOf(before) === typeOf(after) && unitsOf(before);
   if (!a) return undefined;
   const most = Math.min(a.length, b.length);
   const head = countShared(a, b, most, false);
   const tail = countShared(a, b, most - head, true);
-  if (head + tail < LONG_TEXT / 2) return undefined;
+  if (head + tail < WORTH_KEEPING) return undefined;
   const middle =
     typeof b === 'string' ? b.slice(head, b.length - tail) : b.subarray(head, b.length - tail);
   return [SPLICE, middle, head, tail];

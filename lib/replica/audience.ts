@@ -53,7 +53,7 @@ export function createAudience(link: Link, { name, read, opened }: AudienceSpec)
   function bring({ members, state }: Group, to: Writer[], write: () => ReplicaMessage): boolean {
     let status: Status = 'live';
     try {
-      link.post(idsOf(to), 'replica', writeStateMessage(write(), state, link.limits));
+      link.post(idsOf(to), 'replica', writeStateMessage('replica', write(), state, link.limits));
     } catch (thrown) {
       status = 'stalled';
       if (members.get(to[0]!) !== status) {
@@ -87,7 +87,7 @@ export function createAudience(link: Link, { name, read, opened }: AudienceSpec)
     peek(part) {
       lateNotes.expect();
       const state = read(part);
-      return writeStateMessage({ state }, state, link.limits);
+      return writeStateMessage('replica', { state }, state, link.limits);
     },
     send(update) {
       const { revision, confirmed, note, by } = update;

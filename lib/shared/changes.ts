@@ -90,7 +90,7 @@ export function changeBetween<State>(before: State, after: State, write: Write<S
 
 /** @throws CommError with the path of a part of `after` that cannot travel. */
 export function encodeChange(link: Link, name: string, change: Change, after: unknown): string {
-  const text = writeStateMessage(change, after, link.limits);
+  const text = writeStateMessage('replica', change, after, link.limits);
   if (text.length > roomIn(link, name)) throw tooLarge(text.length + WRAPPING, link.limits);
   return text;
 }
@@ -106,7 +106,7 @@ export function applyChange(state: unknown, { patch }: Change, link: Link): unkn
  * @throws CommError if another writer has changed one of its paths.
  */
 export function applyIfUnchanged(state: unknown, change: Change, link: Link): unknown {
-  const { patch, footing, isVoid } = change;
+  const { patch, footing = 0, isVoid } = change;
   if (isVoid) return state;
   if (!patch) {
     throw new CommError('WRITE_LOST', 'it changed nothing, but was made on an older state');

@@ -16,10 +16,13 @@ const REACH = 32;
 /** A shared state is frozen, so a write pays only for what is new since the last. */
 const hashes = new WeakMap<object, number>();
 
-/** `check` gets each list that the patch edits by place. */
+/** 0 if the patch only adds keys. `check` gets each list that the patch edits by place. */
 export function footingOf(root: unknown, patch: Patch, check?: (list: AnyList) => void): number {
-  let footing = 1;
-  const add = (hash: number): void => void (footing = mix(footing, hash));
+  let [footing, count] = [0, 0];
+  function add(hash: number): void {
+    count++;
+    if (hash) footing = mix(footing + count, hash);
+  }
 
   function visit(value: unknown, node: Patch): void {
     const [op, head] = node;
@@ -104,6 +107,7 @@ function idOf(row: unknown): number | undefined {
 }
 
 function hashOf(value: unknown): number {
+  if (value === ABSENT) return 0;
   if (!isObject(value)) return mix(hashText(String(value)), hashText(typeof value));
   if (!hashes.has(value)) hashes.set(value, hashParts(value));
   return hashes.get(value)!;

@@ -76,7 +76,7 @@ export function createSharedStore<State>(
     const message = `this process has "${name}" already; give this store another name, or destroy() that one`;
     throw new CommError('NAME_TAKEN', message);
   }
-  writeStateMessage({ initial }, initial, link.limits);
+  writeStateMessage('replica', { initial }, initial, link.limits);
   enableMapSet();
 
   const listeners = new Set<{ listener: SharedListener<State> }>();

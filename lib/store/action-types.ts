@@ -35,3 +35,6 @@ export function isLibraryType(type: unknown): boolean {
 export function isReservedType(type: string): boolean {
   return isLibraryType(type) || type === '@@redux-saga/CHANNEL_END';
 }
+
+/** Carries an action, in `meta.arg`, past the middleware to the reducer. */
+export const UNSEEN = `${PREFIX}UNSEEN` as const;

@@ -27,15 +27,17 @@ interface AnyPart {
 }
 
 // `infer` keeps TypeScript from looking at any state while it still infers the names.
-type Followings<Names, IsChecked> = [Names, IsChecked] extends [infer Known, true]
-  ? SubscribeTo<Known>
-  : AnyPart & StateSubscriptionOptions;
+type Followings<Names, IsChecked> = [Names, IsChecked] extends [infer Known, infer Is]
+  ? Is extends false
+    ? AnyPart & StateSubscriptionOptions
+    : SubscribeTo<Known>
+  : never;
 
-type Exposed<Name, IsChecked> = [Name, IsChecked] extends [infer Known, true]
-  ? CanCheck<Known> extends true
+type Exposed<Name, IsChecked> = [Name, IsChecked] extends [infer Known, infer Is]
+  ? (Is extends false ? false : CanCheck<Known>) extends true
     ? WindowPart<Known>
     : AnyPart
-  : AnyPart;
+  : never;
 
 export interface CheckedOptions<
   Name extends WindowName,

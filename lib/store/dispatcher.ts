@@ -6,6 +6,7 @@ import { COMM_ERROR, isReservedType } from './action-types.js';
 import { isAction } from './actions.js';
 import type { EnhancerOptions } from './options.js';
 import type { Dispatch, Job } from './saga.js';
+import { hide, isUnseen } from './unseen.js';
 import { noteCopy, stamp, stampOf, type Stamp } from './stamp.js';
 
 /** The one way in which the library puts actions into a store. Nothing thrown there escapes. */
@@ -97,7 +98,7 @@ export function createDispatcher(link: Link, { accept }: EnhancerOptions): Dispa
       try {
         isAccepted ||= !accept || accept(action, from.source) === true;
         awaited = { type: action.type, from };
-        if (isAccepted) return void dispatchInStore(action);
+        if (isAccepted) return void dispatchInStore(isUnseen(action, from) ? hide(action) : action);
       } catch (thrown) {
         const wasReduced = isAccepted && !awaited;
         const who = wasReduced ? 'a listener' : isAccepted ? 'a reducer or middleware' : 'accept';

@@ -10,6 +10,7 @@ import { createParts } from './parts.js';
 import { createReducers } from './reducing.js';
 import type { RootReducer } from './root.js';
 import { HANDSHAKE, type Dispatch, type SagaPort } from './saga.js';
+import { reveal } from './unseen.js';
 
 /** What the enhancer adds to a store. */
 export interface CommStore {
@@ -64,7 +65,8 @@ function enhance(
   let isReplaying = false;
   let isInsideMiddleware = false;
 
-  function reducer(state: unknown, action: WireAction): unknown {
+  function reducer(state: unknown, given: WireAction): unknown {
+    const action = reveal(given);
     if (isReplaying) return replay(state, action);
     const next = live(state, action);
     if (action.type === SAGA_STARTED) greetSaga(action);

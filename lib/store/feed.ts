@@ -36,7 +36,7 @@ export function createFeed(link: Link, viewOf: View): Feed {
 
   function send(to: number[], message: SubscriptionMessage): boolean {
     try {
-      link.post(to, 'subscription', writeStateMessage(message, view, link.limits));
+      link.post(to, 'subscription', writeStateMessage('subscription', message, view, link.limits));
       hasReported = false;
       return true;
     } catch (thrown) {

@@ -43,7 +43,11 @@ export function createInspector(
     try {
       const visible = asker === MAIN ? exposure.all(root) : root;
       const state = filter ? filterState(visible, filter as AnyStateFilter) : visible;
-      link.post([asker], 'inspect', writeStateMessage({ ...reply, state }, state, link.limits));
+      link.post(
+        [asker],
+        'inspect',
+        writeStateMessage('inspect', { ...reply, state }, state, link.limits),
+      );
     } catch (thrown) {
       link.send([asker], 'inspect', { ...reply, error: toPayload(thrown, 'INVALID_MESSAGE') });
     }

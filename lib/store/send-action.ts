@@ -26,7 +26,7 @@ export interface SendActionOptions {
  * result is in this process's mirrors and synced slices. It rejects with a `CommError` that has
  * what a `COMM_ERROR` would have had.
  */
-export function sendAction<
+export async function sendAction<
   const To extends Target = typeof ELECTRON_PROCESS_NAME,
   Action extends ActionFor<To> = ActionFor<To>,
 >(

@@ -51,7 +51,8 @@ type SliceName<State> = unknown extends State
 
 const OF_VERSION_2: Expectation = ['a function, as in Redux Toolkit 2 or later', FUNCTION[1]];
 
-interface SagaStore {
+/** What `configureCommStore` adds to a store. */
+export interface ToolkitCommStore extends CommStore {
   /** Runs one of the app's own sagas. */
   runSaga: SagaMiddleware['run'];
 }
@@ -73,8 +74,8 @@ export function configureCommStore<
   IsChecked = CanCheck<Followed>,
 >(
   options: ConfigureCommStoreOptions<State, A, M, E, Preloaded, Name, Followed, IsChecked>,
-): EnhancedStore<State, A, E> & CommStore & SagaStore;
-export function configureCommStore(options: ConfigureCommStoreOptions): CommStore & SagaStore {
+): EnhancedStore<State, A, E> & ToolkitCommStore;
+export function configureCommStore(options: ConfigureCommStoreOptions): ToolkitCommStore {
   expect(options, 'configureCommStore: options', OBJECT, 'INVALID_OPTION');
   const {
     comm = {},

@@ -77,8 +77,9 @@ function compareTries(before: Persistent, after: Persistent): Change[] {
 }
 
 /** Writing to an OrderedMap under a compound key puts that key in the place of its equal. */
-const isSameKey = (a: unknown, b: unknown, kind: Kind): boolean =>
-  Object.is(a, b) || (kind === 'OrderedMap' && isObject(a) && is(a, b));
+function isSameKey(a: unknown, b: unknown, kind: Kind): boolean {
+  return Object.is(a, b) || (kind === 'OrderedMap' && isObject(a) && is(a, b));
+}
 
 /** Gives up, with `undefined`, unless every key that stays is still in its slot. */
 function compareSlots(before: Ordered, after: Ordered): Change[] | undefined {

@@ -163,9 +163,7 @@ function testTheApp(address: RegExp): void {
     await expectText(row('Budget').locator('.badge'), 'Open at line 2');
   });
 
-  // A fault of the library. In main's first state, redux-undo's `present` and `_latestUnfiltered`
-  // arrive as two objects. It then takes any action for a change, and so that action is synced.
-  test.failing('a window that has just joined keeps its first action private too', () =>
+  test('a window that has just joined keeps its first action private too', () =>
     expectKeptPrivate(meeting, 'caret'),
   );
 }

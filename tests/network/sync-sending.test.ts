@@ -34,6 +34,21 @@ describe("send: 'changes'", () => {
     expect(a.errors).toEqual([]);
   });
 
+  test('keeps the first action of a late window at home, beside redux-undo', async () => {
+    const reducer = { todos: undoable(todos.reducer), form: form.reducer };
+    const { network, main, open } = await startToolkit(() => ({ reducer }));
+    main.dispatch(added('milk'));
+    const late = open('late');
+    for (const step of [added('tea'), ActionCreators.undo(), ActionCreators.redo()]) {
+      late.dispatch(typed('secret'));
+      main.dispatch(step);
+      await network.settle();
+    }
+    late.dispatch(typed('secret'));
+    await network.settle();
+    expect([main.seen(typed.type), late.errors]).toEqual([[], []]);
+  });
+
   test('is overruled by a filter that says true or false', async () => {
     const filter = ({ type }) => ({ [typed.type]: true, [looked.type]: false })[type];
     const comm = { sync: { slices: ['todos'], filter } };
@@ -112,6 +127,43 @@ describe.each(['all', 'changes'])("send: '%s'", (send) => {
     expectSlice(all, 'token', 'token');
     expect(b.getState().api.mutations).toEqual({});
     expect(all.flatMap(codesOf)).toEqual([]);
+  });
+
+  test('onQueryStarted runs only where the request began, though its pending is synced', async () => {
+    const starts = [];
+    const api = createApi({
+      baseQuery: () => new Promise(() => {}),
+      endpoints: (build) => ({
+        logIn: build.mutation({
+          query: () => '',
+          onQueryStarted: (name) => void starts.push(name),
+        }),
+      }),
+    });
+    const isBusy = (state = false, action) => state || api.endpoints.logIn.matchPending(action);
+    const { network, a, all } = await syncing(
+      { isBusy },
+      { reducer: { isBusy, api: api.reducer }, middleware: [api.middleware] },
+    );
+    a.dispatch(api.endpoints.logIn.initiate('ann'));
+    await network.settle();
+    expectSlice(all, 'isBusy', true);
+    expect([starts, all.flatMap(codesOf)]).toEqual([['ann'], []]);
+  });
+
+  test('a change to a slice that main has no reducer for is reported when it is undone', async () => {
+    const network = startNetwork();
+    const comm = { sync: { slices: ['todos'], send } };
+    const reducer = combineSlices(form);
+    const main = makeCommStore(network.main, { reducer, comm });
+    const a = makeCommStore(network.connect('a'), { comm });
+    a.dispatch(added('early'));
+    await network.settle();
+    reducer.inject(todos);
+    main.dispatch(added('late'));
+    await network.settle();
+    expectSlice([main, a], 'todos', ['late']);
+    expect(codesOf(a)).toEqual(['NO_MAIN_STORE', 'WRITE_LOST']);
   });
 
   test.each(['inject', 'replaceReducer'])(

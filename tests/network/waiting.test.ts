@@ -57,6 +57,10 @@ describe('sendAction', () => {
     expect(a.errors).toEqual([]);
   });
 
+  test('rejects, and does not throw, for a wrong argument', async () => {
+    await expect(sendAction('PING', 'b')).rejects.toMatchObject({ code: 'INVALID_ARGUMENT' });
+  });
+
   test('rejects if nobody takes the name, or the target ends before it answers', async () => {
     const { network, a } = await syncAmong(['a', 'b'], {}, { limits: { holdMs: 1 } });
     await expect(sendAction(PING, 'c', from(a))).rejects.toMatchObject({ code: 'PEER_NOT_FOUND' });

@@ -57,7 +57,13 @@ test('it runs nothing when installed', () => {
 describe('its types compile without skipLibCheck', () => {
   async function compile(packages: string[], files: Record<string, string>, types: string[] = []) {
     const folder = await makeConsumer(tarball, packages);
-    const compilerOptions = { strict: true, module: 'node16', target: 'es2022', types };
+    const compilerOptions = {
+      strict: true,
+      declaration: true,
+      module: 'node16',
+      target: 'es2022',
+      types,
+    };
     writeFiles(folder, { ...files, 'tsconfig.json': JSON.stringify({ compilerOptions }) });
     return tool('tsc', ['--noEmit', '--skipDefaultLibCheck'], folder);
   }
@@ -105,6 +111,15 @@ describe('its types compile without skipLibCheck', () => {
     const errors = output.split('\n').filter((line) => line.includes('error TS'));
     const named = errors.map((line) => /['"](fom|frm|dusk|from|txt)['"]/.exec(line)?.[1] ?? line);
     expect(named).toEqual(['fom', 'frm', 'dusk', 'from', 'txt']);
+  });
+
+  test('and an app that emits declarations can export what it is given', async () => {
+    const app = `import { getWindowInfo } from 'electron-redux-comm';
+      import { configureCommStore } from 'electron-redux-comm/toolkit';
+      export const store = configureCommStore({ reducer: { count: (state = 0) => state } });
+      export const info = getWindowInfo();`;
+    const packages = [...REQUIRED, '@reduxjs/toolkit'];
+    expect(await compile(packages, { 'app.mts': app })).toBe('');
   });
 
   test.each(['mts', 'cts'])(

@@ -1,4 +1,5 @@
 import type { WireAction } from '../../link/protocol.js';
+import { diff } from '../../patch/diff.js';
 import { createReplica, type Replica } from '../../replica/replica.js';
 import { ABSENT, type PlainObject } from '../../values/kinds.js';
 import { read, withEntry, type AnyMap } from '../../values/maps.js';
@@ -35,7 +36,9 @@ export function createWindowSync(
   let status: SubscriptionStatus = 'waiting';
   /** What the replica last showed, with the slices that have no reducer here yet. */
   let latest: PlainObject = {};
+  /** The slices that main has no reducer for; and those that changed here before main had sent them. */
   const missing = new Set<string>();
+  const changedAlone = new Set<string>();
   /** Synced actions that a subscription brought while sync was down, and that it may yet bring. */
   const early = new Set<number>();
   /** A serial from when it was last live. Sync takes over what had arrived by then. */
@@ -53,14 +56,24 @@ export function createWindowSync(
     } satisfies SliceAction);
   }
 
-  function show(state: PlainObject): void {
-    latest = state;
-    for (const name of slices) {
-      if (Object.hasOwn(state, name) || missing.has(name)) continue;
+  function noteMissing(name: string): void {
+    if (!Object.hasOwn(latest, name)) {
+      if (missing.has(name)) return;
       missing.add(name);
       const message = `main's store has no reducer for "${name}", which is not synced until it has`;
-      link.report({ code: 'NO_MAIN_STORE', message, path: name });
+      return link.report({ code: 'NO_MAIN_STORE', message, path: name });
     }
+    if (missing.has(name) && changedAlone.has(name) && diff(read(getState(), name), latest[name])) {
+      const message = `changes to "${name}" were undone: main had no reducer for it at the time`;
+      link.report({ code: 'WRITE_LOST', message, path: name });
+    }
+    missing.delete(name);
+    changedAlone.delete(name);
+  }
+
+  function show(state: PlainObject): void {
+    latest = state;
+    slices.forEach(noteMissing);
     announce('live', state);
     root.keep(getState());
   }
@@ -117,6 +130,7 @@ export function createWindowSync(
     }
     const rule = ruleFor(context, action, after);
     const slice = findChanged(before, after, slices);
+    if (slice !== undefined && !Object.hasOwn(latest, slice)) changedAlone.add(slice);
     if (rule === 'always' || (rule === 'ifItChanges' && slice !== undefined)) {
       const text = encodeAction(link, action);
       if (text) return [after, replica.write(action, text)];

@@ -2,6 +2,7 @@ import {
   ElectronReduxCommEnhancer,
   SHAPE_FILTER_KEY,
   subscribeToWindowState,
+  type EnhancerOptions,
   type StateFilter,
 } from 'electron-redux-comm';
 import { filterState } from 'electron-redux-comm/filter';
@@ -68,3 +69,9 @@ ElectronReduxCommEnhancer({
   // @ts-expect-error -- another window's reducer
   subscribeTo: [{ windowName: 'desk', stateFilter: { Library: true } }],
 });
+
+declare const given: Parameters<typeof ElectronReduxCommEnhancer>[0];
+declare const named: EnhancerOptions<'desk'>;
+ElectronReduxCommEnhancer({ ...given });
+ElectronReduxCommEnhancer<'desk'>(named);
+export const options: EnhancerOptions | undefined = given;

@@ -1,0 +1,125 @@
+/** An everyday edit sends what changed, to a mirror, a synced slice and a shared store alike. */
+import { List, OrderedMap } from 'immutable';
+import undoable, { ActionCreators } from 'redux-undo';
+import { settable, startNetwork } from '../support/network';
+import { share } from '../support/shared';
+import { following, mirrorOf } from '../support/stores';
+
+const range = (count, make) => Array.from({ length: count }, (_, index) => make(index));
+const row = (id) => ({ id, text: `the text of row ${id}` });
+const plainRow = (n) => ({ text: `the text of row ${n}`, tags: [n] });
+const copyOf = (value) => JSON.parse(JSON.stringify(value));
+
+/** Each gives a way to change a value in one process, and to read it in another. */
+const WAYS = {
+  'a mirror'(network, value) {
+    const owner = network.open('owner', { state: { value } });
+    const reader = network.open('reader', following('owner', { value: true }, { merge: false }));
+    return [(edit) => owner.set('value', edit), () => mirrorOf(reader, 'owner').value];
+  },
+  'a synced slice'(network, value) {
+    const sync = { slices: ['value'], filter: () => false };
+    const main = network.openMain({ state: { value }, sync });
+    const reader = network.open('reader', { reducers: { value: settable('value', null) }, sync });
+    return [(edit) => main.set('value', edit), () => reader.getState().value];
+  },
+  'a shared store'(network, value) {
+    share(network.main, { value });
+    const [owner, reader] = ['owner', 'reader'].map((name) => share(network.connect(name), {}));
+    function change(edit) {
+      const next = { value: edit(owner.getState().value) };
+      owner.setState(() => next);
+    }
+    return [change, () => reader.getState().value];
+  },
+};
+
+describe.each(Object.keys(WAYS))('in %s', (way) => {
+  /** `step` makes an edit, and gives the size of the largest message that it caused. */
+  async function start(value) {
+    const network = startNetwork();
+    let largest = 0;
+    network.router.observe(({ body = '' }) => (largest = Math.max(largest, body.length)));
+    const [change, read] = WAYS[way](network, value);
+    await network.settle();
+    async function step(edit) {
+      largest = 0;
+      change(edit);
+      await network.settle();
+      return largest;
+    }
+    return { step, read, snapshotBytes: largest };
+  }
+
+  const big = { notes: range(2000, row) };
+  const text = range(100_000, (n) => `word ${n}`).join(' ');
+  const grid = OrderedMap(range(2000, (n) => [List([n, n]), n]));
+
+  test.each([
+    ['emptying a list', range(5000, row), () => []],
+    ['emptying a table', { ...range(5000, row) }, () => ({})],
+    ['a keystroke', text, (all) => `${all.slice(0, 5e5)}😀${all.slice(5e5)}`],
+    ['a byte', new Uint16Array(5e5), (all) => all.map((n, at) => (at === 77_777 ? 9 : n))],
+    [
+      'an edit and a move',
+      [{ ...big, id: 1 }, row(2), row(3)],
+      ([a, ...more]) => [...more, { ...a, n: 1 }],
+    ],
+    [
+      'the same with no id',
+      [big, plainRow(2), plainRow(3)],
+      ([a, ...more]) => [...more, { ...a, n: 1 }],
+    ],
+    [
+      'a move to another list',
+      { to: [], from: [big] },
+      ({ from }) => ({ to: [{ ...from[0], n: 1 }], from: [] }),
+    ],
+    ['a compound key', grid, (all) => all.set(List([7, 7]), 0)],
+    ['moving one', grid, (all) => all.delete(List([7, 7])).set(List([7, 7]), 0)],
+  ])('%s takes under 500 bytes', async (_, value, edit) => {
+    const { step, read } = await start(value);
+    expect(await step(edit)).toBeLessThan(500);
+    const wanted = edit(value);
+    // Jest is slow to compare a long typed array.
+    if (ArrayBuffer.isView(wanted)) expect(read().join()).toBe(wanted.join());
+    else expect(read()).toEqual(wanted);
+  });
+
+  test.each([row, plainRow])(
+    'a refetch sends the new row, and the others stay: %p',
+    async (make) => {
+      const { step, read } = await start(range(3000, make));
+      const before = read();
+      expect(await step((rows) => [make(-1), ...copyOf(rows)])).toBeLessThan(500);
+      expect(read()).toHaveLength(3001);
+      expect(before.every((item, index) => item === read()[index + 1])).toBe(true);
+    },
+  );
+
+  test('a patch of everything is no longer than a snapshot, and what is left stays', async () => {
+    const kept = {};
+    const { step, read, snapshotBytes } = await start([kept, ...range(3000, () => ({ n: 0 }))]);
+    const [before] = read();
+    const bytes = await step(([first]) => [first, ...range(3000, () => ({ n: 1 }))]);
+    expect(bytes).toBeLessThan(snapshotBytes + 100);
+    expect([read()[0] === before, read()[3000]]).toEqual([true, { n: 1 }]);
+  });
+
+  test('an undo history is sent once, and keeps its identities', async () => {
+    const history = undoable((doc = { title: 0, ...big }, { type, title }) =>
+      type === 'retitled' ? { ...doc, title } : doc,
+    );
+    const first = range(30, (title) => ({ type: 'retitled', title })).reduce(history, undefined);
+    const { step, read, snapshotBytes } = await start(first);
+    expect(snapshotBytes).toBeLessThan(1.1 * JSON.stringify(big).length);
+
+    const { undo, redo, jump } = ActionCreators;
+    for (const action of [{ type: 'retitled', title: 'new' }, undo(), undo(), redo(), jump(-3)]) {
+      expect(await step((state) => history(state, action))).toBeLessThan(1000);
+      const { past, present, future, _latestUnfiltered } = read();
+      expect(present).toBe(_latestUnfiltered);
+      expect(new Set([...past, present, ...future].map(({ notes }) => notes)).size).toBe(1);
+    }
+  });
+});
