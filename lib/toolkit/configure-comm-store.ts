@@ -11,12 +11,13 @@ import {
   type UnknownAction,
 } from '@reduxjs/toolkit';
 import createSagaMiddleware, { type SagaMiddleware } from 'redux-saga';
+import { CommError } from '../errors.js';
 import type { WindowName } from '../link/windows.js';
 import type { CanCheck, CheckedOptions } from '../store/checked-options.js';
 import { ElectronReduxCommEnhancer, type CommStore } from '../store/enhancer.js';
 import { DEFAULT_REDUCER_NAME, ElectronReduxCommReducer } from '../store/reducer.js';
 import { ElectronReduxCommSaga } from '../store/saga.js';
-import { expect, FUNCTION, OBJECT, type Expectation } from '../values/expect.js';
+import { expect, FUNCTION, OBJECT } from '../values/expect.js';
 import { isPlainObject } from '../values/kinds.js';
 import { mountBeside } from './mount-beside.js';
 
@@ -48,8 +49,6 @@ type SliceName<State> = unknown extends State
   : State extends { getIn: unknown }
     ? string
     : Extract<keyof State, string>;
-
-const OF_VERSION_2: Expectation = ['a function, as in Redux Toolkit 2 or later', FUNCTION[1]];
 
 /** What `configureCommStore` adds to a store. */
 export interface ToolkitCommStore extends CommStore {
@@ -105,7 +104,9 @@ export function configureCommStore(options: ConfigureCommStoreOptions): ToolkitC
     middleware: (defaults) => [...middleware(defaults), sagas] as never,
     // First: incoming actions then cost no saga effect, and no other enhancer sees a replay.
     enhancers(defaults) {
-      expect(defaults, 'configureCommStore: the default enhancers', OF_VERSION_2, 'INVALID_OPTION');
+      if (typeof defaults !== 'function') {
+        throw new CommError('NOT_ALLOWED', 'configureCommStore needs Redux Toolkit 2 or later');
+      }
       return [enhancer, ...enhancers(defaults as never)] as never;
     },
   } as ConfigureStoreOptions) as EnhancedStore & CommStore;

@@ -86,6 +86,13 @@ test('maximized and full-screen windows come back so, and know their normal boun
   await app.ask('b', 'setFullScreen(false)');
   await app.expectWindow('a', { bounds: A });
   await app.expectWindow('b', { bounds: B });
+
+  // Once the list has heard of this, it has all that the windows had to say.
+  for (const name of ['a', 'b']) {
+    await app.ask(name, 'minimize()');
+    await app.expectWindow(name, { visibility: 'minimized' });
+  }
+  expect(await app.list()).toMatchObject([{ bounds: A }, { bounds: B }]);
 });
 
 test.each(['plain', 'enlarged'])('the stored list "%s" opens', async (sample) => {

@@ -109,6 +109,7 @@ export function createAppearance(
     prepare() {
       placement.set(normalBoundsOf(getEntry()));
       isEnlargingDue = isEnlarged(getEntry());
+      if (isEnlargingDue) placement.expectEnlarged();
     },
     present,
     arrange(before) {

@@ -2,6 +2,7 @@ import type { BrowserWindow } from 'electron';
 import { bringOnDisplay, fillsDisplay, TITLE_BAR } from '../../windows/displays.js';
 import { mergeBounds, type Bounds } from '../../windows/model.js';
 import { trueBounds, type System } from '../../windows/systems.js';
+import { listen } from '../listen.js';
 import { electron } from '../main-process.js';
 
 /** A window's bounds, such that reading them and setting them again does not move it. */
@@ -14,6 +15,8 @@ export interface Placement {
   set(bounds: Partial<Bounds> | undefined): void;
   /** Call it just before the window is shown, which is when it gets its frame. */
   expectFrame(): void;
+  /** Call it for a window that will be maximized or full-screen from the moment that it is shown. */
+  expectEnlarged(): void;
 }
 
 /** The thickest left border and title bar that are believed. */
@@ -35,21 +38,46 @@ export function createPlacement(window: BrowserWindow, system: System): Placemen
   let normal = last;
   let asked = last;
   let answerDue = 0;
+  let hasOpenedEnlarged = false;
+  /** Since `normal` was read. A maximized window moves too, as the desktop animates it. */
+  let hasMoved = false;
 
   const isEnlarged = (): boolean => window.isMaximized() || window.isFullScreen();
   // Such a window has no frame, and on Windows it is parked far off the display.
   const isPutAway = (): boolean => !window.isVisible() || window.isMinimized();
 
-  window.on('move', () => {
+  function measureFrame(): void {
     if (performance.now() > answerDue) return;
     const bounds = window.getBounds();
     const [x, y] = [bounds.x - asked.x, bounds.y - asked.y];
     if ((x === 0 && y === 0) || Math.abs(x) > FRAME.x || Math.abs(y) > FRAME.y) return;
-    if (isEnlarged()) return;
+    if (isEnlarged() || fillsDisplay(bounds, workAreas())) return;
     // A window at the edge of the display is pushed back, which says nothing of that side.
     if (x >= 0) frame.x ??= x;
     if (y >= 0) frame.y ??= y;
     answerDue = 0;
+  }
+
+  function noteMove(): void {
+    measureFrame();
+    if (!isEnlarged() && !isPutAway()) hasMoved = true;
+  }
+
+  /** A window that opened enlarged shows its frame only when it first goes to its normal place. */
+  function noteShrinking(): void {
+    if (!hasOpenedEnlarged || isEnlarged()) return;
+    hasOpenedEnlarged = false;
+    if (system.placesFrame) frame.x = frame.y = undefined;
+    last = normal;
+    expectFrame();
+    measureFrame();
+  }
+
+  listen(window, {
+    move: noteMove,
+    resize: noteMove,
+    unmaximize: noteShrinking,
+    'leave-full-screen': noteShrinking,
   });
 
   function expectFrame(): void {
@@ -69,17 +97,22 @@ export function createPlacement(window: BrowserWindow, system: System): Placemen
     get() {
       if (isPutAway()) return last;
       if (isEnlarged()) return (last = read(window.getBounds(), last));
+      // Out of full screen, a window may land without a `move`.
+      measureFrame();
       last = read(withoutFrame(window.getBounds()), normal);
       // On its way to being maximized, or back, a window has the size before it has the state.
-      if (!fillsDisplay(last, workAreas())) normal = last;
+      if (!hasOpenedEnlarged && !fillsDisplay(last, workAreas()))
+        [normal, hasMoved] = [last, false];
       return last;
     },
     getNormal() {
       // After full screen, X11 has the bounds of the maximized window for these.
       const bounds = window.getNormalBounds();
-      const isKnown = !isPutAway() && !fillsDisplay(bounds, workAreas());
+      const isKnown =
+        hasMoved && !hasOpenedEnlarged && !isPutAway() && !fillsDisplay(bounds, workAreas());
       // Until the frame has been measured, the window has not left the place that it was given.
       if (isKnown && frame.y !== undefined) normal = read(withoutFrame(bounds), normal);
+      hasMoved = false;
       return normal;
     },
     last: () => last,
@@ -87,10 +120,12 @@ export function createPlacement(window: BrowserWindow, system: System): Placemen
       const wanted = bringOnDisplay(mergeBounds(last, bounds), workAreas());
       // This call emits a `move` of its own, which is no answer.
       answerDue = 0;
+      hasOpenedEnlarged = false;
       window.setBounds(wanted);
       normal = last = read(window.getBounds(), wanted);
       expectFrame();
     },
     expectFrame,
+    expectEnlarged: () => void (hasOpenedEnlarged = true),
   };
 }
