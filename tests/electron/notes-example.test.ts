@@ -164,8 +164,7 @@ function testTheApp(address: RegExp): void {
   });
 
   test('a window that has just joined keeps its first action private too', () =>
-    expectKeptPrivate(meeting, 'caret'),
-  );
+    expectKeptPrivate(meeting, 'caret'));
 }
 
 beforeAll(async () => {
