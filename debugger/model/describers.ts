@@ -83,12 +83,14 @@ function describeSubscription(message: SubscriptionMessage): Description {
     case 'patch':
       return { kind: 'patch', title: '', patch: message.patch };
     case 'subscribe': {
-      const { types: actionTypes, views } = message;
+      const { types: actionTypes, views, ended } = message;
       const wants = [
         ...(actionTypes.length > 0 ? [formatCount(actionTypes.length, 'action type')] : []),
         ...(views.length > 0 ? [formatCount(views.length, 'filter')] : []),
       ];
-      const title = wants.length > 0 ? `asks for ${wants.join(', ')}` : 'unsubscribes';
+      const asks = wants.length > 0 ? [`asks ${ended ? 'also ' : ''}for ${wants.join(', ')}`] : [];
+      const ends = ended?.length ? [`ends ${formatCount(ended.length, 'filter')}`] : [];
+      const title = [...asks, ...ends].join('; ') || 'unsubscribes';
       const filters = views.map(({ filter }) => filter);
       return { kind, title, value: { actionTypes, filters }, gist: undefined };
     }

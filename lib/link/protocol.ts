@@ -100,8 +100,8 @@ export interface Trail {
 }
 
 export type SubscriptionMessage =
-  /** All that the sender wants of the receiver. It replaces what it asked for before. */
-  | { kind: 'subscribe'; types: string[]; views: ViewRequest[] }
+  /** What the sender wants of the receiver: all of it, or with `ended`, how its views have changed. */
+  | { kind: 'subscribe'; types: string[]; views: ViewRequest[]; ended?: number[] }
   | { kind: 'subscribed'; types: string[]; withheld: string[] }
   /** With a `syncId`, the action is also on its way by sync: by itself, or `inBatch`. */
   | { kind: 'action'; action: WireAction; syncId?: number; inBatch?: true }

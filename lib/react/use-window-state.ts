@@ -4,19 +4,11 @@ import type { Store } from 'redux';
 import type { OnlyKnownKeys, StateFilter } from '../filter/filter-type.js';
 import type { AnyStateFilter } from '../filter/language.js';
 import type { FilteredState } from '../filter/view-type.js';
-import { soon } from '../link/timers.js';
 import type { StateOf, WindowName } from '../link/windows.js';
-import { subscribeToWindowState, unsubscribeFromWindowState } from '../store/actions.js';
+import { subscribeToWindowState } from '../store/actions.js';
 import { getWindowState } from '../store/selectors.js';
 import { isPlainObject } from '../values/kinds.js';
-import { processWide } from '../values/process-wide.js';
-
-/** For each store, how many mounted hooks use each subscription. */
-function usersOf(store: Store): Map<string, number> {
-  const all = processWide('hook-users', () => new WeakMap<Store, Map<string, number>>());
-  if (!all.has(store)) all.set(store, new Map());
-  return all.get(store)!;
-}
+import { followIn, type StateRequest } from './followed.js';
 
 /** Equal filters give one text, in whatever order their keys were written. */
 function textOf(filter: AnyStateFilter): string {
@@ -29,30 +21,8 @@ function textOf(filter: AnyStateFilter): string {
 
 function createSource(store: Store, windowName: string, filter: AnyStateFilter, id: string) {
   const request = subscribeToWindowState(windowName, filter, { id, merge: false });
-  const users = usersOf(store);
-  const key = JSON.stringify([windowName, id]);
-
-  function release(): void {
-    users.set(key, users.get(key)! - 1);
-    // Another component may take it up in this same commit, and should find the mirror there.
-    soon(() => {
-      if (users.get(key) !== 0) return;
-      users.delete(key);
-      store.dispatch(unsubscribeFromWindowState(windowName, id));
-    });
-  }
-
   return {
-    subscribe(onChange: () => void): () => void {
-      const count = users.get(key);
-      users.set(key, (count ?? 0) + 1);
-      if (count === undefined) store.dispatch(request);
-      const unsubscribe = store.subscribe(onChange);
-      return () => {
-        unsubscribe();
-        release();
-      };
-    },
+    subscribe: (onChange: () => void) => followIn(store)(request as StateRequest, onChange),
     read: () => getWindowState(store.getState(), windowName, id),
   };
 }

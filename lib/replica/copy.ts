@@ -9,6 +9,8 @@ export interface CopySpec<State, Write> {
   show(state: State, notes: string[]): void;
   /** Makes an unconfirmed write again, on a newer state. */
   replay(state: State, write: Write): State;
+  /** True while a replay that nothing waits for would be wasted. */
+  putsOffReplay?(): boolean;
   /** Set if main runs each write for itself, and so may come to another result. */
   isRunInMain?: boolean;
 }
@@ -65,6 +67,10 @@ export function createCopy<State, Write>(
   }
 
   function rebase(): void {
+    if (notes.length > 0 || !spec.putsOffReplay?.()) replayAll();
+  }
+
+  function replayAll(): void {
     if (shown !== 'behind' || revision === undefined) return;
     show(pending.entries.reduce((state, { write }) => replay(state, write), confirmed));
   }
@@ -74,7 +80,7 @@ export function createCopy<State, Write>(
     crossed = Infinity;
     const state = reconcile(spec.shown(), target) as State;
     // Sharing one structure keeps the next comparison as cheap as the next change.
-    if (pending.entries.length === 0) confirmed = state;
+    confirmed = pending.entries.length === 0 ? state : (reconcile(state, confirmed) as State);
     const toShow = notes;
     notes = [];
     spec.show(state, toShow);
@@ -82,7 +88,7 @@ export function createCopy<State, Write>(
 
   function catchUp(): void {
     if (shown === 'near') shown = 'behind';
-    rebase();
+    replayAll();
   }
 
   return {

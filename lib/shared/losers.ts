@@ -1,5 +1,5 @@
 import { toPayload, type CommErrorPayload } from '../errors.js';
-import { readBody, Unreadable } from '../link/bodies.js';
+import { readBody, Unreadable, writeStateMessage } from '../link/bodies.js';
 import { joinMessages } from '../link/frames.js';
 import type { Link } from '../link/types.js';
 import type { Incoming } from '../replica/authority.js';
@@ -40,7 +40,10 @@ export function createLosers(link: Link): Losers {
   return {
     keep(writer, { seq, change, error }) {
       try {
-        if (!error) add(writer, seq, () => link.encode('replica', change as never));
+        if (!error)
+          add(writer, seq, () =>
+            writeStateMessage('replica', change as object, change, link.limits),
+          );
       } catch {
         // It is not kept, which is reported if that comes to matter.
       }

@@ -1,7 +1,7 @@
 import { CommError, toPayload, type CommErrorPayload } from '../errors.js';
 import { tooLarge } from '../link/bodies.js';
 import type { Link } from '../link/types.js';
-import { createReplica, TO_MAIN } from '../replica/replica.js';
+import { createReplica, TO_MAIN, type Replica } from '../replica/replica.js';
 import {
   changeBetween,
   encodeChange,
@@ -12,6 +12,7 @@ import {
   type Side,
   type Write,
 } from './changes.js';
+import { createPace } from './pace.js';
 
 export interface Readiness {
   resolve(): void;
@@ -36,6 +37,9 @@ export function createWindowSide<State>(
   /** Changes with each replay: a recipe need not do then what main was sent of it. */
   let line = 0;
   const failed = new WeakSet<Write<State>>();
+  // An immediate state is shown while the replica is still being made.
+  let pending: Replica<State, Write<State>>['pending'] = [];
+  const pace = createPace(() => pending);
 
   function reportUndone(write: Write<State> | undefined, error: CommErrorPayload): void {
     const what = write?.description === undefined ? 'a write' : `the write "${write.description}"`;
@@ -66,7 +70,8 @@ export function createWindowSide<State>(
     const changes: string[] = [];
     let result = confirmed;
     let used = 0;
-    for (const { write } of replica.pending) {
+    const offered = replica.pending.slice(0, pace.nextStride());
+    for (const { write } of offered) {
       const [next, text, size] = rework(result, write, room);
       result = next;
       if ((used += size) <= room) changes.push(text);
@@ -80,7 +85,9 @@ export function createWindowSide<State>(
       line: ++line,
       changes,
     });
-    replica.show(result);
+    if (offered.length === replica.pending.length) replica.show(result);
+    // What is shown, and so what the next write is made on, is not of this line.
+    else line++;
   }
 
   const replica = createReplica<State, Write<State>>(link, {
@@ -91,6 +98,7 @@ export function createWindowSide<State>(
     show(next, descriptions) {
       const hasChanged = !Object.is(next, state);
       state = next;
+      pace.noteShown();
       readiness.resolve();
       for (const description of descriptions) onChange(state, description);
       if (hasChanged && descriptions.length === 0) onChange(state, undefined);
@@ -100,11 +108,17 @@ export function createWindowSide<State>(
       return failed.has(write) ? base : runRecipe(base, write);
     },
     retry: redo,
-    refused: reportUndone,
+    refused(write, error) {
+      pace.noteRefusal();
+      reportUndone(write, error);
+    },
+    putsOffReplay: pace.putsOffReplay,
     interrupted(error) {
       if (error) readiness.reject(new CommError(error.code, error.message));
     },
   });
+
+  ({ pending } = replica);
 
   return {
     getState: () => state,

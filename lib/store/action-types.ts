@@ -16,11 +16,15 @@ export const SUBSCRIBE_TO_ACTIONS = '@@electron-redux-comm/SUBSCRIBE_TO_ACTIONS'
 export const UNSUBSCRIBE_FROM_ACTIONS = '@@electron-redux-comm/UNSUBSCRIBE_FROM_ACTIONS';
 export const SUBSCRIBE_TO_STATE = '@@electron-redux-comm/SUBSCRIBE_TO_STATE';
 export const UNSUBSCRIBE_FROM_STATE = '@@electron-redux-comm/UNSUBSCRIBE_FROM_STATE';
+/** The state requests of all hooks of one commit. */
+export const HOOKS_CHANGED = '@@electron-redux-comm/HOOKS_CHANGED';
 
 // What the library dispatches for itself.
 export const SAGA_STARTED = '@@electron-redux-comm/SAGA_STARTED';
 export const WINDOWS_CHANGED = '@@electron-redux-comm/WINDOWS_CHANGED';
 export const SUBSCRIPTION_CHANGED = '@@electron-redux-comm/SUBSCRIPTION_CHANGED';
+/** The same for several subscriptions, of which none merges. */
+export const MIRRORS_CHANGED = '@@electron-redux-comm/MIRRORS_CHANGED';
 export const SYNC_CHANGED = '@@electron-redux-comm/SYNC_CHANGED';
 export const DISCONNECTED = '@@electron-redux-comm/DISCONNECTED';
 

@@ -5,7 +5,7 @@ import { embed, writeStateMessage } from '../link/bodies.js';
 import { MAIN } from '../link/names.js';
 import type { InspectMessage, Inspection, Sender, WireAction } from '../link/protocol.js';
 import type { Plug } from '../link/types.js';
-import { SUBSCRIPTION_CHANGED } from './action-types.js';
+import { MIRRORS_CHANGED, SUBSCRIPTION_CHANGED } from './action-types.js';
 import type { StoreContext } from './context.js';
 import type { Exposure } from './exposure.js';
 import type { Subscriptions } from './subscriptions.js';
@@ -75,7 +75,10 @@ export function createInspector(
   /** An action that cannot travel, is large or carries a whole mirror is shown by its type alone. */
   function encodeForTesters(action: WireAction): string {
     try {
-      const text = action.type !== SUBSCRIPTION_CHANGED && link.encode('action', action);
+      const text =
+        action.type !== SUBSCRIPTION_CHANGED &&
+        action.type !== MIRRORS_CHANGED &&
+        link.encode('action', action);
       if (text && text.length <= LARGEST_FOR_TESTERS) return text;
     } catch {
       // It is the app's own business what stays in its store.

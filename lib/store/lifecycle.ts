@@ -76,7 +76,7 @@ export function connectStore(parts: Parts, storeDispatch: Dispatch): Lifecycle {
     sync?.close?.();
     stopServing?.();
     dispatcher.close();
-    parts.subscriptions.all.clear();
+    parts.subscriptions.clear();
     dispatcher.dispatch({ type: DISCONNECTED });
     unplug();
   }

@@ -2,11 +2,15 @@ import type { Sender, SubscriptionMessage, Trail } from '../link/protocol.js';
 import { expansionIn } from '../link/bodies.js';
 import { apply, reconcile } from '../patch/apply.js';
 import { isPlainObject } from '../values/kinds.js';
-import { INITIAL_SUBSCRIBED_STATE_RECEIVED, SUBSCRIPTION_CHANGED } from './action-types.js';
+import {
+  INITIAL_SUBSCRIBED_STATE_RECEIVED,
+  MIRRORS_CHANGED,
+  SUBSCRIPTION_CHANGED,
+} from './action-types.js';
 import { DEFAULT_ID } from './actions.js';
 import type { StoreContext } from './context.js';
 import type { MergeWrite } from './merge.js';
-import type { SliceAction, SubscriptionStatus } from './reducer.js';
+import type { SliceAction, SubscriptionState, SubscriptionStatus } from './reducer.js';
 import type { Subscription } from './subscriptions.js';
 import { isTrail, NO_TRAIL, stepFrom } from './trail.js';
 
@@ -17,16 +21,37 @@ export interface Mirrors {
   takeSnapshot(subscription: Subscription, message: Message<'snapshot'>, from: Sender): void;
   takePatch(subscription: Subscription, message: Message<'patch'>, from: Sender): void;
   setStatus(subscription: Subscription, status: SubscriptionStatus): void;
+  /** Only a merge is dispatched at once. All else waits for this, and then takes one action. */
+  announce(): void;
 }
 
-export function createMirrors({ link, dispatcher, getState }: StoreContext): Mirrors {
-  function announce(
-    subscription: Subscription,
-    merge?: { writes: MergeWrite[]; trail: Trail },
-  ): void {
-    const { windowName, id, status, mirror } = subscription;
-    const payload = { windowName, id, status, mirror, ...merge };
-    dispatcher.dispatch({ type: SUBSCRIPTION_CHANGED, payload } satisfies SliceAction);
+export function createMirrors(
+  { link, dispatcher, getState }: StoreContext,
+  isCurrent: (subscription: Subscription) => boolean,
+): Mirrors {
+  /** What the store has yet to be told of. */
+  const changed = new Set<Subscription>();
+  let started: Subscription[] = [];
+
+  const stateOf = ({ windowName, id, status, mirror }: Subscription): SubscriptionState => ({
+    windowName,
+    id,
+    status,
+    mirror,
+  });
+
+  function announce(): void {
+    const payload = [...changed].filter(isCurrent).map(stateOf);
+    // The hooks of one window count as one subscription here, or each would cost a dispatch.
+    const news = new Map(started.map((each) => [each.isOfHook ? each.windowName : each, each]));
+    changed.clear();
+    started = [];
+    if (payload.length > 0)
+      dispatcher.dispatch({ type: MIRRORS_CHANGED, payload } satisfies SliceAction);
+    for (const { windowName, id } of news.values()) {
+      const payload = { stateFrom: windowName, ...(id !== DEFAULT_ID && { id }) };
+      dispatcher.dispatch({ type: INITIAL_SUBSCRIBED_STATE_RECEIVED, payload });
+    }
   }
 
   function take(
@@ -43,19 +68,20 @@ export function createMirrors({ link, dispatcher, getState }: StoreContext): Mir
     Object.assign(bond!, { version, isBroken: false });
     subscription.mirror = view;
     subscription.status = 'live';
-    if (!merge) return announce(subscription);
+    if (!merge) return void changed.add(subscription);
 
     const watch = merge.guard.watch(getState(), stepFrom(trail, from.id, link.self!.id));
     const writes = merge.merger.plan(getState(), view, merge, { choose: watch.choose });
-    announce(subscription, { writes, trail: watch.trail() });
+    const payload = { ...stateOf(subscription), writes, trail: watch.trail() };
+    dispatcher.dispatch({ type: SUBSCRIPTION_CHANGED, payload } satisfies SliceAction);
   }
 
   return {
     takeSnapshot(subscription, { view, version }, from) {
-      const { mirror, windowName, id } = subscription;
+      const { mirror, merge } = subscription;
       take(subscription, mirror ? reconcile(mirror, view) : view, version, NO_TRAIL, from);
-      const payload = { stateFrom: windowName, ...(id !== DEFAULT_ID && { id }) };
-      dispatcher.dispatch({ type: INITIAL_SUBSCRIBED_STATE_RECEIVED, payload });
+      started.push(subscription);
+      if (merge) announce();
     },
     takePatch(subscription, { patch, version, trail = NO_TRAIL }, from) {
       take(
@@ -69,7 +95,8 @@ export function createMirrors({ link, dispatcher, getState }: StoreContext): Mir
     setStatus(subscription, status) {
       if (subscription.status === status) return;
       subscription.status = status;
-      announce(subscription);
+      changed.add(subscription);
     },
+    announce,
   };
 }

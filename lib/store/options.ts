@@ -107,6 +107,7 @@ export function checkOptions(options: EnhancerOptions): void {
       'INVALID_OPTION',
     );
   }
+  const keys = new Set<string>();
   subscribeTo.forEach((entry, index) => {
     const path = `${PATH}.subscribeTo.${index}`;
     const fields = {
@@ -121,12 +122,12 @@ export function checkOptions(options: EnhancerOptions): void {
     const { windowName, id = DEFAULT_ID, stateFilter } = entry;
     if (stateFilter === undefined) return;
     validateFilter(stateFilter);
-    const isSame = (other: SubscribeTo): boolean =>
-      !!other.stateFilter && other.windowName === windowName && (other.id ?? DEFAULT_ID) === id;
-    if (subscribeTo.slice(0, index).some(isSame)) {
+    const key = JSON.stringify([windowName, id]);
+    if (keys.has(key)) {
       const message = `${path}: a second stateFilter for "${windowName}" needs an id of its own`;
       throw new CommError('INVALID_OPTION', message, { path });
     }
+    keys.add(key);
   });
 }
 

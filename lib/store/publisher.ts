@@ -1,7 +1,13 @@
 import { toPayload } from '../errors.js';
 import { embed } from '../link/bodies.js';
 import { handleEach } from '../link/inbox.js';
-import type { Sender, Trail, ViewRequest, WireAction } from '../link/protocol.js';
+import type {
+  Sender,
+  SubscriptionMessage,
+  Trail,
+  ViewRequest,
+  WireAction,
+} from '../link/protocol.js';
 import type { Plug } from '../link/types.js';
 import { ARRAY, expect, TEXTS } from '../values/expect.js';
 import { isReservedType } from './action-types.js';
@@ -19,6 +25,8 @@ export interface Publisher {
   reset(): void;
 }
 
+type Wish = Extract<SubscriptionMessage, { kind: 'subscribe' }>;
+
 interface Subscriber {
   /** The serial of the store that asked. */
   store: number;
@@ -28,7 +36,7 @@ interface Subscriber {
 }
 
 /** How many state subscriptions one window may have to another. */
-export const MAX_VIEWS = 1000;
+export const MAX_VIEWS = 10_000;
 
 const isSameTrail = (a: Trail | undefined, b: Trail | undefined): boolean =>
   a === b || JSON.stringify(a) === JSON.stringify(b);
@@ -43,9 +51,10 @@ export function createPublisher({ link, getState }: StoreContext, exposure: Expo
   const storeOf = (id: number): number | undefined =>
     link.peers.find((peer) => peer.id === id)?.store?.serial;
 
-  function subscribe(from: Sender, types: string[], views: ViewRequest[]): void {
+  function subscribe(from: Sender, { types, views, ended }: Wish): void {
     expect(types, 'types', TEXTS, 'INVALID_MESSAGE');
     expect(views, 'views', ARRAY, 'INVALID_MESSAGE');
+    expect(ended ?? [], 'ended', ARRAY, 'INVALID_MESSAGE');
     const store = storeOf(from.id);
     if (store === undefined) return;
 
@@ -63,13 +72,15 @@ export function createPublisher({ link, getState }: StoreContext, exposure: Expo
       link.send([from.id], 'subscription', { kind: 'subscribed', types, withheld });
     }
 
-    // A subscriber keeps to the limit by itself, and reports what is past it.
-    const requests = views.slice(0, MAX_VIEWS);
-    const wanted = new Set(requests.map(({ serial }) => serial));
-    for (const serial of subscriber.views.keys())
-      if (!wanted.has(serial)) unfollow(subscriber, serial);
-    for (const request of requests) follow(from.id, subscriber, request);
-    if (types.length + views.length === 0) subscribers.delete(from.id);
+    const named = new Set(views.map(({ serial }) => serial));
+    const unwanted = ended ?? [...subscriber.views.keys()].filter((serial) => !named.has(serial));
+    for (const serial of unwanted) unfollow(subscriber, serial);
+    for (const request of views) {
+      // A subscriber keeps to the limit by itself, and reports what is past it.
+      const fits = subscriber.views.size < MAX_VIEWS || subscriber.views.has(request.serial);
+      if (fits) follow(from.id, subscriber, request);
+    }
+    if (types.length + subscriber.views.size === 0) subscribers.delete(from.id);
     noteState(getState());
   }
 
@@ -147,7 +158,7 @@ export function createPublisher({ link, getState }: StoreContext, exposure: Expo
       subscription: {
         receive: (messages, from) =>
           handleEach(link, messages, from, (message) => {
-            if (message.kind === 'subscribe') subscribe(from, message.types, message.views);
+            if (message.kind === 'subscribe') subscribe(from, message);
           }),
         returned: (_, error) => link.report(error),
       },

@@ -2,6 +2,7 @@ import type { Trail } from '../link/protocol.js';
 import type { PlainObject } from '../values/kinds.js';
 import {
   DISCONNECTED,
+  MIRRORS_CHANGED,
   STATE_KEPT,
   SUBSCRIPTION_CHANGED,
   SYNC_CHANGED,
@@ -43,6 +44,7 @@ export type SliceAction =
       type: typeof SUBSCRIPTION_CHANGED;
       payload: SubscriptionState & { writes?: MergeWrite[]; trail?: Trail };
     }
+  | { type: typeof MIRRORS_CHANGED; payload: SubscriptionState[] }
   | { type: typeof SYNC_CHANGED; payload: { status: SubscriptionStatus; slices?: PlainObject } }
   | { type: typeof DISCONNECTED | typeof STATE_KEPT };
 
@@ -65,6 +67,35 @@ export function isSlice(value: unknown): value is ElectronReduxCommState {
   return (value as { [LIVE]?: true } | null | undefined)?.[LIVE] === true;
 }
 
+type List = readonly SubscriptionState[];
+
+/** By window, then by id. A change of entries leaves their places, so the next list takes this over. */
+const places = new WeakMap<List, Map<string, Map<string | null, number>>>();
+
+/** -1 if the list has no such subscription. */
+export function placeIn(list: List, windowName: string, id: string | null): number {
+  let byWindow = places.get(list);
+  if (!byWindow) {
+    places.set(list, (byWindow = new Map()));
+    for (const [index, entry] of list.entries()) {
+      if (!byWindow.has(entry.windowName)) byWindow.set(entry.windowName, new Map());
+      byWindow.get(entry.windowName)!.set(entry.id, index);
+    }
+  }
+  return byWindow.get(windowName)?.get(id) ?? -1;
+}
+
+function withChanged(slice: ElectronReduxCommState, changed: List): ElectronReduxCommState {
+  const subscriptions = [...slice.subscriptions];
+  for (const { windowName, id, status, mirror } of changed) {
+    const index = placeIn(slice.subscriptions, windowName, id);
+    if (index >= 0) subscriptions[index] = { windowName, id, status, mirror };
+  }
+  const known = places.get(slice.subscriptions);
+  if (known) places.set(subscriptions, known);
+  return { ...slice, subscriptions };
+}
+
 /** Mount this in the root reducer, under the enhancer's `reducerName`. */
 export function ElectronReduxCommReducer(
   state: ElectronReduxCommState | undefined,
@@ -76,15 +107,10 @@ export function ElectronReduxCommReducer(
   switch (action.type) {
     case WINDOWS_CHANGED:
       return { ...slice, ...action.payload };
-    case SUBSCRIPTION_CHANGED: {
-      const { windowName, id, status, mirror } = action.payload;
-      const subscriptions = slice.subscriptions.map((entry) =>
-        entry.windowName === windowName && entry.id === id
-          ? { windowName, id, status, mirror }
-          : entry,
-      );
-      return { ...slice, subscriptions };
-    }
+    case SUBSCRIPTION_CHANGED:
+      return withChanged(slice, [action.payload]);
+    case MIRRORS_CHANGED:
+      return withChanged(slice, action.payload);
     case SYNC_CHANGED:
       return slice.sync === action.payload.status
         ? slice

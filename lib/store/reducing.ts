@@ -5,7 +5,13 @@
 import type { WireAction } from '../link/protocol.js';
 import { ABSENT } from '../values/kinds.js';
 import { read, withEntry, type AnyMap } from '../values/maps.js';
-import { COMM_ERROR, GLOBAL_ACTION, isLibraryType, SUBSCRIPTION_CHANGED } from './action-types.js';
+import {
+  COMM_ERROR,
+  GLOBAL_ACTION,
+  HOOKS_CHANGED,
+  isLibraryType,
+  SUBSCRIPTION_CHANGED,
+} from './action-types.js';
 import type { Request } from './actions.js';
 import { membersOf, watchFor } from './batches.js';
 import { reportUnsent } from './context.js';
@@ -98,7 +104,8 @@ export function createReducers(parts: Parts): Reducers {
 
   function subscribe(request: WireAction): void {
     if (!isSubscriptionRequest(request) || parts.isDisconnected) return;
-    parts.subscriber.change(request as Request);
+    if (request.type !== HOOKS_CHANGED) parts.subscriber.change(request as Request);
+    else for (const each of request.payload as Request[]) parts.subscriber.change(each, true);
     lists.set(request, subscriptions.list());
   }
 

@@ -11,6 +11,7 @@ import { DEFAULT_ID } from './actions.js';
 import {
   DEFAULT_REDUCER_NAME,
   isSlice,
+  placeIn,
   type ElectronReduxCommState,
   type SubscriptionState,
   type SubscriptionStatus,
@@ -67,7 +68,7 @@ function findSubscription(
   id: string | null,
 ): SubscriptionState | undefined {
   const { subscriptions } = getElectronReduxCommState(state);
-  return subscriptions.find((entry) => entry.windowName === windowName && entry.id === id);
+  return subscriptions[placeIn(subscriptions, windowName, id)];
 }
 
 /** The mirror of a window's filtered state; `undefined` before its first snapshot. */

@@ -3,6 +3,7 @@ import { handleEach } from '../link/inbox.js';
 import type { Sender, SubscriptionMessage } from '../link/protocol.js';
 import type { Arrival, Plug } from '../link/types.js';
 import { isAction, type Request } from './actions.js';
+import { indexAddressees, type Addressees } from './addressees.js';
 import type { StoreContext } from './context.js';
 import { createMirrors } from './mirrors.js';
 import { nextSerial } from '../values/serial.js';
@@ -13,7 +14,7 @@ import { createWishes } from './wishes.js';
 /** Ties this store's subscriptions to their publishers, and takes in what those send. */
 export interface Subscriber {
   plug: Plug;
-  change(request: Request): void;
+  change(request: Request, isOfHook?: boolean): void;
   /** Ties subscriptions to the publishers that are there. With no store serial, unties them all. */
   rebind(store: number | undefined): void;
   /** Whether a synced action of this type would also have come by a subscription. */
@@ -27,10 +28,17 @@ export function createSubscriber(
 ): Subscriber {
   const { link, dispatcher } = context;
   const { all, bondedTo } = subscriptions;
-  const mirrors = createMirrors(context);
+  const mirrors = createMirrors(context, (subscription) => all.has(subscription));
   const wishes = createWishes(context, subscriptions, mirrors);
   const { tell, unanswered } = wishes;
   let ownStore: number | undefined;
+
+  function run(job: () => void): void {
+    dispatcher.run(() => {
+      job();
+      mirrors.announce();
+    });
+  }
 
   /** A new bond has a new serial, and so starts with a snapshot. */
   function setBond(subscription: Subscription, bond: Omit<Bond, 'serial'> | undefined): void {
@@ -53,7 +61,7 @@ export function createSubscriber(
 
   function rebind(): void {
     const orphans = [...all].filter(bind);
-    if (orphans.length > 0) dispatcher.run(() => orphans.forEach(markStale));
+    if (orphans.length > 0) run(() => orphans.forEach(markStale));
   }
 
   function markStale(subscription: Subscription): void {
@@ -68,15 +76,25 @@ export function createSubscriber(
     mirrors.setStatus(subscription, 'stale');
   }
 
-  /** Handles one message for each subscription that it may be meant for. */
-  function receive(message: SubscriptionMessage, from: Arrival): void {
-    if (message.kind === 'action') return receiveAction(message, from);
-    for (const subscription of bondedTo(from.id)) {
-      // An earlier dispatch of this loop may have ended it.
-      if (!all.has(subscription) || !subscription.bond) continue;
-      if (subscription.types) receiveAnswer(subscription, message);
-      else receiveState(subscription, message, from);
-    }
+  function receiveRun(messages: SubscriptionMessage[], from: Arrival): void {
+    let addressees: Addressees | undefined;
+    handleEach(link, messages, from, (message) => {
+      if (message.kind === 'action') {
+        mirrors.announce();
+        return receiveAction(message, from);
+      }
+      addressees ??= indexAddressees(bondedTo(from.id));
+      for (const subscription of addressees.of(message)) {
+        // An earlier dispatch of this run may have ended it.
+        if (!all.has(subscription) || subscription.bond?.peer !== from.id) continue;
+        try {
+          if (subscription.types) receiveAnswer(subscription, message);
+          else receiveState(subscription, message, from);
+        } finally {
+          addressees.update(subscription);
+        }
+      }
+    });
   }
 
   function receiveAction(
@@ -150,15 +168,13 @@ export function createSubscriber(
     plug: {
       subscription: {
         receive(messages, from) {
-          dispatcher.run(() =>
-            handleEach(link, messages, from, (message) => receive(message, from)),
-          );
+          run(() => receiveRun(messages, from));
         },
         unreadable(json, from) {
           const { serial, base } = json as { serial?: number; base?: number };
           const isHit = ({ bond }: Subscription): boolean =>
             json.kind === 'patch' ? bond!.version === base : bond!.serial === serial;
-          dispatcher.run(() => bondedTo(from.id).filter(isHit).forEach(breakOff));
+          run(() => bondedTo(from.id).filter(isHit).forEach(breakOff));
         },
       },
       peersChanged: rebind,
@@ -172,12 +188,12 @@ export function createSubscriber(
       order: { lacks: wishes.isWaitingFor },
       beforeFlush: wishes.send,
     },
-    change(request) {
+    change(request, isOfHook) {
       const { ended, made } = subscriptions.change(request);
       if (ended) setBond(ended, undefined);
       link.resume();
       if (!made) return;
-      made.since = nextSerial();
+      Object.assign(made, { since: nextSerial(), isOfHook });
       bind(made);
     },
     rebind(store) {

@@ -2,6 +2,7 @@ import { findOverlap, parseFilter } from '../filter/parse.js';
 import { formatPath } from '../values/describe.js';
 import type { PlainObject } from '../values/kinds.js';
 import {
+  HOOKS_CHANGED,
   isReservedType,
   SUBSCRIBE_TO_ACTIONS,
   SUBSCRIBE_TO_STATE,
@@ -27,6 +28,7 @@ export interface Subscription {
   merge?: Layout & { merger: Merger; guard: CycleGuard };
   /** A serial from when it was asked for, unless it is as old as its store. */
   since?: number;
+  isOfHook?: boolean;
   /** Set while it is past the limit on their number. */
   isSurplus?: boolean;
   /** Present once a publisher has been found. */
@@ -46,19 +48,22 @@ export interface Bond {
 
 /** What this store has subscribed to. */
 export interface Subscriptions {
-  all: Set<Subscription>;
+  all: ReadonlySet<Subscription>;
   find(windowName: string, id: string | null): Subscription | undefined;
   bondedTo(peer: number): Subscription[];
   change(request: Request): { ended?: Subscription; made?: Subscription };
+  clear(): void;
   /** The subscriptions as the library's slice lists them. */
   list(): SubscriptionState[];
 }
 
 export function createSubscriptions({ link, reducerName }: StoreContext): Subscriptions {
   const all = new Set<Subscription>();
+  const byKey = new Map<string, Subscription>();
+  const keyOf = (windowName: string, id: string | null): string => JSON.stringify([windowName, id]);
 
   function find(windowName: string, id: string | null): Subscription | undefined {
-    return [...all].find((each) => each.windowName === windowName && each.id === id);
+    return byKey.get(keyOf(windowName, id));
   }
 
   function withTypes(windowName: string, types: string[]): Subscription | undefined {
@@ -132,11 +137,18 @@ export function createSubscriptions({ link, reducerName }: StoreContext): Subscr
     bondedTo: (peer) => [...all].filter(({ bond }) => bond?.peer === peer),
     change(request) {
       const payload = request.payload as { windowName: string; id?: string };
-      const old = find(payload.windowName, payload.id ?? null);
+      const key = keyOf(payload.windowName, payload.id ?? null);
+      const old = byKey.get(key);
       const next = successor(request, old);
       if (old) all.delete(old);
       if (next) all.add(next);
+      if (next) byKey.set(key, next);
+      else byKey.delete(key);
       return { ended: old, made: next };
+    },
+    clear() {
+      all.clear();
+      byKey.clear();
     },
     list: () =>
       [...all].map(({ windowName, id, status, mirror }) => ({ windowName, id, status, mirror })),
@@ -145,6 +157,7 @@ export function createSubscriptions({ link, reducerName }: StoreContext): Subscr
 
 export function isSubscriptionRequest({ type }: { type: string }): boolean {
   return (
+    type === HOOKS_CHANGED ||
     type === SUBSCRIBE_TO_ACTIONS ||
     type === UNSUBSCRIBE_FROM_ACTIONS ||
     type === SUBSCRIBE_TO_STATE ||

@@ -9,7 +9,7 @@ import type { Subscription, Subscriptions } from './subscriptions.js';
 
 /** Keeps publishers told of what this store wants, and knows which have yet to answer. */
 export interface Wishes {
-  /** Has a peer sent the whole list at the next flush; `afterGap`, if messages may have been lost. */
+  /** Has a peer told the changes at the next flush; or `afterGap`, if some may have been lost, all. */
   tell(peer: number | undefined, afterGap?: boolean): void;
   send(): void;
   /** The state subscriptions for which their publishers' messages wait. */
@@ -25,6 +25,8 @@ export function createWishes(
 ): Wishes {
   const toTell = new Map<number, boolean>();
   const unanswered = new Set<Subscription>();
+  /** The serials that each publisher has been asked for. */
+  const told = new Map<number, Set<number>>();
 
   function giveUpOn(subscription: Subscription): void {
     unanswered.delete(subscription);
@@ -42,7 +44,12 @@ export function createWishes(
     const markStale = (subscription: Subscription): unknown =>
       subscription.isSurplus && all.has(subscription) && mirrors.setStatus(subscription, 'stale');
     // A flush can happen inside a reducer.
-    soon(() => dispatcher.run(() => fresh.forEach(markStale)));
+    soon(() =>
+      dispatcher.run(() => {
+        fresh.forEach(markStale);
+        mirrors.announce();
+      }),
+    );
   }
 
   function sendTo({ id, name: target }: Peer, afterGap: boolean): void {
@@ -56,8 +63,18 @@ export function createWishes(
       const { serial, version = -1 } = subscription.bond!;
       return { serial, filter: subscription.filter, ...(afterGap && { have: version }) };
     });
+    const known = afterGap ? undefined : told.get(id);
+    const serials = new Set(views.map(({ serial }) => serial));
+    const ended = [...(known ?? [])].filter((serial) => !serials.has(serial));
+    // If none is left of the last list, the publisher may be another store, which never had that.
+    const wish =
+      known && ended.length < known.size
+        ? { views: views.filter(({ serial }) => !known.has(serial)), ended }
+        : { views };
     try {
-      link.send([id], 'subscription', { kind: 'subscribe', types, views });
+      link.send([id], 'subscription', { kind: 'subscribe', types, ...wish });
+      if (serials.size > 0) told.set(id, serials);
+      else told.delete(id);
     } catch (thrown) {
       asked.forEach(giveUpOn);
       link.report({ ...toPayload(thrown, 'INVALID_MESSAGE', 'cannot subscribe: '), target });
@@ -75,6 +92,7 @@ export function createWishes(
         toTell.delete(peer);
         const publisher = link.peers.find(({ id }) => id === peer);
         if (publisher?.store) sendTo(publisher, afterGap);
+        else told.delete(peer);
       }
     },
     unanswered,

@@ -1,7 +1,8 @@
 /** An everyday edit sends what changed, to a mirror, a synced slice and a shared store alike. */
+import { connect } from 'electron-redux-comm';
 import { List, OrderedMap } from 'immutable';
 import undoable, { ActionCreators } from 'redux-undo';
-import { settable, startNetwork } from '../support/network';
+import { makeStore, settable, startNetwork } from '../support/network';
 import { share } from '../support/shared';
 import { following, mirrorOf } from '../support/stores';
 
@@ -122,4 +123,59 @@ describe.each(Object.keys(WAYS))('in %s', (way) => {
       expect(new Set([...past, present, ...future].map(({ notes }) => notes)).size).toBe(1);
     }
   });
+});
+
+test.each([
+  ['all but the first', (n) => n > 10],
+  ['every other one', (n) => n % 2 === 0],
+])('shared writes of which main refuses %s cost a few runs each', async (_, isBad) => {
+  const network = startNetwork();
+  const main = share(network.main, { count: 0, last: 1 }, { accept: ({ last }) => !isBad(last) });
+  const errors = [];
+  const copy = share(network.connect('a', { onError: (error) => errors.push(error) }), {});
+  await network.settle();
+  const numbers = range(600, (n) => n + 1);
+  let runs = 0;
+  for (const n of numbers) copy.setState(({ count }) => (runs++, { count: count + 1, last: n }));
+  await network.settle();
+
+  expect(runs).toBeLessThan(12 * numbers.length);
+  expect(errors).toHaveLength(numbers.filter(isBad).length);
+  expect(main.getState().count).toBe(numbers.length - errors.length);
+  expect(copy.getState()).toEqual(main.getState());
+});
+
+test('a writer that always has a write unconfirmed looks at no row twice', async () => {
+  const network = startNetwork();
+  let looks = 0;
+  const made = (n) => ({
+    get n() {
+      looks++;
+      return n;
+    },
+  });
+  const rowsBy =
+    (make) =>
+    (rows = {}, { type, n }) =>
+      type === 'set' ? { ...rows, [n]: make(n) } : rows;
+  const sync = { slices: ['rows'] };
+  const main = network.openMain({ reducers: { rows: rowsBy((n) => ({ n })) }, sync });
+  const { send, listen } = network.transport();
+  let held;
+  const transport = { listen, send: (frame) => (held ? held.at(-1).push(frame) : send(frame)) };
+  const slow = makeStore(connect({ transport }), { reducers: { rows: rowsBy(made) }, sync });
+  await network.settle();
+
+  held = [[], []];
+  const perTick = [];
+  for (let tick = 0; tick < 200; tick++) {
+    looks = 0;
+    held.push([]);
+    slow.dispatch({ type: 'set', n: 2 * tick });
+    main.dispatch({ type: 'set', n: 2 * tick + 1 });
+    held.shift().forEach(send);
+    await network.settle();
+    perTick.push(looks);
+  }
+  expect(Math.max(...perTick.slice(-20))).toBeLessThanOrEqual(Math.max(...perTick.slice(0, 20)));
 });

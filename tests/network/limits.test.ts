@@ -82,10 +82,10 @@ test('a filter too large to send is reported once, and holds up no other', async
   expect(mirrorOf(reader, 'y')).toEqual({ App: 'y' });
 });
 
-test('one window may have 1000 state subscriptions to another', async () => {
+test('one window may have 10,000 state subscriptions to another', async () => {
   const network = startNetwork();
   network.open('desk', { state: { n: 1 } });
-  const subscribeTo = Array.from({ length: 1001 }, (_, id) => ({
+  const subscribeTo = Array.from({ length: 10_001 }, (_, id) => ({
     windowName: 'desk',
     stateFilter: { n: true },
     id: String(id),
@@ -93,8 +93,8 @@ test('one window may have 1000 state subscriptions to another', async () => {
   }));
   const reader = network.open('reader', { subscribeTo });
   await network.settle();
-  expect(['999', '1000'].map((id) => statusOf(reader, 'desk', id))).toEqual(['live', 'stale']);
-  expect(reader.errors).toMatchObject([overLimit('1000 subscriptions')]);
+  expect(['9999', '10000'].map((id) => statusOf(reader, 'desk', id))).toEqual(['live', 'stale']);
+  expect(reader.errors).toMatchObject([overLimit('10000 subscriptions')]);
 });
 
 describe('a window that hangs', () => {

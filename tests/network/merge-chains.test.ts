@@ -183,11 +183,9 @@ describe('merged values', () => {
 test('subscriptions past the limit go live as others end, and are reported once', async () => {
   const network = startNetwork();
   network.open('desk', { state: { n: 1 } });
-  const reader = network.open('reader');
-  const ids = Array.from({ length: 1003 }, (_, id) => String(id));
-  for (const id of ids) {
-    reader.dispatch(subscribeToWindowState('desk', { n: true }, { id, merge: false }));
-  }
+  const ids = Array.from({ length: 10_003 }, (_, id) => String(id));
+  const wish = { windowName: 'desk', stateFilter: { n: true }, merge: false };
+  const reader = network.open('reader', { subscribeTo: ids.map((id) => ({ ...wish, id })) });
   await network.settle();
   for (const id of ['0', '1']) reader.dispatch(unsubscribeFromWindowState('desk', id));
   await network.settle();
@@ -196,7 +194,7 @@ test('subscriptions past the limit go live as others end, and are reported once'
     'live',
     'stale',
   ]);
-  expect([mirrorOf(reader, 'desk', '1001'), codesOf(reader)]).toEqual([
+  expect([mirrorOf(reader, 'desk', '10001'), codesOf(reader)]).toEqual([
     { n: 1 },
     ['LIMIT_EXCEEDED'],
   ]);

@@ -7,7 +7,7 @@ import type { Session } from '../../router/types.js';
 
 /** The tunnel's end in main. Both steps are numbered, so that they can be repeated. */
 interface FarEnd {
-  send(frame: string, index: number): void;
+  send(frame: string, index: number): Promise<void>;
   /** Resolves to the tester's frames after the first `count`, as soon as there are any. */
   take(count: number): Promise<string[]>;
 }
@@ -51,7 +51,9 @@ function openFarEnd(): FarEnd {
   setInterval(follow, 10).unref();
 
   return {
-    send(frame, index) {
+    async send(frame, index) {
+      // The inspector may have broken into the app's own code.
+      await Promise.resolve();
       if (index < sent) return;
       sent = index + 1;
       toRouter.push(frame);

@@ -3,7 +3,7 @@ import {
   type LaunchedApp,
   type LaunchOptions,
 } from 'electron-redux-comm/testing/electron';
-import type { Page } from 'playwright-core';
+import type { ElectronApplication, Page } from 'playwright-core';
 import { eventually } from './eventually';
 
 /** What Electron needs to start on this machine. */
@@ -16,6 +16,22 @@ export interface RunningApp extends LaunchedApp {
   stderr(): string;
   /** Waits for the window that shows `<name>.html`, whether or not it joins. */
   page(name: string): Promise<Page>;
+}
+
+/**
+ * The inspector runs a script in the midst of whatever main is doing, and loses its result if main
+ * collects garbage before it is done. A script that first waits its turn is safe from both.
+ */
+function evaluateBetweenTasks(electron: ElectronApplication): void {
+  const evaluate = electron.evaluate.bind(electron);
+  electron.evaluate = ((script: unknown, arg: unknown) =>
+    evaluate(
+      async (modules, { text, isFunction, arg }) => {
+        await Promise.resolve();
+        return isFunction ? (0, eval)(`(${text})`)(modules, arg) : (0, eval)(text);
+      },
+      { text: String(script), isFunction: typeof script === 'function', arg },
+    )) as ElectronApplication['evaluate'];
 }
 
 /** Starts an app in real Electron, with an empty profile. `options.args` follow `main`. */
@@ -32,6 +48,7 @@ export async function launch(main: string, options: LaunchOptions = {}): Promise
     args,
   });
   const { electron } = app;
+  evaluateBetweenTasks(electron);
 
   let stderr = '';
   electron.process().stderr!.on('data', (text) => (stderr += text));

@@ -311,3 +311,31 @@ reactTest('as in docs/react.md, a draft keeps keystrokes that outrun the mirror'
   await settle(network, () => desk.dispatch({ type: 'RETITLED', payload: "the desk's own" }));
   expect(renders.field.at(-1).value).toBe("the desk's own");
 });
+
+reactTest('a thousand hooks share their dispatches, and ending one takes a few bytes', async () => {
+  const network = startNetwork();
+  const keys = Array.from({ length: 1000 }, (_, n) => `row-${n}`);
+  const rows = (value) => Object.fromEntries(keys.map((key) => [key, value]));
+  const desk = network.open('desk', { state: { rows: rows(0) } });
+  const { connection, frames } = tapped(network);
+  const reader = makeStore(connection);
+  await network.settle();
+  const { render, renders } = mount(reader);
+  const hooksFor = (some) =>
+    Object.fromEntries(
+      some.map((key) => [key, () => useWindowState('desk', { rows: { [key]: true } })?.rows[key]]),
+    );
+  async function countActions(run) {
+    reader.actions.length = frames.length = 0;
+    run();
+    await settle(network);
+    return reader.actions.length;
+  }
+
+  // A frame ends at 64 kB, and each takes its own actions.
+  expect(await countActions(() => render(hooksFor(keys)))).toBeLessThan(10);
+  expect(await countActions(() => desk.set('rows', rows(1)))).toBeLessThan(4);
+  expect(keys.map((key) => renders[key])).toEqual(keys.map(() => [undefined, 0, 1]));
+  await countActions(() => render(hooksFor(keys.slice(1))));
+  expect(frames.join('').length).toBeLessThan(500);
+});
