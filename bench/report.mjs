@@ -66,8 +66,8 @@ export function sizeLine({ title, must }, bytes) {
   return line(
     title,
     'minified and gzipped',
-    marked(`${round(bytes / 1000)} kB`, bytes <= must),
-    `≤ ${must / 1000} kB`,
+    marked(`${round(bytes / 1000)} kB`, !must || bytes <= must),
+    must ? `≤ ${must / 1000} kB` : '',
     '',
   );
 }

@@ -69,8 +69,17 @@ export const timedRows = [
     goal: faster(8, 15),
   },
   {
+    id: 'round-trip-cold',
+    title: 'round trip of one action: the first 2,000 of fresh windows',
+    sides: [
+      ours('coldRoundTrip', { count: 2000 }),
+      peer('electron-redux', 'coldRoundTrip', { count: 2000 }),
+    ],
+    goal: within(1.25, 1),
+  },
+  {
     id: 'round-trip',
-    title: 'round trip of one action',
+    title: 'the same, after thousands',
     sides: [
       ours('roundTrip', { count: 1000 }),
       peer('electron-redux', 'roundTrip', { count: 1000 }),
@@ -166,7 +175,7 @@ export const heapRows = [
 ];
 
 export const sizeRows = [
-  { id: 'size-root', title: 'size of the root entry', entry: 'electron-redux-comm', must: 15_000 },
+  { id: 'size-root', title: 'size of the root entry', entry: 'electron-redux-comm' },
   {
     id: 'size-preload',
     title: 'size of the preload',

@@ -45,6 +45,14 @@ export async function timeBurst(sender, receiver, count) {
   return { ms: performance.now() - start };
 }
 
+/** Measures round trips between new windows, whose code the engine has yet to optimize. */
+export async function timeColdVolley(openPair, count) {
+  const pair = await openPair();
+  const result = await pair[0].volley(count);
+  for (const { window } of pair) window.destroy();
+  return result;
+}
+
 /** Measures pages that do nothing but make a store with main's `rows`, each in a new window. */
 export async function timeFirstLines(rows, count = 3) {
   let ms = 0;

@@ -79,7 +79,8 @@ function describeSubscription(message: SubscriptionMessage): Description {
     case 'action':
       return describeAction('forwarded', message.action);
     case 'snapshot':
-      return { kind: 'snapshot', title: 'snapshot', value: message.view };
+      if (message.view) return { kind: 'snapshot', title: 'snapshot', value: message.view };
+      return { kind: 'snapshot', title: 'snapshot, from the last filter’s', patch: message.patch };
     case 'patch':
       return { kind: 'patch', title: '', patch: message.patch };
     case 'subscribe': {

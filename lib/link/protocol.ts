@@ -89,6 +89,8 @@ export interface ViewRequest {
   serial: number;
   filter: unknown;
   have?: number;
+  /** A mirror of the sender's that this view is likely to be much like. */
+  like?: { serial: number; version: number };
 }
 
 /** The merges that led to a change. Keys are hashed, since not all of them may be exposed. */
@@ -105,7 +107,8 @@ export type SubscriptionMessage =
   | { kind: 'subscribed'; types: string[]; withheld: string[] }
   /** With a `syncId`, the action is also on its way by sync: by itself, or `inBatch`. */
   | { kind: 'action'; action: WireAction; syncId?: number; inBatch?: true }
-  | { kind: 'snapshot'; serial: number; version: number; view: unknown }
+  /** Without a `view`, that is the one which the request was `like`, with the patch if there is one. */
+  | { kind: 'snapshot'; serial: number; version: number; view?: unknown; patch?: Patch }
   /** For every mirror that is at version `base`. It has a `trail` if a merge caused it. */
   | { kind: 'patch'; base: number; version: number; patch: Patch; trail?: Trail }
   /** The answer to a `have` that is the latest version. */

@@ -1,7 +1,7 @@
 /** The state subscriptions of one store's hooks. However many there are, the store has one listener. */
 import type { Store } from 'redux';
 import { soon } from '../link/timers.js';
-import { HOOKS_CHANGED } from '../store/action-types.js';
+import { HOOKS_CHANGED, SUBSCRIBE_TO_STATE } from '../store/action-types.js';
 import { unsubscribeFromWindowState, type Request } from '../store/actions.js';
 import { getElectronReduxCommState, getWindowState } from '../store/selectors.js';
 import { processWide } from '../values/process-wide.js';
@@ -58,6 +58,10 @@ function createFollow(store: Store): Follow {
     });
     touched.clear();
     if (entries.size === 0) unsubscribe = void unsubscribe?.();
+    // A new filter may start from the mirror of one that is ending.
+    requests.sort(
+      (a, b) => Number(b.type === SUBSCRIBE_TO_STATE) - Number(a.type === SUBSCRIBE_TO_STATE),
+    );
     if (requests.length > 0) store.dispatch({ type: HOOKS_CHANGED, payload: requests });
   }
 

@@ -1,4 +1,4 @@
-import { useMemo, useSyncExternalStore } from 'react';
+import { useMemo, useRef, useSyncExternalStore } from 'react';
 import { useStore } from 'react-redux';
 import type { Store } from 'redux';
 import type { OnlyKnownKeys, StateFilter } from '../filter/filter-type.js';
@@ -7,6 +7,7 @@ import type { FilteredState } from '../filter/view-type.js';
 import type { StateOf, WindowName } from '../link/windows.js';
 import { subscribeToWindowState } from '../store/actions.js';
 import { getWindowState } from '../store/selectors.js';
+import { BOOLEAN, expectOptions } from '../values/expect.js';
 import { isPlainObject } from '../values/kinds.js';
 import { followIn, type StateRequest } from './followed.js';
 
@@ -19,12 +20,40 @@ function textOf(filter: AnyStateFilter): string {
   );
 }
 
-function createSource(store: Store, windowName: string, filter: AnyStateFilter, id: string) {
-  const request = subscribeToWindowState(windowName, filter, { id, merge: false });
+/** What a hook last followed, and last found there. */
+interface Trace {
+  windowName?: string;
+  id?: string;
+  value?: unknown;
+}
+
+function createSource(
+  store: Store,
+  request: StateRequest,
+  last: Trace,
+  keepPrevious: boolean,
+): { subscribe(onChange: () => void): () => void; read(): unknown } {
+  const { windowName, id } = request.payload;
+  const readMirror = (): unknown => getWindowState(store.getState(), windowName, id);
+
   return {
-    subscribe: (onChange: () => void) => followIn(store)(request as StateRequest, onChange),
-    read: () => getWindowState(store.getState(), windowName, id),
+    subscribe(onChange) {
+      const { id: likeId, value } = last.windowName === windowName ? last : ({} as Trace);
+      Object.assign(last, { windowName, id, value: readMirror() ?? value });
+      const payload = { ...request.payload, likeId };
+      return followIn(store)({ ...request, payload }, () => {
+        last.value = readMirror() ?? last.value;
+        onChange();
+      });
+    },
+    read: () =>
+      readMirror() ?? (keepPrevious && last.windowName === windowName ? last.value : undefined),
   };
+}
+
+export interface WindowStateOptions {
+  /** After a change of filter, gives the last value until the new one has arrived. */
+  keepPrevious?: boolean;
 }
 
 /**
@@ -37,14 +66,22 @@ export function useWindowState<
 >(
   windowName: Name,
   filter: Filter & NoInfer<OnlyKnownKeys<Filter, StateOf<Name>>>,
+  options?: WindowStateOptions,
 ): FilteredState<StateOf<Name>, Filter> | undefined;
-export function useWindowState(windowName: string, filter: AnyStateFilter): unknown {
+export function useWindowState(
+  windowName: string,
+  filter: AnyStateFilter,
+  options: WindowStateOptions = {},
+): unknown {
+  expectOptions(options, 'useWindowState', { keepPrevious: BOOLEAN });
+  const { keepPrevious = false } = options;
+  const last = useRef<Trace>({}).current;
   const store = useStore();
   const id = `hook:${textOf(filter)}`;
   // The id stands for the filter, which may be a new object at each render.
-  const { subscribe, read } = useMemo(
-    () => createSource(store, windowName, filter, id),
-    [store, windowName, id],
-  );
+  const { subscribe, read } = useMemo(() => {
+    const request = subscribeToWindowState(windowName, filter, { id, merge: false });
+    return createSource(store, request as StateRequest, last, keepPrevious);
+  }, [store, windowName, id, keepPrevious]);
   return useSyncExternalStore(subscribe, read, read);
 }

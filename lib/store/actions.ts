@@ -39,7 +39,8 @@ export type Request =
   | { type: typeof UNSUBSCRIBE_FROM_ACTIONS; payload: { windowName: string; types?: string[] } }
   | {
       type: typeof SUBSCRIBE_TO_STATE;
-      payload: { windowName: string; id: string; filter: unknown; merge: boolean };
+      /** `likeId` is of a subscription with a similar filter. Default: the one that this replaces. */
+      payload: { windowName: string; id: string; filter: unknown; merge: boolean; likeId?: string };
     }
   | { type: typeof UNSUBSCRIBE_FROM_STATE; payload: { windowName: string; id: string } };
 

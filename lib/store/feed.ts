@@ -12,6 +12,8 @@ export interface Follower {
   peer: number;
   serial: number;
   status: 'new' | 'current' | 'stalled';
+  /** A view that it has already, from which its first snapshot can be made. */
+  start?: PlainObject;
 }
 
 /** One filter's view of a store, and all who follow it. It is filtered, diffed and encoded once. */
@@ -19,6 +21,8 @@ export interface Feed {
   followers: Set<Follower>;
   /** Starts afresh with a follower, unless it is current and has the latest version. */
   recheck(follower: Follower, have: number): void;
+  /** `undefined` unless that version is the latest. */
+  viewAt(version: number): PlainObject | undefined;
   /** Sends the current followers a patch, if the view of this state differs from the last. */
   update(state: unknown, trail: Trail | undefined): void;
   /** Sends the other followers a snapshot. Call `update` first. */
@@ -82,12 +86,22 @@ export function createFeed(link: Link, viewOf: View): Feed {
     }
   }
 
+  function sendSnapshot(follower: Follower): void {
+    const { peer, serial, start } = follower;
+    try {
+      const patch = start && diffForWire(start, view);
+      const content = start ? patch && { patch } : { view };
+      if (send([peer], { kind: 'snapshot', serial, version, ...content }))
+        follower.status = 'current';
+    } catch (thrown) {
+      fail(thrown);
+    }
+  }
+
   function catchUp(): void {
     for (const follower of followers) {
-      const { peer, serial } = follower;
-      if (!fault && follower.status !== 'current') {
-        if (send([peer], { kind: 'snapshot', serial, version, view })) follower.status = 'current';
-      }
+      if (!fault && follower.status !== 'current') sendSnapshot(follower);
+      follower.start = undefined;
     }
     if (!fault) return;
     for (const follower of followers) {
@@ -107,5 +121,7 @@ export function createFeed(link: Link, viewOf: View): Feed {
     else link.send([peer], 'subscription', { kind: 'current', serial });
   }
 
-  return { followers, recheck, update, catchUp };
+  const viewAt: Feed['viewAt'] = (wanted) => (wanted === version && !fault ? view : undefined);
+
+  return { followers, recheck, viewAt, update, catchUp };
 }

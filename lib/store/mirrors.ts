@@ -65,7 +65,7 @@ export function createMirrors(
       throw new Error('a snapshot or patch is malformed');
     }
     const { merge, bond } = subscription;
-    Object.assign(bond!, { version, isBroken: false });
+    Object.assign(bond!, { version, isBroken: false, like: undefined });
     subscription.mirror = view;
     subscription.status = 'live';
     if (!merge) return void changed.add(subscription);
@@ -77,8 +77,10 @@ export function createMirrors(
   }
 
   return {
-    takeSnapshot(subscription, { view, version }, from) {
-      const { mirror, merge } = subscription;
+    takeSnapshot(subscription, { view: whole, patch, version }, from) {
+      const { mirror, merge, bond } = subscription;
+      const start = bond!.like?.mirror;
+      const view = whole ?? (patch ? apply(start, patch, expansionIn(link.limits)) : start);
       take(subscription, mirror ? reconcile(mirror, view) : view, version, NO_TRAIL, from);
       started.push(subscription);
       if (merge) announce();

@@ -72,22 +72,30 @@ export function createPublisher({ link, getState }: StoreContext, exposure: Expo
       link.send([from.id], 'subscription', { kind: 'subscribed', types, withheld });
     }
 
+    // First, since a view that is ending may be the one that a new view is like.
+    const starts = views.map((request) => startOf(subscriber, request));
     const named = new Set(views.map(({ serial }) => serial));
     const unwanted = ended ?? [...subscriber.views.keys()].filter((serial) => !named.has(serial));
     for (const serial of unwanted) unfollow(subscriber, serial);
-    for (const request of views) {
+    for (const [index, request] of views.entries()) {
       // A subscriber keeps to the limit by itself, and reports what is past it.
       const fits = subscriber.views.size < MAX_VIEWS || subscriber.views.has(request.serial);
-      if (fits) follow(from.id, subscriber, request);
+      if (fits) follow(from.id, subscriber, request, starts[index]);
     }
     if (types.length + subscriber.views.size === 0) subscribers.delete(from.id);
     noteState(getState());
+  }
+
+  function startOf({ views }: Subscriber, { like }: ViewRequest): Follower['start'] {
+    const known = like && views.get(like.serial);
+    return known ? feeds.get(known.key)!.viewAt(like.version) : undefined;
   }
 
   function follow(
     peer: number,
     { views }: Subscriber,
     { serial, filter, have }: ViewRequest,
+    start: Follower['start'],
   ): void {
     if (!Number.isInteger(serial)) throw new Error('a subscription is malformed');
     // After a gap, the subscriber may have missed a patch, a stall, or the refusal of its filter.
@@ -98,7 +106,7 @@ export function createPublisher({ link, getState }: StoreContext, exposure: Expo
       // Made from the key alone, so that no subscriber's filter can pass for another's.
       const key = JSON.stringify(filter);
       if (!feeds.has(key)) feeds.set(key, createFeed(link, exposure.compile(JSON.parse(key))));
-      const follower: Follower = { peer, serial, status: 'new' };
+      const follower: Follower = { peer, serial, status: 'new', start };
       feeds.get(key)!.followers.add(follower);
       views.set(serial, { key, follower });
     } catch (thrown) {

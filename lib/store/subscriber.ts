@@ -2,6 +2,7 @@ import { CommError } from '../errors.js';
 import { handleEach } from '../link/inbox.js';
 import type { Sender, SubscriptionMessage } from '../link/protocol.js';
 import type { Arrival, Plug } from '../link/types.js';
+import { SUBSCRIBE_TO_STATE } from './action-types.js';
 import { isAction, type Request } from './actions.js';
 import { indexAddressees, type Addressees } from './addressees.js';
 import type { StoreContext } from './context.js';
@@ -67,6 +68,16 @@ export function createSubscriber(
   function markStale(subscription: Subscription): void {
     if (subscription.status === 'live' && all.has(subscription))
       mirrors.setStatus(subscription, 'stale');
+  }
+
+  /** When a filter changes a little, only the difference of the two views need travel. */
+  function modelFor({ type, payload }: Request): Bond['like'] {
+    if (type !== SUBSCRIBE_TO_STATE) return undefined;
+    const { bond, mirror } =
+      subscriptions.find(payload.windowName, payload.likeId ?? payload.id) ?? {};
+    // One that has had no answer yet passes its own model on.
+    if (bond?.version === undefined) return bond?.like;
+    return { serial: bond.serial, version: bond.version, mirror };
   }
 
   function breakOff(subscription: Subscription): void {
@@ -189,12 +200,14 @@ export function createSubscriber(
       beforeFlush: wishes.send,
     },
     change(request, isOfHook) {
+      const like = modelFor(request);
       const { ended, made } = subscriptions.change(request);
       if (ended) setBond(ended, undefined);
       link.resume();
       if (!made) return;
       Object.assign(made, { since: nextSerial(), isOfHook });
       bind(made);
+      if (made.bond) made.bond.like = like;
     },
     rebind(store) {
       ownStore = store;

@@ -44,6 +44,8 @@ export interface Bond {
   version?: number;
   /** A message for it could not be applied. It asks again when the publisher next has news. */
   isBroken?: boolean;
+  /** Until its first snapshot: another bond's mirror, of which that snapshot may be a patch. */
+  like?: { serial: number; version: number; mirror: unknown };
 }
 
 /** What this store has subscribed to. */

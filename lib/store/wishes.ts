@@ -60,8 +60,13 @@ export function createWishes(
     const views = asked.map((subscription): ViewRequest => {
       if (subscription.isSurplus) unanswered.add(subscription);
       subscription.isSurplus = false;
-      const { serial, version = -1 } = subscription.bond!;
-      return { serial, filter: subscription.filter, ...(afterGap && { have: version }) };
+      const { serial, version = -1, like } = subscription.bond!;
+      return {
+        serial,
+        filter: subscription.filter,
+        ...(afterGap && { have: version }),
+        ...(like && { like: { serial: like.serial, version: like.version } }),
+      };
     });
     const known = afterGap ? undefined : told.get(id);
     const serials = new Set(views.map(({ serial }) => serial));

@@ -1,10 +1,12 @@
 import { stateSyncEnhancer } from 'electron-redux/main';
 import { combineReducers, legacy_createStore } from 'redux';
-import { host, open, timeBurst, timeFirstLines } from '../../app/host.js';
+import { host, open, timeBurst, timeColdVolley, timeFirstLines } from '../../app/host.js';
 import { counters, makeRows } from '../../app/state.js';
 
+let store;
+
 async function openPair() {
-  legacy_createStore(combineReducers(counters), stateSyncEnhancer());
+  store ??= legacy_createStore(combineReducers(counters), stateSyncEnhancer());
   return [await open({ role: 'a' }), await open({ role: 'b' })];
 }
 
@@ -17,6 +19,9 @@ host({
     const all = makeRows(rows);
     legacy_createStore(combineReducers({ rows: () => all }), stateSyncEnhancer());
     return () => timeFirstLines(rows);
+  },
+  coldRoundTrip({ count }) {
+    return () => timeColdVolley(openPair, count);
   },
   async roundTrip({ count }) {
     const [a] = await openPair();

@@ -5,7 +5,7 @@ import { createSharedStore } from 'electron-redux-comm/shared';
 import { once } from 'node:events';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
-import { host, open, timeBurst, timeFirstLines } from '../../app/host.js';
+import { host, open, timeBurst, timeColdVolley, timeFirstLines } from '../../app/host.js';
 import { makeRows } from '../../app/state.js';
 import { createStore } from './store.js';
 
@@ -58,6 +58,10 @@ host({
   async roundTrip({ count }) {
     const [a] = await openPair();
     return () => a.volley(count);
+  },
+
+  coldRoundTrip({ count }) {
+    return () => timeColdVolley(openPair, count);
   },
 
   async counter({ rows, count }) {

@@ -339,3 +339,28 @@ reactTest('a thousand hooks share their dispatches, and ending one takes a few b
   await countActions(() => render(hooksFor(keys.slice(1))));
   expect(frames.join('').length).toBeLessThan(500);
 });
+
+for (const keepPrevious of [false, true]) {
+  reactTest(`a list that scrolls is sent its new row; keepPrevious: ${keepPrevious}`, async () => {
+    const network = startNetwork();
+    const rows = Array.from({ length: 500 }, (_, id) => ({ id, text: `the text of row ${id}` }));
+    network.open('desk', { state: { rows } });
+    const { render, renders } = mount(network.open('reader'), { isStrict: true });
+    let largest = 0;
+    network.router.observe(({ body = '' }) => (largest = Math.max(largest, body.length)));
+
+    for (const top of [0, 1, 2]) {
+      largest = 0;
+      const filter = { rows: { '[FILTER]': true, sliceList: [top, top + 100] } };
+      render({ list: () => useWindowState('desk', filter, { keepPrevious })?.rows });
+      await settle(network);
+      expect(renders.list.at(-1)).toEqual(rows.slice(top, top + 100));
+    }
+    expect(largest).toBeLessThan(300);
+    const shown = renders.list.filter((list, at) => at === 0 || list !== renders.list[at - 1]);
+    expect(shown.map((list) => list?.[0].id)).toEqual(
+      keepPrevious ? [undefined, 0, 1, 2] : [undefined, 0, undefined, 1, undefined, 2],
+    );
+    expect(shown.at(-1)[0]).toBe(shown[1][2]);
+  });
+}
