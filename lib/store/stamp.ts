@@ -48,6 +48,8 @@ export function getActionSource(action: object): WindowName | undefined {
 }
 
 /** Matches the actions that began in this store, for an effect that must run in one window only. */
-export function isLocalAction(action: unknown): action is WireAction {
+export function isLocalAction(
+  action: unknown,
+): action is WireAction & { readonly __isLocal: never } {
   return isPlainObject(action) && typeof action.type === 'string' && !routeOf(action);
 }

@@ -1,4 +1,9 @@
-import { combineSlices, createAsyncThunk, createListenerMiddleware } from '@reduxjs/toolkit';
+import {
+  combineSlices,
+  createAsyncThunk,
+  createListenerMiddleware,
+  type UnknownAction,
+} from '@reduxjs/toolkit';
 import { getWindowInfo, sendAction, subscribeToWindowState } from 'electron-redux-comm';
 import { useWindowState } from 'electron-redux-comm/react';
 import { configureCommStore, isLocalAction } from 'electron-redux-comm/toolkit';
@@ -48,3 +53,7 @@ const lazy = combineSlices(form).withLazyLoadedSlices<{ todos: unknown[] }>();
 configureCommStore({ reducer: lazy, comm: { sync: { slices: ['form', 'todos'] } } });
 // @ts-expect-error -- no such slice, lazy or not
 configureCommStore({ reducer: lazy, comm: { sync: { slices: ['todo'] } } });
+
+declare const incoming: UnknownAction;
+if (!isLocalAction(incoming)) exactly<string>()(incoming.type);
+createListenerMiddleware().startListening({ matcher: isLocalAction, effect() {} });
