@@ -14,9 +14,12 @@ const SLACK = 64;
 
 export function diffForWire(before: unknown, after: unknown): Patch | undefined {
   const patch = diff(before, after);
-  if (!patch) return undefined;
-  return shorten({ patch: withReferences({ patch, before, after }), before, after }).patch;
+  return patch && forWire({ patch, before, after });
 }
+
+/** The step's own patch, unless there is a shorter one, or one that keeps more identities. */
+export const forWire = (step: Step): Patch =>
+  shorten({ ...step, patch: withReferences(step) }).patch;
 
 /** `overhead` is what a patch has and its result lacks, in characters; NaN if it has references. */
 function shorten(step: Step): { patch: Patch; overhead: number } {
@@ -70,7 +73,7 @@ function lengthKept(step: Step, most: number): number {
 }
 
 /** About how long a value is as text. Counting may stop at `most`. */
-function lengthOf(value: unknown, most: number): number {
+export function lengthOf(value: unknown, most: number): number {
   if (typeof value === 'string') return value.length + 2;
   if (!isObject(value)) return String(value).length;
   if (isBytes(value)) return 30 + (bytesOf(value).length * 4) / 3;

@@ -20,6 +20,9 @@ const widths = new WeakMap<object, number>();
 const isShareable = (value: unknown): boolean =>
   isObject(value) || (typeof value === 'string' && value.length >= LONG_TEXT);
 
+/** Two equal objects here may be one in the receiver, and a set would then lose a member. */
+const isSet = (value: unknown): boolean => ['nativeSet', 'OrderedSet'].includes(kindOf(value));
+
 /** The children that a path can lead to, and that a patch can set. */
 function reachable(value: unknown, most = Infinity): Child[] {
   if (!isList(value) && !(isMap(value) && !hasOwnCodec(value))) return [];
@@ -47,6 +50,7 @@ export function withReferences(root: Step): Patch {
     if (patch[0] === REPLACE) return void (isShareable(after) && added.push(after));
     if (edits.has(after)) return void repeated.add(after);
     edits.set(after, { step, path });
+    if (isSet(after)) return;
     let width = widths.get(before as object);
     forEachStep(step, (child) => {
       if (!isObject(child.from)) survey(child, { key: child.from, up: path });
@@ -95,7 +99,7 @@ export function withReferences(root: Step): Patch {
     const edit = edits.get(value);
     if (!edit) return fill(value);
     return repeated.has(value)
-      ? [FROM, keysOf(edit.path), null, editSteps(edit.step, rewrite)]
+      ? [FROM, keysOf(edit.path), null, rewriteWithin(edit.step)]
       : undefined;
   }
 
@@ -109,7 +113,9 @@ export function withReferences(root: Step): Patch {
     return [FILL, withHoles(value, holes), null, patch];
   }
 
-  const rewrite = (step: Step): Patch => referenceTo(step.after) ?? editSteps(step, rewrite);
+  const rewrite = (step: Step): Patch => referenceTo(step.after) ?? rewriteWithin(step);
+  const rewriteWithin = (step: Step): Patch =>
+    isSet(step.after) ? step.patch : editSteps(step, rewrite);
 
   survey(root, null);
   // The usual patch is one chain that ends in a number or a short text.

@@ -5,7 +5,8 @@ import type { Leaf } from '../filter/filter-type.js';
 import { expansionIn, tooLarge, writeStateMessage } from '../link/bodies.js';
 import type { Link } from '../link/types.js';
 import { apply } from '../patch/apply.js';
-import { diffForWire } from '../patch/for-wire.js';
+import { diff } from '../patch/diff.js';
+import { forWire, lengthOf } from '../patch/for-wire.js';
 import type { Patch } from '../patch/format.js';
 import { footingOf, hasFooting } from './footing.js';
 
@@ -35,6 +36,8 @@ export interface Change {
   patch?: Patch;
   /** A hash of what the writer saw where it wrote. */
   footing?: number;
+  /** The same change without references, which asks less of a state that it was not made on. */
+  spare?: Pick<Change, 'patch' | 'footing'>;
   description?: string;
   /** Its first run changed nothing, so its writer too has yet to hear the description. */
   isUnheard?: true;
@@ -58,6 +61,9 @@ export interface Side<State> {
 /** Called for each change of the state, and for each described write of another process. */
 export type OnChange<State> = (state: State, description: string | undefined) => void;
 
+/** A change has a `spare` only if that is shorter than this. */
+const SHORT = 2048;
+
 /** What a message needs besides its changes and the store's name. */
 const WRAPPING = 128;
 
@@ -75,11 +81,15 @@ export function runRecipe<State>(state: State, { recipe }: Write<State>): State 
 /** The change by which a write leads from one state to another. */
 export function changeBetween<State>(before: State, after: State, write: Write<State>): Change {
   const { description, wasHeard } = write;
-  const patch = diffForWire(before, after);
+  const plain = diff(before, after);
+  const patch = plain && forWire({ patch: plain, before, after });
   const change: Change = {};
   if (patch) {
     change.patch = patch;
     change.footing = footingOf(before, patch);
+    if (patch !== plain && lengthOf(plain, SHORT) < SHORT) {
+      change.spare = { patch: plain, footing: footingOf(before, plain) };
+    }
   }
   if (description !== undefined && (patch || wasHeard)) {
     change.description = description;
@@ -106,13 +116,13 @@ export function applyChange(state: unknown, { patch }: Change, link: Link): unkn
  * @throws CommError if another writer has changed one of its paths.
  */
 export function applyIfUnchanged(state: unknown, change: Change, link: Link): unknown {
-  const { patch, footing = 0, isVoid } = change;
-  if (isVoid) return state;
+  const { patch, footing = 0 } = change.spare ?? change;
+  if (change.isVoid) return state;
   if (!patch) {
     throw new CommError('WRITE_LOST', 'it changed nothing, but was made on an older state');
   }
   try {
-    const next = applyChange(state, change, link);
+    const next = applyChange(state, { patch }, link);
     if (hasFooting(state, patch, footing)) return next;
   } catch {
     // The state has another shape by now.

@@ -1,9 +1,9 @@
 /** An everyday edit sends what changed, to a mirror, a synced slice and a shared store alike. */
 import { connect } from 'electron-redux-comm';
-import { List, OrderedMap } from 'immutable';
+import { List, OrderedMap, OrderedSet } from 'immutable';
 import undoable, { ActionCreators } from 'redux-undo';
 import { makeStore, settable, startNetwork } from '../support/network';
-import { share } from '../support/shared';
+import { share, shareAmong } from '../support/shared';
 import { following, mirrorOf } from '../support/stores';
 
 const range = (count, make) => Array.from({ length: count }, (_, index) => make(index));
@@ -178,4 +178,30 @@ test('a writer that always has a write unconfirmed looks at no row twice', async
     perTick.push(looks);
   }
   expect(Math.max(...perTick.slice(-20))).toBeLessThanOrEqual(Math.max(...perTick.slice(0, 20)));
+});
+
+test.each([(members) => new Set(members), OrderedSet])(
+  'a set keeps a member that equals another: %p',
+  async (make) => {
+    const [a, b] = [{ id: 1 }, { id: 1 }];
+    const network = startNetwork();
+    const first = { row: a, set: make([a]) };
+    const [change, read] = WAYS['a mirror'](network, first);
+    for (const set of [first.set, make([a, b]), make([b])]) {
+      await network.settle();
+      change(() => ({ row: b, set }));
+      await network.settle();
+      expect(read().set.size).toBe(set.size);
+    }
+  },
+);
+
+test("a closing window's write does not depend on where it read its value", async () => {
+  const { network, main, a } = await shareAmong(['a'], { rows: [row(0), row(1)], picked: null });
+  main.setState(({ rows }) => void rows.unshift(row(2)));
+  a.setState((draft) => void (draft.picked = draft.rows[1]));
+  a.connection.flush();
+  network.close('a');
+  await network.settle();
+  expect([main.getState().picked, network.routerErrors]).toEqual([row(1), []]);
 });
