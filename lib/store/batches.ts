@@ -4,15 +4,15 @@
  */
 import type { WireAction } from '../link/protocol.js';
 import { isObject, isPlainObject } from '../values/kinds.js';
-import { processWide } from '../values/process-wide.js';
+import { processWideFields } from '../values/process-wide.js';
 
 const NONE: readonly WireAction[] = [];
 
 /** The action that is being reduced, and the others that the library's reducer has had for it. */
-const watch = processWide('batches', () => ({
+const watch = processWideFields('batches', {
   action: undefined as object | undefined,
   seen: undefined as WireAction[] | undefined,
-}));
+});
 
 export function noteSeen(action: WireAction): void {
   if (watch.action && watch.action !== action) (watch.seen ??= []).push(action);

@@ -6,7 +6,7 @@ import { CommError } from '../errors.js';
 import type { Mirror } from '../filter/view-type.js';
 import type { StateOf, WindowName } from '../link/windows.js';
 import { forEachEntry, isMap, read } from '../values/maps.js';
-import { processWide } from '../values/process-wide.js';
+import { processWideFields } from '../values/process-wide.js';
 import { DEFAULT_ID } from './actions.js';
 import {
   DEFAULT_REDUCER_NAME,
@@ -18,9 +18,9 @@ import {
 } from './reducer.js';
 
 /** The store that was last connected in this process. */
-export const currentStore = processWide('store', () => ({
+export const currentStore = processWideFields('store', {
   getState: undefined as (() => unknown) | undefined,
-}));
+});
 
 function sliceOf(given: [state?: unknown]): ElectronReduxCommState {
   if (given.length > 0) return getElectronReduxCommState(given[0]);

@@ -6,3 +6,11 @@ export function processWide<T>(name: string, create: () => T): T {
   const scope = globalThis as unknown as Record<symbol, T | undefined>;
   return (scope[Symbol.for(`electron-redux-comm/${name}`)] ??= create());
 }
+
+/**
+ * For fields that are written again and again. They are sealed, since Jest 30 otherwise makes
+ * a write overflow the stack once a test file has ended, and a store's timer may outlive that.
+ */
+export function processWideFields<T extends object>(name: string, fields: T): T {
+  return processWide(name, () => Object.seal(fields));
+}

@@ -1,6 +1,6 @@
-import { processWide } from './process-wide.js';
+import { processWideFields } from './process-wide.js';
 
-const counter = processWide('serials', () => ({ last: 0 }));
+const counter = processWideFields('serials', { last: 0 });
 
 /** A number not used before in this process: what is on its way to one store must not fit the next. */
 export function nextSerial(): number {
