@@ -9,7 +9,6 @@ import {
 } from './action-types.js';
 import { DEFAULT_ID } from './actions.js';
 import type { StoreContext } from './context.js';
-import type { MergeWrite } from './merge.js';
 import type { SliceAction, SubscriptionState, SubscriptionStatus } from './reducer.js';
 import type { Subscription } from './subscriptions.js';
 import { isTrail, NO_TRAIL, stepFrom } from './trail.js';

@@ -161,12 +161,15 @@ test('a writer that always has a write unconfirmed looks at no row twice', async
   const sync = { slices: ['rows'] };
   const main = network.openMain({ reducers: { rows: rowsBy((n) => ({ n })) }, sync });
   const { send, listen } = network.transport();
-  let held;
-  const transport = { listen, send: (frame) => (held ? held.at(-1).push(frame) : send(frame)) };
+  const held = [];
+  const transport = {
+    listen,
+    send: (frame) => (held.length > 0 ? held.at(-1).push(frame) : send(frame)),
+  };
   const slow = makeStore(connect({ transport }), { reducers: { rows: rowsBy(made) }, sync });
   await network.settle();
 
-  held = [[], []];
+  held.push([], []);
   const perTick = [];
   for (let tick = 0; tick < 200; tick++) {
     looks = 0;
