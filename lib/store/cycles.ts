@@ -40,7 +40,10 @@ export function createCycleGuard(routes: Route[], onEndless: (route: Route) => v
           const own = echoes.length > 0 && valueAt(state, route.target);
           // Two values have crossed. Lest they swap for good, that of the older window wins.
           const rival = merged.get(route);
-          if (rival && Object.is(rival.value, own) && rival.origin > step.self) echoes = [];
+          // Two that began in one window are an older and a newer, and have not crossed.
+          const isRival =
+            !!rival && Object.is(rival.value, own) && rival.origin !== step.originOf(route);
+          if (isRival && rival.origin > step.self) echoes = [];
           const withOwn = (value: unknown): unknown =>
             echoes.reduce((rest, path) => graft(rest, own, path), value);
           const value = withOwn(result);

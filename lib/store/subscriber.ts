@@ -62,6 +62,7 @@ export function createSubscriber(
 
   function rebind(): void {
     const orphans = [...all].filter(bind);
+    wishes.retry();
     if (orphans.length > 0) run(() => orphans.forEach(markStale));
   }
 

@@ -12,6 +12,8 @@ export interface Wishes {
   /** Has a peer told the changes at the next flush; or `afterGap`, if some may have been lost, all. */
   tell(peer: number | undefined, afterGap?: boolean): void;
   send(): void;
+  /** Call it when peers have changed: one that had no store may have one now. */
+  retry(): void;
   /** The state subscriptions for which their publishers' messages wait. */
   unanswered: Set<Subscription>;
   /** One that was made after a message had arrived does not count, or it could wait for ever. */
@@ -94,12 +96,15 @@ export function createWishes(
     },
     send() {
       for (const [peer, afterGap] of toTell) {
-        toTell.delete(peer);
         const publisher = link.peers.find(({ id }) => id === peer);
-        if (publisher?.store) sendTo(publisher, afterGap);
+        // What was sent to its last store may reach its next, which must then hear the end of that.
+        if (publisher && !publisher.store) continue;
+        toTell.delete(peer);
+        if (publisher) sendTo(publisher, afterGap);
         else told.delete(peer);
       }
     },
+    retry: () => void (toTell.size > 0 && link.schedule()),
     unanswered,
     isWaitingFor({ id, since: arrival = Infinity }) {
       for (const { bond, since = 0 } of unanswered) {

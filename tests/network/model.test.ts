@@ -19,9 +19,9 @@ const firstSeeds = Array.from(
   (_, at) => FIRST_SEED + at * RUNS_PER_TEST,
 );
 
-test.each(firstSeeds)('the histories from seed %i end sound', async (first) => {
+async function failuresOf(seeds) {
   const failures = {};
-  for (let seed = first; seed < Math.min(first + RUNS_PER_TEST, FIRST_SEED + RUNS); seed++) {
+  for (const seed of seeds) {
     const world = createWorld(seed);
     const faults = await play(world)
       .then(() => findFaults(world))
@@ -30,5 +30,18 @@ test.each(firstSeeds)('the histories from seed %i end sound', async (first) => {
     for (const page of world.pages) page.disconnect();
     world.network.stop();
   }
+  return failures;
+}
+
+test.each(firstSeeds)('the histories from seed %i end sound', async (first) => {
+  const length = Math.min(RUNS_PER_TEST, FIRST_SEED + RUNS - first);
+  const failures = await failuresOf(Array.from({ length }, (_, at) => first + at));
   expect(failures).toEqual({});
+});
+
+test.each([
+  ['a window that follows itself is fed two values by another', [710, 4451]],
+  ["a subscription that was meant for main's last store reaches its next", [7361]],
+])('a rare history ends sound: %s', async (_, seeds) => {
+  expect(await failuresOf(seeds)).toEqual({});
 });
