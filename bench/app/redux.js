@@ -21,6 +21,8 @@ export function createTraffic(role, wrap) {
     const until = createWaiter(store.subscribe);
     // The state is read last, since for electron-redux that crosses the context bridge.
     receiveBursts(until, [() => seen.TICK, () => store.getState().ticks]);
+    // A side that syncs may start with the count of earlier windows.
+    seen.PONG = store.getState().pongs;
     const answered = () => {
       const goal = seen.PONG + 1;
       return until(() => seen.PONG === goal && store.getState().pongs === goal);
