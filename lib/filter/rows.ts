@@ -34,8 +34,8 @@ export function rowsStage(where: [string, Step[]][], fields?: ReadonlySet<string
       if (!where.every(([field], at) => matchers[at]!(lookUp(row, field)))) return ABSENT;
       return prune ? prune(row, lastRow) : row;
     };
-    // Comparing two plain collections and copying the result costs more than making it again.
-    const canUpdate = !!before && !['object', 'array'].includes(kindOf(source));
+    // Comparing two arrays and copying the result costs more than making it again.
+    const canUpdate = !!before && !Array.isArray(source);
     if (isList(source)) {
       const updated =
         canUpdate && updateList(before as Rows, source as Rows, last as Rows, transform);

@@ -16,7 +16,7 @@ type Draft = [op: number, head: unknown, ...pairs: unknown[]];
 const FEW = 16;
 
 /** No limit on depth is higher. */
-const DEEPEST = 1000;
+export const DEEPEST = 1000;
 
 /**
  * The patch that turns `before` into `after`, or `undefined` if they are equal. Parts that the two

@@ -1,9 +1,11 @@
 /** The patch that is sent, which is worth more work than one that is applied on the spot. */
 import { bytesOf, isBytes } from '../codec/bytes.js';
+import { encodeFields } from '../codec/encode.js';
+import { LONG_TEXT } from '../codec/repeats.js';
 import { childrenOf } from '../values/children.js';
 import { isObject, kindOf } from '../values/kinds.js';
 import { isMap } from '../values/maps.js';
-import { diff } from './diff.js';
+import { DEEPEST, diff } from './diff.js';
 import { ENTRIES, FILL, FROM, ITEMS, MEMBERS, REPLACE, RESET, type Patch } from './format.js';
 import { withReferences } from './references.js';
 import { spliceBetween } from './splice.js';
@@ -18,8 +20,28 @@ export function diffForWire(before: unknown, after: unknown): Patch | undefined 
 }
 
 /** The step's own patch, unless there is a shorter one, or one that keeps more identities. */
-export const forWire = (step: Step): Patch =>
-  shorten({ ...step, patch: withReferences(step) }).patch;
+export function forWire(step: Step): Patch {
+  const { patch, overhead } = shorten({ ...step, patch: withReferences(step) });
+  return overhead <= SLACK || !isLongerThan(patch, step.after) ? patch : [RESET, step.after];
+}
+
+/** Exact, where `shorten` estimates. It reads no more of the result than the patch is long. */
+function isLongerThan(patch: Patch, result: unknown): boolean {
+  const most = encodedLength(patch) - SLACK;
+  if (most === Infinity || lengthOf(result, most, new Set()) >= most) return false;
+  return encodedLength(result) < most;
+}
+
+/** Infinity if it cannot travel, which whoever sends it will report. */
+function encodedLength(value: unknown): number {
+  try {
+    return (
+      encodeFields({ value }, { depth: DEEPEST, values: Infinity }).length - '{"value":}'.length
+    );
+  } catch {
+    return Infinity;
+  }
+}
 
 /** `overhead` is what a patch has and its result lacks, in characters; NaN if it has references. */
 function shorten(step: Step): { patch: Patch; overhead: number } {
@@ -31,7 +53,7 @@ function shorten(step: Step): { patch: Patch; overhead: number } {
     return { patch: splice ?? step.patch, overhead: splice ? 16 : 4 };
   }
 
-  let overhead = 8 + (op === ENTRIES && head ? lengthOf(head, Infinity) : 0);
+  let overhead = 8 + (op === ENTRIES && head ? encodedLength(head) : 0);
   const patch = editSteps(step, (child) => {
     const shortened = shorten(child);
     overhead += shortened.overhead;
@@ -40,7 +62,7 @@ function shorten(step: Step): { patch: Patch; overhead: number } {
   for (let at = 2; at < patch.length; at += 2) {
     const part = patch[at + 1];
     // The result has the key too, unless that is removed or is an index.
-    if (!part || (op !== ENTRIES && op !== MEMBERS)) overhead += lengthOf(patch[at], Infinity) + 1;
+    if (!part || (op !== ENTRIES && op !== MEMBERS)) overhead += lengthOfKey(patch[at]) + 1;
     if (!Array.isArray(part)) overhead += lengthOf(part, Infinity) + 1;
   }
   const isWasteful = overhead > SLACK && lengthKept({ ...step, patch }, overhead) < overhead;
@@ -72,20 +94,36 @@ function lengthKept(step: Step, most: number): number {
   return length;
 }
 
-/** About how long a value is as text. Counting may stop at `most`. */
-export function lengthOf(value: unknown, most: number): number {
+const lengthOfKey = (key: unknown): number =>
+  typeof key === 'number' ? String(key).length : encodedLength(key);
+
+/** Only its codec knows how much an instance holds, and that is asked once. */
+const instanceLengths = new WeakMap<object, number>();
+
+/**
+ * How long a value is as text, at least. Counting may stop at `most`. With `seen`, a repeat counts
+ * as it does in a message about state.
+ */
+export function lengthOf(value: unknown, most: number, seen?: Set<unknown>): number {
+  if (seen && (isObject(value) || (typeof value === 'string' && value.length >= LONG_TEXT))) {
+    if (seen.has(value)) return 16;
+    seen.add(value);
+  }
   if (typeof value === 'string') return value.length + 2;
   if (!isObject(value)) return String(value).length;
-  if (isBytes(value)) return 30 + (bytesOf(value).length * 4) / 3;
+  if (isBytes(value)) return 28 + (bytesOf(value).length * 4) / 3;
   const kind = kindOf(value);
-  // Only its codec knows how much an instance holds.
-  if (kind === 'leaf') return value instanceof Date ? 28 : Infinity;
+  if (kind === 'leaf') {
+    if (!instanceLengths.has(value)) instanceLengths.set(value, encodedLength(value));
+    return instanceLengths.get(value)!;
+  }
   const children = childrenOf(value, most / 2);
   if (!children) return most;
-  let length = kind === 'object' || kind === 'array' ? 1 : 14;
+  let length = kind === 'object' || kind === 'array' ? 1 : 13;
   for (const [key, child] of children) {
     if (length >= most) break;
-    length += (isMap(value) ? lengthOf(key, most) + 1 : 0) + lengthOf(child, most - length) + 1;
+    if (isMap(value)) length += lengthOf(key, most, seen) + 1;
+    length += lengthOf(child, most - length, seen) + 1;
   }
   return length;
 }

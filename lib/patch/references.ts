@@ -1,11 +1,12 @@
 /** Rewrites a patch so that a value which is in several places stays one, and does not travel again. */
 import { LONG_TEXT } from '../codec/repeats.js';
 import { hasOwnCodec } from '../codec/registry.js';
-import { childrenOf, type Child } from '../values/children.js';
-import { ABSENT, isObject, kindOf } from '../values/kinds.js';
+import { childAt, childrenOf, type Child } from '../values/children.js';
+import { isObject, kindOf } from '../values/kinds.js';
 import { FROM_ITEMS, isList, itemsOf } from '../values/lists.js';
-import { editMap, isMap, type AnyMap } from '../values/maps.js';
+import { editMap, isMap, resolveKey, type AnyMap } from '../values/maps.js';
 import { ENTRIES, FILL, FROM, ITEMS, REPLACE, type Patch } from './format.js';
+import { idOf } from './likeness.js';
 import { editSteps, forEachStep, type Step } from './walk.js';
 
 /** A way down from the old root, last key first. */
@@ -14,8 +15,8 @@ type Path = { key: unknown; up: Path } | null;
 /** A search of the old value takes this many steps more than the patch has. */
 const SPARE_STEPS = 64;
 
-/** Counting a plain object's keys takes as long as reading them, so a large count is remembered. */
-const widths = new WeakMap<object, number>();
+/** A container that is too large to search is asked only for so many of the patch's values. */
+const PROBES = 4;
 
 const isShareable = (value: unknown): boolean =>
   isObject(value) || (typeof value === 'string' && value.length >= LONG_TEXT);
@@ -23,13 +24,16 @@ const isShareable = (value: unknown): boolean =>
 /** Two equal objects here may be one in the receiver, and a set would then lose a member. */
 const isSet = (value: unknown): boolean => ['nativeSet', 'OrderedSet'].includes(kindOf(value));
 
-/** The children that a path can lead to, and that a patch can set. */
-function reachable(value: unknown, most = Infinity): Child[] {
+/** The children that a path can lead to, and that a patch can set. `undefined` if over `most`. */
+function reachable(value: unknown, most = Infinity): Child[] | undefined {
   if (!isList(value) && !(isMap(value) && !hasOwnCodec(value))) return [];
-  if (widths.get(value)! > most) return [];
-  const children = childrenOf(value, most);
-  if (!children && kindOf(value) === 'object') widths.set(value, Object.keys(value).length);
-  return children?.filter(([key]) => !isObject(key)) ?? [];
+  return childrenOf(value, most)?.filter(([key]) => !isObject(key));
+}
+
+/** Where a table has this row, if that is quick to find: under its id, or by the engine's own scan. */
+function probe(table: unknown, row: unknown): Child[] {
+  const key = Array.isArray(table) ? table.indexOf(row) : resolveKey(table, idOf(row));
+  return childAt(table, key) === row ? [[key, row]] : [];
 }
 
 export function withReferences(root: Step): Patch {
@@ -51,13 +55,9 @@ export function withReferences(root: Step): Patch {
     if (edits.has(after)) return void repeated.add(after);
     edits.set(after, { step, path });
     if (isSet(after)) return;
-    let width = widths.get(before as object);
     forEachStep(step, (child) => {
       if (!isObject(child.from)) survey(child, { key: child.from, up: path });
-      if (width && child.before === ABSENT) width++;
     });
-    if (width)
-      widths.set(after as object, width - patch.filter((part) => part === null).length + 1);
   }
 
   function noteFresh(value: unknown): void {
@@ -67,15 +67,16 @@ export function withReferences(root: Step): Patch {
     fresh.add(value);
     if (places.has(value)) return;
     if (typeof value === 'string') steps += value.length >> 4;
-    for (const [, child] of reachable(value)) noteFresh(child);
+    for (const [, child] of reachable(value)!) noteFresh(child);
   }
 
   /** Breadth first, and for no longer than it would take to send what it looks for. */
   function search(): void {
     const queue = new Map<unknown, Path>([[root.before, null]]);
+    const rows = added.slice(0, PROBES).filter(isObject);
     let left = steps + SPARE_STEPS;
     for (const [container, up] of queue) {
-      const children = reachable(container, left);
+      const children = reachable(container, left) ?? rows.flatMap((row) => probe(container, row));
       left -= children.length;
       for (const [key, value] of children) {
         if (fresh.has(value) || edits.has(value)) places.set(value, { key, up });
@@ -104,7 +105,7 @@ export function withReferences(root: Step): Patch {
   }
 
   function fill(value: unknown): Patch | undefined {
-    const holes = reachable(value).flatMap(([key, child]): Child[] => {
+    const holes = reachable(value)!.flatMap(([key, child]): Child[] => {
       const node = referenceTo(child);
       return node ? [[key, node]] : [];
     });

@@ -5,6 +5,7 @@ import { ABSENT, isObject, kindOf, type Kind } from './kinds.js';
 import { itemAt, itemsOf, sizeOf, type AnyList } from './lists.js';
 import { keysOf, read, type AnyMap } from './maps.js';
 import { membersOf, slotsOf, walkLists, walkMaps, type Entry } from './tries.js';
+import { currentKeys, knownKeys, noteStep, stepBetween } from './wide.js';
 
 /** `before` is `ABSENT` for a key that was added, and `after` for one that was removed. */
 export type Change = readonly [key: unknown, before: unknown, after: unknown];
@@ -23,12 +24,16 @@ export const TRIES_WORK: boolean = /* @__PURE__ */ checkTries();
 
 /** The two maps must be of one kind. */
 export function changedEntries(before: AnyMap, after: AnyMap, useTries = TRIES_WORK): MapChanges {
-  const kind = useTries && kindOf(after);
+  const kind = kindOf(after);
+  if (kind === 'object') return compareObjects(before, after);
   const changes =
-    kind === 'Map'
+    useTries &&
+    (kind === 'Map'
       ? compareTries(before as unknown as Persistent, after as unknown as Persistent)
-      : kind === 'OrderedMap' && compareSlots(before as never, after as never);
-  return changes ? { changes, reordered: false } : compareKeys(before, after);
+      : kind === 'OrderedMap' && compareSlots(before as never, after as never));
+  return changes
+    ? { changes, reordered: false }
+    : compareKeys(before, after, keysOf(before), keysOf(after));
 }
 
 /** The indexes, among those that both lists have, whose items differ. */
@@ -58,6 +63,27 @@ export function changedMembers(
 ): Change[] {
   const [a, b] = [before, after].map((set) => (useTries ? membersOf(set) : set.toMap()));
   return changedEntries(a as never, b as never, useTries).changes;
+}
+
+function compareObjects(before: AnyMap, after: AnyMap): MapChanges {
+  const step = stepBetween(before, after);
+  if (step) {
+    const changes = Array.from(step.keys, (key): Change => [
+      key,
+      read(before, key),
+      read(after, key),
+    ]);
+    return {
+      changes: changes.filter(([, old, now]) => !Object.is(old, now)),
+      reordered: step.reordered,
+    };
+  }
+  const found = compareKeys(before, after, knownKeys(before), currentKeys(after));
+  noteStep(before, after, () => ({
+    keys: found.changes.map(([key]) => key as string),
+    reordered: found.reordered,
+  }));
+  return found;
 }
 
 function compareTries(before: Persistent, after: Persistent): Change[] {
@@ -103,9 +129,13 @@ function compareSlots(before: Ordered, after: Ordered): Change[] | undefined {
 }
 
 /** One pass over both lists of keys, side by side, by public means only. */
-function compareKeys(before: AnyMap, after: AnyMap): MapChanges {
+function compareKeys(
+  before: AnyMap,
+  after: AnyMap,
+  oldKeys: unknown[],
+  keys: unknown[],
+): MapChanges {
   const kind = kindOf(after);
-  const oldKeys = keysOf(before, kind);
   const changes: Change[] = [];
   let reordered = false;
   let next = 0;
@@ -119,7 +149,7 @@ function compareKeys(before: AnyMap, after: AnyMap): MapChanges {
   const get = (map: AnyMap, key: unknown): unknown =>
     kind === 'object' ? map[key as keyof AnyMap] : read(map, key, kind);
 
-  for (const key of keysOf(after, kind)) {
+  for (const key of keys) {
     while (
       next < oldKeys.length &&
       !isSameKey(oldKeys[next], key, kind) &&

@@ -2,6 +2,7 @@
 import { ABSENT, kindOf } from './kinds.js';
 import { FROM_ITEMS, isList, itemAt, itemsOf, sizeOf } from './lists.js';
 import { isMapKind, keysOf, read, type AnyMap } from './maps.js';
+import { widthOf } from './wide.js';
 
 export type Child = [key: unknown, value: unknown];
 
@@ -9,6 +10,7 @@ export type Child = [key: unknown, value: unknown];
 export function childrenOf(container: unknown, most = Infinity): Child[] | undefined {
   const kind = kindOf(container);
   if (kind === 'leaf') return [];
+  if (kind === 'object' && most < Infinity && widthOf(container as object) > most) return undefined;
   if (kind === 'object' || kind === 'Record') {
     const keys = keysOf(container as AnyMap, kind);
     return keys.length > most ? undefined : keys.map((key) => [key, read(container, key, kind)]);

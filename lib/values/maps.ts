@@ -1,6 +1,7 @@
 /** One way to read and copy every kind of map: plain, native, Immutable, Record. */
 import { Map as ImmutableMap, OrderedMap } from 'immutable';
 import { ABSENT, kindOf, type Kind, type PlainObject } from './kinds.js';
+import { currentKeys, noteCopy, WIDE } from './wide.js';
 
 declare const MAP: unique symbol;
 /** A value that has passed `isMap`. */
@@ -85,29 +86,27 @@ export function setOwn(object: object, key: string, value: unknown): void {
   else Object.defineProperties(object, Object.getOwnPropertyDescriptors({ [key]: value }));
 }
 
-/** From this many keys on, V8 copies an object faster key by key than by spreading it. */
-const MANY_KEYS = 1000;
-
-function copyObject(object: PlainObject): PlainObject {
-  const keys = Object.keys(object);
+function editObject(object: PlainObject, fill: (write: Write) => void): PlainObject {
+  const keys = currentKeys(object);
+  const written = keys.length >= WIDE ? new Set<string>() : undefined;
   const isBare = !Object.getPrototypeOf(object);
-  if (keys.length < MANY_KEYS && !isBare) return { ...object };
-  const copy = (isBare ? Object.create(null) : {}) as PlainObject;
-  for (const key of keys) setOwn(copy, key, object[key]);
+  // V8 copies a wide object faster key by key than by spreading it.
+  const copy = (isBare ? Object.create(null) : written ? {} : { ...object }) as PlainObject;
+  if (isBare || written) for (const key of keys) setOwn(copy, key, object[key]);
+  fill((key, value) => {
+    written?.add(String(key));
+    if (value === ABSENT) delete copy[String(key)];
+    else setOwn(copy, String(key), value);
+  });
+  if (written) noteCopy(object, copy, written);
   return copy;
 }
 
 /** A copy of a map, with the writes that `fill` makes. It may not both set and remove a key. */
 export function editMap(map: AnyMap, fill: (write: Write) => void): AnyMap {
   const kind = kindOf(map);
-  if (kind === 'object') {
-    const copy: unknown = copyObject(map as unknown as PlainObject);
-    fill((key, value) => {
-      if (value === ABSENT) delete (copy as PlainObject)[String(key)];
-      else setOwn(copy as PlainObject, String(key), value);
-    });
-    return copy as AnyMap;
-  }
+  if (kind === 'object')
+    return editObject(map as unknown as PlainObject, fill) as unknown as AnyMap;
   if (kind === 'nativeMap') {
     const copy = new Map(map as unknown as Native);
     fill((key, value) => (value === ABSENT ? copy.delete(key) : copy.set(key, value)));

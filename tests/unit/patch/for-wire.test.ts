@@ -5,6 +5,7 @@ import { apply, reconcile } from '../../../lib/patch/apply';
 import { diffForWire } from '../../../lib/patch/for-wire';
 import { ENTRIES, FROM, SPLICE } from '../../../lib/patch/format';
 import { footingOf } from '../../../lib/shared/footing';
+import { value } from '../../support/arbitraries';
 import { createRandom } from '../../support/random';
 import { List, OrderedMap } from 'immutable';
 
@@ -88,15 +89,52 @@ test('a copy follows any edits of values that share their parts', () => {
   );
 });
 
-test('a patch of plain values is longer than its result by a little at most', () => {
-  const values = fc.array(fc.jsonValue({ maxDepth: 2 }), { maxLength: 40, size: 'max' });
-  fc.assert(
-    fc.property(values, values, (before, after) => {
-      const patch = diffForWire(before, after);
-      expect(write(patch).length).toBeLessThan(1.1 * write(after).length + 100);
-    }),
-    { seed: 14, numRuns: 300 },
-  );
+describe('a patch is longer than its result by its envelope at most', () => {
+  function check(before, after) {
+    const patch = diffForWire(before, after);
+    expect(write(patch).length).toBeLessThanOrEqual(write(after).length + 72);
+  }
+  const listsOf = (item) => fc.array(item, { maxLength: 40, size: 'max' });
+  const holds = (...args) => fc.assert(fc.property(...args), { seed: 14, numRuns: 300 });
+
+  test.each([
+    ['plain values', listsOf(fc.jsonValue({ maxDepth: 2 }))],
+    [
+      'keys that need escapes',
+      fc.dictionary(fc.string({ unit: fc.constantFrom('\0', '"') }), fc.nat()),
+    ],
+    ['all kinds of value', value],
+  ])('with %s', (_, values) => holds(values, values, check));
+
+  test('with values that share their parts', () => {
+    holds(fc.nat(), (seed) => {
+      const { make, edit } = createMaker(seed);
+      const before = make(3);
+      check({ all: before }, { all: edit(before, 3) });
+    });
+  });
+
+  test('when all that is left is an instance, or one value in many places', () => {
+    const [pattern, row] = [/kept/, { text: 'kept '.repeat(400) }];
+    const table = Object.fromEntries(Array.from({ length: 900 }, (_, at) => [`k${at}`, 0]));
+    check({ ...table, pattern }, { pattern });
+    check({ ...table, rows: Array(9).fill(row) }, { rows: Array(9).fill(row) });
+  });
+});
+
+test.each([
+  [
+    'an object',
+    (rows) => Object.fromEntries(rows.map((row) => [row.id, row])),
+    (rows) => rows[7000],
+  ],
+  ['a Map', (rows) => OrderedMap(rows.map((row) => [row.id, row])), (rows) => rows.get(7000)],
+  ['an array', (rows) => rows, (rows) => rows[7000]],
+])('a small row that is picked out of %s of 10,000 stays one object', (_, make, pick) => {
+  const before = { rows: make(Array.from({ length: 10_000 }, (_, id) => ({ id }))) };
+  const patch = diffForWire(before, { ...before, selected: pick(before.rows) });
+  const copy = apply(travel(before), travel(patch), LIMITS);
+  expect(copy.selected).toBe(pick(copy.rows));
 });
 
 describe('a few bytes cannot expand past the limits', () => {
