@@ -4,7 +4,8 @@ import { describe } from '../values/describe.js';
 import { isObject, type Kind, type PlainObject } from '../values/kinds.js';
 import { FROM_ITEMS } from '../values/lists.js';
 import { setOwn } from '../values/maps.js';
-import { fromBase64 } from './bytes.js';
+import { viewOf } from './bytes.js';
+import { bytesFromJson, parse } from './json.js';
 import { entriesOf, errorFromFields, registry } from './registry.js';
 import { checkExpansion } from './repeats.js';
 import { TAG_KEY } from './tags.js';
@@ -22,7 +23,7 @@ const ERROR_CLASSES = [
 
 /** The value that `encode` made this text of. Other text throws, or gives harmless data. */
 export function decode(text: string, maxDepth: number, maxValues?: number): unknown {
-  return revive(JSON.parse(text), maxDepth, { maxValues });
+  return parse(text, (json) => revive(json, maxDepth, { maxValues }));
 }
 
 interface Context {
@@ -101,7 +102,7 @@ function reviveTagged(parts: unknown[]): unknown {
     case 'RegExp':
       return new RegExp(first, second);
     case 'bytes':
-      return fromBase64(first, second);
+      return viewOf(first, bytesFromJson(second));
     case 'Error': {
       const fields = parts[1] as PlainObject;
       const type = ERROR_CLASSES.find(({ prototype }) => prototype.name === fields.name) ?? Error;

@@ -3,7 +3,8 @@ import { describe, formatPath } from '../values/describe.js';
 import { builtInOf, isObject, isPlainObject, kindOf, type PlainObject } from '../values/kinds.js';
 import { itemsOf } from '../values/lists.js';
 import { forEachEntry, setOwn, type AnyMap } from '../values/maps.js';
-import { isBytes, toBase64 } from './bytes.js';
+import { bytesOf, isBytes } from './bytes.js';
+import { bytesToJson, stringify } from './json.js';
 import { fieldsOfError, registry } from './registry.js';
 import { LONG_TEXT, withoutRepeats, type Expansion, type Place } from './repeats.js';
 import { TAG_KEY, type Tagged } from './tags.js';
@@ -15,14 +16,18 @@ import { TAG_KEY, type Tagged } from './tags.js';
  */
 export function encode(value: unknown, maxDepth: number): string {
   try {
-    return JSON.stringify(toJson(value, maxDepth));
+    return stringify(() => toJson(value, maxDepth));
   } catch (thrown) {
     throw Refusal.from(thrown).toError();
   }
 }
 
 /** `encode` for a message about state. A value that a field has in several places is written once. */
-export function encodeFields(message: object, { depth, values }: Expansion): string {
+export function encodeFields(message: object, limits: Expansion): string {
+  return stringify(() => messageToJson(message, limits));
+}
+
+function messageToJson(message: object, { depth, values }: Expansion): PlainObject {
   const json: PlainObject = {};
   for (const [key, field] of Object.entries(message)) {
     try {
@@ -34,7 +39,7 @@ export function encodeFields(message: object, { depth, values }: Expansion): str
       throw thrown instanceof Refusal ? thrown.toError() : thrown;
     }
   }
-  return JSON.stringify(json);
+  return json;
 }
 
 /** Gathers its path while the stack unwinds, so that values that can travel pay nothing for it. */
@@ -188,7 +193,7 @@ function instanceToJson(value: object, isRecord: boolean, room: number, place?: 
   if (builtIn === 'Date') return tag('Date', toJson((value as Date).getTime(), room, place));
   if (builtIn === 'RegExp') return tag('RegExp', (value as RegExp).source, (value as RegExp).flags);
   // Pages have no Buffer, so it arrives as the Uint8Array that it extends.
-  if (isBytes(value)) return tag('bytes', builtIn ?? 'Uint8Array', toBase64(value));
+  if (isBytes(value)) return tag('bytes', builtIn ?? 'Uint8Array', bytesToJson(bytesOf(value)));
   if (value instanceof Error || Object.prototype.toString.call(value) === '[object Error]') {
     return tag('Error', dataToJson(fieldsOfError(value as Error)));
   }

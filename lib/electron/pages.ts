@@ -8,6 +8,7 @@ import { admit, type Authorize } from './gate.js';
 import { electron, mainProcess } from './main-process.js';
 import { boundNameOf } from './names.js';
 import { onceGone } from './once-gone.js';
+import { joinPieces, sendInPieces } from './pieces.js';
 
 export interface Pages {
   rename(contents: WebContents): void;
@@ -17,10 +18,12 @@ export interface Pages {
 
 type Origin = Pick<IpcMainEvent, 'sender' | 'senderFrame'>;
 
+type PageSession = Session & { takePiece(piece: unknown, hasMore: unknown): void };
+
 /** What is known of one `WebContents`. */
 interface Place {
   /** By token, oldest first: the page that is loaded, and a few before it whose last words may come. */
-  sessions: Map<string, Session>;
+  sessions: Map<string, PageSession>;
   /** Sending to a frame that is gone does not throw: it logs, each time. */
   hasFrame: boolean;
   forget(): void;
@@ -49,17 +52,17 @@ export function servePages(router: Router, authorize: Authorize | undefined): Pa
   const { ipcMain, webContents } = electron;
   const places = new Map<WebContents, Place>();
 
-  function sessionOf(event: Origin, token: unknown): Session | undefined {
+  function sessionOf(event: Origin, token: unknown): PageSession | undefined {
     if (typeof token !== 'string' || token.length > LONGEST_TOKEN) return undefined;
     // Only a new page load is asked who it is: by its last words, its frame may be gone.
     return places.get(event.sender)?.sessions.get(token) ?? open(event, token);
   }
 
-  function onFrame(event: Origin, token: unknown, frame: unknown): void {
-    sessionOf(event, token)?.receive(frame);
+  function onFrame(event: Origin, token: unknown, piece: unknown, hasMore?: unknown): void {
+    sessionOf(event, token)?.takePiece(piece, hasMore);
   }
 
-  function open(event: Origin, token: string): Session | undefined {
+  function open(event: Origin, token: string): PageSession | undefined {
     const contents = event.sender;
     try {
       if (contents.isDestroyed() || !event.senderFrame) return undefined;
@@ -74,18 +77,28 @@ export function servePages(router: Router, authorize: Authorize | undefined): Pa
     place.hasFrame = true;
     const generatedName = `window-${contents.id}`;
     const isPreload = token.startsWith(PRELOAD_PREFIX);
-    const session = router.open({
+    let wasAdmitted = false;
+    const opened = router.open({
       place: contents,
       load: isPreload ? token.slice(PRELOAD_PREFIX.length) : token,
       isPreload,
       send(frame) {
-        if (place.hasFrame && canReach(contents)) contents.send(FRAME_CHANNEL, token, frame);
+        if (!place.hasFrame || !canReach(contents)) return;
+        sendInPieces(frame, (...piece) => contents.send(FRAME_CHANNEL, token, ...piece));
       },
       defaultName: () => boundNameOf(contents) ?? generatedName,
       params: () => mainProcess.params.get(contents),
-      admit: (windowName) =>
-        admit({ webContents: contents, url: contents.mainFrame.url, windowName }, token, authorize),
+      admit(windowName) {
+        admit({ webContents: contents, url: contents.mainFrame.url, windowName }, token, authorize);
+        wasAdmitted = true;
+      },
     });
+    const join = joinPieces(opened.receive);
+    const session: PageSession = {
+      ...opened,
+      // A page that may not join must not be able to make main keep anything.
+      takePiece: (piece, hasMore) => join(hasMore && !wasAdmitted ? null : piece, hasMore),
+    };
     place.sessions.set(token, session);
     for (const [oldToken, old] of [...place.sessions].slice(0, -SESSIONS_KEPT)) {
       old.close();

@@ -12,6 +12,7 @@ import {
   QUESTION_CHANNEL,
   siteOf,
 } from './channels.js';
+import { joinPieces, sendInPieces } from './pieces.js';
 
 const HELLO_START = '{"kind":"hello"';
 
@@ -48,11 +49,12 @@ function createOwnBridge(token: string): Transport {
 function createBridge(token: string): Transport {
   let receive: ((frame: string) => void) | undefined;
   let routersStarted = 0;
+  const takePiece = joinPieces((frame) => receive?.(frame!));
 
-  function onFrame(_event: unknown, addressee: string, frame: string): void {
+  function onFrame(_event: unknown, addressee: string, piece: string, hasMore?: true): void {
     // Only a router that is starting calls on whichever page is there.
     if (addressee === ANY_PAGE) routersStarted++;
-    if (addressee === token || addressee === ANY_PAGE) receive?.(frame);
+    if (addressee === token || addressee === ANY_PAGE) takePiece(piece, hasMore);
   }
 
   function greet(frame: string): void {
@@ -69,7 +71,7 @@ function createBridge(token: string): Transport {
       if (typeof frame !== 'string') return;
       if (frame.startsWith(HELLO_START)) return greet(frame);
       if (isQuestion(frame)) return ipcRenderer.sendSync(QUESTION_CHANNEL, token, frame) as unknown;
-      ipcRenderer.send(FRAME_CHANNEL, token, frame);
+      sendInPieces(frame, (...piece) => ipcRenderer.send(FRAME_CHANNEL, token, ...piece));
     },
     listen(listener) {
       if (!receive) ipcRenderer.on(FRAME_CHANNEL, onFrame);

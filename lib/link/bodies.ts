@@ -1,6 +1,7 @@
 /** Messages to text and back, within the limits. */
 import { revive } from '../codec/decode.js';
 import { encode, encodeFields } from '../codec/encode.js';
+import { parse } from '../codec/json.js';
 import type { Expansion } from '../codec/repeats.js';
 import { CommError } from '../errors.js';
 import { splitMessages } from './frames.js';
@@ -74,10 +75,17 @@ export function readBody(topic: Topic, body: string, limits: Limits): unknown[] 
   if (body.length > MiB && isNestedDeeper(body, 2 * depth + 4)) {
     throw new CommError('LIMIT_EXCEEDED', 'a message is nested deeper than the limit');
   }
-  const messages: unknown = JSON.parse(body);
-  if (!Array.isArray(messages)) throw new Error('a body is not a list of messages');
+  const maxValues = topic === 'action' ? 0 : limits.messageBytes;
+  return parse(body, (messages) => reviveEach(messages, body, depth, { maxValues }));
+}
 
-  const context = { maxValues: topic === 'action' ? 0 : limits.messageBytes };
+function reviveEach(
+  messages: unknown,
+  body: string,
+  depth: number,
+  context: { maxValues: number },
+): unknown[] {
+  if (!Array.isArray(messages)) throw new Error('a body is not a list of messages');
   let texts: string[] | undefined;
   for (let index = 0; index < messages.length; index++) {
     try {
@@ -94,9 +102,7 @@ function isNestedDeeper(json: string, limit: number): boolean {
   for (let at = 0, depth = 0; at < json.length; at++) {
     const code = json.charCodeAt(at);
     if (code === 34 /* " */) {
-      for (let next; (next = json.charCodeAt(++at)) !== 34 && at < json.length;) {
-        if (next === 92 /* \ */) at++;
-      }
+      at = endOfString(json, at);
     } else if ((code | 32) === 123 /* [ or { */) {
       if (++depth > limit) return true;
     } else if ((code | 32) === 125 /* ] or } */) {
@@ -104,4 +110,13 @@ function isNestedDeeper(json: string, limit: number): boolean {
     }
   }
   return false;
+}
+
+function endOfString(json: string, start: number): number {
+  for (let end = start; (end = json.indexOf('"', end + 1)) >= 0;) {
+    let backslashes = 0;
+    while (json.charCodeAt(end - 1 - backslashes) === 92) backslashes++;
+    if (backslashes % 2 === 0) return end;
+  }
+  return json.length;
 }

@@ -4,12 +4,43 @@
  * can mark the bounds, and the router can cut a frame up without parsing any body.
  */
 import type { CommErrorPayload } from '../errors.js';
+import { MiB } from './limits.js';
 import type { Downward, Upward } from './protocol.js';
 
 const MAX_ERROR_LENGTH = 2000;
 
 export function writeEnvelope(envelope: Upward | Downward, body = ''): string {
   return `${JSON.stringify(envelope)}\n${body}\n`;
+}
+
+/** Joining a body this long to its envelope would cost main a pause for one more copy. */
+const LONG_BODY = MiB;
+
+/** An envelope that the router sends. A long body follows it as a frame by itself. */
+export function writeDownward(envelope: Downward, body: string): [text: string, longBody?: string] {
+  const isLong = body.length >= LONG_BODY && body[0] === '[';
+  return isLong
+    ? [writeEnvelope({ ...envelope, isBodyNext: true }), body]
+    : [writeEnvelope(envelope, body)];
+}
+
+/** Returns what takes the router's frames, and calls `visit` with each envelope and its body. */
+export function readDownward(
+  visit: (envelope: Downward, body: string) => void,
+): (frame: string) => void {
+  let waiting: Downward | undefined;
+  return (frame) => {
+    if (waiting && frame[0] === '[') {
+      const envelope = waiting;
+      waiting = undefined;
+      return visit(envelope, frame);
+    }
+    readFrame(frame, (header, body) => {
+      const envelope = JSON.parse(header) as Downward;
+      if (envelope.isBodyNext) waiting = envelope;
+      else visit(envelope, body);
+    });
+  };
 }
 
 /** As much of an error as an envelope carries: its texts, cut short. */

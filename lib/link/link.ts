@@ -1,6 +1,6 @@
 import { notify, toPayload, type CommErrorPayload } from '../errors.js';
 import { writeMessage } from './bodies.js';
-import { brief, joinMessages, readFrame, writeEnvelope } from './frames.js';
+import { brief, joinMessages, readDownward, writeEnvelope } from './frames.js';
 import { createInbox } from './inbox.js';
 import { DEFAULT_LIMITS } from './limits.js';
 import { createOrder, isAlwaysOrdered } from './order.js';
@@ -254,11 +254,12 @@ export function createLink(transport: Transport): Link {
     delete identity.isEarly;
     if (status === 'joining' || status === 'joined') greet();
   });
+  const read = readDownward((envelope, body) => {
+    handle(envelope, body);
+    order.release();
+  });
   transport.listen((frame) => {
-    readFrame(frame, (header, body) => {
-      handle(JSON.parse(header) as Downward, body);
-      order.release();
-    });
+    read(frame);
     inbox.reportReturns();
   });
   return link;

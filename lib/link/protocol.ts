@@ -48,7 +48,7 @@ export type Upward =
   | { kind: 'lost'; error: CommErrorPayload };
 
 /** What the router tells a connection. */
-export type Downward =
+export type Downward = { isBodyNext?: true } & (
   | { kind: 'welcome'; attempt: number; id: number; limits: Limits }
   | { kind: 'refused'; attempt?: number; error: CommErrorPayload }
   /** The router does not know this page, which should say hello again if it is still there. */
@@ -62,7 +62,8 @@ export type Downward =
   | { kind: 'gap'; peer: number }
   | { kind: 'error'; error: CommErrorPayload }
   /** Asks for an `ack`, once all before it has been handled. */
-  | { kind: 'ping'; upTo: number };
+  | { kind: 'ping'; upTo: number }
+);
 
 export type Delivered = Extract<Downward, { kind: 'deliver' }>;
 

@@ -20,7 +20,7 @@ export interface Backlog {
    * Queues an envelope, unless the backlog is full. Once it has refused one it refuses all until
    * the member has caught up. `tracked` is kept until then, to go back to its sender if need be.
    */
-  offer(text: string, tracked?: Parcel): boolean;
+  offer(text: string, tracked?: Parcel, longBody?: string): boolean;
   /** The number of the next tracked parcel. */
   nextNumber(): number;
   /** The member has this parcel, but cannot handle it yet. It stays tracked until `forget`. */
@@ -40,21 +40,22 @@ export function createBacklog(send: (frame: string) => void, limit: number): Bac
   // Positions in the stream of all that was ever offered: acknowledged <= pinged <= sent <= offered.
   let [acknowledged, pinged, sent, offered] = [0, 0, 0, 0];
   let hasOverflowed = false;
-  const unsent: string[] = [];
+  const unsent: [text: string, longBody: string][] = [];
   const tracked: Tracked[] = [];
   const kept = new Map<number, Tracked>();
   let [nextNumber, keptSize] = [0, 0];
   const size = (): number => offered - sent + pinged - acknowledged;
 
   return {
-    offer(text, parcel) {
+    offer(text, parcel, longBody = '') {
+      const length = text.length + longBody.length;
       // An empty backlog takes anything, or a large snapshot could never arrive.
-      hasOverflowed ||= size() > 0 && size() + text.length > limit;
+      hasOverflowed ||= size() > 0 && size() + length > limit;
       if (hasOverflowed) return false;
-      offered += text.length;
-      unsent.push(text);
+      offered += length;
+      unsent.push([text, longBody]);
       if (!parcel) return true;
-      tracked.push({ parcel, size: text.length, end: offered });
+      tracked.push({ parcel, size: length, end: offered });
       nextNumber++;
       return true;
     },
@@ -76,8 +77,13 @@ export function createBacklog(send: (frame: string) => void, limit: number): Bac
       let frame = '';
       let count = 0;
       for (; count < unsent.length && sent - acknowledged < IN_FLIGHT_SIZE; count++) {
-        frame += unsent[count];
-        sent += unsent[count]!.length;
+        const [text, longBody] = unsent[count]!;
+        frame += text;
+        sent += text.length + longBody.length;
+        if (!longBody) continue;
+        send(frame);
+        send(longBody);
+        frame = '';
       }
       if (count > 0) unsent.splice(0, count);
 

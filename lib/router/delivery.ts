@@ -1,6 +1,6 @@
 import { toPayload, type CommErrorPayload } from '../errors.js';
 import { tooLarge } from '../link/bodies.js';
-import { joinMessages, splitMessages, writeEnvelope } from '../link/frames.js';
+import { joinMessages, splitMessages, writeDownward } from '../link/frames.js';
 import { MiB, waitingBytes } from '../link/limits.js';
 import { ALL_WINDOWS } from '../link/names.js';
 import type { Address } from '../link/protocol.js';
@@ -95,9 +95,12 @@ export function createDelivery(context: Context, onDeadline: () => void): Delive
     const { backlog } = member;
     const tracked = topic === 'action' ? parcel : undefined;
     const number = tracked && backlog.nextNumber();
-    const text = writeEnvelope({ kind: 'deliver', topic, from, after, parcel: number }, body);
+    const [text, longBody] = writeDownward(
+      { kind: 'deliver', topic, from, after, parcel: number },
+      body,
+    );
     const hasRoom = !tracked || backlog.keptSize() <= waitingBytes(limits);
-    if (hasRoom && backlog.offer(text, tracked)) return show('sent', parcel, member);
+    if (hasRoom && backlog.offer(text, tracked, longBody)) return show('sent', parcel, member);
 
     const message = `it is not responding, and ${limits.backlogBytes} bytes are waiting for it already (backlogBytes)`;
     const error: CommErrorPayload = { code: 'LIMIT_EXCEEDED', message };

@@ -133,3 +133,24 @@ test('an action of 20 MB arrives whole, and in its turn', async () => {
     [1, 20_000_000, 2],
   );
 });
+
+test('long frames, which cross in pieces, arrive whole and in order', async () => {
+  const [sender, receiver] = [await stage.join('sender'), await stage.join('receiver')];
+  for (const process of [sender, receiver]) {
+    await process.run((kit) => {
+      // With an odd start, some piece ends in the middle of a character.
+      kit.notes.text = `x${'😀'.repeat(100_000)}x${'😀'.repeat(100_000)}`;
+      kit.notes.bytes = Uint8Array.from({ length: 1_000_001 }, (_, at) => at % 251);
+    });
+  }
+  await sender.run((kit) => {
+    for (const value of [kit.notes.text, 1, kit.notes.bytes, 2])
+      kit.send('receiver', 'LONG', value);
+  });
+  await receiver.expect((kit) => [kit.heard.length, kit.errors], [4, []]);
+  await receiver.expect(
+    ({ heard, notes }) =>
+      [notes.text, 1, notes.bytes, 2].map((sent, at) => `${heard[at].payload}` === `${sent}`),
+    [true, true, true, true],
+  );
+});

@@ -1,0 +1,36 @@
+import { CHUNK } from '../../../lib/codec/base64';
+import { decode } from '../../../lib/codec/decode';
+import { encode, encodeFields } from '../../../lib/codec/encode';
+
+const bytesOf = (size) => Uint8Array.from({ length: size }, (_, at) => at * 7 + size);
+const tagOf = (bytes) => ({ '~': ['bytes', 'Uint8Array', Buffer.from(bytes).toString('base64')] });
+
+test.each([0, 1, 2, CHUNK - 1, CHUNK, CHUNK + 1, CHUNK + 2, 3 * CHUNK])(
+  '%d bytes are written as plain base64, and come back',
+  (size) => {
+    const text = encode(bytesOf(size), 9);
+    expect(text).toBe(JSON.stringify(tagOf(bytesOf(size))));
+    expect(decode(text, 9)).toEqual(bytesOf(size));
+  },
+);
+
+test('large values keep their places, beside repeats and text that looks like one', () => {
+  const [a, b] = [bytesOf(CHUNK + 1), bytesOf(CHUNK + 2)];
+  const lookalike = { '~': ['bytes', 'Uint8Array', 0] };
+  const value = { b, list: [a, JSON.stringify(lookalike), lookalike, a], '{"~': lookalike['~'] };
+  const text = encodeFields({ value }, { depth: 9, values: 1e6 });
+  expect(decode(text, 9, 1e6).value).toEqual(value);
+});
+
+test.each(['A', 'AAA', 'AA!A', '!!!!', '=', 'AA==AAAA', 'AAA\u0141', 0])(
+  'the base64 %j is refused',
+  (base64) => {
+    const text = JSON.stringify({ '~': ['bytes', 'Uint8Array', base64] });
+    expect(() => decode(text, 9)).toThrow('base64 is malformed');
+  },
+);
+
+test('a sender cannot have one large value copied twice', () => {
+  const text = JSON.stringify([tagOf(bytesOf(CHUNK + 1)), { '~': ['bytes', 'Uint8Array', 0] }]);
+  expect(() => decode(text, 9)).toThrow('base64 is malformed');
+});
