@@ -1,4 +1,5 @@
 import { build } from 'esbuild';
+import { existsSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
@@ -37,12 +38,18 @@ export async function bundleSide(side) {
       ignoreAnnotations: true,
       ...options,
     });
+  async function bundlePage(name, options) {
+    if (!existsSync(join(root, 'bench/sides', side, `${name}.js`))) return;
+    await bundle(name, options);
+    const html = `<!doctype html><script src="${name}.js"></script>`;
+    await writeFile(join(outdir, `${name}.html`), html);
+  }
   await Promise.all([
     bundle('main', { platform: 'node' }),
     bundle('preload', { external: ['electron', 'node:*'] }),
-    bundle('page'),
+    bundlePage('page'),
+    bundlePage('start', { minify: true, ignoreAnnotations: false }),
   ]);
-  await writeFile(join(outdir, 'page.html'), '<!doctype html><script src="page.js"></script>');
   return join(outdir, 'main.js');
 }
 

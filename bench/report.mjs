@@ -54,6 +54,17 @@ export function timedLine({ title, sides, goal, measure = 'ms' }, results) {
   );
 }
 
+/** What each side's time has over that of the last side. */
+export function addedLine({ title, sides }, results) {
+  const values = results.map((rounds) => rounds.map(({ ms }) => ms));
+  const over = (index) => values[index].map((ms, round) => ms - values.at(-1)[round]);
+  const measured = sides.map(({ label }, index) => `${label}: ${spread(values[index], ' ms')}`);
+  const added = sides
+    .slice(0, -1)
+    .map(({ label }, at) => `${label} adds ${spread(over(at), ' ms')}`);
+  return line(title, measured.join('; '), added.join('; '), '', '');
+}
+
 export function heapLine({ title }, { mainBefore, mainAfter, publisherBefore, publisherAfter }) {
   const change = (before, after) => `${round(before / 1e6)} to ${round(after / 1e6)} MB`;
   const measured = `main: ${change(mainBefore, mainAfter)}; publisher: ${change(publisherBefore, publisherAfter)}`;

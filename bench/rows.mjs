@@ -11,6 +11,7 @@ const faster = (must, aim) => ({ kind: 'faster', must, aim });
 const within = (must, aim) => ({ kind: 'within', must, aim });
 
 const MAX_PATCH_BYTES = 300;
+const RULES = ['true', 'filterKeys', 'filterByValue', 'selectKeys'];
 
 const scaling = (shape, edit, rule) => ({
   id: `edit-${shape}-${edit}-${rule}`,
@@ -21,17 +22,26 @@ const scaling = (shape, edit, rule) => ({
   goal: { ...within(2, 1.2), bytes: MAX_PATCH_BYTES },
 });
 
-const plainEdit = (shape, edit, rule, count) => ({
-  id: `edit-${shape}-${edit}-${rule}`,
-  title: `plain ${shape} of 100,000: ${edit}, through ${rule}`,
+const plainEdit = (shape, rows, edit, rule, count) => ({
+  id: `edit-${shape}-${rows}-${edit}-${rule}`,
+  title: `${shape === 'entities' ? 'entity adapter' : `plain ${shape}`} of ${rows.toLocaleString('en')}: ${edit}, through ${rule}`,
   sides: [1, 0].map((followers) =>
     ours(
       'edit',
-      { shape, edit, rule, rows: 100_000, count, followers },
+      { shape, edit, rule, rows, count, followers },
       followers ? 'followed' : 'reducer and a ping',
     ),
   ),
-  goal: { ...within(), bytes: MAX_PATCH_BYTES },
+  goal: { ...within(2), bytes: MAX_PATCH_BYTES },
+});
+
+const hooks = (step, title) => ({
+  id: `hooks-${step}`,
+  title: `1,000 hooks against 100, one a row: ${title}`,
+  sides: [1000, 100].map((rows) =>
+    ours('hooks', { rows, step }, `${rows.toLocaleString('en')} hooks`),
+  ),
+  goal: within(15),
 });
 
 const snapshot = (shape, name, goal) => ({
@@ -57,7 +67,7 @@ export const timedRows = [
       peer('electron-redux', 'burst', BURST),
       peer('bare', 'burst', BURST),
     ],
-    goal: faster(8, 15),
+    goal: faster(20, 35),
   },
   {
     id: 'burst-last',
@@ -95,16 +105,15 @@ export const timedRows = [
     ],
     goal: faster(50, 200),
   },
-  ...['true', 'filterKeys', 'filterByValue', 'selectKeys'].map((rule) =>
-    scaling('Map', 'set', rule),
-  ),
+  ...RULES.map((rule) => scaling('Map', 'set', rule)),
   scaling('List', 'set', 'true'),
   scaling('List', 'push', 'true'),
-  ...['true', 'filterKeys', 'filterByValue', 'selectKeys'].map((rule) =>
-    plainEdit('object', 'set', rule, 2),
-  ),
-  plainEdit('array', 'set', 'true', 50),
-  plainEdit('array', 'splice', 'true', 50),
+  ...RULES.map((rule) => plainEdit('entities', 10_000, 'set', rule, 20)),
+  ...RULES.map((rule) => plainEdit('entities', 100_000, 'set', rule, 2)),
+  plainEdit('object', 100_000, 'set', 'true', 2),
+  plainEdit('object', 100_000, 'set', 'filterKeys', 2),
+  plainEdit('array', 100_000, 'set', 'true', 50),
+  plainEdit('array', 100_000, 'splice', 'true', 50),
   snapshot('object', 'plain', within(2, 1.3)),
   snapshot('Map', 'Immutable', within(3, 2)),
   {
@@ -116,6 +125,17 @@ export const timedRows = [
     ],
     goal: within(1),
   },
+  {
+    id: 'start',
+    title: "a page's start, until it has a store",
+    sides: [
+      ours('start'),
+      peer('electron-redux', 'start'),
+      { ...peer('bare', 'start'), label: 'Redux alone' },
+    ],
+  },
+  hooks('mount', 'mounting'),
+  hooks('edit', 'an edit of every row'),
   {
     id: 'dispatch',
     title: '500,000 dispatches that no one subscribes to',
@@ -157,6 +177,12 @@ export const timedRows = [
     'round trip of a call from a window to main',
     { method: 'callInTurn', count: 2000 },
     within(1.25),
+  ),
+  calls(
+    'echo',
+    'a call that echoes 16 MiB of bytes',
+    { method: 'echoBytes', count: 2 ** 24 },
+    within(1.5, 1),
   ),
   calls('calls', '10,000 concurrent calls', { method: 'callAtOnce', count: 10_000 }, faster(3)),
 ];

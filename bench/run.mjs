@@ -8,7 +8,7 @@ import { root } from '../scripts/paths.mjs';
 import { main, runQuietly, ScriptError } from '../scripts/run.mjs';
 import { sizeOf } from './bundle.mjs';
 import { startContestant } from './contestant.mjs';
-import { HEADER, heapLine, sizeLine, timedLine } from './report.mjs';
+import { addedLine, HEADER, heapLine, sizeLine, timedLine } from './report.mjs';
 import { heapRows, sizeRows, timedRows } from './rows.mjs';
 
 const WARM_UP_ROUNDS = 2;
@@ -53,7 +53,7 @@ await main(async () => {
   for (const row of timedRows.filter(isAsked)) {
     const results = await takeTurns(row.sides, WARM_UP_ROUNDS + ROUNDS, electron);
     console.log(
-      timedLine(
+      (row.goal ? timedLine : addedLine)(
         row,
         results.map((rounds) => rounds.slice(WARM_UP_ROUNDS)),
       ),

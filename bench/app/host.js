@@ -12,7 +12,7 @@ app.commandLine.appendSwitch('js-flags', '--expose-gc');
  * Opens the side's page, which reads `setUp`. The result has the functions that the page offers,
  * and `window`. `beforeLoad` gets the window before its page starts.
  */
-export async function open(setUp, { webPreferences, beforeLoad } = {}) {
+export async function open(setUp, { page = 'page', webPreferences, beforeLoad } = {}) {
   const window = new BrowserWindow({
     show: false,
     webPreferences: {
@@ -27,7 +27,9 @@ export async function open(setUp, { webPreferences, beforeLoad } = {}) {
     if (level === 3) console.error(text);
   });
   beforeLoad?.(window);
-  await window.loadFile(join(__dirname, 'page.html'), { hash: encodeURI(JSON.stringify(setUp)) });
+  await window.loadFile(join(__dirname, `${page}.html`), {
+    hash: encodeURI(JSON.stringify(setUp)),
+  });
 
   const call = (name, args) =>
     window.webContents.executeJavaScript(`bench.${name}(...${JSON.stringify(args)})`);
@@ -59,6 +61,17 @@ export async function timeFirstLines(rows, count = 3) {
   for (let index = 0; index < count; index++) {
     const page = await open({ rows });
     ms += await page.firstLine();
+    page.window.destroy();
+  }
+  return { ms: ms / count };
+}
+
+/** Measures pages that do nothing but load a small store, each in a new window. */
+export async function timeStarts(count = 5) {
+  let ms = 0;
+  for (let index = 0; index < count; index++) {
+    const page = await open({}, { page: 'start' });
+    ms += await page.started();
     page.window.destroy();
   }
   return { ms: ms / count };

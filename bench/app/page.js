@@ -51,3 +51,14 @@ export function timeFirstLine(makeStore) {
     },
   });
 }
+
+/** Call it with the page's store. The clock has run since the page's HTML began to arrive. */
+export function timeStart(store) {
+  const ms = performance.now() - performance.getEntriesByType('navigation')[0].responseStart;
+  offer({
+    started() {
+      if (store.getState().ticks !== 0) throw new Error('The store has no state.');
+      return ms;
+    },
+  });
+}

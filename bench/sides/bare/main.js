@@ -1,6 +1,6 @@
 // The floor: strings over Electron's own IPC, with no library, no store and no guarantee.
 import { ipcMain } from 'electron';
-import { host, open, timeBurst } from '../../app/host.js';
+import { host, open, timeBurst, timeStarts } from '../../app/host.js';
 
 async function openPair(setUp) {
   const pair = [await open(setUp), await open({})];
@@ -10,8 +10,10 @@ async function openPair(setUp) {
 }
 
 ipcMain.handle('increment', (_, value) => value + 1);
+ipcMain.handle('echo', (_, value) => value);
 
 host({
+  start: () => timeStarts,
   async burst({ count }) {
     const [a, b] = await openPair({});
     return () => timeBurst(a, b, count);

@@ -5,7 +5,7 @@ import { byId, makeRows } from '../../app/state.js';
 /** Actions to a string. Several strings are faster than one, as both windows then work at once. */
 const BATCH = 1000;
 
-const { send, listen, increment } = globalThis.bare;
+const { send, listen } = globalThis.bare;
 const ownRows = byId(makeRows(setUp.rows ?? 0));
 let ticks = 0;
 let rows;
@@ -21,7 +21,7 @@ const until = createWaiter((check) =>
 );
 
 receiveBursts(until, [() => ticks]);
-driveCalls(increment);
+driveCalls(globalThis.bare);
 offer({
   send(count) {
     const tick = (_, id) => ({ type: 'TICK', payload: { id, title: 'A small action' } });

@@ -1,6 +1,13 @@
 import { stateSyncEnhancer } from 'electron-redux/main';
 import { combineReducers, legacy_createStore } from 'redux';
-import { host, open, timeBurst, timeColdVolley, timeFirstLines } from '../../app/host.js';
+import {
+  host,
+  open,
+  timeBurst,
+  timeColdVolley,
+  timeFirstLines,
+  timeStarts,
+} from '../../app/host.js';
 import { counters, makeRows } from '../../app/state.js';
 
 let store;
@@ -19,6 +26,10 @@ host({
     const all = makeRows(rows);
     legacy_createStore(combineReducers({ rows: () => all }), stateSyncEnhancer());
     return () => timeFirstLines(rows);
+  },
+  start() {
+    legacy_createStore(combineReducers(counters), stateSyncEnhancer());
+    return timeStarts;
   },
   coldRoundTrip({ count }) {
     return () => timeColdVolley(openPair, count);

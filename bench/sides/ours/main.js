@@ -5,7 +5,14 @@ import { createSharedStore } from 'electron-redux-comm/shared';
 import { once } from 'node:events';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
-import { host, open, timeBurst, timeColdVolley, timeFirstLines } from '../../app/host.js';
+import {
+  host,
+  open,
+  timeBurst,
+  timeColdVolley,
+  timeFirstLines,
+  timeStarts,
+} from '../../app/host.js';
 import { makeRows } from '../../app/state.js';
 import { createStore } from './store.js';
 
@@ -90,6 +97,20 @@ host({
     return () => b.fetchRows(rows);
   },
 
+  start: () => timeStarts,
+
+  async hooks({ rows, step }) {
+    const [a, b] = await openPair({ table: { shape: 'object', rows, edit: 'all' } }, {});
+    return async () => {
+      const mount = await b.mountHooks(rows);
+      const start = performance.now();
+      await Promise.all([b.rendered(), a.editAll()]);
+      const edit = { ms: performance.now() - start };
+      await b.unmountHooks();
+      return { mount, edit }[step];
+    };
+  },
+
   firstLine({ rows }) {
     const all = makeRows(rows);
     createStore({ reducers: { rows: () => all }, sync: { slices: ['rows'] } });
@@ -109,7 +130,7 @@ host({
   },
 
   async calls({ method, count }) {
-    serve({ increment: (value) => value + 1 });
+    serve({ increment: (value) => value + 1, echo: (value) => value });
     const page = await open({ role: 'a' });
     return () => page[method](count);
   },

@@ -1,4 +1,5 @@
 // Large states, the filters that follow them, and the small edits that are made to them.
+import { createEntityAdapter } from '@reduxjs/toolkit';
 import { SHAPE_FILTER_KEY } from 'electron-redux-comm';
 import { fromJS } from 'immutable';
 import { byId, makeRow, makeRows } from '../../app/state.js';
@@ -17,13 +18,14 @@ export function makeTable(shape, count) {
   const rows = makeRows(count);
   const selected = rows.filter(({ group }) => group === 'even').map(({ id }) => id);
   const table = {
-    rows: shape === 'Map' || shape === 'object' ? byId(rows) : rows,
+    rows: shape === 'List' || shape === 'array' ? rows : byId(rows),
     group: 'even',
     selected,
   };
   return shape === 'Map' || shape === 'List' ? fromJS(table) : table;
 }
 
+const adapter = createEntityAdapter();
 const evenIndex = (step, size) => 2 * ((step * 7919) % Math.floor(size / 2));
 const liked = (row) => ({ ...row, likes: row.likes + 1 });
 
@@ -41,6 +43,14 @@ const EDITS = {
     set(rows, step, size) {
       const id = `row-${evenIndex(step, size)}`;
       return { ...rows, [id]: liked(rows[id]) };
+    },
+    all: (rows) => byId(Object.values(rows).map(liked)),
+  },
+  entities: {
+    set(entities, step, size) {
+      const id = `row-${evenIndex(step, size)}`;
+      const changes = { likes: entities[id].likes + 1 };
+      return adapter.updateOne({ ids: [], entities }, { id, changes }).entities;
     },
   },
   array: {

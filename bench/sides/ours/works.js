@@ -16,6 +16,7 @@ import { offer, setUp, timeSteps } from '../../app/page.js';
 import { createTraffic } from '../../app/redux.js';
 import { driveSharedStore } from '../../app/shared.js';
 import { counterOf } from '../../app/state.js';
+import { driveHooks } from './hooks.js';
 import { createPlainStore, createStore } from './store.js';
 import { createTableReducer, rowsOf, RULES } from './tables.js';
 
@@ -89,6 +90,7 @@ export function offerWorks() {
         if (ping) store.dispatch(wrap({ type: 'PING' }));
         return answer;
       }),
+    editAll: () => void store.dispatch({ type: 'EDIT' }),
     /** A hash of the rows that pass a rule here, and of those in the mirror. */
     hashOwn: (rule) => hashOf(filterState(store.getState(), { table: { rows: RULES[rule] } })),
     hashMirror: () => hashOf(mirror()),
@@ -122,5 +124,6 @@ export function offerWorks() {
       return performance.memory.usedJSHeapSize;
     },
   });
-  driveCalls(remote('ELECTRON_PROCESS').increment);
+  driveHooks(store, other);
+  driveCalls(remote('ELECTRON_PROCESS'));
 }

@@ -1,0 +1,5 @@
+import { combineReducers, legacy_createStore } from 'redux';
+import { timeStart } from '../../app/page.js';
+import { counters } from '../../app/state.js';
+
+timeStart(legacy_createStore(combineReducers(counters)));

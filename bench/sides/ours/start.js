@@ -1,0 +1,4 @@
+import { timeStart } from '../../app/page.js';
+import { createStore } from './store.js';
+
+timeStart(createStore({}));
