@@ -5,8 +5,10 @@ import { childAt, childrenOf, type Child } from '../values/children.js';
 import { isObject, kindOf } from '../values/kinds.js';
 import { FROM_ITEMS, isList, itemsOf } from '../values/lists.js';
 import { editMap, isMap, resolveKey, type AnyMap } from '../values/maps.js';
+import { diff } from './diff.js';
 import { ENTRIES, FILL, FROM, ITEMS, REPLACE, type Patch } from './format.js';
 import { idOf } from './likeness.js';
+import { spliceBetween } from './splice.js';
 import { editSteps, forEachStep, type Step } from './walk.js';
 
 /** A way down from the old root, last key first. */
@@ -17,6 +19,9 @@ const SPARE_STEPS = 64;
 
 /** A container that is too large to search is asked only for so many of the patch's values. */
 const PROBES = 4;
+
+/** A new container with more old children than this is made from the one that had them. */
+const FEW = 16;
 
 const isShareable = (value: unknown): boolean =>
   isObject(value) || (typeof value === 'string' && value.length >= LONG_TEXT);
@@ -44,14 +49,18 @@ export function withReferences(root: Step): Patch {
   /** The new values, with all that is in them. */
   const fresh = new Set<unknown>();
   const repeated = new Set<unknown>();
-  const added: unknown[] = [];
+  /** The first step that sets each new value. */
+  const added = new Map<unknown, { step: Step; path: Path }>();
   let steps = 0;
 
   function survey(step: Step, path: Path): void {
     const { patch, before, after } = step;
     steps++;
     if (isShareable(before) && !places.has(before)) places.set(before, path);
-    if (patch[0] === REPLACE) return void (isShareable(after) && added.push(after));
+    if (patch[0] === REPLACE) {
+      if (added.has(after)) return noteRepeat(after);
+      return void (isShareable(after) && added.set(after, { step, path }));
+    }
     if (edits.has(after)) return void repeated.add(after);
     edits.set(after, { step, path });
     if (isSet(after)) return;
@@ -60,9 +69,19 @@ export function withReferences(root: Step): Patch {
     });
   }
 
+  /** A text or bytes in several places is spliced once, or each place would get a copy. */
+  function noteRepeat(value: unknown): void {
+    const first = !repeated.has(value) && added.get(value);
+    const patch = first && spliceBetween(first.step.before, value);
+    if (!patch) return;
+    edits.set(value, { ...first, step: { ...first.step, patch } });
+    repeated.add(value);
+  }
+
   function noteFresh(value: unknown): void {
     steps++;
-    if (!isShareable(value) || fresh.has(value)) return;
+    if (!isShareable(value)) return;
+    if (fresh.has(value)) return noteRepeat(value);
     if (edits.has(value)) return void repeated.add(value);
     fresh.add(value);
     if (places.has(value)) return;
@@ -72,15 +91,24 @@ export function withReferences(root: Step): Patch {
 
   /** Breadth first, and for no longer than it would take to send what it looks for. */
   function search(): void {
-    const queue = new Map<unknown, Path>([[root.before, null]]);
-    const rows = added.slice(0, PROBES).filter(isObject);
+    const swapped = [...edits.values()].flatMap(({ step: { before, after } }) =>
+      idOf(before) === idOf(after) ? [] : [after],
+    );
+    const rows = [...added.keys(), ...swapped].filter(isObject).slice(0, PROBES);
     let left = steps + SPARE_STEPS;
-    for (const [container, up] of queue) {
-      const children = reachable(container, left) ?? rows.flatMap((row) => probe(container, row));
-      left -= children.length;
-      for (const [key, value] of children) {
-        if (fresh.has(value) || edits.has(value)) places.set(value, { key, up });
-        else if (isObject(value) && !queue.has(value)) queue.set(value, { key, up });
+    const unknown = new Map<unknown, Path>([[root.before, null]]);
+    // What has been found comes last, though a new value may have been made from it.
+    const found = new Map<unknown, Path>();
+    for (const queue of [unknown, found]) {
+      for (const [container, up] of queue) {
+        const children = reachable(container, left) ?? rows.flatMap((row) => probe(container, row));
+        left -= children.length;
+        for (const [key, value] of children) {
+          const isWanted = fresh.has(value) || edits.has(value);
+          if (isWanted && !places.has(value)) places.set(value, { key, up });
+          const next = isWanted ? found : queue;
+          if (isObject(value) && !next.has(value)) next.set(value, { key, up });
+        }
       }
     }
   }
@@ -105,7 +133,10 @@ export function withReferences(root: Step): Patch {
   }
 
   function fill(value: unknown): Patch | undefined {
-    const holes = reachable(value)!.flatMap(([key, child]): Child[] => {
+    const children = reachable(value)!;
+    const variation = children.length > FEW && vary(value, children);
+    if (variation) return variation;
+    const holes = children.flatMap(([key, child]): Child[] => {
       const node = referenceTo(child);
       return node ? [[key, node]] : [];
     });
@@ -114,14 +145,33 @@ export function withReferences(root: Step): Patch {
     return [FILL, withHoles(value, holes), null, patch];
   }
 
+  /** An edit of the old container that had most of these children, as for a step of a history. */
+  function vary(value: unknown, children: Child[]): Patch | undefined {
+    const counts = new Map<Path, number>();
+    for (const [, child] of children) {
+      const place = places.get(child);
+      if (place) counts.set(place.up, (counts.get(place.up) ?? 0) + 1);
+    }
+    const [path] =
+      [...counts].find(([, count]) => count > Math.max(FEW, children.length / 2)) ?? [];
+    if (path === undefined) return undefined;
+    const keys = keysOf(path);
+    const before = keys.reduce(childAt, root.before);
+    const patch = diff(before, value);
+    if (!patch) return [FROM, keys];
+    if (patch[0] === REPLACE) return undefined;
+    const place = ({ after }: Step): Patch => referenceTo(after) ?? [REPLACE, after];
+    return [FROM, keys, null, editSteps({ patch, before, after: value }, place)];
+  }
+
   const rewrite = (step: Step): Patch => referenceTo(step.after) ?? rewriteWithin(step);
   const rewriteWithin = (step: Step): Patch =>
     isSet(step.after) ? step.patch : editSteps(step, rewrite);
 
   survey(root, null);
   // The usual patch is one chain that ends in a number or a short text.
-  if (added.length === 0 && repeated.size === 0 && steps <= edits.size + 1) return root.patch;
-  added.forEach(noteFresh);
+  if (added.size === 0 && repeated.size === 0 && steps <= edits.size + 1) return root.patch;
+  for (const value of added.keys()) noteFresh(value);
   search();
   const isFound = (value: unknown): boolean => fresh.has(value) || edits.has(value);
   return repeated.size > 0 || [...places.keys()].some(isFound) ? rewrite(root) : root.patch;

@@ -137,6 +137,76 @@ test.each([
   expect(copy.selected).toBe(pick(copy.rows));
 });
 
+/** The copy of `after` that a patch makes, and the patch's length. */
+function follow(before, after) {
+  const patch = diffForWire(before, after);
+  const copy = apply(travel(before), travel(patch), LIMITS);
+  expect(encode(copy, LIMITS.depth)).toBe(encode(after, LIMITS.depth));
+  return [copy, write(patch).length];
+}
+
+test('a selection that moves to another row of a large table is that row', () => {
+  const rows = Object.fromEntries(Array.from({ length: 2000 }, (_, id) => [id, { id, n: id }]));
+  const [copy] = follow({ rows, selected: rows[1] }, { rows, selected: rows[2] });
+  expect(copy.selected).toBe(copy.rows[2]);
+});
+
+test('bytes that are edited in several places, and put in a new one, stay one value', () => {
+  const old = new Uint8Array(100_000);
+  const now = Object.assign(old.slice(), { 500: 1 });
+  for (const before of [[old, old], [old]]) {
+    const [copy, length] = follow(before, [now, before[1] ? now : { now }]);
+    expect(copy[0]).toBe(copy[1].now ?? copy[1]);
+    expect(length).toBeLessThan(200);
+  }
+});
+
+test.each([
+  ['an object', (rows) => ({ ...rows }), (table, at, row) => ({ ...table, [at]: row })],
+  ['an array', (rows) => rows, (table, at, row) => table.toSpliced(at, 1, row)],
+  ['a List', List, (table, at, row) => table.set(at, row)],
+])(
+  'steps of a history that come and go within one patch cost their edits, in %s',
+  (_, make, set) => {
+    const versions = [make(Array.from({ length: 2000 }, (_, id) => ({ id, text: 'old' })))];
+    for (const id of [1, 2, 3]) versions.push(set(versions.at(-1), id, { id, text: 'new' }));
+    const [copy, length] = follow(
+      { past: [], present: versions[0] },
+      { past: versions.slice(0, 3), present: versions[3] },
+    );
+    const rowOf = (table) => table[1] ?? table.get(1);
+    expect(rowOf(copy.past[1])).toBe(rowOf(copy.present));
+    expect(length).toBeLessThan(1000);
+  },
+);
+
+test('a copy follows a history of any edits of a table', () => {
+  const splices = fc.array(fc.tuple(fc.nat(40), fc.nat(2), fc.nat(2), fc.boolean()), {
+    minLength: 1,
+  });
+  const keyed = (rows) => rows.map((row) => [`k${row.id}`, row]);
+  const shapes = [
+    (rows) => rows,
+    List,
+    (rows) => Object.fromEntries(keyed(rows)),
+    (rows) => OrderedMap(keyed(rows)),
+  ];
+  fc.assert(
+    fc.property(splices, fc.constantFrom(...shapes), fc.nat(9), (steps, shape, at) => {
+      let id = 0;
+      const makeRows = (length) => Array.from({ length }, () => ({ id: id++ }));
+      const lists = [makeRows(40)];
+      for (const [start, removed, added, isReversed] of steps) {
+        const rows = lists.at(-1).toSpliced(start, removed, ...makeRows(added));
+        lists.push(isReversed ? rows.reverse() : rows);
+      }
+      const past = lists.map((rows) => shape(rows));
+      follow({ present: past[0] }, { past, present: past[at % past.length] });
+    }),
+    { seed: 14, numRuns: 200 },
+  );
+});
+
 describe('a few bytes cannot expand past the limits', () => {
   const part = (index) => ({ '~': ['part', index] });
   const text = (count, make) =>
