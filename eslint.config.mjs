@@ -7,6 +7,7 @@ const PURE = ['errors', 'values', 'filter', 'patch', 'codec'];
 const LAYERS = [
   'shared',
   'rpc',
+  'persist',
   'machine',
   'windows',
   'react',

@@ -27,7 +27,9 @@ const ownPackage = {
 /** Bundles a side as an app would for release, and returns its main script. */
 export async function bundleSide(side) {
   const outdir = join(cache, 'bench', side);
+  const has = (name) => existsSync(join(root, 'bench/sides', side, `${name}.js`));
   const bundle = (name, options) =>
+    has(name) &&
     build({
       ...production,
       entryPoints: [join(root, 'bench/sides', side, `${name}.js`)],
@@ -39,8 +41,7 @@ export async function bundleSide(side) {
       ...options,
     });
   async function bundlePage(name, options) {
-    if (!existsSync(join(root, 'bench/sides', side, `${name}.js`))) return;
-    await bundle(name, options);
+    if (!(await bundle(name, options))) return;
     const html = `<!doctype html><script src="${name}.js"></script>`;
     await writeFile(join(outdir, `${name}.html`), html);
   }

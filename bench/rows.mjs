@@ -58,6 +58,15 @@ const calls = (id, title, params, goal) => ({
   goal,
 });
 
+const saving = (work, title, megabytes) => ({
+  id: `saved-${work}-${megabytes}`,
+  title: `saved state of ${megabytes} MB: ${title}`,
+  sides: [ours, peer.bind(null, 'electron-store')].map((side) =>
+    side(work, { bytes: megabytes * 1e6, edits: 7 }),
+  ),
+  goal: within(1),
+});
+
 export const timedRows = [
   {
     id: 'burst',
@@ -185,6 +194,8 @@ export const timedRows = [
     within(1.5, 1),
   ),
   calls('calls', '10,000 concurrent calls', { method: 'callAtOnce', count: 10_000 }, faster(3)),
+  ...[1, 10].map((size) => saving('load', 'loading', size)),
+  ...[1, 10].map((size) => saving('pause', "main's longest pause during steady edits", size)),
 ];
 
 export const heapRows = [

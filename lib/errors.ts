@@ -1,6 +1,8 @@
 export type ErrorCode =
   | 'ABORTED'
   | 'DISPATCH_FAILED'
+  | 'FILE_DAMAGED'
+  | 'FILE_IN_USE'
   | 'HANDLER_EXEC_ERROR'
   | 'INVALID_ARGUMENT'
   | 'INVALID_FILTER'
@@ -20,6 +22,7 @@ export type ErrorCode =
   | 'NO_SAGA'
   | 'PEER_GONE'
   | 'PEER_NOT_FOUND'
+  | 'SAVE_FAILED'
   | 'STORE_REPLACED'
   | 'TIMEOUT'
   | 'UNSYNCED_CHANGE'

@@ -1,10 +1,11 @@
-// `npm run soak`: the model test and the real-Electron soak test, each for far longer than in CI.
-// SOAK_RUNS and SOAK_UPSETS change how long, and SOAK_SEED what happens. Both tests time out.
+// `npm run soak`: the three tests of random faults, each for far longer than in CI.
+// The variables below change how long, and SOAK_SEED what happens. Each test times out.
 import { main, run, ScriptError } from './run.mjs';
 
 const STAGES = [
   ['SOAK_RUNS', '10000', 'random histories in memory', 'unit', 'network/model'],
   ['SOAK_UPSETS', '200', 'reloads and kills in real Electron', 'electron', 'electron/soak'],
+  ['SOAK_KILLS', '200', 'kills of a process that saves', 'package', 'package/saving'],
 ];
 
 await main(async () => {

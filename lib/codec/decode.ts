@@ -21,6 +21,13 @@ const ERROR_CLASSES = [
   URIError,
 ];
 
+/** The text may well be right, and this process not know enough to read it. */
+export class UnknownType extends Error {
+  constructor(readonly typeName: string) {
+    super(`the receiver has not called registerType() for ${describe(typeName)}`);
+  }
+}
+
 /** The value that `encode` made this text of. Other text throws, or gives harmless data. */
 export function decode(text: string, maxDepth: number, maxValues?: number): unknown {
   return parse(text, (json) => revive(json, maxDepth, { maxValues }));
@@ -98,7 +105,7 @@ function reviveTagged(parts: unknown[]): unknown {
     case 'bigint':
       return BigInt(first);
     case 'Date':
-      return new Date(Number(first));
+      return typeof first === 'string' ? parseDate(first) : new Date(Number(first));
     case 'RegExp':
       return new RegExp(first, second);
     case 'bytes':
@@ -113,11 +120,18 @@ function reviveTagged(parts: unknown[]): unknown {
       const type = registry.byName.get(first);
       if (type) return type.decode(second);
       if (tag === 'Record') return ImmutableMap(entriesOf(second));
-      throw new Error(`the receiver has not called registerType() for ${describe(first)}`);
+      throw new UnknownType(first);
     }
     default:
       throw new Error(`${describe(tag)} is not a known tag`);
   }
+}
+
+function parseDate(text: string): Date {
+  const date = new Date(text);
+  const isIso = /^[+-]?\d{4,6}-\d\d-\d\d/.test(text);
+  if (!isIso || Number.isNaN(date.getTime())) throw new Error(`${describe(text)} is no ISO date`);
+  return date;
 }
 
 function fillMap<T extends { set(key: unknown, value: unknown): unknown }>(

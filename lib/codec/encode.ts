@@ -30,16 +30,20 @@ export function encodeFields(message: object, limits: Expansion): string {
 function messageToJson(message: object, { depth, values }: Expansion): PlainObject {
   const json: PlainObject = {};
   for (const [key, field] of Object.entries(message)) {
-    try {
-      const limits = { depth: depth - 1, values };
-      json[key] = isObject(field)
-        ? withoutRepeats((place) => toJson(field, limits.depth, place), limits)
-        : toJson(field, limits.depth);
-    } catch (thrown) {
-      throw thrown instanceof Refusal ? thrown.toError() : thrown;
-    }
+    json[key] = stateToJson(field, { depth: depth - 1, values });
   }
   return json;
+}
+
+/** What `stringify` should get for a state. Throws as `encode` does. */
+export function stateToJson(state: unknown, limits: Expansion): unknown {
+  try {
+    return isObject(state)
+      ? withoutRepeats((place) => toJson(state, limits.depth, place), limits)
+      : toJson(state, limits.depth);
+  } catch (thrown) {
+    throw thrown instanceof Refusal ? thrown.toError() : thrown;
+  }
 }
 
 /** Gathers its path while the stack unwinds, so that values that can travel pay nothing for it. */

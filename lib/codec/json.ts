@@ -8,17 +8,17 @@ const toWrite: Uint8Array[] = [];
 let toRead: (string | undefined)[] = [];
 
 /** Users' text cannot match these, since its quotes are escaped. */
-const INDEX = /(?<=\{"~":\["bytes","\w+",)(\d+)/;
+const INDEX = /(?<=\{\s*"~": ?\[\s*"bytes",\s*"\w+",\s*)(\d+)/;
 const BASE64_START = /\{"~":\["bytes","\w+","/g;
 
 /** What stands for these bytes in the JSON that is made for `stringify`. */
 export const bytesToJson = (bytes: Uint8Array): string | number =>
   bytes.length > CHUNK ? toWrite.push(bytes) - 1 : toBase64(bytes);
 
-export function stringify(makeJson: () => unknown): string {
+export function stringify(makeJson: () => unknown, indent?: number): string {
   const start = toWrite.length;
   try {
-    const text = JSON.stringify(makeJson());
+    const text = JSON.stringify(makeJson(), null, indent);
     if (toWrite.length === start) return text;
     return text
       .split(INDEX)

@@ -9,7 +9,7 @@ export const TAG_KEY = '~';
  * | --- | --- |
  * | `undefined` | none |
  * | `number`, `bigint` | its text |
- * | `Date` | its time |
+ * | `Date` | its time, or its ISO text |
  * | `RegExp` | source, flags |
  * | `bytes` | class name, base64 |
  * | `Error` | fields |

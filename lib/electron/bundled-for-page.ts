@@ -6,5 +6,5 @@ import { CommError } from '../errors.js';
 
 throw new CommError(
   'WRONG_PROCESS',
-  "electron-redux-comm/main and /debugger belong in Electron's main process, but were bundled for a browser. In a page, import 'electron-redux-comm'. If this is main, bundle it for Node",
+  "electron-redux-comm/main, /debugger and /persist belong in Electron's main process, but were bundled for a browser. In a page, import 'electron-redux-comm'. If this is main, bundle it for Node",
 );

@@ -1,3 +1,16 @@
+import { writeEnvelope } from '../link/frames.js';
+
+/** The answer to a hello while no router runs. */
+export const NO_ROUTER = writeEnvelope({
+  kind: 'refused',
+  error: {
+    code: 'NO_ROUTER',
+    message: "main is not routing. Call startRouter() from 'electron-redux-comm/main'",
+  },
+});
+
+export const RESTART = writeEnvelope({ kind: 'restart' });
+
 /** The one channel for frames, in both directions. Each comes with its page load's token. */
 export const FRAME_CHANNEL = 'electron-redux-comm';
 

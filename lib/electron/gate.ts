@@ -3,7 +3,7 @@ import type { WebContents } from 'electron';
 import { CommError, messageOf } from '../errors.js';
 import { siteOf } from './channels.js';
 import { electron } from './main-process.js';
-import { ownerOf } from './names.js';
+import { expectNotBound } from './names.js';
 
 export interface AuthorizeRequest {
   webContents: WebContents;
@@ -69,8 +69,5 @@ export function admit(
     );
   }
 
-  const owner = ownerOf(windowName);
-  if (owner && owner !== webContents) {
-    throw new CommError('NAME_TAKEN', `main has bound the name "${windowName}" to another window`);
-  }
+  expectNotBound(windowName, webContents);
 }

@@ -23,10 +23,20 @@ export interface RunningRouter {
   answer(event: IpcMainEvent, token: unknown, question: unknown): string | undefined;
 }
 
+/** A utility process that `attachProcess` has made a peer. */
+export interface AttachedProcess {
+  child: object;
+  /** Has it join a router that has just started. */
+  wake(): void;
+  /** Present once it has been told to end. It gives up its name without waiting for that. */
+  giveWay?(): void;
+}
+
 export const mainProcess = processWide('main', () => ({
   running: undefined as RunningRouter | undefined,
   /** The names that `nameWindow` has reserved. */
   bindings: new Map<string, WebContents>(),
+  processes: new Map<string, AttachedProcess>(),
   /** What `nameWindow` was given for a page to start from, encoded. */
   params: new WeakMap<WebContents, string>(),
   /** The sessions that `installPreload` has served. */

@@ -20,14 +20,31 @@ export function boundNameOf(contents: WebContents): string | undefined {
 }
 
 /** The `WebContents` that a name is reserved for, if any. */
-export function ownerOf(name: string): WebContents | undefined {
+function ownerOf(name: string): WebContents | undefined {
   const contents = bindings.get(name);
   return contents?.isDestroyed() ? undefined : contents;
 }
 
+/** @throws CommError if main has reserved the name for another window or utility process. */
+export function expectNotBound(name: string, asker: object): void {
+  const owner = mainProcess.processes.get(name)?.child ?? ownerOf(name);
+  if (!owner || owner === asker) return;
+  const other = mainProcess.processes.has(name) ? 'a utility process' : 'another window';
+  throw new CommError('NAME_TAKEN', `main has bound the name "${name}" to ${other}`);
+}
+
 function contentsNamed(name: string): WebContents | undefined {
   const port = mainProcess.running?.router.find(name)?.port;
-  return port && !port.isMain && !port.isTester ? (port.place as WebContents) : ownerOf(name);
+  const isPage = port && !port.isMain && !port.isTester && !port.isProcess;
+  return isPage ? (port.place as WebContents) : ownerOf(name);
+}
+
+/** Whether a name is main's, or that of a window or utility process other than this one. */
+export function isInUse(name: string, asker: object): boolean {
+  const port = mainProcess.running?.router.find(name)?.port;
+  if (name === ELECTRON_PROCESS_NAME || port?.isMain || port?.isProcess) return true;
+  const holder = contentsNamed(name);
+  return mainProcess.processes.has(name) || (!!holder && holder !== asker && !holder.isDestroyed());
 }
 
 /**
@@ -48,10 +65,7 @@ export function nameWindow(
   expect(name, 'nameWindow: name', NAME);
   expectOptions(options, 'nameWindow', { params: ANYTHING });
   const params = encodeParams(options.params);
-  const isMains =
-    name === ELECTRON_PROCESS_NAME || mainProcess.running?.router.find(name)?.port.isMain;
-  const holder = contentsNamed(name);
-  if (isMains || (holder && holder !== contents && !holder.isDestroyed())) {
+  if (isInUse(name, contents)) {
     throw new CommError('NAME_TAKEN', `nameWindow: the name "${name}" is in use`);
   }
 

@@ -3,12 +3,12 @@ import type { IpcMainEvent, WebContents } from 'electron';
 import { writeEnvelope } from '../link/frames.js';
 import { isQuestion } from '../link/transport.js';
 import type { Router, Session } from '../router/types.js';
-import { ANY_PAGE, FRAME_CHANNEL, HELLO_CHANNEL, PRELOAD_PREFIX } from './channels.js';
+import { ANY_PAGE, FRAME_CHANNEL, HELLO_CHANNEL, PRELOAD_PREFIX, RESTART } from './channels.js';
 import { admit, type Authorize } from './gate.js';
 import { electron, mainProcess } from './main-process.js';
 import { boundNameOf } from './names.js';
 import { onceGone } from './once-gone.js';
-import { joinPieces, sendInPieces } from './pieces.js';
+import { joinPieces, sendInPieces } from '../link/pieces.js';
 
 export interface Pages {
   rename(contents: WebContents): void;
@@ -149,7 +149,7 @@ export function servePages(router: Router, authorize: Authorize | undefined): Pa
   // Pages that were loaded before this router started have given up, and may try again.
   for (const contents of electron.app.isReady() ? webContents.getAllWebContents() : []) {
     if (!contents.isCrashed() && canReach(contents))
-      contents.send(FRAME_CHANNEL, ANY_PAGE, writeEnvelope({ kind: 'restart' }));
+      contents.send(FRAME_CHANNEL, ANY_PAGE, RESTART);
   }
 
   return {

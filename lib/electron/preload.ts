@@ -2,27 +2,20 @@
 // First, since outside a preload the import of Electron may itself fail, and less clearly.
 import { isContextIsolated } from './preload-process.js';
 import { contextBridge, ipcRenderer } from 'electron';
-import { writeEnvelope } from '../link/frames.js';
 import { BRIDGE_KEY, isQuestion, type Transport } from '../link/transport.js';
 import {
   ANY_PAGE,
   FRAME_CHANNEL,
   HELLO_CHANNEL,
+  NO_ROUTER,
   PRELOAD_PREFIX,
   QUESTION_CHANNEL,
+  RESTART,
   siteOf,
 } from './channels.js';
-import { joinPieces, sendInPieces } from './pieces.js';
+import { joinPieces, sendInPieces } from '../link/pieces.js';
 
 const HELLO_START = '{"kind":"hello"';
-
-const NO_ROUTER = writeEnvelope({
-  kind: 'refused',
-  error: {
-    code: 'NO_ROUTER',
-    message: "main is not routing. Call startRouter() from 'electron-redux-comm/main'",
-  },
-});
 
 const scope = globalThis as { [BRIDGE_KEY]?: Transport };
 
@@ -62,7 +55,7 @@ function createBridge(token: string): Transport {
     ipcRenderer.invoke(HELLO_CHANNEL, token, frame).catch(() => {
       receive?.(NO_ROUTER);
       // A router's call has overtaken this answer, and found the page still waiting for it.
-      if (routersStarted > before) receive?.(writeEnvelope({ kind: 'restart' }));
+      if (routersStarted > before) receive?.(RESTART);
     });
   }
 

@@ -40,6 +40,7 @@ export function startRouter(options: StartRouterOptions = {}): RouterHandle {
 
   mainTransport().attach(openMainPort(router));
   serveReplicas(linkOf(undefined));
+  for (const { wake } of mainProcess.processes.values()) wake();
 
   return {
     stop() {

@@ -1,3 +1,4 @@
+export { attachProcess } from '../electron/attach-process.js';
 export type { AuthorizeRequest } from '../electron/gate.js';
 export { installPreload } from '../electron/install-preload.js';
 export {

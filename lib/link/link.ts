@@ -229,6 +229,8 @@ export function createLink(transport: Transport): Link {
         return failUnanswered();
       case 'restart':
         return status === 'joining' ? undefined : join();
+      case 'error':
+        return state.report(envelope.error);
       case 'returned':
         return inbox.takeBack(envelope.topic, body, envelope.error, envelope.by);
     }
@@ -242,13 +244,12 @@ export function createLink(transport: Transport): Link {
         return setPeers(envelope.peers);
       case 'gap':
         return tellPlugs((plug) => plug.gap?.(envelope.peer));
-      case 'error':
-        return state.report(envelope.error);
       case 'ping':
         return add({ kind: 'ack', upTo: envelope.upTo });
     }
   }
 
+  transport.onExit?.(flush);
   if (transport.untilLoaded) identity.isEarly = true;
   transport.untilLoaded?.(() => {
     delete identity.isEarly;

@@ -1,7 +1,8 @@
-/** Finds this process's transport where the preload or `startRouter()` has left it. */
+/** Finds this process's transport where the preload, Electron or `startRouter()` has left it. */
 import type { CommErrorPayload } from '../errors.js';
 import { processWide } from '../values/process-wide.js';
 import { writeEnvelope } from './frames.js';
+import { parentTransport, type ParentPort } from './parent-transport.js';
 import { after, SET_UP_GRACE_MS, soon } from './timers.js';
 import { BRIDGE_KEY, isQuestion, WHY_KEY, WHY_QUESTION, type Transport } from './transport.js';
 
@@ -26,6 +27,8 @@ const NO_ROUTER: CommErrorPayload = {
 export function ownTransport(): Transport {
   const bridge = (globalThis as { [BRIDGE_KEY]?: Transport })[BRIDGE_KEY];
   if (bridge) return bridge;
+  const { parentPort } = (globalThis.process ?? {}) as { parentPort?: ParentPort };
+  if (parentPort) return parentTransport(parentPort);
   if (typeof document === 'undefined') return mainTransport();
 
   let receive: (frame: string) => void;

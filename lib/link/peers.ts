@@ -15,10 +15,15 @@ export function peersNamed(peers: readonly Peer[], name: string): Peer[] {
   );
 }
 
-/** The windows among these peers, each once. An `id` lasts as long as the page load and its name. */
-export function windowsAmong(peers: readonly Peer[]): Pick<Peer, 'id' | 'name'>[] {
-  const windows = peers
+type Listed = Pick<Peer, 'id' | 'name' | 'isProcess'>;
+
+/** The windows and utility processes, each once. An `id` lasts as long as the page load and its name. */
+export function listPeers(peers: readonly Peer[]): Listed[] {
+  const listed = peers
     .filter(({ id, isTester, isEarly }) => id !== MAIN && !isTester && !isEarly)
-    .map(({ id, load = id, name }) => ({ id: load, name }));
-  return [...new Map(windows.map((window) => [window.name, window])).values()];
+    .map(({ id, load = id, name, isProcess }) => ({ id: load, name, isProcess }));
+  return [...new Map(listed.map((each) => [each.name, each])).values()];
 }
+
+export const windowsAmong = (peers: readonly Peer[]): Listed[] =>
+  listPeers(peers).filter(({ isProcess }) => !isProcess);

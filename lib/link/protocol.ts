@@ -3,7 +3,7 @@ import type { CommErrorPayload } from '../errors.js';
 import type { Patch } from '../patch/format.js';
 import type { Limits } from './limits.js';
 
-/** A page load, its preload if that uses the library too, or main. */
+/** A page load, its preload if that uses the library too, a utility process, or main. */
 export interface Peer {
   id: number;
   name: string;
@@ -16,6 +16,8 @@ export interface Peer {
   isEarly?: true;
   /** Set on the test process that launched the app. It is no window, and only main can admit it. */
   isTester?: true;
+  /** Set on a utility process. It comes and goes as a window does, but is not listed as one. */
+  isProcess?: true;
 }
 
 /** Who sent something, as stamped by the router. Main's name here is `ELECTRON_PROCESS_NAME`. */

@@ -8,6 +8,8 @@ export interface Transport {
   readonly isMain?: boolean;
   /** @internal A preload's has this until its page's scripts have run, and then calls `listener`. */
   untilLoaded?: (listener: () => void) => void;
+  /** @internal A process that can exit in the middle of a tick calls `listener` first. */
+  onExit?: (listener: () => void) => void;
 }
 
 /** Where the preload leaves a page's transport, on `globalThis`. */

@@ -27,5 +27,5 @@ export function getWindowInfo<Params = unknown>(
   const link = linkOf(options.connection);
   if (link.isMain) return { name: link.windowName ?? ELECTRON_PROCESS_NAME, params: undefined };
   const answer = link.ask({ wantsParams: true });
-  return { name: answer?.name, params: answer?.params as Params | undefined };
+  return { name: answer?.name ?? link.windowName, params: answer?.params as Params | undefined };
 }

@@ -1,6 +1,7 @@
 import { legacy_createStore, type Store, type StoreEnhancer } from 'redux';
-import { CommError, type ErrorHandler } from '../errors.js';
+import { CommError, notify, type ErrorHandler } from '../errors.js';
 import { MOUNT, type Mounting } from '../store/mount.js';
+import { restoring, SAVABLE, withRestored, type Savable } from '../store/savable.js';
 import {
   ARRAY,
   expect,
@@ -83,7 +84,20 @@ export function createStateMachine<
       .reverse()
       .forEach((detach) => detach());
 
-  const { store, attach } = hostOf({ ...base, actions, destroy } as PluginStore<unknown>);
+  const connected = (base as { [SAVABLE]?: Savable })[SAVABLE];
+  const savable: Savable = {
+    isMain: true,
+    restore: (edit) => void base.dispatch(restoring(edit)),
+    ...connected,
+    report: connected && !onError ? connected.report : (error) => notify(onError, error),
+  };
+
+  const { store, attach } = hostOf({
+    ...base,
+    actions,
+    destroy,
+    [SAVABLE]: savable,
+  } as PluginStore<unknown>);
   const detachers: (() => void)[] = [];
   try {
     for (const plugin of plugins) detachers.push(attach(plugin as Plugin<unknown>, onError));
@@ -110,7 +124,7 @@ function createRootReducer<State>(initial: State, reducers: Reducers<State>, sli
 
   function reducer(state: unknown = initial, action: { type: string; payload?: unknown }): unknown {
     const { type, payload = [] } = action;
-    let next = state;
+    let next = withRestored(state, action);
     if (Object.hasOwn(reducers, type)) {
       expect(payload, `${type}: payload`, ["an array of the reducer's arguments", Array.isArray]);
       next = reducers[type]!(state as State, ...(payload as never[]));

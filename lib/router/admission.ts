@@ -127,6 +127,7 @@ export function createAdmission(context: Context, delivery: Delivery): Admission
       isPreload,
       isEarly: isPreload && isEarly,
       isTester: port.isTester,
+      isProcess: port.isProcess,
     };
     const member = { peer, sender, port, backlog };
     Object.assign(visitor, { member, sender });

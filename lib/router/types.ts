@@ -3,11 +3,12 @@ import type { Limits } from '../link/limits.js';
 import type { Mark, Peer, Sender, Topic } from '../link/protocol.js';
 import type { Backlog } from './backlog.js';
 
-/** The router's end of one page load, or of main. */
+/** The router's end of one page load, of a utility process, or of main. */
 export interface Port {
   send(frame: string): void;
   readonly isMain?: boolean;
   readonly isTester?: true;
+  readonly isProcess?: true;
   /** What the page is loaded in. A page that joins retires the one before it in the same place. */
   readonly place: object;
   /** A page and its preload may each have a port. Those have one `load`, and share a name. */

@@ -1,9 +1,10 @@
-import { enableMapSet, freeze } from 'immer';
+import { enableMapSet, freeze, nothing } from 'immer';
 import { CommError, toPayload } from '../errors.js';
 import { writeStateMessage } from '../link/bodies.js';
 import { CONNECTION, linkOf } from '../link/connect.js';
 import { perLink } from '../link/per-link.js';
 import type { Connection } from '../link/types.js';
+import { SAVABLE, type Savable } from '../store/savable.js';
 import {
   BOOLEAN,
   expect,
@@ -155,6 +156,14 @@ export function createSharedStore<State>(
       readiness.reject(new CommError('ABORTED', `"${name}" was destroyed before it was ready`));
     },
   };
-  stores.set(name, store);
+  const savable: Savable = {
+    isMain: link.isMain,
+    report: link.report,
+    restore(edit) {
+      const next = edit(getState());
+      store.setState(() => (next === undefined ? nothing : next) as State);
+    },
+  };
+  stores.set(name, Object.assign(store, { [SAVABLE]: savable }));
   return store;
 }

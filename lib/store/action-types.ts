@@ -26,6 +26,7 @@ export const SUBSCRIPTION_CHANGED = '@@electron-redux-comm/SUBSCRIPTION_CHANGED'
 /** The same for several subscriptions, of which none merges. */
 export const MIRRORS_CHANGED = '@@electron-redux-comm/MIRRORS_CHANGED';
 export const SYNC_CHANGED = '@@electron-redux-comm/SYNC_CHANGED';
+export const STATE_RESTORED = '@@electron-redux-comm/STATE_RESTORED';
 export const DISCONNECTED = '@@electron-redux-comm/DISCONNECTED';
 
 /** Never dispatched: it shows the root reducer the state that was kept in place of its result. */

@@ -1,4 +1,4 @@
-import type { StoreEnhancer } from 'redux';
+import { legacy_createStore, type StoreEnhancer } from 'redux';
 import type { WireAction } from '../link/protocol.js';
 import type { WindowName } from '../link/windows.js';
 import { expect, FUNCTION } from '../values/expect.js';
@@ -6,10 +6,12 @@ import { SAGA_STARTED } from './action-types.js';
 import type { CanCheck, CheckedOptions } from './checked-options.js';
 import { connectStore } from './lifecycle.js';
 import { checkOptions, type EnhancerOptions } from './options.js';
-import { createParts } from './parts.js';
+import { createParts, type Parts } from './parts.js';
 import { createReducers } from './reducing.js';
+import { replaceActionOf } from './replace-action.js';
 import type { RootReducer } from './root.js';
 import { HANDSHAKE, type Dispatch, type SagaPort } from './saga.js';
+import { restoring, SAVABLE, type Savable } from './savable.js';
 import { reveal } from './unseen.js';
 
 /** What the enhancer adds to a store. */
@@ -106,6 +108,7 @@ function enhance(
 
   return {
     ...store,
+    ...{ [SAVABLE]: savableOf(parts, store) },
     dispatch(action, ...more: unknown[]) {
       // A saga's action comes this way only if the saga middleware is outside of this enhancer.
       if (action?.type === SAGA_STARTED) isInsideMiddleware = true;
@@ -124,5 +127,23 @@ function enhance(
     },
     disconnect: lifecycle.disconnect,
     settled: () => parts.sync?.settled?.() ?? Promise.resolve(),
+  };
+}
+
+function savableOf(parts: Parts, store: Store): Savable {
+  const { link, root, reducerName } = parts;
+  return {
+    isMain: link.isMain,
+    report: link.report,
+    restore: (edit) => void store.dispatch(restoring(edit)),
+    slices: {
+      ownKey: reducerName,
+      probe(state) {
+        const next = root.reduce(state, replaceActionOf(legacy_createStore));
+        root.keep(parts.state);
+        return next;
+      },
+      setAdopt: (adopt) => void (parts.adopt = adopt),
+    },
   };
 }

@@ -11,6 +11,7 @@ import { initialRequests, type EnhancerOptions } from './options.js';
 import { createPublisher, type Publisher } from './publisher.js';
 import { createSlice, DEFAULT_REDUCER_NAME, ElectronReduxCommReducer } from './reducer.js';
 import { createRoot, type Root, type RootReducer } from './root.js';
+import type { Adopt } from './savable.js';
 import { createSubscriber, type Subscriber } from './subscriber.js';
 import { createSubscriptions, type Subscriptions } from './subscriptions.js';
 import { partOf, SYNC, type Sync } from './sync/slices.js';
@@ -27,6 +28,8 @@ export interface Parts extends StoreContext {
   subscriptions: Subscriptions;
   subscriber: Subscriber;
   sync: Sync | undefined;
+  /** Set while the store is saved. */
+  adopt: Adopt | undefined;
   /** The state that the reducer last made. */
   state: unknown;
   isDisconnected: boolean;
@@ -80,6 +83,7 @@ export function createParts(options: EnhancerOptions, reducer: RootReducer): Par
     subscriptions,
     subscriber,
     sync: options.sync && createSync(context, subscriber, root),
+    adopt: undefined,
     state: undefined,
     isDisconnected: false,
   };

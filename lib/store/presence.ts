@@ -1,4 +1,4 @@
-import { windowsAmong } from '../link/peers.js';
+import { listPeers, windowsAmong } from '../link/peers.js';
 import type { Peer } from '../link/protocol.js';
 import { WINDOW_JOINED, WINDOW_LEFT, WINDOWS_CHANGED } from './action-types.js';
 import type { StoreContext } from './context.js';
@@ -11,18 +11,18 @@ export function createPresence({ link, options, dispatcher }: StoreContext): () 
   let ownId: number | undefined;
 
   function update(peers: readonly Peer[], self: Peer | undefined): void {
-    const windows = windowsAmong(peers);
+    const present = listPeers(peers);
     const notIn = (others: readonly Peer[]) => (peer: Peer) =>
       !others.some(({ id, name }) => id === peer.id && name === peer.name);
-    const left = known.filter(notIn(windows));
-    const joined = windows.filter(notIn(known));
+    const left = known.filter(notIn(present));
+    const joined = present.filter(notIn(known));
     const [oldName, oldId] = [windowName, ownId];
     ownId = self?.load ?? self?.id;
-    known = windows;
+    known = present;
     windowName = self?.name ?? windowName;
     if (left.length + joined.length === 0 && windowName === oldName) return;
 
-    const payload = { windowName, windows: windows.map(({ name }) => name) };
+    const payload = { windowName, windows: windowsAmong(peers).map(({ name }) => name) };
     dispatcher.dispatch({ type: WINDOWS_CHANGED, payload } satisfies SliceAction);
     for (const [type, changed] of [
       [WINDOW_LEFT, left],

@@ -20,6 +20,7 @@ import { valueAt } from './merge.js';
 import type { Parts } from './parts.js';
 import type { SliceAction, SubscriptionState } from './reducer.js';
 import type { RootReducer } from './root.js';
+import { withRestored } from './savable.js';
 import { routeOf } from './stamp.js';
 import { isSubscriptionRequest } from './subscriptions.js';
 
@@ -69,7 +70,7 @@ export function createReducers(parts: Parts): Reducers {
     if (action.type === SUBSCRIPTION_CHANGED) return reduceMerge(state, action as MergeAction);
 
     const list = lists.get(action);
-    if (!list) return reduce(state, action);
+    if (!list) return reduce(withRestored(state, action), action);
     const slice = { ...(read(state, reducerName) as object), subscriptions: list };
     return reduce(withEntry(state as AnyMap, reducerName, slice), action);
   }
@@ -87,8 +88,9 @@ export function createReducers(parts: Parts): Reducers {
       ? reduceLibraryAction(state, action)
       : reduce(sync ? sync.prepare(state, action) : state, action);
     const members = membersOf(action);
-    // A slice that has just got its reducer starts from main's state, even for this action.
-    const seeded = sync?.adopt && next !== state ? sync.adopt(state, next) : state;
+    // A slice that has just got its reducer starts from main's state, or from the saved one.
+    const adopt = sync?.adopt ?? parts.adopt;
+    const seeded = adopt && next !== state ? adopt(state, next) : state;
     if (seeded !== state) return step(seeded, action, isOurs, isLive && !isOurs);
     for (const member of members) {
       if (!isSubscriptionRequest(member) || routeOf(action)) continue;

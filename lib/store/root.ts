@@ -2,7 +2,7 @@ import { CommError } from '../errors.js';
 import type { WireAction } from '../link/protocol.js';
 import { ABSENT, type PlainObject } from '../values/kinds.js';
 import { editMap, read, withEntry, type AnyMap } from '../values/maps.js';
-import { isLibraryType, STATE_KEPT } from './action-types.js';
+import { isLibraryType, STATE_KEPT, STATE_RESTORED } from './action-types.js';
 import { applyWrite, type MergeWrite } from './merge.js';
 import { isSlice, type ElectronReduxCommState } from './reducer.js';
 import { findSliceKey } from './selectors.js';
@@ -43,7 +43,7 @@ export function createRoot(first: RootReducer, initialSlice: ElectronReduxCommSt
 
   function reduceOwn(state: unknown, action: WireAction): unknown {
     const next = reducer(state, action);
-    wasReset = action.type === 'persist/REHYDRATE';
+    wasReset = action.type === 'persist/REHYDRATE' || action.type === STATE_RESTORED;
     wasReplaced = !isChecked;
     // Nearly every action ends here. The second test is `read`'s quick case, for a plain root.
     if (isChecked && (next === state || (next as PlainObject)?.[reducerName] === slice))

@@ -1,6 +1,7 @@
 import { legacy_createStore, type Reducer, type UnknownAction } from '@reduxjs/toolkit';
 import { STATE_KEPT } from '../store/action-types.js';
 import { ElectronReduxCommReducer, isSlice } from '../store/reducer.js';
+import { replaceActionOf } from '../store/replace-action.js';
 import { expect } from '../values/expect.js';
 import { ABSENT } from '../values/kinds.js';
 import { isMap, read, withEntry, type AnyMap } from '../values/maps.js';
@@ -27,7 +28,7 @@ export function mountBeside(reducer: Reducer, key: string): Reducer {
   return (whole: unknown, action) => {
     if (hasOwnSlice) return reducer(whole, action);
     // A wrapper may look no further if nothing has changed, and dropping the slice is a change.
-    if (action.type === STATE_KEPT) return reducer(whole, replaceAction());
+    if (action.type === STATE_KEPT) return reducer(whole, replaceActionOf(legacy_createStore));
 
     const own =
       whole === last?.whole ? last?.own : whole && withEntry(whole as AnyMap, key, ABSENT);
@@ -43,12 +44,4 @@ export function mountBeside(reducer: Reducer, key: string): Reducer {
     last = { whole: withEntry(next as AnyMap, key, slice), own: next };
     return last.whole;
   };
-}
-
-/** The action of `replaceReducer`: the one on which `combineReducers` drops a key without warning. */
-function replaceAction(): UnknownAction {
-  let action!: UnknownAction;
-  const note = (_: unknown, given: UnknownAction): null => ((action = given), null);
-  legacy_createStore(note).replaceReducer(note);
-  return action;
 }

@@ -150,7 +150,7 @@ test('long frames, which cross in pieces, arrive whole and in order', async () =
   await receiver.expect((kit) => [kit.heard.length, kit.errors], [4, []]);
   await receiver.expect(
     ({ heard, notes }) =>
-      [notes.text, 1, notes.bytes, 2].map((sent, at) => `${heard[at].payload}` === `${sent}`),
+      [notes.text, 1, notes.bytes, 2].map((sent, at) => `${heard[at]!.payload}` === `${sent}`),
     [true, true, true, true],
   );
 });

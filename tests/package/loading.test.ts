@@ -41,7 +41,9 @@ beforeAll(async () => {
     cpSync(join(__dirname, 'fixtures'), folder, { recursive: true });
     return folder;
   }
-  full = await withFixtures(['immer', ...Object.keys(manifest.peerDependencies)]);
+  full = await withFixtures(
+    Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies }),
+  );
   bare = await withFixtures(REQUIRED);
   oldest = await withFixtures(OLDEST);
 });

@@ -76,7 +76,10 @@ describe('its types compile without skipLibCheck', () => {
   const portable = ENTRIES.filter((entry) => !NEED_MORE.test(entry));
 
   test('for every entry', async () => {
-    const packages = ['immer', ...Object.keys(manifest.peerDependencies), '@types/node'];
+    const packages = [
+      ...Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies }),
+      '@types/node',
+    ];
     expect(await compile(packages, using(ENTRIES), ['node'])).toBe('');
   });
 

@@ -13,7 +13,9 @@ import {
   timeFirstLines,
   timeStarts,
 } from '../../app/host.js';
+import { savingWorks } from '../../app/saving.js';
 import { makeRows } from '../../app/state.js';
+import { openSavedTable } from './saved-table.js';
 import { createStore } from './store.js';
 
 const ACKNOWLEDGEMENT = /\{"kind":"ack".*\n\n/g;
@@ -56,6 +58,8 @@ function measureHeaps(publisher, times, work) {
 }
 
 host({
+  ...savingWorks(openSavedTable),
+
   async burst({ count, enhancerLast, sync }) {
     if (sync) createStore({ sync });
     const [a, b] = await openPair({ enhancerLast, sync });

@@ -35,6 +35,7 @@ export function useStageFiles(): StageFiles {
       'preload.ts',
       'scripted-preload.ts',
       'page.ts',
+      'child.ts',
     ]);
     await new Promise<void>((resolve) => server.listen(0, '127.0.0.1', resolve));
     Object.assign(files, {

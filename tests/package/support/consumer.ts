@@ -22,7 +22,12 @@ export const REQUIRED = [
 ];
 
 /** The same, each at the oldest version supported, for `makeConsumer`. */
-export const OLDEST = ['immer', 'immutable=immutable4', 'redux=redux4', 'redux-saga=redux-saga1.2'];
+export const OLDEST = [
+  ...Object.keys(manifest.dependencies),
+  'immutable=immutable4',
+  'redux=redux4',
+  'redux-saga=redux-saga1.2',
+];
 
 /** For whatever runs npm, a bundler or the compiler. */
 export const SLOW_MS = 600_000;

@@ -1,0 +1,1 @@
+export { persist, type PersistOptions, type Saved } from '../persist/persist.js';

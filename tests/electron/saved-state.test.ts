@@ -1,0 +1,56 @@
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterAll, expect, test } from '@jest/globals';
+import type { MainKit } from './fixtures/stage/main';
+import { eventually } from './support/eventually';
+import { openStage } from './support/stage';
+import { useStageFiles } from './support/stage-files';
+
+const files = useStageFiles();
+const userDataDir = mkdtempSync(join(tmpdir(), 'saved-'));
+afterAll(() => rmSync(userDataDir, { recursive: true, force: true }));
+
+function setUp(kit: MainKit): void {
+  kit.route();
+  kit.main.installPreload();
+  kit.start({ sync: { slices: ['Data'] } });
+  kit.persist(kit.store, { file: 'data.json' });
+}
+
+test('the last change is saved however the app ends, and the next start has it on its first line', async () => {
+  const endings = {
+    quit: (kit: MainKit) => kit.electron.app.quit(),
+    exit: (kit: MainKit) => kit.electron.app.exit(),
+    signal: () => process.kill(process.pid, 'SIGTERM'),
+  };
+  let expected = {};
+  for (const [way, end] of Object.entries(endings)) {
+    const stage = await openStage(files, setUp, { userDataDir });
+    try {
+      const page = await stage.open(
+        stage.url((kit) => {
+          kit.start({ sync: { slices: ['Data'] }, immediate: true });
+          kit.notes.first = kit.store.getState().Data;
+        }),
+      );
+      await page.expect((kit) => kit.notes.first, expected);
+      await stage.expect((kit) => kit.errors, []);
+      const child = stage.app.electron.process();
+      await stage.run(
+        (kit, { way, end }) => {
+          kit.electron.app.on('quit', () => kit.set({ last: way }));
+          setImmediate(() => (0, eval)(end)(kit));
+        },
+        { way, end: String(end) },
+      );
+      await eventually(() => expect(child.exitCode ?? child.signalCode).not.toBeNull());
+      expected = { last: way };
+      expect(JSON.parse(readFileSync(join(userDataDir, 'data.json'), 'utf8')).state).toEqual({
+        Data: expected,
+      });
+    } finally {
+      await stage.app.close();
+    }
+  }
+});

@@ -1,0 +1,48 @@
+/** Stores that are saved to a folder which ends with the test. */
+import {
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { persist } from 'electron-redux-comm/persist';
+import { startNetwork } from './network';
+
+export function useFolder() {
+  const open = [];
+  const folder = {
+    path: '',
+    file: (name = 'state.json') => join(folder.path, name),
+    text: (name) => readFileSync(folder.file(name), 'utf8'),
+    json: (name) => JSON.parse(folder.text(name)),
+    list: () => readdirSync(folder.path).sort(),
+    write: (contents, name) => writeFileSync(folder.file(name), contents),
+    writeState: (state, version = 1) => folder.write(JSON.stringify({ format: 1, version, state })),
+
+    /** Ends the last run of the app, and saves this store. */
+    save(store, options) {
+      folder.stop();
+      const errors = [];
+      const saved = persist(store, {
+        file: folder.file(),
+        onError: (e) => errors.push(e),
+        ...options,
+      });
+      open.push(saved);
+      return { ...store, ...saved, errors, codes: () => errors.map(({ code }) => code) };
+    },
+    /** The same for a new store in main, whose slices start as `state`. */
+    start: (state, options) => folder.save(startNetwork().openMain({ state }), options),
+    stop: () => open.splice(0).forEach(({ stop }) => void stop()),
+  };
+  beforeEach(() => void (folder.path = realpathSync(mkdtempSync(join(tmpdir(), 'saved-')))));
+  afterEach(() => {
+    folder.stop();
+    rmSync(folder.path, { recursive: true, force: true });
+  });
+  return folder;
+}
