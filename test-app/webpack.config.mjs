@@ -52,6 +52,7 @@ const shared = {
 
 export default [
   { ...shared, target: 'electron-main', entry: { main: './main/index.ts' } },
+  { ...shared, target: 'node', entry: { exporter: './exporter/index.ts' } },
   {
     ...shared,
     // The windows are sandboxed, so they are built as ordinary web pages.

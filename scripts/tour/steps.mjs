@@ -99,13 +99,13 @@ export const STEPS = [
     },
   },
   {
-    title: 'The desk calls main to export that author’s articles.',
+    title: 'The desk calls a utility process to export that author’s articles.',
     async play({ desk }) {
       await desk.getByLabel('Search').fill(await desk.getByLabel('Author').inputValue());
       await button(desk, 'Export').click();
       const outcome = await shown(desk.getByLabel('Export').getByRole('status'), 'Exported');
       await desk.getByLabel('Search').clear();
-      return [`desk -> main        call: exportArticles(), then "${outcome}"`];
+      return [`desk -> exporter    call: exportArticles(), then "${outcome}"`];
     },
   },
   {

@@ -1,5 +1,5 @@
 // A shared store is state that any process may write, with no reducer and no actions. Each process
-// that imports this file has a copy. Main's is the one that counts, so the list outlives windows.
+// that imports this file has a copy. Main's is the one that counts, and the one that is saved.
 import { createSharedStore } from 'electron-redux-comm/shared';
 
 interface Todo {

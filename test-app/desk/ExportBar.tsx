@@ -1,16 +1,18 @@
-import type { CommError } from 'electron-redux-comm';
-import { ELECTRON_PROCESS_NAME } from 'electron-redux-comm/constants';
+import { waitForWindow, type CommError } from 'electron-redux-comm';
 import { remote } from 'electron-redux-comm/rpc';
 import { useState, type ReactNode } from 'react';
 import { useStore } from 'react-redux';
-import type { ExportedArticle, Exporter } from '../common/exporter';
+import { EXPORTER, type ExportedArticle, type Exporter } from '../common/exporter';
 import { formatCount } from '../ui/format';
 import { getArticle, getAuthorOf, type DeskState } from './selectors';
 
 type Running = { written: number; total: number; cancel(): void };
 type Outcome = { text: string; path?: string };
 
-/** A sandboxed page cannot write files, so it calls main, which can: see main/exporter.ts. */
+/** Longer than main ever waits to restart the exporter. */
+const PATIENCE_MS = 15_000;
+
+/** A sandboxed page cannot write files, so it calls a process that can: see exporter/index.ts. */
 export function ExportBar({ ids }: { ids: string[] }): ReactNode {
   const store = useStore<DeskState>();
   const [running, setRunning] = useState<Running>();
@@ -21,13 +23,14 @@ export function ExportBar({ ids }: { ids: string[] }): ReactNode {
     const controller = new AbortController();
     const showProgress = (written: number) =>
       setRunning({ written, total: articles.length, cancel: () => controller.abort() });
-    const exporter = remote<Exporter>(ELECTRON_PROCESS_NAME, {
+    const exporter = remote<Exporter>(EXPORTER, {
       onProgress: showProgress,
       signal: controller.signal,
     });
 
     showProgress(0);
     try {
+      await waitForExporter(controller.signal);
       const path = await exporter.exportArticles(articles);
       setOutcome({ text: `Exported ${formatCount(articles.length, 'article')}`, path });
     } catch (error) {
@@ -61,6 +64,12 @@ export function ExportBar({ ids }: { ids: string[] }): ReactNode {
       )}
     </section>
   );
+}
+
+/** A call is not held for a process that is still starting. A cancelled one fails by itself. */
+function waitForExporter(signal: AbortSignal): Promise<unknown> {
+  const cancelled = new Promise((resolve) => signal.addEventListener('abort', resolve));
+  return Promise.race([waitForWindow(EXPORTER, { timeoutMs: PATIENCE_MS }), cancelled]);
 }
 
 function toExported(state: DeskState, id: string): ExportedArticle {

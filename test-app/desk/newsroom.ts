@@ -27,8 +27,9 @@ type NewsroomAction = DeskAction | ArticleLiked | ArticleSaved;
 export function createNewsroomReducer(
   articles: ArticleFields[],
   authors: AuthorFields[],
+  selectedId?: string,
 ): Reducer<Newsroom, NewsroomAction> {
-  const initial = normalize(articles, authors);
+  const initial = normalize(articles, authors, selectedId);
 
   return (state = initial, action) => {
     switch (action.type) {
@@ -49,12 +50,12 @@ export function createNewsroomReducer(
   };
 }
 
-function normalize(articles: ArticleFields[], authors: AuthorFields[]): Newsroom {
+function normalize(articles: ArticleFields[], authors: AuthorFields[], selectedId = ''): Newsroom {
   const newestFirst = List(articles).sortBy(({ savedAt }) => -savedAt);
   const order = newestFirst.map(({ id }) => id);
   const byAuthor = newestFirst.groupBy(({ authorId }) => authorId);
   return Map({
-    selectedId: order.first(''),
+    selectedId: order.includes(selectedId) ? selectedId : order.first(''),
     articles: Map(articles.map((article) => [article.id, Map(article)])),
     authors: Map(authors.map((author) => [author.id, Map(author)])),
     order,

@@ -1,4 +1,5 @@
-// Saves and likes outlive the window. Only they are stored: the sample is the same at each start.
+// Saves, likes and the selection outlive the window and the app. Only they are stored: the sample
+// is the same at each start.
 import type { SagaIterator } from 'redux-saga';
 import { select, takeEvery } from 'redux-saga/effects';
 import {
@@ -8,35 +9,40 @@ import {
   type ArticleSaved,
 } from '../common/actions';
 import type { Article, Author } from '../common/model';
-import { getArticle, getAuthorOf } from './selectors';
+import { stored } from '../common/stored';
+import { getArticle, getAuthorOf, getSelectedId } from './selectors';
 
 /** Gives a sample article or author the changes that were stored for it. */
 export function restore<T extends { id: string }>(sample: T): T {
-  return { ...sample, ...read(sample.id) };
+  return { ...sample, ...stored.getState().changes[sample.id] };
 }
 
 export function* storeChanges(): SagaIterator {
   yield takeEvery(ARTICLE_SAVED, storeArticle);
   yield takeEvery(ARTICLE_LIKED, storeLikes);
+  yield takeEvery('ARTICLE_SELECTED', storeSelection);
 }
 
 function* storeArticle({ payload: { id } }: ArticleSaved): SagaIterator {
   const article: Article = yield select(getArticle, id);
   const author: Author = yield select(getAuthorOf, id);
-  write(id, article.toObject());
-  write(author.get('id'), author.toObject());
+  write({ [id]: article.toObject(), [author.get('id')]: author.toObject() }, 'save');
 }
 
 function* storeLikes({ payload: { id } }: ArticleLiked): SagaIterator {
   const article: Article | undefined = yield select(getArticle, id);
-  if (article) write(id, { likes: article.get('likes') });
+  if (article) write({ [id]: { likes: article.get('likes') } }, 'like');
 }
 
-function read(id: string): object {
-  const reviveDate = (key: string, value: string) => (key === 'savedAt' ? new Date(value) : value);
-  return JSON.parse(localStorage.getItem(id) ?? '{}', reviveDate);
+function* storeSelection(): SagaIterator {
+  const id: string = yield select(getSelectedId);
+  stored.setState((draft) => void (draft.selectedId = id), 'select');
 }
 
-function write(id: string, fields: object): void {
-  localStorage.setItem(id, JSON.stringify({ ...read(id), ...fields }));
+function write(fieldsById: Record<string, object>, label: string): void {
+  stored.setState(({ changes }) => {
+    for (const [id, fields] of Object.entries(fieldsById)) {
+      changes[id] = { ...changes[id], ...fields };
+    }
+  }, label);
 }

@@ -1,46 +1,32 @@
-import { mkdir, open, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { setTimeout as pause } from 'node:timers/promises';
-import { app } from 'electron';
-import { serve } from 'electron-redux-comm/rpc';
-import type { ExportedArticle, Exporter } from '../common/exporter';
+import { app, utilityProcess } from 'electron';
+import { attachProcess } from 'electron-redux-comm/main';
+import { EXPORTER } from '../common/exporter';
 
-const BATCH = 25;
-/** The writing itself is over in a blink. This leaves time to watch the bar, and to cancel. */
-const PAUSE_MS = 40;
+const FIRST_DELAY_MS = 250;
+const LONGEST_DELAY_MS = 8000;
 
-const toMarkdown = ({ title, author, body }: ExportedArticle): string =>
-  `# ${title || 'Untitled'}\n\nBy ${author}\n\n${body}\n\n`;
+/** Starts exporter/index.ts, and again whenever it dies: later each time, if it keeps dying. */
+export function keepExporterRunning(): void {
+  const folder = join(app.getPath('userData'), 'exports');
+  let delayMs = FIRST_DELAY_MS;
+  let isQuitting = false;
 
-export function serveExporter(): void {
-  serve<Exporter>(
-    {
-      async exportArticles(articles) {
-        const folder = join(app.getPath('userData'), 'exports');
-        const path = join(folder, `articles-${Date.now()}.md`);
-        await mkdir(folder, { recursive: true });
-        const file = await open(path, 'wx');
-        try {
-          for (let at = 0; at < articles.length; at += BATCH) {
-            await file.appendFile(
-              articles
-                .slice(at, at + BATCH)
-                .map(toMarkdown)
-                .join(''),
-            );
-            this.progress(Math.min(at + BATCH, articles.length));
-            // The signal fires when the desk cancels, and also when it closes or reloads.
-            await pause(PAUSE_MS, undefined, { signal: this.signal });
-          }
-        } catch (error) {
-          await rm(path);
-          throw error;
-        } finally {
-          await file.close();
-        }
-        return path;
-      },
-    },
-    { from: 'desk' },
-  );
+  function start(): void {
+    if (isQuitting) return;
+    const startedAt = performance.now();
+    const child = utilityProcess.fork(join(__dirname, 'exporter.js'), [folder], {
+      serviceName: 'Newsroom exporter',
+    });
+    attachProcess(child, { name: EXPORTER });
+    child.once('exit', () => {
+      if (performance.now() - startedAt > LONGEST_DELAY_MS) delayMs = FIRST_DELAY_MS;
+      setTimeout(start, delayMs);
+      delayMs = Math.min(delayMs * 2, LONGEST_DELAY_MS);
+    });
+  }
+
+  // Nothing in this app calls a quit off.
+  app.once('before-quit', () => (isQuitting = true));
+  start();
 }

@@ -5,6 +5,7 @@ import { screen } from 'electron';
 import { openDebugger } from 'electron-redux-comm/debugger';
 import type { Plugin } from 'electron-redux-comm/machine';
 import { manageWindows, windowActions, type ManagedWindow } from 'electron-redux-comm/main';
+import type { Store } from 'redux';
 import type { SagaIterator } from 'redux-saga';
 import { put, select, takeEvery } from 'redux-saga/effects';
 import { DEBUGGER_REQUESTED, TILING_REQUESTED } from '../common/actions';
@@ -20,6 +21,17 @@ export function followWindowList(): Plugin<WindowsState> {
     return [name, { file: join(__dirname, `${name}.html`), options }];
   });
   return manageWindows({ pages: Object.fromEntries(pages) });
+}
+
+/**
+ * The list is empty at the first start, and after the user has closed the last window. One window
+ * is enough to go on with, as its toolbar opens the others.
+ */
+export function openWindowsIfNone(store: Store<WindowsState>): void {
+  if (store.getState().windows.length > 0) return;
+  for (const name of WINDOW_NAMES) {
+    store.dispatch(windowActions.open(name, { focused: name === 'desk' }));
+  }
 }
 
 /** A Global Action reaches main's sagas like any other action. */

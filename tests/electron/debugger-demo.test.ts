@@ -41,7 +41,7 @@ afterAll(() => app.close());
 describe('Windows', () => {
   test('has main and each window, but not the debugger, and a rate on each arrow', async () => {
     const nodes = tool.page.getByLabel('Graph').getByRole('button');
-    await expectText(nodes, 'main', 'dashboard', 'desk', 'reader');
+    await expectText(nodes, 'main', 'dashboard', 'desk', 'exporter', 'reader');
     await tool.arrows(/^actions from desk to dashboard: 0\/s/).waitFor();
 
     await Promise.all([tool.arrows(/^actions from desk to dashboard: 0\.2\/s/).waitFor(), save()]);

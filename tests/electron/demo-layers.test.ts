@@ -1,6 +1,6 @@
-/** The demo's managed windows, typed call, synced slice and shared store. */
+/** The demo's managed windows, call to a utility process, synced slice and shared store. */
 import { readdir, readFile } from 'node:fs/promises';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { afterAll, afterEach, beforeAll, describe, expect, test } from '@jest/globals';
 import type { Rectangle } from 'electron';
 import { windowActions, type ManagedWindow } from 'electron-redux-comm/windows';
@@ -145,6 +145,49 @@ describe('an export', () => {
   test('ends when the desk reloads', async () => {
     await Promise.all([pages.desk.waitForEvent('load'), clickMidway('[title=Reload]')]);
     await expectNoFile();
+  });
+
+  const findExporter = () =>
+    eventually(async () => {
+      const all = await app.electron.evaluate(({ app }) => app.getAppMetrics());
+      const found = all.filter(({ name }) => name === 'Newsroom exporter');
+      expect(found).toMatchObject([{ type: 'Utility' }]);
+      return found[0]!.pid;
+    });
+  const untilMidway = () =>
+    pages.desk.waitForFunction(() => document.querySelector('progress')?.value);
+
+  test('leaves main free to answer', async () => {
+    await button('desk', 'Export').click();
+    await untilMidway();
+    const isStillRunning = await pages.desk.evaluate(`(async () => {
+      store.dispatch({ type: 'THEME_CHOSEN', payload: 'light' });
+      await store.settled();
+      const bar = document.querySelector('progress');
+      document.querySelector('.export button').click();
+      return bar.value < bar.max;
+    })()`);
+    expect(isStillRunning).toBe(true);
+    expect(await app.main.getState()).toMatchObject({ Theme: 'light' });
+    await expectText(status(), 'Export cancelled');
+    await expectNoFile();
+  });
+
+  test('fails if its utility process is killed, and the next one works', async () => {
+    const pid = await findExporter();
+    await button('desk', 'Export').click();
+    await untilMidway();
+    process.kill(pid, 'SIGKILL');
+    await status()
+      .getByText(/^Export failed: .*exporter/)
+      .waitFor();
+
+    // At once, so it may have to wait for the new process.
+    await button('desk', 'Export').click();
+    await expectText(status(), 'Exported 3,000 articles');
+    expect(await findExporter()).not.toBe(pid);
+    const path = await pages.desk.locator('.export .path').innerText();
+    expect(await readdir(await folder())).toEqual([basename(path)]);
   });
 
   test('writes the articles that are listed', async () => {
