@@ -4,7 +4,9 @@ import { basename, join } from 'node:path';
 import { createPackage } from '@electron/asar';
 import { afterAll, afterEach, beforeAll, describe, expect, jest, test } from '@jest/globals';
 import type { AppWindow } from 'electron-redux-comm/testing/electron';
+import type { ManagedWindow } from 'electron-redux-comm/windows';
 import { checkout, makeFolder, pack, run, SLOW_MS, writeFiles } from '../package/support/consumer';
+import { placeWindow } from './support/bounds';
 import { recordCommits, takeCommits } from './support/commits';
 import { startDevServer, type DevServer } from './support/dev-server';
 import { eventually, expectText } from './support/eventually';
@@ -14,6 +16,7 @@ jest.setTimeout(SLOW_MS);
 
 interface MainState {
   notes: { present: { entities: Record<string, { id: string; title: string }> } };
+  windows: ManagedWindow[];
 }
 
 /** RTK warns when one of its development checks is slow. */
@@ -77,8 +80,12 @@ async function expectKeptPrivate(window: AppWindow, slice: string): Promise<void
   expect(await app.main.getState()).not.toHaveProperty(slice);
 }
 
-async function start(path: string, env: Record<string, string | undefined>): Promise<void> {
-  app = await launch(path, { env });
+async function start(
+  path: string,
+  env: Record<string, string | undefined>,
+  userDataDir?: string,
+): Promise<void> {
+  app = await launch(path, { env, userDataDir });
   await recordCommits(app.electron);
   library = await app.window('library');
 }
@@ -200,6 +207,7 @@ test('it compiles, and a misspelt filter or window name does not', async () => {
 });
 
 describe('packed in an asar archive', () => {
+  let startPacked: () => Promise<void>;
   beforeAll(async () => {
     await run('npm', ['run', 'build'], folder, { ...target, NODE_ENV: 'production' });
     // Everything is bundled, so the archive needs no node_modules.
@@ -209,11 +217,59 @@ describe('packed in an asar archive', () => {
     }
     const archive = join(makeFolder(), 'app.asar');
     await createPackage(contents, archive);
-    await start(archive, { ELECTRON_RENDERER_URL: undefined });
+    const userDataDir = makeFolder();
+    startPacked = () => start(archive, { ELECTRON_RENDERER_URL: undefined }, userDataDir);
+    await startPacked();
   });
   afterAll(() => app?.close());
 
   testTheApp(/^file:.*app\.asar/);
+
+  const listed = async () => (await app.main.getState<MainState>()).windows;
+  const expectTemplates = () => button(library, 'Journal').waitFor();
+
+  test('it reopens with its notes, their history and its windows', async () => {
+    await field(shopping, 'Title').fill('Groceries');
+    await expectTitles('Budget', 'Groceries');
+    await field(meeting, 'Title').fill('Undone');
+    await expectTitles('Undone', 'Groceries');
+    await button(library, 'Undo').click();
+    await expectField(meeting, 'Title', 'Budget');
+    const notes = (await listed()).filter(({ page }) => page === 'note');
+    const checks = [
+      await placeWindow(app, 'library', { x: 60, y: 80, width: 480, height: 520 }),
+      await placeWindow(app, notes[0]!.name, { x: 600, y: 120, width: 430, height: 350 }),
+    ];
+
+    await app.close();
+    await startPacked();
+    for (const check of checks) await check(app);
+    expect((await listed()).filter(({ page }) => page === 'note')).toMatchObject(
+      notes.map(({ name, params }) => ({ name, params })),
+    );
+    [meeting, shopping] = [await windowOf('Budget'), await windowOf('Groceries')];
+    await expectField(meeting, 'Title', 'Budget');
+    await expectField(shopping, 'Title', 'Groceries');
+    // They come from this run's port.
+    await expectTemplates();
+
+    await button(shopping, 'Redo').click();
+    await expectTitles('Undone', 'Groceries');
+    await button(meeting, 'Undo').click({ clickCount: 2 });
+    await expectTitles('Budget', 'Shopping');
+  });
+
+  test('after its last window was closed, it starts with the library alone', async () => {
+    const child = app.electron.process();
+    for (const { page } of [library, meeting, shopping]) await page.evaluate('setTimeout(close)');
+    await eventually(() => expect(child.exitCode).toBe(0));
+
+    await app.close();
+    await startPacked();
+    await expectTitles('Budget', 'Shopping');
+    await expectTemplates();
+    expect(await listed()).toMatchObject([{ name: 'library' }]);
+  });
 });
 
 describe('under the dev server, with StrictMode', () => {

@@ -3,13 +3,20 @@ import { attachPlugin } from 'electron-redux-comm/machine';
 import { installPreload, manageWindows, startRouter } from 'electron-redux-comm/main';
 import { openLibrary } from '../shared/windows';
 import { pages } from './pages';
+import { restoreAndKeepSaving } from './saving';
 import { store } from './store';
 import { startTemplateServer } from './template-server';
 
 startRouter();
 installPreload();
-attachPlugin(store, manageWindows({ pages }));
+restoreAndKeepSaving();
 
-void startTemplateServer().then((serverUrl) => store.dispatch(openLibrary({ serverUrl })));
+void startTemplateServer().then((serverUrl) => {
+  // The library opens at every start, as it is the way to all notes. Its saved `params` have the
+  // last run's port, so they are replaced before any window opens.
+  const saved = store.getState().windows.find(({ name }) => name === 'library');
+  store.dispatch(openLibrary({ serverUrl }, saved?.focused));
+  attachPlugin(store, manageWindows({ pages }));
+});
 
 app.on('window-all-closed', () => app.quit());

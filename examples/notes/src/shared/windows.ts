@@ -25,8 +25,8 @@ export interface NoteParams {
 
 export const noteWindowName = (id: string): NoteWindowName => `note-${id}`;
 
-export const openLibrary = (params: LibraryParams): WindowAction =>
-  windowActions.open('library', { params });
+export const openLibrary = (params: LibraryParams, focused = true): WindowAction =>
+  windowActions.open('library', { params, focused });
 
 /** Brings the window to the front if it is open already. */
 export const openNote = (params: NoteParams): WindowAction =>
