@@ -101,9 +101,9 @@ function reviveTagged(parts: unknown[]): unknown {
     case 'undefined':
       return undefined;
     case 'number':
-      return Number(first);
+      return Number(checked(first, /^(NaN|-?(Infinity|\d+(\.\d+)?(e[+-]?\d+)?))$/, 'number'));
     case 'bigint':
-      return BigInt(first);
+      return BigInt(checked(first, /^-?\d+$/, 'whole number'));
     case 'Date':
       return typeof first === 'string' ? parseDate(first) : new Date(Number(first));
     case 'RegExp':
@@ -127,10 +127,19 @@ function reviveTagged(parts: unknown[]): unknown {
   }
 }
 
+function checked(text: string, form: RegExp, noun: string): string {
+  if (!form.test(text)) throw new Error(`${describe(text)} is no ${noun}`);
+  return text;
+}
+
 function parseDate(text: string): Date {
   const date = new Date(text);
-  const isIso = /^[+-]?\d{4,6}-\d\d-\d\d/.test(text);
-  if (!isIso || Number.isNaN(date.getTime())) throw new Error(`${describe(text)} is no ISO date`);
+  const [day = ''] = /^[+-]?\d{4,6}-\d\d-\d\d/.exec(text) ?? [];
+  // `Date` takes 31 February for 3 March.
+  const isDay = day.slice(-2) <= '28' || new Date(day).getUTCDate() === Number(day.slice(-2));
+  if (!day || !isDay || Number.isNaN(date.getTime())) {
+    throw new Error(`${describe(text)} is no ISO date`);
+  }
   return date;
 }
 
@@ -138,6 +147,7 @@ function fillMap<T extends { set(key: unknown, value: unknown): unknown }>(
   map: T,
   parts: unknown[],
 ): T {
+  if (parts.length % 2 === 0) throw new Error('a key has no value');
   for (let index = 1; index < parts.length; index += 2) map.set(parts[index], parts[index + 1]);
   return map;
 }

@@ -1,3 +1,4 @@
+import { rmdir } from 'node:fs';
 import type { UtilityProcess } from 'electron';
 import { CommError } from '../errors.js';
 import { NAME } from '../link/names.js';
@@ -8,6 +9,7 @@ import {
   type PieceMessage,
 } from '../link/parent-transport.js';
 import { joinPieces, sendInPieces } from '../link/pieces.js';
+import { after, SET_UP_GRACE_MS } from '../link/timers.js';
 import type { WindowName } from '../link/windows.js';
 import type { Router, Session } from '../router/types.js';
 import { expect, expectOptions } from '../values/expect.js';
@@ -80,11 +82,13 @@ function serveProcess(child: UtilityProcess, name: string): AttachedProcess {
 
   interceptMessages(child, (message) => {
     if (!isPieceMessage(message)) return false;
+    if (typeof message.farewell === 'string') rmdir(message.farewell, () => {});
     if (message.index === received && ++received) takePiece(message.piece, message.hasMore);
     return true;
   });
   // Ahead of the app's own listeners, so that they find the name free.
-  child.prependOnceListener('exit', leave);
+  const emit = child.emit.bind(child);
+  child.emit = (event, ...args) => (event === 'exit' && leave(), emit(event, ...args));
   // It is running already, and may have spoken.
   if (child.pid !== undefined) post({ type: PIECE });
 
@@ -92,5 +96,7 @@ function serveProcess(child: UtilityProcess, name: string): AttachedProcess {
   const own: AttachedProcess = { child, wake: () => void (received > 0 && send(RESTART)) };
   const kill = child.kill.bind(child);
   child.kill = () => ((own.giveWay = leave), kill());
+  // One that had exited already cannot be told from one that is yet to start, except by waiting.
+  after(SET_UP_GRACE_MS, () => (own.giveWay ??= () => child.pid === undefined && leave()));
   return own;
 }

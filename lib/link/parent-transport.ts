@@ -1,4 +1,5 @@
 /** A utility process's transport. It shares `parentPort` with the app, which sees none of it. */
+import { waitUntilHeard } from './farewell.js';
 import { writeEnvelope } from './frames.js';
 import { joinPieces, sendInPieces } from './pieces.js';
 import { after, SET_UP_GRACE_MS, soon } from './timers.js';
@@ -13,6 +14,8 @@ export interface PieceMessage {
   hasMore?: true;
   /** Counts the child's messages, since main may have missed the first. */
   index?: number;
+  /** In the child's last message: see `waitUntilHeard`. */
+  farewell?: string;
 }
 
 type Emitter = Pick<NodeJS.EventEmitter, 'emit' | 'on' | 'listeners'>;
@@ -27,6 +30,9 @@ export function interceptMessages(emitter: Emitter, take: (message: unknown) => 
   const emit = emitter.emit.bind(emitter);
   emitter.emit = (name, ...args) => (name === 'message' && take(args[0])) || emit(name, ...args);
 }
+
+/** How long an exit waits for a main that is busy. */
+const EXIT_PATIENCE_MS = 30_000;
 
 const UNANSWERED = writeEnvelope({
   kind: 'error',
@@ -62,7 +68,26 @@ export function parentTransport(port: ParentPort): Transport {
     // Nothing can block until main has answered.
     send: (frame) => void (isQuestion(frame) || sendInPieces(frame, post)),
     listen: (listener) => (receive = listener),
-    onExit: (listener) => void process.on('exit', listener),
+    onExit(flush) {
+      afterExitListeners(() => {
+        flush();
+        const patienceMs = unanswered ? SET_UP_GRACE_MS : EXIT_PATIENCE_MS;
+        waitUntilHeard((farewell) => port.postMessage({ type: PIECE, farewell }), patienceMs);
+      });
+    },
+  };
+}
+
+/** The app's own may send something. */
+function afterExitListeners(run: () => void): void {
+  const emitter: Emitter = process;
+  const emit = emitter.emit.bind(emitter);
+  emitter.emit = (name, ...args) => {
+    try {
+      return emit(name, ...args);
+    } finally {
+      if (name === 'exit') run();
+    }
   };
 }
 

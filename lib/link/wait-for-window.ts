@@ -3,7 +3,7 @@ import { expect, expectOptions, POSITIVE } from '../values/expect.js';
 import { CONNECTION, linkOf } from './connect.js';
 import { NAME } from './names.js';
 import { peersNamed } from './peers.js';
-import { after } from './timers.js';
+import { after, soon } from './timers.js';
 import type { Connection } from './types.js';
 import type { WindowName } from './windows.js';
 
@@ -35,8 +35,10 @@ export function waitForWindow(name: WindowName, options: WaitForWindowOptions = 
       const message = `"${name}" did not join within ${timeoutMs} ms`;
       finish(new CommError('TIMEOUT', message, { target: name }));
     };
-    const unplug = link.plug({ peersChanged: check });
+    // Main can end a peer itself, and hears of that from its router a microtask later.
+    const look = link.isMain ? () => soon(check) : check;
+    const unplug = link.plug({ peersChanged: look });
     const cancelTimer = timeoutMs === undefined ? undefined : after(timeoutMs, giveUp);
-    check();
+    look();
   });
 }

@@ -4,7 +4,7 @@
  */
 import { idOf } from '../patch/likeness.js';
 import { ABSENT, isSameKind, kindOf } from '../values/kinds.js';
-import { editMap, forEachEntry, isMap, read, type AnyMap } from '../values/maps.js';
+import { editMap, forEachEntry, isMap, read, withEntry, type AnyMap } from '../values/maps.js';
 import type { Path } from './format.js';
 
 /** The entries of an initial value that are defaults. A row under its own id is data instead. */
@@ -24,10 +24,44 @@ export function findRemoved(initial: unknown, value: unknown): Path[] {
   });
 }
 
+/** Returns what gives these paths for a migrated state, in which their objects may have moved. */
+export function followRemoved(old: unknown, removed: readonly Path[]): (state: unknown) => Path[] {
+  const lacks = new Map<unknown, Path[]>();
+  for (const path of removed) {
+    let value = old;
+    for (const [depth, key] of path.slice(0, -1).entries()) {
+      value = read(value, key);
+      if (isMap(value)) lacks.set(value, [...(lacks.get(value) ?? []), path.slice(depth + 1)]);
+    }
+  }
+  const seen = new Set<unknown>();
+  function search(value: unknown): Path[] {
+    if (lacks.has(value)) return lacks.get(value)!;
+    if (lacks.size === 0 || !isMap(value) || seen.has(value)) return [];
+    seen.add(value);
+    const found: Path[] = [];
+    forEachEntry(value, (key, child) => {
+      if (typeof key === 'string') for (const path of search(child)) found.push([key, ...path]);
+    });
+    return found;
+  }
+  return (state) => [...removed, ...search(state)];
+}
+
 export function withDefaults(initial: unknown, saved: unknown, removed: readonly Path[]): unknown {
   const gone = new Set(removed.map((path) => JSON.stringify(path)));
+  /** What was one object in several places stays one, which redux-undo relies on. */
+  const results = new Map<unknown, { model: unknown; filled: unknown }>();
 
   function fill(model: unknown, given: unknown, path: Path): unknown {
+    const known = results.get(given);
+    if (known && known.model === model) return known.filled;
+    const filled = fillAfresh(model, given, path);
+    results.set(given, { model, filled });
+    return filled;
+  }
+
+  function fillAfresh(model: unknown, given: unknown, path: Path): unknown {
     // A Record that is not registered was saved as a Map.
     const isRecord = kindOf(model) === 'Record' && kindOf(given) === 'Map';
     const value = isRecord
@@ -36,11 +70,34 @@ export function withDefaults(initial: unknown, saved: unknown, removed: readonly
     const writes = defaultsIn(model, value).flatMap(([key, child]) => {
       const [found, below] = [read(value, key), [...path, key]];
       if (found === ABSENT) return gone.has(JSON.stringify(below)) ? [] : [[key, child]];
-      const filled = fill(child, found, below);
+      const filled = isHistory(model, key, found)
+        ? fillSteps(read(model, 'present'), read(value, 'present'), found, [...path, 'present'])
+        : fill(child, found, below);
       return Object.is(filled, found) ? [] : [[key, filled]];
     });
     if (writes.length === 0) return value;
     return editMap(value as AnyMap, (write) => writes.forEach(([key, child]) => write(key, child)));
   }
+
+  /** The other steps of an undo history get what its present gets. */
+  function fillSteps(model: unknown, present: unknown, steps: unknown[], path: Path): unknown[] {
+    const filled = fill(model, present, path);
+    if (filled === present) return steps;
+    const added = findRemoved(filled, present);
+    return steps.map((step) =>
+      step === present ? filled : added.reduce((rest, each) => copyTo(rest, filled, each), step),
+    );
+  }
   return fill(initial, saved, []);
+}
+
+const isHistory = (model: unknown, key: string, steps: unknown): steps is unknown[] =>
+  (key === 'past' || key === 'future') && Array.isArray(steps) && read(model, 'present') !== ABSENT;
+
+/** Gives `target` the key at that path of `source`, if it has a place for it and lacks it. */
+function copyTo(target: unknown, source: unknown, [key, ...rest]: Path): unknown {
+  if (!isMap(target)) return target;
+  const [own, value] = [read(target, key), read(source, key)];
+  if (rest.length === 0) return own === ABSENT ? withEntry(target, key, value) : target;
+  return own === ABSENT ? target : withEntry(target, key, copyTo(own, value, rest));
 }

@@ -8,6 +8,10 @@ import { claim, claimOf } from './claim.js';
 export interface Disk {
   /** `undefined` if there is no such file. */
   read(path: string): Buffer | undefined;
+  /** Whether the file may not be as it was saved, which is just before its backup. */
+  isEdited(): boolean;
+  /** Whether the file that was last read or written is there no more. */
+  isGone(): boolean;
   /** Has these bytes kept beside the file before that is next written. Returns their name. */
   keep(bytes: Buffer, label: string): string;
   /** One at a time. */
@@ -17,6 +21,8 @@ export interface Disk {
 }
 
 export const backupOf = (path: string): string => `${path}.bak`;
+
+const statOf = (path: string): fs.Stats | undefined => fs.statSync(path, { throwIfNoEntry: false });
 
 /** How long a step is tried again, as when a virus scanner has the file open on Windows. */
 const TIMEOUT_MS = 1000;
@@ -30,7 +36,7 @@ export function openDisk(path: string, report: (error: CommErrorPayload) => void
   let running: { draft?: string } | undefined;
 
   function describeFile(): string | undefined {
-    const stats = fs.statSync(path, { throwIfNoEntry: false });
+    const stats = statOf(path);
     return stats && `${stats.mtimeMs} ${stats.size}`;
   }
 
@@ -72,6 +78,11 @@ export function openDisk(path: string, report: (error: CommErrorPayload) => void
       if (which === path) known = describeFile();
       return fs.existsSync(which) ? fs.readFileSync(which) : undefined;
     },
+    isEdited() {
+      const [file, backup] = [statOf(path), statOf(backupOf(path))];
+      return !file || !backup || file.size !== backup.size || file.mtimeMs > backup.mtimeMs;
+    },
+    isGone: () => known !== undefined && !fs.existsSync(path),
     keep,
     async write(bytes) {
       prepare();

@@ -1,13 +1,13 @@
 /** Stored format 1, which docs/saved-state.md describes. */
 import { revive, UnknownType } from '../codec/decode.js';
 import { stateToJson } from '../codec/encode.js';
+import { Damage, decodeText, parseJson, scanJson } from '../codec/json-file.js';
 import { stringify } from '../codec/json.js';
 import { TAG_KEY } from '../codec/tags.js';
 import { messageOf } from '../errors.js';
 import { DEFAULT_LIMITS } from '../link/limits.js';
 import { DEEPEST } from '../patch/diff.js';
 import { isPlainObject } from '../values/kinds.js';
-import { Damage, decodeText, parseJson, scanJson } from './text.js';
 
 export const FORMAT = 1;
 
@@ -47,9 +47,13 @@ export const isVersion = (value: unknown): value is number =>
 const isPath = (value: unknown): boolean =>
   Array.isArray(value) && value.every((key) => typeof key === 'string');
 
-/** @throws Damage, or an Error if the format is a newer one. */
-export function parseFile(bytes: Buffer): Parsed {
+/**
+ * @param isEdited has it look for a key that is there twice, which takes several times as long.
+ * @throws Damage, or an Error if the format is a newer one.
+ */
+export function parseFile(bytes: Buffer, isEdited: boolean): Parsed {
   const text = decodeText(bytes);
+  if (isEdited) scanJson(text);
   const json = parseJson(text);
   const wrong = (key: string, words: string): Damage =>
     new Damage(`expected "${key}" to be ${words}`, text, Math.max(0, text.indexOf(`"${key}"`)));
@@ -97,6 +101,9 @@ function locate(text: string, problem: string): Damage {
 /** @throws CommError with the path of a part that cannot be saved. */
 export const writeValue = (key: string, value: unknown): Buffer =>
   writeSlice(key, () => stateToJson(value, LIMITS));
+
+export const isSameText = (a: unknown, b: unknown): boolean =>
+  writeValue(WHOLE, a).equals(writeValue(WHOLE, b));
 
 /** The text of a slice, with its key, indented for its place in the file. */
 export function writeSlice(key: string, makeJson: () => unknown): Buffer {

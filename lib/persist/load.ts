@@ -1,10 +1,20 @@
 /** Finds the state to start from: the file's, or else its backup's, in the app's version. */
 import { UnknownType } from '../codec/decode.js';
+import { Damage } from '../codec/json-file.js';
 import { messageOf, type CommErrorPayload } from '../errors.js';
 import { describe } from '../values/describe.js';
+import { followRemoved } from './defaults.js';
 import { backupOf, type Disk } from './disk.js';
-import { join, parseFile, split, WHOLE, writeSlice, type Path, type Slices } from './format.js';
-import { Damage } from './text.js';
+import {
+  join,
+  parseFile,
+  split,
+  WHOLE,
+  writeSlice,
+  type Parsed,
+  type Path,
+  type Slices,
+} from './format.js';
 
 export interface LoadSpec {
   path: string;
@@ -54,7 +64,7 @@ export function load(disk: Disk, spec: LoadSpec): Loaded {
 
 function attempt(disk: Disk, bytes: Buffer, spec: LoadSpec): Loaded | Damage {
   try {
-    const { found, version } = read(bytes, spec);
+    const { found, version } = read(parseFile(bytes, disk.isEdited()), spec);
     if (version === spec.version) return { found, mustSave: false };
     const migrated = spec.migrate ? migrate(found, version, spec.migrate) : found;
     disk.keep(bytes, `v${version}`);
@@ -68,8 +78,8 @@ function attempt(disk: Disk, bytes: Buffer, spec: LoadSpec): Loaded | Damage {
   }
 }
 
-function read(bytes: Buffer, spec: LoadSpec): { found: Found; version: number } {
-  const { version, slices, removed, decode } = parseFile(bytes);
+function read(parsed: Parsed, spec: LoadSpec): { found: Found; version: number } {
+  const { version, slices, removed, decode } = parsed;
   if (version > spec.version) {
     throw new Error(`its version, ${version}, is newer than the app's, ${spec.version}`);
   }
@@ -92,9 +102,11 @@ function read(bytes: Buffer, spec: LoadSpec): { found: Found; version: number } 
 }
 
 function migrate(found: Found, version: number, upgrade: LoadSpec['migrate'] & {}): Found {
+  const old = join(found.values);
+  const findRemovedIn = followRemoved(old, found.removed);
   let state: unknown;
   try {
-    state = upgrade(join(found.values), version);
+    state = upgrade(old, version);
   } catch (thrown) {
     throw new Error(`migrate threw on version ${version}: ${messageOf(thrown)}`, { cause: thrown });
   }
@@ -104,5 +116,5 @@ function migrate(found: Found, version: number, upgrade: LoadSpec['migrate'] & {
   }
   const values = split(state);
   const unlisted = new Map([...found.unlisted].filter(([key]) => !values.has(key)));
-  return { ...found, values, unlisted };
+  return { values, unlisted, removed: findRemovedIn(state) };
 }

@@ -1,6 +1,6 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
-import { userDataFolder } from '../electron/user-data.js';
+import { findApp } from '../electron/find-app.js';
 import { CommError, notify, type ErrorHandler } from '../errors.js';
 import { SAVABLE, type Savable } from '../store/savable.js';
 import { expect, expectOptions, FUNCTION, TEXT, TEXTS } from '../values/expect.js';
@@ -130,7 +130,9 @@ function pathOf(file: string): string {
     existsSync(path) || path === dirname(path)
       ? realpathSync(path)
       : join(real(dirname(path)), basename(path));
-  const path = isAbsolute(file) ? resolve(file) : resolve(userDataFolder() ?? '', file);
+  const path = isAbsolute(file)
+    ? resolve(file)
+    : resolve(findApp()?.getPath('userData') ?? '', file);
   try {
     return real(path);
   } catch {

@@ -54,6 +54,7 @@ export function createSaver(spec: SaverSpec): Saver {
   /** What is to be written, if anything. */
   function begin(): Buffer | undefined {
     if (update()) isBehind = true;
+    if (disk.isGone()) [onDisk, isBehind] = [undefined, true];
     if (!isBehind) return undefined;
     const bytes = render();
     if (onDisk?.equals(bytes)) return void (isBehind = false);

@@ -21,8 +21,14 @@ export function startSaving(spec: Spec): Saver {
   try {
     const disk = openDisk(path, report);
     const loaded = load(disk, { ...spec, isListed: selection.isListed });
-    if (loaded.found) selection.restore(loaded.found.values, loaded.found.removed);
+    const { found } = loaded;
+    if (found && selection.restore(found.values, found.removed)) loaded.mustSave = true;
     selection.follow();
+    const slip = selection.findSlip();
+    if (slip) {
+      const message = `persist.slices: the state has no "${slip[0]}". Did you mean "${slip[1]}"?`;
+      report({ code: 'INVALID_OPTION', message });
+    }
     return refusal ? refuse(refusal, report) : saveFrom(loaded, disk, spec);
   } catch (thrown) {
     const message = `${path} is not loaded, and will not be written: ${messageOf(thrown)}`;

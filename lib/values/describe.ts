@@ -15,8 +15,8 @@ export function formatPath(keys: readonly unknown[]): string {
   return keys.map((key) => (isObject(key) ? `[${describe(key)}]` : String(key))).join('.');
 }
 
-/** What to tell someone who wrote `name` where only `known` names are allowed. */
-export function suggest(name: string, known: readonly string[]): string {
+/** The known name that `name` is likely a slip for. */
+export function findNearest(name: string, known: readonly string[]): string | undefined {
   const fold = (text: string): string[] => [...text.slice(0, 40).toLowerCase()];
   const missing = (a: string[], b: string[]): number => a.filter((c) => !b.includes(c)).length;
   const distance = (other: string): number => {
@@ -24,7 +24,11 @@ export function suggest(name: string, known: readonly string[]): string {
     return missing(a, b) + missing(b, a) + Math.abs(a.length - b.length);
   };
   const [nearest] = [...known].sort((a, b) => distance(a) - distance(b));
-  return nearest && distance(nearest) <= 2
-    ? `did you mean "${nearest}"?`
-    : `expected one of ${known.join(', ')}`;
+  return nearest && distance(nearest) <= 2 ? nearest : undefined;
+}
+
+/** What to tell someone who wrote `name` where only `known` names are allowed. */
+export function suggest(name: string, known: readonly string[]): string {
+  const nearest = findNearest(name, known);
+  return nearest ? `did you mean "${nearest}"?` : `expected one of ${known.join(', ')}`;
 }

@@ -207,6 +207,42 @@ test('what a child sends as it exits arrives', async () => {
   await desk.expect((kit) => [kit.payloads('LAST'), kit.presence.at(-1)], [[1], '-worker']);
 });
 
+test('an exit waits for megabytes, and for what an exit listener sends', async () => {
+  const desk = await stage.join('desk');
+  await fork((kit) => {
+    kit.start();
+    process.on('exit', () => kit.send('desk', 'LAST', 1));
+    void kit.comm.waitForWindow('desk').then(() => {
+      for (let n = 0; n < 5; n++) kit.send('desk', 'LONG', 'x'.repeat(1_000_000));
+      process.exit();
+    });
+  });
+  await desk.expect((kit) => [kit.payloads('LONG').length, kit.payloads('LAST')], [5, [1]]);
+});
+
+test('right after a restart, main waits for the new child', async () => {
+  await fork(serveForEver);
+  const count = await stage.run(async (kit, text) => {
+    await kit.comm.waitForWindow('worker');
+    kit.child.kill();
+    kit.fork(text, 'worker');
+    await kit.comm.waitForWindow('worker');
+    return kit.rpc.remote<Worker>('worker').countAborted();
+  }, asText(serveForEver));
+  expect(count).toBe(0);
+});
+
+test('a child that had exited when it was attached gives up the name', async () => {
+  await fork(() => process.exit(), null);
+  await stage.run(async (kit) => {
+    await new Promise((resolve) => kit.child.once('exit', resolve));
+    kit.main.attachProcess(kit.child, { name: 'worker' });
+  });
+  await fork(serveForEver, null);
+  await eventually(() => stage.run((kit) => kit.main.attachProcess(kit.child, { name: 'worker' })));
+  await joined();
+});
+
 test('a child that sends on its first line and exits at once is heard', async () => {
   const desk = await stage.join('desk');
   await fork((kit) => (kit.start(), kit.send('desk', 'ONLY', 1), process.exit()));

@@ -4,7 +4,7 @@ import { lstatSync, readFileSync, rmSync, statSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { startTimeOf } from '../../lib/persist/claim';
-import { scanJson } from '../../lib/persist/text';
+import { scanJson } from '../../lib/codec/json-file';
 import { runs, SAMPLES } from '../support/arbitraries';
 import { expectSame, watchPrototypes } from '../support/same';
 import { useFolder } from '../support/saving';
@@ -106,6 +106,19 @@ describe('a damaged file', () => {
       'a key outside of the state',
       (text) => text.replace('"state"', '"b": 1, "state"'),
       'line 4, column 3: expected "b"',
+    ],
+    ['a day that is none', (text) => text.replace('01-01', '02-31'), '"1970-02-31T'],
+    ['a wrong number', (text) => text.replace(/"Date", ".*"/, '"number", "1,5"'), 'is no number'],
+    ['an empty bigint', (text) => text.replace(/"Date", ".*"/, '"bigint", ""'), 'no whole number'],
+    [
+      'half an entry',
+      (text) => text.replace('Date', 'Map'),
+      'line 7, column 7: a key has no value',
+    ],
+    [
+      'a key twice',
+      (text) => text.replace('"a"', '"a": 1, "a"'),
+      'line 5, column 13: the key "a" is there twice',
     ],
     ['other JSON', () => '[]', 'expected "format"'],
   ])('with %s is reported with its line, set aside, and its backup used', (_, damage, message) => {
@@ -222,4 +235,13 @@ const hasPs = process.platform === 'win32' || !spawnSync('ps').error;
 (hasPs ? test : test.skip)('the start of a process is known where there is no /proc', () => {
   expect(startTimeOf(process.ppid)).toBeLessThanOrEqual(startTimeOf(process.pid));
   expect(startTimeOf(process.pid)).toBeGreaterThan(Date.now() - 86_400_000);
+});
+
+test('a folder that vanishes is made again by flush(), although nothing has changed', async () => {
+  const store = folder.start({ a: 0 });
+  store.set('a', 1);
+  await store.flush();
+  rmSync(folder.path, { recursive: true });
+  await store.flush();
+  expect([store.codes(), folder.json().state]).toEqual([['SAVE_FAILED'], { a: 1 }]);
 });

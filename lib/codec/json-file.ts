@@ -1,5 +1,4 @@
 /** From the bytes that a person's editor may have saved, to JSON. */
-import { isUtf8 } from 'node:buffer';
 import { describe } from '../values/describe.js';
 
 /** The file is not what this library writes. */
@@ -10,24 +9,21 @@ export class Damage extends Error {
   }
 }
 
-export function decodeText(bytes: Buffer): string {
-  const text = decodeUtf16(bytes) ?? decodeUtf8(bytes);
-  return text[0] === '\ufeff' ? text.slice(1) : text;
-}
-
 /** JSON starts with an ASCII character, so without a byte-order mark a zero byte tells. */
-function decodeUtf16(bytes: Buffer): string | undefined {
-  if (bytes.length < 2 || bytes.length % 2 !== 0) return undefined;
-  const first = bytes.readUInt16LE(0);
-  if (first === 0xfeff || first < 0x80) return bytes.toString('utf16le');
-  const isBigEndian = first === 0xfffe || bytes[0] === 0;
-  return isBigEndian ? Buffer.from(bytes).swap16().toString('utf16le') : undefined;
+function encodingOf([first, second]: Uint8Array): string {
+  if ((first === 0xff && second === 0xfe) || (first && second === 0)) return 'utf-16le';
+  return (first === 0xfe && second === 0xff) || (first === 0 && second) ? 'utf-16be' : 'utf-8';
 }
 
-function decodeUtf8(bytes: Buffer): string {
-  const text = bytes.toString('utf8');
-  if (isUtf8(bytes)) return text;
-  throw new Damage('this is not UTF-8; save the file as that', text, text.indexOf('\ufffd'));
+/** Without its byte-order mark. */
+export function decodeText(bytes: Uint8Array): string {
+  const encoding = encodingOf(bytes);
+  try {
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+  } catch {
+    const text = new TextDecoder(encoding).decode(bytes);
+    throw new Damage('this is not UTF-8; save the file as that', text, text.indexOf('\ufffd'));
+  }
 }
 
 export function parseJson(text: string): unknown {
@@ -48,10 +44,12 @@ const IN_STRING = /[^"\\\0-\x1f]+|\\["\\/bfnrt]|\\u[\da-fA-F]{4}/y;
 /**
  * Calls `onObject` with the bounds of each object, the inner ones first.
  *
- * @throws Damage at the first character that is not JSON.
+ * @throws Damage at the first character that is not JSON, and at a key that its object has twice.
  */
 export function scanJson(text: string, onObject?: (start: number, end: number) => void): void {
   const open: number[] = [];
+  /** By depth: those of the object that is open there. */
+  const keys: Set<string>[] = [];
   let at = 0;
 
   function skip(pattern: RegExp): boolean {
@@ -72,6 +70,15 @@ export function scanJson(text: string, onObject?: (start: number, end: number) =
     return ++at > 0;
   }
 
+  function takeKey(): void {
+    const start = skip(SPACE) ? at : 0;
+    if (!takeString()) fail('a key in double quotes');
+    const [key, seen] = [text.slice(start, at), (keys[open.length] ??= new Set())];
+    if (seen.has(key)) throw new Damage(`the key ${key} is there twice`, text, start);
+    seen.add(key);
+    if (!take(':')) fail('":"');
+  }
+
   /** Takes the brackets that end containers here, and returns the one that would end the next. */
   function closeAll(): string | undefined {
     while (open.length > 0) {
@@ -84,12 +91,9 @@ export function scanJson(text: string, onObject?: (start: number, end: number) =
   }
 
   for (;;) {
-    if (text[open.at(-1) ?? -1] === '{') {
-      if (!takeString()) fail('a key in double quotes');
-      if (!take(':')) fail('":"');
-    }
+    if (text[open.at(-1) ?? -1] === '{') takeKey();
     if (take('{') || take('[')) {
-      open.push(at - 1);
+      keys[open.push(at - 1)]?.clear();
       if (skip(SPACE) && text[at] !== '}' && text[at] !== ']') continue;
     } else if (!takeString() && !skip(SCALAR)) {
       fail('a value');
