@@ -79,6 +79,15 @@ export const timedRows = [
     goal: faster(20, 35),
   },
   {
+    id: 'burst-recorded',
+    title: 'the same, while main records for the debugger',
+    sides: [
+      ours('burst', { ...BURST, isRecorded: true }, 'recording'),
+      ours('burst', BURST, 'not'),
+    ],
+    goal: within(1.5),
+  },
+  {
     id: 'burst-last',
     title: 'the same, with the enhancer last in compose',
     sides: [

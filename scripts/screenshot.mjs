@@ -39,11 +39,11 @@ async function takeScreenshot(app) {
   await selectRow(page, 'reader snapshot', /reader\s*snapshot/);
   await page.getByRole('img', { name: /^state from desk to reader: [\d.]+\/s/ }).waitFor();
 
-  await selectRow(page, 'ARTICLE_SAVED', /forwarded/);
+  await selectRow(page, 'likes', /patch/);
   await page.getByLabel('Search').fill('');
   await page.getByRole('heading', { level: 1 }).click();
-  await page.getByRole('rowgroup').evaluate((rows) => rows.scrollTo(0, 0));
-  await page.locator('[aria-rowindex="2"]').waitFor();
+  await page.getByRole('grid').press('ArrowUp');
+  await page.getByRole('grid').press('ArrowDown');
 
   await mkdir(dirname(SCREENSHOT), { recursive: true });
   await page.screenshot({ path: SCREENSHOT });

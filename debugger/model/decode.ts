@@ -20,11 +20,16 @@ const REGISTERED_TYPE = /"~":\["(Record|class)",("(?:[^"\\]|\\.)*")/g;
 
 /** @throws if the text was not made by the codec. */
 export function decodeAny(text: string): unknown {
+  registerStandIns(text);
+  return decode(text, MAX_DEPTH, DEFAULT_LIMITS.messageBytes);
+}
+
+/** Makes the types that this text names known. */
+export function registerStandIns(text: string): void {
   for (const [, tag, quoted] of text.matchAll(REGISTERED_TYPE)) {
     const name = JSON.parse(quoted!) as string;
     if (!registry.byName.has(name)) (tag === 'Record' ? registerRecord : registerStandIn)(name);
   }
-  return decode(text, MAX_DEPTH, DEFAULT_LIMITS.messageBytes);
 }
 
 function registerStandIn(name: string): void {

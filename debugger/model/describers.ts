@@ -14,6 +14,7 @@ import { formatCount } from './format';
 
 /** What the timeline can be filtered by, in the order of its buttons. */
 export const KINDS = [
+  'local',
   'action',
   'forwarded',
   'snapshot',
@@ -41,18 +42,35 @@ export interface Description {
   patch?: unknown;
   /** Makes the message stand out. */
   error?: CommErrorPayload;
+  /** Set on what only keeps the library going. */
+  isBookkeeping?: boolean;
+  /** Set on a window's write to a shared store. */
+  isWrite?: boolean;
 }
 
 /** Messages are not checked, so a describer may throw: the message is then shown as it is. */
 type Describer<T extends Topic> = (message: Messages[T]) => Description;
 
+const NEWS: ReplicaMessage['kind'][] = ['write', 'event', 'redo', 'retry'];
+
 /** The topic `inspect` is the debugger's own, and main does not pass it on. */
 const DESCRIBERS: { [T in Exclude<Topic, 'inspect'>]: Describer<T> } = {
   action: (action) => describeAction('action', action),
-  subscription: describeSubscription,
-  replica: describeReplica,
+  subscription(message) {
+    const description = describeSubscription(message);
+    return { ...description, isBookkeeping: description.kind === 'subscribe' };
+  },
+  replica(message) {
+    const description = describeReplica(message);
+    // A synced action has a row of its own, and its update follows from that.
+    const isNews =
+      message.kind === 'update'
+        ? !!message.patch && message.name !== 'sync'
+        : NEWS.includes(message.kind);
+    return { ...description, isBookkeeping: !isNews };
+  },
   call: describeCall,
-  receipt: () => ({ kind: 'other', title: 'receipt' }),
+  receipt: () => ({ kind: 'other', title: 'receipt', isBookkeeping: true }),
 };
 
 export function describe(topic: string, message: unknown): Description {
@@ -123,7 +141,7 @@ function describeReplica(message: ReplicaMessage): Description {
     case 'write': {
       if (isSync && !message.error) return describeAction(kind, message.change as WireAction);
       const { description, patch } = (message.change ?? {}) as Change;
-      return { ...titled('write', description), patch, error: message.error };
+      return { ...titled('write', description), patch, error: message.error, isWrite: true };
     }
     case 'redo':
       return titled(`redoes ${formatCount(message.changes.length, 'write')}`);

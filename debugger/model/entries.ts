@@ -7,6 +7,7 @@ import { decodeAny } from './decode';
 import { describe, type Description, type Kind } from './describers';
 import { shorten } from './format';
 import { preview, take } from './shape';
+import type { Point } from './tracks';
 
 /** It keeps a message as text, and decodes it again only when someone looks. */
 export interface Entry extends Moment {
@@ -25,6 +26,33 @@ export interface Entry extends Moment {
   problem?: Problem;
   /** Shared by a call and its answers. It changes when the call ends. */
   call?: Call;
+  /** Hidden unless asked for, or it has a problem. */
+  isBookkeeping?: boolean;
+  isWrite?: boolean;
+  /** What became of a Global Action later, which has a row of its own. */
+  fate?: Fate;
+  /** Set on that later row. */
+  isSequel?: boolean;
+  /** The entries that share one row with this, itself among them. */
+  fold?: Entry[];
+  /** The ids of the entries that are known to have set it off, and of those that it has. */
+  causes?: number[];
+  effects?: number[];
+  /** Its parcel's, as JSON. */
+  why?: string;
+  /** Present if it is no message, but an action that a store has reduced, or a shared write. */
+  step?: StepInfo;
+}
+
+export type Fate = { status: 'delivered' | Problem['status']; reason?: string };
+
+export interface StepInfo {
+  /** The window that it came from, if that is another. */
+  source?: string;
+  /** Whether the library dispatched it for itself. */
+  isInternal: boolean;
+  /** What it changed. For a step with synced slices, that of the store's own state. */
+  point?: Point;
 }
 
 export interface Problem {
@@ -42,6 +70,7 @@ export interface Call {
 }
 
 export type Parcel = Extract<Sighting, { kind: 'parcel' }>;
+export type Event = Extract<Sighting, { kind: 'joined' | 'left' | 'error' }>;
 
 /** Above this, a message is only parsed for its row: building its collections would take too long. */
 const PREVIEWED_SIZE = 64 * 1024;
@@ -50,7 +79,7 @@ const HELD = 'no store of that name has joined; it is delivered if one does, or 
 
 /** An entry for one message of a parcel, and the message as far as it was read. */
 export function readMessage(id: number, parcel: Parcel, text: string): [Entry, unknown] {
-  const { time, steady, from, to, topic, outcome, fullSize } = parcel;
+  const { time, steady, from, to, topic, outcome, fullSize, why } = parcel;
   const isSmall = text.length <= PREVIEWED_SIZE;
   const message = attempt(isSmall ? decodeAny : JSON.parse, text);
   const { description, title, summary } = summarize(topic, message, isSmall);
@@ -61,16 +90,31 @@ export function readMessage(id: number, parcel: Parcel, text: string): [Entry, u
   else if (error)
     problem = { status: outcome === 'sent' ? 'failed' : outcome, reason: explain(error) };
 
-  const { kind } = description;
-
+  const { kind, isBookkeeping, isWrite } = description;
   const size = fullSize ?? text.length;
   return [
-    { id, time, steady, kind, from, to, topic, title, summary, text, size, problem },
+    {
+      id,
+      time,
+      steady,
+      kind,
+      from,
+      to,
+      topic,
+      title,
+      summary,
+      text,
+      size,
+      problem,
+      isBookkeeping,
+      isWrite,
+      why,
+    },
     message,
   ];
 }
 
-export function readEvent(id: number, event: Exclude<Sighting, Parcel>): Entry {
+export function readEvent(id: number, event: Event): Entry {
   const { time, steady, name: from } = event;
   const entry = { id, time, steady, from, summary: '', text: '', size: 0 };
   if (event.kind !== 'error') return { ...entry, kind: 'window', title: event.kind };
@@ -95,7 +139,7 @@ function attempt(read: (text: string) => unknown, text: string): unknown {
   }
 }
 
-function explain({ code, message, delivered }: CommErrorPayload): string {
+export function explain({ code, message, delivered }: CommErrorPayload): string {
   const doubt = delivered === 'unknown' ? ', and may or may not have handled this' : '';
   // An error inside a message is as unchecked as the message.
   const texts = [code, message].filter((part) => typeof part === 'string');

@@ -1,8 +1,8 @@
 import type { Entry } from './entries';
-import type { Log } from './traffic';
+import type { Log } from './log';
 
-/** A log as the pieces of a JSON file, one entry a line. Messages are in the codec's own form. */
-export function exportLog({ entries, dropped }: Log): string[] {
+/** Rows as the pieces of a JSON file, one entry a line. Messages are in the codec's own form. */
+export function exportLog({ entries, dropped }: Pick<Log, 'entries' | 'dropped'>): string[] {
   const lines = entries.map((entry, index) => `${index > 0 ? ',' : ''}\n${exportEntry(entry)}`);
   return [`{"dropped":${dropped},"entries":[`, ...lines, '\n]}\n'];
 }

@@ -1,6 +1,11 @@
 /** Reads a value as people copy it from code. Nothing is ever evaluated. */
 import JSON5 from 'json5';
+import { revive } from '../../lib/codec/decode';
+import { messageOf } from '../../lib/errors';
 import { SHAPE_FILTER_KEY } from '../../lib/filter/language';
+import { DEFAULT_LIMITS } from '../../lib/link/limits';
+import { MAX_DEPTH, registerStandIns } from './decode';
+import { clean, COMMENT, extract, INVISIBLE, lineBreaks, STRING, type Role } from './pasted';
 
 /** A fault in what was typed. Lines count from 1. */
 export interface Fault {
@@ -10,8 +15,6 @@ export interface Fault {
 
 export type Reading<Value = unknown> = { value: Value; fault?: undefined } | { fault: Fault };
 
-const COMMENT = String.raw`//.*|/\*[^]*?\*/`;
-const STRING = String.raw`"(?:[^"\\\n]|\\[^])*"|'(?:[^'\\\n]|\\[^])*'`;
 const GAP = String.raw`(?:\s|//.*\n|/\*(?:[^*]|\*(?!/))*\*/)*`;
 
 /** What code has and JSON5 lacks. Strings and comments are matched too, so as to be passed over. */
@@ -27,24 +30,66 @@ const CODE = new RegExp(
     String.raw`\[\s*(?<computed>${STRING})\s*\](?=${GAP}:)`,
     String.raw`(?<![\w$.])(?<number>\d+)(?=${GAP}:)`,
     '`(?<template>[^`$\\\\\\n]*)`',
+    String.raw`(?<![\w$.])(?<nothing>undefined)(?![\w$]|${GAP}:)`,
     String.raw`\s(?<assertion>as\s+const)\b`,
   ].join('|'),
   'g',
 );
 
-export function readLiteral(source: string): Reading {
-  if (!source.trim()) return { fault: { message: 'Nothing is written yet.' } };
+export function readLiteral(source: string, role: Role = 'filter'): Reading {
+  const reading = readText(source, role);
+  return reading.fault ? reading : withTags(reading.value);
+}
+
+function readText(source: string, role: Role): Reading {
   // JSON5 is a hundred times slower, which a pasted state of some megabytes would feel.
   try {
-    return { value: JSON.parse(source) };
+    if (role === 'state' || !INVISIBLE.test(source)) return { value: JSON.parse(source) };
   } catch {
     // It needs the lenient reading.
   }
-  const text = toJson5(source);
+  const code = clean(source);
+  if (!code.trim()) return { fault: { message: 'Nothing is written yet.' } };
+  const invisible = role !== 'state' && findInvisible(code);
+  if (invisible) return { fault: invisible };
+  const whole = readCode(code);
+  const inside = whole.fault && extract(code, role);
+  return inside ? readCode(inside) : whole;
+}
+
+function readCode(code: string): Reading {
+  const text = toJson5(code);
   try {
     return { value: JSON5.parse(text) };
   } catch (thrown) {
-    return { fault: explain(thrown as Json5Error, text) };
+    const fault = explain(thrown as Json5Error, text);
+    const [, key] = new RegExp(String.raw`^${GAP}([\w$]+|${STRING})\s*:`).exec(text) ?? [];
+    const message = `Unexpected "${key?.replace(/^['"]|['"]$/g, '')}". The outer braces are missing: write { ${key}: … }.`;
+    return { fault: key ? { ...fault, message } : fault };
+  }
+}
+
+/** Inside of a string it would make a name that only looks right. */
+function findInvisible(code: string): Fault | undefined {
+  for (const { 0: token, index } of code.matchAll(new RegExp(`${COMMENT}|${STRING}`, 'g'))) {
+    const [letter] = (token[0] !== '/' && INVISIBLE.exec(token)) || [];
+    if (!letter) continue;
+    const hex = letter.charCodeAt(0).toString(16);
+    const message = `A string has an invisible character, U+${hex.toUpperCase()}. Type it again; or to keep that, write \\u${hex}.`;
+    return { line: code.slice(0, index).split('\n').length, message };
+  }
+  return undefined;
+}
+
+/** A value copied from a trace or a saved state has the codec's tags. */
+function withTags(json: unknown): Reading {
+  try {
+    registerStandIns(JSON.stringify(json));
+    return { value: revive(json, MAX_DEPTH, { maxValues: DEFAULT_LIMITS.messageBytes }) };
+  } catch (thrown) {
+    return {
+      fault: { message: `A "~" key marks a value such as a Date, but ${messageOf(thrown)}.` },
+    };
   }
 }
 
@@ -53,7 +98,7 @@ function toJson5(source: string): string {
   return source.replace(CODE, (match: string, ...rest) => {
     const groups = rest.at(-1) as Partial<Record<string, string>>;
     const { lead, declaration, ending, marker, computed, number, template, assertion } = groups;
-    const lineBreaks = (text: string): string => text.replace(/[^\n]/g, '');
+    if (groups.nothing) return '{"~":["undefined"]}';
     if (declaration) return lead + lineBreaks(declaration);
     if (ending || assertion) return lineBreaks(match);
     if (template !== undefined) return JSON.stringify(template);

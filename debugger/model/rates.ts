@@ -4,28 +4,50 @@ import type { Entry } from './entries';
 /** What a rate is counted for: a state subscription's version, forwarded actions, or the rest. */
 export type Stream = number | 'actions' | 'direct';
 
-export interface Flow {
+/** Lately, and in the whole of the recording. */
+export interface Cost {
+  perSecond: number;
+  bytesPerSecond: number;
+  messages: number;
+  bytes: number;
+}
+
+export interface Flow extends Cost {
   from: string;
   to: string;
   stream: Stream;
-  perSecond: number;
 }
 
-/** How many messages have lately gone from one process to another. */
+/** How much has gone from one process to another. */
 export interface Rates {
   note(entry: Entry, message: unknown): void;
-  of(from: string, to: string, stream: Stream): number;
-  /** All that has flowed in the last seconds. */
+  of(from: string, to: string, stream: Stream | undefined): Cost;
   flows(): Flow[];
 }
+
+export const FREE: Cost = { perSecond: 0, bytesPerSecond: 0, messages: 0, bytes: 0 };
+
+export const addCosts = (costs: readonly Cost[]): Cost =>
+  costs.reduce(
+    (a, b) => ({
+      perSecond: a.perSecond + b.perSecond,
+      bytesPerSecond: a.bytesPerSecond + b.bytesPerSecond,
+      messages: a.messages + b.messages,
+      bytes: a.bytes + b.bytes,
+    }),
+    FREE,
+  );
 
 /** A rate is the mean over this many seconds. */
 const SECONDS = 5;
 const VERSIONS_KEPT = 50_000;
+const COUNTERS_KEPT = 20_000;
 
-export function createRates(): Rates {
-  /** For each flow, its messages in each second. */
-  const counters = new Map<string, Omit<Flow, 'perSecond'> & { counts: Map<number, number> }>();
+type Tally = Pick<Cost, 'messages' | 'bytes'>;
+type Counter = Pick<Flow, 'from' | 'to' | 'stream'> & Tally & { seconds: Map<number, Tally> };
+
+export function createRates(now: () => number): Rates {
+  const counters = new Map<string, Counter>();
   /**
    * A patch does not name its subscription: it leads from one version to the next. So a chain of
    * versions is counted under its first, and a store's word on its version finds that chain.
@@ -52,39 +74,51 @@ export function createRates(): Rates {
     return first;
   }
 
-  function perSecond(counts: Map<number, number>): number {
-    const now = Math.floor(Date.now() / 1000);
-    let sum = 0;
-    for (const [second, count] of counts) {
-      if (second > now - SECONDS) sum += count;
-      else counts.delete(second);
+  function costOf({ seconds, messages, bytes }: Counter): Cost {
+    const oldest = Math.floor(now() / 1000) - SECONDS;
+    const lately = { messages: 0, bytes: 0 };
+    for (const [second, tally] of seconds) {
+      if (second <= oldest) seconds.delete(second);
+      else
+        [lately.messages, lately.bytes] = [
+          lately.messages + tally.messages,
+          lately.bytes + tally.bytes,
+        ];
     }
-    return sum / SECONDS;
+    return {
+      perSecond: lately.messages / SECONDS,
+      bytesPerSecond: lately.bytes / SECONDS,
+      messages,
+      bytes,
+    };
   }
 
   return {
     note(entry, message) {
-      const { from, to, time } = entry;
+      const { from, to, time, size } = entry;
       const stream = streamOf(entry, message);
       if (stream === undefined || to === undefined) return;
       const key = JSON.stringify([from, to, stream]);
-      if (!counters.has(key)) counters.set(key, { from, to, stream, counts: new Map() });
-      const { counts } = counters.get(key)!;
+      if (!counters.has(key)) {
+        if (counters.size >= COUNTERS_KEPT) counters.delete(counters.keys().next().value!);
+        counters.set(key, { from, to, stream, messages: 0, bytes: 0, seconds: new Map() });
+      }
+      const counter = counters.get(key)!;
       const second = Math.floor(time / 1000);
-      counts.set(second, (counts.get(second) ?? 0) + 1);
+      if (!counter.seconds.has(second)) counter.seconds.set(second, { messages: 0, bytes: 0 });
+      for (const tally of [counter, counter.seconds.get(second)!]) {
+        tally.messages++;
+        tally.bytes += size;
+      }
     },
     of(from, to, stream) {
-      const counter = counters.get(keyOf(from, to, stream)[0]);
-      return counter ? perSecond(counter.counts) : 0;
+      const counter = stream === undefined ? undefined : counters.get(keyOf(from, to, stream)[0]);
+      return counter ? costOf(counter) : FREE;
     },
-    flows() {
-      const flows: Flow[] = [];
-      for (const [key, { counts, ...flow }] of counters) {
-        const rate = perSecond(counts);
-        if (rate > 0) flows.push({ ...flow, perSecond: rate });
-        else counters.delete(key);
-      }
-      return flows;
-    },
+    flows: () =>
+      [...counters.values()].map((counter) => {
+        const { from, to, stream } = counter;
+        return { from, to, stream, ...costOf(counter) };
+      }),
   };
 }

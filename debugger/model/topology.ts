@@ -5,22 +5,26 @@ import { ELECTRON_PROCESS_NAME } from '../../lib/link/names';
 import type { Inspection } from '../../lib/link/protocol';
 import { isPlainObject } from '../../lib/values/kinds';
 import { MAX_DEPTH } from './decode';
-import type { Flow, Rates } from './rates';
+import { addCosts, FREE, type Cost, type Flow, type Rates } from './rates';
 
 export interface Node {
   name: string;
-  /** An absent window is shown if someone subscribes to it. */
+  /** An absent window is shown if someone subscribes to it, or an action is held for it. */
   presence: 'store' | 'no store' | 'absent';
+  isUtility?: boolean;
   /** The store's own record of its Global Actions. Empty unless `debug` is enabled. */
   history: Inspection['history'];
+  sent: Cost;
+  received: Cost;
 }
 
-export interface Subscription {
+export interface Subscription extends Cost {
   key: string;
   publisher: string;
   subscriber: string;
+  /** The subscriber's; or `hidden` or `partly hidden`, by the publisher's `expose`. */
   status: string;
-  perSecond: number;
+  withheld?: string[];
   /** One to state has an `id` and a `filter`; one to actions has `actionTypes`. */
   id?: string;
   filter?: unknown;
@@ -34,44 +38,83 @@ export interface Topology {
   exchanges: Flow[];
 }
 
+export interface Facts {
+  processes: Process[];
+  inspections: ReadonlyMap<string, Inspection>;
+  rates: Rates;
+  /** The names for which Global Actions are held. */
+  awaited: readonly string[];
+}
+
 /** Returns `last` if nothing has changed, so that an idle app draws nothing. */
-export function buildTopology(
-  processes: Process[],
-  inspections: ReadonlyMap<string, Inspection>,
-  rates: Rates,
-  last: Topology,
-): Topology {
-  const resolve = (name: string): string =>
-    processes.find(({ storeName }) => storeName === name)?.name ?? name;
-
-  const subscriptions = [...inspections].flatMap(([subscriber, inspection]) =>
-    inspection.subscriptions.map(({ windowName, version, ...rest }): Subscription => {
-      const publisher = resolve(windowName);
-      const stream = rest.actionTypes ? 'actions' : version;
-      const perSecond = stream === undefined ? 0 : rates.of(publisher, subscriber, stream);
-      const key = JSON.stringify([subscriber, windowName, rest.id]);
-      return { ...rest, key, publisher, subscriber, perSecond };
-    }),
-  );
-  subscriptions.sort((a, b) => compare(a.key, b.key));
-
+export function buildTopology(facts: Facts, last: Topology): Topology {
+  const subscriptions = listSubscriptions(facts);
+  const flows = facts.rates.flows();
   const nodes = new Map<string, Node>();
-  for (const { publisher: name } of subscriptions)
-    nodes.set(name, { name, presence: 'absent', history: [] });
-  for (const { name, hasStore } of processes) {
-    const history = inspections.get(name)?.history ?? [];
-    nodes.set(name, { name, presence: hasStore ? 'store' : 'no store', history });
+  const absent = {
+    presence: 'absent',
+    history: [],
+    sent: FREE,
+    received: FREE,
+  } satisfies Partial<Node>;
+  for (const name of [...facts.awaited, ...subscriptions.map(({ publisher }) => publisher)]) {
+    nodes.set(name, { ...absent, name });
+  }
+  for (const { name, hasStore, isUtility } of facts.processes) {
+    const history = facts.inspections.get(name)?.history ?? [];
+    nodes.set(name, {
+      ...absent,
+      name,
+      presence: hasStore ? 'store' : 'no store',
+      isUtility,
+      history,
+    });
+  }
+  for (const flow of flows) {
+    const [from, to] = [nodes.get(flow.from), nodes.get(flow.to)];
+    if (from) from.sent = addCosts([from.sent, flow]);
+    if (to) to.received = addCosts([to.received, flow]);
   }
 
-  const exchanges = rates
-    .flows()
-    .filter(({ from, to, stream }) => stream === 'direct' && nodes.has(from) && nodes.has(to));
+  const exchanges = flows.filter(
+    ({ from, to, stream, perSecond }) =>
+      stream === 'direct' && perSecond > 0 && nodes.has(from) && nodes.has(to),
+  );
   const next = { nodes: [...nodes.values()].sort(byName), subscriptions, exchanges };
   return fingerprint(next) === fingerprint(last) ? last : next;
 }
 
+function listSubscriptions({ processes, inspections, rates }: Facts): Subscription[] {
+  const resolve = (name: string): string =>
+    processes.find(({ storeName }) => storeName === name)?.name ?? name;
+  const withheld = new Map(
+    [...inspections].flatMap(([publisher, inspection]) =>
+      (inspection.withheld ?? []).map((each) => [
+        JSON.stringify([publisher, resolve(each.subscriber), each.serial]),
+        each,
+      ]),
+    ),
+  );
+
+  const subscriptions = [...inspections].flatMap(([subscriber, inspection]) =>
+    inspection.subscriptions.map(({ windowName, version, serial, ...rest }): Subscription => {
+      const publisher = resolve(windowName);
+      const cost = rates.of(publisher, subscriber, rest.actionTypes ? 'actions' : version);
+      const key = JSON.stringify([subscriber, windowName, rest.id]);
+      const hidden =
+        rest.status === 'live' && withheld.get(JSON.stringify([publisher, subscriber, serial]));
+      const mark = hidden && {
+        status: hidden.isAll ? 'hidden' : 'partly hidden',
+        withheld: hidden.parts,
+      };
+      return { ...rest, ...cost, ...mark, key, publisher, subscriber };
+    }),
+  );
+  return subscriptions.sort((a, b) => compare(a.key, b.key));
+}
+
 /** An inspection comes from a page, and one page's nonsense must not stop the debugger. */
-export function isInspection({ subscriptions, history }: Inspection): boolean {
+export function isInspection({ subscriptions, history, withheld = [] }: Inspection): boolean {
   const areTexts = (values: unknown): boolean =>
     Array.isArray(values) && values.every((value) => typeof value === 'string');
   const areAll = <Item>(items: Item[], test: (item: Item) => boolean): boolean =>
@@ -79,8 +122,15 @@ export function isInspection({ subscriptions, history }: Inspection): boolean {
   return (
     areAll(
       subscriptions,
-      ({ windowName, status, id = '', actionTypes = [], version = 0 }) =>
-        areTexts([windowName, status, id]) && areTexts(actionTypes) && typeof version === 'number',
+      ({ windowName, status, id = '', actionTypes = [], version = 0, serial = 0 }) =>
+        areTexts([windowName, status, id]) &&
+        areTexts(actionTypes) &&
+        [version, serial].every(Number.isFinite),
+    ) &&
+    areAll(
+      withheld,
+      ({ subscriber, serial = 0, parts }) =>
+        areTexts([subscriber]) && areTexts(parts) && Number.isFinite(serial),
     ) &&
     areAll(
       history,
@@ -89,7 +139,8 @@ export function isInspection({ subscriptions, history }: Inspection): boolean {
   );
 }
 
-const compare = (a: string, b: string): number => a.localeCompare(b, 'en', { numeric: true });
+const COLLATOR = new Intl.Collator('en', { numeric: true });
+const compare = (a: string, b: string): number => COLLATOR.compare(a, b);
 
 /** Main comes first. A window that reloads keeps its place. */
 function byName(a: Node, b: Node): number {

@@ -1,8 +1,10 @@
-import { useDeferredValue, useEffect, useMemo, type ReactNode } from 'react';
-import type { WatchedState } from '../model/client';
+import { useDeferredValue, useMemo, type ReactNode } from 'react';
+import { ABSENT } from '../../lib/values/kinds';
 import { formatName, formatSize } from '../model/format';
+import type { Knowledge } from '../model/knowledge';
 import { readLiteral, type Reading } from '../model/literal';
-import type { Node } from '../model/topology';
+import { suggestKeys } from '../model/slips';
+import { keyOfTrack } from '../model/tracks';
 import { Editor } from '../ui/Editor';
 import { Empty } from '../ui/Empty';
 import { Tree } from '../ui/Tree';
@@ -28,26 +30,30 @@ export const FIRST_EXPERIMENT: Experiment = {
 interface PlaygroundProps {
   experiment: Experiment;
   onChange(experiment: Experiment): void;
-  nodes: Node[];
-  watched: WatchedState | undefined;
-  onWatch(name: string | undefined): void;
+  knowledge: Knowledge;
 }
 
-export function Playground(props: PlaygroundProps): ReactNode {
-  const { experiment, onChange, nodes, watched, onWatch } = props;
+export function Playground({ experiment, onChange, knowledge }: PlaygroundProps): ReactNode {
   const { source } = experiment;
+  const { nodes } = knowledge.topology;
   const name = source.kind === 'window' ? source.name : undefined;
-  useEffect(() => {
-    onWatch(name);
-    return () => onWatch(undefined);
-  }, [name, onWatch]);
+  const track = name === undefined ? undefined : knowledge.tracks.get(keyOfTrack(name, 'store'));
+  const live = useDeferredValue(track ? track.current : ABSENT);
+  const error = track?.error;
 
   // A large state takes a moment to filter and measure, and typing must not wait for that.
   const filter = useDeferredValue(experiment.filter);
   const pasted = useDeferredValue(experiment.pasted);
-  const reading = useMemo(() => readState(source, pasted, watched), [source, pasted, watched]);
+  const reading = useMemo(
+    () => readState(source, pasted, live, error),
+    [source, pasted, live, error],
+  );
   const state = reading && !reading.fault ? reading.value : undefined;
   const result = useMemo(() => tryFilter(filter, state), [filter, state]);
+  const slips = useMemo(() => {
+    const written = readLiteral(filter);
+    return written.fault ? [] : suggestKeys(written.value, state?.value);
+  }, [filter, state]);
   const isAnswering = nodes.some((node) => node.name === name && node.presence === 'store');
 
   return (
@@ -65,6 +71,11 @@ export function Playground(props: PlaygroundProps): ReactNode {
         {name && !isAnswering && (
           <p className="notice" data-tone="warn">
             {formatName(name)} has no store now.{state && ' This is its state as last seen.'}
+          </p>
+        )}
+        {track?.flaw && (
+          <p className="notice" data-tone="warn">
+            A subscription fails on {track.flaw}.
           </p>
         )}
         {source.kind === 'pasted' ? (
@@ -85,7 +96,7 @@ export function Playground(props: PlaygroundProps): ReactNode {
             option.
           </Empty>
         ) : (
-          <Empty title="Waiting for its state">A window answers once its saga is running.</Empty>
+          <Empty title="Waiting for its state">It comes once that window has a store.</Empty>
         )}
       </section>
 
@@ -101,6 +112,11 @@ export function Playground(props: PlaygroundProps): ReactNode {
           onChange={(text) => onChange({ ...experiment, filter: text })}
           fault={filter.trim() ? result.fault : undefined}
         />
+        {slips.slice(0, 3).map((slip) => (
+          <p key={slip} className="notice" data-tone="warn">
+            {slip}
+          </p>
+        ))}
         <div className="examples" role="group" aria-label="Examples">
           <h3>Examples</h3>
           {EXAMPLES.map((example) => (
@@ -126,15 +142,14 @@ export function Playground(props: PlaygroundProps): ReactNode {
 function readState(
   source: Source,
   pasted: string,
-  watched: WatchedState | undefined,
+  live: unknown,
+  error: string | undefined,
 ): Reading<Measured> | undefined {
   if (source.kind === 'example') return measure(EXAMPLE_STATE);
   if (source.kind === 'pasted') {
-    const reading = pasted.trim() ? readLiteral(pasted) : undefined;
+    const reading = pasted.trim() ? readLiteral(pasted, 'state') : undefined;
     return !reading || reading.fault ? reading : measure(reading.value);
   }
-  if (watched?.name !== source.name) return undefined;
-  return watched.error === undefined
-    ? measure(watched.state)
-    : { fault: { message: watched.error } };
+  if (error !== undefined) return { fault: { message: error } };
+  return live === ABSENT ? undefined : measure(live);
 }

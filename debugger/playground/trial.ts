@@ -1,5 +1,5 @@
 /** Runs the library's own filter code on what has been typed. */
-import { encode } from '../../lib/codec/encode';
+import { encodeFields } from '../../lib/codec/encode';
 import { CommError, messageOf } from '../../lib/errors';
 import { filterState, validateFilter } from '../../lib/filter/compile';
 import type { AnyStateFilter } from '../../lib/filter/language';
@@ -12,9 +12,12 @@ export interface Measured {
   size: number;
 }
 
+const sizeOf = (v: unknown): number =>
+  encodeFields({ v }, { depth: MAX_DEPTH, values: Infinity }).length - '{"v":}'.length;
+
 export function measure(value: unknown): Reading<Measured> {
   try {
-    return { value: { value, size: encode(value, MAX_DEPTH).length } };
+    return { value: { value, size: sizeOf(value) } };
   } catch (thrown) {
     return { fault: { message: messageOf(thrown) } };
   }

@@ -80,7 +80,7 @@ export function Send({ nodes, unsent, onSend }: SendProps): ReactNode {
 }
 
 function readAction(text: string): Reading {
-  const reading = readLiteral(text);
+  const reading = readLiteral(text, 'action');
   if (reading.fault || isAction(reading.value)) return reading;
   return {
     fault: { message: "An action is an object with a string type, as in { type: 'PING' }." },

@@ -1,103 +1,137 @@
-import { memo, useMemo, type ReactNode } from 'react';
-import { changesOf } from '../model/changes';
+import { useContext, useMemo, type ReactNode } from 'react';
+import { read } from '../../lib/values/maps';
 import { contentOf, type Entry } from '../model/entries';
-import { formatName, formatSize, formatTime } from '../model/format';
+import { formatSize, formatTime } from '../model/format';
+import { authorsOf } from '../model/history';
+import type { Knowledge } from '../model/knowledge';
+import { findEntries } from '../model/log';
+import { suggestTarget } from '../model/slips';
+import { keyOfTrack, type Track } from '../model/tracks';
+import { Author } from '../ui/Author';
 import { Badge, toneOf } from '../ui/Badge';
 import { Guard } from '../ui/Guard';
 import { Icon } from '../ui/Icon';
-import { Paged } from '../ui/Paged';
+import { Nodes, Route } from '../ui/Name';
 import { Tree } from '../ui/Tree';
+import { Chain } from './Chain';
+import { PatchChanges, StepChanges, type ShowHistory } from './Changes';
 import { Outcome } from './Outcome';
-import { indexOfId } from './useRowWindow';
 
 interface DetailsProps {
   entry: Entry;
-  /** Where a call's answer is looked for. */
-  entries: readonly Entry[];
-  onClose(): void;
+  knowledge: Knowledge;
+  onSelect(entry: Entry | undefined): void;
+  onHistory: ShowHistory;
 }
 
-export function Details({ entry, entries, onClose }: DetailsProps): ReactNode {
-  const { kind, title, from, to, size, time, problem } = entry;
+export function Details({ entry, knowledge, onSelect, onHistory }: DetailsProps): ReactNode {
+  const { log, tracks } = knowledge;
+  const { kind, title, from, to, size, time, problem, fate } = entry;
   const call = entry.call?.request === entry ? entry.call : undefined;
-  const answer = call?.answerId && entries[indexOfId(entries, call.answerId)];
-  const reason = problem?.reason ?? call?.reason;
-  const route = to
-    ? `${formatName(from)} → ${formatName(to)} · ${formatSize(size)}`
-    : formatName(from);
+  const [answer] = findEntries(log, call?.answerId ? [call.answerId] : []);
+  const reason = fate?.reason ?? problem?.reason ?? call?.reason;
+  const suggestion = suggestTarget(entry, useContext(Nodes));
+  const content = useMemo(() => contentOf(entry), [entry]);
+  const authors = content.patch === undefined ? [] : authorsOf(entry, log);
+  // An action's changes are those of the step that reduced it.
+  const reduced = findEntries(log, entry.effects).find(
+    (each) => each.step?.source && each.title === title,
+  );
+  const point = (entry.step ?? reduced?.step)?.point;
 
   return (
     <section
       className="details"
       aria-label="Message"
-      onKeyDown={({ key }) => key === 'Escape' && onClose()}
+      onKeyDown={({ key }) => key === 'Escape' && onSelect(undefined)}
     >
       <div className="bar">
         <Badge word={kind} />
         <h2 className="clipped">{title}</h2>
         <Outcome entry={entry} />
         <p className="muted clipped end">
-          {route} · {formatTime(time)}
+          <Route from={from} to={to} />
+          {to && ` · ${formatSize(size)}`} · {formatTime(time)}
         </p>
-        <button className="button" aria-label="Close" title="Esc" onClick={onClose}>
+        <button
+          className="button"
+          aria-label="Close"
+          title="Esc"
+          onClick={() => onSelect(undefined)}
+        >
           <Icon name="close" />
         </button>
       </div>
       {reason && (
-        <p className="notice" data-tone={toneOf(problem?.status ?? 'failed')}>
-          {reason}
+        <p className="notice" data-tone={toneOf(fate?.status ?? problem?.status ?? 'failed')}>
+          {suggestion} {reason}
         </p>
       )}
-      <div className="scroll">
-        {call && <h3>Arguments</h3>}
-        <Content entry={entry} />
-        {answer && answer.call === call && (
-          <>
-            <h3>Answer</h3>
-            <Content entry={answer} />
-          </>
-        )}
+      <div className="columns">
+        <div className="scroll">
+          <Guard>
+            {call && <Label>Arguments</Label>}
+            {content.patch === undefined ? (
+              <Content entry={entry} value={content.value} />
+            ) : (
+              <PatchChanges
+                entry={entry}
+                patch={content.patch}
+                track={trackOf(entry, tracks)}
+                onHistory={onHistory}
+              />
+            )}
+            {answer && <Label>Answer</Label>}
+            {answer && <Answer entry={answer} />}
+            {point && point.changes.length > 0 ? (
+              <>
+                <Label>Changed</Label>
+                <StepChanges point={point} onHistory={onHistory} />
+              </>
+            ) : null}
+            {authors.length > 0 && <Label>Caused by</Label>}
+            <ul aria-label="Caused by">
+              {authors.map((author) => (
+                <li key={author.id}>
+                  <Author entry={author} />
+                </li>
+              ))}
+            </ul>
+          </Guard>
+        </div>
+        <Chain entry={entry} log={log} onSelect={onSelect} />
       </div>
     </section>
   );
 }
 
-const Content = memo(function Content({ entry }: { entry: Entry }): ReactNode {
-  const content = useMemo(() => contentOf(entry), [entry]);
-  if (entry.size > entry.text.length) return <p className="muted">It was too large to keep.</p>;
-  if (content.patch !== undefined)
-    return (
-      <Guard>
-        <Changes patch={content.patch} />
-      </Guard>
-    );
-  if (content.value === undefined) return <p className="muted">It carries no value.</p>;
-  return <Tree value={content.value} />;
-});
+const Label = ({ children }: { children: string }): ReactNode => (
+  <p className="label">{children}</p>
+);
 
-function Changes({ patch }: { patch: unknown }): ReactNode {
-  return (
-    <div role="list" aria-label="Changed paths">
-      <Paged items={() => changesOf(patch)}>
-        {(change, index) => {
-          const name = (
-            <>
-              {change.path || '(root)'} <span className="muted">{change.verb} </span>
-            </>
-          );
-          return (
-            <div key={index} role="listitem">
-              {'value' in change ? (
-                <Tree name={name} value={change.value} rows={8} />
-              ) : (
-                <code className="tree">
-                  <div className="leaf">{name}</div>
-                </code>
-              )}
-            </div>
-          );
-        }}
-      </Paged>
-    </div>
-  );
+/** The state that a patch is of. A filter may have moved its paths. */
+function trackOf(
+  { kind, from, to, text, isWrite }: Entry,
+  tracks: Knowledge['tracks'],
+): Track | undefined {
+  if (kind === 'patch' || kind === 'snapshot') return tracks.get(keyOfTrack(from, 'store'));
+  const [, name = '""'] = /^\{"kind":"\w+","name":("(?:[^"\\]|\\.)*")/.exec(text) ?? [];
+  return tracks.get(keyOfTrack(isWrite ? to! : from, JSON.parse(name) as string));
+}
+
+function Answer({ entry }: { entry: Entry }): ReactNode {
+  return <Content entry={entry} value={useMemo(() => contentOf(entry).value, [entry])} />;
+}
+
+function Content({
+  entry: { step, text, size },
+  value,
+}: {
+  entry: Entry;
+  value: unknown;
+}): ReactNode {
+  if (step) return text && <Tree value={read(value, 'action')} />;
+  if (size > text.length) return <p className="muted">It was too large to keep.</p>;
+  if (value === undefined) return <p className="muted">It carries no value.</p>;
+  return <Tree value={value} />;
 }

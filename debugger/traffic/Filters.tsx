@@ -3,7 +3,9 @@ import { KINDS, type Kind } from '../model/describers';
 import { formatName } from '../model/format';
 import type { Query } from '../model/query';
 import type { Node } from '../model/topology';
+import { rove } from '../ui/roving';
 import { shortcutLabel, useShortcuts } from '../ui/useShortcuts';
+import { focusTimeline } from './Timeline';
 
 interface FilterProps {
   query: Query;
@@ -11,6 +13,7 @@ interface FilterProps {
 }
 
 const HINTS: Record<Kind, string> = {
+  local: 'Actions that began in a store',
   action: 'Global Actions',
   forwarded: 'Actions that a window subscribed to',
   snapshot: 'The first state of a subscription',
@@ -23,6 +26,12 @@ const HINTS: Record<Kind, string> = {
   error: 'Errors that a process reported',
   other: 'Messages that the debugger does not know',
 };
+
+const SWITCHES = [
+  ['hidesLocal', 'hide local', 'local', 'Only what crosses between processes'],
+  ['showsBookkeeping', 'bookkeeping', 'other', 'Also what only keeps the library going'],
+  ['onlyProblems', 'problems', 'bad', 'Only what was held, expired, was refused or failed'],
+] as const;
 
 export function Search({ nodes, query, onQuery }: FilterProps & { nodes: Node[] }): ReactNode {
   const field = useRef<HTMLInputElement>(null);
@@ -37,7 +46,8 @@ export function Search({ nodes, query, onQuery }: FilterProps & { nodes: Node[] 
         ref={field}
         type="search"
         aria-label="Search"
-        placeholder={`Search types and payloads (${shortcutLabel('F')})`}
+        placeholder={`word -word from:name to:name (${shortcutLabel('F')})`}
+        onKeyDown={({ key }) => (key === 'Enter' || key === 'ArrowDown') && focusTimeline()}
         value={query.text}
         onChange={(event) => onQuery({ ...query, text: event.target.value })}
       />
@@ -58,15 +68,16 @@ export function Search({ nodes, query, onQuery }: FilterProps & { nodes: Node[] 
 }
 
 export function KindFilter({ query, onQuery }: FilterProps): ReactNode {
-  const { kinds, onlyProblems } = query;
+  const { kinds } = query;
   const toggled = (kind: Kind): Kind[] =>
     kinds.includes(kind) ? kinds.filter((other) => other !== kind) : [...kinds, kind];
 
   return (
-    <div className="kinds" role="group" aria-label="Kinds">
+    <div className="kinds" role="group" aria-label="Kinds" onKeyDown={rove}>
       {KINDS.map((kind) => (
         <button
           key={kind}
+          tabIndex={kind === KINDS[0] ? 0 : -1}
           data-tone={kind}
           title={HINTS[kind]}
           aria-pressed={kinds.includes(kind)}
@@ -75,14 +86,20 @@ export function KindFilter({ query, onQuery }: FilterProps): ReactNode {
           {kind}
         </button>
       ))}
-      <button
-        data-tone="bad"
-        title="Only what was held, expired, was refused or failed"
-        aria-pressed={onlyProblems}
-        onClick={() => onQuery({ ...query, onlyProblems: !onlyProblems })}
-      >
-        problems
-      </button>
+      <span className="switches end">
+        {SWITCHES.map(([field, label, tone, hint]) => (
+          <button
+            key={field}
+            tabIndex={-1}
+            data-tone={tone}
+            title={hint}
+            aria-pressed={query[field]}
+            onClick={() => onQuery({ ...query, [field]: !query[field] })}
+          >
+            {label}
+          </button>
+        ))}
+      </span>
     </div>
   );
 }

@@ -5,12 +5,14 @@ import { Badge } from '../ui/Badge';
 
 /** How a call ended and how long it took, or what kept a message from arriving. */
 export function Outcome({ entry }: { entry: Entry }): ReactNode {
-  const { call, problem } = entry;
+  const { call, problem, fate } = entry;
   if (call?.request === entry) {
     const { outcome, durationMs } = call;
     return (
       <Badge word={outcome}>{durationMs !== undefined && ` · ${formatDuration(durationMs)}`}</Badge>
     );
   }
-  return problem && problem.status !== 'failed' && <Badge word={problem.status} />;
+  const now = problem?.status === 'failed' ? undefined : problem?.status;
+  if (!fate) return now && <Badge word={now} />;
+  return <Badge word={fate.status} lead={now ? `${now}, then ` : 'then '} />;
 }

@@ -1,16 +1,23 @@
-import { useLayoutEffect, type KeyboardEvent, type ReactNode } from 'react';
+import { useContext, useLayoutEffect, type KeyboardEvent, type ReactNode } from 'react';
 import type { Entry } from '../model/entries';
 import { formatName, formatSize, formatTime } from '../model/format';
+import { indexOfId } from '../model/log';
+import { suggestTarget } from '../model/slips';
 import { Badge, toneOf } from '../ui/Badge';
 import { Icon } from '../ui/Icon';
+import { Name, Nodes } from '../ui/Name';
 import { Outcome } from './Outcome';
-import { indexOfId, ROW_HEIGHT, useRowWindow } from './useRowWindow';
+import { ROW_HEIGHT, useRowWindow } from './useRowWindow';
 
 interface TimelineProps {
   entries: readonly Entry[];
   selected: Entry | undefined;
   onSelect(entry: Entry | undefined): void;
 }
+
+const TIMELINE_ID = 'timeline';
+
+export const focusTimeline = (): void => document.getElementById(TIMELINE_ID)?.focus();
 
 const COLUMNS = ['Time', 'From', 'To', 'Kind', 'Message', 'Size'];
 
@@ -23,6 +30,8 @@ export function Timeline({ entries, selected, onSelect }: TimelineProps): ReactN
   // Selecting the first row opens the details, which take room from the list.
   useLayoutEffect(() => {
     if (selected && entries[current] === selected) rows.reveal(current);
+    // A step that has no row is shown by the row before it.
+    else if (selected?.step) rows.reveal(Math.max(current - 1, 0));
     else if (!selected && rows.isAtEnd) rows.follow();
   }, [selected, pageSize]);
 
@@ -43,6 +52,7 @@ export function Timeline({ entries, selected, onSelect }: TimelineProps): ReactN
 
   return (
     <div
+      id={TIMELINE_ID}
       className="timeline"
       role="grid"
       aria-label="Timeline"
@@ -67,7 +77,7 @@ export function Timeline({ entries, selected, onSelect }: TimelineProps): ReactN
               className="row"
               role="row"
               aria-rowindex={start + index + 2}
-              aria-selected={entry === selected}
+              aria-selected={entry === selected || (!!entry.fold && entry.fold === selected?.fold)}
               data-tone={entry.problem && toneOf(entry.problem.status)}
               style={{ height: ROW_HEIGHT }}
               onClick={() => onSelect(entry)}
@@ -87,17 +97,21 @@ export function Timeline({ entries, selected, onSelect }: TimelineProps): ReactN
 }
 
 function Cells({ entry }: { entry: Entry }): ReactNode {
-  const { time, from, to, kind, title, summary, problem, size } = entry;
+  const { time, to, kind, title, summary, problem, size, fate } = entry;
+  const fold = ((problem ?? fate)
+    ? undefined
+    : entry.fold?.filter((each) => !each.problem && !each.fate)) ?? [entry];
+  const suggestion = suggestTarget(entry, useContext(Nodes));
   return (
     <>
       <span role="gridcell" className="muted">
         {formatTime(time)}
       </span>
       <span role="gridcell" className="clipped">
-        {formatName(from)}
+        <Names names={fold.map((each) => each.from)} />
       </span>
       <span role="gridcell" className="clipped">
-        {to && formatName(to)}
+        {to && <Names names={fold.map((each) => each.to!)} />}
       </span>
       <span role="gridcell">
         <Badge word={kind} />
@@ -105,13 +119,27 @@ function Cells({ entry }: { entry: Entry }): ReactNode {
       <span role="gridcell" className="message">
         <Outcome entry={entry} />
         <code className="clipped">
-          <span className="title">{title}</span>{' '}
-          <span className={problem ? 'reason' : 'muted'}>{problem?.reason ?? summary}</span>
+          <bdi className="title">{title}</bdi>{' '}
+          <span className={problem ? 'reason' : 'muted'}>
+            {suggestion && `${suggestion} `}
+            {problem?.reason ?? summary}
+          </span>
         </code>
       </span>
       <span role="gridcell" className="muted">
         {to && formatSize(size)}
       </span>
     </>
+  );
+}
+
+function Names({ names }: { names: string[] }): ReactNode {
+  const [first, ...others] = new Set(names);
+  if (others.length === 0) return <Name name={first!} />;
+  return (
+    <span className="route" title={[first!, ...others].map(formatName).join('\n')}>
+      <Name name={first!} /> <span className="more">+{others.length}</span>
+      <span className="unseen">{others.map(formatName).join(', ')}</span>
+    </span>
   );
 }

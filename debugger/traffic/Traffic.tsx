@@ -1,68 +1,84 @@
 import { useMemo, useState, type ReactNode } from 'react';
+import type { Client } from '../model/client';
 import type { Entry } from '../model/entries';
 import { exportLog } from '../model/export';
 import { formatCount } from '../model/format';
+import type { Knowledge } from '../model/knowledge';
+import { NO_LOG, rowsOf, type Log } from '../model/log';
 import { createMatcher, EVERYTHING, type Query } from '../model/query';
-import type { Node } from '../model/topology';
-import { KEPT, type Log } from '../model/traffic';
+import { KEPT } from '../model/traffic';
 import { Empty } from '../ui/Empty';
 import { Icon } from '../ui/Icon';
 import { shortcutLabel, useShortcuts } from '../ui/useShortcuts';
+import type { ShowHistory } from './Changes';
 import { Details } from './Details';
+import { download, Files } from './Files';
 import { KindFilter, Search } from './Filters';
 import { Timeline } from './Timeline';
 import './traffic.css';
+import './details.css';
 
 interface TrafficProps {
-  log: Log;
-  nodes: Node[];
+  client: Client;
+  knowledge: Knowledge;
+  isLive: boolean;
   query: Query;
   onQuery(query: Query): void;
-  onClear(): void;
+  selected: Entry | undefined;
+  onSelect(entry: Entry | undefined): void;
+  onHistory: ShowHistory;
 }
 
-export function Traffic({ log: live, nodes, query, onQuery, onClear }: TrafficProps): ReactNode {
+export function Traffic(props: TrafficProps): ReactNode {
+  const { client, knowledge, isLive, query, onQuery, selected, onSelect, onHistory } = props;
+  const {
+    log: live,
+    topology: { nodes },
+  } = knowledge;
   // A pause holds the view still. Recording goes on.
   const [paused, setPaused] = useState<Log>();
-  const [selected, setSelected] = useState<Entry>();
   const log = paused ?? live;
   const matches = useMemo(() => createMatcher(query), [query]);
-  const entries = useMemo(() => log.entries.filter(matches), [log, matches]);
+  const entries = useMemo(() => rowsOf(log, matches), [log, matches]);
+  const total = useMemo(() => rowsOf(log, createMatcher(EVERYTHING)).length, [log]);
 
-  const togglePause = (): void => setPaused(paused ? undefined : live);
-  const save = (): void => download(exportLog({ entries, dropped: log.dropped }));
+  const togglePause = (): void => setPaused(paused || !isLive ? undefined : live);
   function clear(): void {
-    onClear();
-    setSelected(undefined);
-    if (paused) setPaused({ entries: [], dropped: 0 });
+    if (!isLive) return;
+    client.clear();
+    onSelect(undefined);
+    if (paused) setPaused(NO_LOG);
   }
-  useShortcuts({ p: togglePause, k: clear, s: save });
+  function saveRows(): void {
+    const messages = log.entries.filter(matches);
+    download('traffic.json', exportLog({ entries: messages, dropped: log.dropped }));
+  }
+  useShortcuts({ p: togglePause });
+  useShortcuts({ k: clear }, { whileTyping: false });
 
-  const shown = entries.length === log.entries.length ? '' : `${formatCount(entries.length)} of `;
+  const shown = entries.length < total ? `${formatCount(entries.length)} of ` : '';
   return (
     <>
       <div className="bar">
         <Search nodes={nodes} query={query} onQuery={onQuery} />
-        <button className="button end" title={shortcutLabel('P')} onClick={togglePause}>
+        <button
+          className="button end"
+          title={shortcutLabel('P')}
+          disabled={!isLive}
+          onClick={togglePause}
+        >
           <Icon name={paused ? 'play' : 'pause'} /> {paused ? 'Resume' : 'Pause'}
         </button>
-        <button className="button" title={shortcutLabel('K')} onClick={clear}>
+        <button className="button" title={shortcutLabel('K')} disabled={!isLive} onClick={clear}>
           <Icon name="clear" /> Clear
         </button>
-        <button
-          className="button"
-          title={`Save the rows that are shown as JSON (${shortcutLabel('S')})`}
-          disabled={entries.length === 0}
-          onClick={save}
-        >
-          <Icon name="save" /> Save
-        </button>
+        <Files client={client} />
       </div>
       <KindFilter query={query} onQuery={onQuery} />
 
       {entries.length > 0 ? (
-        <Timeline entries={entries} selected={selected} onSelect={setSelected} />
-      ) : log.entries.length > 0 ? (
+        <Timeline entries={entries} selected={selected} onSelect={onSelect} />
+      ) : total > 0 ? (
         <Empty title="Nothing matches">
           <button className="link" onClick={() => onQuery(EVERYTHING)}>
             Show all traffic
@@ -72,20 +88,21 @@ export function Traffic({ log: live, nodes, query, onQuery, onClear }: TrafficPr
         <Empty title={paused ? 'Paused' : 'No traffic yet'}>
           {paused
             ? 'Resume to see what has arrived since.'
-            : 'Use your app, reload one of its windows, or write an action under Send. Whatever crosses between processes appears here.'}
+            : 'Use your app, reload one of its windows, or write an action under Send. Whatever a store does or sends appears here.'}
         </Empty>
       )}
       {selected && (
         <Details
           key={selected.id}
           entry={selected}
-          entries={live.entries}
-          onClose={() => setSelected(undefined)}
+          knowledge={knowledge}
+          onSelect={onSelect}
+          onHistory={onHistory}
         />
       )}
 
       <footer>
-        <span>{shown + formatCount(log.entries.length, 'row')}</span>
+        <span>{shown + formatCount(Math.max(total, entries.length), 'row')}</span>
         {log.dropped > 0 && (
           <span className="badge" data-tone="warn">
             {formatCount(log.dropped)} older dropped: it keeps {formatCount(KEPT.count)} rows or{' '}
@@ -97,18 +114,17 @@ export function Traffic({ log: live, nodes, query, onQuery, onClear }: TrafficPr
             paused, {formatCount(totalOf(live) - totalOf(paused))} new
           </span>
         )}
+        <button
+          className="link end"
+          title="The messages that pass the filters, and no state"
+          onClick={saveRows}
+        >
+          Save only these messages
+        </button>
       </footer>
     </>
   );
 }
 
-const totalOf = ({ entries, dropped }: Log): number => entries.length + dropped;
-
-/** Electron asks where to put a download, so the page needs no right to write files. */
-function download(pieces: string[]): void {
-  const link = document.createElement('a');
-  link.href = URL.createObjectURL(new Blob(pieces, { type: 'application/json' }));
-  link.download = 'traffic.json';
-  link.click();
-  URL.revokeObjectURL(link.href);
-}
+const totalOf = ({ entries, steps, dropped }: Log): number =>
+  entries.length + steps.length + dropped;

@@ -1,5 +1,6 @@
 import { useLayoutEffect, useRef, useState, type RefObject } from 'react';
 import type { Entry } from '../model/entries';
+import { indexOfId } from '../model/log';
 
 export const ROW_HEIGHT = 26;
 const MARGIN_ROWS = 8;
@@ -17,17 +18,6 @@ export interface RowWindow {
   pageSize: number;
   /** Stops following, and scrolls no more than it takes to show this row. */
   reveal(index: number): void;
-}
-
-/** The index of the entry with this id, or else of the first after it. */
-export function indexOfId(entries: readonly Entry[], id: number): number {
-  let [low, high] = [0, entries.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (entries[middle]!.id < id) low = middle + 1;
-    else high = middle;
-  }
-  return low;
 }
 
 /** The place is kept as an entry, not in pixels, so the rows stay put when older ones are dropped. */

@@ -3,7 +3,10 @@ import type { ReactNode } from 'react';
 const STATUS_TONES = new Map([
   ['live', 'good'],
   ['ok', 'good'],
+  ['delivered', 'good'],
   ['held', 'warn'],
+  ['hidden', 'warn'],
+  ['partly hidden', 'warn'],
   ['pending', 'warn'],
   ['stale', 'warn'],
   ['waiting', 'warn'],
@@ -17,10 +20,19 @@ export function toneOf(word: string): string {
   return STATUS_TONES.get(word) ?? word;
 }
 
-/** A status or a kind, in its colour. `children` follow the word. */
-export function Badge({ word, children }: { word: string; children?: ReactNode }): ReactNode {
+/** A status or a kind, in its colour. `lead` comes before the word, and `children` after. */
+export function Badge({
+  word,
+  lead,
+  children,
+}: {
+  word: string;
+  lead?: string;
+  children?: ReactNode;
+}): ReactNode {
   return (
     <span className="badge" data-tone={toneOf(word)}>
+      {lead}
       {word}
       {children}
     </span>

@@ -5,6 +5,7 @@ const PATHS = {
   close: 'M4 4l8 8M12 4l-8 8',
   down: 'M8 3v10M4 9l4 4 4-4',
   graph: 'M2.5 5h10M10 2.5L12.5 5 10 7.5M13.5 11h-10M6 8.5L3.5 11 6 13.5',
+  open: 'M2.5 12.5v-9h4l1.5 2h5.5v7z',
   pause: 'M5.5 3.5v9M10.5 3.5v9',
   play: 'M5 3l8 5-8 5z',
   save: 'M8 2.5v8M5 7.5l3 3 3-3M3 13.5h10',

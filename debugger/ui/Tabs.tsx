@@ -1,7 +1,7 @@
 import type { KeyboardEvent, ReactNode } from 'react';
 import { shortcutLabel } from './useShortcuts';
 
-export const TABS = ['Windows', 'Traffic', 'Send', 'Playground'] as const;
+export const TABS = ['Windows', 'Traffic', 'Send', 'Playground', 'State', 'Costs'] as const;
 export type Tab = (typeof TABS)[number];
 
 export function Tabs({ current, onChange }: { current: Tab; onChange(tab: Tab): void }): ReactNode {

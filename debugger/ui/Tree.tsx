@@ -1,3 +1,4 @@
+import { is } from 'immutable';
 import { memo, useState, type ReactNode } from 'react';
 import { formatCount } from '../model/format';
 import { formatKey, previewChildren, shapeOf, type Branch, type Leaf } from '../model/shape';
@@ -11,29 +12,46 @@ interface TreeProps {
   name?: ReactNode;
   /** About how many rows are open at first. */
   rows?: number;
+  /** With this, each key is a button that picks its path. */
+  picker?: Picker;
+}
+
+export interface Picker {
+  /** It is open, and marked. */
+  picked: readonly unknown[];
+  onPick(path: readonly unknown[]): void;
 }
 
 const LONGEST_TEXT = 400;
+const MOST_IN_ORDER = 100;
 
 /** A value as a collapsible tree. Only what is open is read. */
-export const Tree = memo(function Tree({ value, name, rows = 60 }: TreeProps): ReactNode {
+export const Tree = memo(function Tree({ value, name, rows = 60, picker }: TreeProps): ReactNode {
   return (
     <code className="tree">
       <Guard>
-        <Value value={value} name={name} rows={rows} isRoot />
+        <Value value={value} name={name} rows={rows} picker={picker} path={[]} isRoot />
       </Guard>
     </code>
   );
 });
 
-type ValueProps = TreeProps & { rows: number; isRoot?: boolean };
+type ValueProps = TreeProps & { rows: number; path: readonly unknown[]; isRoot?: boolean };
 
-function Value({ value, name, rows, isRoot }: ValueProps): ReactNode {
+const leadsTo = (path: readonly unknown[], picked: readonly unknown[] = []): boolean =>
+  path.length <= picked.length && path.every((key, depth) => is(key, picked[depth]));
+
+function Value({ value, name, rows, isRoot, ...place }: ValueProps): ReactNode {
   const shape = shapeOf(value);
   if ('text' in shape) return <LeafRow name={name} leaf={shape} />;
   if (shape.size > 0) {
-    const isOpenAtFirst = shape.size <= rows || (!!isRoot && rows > 0);
-    return <BranchRows name={name} branch={shape} rows={rows} isOpenAtFirst={isOpenAtFirst} />;
+    const isOpenAtFirst =
+      shape.size <= rows ||
+      (!!isRoot && rows > 0) ||
+      (!isRoot && leadsTo(place.path, place.picker?.picked.slice(0, -1)));
+    return (
+      <BranchRows name={name} branch={shape} rows={rows} isOpenAtFirst={isOpenAtFirst} {...place} />
+    );
   }
   return (
     <div className="leaf">
@@ -58,14 +76,14 @@ function LeafRow({ name, leaf: { tone, text } }: { name: ReactNode; leaf: Leaf }
   );
 }
 
-interface BranchProps {
+interface BranchProps extends Pick<ValueProps, 'path' | 'picker'> {
   name: ReactNode;
   branch: Branch;
   rows: number;
   isOpenAtFirst: boolean;
 }
 
-function BranchRows({ name, branch, rows, isOpenAtFirst }: BranchProps): ReactNode {
+function BranchRows({ name, branch, rows, isOpenAtFirst, path, picker }: BranchProps): ReactNode {
   const [choice, setChoice] = useState<boolean>();
   const isOpen = choice ?? isOpenAtFirst;
   // Shared so that a wide value opens one level, and a narrow one many.
@@ -87,11 +105,13 @@ function BranchRows({ name, branch, rows, isOpenAtFirst }: BranchProps): ReactNo
       </summary>
       {isOpen && (
         <div className="children">
-          <Paged items={branch.children} total={branch.size}>
+          <Paged items={() => pickedFirst(branch, path, picker)} total={branch.size}>
             {([key, child], index) => (
               <Value
                 key={typeof key === 'string' ? `.${key}` : index}
-                name={<span className="key">{formatKey(key)}: </span>}
+                name={<Key path={[...path, key]} picker={picker} />}
+                path={[...path, key]}
+                picker={picker}
                 value={child}
                 rows={rowsEach}
               />
@@ -100,5 +120,47 @@ function BranchRows({ name, branch, rows, isOpenAtFirst }: BranchProps): ReactNo
         </div>
       )}
     </details>
+  );
+}
+
+/** In a collection too large to look through, the way to the picked path comes first. */
+function* pickedFirst(
+  branch: Branch,
+  path: readonly unknown[],
+  picker?: Picker,
+): ReturnType<Branch['children']> {
+  const picked = picker?.picked ?? [];
+  if (branch.size <= MOST_IN_ORDER || picked.length <= path.length || !leadsTo(path, picked)) {
+    return yield* branch.children();
+  }
+  for (const isPicked of [true, false]) {
+    for (const child of branch.children()) {
+      if (is(child[0], picked[path.length]) === isPicked) yield child;
+    }
+  }
+}
+
+const reveal = (element: HTMLElement | null): void => element?.scrollIntoView({ block: 'nearest' });
+
+function Key({ path, picker }: Pick<ValueProps, 'path' | 'picker'>): ReactNode {
+  const text = <bdi>{formatKey(path.at(-1))}</bdi>;
+  if (!picker) return <span className="key">{text}: </span>;
+  const { picked, onPick } = picker;
+  const isPicked = path.length === picked.length && leadsTo(path, picked);
+  return (
+    <span className="key">
+      <button
+        title="Show its history"
+        ref={isPicked ? reveal : undefined}
+        aria-pressed={isPicked}
+        onClick={(event) => {
+          event.stopPropagation();
+          onPick(path);
+        }}
+      >
+        {text}
+      </button>
+      :{' '}
+    </span>
   );
 }

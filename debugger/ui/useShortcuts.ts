@@ -7,13 +7,20 @@ export function shortcutLabel(key: string | number): string {
   return `${IS_MAC ? '⌘' : 'Ctrl+'}${key}`;
 }
 
+const isTyping = ({ target }: KeyboardEvent): boolean =>
+  target instanceof HTMLTextAreaElement || target instanceof HTMLInputElement;
+
 /** Runs a command when its key, given in lower case, is pressed with Ctrl or ⌘. */
-export function useShortcuts(commands: Record<string, () => void>): void {
+export function useShortcuts(
+  commands: Record<string, () => void>,
+  { whileTyping = true } = {},
+): void {
   useEffect(() => {
     function onKeyDown(event: KeyboardEvent): void {
       const command = commands[event.key.toLowerCase()];
       // On a Mac, Ctrl and a letter edit text. Elsewhere, AltGr arrives as Ctrl and Alt.
       if (!command || !(IS_MAC ? event.metaKey : event.ctrlKey) || event.altKey) return;
+      if (!whileTyping && isTyping(event)) return;
       event.preventDefault();
       command();
     }

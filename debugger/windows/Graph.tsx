@@ -1,89 +1,129 @@
 import { memo, type ReactNode } from 'react';
-import { formatName, formatRate, shorten } from '../model/format';
-import type { Node, Topology } from '../model/topology';
+import { formatName, formatRate, formatSize } from '../model/format';
+import { MOST_BOXES, type Group } from '../model/groups';
+import { shortenName } from '../model/names';
+import { addCosts, type Cost } from '../model/rates';
+import type { Topology } from '../model/topology';
+import { rove } from '../ui/roving';
 import { BOX_HEIGHT, curveBetween, LONGEST_LABEL, placeBoxes, sizeFor } from './layout';
 import type { Box, Curve } from './layout';
 
 interface GraphProps {
   topology: Topology;
+  groups: Group[];
+  /** The key of a group. */
   selected: string | undefined;
-  onSelect(name: string | undefined): void;
+  onSelect(key: string | undefined): void;
 }
 
-/** It points the way that messages go. */
-interface Arrow {
+/** It points the way that messages go, and stands for all of its kind between two boxes. */
+interface Arrow extends Cost {
   key: string;
-  from: string;
-  to: string;
+  from: Group;
+  to: Group;
   what: 'state' | 'actions' | 'direct';
   status: string;
-  perSecond: number;
 }
 
 const TONES = { state: 'patch', actions: 'forwarded', direct: 'action' };
 
-export const Graph = memo(function Graph({ topology, selected, onSelect }: GraphProps): ReactNode {
-  const { nodes } = topology;
-  const { width, height } = sizeFor(nodes.length);
-  const places = placeBoxes(nodes.map(labelOf));
-  const boxes = new Map(nodes.map(({ name }, index) => [name, places[index]!]));
-  const arrows = arrowsOf(topology).filter(({ from, to }) => boxes.has(from) && boxes.has(to));
+export const Graph = memo(function Graph({
+  topology,
+  groups,
+  selected,
+  onSelect,
+}: GraphProps): ReactNode {
+  const { width, height } = sizeFor(groups.length);
+  const names = topology.nodes.map(({ name }) => name);
+  const labels = groups.map((group) => labelOf(group, names));
+  const places = placeBoxes(labels);
+  const boxOf = (group: Group): Box => places[groups.indexOf(group)]!;
 
   return (
     <figure className="graph">
-      <svg viewBox={`0 0 ${width} ${height}`} role="group" aria-label="Graph">
-        {inLanes(arrows).map(([arrow, lane]) => (
-          <ArrowShape
-            key={arrow.key}
-            arrow={arrow}
-            curve={curveBetween(boxes.get(arrow.from)!, boxes.get(arrow.to)!, lane)}
-            isFaded={!!selected && arrow.from !== selected && arrow.to !== selected}
-          />
-        ))}
-        {nodes.map((node) => (
-          <NodeShape
-            key={node.name}
-            node={node}
-            box={boxes.get(node.name)!}
-            isSelected={node.name === selected}
-            onPress={() => onSelect(node.name === selected ? undefined : node.name)}
-          />
-        ))}
-      </svg>
+      {/* Too many to fit are scrolled, not shrunk. */}
+      <div className="canvas" data-scrolls={groups.length > MOST_BOXES}>
+        <svg
+          viewBox={`0 0 ${width} ${height}`}
+          width={width}
+          height={height}
+          role="group"
+          aria-label="Graph"
+          onKeyDown={rove}
+        >
+          {inLanes(arrowsOf(topology, groups)).map(([arrow, lane]) => (
+            <ArrowShape
+              key={arrow.key}
+              arrow={arrow}
+              curve={curveBetween(boxOf(arrow.from), boxOf(arrow.to), lane)}
+              isFaded={!!selected && arrow.from.key !== selected && arrow.to.key !== selected}
+            />
+          ))}
+          {groups.map((group, index) => (
+            <NodeShape
+              key={group.key}
+              group={group}
+              label={labels[index]!}
+              box={boxOf(group)}
+              isFirst={index === 0}
+              isSelected={group.key === selected}
+              onPress={() => onSelect(group.key === selected ? undefined : group.key)}
+            />
+          ))}
+        </svg>
+      </div>
       <figcaption>
         <span data-tone={TONES.state}>state</span>
         <span data-tone={TONES.actions}>actions</span>
         <span data-tone={TONES.direct} title="Global Actions, calls, synced and shared state">
           direct
         </span>
-        <span data-tone="warn">waiting or stale</span>
+        <span data-tone="warn">waiting, stale or hidden</span>
       </figcaption>
     </figure>
   );
 });
 
-const labelOf = ({ name }: Node): string => shorten(formatName(name), LONGEST_LABEL);
+const nameOf = ({ members, stem }: Group): string =>
+  members.length === 1
+    ? formatName(members[0]!.name)
+    : `${stem ? `${stem}… ` : 'windows '}×${members.length}`;
 
-function arrowsOf({ subscriptions, exchanges }: Topology): Arrow[] {
-  return [
-    ...subscriptions.map(
-      ({ key, publisher, subscriber, actionTypes, status, perSecond }): Arrow => {
-        const what = actionTypes ? 'actions' : 'state';
-        return { key, from: publisher, to: subscriber, what, status, perSecond };
-      },
-    ),
-    ...exchanges.map(({ from, to, perSecond }): Arrow => {
-      const key = JSON.stringify([from, to]);
-      return { key, from, to, what: 'direct', status: 'live', perSecond };
-    }),
-  ];
+function labelOf(group: Group, names: string[]): string {
+  const { members, stem = '' } = group;
+  if (members.length === 1) return shortenName(members[0]!.name, names, LONGEST_LABEL);
+  return nameOf({ ...group, stem: stem.slice(0, LONGEST_LABEL - 5) });
+}
+
+function arrowsOf({ subscriptions, exchanges }: Topology, groups: Group[]): Arrow[] {
+  const groupOf = new Map(
+    groups.flatMap((group) => group.members.map(({ name }) => [name, group])),
+  );
+  const arrows = new Map<string, Arrow>();
+  function add(ends: string[], what: Arrow['what'], status: string, cost: Cost): void {
+    const [from, to] = ends.map((name) => groupOf.get(name));
+    if (!from || !to) return;
+    const key = JSON.stringify([from.key, to.key, what, status]);
+    const sum = addCosts(arrows.has(key) ? [arrows.get(key)!, cost] : [cost]);
+    arrows.set(key, { ...sum, key, from, to, what, status });
+  }
+  for (const each of subscriptions) {
+    add(
+      [each.publisher, each.subscriber],
+      each.actionTypes ? 'actions' : 'state',
+      each.status,
+      each,
+    );
+  }
+  for (const flow of exchanges) add([flow.from, flow.to], 'direct', 'live', flow);
+  return [...arrows.values()];
 }
 
 /** The arrows between two windows fan out around the straight line. Many of them close ranks. */
 function inLanes(arrows: Arrow[]): [Arrow, lane: number][] {
   const bundles = new Map<string, Arrow[]>();
   for (const arrow of arrows) {
-    const pair = JSON.stringify([arrow.from, arrow.to].sort());
+    const pair = JSON.stringify([arrow.from.key, arrow.to.key].sort());
     bundles.set(pair, [...(bundles.get(pair) ?? []), arrow]);
   }
   return [...bundles.values()].flatMap((bundle) =>
@@ -101,15 +141,16 @@ interface ArrowProps {
 }
 
 function ArrowShape({ arrow, curve: { path, middle, tip }, isFaded }: ArrowProps): ReactNode {
-  const { from, to, what, status, perSecond } = arrow;
+  const { from, to, what, status, perSecond, bytesPerSecond } = arrow;
   const isLive = status === 'live';
-  const label = isLive ? formatRate(perSecond) : status;
+  const label = isLive ? `${formatSize(Math.round(bytesPerSecond))}/s` : status;
+  const detail = isLive ? `${formatRate(perSecond)}, ${label}` : label;
   const width = label.length * 5.6 + 10;
   return (
     <g
       className="arrow"
       role="img"
-      aria-label={`${what} from ${formatName(from)} to ${formatName(to)}: ${label}`}
+      aria-label={`${what} from ${nameOf(from)} to ${nameOf(to)}: ${detail}`}
       data-tone={isLive ? TONES[what] : 'warn'}
       data-busy={perSecond > 0}
       data-faded={isFaded}
@@ -126,28 +167,37 @@ function ArrowShape({ arrow, curve: { path, middle, tip }, isFaded }: ArrowProps
 }
 
 interface NodeProps {
-  node: Node;
+  group: Group;
+  label: string;
   box: Box;
+  isFirst: boolean;
   isSelected: boolean;
   onPress(): void;
 }
 
-function NodeShape({ node, box: { x, y, width }, isSelected, onPress }: NodeProps): ReactNode {
+function NodeShape({
+  group,
+  label,
+  box: { x, y, width },
+  isFirst,
+  isSelected,
+  onPress,
+}: NodeProps): ReactNode {
   return (
     <g
       className="node"
       role="button"
-      tabIndex={0}
-      aria-label={formatName(node.name)}
+      tabIndex={isFirst ? 0 : -1}
+      aria-label={nameOf(group)}
       aria-pressed={isSelected}
-      data-presence={node.presence}
+      data-presence={group.members[0]!.presence}
       transform={`translate(${x} ${y})`}
       onClick={onPress}
       onKeyDown={({ key }) => (key === 'Enter' || key === ' ') && onPress()}
     >
       <rect x={-width / 2} y={-BOX_HEIGHT / 2} width={width} height={BOX_HEIGHT} rx={7} />
       <circle cx={13 - width / 2} r={3} />
-      <text x={6}>{labelOf(node)}</text>
+      <text x={6}>{label}</text>
     </g>
   );
 }

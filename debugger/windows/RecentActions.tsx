@@ -1,18 +1,16 @@
 import { memo, useMemo, type ReactNode } from 'react';
-import type { Inspection } from '../../lib/link/protocol';
 import { ABSENT } from '../../lib/values/kinds';
 import { isMap, withEntry } from '../../lib/values/maps';
 import { contentOf, type Entry } from '../model/entries';
-import { formatName, formatTime } from '../model/format';
+import { formatTime } from '../model/format';
+import { findRecent, type Past } from '../model/recent';
 import type { Node } from '../model/topology';
+import { Badge } from '../ui/Badge';
+import { Name } from '../ui/Name';
 import { Tree } from '../ui/Tree';
 
-type Past = Inspection['history'][number];
-
-const SEEN_COUNT = 15;
 const PREPOSITIONS = { sent: 'to', received: 'from' };
 
-/** A store's own record, if its `debug` option keeps one. Else what the timeline has. */
 export function RecentActions({
   node,
   entries,
@@ -20,8 +18,7 @@ export function RecentActions({
   node: Node;
   entries: readonly Entry[];
 }): ReactNode {
-  const hasRecord = node.history.length > 0;
-  const newestFirst = hasRecord ? [...node.history].reverse() : findSeen(node.name, entries);
+  const newestFirst = useMemo(() => findRecent(node, entries), [node, entries]);
 
   return (
     <>
@@ -33,21 +30,25 @@ export function RecentActions({
             <h3>{title}</h3>
             {list.length === 0 && <p className="muted">None seen.</p>}
             <ol>
-              {list.map(({ time, peers, action }, index) => (
-                <PastAction
-                  key={keyOf(list, index)}
-                  time={time}
-                  peers={`${PREPOSITIONS[direction]} ${peers.map(formatName).join(', ')}`}
-                  text={action}
-                />
+              {list.map((past, index) => (
+                <li key={keyOf(list, index)} className="past-action">
+                  <Action text={past.action} />
+                  <span className="muted clipped">
+                    {past.fate && <Badge word={past.fate.status} />} {PREPOSITIONS[direction]}{' '}
+                    <Name name={past.peers[0] ?? ''} />
+                    {past.peers.length > 1 && ` +${past.peers.length - 1}`} ·{' '}
+                    {formatTime(past.time)}
+                  </span>
+                  {past.fate?.reason && <span className="muted">{past.fate.reason}</span>}
+                </li>
               ))}
             </ol>
           </section>
         );
       })}
-      {!hasRecord && node.presence === 'store' && (
+      {node.history.length === 0 && node.presence === 'store' && (
         <p className="muted hint">
-          To see those from before the debugger opened, give this store’s enhancer{' '}
+          To see those from before the recording, give this store’s enhancer{' '}
           <code>{'debug: { enabled: true }'}</code>.
         </p>
       )}
@@ -63,37 +64,13 @@ function keyOf(newestFirst: Past[], index: number): string {
   return `${time} ${twins}`;
 }
 
-function findSeen(name: string, entries: readonly Entry[]): Past[] {
-  const sent: Past[] = [];
-  const received: Past[] = [];
-  for (let index = entries.length - 1; index >= 0; index--) {
-    const { kind, from, to, time, text: action, problem } = entries[index]!;
-    if (kind !== 'action' || problem) continue;
-    if (from === name && sent.length < SEEN_COUNT)
-      sent.push({ direction: 'sent', peers: [to!], time, action });
-    if (to === name && received.length < SEEN_COUNT)
-      received.push({ direction: 'received', peers: [from], time, action });
-  }
-  return [...sent, ...received];
-}
-
-interface PastActionProps {
-  time: number;
-  peers: string;
-  text: string;
-}
-
-const PastAction = memo(function PastAction({ time, peers, text }: PastActionProps): ReactNode {
-  const { title, fields } = useMemo(() => {
-    const { title, value } = contentOf({ topic: 'action', text });
-    return { title, fields: isMap(value) ? withEntry(value, 'type', ABSENT) : value };
-  }, [text]);
+const Action = memo(function Action({ text }: { text: string }): ReactNode {
+  const { title, value } = contentOf({ topic: 'action', text });
   return (
-    <li className="past-action">
-      <Tree name={`${title} `} value={fields} rows={0} />
-      <span className="muted clipped">
-        {peers} · {formatTime(time)}
-      </span>
-    </li>
+    <Tree
+      name={`${title} `}
+      value={isMap(value) ? withEntry(value, 'type', ABSENT) : value}
+      rows={0}
+    />
   );
 });

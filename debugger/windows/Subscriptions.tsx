@@ -1,15 +1,21 @@
 import type { ReactNode } from 'react';
-import { DEFAULT_ID } from '../../lib/store/actions';
-import { formatName, formatRate } from '../model/format';
+import { formatRate, formatSize } from '../model/format';
+import type { Knowledge } from '../model/knowledge';
 import { writeFilter } from '../model/literal';
+import { formatSubscription } from '../model/names';
+import { suggestKeys } from '../model/slips';
 import type { Subscription } from '../model/topology';
+import { keyOfTrack } from '../model/tracks';
 import { Badge } from '../ui/Badge';
+import { Name } from '../ui/Name';
+import { Paged } from '../ui/Paged';
 
 interface SubscriptionsProps {
   title: string;
   /** Which end of each is the other window. */
   naming: 'publisher' | 'subscriber';
   list: Subscription[];
+  tracks: Knowledge['tracks'];
   onTryFilter(subscription: Subscription): void;
 }
 
@@ -18,34 +24,53 @@ const EXPLANATIONS = new Map([
   ['stale', 'The publisher has left, or cannot send. The values are as last seen.'],
 ]);
 
-export function Subscriptions({ title, naming, list, onTryFilter }: SubscriptionsProps): ReactNode {
+export function Subscriptions({
+  title,
+  naming,
+  list,
+  tracks,
+  onTryFilter,
+}: SubscriptionsProps): ReactNode {
   return (
     <section aria-label={title}>
       <h3>{title}</h3>
       {list.length === 0 && <p className="muted">None.</p>}
       <ul>
-        {list.map((subscription) => {
-          const { key, id, status, perSecond, actionTypes, filter } = subscription;
-          return (
-            <li key={key} className="subscription">
-              <header>
-                <strong className="clipped">{formatName(subscription[naming])}</strong>
-                <span className="muted clipped">
-                  {actionTypes ? 'actions' : id === DEFAULT_ID ? 'state' : `state · ${id}`}
-                </span>
-                <span className="muted rate">{formatRate(perSecond)}</span>
-                <Badge word={status} />
-              </header>
-              {EXPLANATIONS.has(status) && <p className="muted">{EXPLANATIONS.get(status)}</p>}
-              <code>{actionTypes?.join('\n') ?? writeFilter(filter)}</code>
-              {!actionTypes && (
-                <button className="link" onClick={() => onTryFilter(subscription)}>
-                  Try in playground
-                </button>
-              )}
-            </li>
-          );
-        })}
+        <Paged items={() => list} total={list.length}>
+          {(subscription) => {
+            const { key, status, perSecond, bytes, actionTypes, filter, withheld } = subscription;
+            const state = tracks.get(keyOfTrack(subscription.publisher, 'store'))?.current;
+            const notes = withheld
+              ? [`The publisher’s expose leaves out ${withheld.join(', ')}.`]
+              : suggestKeys(filter, state);
+            return (
+              <li key={key} className="subscription">
+                <header>
+                  <strong>
+                    <Name name={subscription[naming]} />
+                  </strong>
+                  <span className="muted clipped">{formatSubscription(subscription)}</span>
+                  <span className="muted rate">
+                    {formatRate(perSecond)} · {formatSize(bytes)}
+                  </span>
+                  <Badge word={status} />
+                </header>
+                {EXPLANATIONS.has(status) && <p className="muted">{EXPLANATIONS.get(status)}</p>}
+                {notes.map((note) => (
+                  <p key={note} className="notice" data-tone="warn">
+                    {note}
+                  </p>
+                ))}
+                <code>{actionTypes?.join('\n') ?? writeFilter(filter)}</code>
+                {!actionTypes && (
+                  <button className="link" onClick={() => onTryFilter(subscription)}>
+                    Try in playground
+                  </button>
+                )}
+              </li>
+            );
+          }}
+        </Paged>
       </ul>
     </section>
   );

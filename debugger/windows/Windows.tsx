@@ -1,18 +1,21 @@
-import { useState, type ReactNode } from 'react';
+import { useMemo, useState, type ReactNode } from 'react';
 import { ELECTRON_PROCESS_NAME } from '../../lib/link/names';
-import type { Entry } from '../model/entries';
-import { formatName } from '../model/format';
-import type { Subscription, Topology } from '../model/topology';
+import { formatCount } from '../model/format';
+import { groupNodes } from '../model/groups';
+import type { Knowledge } from '../model/knowledge';
+import { suggestName } from '../model/slips';
+import type { Subscription } from '../model/topology';
 import { Badge } from '../ui/Badge';
 import { Empty } from '../ui/Empty';
+import { Name } from '../ui/Name';
+import { rove } from '../ui/roving';
 import { Graph } from './Graph';
 import { RecentActions } from './RecentActions';
 import { Subscriptions } from './Subscriptions';
 import './windows.css';
 
 interface WindowsProps {
-  topology: Topology;
-  entries: readonly Entry[];
+  knowledge: Knowledge;
   onShowTraffic(name: string): void;
   onTryFilter(subscription: Subscription): void;
 }
@@ -24,44 +27,74 @@ const CAVEATS = {
   absent: 'No window of this name has joined. Check the spelling, and that its store is made.',
 };
 
-export function Windows({
-  topology,
-  entries,
-  onShowTraffic,
-  onTryFilter,
-}: WindowsProps): ReactNode {
+export function Windows({ knowledge, onShowTraffic, onTryFilter }: WindowsProps): ReactNode {
+  const {
+    topology,
+    tracks,
+    log: { entries },
+  } = knowledge;
   const { nodes, subscriptions } = topology;
+  const groups = useMemo(() => groupNodes(topology), [topology]);
+  /** A window's, or the key of a group. */
   const [name, setName] = useState<string>();
   const node = nodes.find((each) => each.name === name);
+  const group = groups.find(({ key, members }) => key === name || members.includes(node!));
   const hasWindows = nodes.some((each) => each.name !== ELECTRON_PROCESS_NAME);
 
   return (
     <>
-      <Graph topology={topology} selected={node?.name} onSelect={setName} />
+      <Graph topology={topology} groups={groups} selected={group?.key} onSelect={setName} />
       {node ? (
         <section className="window" aria-label="Selected window" key={node.name}>
           <div className="bar">
-            <h2 className="clipped">{formatName(node.name)}</h2>
+            <h2 className="clipped">
+              <Name name={node.name} />
+            </h2>
+            {node.isUtility && <Badge word="utility process" />}
             {node.presence !== 'store' && <Badge word={node.presence} />}
             <button className="link end" onClick={() => onShowTraffic(node.name)}>
               Show its traffic
             </button>
           </div>
           <div className="scroll">
-            {CAVEATS[node.presence] && <p className="muted">{CAVEATS[node.presence]}</p>}
+            {CAVEATS[node.presence] && (
+              <p className="muted">
+                {CAVEATS[node.presence]} {suggestName(node.name, nodes)}
+              </p>
+            )}
             <Subscriptions
               title="Subscriptions"
               naming="publisher"
+              tracks={tracks}
               list={subscriptions.filter(({ subscriber }) => subscriber === name)}
               onTryFilter={onTryFilter}
             />
             <Subscriptions
               title="Subscribers"
               naming="subscriber"
+              tracks={tracks}
               list={subscriptions.filter(({ publisher }) => publisher === name)}
               onTryFilter={onTryFilter}
             />
             <RecentActions node={node} entries={entries} />
+          </div>
+        </section>
+      ) : group ? (
+        <section className="window" aria-label="Selected group">
+          <div className="bar">
+            <h2>{formatCount(group.members.length, 'window')}</h2>
+          </div>
+          <div className="scroll members" onKeyDown={rove}>
+            {group.members.map((member, index) => (
+              <button
+                key={member.name}
+                className="button"
+                tabIndex={index === 0 ? 0 : -1}
+                onClick={() => setName(member.name)}
+              >
+                <Name name={member.name} />
+              </button>
+            ))}
           </div>
         </section>
       ) : hasWindows ? (

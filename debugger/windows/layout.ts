@@ -23,7 +23,7 @@ export const LONGEST_LABEL = 16;
 const LANE_WIDTH = 40;
 const STEPS = 100;
 
-/** The drawing grows with the number of windows, and is scaled to fit. */
+/** The drawing grows with the number of windows, past those that fit. */
 export function sizeFor(count: number): { width: number; height: number } {
   const scale = Math.max(count / 9, 1);
   return { width: 410 * scale, height: 290 * scale };

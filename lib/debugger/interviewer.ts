@@ -1,17 +1,13 @@
-import type { InspectMessage } from '../link/protocol.js';
 import type { Link } from '../link/types.js';
 import type { Member } from '../router/types.js';
-import type { Watch } from './protocol.js';
 
-/** Asks stores about themselves, but never so often that answering weighs on the app. */
+/** Asks stores about their subscriptions, but never so often that answering weighs on the app. */
 export interface Interviewer {
-  /** Puts the questions that are due. */
-  ask(members: readonly Member[], watch: Watch | undefined): void;
-  /** Takes note of an encoded message for main, and says whether it answers one of them. */
+  /** Asks those that are due; or all, `isUrgent`. */
+  ask(members: readonly Member[], isUrgent?: boolean): void;
+  /** Takes note of an encoded message for main, and says whether it is an answer. */
   hear(from: Member, message: string): boolean;
 }
-
-type Question = 'inspect' | 'read';
 
 const SHORTEST_PAUSE_MS = 300;
 /** A large answer earns its store a longer pause: a second for each 2 MB. */
@@ -21,37 +17,22 @@ const PATIENCE_MS = 10_000;
 
 export function createInterviewer(link: Link): Interviewer {
   // The router makes a new member for each page load and each new store, which is then asked at once.
-  const dueTimes = new WeakMap<Member, Partial<Record<Question, number>>>();
-
-  function postpone(member: Member, question: Question, ms: number): void {
-    dueTimes.set(member, { ...dueTimes.get(member), [question]: performance.now() + ms });
-  }
-
-  function askIfDue(member: Member, message: InspectMessage & { kind: Question }): void {
-    if (performance.now() < (dueTimes.get(member)?.[message.kind] ?? 0)) return;
-    postpone(member, message.kind, PATIENCE_MS);
-    link.send([member.peer.id], 'inspect', message);
-  }
+  const dueTimes = new WeakMap<Member, number>();
 
   return {
-    ask(members, watch) {
+    ask(members, isUrgent) {
       for (const member of members) {
-        if (!member.peer.store) continue;
-        askIfDue(member, { kind: 'inspect' });
-        if (member.sender.name === watch?.name)
-          askIfDue(member, { kind: 'read', have: watch.have });
+        const isDue = isUrgent || performance.now() >= (dueTimes.get(member) ?? 0);
+        if (!member.peer.store || !isDue) continue;
+        dueTimes.set(member, performance.now() + PATIENCE_MS);
+        link.send([member.peer.id], 'inspect', { kind: 'inspect' });
       }
     },
     hear(from, message) {
-      const question = questionOf(message);
-      if (!question) return false;
-      postpone(from, question, Math.max(SHORTEST_PAUSE_MS, message.length / SIZE_PER_MS));
+      if (!message.startsWith('{"kind":"inspection"')) return false;
+      const pause = Math.max(SHORTEST_PAUSE_MS, message.length / SIZE_PER_MS);
+      dueTimes.set(from, performance.now() + pause);
       return true;
     },
   };
-}
-
-function questionOf(answer: string): Question | undefined {
-  if (answer.startsWith('{"kind":"inspection"')) return 'inspect';
-  return answer.startsWith('{"kind":"state"') ? 'read' : undefined;
 }

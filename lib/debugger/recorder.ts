@@ -4,47 +4,98 @@ import type { RouterEvent } from '../router/types.js';
 import { createBoundedQueue } from './bounded-queue.js';
 import { writeNotice, type Sighting } from './protocol.js';
 
-/** Keeps what the router saw until the page comes for it. It parses nothing. */
+type Item = [Sighting, body: string];
+
+/** Keeps the newest of what the router saw. It parses nothing. */
 export interface Recorder {
   record(event: RouterEvent): void;
-  /** Takes out the oldest notices: about as many as the page can read without a stutter. */
+  /** The next notices for the page: about as many as it can read without a stutter. */
   take(): { notices: string; dropped: number; hasMore: boolean };
+  /** Has `take` start with the oldest again. */
+  rewind(): void;
+  newest(): number;
+  all(): { items: Item[]; dropped: number };
 }
 
-const KEPT = { count: 50_000, size: 64 * MiB };
-const LARGEST_MESSAGE = 32 * MiB;
+export const USUAL_SIZE = 64 * MiB;
+const USUAL_COUNT = 50_000;
 const PORTION = 48 * 1024;
 
-export function createRecorder(): Recorder {
-  let dropped = 0;
-  const queue = createBoundedQueue<[Sighting, body: string]>(
-    KEPT,
-    ([, body]) => body.length,
-    ([, body]) => (dropped += splitMessages(body).length),
+/** What keeping a sighting costs besides its texts. */
+const OVERHEAD = 256;
+
+const sizeOf = ([sighting, body]: Item): number =>
+  OVERHEAD + body.length + ('why' in sighting ? (sighting.why?.length ?? 0) : 0);
+
+/** @param onHalfFull is called in time to record every state again, before the last copy is dropped. */
+export function createRecorder(size = USUAL_SIZE, onHalfFull?: () => void): Recorder {
+  const bounds = { size, count: USUAL_COUNT * Math.max(size / USUAL_SIZE, 1) };
+  /** Sightings are numbered from 1: the last that was made, dropped, and taken. */
+  let [newest, lost, taken] = [0, 0, 0];
+  const dropped = { all: 0, untaken: 0 };
+  let fill = 0;
+
+  const queue = createBoundedQueue<Item>(
+    bounds,
+    sizeOf,
+    onDrop,
+    ([{ kind }]) => kind !== 'journal',
   );
 
-  function record(event: RouterEvent): void {
-    const moment = { time: Date.now(), steady: performance.now() };
-    if (event.kind !== 'parcel') return queue.push([{ ...event, ...moment }, '']);
+  function onDrop([{ kind }, body]: Item): void {
+    const count = kind === 'journal' ? 0 : countMessages(body);
+    dropped.all += count;
+    if (++lost > taken) dropped.untaken += count;
+  }
 
-    const { body, ...parcel } = { ...event, ...moment };
-    if (body.length <= LARGEST_MESSAGE) return queue.push([parcel, body]);
-    for (const text of splitMessages(body)) {
-      const fits = text.length <= LARGEST_MESSAGE;
+  function push(sighting: Sighting, body: string): void {
+    const item: Item = [Object.assign(sighting, { count: ++newest }), body];
+    queue.push(item);
+    // Counting the states themselves could have them sent without end.
+    if (sighting.kind === 'journal' && body.includes('{"kind":"state"')) return;
+    fill += Math.max(sizeOf(item) / bounds.size, 1 / bounds.count);
+    if (fill < 0.5) return;
+    fill = 0;
+    onHalfFull?.();
+  }
+
+  function record(event: RouterEvent): void {
+    const { body = '', ...rest } = event as RouterEvent & { body?: string };
+    const sighting = Object.assign(rest, {
+      time: Date.now(),
+      steady: performance.now(),
+    }) as Sighting;
+    if (body.length <= size / 2) return push(sighting, body);
+    splitMessages(body).forEach((text, offset) => {
+      const fits = text.length <= size / 2;
       const kept = joinMessages([detach(fits ? text : stubOf(text))]);
-      queue.push([fits ? parcel : { ...parcel, fullSize: text.length }, kept]);
-    }
+      push({ ...sighting, offset, ...(!fits && { fullSize: text.length }) }, kept);
+    });
   }
 
   function take(): ReturnType<Recorder['take']> {
     let notices = '';
-    while (notices.length < PORTION && !queue.isEmpty()) notices += writeNotice(...queue.shift()!);
-    const taken = { notices, dropped, hasMore: !queue.isEmpty() };
-    dropped = 0;
-    return taken;
+    taken = Math.max(taken, lost);
+    while (notices.length < PORTION && taken < newest)
+      notices += writeNotice(...queue.at(taken++ - lost)!);
+    const portion = { notices, dropped: dropped.untaken, hasMore: taken < newest };
+    dropped.untaken = 0;
+    return portion;
   }
 
-  return { record, take };
+  return {
+    record,
+    take,
+    rewind: () => void ([taken, dropped.untaken] = [0, dropped.all]),
+    newest: () => newest,
+    all: () => ({ items: queue.toArray(), dropped: dropped.all }),
+  };
+}
+
+function countMessages(body: string): number {
+  let count = 1;
+  for (let at = -1; (at = body.indexOf('\t', at + 1)) >= 0;) count++;
+  return count;
 }
 
 /** A copy of a slice, which would otherwise keep the whole of its source alive. */

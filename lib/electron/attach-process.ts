@@ -9,7 +9,7 @@ import {
   type PieceMessage,
 } from '../link/parent-transport.js';
 import { joinPieces, sendInPieces } from '../link/pieces.js';
-import { after, SET_UP_GRACE_MS } from '../link/timers.js';
+import { after, SET_UP_GRACE_MS, soon } from '../link/timers.js';
 import type { WindowName } from '../link/windows.js';
 import type { Router, Session } from '../router/types.js';
 import { expect, expectOptions } from '../values/expect.js';
@@ -83,7 +83,9 @@ function serveProcess(child: UtilityProcess, name: string): AttachedProcess {
   interceptMessages(child, (message) => {
     if (!isPieceMessage(message)) return false;
     if (typeof message.farewell === 'string') rmdir(message.farewell, () => {});
-    if (message.index === received && ++received) takePiece(message.piece, message.hasMore);
+    // Posting from this event would run the app's microtasks in the middle of the router's step.
+    if (message.index === received && ++received)
+      soon(() => takePiece(message.piece, message.hasMore));
     return true;
   });
   // Ahead of the app's own listeners, so that they find the name free.

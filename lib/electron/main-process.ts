@@ -34,6 +34,8 @@ export interface AttachedProcess {
 
 export const mainProcess = processWide('main', () => ({
   running: undefined as RunningRouter | undefined,
+  /** Called when a router has started. */
+  onRouter: undefined as (() => unknown) | undefined,
   /** The names that `nameWindow` has reserved. */
   bindings: new Map<string, WebContents>(),
   processes: new Map<string, AttachedProcess>(),

@@ -1,11 +1,15 @@
+import { basename } from 'node:path';
 import type { BrowserWindow } from 'electron';
 import { DEBUGGER_CHANNEL } from '../debugger/protocol.js';
-import { servePage } from '../debugger/serve-page.js';
+import { servePage, type PageServer } from '../debugger/serve-page.js';
 import { CommError, messageOf } from '../errors.js';
 import { linkOf } from '../link/connect.js';
+import { expectOptions, TEXT } from '../values/expect.js';
+import { isPlainObject } from '../values/kinds.js';
 import { processWide } from '../values/process-wide.js';
 import { fileWith, urlOfFile } from './files.js';
-import { electron, mainProcess, requireRouter } from './main-process.js';
+import { electron, requireRouter } from './main-process.js';
+import { borrowRecording, findRouter, loadTrace } from './traces.js';
 
 /** The page and the preload of `debugger/`, put here by the build. */
 declare const DEBUGGER_PAGE: string;
@@ -16,26 +20,36 @@ const PARTITION = 'electron-redux-comm-debugger';
 
 const current = processWide('debugger', () => ({
   window: undefined as BrowserWindow | undefined,
+  server: undefined as PageServer | undefined,
   loaded: Promise.resolve(),
 }));
 
 /**
  * Opens the debugger, or brings it to the front if it is open, and resolves when its page has
- * loaded. If the app is ready, it records from this call on. It stops when its window closes.
+ * loaded. It starts from what `startRecording` has, and records until its window closes. With a
+ * `trace`, it shows that file.
  *
- * @throws CommError `NO_ROUTER` if `startRouter()` has not been called.
+ * @throws CommError `NO_ROUTER` if it has neither a router nor a trace; `LOAD_FAILED` for a bad file.
  */
-export async function openDebugger(): Promise<BrowserWindow> {
+export function openDebugger(options: { trace?: string }): Promise<BrowserWindow>;
+// Last, so that it can still be given as a listener.
+export function openDebugger(): Promise<BrowserWindow>;
+export async function openDebugger(options?: { trace?: string }): Promise<BrowserWindow> {
+  // As a menu's `click` or an event's listener, it is given other things.
+  const { trace } = isPlainObject(options) ? options : { trace: undefined };
+  expectOptions({ trace }, 'openDebugger', { trace: TEXT });
   if (!electron.app.isReady()) await electron.app.whenReady();
-  requireRouter('openDebugger()');
+  if (trace === undefined) requireRouter('openDebugger()');
+  const text = trace && (await loadTrace(trace));
 
   let { window } = current;
   if (!window || window.isDestroyed()) {
     const page = fileWith(DEBUGGER_PAGE, 'debugger.html');
     window = current.window = createWindow();
-    serve(window);
+    current.server = serve(window);
     current.loaded = window.loadURL(urlOfFile(page));
   }
+  if (text) current.server!.show(basename(trace), text);
   try {
     await current.loaded;
     if (window.isMinimized()) window.restore();
@@ -76,11 +90,13 @@ function createWindow(): BrowserWindow {
   return window;
 }
 
-function serve(window: BrowserWindow): void {
+function serve(window: BrowserWindow): PageServer {
+  const [recording, giveBack] = borrowRecording();
   const contents = window.webContents;
   const server = servePage({
     link: linkOf(undefined),
-    findRouter: () => mainProcess.running?.router,
+    findRouter,
+    recording,
     send(frame) {
       if (!contents.isDestroyed()) contents.send(DEBUGGER_CHANNEL, frame);
     },
@@ -92,7 +108,12 @@ function serve(window: BrowserWindow): void {
   });
   // A dead page would leave a blank window that goes on recording.
   contents.once('render-process-gone', () => setImmediate(() => discard(window)));
-  window.once('closed', server.stop);
+  window.once('closed', () => {
+    server.stop();
+    giveBack();
+    current.server = undefined;
+  });
+  return server;
 }
 
 function discard(window: BrowserWindow): void {

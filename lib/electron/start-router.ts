@@ -37,6 +37,7 @@ export function startRouter(options: StartRouterOptions = {}): RouterHandle {
   const stopExplaining = explainMissingPreloads();
   const running = { router, onError: options.onError, rename: pages.rename, answer: pages.answer };
   mainProcess.running = running;
+  mainProcess.onRouter?.();
 
   mainTransport().attach(openMainPort(router));
   serveReplicas(linkOf(undefined));

@@ -1,1 +1,2 @@
 export { openDebugger } from '../electron/open-debugger.js';
+export { saveTrace, startRecording } from '../electron/traces.js';

@@ -32,6 +32,7 @@ export function createInbox(link: Link, plugs: ReadonlySet<Plug>): Inbox {
     let refused: string[] | undefined;
     try {
       const messages = refusal ? unread(body) : readBody(topic, body, link.limits);
+      if (from.serial !== undefined) link.journal.noteArrival(messages, from.serial);
       refused = [];
       let start = 0;
       const deliverUpTo = (end: number): void => {
@@ -132,13 +133,17 @@ export function handleEach<Message>(
   from: Sender,
   handle: (message: Message) => void,
 ): void {
+  const { journal } = link;
+  const { cause } = journal;
   let failure: CommErrorPayload | undefined;
   for (const message of messages) {
     try {
+      journal.turnTo(message);
       handle(message);
     } catch (thrown) {
       failure ??= unreadable(thrown, from);
     }
   }
+  journal.cause = cause;
   if (failure) link.report(failure);
 }

@@ -2,6 +2,7 @@ import { notify, toPayload, type CommErrorPayload } from '../errors.js';
 import { writeMessage } from './bodies.js';
 import { brief, joinMessages, readDownward, writeEnvelope } from './frames.js';
 import { createInbox } from './inbox.js';
+import { createJournal } from './journal.js';
 import { DEFAULT_LIMITS } from './limits.js';
 import { createOrder, isAlwaysOrdered } from './order.js';
 import { createOutbox, writeItem, type Packet } from './outbox.js';
@@ -21,6 +22,7 @@ type State = { -readonly [Key in keyof Link as Key extends string ? Key : never]
 export function createLink(transport: Transport): Link {
   const plugs = new Set<Plug>();
   const outbox = createOutbox();
+  const journal = createJournal(schedule);
   const identity: Partial<Pick<Peer, 'name' | 'store' | 'isEarly'>> = {};
 
   let status: 'out' | 'joining' | 'joined' | 'refused' = 'out';
@@ -36,6 +38,7 @@ export function createLink(transport: Transport): Link {
   const state: State = {
     isMain: transport.isMain === true,
     limits: DEFAULT_LIMITS,
+    journal,
     windowName: undefined,
     askedName: undefined,
     self: undefined,
@@ -83,7 +86,7 @@ export function createLink(transport: Transport): Link {
     encode: (topic, message) => writeMessage(topic, message, state.limits),
     post(to, topic, encoded, isOrdered = isAlwaysOrdered(topic)) {
       if (status === 'out') join();
-      outbox.post(to, topic, encoded, isOrdered ? order.marks() : undefined);
+      outbox.post(to, topic, encoded, isOrdered ? order.marks() : undefined, journal.why());
       if (outbox.size() > FRAME_SIZE && !isFlushing) flush();
       else schedule();
     },
@@ -100,6 +103,12 @@ export function createLink(transport: Transport): Link {
       if (!order.isIdle()) soon(order.release);
     },
     lingering: () => order.lingering(),
+
+    setEpoch(epoch) {
+      if (epoch === journal.epoch) return;
+      journal.epoch = epoch;
+      tellPlugs((plug) => plug.epochChanged?.());
+    },
 
     report(error) {
       if (isObserved) add({ kind: 'reported', error: brief(error) });
@@ -182,8 +191,13 @@ export function createLink(transport: Transport): Link {
   function flush(): void {
     isFlushing = true;
     const waiting = outbox.drain();
+    // A flush may come in the middle of a step, which has not caused what the others post now.
+    const { cause } = journal;
+    journal.cause = undefined;
     tellPlugs((plug) => plug.beforeFlush?.());
+    journal.cause = cause;
     const items = outbox.drain().concat(waiting);
+    const written = journal.take();
     isFlushing = false;
 
     const { name } = identity;
@@ -196,6 +210,7 @@ export function createLink(transport: Transport): Link {
 
     let frame = mustGreet ? writeEnvelope({ kind: 'hello', attempt, ...identity }) : '';
     mustGreet = false;
+    frame += written;
     for (const item of items) frame += writeItem(item);
     if (frame) transport.send(frame);
   }
@@ -241,6 +256,7 @@ export function createLink(transport: Transport): Link {
         return order.admit(envelope, body);
       case 'peers':
         isObserved = envelope.isObserved;
+        if (!state.isMain) state.setEpoch(envelope.epoch);
         return setPeers(envelope.peers);
       case 'gap':
         return tellPlugs((plug) => plug.gap?.(envelope.peer));

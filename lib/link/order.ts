@@ -71,7 +71,8 @@ export function createOrder(link: Link, { handOver, tellRouter, onHeardOut }: Or
   }
 
   function admit(envelope: Delivered, body: string): void {
-    const { topic, from, after, parcel } = envelope;
+    const { topic, after, parcel, serial } = envelope;
+    const from: Arrival = serial === undefined ? envelope.from : { ...envelope.from, serial };
     if (!after && !isAlwaysOrdered(topic)) return handOver(topic, body, from);
     const line = lineOf(from);
     if (!line && isReady(envelope)) return handOver(topic, body, from);

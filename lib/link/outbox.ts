@@ -7,6 +7,7 @@ export interface Packet {
   to: Address;
   topic: Topic;
   after: readonly Mark[] | undefined;
+  why: string | undefined;
   messages: string[];
 }
 
@@ -14,7 +15,13 @@ type Item = Packet | string;
 
 /** What a connection has to send, in order. */
 export interface Outbox {
-  post(to: Address, topic: Topic, message: string, after: readonly Mark[] | undefined): void;
+  post(
+    to: Address,
+    topic: Topic,
+    message: string,
+    after: readonly Mark[] | undefined,
+    why?: string,
+  ): void;
   add(envelope: Upward, body?: string): void;
   /** What `work` posts goes ahead of the ordered packets that are waiting. */
   ahead(work: () => void): void;
@@ -32,13 +39,18 @@ export function createOutbox(): Outbox {
   let size = 0;
 
   return {
-    post(to, topic, message, after) {
+    post(to, topic, message, after, why) {
       size += message.length;
-      if (open?.topic === topic && !open.after === !after && isSameAddress(open.to, to)) {
+      if (
+        open?.topic === topic &&
+        !open.after === !after &&
+        open.why === why &&
+        isSameAddress(open.to, to)
+      ) {
         open.messages.push(message);
         open.after = after;
       } else {
-        items.push((open = { to, topic, after, messages: [message] }));
+        items.push((open = { to, topic, after, why, messages: [message] }));
       }
     },
     add(envelope, body) {
@@ -69,9 +81,9 @@ export function createOutbox(): Outbox {
 
 export function writeItem(item: Item): string {
   if (typeof item === 'string') return item;
-  const { to, topic, messages } = item;
+  const { to, topic, why, messages } = item;
   const after = item.after?.length === 0 && isAlwaysOrdered(topic) ? undefined : item.after;
-  return writeEnvelope({ kind: 'send', topic, to, after }, joinMessages(messages));
+  return writeEnvelope({ kind: 'send', topic, to, after, why }, joinMessages(messages));
 }
 
 function isSameAddress(a: Address, b: Address): boolean {

@@ -41,7 +41,9 @@ export type Upward =
   /** An `ack` does not cover this parcel, which waits in the receiver until it is `done`. */
   | { kind: 'keep' | 'done'; parcel: number }
   /** The body holds the messages. See `order.ts` for `after`. */
-  | { kind: 'send'; topic: Topic; to: Address; after?: readonly Mark[] }
+  | { kind: 'send'; topic: Topic; to: Address; after?: readonly Mark[]; why?: string }
+  /** The body holds `JournalLine`s, for the recording alone. */
+  | { kind: 'journal' }
   /** The body holds the messages that the receiver would not take. */
   | { kind: 'return'; topic: Topic; to: number; error: CommErrorPayload }
   /** A copy of an error, sent only while the debugger is open. */
@@ -55,9 +57,16 @@ export type Downward = { isBodyNext?: true } & (
   | { kind: 'refused'; attempt?: number; error: CommErrorPayload }
   /** The router does not know this page, which should say hello again if it is still there. */
   | { kind: 'restart' }
-  | { kind: 'peers'; peers: Peer[]; isObserved: boolean }
+  | { kind: 'peers'; peers: Peer[]; isObserved: boolean; epoch?: number }
   /** Global Actions have a `parcel` number, since the router keeps them until they are handled. */
-  | { kind: 'deliver'; topic: Topic; from: Sender; after?: readonly Mark[]; parcel?: number }
+  | {
+      kind: 'deliver';
+      topic: Topic;
+      from: Sender;
+      after?: readonly Mark[];
+      parcel?: number;
+      serial?: number;
+    }
   /** The body holds messages that did not arrive. `by` is the peer that they were for. */
   | { kind: 'returned'; topic: Topic; by?: number; error: CommErrorPayload }
   /** Messages for this peer were dropped while its backlog was full, and it has caught up. */
@@ -172,6 +181,37 @@ export type CallMessage = { id: number } & (
   | { kind: 'failure'; error: CommErrorPayload; cause?: unknown }
 );
 
+/** What set something off: a step of the same process, or a message that it was handling. */
+export type Cause = number | readonly [parcel: number, index: number];
+
+/** As JSON, the `why` of a parcel that is sent while main records. */
+export interface Why {
+  causes: Cause[];
+  /** The old values at the first paths that its patch changes, encoded. `null` if there was none. */
+  was?: [path: string, value: string | null][];
+}
+
+/** What a process writes down while main records. A track is one state that the debugger may see. */
+export type JournalLine =
+  /** `flaw` says what was left out of it, and `error` why there is no state. */
+  | { kind: 'state'; track: string; state?: unknown; flaw?: string; error?: string }
+  | { kind: 'change'; track: string; step: number; patch: Patch }
+  /** An action that was reduced, or a shared write; or `count` of them, if they came too fast. */
+  | {
+      kind: 'step';
+      id: number;
+      /** Set for a shared write. */
+      track?: string;
+      /** Left out if `expose` hides it. */
+      type?: string;
+      action?: unknown;
+      source?: string;
+      cause?: Cause;
+      count?: number;
+    }
+  /** The message that is the `cause` did not reach the state. */
+  | { kind: 'refused'; cause: Cause; error: CommErrorPayload };
+
 /** What a store tells the debugger about itself. */
 export interface Inspection {
   subscriptions: {
@@ -182,7 +222,10 @@ export interface Inspection {
     filter?: unknown;
     /** The version that its mirror is at, by which its patches are told from others. */
     version?: number;
+    serial?: number;
   }[];
+  /** What `expose` keeps from a subscription to this store. One to actions has no `serial`. */
+  withheld?: { subscriber: string; serial?: number; parts: string[]; isAll: boolean }[];
   /** The last Global Actions, if `debug` is enabled. `action` is encoded, as it was then. */
   history: { direction: 'sent' | 'received'; peers: string[]; time: number; action: string }[];
 }
@@ -191,7 +234,7 @@ export interface Inspection {
 export type InspectMessage =
   | { kind: 'inspect' }
   | ({ kind: 'inspection' } & Inspection)
-  /** Asks for the state, unless it is still at version `have`. Main gets what is exposed. */
+  /** From a tester: asks for the state, unless it is still at version `have`. */
   | { kind: 'read'; id?: number; have?: number; filter?: unknown }
   | { kind: 'state'; id?: number; version: number; state?: unknown; error?: CommErrorPayload }
   /** From a tester: dispatches an action as the app itself would. */

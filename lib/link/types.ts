@@ -1,4 +1,5 @@
 import type { CommErrorPayload, ErrorHandler } from '../errors.js';
+import type { Journal } from './journal.js';
 import type { Limits } from './limits.js';
 import type { Answer, Question } from './question.js';
 import type { Address, Mark, Messages, Peer, Sender, Topic } from './protocol.js';
@@ -13,7 +14,10 @@ export interface Connection {
 }
 
 /** The sender of a run of messages. If they had to wait, `since` is the serial of their arrival. */
-export type Arrival = Sender & { since?: number };
+export type Arrival = Sender & {
+  since?: number;
+  /** Of their parcel, while main records. */ serial?: number;
+};
 
 /** A state's part in the one order, which `order.ts` describes. */
 export interface Ordering {
@@ -44,6 +48,8 @@ export type Plug = { [T in Topic]?: TopicHandler<T> } & {
   peersChanged?(): void;
   /** Messages for this peer, which may be this process, were dropped. */
   gap?(peer: number): void;
+  /** Main has begun to record, has stopped, or wants every state afresh. */
+  epochChanged?(): void;
   /** What this posts goes out ahead of everything that is waiting. */
   beforeFlush?(): void;
   /** A Global Action has come back. Return true if that is dealt with. */
@@ -56,6 +62,7 @@ export type Plug = { [T in Topic]?: TopicHandler<T> } & {
 export interface Link extends Connection {
   readonly isMain: boolean;
   readonly limits: Limits;
+  readonly journal: Journal;
   /** This process, while it is joined. */
   readonly self: Peer | undefined;
   /** Everyone who has joined, this process and main included. Empty while it is not joined. */
@@ -101,6 +108,9 @@ export interface Link extends Connection {
   resume(): void;
   /** The senders that have left while messages of theirs wait. `peersChanged` follows the last. */
   lingering(): number[];
+
+  /** Sets the journal's `epoch`. Main's is set by the recording itself, and others' by the router. */
+  setEpoch(epoch: number | undefined): void;
 
   /** Tells the app, at the end of this tick. Safe to call from inside a reducer. */
   report(error: CommErrorPayload): void;

@@ -114,8 +114,9 @@ export function lengthOf(value: unknown, most: number, seen?: Set<unknown>): num
   if (isBytes(value)) return 28 + (bytesOf(value).length * 4) / 3;
   const kind = kindOf(value);
   if (kind === 'leaf') {
+    // One that cannot travel counts for nothing: it is never sent as it is.
     if (!instanceLengths.has(value)) instanceLengths.set(value, encodedLength(value));
-    return instanceLengths.get(value)!;
+    return instanceLengths.get(value) === Infinity ? 0 : instanceLengths.get(value)!;
   }
   const children = childrenOf(value, most / 2);
   if (!children) return most;

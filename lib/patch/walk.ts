@@ -44,3 +44,28 @@ function readerOf(container: unknown, op: number): (key: unknown) => unknown {
     return index >= 0 && index < sizeOf(list) ? itemAt(list, index) : ABSENT;
   };
 }
+
+/** A place that a patch changes. It has no `patch` if the key is removed. */
+export interface Leaf extends Partial<Pick<Step, 'patch'>> {
+  keys: unknown[];
+  before: unknown;
+  after: unknown;
+}
+
+/** The first `most` of them. A list whose items have moved or gone is one place. */
+export function leavesOf(step: Step, most: number, keys: unknown[] = []): Leaf[] {
+  const { patch, before, after } = step;
+  const [op, head] = patch;
+  const isInPlace = op === ITEMS && (head === null || (head as number) > sizeOf(before as never));
+  if (op !== ENTRIES && !isInPlace) return [{ keys, patch, before, after }];
+  const leaves: Leaf[] = [];
+  const [readBefore, readAfter] = [readerOf(before, op), readerOf(after, op)];
+  for (let at = 2; at < patch.length && leaves.length < most; at += 2) {
+    const [key, child] = [patch[at], patch[at + 1] as Patch | null];
+    const below = { before: readBefore(key), after: readAfter(key) };
+    if (child)
+      leaves.push(...leavesOf({ ...below, patch: child }, most - leaves.length, [...keys, key]));
+    else leaves.push({ ...below, keys: [...keys, key] });
+  }
+  return leaves.length > 0 ? leaves : [{ keys, patch, before, after }];
+}

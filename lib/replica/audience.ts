@@ -1,8 +1,9 @@
 import { toPayload } from '../errors.js';
 import { writeStateMessage } from '../link/bodies.js';
-import type { ReplicaMessage } from '../link/protocol.js';
+import type { Cause, ReplicaMessage } from '../link/protocol.js';
 import type { Link } from '../link/types.js';
 import { diffForWire } from '../patch/for-wire.js';
+import type { Step } from '../patch/walk.js';
 import { createLateNotes } from './late-notes.js';
 import type { Writer } from './writers.js';
 
@@ -24,7 +25,7 @@ export interface Audience {
   /** Those that are up to date. */
   live(): Writer[];
   /** Sends the update, with a patch, to those that are up to date; and a snapshot to the others. */
-  send(update: Update): void;
+  send(update: Update, causes: Cause[]): void;
   /** Encodes a part for a page's first line. Throws if it is not on offer, or cannot travel. */
   peek(part: string[] | undefined): string;
 }
@@ -50,10 +51,17 @@ export function createAudience(link: Link, { name, read, opened }: AudienceSpec)
     [...members.keys()].filter((writer) => members.get(writer) === 'live');
 
   /** Sends what brings these replicas to the group's state, or tells them once why it cannot. */
-  function bring({ members, state }: Group, to: Writer[], write: () => ReplicaMessage): boolean {
+  function bring(
+    { members, state }: Group,
+    to: Writer[],
+    write: () => [ReplicaMessage, Step?],
+    causes?: Cause[],
+  ): boolean {
     let status: Status = 'live';
     try {
-      link.post(idsOf(to), 'replica', writeStateMessage('replica', write(), state, link.limits));
+      const [message, step] = write();
+      const text = writeStateMessage('replica', message, state, link.limits);
+      link.journal.explaining(causes, step, () => link.post(idsOf(to), 'replica', text));
     } catch (thrown) {
       status = 'stalled';
       if (members.get(to[0]!) !== status) {
@@ -89,7 +97,7 @@ export function createAudience(link: Link, { name, read, opened }: AudienceSpec)
       const state = read(part);
       return writeStateMessage('replica', { state }, state, link.limits);
     },
-    send(update) {
+    send(update, causes) {
       const { revision, confirmed, note, by } = update;
       const hasNews = revision !== lastRevision || confirmed.length > 0 || note !== undefined;
       lastRevision = revision;
@@ -99,17 +107,23 @@ export function createAudience(link: Link, { name, read, opened }: AudienceSpec)
         const state = (group.state = read(group.part));
         const live = liveIn(group);
         if (live.length > 0 && hasNews) {
-          bring(group, live, () => {
+          const write = (): [ReplicaMessage, Step?] => {
             const patch = diffForWire(before, state);
-            return patch ? { ...update, patch } : update;
-          });
+            return patch
+              ? [
+                  { ...update, patch },
+                  { patch, before, after: state },
+                ]
+              : [update];
+          };
+          bring(group, live, write, causes);
         }
         for (const [writer, status] of group.members) {
-          const snapshot = (): ReplicaMessage => {
+          const snapshot = (): [ReplicaMessage] => {
             const { token, confirmed } = writer;
             const whole = writer.have !== revision && { state, notes: lateNotes.missedBy(writer) };
             writer.have = undefined;
-            return { kind: 'snapshot', name, writer: token, ...whole, revision, confirmed };
+            return [{ kind: 'snapshot', name, writer: token, ...whole, revision, confirmed }];
           };
           if (status !== 'live' && bring(group, [writer], snapshot)) opened?.(writer);
         }

@@ -1,7 +1,7 @@
 import { CommError, toPayload } from '../errors.js';
 import { embed } from '../link/bodies.js';
 import { brief } from '../link/frames.js';
-import type { Sender } from '../link/protocol.js';
+import type { Cause, Sender } from '../link/protocol.js';
 import type { Link } from '../link/types.js';
 import { createAudience, idsOf, type AudienceSpec } from './audience.js';
 import { serveReplicas, type Host, type Message } from './directory.js';
@@ -56,6 +56,8 @@ export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
   let hasNews = false;
   let isClosed = false;
   let undo: (() => void)[] = [];
+  /** Of the changes since the last update, while main records. */
+  let causes: Cause[] = [];
 
   function publish(note?: string, by?: Writer): void {
     if (isClosed || (!hasNews && note === undefined)) return;
@@ -65,7 +67,9 @@ export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
       .map(({ sender, confirmed, token }): Confirmed => [sender.id, confirmed, token]);
     settled.clear();
     const noted = note !== undefined && { note, by: by?.token ?? 0 };
-    audience.send({ kind: 'update', name, revision, confirmed, ...noted });
+    const why = causes;
+    causes = [];
+    audience.send({ kind: 'update', name, revision, confirmed, ...noted }, why);
   }
 
   function settle(
@@ -189,6 +193,7 @@ export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
     settle,
     changed() {
       revision++;
+      if (link.journal.cause !== undefined) causes.push(link.journal.cause);
       hasNews = true;
     },
     tell(source, id, encode) {

@@ -4,6 +4,7 @@ import { joinMessages, splitMessages, writeDownward } from '../link/frames.js';
 import { MiB, waitingBytes } from '../link/limits.js';
 import { ALL_WINDOWS } from '../link/names.js';
 import type { Address } from '../link/protocol.js';
+import { nextSerial } from '../values/serial.js';
 import { createHold } from './hold.js';
 import { emit, findMember, tell } from './members.js';
 import type { Context, Member, Parcel } from './types.js';
@@ -32,7 +33,7 @@ export function createDelivery(context: Context, onDeadline: () => void): Delive
 
   function show(
     outcome: 'sent' | 'held' | 'expired' | 'refused',
-    { topic, from, body }: Parcel,
+    { topic, from, body, serial, why }: Parcel,
     target: Member | string,
     error?: CommErrorPayload,
   ): void {
@@ -44,6 +45,8 @@ export function createDelivery(context: Context, onDeadline: () => void): Delive
       from: from.name,
       to: nameOf(target),
       body,
+      serial,
+      why,
       error,
     });
   }
@@ -70,6 +73,7 @@ export function createDelivery(context: Context, onDeadline: () => void): Delive
     const targets = resolve(to, parcel.from.id);
     const fitting = parcel.body.length > limits.messageBytes ? trim(parcel, targets) : parcel;
     if (!fitting) return;
+    if (context.epoch !== undefined) fitting.serial = nextSerial();
     for (const target of targets) {
       if (typeof target === 'string') keep(fitting, target);
       else deliver(fitting, target);
@@ -91,12 +95,12 @@ export function createDelivery(context: Context, onDeadline: () => void): Delive
   }
 
   function deliver(parcel: Parcel, member: Member): void {
-    const { topic, from, body, after } = parcel;
+    const { topic, from, body, after, serial } = parcel;
     const { backlog } = member;
     const tracked = topic === 'action' ? parcel : undefined;
     const number = tracked && backlog.nextNumber();
     const [text, longBody] = writeDownward(
-      { kind: 'deliver', topic, from, after, parcel: number },
+      { kind: 'deliver', topic, from, after, parcel: number, serial },
       body,
     );
     const hasRoom = !tracked || backlog.keptSize() <= waitingBytes(limits);

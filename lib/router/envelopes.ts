@@ -43,6 +43,7 @@ function rebuild(json: PlainObject): Upward | false {
       return { kind, attempt, name, store: { serial: store.serial, syncs: store.syncs === true } };
     }
     case 'bye':
+    case 'journal':
       return { kind };
     case 'ack':
       return isCount(json.upTo) && { kind, upTo: json.upTo };
@@ -53,7 +54,8 @@ function rebuild(json: PlainObject): Upward | false {
       const { after } = json;
       if (after !== undefined && !(Array.isArray(after) && after.every(isMark))) return false;
       const isAddress = Array.isArray(to) && to.every(topic === 'action' ? isTarget : isCount);
-      return topic && isAddress && { kind, topic, to, after };
+      const why = typeof json.why === 'string' ? json.why : undefined;
+      return topic && isAddress && { kind, topic, to, after, why };
     }
     case 'return': {
       const error = rebuildError(json.error);

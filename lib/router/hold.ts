@@ -20,8 +20,12 @@ export interface Hold {
 /** Charged for each entry, so that many tiny ones count for what they cost. */
 const ENTRY_OVERHEAD = 64;
 
-const sizeOf = (name: string, { body, after }: Parcel): number =>
-  ENTRY_OVERHEAD + name.length + body.length + (after ? JSON.stringify(after).length : 0);
+const sizeOf = (name: string, { body, after, why = '' }: Parcel): number =>
+  ENTRY_OVERHEAD +
+  name.length +
+  body.length +
+  why.length +
+  (after ? JSON.stringify(after).length : 0);
 
 /** @param onDeadline is called when the oldest entry has waited long enough. */
 export function createHold(limits: Limits, onDeadline: () => void): Hold {

@@ -15,9 +15,9 @@ export function tell(member: Member, envelope: Downward, body?: string): void {
   member.backlog.offer(writeEnvelope(envelope, body));
 }
 
-function writePeers({ members, observers }: Context): string {
+function writePeers({ members, observers, epoch }: Context): string {
   const peers = [...members.values()].map(({ peer }) => peer);
-  return writeEnvelope({ kind: 'peers', peers, isObserved: observers.size > 0 });
+  return writeEnvelope({ kind: 'peers', peers, isObserved: observers.size > 0, epoch });
 }
 
 export function tellPeers(context: Context): void {

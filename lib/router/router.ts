@@ -100,7 +100,12 @@ export function createRouter(options: RouterOptions, peek?: Peek): Router {
     const { sender, member } = visitor;
     if (envelope.kind === 'send') {
       const { topic, to, after } = envelope;
-      return sender && delivery.route({ from: sender, topic, body, after }, to);
+      const why = context.epoch === undefined ? undefined : envelope.why;
+      return sender && delivery.route({ from: sender, topic, body, after, why }, to);
+    }
+    if (envelope.kind === 'journal') {
+      if (!sender || context.epoch === undefined) return;
+      return emit(context, { kind: 'journal', name: sender.name, peer: sender.id, body });
     }
     if (!member) return;
     switch (envelope.kind) {
@@ -164,6 +169,10 @@ export function createRouter(options: RouterOptions, peek?: Peek): Router {
         context.observers.delete(observer);
         inputs.put({ kind: 'observers' });
       };
+    },
+    setEpoch(epoch) {
+      context.epoch = epoch;
+      inputs.put({ kind: 'observers' });
     },
     retained: () => ({
       held: delivery.heldSize(),

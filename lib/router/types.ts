@@ -48,12 +48,16 @@ export interface Parcel {
   body: string;
   /** For the receiver to wait for. The router only passes it on. */
   after?: readonly Mark[];
+  /** While main records: what tells this parcel from others, and what its sender says of it. */
+  serial?: number;
+  why?: string;
 }
 
 /** What the debugger sees. `to` and `from` are names. */
 export type RouterEvent =
   | { kind: 'joined' | 'left'; name: string }
   | { kind: 'error'; name: string; error: CommErrorPayload }
+  | { kind: 'journal'; name: string; peer: number; body: string }
   | {
       kind: 'parcel';
       outcome: 'sent' | 'held' | 'expired' | 'refused';
@@ -61,6 +65,8 @@ export type RouterEvent =
       from: string;
       to: string;
       body: string;
+      serial?: number;
+      why?: string;
       error?: CommErrorPayload;
     };
 
@@ -70,6 +76,8 @@ export interface Context {
   /** The members, by peer id. */
   members: Map<number, Member>;
   observers: Set<(event: RouterEvent) => void>;
+  /** Set while main records: see `Journal`. */
+  epoch?: number;
   onError: ErrorHandler;
 }
 
@@ -86,6 +94,8 @@ export interface Router {
   members(): Member[];
   /** Calls `observer` with all traffic until the returned function is called. */
   observe(observer: (event: RouterEvent) => void): () => void;
+  /** Has every process keep a journal, from its present state on; or with `undefined`, stop that. */
+  setEpoch(epoch: number | undefined): void;
   /** How many bytes it is keeping: held for absent names, and not yet acknowledged. */
   retained(): { held: number; backlog: number };
   stop(): void;

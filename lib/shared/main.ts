@@ -1,4 +1,5 @@
 import { CommError, toPayload } from '../errors.js';
+import { createDiary } from '../link/diary.js';
 import { soon } from '../link/timers.js';
 import type { Link } from '../link/types.js';
 import type { WindowName } from '../link/windows.js';
@@ -57,6 +58,8 @@ export function createMainSide<State>(
   const askedAt = new WeakMap<Writer, number>();
   let isClosed = false;
 
+  const diary = createDiary(link, { [name]: (whole) => whole }, () => state, name);
+  const unplug = link.plug(diary.plug);
   const losers = createLosers(link);
   const turns = createTurns<Writer>(askAgain, () => (own = []));
   const authority = createAuthority(link, {
@@ -96,10 +99,14 @@ export function createMainSide<State>(
   const isSince = (revision: number, base: unknown): boolean =>
     typeof base === 'number' && base >= revision && base <= authority.revision();
 
-  function advance(next: State): void {
+  function advance(next: State, description?: unknown, source?: string): void {
     authority.changed();
     if (Object.is(next, state)) return;
     state = next;
+    if (link.journal.epoch !== undefined) {
+      const [id, type] = [diary.begin(), typeof description === 'string' ? description : 'write'];
+      diary.end(id === undefined ? id : { id, type, source, cause: link.journal.cause }, state);
+    }
     changedAt = authority.revision();
     heads.clear();
   }
@@ -116,7 +123,7 @@ export function createMainSide<State>(
         throw new CommError('NOT_ALLOWED', "main's accept refused it");
       }
       own = [];
-      advance(next);
+      advance(next, (write.change as Change).description, writer.sender.name);
     });
   }
 
@@ -197,7 +204,7 @@ export function createMainSide<State>(
   function runAgain(write: Write<State>): News[] {
     const before = state;
     try {
-      advance(resultOf(write));
+      advance(resultOf(write), write.description);
     } catch (thrown) {
       advance(state);
       const context = `a write to "${name}" was undone: its recipe failed when run again: `;
@@ -207,6 +214,7 @@ export function createMainSide<State>(
   }
 
   authority.open();
+  diary.plug.epochChanged!();
   return {
     getState: () => state,
     write(write) {
@@ -217,13 +225,14 @@ export function createMainSide<State>(
         own.push({ since: changedAt, revision: authority.revision(), before: state, write });
       }
       if (!write.wasHeard) return;
-      advance(next);
+      advance(next, write.description);
       authority.publish(write.description);
       onChange(state, write.description);
     },
     settled: () => Promise.resolve(),
     close() {
       isClosed = true;
+      unplug();
       turns.close();
       authority.close();
     },

@@ -130,7 +130,9 @@ export function createWindowSide<State>(
       if (base !== undefined) change.base = base;
       change.line = line;
       // Even one that did nothing here: main's state may be another by now.
-      replica.write(write, encodeChange(link, name, change, next));
+      const text = encodeChange(link, name, change, next);
+      const step = change.patch && { patch: change.patch, before: state, after: next };
+      link.journal.explaining(undefined, step, () => replica.write(write, text));
       if (!change.patch) return;
       state = next;
       onChange(state, write.description);

@@ -2,7 +2,7 @@ import { legacy_createStore, type StoreEnhancer } from 'redux';
 import type { WireAction } from '../link/protocol.js';
 import type { WindowName } from '../link/windows.js';
 import { expect, FUNCTION } from '../values/expect.js';
-import { SAGA_STARTED } from './action-types.js';
+import { GLOBAL_ACTION, SAGA_STARTED } from './action-types.js';
 import type { CanCheck, CheckedOptions } from './checked-options.js';
 import { connectStore } from './lifecycle.js';
 import { checkOptions, type EnhancerOptions } from './options.js';
@@ -64,13 +64,15 @@ function enhance(
   expect(appReducer, 'the root reducer', FUNCTION);
   const parts = createParts(options, appReducer);
   const { live, replay } = createReducers(parts);
+  const { steps } = parts;
   let isReplaying = false;
   let isInsideMiddleware = false;
 
   function reducer(state: unknown, given: WireAction): unknown {
     const action = reveal(given);
     if (isReplaying) return replay(state, action);
-    const next = live(state, action);
+    const isStep = steps.areWanted() && action.type !== GLOBAL_ACTION && !parts.isDisconnected;
+    const next = isStep ? steps.take(action, () => live(state, action)) : live(state, action);
     if (action.type === SAGA_STARTED) greetSaga(action);
     return next;
   }
@@ -88,11 +90,13 @@ function enhance(
       isReplaying = false;
       parts.state = store.getState();
       parts.publisher.noteState(parts.state);
+      if (steps.areWanted()) steps.take({ type: 'Redux DevTools: replay' }, () => parts.state);
     }
   }
 
   const store = createStore(reducer);
   const lifecycle = connectStore(parts, store.dispatch);
+  const dispatchInside = steps.around(store.dispatch) as (...all: unknown[]) => unknown;
 
   // DevTools runs old actions through the reducer again, and those must not be sent again.
   const { liftedStore } = store;
@@ -112,7 +116,7 @@ function enhance(
     dispatch(action, ...more: unknown[]) {
       // A saga's action comes this way only if the saga middleware is outside of this enhancer.
       if (action?.type === SAGA_STARTED) isInsideMiddleware = true;
-      return (store.dispatch as (...all: unknown[]) => unknown)(action, ...more);
+      return dispatchInside(action, ...more);
     },
     subscribe(listener) {
       parts.afterlife.noteUse();

@@ -1,8 +1,11 @@
 import { compileFilter, type View } from '../filter/compile.js';
-import { parseFilter } from '../filter/parse.js';
+import { parseFilter, type Path } from '../filter/parse.js';
+import { diff } from '../patch/diff.js';
+import { formatPath } from '../values/describe.js';
 import { ABSENT } from '../values/kinds.js';
 import { withEntry, type AnyMap } from '../values/maps.js';
 import type { StoreContext } from './context.js';
+import { valueAt } from './merge.js';
 
 /** What other windows may see of a store. The library's slice is never part of it. */
 export interface Exposure {
@@ -10,6 +13,10 @@ export interface Exposure {
   /** Compiles another window's filter, to run on the root state but see only what is exposed. */
   compile(filter: unknown): View;
   all(state: unknown): unknown;
+  /** The app's whole state, exposed or not. */
+  own(state: unknown): unknown;
+  /** The paths of a filter at which it finds less than the state has. */
+  hiddenFrom(filterText: string, state: unknown): { parts: string[]; isAll: boolean };
 }
 
 export function createExposure({ options, reducerName }: StoreContext): Exposure {
@@ -24,6 +31,7 @@ export function createExposure({ options, reducerName }: StoreContext): Exposure
     });
   }
   const exposed = stateFilter && compileWithoutSlice(stateFilter);
+  const own = (state: unknown): unknown => withEntry(state as AnyMap, reducerName, ABSENT);
 
   return {
     allowsType: (type) => actionTypes?.includes(type) ?? true,
@@ -31,6 +39,18 @@ export function createExposure({ options, reducerName }: StoreContext): Exposure
       const view = compileWithoutSlice(filter);
       return exposed ? (state) => view(exposed(state)) : view;
     },
-    all: exposed ?? ((state) => withEntry(state as AnyMap, reducerName, ABSENT)),
+    all: exposed ?? own,
+    own,
+    hiddenFrom(filterText, state) {
+      const sources = exposed
+        ? parseFilter(JSON.parse(filterText)).rules.map(({ source }) => source)
+        : [];
+      const seen = (path: Path): unknown => valueAt(exposed!(state), path);
+      const hidden = sources.filter((path) => diff(seen(path), valueAt(state, path)));
+      const parts = hidden.map(
+        (path) => (seen(path) === ABSENT ? '' : 'part of ') + formatPath(path),
+      );
+      return { parts, isAll: sources.every((path) => seen(path) === ABSENT) };
+    },
   };
 }

@@ -16,6 +16,12 @@ export interface Follower {
   start?: PlainObject;
 }
 
+/** While main records: a state on the way to the one that is published, and the step that made it. */
+export interface Moment {
+  state: unknown;
+  step: number | undefined;
+}
+
 /** One filter's view of a store, and all who follow it. It is filtered, diffed and encoded once. */
 export interface Feed {
   followers: Set<Follower>;
@@ -24,7 +30,7 @@ export interface Feed {
   /** `undefined` unless that version is the latest. */
   viewAt(version: number): PlainObject | undefined;
   /** Sends the current followers a patch, if the view of this state differs from the last. */
-  update(state: unknown, trail: Trail | undefined): void;
+  update(state: unknown, trail: Trail | undefined, steps: Moment[]): void;
   /** Sends the other followers a snapshot. Call `update` first. */
   catchUp(): void;
 }
@@ -56,9 +62,19 @@ export function createFeed(link: Link, viewOf: View): Feed {
     fault = {};
   }
 
-  function update(state: unknown, trail: Trail | undefined): void {
+  /** The steps that changed this view. */
+  function findCauses(steps: Moment[]): number[] {
+    let last = view;
+    return steps.flatMap(({ state, step }) =>
+      last === (last = viewOf(state)) ? [] : (step ?? []),
+    );
+  }
+
+  function update(state: unknown, trail: Trail | undefined, steps: Moment[]): void {
     const before = fault ? undefined : view;
+    let causes: number[];
     try {
+      causes = findCauses(steps);
       const next = viewOf(state);
       if (next === view) return;
       view = next;
@@ -80,7 +96,10 @@ export function createFeed(link: Link, viewOf: View): Feed {
       if (!patch && peers.size > 0) return;
       const base = version;
       version = nextSerial();
-      if (patch) send([...peers], { kind: 'patch', base, version, patch, ...(trail && { trail }) });
+      if (!patch) return;
+      link.journal.explaining(causes, { patch, before, after: view }, () =>
+        send([...peers], { kind: 'patch', base, version, patch, ...(trail && { trail }) }),
+      );
     } catch (thrown) {
       fail(thrown);
     }

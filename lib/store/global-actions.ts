@@ -1,6 +1,6 @@
 import { decode } from '../codec/decode.js';
 import { toPayload, type CommErrorPayload } from '../errors.js';
-import { takeReceipt } from '../link/inbox.js';
+import { handleEach, takeReceipt } from '../link/inbox.js';
 import { ELECTRON_PROCESS_NAME } from '../link/names.js';
 import { RECEIPT, type Inspection, type Sender, type WireAction } from '../link/protocol.js';
 import { soon } from '../link/timers.js';
@@ -10,6 +10,7 @@ import { isReservedType } from './action-types.js';
 import { reportUnsent, type StoreContext } from './context.js';
 import { reserved } from './dispatcher.js';
 import type { Stamp } from './stamp.js';
+import { noteRefusal } from './steps.js';
 
 export interface GlobalActions {
   plug: Plug;
@@ -77,20 +78,21 @@ export function createGlobalActions({ link, options, dispatcher }: StoreContext)
   function receive(actions: WireAction[], from: Sender): void {
     const stamp: Stamp = Object.freeze({ source: from.name, via: 'global' });
     const refusals = new Map<string, { error: CommErrorPayload; texts: string[] }>();
-    for (const action of actions) {
+    handleEach(link, actions, from, (action) => {
       const id = takeReceipt(action);
       try {
         if (historySize > 0) remember('received', [from.name], link.encode('action', action));
         dispatcher.receive(action, stamp, from.id === link.self?.id);
         if (id !== undefined) link.send([from.id], 'receipt', { id });
       } catch (thrown) {
+        noteRefusal(link, thrown);
         const error = toPayload(thrown, 'INVALID_MESSAGE');
         if (!refusals.has(error.code)) refusals.set(error.code, { error, texts: [] });
         refusals
           .get(error.code)!
           .texts.push(asSent(id === undefined ? action : { ...action, [RECEIPT]: id }));
       }
-    }
+    });
     for (const { error, texts } of refusals.values()) link.sendBack(from, 'action', texts, error);
   }
 

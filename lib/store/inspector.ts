@@ -7,7 +7,7 @@ import type { InspectMessage, Inspection, Sender, WireAction } from '../link/pro
 import type { Plug } from '../link/types.js';
 import { MIRRORS_CHANGED, SUBSCRIPTION_CHANGED } from './action-types.js';
 import type { StoreContext } from './context.js';
-import type { Exposure } from './exposure.js';
+import type { Publisher } from './publisher.js';
 import type { Subscriptions } from './subscriptions.js';
 
 /** Playwright's connection is slow, and all of a test's waits would queue behind a large action. */
@@ -25,7 +25,7 @@ export interface Inspector {
 export function createInspector(
   { link, dispatcher, getState }: StoreContext,
   { all }: Subscriptions,
-  exposure: Exposure,
+  publisher: Publisher,
   history: Inspection['history'],
 ): Inspector {
   let version = Math.random();
@@ -41,8 +41,7 @@ export function createInspector(
     const reply = { kind: 'state', id, version } as const;
     if (have === version) return link.send([asker], 'inspect', reply);
     try {
-      const visible = asker === MAIN ? exposure.all(root) : root;
-      const state = filter ? filterState(visible, filter as AnyStateFilter) : visible;
+      const state = filter ? filterState(root, filter as AnyStateFilter) : root;
       link.post(
         [asker],
         'inspect',
@@ -59,10 +58,11 @@ export function createInspector(
       const subscriptions = [...all].map(({ windowName, id, status, types, filter, bond }) =>
         types
           ? { windowName, status, actionTypes: [...types] }
-          : { windowName, status, id: id!, filter, version: bond?.version },
+          : { windowName, status, id: id!, filter, version: bond?.version, serial: bond?.serial },
       );
-      link.send([asker], 'inspect', { kind: 'inspection', subscriptions, history });
-    } else if (message.kind === 'read') {
+      const withheld = publisher.findWithheld();
+      link.send([asker], 'inspect', { kind: 'inspection', subscriptions, withheld, history });
+    } else if (message.kind === 'read' && asker !== MAIN) {
       read(message, asker);
     } else if (message.kind === 'dispatch') {
       dispatcher.run(() => {

@@ -36,7 +36,7 @@ export function connectStore(parts: Parts, storeDispatch: Dispatch): Lifecycle {
 
   function serve(dispatch: Dispatch): () => void {
     cancelAlarm();
-    dispatcher.setDispatch(dispatch);
+    dispatcher.setDispatch(parts.steps.around(dispatch));
     const serial = nextSerial();
     link.announce({ store: { serial, syncs: !!sync } });
     const undo = [
@@ -89,7 +89,7 @@ export function connectStore(parts: Parts, storeDispatch: Dispatch): Lifecycle {
   currentStore.getState = parts.getState;
   dispatcher.setDispatch(storeDispatch);
   link.announce(options.windowName === undefined ? {} : { name: options.windowName });
-  const unplug = link.plug({ error: hearError });
+  const unplug = link.plug({ ...parts.steps.plug, error: hearError });
   let cancelAlarm = expectSaga();
   sync?.open?.();
 

@@ -12,6 +12,7 @@ import { createPublisher, type Publisher } from './publisher.js';
 import { createSlice, DEFAULT_REDUCER_NAME, ElectronReduxCommReducer } from './reducer.js';
 import { createRoot, type Root, type RootReducer } from './root.js';
 import type { Adopt } from './savable.js';
+import { createSteps, type Steps } from './steps.js';
 import { createSubscriber, type Subscriber } from './subscriber.js';
 import { createSubscriptions, type Subscriptions } from './subscriptions.js';
 import { partOf, SYNC, type Sync } from './sync/slices.js';
@@ -25,6 +26,7 @@ export interface Parts extends StoreContext {
   globalActions: GlobalActions;
   inspector: Inspector;
   publisher: Publisher;
+  steps: Steps;
   subscriptions: Subscriptions;
   subscriber: Subscriber;
   sync: Sync | undefined;
@@ -71,6 +73,7 @@ export function createParts(options: EnhancerOptions, reducer: RootReducer): Par
   (reducer as Mounting)[MOUNT]?.(reducerName, ElectronReduxCommReducer);
   const root = createRoot(reducer, slice);
   const globalActions = createGlobalActions(context);
+  const publisher = createPublisher(context, exposure);
 
   const parts: Parts = {
     ...context,
@@ -78,8 +81,9 @@ export function createParts(options: EnhancerOptions, reducer: RootReducer): Par
     afterlife: createAfterlife(context),
     exposure,
     globalActions,
-    inspector: createInspector(context, subscriptions, exposure, globalActions.history),
-    publisher: createPublisher(context, exposure),
+    inspector: createInspector(context, subscriptions, publisher, globalActions.history),
+    publisher,
+    steps: createSteps(context, exposure),
     subscriptions,
     subscriber,
     sync: options.sync && createSync(context, subscriber, root),

@@ -2,6 +2,8 @@ import { toPayload } from '../errors.js';
 import { embed } from '../link/bodies.js';
 import { handleEach } from '../link/inbox.js';
 import type {
+  Cause,
+  Inspection,
   Sender,
   SubscriptionMessage,
   Trail,
@@ -13,7 +15,7 @@ import { ARRAY, expect, TEXTS } from '../values/expect.js';
 import { isReservedType } from './action-types.js';
 import { encodeAction, type StoreContext } from './context.js';
 import type { Exposure } from './exposure.js';
-import { createFeed, type Feed, type Follower } from './feed.js';
+import { createFeed, type Feed, type Follower, type Moment } from './feed.js';
 
 /** Serves other windows' subscriptions to this store. */
 export interface Publisher {
@@ -22,6 +24,7 @@ export interface Publisher {
   noteState(state: unknown, trail?: Trail): void;
   /** Those that get its `batch` do not get it a second time. */
   forward(action: WireAction, syncId: number | undefined, batch?: WireAction): void;
+  findWithheld(): Inspection['withheld'];
   reset(): void;
 }
 
@@ -46,7 +49,7 @@ export function createPublisher({ link, getState }: StoreContext, exposure: Expo
   const feeds = new Map<string, Feed>();
   let audiences = new Map<string, number[]>();
   /** The states to publish: one for each run of changes that have the same cause. */
-  let changes: { state: unknown; trail: Trail | undefined }[] = [];
+  let changes: { state: unknown; trail: Trail | undefined; steps: Moment[] }[] = [];
 
   const storeOf = (id: number): number | undefined =>
     link.peers.find((peer) => peer.id === id)?.store?.serial;
@@ -148,8 +151,29 @@ export function createPublisher({ link, getState }: StoreContext, exposure: Expo
     if (feeds.size === 0) return;
     const last = changes.at(-1);
     if (last && isSameTrail(last.trail, trail)) last.state = state;
-    else changes.push({ state, trail });
+    else changes.push({ state, trail, steps: [] });
+    const { epoch, cause } = link.journal;
+    if (epoch !== undefined) noteStep(changes.at(-1)!.steps, state, cause);
     link.schedule();
+  }
+
+  /** Of a run of steps that are not recorded one by one, only the last state is kept. */
+  function noteStep(steps: Moment[], state: unknown, cause: Cause | undefined): void {
+    const step = typeof cause === 'number' ? cause : undefined;
+    if (step === undefined && steps.at(-1)?.step === undefined) steps.pop();
+    steps.push({ state, step });
+  }
+
+  function findWithheld(): Inspection['withheld'] {
+    return [...subscribers].flatMap(([id, { types, views }]) => {
+      const subscriber = link.peers.find((peer) => peer.id === id)?.name ?? '';
+      const parts = types.filter((type) => !exposure.allowsType(type));
+      const ofViews = [...views].flatMap(([serial, view]) =>
+        view ? { subscriber, serial, ...exposure.hiddenFrom(view.key, getState()) } : [],
+      );
+      const ofActions = { subscriber, parts, isAll: parts.length === types.length };
+      return [ofActions, ...ofViews].filter((each) => each.parts.length > 0);
+    });
   }
 
   /** Runs before a flush, so that every message finds the mirror as new as it is, or newer. */
@@ -157,7 +181,8 @@ export function createPublisher({ link, getState }: StoreContext, exposure: Expo
     if (changes.length === 0) return;
     const toPublish = changes;
     changes = [];
-    for (const { state, trail } of toPublish) feeds.forEach((feed) => feed.update(state, trail));
+    for (const { state, trail, steps } of toPublish)
+      feeds.forEach((feed) => feed.update(state, trail, steps));
     feeds.forEach((feed) => feed.catchUp());
   }
 
@@ -174,6 +199,7 @@ export function createPublisher({ link, getState }: StoreContext, exposure: Expo
       beforeFlush: publish,
     },
     noteState,
+    findWithheld,
     forward(action, syncId, batch) {
       let audience = audiences.size > 0 ? audiences.get(action.type) : undefined;
       if (batch) audience = audience?.filter((id) => !audiences.get(batch.type)?.includes(id));

@@ -9,6 +9,7 @@ import type { StoreContext } from './context.js';
 import { createMirrors } from './mirrors.js';
 import { nextSerial } from '../values/serial.js';
 import type { Stamp } from './stamp.js';
+import { noteRefusal } from './steps.js';
 import type { Bond, Subscription, Subscriptions } from './subscriptions.js';
 import { createWishes } from './wishes.js';
 
@@ -127,6 +128,7 @@ export function createSubscriber(
       } catch (thrown) {
         // Either `accept` turned it down, or the dispatcher has reported why it failed.
         if (!(thrown instanceof CommError)) throw thrown;
+        noteRefusal(link, thrown);
       }
       return;
     }

@@ -1,5 +1,6 @@
 // The demo starts here. Read on in common/createAppStore.ts, then in each window's index.tsx.
 import { app } from 'electron';
+import { startRecording } from 'electron-redux-comm/debugger';
 import { attachPlugin } from 'electron-redux-comm/machine';
 import { installPreload, startRouter, windowsReducer } from 'electron-redux-comm/main';
 import { createAppStore } from '../common/createAppStore';
@@ -11,6 +12,8 @@ import { answerWindowRequests, followWindowList, openWindowsIfNone } from './win
 
 // All traffic between windows goes through main.
 startRouter();
+// So that the debugger, whenever it is opened, also shows what happened at start-up.
+startRecording();
 
 // Main needs no store to route. This one says which windows exist, and publishes a log.
 const store = createAppStore({

@@ -100,7 +100,7 @@ describe('in an app whose main is bundled', () => {
     await tool.rows('left', 'main', 'sync', 'THEME "dark"').waitFor();
     await tool.rows('main', 'right', 'sync', 'THEME "dark"').waitFor();
     await tool.rows('main', 'right', 'shared', 'cart', 'add tea').click();
-    await expectText(tool.page.getByLabel('Changed paths'), 'total = 5');
+    await expectText(tool.page.getByLabel('Changed paths'), 'total = 5 was 0');
   });
 
   test('it shows calls with their duration and outcome', async () => {

@@ -71,7 +71,7 @@ describe('Traffic', () => {
 
     const likes = await reader.getByLabel('Likes').textContent();
     expect(await tool.page.getByLabel('Changed paths').textContent()).toMatch(
-      new RegExp(`^Newsroom\\.articles\\.[\\w-]+\\.likes = ${likes}$`),
+      new RegExp(`^Newsroom\\.articles\\.[\\w-]+\\.likes = ${likes} was ${Number(likes) - 1}$`),
     );
   });
 
@@ -132,19 +132,13 @@ describe('Traffic', () => {
     await expectText(title);
   });
 
-  test('is saved as JSON', async () => {
+  test('its messages are saved as JSON', async () => {
     const folder = mkdtempSync(join(tmpdir(), 'saved-traffic-'));
     const path = join(folder, 'traffic.json');
-    const window = await app.electron.browserWindow(tool.page);
-    // This answers in the place of the user, who would be asked where.
-    await window.evaluate(({ webContents }, path) => {
-      webContents.session.once('will-download', (_event: unknown, item: Electron.DownloadItem) =>
-        item.setSavePath(path),
-      );
-    }, path);
+    await tool.saveNextTo(path);
     await like();
     await tool.rows('action', 'ARTICLE_LIKED').waitFor();
-    await tool.button('Save').click();
+    await tool.button('Save only these messages').click();
 
     const { entries } = await eventually(() => JSON.parse(readFileSync(path, 'utf8')));
     expect(entries[0]).toMatchObject({ from: 'reader', message: { type: 'ARTICLE_LIKED' } });

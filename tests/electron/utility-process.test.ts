@@ -11,6 +11,12 @@ interface Worker {
   listen(): void;
 }
 
+// Ahead of the stage's own, which stops the router: a live child would log that.
+afterEach(async () => {
+  await stage.run((kit) => void kit.child.kill());
+  await stage.expect((kit) => kit.members().includes('worker'), false);
+});
+
 const stage = useStage();
 const sync = { slices: ['Data'] };
 
@@ -29,11 +35,6 @@ const kill = () =>
   });
 
 const joined = () => stage.expect((kit) => kit.members().includes('worker'), true);
-
-afterEach(async () => {
-  await stage.run((kit) => void kit.child.kill());
-  await stage.expect((kit) => kit.members().includes('worker'), false);
-});
 
 test('what a child sends on its first line arrives, and it is a peer but no window', async () => {
   const desk = await stage.join('desk');

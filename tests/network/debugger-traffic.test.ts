@@ -24,7 +24,6 @@ test('it lists a subscription’s life in order, and none of its own traffic', a
   const reader = network.open('reader', {
     subscribeTo: [{ windowName: 'desk', actionTypes: ['SAVED'], stateFilter }],
   });
-  tool.watch('desk');
   await tool.wait();
   expect(lines().sort()).toEqual([
     'desk window joined',

@@ -2,7 +2,7 @@ import { COMM_ERROR, getActionSource, makeGlobalAction } from 'electron-redux-co
 import { fromJS, is } from 'immutable';
 import { openDebuggerOn } from '../support/debugger';
 import { makeStore, startNetwork } from '../support/network';
-import { rawPage, tapped } from '../support/wire';
+import { envelope, rawPage, tapped } from '../support/wire';
 
 let network;
 beforeEach(() => {
@@ -76,13 +76,12 @@ test('with debug, a window has its Global Actions from before', async () => {
   expect(history.map(({ action }) => JSON.parse(action).type)).toEqual(['TWO', 'THREE']);
 });
 
-describe('a watched state', () => {
+describe('a recorded state', () => {
   test('is what the window exposes, and travels again only when it changes', async () => {
     const state = { App: fromJS({ open: 'a', secret: 'b' }) };
     const desk = network.open('desk', { state, expose: { stateFilter: { App: { open: true } } } });
     const tool = openDebuggerOn(network);
-    const shows = (open) => is(tool.getKnowledge().watched.state.App, fromJS({ open }));
-    tool.watch('desk');
+    const shows = (open) => is(tool.track('desk').current.App, fromJS({ open }));
     await tool.wait(2000);
     expect(shows('a')).toBe(true);
     expect(tool.frames.filter((frame) => frame.includes('"open"'))).toHaveLength(1);
@@ -95,24 +94,19 @@ describe('a watched state', () => {
   test('that cannot travel says where', async () => {
     const desk = network.open('desk', { state: { App: { onSave() {} } } });
     const tool = openDebuggerOn(network);
-    tool.watch('desk');
     await tool.wait();
-    expect(tool.getKnowledge().watched.error).toContain('App.onSave');
+    expect(tool.track('desk').flaw).toContain('App.onSave');
     expect(desk.errors).toEqual([]);
   });
 
   test('with a class that main does not know is no error in main', async () => {
     const main = network.openMain();
     const tool = openDebuggerOn(network);
-    tool.watch('desk');
     const state = { '~': ['class', 'OnlyInWindows', { cents: 5 }] };
-    rawPage(network, 'desk').post('inspect', 'ELECTRON_PROCESS', {
-      kind: 'state',
-      version: 1,
-      state,
-    });
+    const line = JSON.stringify({ kind: 'state', track: 'store', state });
+    rawPage(network, 'desk').send(envelope({ kind: 'journal' }, `[${line}]`));
     await tool.wait();
-    expect(tool.getKnowledge().watched.state).toMatchObject({ name: 'OnlyInWindows' });
+    expect(tool.track('desk').current).toMatchObject({ name: 'OnlyInWindows' });
     expect(main.errors).toEqual([]);
   });
 });

@@ -1,4 +1,5 @@
 import { createClient } from '../../debugger/model/client';
+import { keyOfTrack } from '../../debugger/model/tracks';
 import { servePage } from '../../lib/debugger/serve-page';
 import { soon } from '../../lib/link/timers';
 
@@ -10,12 +11,13 @@ afterEach(() => {
 });
 
 /** Both sides of the debugger on a test network: all of it but the window. The clock is fake. */
-export function openDebuggerOn(network, findRouter = () => network.router) {
+export function openDebuggerOn(network, findRouter = () => network.router, recording) {
   let receive;
   const frames = [];
   const server = servePage({
     link: network.main,
     findRouter,
+    recording,
     send: (frame) => frames.push(frame) && soon(() => receive(frame)),
   });
   const client = createClient({
@@ -39,6 +41,8 @@ export function openDebuggerOn(network, findRouter = () => network.router) {
     },
     entries: (...kinds) =>
       client.getKnowledge().log.entries.filter(({ kind }) => !kinds.length || kinds.includes(kind)),
+    log: () => client.getKnowledge().log,
+    track: (owner, name = 'store') => client.getKnowledge().tracks.get(keyOfTrack(owner, name)),
     topology: () => client.getKnowledge().topology,
   };
 }

@@ -1,4 +1,5 @@
 import { ipcMain } from 'electron';
+import { startRecording } from 'electron-redux-comm/debugger';
 import { startRouter } from 'electron-redux-comm/main';
 import { serve } from 'electron-redux-comm/rpc';
 import { createSharedStore } from 'electron-redux-comm/shared';
@@ -60,7 +61,8 @@ function measureHeaps(publisher, times, work) {
 host({
   ...savingWorks(openSavedTable),
 
-  async burst({ count, enhancerLast, sync }) {
+  async burst({ count, enhancerLast, sync, isRecorded }) {
+    if (isRecorded) startRecording();
     if (sync) createStore({ sync });
     const [a, b] = await openPair({ enhancerLast, sync });
     return () => timeBurst(a, b, count);

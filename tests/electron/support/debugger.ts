@@ -16,6 +16,8 @@ export interface DebuggerPage {
   rows(...words: string[]): Locator;
   arrows(label: RegExp): Locator;
   showTab(name: string): Promise<void>;
+  /** Answers in the place of the user, who would be asked where to save. */
+  saveNextTo(path: string): Promise<void>;
 }
 
 export async function findDebugger({ electron }: RunningApp): Promise<DebuggerPage> {
@@ -38,6 +40,12 @@ export async function findDebugger({ electron }: RunningApp): Promise<DebuggerPa
         .getByRole('row')
         .filter({ hasText: new RegExp(words.map(escape).join('.*')) }),
     arrows: (name) => page.getByRole('img', { name }),
+    saveNextTo: (path) =>
+      window.evaluate(({ webContents }, path) => {
+        webContents.session.once('will-download', (_event: unknown, item: Electron.DownloadItem) =>
+          item.setSavePath(path),
+        );
+      }, path),
     showTab: (name) => page.getByRole('tab', { name }).click(),
   };
 }

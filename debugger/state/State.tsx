@@ -1,0 +1,130 @@
+import { useMemo, type ReactNode } from 'react';
+import { ABSENT } from '../../lib/values/kinds';
+import type { Entry } from '../model/entries';
+import { formatTime } from '../model/format';
+import type { Path } from '../model/history';
+import type { Knowledge } from '../model/knowledge';
+import { findEntries } from '../model/log';
+import { indexAt, stateAt, type Track } from '../model/tracks';
+import { Empty } from '../ui/Empty';
+import { Guard } from '../ui/Guard';
+import { Tree } from '../ui/Tree';
+import { History } from './History';
+import './state.css';
+
+/** What the user has picked. It outlives the panel. */
+export interface Focus {
+  key?: string;
+  path: Path;
+}
+
+interface StateProps {
+  knowledge: Knowledge;
+  focus: Focus;
+  onFocus(focus: Focus): void;
+  /** The row after which the state is shown. Without one, it is the newest. */
+  selected: Entry | undefined;
+  onSelect(entry: Entry | undefined): void;
+}
+
+const KINDS = { store: 'Stores', sync: 'Synced', shared: 'Shared stores' };
+
+export function State({ knowledge, focus, onFocus, selected, onSelect }: StateProps): ReactNode {
+  const { tracks, log, topology } = knowledge;
+  const all = [...tracks.values()].sort((a, b) =>
+    a.label.localeCompare(b.label, 'en', { numeric: true }),
+  );
+  const track = tracks.get(focus.key ?? '') ?? all.find(({ kind }) => kind === 'store') ?? all[0];
+  // A message shows in its target's state from the step that took it in.
+  const taken = findEntries(log, selected?.step ? [] : selected?.effects).filter(
+    ({ step }) => step,
+  );
+  const id = Math.max(selected?.id ?? Infinity, ...taken.map((step) => step.id));
+  const point = track?.points[indexAt(track, id)];
+  const state = useMemo(() => (point ? stateAt(point.track, point.step.id) : ABSENT), [point]);
+
+  if (!track)
+    return <Empty title="No state yet">A store appears here as soon as it has joined.</Empty>;
+  const { points, key, owner, flaw, error } = track;
+  const index = indexAt(track, id);
+  const hasLeft = !topology.nodes.some(
+    ({ name, presence }) => name === owner && presence !== 'absent',
+  );
+  const options = (kind: Track['kind']): Track[] => all.filter((each) => each.kind === kind);
+
+  return (
+    <>
+      <div className="bar">
+        <select
+          aria-label="State of"
+          value={key}
+          onChange={({ target }) => onFocus({ key: target.value, path: [] })}
+        >
+          {(['store', 'sync', 'shared'] as const).map(
+            (kind) =>
+              options(kind).length > 0 && (
+                <optgroup key={kind} label={KINDS[kind]}>
+                  {options(kind).map((each) => (
+                    <option key={each.key} value={each.key}>
+                      {each.label}
+                    </option>
+                  ))}
+                </optgroup>
+              ),
+          )}
+        </select>
+        <output className="muted clipped end" aria-label="Moment">
+          {selected ? `as at ${formatTime(selected.time)}` : hasLeft ? 'as it left' : 'newest'}
+        </output>
+        <button
+          className="button"
+          disabled={index <= 0}
+          onClick={() => onSelect(points[index - 1]!.step)}
+        >
+          Back
+        </button>
+        <button
+          className="button"
+          disabled={index >= points.length - 1}
+          onClick={() => onSelect(points[index + 1]!.step)}
+        >
+          Forward
+        </button>
+        <button className="button" disabled={!selected} onClick={() => onSelect(undefined)}>
+          Newest
+        </button>
+      </div>
+      {flaw && (
+        <p className="notice" data-tone="warn">
+          Some values are not shown, such as {flaw}.
+        </p>
+      )}
+      {state === ABSENT ? (
+        <Empty title="This state is not known">
+          {point
+            ? (error ?? 'It could not be recorded then.')
+            : 'The recording does not have it from before that row.'}
+        </Empty>
+      ) : (
+        <section className="scroll" aria-label="State tree">
+          <Tree
+            key={key}
+            value={state}
+            rows={200}
+            picker={{ picked: focus.path, onPick: (path) => onFocus({ key, path }) }}
+          />
+        </section>
+      )}
+      <Guard key={key}>
+        <History
+          track={track}
+          path={focus.path}
+          log={log}
+          at={id}
+          onWhole={() => onFocus({ key, path: [] })}
+          onSelect={onSelect}
+        />
+      </Guard>
+    </>
+  );
+}

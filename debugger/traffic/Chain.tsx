@@ -1,0 +1,49 @@
+import type { ReactNode } from 'react';
+import { chainOf } from '../model/causes';
+import type { Entry } from '../model/entries';
+import type { Log } from '../model/log';
+import { Badge } from '../ui/Badge';
+import { Route } from '../ui/Name';
+import { Outcome } from './Outcome';
+
+interface ChainProps {
+  entry: Entry;
+  log: Log;
+  onSelect(entry: Entry): void;
+}
+
+const DEEPEST = 8;
+
+/** What is known to have led to an entry, and to have come of it, across all processes. */
+export function Chain({ entry, log, onSelect }: ChainProps): ReactNode {
+  // The library's own steps and confirmations tell nothing, unless they lead somewhere.
+  const isTelling = (each: Entry): boolean =>
+    each === entry ||
+    (each.step ? !each.step.isInternal : !each.isBookkeeping || !!each.problem || !!each.effects);
+  const links = chainOf(entry, log).filter((link) => isTelling(link.entry));
+  const depths = [...new Set(links.map(({ depth }) => depth))].sort((a, b) => a - b);
+  const others = entry.fold?.filter((each) => each !== entry) ?? [];
+
+  const line = (each: Entry, depth: number): ReactNode => (
+    <li key={each.id} style={{ paddingLeft: 10 * Math.min(depth, DEEPEST) }}>
+      <button aria-current={each === entry} onClick={() => onSelect(each)}>
+        <Badge word={each.step?.source && each.kind === 'local' ? 'reduced' : each.kind} />
+        <Route from={each.from} to={each.to} />
+        {each !== entry && <Outcome entry={each} />}
+        <code className="clipped">{each.title}</code>
+      </button>
+    </li>
+  );
+
+  return (
+    <div className="scroll chain">
+      <p className="label">Chain</p>
+      <ol aria-label="Chain">
+        {links.map((link) => line(link.entry, depths.indexOf(link.depth)))}
+      </ol>
+      {!links[0]!.entry.causes && <p className="muted">No earlier cause is known.</p>}
+      {others.length > 0 && <p className="label">In the same row</p>}
+      <ol aria-label="In the same row">{others.map((each) => line(each, 0))}</ol>
+    </div>
+  );
+}
