@@ -7,6 +7,7 @@ import type { AppWindow } from 'electron-redux-comm/testing/electron';
 import type { ManagedWindow } from 'electron-redux-comm/windows';
 import { checkout, makeFolder, pack, run, SLOW_MS, writeFiles } from '../package/support/consumer';
 import { placeWindow } from './support/bounds';
+import { electronViteTarget } from './support/commands';
 import { recordCommits, takeCommits } from './support/commits';
 import { startDevServer, type DevServer } from './support/dev-server';
 import { eventually, expectText } from './support/eventually';
@@ -23,7 +24,6 @@ interface MainState {
 const BUSY_MACHINE = /^\w+InvariantMiddleware took \d+ms/;
 
 let folder: string;
-/** Has electron-vite compile for the Electron that runs, and not for the one in package.json. */
 let target: { ELECTRON_MAJOR_VER: string };
 let app: RunningApp;
 let library: AppWindow, meeting: AppWindow, shopping: AppWindow;
@@ -183,16 +183,7 @@ beforeAll(async () => {
   editFile('package.json', '"file:../.."', JSON.stringify(`file:${await pack()}`));
   // Its one script would download Electron.
   await run('npm', ['install', '--ignore-scripts', '--prefer-offline', '--no-audit'], folder);
-
-  const version = await run(
-    process.env.ELECTRON_PATH!,
-    ['-p', 'process.versions.electron'],
-    folder,
-    {
-      ELECTRON_RUN_AS_NODE: '1',
-    },
-  );
-  target = { ELECTRON_MAJOR_VER: version.split('.')[0]! };
+  target = await electronViteTarget();
 });
 
 test('it compiles, and a misspelt filter or window name does not', async () => {
