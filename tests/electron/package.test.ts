@@ -16,6 +16,7 @@ import {
   writeFiles,
 } from '../package/support/consumer';
 import { readPage } from '../package/support/markdown';
+import { shell } from './support/commands';
 import { expectText } from './support/eventually';
 import { FLAGS, launch } from './support/launch';
 
@@ -38,7 +39,8 @@ function replace(text: string, old: string | RegExp, next: string): string {
 const main = block('// main.js');
 const page = block('// page.js');
 const html = block('<!-- index.html -->');
-const QUICK_START = { 'main.js': main, 'page.js': page, 'index.html': html };
+const likes = block('// likes.js');
+const QUICK_START = { 'likes.js': likes, 'main.js': main, 'page.js': page, 'index.html': html };
 
 const withPreferences = (code: string, preferences: string) =>
   replace(code, 'new BrowserWindow({', `$& webPreferences: { ${preferences} },`);
@@ -46,10 +48,6 @@ const withPreferences = (code: string, preferences: string) =>
 /** Main, with a preload file in place of `installPreload()`. */
 const mainWithPreload = (path: string) =>
   withPreferences(replace(main, /^installPreload\(\);/m, ''), `preload: ${path}`);
-
-const QUIET = { npm_config_prefer_offline: 'true', npm_config_audit: 'false' };
-const shell = (commands: string, folder: string) =>
-  run(commands.trim().replaceAll('\n', ' && '), [], folder, QUIET, true);
 
 /** Runs the README's commands in an empty folder, up to the one that starts Electron. */
 async function followReadme(source: string): Promise<string> {
@@ -66,7 +64,7 @@ async function expectToWork(folder: string, andAlso?: (desk: Page) => Promise<vo
     const windows = await Promise.all([app.window('desk'), app.window('reader')]);
     const buttons = windows.map((window) => window.page.getByRole('button'));
     const expectLikes = (count: number) =>
-      Promise.all(buttons.map((button) => expectText(button, `Likes at the desk: ${count}`)));
+      Promise.all(buttons.map((button) => expectText(button, `Likes: ${count}`)));
 
     await expectLikes(0);
     for (const [index, button] of buttons.entries()) {
