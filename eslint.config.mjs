@@ -16,6 +16,7 @@ const LAYERS = [
   'electron',
   'debugger',
 ];
+const BELOW_STORE = [...PURE, 'link', 'replica'];
 const BELOW_ENTRIES = [...PURE, 'link', 'router', 'replica', 'store', ...LAYERS];
 
 /** Imports in lib/ point one way. Each row is some parts of it, and the parts they may import. */
@@ -26,9 +27,18 @@ const DIRECTIONS = [
     ['router', 'replica'],
     [...PURE, 'link'],
   ],
-  [['store'], [...PURE, 'link', 'replica']],
+  [['store'], BELOW_STORE],
   [LAYERS, BELOW_ENTRIES],
   [['entries'], BELOW_ENTRIES],
+];
+
+/** The folders of lib/store. Each may import those of the rows above its own, and `merge.ts`. */
+const STORE_FLOORS = [
+  ['slice'],
+  ['dispatching'],
+  ['global-actions', 'publishing', 'subscribing', 'sync'],
+  ['inspecting'],
+  ['attaching'],
 ];
 
 const ELECTRON_AS_VALUE = {
@@ -50,7 +60,7 @@ function restrictImports(files, patterns) {
   return { files, rules: { 'no-restricted-imports': ['error', { patterns }] } };
 }
 
-function holdDirection(part, allowed) {
+function holdDirection(part, allowed, { files, pattern } = {}) {
   const forbidden = [...BELOW_ENTRIES, 'entries'].filter(
     (other) => other !== part && !allowed.includes(other),
   );
@@ -60,9 +70,18 @@ function holdDirection(part, allowed) {
     message: `lib/${part} may import only from: ${allowed.join(', ')}.`,
   };
   return restrictImports(
-    [`lib/${part}.ts`, `lib/${part}/**`],
-    part === 'electron' ? [againstDirection] : [againstDirection, ELECTRON_AS_VALUE],
+    files ?? [`lib/${part}.ts`, `lib/${part}/**`],
+    [againstDirection, part !== 'electron' && ELECTRON_AS_VALUE, pattern].filter(Boolean),
   );
+}
+
+function holdFloor(folder, floor) {
+  const below = STORE_FLOORS.slice(0, floor).flat();
+  const pattern = {
+    regex: `^\\.\\./(${STORE_FLOORS.slice(floor).flat().join('|')})/`,
+    message: `Of lib/store, ${folder}/ may import only: ${['merge.ts', ...below].join(', ')}.`,
+  };
+  return holdDirection('store', BELOW_STORE, { files: [`lib/store/${folder}/**`], pattern });
 }
 
 export default defineConfig(
@@ -90,6 +109,7 @@ export default defineConfig(
 
   restrictImports(['lib/**'], [ELECTRON_AS_VALUE]),
   DIRECTIONS.flatMap(([parts, allowed]) => parts.map((part) => holdDirection(part, allowed))),
+  STORE_FLOORS.flatMap((folders, floor) => folders.map((folder) => holdFloor(folder, floor))),
   // A file beside the folders reaches them by `./`, which the patterns above don't see.
   restrictImports(
     ['lib/errors.ts'],

@@ -14,7 +14,7 @@ import { State, type Focus } from './state/State';
 import { Traffic } from './traffic/Traffic';
 import { Empty } from './ui/Empty';
 import type { Tab } from './ui/Tabs';
-import { Windows } from './windows/Windows';
+import { Windows } from './graph/Windows';
 
 interface PanelsProps {
   client: Client;

@@ -1,7 +1,7 @@
 /** The rows for what a store did by itself. */
 import type { Moment } from '../../lib/debugger/protocol';
 import type { StepLine } from '../../lib/link/diary';
-import { isLibraryType } from '../../lib/store/action-types';
+import { isLibraryType } from '../../lib/store/slice/action-types';
 import { describe } from './describers';
 import type { Entry } from './entries';
 import { formatCount, shorten } from './format';

@@ -1,6 +1,6 @@
 import { useMemo, useState, type FormEvent, type KeyboardEvent, type ReactNode } from 'react';
 import { ALL_WINDOWS, ELECTRON_PROCESS_NAME } from '../../lib/link/names';
-import { isAction } from '../../lib/store/actions';
+import { isAction } from '../../lib/store/slice/actions';
 import { formatName, formatTime } from '../model/format';
 import { readLiteral, type Reading } from '../model/literal';
 import type { Node } from '../model/topology';

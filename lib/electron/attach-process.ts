@@ -10,7 +10,7 @@ import {
 } from '../link/parent-transport.js';
 import { joinPieces, sendInPieces } from '../link/pieces.js';
 import { after, SET_UP_GRACE_MS, soon } from '../link/timers.js';
-import type { WindowName } from '../link/windows.js';
+import type { WindowName } from '../link/declared-windows.js';
 import type { Router, Session } from '../router/types.js';
 import { expect, expectOptions } from '../values/expect.js';
 import { processWide } from '../values/process-wide.js';

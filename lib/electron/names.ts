@@ -4,7 +4,7 @@ import { CommError } from '../errors.js';
 import { ELECTRON_PROCESS_NAME, NAME } from '../link/names.js';
 import { foremost } from '../link/peers.js';
 import { encodeParams } from '../link/window-info.js';
-import type { WindowName } from '../link/windows.js';
+import type { WindowName } from '../link/declared-windows.js';
 import { ANYTHING, expect, expectOptions, type Expectation } from '../values/expect.js';
 import { pageOf, viewsOf, windowAround, windowWithId, type AnyWindow } from './any-window.js';
 import { mainProcess } from './main-process.js';

@@ -4,4 +4,4 @@ export {
   subscribeToWindowState,
   unsubscribeFromWindowActions,
   unsubscribeFromWindowState,
-} from '../store/actions.js';
+} from '../store/slice/actions.js';

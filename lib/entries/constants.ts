@@ -5,4 +5,4 @@ export {
   INITIAL_SUBSCRIBED_STATE_RECEIVED,
   WINDOW_JOINED,
   WINDOW_LEFT,
-} from '../store/action-types.js';
+} from '../store/slice/action-types.js';

@@ -1,12 +1,12 @@
-export { ElectronReduxCommEnhancer, type CommStore } from '../store/enhancer.js';
-export type { EnhancerOptions, SubscribeTo } from '../store/options.js';
+export { ElectronReduxCommEnhancer, type CommStore } from '../store/attaching/enhancer.js';
+export type { EnhancerOptions, SubscribeTo } from '../store/dispatching/options.js';
 export {
   ElectronReduxCommReducer,
   type ElectronReduxCommState,
   type SubscriptionStatus,
-} from '../store/reducer.js';
-export { ElectronReduxCommSaga } from '../store/saga.js';
-export { sendAction } from '../store/send-action.js';
+} from '../store/slice/slice-reducer.js';
+export { ElectronReduxCommSaga } from '../store/dispatching/saga.js';
+export { sendAction } from '../store/global-actions/send-action.js';
 
 export * as actions from './actions.js';
 export * from './actions.js';
@@ -23,4 +23,4 @@ export { connect } from '../link/connect.js';
 export type { Connection } from '../link/types.js';
 export { waitForWindow } from '../link/wait-for-window.js';
 export { getWindowInfo, type WindowInfo } from '../link/window-info.js';
-export type { WindowName, Windows } from '../link/windows.js';
+export type { WindowName, Windows } from '../link/declared-windows.js';

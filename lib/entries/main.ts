@@ -15,6 +15,6 @@ export {
   type StartRouterOptions,
 } from '../electron/start-router.js';
 export type { Limits } from '../link/limits.js';
-export { manageWindows } from '../electron/windows/manage-windows.js';
-export type { ManageWindowsOptions } from '../electron/windows/options.js';
+export { manageWindows } from '../electron/managed/manage-windows.js';
+export type { ManageWindowsOptions } from '../electron/managed/options.js';
 export * from './windows.js';

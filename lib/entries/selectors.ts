@@ -6,5 +6,5 @@ export {
   getSubscriptionStatus,
   getSyncStatus,
   getWindowState,
-} from '../store/selectors.js';
-export { getActionSource, isLocalAction } from '../store/stamp.js';
+} from '../store/slice/selectors.js';
+export { getActionSource, isLocalAction } from '../store/dispatching/stamp.js';

@@ -1,4 +1,4 @@
-export { isLocalAction } from '../store/stamp.js';
+export { isLocalAction } from '../store/dispatching/stamp.js';
 export {
   configureCommStore,
   type ConfigureCommStoreOptions,

@@ -6,7 +6,7 @@ import { NAME } from './names.js';
 import { ownTransport } from './own-transport.js';
 import type { Transport } from './transport.js';
 import type { Connection, Link } from './types.js';
-import type { WindowName } from './windows.js';
+import type { WindowName } from './declared-windows.js';
 
 export interface ConnectOptions {
   /** Default: the name that main bound to this window, else a generated one. */

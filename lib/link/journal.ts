@@ -3,6 +3,7 @@
  * A cause is only ever what is on the call stack, so none is a guess.
  */
 import { encode } from '../codec/encode.js';
+import { toPayload } from '../errors.js';
 import { DEEPEST } from '../patch/diff.js';
 import { lengthOf } from '../patch/for-wire.js';
 import { SPLICE } from '../patch/format.js';
@@ -11,7 +12,7 @@ import { formatPath } from '../values/describe.js';
 import { ABSENT, isObject } from '../values/kinds.js';
 import { createAllowance } from './allowance.js';
 import { joinMessages, writeEnvelope } from './frames.js';
-import type { Cause, Why } from './protocol.js';
+import type { Cause, JournalLine, Why } from './protocol.js';
 
 export interface Journal {
   /** Set while main records. At each new number, every track starts afresh with its state. */
@@ -23,6 +24,8 @@ export interface Journal {
   noteArrival(messages: unknown[], serial: number): void;
   /** Makes this message the cause of what happens next. The caller puts the last cause back. */
   turnTo(message: unknown): void;
+  /** The message that is being handled did not reach the state. */
+  noteRefusal(thrown: unknown): void;
   /** What `post` sends has these causes, and this patch. */
   explaining<Result>(
     causes: Cause[] | undefined,
@@ -63,6 +66,12 @@ export function createJournal(schedule: () => void): Journal {
     },
     turnTo(message) {
       if (journal.epoch !== undefined) journal.cause = arrivals.get(message as object);
+    },
+    noteRefusal(thrown) {
+      const { cause } = journal;
+      if (typeof cause !== 'object') return;
+      const line: JournalLine = { kind: 'refused', cause, error: toPayload(thrown, 'NOT_ALLOWED') };
+      journal.write(JSON.stringify(line));
     },
     explaining(causes, step, post) {
       if (journal.epoch === undefined) return post();

@@ -16,6 +16,9 @@ export interface Limits {
 
 export const MiB = 2 ** 20;
 
+/** How many state subscriptions one window may have to another. */
+export const MAX_VIEWS = 10_000;
+
 /** How much may wait in a window for the state that it depends on. All that was held has to fit. */
 export const waitingBytes = ({ holdBytes, backlogBytes }: Limits): number =>
   Math.max(holdBytes, backlogBytes);

@@ -13,3 +13,5 @@ export const isName = (value: unknown): value is string =>
   isText(value) && value !== ALL_WINDOWS && value.length <= 1024;
 
 export const NAME: Expectation = ['a window name (1 to 1024 characters, not "*")', isName];
+
+export const TO_MAIN = [MAIN];

@@ -5,7 +5,7 @@ import { NAME } from './names.js';
 import { peersNamed } from './peers.js';
 import { after, soon } from './timers.js';
 import type { Connection } from './types.js';
-import type { WindowName } from './windows.js';
+import type { WindowName } from './declared-windows.js';
 
 export interface WaitForWindowOptions {
   /** Rejects with `TIMEOUT` after this long. Default: it waits for as long as it takes. */

@@ -4,7 +4,7 @@ import { CONNECTION, linkOf } from './connect.js';
 import { DEFAULT_LIMITS } from './limits.js';
 import { ELECTRON_PROCESS_NAME } from './names.js';
 import type { Connection } from './types.js';
-import type { WindowName } from './windows.js';
+import type { WindowName } from './declared-windows.js';
 
 export interface WindowInfo<Params = unknown> {
   /** `undefined` only in a page that cannot join. Its store, or `connect`, is told why. */

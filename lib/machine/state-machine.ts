@@ -1,7 +1,7 @@
 import { legacy_createStore, type Store, type StoreEnhancer } from 'redux';
 import { CommError, notify, type ErrorHandler } from '../errors.js';
-import { MOUNT, type Mounting } from '../store/mount.js';
-import { restoring, SAVABLE, withRestored, type Savable } from '../store/savable.js';
+import { MOUNT, type Mounting } from '../store/attaching/mount.js';
+import { restoring, SAVABLE, withRestored, type Savable } from '../store/attaching/savable.js';
 import {
   ARRAY,
   expect,

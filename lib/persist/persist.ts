@@ -2,7 +2,7 @@ import { existsSync, realpathSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
 import { findApp } from '../electron/find-app.js';
 import { CommError, notify, type ErrorHandler } from '../errors.js';
-import { SAVABLE, type Savable } from '../store/savable.js';
+import { SAVABLE, type Savable } from '../store/attaching/savable.js';
 import { expect, expectOptions, FUNCTION, TEXT, TEXTS } from '../values/expect.js';
 import { isMap } from '../values/maps.js';
 import { release } from './claim.js';

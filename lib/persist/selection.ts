@@ -1,6 +1,6 @@
 /** Which part of a store is saved, and how that goes back into it. */
 import { CommError, messageOf } from '../errors.js';
-import type { Savable } from '../store/savable.js';
+import type { Savable } from '../store/attaching/savable.js';
 import { describe, findNearest } from '../values/describe.js';
 import { ABSENT, isObject } from '../values/kinds.js';
 import { isMap, keysOf, read, withEntry, type AnyMap } from '../values/maps.js';

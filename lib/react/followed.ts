@@ -1,9 +1,9 @@
 /** The state subscriptions of one store's hooks. However many there are, the store has one listener. */
 import type { Store } from 'redux';
 import { soon } from '../link/timers.js';
-import { HOOKS_CHANGED, SUBSCRIBE_TO_STATE } from '../store/action-types.js';
-import { unsubscribeFromWindowState, type Request } from '../store/actions.js';
-import { getElectronReduxCommState, getWindowState } from '../store/selectors.js';
+import { HOOKS_CHANGED, SUBSCRIBE_TO_STATE } from '../store/slice/action-types.js';
+import { unsubscribeFromWindowState, type Request } from '../store/slice/actions.js';
+import { getElectronReduxCommState, getWindowState } from '../store/slice/selectors.js';
 import { processWide } from '../values/process-wide.js';
 
 export type StateRequest = Extract<Request, { payload: { filter: unknown } }>;

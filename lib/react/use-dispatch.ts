@@ -2,8 +2,8 @@ import { useCallback, useMemo } from 'react';
 import { useDispatch } from 'react-redux';
 import type { Dispatch } from 'redux';
 import { ELECTRON_PROCESS_NAME } from '../link/names.js';
-import type { ActionFor, Target } from '../link/windows.js';
-import { isAction, makeGlobalAction } from '../store/actions.js';
+import type { ActionFor, Target } from '../link/declared-windows.js';
+import { isAction, makeGlobalAction } from '../store/slice/actions.js';
 import { expect } from '../values/expect.js';
 import { isPlainObject } from '../values/kinds.js';
 

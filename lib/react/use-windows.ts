@@ -1,7 +1,7 @@
 import { useSyncExternalStore } from 'react';
 import { useStore } from 'react-redux';
-import type { WindowName } from '../link/windows.js';
-import { getListOfAllWindows } from '../store/selectors.js';
+import type { WindowName } from '../link/declared-windows.js';
+import { getListOfAllWindows } from '../store/slice/selectors.js';
 
 /** The names of the windows that have joined, this one included. */
 export function useWindows(): readonly WindowName[] {

@@ -1,6 +1,6 @@
 import { writeEnvelope } from '../link/frames.js';
 import { MiB } from '../link/limits.js';
-import type { Parcel } from './types.js';
+import type { Parcel } from './parcel.js';
 
 /** More than this waits here, not in the pipe, where it could be neither counted nor taken back. */
 const IN_FLIGHT_SIZE = 4 * MiB;

@@ -7,7 +7,8 @@ import type { Address } from '../link/protocol.js';
 import { nextSerial } from '../values/serial.js';
 import { createHold } from './hold.js';
 import { emit, findMember, tell } from './members.js';
-import type { Context, Member, Parcel } from './types.js';
+import type { Parcel } from './parcel.js';
+import type { Context, Member } from './types.js';
 
 /** Takes each parcel to its targets, holds it for them, or returns it to its sender. */
 export interface Delivery {

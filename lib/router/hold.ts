@@ -1,6 +1,6 @@
 import type { Limits } from '../link/limits.js';
 import { after } from '../link/timers.js';
-import type { Parcel } from './types.js';
+import type { Parcel } from './parcel.js';
 
 export interface Held {
   name: string;

@@ -1,6 +1,6 @@
 import type { CommErrorPayload, ErrorHandler } from '../errors.js';
 import type { Limits } from '../link/limits.js';
-import type { Mark, Peer, Sender, Topic } from '../link/protocol.js';
+import type { Peer, Sender, Topic } from '../link/protocol.js';
 import type { Backlog } from './backlog.js';
 
 /** The router's end of one page load, of a utility process, or of main. */
@@ -39,18 +39,6 @@ export interface Member {
   sender: Sender;
   port: Port;
   backlog: Backlog;
-}
-
-/** A body on its way. */
-export interface Parcel {
-  from: Sender;
-  topic: Topic;
-  body: string;
-  /** For the receiver to wait for. The router only passes it on. */
-  after?: readonly Mark[];
-  /** While main records: what tells this parcel from others, and what its sender says of it. */
-  serial?: number;
-  why?: string;
 }
 
 /** What the debugger sees. `to` and `from` are names. */

@@ -1,7 +1,7 @@
 import { CONNECTION, linkOf } from '../link/connect.js';
 import { NAME } from '../link/names.js';
 import type { Connection } from '../link/types.js';
-import type { WindowName } from '../link/windows.js';
+import type { WindowName } from '../link/declared-windows.js';
 import { expect, expectOptions, FUNCTION, POSITIVE, SIGNAL } from '../values/expect.js';
 import type { CallOptions } from './caller.js';
 import { endpointOf } from './endpoint.js';

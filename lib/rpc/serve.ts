@@ -1,7 +1,7 @@
 import { CONNECTION, linkOf } from '../link/connect.js';
 import { isName } from '../link/names.js';
 import type { Connection } from '../link/types.js';
-import type { WindowName } from '../link/windows.js';
+import type { WindowName } from '../link/declared-windows.js';
 import { expect, expectOptions } from '../values/expect.js';
 import { isPlainObject } from '../values/kinds.js';
 import { endpointOf } from './endpoint.js';

@@ -2,7 +2,7 @@ import { CommError, toPayload } from '../errors.js';
 import { createDiary } from '../link/diary.js';
 import { soon } from '../link/timers.js';
 import type { Link } from '../link/types.js';
-import type { WindowName } from '../link/windows.js';
+import type { WindowName } from '../link/declared-windows.js';
 import { diffForWire } from '../patch/for-wire.js';
 import { createAuthority, type Incoming, type Redo } from '../replica/authority.js';
 import type { Writer } from '../replica/writers.js';

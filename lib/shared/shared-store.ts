@@ -4,7 +4,7 @@ import { writeStateMessage } from '../link/bodies.js';
 import { CONNECTION, linkOf } from '../link/connect.js';
 import { perLink } from '../link/per-link.js';
 import type { Connection } from '../link/types.js';
-import { SAVABLE, type Savable } from '../store/savable.js';
+import { SAVABLE, type Savable } from '../store/attaching/savable.js';
 import {
   BOOLEAN,
   expect,

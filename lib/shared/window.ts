@@ -1,7 +1,8 @@
 import { CommError, toPayload, type CommErrorPayload } from '../errors.js';
 import { tooLarge } from '../link/bodies.js';
+import { TO_MAIN } from '../link/names.js';
 import type { Link } from '../link/types.js';
-import { createReplica, TO_MAIN, type Replica } from '../replica/replica.js';
+import { createReplica, type Replica } from '../replica/replica.js';
 import {
   changeBetween,
   encodeChange,

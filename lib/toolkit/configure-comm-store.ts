@@ -12,11 +12,11 @@ import {
 } from '@reduxjs/toolkit';
 import createSagaMiddleware, { type SagaMiddleware } from 'redux-saga';
 import { CommError } from '../errors.js';
-import type { WindowName } from '../link/windows.js';
-import type { CanCheck, CheckedOptions } from '../store/checked-options.js';
-import { ElectronReduxCommEnhancer, type CommStore } from '../store/enhancer.js';
-import { DEFAULT_REDUCER_NAME, ElectronReduxCommReducer } from '../store/reducer.js';
-import { ElectronReduxCommSaga } from '../store/saga.js';
+import type { WindowName } from '../link/declared-windows.js';
+import type { CanCheck, CheckedOptions } from '../store/attaching/checked-options.js';
+import { ElectronReduxCommEnhancer, type CommStore } from '../store/attaching/enhancer.js';
+import { DEFAULT_REDUCER_NAME, ElectronReduxCommReducer } from '../store/slice/slice-reducer.js';
+import { ElectronReduxCommSaga } from '../store/dispatching/saga.js';
 import { expect, FUNCTION, OBJECT } from '../values/expect.js';
 import { isPlainObject } from '../values/kinds.js';
 import { mountBeside } from './mount-beside.js';

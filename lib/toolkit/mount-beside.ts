@@ -1,7 +1,7 @@
 import { legacy_createStore, type Reducer, type UnknownAction } from '@reduxjs/toolkit';
-import { STATE_KEPT } from '../store/action-types.js';
-import { ElectronReduxCommReducer, isSlice } from '../store/reducer.js';
-import { replaceActionOf } from '../store/replace-action.js';
+import { STATE_KEPT } from '../store/slice/action-types.js';
+import { ElectronReduxCommReducer, isSlice } from '../store/slice/slice-reducer.js';
+import { replaceActionOf } from '../store/attaching/replace-action.js';
 import { expect } from '../values/expect.js';
 import { ABSENT } from '../values/kinds.js';
 import { isMap, read, withEntry, type AnyMap } from '../values/maps.js';

@@ -1,10 +1,13 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, test } from '@jest/globals';
 import type { MainKit } from './fixtures/stage/main';
 import { eventually } from './support/eventually';
-import { openStage } from './support/stage';
+import { FLAGS } from './support/launch';
+import { asText, openStage } from './support/stage';
 import { useStageFiles } from './support/stage-files';
 
 const files = useStageFiles();
@@ -53,4 +56,22 @@ test('the last change is saved however the app ends, and the next start has it o
       await stage.app.close();
     }
   }
+});
+
+test('it is saved by an app.exit() before the app is ready', async () => {
+  const script = asText((kit: MainKit) => {
+    kit.route();
+    kit.start();
+    kit.persist(kit.store, { file: 'early.json' });
+    kit.set({ wasReady: kit.electron.app.isReady() });
+    kit.electron.app.exit();
+  });
+  const args = [...FLAGS, files.main, `--user-data-dir=${userDataDir}`];
+  const env = { ...process.env, STAGE_SCRIPT: script };
+  await once(
+    spawn(process.env.ELECTRON_PATH!, args, { env, stdio: 'ignore', timeout: 30_000 }),
+    'close',
+  );
+  const { state } = JSON.parse(readFileSync(join(userDataDir, 'early.json'), 'utf8'));
+  expect(state.Data).toEqual({ wasReady: false });
 });

@@ -6,8 +6,9 @@ import { createAuthority, type Authority } from '../../replica/authority.js';
 import { expect, TEXTS } from '../../values/expect.js';
 import { ABSENT } from '../../values/kinds.js';
 import { read } from '../../values/maps.js';
-import { encodeAction, type StoreContext } from '../context.js';
-import { routeOf, type Stamp } from '../stamp.js';
+import { encodeAction } from '../dispatching/encode-action.js';
+import { routeOf, type Stamp } from '../dispatching/stamp.js';
+import type { StoreContext } from '../dispatching/store-context.js';
 import { ruleFor } from './sending.js';
 import { findChanged, pick, SYNC, type Shared, type SyncSide } from './slices.js';
 

@@ -1,6 +1,6 @@
 /**
  * redux-persist stores each result of a reducer that it wraps, even one that is thrown away. At the
- * root, `Root.keep` puts that right. Further in it cannot, so the wrapper is kept from noticing:
+ * root, `AppReducer.keep` puts that right. Further in it cannot, so the wrapper is kept from noticing:
  * it stands aside while its state lacks its `_persist` key.
  */
 import type { WireAction } from '../../link/protocol.js';

@@ -2,9 +2,9 @@
 import { messageOf } from '../../errors.js';
 import type { WireAction } from '../../link/protocol.js';
 import { read } from '../../values/maps.js';
-import { isReservedType } from '../action-types.js';
-import type { StoreContext } from '../context.js';
-import { stampOf } from '../stamp.js';
+import { stampOf } from '../dispatching/stamp.js';
+import type { StoreContext } from '../dispatching/store-context.js';
+import { isReservedType } from '../slice/action-types.js';
 
 /** `ifItChanges`: a listed slice. `failed`: the filter threw, which has been reported. */
 export type Rule = 'always' | 'ifItChanges' | 'never' | 'failed';

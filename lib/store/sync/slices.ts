@@ -4,7 +4,7 @@ import type { Arrival } from '../../link/types.js';
 import { changedEntries } from '../../values/changes.js';
 import { ABSENT, isSameKind, type PlainObject } from '../../values/kinds.js';
 import { read, withEntry, type AnyMap } from '../../values/maps.js';
-import { routeOf } from '../stamp.js';
+import { routeOf } from '../dispatching/stamp.js';
 
 /** The name of the replicated state. A shared store's starts with `shared:`. */
 export const SYNC = 'sync';

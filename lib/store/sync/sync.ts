@@ -1,26 +1,29 @@
-import { SYNC_CHANGED } from '../action-types.js';
-import type { StoreContext } from '../context.js';
-import type { SliceAction } from '../reducer.js';
-import type { Root } from '../root.js';
-import { routeOf, type Stamp } from '../stamp.js';
-import type { Subscriber } from '../subscriber.js';
+import type { AppReducer } from '../dispatching/app-reducer.js';
+import { routeOf, type Stamp } from '../dispatching/stamp.js';
+import type { StoreContext } from '../dispatching/store-context.js';
+import { SYNC_CHANGED } from '../slice/action-types.js';
+import type { SliceAction } from '../slice/slice-reducer.js';
 import { createMainSync } from './main.js';
 import { findPersisted } from './persisted.js';
 import { isForSlicesOnly, keepToSlices, withSlices, type Sync } from './slices.js';
 import { createWindowSync } from './window.js';
 
-export function createSync(context: StoreContext, subscriber: Subscriber, root: Root): Sync {
+export function createSync(
+  context: StoreContext,
+  isSubscribedTo: (type: string) => boolean,
+  appReducer: AppReducer,
+): Sync {
   const { slices } = context.options.sync!;
   const persisted = findPersisted(slices);
   const stampFor = (action: unknown, source: string): Stamp =>
-    subscriber.wantsSynced((action as { type: string } | null)?.type ?? '')
+    isSubscribedTo((action as { type: string } | null)?.type ?? '')
       ? { source, via: 'sync', isSubscribed: true }
       : { source, via: 'sync' };
 
   return {
     ...(context.link.isMain
       ? createMainSync(context, stampFor)
-      : createWindowSync(context, stampFor, root, persisted)),
+      : createWindowSync(context, stampFor, appReducer, persisted)),
     prepare: (state, action) => (isForSlicesOnly(action) ? persisted.mute(state) : state),
     restrict(before, after, action) {
       persisted.note(before, after, action);

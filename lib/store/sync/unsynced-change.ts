@@ -5,8 +5,8 @@ import {
   INITIAL_SUBSCRIBED_STATE_RECEIVED,
   isLibraryType,
   SUBSCRIPTION_CHANGED,
-} from '../action-types.js';
-import type { SliceAction } from '../reducer.js';
+} from '../slice/action-types.js';
+import type { SliceAction } from '../slice/slice-reducer.js';
 import { isStartUpType } from './sending.js';
 
 /** What to report when a window's change to a synced slice is undone, if anything was lost by that. */

@@ -4,11 +4,12 @@ import { createReplica, type Replica } from '../../replica/replica.js';
 import { ABSENT, type PlainObject } from '../../values/kinds.js';
 import { read, withEntry, type AnyMap } from '../../values/maps.js';
 import { nextSerial } from '../../values/serial.js';
-import { SYNC_CHANGED } from '../action-types.js';
-import { encodeAction, type StoreContext } from '../context.js';
-import type { SliceAction, SubscriptionStatus } from '../reducer.js';
-import type { Root } from '../root.js';
-import { routeOf, type Stamp } from '../stamp.js';
+import type { AppReducer } from '../dispatching/app-reducer.js';
+import { encodeAction } from '../dispatching/encode-action.js';
+import { routeOf, type Stamp } from '../dispatching/stamp.js';
+import type { StoreContext } from '../dispatching/store-context.js';
+import { SYNC_CHANGED } from '../slice/action-types.js';
+import type { SliceAction, SubscriptionStatus } from '../slice/slice-reducer.js';
 import type { Persisted } from './persisted.js';
 import { ruleFor } from './sending.js';
 import {
@@ -26,7 +27,7 @@ import { unsyncedChange } from './unsynced-change.js';
 export function createWindowSync(
   context: StoreContext,
   stampFor: (action: unknown, source: string) => Stamp,
-  root: Root,
+  appReducer: AppReducer,
   persisted: Persisted,
 ): SyncSide {
   const { link, dispatcher, getState } = context;
@@ -75,7 +76,7 @@ export function createWindowSync(
     latest = state;
     slices.forEach(noteMissing);
     announce('live', state);
-    root.keep(getState());
+    appReducer.keep(getState());
   }
 
   function receive(action: unknown, source: string, id: number): boolean {
@@ -102,7 +103,10 @@ export function createWindowSync(
       shown: () => ({ ...latest, ...pick(getState(), slices) }),
       show,
       replay(state, action) {
-        const next = root.reduce(persisted.mute(withSlices(getState(), state, slices)), action);
+        const next = appReducer.reduce(
+          persisted.mute(withSlices(getState(), state, slices)),
+          action,
+        );
         return withSlices(state, next, slices) as PlainObject;
       },
       decide: (action, before, after) =>

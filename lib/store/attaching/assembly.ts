@@ -1,0 +1,99 @@
+import { linkOf } from '../../link/connect.js';
+import { ELECTRON_PROCESS_NAME } from '../../link/names.js';
+import { createAppReducer, type AppReducer, type RootReducer } from '../dispatching/app-reducer.js';
+import { createDispatcher } from '../dispatching/dispatcher.js';
+import { initialRequests, type EnhancerOptions } from '../dispatching/options.js';
+import type { StoreContext } from '../dispatching/store-context.js';
+import { createGlobalActions, type GlobalActions } from '../global-actions/global-actions.js';
+import { createInspector, type Inspector } from '../inspecting/inspector.js';
+import { createSteps, type Steps } from '../inspecting/steps.js';
+import { createExposure, type Exposure } from '../publishing/exposure.js';
+import { createPublisher, type Publisher } from '../publishing/publisher.js';
+import {
+  createSlice,
+  DEFAULT_REDUCER_NAME,
+  ElectronReduxCommReducer,
+} from '../slice/slice-reducer.js';
+import { createSubscriber, type Subscriber } from '../subscribing/subscriber.js';
+import { createSubscriptionList, type SubscriptionList } from '../subscribing/subscription-list.js';
+import { partOf, SYNC, type Sync } from '../sync/slices.js';
+import { createSync } from '../sync/sync.js';
+import { createAfterlife, type Afterlife } from './afterlife.js';
+import { MOUNT, type Mounting } from './mount.js';
+import type { Adopt } from './savable.js';
+
+/** All that serves one store. */
+export interface Assembly extends StoreContext {
+  appReducer: AppReducer;
+  afterlife: Afterlife;
+  exposure: Exposure;
+  globalActions: GlobalActions;
+  inspector: Inspector;
+  publisher: Publisher;
+  steps: Steps;
+  subscriptionList: SubscriptionList;
+  subscriber: Subscriber;
+  sync: Sync | undefined;
+  /** Set while the store is saved. */
+  adopt: Adopt | undefined;
+  /** The state that the reducer last made. */
+  state: unknown;
+  isDisconnected: boolean;
+}
+
+/** Makes the parts and ties them together. None of them uses the link until `connectStore`. */
+export function assemble(options: EnhancerOptions, reducer: RootReducer): Assembly {
+  const link = linkOf(options.connection);
+  const { reducerName = DEFAULT_REDUCER_NAME } = options;
+  const dispatcher = createDispatcher(link, options);
+  const state = options.sync && { name: SYNC, part: partOf(options.sync.slices) };
+  const first = options.immediate ? link.ask({ name: options.windowName, state }) : undefined;
+  const context: StoreContext = {
+    link,
+    options,
+    reducerName,
+    dispatcher,
+    first,
+    getState: () => assembly.state,
+  };
+
+  const exposure = createExposure(context);
+  const subscriptionList = createSubscriptionList(context);
+  const subscriber = createSubscriber(context, subscriptionList, (id, from) =>
+    assembly.sync!.takesOver(id, from),
+  );
+  initialRequests(options).forEach(subscriptionList.change);
+
+  const slice = createSlice({
+    reducerName,
+    windowName:
+      options.windowName ??
+      first?.name ??
+      link.windowName ??
+      (link.isMain ? ELECTRON_PROCESS_NAME : undefined),
+    subscriptions: subscriptionList.list(),
+    ...(options.sync && { sync: link.isMain ? 'live' : 'waiting' }),
+  });
+  (reducer as Mounting)[MOUNT]?.(reducerName, ElectronReduxCommReducer);
+  const appReducer = createAppReducer(reducer, slice);
+  const globalActions = createGlobalActions(context);
+  const publisher = createPublisher(context, exposure);
+
+  const assembly: Assembly = {
+    ...context,
+    appReducer,
+    afterlife: createAfterlife(context),
+    exposure,
+    globalActions,
+    inspector: createInspector(context, subscriptionList, publisher, globalActions.history),
+    publisher,
+    steps: createSteps(context, exposure),
+    subscriptionList,
+    subscriber,
+    sync: options.sync && createSync(context, subscriber.wantsSynced, appReducer),
+    adopt: undefined,
+    state: undefined,
+    isDisconnected: false,
+  };
+  return assembly;
+}

@@ -1,0 +1,134 @@
+import { validateFilter } from '../../filter/compile.js';
+import type { StateFilter } from '../../filter/filter-type.js';
+import type {
+  ActionFor,
+  ActionTypeOf,
+  StateOf,
+  Target,
+  WindowName,
+} from '../../link/declared-windows.js';
+import { ALL_WINDOWS, ELECTRON_PROCESS_NAME, isName, NAME } from '../../link/names.js';
+import type { WireAction } from '../../link/protocol.js';
+import {
+  BOOLEAN,
+  expect,
+  expectOptions,
+  TEXT,
+  TEXTS,
+  type Expectation,
+} from '../../values/expect.js';
+import { isPlainObject } from '../../values/kinds.js';
+import {
+  GLOBAL_ACTION,
+  SUBSCRIBE_TO_ACTIONS,
+  SUBSCRIBE_TO_STATE,
+  UNSUBSCRIBE_FROM_ACTIONS,
+  UNSUBSCRIBE_FROM_STATE,
+} from './action-types.js';
+
+/** The `id` of a state subscription that gives none. */
+export const DEFAULT_ID = 'default';
+
+export interface StateSubscriptionOptions {
+  /** Tells several subscriptions to one window apart. */
+  id?: string;
+  /** Whether the values also appear in this store's own state. Default: true. */
+  merge?: boolean;
+}
+
+/** An action that asks the library for something. Its payload is the library's business. */
+export type CommAction = { type: string; payload: unknown };
+
+/** What the action creators make. */
+export type Request =
+  | {
+      type: typeof GLOBAL_ACTION;
+      payload: { action: WireAction; target: string | readonly string[] };
+    }
+  | {
+      type: typeof SUBSCRIBE_TO_ACTIONS;
+      payload: { windowName: string; types: string[]; add: boolean };
+    }
+  | { type: typeof UNSUBSCRIBE_FROM_ACTIONS; payload: { windowName: string; types?: string[] } }
+  | {
+      type: typeof SUBSCRIBE_TO_STATE;
+      /** `likeId` is of a subscription with a similar filter. Default: the one that this replaces. */
+      payload: { windowName: string; id: string; filter: unknown; merge: boolean; likeId?: string };
+    }
+  | { type: typeof UNSUBSCRIBE_FROM_STATE; payload: { windowName: string; id: string } };
+
+export const isAction = (value: unknown): value is WireAction =>
+  isPlainObject(value) && typeof value.type === 'string';
+
+export const ACTION: Expectation = ['an action: a plain object with a string type', isAction];
+export const TARGET: Expectation = [
+  'a window name, an array of names or ALL_WINDOWS',
+  (value) =>
+    isName(value) || value === ALL_WINDOWS || (Array.isArray(value) && value.every(isName)),
+];
+
+/**
+ * Dispatching the result dispatches `action` in the target's store: once, and in the order sent.
+ * If the target is absent the action is held for it. If it cannot be delivered, this store gets a
+ * `COMM_ERROR`.
+ */
+export function makeGlobalAction<
+  const To extends Target = typeof ELECTRON_PROCESS_NAME,
+  Action extends ActionFor<To> = ActionFor<To>,
+>(action: Action, target: To = ELECTRON_PROCESS_NAME as To): CommAction {
+  expect(action, 'makeGlobalAction: action', ACTION);
+  expect(target, 'makeGlobalAction: target', TARGET);
+  return {
+    type: GLOBAL_ACTION,
+    payload: { action: action as WireAction, target },
+  } satisfies Request;
+}
+
+/** Has a window's actions of these types dispatched here too: instead of earlier ones, or `add`ed. */
+export function subscribeToWindowActions<Name extends WindowName>(
+  windowName: Name,
+  types: readonly ActionTypeOf<Name>[],
+  add = false,
+): CommAction {
+  expect(windowName, 'subscribeToWindowActions: window', NAME);
+  expect(types, 'subscribeToWindowActions: types', TEXTS);
+  expect(add, 'subscribeToWindowActions: add', BOOLEAN);
+  return {
+    type: SUBSCRIBE_TO_ACTIONS,
+    payload: { windowName, types: [...types], add },
+  } satisfies Request;
+}
+
+/** Stops following these types of a window's actions, or all of them. */
+export function unsubscribeFromWindowActions<Name extends WindowName>(
+  windowName: Name,
+  types?: readonly ActionTypeOf<Name>[],
+): CommAction {
+  expect(windowName, 'unsubscribeFromWindowActions: window', NAME);
+  if (types !== undefined) expect(types, 'unsubscribeFromWindowActions: types', TEXTS);
+  const payload = { windowName, ...(types && { types: [...types] }) };
+  return { type: UNSUBSCRIBE_FROM_ACTIONS, payload } satisfies Request;
+}
+
+/** Keeps a mirror of a window's filtered state. It replaces the subscription with the same `id`. */
+export function subscribeToWindowState<Name extends WindowName>(
+  windowName: Name,
+  filter: StateFilter<StateOf<Name>>,
+  options: StateSubscriptionOptions = {},
+): CommAction {
+  expect(windowName, 'subscribeToWindowState: window', NAME);
+  expectOptions(options, 'subscribeToWindowState', { id: TEXT, merge: BOOLEAN });
+  validateFilter(filter);
+  const { id = DEFAULT_ID, merge = true } = options;
+  return { type: SUBSCRIBE_TO_STATE, payload: { windowName, id, filter, merge } } satisfies Request;
+}
+
+/** Drops a mirror. Values that it merged into this store's state stay as last seen. */
+export function unsubscribeFromWindowState(
+  windowName: WindowName,
+  id: string = DEFAULT_ID,
+): CommAction {
+  expect(windowName, 'unsubscribeFromWindowState: window', NAME);
+  expect(id, 'unsubscribeFromWindowState: id', TEXT);
+  return { type: UNSUBSCRIBE_FROM_STATE, payload: { windowName, id } } satisfies Request;
+}

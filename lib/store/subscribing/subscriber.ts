@@ -1,0 +1,76 @@
+import { handleEach } from '../../link/inbox.js';
+import type { SubscriptionMessage } from '../../link/protocol.js';
+import type { Arrival, Plug } from '../../link/types.js';
+import type { StoreContext } from '../dispatching/store-context.js';
+import type { Request } from '../slice/actions.js';
+import { indexAddressees, type Addressees } from './addressees.js';
+import { askAgain, bindAll, carryOut, type SubscriberState } from './bonds.js';
+import { receiveAction, receiveConsent, type LeaveToSync } from './forwarded.js';
+import { createMirrors } from './mirrors.js';
+import type { SubscriptionList } from './subscription-list.js';
+import { receiveUnreadable, receiveView } from './views.js';
+import { createWishes } from './wishes.js';
+
+/** Ties this store's subscriptions to their publishers, and takes in what those send. */
+export interface Subscriber {
+  plug: Plug;
+  change(request: Request, isOfHook?: boolean): void;
+  /** Ties subscriptions to the publishers that are there. With no store serial, unties them all. */
+  rebind(store: number | undefined): void;
+  /** Whether a synced action of this type would also have come by a subscription. */
+  wantsSynced(type: string): boolean;
+}
+
+export function createSubscriber(
+  context: StoreContext,
+  list: SubscriptionList,
+  leaveToSync: LeaveToSync,
+): Subscriber {
+  const { link } = context;
+  const mirrors = createMirrors(context, (subscription) => list.all.has(subscription));
+  const wishes = createWishes(context, list, mirrors);
+  const state: SubscriberState = { link, list, mirrors, wishes, ownStore: undefined };
+
+  function receiveRun(messages: SubscriptionMessage[], from: Arrival): void {
+    let addressees: Addressees | undefined;
+    handleEach(link, messages, from, (message) => {
+      if (message.kind === 'action') {
+        mirrors.announce();
+        return receiveAction(context, list.all, leaveToSync, message, from);
+      }
+      addressees ??= indexAddressees(list.bondedTo(from.id));
+      for (const subscription of addressees.of(message)) {
+        // An earlier dispatch of this run may have ended it.
+        if (!list.all.has(subscription) || subscription.bond?.peer !== from.id) continue;
+        try {
+          if (subscription.types) receiveConsent(state, subscription, message);
+          else receiveView(state, subscription, message, from);
+        } finally {
+          addressees.update(subscription);
+        }
+      }
+    });
+  }
+
+  return {
+    plug: {
+      subscription: {
+        receive: (messages, from) => mirrors.run(() => receiveRun(messages, from)),
+        unreadable: (json, from) => mirrors.run(() => receiveUnreadable(state, json, from)),
+      },
+      peersChanged: () => bindAll(state),
+      gap: (peer) => askAgain(state, peer),
+      order: { lacks: wishes.isWaitingFor },
+      beforeFlush: wishes.send,
+    },
+    change: (request, isOfHook) => carryOut(state, request, isOfHook),
+    rebind(store) {
+      state.ownStore = store;
+      bindAll(state);
+    },
+    wantsSynced: (type) =>
+      [...list.all].some(
+        ({ types, windowName }) => types?.has(type) && link.findPeer(windowName)?.store?.syncs,
+      ),
+  };
+}
