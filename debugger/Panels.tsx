@@ -1,13 +1,12 @@
 import { useState, type ReactNode } from 'react';
 import { Costs } from './costs/Costs';
 import type { Client } from './model/client';
-import type { Entry } from './model/entries';
+import type { Entry, Track } from './model/entries';
 import type { Path } from './model/history';
 import type { Knowledge } from './model/knowledge';
 import { writeFilter } from './model/literal';
 import { EVERYTHING } from './model/query';
 import type { Subscription } from './model/topology';
-import type { Track } from './model/tracks';
 import { FIRST_EXPERIMENT, Playground } from './playground/Playground';
 import { Send } from './send/Send';
 import { State, type Focus } from './state/State';

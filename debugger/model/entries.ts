@@ -2,12 +2,12 @@
 import type { Moment, Sighting } from '../../lib/debugger/protocol';
 import type { CommErrorPayload } from '../../lib/errors';
 import type { Topic } from '../../lib/link/protocol';
+import type { Leaf } from '../../lib/patch/walk';
 import { changesOf } from './changes';
 import { decodeAny } from './decode';
 import { describe, type Description, type Kind } from './describers';
 import { shorten } from './format';
 import { preview, take } from './shape';
-import type { Point } from './tracks';
 
 /** It keeps a message as text, and decodes it again only when someone looks. */
 export interface Entry extends Moment {
@@ -53,6 +53,35 @@ export interface StepInfo {
   isInternal: boolean;
   /** What it changed. For a step with synced slices, that of the store's own state. */
   point?: Point;
+}
+
+/** A track after one step. */
+export interface Point {
+  track: Track;
+  step: Entry;
+  changes: Leaf[];
+  /** Some have their `state`. The others are worked out from the last that has, by their patches. */
+  state?: { value: unknown };
+  patch?: unknown;
+}
+
+/** One recorded state. `tracks.ts` keeps them. */
+export interface Track {
+  key: string;
+  /** The process that records it. */
+  owner: string;
+  peer: number;
+  kind: 'store' | 'sync' | 'shared';
+  label: string;
+  /** Oldest first. The first has its state. */
+  points: Point[];
+  /** `ABSENT` while it is not known. */
+  current: unknown;
+  /** What was left out of it; and why it is not known. */
+  flaw?: string;
+  error?: string;
+  /** The number of points from one that has its state to the next. */
+  stride: number;
 }
 
 export interface Problem {

@@ -5,9 +5,8 @@ import type { Leaf } from '../../lib/patch/walk';
 import { childAt } from '../../lib/values/children';
 import { ABSENT } from '../../lib/values/kinds';
 import { resolveKey } from '../../lib/values/maps';
-import type { Entry } from './entries';
+import type { Entry, Point, Track } from './entries';
 import { findEntries, type Log } from './log';
-import type { Point, Track } from './tracks';
 
 export type Path = readonly unknown[];
 

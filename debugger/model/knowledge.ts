@@ -5,7 +5,7 @@ import type { Inspection } from '../../lib/link/protocol';
 import { decodeAny } from './decode';
 import { NO_LOG, type Log } from './log';
 import { buildTopology, isInspection, type Topology } from './topology';
-import type { Track } from './tracks';
+import type { Track } from './entries';
 import { createTraffic } from './traffic';
 
 /** It is replaced, never changed. So is its `log` whenever a track has changed. */

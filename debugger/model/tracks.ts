@@ -6,36 +6,8 @@ import { leavesOf, type Leaf } from '../../lib/patch/walk';
 import { messageOf } from '../../lib/errors';
 import { ABSENT } from '../../lib/values/kinds';
 import { MAX_DEPTH } from './decode';
-import type { Entry } from './entries';
+import type { Entry, Point, Track } from './entries';
 import { formatName } from './format';
-
-/** A track after one step. */
-export interface Point {
-  track: Track;
-  step: Entry;
-  changes: Leaf[];
-  /** Some have their `state`. The others are worked out from the last that has, by their patches. */
-  state?: { value: unknown };
-  patch?: unknown;
-}
-
-export interface Track {
-  key: string;
-  /** The process that records it. */
-  owner: string;
-  peer: number;
-  kind: 'store' | 'sync' | 'shared';
-  label: string;
-  /** Oldest first. The first has its state. */
-  points: Point[];
-  /** `ABSENT` while it is not known. */
-  current: unknown;
-  /** What was left out of it; and why it is not known. */
-  flaw?: string;
-  error?: string;
-  /** The number of points from one that has its state to the next. */
-  stride: number;
-}
 
 export interface Origin {
   owner: string;

@@ -1,10 +1,9 @@
 import type { ReactNode } from 'react';
 import { formatPath } from '../../lib/values/describe';
-import type { Entry } from '../model/entries';
+import type { Entry, Track } from '../model/entries';
 import { formatCount, formatTime } from '../model/format';
 import { authorsOf, historyOf, type Path } from '../model/history';
 import type { Log } from '../model/log';
-import type { Track } from '../model/tracks';
 import { Author } from '../ui/Author';
 import { OldAndNew } from '../ui/OldAndNew';
 import { Paged } from '../ui/Paged';

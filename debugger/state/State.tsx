@@ -1,11 +1,11 @@
 import { useMemo, type ReactNode } from 'react';
 import { ABSENT } from '../../lib/values/kinds';
-import type { Entry } from '../model/entries';
+import type { Entry, Track } from '../model/entries';
 import { formatTime } from '../model/format';
 import type { Path } from '../model/history';
 import type { Knowledge } from '../model/knowledge';
 import { findEntries } from '../model/log';
-import { indexAt, stateAt, type Track } from '../model/tracks';
+import { indexAt, stateAt } from '../model/tracks';
 import { Empty } from '../ui/Empty';
 import { Guard } from '../ui/Guard';
 import { Tree } from '../ui/Tree';

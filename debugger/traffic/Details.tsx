@@ -1,12 +1,12 @@
 import { useContext, useMemo, type ReactNode } from 'react';
 import { read } from '../../lib/values/maps';
-import { contentOf, type Entry } from '../model/entries';
+import { contentOf, type Entry, type Track } from '../model/entries';
 import { formatSize, formatTime } from '../model/format';
 import { authorsOf } from '../model/history';
 import type { Knowledge } from '../model/knowledge';
 import { findEntries } from '../model/log';
 import { suggestTarget } from '../model/slips';
-import { keyOfTrack, type Track } from '../model/tracks';
+import { keyOfTrack } from '../model/tracks';
 import { Author } from '../ui/Author';
 import { Badge, toneOf } from '../ui/Badge';
 import { Guard } from '../ui/Guard';

@@ -218,3 +218,19 @@ test('as in docs/toolkit.md, a window that reloads leaves no flag set', async ()
     expect([Object.values(store.getState().loading), store.errors]).toEqual([['b'], []]);
   }
 });
+
+test('while main has no store, a subscription brings a synced action, and sync not again', async () => {
+  const network = startNetwork();
+  const setUp = { state: { App: 0 }, sync: { slices: ['App'] } };
+  const desk = network.open('desk', setUp);
+  const subscribeTo = [{ windowName: 'desk', actionTypes: ['SET'] }];
+  const reader = network.open('reader', { ...setUp, subscribeTo });
+  await network.settle();
+  desk.set('App', 1);
+  await network.settle();
+  expect(reader.seen('SET')).toHaveLength(1);
+
+  network.openMain(setUp);
+  await network.settle();
+  expect([reader.seen('SET').length, reader.getState().App]).toEqual([1, 1]);
+});
