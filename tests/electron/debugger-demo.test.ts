@@ -3,9 +3,9 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, test } from '@jest/globals';
 import type { Page } from 'playwright-core';
-import { findDebugger, type DebuggerPage } from './support/debugger';
+import { debugDemo, findDebugger, type DebuggerPage } from './support/debugger';
 import { eventually, expectText } from './support/eventually';
-import { launch, type RunningApp } from './support/launch';
+import type { RunningApp } from './support/launch';
 
 let app: RunningApp;
 let desk: Page;
@@ -18,12 +18,7 @@ const expectCount = (count: number, ...words: string[]) =>
   eventually(async () => expect(await tool.rows(...words).count()).toBe(count));
 
 beforeAll(async () => {
-  app = await launch(join(__dirname, '../../test-app/dist/main.js'));
-  desk = (await app.window('desk')).page;
-  reader = (await app.window('reader')).page;
-  await app.window('dashboard');
-  await desk.getByRole('button', { name: 'Open debugger' }).click();
-  tool = await findDebugger(app);
+  ({ app, desk, reader, tool } = await debugDemo());
 }, 120_000);
 
 beforeEach(async () => {

@@ -5,9 +5,9 @@ import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll, beforeEach, expect, test } from '@jest/globals';
 import { makeGlobalAction } from 'electron-redux-comm';
 import type { Locator, Page } from 'playwright-core';
-import { findDebugger, type DebuggerPage } from './support/debugger';
+import { debugDemo, type DebuggerPage } from './support/debugger';
 import { eventually } from './support/eventually';
-import { launch, type RunningApp } from './support/launch';
+import type { RunningApp } from './support/launch';
 
 const folder = mkdtempSync(join(tmpdir(), 'traces-'));
 let app: RunningApp;
@@ -30,12 +30,7 @@ async function likeAndWait(): Promise<number> {
 }
 
 beforeAll(async () => {
-  app = await launch(join(__dirname, '../../test-app/dist/main.js'));
-  desk = (await app.window('desk')).page;
-  reader = (await app.window('reader')).page;
-  await app.window('dashboard');
-  await desk.getByRole('button', { name: 'Open debugger' }).click();
-  tool = await findDebugger(app);
+  ({ app, desk, reader, tool } = await debugDemo());
 }, 120_000);
 
 beforeEach(async () => {

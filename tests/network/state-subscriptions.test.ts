@@ -182,3 +182,18 @@ describe('values that cannot travel', () => {
     expect(mirrorOf(reader, 'desk')).toEqual({ App: { socket: 1 } });
   });
 });
+
+test('an older state does not have a subscription that was added later', () => {
+  const store = startNetwork().open('reader');
+  const states = ['a', 'b', 'c'].map((id) => {
+    store.dispatch(subscribeToWindowState('desk', { App: true }, { id, merge: false }));
+    expect(statusOf(store, 'desk', id)).toBe('waiting');
+    const state = store.getState();
+    return { getState: () => state };
+  });
+  expect(states.map((old) => statusOf(old, 'desk', 'b'))).toEqual([
+    undefined,
+    'waiting',
+    'waiting',
+  ]);
+});

@@ -8,10 +8,10 @@ import type { StateOf, WindowName } from '../../link/declared-windows.js';
 import { forEachEntry, isMap, read } from '../../values/maps.js';
 import { processWideFields } from '../../values/process-wide.js';
 import { DEFAULT_ID } from './actions.js';
+import { placeIn } from './places.js';
 import {
   DEFAULT_REDUCER_NAME,
   isSlice,
-  placeIn,
   type ElectronReduxCommState,
   type SubscriptionState,
   type SubscriptionStatus,

@@ -10,6 +10,7 @@ import {
   WINDOWS_CHANGED,
 } from './action-types.js';
 import { noteSeen } from './batches.js';
+import { keepPlaces, placeIn } from './places.js';
 
 /** `waiting` for the first answer, `live`, or `stale`: the other side is gone or cannot send. */
 export type SubscriptionStatus = 'waiting' | 'live' | 'stale';
@@ -69,30 +70,13 @@ export function isSlice(value: unknown): value is ElectronReduxCommState {
 
 type List = readonly SubscriptionState[];
 
-/** By window, then by id. A change of entries leaves their places, so the next list takes this over. */
-const places = new WeakMap<List, Map<string, Map<string | null, number>>>();
-
-/** -1 if the list has no such subscription. */
-export function placeIn(list: List, windowName: string, id: string | null): number {
-  let byWindow = places.get(list);
-  if (!byWindow) {
-    places.set(list, (byWindow = new Map()));
-    for (const [index, entry] of list.entries()) {
-      if (!byWindow.has(entry.windowName)) byWindow.set(entry.windowName, new Map());
-      byWindow.get(entry.windowName)!.set(entry.id, index);
-    }
-  }
-  return byWindow.get(windowName)?.get(id) ?? -1;
-}
-
 function withChanged(slice: ElectronReduxCommState, changed: List): ElectronReduxCommState {
   const subscriptions = [...slice.subscriptions];
   for (const { windowName, id, status, mirror } of changed) {
     const index = placeIn(slice.subscriptions, windowName, id);
     if (index >= 0) subscriptions[index] = { windowName, id, status, mirror };
   }
-  const known = places.get(slice.subscriptions);
-  if (known) places.set(subscriptions, known);
+  keepPlaces(slice.subscriptions, subscriptions);
   return { ...slice, subscriptions };
 }
 

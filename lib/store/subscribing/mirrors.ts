@@ -9,8 +9,8 @@ import {
   SUBSCRIPTION_CHANGED,
 } from '../slice/action-types.js';
 import { DEFAULT_ID } from '../slice/actions.js';
-import type { SliceAction, SubscriptionState, SubscriptionStatus } from '../slice/slice-reducer.js';
-import type { Subscription } from './subscription-list.js';
+import type { SliceAction, SubscriptionStatus } from '../slice/slice-reducer.js';
+import { entryOf, type Subscription } from './subscription-list.js';
 import { isTrail, NO_TRAIL, stepFrom } from './trail.js';
 
 type Message<Kind> = Extract<SubscriptionMessage, { kind: Kind }>;
@@ -34,15 +34,8 @@ export function createMirrors(
   const changed = new Set<Subscription>();
   let started: Subscription[] = [];
 
-  const stateOf = ({ windowName, id, status, mirror }: Subscription): SubscriptionState => ({
-    windowName,
-    id,
-    status,
-    mirror,
-  });
-
   function announce(): void {
-    const payload = [...changed].filter(isCurrent).map(stateOf);
+    const payload = [...changed].filter(isCurrent).map(entryOf);
     // The hooks of one window count as one subscription here, or each would cost a dispatch.
     const news = new Map(started.map((each) => [each.isOfHook ? each.windowName : each, each]));
     changed.clear();
@@ -74,7 +67,7 @@ export function createMirrors(
 
     const watch = merge.guard.watch(getState(), stepFrom(trail, from.id, link.self!.id));
     const writes = merge.merger.plan(getState(), view, merge, { choose: watch.choose });
-    const payload = { ...stateOf(subscription), writes, trail: watch.trail() };
+    const payload = { ...entryOf(subscription), writes, trail: watch.trail() };
     dispatcher.dispatch({ type: SUBSCRIPTION_CHANGED, payload } satisfies SliceAction);
   }
 

@@ -33,6 +33,8 @@ export interface Subscription {
   isSurplus?: boolean;
   /** Present once a publisher has been found. */
   bond?: Bond;
+  /** What `entryOf` last gave. */
+  entry?: SubscriptionState;
 }
 
 /** A subscription's tie to one store of one page load. A new bond starts with a snapshot. */
@@ -56,6 +58,13 @@ export type ViewState =
 
 export const versionOf = ({ bond }: Subscription): number | undefined =>
   bond?.view.is === 'held' ? bond.view.version : undefined;
+
+/** A subscription as the library's slice lists it: the same object, until it has changed. */
+export function entryOf(subscription: Subscription): SubscriptionState {
+  const { windowName, id, status, mirror, entry } = subscription;
+  if (entry?.status === status && entry.mirror === mirror) return entry;
+  return (subscription.entry = { windowName, id, status, mirror });
+}
 
 /** What this store has subscribed to. */
 export interface SubscriptionList {
@@ -161,8 +170,7 @@ export function createSubscriptionList({ link, reducerName }: StoreContext): Sub
       all.clear();
       byKey.clear();
     },
-    list: () =>
-      [...all].map(({ windowName, id, status, mirror }) => ({ windowName, id, status, mirror })),
+    list: () => [...all].map(entryOf),
   };
 }
 

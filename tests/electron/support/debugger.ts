@@ -5,7 +5,7 @@ import { expect } from '@jest/globals';
 import { build } from 'esbuild';
 import type { Locator, Page } from 'playwright-core';
 import { eventually } from './eventually';
-import type { RunningApp } from './launch';
+import { launch, type RunningApp } from './launch';
 
 /** The debugger's page, and the parts of it that tests look at. */
 export interface DebuggerPage {
@@ -48,6 +48,14 @@ export async function findDebugger({ electron }: RunningApp): Promise<DebuggerPa
       }, path),
     showTab: (name) => page.getByRole('tab', { name }).click(),
   };
+}
+
+export async function debugDemo() {
+  const app = await launch(join(__dirname, '../../../test-app/dist/main.js'));
+  const [desk, reader] = [(await app.window('desk')).page, (await app.window('reader')).page];
+  await app.window('dashboard');
+  await desk.getByRole('button', { name: 'Open debugger' }).click();
+  return { app, desk, reader, tool: await findDebugger(app) };
 }
 
 /**
