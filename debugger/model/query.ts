@@ -31,7 +31,10 @@ const TERM = /(-?)(?:(from|to):)?(?:"([^"]*)"(?!\S)|(\S+))/g;
 /** `-` excludes. `from:` and `to:` look in a name, which in quotes must be the whole of it. */
 function parseTerms(text: string): ((entry: Entry, row: string) => boolean)[] {
   return [...text.matchAll(TERM)].map(([, minus, end, quoted, bare]) => {
-    const source = (quoted ?? bare!).replace(/[$()*+.?[\\\]^{|}]/g, '\\$&');
+    const text = quoted ?? bare!;
+    // A payload is kept as JSON, which escapes some characters.
+    const forms = [text, JSON.stringify(text).slice(1, -1)];
+    const source = `(${forms.map((form) => form.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&')).join('|')})`;
     const word = new RegExp(end && quoted ? `^${source}$` : source, 'i');
     return (entry, row) => {
       const name = end && entry[end as 'from' | 'to'];

@@ -31,6 +31,7 @@ export interface Tracks {
 const MOST_CHANGES = 200;
 /** Each may be a copy of a large plain table. */
 const MOST_STATES = 48;
+const TOO_LARGE = 'it, or a change of it, was over half of maxBytes';
 const LIMITS = { depth: MAX_DEPTH, values: DEFAULT_LIMITS.messageBytes };
 
 export const keyOfTrack = (owner: string, name: string): string => JSON.stringify([owner, name]);
@@ -80,7 +81,7 @@ export function createTracks(): Tracks {
       const hasState = 'state' in line;
       all.set(key, Object.assign(track, { peer }));
       track.flaw = line.flaw === undefined ? undefined : messageOf(line.flaw);
-      track.error = hasState ? undefined : messageOf(line.error ?? 'it was too large to keep');
+      track.error = hasState ? undefined : messageOf(line.error ?? TOO_LARGE);
       const isFirst = track.current === ABSENT;
       if (hasState)
         addPoint(track, step, isFirst ? line.state : reconcile(track.current, line.state));
@@ -90,6 +91,7 @@ export function createTracks(): Tracks {
       const track = all.get(keyOfTrack(owner, name));
       if (track?.peer !== peer || track.current === ABSENT) return;
       try {
+        if (patch === undefined) throw new Error(TOO_LARGE);
         addPoint(track, step, apply(track.current, patch, LIMITS), patch);
       } catch (thrown) {
         track.error = messageOf(thrown);

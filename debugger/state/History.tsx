@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import { formatPath } from '../../lib/values/describe';
+import { ABSENT } from '../../lib/values/kinds';
 import type { Entry, Track } from '../model/entries';
 import { formatCount, formatTime } from '../model/format';
 import { authorsOf, historyOf, type Path } from '../model/history';
@@ -23,6 +24,7 @@ const SHOWN_CHANGES = 3;
 /** Each change of a path, newest first, with the action and the window that made it. */
 export function History({ track, path, log, at, onWhole, onSelect }: HistoryProps): ReactNode {
   const isEmpty = historyOf(track, path).next().done;
+  const hasGap = track.points.some(({ state }) => state?.value === ABSENT);
   return (
     <section className="history" aria-label="History">
       <div className="bar">
@@ -36,7 +38,12 @@ export function History({ track, path, log, at, onWhole, onSelect }: HistoryProp
         )}
       </div>
       <ol className="scroll">
-        {isEmpty && (
+        {hasGap && (
+          <p className="notice" data-tone="warn">
+            Changes may be missing here: for a time, this state could not be recorded.
+          </p>
+        )}
+        {isEmpty && !hasGap && (
           <p className="muted">
             It has not changed in this recording. Select a key to see the history of that.
           </p>

@@ -19,6 +19,7 @@ export interface Recorder {
 
 export const USUAL_SIZE = 64 * MiB;
 const USUAL_COUNT = 50_000;
+const MEND_MS = 3000;
 const PORTION = 48 * 1024;
 
 /** What keeping a sighting costs besides its texts. */
@@ -27,13 +28,15 @@ const OVERHEAD = 256;
 const sizeOf = ([sighting, body]: Item): number =>
   OVERHEAD + body.length + ('why' in sighting ? (sighting.why?.length ?? 0) : 0);
 
-/** @param onHalfFull is called in time to record every state again, before the last copy is dropped. */
-export function createRecorder(size = USUAL_SIZE, onHalfFull?: () => void): Recorder {
+/** @param needsStates has every state recorded again: for one, before its last copy is dropped. */
+export function createRecorder(size = USUAL_SIZE, needsStates?: () => void): Recorder {
   const bounds = { size, count: USUAL_COUNT * Math.max(size / USUAL_SIZE, 1) };
   /** Sightings are numbered from 1: the last that was made, dropped, and taken. */
   let [newest, lost, taken] = [0, 0, 0];
   const dropped = { all: 0, untaken: 0 };
   let fill = 0;
+  /** Set once a state, or a change of one, was too large to keep. */
+  let mendAt: number | undefined;
 
   const queue = createBoundedQueue<Item>(
     bounds,
@@ -56,7 +59,14 @@ export function createRecorder(size = USUAL_SIZE, onHalfFull?: () => void): Reco
     fill += Math.max(sizeOf(item) / bounds.size, 1 / bounds.count);
     if (fill < 0.5) return;
     fill = 0;
-    onHalfFull?.();
+    needsStates?.();
+  }
+
+  /** Asks for the states again at a later change, since what was too large may have gone by then. */
+  function mendStates(body: string): void {
+    if (performance.now() < (mendAt ?? Infinity) || !body.includes('{"kind":"change"')) return;
+    mendAt = undefined;
+    needsStates?.();
   }
 
   function record(event: RouterEvent): void {
@@ -65,7 +75,9 @@ export function createRecorder(size = USUAL_SIZE, onHalfFull?: () => void): Reco
       time: Date.now(),
       steady: performance.now(),
     }) as Sighting;
+    if (sighting.kind === 'journal') mendStates(body);
     if (body.length <= size / 2) return push(sighting, body);
+    if (sighting.kind === 'journal') mendAt ??= sighting.steady + MEND_MS;
     splitMessages(body).forEach((text, offset) => {
       const fits = text.length <= size / 2;
       const kept = joinMessages([detach(fits ? text : stubOf(text))]);

@@ -21,8 +21,8 @@ export interface Diary {
 
 const LONGEST_ACTION = 64 * 1024;
 
-/** A track that cannot be recorded is tried again with the next epoch, not for each action. */
-const FAILED = Symbol();
+/** A track that could not be recorded rests this many times as long as the attempt took. */
+const REST = 20;
 
 /**
  * @param tracks gives, for each track, its view of the state.
@@ -38,6 +38,8 @@ export function createDiary(
   const mayDetail = createAllowance();
   /** What the recording has of each track. */
   const views = new Map<string, unknown>();
+  /** When to try again, for those that have failed. */
+  const resting = new Map<string, number>();
   let counted: { count: number; state: unknown } | undefined;
 
   function encode(line: JournalLine, field: 'state' | 'patch' | 'action'): string {
@@ -57,7 +59,8 @@ export function createDiary(
   function noteState(state: unknown, step?: number): void {
     for (const [name, viewOf] of Object.entries(tracks)) {
       const before = views.get(name);
-      if (before === FAILED) continue;
+      const start = performance.now();
+      if (start < (resting.get(name) ?? 0)) continue;
       try {
         const view = viewOf(state);
         const isKnown = step !== undefined && views.has(name);
@@ -67,7 +70,8 @@ export function createDiary(
           journal.write(encode({ kind: 'state', track: name, state: view }, 'state'));
         views.set(name, view);
       } catch (thrown) {
-        views.set(name, FAILED);
+        views.delete(name);
+        resting.set(name, start + REST * (performance.now() - start));
         journal.write(JSON.stringify({ kind: 'state', track: name, error: messageOf(thrown) }));
       }
     }
@@ -98,6 +102,7 @@ export function createDiary(
       epochChanged() {
         counted = undefined;
         views.clear();
+        resting.clear();
         if (journal.epoch !== undefined) noteState(getState());
       },
     },

@@ -39,8 +39,7 @@ function replace(text: string, old: string | RegExp, next: string): string {
 const main = block('// main.js');
 const page = block('// page.js');
 const html = block('<!-- index.html -->');
-const likes = block('// likes.js');
-const QUICK_START = { 'likes.js': likes, 'main.js': main, 'page.js': page, 'index.html': html };
+const QUICK_START = { 'main.js': main, 'page.js': page, 'index.html': html };
 
 const withPreferences = (code: string, preferences: string) =>
   replace(code, 'new BrowserWindow({', `$& webPreferences: { ${preferences} },`);
@@ -64,7 +63,7 @@ async function expectToWork(folder: string, andAlso?: (desk: Page) => Promise<vo
     const windows = await Promise.all([app.window('desk'), app.window('reader')]);
     const buttons = windows.map((window) => window.page.getByRole('button'));
     const expectLikes = (count: number) =>
-      Promise.all(buttons.map((button) => expectText(button, `Likes: ${count}`)));
+      Promise.all(buttons.map((button) => expectText(button, `Likes at the desk: ${count}`)));
 
     await expectLikes(0);
     for (const [index, button] of buttons.entries()) {

@@ -145,3 +145,26 @@ test.each([
   expect(seen).toEqual([isRecorded, isRecorded, isRecorded]);
   expect(tool.track('desk').current.App.open).toBe(2);
 });
+
+test('an action that a store sends to itself is hidden like any of its own', async () => {
+  const vault = network.open('vault', { expose: { actionTypes: [] } });
+  await tool.wait();
+  send(vault, { type: 'LOGIN', payload: 'secret' }, 'vault');
+  await tool.wait();
+  expect(vault.seen('LOGIN')).toHaveLength(1);
+  expect(tool.frames.join()).not.toMatch(/LOGIN|secret/);
+});
+
+test('a state that could not be read is known again once it can', async () => {
+  const desk = network.open('desk', { state: { App: {} } });
+  await tool.wait();
+  const get = () => {
+    throw new Error('oops');
+  };
+  desk.set('App', Object.defineProperty({}, 'bad', { get, enumerable: true }));
+  await tool.wait();
+  expect(tool.track('desk').error).toMatch('oops');
+  desk.set('App', { n: 1 });
+  await tool.wait();
+  expect(tool.track('desk').current.App).toEqual({ n: 1 });
+});

@@ -124,6 +124,12 @@ describe('with 30 windows', () => {
   });
 });
 
+test('the search finds a backslash deep in a payload', async () => {
+  send(network.open('a'), { type: 'OPEN', payload: ['x'.repeat(500), 'C:\\dir'] }, 'b');
+  await tool.wait();
+  expect(rows({ text: 'C:\\dir' })).toHaveLength(1);
+});
+
 test.each([
   ['-ping', ['b>a action PONG']],
   ['from:a', ['a>b action PING', 'a>ab action PING']],

@@ -99,6 +99,18 @@ test('a page that falls behind the bound shows no gap, and no state that it does
   expect(track.current.App).toEqual(desk.getState().App);
 });
 
+test('a change that is too large names the bound, and the state is known again later', async () => {
+  const tool = openDebuggerOn(network, undefined, record(64 * 1024));
+  const desk = network.open('desk', { state: { App: '' } });
+  await tool.wait();
+  desk.set('App', 'x'.repeat(40_000));
+  await tool.wait(3500);
+  expect(tool.track('desk').error).toMatch('maxBytes');
+  desk.set('App', 'small');
+  await tool.wait();
+  expect(tool.track('desk').current.App).toBe('small');
+});
+
 test('once it is stopped, a window sends nothing for it', async () => {
   const { stop } = record();
   const { connection, frames } = tapped(network);

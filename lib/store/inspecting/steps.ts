@@ -1,5 +1,6 @@
 /** Tells main's recording of each action that a store reduces, as far as `expose` allows. */
 import { createDiary, type StepLine } from '../../link/diary.js';
+import { ELECTRON_PROCESS_NAME } from '../../link/names.js';
 import type { Cause, WireAction } from '../../link/protocol.js';
 import type { Plug } from '../../link/types.js';
 import type { Dispatch } from '../dispatching/saga.js';
@@ -39,13 +40,17 @@ export function createSteps({ link, options, getState }: StoreContext, exposure:
   /** The action that `around` was given, until it is reduced. */
   let outermost: unknown;
 
+  /** An action that a store sends to its own name never leaves it. */
+  const isOwn = (source: string): boolean =>
+    source === link.windowName || source === (link.isMain ? ELECTRON_PROCESS_NAME : link.askedName);
+
   function describe(id: number, action: WireAction, cause?: Cause): Omit<StepLine, 'kind'> {
     const type = String(action.type);
     const source = routeOf(action)?.source;
     // One that came in a message is in the recording already.
-    if (isLibraryType(type) || (source && typeof cause === 'object'))
+    if (isLibraryType(type) || (source && typeof cause === 'object' && !isOwn(source)))
       return { id, type, source, cause };
-    return isOpen || source || exposure.allowsType(type)
+    return isOpen || (source && !isOwn(source)) || exposure.allowsType(type)
       ? { id, type, action, source, cause }
       : { id, cause };
   }
