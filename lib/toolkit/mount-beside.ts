@@ -32,7 +32,9 @@ export function mountBeside(reducer: Reducer, key: string): Reducer {
 
     const own =
       whole === last?.whole ? last?.own : whole && withEntry(whole as AnyMap, key, ABSENT);
-    const next: unknown = reducer(own, action);
+    // `persist` asks with the action of the app's copy of Redux, and RTK may have another.
+    const isReplace = String(action.type).startsWith('@@redux/REPLACE');
+    const next: unknown = reducer(own, isReplace ? replaceActionOf(legacy_createStore) : action);
     if (!last && (hasOwnSlice = isSlice(read(next, key)))) return next;
     expect(next, 'configureCommStore: the root state', ['an object or a Map', isMap]);
 
