@@ -26,8 +26,10 @@ export function claim(path: string): void {
     const holder = findOtherHolder(path);
     if (holder === undefined) break;
     release(path);
-    if (performance.now() > deadline)
-      throw new CommError('FILE_IN_USE', `process ${holder} is using it`);
+    if (performance.now() > deadline) {
+      const message = `process ${holder} is using it. To run one copy of an app, call app.requestSingleInstanceLock()`;
+      throw new CommError('FILE_IN_USE', message);
+    }
     Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2 * PAUSE_MS * Math.random());
   }
   for (const [draft] of findBeside(path, /^(\.\w+)?\.tmp-[\da-f]{16}$/)) remove(draft);

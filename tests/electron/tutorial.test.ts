@@ -3,11 +3,11 @@ import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll, expect, jest, test } from '@jest/globals';
 import type { Page } from 'playwright-core';
-import { checkout, makeFolder, pack, SLOW_MS, writeFiles } from '../package/support/consumer';
+import { checkout, makeFolder, pack, run, SLOW_MS, writeFiles } from '../package/support/consumer';
 import { readPage } from '../package/support/markdown';
 import { electronViteTarget, shell } from './support/commands';
 import { eventually, expectText } from './support/eventually';
-import { launch, type RunningApp } from './support/launch';
+import { FLAGS, launch, type RunningApp } from './support/launch';
 
 jest.setTimeout(SLOW_MS);
 
@@ -18,7 +18,7 @@ const userDataDir = makeFolder();
 let app: RunningApp;
 let left: Page, right: Page;
 
-/** Writes each file and runs each command, in order, but leaves `npm start` to the test. */
+/** Writes each file and runs each command, in order, but of `npm start` only its build. */
 async function followTutorial(): Promise<void> {
   const tarball = await pack();
   const env = { ...(await electronViteTarget()), NODE_ENV: undefined };
@@ -26,8 +26,10 @@ async function followTutorial(): Promise<void> {
 
   for (const { language, code, line } of readPage(TUTORIAL).codeBlocks) {
     if (language === 'sh') {
-      const commands = code.replace(/\S+\.tgz/, () => `"${tarball}"`).replace(/^npm start$/m, '');
-      if (commands.trim()) await shell(commands, folder, env);
+      const commands = code
+        .replace(/\S+\.tgz/, () => `"${tarball}"`)
+        .replace(/^npm start$/m, 'npm run prestart');
+      await shell(commands, folder, env);
       continue;
     }
     // A blank line and the fence lie between the name and the code.
@@ -85,6 +87,11 @@ test('each window follows the other, and has the list after a reload', async () 
   await expectInBoth(['Buy milk', 'Call Ada'], ['Buy milk']);
 
   await left.reload();
+  await expectInBoth(['Buy milk', 'Call Ada'], ['Buy milk']);
+});
+
+test('a second copy ends at once, and the first goes on', async () => {
+  await run(process.env.ELECTRON_PATH!, [...FLAGS, '.', `--user-data-dir=${userDataDir}`], folder);
   await expectInBoth(['Buy milk', 'Call Ada'], ['Buy milk']);
 });
 

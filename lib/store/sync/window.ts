@@ -95,7 +95,7 @@ export function createWindowSync(
     replica = createReplica<PlainObject, WireAction>(link, {
       name: SYNC,
       part: slices,
-      missing: `sync needs a store in main, with a running ElectronReduxCommSaga and sync: { slices: ${JSON.stringify(slices)} }`,
+      missing: `sync needs a store in main with sync: { slices: ${JSON.stringify(slices)} }. Make it with configureCommStore, or run ElectronReduxCommSaga in it`,
       first: context.first,
       run: dispatcher.run,
       isAsleep: () => !isServing,
