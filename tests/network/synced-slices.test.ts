@@ -44,6 +44,15 @@ describe.each([
     expect([main, a, b, c].flatMap(codesOf)).toEqual([]);
   });
 
+  test("main's synced action finds what an unsent one changed just before it", async () => {
+    const { network, main, a } = await syncAmong(['a'], { all });
+    const shown = watchList(a);
+    main.dispatch(add('unsent', LOCAL));
+    main.dispatch(add('sent'));
+    await network.settle();
+    expect(shown).toEqual([['unsent'], ['unsent', 'sent']]);
+  });
+
   test('an action that arrives by sync changes only the listed slices, and names its source', async () => {
     const { network, main, a, b } = await syncAmong(['a', 'b'], { all });
     a.dispatch(add('a'));

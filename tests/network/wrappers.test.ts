@@ -114,6 +114,16 @@ describe.each(['before', 'after'])("Sentry's enhancer, %s the library's", (place
     expectLists([main, a], [1, 2, 3, 'own']);
   });
 
+  test('records once a first-line action whose confirmation goes to other windows too', async () => {
+    const { network, main, b } = await syncAmong(['b']);
+    main.dispatch(add(1));
+    const a = open(network.connect('a'));
+    a.dispatch(add('own'));
+    await network.settle();
+    expect(a.recorded).toEqual(['own']);
+    expectLists([main, a, b], [1, 'own']);
+  });
+
   test("records once an action of a page's first line", async () => {
     const { network, main } = await syncAmong([]);
     main.dispatch(add(1));

@@ -73,6 +73,7 @@ export function createMainSync(
       slices.some((name) => !Object.is(read(before, name), read(after, name)))
     ) {
       authority.changed();
+      // At once, since the next action that is sent may build on this change.
       authority.publish();
     }
     return [after];
