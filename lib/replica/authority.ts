@@ -12,6 +12,7 @@ export type Incoming = Omit<Message<'write'>, 'kind' | 'name'>;
 export type Redo = Message<'redo'>;
 
 type Confirmed = Message<'update'>['confirmed'][number];
+type Progress = Omit<Message<'settled'>, 'kind' | 'name'>;
 
 export interface AuthoritySpec extends AudienceSpec {
   /** Gets each write once, in order, with none left out. It must `settle` them in that order. */
@@ -44,6 +45,13 @@ export interface Authority {
   publish(note?: string, by?: Writer): void;
   close(): void;
 }
+
+const progressOf = ({ sender, token, confirmed, waived, hasLeft }: Writer): Progress => ({
+  peer: sender.id,
+  writer: token,
+  seq: Math.max(confirmed, waived),
+  isLast: hasLeft,
+});
 
 export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
   const { name, run = (job) => job() } = spec;
@@ -133,23 +141,21 @@ export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
       spec.redo?.(writer, message);
     } else {
       writer.waived = message.seq;
-      tellSettled(idsOf(audience.live()), writer);
+      tellSettled(idsOf(audience.live()), progressOf(writer));
     }
   }
 
-  function tellSettled(to: number[], { sender, token, confirmed, waived, hasLeft }: Writer): void {
+  /** Follows the update that shows what was made of those writes. */
+  function tellSettled(to: number[], progress: Progress): void {
     publish();
-    const progress = { peer: sender.id, writer: token, seq: Math.max(confirmed, waived) };
-    if (to.length === 0 || isClosed) return;
-    link.send(to, 'replica', { kind: 'settled', name, ...progress, isLast: hasLeft });
+    if (to.length > 0 && !isClosed)
+      link.send(to, 'replica', { kind: 'settled', name, ...progress });
   }
 
   function answer({ peer, writer, seq }: Message<'ask'>, asker: Sender): void {
     const known = directory.writerOf(peer, [name, writer, seq]);
-    if (known) return tellSettled([asker.id], known);
-    // The question came after the writes, so all has been made of them that will be.
-    publish();
-    link.send([asker.id], 'replica', { kind: 'settled', name, peer, writer, seq, isLast: true });
+    // The question came after the writes, so of a writer that is gone, no more will be made.
+    tellSettled([asker.id], known ? progressOf(known) : { peer, writer, seq, isLast: true });
   }
 
   function left(writer: Writer): void {
@@ -157,7 +163,7 @@ export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
     spec.left?.(writer);
     // When a page leaves, the router tells everyone.
     const isPageThere = link.peers.some(({ id }) => id === writer.sender.id);
-    if (isPageThere) tellSettled(idsOf(audience.live()), writer);
+    if (isPageThere) tellSettled(idsOf(audience.live()), progressOf(writer));
   }
 
   function runThenPublish(job: () => void): void {

@@ -9,7 +9,7 @@ import { remote, serve } from 'electron-redux-comm/rpc';
 import { makeStore, startNetwork } from '../support/network';
 import { append, share } from '../support/shared';
 import { codesOf, send } from '../support/stores';
-import { add, syncing } from '../support/sync';
+import { add, list, syncing } from '../support/sync';
 import { envelope, rawPage } from '../support/wire';
 
 beforeEach(() => jest.useFakeTimers());
@@ -317,4 +317,23 @@ test('a page that names a write that it never makes holds up itself alone, withi
   network.close(page.transport);
   await network.settle();
   expect(network.router.retained().backlog).toBe(0);
+});
+
+test('a store that disconnects in the same tick has sent its patch ahead of its action', async () => {
+  const network = startNetwork();
+  const found = [];
+  const look = (store) => (next) => (action) => {
+    if (action.type === 'LOOK') found.push(getWindowState(store.getState(), 'a'));
+    return next(action);
+  };
+  const a = network.open('a', { reducers: { list } });
+  const b = network.open('b', { middleware: [look] });
+  b.dispatch(subscribeToWindowState('a', { list: true }, { merge: false }));
+  await network.settle();
+
+  a.dispatch(add('last'));
+  send(a, LOOK, 'b');
+  a.disconnect();
+  await network.settle();
+  expect(found).toEqual([{ list: ['last'] }]);
 });

@@ -53,6 +53,18 @@ describe.each([
     expect(shown).toEqual([['unsent'], ['unsent', 'sent']]);
   });
 
+  test("a page hears main's answer to an action of its first line", async () => {
+    const answer = (store) => (next) => (action) => {
+      next(action);
+      if (action.payload === 'question') store.dispatch(add('answer'));
+    };
+    const { network } = await syncAmong([], { all, main: { middleware: [answer] } });
+    const a = network.open('a', syncing(all));
+    a.dispatch(add('question'));
+    await network.settle();
+    expect(payloadsOf(a, 'ADD')).toEqual(['question', 'answer']);
+  });
+
   test('an action that arrives by sync changes only the listed slices, and names its source', async () => {
     const { network, main, a, b } = await syncAmong(['a', 'b'], { all });
     a.dispatch(add('a'));
