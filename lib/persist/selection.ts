@@ -108,7 +108,11 @@ function selectSlices(
     isListed,
     restore(values, removed) {
       const saved = join(values);
-      if (!isMap(saved)) throw new Error(`its state is ${describe(saved)}, which has no slices`);
+      if (!isMap(saved)) {
+        throw new Error(
+          `its state, or what migrate made of it, is ${describe(saved)}, which has no slices`,
+        );
+      }
       for (const key of keysOf(saved) as string[]) {
         if (!isListed(key) && read(saved, key) !== undefined) parked.set(key, read(saved, key));
       }
