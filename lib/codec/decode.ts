@@ -38,6 +38,8 @@ interface Context {
   maxValues?: number;
   /** Inside a `parts` tag: those that have been revived. */
   parts?: unknown[];
+  /** Gives the value for an instance of a class that is not registered, in place of an error. */
+  standIn?: (typeName: string, data: unknown) => unknown;
 }
 
 /** The second half of `decode`, for JSON that is parsed already. Works in place. */
@@ -52,7 +54,7 @@ export function revive(json: unknown, room: number, context: Context = {}): unkn
     if (!Array.isArray(tagged)) throw new Error('a tag is malformed');
     if (tagged[0] === 'parts') return reviveParts(tagged.slice(1), room, context);
     if (tagged[0] === 'part' && context.parts) return context.parts[tagged[1] as number];
-    return reviveTagged(reviveItems(tagged, room - 1, context));
+    return reviveTagged(reviveItems(tagged, room - 1, context), context);
   }
   for (const key in object) {
     const value = object[key];
@@ -62,10 +64,10 @@ export function revive(json: unknown, room: number, context: Context = {}): unkn
   return object;
 }
 
-function reviveParts(all: unknown[], room: number, { maxValues = 0 }: Context): unknown {
+function reviveParts(all: unknown[], room: number, { maxValues = 0, standIn }: Context): unknown {
   checkExpansion(all, { depth: room, values: maxValues });
   const parts: unknown[] = [];
-  for (const json of all) parts.push(revive(json, room, { parts }));
+  for (const json of all) parts.push(revive(json, room, { parts, standIn }));
   return parts.at(-1);
 }
 
@@ -76,7 +78,7 @@ function reviveItems(items: unknown[], room: number, context: Context): unknown[
   return items;
 }
 
-function reviveTagged(parts: unknown[]): unknown {
+function reviveTagged(parts: unknown[], { standIn }: Context): unknown {
   const [tag, first, second] = parts as [string, string, string];
   switch (tag) {
     case 'Map':
@@ -120,6 +122,7 @@ function reviveTagged(parts: unknown[]): unknown {
       const type = registry.byName.get(first);
       if (type) return type.decode(second);
       if (tag === 'Record') return ImmutableMap(entriesOf(second));
+      if (standIn) return standIn(first, second);
       throw new UnknownType(first);
     }
     default:

@@ -88,7 +88,7 @@ class Refusal {
 const tag = (...parts: Tagged[typeof TAG_KEY]): Tagged => ({ [TAG_KEY]: parts });
 
 /** What `JSON.stringify` should get. Parts that are JSON already are returned, not copied. */
-function toJson(value: unknown, room: number, place?: Place): unknown {
+export function toJson(value: unknown, room: number, place?: Place): unknown {
   switch (typeof value) {
     case 'string':
       return place && value.length >= LONG_TEXT ? place(value, () => value) : value;

@@ -51,8 +51,25 @@ export const expandsTooFar = (): CommError =>
 
 /** A few parts that each use the last one twice could keep any reader of the value busy for ever. */
 export function checkExpansion(parts: readonly unknown[], limits: Expansion): void {
-  const measures: { values: number; depth: number }[] = [];
+  const check = createExpansionCheck(limits);
+  for (const part of parts) {
+    check.add(part, 0);
+    check.endPart();
+  }
+}
+
+/** `checkExpansion` for parts that come a piece at a time. */
+export interface ExpansionCheck {
+  /** Counts a piece of the current part, which lies `level` containers deep in that part. */
+  add(json: unknown, level: number): void;
+  /** @throws CommError if the part is over a limit. */
+  endPart(): void;
+}
+
+export function createExpansionCheck(limits: Expansion): ExpansionCheck {
+  const measures: Expansion[] = [];
   let values = 0;
+  let depth = 0;
 
   function depthOf(json: unknown, room: number): number {
     values++;
@@ -69,14 +86,18 @@ export function checkExpansion(parts: readonly unknown[], limits: Expansion): vo
     return 1 + items.reduce((most: number, item) => Math.max(most, depthOf(item, room - 1)), 0);
   }
 
-  for (const part of parts) {
-    values = 0;
-    const depth = depthOf(part, limits.depth);
-    if (values > limits.values) throw expandsTooFar();
-    // A tag such as that of `undefined` is one level more than its value.
-    if (depth > limits.depth + 1) {
-      throw new CommError('LIMIT_EXCEEDED', 'a value is nested deeper than the limit');
-    }
-    measures.push({ values, depth });
-  }
+  return {
+    add(json, level) {
+      depth = Math.max(depth, level + depthOf(json, limits.depth - level));
+    },
+    endPart() {
+      if (values > limits.values) throw expandsTooFar();
+      // A tag such as that of `undefined` is one level more than its value.
+      if (depth > limits.depth + 1) {
+        throw new CommError('LIMIT_EXCEEDED', 'a value is nested deeper than the limit');
+      }
+      measures.push({ values, depth });
+      values = depth = 0;
+    },
+  };
 }

@@ -1,1 +1,3 @@
-export { persist, type PersistOptions, type Saved } from '../persist/persist.js';
+export type { PersistOptions } from '../persist/options.js';
+export { persist, type Saved } from '../persist/persist.js';
+export { getSecretKey } from '../persist/secret-key.js';

@@ -65,7 +65,7 @@ export function apply(root: unknown, patch: unknown, limits?: Expansion): unknow
   return applyAny(root, patch);
 }
 
-function applyNode(base: unknown, patch: unknown, apply: Apply): unknown {
+export function applyNode(base: unknown, patch: unknown, apply: Apply): unknown {
   ensure(Array.isArray(patch) && patch.length >= 2 && patch.length % 2 === 0);
   const node = patch as unknown as Patch;
   const [op] = node;
@@ -96,7 +96,7 @@ export function reconcile(base: unknown, target: unknown): unknown {
   return patch ? apply(base, withReferences({ patch, before: base, after: target })) : base;
 }
 
-function ensure(fits: unknown): asserts fits {
+export function ensure(fits: unknown): asserts fits {
   if (!fits) throw new CommError('INVALID_MESSAGE', 'a patch does not fit the value that it edits');
 }
 

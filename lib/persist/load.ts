@@ -1,120 +1,150 @@
-/** Finds the state to start from: the file's, or else its backup's, in the app's version. */
-import { UnknownType } from '../codec/decode.js';
-import { Damage } from '../codec/json-file.js';
+/** Reads what is saved: the snapshot or else its backup, with the journal replayed on top. */
+import { Damage, decodeText, parseJson, scanJson } from '../codec/json-file.js';
 import { messageOf, type CommErrorPayload } from '../errors.js';
-import { describe } from '../values/describe.js';
-import { followRemoved } from './defaults.js';
-import { backupOf, type Disk } from './disk.js';
-import {
-  join,
-  parseFile,
-  split,
-  WHOLE,
-  writeSlice,
-  type Parsed,
-  type Path,
-  type Slices,
-} from './format.js';
+import type { Copies } from './disk/copies.js';
+import { findBeside, hashOf, readFile } from './disk/files.js';
+import { backupOf, journalOf, NEXT_JOURNAL } from './disk/names.js';
+import type { FoundFiles } from './disk/saved-files.js';
+import type { Task } from './disk/task.js';
+import { readJournal, replayJournal, type Journal } from './format/journal.js';
+import { isSnapshot, readSnapshot, type Snapshot } from './format/read-snapshot.js';
+import { standIn } from './format/stand-ins.js';
 
 export interface LoadSpec {
   path: string;
-  version: number;
-  migrate?(state: unknown, fromVersion: number): unknown;
+  copies: Copies;
   isListed(key: string): boolean;
-}
-
-export interface Found {
-  values: Slices;
-  /** The slices that the app does not list, as they are to be written. */
-  unlisted: Slices<Buffer>;
-  removed: readonly Path[];
+  canImport: boolean;
 }
 
 export interface Loaded {
-  found?: Found;
-  /** What the file holds, unless it is damaged. */
-  bytes?: Buffer;
-  mustSave: boolean;
-  damage?: CommErrorPayload;
+  files: FoundFiles;
+  /** `undefined` if there is no file of ours, or if it is damaged beyond repair. */
+  saved?: Snapshot & {
+    /** The file that holds the document. `undefined` if the journal has added to it. */
+    bytes: Buffer | undefined;
+  };
+  /** Present if there is no file of ours. `found` is the JSON of another program's file. */
+  foreign?: { found: unknown };
+  /** The names of the types for which the document may hold a stand-in. */
+  standInTypes: Set<string>;
+  problems: CommErrorPayload[];
 }
 
-/** @throws if the file may be sound, but cannot be used. It must then be left as it is. */
-export function load(disk: Disk, spec: LoadSpec): Loaded {
-  const bytes = disk.read(spec.path);
-  if (!bytes) return { mustSave: false };
-  const first = attempt(disk, bytes, spec);
-  if (!(first instanceof Damage)) return { ...first, bytes };
+/** @throws if the files may be sound, but cannot be used. They must then be left as they are. */
+export function* load({ path, copies, isListed, canImport }: LoadSpec): Task<Loaded> {
+  const bytes = yield* readFile(path);
+  const backup = bytes && (yield* readFile(backupOf(path)));
+  const journals = yield* readJournals(path);
+  const snapshot = bytes && { hash: yield* hashOf([bytes]), size: bytes.length };
+  const isBackupCurrent = !!backup?.equals(bytes!);
+  const hasRecords = journals.some((journal) => journal.hasContents || journal.isNext);
+  const files: FoundFiles = { snapshot, isUsable: false, isBackupCurrent, hasRecords };
+  const loaded: Loaded = { files, standInTypes: new Set(), problems: [] };
 
-  const name = disk.keep(bytes, 'damaged');
-  const spare = disk.read(backupOf(spec.path));
-  let second: Loaded | Damage | undefined;
-  try {
-    second = spare && attempt(disk, spare, spec);
-  } catch (thrown) {
-    throw new Error(`${first.message}. Its backup cannot be used: ${messageOf(thrown)}`, {
-      cause: thrown,
-    });
-  }
-  if (second instanceof Damage) disk.keep(spare!, 'damaged');
-  const found = second instanceof Damage ? undefined : second?.found;
-  const outcome = found ? 'the last good copy is used' : 'with no good copy, the app starts afresh';
-  const message = `${spec.path} is damaged: ${first.message}. It is kept as ${name}, and ${outcome}`;
-  return { found, mustSave: true, damage: { code: 'FILE_DAMAGED', message } };
-}
+  const makeStandIn: typeof standIn = (typeName, data) => {
+    loaded.standInTypes.add(typeName);
+    return standIn(typeName, data);
+  };
+  const reportDamage = (message: string): void =>
+    void loaded.problems.push({ code: 'FILE_DAMAGED', message });
+  const journalFor = (hash: string | undefined): Journal | undefined =>
+    journals.find((journal) => hash && journal.snapshotHash === hash);
 
-function attempt(disk: Disk, bytes: Buffer, spec: LoadSpec): Loaded | Damage {
-  try {
-    const { found, version } = read(parseFile(bytes, disk.isEdited()), spec);
-    if (version === spec.version) return { found, mustSave: false };
-    const migrated = spec.migrate ? migrate(found, version, spec.migrate) : found;
-    disk.keep(bytes, `v${version}`);
-    return { found: migrated, mustSave: true };
-  } catch (thrown) {
-    if (thrown instanceof Damage) return thrown;
-    if (!(thrown instanceof UnknownType)) throw thrown;
-    throw new Error(`call registerType() for ${describe(thrown.typeName)} first`, {
-      cause: thrown,
-    });
-  }
-}
-
-function read(parsed: Parsed, spec: LoadSpec): { found: Found; version: number } {
-  const { version, slices, removed, decode } = parsed;
-  if (version > spec.version) {
-    throw new Error(`its version, ${version}, is newer than the app's, ${spec.version}`);
-  }
-  const found: Found = { values: new Map(), unlisted: new Map(), removed };
-  for (const [key, json] of slices) {
-    const isNeeded = key === WHOLE || spec.isListed(key);
-    if (!isNeeded)
-      found.unlisted.set(
-        key,
-        writeSlice(key, () => json),
-      );
+  /** Gives a Damage for a damaged file, and `{ found }` for the JSON of another program. */
+  function parse(contents: Buffer, mayBeEdited: boolean): Snapshot | Damage | { found: unknown } {
     try {
-      // A migration may take its data from a slice that the app has dropped.
-      if (isNeeded || (version < spec.version && spec.migrate)) found.values.set(key, decode(json));
+      const text = decodeText(contents);
+      const json = parseJson(text);
+      if (!isSnapshot(json) && !isDamagedSnapshot(json, backup, canImport)) return { found: json };
+      // `JSON.parse` silently drops a key that is there twice. Looking for one is slow.
+      if (mayBeEdited) scanJson(text);
+      return readSnapshot(text, json, isListed, makeStandIn);
     } catch (thrown) {
-      if (isNeeded) throw thrown;
+      if (thrown instanceof Damage) return thrown;
+      throw thrown;
     }
   }
-  return { found, version };
+
+  function* useBackup(damage: Damage): Task<Snapshot | undefined> {
+    const name = yield* copies.keep(bytes!, 'damaged');
+    let spare: ReturnType<typeof parse> | undefined;
+    try {
+      spare = backup && parse(backup, true);
+    } catch (thrown) {
+      const message = `${damage.message}. Its backup cannot be used: ${messageOf(thrown)}`;
+      throw new Error(message, { cause: thrown });
+    }
+    const good = spare && 'document' in spare ? spare : undefined;
+    if (backup && !good) yield* copies.keep(backup, 'damaged');
+    const outcome = good
+      ? 'the last good copy is used'
+      : 'with no good copy, the app starts afresh';
+    reportDamage(`${path} is damaged: ${damage.message}. It is kept as ${name}, and ${outcome}`);
+    return good;
+  }
+
+  const parsed = bytes
+    ? parse(bytes, !isBackupCurrent && !journalFor(snapshot!.hash))
+    : { found: undefined };
+  let hash = snapshot?.hash;
+  if ('found' in parsed) {
+    if (bytes && !canImport) {
+      throw new Error(
+        'it holds JSON that persist did not write. To take that over, pass importState',
+      );
+    }
+    if (bytes) yield* copies.keep(bytes, 'imported');
+    loaded.foreign = parsed;
+  } else if (parsed instanceof Damage) {
+    const spare = yield* useBackup(parsed);
+    loaded.saved = spare && { ...spare, bytes: backup };
+    hash = spare && (yield* hashOf([backup!]));
+  } else {
+    loaded.saved = { ...parsed, bytes };
+    files.isUsable = true;
+  }
+
+  const journal = loaded.saved && journalFor(hash);
+  if (journal?.hasContents) {
+    const { document, damagedLine } = replayJournal(loaded.saved!.document, journal, makeStandIn);
+    Object.assign(loaded.saved!, { document, bytes: undefined });
+    if (damagedLine) {
+      const name = yield* copies.keep(journal.bytes, 'unapplied');
+      reportDamage(
+        `the journal of ${path} is damaged at line ${damagedLine}. The changes before that are loaded, and the journal is kept as ${name}`,
+      );
+    }
+  }
+  // If any journal fits, the others are left over from a compaction, and hold nothing more.
+  for (const other of journal ? [] : journals.filter(({ hasContents }) => hasContents)) {
+    const name = yield* copies.keep(other.bytes, 'unapplied');
+    const why = other.snapshotHash
+      ? 'belongs to a file that has since been edited, replaced or deleted'
+      : 'is damaged at line 1';
+    reportDamage(
+      `the journal of ${path} ${why}. Its changes are not applied, and it is kept as ${name}`,
+    );
+  }
+  return loaded;
 }
 
-function migrate(found: Found, version: number, upgrade: LoadSpec['migrate'] & {}): Found {
-  const old = join(found.values);
-  const findRemovedIn = followRemoved(old, found.removed);
-  let state: unknown;
-  try {
-    state = upgrade(old, version);
-  } catch (thrown) {
-    throw new Error(`migrate threw on version ${version}: ${messageOf(thrown)}`, { cause: thrown });
+/** The journal, and then those that a compaction wrote and did not get to rename. */
+function* readJournals(path: string): Task<(Journal & { isNext: boolean })[]> {
+  const journals = [];
+  for (const name of [journalOf(path), ...(yield* findBeside(path, NEXT_JOURNAL))]) {
+    const bytes = yield* readFile(name);
+    if (bytes) journals.push({ ...readJournal(bytes), isNext: name !== journalOf(path) });
   }
-  if (state instanceof Promise) state.catch(() => {});
-  if (state === undefined || state instanceof Promise) {
-    throw new Error('migrate must return the new state, at once');
-  }
-  const values = split(state);
-  const unlisted = new Map([...found.unlisted].filter(([key]) => !values.has(key)));
-  return { values, unlisted, removed: findRemovedIn(state) };
+  return journals;
+}
+
+/** A file that has our backup beside it was ours. `importState` gets it if nothing of that is left. */
+function isDamagedSnapshot(json: unknown, backup: Buffer | undefined, canImport: boolean): boolean {
+  const hasOurBackup = /^\{\s*"format": ?\d+,\s*"version"/.test(
+    backup?.toString('utf8', 0, 64) ?? '',
+  );
+  const keys = Object.keys(json ?? {});
+  const ourKeys = ['format', 'version', 'state'].filter((key) => keys.includes(key));
+  return ourKeys.length === 3 || (hasOurBackup && (!canImport || ourKeys.length === 2));
 }

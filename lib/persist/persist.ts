@@ -1,41 +1,50 @@
-import { existsSync, realpathSync } from 'node:fs';
-import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
-import { findApp } from '../electron/find-app.js';
-import { CommError, notify, type ErrorHandler } from '../errors.js';
-import { SAVABLE, type Savable } from '../store/attaching/savable.js';
-import { expect, expectOptions, FUNCTION, TEXT, TEXTS } from '../values/expect.js';
-import { isMap } from '../values/maps.js';
-import { release } from './claim.js';
-import { isVersion, WHOLE } from './format.js';
-import { openFiles } from './open-files.js';
-import { select } from './selection.js';
-import { startSaving } from './start.js';
-
-type SliceName<State> = unknown extends State
-  ? string
-  : State extends { get(key: never): unknown }
-    ? string
-    : Extract<keyof State, string>;
-
-export interface PersistOptions<State = unknown> {
-  /** A relative path lies in `userData`; in plain Node, in the working directory. */
-  file: string;
-  /** The top-level keys to save. Default: all of the app's. */
-  slices?: readonly SliceName<State>[];
-  /** The version of the app's state. Default: 1. */
-  version?: number;
-  /** Upgrades what a file of an older `version` holds. */
-  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- only the app knows its old shapes
-  migrate?(state: any, fromVersion: number): unknown;
-  /** Default: the store's. */
-  onError?: ErrorHandler;
-}
+/**
+ * Saved state. The disk holds a snapshot, which is a JSON file, and a journal of the changes since.
+ *
+ * - `open.ts` starts: it locks the file, has `load.ts` read it, and `restore.ts` fill the store.
+ * - `saver.ts` decides when to save, and `storage.ts` whether to append or to write a snapshot.
+ * - `state/` turns the store's state into what is saved, and back. `format/` turns that into text.
+ * - `disk/` writes the text, in an order that is safe against a crash at any point.
+ */
+import {
+  CommError,
+  notify,
+  toPayload,
+  type CommErrorPayload,
+  type ErrorHandler,
+} from '../errors.js';
+import { soon } from '../link/timers.js';
+import { isPlainObject } from '../values/kinds.js';
+import { resolvePath } from './disk/resolve-path.js';
+import { createFinalSaves } from './final-saves.js';
+import { openFile } from './open.js';
+import { checkArguments, type PersistOptions } from './options.js';
+import type { StatePath } from './path-types.js';
+import { watchShutdown } from './shutdown.js';
+import { select } from './state/selection.js';
 
 export interface Saved {
-  /** Resolves when all earlier changes are safely on disk, and rejects if they cannot be. */
-  flush(): Promise<void>;
+  /**
+   * Resolves when a restart would give the store's state, and rejects if that cannot be saved. The
+   * JSON file is then complete. With `compact: false` the changes may be only in the journal, which
+   * is far quicker for a large state.
+   *
+   * @example
+   * await saved.flush();
+   * await copyFile(statePath, backupPath);
+   */
+  flush(options?: { compact?: boolean }): Promise<void>;
   /** Flushes, and lets go of the store and the file. Both are done when this returns. */
   stop(): Promise<void>;
+  /**
+   * Removes all saved data: from the file, its journal and every copy of it. The store is unchanged,
+   * and is saved afresh at its next change.
+   *
+   * @example
+   * store.dispatch(loggedOut());
+   * await saved.purge();
+   */
+  purge(): Promise<void>;
 }
 
 interface Store<State> {
@@ -47,95 +56,102 @@ interface Store<State> {
  * Keeps a store's state in a file. It takes main's Redux store, a state machine or a shared store,
  * which holds what was saved when this returns.
  *
+ * @example
+ * const saved = persist(store, { file: 'state.json', omit: ['jobs.busy'] });
+ *
  * @throws CommError if an argument is wrong. Trouble with the file goes to `onError`.
  */
-export function persist<State>(
-  store: Store<State>,
-  options: PersistOptions<NoInfer<State>>,
-): Saved {
-  const savable = checkArguments(store, options as PersistOptions);
-  const path = pathOf(options.file);
-  if (openFiles().has(path)) {
+export function persist<
+  State,
+  const Omitted extends readonly StatePath[] = readonly StatePath[],
+  const Secret extends readonly StatePath[] = readonly StatePath[],
+>(store: Store<State>, options: PersistOptions<NoInfer<State>, Omitted, Secret>): Saved {
+  const settings = checkArguments(store, options as PersistOptions);
+  const resolved = resolvePath(options.file);
+  const { path } = resolved;
+  const { openFiles, watchWindows } = watchShutdown();
+  if (openFiles.has(path)) {
     throw new CommError('FILE_IN_USE', `this process saves ${path} already; stop() that first`);
   }
-  let isExiting = false;
-  // A store hears of an error a moment later, which an exit does not leave.
-  const report: ErrorHandler = (error) =>
-    options.onError || isExiting ? notify(options.onError, error) : savable.report(error);
 
-  const selection = select(store.getState, savable, options.slices as string[] | undefined);
-  const { version = 1, migrate } = options;
-  const saver = startSaving({ path, version, migrate, selection, report });
+  // A store hears of an error a moment later, which an exit does not leave.
+  let isEnding = false;
+  const errors = createErrorQueue((error) =>
+    options.onError || isEnding ? notify(options.onError, error) : settings.savable.report(error),
+  );
+  const getState = (): State => store.getState();
+  const selection = select(getState, settings.savable, settings.slices);
+  const file = openFile({ ...settings, ...resolved, getState, selection, report: errors.add });
+
+  /** Runs a synchronous save, and gives its outcome as a promise that need not be handled. */
+  function now(save: () => void): Promise<void> {
+    const outcome = new Promise<void>((resolve) => resolve(save()));
+    outcome.catch(() => {});
+    errors.deliver();
+    return outcome;
+  }
+
+  const finalSaves = createFinalSaves(file, errors.deliver);
   const unsubscribe = store.subscribe(() => {
     selection.follow();
-    if (isExiting) void flushNow();
-    else saver.schedule();
+    // Only a change that is waiting to be saved could be lost at the end of a Windows session.
+    if (!finalSaves.saveChange() && file.schedule()) watchWindows();
   });
-
-  function flushNow(): Promise<void> {
-    const outcome = new Promise<void>((done) => done(saver.flushNow()));
-    outcome.catch(() => {});
-    return outcome;
-  }
-
-  function onExit(): void {
-    isExiting = true;
-    void flushNow();
-    release(path);
-  }
 
   let stopped: Promise<void> | undefined;
-  function stop(): Promise<void> {
-    const outcome = flushNow();
-    saver.close();
-    selection.close();
-    unsubscribe();
-    openFiles().delete(path);
-    release(path);
-    return outcome;
+  function stop(): void {
+    try {
+      file.flushNow({ compact: true });
+    } finally {
+      finalSaves.close();
+      file.close();
+      file.unlock();
+      selection.close();
+      unsubscribe();
+      openFiles.delete(path);
+    }
   }
 
-  openFiles().set(path, onExit);
-  return { flush: () => stopped ?? saver.flush(), stop: () => (stopped ??= stop()) };
-}
-
-function checkArguments(store: Store<unknown>, options: PersistOptions): Savable {
-  const savable = (store as { [SAVABLE]?: Savable } | undefined)?.[SAVABLE];
-  expect(store, 'persist: store', [
-    'a store with ElectronReduxCommEnhancer, a state machine or a shared store',
-    () => !!savable,
-  ]);
-  if (!savable!.isMain) {
-    throw new CommError('WRONG_PROCESS', 'persist: only main saves state; sync it there');
+  function purge(): void {
+    if (stopped) throw new CommError('INVALID_ARGUMENT', `purge: ${path} was let go by stop()`);
+    try {
+      file.purge();
+    } catch (thrown) {
+      const { code, message } = toPayload(thrown, 'SAVE_FAILED', `${path} was not purged: `);
+      throw new CommError(code, message, { cause: thrown });
+    }
   }
-  expectOptions(options, 'persist', {
-    file: TEXT,
-    slices: TEXTS,
-    version: ['a whole number', isVersion],
-    migrate: FUNCTION,
-    onError: FUNCTION,
+
+  openFiles.set(path, () => {
+    isEnding = true;
+    finalSaves.begin();
   });
-  expect(options.file, 'persist.file', TEXT, 'INVALID_OPTION');
-  const isSlice = (key: string): boolean => key !== WHOLE && key !== savable!.slices?.ownKey;
-  const fits = (keys: unknown): boolean =>
-    !keys ||
-    (isMap(store.getState()) && (keys as string[]).length > 0 && (keys as string[]).every(isSlice));
-  expect(options.slices, 'persist.slices', ["keys of the app's state", fits], 'INVALID_OPTION');
-  return savable!;
+  watchWindows();
+  errors.deliver();
+  return {
+    flush(given) {
+      // Programs pass `flush` as a callback, so it may get any argument, such as an event.
+      const compact = !isPlainObject(given) || given.compact !== false;
+      const outcome = stopped ?? file.flush({ compact });
+      outcome.catch(() => {});
+      return outcome;
+    },
+    stop: () => (stopped ??= now(stop)),
+    purge: () => now(purge),
+  };
 }
 
-/** With links followed, so that one file has one name, and a link is not replaced. */
-function pathOf(file: string): string {
-  const real = (path: string): string =>
-    existsSync(path) || path === dirname(path)
-      ? realpathSync(path)
-      : join(real(dirname(path)), basename(path));
-  const path = isAbsolute(file)
-    ? resolve(file)
-    : resolve(findApp()?.getPath('userData') ?? '', file);
-  try {
-    return real(path);
-  } catch {
-    return path;
+/** The app's `onError` may dispatch, stop or quit. So it is not called in the middle of a save. */
+function createErrorQueue(onError: ErrorHandler): { add: ErrorHandler; deliver(): void } {
+  const queue: CommErrorPayload[] = [];
+  function deliver(): void {
+    while (queue.length > 0) onError(queue.shift()!);
   }
+  return {
+    add(error) {
+      queue.push(error);
+      soon(deliver);
+    },
+    deliver,
+  };
 }

@@ -1,116 +1,136 @@
-/** Decides when the file is written. */
-import { CommError, toPayload, type CommErrorPayload } from '../errors.js';
+/** Decides when to save, runs one save at a time, and tells each caller how its save went. */
+import { CommError, toPayload, type ErrorHandler } from '../errors.js';
 import { after } from '../link/timers.js';
-import type { Disk } from './disk.js';
+import type { SavedFiles } from './disk/saved-files.js';
+import { runInBackground, runNow, type Task } from './disk/task.js';
+import type { Faults } from './faults.js';
+import type { Document } from './format/document.js';
+import type { Storage } from './storage.js';
+
+export interface SaveOptions {
+  /** Whether the snapshot alone must hold the state. Otherwise a record in the journal will do. */
+  compact: boolean;
+}
 
 export interface Saver {
-  /** Has a save follow within `DELAY_MS`. */
-  schedule(): void;
-  /** These two fail unless all earlier changes are on disk. That has been reported. */
-  flush(): Promise<void>;
-  flushNow(): void;
+  /** Has a save follow within `DELAY_MS`. Gives false if one was scheduled already. */
+  schedule(): boolean;
+  /** Rejects unless all earlier changes are on disk. The reason has then been reported. */
+  flush(options: SaveOptions): Promise<void>;
+  /** The same, but synchronous. It takes the place of a save that is under way. */
+  flushNow(options: SaveOptions): void;
   close(): void;
 }
 
 export interface SaverSpec {
   path: string;
-  disk: Disk;
-  /** What the file holds, and whether it must be written even if the state does not change. */
-  bytes: Buffer | undefined;
-  mustSave: boolean;
-  /** Says whether the state has changed since the last call. */
-  update(): boolean;
-  render(): Buffer;
-  findFault(): CommErrorPayload | undefined;
-  report(error: CommErrorPayload): void;
+  files: SavedFiles;
+  storage: Storage;
+  faults: Faults;
+  /** What is to be saved now. */
+  take(): Document;
+  report: ErrorHandler;
+}
+
+interface Request extends SaveOptions {
+  settle(error: CommError | undefined): void;
 }
 
 const DELAY_MS = 500;
 const LONGEST_RETRY_MS = 8000;
 
-export function createSaver(spec: SaverSpec): Saver {
-  const { path, disk, update, render, findFault, report } = spec;
-  /** What the file is known to hold. */
-  let onDisk = spec.bytes;
-  let isBehind = spec.mustSave;
+export function createSaver({ path, files, storage, faults, take, report }: SaverSpec): Saver {
+  /** The requests that are not settled yet, oldest first. */
+  let requests: Request[] = [];
   /** Failures in a row. Only the first is reported. */
   let failures = 0;
-  /** Counts the saves that had something to write. */
-  let serial = 0;
-  let last: Promise<void> = Promise.resolve();
-  let waiting: Promise<void> | undefined;
   let cancelTimer: (() => void) | undefined;
+  let cancelTask: (() => void) | undefined;
   let isClosed = false;
 
-  function schedule(): void {
-    if (isClosed) return;
-    const ms = Math.min(DELAY_MS * 2 ** failures, LONGEST_RETRY_MS);
-    cancelTimer ??= after(ms, () => {
+  function schedule(): boolean {
+    if (isClosed || cancelTimer) return false;
+    cancelTimer = after(Math.min(DELAY_MS * 2 ** failures, LONGEST_RETRY_MS), () => {
       cancelTimer = undefined;
-      void flush();
+      enqueue({ compact: false, settle() {} });
     });
+    return true;
   }
 
-  /** What is to be written, if anything. */
-  function begin(): Buffer | undefined {
-    if (update()) isBehind = true;
-    if (disk.isGone()) [onDisk, isBehind] = [undefined, true];
-    if (!isBehind) return undefined;
-    const bytes = render();
-    if (onDisk?.equals(bytes)) return void (isBehind = false);
-    onDisk = undefined;
-    serial++;
-    return bytes;
+  function enqueue(request: Request): void {
+    requests.push(request);
+    cancelTask ??= runInBackground(saveUntilIdle());
   }
 
-  function finish(bytes: Buffer): void {
-    [onDisk, isBehind, failures] = [bytes, false, 0];
+  function* saveUntilIdle(): Task {
+    while (requests.length > 0) yield* save({ isBlocking: false });
+    cancelTask = undefined;
   }
 
-  function fail(thrown: unknown): never {
-    const error = toPayload(thrown, 'SAVE_FAILED', `${path} was not saved: `);
-    if (failures++ === 0) report(error);
-    schedule();
-    throw new CommError(error.code, error.message, { cause: thrown });
-  }
-
-  function checkSaved(): void {
-    if (isBehind) throw new CommError('SAVE_FAILED', `${path} was not saved`);
-    const fault = findFault();
-    if (fault) throw new CommError(fault.code, fault.message, { path: fault.path });
-  }
-
-  async function save(): Promise<void> {
-    waiting = undefined;
+  /** Saves the store's current state, and settles the requests that were made before now. */
+  function* save({ isBlocking }: { isBlocking: boolean }): Task {
+    const served = [...requests];
+    const compact = served.some((request) => request.compact);
     try {
-      const bytes = isClosed ? undefined : begin();
-      const own = serial;
-      if (bytes) await disk.write(bytes);
-      if (bytes && own === serial) finish(bytes);
+      const document = take();
+      const isAppended = yield* storage.append(document);
+      if (isAppended) succeed(served.filter((request) => !request.compact));
+      if (!isAppended || compact || (!isBlocking && storage.isJournalFull())) {
+        const options = {
+          isAutomatic: !compact,
+          between: isBlocking ? undefined : appendMeanwhile(),
+        };
+        yield* storage.writeSnapshot(isAppended ? undefined : document, options);
+      }
+      if (compact && isBlocking) yield* files.removeEmptyJournal();
+      failures = 0;
+      succeed(served);
     } catch (thrown) {
-      fail(thrown);
+      const error = toPayload(thrown, 'SAVE_FAILED', `${path} was not saved: `);
+      if (failures++ === 0) report(error);
+      schedule();
+      settle(served, new CommError(error.code, error.message, { cause: thrown }));
     }
-    checkSaved();
   }
 
-  function flush(): Promise<void> {
-    last = waiting ??= last.then(save, save);
-    last.catch(() => {});
-    return last;
+  /** Encoding a large snapshot takes a while, and new changes go to the journal in that time. */
+  function appendMeanwhile(): () => Task {
+    let canAppend = true;
+    return function* () {
+      const served = requests.filter((request) => !request.compact);
+      if (served.length === 0 || !canAppend) return;
+      canAppend = yield* storage.append(take());
+      if (canAppend) succeed(served);
+    };
+  }
+
+  function succeed(served: Request[]): void {
+    faults.reportNew();
+    settle(served, faults.asError());
+  }
+
+  function settle(served: Request[], error: CommError | undefined): void {
+    const done = new Set(served);
+    for (const request of requests) if (done.has(request)) request.settle(error);
+    requests = requests.filter((request) => !done.has(request));
   }
 
   return {
     schedule,
-    flush,
-    flushNow() {
-      try {
-        const bytes = begin();
-        if (bytes) disk.writeNow(bytes);
-        if (bytes) finish(bytes);
-      } catch (thrown) {
-        fail(thrown);
+    flush: ({ compact }) =>
+      new Promise((resolve, reject) =>
+        enqueue({ compact, settle: (error) => (error ? reject(error) : resolve()) }),
+      ),
+    flushNow({ compact }) {
+      if (cancelTask) {
+        cancelTask();
+        cancelTask = undefined;
+        runNow(files.takeOver());
       }
-      checkSaved();
+      let failure: CommError | undefined;
+      requests.push({ compact, settle: (error) => void (failure = error) });
+      runNow(save({ isBlocking: true }));
+      if (failure) throw failure;
     },
     close() {
       isClosed = true;

@@ -1,7 +1,8 @@
 /** What a container of any kind holds, by key or by index. */
+import { Set as ImmutableSet } from 'immutable';
 import { ABSENT, kindOf } from './kinds.js';
 import { FROM_ITEMS, isList, itemAt, itemsOf, sizeOf } from './lists.js';
-import { isMapKind, keysOf, read, type AnyMap } from './maps.js';
+import { editMap, forEachEntry, isMapKind, keysOf, read, type AnyMap } from './maps.js';
 import { widthOf } from './wide.js';
 
 export type Child = [key: unknown, value: unknown];
@@ -27,6 +28,32 @@ export function childAt(container: unknown, key: unknown): unknown {
   const list = isList(container) ? container : itemsOf(container);
   const isIndex = Number.isInteger(key) && (key as number) >= 0 && (key as number) < sizeOf(list);
   return isIndex ? itemAt(list, key as number) : ABSENT;
+}
+
+/**
+ * A container with each child replaced by what `change` gives for it. `ABSENT` removes a map's key.
+ * The container itself is returned if no child changes, unless `mustCopy` is set.
+ */
+export function mapChildren(
+  container: unknown,
+  change: (child: unknown, key: unknown) => unknown,
+  mustCopy = false,
+): unknown {
+  const kind = kindOf(container);
+  if (kind === 'leaf') return container;
+  if (isMapKind(kind)) {
+    const writes: Child[] = [];
+    forEachEntry(container as AnyMap, (key, child) => {
+      const changed = change(child, key);
+      if (!Object.is(changed, child)) writes.push([key, changed]);
+    });
+    if (writes.length === 0 && !mustCopy) return container;
+    return editMap(container as AnyMap, (write) => writes.forEach((entry) => write(...entry)));
+  }
+  const items = itemsOf(container);
+  const changed = Array.from(items, change);
+  if (!mustCopy && changed.every((item, index) => Object.is(item, items[index]))) return container;
+  return (FROM_ITEMS[kind] ?? ImmutableSet)(changed);
 }
 
 export interface Extent {

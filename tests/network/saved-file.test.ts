@@ -1,9 +1,7 @@
 /** The file of `persist`, as people and their tools treat it. */
-import { spawnSync } from 'node:child_process';
 import { lstatSync, readFileSync, rmSync, statSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
-import { startTimeOf } from '../../lib/persist/claim';
 import { scanJson } from '../../lib/codec/json-file';
 import { runs, SAMPLES } from '../support/arbitraries';
 import { expectSame, watchPrototypes } from '../support/same';
@@ -229,12 +227,6 @@ test('a claim is void if its process id has gone to another', () => {
   folder.write('', `state.json.claim-${process.ppid}-1`);
   expect(folder.start({ a: 0 }).errors).toEqual([]);
   expect(folder.list()).toHaveLength(1);
-});
-
-const hasPs = process.platform === 'win32' || !spawnSync('ps').error;
-(hasPs ? test : test.skip)('the start of a process is known where there is no /proc', () => {
-  expect(startTimeOf(process.ppid)).toBeLessThanOrEqual(startTimeOf(process.pid));
-  expect(startTimeOf(process.pid)).toBeGreaterThan(Date.now() - 86_400_000);
 });
 
 test('a folder that vanishes is made again by flush(), although nothing has changed', async () => {

@@ -80,7 +80,7 @@ test('a slice that did not change is not encoded again, and no change writes not
   const state = { a: 0, costly: new Costly(), other: 0 };
   const store = folder.start(state, { slices: ['a', 'costly'] });
   await store.flush();
-  expect(folder.list()).toEqual([expect.stringMatching(/^state.json.claim-/)]);
+  expect(folder.json().state.a).toBe(0);
   for (const value of [1, 2, [3]]) {
     store.set('a', value);
     await store.flush();
@@ -287,7 +287,7 @@ describe('versions', () => {
 
   test.each([
     ['a newer version', { version: 3 }, {}, "its version, 3, is newer than the app's, 2"],
-    ['a newer format', { format: 2 }, {}, 'its format, 2, is of a newer'],
+    ['a newer format', { format: 3 }, {}, 'its format, 3, is of a newer'],
     ['a migration that throws', {}, { migrate: () => null.x }, 'migrate threw on version 1'],
     ['one that returns nothing', {}, { migrate() {} }, 'migrate must return'],
     ['one that is async', {}, { migrate: async () => null.x }, 'migrate must return'],

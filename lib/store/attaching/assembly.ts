@@ -34,8 +34,8 @@ export interface Assembly extends StoreContext {
   subscriptionList: SubscriptionList;
   subscriber: Subscriber;
   sync: Sync | undefined;
-  /** Set while the store is saved. */
-  adopt: Adopt | undefined;
+  /** One for each file that the store is saved to. */
+  adopters: Set<Adopt>;
   /** The state that the reducer last made. */
   state: unknown;
   isDisconnected: boolean;
@@ -91,7 +91,7 @@ export function assemble(options: EnhancerOptions, reducer: RootReducer): Assemb
     subscriptionList,
     subscriber,
     sync: options.sync && createSync(context, subscriber.wantsSynced, appReducer),
-    adopt: undefined,
+    adopters: new Set(),
     state: undefined,
     isDisconnected: false,
   };

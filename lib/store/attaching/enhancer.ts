@@ -147,7 +147,7 @@ function savableOf(assembly: Assembly, store: Store): Savable {
         appReducer.keep(assembly.state);
         return next;
       },
-      setAdopt: (adopt) => void (assembly.adopt = adopt),
+      adopters: assembly.adopters,
     },
   };
 }

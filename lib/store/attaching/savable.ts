@@ -17,8 +17,8 @@ export interface Savable {
     ownKey: string;
     /** What the reducer makes of a state when nothing happens. */
     probe(state: unknown): unknown;
-    /** Sets what gives the state to start from, when an action has led to new keys. */
-    setAdopt(adopt: Adopt | undefined): void;
+    /** Each gives the state to start from, when an action has led to new keys. One for each file. */
+    adopters: Set<Adopt>;
   };
 }
 

@@ -97,9 +97,7 @@ export function wrapReducer(assembly: Assembly): Reducers {
       ? reduceLibraryAction(state, action)
       : reduce(sync ? sync.prepare(state, action) : state, action);
     const members = membersOf(action);
-    // A slice that has just got its reducer starts from main's state, or from the saved one.
-    const adopt = sync?.adopt ?? assembly.adopt;
-    const seeded = adopt && next !== state ? adopt(state, next) : state;
+    const seeded = next === state ? state : seed(state, next);
     if (seeded !== state) return step(seeded, action, isOurs, isLive && !isOurs);
     for (const member of members) {
       if (!isSubscriptionRequest(member) || routeOf(action)) continue;
@@ -111,6 +109,13 @@ export function wrapReducer(assembly: Assembly): Reducers {
       sync && state !== undefined ? sync.restrict(state, next, action) : next,
       members,
     ];
+  }
+
+  /** A slice that has just got its reducer starts from main's state, or from the saved one. */
+  function seed(before: unknown, after: unknown): unknown {
+    if (sync?.adopt) return sync.adopt(before, after);
+    for (const adopt of assembly.adopters) before = adopt(before, after);
+    return before;
   }
 
   function subscribe(request: WireAction): void {

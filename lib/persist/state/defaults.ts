@@ -1,32 +1,35 @@
 /**
- * A key that a saved state lacks is either new in the app, and gets its initial value, or was
- * removed, and must not come back. Only the writer can tell which, so the file lists the removed.
+ * A key that a saved state lacks is either new in the app, and gets its initial value, or was removed
+ * by the app, and must not come back. Only the writer can tell which, so the file lists the removed.
+ *
+ * The rows of a table are data. They are never added as defaults, and nothing is added to them.
  */
-import { idOf } from '../patch/likeness.js';
-import { ABSENT, isSameKind, kindOf } from '../values/kinds.js';
-import { editMap, forEachEntry, isMap, read, withEntry, type AnyMap } from '../values/maps.js';
-import type { Path } from './format.js';
+import { ABSENT, isSameKind, kindOf } from '../../values/kinds.js';
+import { editMap, forEachEntry, isMap, read, withEntry, type AnyMap } from '../../values/maps.js';
+import type { KeyPath } from '../format/document.js';
+import { entriesOtherThanRows } from './tables.js';
 
-/** The entries of an initial value that are defaults. A row under its own id is data instead. */
-function defaultsIn(initial: unknown, value: unknown): [key: string, initial: unknown][] {
-  const defaults: [string, unknown][] = [];
-  if (initial === value || !isMap(initial) || !isSameKind(initial, value)) return defaults;
-  forEachEntry(initial, (key, child) => {
-    if (typeof key === 'string' && idOf(child) !== key) defaults.push([key, child]);
-  });
-  return defaults;
+/** The entries of an initial value that are defaults for `value`. `parent` holds the initial value. */
+function defaultsIn(initial: unknown, value: unknown, parent: unknown): [string, unknown][] {
+  const hasDefaults = initial !== value && isMap(initial) && isSameKind(initial, value);
+  return hasDefaults ? entriesOtherThanRows(initial, parent) : [];
 }
 
-export function findRemoved(initial: unknown, value: unknown): Path[] {
-  return defaultsIn(initial, value).flatMap(([key, child]) => {
+export function findRemoved(initial: unknown, value: unknown, parent?: unknown): KeyPath[] {
+  return defaultsIn(initial, value, parent).flatMap(([key, child]) => {
     const now = read(value, key);
-    return now === ABSENT ? [[key]] : findRemoved(child, now).map((path) => [key, ...path]);
+    return now === ABSENT
+      ? [[key]]
+      : findRemoved(child, now, initial).map((path) => [key, ...path]);
   });
 }
 
 /** Returns what gives these paths for a migrated state, in which their objects may have moved. */
-export function followRemoved(old: unknown, removed: readonly Path[]): (state: unknown) => Path[] {
-  const lacks = new Map<unknown, Path[]>();
+export function followRemoved(
+  old: unknown,
+  removed: readonly KeyPath[],
+): (state: unknown) => KeyPath[] {
+  const lacks = new Map<unknown, KeyPath[]>();
   for (const path of removed) {
     let value = old;
     for (const [depth, key] of path.slice(0, -1).entries()) {
@@ -35,11 +38,11 @@ export function followRemoved(old: unknown, removed: readonly Path[]): (state: u
     }
   }
   const seen = new Set<unknown>();
-  function search(value: unknown): Path[] {
+  function search(value: unknown): KeyPath[] {
     if (lacks.has(value)) return lacks.get(value)!;
     if (lacks.size === 0 || !isMap(value) || seen.has(value)) return [];
     seen.add(value);
-    const found: Path[] = [];
+    const found: KeyPath[] = [];
     forEachEntry(value, (key, child) => {
       if (typeof key === 'string') for (const path of search(child)) found.push([key, ...path]);
     });
@@ -48,31 +51,37 @@ export function followRemoved(old: unknown, removed: readonly Path[]): (state: u
   return (state) => [...removed, ...search(state)];
 }
 
-export function withDefaults(initial: unknown, saved: unknown, removed: readonly Path[]): unknown {
+/** @param at is where the two values lie in the state. */
+export function withDefaults(
+  initial: unknown,
+  saved: unknown,
+  removed: readonly KeyPath[],
+  at: KeyPath = [],
+): unknown {
   const gone = new Set(removed.map((path) => JSON.stringify(path)));
   /** What was one object in several places stays one, which redux-undo relies on. */
   const results = new Map<unknown, { model: unknown; filled: unknown }>();
 
-  function fill(model: unknown, given: unknown, path: Path): unknown {
+  function fill(model: unknown, given: unknown, path: KeyPath, parent?: unknown): unknown {
     const known = results.get(given);
     if (known && known.model === model) return known.filled;
-    const filled = fillAfresh(model, given, path);
+    const filled = fillAfresh(model, given, path, parent);
     results.set(given, { model, filled });
     return filled;
   }
 
-  function fillAfresh(model: unknown, given: unknown, path: Path): unknown {
+  function fillAfresh(model: unknown, given: unknown, path: KeyPath, parent: unknown): unknown {
     // A Record that is not registered was saved as a Map.
     const isRecord = kindOf(model) === 'Record' && kindOf(given) === 'Map';
     const value = isRecord
       ? editMap(model as AnyMap, (write) => forEachEntry(given as AnyMap, write))
       : given;
-    const writes = defaultsIn(model, value).flatMap(([key, child]) => {
+    const writes = defaultsIn(model, value, parent).flatMap(([key, child]) => {
       const [found, below] = [read(value, key), [...path, key]];
       if (found === ABSENT) return gone.has(JSON.stringify(below)) ? [] : [[key, child]];
       const filled = isHistory(model, key, found)
-        ? fillSteps(read(model, 'present'), read(value, 'present'), found, [...path, 'present'])
-        : fill(child, found, below);
+        ? fillSteps(model, read(value, 'present'), found, [...path, 'present'])
+        : fill(child, found, below, model);
       return Object.is(filled, found) ? [] : [[key, filled]];
     });
     if (writes.length === 0) return value;
@@ -80,22 +89,27 @@ export function withDefaults(initial: unknown, saved: unknown, removed: readonly
   }
 
   /** The other steps of an undo history get what its present gets. */
-  function fillSteps(model: unknown, present: unknown, steps: unknown[], path: Path): unknown[] {
-    const filled = fill(model, present, path);
+  function fillSteps(
+    history: unknown,
+    present: unknown,
+    steps: unknown[],
+    path: KeyPath,
+  ): unknown[] {
+    const filled = fill(read(history, 'present'), present, path, history);
     if (filled === present) return steps;
     const added = findRemoved(filled, present);
     return steps.map((step) =>
       step === present ? filled : added.reduce((rest, each) => copyTo(rest, filled, each), step),
     );
   }
-  return fill(initial, saved, []);
+  return fill(initial, saved, at, at.length > 0 ? {} : undefined);
 }
 
 const isHistory = (model: unknown, key: string, steps: unknown): steps is unknown[] =>
   (key === 'past' || key === 'future') && Array.isArray(steps) && read(model, 'present') !== ABSENT;
 
 /** Gives `target` the key at that path of `source`, if it has a place for it and lacks it. */
-function copyTo(target: unknown, source: unknown, [key, ...rest]: Path): unknown {
+function copyTo(target: unknown, source: unknown, [key, ...rest]: KeyPath): unknown {
   if (!isMap(target)) return target;
   const [own, value] = [read(target, key), read(source, key)];
   if (rest.length === 0) return own === ABSENT ? withEntry(target, key, value) : target;

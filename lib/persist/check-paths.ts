@@ -1,0 +1,75 @@
+/** Finds the `slices`, `omit` and `secrets` entries that name nothing in the state. */
+import type { CommErrorPayload } from '../errors.js';
+import { childrenOf } from '../values/children.js';
+import { findNearest } from '../values/describe.js';
+import { ABSENT } from '../values/kinds.js';
+import { isMap, lookUp } from '../values/maps.js';
+import type { Settings } from './options.js';
+import { ANY_KEY, type Pattern } from './state/patterns.js';
+
+/** Only so many rows are looked at for a `*`, and only objects with so many keys for a misspelling. */
+const SAMPLE = 50;
+
+const keysOfSmall = (value: unknown): string[] =>
+  isMap(value) ? (childrenOf(value, SAMPLE) ?? []).map(([key]) => String(key)) : [];
+
+/** @param saved is the part of `state` that is saved, with the slices that have no reducer yet. */
+export function findWrongPaths(
+  { slices = [], omit, secrets }: Settings,
+  state: unknown,
+  saved: unknown,
+): CommErrorPayload[] {
+  const problems: CommErrorPayload[] = [];
+  const isKnown = (key: string): boolean =>
+    [state, saved].some((each) => lookUp(each, key) !== ABSENT);
+
+  // A listed slice may simply be lazy, so it is reported only if it looks like a misspelling.
+  for (const key of slices.filter((each) => !isKnown(each))) {
+    const meant = findNearest(
+      key,
+      keysOfSmall(state).filter((other) => !slices.includes(other)),
+    );
+    const message = `persist.slices: the state has no "${key}". Did you mean "${meant}"?`;
+    if (meant) problems.push({ code: 'INVALID_OPTION', message });
+  }
+
+  for (const [option, patterns] of Object.entries({ omit, 'secrets.paths': secrets.patterns })) {
+    for (const pattern of patterns) {
+      const first = pattern[0]!;
+      const isMissing =
+        isMap(state) && first !== ANY_KEY && !isKnown(first) && !slices.includes(first);
+      const slip = isMissing
+        ? { key: first, meant: findNearest(first, keysOfSmall(state)) }
+        : findMisspelling([saved], pattern, 0);
+      if (!slip) continue;
+      const path = pattern.join('.');
+      const hint = slip.meant ? `. Did you mean "${slip.meant}"?` : '';
+      const message = `persist.${option}: "${path}" names nothing, since the state has no "${slip.key}" there${hint}`;
+      problems.push({ code: 'INVALID_OPTION', message, path });
+    }
+  }
+  return problems;
+}
+
+/** A deeper key may be optional, so it is reported only if a field with nearly its name is there. */
+function findMisspelling(
+  values: unknown[],
+  pattern: Pattern,
+  depth: number,
+): { key: string; meant: string } | undefined {
+  const key = pattern[depth];
+  if (key === undefined || values.length === 0) return undefined;
+  const children =
+    key === ANY_KEY
+      ? values.flatMap((value) =>
+          childrenOf(value)!
+            .slice(0, SAMPLE)
+            .map(([, child]) => child),
+        )
+      : values.map((value) => lookUp(value, key)).filter((child) => child !== ABSENT);
+  if (children.length > 0 || key === ANY_KEY)
+    return findMisspelling(children.slice(0, SAMPLE), pattern, depth + 1);
+  const meant =
+    depth > 0 && key.length > 3 && findNearest(key, [...new Set(values.flatMap(keysOfSmall))]);
+  return meant ? { key, meant } : undefined;
+}

@@ -1,0 +1,153 @@
+/**
+ * The journal, in format 1. Its first line names the snapshot that it extends. Each further line is a
+ * record: a checksum, a space, and a patch to the document. See docs/saved-state-files.md.
+ */
+import { revive } from '../../codec/decode.js';
+import { stateToJson } from '../../codec/encode.js';
+import { parse, stringify } from '../../codec/json.js';
+import { diff } from '../../patch/diff.js';
+import { forWire } from '../../patch/for-wire.js';
+import { REPLACE, type Patch } from '../../patch/format.js';
+import { countCopiedItems, createReplayer } from '../../patch/replay.js';
+import { forEachStep, type Step } from '../../patch/walk.js';
+import { hashText, mix } from '../../values/hash.js';
+import { isPlainObject } from '../../values/kinds.js';
+import { weightOf } from '../../values/weight.js';
+import { LIMITS, type Document } from './document.js';
+import { isVersion } from './read-snapshot.js';
+import type { standIn } from './stand-ins.js';
+
+const FORMAT = 1;
+const CHECKSUM_LENGTH = 8;
+
+/** Replaying a byte of the journal takes about as long as copying this many items of an array. */
+const ITEMS_PER_BYTE = 16;
+
+export interface JournalRecord {
+  json: string;
+  /** The work of replaying the record, in bytes of ordinary records. */
+  cost: number;
+}
+
+/** Where the next record goes. */
+export interface JournalEnd {
+  size: number;
+  /** Each checksum covers the one before it, so a line that is missing or moved is noticed. */
+  checksum: number;
+  cost: number;
+}
+
+export const findChange = (before: Document, after: Document): Step | undefined => {
+  const patch = diff(before, after);
+  return patch && { patch, before, after };
+};
+
+/** Whether a change brings in more than about `most` bytes of new values. */
+export function isLargerThan(change: Step, most: number): boolean {
+  const [oldValues, newValues] = [new Set<unknown>(), new Set<unknown>()];
+  function collect(step: Step): void {
+    oldValues.add(step.before);
+    // An edited text is saved as a splice, which is usually short.
+    if (step.patch[0] === REPLACE && typeof step.before !== 'string') newValues.add(step.after);
+    forEachStep(step, collect);
+  }
+  collect(change);
+  return weightOf([...newValues], most, (part) => oldValues.has(part)) > most;
+}
+
+/** @throws CommError if the change holds a value that is not serializable. */
+export function recordOf(change: Step): JournalRecord {
+  const patch = forWire(change);
+  const json = stringify(() => stateToJson(patch, LIMITS));
+  return { json, cost: json.length + countCopiedItems(change, patch) / ITEMS_PER_BYTE };
+}
+
+/** The bytes of a new journal with these records, and its end. */
+export function startJournal(snapshotHash: string, records: JournalRecord[]): [Buffer, JournalEnd] {
+  const header = `${JSON.stringify({ format: FORMAT, snapshot: snapshotHash })}\n`;
+  const [lines, end] = extendJournal({ size: header.length, checksum: 0, cost: 0 }, records);
+  return [Buffer.concat([Buffer.from(header), lines]), end];
+}
+
+/** The bytes to append for these records, and the new end. */
+export function extendJournal(end: JournalEnd, records: JournalRecord[]): [Buffer, JournalEnd] {
+  let { checksum, cost } = end;
+  const lines = records.map((record) => {
+    checksum = nextChecksum(checksum, record.json);
+    cost += record.cost + CHECKSUM_LENGTH + 2;
+    return `${checksum.toString(16).padStart(CHECKSUM_LENGTH, '0')} ${record.json}\n`;
+  });
+  const bytes = Buffer.from(lines.join(''));
+  return [bytes, { size: end.size + bytes.length, checksum, cost }];
+}
+
+const nextChecksum = (last: number, json: string): number => mix(last, hashText(json)) >>> 0;
+
+export interface Journal {
+  bytes: Buffer;
+  /** `undefined` if the first line is damaged. */
+  snapshotHash: string | undefined;
+  /** Whether anything but an incomplete record follows a sound first line. */
+  hasContents: boolean;
+}
+
+/** @throws if the format is a newer one. */
+export function readJournal(bytes: Buffer): Journal {
+  const headerEnd = bytes.indexOf('\n');
+  let header: unknown;
+  try {
+    header = JSON.parse(bytes.toString('utf8', 0, headerEnd));
+  } catch {
+    // It is damaged.
+  }
+  const { format, snapshot } = isPlainObject(header) ? header : { format: 0, snapshot: 0 };
+  if (isVersion(format) && format > FORMAT) {
+    throw new Error(`its journal's format, ${format}, is of a newer electron-redux-comm`);
+  }
+  return format === FORMAT && typeof snapshot === 'string'
+    ? { bytes, snapshotHash: snapshot, hasContents: bytes.includes('\n', headerEnd + 1) }
+    : { bytes, snapshotHash: undefined, hasContents: bytes.length > 0 };
+}
+
+export interface Replayed {
+  document: Document;
+  /** The number of the line at which the replay had to stop, if that is a complete line. */
+  damagedLine?: number;
+}
+
+/** Applies the records in turn, up to the first that is incomplete or damaged. */
+export function replayJournal(
+  start: Document,
+  { bytes }: Journal,
+  makeStandIn: typeof standIn,
+): Replayed {
+  const text = bytes.toString();
+  const context = { maxValues: LIMITS.values, standIn: makeStandIn };
+  const decode = (json: string): unknown =>
+    json.includes('"~"')
+      ? parse(json, (tags) => revive(tags, LIMITS.depth + 2, context))
+      : JSON.parse(json);
+
+  function replayUpTo(stopLine: number): Replayed {
+    const applyPatch = createReplayer();
+    let [document, checksum] = [start, 0];
+    for (let line = 2, at = text.indexOf('\n') + 1; line < stopLine; line++) {
+      const lineEnd = text.indexOf('\n', at);
+      if (lineEnd < 0) return { document };
+      const json = text.slice(at + CHECKSUM_LENGTH + 1, lineEnd);
+      checksum = nextChecksum(checksum, json);
+      if (checksum !== parseInt(text.slice(at, at + CHECKSUM_LENGTH), 16)) {
+        return { document, damagedLine: line };
+      }
+      try {
+        document = applyPatch(document, decode(json) as Patch) as Document;
+      } catch {
+        // The patch may be half applied, which would be a state that the app never had.
+        return replayUpTo(line);
+      }
+      at = lineEnd + 1;
+    }
+    return { document, damagedLine: stopLine };
+  }
+  return replayUpTo(Infinity);
+}

@@ -1,0 +1,173 @@
+/** Locks a file, brings its state into the store, and sets up the saving of that state. */
+import { existsSync } from 'node:fs';
+import { dirname } from 'node:path';
+import {
+  CommError,
+  messageOf,
+  toPayload,
+  type CommErrorPayload,
+  type ErrorHandler,
+} from '../errors.js';
+import { findWrongPaths } from './check-paths.js';
+import { createCopies, type Copies } from './disk/copies.js';
+import { createLock, type Lock } from './disk/lock.js';
+import type { ResolvedPath } from './disk/resolve-path.js';
+import { openSavedFiles, removeLeftovers } from './disk/saved-files.js';
+import { runNow } from './disk/task.js';
+import { createFaults } from './faults.js';
+import { PURGED, type Document } from './format/document.js';
+import { findChange } from './format/journal.js';
+import { load, type Loaded } from './load.js';
+import type { Settings } from './options.js';
+import { findPlaintextCopies } from './plaintext-copies.js';
+import { restore } from './restore.js';
+import { createSaver, type Saver } from './saver.js';
+import { createSecrets, type Secrets } from './state/secrets.js';
+import type { Selection } from './state/selection.js';
+import { createStoredForm, type StoredForm } from './state/stored-form.js';
+import { createStorage } from './storage.js';
+
+export interface OpenFile extends Saver {
+  /** Synchronous, like `flushNow`. */
+  purge(): void;
+  /** The next write takes the lock again. */
+  unlock(): void;
+}
+
+export interface OpenSpec extends Settings, ResolvedPath {
+  getState(): unknown;
+  selection: Selection;
+  report: ErrorHandler;
+}
+
+interface Parts extends OpenSpec {
+  lock: Lock;
+  copies: Copies;
+  cipher: Secrets;
+  storedForm: StoredForm;
+}
+
+export function openFile(spec: OpenSpec): OpenFile {
+  const { path, brokenLink, selection, report } = spec;
+  const [lock, copies, cipher] = [
+    createLock(path),
+    createCopies(path),
+    createSecrets(spec.secrets),
+  ];
+  const storedForm = createStoredForm(spec.omit, cipher, selection.initial);
+  const refusal = brokenLink ? undefined : tryToLock(lock, path);
+  try {
+    if (brokenLink) throw new Error(`the link ${brokenLink} leads into a folder that is missing`);
+    const { isListed } = selection;
+    const loaded = runNow(load({ path, copies, isListed, canImport: !!spec.importState }));
+    loaded.problems.push(...restore(loaded, { ...spec, copies, storedForm, secrets: cipher }));
+    if (refusal) return refuse(refusal, report);
+    return startSaving(loaded, { ...spec, lock, copies, cipher, storedForm });
+  } catch (thrown) {
+    lock.release();
+    const message = `${path} is not loaded, and will not be written: ${messageOf(thrown)}`;
+    return refuse(refusal ?? { code: 'LOAD_FAILED', message }, report);
+  }
+}
+
+function tryToLock(lock: Lock, path: string): CommErrorPayload | undefined {
+  try {
+    runNow(lock.acquire());
+    runNow(removeLeftovers(path));
+  } catch (thrown) {
+    if (thrown instanceof CommError)
+      return toPayload(thrown, 'FILE_IN_USE', `${path} will not be written: `);
+    // A folder that cannot be written is reported when there is something to save.
+  }
+  return undefined;
+}
+
+function startSaving(loaded: Loaded, parts: Parts): OpenFile {
+  const { path, version, selection, storedForm, cipher, lock, copies, report } = parts;
+  const { saved, foreign, problems } = loaded;
+  const isCurrent = saved?.version === version;
+  const found = { ...loaded.files, isUsable: loaded.files.isUsable && isCurrent };
+  const files = openSavedFiles({
+    path,
+    found,
+    lock,
+    copies,
+    report,
+    hadFolder: existsSync(dirname(path)),
+  });
+  const faults = createFaults(path, report);
+  const storage = createStorage({
+    files,
+    faults,
+    version,
+    loaded: isCurrent ? saved.document : undefined,
+    unlisted: saved?.unlisted ?? new Map(),
+    hasSlices: selection.hasSlices,
+  });
+
+  const takeStored = (): Document => storedForm.toStored(selection.take());
+  /** What the store held at the last purge. Nothing is saved until that changes. */
+  let atPurge: Document | undefined;
+  function take(): Document {
+    const document = takeStored();
+    if (atPurge && !findChange(atPurge, document)) return PURGED;
+    atPurge = undefined;
+    return document;
+  }
+  const saver = createSaver({ path, files, storage, faults, take, report });
+
+  const live = selection.take().state;
+  findWrongPaths(parts, parts.getState(), live).forEach(report);
+  const hasSecrets = parts.secrets.patterns.length > 0;
+  const hasPlainSecrets = !!saved && cipher.findPlain(saved.document.state).length > 0;
+  const madeCopies = copies.hasPending();
+  // A backup that differs from the file may be from before the secrets were encrypted.
+  const mayHavePlainBackup = hasSecrets && !!saved && !found.isBackupCurrent;
+  const isImport = !!foreign && !!parts.importState;
+  if (madeCopies || hasPlainSecrets || mayHavePlainBackup || isImport) {
+    try {
+      // At once, so that the copies are there when the app hears of them.
+      saver.flushNow({ compact: true });
+      if (hasSecrets && (madeCopies || hasPlainSecrets)) {
+        const problem = runNow(
+          findPlaintextCopies(path, copies, cipher, [live, saved?.document.state]),
+        );
+        if (problem) problems.push(problem);
+      }
+    } catch {
+      // A failed save has been reported, and is tried again.
+    }
+  }
+  problems.forEach(report);
+  // The store may hold what the file lacks: a default, a preloaded state, a generated id.
+  saver.schedule();
+
+  return {
+    ...saver,
+    unlock: lock.release,
+    purge() {
+      selection.forget();
+      storedForm.forget();
+      copies.forgetPending();
+      atPurge = takeStored();
+      saver.flushNow({ compact: true });
+      runNow(copies.removeAll());
+    },
+  };
+}
+
+/** Stands in for a file that must be left as it is. */
+function refuse(error: CommErrorPayload, report: ErrorHandler): OpenFile {
+  report(error);
+  function fail(): never {
+    throw new CommError(error.code, error.message);
+  }
+  return {
+    schedule: () => false,
+    flush: async () => fail(),
+    flushNow: fail,
+    purge: fail,
+    unlock() {},
+    close() {},
+  };
+}

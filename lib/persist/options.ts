@@ -1,0 +1,151 @@
+/** The options of `persist`, and their checks. */
+import { CommError, type ErrorHandler } from '../errors.js';
+import { SAVABLE, type Savable } from '../store/attaching/savable.js';
+import {
+  ARRAY,
+  expect,
+  expectOptions,
+  FUNCTION,
+  isText,
+  OBJECT,
+  TEXT,
+  TEXTS,
+  type Expectation,
+} from '../values/expect.js';
+import { isMap } from '../values/maps.js';
+import { WHOLE } from './format/document.js';
+import { isVersion } from './format/read-snapshot.js';
+import type { CheckedPaths, StatePath } from './path-types.js';
+import { KEY_BYTES } from './state/cipher.js';
+import { toPattern, type Pattern } from './state/patterns.js';
+import type { SecretsSpec } from './state/secrets.js';
+
+type SliceName<State> = unknown extends State
+  ? string
+  : State extends { get(key: never): unknown }
+    ? string
+    : Extract<keyof State, string>;
+
+export interface PersistOptions<
+  State = unknown,
+  Omitted extends readonly StatePath[] = readonly StatePath[],
+  Secret extends readonly StatePath[] = readonly StatePath[],
+> {
+  /** A relative path lies in `userData`; in plain Node, in the working directory. */
+  file: string;
+  /** The top-level keys to save. Default: all of the app's. */
+  slices?: readonly SliceName<State>[];
+  /**
+   * The paths of values that are not saved. After a restart, each has its initial value.
+   *
+   * @example
+   * omit: ['jobs.busy', 'chats.entities.*.streaming']
+   */
+  omit?: CheckedPaths<State, Omitted>;
+  /**
+   * The paths of values that are encrypted on disk, and a key of 32 bytes.
+   *
+   * @example
+   * secrets: { paths: ['auth.token'], key: await getSecretKey() }
+   */
+  secrets?: { paths: CheckedPaths<State, Secret>; key: Uint8Array };
+  /** The version of the app's state. Default: 1. */
+  version?: number;
+  /** Upgrades what a file of an older `version` holds. */
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- only the app knows its old shapes
+  migrate?(state: any, fromVersion: number): unknown;
+  /**
+   * Gives the state from an earlier storage, or `undefined`. It is called only while `persist` has no
+   * file of its own. If `file` holds another program's JSON, `found` is that JSON.
+   *
+   * @example
+   * importState: () => new ElectronStore().store
+   */
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- only the app knows its old shapes
+  importState?(found?: any): unknown;
+  /** Default: the store's. */
+  onError?: ErrorHandler;
+}
+
+/** The options, checked and with their defaults. */
+export interface Settings {
+  savable: Savable;
+  slices: readonly string[] | undefined;
+  omit: readonly Pattern[];
+  secrets: SecretsSpec;
+  version: number;
+  migrate: PersistOptions['migrate'];
+  importState: PersistOptions['importState'];
+}
+
+const isKey = (key: unknown): boolean => isText(key) || Number.isInteger(key);
+
+const PATH: Expectation = [
+  'a dotted path such as "auth.token", or an array of keys',
+  (path) => {
+    const keys: unknown = typeof path === 'string' ? path.split('.') : path;
+    return Array.isArray(keys) && keys.length > 0 && keys.every(isKey);
+  },
+];
+
+const KEY: Expectation = [
+  `${KEY_BYTES} bytes, such as those of "await getSecretKey()"`,
+  (key) =>
+    ArrayBuffer.isView(key) &&
+    (key as Uint8Array).length === KEY_BYTES &&
+    key.byteLength === KEY_BYTES,
+];
+
+export function checkArguments(store: { getState(): unknown }, options: PersistOptions): Settings {
+  const savable = (store as { [SAVABLE]?: Savable } | undefined)?.[SAVABLE];
+  expect(store, 'persist: store', [
+    'a store with ElectronReduxCommEnhancer, a state machine or a shared store',
+    () => !!savable,
+  ]);
+  if (!savable!.isMain) {
+    throw new CommError('WRONG_PROCESS', 'persist: only main saves state; sync it there');
+  }
+  expectOptions(options, 'persist', {
+    file: TEXT,
+    slices: TEXTS,
+    omit: ARRAY,
+    secrets: OBJECT,
+    version: ['a whole number', isVersion],
+    migrate: FUNCTION,
+    importState: FUNCTION,
+    onError: FUNCTION,
+  });
+  const { file, slices, omit = [], secrets, version = 1, migrate, importState } = options;
+  expect(file, 'persist.file', TEXT, 'INVALID_OPTION');
+  const isSlice = (key: string): boolean => key !== WHOLE && key !== savable!.slices?.ownKey;
+  const fits = (): boolean =>
+    !slices || (isMap(store.getState()) && slices.length > 0 && slices.every(isSlice));
+  expect(slices, 'persist.slices', ["keys of the app's state", fits], 'INVALID_OPTION');
+
+  return {
+    savable: savable!,
+    slices,
+    omit: checkPaths(omit, 'persist.omit'),
+    secrets: secrets ? checkSecrets(secrets) : { patterns: [], key: undefined },
+    version,
+    migrate,
+    importState,
+  };
+}
+
+function checkPaths(paths: readonly StatePath[], option: string): Pattern[] {
+  expect(paths, option, ARRAY, 'INVALID_OPTION');
+  paths.forEach((path, at) => expect(path, `${option}.${at}`, PATH, 'INVALID_OPTION'));
+  return paths.map(toPattern);
+}
+
+function checkSecrets(secrets: NonNullable<PersistOptions['secrets']>): SecretsSpec {
+  const { paths, key } = secrets;
+  // The usual error shows the value that it got, and this one may be a key.
+  if (!KEY[1](key)) {
+    const path = 'persist.secrets.key';
+    throw new CommError('INVALID_OPTION', `${path}: expected ${KEY[0]}`, { path });
+  }
+  expectOptions(secrets, 'persist.secrets', { paths: ARRAY, key: KEY });
+  return { patterns: checkPaths(paths, 'persist.secrets.paths'), key: Uint8Array.from(key) };
+}

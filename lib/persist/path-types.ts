@@ -1,0 +1,55 @@
+/** Types that check the paths of `omit` and `secrets` against the state's type. */
+
+/** A dotted string, or an array of keys. `*` stands for every key or index. */
+export type StatePath = string | readonly (string | number)[];
+
+/** The paths, with each wrong one replaced by a sentence, which the compiler's error then shows. */
+export type CheckedPaths<State, Paths extends readonly StatePath[]> = {
+  readonly [At in keyof Paths]: CheckedPath<State, Paths[At]>;
+};
+
+type CheckedPath<State, Path> = Path extends StatePath
+  ? [WrongKey<State, KeysOf<Path>>] extends [never]
+    ? Path
+    : `the state has no "${WrongKey<State, KeysOf<Path>>}" at this path`
+  : Path;
+
+type KeysOf<Path> = Path extends `${infer First}.${infer Rest}`
+  ? [First, ...KeysOf<Rest>]
+  : Path extends string
+    ? [Path]
+    : Path;
+
+/** The first key that the state does not have; `never` if there is none, or if types cannot tell. */
+type WrongKey<Value, Keys> = unknown extends Value
+  ? never
+  : Keys extends readonly [infer Key extends string | number, ...infer Rest]
+    ? string extends Key
+      ? never
+      : [ChildOf<Value, `${Key}`>] extends [never]
+        ? `${Key}`
+        : WrongKey<ChildOf<Value, `${Key}`>, Rest>
+    : never;
+
+/** For a union, the children of those members that have the key. */
+type ChildOf<Value, Key extends string> = Value extends readonly (infer Item)[]
+  ? Key extends '*' | `${number}`
+    ? Item
+    : never
+  : Value extends { toSeq(): unknown; toObject(): infer Fields } // Immutable
+    ? FieldOf<Fields, Key>
+    : Value extends ReadonlyMap<unknown, infer Entry> | ReadonlySet<infer Entry>
+      ? Entry
+      : Value extends object
+        ? FieldOf<Value, Key>
+        : never;
+
+type FieldOf<Fields, Key extends string> = [keyof Fields] extends [never]
+  ? unknown
+  : Key extends '*'
+    ? Fields[keyof Fields]
+    : Key extends keyof Fields
+      ? Fields[Key]
+      : Key extends `${infer Index extends number}`
+        ? Fields[Index & keyof Fields]
+        : never;

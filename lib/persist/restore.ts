@@ -1,0 +1,139 @@
+/**
+ * Brings what was loaded into the store: it is decrypted, migrated or imported, and given its defaults.
+ * If the store does not take all of the data, the original is kept as a copy, and the app is told.
+ */
+import { createHash } from 'node:crypto';
+import type { CommErrorPayload } from '../errors.js';
+import { describe, formatPath } from '../values/describe.js';
+import type { Copies } from './disk/copies.js';
+import type { CopyLabel } from './disk/names.js';
+import { inTimeSlices, runNow } from './disk/task.js';
+import { isPurged, split, type Document } from './format/document.js';
+import { ENCRYPTED, isEncrypted, StandIn } from './format/stand-ins.js';
+import { encodeSnapshot } from './format/write-snapshot.js';
+import type { Loaded } from './load.js';
+import { callApp, runMigration, type Migrate } from './state/migrate.js';
+import type { Keys, PathValue } from './state/paths.js';
+import { mapLeaves, type Secrets } from './state/secrets.js';
+import type { Restoration, Selection } from './state/selection.js';
+import type { StoredForm } from './state/stored-form.js';
+
+export interface RestoreSpec {
+  path: string;
+  version: number;
+  migrate: Migrate | undefined;
+  importState: ((found?: unknown) => unknown) | undefined;
+  selection: Selection;
+  storedForm: StoredForm;
+  secrets: Secrets;
+  copies: Copies;
+}
+
+/**
+ * Returns what the app should be told.
+ *
+ * @throws if the state cannot be used. The files must then be left as they are.
+ */
+export function restore(loaded: Loaded, spec: RestoreSpec): CommErrorPayload[] {
+  const { path, version, migrate, importState, selection, storedForm, secrets, copies } = spec;
+  const { saved, foreign, standInTypes } = loaded;
+  const problems: CommErrorPayload[] = [];
+  const hasCiphertexts = standInTypes.has(ENCRYPTED);
+  const keepOriginal = (label: CopyLabel): string =>
+    runNow(copies.keep(saved!.bytes ?? textOf(saved!), label));
+
+  function upgrade({
+    document: stored,
+    version: from,
+  }: Loaded['saved'] & {}): Document | undefined {
+    if (from > version)
+      throw new Error(`its version, ${from}, is newer than the app's, ${version}`);
+    if (isPurged(stored)) return undefined;
+    if (standInTypes.size > Number(hasCiphertexts)) checkTypes(stored, selection);
+    const document = hasCiphertexts
+      ? { ...stored, state: secrets.decryptAll(stored.state) }
+      : stored;
+    if (from === version) return document;
+
+    const name = keepOriginal(`v${from}`);
+    if (migrate) return runMigration(document, from, migrate, selection.isListed);
+    const message = `${path} is of version ${from}, and the app, at version ${version}, has no migrate. The state is loaded as it is, and the original is kept as ${name}`;
+    problems.push({ code: 'STATE_MISMATCH', message });
+    return document;
+  }
+
+  function takeOver(found: unknown): Document | undefined {
+    const state =
+      importState && callApp('importState', 'at the first start', () => importState(found));
+    return state === undefined ? undefined : { state, removed: [] };
+  }
+
+  function noteDropped({ dropped, isAllParked }: Restoration): void {
+    if (dropped.length === 0) return;
+    // Data that waits in the file for its reducer is not lost, so once is enough for those paths.
+    const label: CopyLabel = isAllParked
+      ? `dropped-${shortHash(dropped.map(formatPath))}`
+      : 'dropped';
+    if (saved && isAllParked && runNow(copies.has(label))) return;
+    const name = saved ? keepOriginal(label) : undefined;
+    const message = [
+      `the store drops ${listPaths(dropped)} from the state that was ${saved ? `loaded from ${path}` : 'imported'}`,
+      name && `The original is kept as ${name}`,
+      isAllParked && 'The data also stays in the file, and returns if its reducer is injected',
+    ];
+    problems.push({
+      code: 'STATE_MISMATCH',
+      message: message.filter(Boolean).join('. '),
+      path: formatPath(dropped[0]!),
+    });
+  }
+
+  function noteUndecrypted(values: PathValue[]): void {
+    if (values.length === 0) return;
+    const label: CopyLabel = `undecrypted-${shortHash(values.map(([, value]) => (value as StandIn).data))}`;
+    if (!runNow(copies.has(label))) keepOriginal(label);
+    const paths = values.map(([keys]) => keys);
+    const message = `${listPaths(paths)} in ${path} cannot be decrypted: secrets.key is missing or wrong, or the value is damaged. It starts from its initial value, and the file keeps the encrypted value until the app writes there`;
+    problems.push({ code: 'DECRYPT_FAILED', message, path: formatPath(paths[0]!) });
+  }
+
+  const document = saved ? upgrade(saved) : foreign && takeOver(foreign.found);
+  if (document) {
+    const [live, undecrypted] = storedForm.toLive(document, hasCiphertexts);
+    const restoration = selection.prepare(live);
+    noteUndecrypted(undecrypted);
+    noteDropped(restoration);
+    restoration.commit();
+  }
+  return problems;
+}
+
+/** A slice that the app does not list may hold classes that it no longer has. */
+function checkTypes({ state }: Document, { isListed }: Selection): void {
+  for (const [key, slice] of split(state)) {
+    if (!isListed(key)) continue;
+    mapLeaves(slice, (leaf) => {
+      if (!(leaf instanceof StandIn) || (isEncrypted(leaf) as boolean)) return leaf;
+      throw new Error(`call registerType() for ${describe(leaf.typeName)} first`);
+    });
+  }
+}
+
+/** The snapshot and its journal, as one file. */
+function textOf({ document, version, unlisted }: Loaded['saved'] & {}): Buffer {
+  const onUnserializable = (_: string, thrown: unknown): never => {
+    throw thrown;
+  };
+  const steps = encodeSnapshot(document, { version, cache: new Map(unlisted), onUnserializable });
+  return Buffer.concat(runNow(inTimeSlices(steps)).chunks);
+}
+
+const shortHash = (values: unknown[]): string =>
+  createHash('sha256').update(JSON.stringify(values)).digest('hex').slice(0, 8);
+
+function listPaths(paths: Keys[]): string {
+  const named = paths
+    .slice(0, 3)
+    .map((keys) => (keys.length > 0 ? formatPath(keys) : 'the whole state'));
+  return named.join(', ') + (paths.length > 3 ? ` and ${paths.length - 3} more` : '');
+}

@@ -1,0 +1,31 @@
+/** The state that defaults come from: what a store held at its first `persist`. */
+import type { Savable } from '../../store/attaching/savable.js';
+import { ABSENT, isSameKind } from '../../values/kinds.js';
+import { forEachEntry, isMap, read, withEntry, type AnyMap } from '../../values/maps.js';
+
+const initialStates = new WeakMap<Savable, unknown>();
+
+/** Includes the initial values of the reducers that have been injected since, at any depth. */
+export function initialStateOf(savable: Savable, current: unknown): unknown {
+  let initial = initialStates.has(savable) ? initialStates.get(savable) : current;
+  if (savable.slices) {
+    const { ownKey, probe } = savable.slices;
+    try {
+      const probed = probe(withEntry(initial as AnyMap, ownKey, read(current, ownKey)));
+      initial = withNewKeys(initial, probed);
+    } catch {
+      // A newer reducer cannot run on the old initial state. The defaults stay as they were.
+    }
+  }
+  initialStates.set(savable, initial);
+  return initial;
+}
+
+function withNewKeys(target: unknown, source: unknown): unknown {
+  if (target === ABSENT) return source;
+  if (target === source || !isMap(source) || !isSameKind(target, source)) return target;
+  forEachEntry(source, (key, child) => {
+    target = withEntry(target as AnyMap, key, withNewKeys(read(target, key), child));
+  });
+  return target;
+}

@@ -1,0 +1,42 @@
+/** Reads and writes the values at paths in a state. */
+import { childAt, mapChildren } from '../../values/children.js';
+import { ABSENT } from '../../values/kinds.js';
+import { editMap, isMap, read } from '../../values/maps.js';
+
+export type Keys = readonly unknown[];
+export type PathValue = readonly [keys: Keys, value: unknown];
+
+/** `ABSENT` if there is none. */
+export const valueAt = (state: unknown, keys: Keys): unknown => keys.reduce(childAt, state);
+
+export const startsWith = (keys: Keys, start: Keys): boolean =>
+  start.length <= keys.length && start.every((key, at) => key === keys[at]);
+
+/**
+ * A copy of the state with these values set, or removed if they are `ABSENT`. A path whose container
+ * is missing is skipped. Each container is copied once, however many paths lead through it.
+ */
+export function withValuesAt(state: unknown, entries: readonly PathValue[], depth = 0): unknown {
+  const groups = new Map<unknown, PathValue[]>();
+  for (const entry of entries) {
+    const [keys, value] = entry;
+    if (keys.length === depth) state = value;
+    else if (groups.has(keys[depth])) groups.get(keys[depth])!.push(entry);
+    else groups.set(keys[depth], [entry]);
+  }
+  if (groups.size === 0) return state;
+
+  const changed = (child: unknown, key: unknown): unknown =>
+    withValuesAt(child, groups.get(key) ?? [], depth + 1);
+  if (!isMap(state)) {
+    return mapChildren(state, (item, index) => {
+      const value = changed(item, index);
+      return value === ABSENT ? undefined : value;
+    });
+  }
+  const writes = [...groups.keys()]
+    .map((key) => [key, changed(read(state, key), key)])
+    .filter(([key, value]) => !Object.is(value, read(state, key)));
+  if (writes.length === 0) return state;
+  return editMap(state, (write) => writes.forEach(([key, value]) => write(key, value)));
+}

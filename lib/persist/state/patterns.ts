@@ -1,0 +1,168 @@
+/** The paths of `omit` and `secrets`, in which `*` stands for every key or index. */
+import { Set as ImmutableSet } from 'immutable';
+import { hasOwnCodec } from '../../codec/registry.js';
+import { apply } from '../../patch/apply.js';
+import { ITEMS, REPLACE } from '../../patch/format.js';
+import { changedEntries, changedIndexes } from '../../values/changes.js';
+import { childAt, childrenOf, mapChildren } from '../../values/children.js';
+import { ABSENT, isObject, isSameKind, kindOf } from '../../values/kinds.js';
+import { FROM_ITEMS, isList, itemAt, itemsOf, sizeOf, type AnyList } from '../../values/lists.js';
+import { editMap, isMap, read, type AnyMap } from '../../values/maps.js';
+import type { Keys, PathValue } from './paths.js';
+
+export type Pattern = readonly string[];
+
+export const ANY_KEY = '*';
+
+export const toPattern = (path: string | readonly (string | number)[]): Pattern =>
+  typeof path === 'string' ? path.split('.') : path.map(String);
+
+const fits = (step: string, key: unknown): boolean =>
+  step === ANY_KEY || (!isObject(key) && step === String(key));
+
+/** Whether the path is at, or below, a place that a pattern names. */
+export const isCovered = (keys: Keys, patterns: readonly Pattern[]): boolean =>
+  patterns.some(
+    (steps) => steps.length <= keys.length && steps.every((step, at) => fits(step, keys[at])),
+  );
+
+/** The values that a pattern names in a state. */
+export function findMatches(
+  value: unknown,
+  [step, ...rest]: Pattern,
+  keys: Keys = [],
+): PathValue[] {
+  if (step === undefined) return [[keys, value]];
+  return childrenOf(value)!
+    .filter(([key]) => fits(step, key))
+    .flatMap(([key, child]) => findMatches(child, rest, [...keys, key]));
+}
+
+/** A value, and what was made of it. */
+export interface Mapped {
+  input: unknown;
+  output: unknown;
+}
+
+export interface PatternMapping {
+  /** Gives what stands in the place of a value that a pattern names. `ABSENT` removes the value. */
+  onMatch(value: unknown, previous: Mapped | undefined): unknown;
+  /** The same for an instance of a class, which a pattern leads into but cannot look into. */
+  onInstance(value: object, previous: Mapped | undefined): unknown;
+}
+
+/** What remains of the patterns at one place in the state. */
+interface Node {
+  isMatch: boolean;
+  /** `undefined` if no pattern goes on through this key. */
+  next(key: unknown): Node | undefined;
+  /** So a row that moves is not mapped again, and one that is in several places stays one. */
+  outputs: WeakMap<object, unknown>;
+}
+
+function compile(patterns: readonly Pattern[], nodes = new Map<string, Node>()): Node | undefined {
+  if (patterns.length === 0) return undefined;
+  const id = JSON.stringify(patterns);
+  if (nodes.has(id)) return nodes.get(id);
+  const through = (key: string): Node | undefined =>
+    compile(
+      patterns.filter(([step]) => step && fits(step, key)).map((steps) => steps.slice(1)),
+      nodes,
+    );
+  const byKey = new Map(
+    patterns.flatMap(([step]) => (step ? [[step, through(step)] as const] : [])),
+  );
+  const node: Node = {
+    isMatch: patterns.some((steps) => steps.length === 0),
+    next: (key) => (!isObject(key) && byKey.get(String(key))) || byKey.get(ANY_KEY),
+    outputs: new WeakMap(),
+  };
+  nodes.set(id, node);
+  return node;
+}
+
+/**
+ * Returns a function that replaces the values which the patterns name. It remembers the last state,
+ * and visits only what has changed since. Its results share all that is unchanged.
+ */
+export function createPatternMapper(
+  patterns: readonly Pattern[],
+  { onMatch, onInstance }: PatternMapping,
+): (state: unknown) => unknown {
+  function map(node: Node | undefined, value: unknown, previous: Mapped | undefined): unknown {
+    if (!node || value === ABSENT) return value;
+    if (previous && Object.is(previous.input, value)) return previous.output;
+    if (node.isMatch) return onMatch(value, previous);
+    if (!isObject(value)) return value;
+    const kind = kindOf(value);
+    if (kind === 'leaf' || (kind === 'Record' && hasOwnCodec(value)))
+      return onInstance(value, previous);
+
+    if (!node.outputs.has(value)) {
+      const last = previous && isSameKind(previous.input, value, kind) ? previous : undefined;
+      node.outputs.set(value, (last && mapChanges(node, value, last)) ?? mapAll(node, value, last));
+    }
+    return node.outputs.get(value);
+  }
+
+  function mapChild(
+    node: Node,
+    key: unknown,
+    child: unknown,
+    previous: Mapped | undefined,
+  ): unknown {
+    const next = node.next(key);
+    if (!next) return child;
+    const canLookUp = previous && (isMap(previous.input) || isList(previous.input));
+    return map(
+      next,
+      child,
+      canLookUp
+        ? { input: childAt(previous.input, key), output: childAt(previous.output, key) }
+        : undefined,
+    );
+  }
+
+  function mapAll(node: Node, value: object, previous: Mapped | undefined): unknown {
+    const change = (child: unknown, key: unknown): unknown => mapChild(node, key, child, previous);
+    if (isMap(value)) return mapChildren(value, change);
+
+    const items = itemsOf(value);
+    const mapped = Array.from(items, change);
+    if (mapped.every((item, index) => Object.is(item, items[index]))) return value;
+    // An item that is removed from the middle leaves `undefined`, so that the others keep their indexes.
+    while (mapped.at(-1) === ABSENT) mapped.pop();
+    const kept = mapped.map((item) => (item === ABSENT ? undefined : item));
+    return (FROM_ITEMS[kindOf(value)] ?? ImmutableSet)(kept);
+  }
+
+  /** Edits the last output. `undefined` if the change is not one that an edit can follow. */
+  function mapChanges(node: Node, value: object, previous: Mapped): unknown {
+    if (isList(value)) return mapChangedItems(node, value, previous);
+    if (!isMap(value)) return undefined;
+    const { changes, reordered } = changedEntries(previous.input as AnyMap, value);
+    if (reordered) return undefined;
+    const writes = changes
+      .map(([key, , child]) => [key, mapChild(node, key, child, previous)])
+      .filter(([key, child]) => !Object.is(child, read(previous.output, key)));
+    if (writes.length === 0) return previous.output;
+    return editMap(previous.output as AnyMap, (write) =>
+      writes.forEach(([key, child]) => write(key, child)),
+    );
+  }
+
+  function mapChangedItems(node: Node, list: AnyList, previous: Mapped): unknown {
+    const [oldSize, size] = [sizeOf(previous.input as AnyList), sizeOf(list)];
+    if (sizeOf(previous.output as AnyList) !== oldSize) return undefined;
+    const indexes = changedIndexes(previous.input as AnyList, list);
+    for (let index = oldSize; index < size; index++) indexes.push(index);
+    const items = indexes.map((index) => mapChild(node, index, itemAt(list, index), previous));
+    if (items.includes(ABSENT)) return undefined;
+    const edits = indexes.flatMap((index, at) => [index, [REPLACE, items[at]]]);
+    return apply(previous.output, ([ITEMS, size] as unknown[]).concat(edits));
+  }
+
+  const root = compile(patterns);
+  let last: Mapped | undefined;
+  return (input) => (last = { input, output: map(root, input, last) }).output;
+}

@@ -1,0 +1,90 @@
+/** Encrypts the values at the paths of `secrets` on their way to disk, and decrypts them on loading. */
+import { decode } from '../../codec/decode.js';
+import { encode } from '../../codec/encode.js';
+import { diff } from '../../patch/diff.js';
+import { mapChildren } from '../../values/children.js';
+import { kindOf } from '../../values/kinds.js';
+import { LIMITS } from '../format/document.js';
+import { ENCRYPTED, isEncrypted, standIn, type StandIn } from '../format/stand-ins.js';
+import { decrypt, encrypt } from './cipher.js';
+import { createPatternMapper, type Mapped, type Pattern } from './patterns.js';
+
+export interface SecretsSpec {
+  patterns: readonly Pattern[];
+  /** `undefined` if the app has no `secrets` option. */
+  key: Uint8Array | undefined;
+}
+
+export interface Secrets {
+  /** Decrypts every encrypted value, wherever it is. One that does not decrypt stays as it is. */
+  decryptAll(state: unknown): unknown;
+  encryptAll(state: unknown): unknown;
+  /** The values at secret paths that are not encrypted. */
+  findPlain(state: unknown): unknown[];
+}
+
+export function createSecrets({ patterns, key }: SecretsSpec): Secrets {
+  /**
+   * The loaded values, by their plain text. Each is used once for the same text, so that a start with
+   * no change writes nothing, and yet the file does not show which secrets are equal.
+   */
+  let loaded = new Map<string, StandIn[]>();
+
+  function decryptOne(value: StandIn): unknown {
+    try {
+      const text = decrypt(value.data as string, key!);
+      const plain = decode(text, LIMITS.depth + 2);
+      if (!loaded.has(text)) loaded.set(text, []);
+      loaded.get(text)!.push(value);
+      return plain;
+    } catch {
+      return value;
+    }
+  }
+
+  function encryptOne(value: unknown, previous: Mapped | undefined): unknown {
+    if (isEncrypted(value)) return value;
+    if (isEncrypted(previous?.output) && !diff(previous.input, value)) return previous.output;
+    let text: string;
+    try {
+      text = encode(value, LIMITS.depth);
+    } catch {
+      // The value cannot be written in any form. Saving it fails in the same way, and says where.
+      return value;
+    }
+    return loaded.get(text)?.pop() ?? standIn(ENCRYPTED, encrypt(text, key!));
+  }
+
+  // A path cannot be followed into an instance of a class, so the whole instance is encrypted.
+  const encryptAll = createPatternMapper(patterns, { onMatch: encryptOne, onInstance: encryptOne });
+
+  return {
+    decryptAll(state) {
+      const decrypted = mapLeaves(state, (leaf) => (isEncrypted(leaf) ? decryptOne(leaf) : leaf));
+      for (const values of loaded.values()) values.reverse();
+      return decrypted;
+    },
+    encryptAll(state) {
+      const encrypted = encryptAll(state);
+      loaded = new Map();
+      return encrypted;
+    },
+    findPlain(state) {
+      const found: unknown[] = [];
+      const note = (value: unknown): unknown => (isEncrypted(value) || found.push(value), value);
+      createPatternMapper(patterns, { onMatch: note, onInstance: note })(state);
+      return found;
+    },
+  };
+}
+
+/** Changes each value that is not a container. A container that is in several places stays one. */
+export function mapLeaves(state: unknown, change: (leaf: unknown) => unknown): unknown {
+  const results = new Map<unknown, unknown>();
+  function visit(value: unknown): unknown {
+    if (kindOf(value) === 'leaf') return change(value);
+    if (!results.has(value)) results.set(value, mapChildren(value, visit));
+    return results.get(value);
+  }
+  return visit(state);
+}
