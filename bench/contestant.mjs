@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { bundleSide } from './bundle.mjs';
 
-const ORDER_TIMEOUT_MS = 120_000;
+const ORDER_TIMEOUT_MS = 300_000;
 const scripts = new Map();
 
 /**

@@ -73,6 +73,12 @@ export function heapLine({ title }, { mainBefore, mainAfter, publisherBefore, pu
   return line(title, measured, marked(result, growth < FLAT_BYTES), 'flat', '');
 }
 
+export function writeLine({ title }, { perEdit, withCompaction }) {
+  const result = `${Math.round(perEdit)} bytes an edit; ${round(withCompaction)}× that with compaction`;
+  const isMet = perEdit < 2000 && withCompaction <= 3;
+  return line(title, 'all writes to files', marked(result, isMet), '< 2,000 bytes, ≤ 3×', '');
+}
+
 export function sizeLine({ title, must }, bytes) {
   return line(
     title,

@@ -58,13 +58,23 @@ const calls = (id, title, params, goal) => ({
   goal,
 });
 
-const saving = (work, title, megabytes) => ({
-  id: `saved-${work}-${megabytes}`,
-  title: `saved state of ${megabytes} MB: ${title}`,
-  sides: [ours, peer.bind(null, 'electron-store')].map((side) =>
-    side(work, { bytes: megabytes * 1e6, edits: 7 }),
-  ),
-  goal: within(1),
+const SAVED_SIZES = [2, 20];
+const savedState = (shape, megabytes) => ({ shape, bytes: megabytes * 1e6 });
+
+const SAVING = {
+  load: ['loading', 'load'],
+  loadWithJournal: ['loading after a crash, with a full journal', 'load'],
+  pause: ["main's longest pause at 60 edits a second, with a compaction", 'pause'],
+};
+
+const saving = (work, shape, megabytes, goal) => ({
+  id: `saved-${work}-${shape}-${megabytes}`,
+  title: `${megabytes} MB of saved ${shape === 'table' ? 'rows in one plain object' : shape}: ${SAVING[work][0]}`,
+  sides: [
+    ours(work, savedState(shape, megabytes)),
+    peer('electron-store', SAVING[work][1], savedState(shape, megabytes)),
+  ],
+  goal,
 });
 
 export const timedRows = [
@@ -203,9 +213,38 @@ export const timedRows = [
     within(1.5, 1),
   ),
   calls('calls', '10,000 concurrent calls', { method: 'callAtOnce', count: 10_000 }, faster(3)),
-  ...[1, 10].map((size) => saving('load', 'loading', size)),
-  ...[1, 10].map((size) => saving('pause', "main's longest pause during steady edits", size)),
+  ...SAVED_SIZES.map((size) => saving('load', 'chats', size, within(1))),
+  ...SAVED_SIZES.map((size) => saving('loadWithJournal', 'chats', size, within(1))),
+  ...SAVED_SIZES.map((size) => saving('pause', 'chats', size, within(0.1))),
+  saving('load', 'table', 10, within(1)),
+  saving('pause', 'table', 10, within(1)),
+  {
+    id: 'saved-paths-Map',
+    title: 'saving an edit under `*` paths of omit and secrets: a Map of 50,000 against 1,000',
+    sides: [50_000, 1000].map((rows) =>
+      ours(
+        'saveWithPaths',
+        { rows, isImmutable: true, hasPaths: true },
+        `${rows.toLocaleString('en')} rows`,
+      ),
+    ),
+    goal: within(2),
+  },
+  {
+    id: 'saved-paths-object',
+    title: 'the same in a plain object of 50,000, against no such paths',
+    sides: [true, false].map((hasPaths) =>
+      ours('saveWithPaths', { rows: 50_000, hasPaths }, hasPaths ? 'with paths' : 'without'),
+    ),
+    goal: within(2),
+  },
 ];
+
+export const writeRows = SAVED_SIZES.map((size) => ({
+  id: `saved-bytes-chats-${size}`,
+  title: `${size} MB of saved chats: bytes written at 60 edits a second`,
+  ...ours('bytesWritten', savedState('chats', size)),
+}));
 
 export const heapRows = [
   {

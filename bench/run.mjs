@@ -8,8 +8,8 @@ import { root } from '../scripts/paths.mjs';
 import { main, runQuietly, ScriptError } from '../scripts/run.mjs';
 import { sizeOf } from './bundle.mjs';
 import { startContestant } from './contestant.mjs';
-import { addedLine, HEADER, heapLine, sizeLine, timedLine } from './report.mjs';
-import { heapRows, sizeRows, timedRows } from './rows.mjs';
+import { addedLine, HEADER, heapLine, sizeLine, timedLine, writeLine } from './report.mjs';
+import { heapRows, sizeRows, timedRows, writeRows } from './rows.mjs';
 
 const WARM_UP_ROUNDS = 2;
 const ROUNDS = 9;
@@ -38,7 +38,7 @@ async function takeTurns(sides, rounds, electron) {
 }
 
 await main(async () => {
-  const all = [...timedRows, ...heapRows, ...sizeRows];
+  const all = [...timedRows, ...writeRows, ...heapRows, ...sizeRows];
   if (!all.some(isAsked))
     throw new ScriptError(`The rows are: ${all.map(({ id }) => id).join(', ')}`);
   if (!existsSync(join(root, 'bench/node_modules')))
@@ -58,6 +58,10 @@ await main(async () => {
         results.map((rounds) => rounds.slice(WARM_UP_ROUNDS)),
       ),
     );
+  }
+  for (const row of writeRows.filter(isAsked)) {
+    const [[written]] = await takeTurns([row], 1, electron);
+    console.log(writeLine(row, written));
   }
   for (const row of heapRows.filter(isAsked)) {
     const [[heaps]] = await takeTurns([row], 1, electron);

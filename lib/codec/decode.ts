@@ -33,13 +33,15 @@ export function decode(text: string, maxDepth: number, maxValues?: number): unkn
   return parse(text, (json) => revive(json, maxDepth, { maxValues }));
 }
 
-interface Context {
+export interface Context {
   /** How far repeats may expand. Without it, a text that has any is refused. */
   maxValues?: number;
   /** Inside a `parts` tag: those that have been revived. */
   parts?: unknown[];
   /** Gives the value for an instance of a class that is not registered, in place of an error. */
   standIn?: (typeName: string, data: unknown) => unknown;
+  /** Gets each value that is in several places. */
+  onRepeat?: (value: unknown) => void;
 }
 
 /** The second half of `decode`, for JSON that is parsed already. Works in place. */
@@ -64,10 +66,12 @@ export function revive(json: unknown, room: number, context: Context = {}): unkn
   return object;
 }
 
-function reviveParts(all: unknown[], room: number, { maxValues = 0, standIn }: Context): unknown {
+function reviveParts(all: unknown[], room: number, context: Context): unknown {
+  const { maxValues = 0, standIn, onRepeat } = context;
   checkExpansion(all, { depth: room, values: maxValues });
   const parts: unknown[] = [];
   for (const json of all) parts.push(revive(json, room, { parts, standIn }));
+  if (onRepeat) parts.slice(0, -1).forEach((part) => onRepeat(part));
   return parts.at(-1);
 }
 

@@ -17,7 +17,7 @@ import { TAG_KEY } from './tags.js';
 export type Steps<Result = void> = Generator<void, Result, void>;
 
 /** About so many characters are encoded in one step. */
-const STEP_WEIGHT = 32_000;
+const STEP_WEIGHT = 16_000;
 
 /** The members of one pair of brackets. With `keys` they are an object's, else an array's. */
 interface Members {
@@ -234,7 +234,7 @@ interface Output {
   end(): Buffer[];
 }
 
-const CHUNK_LENGTH = 256_000;
+const CHUNK_LENGTH = 128_000;
 
 /** Gathers text in buffers of a size that is good for writing. */
 function createOutput(): Output {

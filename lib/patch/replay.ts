@@ -2,50 +2,70 @@
  * Applies a long series of patches to a value whose earlier versions nobody needs.
  *
  * `apply` copies each container that it edits, which for a large table and many patches would take
- * minutes. Here a plain container is copied at its first edit, and the copy is then edited in place.
- * The value at the start is never changed, and neither is a value that is in several places.
+ * minutes. Here plain containers are edited in place, except those that are in several places.
  */
 import { childAt } from '../values/children.js';
 import { ABSENT, isObject, kindOf, type PlainObject } from '../values/kinds.js';
 import { setOwn } from '../values/maps.js';
 import { widthOf } from '../values/wide.js';
 import { apply, applyNode, ensure } from './apply.js';
-import { ENTRIES, FILL, FROM, ITEMS, REPLACE, RUNS, type Patch } from './format.js';
+import { ENTRIES, FILL, FROM, ITEMS, REPLACE, RESET, RUNS, type Patch } from './format.js';
 import { forEachStep, type Step } from './walk.js';
 
-/** Returns a function that takes the last value that it gave, and a patch that it may use up. */
-export function createReplayer(): (root: unknown, patch: Patch) => unknown {
-  /**
-   * For each copy, the container that it was made for. A copy may be edited in place while that very
-   * container holds it. So when a container is copied again, all that is below it is protected.
-   */
-  const owners = new WeakMap<object, object>();
-  const top = {};
+export interface Replayer {
+  /** Uses up both the root and the patch. Looking for references takes time, so it can be skipped. */
+  apply(root: unknown, patch: Patch, mayHaveReferences: boolean): unknown;
+  /** Says that a value is in several places, so that neither it nor anything in it may be changed. */
+  protect(value: unknown): void;
+}
 
-  function edit(base: unknown, patch: Patch, owner: object): unknown {
+export function createReplayer(): Replayer {
+  const shared = new WeakSet<object>();
+  let isAnyShared = false;
+
+  function protect(value: unknown): void {
+    if (!isObject(value)) return;
+    shared.add(value);
+    isAnyShared = true;
+  }
+
+  function edit(base: unknown, patch: Patch): unknown {
     if (patch[0] === REPLACE) return patch[1];
-    if (!canEditInPlace(base, patch)) {
-      if (isObject(base)) owners.delete(base);
-      // The result is a new container, so nothing that it holds counts as its own.
-      return applyNode(base, patch, (child, node) => edit(child, node as Patch, {}));
-    }
-    let target = base as object;
-    if (owners.get(target) !== owner) {
-      target = Array.isArray(base) ? base.slice() : { ...target };
-      owners.set(target, owner);
+    const isShared = isAnyShared && shared.has(base as object);
+    if (!canEditInPlace(base, patch)) return editCopy(base, patch, isShared);
+
+    let target = base as PlainObject | unknown[];
+    if (isShared) {
+      target = Array.isArray(target) ? target.slice() : { ...target };
+      Object.values(target).forEach(protect);
     }
     if (Array.isArray(target)) editItems(target, patch);
-    else editEntries(target as PlainObject, patch);
+    else editEntries(target, patch);
     return target;
+  }
+
+  function editCopy(base: unknown, patch: Patch, isShared: boolean): unknown {
+    const copy = applyNode(base, patch, (child, node) => {
+      if (isShared) protect(child);
+      return edit(child, node as Patch);
+    });
+    // The copy of a shared value holds shared children, and a reset may hold one value twice. The
+    // keys of a copied object are remembered in values/wide.ts, and so must not change.
+    if (isShared || patch[0] === RESET || kindOf(copy) === 'object') protect(copy);
+    return copy;
   }
 
   function editEntries(object: PlainObject, patch: Patch): void {
     for (let at = 2; at < patch.length; at += 2) {
       const key = patch[at] as string;
       const child = patch[at + 1] as Patch | null;
-      if (child === null) delete object[key];
-      else
-        setOwn(object, key, edit(Object.hasOwn(object, key) ? object[key] : ABSENT, child, object));
+      if (child === null) {
+        delete object[key];
+        continue;
+      }
+      const old = child[0] !== REPLACE && Object.hasOwn(object, key) ? object[key] : ABSENT;
+      const edited = edit(old, child);
+      if (edited !== old) setOwn(object, key, edited);
     }
   }
 
@@ -53,11 +73,11 @@ export function createReplayer(): (root: unknown, patch: Patch) => unknown {
     for (let at = 2; at < patch.length; at += 2) {
       const index = patch[at] as number;
       ensure(index >= 0 && index <= items.length);
-      items[index] = edit(items[index], patch[at + 1] as Patch, items);
+      items[index] = edit(items[index], patch[at + 1] as Patch);
     }
-    const size = (patch[1] as number | null) ?? items.length;
-    ensure(size <= items.length);
-    items.length = size;
+    if (patch[1] === null) return;
+    ensure((patch[1] as number) <= items.length);
+    items.length = patch[1] as number;
   }
 
   /** References mean the root as it was before the patch, so they are worked out ahead of any edit. */
@@ -65,27 +85,31 @@ export function createReplayer(): (root: unknown, patch: Patch) => unknown {
     const references = findReferences(patch, []);
     if (references.length === 0) return;
     for (const [op, keys] of references) {
-      const source = op === FROM && (keys as unknown[]).reduce(childAt, root);
-      if (isObject(source)) owners.delete(source);
+      if (op === FROM) protect((keys as unknown[]).reduce(childAt, root));
     }
     // In one call, so that a node which is in several places gives one value.
     const all = [ITEMS, references.length, ...references.flatMap((node, index) => [index, node])];
     const values = apply(root, [FILL, [], null, all]) as unknown[];
+    values.forEach(protect);
     references.forEach((node, at) =>
       (node as unknown as unknown[]).splice(0, 4, REPLACE, values[at]),
     );
   }
 
-  return (root, patch) => {
-    resolveReferences(root, patch);
-    return edit(root, patch, top);
+  return {
+    apply(root, patch, mayHaveReferences) {
+      if (mayHaveReferences) resolveReferences(root, patch);
+      return edit(root, patch);
+    },
+    protect,
   };
 }
 
 function canEditInPlace(base: unknown, patch: Patch): boolean {
-  if (patch[0] === ITEMS) return kindOf(base) === 'array';
-  const keepsOrder = patch[0] === ENTRIES && patch[1] === null;
-  return keepsOrder && kindOf(base) === 'object' && !!Object.getPrototypeOf(base);
+  if (patch[0] === ITEMS) return Array.isArray(base);
+  if (patch[0] !== ENTRIES || patch[1] !== null || !isObject(base)) return false;
+  const prototype: unknown = Object.getPrototypeOf(base);
+  return prototype === Object.prototype || (!!prototype && kindOf(base) === 'object');
 }
 
 function findReferences(patch: Patch, found: Patch[]): Patch[] {
@@ -106,16 +130,16 @@ const ITEMS_PER_ENTRY = 40;
  * length of the list for an insert or a move. `step.patch` is from `diff`; `sent` is what is replayed.
  */
 export function countCopiedItems(step: Step, sent: Patch): number {
+  // What a reference points to is in several places from then on, so its next edit copies it.
+  const hasReferences = findReferences(sent, []).length > 0;
   let count = 0;
-  function visit(each: Step, isShared: boolean): void {
+  function visit(each: Step): void {
     const { patch, before } = each;
     if (patch[0] === REPLACE) return;
-    const isCopied = isShared || !canEditInPlace(before, patch);
-    if (isCopied) count += costOfCopy(before, patch);
-    forEachStep(each, (child) => visit(child, isCopied));
+    if (hasReferences || !canEditInPlace(before, patch)) count += costOfCopy(before, patch);
+    forEachStep(each, visit);
   }
-  // What a reference points to is in several places from then on, so its next edit copies it.
-  visit(step, findReferences(sent, []).length > 0);
+  visit(step);
   return count;
 }
 

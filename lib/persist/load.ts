@@ -3,11 +3,16 @@ import { Damage, decodeText, parseJson, scanJson } from '../codec/json-file.js';
 import { messageOf, type CommErrorPayload } from '../errors.js';
 import type { Copies } from './disk/copies.js';
 import { findBeside, hashOf, readFile } from './disk/files.js';
-import { backupOf, journalOf, NEXT_JOURNAL } from './disk/names.js';
+import { backupOf, journalOf, NEXT_JOURNAL, type CopyLabel } from './disk/names.js';
 import type { FoundFiles } from './disk/saved-files.js';
-import type { Task } from './disk/task.js';
+import { runNow, type Task } from './disk/task.js';
 import { readJournal, replayJournal, type Journal } from './format/journal.js';
-import { isSnapshot, readSnapshot, type Snapshot } from './format/read-snapshot.js';
+import {
+  isSnapshot,
+  readSnapshot,
+  type DecodeHooks,
+  type Snapshot,
+} from './format/read-snapshot.js';
 import { standIn } from './format/stand-ins.js';
 
 export interface LoadSpec {
@@ -15,6 +20,7 @@ export interface LoadSpec {
   copies: Copies;
   isListed(key: string): boolean;
   canImport: boolean;
+  hasSecrets: boolean;
 }
 
 export interface Loaded {
@@ -31,44 +37,72 @@ export interface Loaded {
   problems: CommErrorPayload[];
 }
 
+type Parsed = (Snapshot & { damagedLine?: number }) | Damage | { found: unknown };
+
 /** @throws if the files may be sound, but cannot be used. They must then be left as they are. */
-export function* load({ path, copies, isListed, canImport }: LoadSpec): Task<Loaded> {
-  const bytes = yield* readFile(path);
-  const backup = bytes && (yield* readFile(backupOf(path)));
-  const journals = yield* readJournals(path);
-  const snapshot = bytes && { hash: yield* hashOf([bytes]), size: bytes.length };
+export function load({ path, copies, isListed, canImport, hasSecrets }: LoadSpec): Loaded {
+  const bytes = runNow(readFile(path));
+  const journals = runNow(readJournals(path));
+  const snapshot = bytes && { hash: runNow(hashOf([bytes])), size: bytes.length };
+  const journalFor = (hash: string | undefined): Journal | undefined =>
+    journals.find((each) => hash && each.snapshotHash === hash);
+  let journal = journalFor(snapshot?.hash);
+
+  // A file that a journal names is as we wrote it, so the backup can tell nothing more about it.
+  const backup = bytes && (!journal || hasSecrets) ? runNow(readFile(backupOf(path))) : undefined;
   const isBackupCurrent = !!backup?.equals(bytes!);
-  const hasRecords = journals.some((journal) => journal.hasContents || journal.isNext);
+  const hasRecords = journals.some((each) => each.hasContents || each.isNext);
   const files: FoundFiles = { snapshot, isUsable: false, isBackupCurrent, hasRecords };
   const loaded: Loaded = { files, standInTypes: new Set(), problems: [] };
 
+  const keep = (contents: Buffer, label: CopyLabel): string => runNow(copies.keep(contents, label));
+  const reportDamage = (message: string): void =>
+    void loaded.problems.push({ code: 'FILE_DAMAGED', message });
   const makeStandIn: typeof standIn = (typeName, data) => {
     loaded.standInTypes.add(typeName);
     return standIn(typeName, data);
   };
-  const reportDamage = (message: string): void =>
-    void loaded.problems.push({ code: 'FILE_DAMAGED', message });
-  const journalFor = (hash: string | undefined): Journal | undefined =>
-    journals.find((journal) => hash && journal.snapshotHash === hash);
 
   /** Gives a Damage for a damaged file, and `{ found }` for the JSON of another program. */
-  function parse(contents: Buffer, mayBeEdited: boolean): Snapshot | Damage | { found: unknown } {
+  function parse(contents: Buffer, mayBeEdited: boolean): Parsed {
     try {
       const text = decodeText(contents);
+      const read = (json: unknown, onRepeat?: DecodeHooks['onRepeat']): Snapshot =>
+        readSnapshot(text, json, isListed, { standIn: makeStandIn, onRepeat });
+      if (journal?.hasContents) {
+        return replayJournal(
+          journal.bytes,
+          (onRepeat) => read(parseJson(text), onRepeat),
+          makeStandIn,
+        );
+      }
       const json = parseJson(text);
       if (!isSnapshot(json) && !isDamagedSnapshot(json, backup, canImport)) return { found: json };
       // `JSON.parse` silently drops a key that is there twice. Looking for one is slow.
       if (mayBeEdited) scanJson(text);
-      return readSnapshot(text, json, isListed, makeStandIn);
+      return read(json);
     } catch (thrown) {
       if (thrown instanceof Damage) return thrown;
       throw thrown;
     }
   }
 
-  function* useBackup(damage: Damage): Task<Snapshot | undefined> {
-    const name = yield* copies.keep(bytes!, 'damaged');
-    let spare: ReturnType<typeof parse> | undefined;
+  function accept(
+    { damagedLine, ...saved }: Snapshot & { damagedLine?: number },
+    source: Buffer,
+  ): void {
+    loaded.saved = { ...saved, bytes: journal?.hasContents ? undefined : source };
+    if (!damagedLine) return;
+    const name = keep(journal!.bytes, 'unapplied');
+    reportDamage(
+      `the journal of ${path} is damaged at line ${damagedLine}. The changes before that are loaded, and the journal is kept as ${name}`,
+    );
+  }
+
+  function fallBackOnBackup(damage: Damage): void {
+    const name = keep(bytes!, 'damaged');
+    journal = backup && journalFor(runNow(hashOf([backup])));
+    let spare: Parsed | undefined;
     try {
       spare = backup && parse(backup, true);
     } catch (thrown) {
@@ -76,49 +110,35 @@ export function* load({ path, copies, isListed, canImport }: LoadSpec): Task<Loa
       throw new Error(message, { cause: thrown });
     }
     const good = spare && 'document' in spare ? spare : undefined;
-    if (backup && !good) yield* copies.keep(backup, 'damaged');
     const outcome = good
       ? 'the last good copy is used'
       : 'with no good copy, the app starts afresh';
     reportDamage(`${path} is damaged: ${damage.message}. It is kept as ${name}, and ${outcome}`);
-    return good;
+    if (good) accept(good, backup!);
+    else if (backup) keep(backup, 'damaged');
   }
 
-  const parsed = bytes
-    ? parse(bytes, !isBackupCurrent && !journalFor(snapshot!.hash))
-    : { found: undefined };
-  let hash = snapshot?.hash;
-  if ('found' in parsed) {
+  const parsed = bytes ? parse(bytes, !isBackupCurrent && !journal) : { found: undefined };
+  if (parsed instanceof Damage) {
+    fallBackOnBackup(parsed);
+  } else if ('found' in parsed) {
     if (bytes && !canImport) {
       throw new Error(
         'it holds JSON that persist did not write. To take that over, pass importState',
       );
     }
-    if (bytes) yield* copies.keep(bytes, 'imported');
+    if (bytes) keep(bytes, 'imported');
     loaded.foreign = parsed;
-  } else if (parsed instanceof Damage) {
-    const spare = yield* useBackup(parsed);
-    loaded.saved = spare && { ...spare, bytes: backup };
-    hash = spare && (yield* hashOf([backup!]));
   } else {
-    loaded.saved = { ...parsed, bytes };
+    accept(parsed, bytes!);
     files.isUsable = true;
   }
 
-  const journal = loaded.saved && journalFor(hash);
-  if (journal?.hasContents) {
-    const { document, damagedLine } = replayJournal(loaded.saved!.document, journal, makeStandIn);
-    Object.assign(loaded.saved!, { document, bytes: undefined });
-    if (damagedLine) {
-      const name = yield* copies.keep(journal.bytes, 'unapplied');
-      reportDamage(
-        `the journal of ${path} is damaged at line ${damagedLine}. The changes before that are loaded, and the journal is kept as ${name}`,
-      );
-    }
-  }
-  // If any journal fits, the others are left over from a compaction, and hold nothing more.
-  for (const other of journal ? [] : journals.filter(({ hasContents }) => hasContents)) {
-    const name = yield* copies.keep(other.bytes, 'unapplied');
+  // If any journal was used, the others are left over from a compaction, and hold nothing more.
+  for (const other of journal && loaded.saved
+    ? []
+    : journals.filter(({ hasContents }) => hasContents)) {
+    const name = keep(other.bytes, 'unapplied');
     const why = other.snapshotHash
       ? 'belongs to a file that has since been edited, replaced or deleted'
       : 'is damaged at line 1';

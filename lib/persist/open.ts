@@ -59,7 +59,13 @@ export function openFile(spec: OpenSpec): OpenFile {
   try {
     if (brokenLink) throw new Error(`the link ${brokenLink} leads into a folder that is missing`);
     const { isListed } = selection;
-    const loaded = runNow(load({ path, copies, isListed, canImport: !!spec.importState }));
+    const loaded = load({
+      path,
+      copies,
+      isListed,
+      canImport: !!spec.importState,
+      hasSecrets: spec.secrets.patterns.length > 0,
+    });
     loaded.problems.push(...restore(loaded, { ...spec, copies, storedForm, secrets: cipher }));
     if (refusal) return refuse(refusal, report);
     return startSaving(loaded, { ...spec, lock, copies, cipher, storedForm });
@@ -116,7 +122,10 @@ function startSaving(loaded: Loaded, parts: Parts): OpenFile {
   }
   const saver = createSaver({ path, files, storage, faults, take, report });
 
-  const live = selection.take().state;
+  const first = selection.take();
+  const live = first.state;
+  // Applying the paths to a large state takes a while the first time, and not later when it matters.
+  storedForm.toStored(first);
   findWrongPaths(parts, parts.getState(), live).forEach(report);
   const hasSecrets = parts.secrets.patterns.length > 0;
   const hasPlainSecrets = !!saved && cipher.findPlain(saved.document.state).length > 0;

@@ -45,7 +45,9 @@ export function* findPlaintextCopies(
       text = decodeText(bytes);
       const json: unknown = JSON.parse(text);
       const isOurs = typeof read(json, 'format') === 'number';
-      const state = isOurs ? readSnapshot(text, json, () => true, standIn).document.state : json;
+      const state = isOurs
+        ? readSnapshot(text, json, () => true, { standIn }).document.state
+        : json;
       if (textsIn(state).length > 0) return true;
     } catch {
       // A damaged copy, or a journal, can only be searched.

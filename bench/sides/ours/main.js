@@ -14,9 +14,8 @@ import {
   timeFirstLines,
   timeStarts,
 } from '../../app/host.js';
-import { savingWorks } from '../../app/saving.js';
 import { makeRows } from '../../app/state.js';
-import { openSavedTable } from './saved-table.js';
+import { savedStateWorks } from './saving.js';
 import { createStore } from './store.js';
 
 const ACKNOWLEDGEMENT = /\{"kind":"ack".*\n\n/g;
@@ -59,7 +58,7 @@ function measureHeaps(publisher, times, work) {
 }
 
 host({
-  ...savingWorks(openSavedTable),
+  ...savedStateWorks,
 
   async burst({ count, enhancerLast, sync, isRecorded }) {
     if (isRecorded) startRecording();

@@ -32,7 +32,7 @@ const functions = fs as unknown as Record<string, AnyFunction>;
 export const isWindows = process.platform === 'win32';
 
 /** How long a task may compute before it lets the event loop turn. */
-const TIME_SLICE_MS = 4;
+const TIME_SLICE_MS = 1;
 
 export function runNow<Result>(task: Task<Result>): Result {
   let next = task.next();

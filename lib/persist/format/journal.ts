@@ -7,18 +7,18 @@ import { stateToJson } from '../../codec/encode.js';
 import { parse, stringify } from '../../codec/json.js';
 import { diff } from '../../patch/diff.js';
 import { forWire } from '../../patch/for-wire.js';
-import { REPLACE, type Patch } from '../../patch/format.js';
+import { FILL, FROM, REPLACE, type Patch } from '../../patch/format.js';
 import { countCopiedItems, createReplayer } from '../../patch/replay.js';
 import { forEachStep, type Step } from '../../patch/walk.js';
-import { hashText, mix } from '../../values/hash.js';
 import { isPlainObject } from '../../values/kinds.js';
 import { weightOf } from '../../values/weight.js';
+import { crc32 } from './crc32.js';
 import { LIMITS, type Document } from './document.js';
-import { isVersion } from './read-snapshot.js';
-import type { standIn } from './stand-ins.js';
+import { isVersion, type DecodeHooks, type Snapshot } from './read-snapshot.js';
 
 const FORMAT = 1;
 const CHECKSUM_LENGTH = 8;
+const NEWLINE = 0x0a;
 
 /** Replaying a byte of the journal takes about as long as copying this many items of an array. */
 const ITEMS_PER_BYTE = 16;
@@ -73,15 +73,13 @@ export function startJournal(snapshotHash: string, records: JournalRecord[]): [B
 export function extendJournal(end: JournalEnd, records: JournalRecord[]): [Buffer, JournalEnd] {
   let { checksum, cost } = end;
   const lines = records.map((record) => {
-    checksum = nextChecksum(checksum, record.json);
+    checksum = crc32(Buffer.from(record.json), checksum);
     cost += record.cost + CHECKSUM_LENGTH + 2;
     return `${checksum.toString(16).padStart(CHECKSUM_LENGTH, '0')} ${record.json}\n`;
   });
   const bytes = Buffer.from(lines.join(''));
   return [bytes, { size: end.size + bytes.length, checksum, cost }];
 }
-
-const nextChecksum = (last: number, json: string): number => mix(last, hashText(json)) >>> 0;
 
 export interface Journal {
   bytes: Buffer;
@@ -109,45 +107,51 @@ export function readJournal(bytes: Buffer): Journal {
     : { bytes, snapshotHash: undefined, hasContents: bytes.length > 0 };
 }
 
-export interface Replayed {
-  document: Document;
+export interface Replayed extends Snapshot {
   /** The number of the line at which the replay had to stop, if that is a complete line. */
   damagedLine?: number;
 }
 
-/** Applies the records in turn, up to the first that is incomplete or damaged. */
+/** Matches the text of each patch that has a `FROM` or `FILL` node, and of a few others. */
+const REFERENCE = new RegExp(String.raw`\[[${FROM}${FILL}],`);
+
+/**
+ * Applies the records in turn, up to the first that is incomplete or damaged.
+ *
+ * @param readStart decodes the snapshot afresh, since replaying changes the decoded state.
+ */
 export function replayJournal(
-  start: Document,
-  { bytes }: Journal,
-  makeStandIn: typeof standIn,
+  bytes: Buffer,
+  readStart: (onRepeat: DecodeHooks['onRepeat']) => Snapshot,
+  standIn: DecodeHooks['standIn'],
+  stopLine = Infinity,
 ): Replayed {
-  const text = bytes.toString();
-  const context = { maxValues: LIMITS.values, standIn: makeStandIn };
+  const { apply, protect } = createReplayer();
+  const context = { maxValues: LIMITS.values, standIn, onRepeat: protect };
   const decode = (json: string): unknown =>
-    json.includes('"~"')
+    json.includes('~"')
       ? parse(json, (tags) => revive(tags, LIMITS.depth + 2, context))
       : JSON.parse(json);
 
-  function replayUpTo(stopLine: number): Replayed {
-    const applyPatch = createReplayer();
-    let [document, checksum] = [start, 0];
-    for (let line = 2, at = text.indexOf('\n') + 1; line < stopLine; line++) {
-      const lineEnd = text.indexOf('\n', at);
-      if (lineEnd < 0) return { document };
-      const json = text.slice(at + CHECKSUM_LENGTH + 1, lineEnd);
-      checksum = nextChecksum(checksum, json);
-      if (checksum !== parseInt(text.slice(at, at + CHECKSUM_LENGTH), 16)) {
-        return { document, damagedLine: line };
-      }
-      try {
-        document = applyPatch(document, decode(json) as Patch) as Document;
-      } catch {
-        // The patch may be half applied, which would be a state that the app never had.
-        return replayUpTo(line);
-      }
-      at = lineEnd + 1;
+  const start = readStart(protect);
+  // Whether an unlisted slice still has its stored text is told by its identity.
+  for (const { value } of start.unlisted.values()) protect(value);
+  let { document } = start;
+  let checksum = 0;
+  for (let line = 2, at = bytes.indexOf(NEWLINE) + 1; ; line++) {
+    const lineEnd = bytes.indexOf(NEWLINE, at);
+    if (lineEnd < 0) return { ...start, document };
+    const record = bytes.subarray(at + CHECKSUM_LENGTH + 1, lineEnd);
+    checksum = crc32(record, checksum);
+    const stated = parseInt(bytes.toString('latin1', at, at + CHECKSUM_LENGTH), 16);
+    if (checksum !== stated || line === stopLine) return { ...start, document, damagedLine: line };
+    try {
+      const json = record.toString();
+      document = apply(document, decode(json) as Patch, REFERENCE.test(json)) as Document;
+    } catch {
+      // The patch may be half applied, which would be a state that the app never had.
+      return replayJournal(bytes, readStart, standIn, line);
     }
-    return { document, damagedLine: stopLine };
+    at = lineEnd + 1;
   }
-  return replayUpTo(Infinity);
 }

@@ -1,5 +1,5 @@
 /** Reads the JSON file, in formats 1 and 2. docs/saved-state-files.md describes them. */
-import { revive } from '../../codec/decode.js';
+import { revive, type Context } from '../../codec/decode.js';
 import { Damage, scanJson } from '../../codec/json-file.js';
 import { messageOf } from '../../errors.js';
 import { DEEPEST } from '../../patch/diff.js';
@@ -14,6 +14,8 @@ export interface Snapshot {
   /** The slices that the app does not list. They are saved again with the text that they had. */
   unlisted: Slices<EncodedSlice>;
 }
+
+export type DecodeHooks = Pick<Context, 'standIn' | 'onRepeat'>;
 
 /** The value of an unlisted slice that cannot be decoded. Only its text is of any use. */
 export class Unreadable {}
@@ -36,12 +38,12 @@ export function readSnapshot(
   text: string,
   json: unknown,
   isListed: (key: string) => boolean,
-  makeStandIn: typeof standIn,
+  hooks: DecodeHooks,
 ): Snapshot {
   const { version, state, removed } = checkFields(text, json);
   // Most states have no tag, and need no second pass. An editor may have escaped the tag's key.
-  const hasTags = text.includes('"~"') || /\\u007e/i.test(text);
-  const context = { maxValues: LIMITS.values, standIn: makeStandIn };
+  const hasTags = text.includes('~"') || /\\u007e/i.test(text);
+  const context = { maxValues: LIMITS.values, ...hooks };
   const decode = (slice: unknown): unknown =>
     hasTags ? revive(slice, LIMITS.depth + 2, context) : slice;
 

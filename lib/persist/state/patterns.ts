@@ -44,59 +44,79 @@ export interface Mapped {
   output: unknown;
 }
 
-export interface PatternMapping {
+/** Some patterns, and what becomes of the values that they name. */
+export interface Rule {
+  patterns: readonly Pattern[];
   /** Gives what stands in the place of a value that a pattern names. `ABSENT` removes the value. */
   onMatch(value: unknown, previous: Mapped | undefined): unknown;
-  /** The same for an instance of a class, which a pattern leads into but cannot look into. */
-  onInstance(value: object, previous: Mapped | undefined): unknown;
+  /** Whether an instance of a class, which cannot be looked into, matches if a pattern leads into it. */
+  matchesInstances: boolean;
 }
 
-/** What remains of the patterns at one place in the state. */
+/** What remains of a pattern at one place in the state, and the index of its rule. */
+type Rest = readonly [rule: number, steps: Pattern];
+
+/** What remains of all the patterns at one place in the state. */
 interface Node {
-  isMatch: boolean;
+  /** The first rule that names this very place. */
+  match: Rule | undefined;
+  /** Where there is a match: the earlier rules, which still apply inside the matching value. */
+  inside: Node | undefined;
+  instanceRule: Rule | undefined;
   /** `undefined` if no pattern goes on through this key. */
   next(key: unknown): Node | undefined;
   /** So a row that moves is not mapped again, and one that is in several places stays one. */
   outputs: WeakMap<object, unknown>;
 }
 
-function compile(patterns: readonly Pattern[], nodes = new Map<string, Node>()): Node | undefined {
-  if (patterns.length === 0) return undefined;
-  const id = JSON.stringify(patterns);
-  if (nodes.has(id)) return nodes.get(id);
-  const through = (key: string): Node | undefined =>
-    compile(
-      patterns.filter(([step]) => step && fits(step, key)).map((steps) => steps.slice(1)),
-      nodes,
-    );
-  const byKey = new Map(
-    patterns.flatMap(([step]) => (step ? [[step, through(step)] as const] : [])),
+function compile(rules: readonly Rule[]): Node | undefined {
+  const nodes = new Map<string, Node>();
+
+  function nodeFor(rests: readonly Rest[]): Node | undefined {
+    if (rests.length === 0) return undefined;
+    const id = JSON.stringify(rests);
+    if (nodes.has(id)) return nodes.get(id);
+    const through = (key: string): Rest[] =>
+      rests.flatMap(([rule, [step, ...steps]]) =>
+        step && fits(step, key) ? [[rule, steps] as const] : [],
+      );
+    const keys = rests.flatMap(([, steps]) => steps.slice(0, 1));
+    const byKey = new Map(keys.map((key) => [key, nodeFor(through(key))]));
+    const [matching = -1] = rests.find(([, steps]) => steps.length === 0) ?? [];
+    const node: Node = {
+      match: rules[matching],
+      inside: nodeFor(rests.filter(([rule]) => rule < matching)),
+      instanceRule: rests.map(([rule]) => rules[rule]!).find((rule) => rule.matchesInstances),
+      next: (key) => (!isObject(key) && byKey.get(String(key))) || byKey.get(ANY_KEY),
+      outputs: new WeakMap(),
+    };
+    nodes.set(id, node);
+    return node;
+  }
+  return nodeFor(
+    rules.flatMap(({ patterns }, rule) => patterns.map((steps): Rest => [rule, steps])),
   );
-  const node: Node = {
-    isMatch: patterns.some((steps) => steps.length === 0),
-    next: (key) => (!isObject(key) && byKey.get(String(key))) || byKey.get(ANY_KEY),
-    outputs: new WeakMap(),
-  };
-  nodes.set(id, node);
-  return node;
 }
 
 /**
  * Returns a function that replaces the values which the patterns name. It remembers the last state,
  * and visits only what has changed since. Its results share all that is unchanged.
  */
-export function createPatternMapper(
-  patterns: readonly Pattern[],
-  { onMatch, onInstance }: PatternMapping,
-): (state: unknown) => unknown {
+export function createPatternMapper(...rules: Rule[]): (state: unknown) => unknown {
   function map(node: Node | undefined, value: unknown, previous: Mapped | undefined): unknown {
     if (!node || value === ABSENT) return value;
     if (previous && Object.is(previous.input, value)) return previous.output;
-    if (node.isMatch) return onMatch(value, previous);
+    if (node.match) {
+      const inner = (input: unknown): unknown => map(node.inside, input, undefined);
+      return node.match.onMatch(
+        inner(value),
+        previous && { ...previous, input: inner(previous.input) },
+      );
+    }
     if (!isObject(value)) return value;
     const kind = kindOf(value);
     if (kind === 'leaf' || (kind === 'Record' && hasOwnCodec(value)))
-      return onInstance(value, previous);
+      return node.instanceRule ? node.instanceRule.onMatch(value, previous) : value;
 
     if (!node.outputs.has(value)) {
       const last = previous && isSameKind(previous.input, value, kind) ? previous : undefined;
@@ -162,7 +182,7 @@ export function createPatternMapper(
     return apply(previous.output, ([ITEMS, size] as unknown[]).concat(edits));
   }
 
-  const root = compile(patterns);
+  const root = compile(rules);
   let last: Mapped | undefined;
   return (input) => (last = { input, output: map(root, input, last) }).output;
 }

@@ -7,7 +7,7 @@ import { kindOf } from '../../values/kinds.js';
 import { LIMITS } from '../format/document.js';
 import { ENCRYPTED, isEncrypted, standIn, type StandIn } from '../format/stand-ins.js';
 import { decrypt, encrypt } from './cipher.js';
-import { createPatternMapper, type Mapped, type Pattern } from './patterns.js';
+import { createPatternMapper, type Mapped, type Pattern, type Rule } from './patterns.js';
 
 export interface SecretsSpec {
   patterns: readonly Pattern[];
@@ -18,7 +18,10 @@ export interface SecretsSpec {
 export interface Secrets {
   /** Decrypts every encrypted value, wherever it is. One that does not decrypt stays as it is. */
   decryptAll(state: unknown): unknown;
-  encryptAll(state: unknown): unknown;
+  /** Encrypts the values at the secret paths. */
+  rule: Rule;
+  /** Drops the plain texts that were loaded from memory. Call it once the state is encrypted. */
+  forgetLoaded(): void;
   /** The values at secret paths that are not encrypted. */
   findPlain(state: unknown): unknown[];
 }
@@ -28,7 +31,7 @@ export function createSecrets({ patterns, key }: SecretsSpec): Secrets {
    * The loaded values, by their plain text. Each is used once for the same text, so that a start with
    * no change writes nothing, and yet the file does not show which secrets are equal.
    */
-  let loaded = new Map<string, StandIn[]>();
+  const loaded = new Map<string, StandIn[]>();
 
   function decryptOne(value: StandIn): unknown {
     try {
@@ -55,24 +58,19 @@ export function createSecrets({ patterns, key }: SecretsSpec): Secrets {
     return loaded.get(text)?.pop() ?? standIn(ENCRYPTED, encrypt(text, key!));
   }
 
-  // A path cannot be followed into an instance of a class, so the whole instance is encrypted.
-  const encryptAll = createPatternMapper(patterns, { onMatch: encryptOne, onInstance: encryptOne });
-
   return {
     decryptAll(state) {
       const decrypted = mapLeaves(state, (leaf) => (isEncrypted(leaf) ? decryptOne(leaf) : leaf));
       for (const values of loaded.values()) values.reverse();
       return decrypted;
     },
-    encryptAll(state) {
-      const encrypted = encryptAll(state);
-      loaded = new Map();
-      return encrypted;
-    },
+    // A path cannot be followed into an instance of a class, so the whole instance is encrypted.
+    rule: { patterns, onMatch: encryptOne, matchesInstances: true },
+    forgetLoaded: () => loaded.clear(),
     findPlain(state) {
       const found: unknown[] = [];
       const note = (value: unknown): unknown => (isEncrypted(value) || found.push(value), value);
-      createPatternMapper(patterns, { onMatch: note, onInstance: note })(state);
+      createPatternMapper({ patterns, onMatch: note, matchesInstances: true })(state);
       return found;
     },
   };

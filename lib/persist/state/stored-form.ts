@@ -2,7 +2,13 @@
 import { ABSENT } from '../../values/kinds.js';
 import type { Document } from '../format/document.js';
 import { valueAt, withValuesAt, type PathValue } from './paths.js';
-import { createPatternMapper, findMatches, isCovered, type Pattern } from './patterns.js';
+import {
+  createPatternMapper,
+  findMatches,
+  isCovered,
+  type Pattern,
+  type Rule,
+} from './patterns.js';
 import { withoutPendingRequests } from './rtk-query.js';
 import type { Secrets } from './secrets.js';
 import {
@@ -28,9 +34,8 @@ export function createStoredForm(
   secrets: Secrets,
   getInitial: () => unknown,
 ): StoredForm {
-  const createOmitter = (): ((state: unknown) => unknown) =>
-    createPatternMapper(omit, { onMatch: () => ABSENT, onInstance: (instance) => instance });
-  const withoutOmitted = createOmitter();
+  const omitRule: Rule = { patterns: omit, onMatch: () => ABSENT, matchesInstances: false };
+  const omitAndEncrypt = createPatternMapper(omitRule, secrets.rule);
   let ciphertexts: Ciphertexts | undefined;
   let lastState: unknown;
 
@@ -38,7 +43,7 @@ export function createStoredForm(
     toLive({ state: loaded, removed }, hasCiphertexts) {
       const initial = getInitial();
       // The file may be from before the app omitted these values.
-      const stripped = createOmitter()(loaded);
+      const stripped = createPatternMapper(omitRule)(loaded);
       ciphertexts = hasCiphertexts ? findCiphertexts(stripped) : undefined;
       const undecrypted = listCiphertexts(ciphertexts);
       const state = withValuesAt(withoutPendingRequests(stripped, initial), [
@@ -51,9 +56,10 @@ export function createStoredForm(
     toStored({ state, removed }) {
       ciphertexts = keepUnwritten(ciphertexts, lastState, state, getInitial());
       lastState = ciphertexts && state;
-      const kept = withValuesAt(withoutOmitted(state), listCiphertexts(ciphertexts));
+      const stored = omitAndEncrypt(withValuesAt(state, listCiphertexts(ciphertexts)));
+      secrets.forgetLoaded();
       return {
-        state: secrets.encryptAll(kept),
+        state: stored,
         removed: removed.filter((keys) => !isCovered(keys, omit)),
       };
     },
