@@ -166,5 +166,5 @@ function isDamagedSnapshot(json: unknown, backup: Buffer | undefined, canImport:
   );
   const keys = Object.keys(json ?? {});
   const ourKeys = ['format', 'version', 'state'].filter((key) => keys.includes(key));
-  return ourKeys.length === 3 || (hasOurBackup && (!canImport || ourKeys.length === 2));
+  return hasOurBackup && (!canImport || ourKeys.length >= 2);
 }

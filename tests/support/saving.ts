@@ -10,7 +10,11 @@ import {
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { persist } from 'electron-redux-comm/persist';
+import { restoreImage, takeImage } from './disk';
 import { startNetwork } from './network';
+
+/** With this in its state, a file is too large to be written whole at each save. */
+export const PADDING = 'x'.repeat(70_000);
 
 export function useFolder() {
   const open = [];
@@ -37,6 +41,15 @@ export function useFolder() {
     },
     /** The same for a new store in main, whose slices start as `state`. */
     start: (state, options) => folder.save(startNetwork().openMain({ state }), options),
+    /** Leaves the files as a killed process would. */
+    crash() {
+      const image = takeImage(folder.path);
+      folder.stop();
+      restoreImage(image, folder.path);
+    },
+    /** The names of the files that contain a text. */
+    holders: (text) =>
+      [...takeImage(folder.path)].flatMap(([name, bytes]) => (bytes.includes(text) ? name : [])),
     stop: () => open.splice(0).forEach(({ stop }) => void stop()),
   };
   beforeEach(() => void (folder.path = realpathSync(mkdtempSync(join(tmpdir(), 'saved-')))));

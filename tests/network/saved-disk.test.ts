@@ -1,0 +1,154 @@
+/** A file system that is busy, and files that other programs touch. */
+import {
+  chmodSync,
+  lstatSync,
+  mkdirSync,
+  renameSync,
+  statSync,
+  symlinkSync,
+  utimesSync,
+} from 'node:fs';
+import { errorWith, watchDisk } from '../support/disk';
+import { PADDING, useFolder } from '../support/saving';
+
+const folder = useFolder();
+let stopWatching = () => {};
+afterEach(() => stopWatching());
+
+test.each(['EBUSY', 'EPERM'])(
+  'each call that finds its file busy (%s) is tried again',
+  async (code) => {
+    folder.writeState({ padding: PADDING, a: 1 });
+    const refused = new Set();
+    let isNextRefused = false;
+    stopWatching = watchDisk(folder.path, ({ name, path }) => {
+      const canBeBusy =
+        ['readFile', 'rename', 'open'].includes(name) &&
+        path.includes('state.json') &&
+        !path.endsWith('.lock');
+      if (!canBeBusy || !(isNextRefused = !isNextRefused)) return;
+      refused.add(name);
+      throw errorWith(code);
+    });
+    const store = folder.start({ padding: '', a: 0 });
+    for (const compact of [false, false, true]) {
+      store.set('a', (a) => a + 1);
+      await store.flush({ compact });
+    }
+    store.set('a', (a) => a + 1);
+    await store.stop();
+    stopWatching();
+    expect([store.errors, folder.json().state.a, refused.size]).toEqual([[], 5, 3]);
+  },
+);
+
+test('if the file stays busy at the end, the journal has the last change', async () => {
+  const store = folder.start({ padding: PADDING, a: 0 });
+  await store.flush();
+  stopWatching = watchDisk(folder.path, ({ name, args }) => {
+    if (name === 'rename' && args[1] === folder.file()) throw errorWith('EPERM');
+  });
+  store.set('a', 1);
+  await expect(store.stop()).rejects.toMatchObject({ code: 'SAVE_FAILED' });
+  stopWatching();
+  const next = folder.start({ padding: '', a: 0 });
+  expect([next.getState().a, next.errors]).toEqual([1, []]);
+});
+
+test('a write that the disk takes in pieces is finished', async () => {
+  stopWatching = watchDisk(folder.path, ({ name, args }) => {
+    if (name === 'write' && Buffer.isBuffer(args[1])) args[3] = Math.min(args[3], 7);
+  });
+  await folder.start({ a: 'a text of some length' }).flush();
+  expect(folder.json().state.a).toBe('a text of some length');
+});
+
+describe.each([
+  ['a small state', ''],
+  ['a large state', PADDING],
+])('with %s', (_, padding) => {
+  test('a file that is only touched is not taken for edited', async () => {
+    const store = folder.start({ padding, a: 0 });
+    for (const a of [1, 2, 3]) {
+      store.set('a', a);
+      await store.flush({ compact: a === 3 });
+      utimesSync(folder.file(), a, a);
+    }
+    await store.stop();
+    expect([store.errors, folder.list()]).toEqual([[], ['state.json', 'state.json.bak']]);
+  });
+
+  test('an edit that keeps the size and the time is noticed', async () => {
+    const store = folder.start({ padding, a: 0 });
+    await store.flush();
+    const { atime, mtime } = statSync(folder.file());
+    folder.write(folder.text().replace('"a": 0', '"a": 7'));
+    utimesSync(folder.file(), atime, mtime);
+    await store.flush();
+    expect([
+      store.codes(),
+      folder.json().state.a,
+      folder.json('state.json.edited').state.a,
+    ]).toEqual([['FILE_IN_USE'], 0, 7]);
+  });
+
+  test('a read-only file is not replaced, and is saved once it is writable', async () => {
+    folder.start({ padding, a: 0 }).stop();
+    chmodSync(folder.file(), 0o400);
+    const store = folder.start({ padding, a: 0 });
+    await store.flush();
+    store.set('a', 1);
+    await expect(store.flush({ compact: false })).rejects.toThrow('state.json is read-only');
+    expect(folder.json().state.a).toBe(0);
+    chmodSync(folder.file(), 0o600);
+    await store.flush();
+    expect([store.codes(), folder.json().state.a]).toEqual([['SAVE_FAILED'], 1]);
+  });
+});
+
+// Making a link takes a privilege on Windows.
+if (process.platform !== 'win32') {
+  describe('a link', () => {
+    const isLink = () => lstatSync(folder.file()).isSymbolicLink();
+
+    test('whose target is not there yet gets that target', () => {
+      mkdirSync(folder.file('dotfiles'));
+      symlinkSync('dotfiles/real.json', folder.file());
+      folder.start({ a: 1 }).stop();
+      expect([isLink(), folder.json('dotfiles/real.json').state]).toEqual([true, { a: 1 }]);
+    });
+
+    test.each([
+      ['to a file', 'drive/state.json', 'state.json'],
+      ['to a folder', 'drive', 'state.json/state.json'],
+    ])('%s on a drive that is missing is reported, and nothing is written', (_, target, file) => {
+      symlinkSync(folder.file(target), folder.file());
+      const store = folder.start({ a: 1 }, { file: folder.file(file) });
+      folder.stop();
+      expect([store.codes(), isLink(), folder.list()]).toEqual([
+        ['LOAD_FAILED'],
+        true,
+        ['state.json'],
+      ]);
+    });
+
+    test('that takes the place of the file while the app runs stays', async () => {
+      const store = folder.start({ a: 0 });
+      await store.flush();
+      renameSync(folder.file(), folder.file('moved.json'));
+      symlinkSync('moved.json', folder.file());
+      store.set('a', 1);
+      await expect(store.flush()).rejects.toThrow('has become a link');
+      expect(isLink()).toBe(true);
+    });
+  });
+}
+
+test('onError may stop the saving', async () => {
+  const store = folder.start({ a: 0 }, { onError: () => void store.stop() });
+  await store.flush();
+  folder.writeState({ a: 'by hand' });
+  store.set('a', 1);
+  await store.flush();
+  expect([folder.json().state.a, folder.json('state.json.edited').state.a]).toEqual([1, 'by hand']);
+});

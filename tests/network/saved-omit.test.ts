@@ -1,0 +1,210 @@
+/** `omit`, the checks of its paths, and the requests of RTK Query. */
+import { combineSlices } from '@reduxjs/toolkit';
+import { createApi } from '@reduxjs/toolkit/query';
+import { persist } from 'electron-redux-comm/persist';
+import { configureCommStore } from 'electron-redux-comm/toolkit';
+import fc from 'fast-check';
+import { Record } from 'immutable';
+import { createPatternMapper } from '../../lib/persist/state/patterns';
+import { ABSENT } from '../../lib/values/kinds';
+import { applyEdit, edit, runs, value } from '../support/arbitraries';
+import { takeImage } from '../support/disk';
+import { settable, startNetwork } from '../support/network';
+import { expectSame, thrownBy } from '../support/same';
+import { EVERY_STORE } from '../support/saved-stores';
+import { PADDING, useFolder } from '../support/saving';
+
+const folder = useFolder();
+
+describe.each(EVERY_STORE)('in %s', (_, start) => {
+  const omit = ['jobs.busy', 'chats.*.streaming', ['list', '*', 'a.b']];
+
+  test.each(['', PADDING])(
+    'omitted values are not saved, and changing them writes nothing (%#)',
+    async (padding) => {
+      const initial = {
+        padding,
+        jobs: { busy: false, done: 0 },
+        chats: { first: { id: 'first', streaming: false } },
+        list: [],
+      };
+      const store = start(folder, initial, { omit });
+      await store.flush();
+      store.setIn(['jobs', 'done'], 1);
+      store.setIn(['chats', 'second'], { id: 'second', streaming: 'omitted' });
+      store.setIn(['list', 0], { 'a.b': 'omitted', c: 1 });
+      await store.flush({ compact: false });
+
+      const before = takeImage(folder.path);
+      for (const path of [
+        ['jobs', 'busy'],
+        ['chats', 'first', 'streaming'],
+        ['list', 0, 'a.b'],
+      ])
+        store.setIn(path, 'omitted too');
+      await store.flush({ compact: false });
+      expect([takeImage(folder.path), folder.holders('omitted')]).toEqual([before, []]);
+
+      folder.crash();
+      const next = start(folder, initial, { omit });
+      expect([next.plain(), next.errors]).toEqual([
+        {
+          ...initial,
+          jobs: { busy: false, done: 1 },
+          chats: { ...initial.chats, second: { id: 'second' } },
+          list: [{ c: 1 }],
+        },
+        [],
+      ]);
+    },
+  );
+
+  test('a value that was saved before it was omitted is reset', () => {
+    const initial = { jobs: { busy: false }, queue: ['initial'] };
+    const first = start(folder, initial);
+    first.setIn(['jobs', 'busy'], true);
+    first.setIn(['queue'], ['a', 'b']);
+    expect(start(folder, initial, { omit: ['jobs.busy', 'queue'] }).plain()).toEqual(initial);
+  });
+});
+
+test('an omitted value need not be serializable, and may be a field of a Record', () => {
+  const Job = Record({ name: '', cancel: null });
+  const options = { omit: ['job.cancel'] };
+  const first = folder.start({ job: Job() }, options);
+  first.set('job', Job({ name: 'export', cancel() {} }));
+  const second = folder.start({ job: Job() }, options);
+  expect([first.errors, second.errors]).toEqual([[], []]);
+  expectSame(second.getState().job, Job({ name: 'export' }));
+});
+
+test('a lazy slice gets the initial value of what it omits, after a migration too', () => {
+  folder.writeState({ old: { busy: true, done: 1 } });
+  const root = combineSlices({ core: () => 0 });
+  const store = configureCommStore({
+    reducer: root,
+    middleware: () => [],
+    comm: { connection: startNetwork().main },
+  });
+  const saved = folder.save(store, {
+    slices: ['jobs'],
+    omit: ['jobs.busy'],
+    version: 2,
+    migrate: ({ old }) => ({ jobs: old }),
+  });
+  root.inject({ reducerPath: 'jobs', reducer: settable('jobs', { busy: false, done: 0 }) });
+  store.dispatch({ type: 'any' });
+  expect([store.getState().jobs, saved.errors]).toEqual([{ busy: false, done: 1 }, []]);
+});
+
+test('following the changes gives what mapping afresh does', () => {
+  const step = fc.constantFrom('*', '*', 'a', 'b', '0', '1');
+  const patterns = fc.array(fc.array(step, { minLength: 1, maxLength: 3 }), { maxLength: 2 });
+  fc.assert(
+    fc.property(
+      patterns,
+      patterns,
+      value,
+      fc.array(edit, { maxLength: 6 }),
+      (omit, wrap, first, edits) => {
+        const makeMapper = () =>
+          createPatternMapper(
+            { patterns: omit, onMatch: () => ABSENT, matchesInstances: false },
+            { patterns: wrap, onMatch: (found) => ({ found }), matchesInstances: false },
+          );
+        const following = makeMapper();
+        let state = first;
+        following(state);
+        for (const each of edits) {
+          state = applyEdit(state, each);
+          expectSame(following(state), makeMapper()(state));
+        }
+      },
+    ),
+    runs(500),
+  );
+});
+
+describe('a wrong path', () => {
+  const state = { auth: { token: '' }, chats: { a: { streaming: false } } };
+
+  test.each([
+    [{ omit: ['atuh.token'] }, 'persist.omit: "atuh.token"', '"auth"'],
+    [{ omit: ['chats.*.straeming'] }, '"chats.*.straeming"', '"streaming"'],
+    [
+      { secrets: { paths: [['auth', 'tokn']], key: new Uint8Array(32) } },
+      'persist.secrets.paths: "auth.tokn"',
+      '"token"',
+    ],
+  ])('is reported: %j', (options, named, meant) => {
+    const [error, ...others] = folder.start(state, options).errors;
+    expect([error.code, others]).toEqual(['INVALID_OPTION', []]);
+    expect(error.message).toMatch(named);
+    expect(error.message).toMatch(`Did you mean ${meant}`);
+  });
+
+  test('is not one to an optional field, or into an empty table', () => {
+    expect(
+      folder.start({ ...state, rows: {} }, { omit: ['auth.expiry', 'rows.*.busy'] }).errors,
+    ).toEqual([]);
+  });
+
+  test.each([
+    [{ omit: 'auth' }, 'persist.omit'],
+    [{ omit: ['auth..token'] }, 'persist.omit.0'],
+    [{ omit: ['auth', []] }, 'persist.omit.1'],
+    [{ secrets: { key: new Uint8Array(32) } }, 'persist.secrets.paths'],
+    [{ secrets: { paths: ['auth'], key: new Uint8Array(16) } }, 'persist.secrets.key'],
+    [{ secrets: { paths: ['auth'], key: Promise.resolve() } }, 'persist.secrets.key'],
+    [
+      { secrets: { paths: ['auth'], key: 'a password that no error may show' } },
+      'persist.secrets.key',
+    ],
+  ])('throws if it is malformed: %j', (options, path) => {
+    const error = thrownBy(() =>
+      persist(startNetwork().openMain({ state }), { file: folder.file(), ...options }),
+    );
+    expect([error.code, error.path, error.message.includes('password')]).toEqual([
+      'INVALID_OPTION',
+      path,
+      false,
+    ]);
+  });
+});
+
+test('an RTK Query request that was in flight is made again, and a finished one is not', async () => {
+  function start(answer) {
+    const asked = [];
+    const api = createApi({
+      baseQuery: (id) => (asked.push(id), answer(id)),
+      keepUnusedDataFor: 0,
+      endpoints: (build) => ({
+        user: build.query({ query: (id) => id }),
+        rename: build.mutation({ query: () => 'rename' }),
+      }),
+    });
+    const store = configureCommStore({
+      reducer: { api: api.reducer },
+      middleware: (defaults) =>
+        defaults({ immutableCheck: false, serializableCheck: false }).concat(api.middleware),
+      comm: { connection: startNetwork().main },
+    });
+    const saved = folder.save(store);
+    return { ...saved, asked, run: (name, id) => store.dispatch(api.endpoints[name].initiate(id)) };
+  }
+  const first = start((id) => (id === 'done' ? { data: 'Ann' } : new Promise(() => {})));
+  void first.run('user', 'slow');
+  void first.run('rename');
+  await first.run('user', 'done');
+  await first.stop();
+  expect(folder.text().match(/"pending"/g)).toHaveLength(2);
+
+  const second = start(() => ({ data: 'Bob' }));
+  expect(second.getState().api.mutations).toEqual({});
+  const users = await Promise.all(['done', 'slow'].map((id) => second.run('user', id)));
+  expect([users.map(({ data }) => data), second.asked, second.errors]).toEqual([
+    ['Ann', 'Bob'],
+    ['slow'],
+    [],
+  ]);
+});

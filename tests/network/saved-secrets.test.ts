@@ -1,0 +1,338 @@
+/** `secrets` and `purge`. After each test, no file may hold a secret in plain text. */
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { combineSlices } from '@reduxjs/toolkit';
+import { registerType } from 'electron-redux-comm';
+import { getSecretKey } from 'electron-redux-comm/persist';
+import { configureCommStore } from 'electron-redux-comm/toolkit';
+import { restoreImage, takeImage, watchImages } from '../support/disk';
+import { settable, startNetwork } from '../support/network';
+import { EVERY_STORE } from '../support/saved-stores';
+import { PADDING, useFolder } from '../support/saving';
+import { share } from '../support/shared';
+
+// Registered first, so that it runs before the folder is removed.
+afterEach(() => {
+  expect(folder.holders('hunter2')).toEqual([]);
+  folder.stop();
+  expect(folder.holders('hunter2')).toEqual([]);
+});
+const folder = useFolder();
+
+const KEY = Buffer.alloc(32, 1);
+const OTHER_KEY = Buffer.alloc(32, 2);
+const withSecrets = (paths, key = KEY) => ({ secrets: { paths, key } });
+
+function storeWithLazySlice(options) {
+  const root = combineSlices({ core: settable('core', 0) });
+  const store = configureCommStore({
+    reducer: root,
+    middleware: () => [],
+    comm: { connection: startNetwork().main },
+  });
+  return {
+    ...folder.save(store, options),
+    set: (slice, value) => store.dispatch({ type: 'SET', slice, value }),
+    inject() {
+      root.inject({ reducerPath: 'auth', reducer: settable('auth', { token: null }) });
+      store.dispatch({ type: 'any' });
+      return store.getState().auth;
+    },
+  };
+}
+
+describe.each(EVERY_STORE)('in %s', (_, start) => {
+  const paths = ['auth.token', 'accounts.*.login'];
+  const initialWith = (padding) => ({ padding, auth: { token: null, name: '' }, accounts: [] });
+
+  async function logIn(store) {
+    await store.flush();
+    store.setIn(['auth'], { token: 'hunter2', name: 'Ann' });
+    store.setIn(['accounts', 0], { id: 1, login: { password: 'hunter2!' } });
+    await store.flush({ compact: false });
+    return store.plain();
+  }
+
+  describe.each(['', PADDING])('(%#)', (padding) => {
+    const initial = initialWith(padding);
+
+    test('secrets are encrypted wherever they are written, and come back', async () => {
+      const state = await logIn(start(folder, initial, withSecrets(paths)));
+      expect(folder.holders('Ann')).not.toEqual([]);
+      folder.crash();
+      const second = start(folder, initial, withSecrets(paths));
+      expect([second.plain(), second.errors]).toEqual([state, []]);
+      folder.stop();
+
+      const before = takeImage(folder.path);
+      start(folder, initial, withSecrets(paths)).stop();
+      expect([takeImage(folder.path), folder.json().format]).toEqual([before, 2]);
+    });
+
+    test('plain values are loaded, and are encrypted when persist returns', async () => {
+      const state = await logIn(start(folder, initial));
+      folder.crash();
+      const second = start(folder, initial, withSecrets(paths));
+      expect([second.plain(), second.errors, folder.holders('hunter2')]).toEqual([state, [], []]);
+    });
+
+    test('a value that does not decrypt is reported, and kept until the app writes it', async () => {
+      const state = await logIn(start(folder, initial, withSecrets(paths)));
+      const wrong = start(folder, initial, withSecrets(paths, OTHER_KEY));
+      expect([wrong.plain().auth, wrong.plain().accounts]).toEqual([
+        { token: null, name: 'Ann' },
+        [{ id: 1 }],
+      ]);
+      expect(wrong.errors).toMatchObject([
+        { code: 'DECRYPT_FAILED', path: expect.stringMatching(/token|login/) },
+      ]);
+      wrong.setIn(['auth', 'name'], 'Bob');
+      wrong.setIn(['accounts'], [{ id: 2 }, { id: 1 }]);
+
+      const right = start(folder, initial, withSecrets(paths));
+      expect([right.plain().auth, right.plain().accounts, right.errors]).toEqual([
+        { token: 'hunter2', name: 'Bob' },
+        [{ id: 2 }, ...state.accounts],
+        [],
+      ]);
+      start(folder, initial, withSecrets(paths, OTHER_KEY)).setIn(
+        ['auth', 'token'],
+        'hunter2 again',
+      );
+      expect(start(folder, initial, withSecrets(paths, OTHER_KEY)).plain().auth.token).toBe(
+        'hunter2 again',
+      );
+    });
+
+    test('purge removes all, leaves the store, and saves again only at a change', async () => {
+      const store = start(folder, initial);
+      const state = await logIn(store);
+      await store.purge();
+      await store.flush();
+      expect([store.plain(), folder.holders('Ann')]).toEqual([state, []]);
+
+      const second = start(folder, initial, { version: 2, migrate: (old) => old.missing.field });
+      expect([second.plain(), second.errors]).toEqual([initial, []]);
+      await second.purge();
+      second.setIn(['auth', 'name'], 'Bob');
+      expect(start(folder, initial, { version: 2 }).plain().auth.name).toBe('Bob');
+    });
+  });
+});
+
+test('the sample of format 2 opens', () => {
+  folder.write(readFileSync(join(__dirname, '../samples/saved-state-2.json')));
+  const store = folder.start({ auth: {} }, withSecrets(['auth.session']));
+  expect([store.getState().auth, store.errors]).toEqual([
+    { name: 'Ann', session: { token: 'hunter2', until: new Date(1e12) } },
+    [],
+  ]);
+});
+
+test('a file stays at format 1 while it holds no secret', () => {
+  folder.start({ accounts: {} }, withSecrets(['accounts.*.token'])).stop();
+  expect(folder.json().format).toBe(1);
+});
+
+test('equal secrets have different ciphertexts, and a changed ciphertext is not accepted', () => {
+  const start = () => folder.start({ a: {} }, withSecrets(['a.*']));
+  start().set('a', { x: 'hunter2', y: 'hunter2' });
+  start().set('a', (a) => ({ ...a, z: 'hunter2' }));
+  folder.stop();
+  const ciphertexts = Object.values(folder.json().state.a).map((stored) => stored['~'][2]);
+  expect(new Set(ciphertexts).size).toBe(3);
+
+  folder.write(
+    folder
+      .text()
+      .replace(
+        ciphertexts[0],
+        [...ciphertexts[0]].with(20, ciphertexts[0][20] === 'A' ? 'B' : 'A').join(''),
+      ),
+  );
+  const store = start();
+  expect([store.getState().a, store.codes()]).toEqual([
+    { y: 'hunter2', z: 'hunter2' },
+    ['DECRYPT_FAILED'],
+  ]);
+});
+
+test('an edit of one row among many secrets appends only that row', async () => {
+  const rows = Array.from({ length: 2000 }, (_, id) => ({
+    id,
+    token: `hunter2-${id}`,
+    isBusy: false,
+  }));
+  const store = folder.start(
+    { rows: [] },
+    { ...withSecrets(['rows.*.token']), omit: ['rows.*.isBusy'] },
+  );
+  store.set('rows', rows);
+  await store.flush();
+  store.set('rows', [
+    { id: 'new', token: 'hunter2' },
+    ...rows.with(5, { ...rows[5], token: 'hunter2?' }),
+  ]);
+  await store.flush({ compact: false });
+  expect(folder.text('state.json.journal').length).toBeLessThan(600);
+});
+
+test('what is omitted inside a secret is not saved, and a class on the way is encrypted whole', () => {
+  class Session {}
+  registerType('Session', Session);
+  const options = { ...withSecrets(['auth', 'session.token']), omit: ['auth.busy'] };
+  const initial = { auth: { busy: false }, session: null };
+  const first = folder.start(initial, options);
+  first.set('auth', { busy: true, token: 'hunter2' });
+  first.set('session', Object.assign(new Session(), { token: 'hunter2' }));
+  expect(folder.start(initial, options).getState()).toMatchObject({
+    auth: { busy: false, token: 'hunter2' },
+    session: { token: 'hunter2' },
+  });
+});
+
+test('a secret that is not serializable is reported, and none of it is written', async () => {
+  const store = folder.start({ padding: PADDING, auth: null }, withSecrets(['auth']));
+  await store.flush();
+  store.set('auth', { token: 'hunter2', refresh() {} });
+  await expect(store.flush()).rejects.toMatchObject({ path: 'auth.refresh' });
+});
+
+test('a lazy slice keeps its secret through runs without its reducer, or without the key', () => {
+  const options = (key) => ({
+    slices: ['core', 'auth'],
+    ...(key && withSecrets(['auth.token'], key)),
+  });
+  const first = storeWithLazySlice(options(KEY));
+  first.inject();
+  first.set('auth', { token: 'hunter2' });
+  storeWithLazySlice(options(KEY)).set('core', 1);
+  const keyless = storeWithLazySlice(options());
+  expect([keyless.inject(), keyless.codes()]).toEqual([{ token: null }, ['DECRYPT_FAILED']]);
+  storeWithLazySlice({ slices: ['core'] }).set('core', 2);
+  expect(storeWithLazySlice(options(KEY)).inject()).toEqual({ token: 'hunter2' });
+});
+
+test.each([KEY, OTHER_KEY])(
+  'a migration can move a secret, whether or not it decrypts (%#)',
+  (key) => {
+    folder.start({ token: null }, withSecrets(['token'])).set('token', 'hunter2');
+    const start = (each) =>
+      folder.start(
+        { auth: { token: null } },
+        {
+          ...withSecrets(['auth.token'], each),
+          version: 2,
+          migrate: ({ token }) => ({ auth: { token } }),
+        },
+      );
+    expect(start(key).codes()).toEqual(key === KEY ? [] : ['DECRYPT_FAILED']);
+    expect(start(KEY).getState().auth.token).toBe('hunter2');
+  },
+);
+
+test('older copies with a secret in plain text are reported once, and purge removes them', async () => {
+  folder.writeState({ password: 'hunter2' });
+  folder.write(
+    JSON.stringify({ format: 1, version: 1, state: { auth: { token: 'an older one' } } }),
+    'state.json.edited',
+  );
+  folder.write('{', 'state.json.damaged');
+  const start = () =>
+    folder.start(
+      { auth: { token: null } },
+      {
+        ...withSecrets(['auth.token']),
+        version: 2,
+        migrate: (old) => ({ auth: { token: old.password } }),
+      },
+    );
+  expect(start().errors).toEqual([
+    {
+      code: 'PLAINTEXT_COPY',
+      message: expect.stringMatching(/: state.json.edited, state.json.v1\. .*purge\(\)/),
+    },
+  ]);
+  const second = start();
+  expect([second.errors, folder.holders('hunter2')]).toEqual([[], ['state.json.v1']]);
+  await second.purge();
+});
+
+test('a kill while plain secrets are being encrypted leaves none after the next start', async () => {
+  const initial = { padding: PADDING, token: null };
+  const first = folder.start(initial);
+  first.set('token', 'hunter2');
+  await first.flush();
+  first.set('token', 'hunter2!');
+  await first.flush({ compact: false });
+  folder.crash();
+  const images = [];
+  const stopWatching = watchImages(folder.path, (image) => images.push(image));
+  folder.start(initial, withSecrets(['token'])).stop();
+  stopWatching();
+  for (const image of images) {
+    folder.stop();
+    restoreImage(image, folder.path);
+    const store = folder.start(initial, withSecrets(['token']));
+    expect([store.getState().token, store.errors, folder.holders('hunter2')]).toEqual([
+      'hunter2!',
+      [],
+      [],
+    ]);
+  }
+});
+
+describe('purge', () => {
+  test('removes every copy and every slice without a reducer, and no other file', async () => {
+    folder.writeState({ core: 1, auth: { token: 'hunter2' }, unlisted: 'hunter2' });
+    const copies = [
+      'v1',
+      'v12-2',
+      'damaged',
+      'edited-3',
+      'imported',
+      'unapplied',
+      'dropped-0a1b2c3d',
+    ];
+    for (const label of copies) folder.write('hunter2', `state.json.${label}`);
+    folder.write('mine', 'state.json.notes');
+    const store = storeWithLazySlice({ slices: ['core', 'auth'] });
+    await store.purge();
+    store.set('core', 2);
+    expect(store.inject()).toEqual({ token: null });
+    folder.stop();
+    expect(folder.list()).toEqual(['state.json', 'state.json.bak', 'state.json.notes']);
+  });
+
+  test('wins over a save that is under way, at any point of that', async () => {
+    for (let turns = 0; turns < 45; turns += 3) {
+      const store = folder.start({ padding: PADDING, token: null });
+      await store.flush();
+      store.set('token', 'hunter2');
+      const flushed = store.flush();
+      for (let turn = 0; turn < turns; turn++) await new Promise(setImmediate);
+      await Promise.all([store.purge(), flushed]);
+      expect([folder.holders('hunter2'), store.errors]).toEqual([[], []]);
+    }
+  });
+
+  test('does not make importState run again, also for a state that is a number', async () => {
+    const importState = jest.fn(() => 5);
+    const start = () => folder.save(share(startNetwork().main, 0), { importState });
+    await start().purge();
+    expect([start().getState(), importState.mock.calls.length]).toEqual([0, 1]);
+  });
+
+  test('rejects if the file is not its to write', async () => {
+    folder.writeState({ a: 1 }, 2);
+    await expect(folder.start({ a: 0 }).purge()).rejects.toMatchObject({ code: 'LOAD_FAILED' });
+    const stopped = folder.start({ a: 0 }, { version: 2 });
+    await stopped.stop();
+    await expect(stopped.purge()).rejects.toThrow('stop()');
+    expect(folder.json().state.a).toBe(1);
+  });
+});
+
+test('getSecretKey says what to do outside of Electron', async () => {
+  await expect(getSecretKey()).rejects.toMatchObject({ code: 'WRONG_PROCESS' });
+});

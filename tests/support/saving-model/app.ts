@@ -1,0 +1,73 @@
+/** An app that saves one store to two files. One is large, and has a lazy slice and a secret. */
+import { join } from 'node:path';
+import { combineSlices } from '@reduxjs/toolkit';
+import { persist } from 'electron-redux-comm/persist';
+import { createTestNetwork } from 'electron-redux-comm/testing';
+import { configureCommStore } from 'electron-redux-comm/toolkit';
+
+export const INITIAL = {
+  doc: { rows: [], token: '', upgrades: [] },
+  lazy: { marks: [] },
+  prefs: { count: 0 },
+};
+
+export const FILES = { 'large.json': ['doc', 'lazy'], 'small.json': ['prefs'] };
+
+const KEY = Buffer.alloc(32, 7);
+
+const reducerOf =
+  (slice) =>
+  (state = INITIAL[slice], action) =>
+    action.type === slice ? action.edit(state) : state;
+
+const LAZY = { reducerPath: 'lazy', reducer: reducerOf('lazy') };
+
+/** It edits in place, and notes each version, so that a migration which ran twice would show. */
+function migrateTo(version) {
+  return (old, from) => {
+    for (let next = from + 1; next <= version; next++) old.doc?.upgrades.push(next);
+    return old;
+  };
+}
+
+export function startApp(folder, version) {
+  const network = createTestNetwork();
+  const reducer = combineSlices({ doc: reducerOf('doc'), prefs: reducerOf('prefs') });
+  const store = configureCommStore({
+    reducer,
+    middleware: () => [],
+    comm: { connection: network.main },
+  });
+  const errors = [];
+  const saved = Object.fromEntries(
+    Object.entries(FILES).map(([name, slices]) => [
+      name,
+      persist(store, {
+        file: join(folder, name),
+        slices,
+        onError: (error) => errors.push({ ...error, file: name }),
+        ...(name === 'large.json' && {
+          version,
+          migrate: migrateTo(version),
+          secrets: { paths: ['doc.token'], key: KEY },
+        }),
+      }),
+    ]),
+  );
+  return {
+    saved,
+    errors,
+    getState: store.getState,
+    edit: (slice, edit) => store.dispatch({ type: slice, edit }),
+    injectLazy() {
+      reducer.inject(LAZY);
+      store.dispatch({ type: 'injected' });
+    },
+    /** Gives the outcome of `stop()` for each file. */
+    stop() {
+      const outcomes = Object.entries(saved).map(([name, { stop }]) => [name, stop()]);
+      network.stop();
+      return outcomes;
+    },
+  };
+}
