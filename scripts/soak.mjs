@@ -1,11 +1,24 @@
-// `npm run soak`: the three tests of random faults, each for far longer than in CI.
+// `npm run soak`: the tests of random faults, each for far longer than in CI.
 // The variables below change how long, and SOAK_SEED what happens. Each test times out.
 import { main, run, ScriptError } from './run.mjs';
 
 const STAGES = [
   ['SOAK_RUNS', '10000', 'random histories in memory', 'unit', 'network/model'],
   ['SOAK_UPSETS', '200', 'reloads and kills in real Electron', 'electron', 'electron/soak'],
-  ['SOAK_KILLS', '200', 'kills of a process that saves', 'package', 'package/saving'],
+  [
+    'SOAK_KILLS',
+    '200',
+    'kills during saves, and as many during compactions',
+    'package',
+    'package/saving',
+  ],
+  [
+    'SOAK_HISTORIES',
+    '30',
+    'histories of saving, cut short at every file operation',
+    'unit',
+    'network/saved-crashes',
+  ],
 ];
 
 await main(async () => {

@@ -172,9 +172,10 @@ function refuse(error: CommErrorPayload, report: ErrorHandler): OpenFile {
     throw new CommError(error.code, error.message);
   }
   return {
-    schedule: () => false,
+    schedule() {},
     flush: async () => fail(),
     flushNow: fail,
+    whenFilesClosed: async () => {},
     purge: fail,
     unlock() {},
     close() {},

@@ -25,15 +25,22 @@ import { select } from './state/selection.js';
 
 export interface Saved {
   /**
-   * Resolves when a restart would give the store's state, and rejects if that cannot be saved. The
-   * JSON file is then complete. With `compact: false` the changes may be only in the journal, which
-   * is far quicker for a large state.
+   * Resolves when a restart would give the store's state, and rejects if that cannot be saved. With
+   * `compact: false` the changes may be only in the journal, which is far quicker for a large state.
+   *
+   * @example
+   * store.dispatch(paymentConfirmed());
+   * await saved.flush({ compact: false });
+   */
+  flush(options: { compact?: boolean } | undefined): Promise<void>;
+  /**
+   * Resolves when the JSON file alone holds the store's state, and rejects if that cannot be saved.
    *
    * @example
    * await saved.flush();
    * await copyFile(statePath, backupPath);
    */
-  flush(options?: { compact?: boolean }): Promise<void>;
+  flush(): Promise<void>;
   /** Flushes, and lets go of the store and the file. Both are done when this returns. */
   stop(): Promise<void>;
   /**
@@ -85,7 +92,9 @@ export function persist<
 
   /** Runs a synchronous save, and gives its outcome as a promise that need not be handled. */
   function now(save: () => void): Promise<void> {
-    const outcome = new Promise<void>((resolve) => resolve(save()));
+    const outcome = new Promise<void>((resolve) => resolve(save()))
+      // On Windows a deleted file stays in its folder for as long as it is open.
+      .finally(file.whenFilesClosed);
     outcome.catch(() => {});
     errors.deliver();
     return outcome;
@@ -94,8 +103,8 @@ export function persist<
   const finalSaves = createFinalSaves(file, errors.deliver);
   const unsubscribe = store.subscribe(() => {
     selection.follow();
-    // Only a change that is waiting to be saved could be lost at the end of a Windows session.
-    if (!finalSaves.saveChange() && file.schedule()) watchWindows();
+    watchWindows();
+    if (!finalSaves.saveChange()) file.schedule();
   });
 
   let stopped: Promise<void> | undefined;
@@ -129,7 +138,7 @@ export function persist<
   watchWindows();
   errors.deliver();
   return {
-    flush(given) {
+    flush(given?: unknown) {
       // Programs pass `flush` as a callback, so it may get any argument, such as an event.
       const compact = !isPlainObject(given) || given.compact !== false;
       const outcome = stopped ?? file.flush({ compact });

@@ -5,6 +5,7 @@
 import { createHash } from 'node:crypto';
 import type { CommErrorPayload } from '../errors.js';
 import { describe, formatPath } from '../values/describe.js';
+import { isPlainObject } from '../values/kinds.js';
 import type { Copies } from './disk/copies.js';
 import type { CopyLabel } from './disk/names.js';
 import { inTimeSlices, runNow } from './disk/task.js';
@@ -65,7 +66,10 @@ export function restore(loaded: Loaded, spec: RestoreSpec): CommErrorPayload[] {
   function takeOver(found: unknown): Document | undefined {
     const state =
       importState && callApp('importState', 'at the first start', () => importState(found));
-    return state === undefined ? undefined : { state, removed: [] };
+    // electron-store gives an object with no prototype, which would not count as the store's kind.
+    return state === undefined
+      ? undefined
+      : { state: isPlainObject(state) ? { ...state } : state, removed: [] };
   }
 
   function noteDropped({ dropped, isAllParked }: Restoration): void {

@@ -13,12 +13,14 @@ export interface SaveOptions {
 }
 
 export interface Saver {
-  /** Has a save follow within `DELAY_MS`. Gives false if one was scheduled already. */
-  schedule(): boolean;
+  /** Has a save follow within `DELAY_MS`. */
+  schedule(): void;
   /** Rejects unless all earlier changes are on disk. The reason has then been reported. */
   flush(options: SaveOptions): Promise<void>;
   /** The same, but synchronous. It takes the place of a save that is under way. */
   flushNow(options: SaveOptions): void;
+  /** Resolves when the saves that `flushNow` has cancelled have closed their files. */
+  whenFilesClosed(): Promise<unknown>;
   close(): void;
 }
 
@@ -45,16 +47,16 @@ export function createSaver({ path, files, storage, faults, take, report }: Save
   /** Failures in a row. Only the first is reported. */
   let failures = 0;
   let cancelTimer: (() => void) | undefined;
-  let cancelTask: (() => void) | undefined;
+  let cancelTask: (() => Promise<void>) | undefined;
+  let cancelled: Promise<unknown> = Promise.resolve();
   let isClosed = false;
 
-  function schedule(): boolean {
-    if (isClosed || cancelTimer) return false;
-    cancelTimer = after(Math.min(DELAY_MS * 2 ** failures, LONGEST_RETRY_MS), () => {
+  function schedule(): void {
+    if (isClosed) return;
+    cancelTimer ??= after(Math.min(DELAY_MS * 2 ** failures, LONGEST_RETRY_MS), () => {
       cancelTimer = undefined;
       enqueue({ compact: false, settle() {} });
     });
-    return true;
   }
 
   function enqueue(request: Request): void {
@@ -123,7 +125,7 @@ export function createSaver({ path, files, storage, faults, take, report }: Save
       ),
     flushNow({ compact }) {
       if (cancelTask) {
-        cancelTask();
+        cancelled = Promise.all([cancelled, cancelTask()]).then(() => {});
         cancelTask = undefined;
         runNow(files.takeOver());
       }
@@ -132,6 +134,7 @@ export function createSaver({ path, files, storage, faults, take, report }: Save
       runNow(save({ isBlocking: true }));
       if (failure) throw failure;
     },
+    whenFilesClosed: () => cancelled,
     close() {
       isClosed = true;
       cancelTimer?.();

@@ -6,7 +6,7 @@ import { processWide } from '../values/process-wide.js';
 export interface Shutdown {
   /** By path: the files that this process is saving, each with what saves it for the last time. */
   openFiles: Map<string, () => void>;
-  /** Listens to the windows that are new since the last call. */
+  /** Makes sure that some window would tell of a Windows shutdown. Call it after each change. */
   watchWindows(): void;
 }
 
@@ -32,17 +32,17 @@ function createShutdown(): Shutdown {
   }
 
   // At a shutdown or log-off, Windows tells only the windows, and then ends the process.
-  const watched = new WeakSet<BaseWindow>();
+  const watched = new Set<BaseWindow>();
   function watch(window: BaseWindow): void {
-    if (!watched.has(window)) watched.add(window.on('session-end', saveAll));
+    watched.add(window.on('session-end', saveAll).on('closed', () => watched.delete(window)));
   }
   app.on('browser-window-created', (_, window) => watch(window));
   return {
     openFiles,
-    // No event tells of a new `BaseWindow`.
+    // No event tells of a new `BaseWindow`, or of the windows that were made before `persist`.
     watchWindows() {
-      if (app.isReady())
-        (electron.BaseWindow ?? electron.BrowserWindow).getAllWindows().forEach(watch);
+      if (watched.size > 0 || !app.isReady()) return;
+      (electron.BaseWindow ?? electron.BrowserWindow).getAllWindows().forEach(watch);
     },
   };
 }

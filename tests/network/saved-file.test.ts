@@ -199,7 +199,8 @@ test('an edit made while the app runs is kept', async () => {
   ]);
 });
 
-test('a folder that vanishes gives one error, and is made again', async () => {
+// Windows lets nobody delete a folder that has a locked file in it.
+onPosix('a folder that vanishes gives one error, and is made again', async () => {
   const store = folder.start({ a: 0 });
   rmSync(folder.path, { recursive: true });
   for (const value of [1, 2]) {
@@ -223,17 +224,20 @@ onPosix('every file is its owner’s alone, and a link stays a link', () => {
   );
 });
 
-test('a claim is void if its process id has gone to another', () => {
+test('the claim file of an earlier release is no obstacle', () => {
   folder.write('', `state.json.claim-${process.ppid}-1`);
   expect(folder.start({ a: 0 }).errors).toEqual([]);
   expect(folder.list()).toHaveLength(1);
 });
 
-test('a folder that vanishes is made again by flush(), although nothing has changed', async () => {
-  const store = folder.start({ a: 0 });
-  store.set('a', 1);
-  await store.flush();
-  rmSync(folder.path, { recursive: true });
-  await store.flush();
-  expect([store.codes(), folder.json().state]).toEqual([['SAVE_FAILED'], { a: 1 }]);
-});
+onPosix(
+  'a folder that vanishes is made again by flush(), although nothing has changed',
+  async () => {
+    const store = folder.start({ a: 0 });
+    store.set('a', 1);
+    await store.flush();
+    rmSync(folder.path, { recursive: true });
+    await store.flush();
+    expect([store.codes(), folder.json().state]).toEqual([['SAVE_FAILED'], { a: 1 }]);
+  },
+);

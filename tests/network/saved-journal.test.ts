@@ -143,17 +143,19 @@ test('a routine save makes no synchronous call', async () => {
 });
 
 test('stop() wins over an append or a compaction that is under way, at any point of that', async () => {
-  for (let turns = 0; turns < 60; turns += 2) {
+  for (let turns = 0; turns < 60; turns++) {
     const store = await startWith('in the journal');
     store.set('a', 'old');
     const flushed = store.flush();
     for (let turn = 0; turn < turns; turn++) await new Promise(setImmediate);
     store.set('a', turns);
-    await Promise.all([store.stop(), flushed]);
-    expect([folder.json().state.a, store.errors]).toEqual([turns, []]);
+    const stopped = store.stop();
+    expect(folder.json().state.a).toBe(turns);
+    const next = folder.start(INITIAL);
+    await Promise.all([stopped, flushed, next.stop()]);
+    expect([next.getState().a, store.errors, next.errors]).toEqual([turns, [], []]);
+    expect(folder.list()).toEqual(['state.json', 'state.json.bak']);
   }
-  const last = folder.start(INITIAL);
-  expect([last.getState().a, last.errors]).toEqual([58, []]);
 });
 
 describe('after a crash', () => {
@@ -256,7 +258,7 @@ describe('while the app runs', () => {
     ['the journal is deleted', () => rmSync(folder.file('state.json.journal')), []],
     ['the journal is emptied', () => folder.write('', 'state.json.journal'), []],
     [
-      'the folder is replaced by its copy',
+      'the files are replaced by their copies',
       () => restoreImage(takeImage(folder.path), folder.path),
       [],
     ],

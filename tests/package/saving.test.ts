@@ -1,7 +1,7 @@
 /** `persist` in a real process, which is killed, or whose disk fails. */
-import { spawn, type ChildProcess } from 'node:child_process';
+import { spawn, spawnSync, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
-import { chmodSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { chmodSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
@@ -15,6 +15,7 @@ const onPosix = process.platform === 'win32' ? test.skip : test;
 interface Answer {
   count: number;
   flushed: number;
+  compactionMs?: number;
   result?: string;
   errors: { code: string; message: string }[];
 }
@@ -25,15 +26,17 @@ const file = () => join(folder, 'state.json');
 const savedCount = () => JSON.parse(readFileSync(file(), 'utf8')).state.count;
 
 beforeEach(() => void (folder = mkdtempSync(join(tmpdir(), 'saving-'))));
-afterEach(() => {
-  for (const child of children.splice(0)) child.kill('SIGKILL');
+afterEach(async () => {
+  // Windows cannot delete a folder until those who have its files open are gone.
+  const running = children.splice(0).filter((child) => child.kill('SIGKILL'));
+  await Promise.all(running.map((child) => once(child, 'exit')));
   chmodSync(folder, 0o700);
   rmSync(folder, { recursive: true, force: true });
 });
 
 /** @param prelude is shell code that runs first. */
-async function start(prelude?: string) {
-  const command = [process.execPath, join(__dirname, 'fixtures/saver.cjs'), file()];
+async function start(prelude?: string, fixture = 'saver.cjs') {
+  const command = [process.execPath, join(__dirname, 'fixtures', fixture), file()];
   const [program, ...args] = prelude
     ? ['sh', '-c', `${prelude}; exec "$@"`, '-', ...command]
     : command;
@@ -70,6 +73,41 @@ test(
   60_000 + KILLS * 3000,
 );
 
+test(
+  'after a kill during a compaction, the state is whole and has every flushed record',
+  async () => {
+    let flushed = 0;
+    for (let kill = 0; kill <= KILLS; kill++) {
+      const { child, first, order, hear, end } = await start(undefined, 'compactor.cjs');
+      expect(first).toMatchObject({ isWhole: true, errors: [] });
+      expect(first.count).toBeGreaterThanOrEqual(flushed);
+      if (kill === KILLS) await end();
+      else {
+        const exited = once(child, 'exit');
+        // One compaction follows another, so the kill falls at a varying point of the next.
+        let answer = await order('go');
+        while (!answer.compactionMs) answer = await hear();
+        const share = ((kill * 37 + Number(process.env.SOAK_SEED ?? 0)) % 100) / 100;
+        await pause(answer.compactionMs * share);
+        child.kill('SIGKILL');
+        for (; answer; answer = await hear()) flushed = Math.max(flushed, answer.flushed);
+        await exited;
+      }
+    }
+    expect(readdirSync(folder).sort()).toEqual(['state.json', 'state.json.bak']);
+  },
+  60_000 + KILLS * 5000,
+);
+
+test('changes that later exit listeners make are saved, in a large state too', async () => {
+  const { child, order } = await start();
+  await order('step 100000');
+  await order('flush');
+  child.stdin.write('exitAfterSteps 300\n');
+  await once(child, 'exit');
+  expect((await start()).first).toMatchObject({ count: 301, isWhole: true, errors: [] });
+});
+
 test('a script that just ends has its last change saved', async () => {
   const { order, end } = await start();
   await order('step 1');
@@ -82,7 +120,9 @@ test('a second live process reads the file, and is refused it', async () => {
   await owner.order('step 1');
   await owner.order('flush');
   const second = await start();
-  const message = expect.stringContaining(`process ${owner.child.pid} is using it`);
+  // On Windows a locked file cannot be read, and so cannot say whose it is.
+  const holder = process.platform === 'win32' ? 'another process' : `process ${owner.child.pid}`;
+  const message = expect.stringContaining(`${holder} is using it`);
   expect(second.first).toMatchObject({ count: 1, errors: [{ code: 'FILE_IN_USE', message }] });
   await owner.end();
   await second.order('step 1');
@@ -90,6 +130,36 @@ test('a second live process reads the file, and is refused it', async () => {
   await second.end();
   expect(savedCount()).toBe(1);
 });
+
+test('the lock of a killed process stops nobody, although its process id is in use', async () => {
+  const owner = await start();
+  owner.child.kill('SIGKILL');
+  await once(owner.child, 'exit');
+  writeFileSync(`${file()}.lock`, String(process.pid));
+  writeFileSync(`${file()}.claim-${process.pid}-${Date.now()}`, '');
+  const next = await start();
+  await next.order('step 1');
+  expect(await next.order('flush')).toEqual({ errors: [] });
+});
+
+// Making namespaces takes a privilege, which most containers do not give.
+const ISOLATED = ['unshare', '--pid', '--net', '--fork', '--kill-child', '--mount-proc'];
+const LINUX_SET_UPS = [
+  ['without the flock program', 'export SAVER_HAS_NO_FLOCK=1'],
+  ...(spawnSync(ISOLATED[0]!, [...ISOLATED.slice(1), 'true']).status === 0
+    ? [['in namespaces of their own, as in Flatpak', `set -- ${ISOLATED.join(' ')} "$@"`]]
+    : []),
+];
+
+for (const [title, prelude] of process.platform === 'linux' ? LINUX_SET_UPS : []) {
+  test(`the lock holds between processes ${title}`, async () => {
+    const owner = await start(prelude);
+    expect((await start(prelude)).first.errors).toMatchObject([{ code: 'FILE_IN_USE' }]);
+    owner.child.kill('SIGKILL');
+    await once(owner.child, 'close');
+    expect([owner.first.errors, (await start(prelude)).first.errors]).toEqual([[], []]);
+  });
+}
 
 // Past this limit a write is cut short and then fails, as on a full disk.
 onPosix('a write that does not fit gives one error, keeps the old file, and recovers', async () => {

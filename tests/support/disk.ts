@@ -95,8 +95,11 @@ export function takeImage(folder) {
 export function restoreImage(image, folder) {
   unwatched(() => {
     fs.mkdirSync(folder, { recursive: true });
-    for (const name of fs.readdirSync(folder)) fs.unlinkSync(join(folder, name));
-    for (const [name, bytes] of image) fs.writeFileSync(join(folder, name), bytes);
+    // A lock file may be in use, and has no bearing on what is saved.
+    const isData = (name) => !name.endsWith('.lock');
+    for (const name of fs.readdirSync(folder).filter(isData)) fs.unlinkSync(join(folder, name));
+    for (const [name, bytes] of image)
+      if (isData(name)) fs.writeFileSync(join(folder, name), bytes);
   });
 }
 

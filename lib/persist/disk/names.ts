@@ -1,4 +1,4 @@
-/** The names of the files that lie beside the snapshot. docs/saved-state-files.md describes each. */
+/** The names of the files that lie beside the snapshot. docs/saved-state-reference.md describes each. */
 import { randomBytes } from 'node:crypto';
 
 const unique = (): string => randomBytes(8).toString('hex');

@@ -164,18 +164,18 @@ export function openSavedFiles(spec: SavedFilesSpec): SavedFiles {
     yield* createFile(next, [bytes]);
     yield* syncFolder(dirname(path));
     yield* switchSnapshot;
-    if (isJournalOpen) yield* moveJournalAway();
+    if (isJournalOpen) yield* discard(journalOf(path));
+    isJournalOpen = false;
     yield* renameOver(next, journalOf(path));
-    for (const older of yield* findBeside(path, NEXT_JOURNAL))
-      yield* callIfPresent('unlink', older);
+    for (const older of yield* findBeside(path, NEXT_JOURNAL)) yield* discard(older);
     [journalEnd, hasRecords] = [end, records.length > 0];
   }
 
-  /** Windows can rename a file that is open, but cannot replace it. */
-  function* moveJournalAway(): Task {
-    isJournalOpen = false;
+  /** On Windows, the name of a file that is open is set free only by a rename. */
+  function* discard(file: string): Task {
     const temporary = temporaryNameFor(path);
-    if (yield* attempt('rename', journalOf(path), temporary)) yield* attempt('unlink', temporary);
+    yield* callIfPresent('rename', file, temporary);
+    yield* callIfPresent('unlink', temporary);
   }
 
   function* replaceSnapshot(chunks: Buffer[], records: JournalRecord[], backup: BackupKind): Task {

@@ -61,16 +61,19 @@ function performNow(instruction: Instruction): unknown {
  * Starts the task in a microtask, and returns a function that cancels it. The task must not throw.
  *
  * A cancelled task is never resumed, but the one call that it was waiting for may still take effect.
+ * Cancelling gives a promise that resolves when that call is over, and the task's files are closed.
  */
-export function runInBackground(task: Task): () => void {
+export function runInBackground(task: Task): () => Promise<void> {
   const descriptors = new Set<unknown>();
   let isCancelled = false;
+  let isPaused = false;
 
   async function run(): Promise<void> {
     let outcome: Outcome = {};
     while (!isCancelled) {
       const next = outcome.error ? task.throw(outcome.error) : task.next(outcome.result);
       if (next.done || isCancelled) break;
+      isPaused = typeof next.value === 'number';
       outcome = await perform(next.value);
       if (typeof next.value === 'number') continue;
 
@@ -85,8 +88,11 @@ export function runInBackground(task: Task): () => void {
     for (const descriptor of descriptors) await perform(['close', descriptor]);
   }
 
-  void Promise.resolve().then(run);
-  return () => void (isCancelled = true);
+  const ended = Promise.resolve().then(run);
+  return () => {
+    isCancelled = true;
+    return isPaused && descriptors.size === 0 ? Promise.resolve() : ended;
+  };
 }
 
 interface Outcome {

@@ -1,4 +1,4 @@
-/** Reads the JSON file, in formats 1 and 2. docs/saved-state-files.md describes them. */
+/** Reads the JSON file, in formats 1 and 2. docs/saved-state-reference.md describes them. */
 import { revive, type Context } from '../../codec/decode.js';
 import { Damage, scanJson } from '../../codec/json-file.js';
 import { messageOf } from '../../errors.js';
