@@ -150,20 +150,25 @@ describe('the user', () => {
     return (x: number, y: number) => ['mousemove', x + corner.x - LEFT.x, y + corner.y - LEFT.y];
   }
 
+  /**
+   * With the button down, moves the pointer to (x, y) until the window follows. Openbox merges
+   * queued motion events, and the one that starts a drag does not move the window, so no fixed
+   * number of them is enough. Once the window has followed, the drag is on and one will do.
+   */
+  async function dragUntilFollowed(to: Awaited<ReturnType<typeof openLeft>>, x: number, y: number) {
+    const geometry = () => xdotool('getactivewindow', 'getwindowgeometry');
+    const before = await geometry();
+    await eventually(async () => {
+      await xdotool(...to(x - 1, y), ...to(x, y));
+      expect(await geometry()).not.toBe(before);
+    });
+  }
+
   test('drags a window by its title bar', async () => {
     const to = await openLeft();
-    const whereIsIt = () => xdotool('getactivewindow', 'getwindowgeometry');
     await xdotool(...to(300, 110), 'mousedown', 1);
-    for (const [x, y] of [
-      [340, 150],
-      [500, 210],
-    ] as const) {
-      const before = await whereIsIt();
-      await eventually(async () => {
-        await xdotool(...to(x - 1, y), ...to(x, y));
-        expect(await whereIsIt()).not.toBe(before);
-      });
-    }
+    await dragUntilFollowed(to, 340, 150);
+    await dragUntilFollowed(to, 500, 210);
     await xdotool('mouseup', 1);
 
     const bounds = { ...LEFT, x: 300, y: 200 };
@@ -175,7 +180,8 @@ describe('the user', () => {
   // Openbox tells a window of its new place only when a drag ends, but of its size all along.
   test('drags a corner: the list follows each step, and never pulls back', async () => {
     const to = await openLeft();
-    await xdotool(...to(110, 422), 'mousedown', 1, ...to(100, 432));
+    await xdotool(...to(110, 422), 'mousedown', 1);
+    await dragUntilFollowed(to, 100, 432);
     const pulledBy = (step: number) => ({ width: 400 + step, height: 300 + step });
     for (const step of [40, 80, 20]) {
       await xdotool(...to(110 - step, 422 + step));
