@@ -103,7 +103,7 @@ test('after its last window was closed, it starts with all three', async () => {
   await close('desk');
   await close('dashboard');
   const child = app.electron.process();
-  await (await pageOf('reader')).evaluate('setTimeout(close)');
+  await app.closeFromPage(await pageOf('reader'));
   await eventually(() => expect(child.exitCode).toBe(0));
 
   await restart();

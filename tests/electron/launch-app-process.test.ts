@@ -104,7 +104,7 @@ describe('close()', () => {
         const [page] = electron.webContents.getAllWebContents();
         return page!.executeJavaScript('void (onbeforeunload = () => false)', true);
       }),
-    'has crashed': (stage) => stage.run(() => process.kill(process.pid, 'SIGKILL')).catch(() => {}),
+    'has crashed': (stage) => stage.app.endWith("process.kill(process.pid, 'SIGKILL')"),
   };
 
   test.each(Object.entries(troubles))('leaves nothing of an app that %s', async (_, trouble) => {

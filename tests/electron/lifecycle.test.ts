@@ -1,5 +1,6 @@
 import { describe, expect, test } from '@jest/globals';
-import { range, useStage, type Actor } from './support/stage';
+import type { PageKit } from './fixtures/stage/page';
+import { asText, range, useStage, type Actor } from './support/stage';
 
 const stage = useStage();
 const follow = (windowName: string) => ({
@@ -201,15 +202,15 @@ describe('first and last words', () => {
   // By `pagehide`, Electron has destroyed a `WebContents` whose page closed itself.
   test('actions in the same tick as window.close() arrive, and those of its beforeunload', async () => {
     await stage.run((kit) => kit.start());
-    const page = await stage.join('page');
-    await page.run((kit) => {
+    await stage.join('page');
+    const { page } = await stage.app.window('page');
+    const script = asText((kit: PageKit) => {
       addEventListener('beforeunload', () => kit.send(kit.comm.ELECTRON_PROCESS_NAME, 'LEAVING'));
-      setTimeout(() => {
-        kit.send(kit.comm.ELECTRON_PROCESS_NAME, 'BEFORE');
-        close();
-        kit.send(kit.comm.ELECTRON_PROCESS_NAME, 'AFTER');
-      });
+      kit.send(kit.comm.ELECTRON_PROCESS_NAME, 'BEFORE');
+      close();
+      kit.send(kit.comm.ELECTRON_PROCESS_NAME, 'AFTER');
     });
+    await stage.app.closeFromPage(page, script);
 
     await expectInMain('BEFORE', 'LEAVING', 'AFTER');
   });

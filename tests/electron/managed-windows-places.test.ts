@@ -56,9 +56,9 @@ test('closed windows come back moved and maximized as they were', async () => {
   await inEach('index === 1 && window.maximize()');
   await expectWindows([{ bounds: MOVED }, { maximized: true }]);
 
-  const closed = app.electron.waitForEvent('close');
-  await inEach('void setImmediate(() => window.close())');
-  await closed;
+  await app.endWith(`electron.BrowserWindow.getAllWindows()
+    .sort((a, b) => a.id - b.id)
+    .forEach((window) => window.close())`);
 
   await start();
   await expectWindows([{ bounds: MOVED }, { maximized: true, normalBounds: MOVED }]);

@@ -42,9 +42,7 @@ test.each([
   await app.expectWindow('b', { bounds, focused: true });
   const list = await app.list();
 
-  const closed = app.electron.waitForEvent('close');
-  await app.inMain(`void setImmediate((app) => ${end}, require('electron').app)`);
-  await closed;
+  await app.endWith(`const { app } = electron; ${end}`);
   expect(JSON.parse(await readFile(join(profile, 'windows.json'), 'utf8'))).toEqual(list);
 
   app = await launchManaged(desktop, profile);

@@ -138,12 +138,10 @@ describe('the shared store', () => {
     await main.evaluate(
       `kit.beforeNextWrite(() => kit.form.setState((form) => void (${meanwhile})))`,
     );
-    const closed = page.waitForEvent('close');
-    await page.evaluate(`void setTimeout(() => {
-      kit.form.setState((form) => void (form.note = '${name}'));
-      window.close();
-    })`);
-    await closed;
+    await app.closeFromPage(
+      page,
+      `kit.form.setState((form) => void (form.note = '${name}')); window.close()`,
+    );
   }
 
   test.each([

@@ -159,7 +159,7 @@ function testTheApp(address: RegExp): void {
   });
 
   test('a closed note opens again from the library', async () => {
-    await meeting.page.evaluate('setTimeout(close)');
+    await app.closeFromPage(meeting.page);
     await expectText(row('Budget').locator('.badge'));
     await row('Budget').getByText('Budget').click();
     meeting = await windowOf('Budget');
@@ -252,7 +252,7 @@ describe('packed in an asar archive', () => {
 
   test('after its last window was closed, it starts with the library alone', async () => {
     const child = app.electron.process();
-    for (const { page } of [library, meeting, shopping]) await page.evaluate('setTimeout(close)');
+    for (const { page } of [library, meeting, shopping]) await app.closeFromPage(page);
     await eventually(() => expect(child.exitCode).toBe(0));
 
     await app.close();

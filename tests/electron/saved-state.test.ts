@@ -5,7 +5,6 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, test } from '@jest/globals';
 import type { MainKit } from './fixtures/stage/main';
-import { eventually } from './support/eventually';
 import { FLAGS } from './support/launch';
 import { asText, openStage } from './support/stage';
 import { useStageFiles } from './support/stage-files';
@@ -23,9 +22,9 @@ function setUp(kit: MainKit): void {
 
 test('the last change is saved however the app ends, and the next start has it on its first line', async () => {
   const endings = {
-    quit: (kit: MainKit) => kit.electron.app.quit(),
-    exit: (kit: MainKit) => kit.electron.app.exit(),
-    signal: () => process.kill(process.pid, 'SIGTERM'),
+    quit: 'electron.app.quit()',
+    exit: 'electron.app.exit()',
+    signal: "process.kill(process.pid, 'SIGTERM')",
   };
   let expected = {};
   for (const [way, end] of Object.entries(endings)) {
@@ -39,15 +38,11 @@ test('the last change is saved however the app ends, and the next start has it o
       );
       await page.expect((kit) => kit.notes.first, expected);
       await stage.expect((kit) => kit.errors, []);
-      const child = stage.app.electron.process();
       await stage.run(
-        (kit, { way, end }) => {
-          kit.electron.app.on('quit', () => kit.set({ last: way }));
-          setImmediate(() => (0, eval)(end)(kit));
-        },
-        { way, end: String(end) },
+        (kit, last) => void kit.electron.app.on('quit', () => kit.set({ last })),
+        way,
       );
-      await eventually(() => expect(child.exitCode ?? child.signalCode).not.toBeNull());
+      await stage.app.endWith(end);
       expected = { last: way };
       expect(JSON.parse(readFileSync(join(userDataDir, 'data.json'), 'utf8')).state).toEqual({
         Data: expected,

@@ -97,7 +97,7 @@ test('a second copy ends at once, and the first goes on', async () => {
 
 test('closing both windows ends the app, and the next start has the list', async () => {
   const child = app.electron.process();
-  for (const page of [left, right]) await page.evaluate('setTimeout(close)');
+  for (const page of [left, right]) await app.closeFromPage(page);
   await eventually(() => expect(child.exitCode).toBe(0));
   await app.close();
   expect(readFileSync(join(userDataDir, 'todos.json'), 'utf8')).toContain('Call Ada');
