@@ -107,31 +107,36 @@ describe('close()', () => {
     'has crashed': (stage) => stage.app.endWith("process.kill(process.pid, 'SIGKILL')"),
   };
 
-  test.each(Object.entries(troubles))('leaves nothing of an app that %s', async (_, trouble) => {
-    const stage = await openStage(files);
-    const { pid } = stage.app.electron.process();
-    await stage.join('page');
-    await trouble(stage);
+  // Concurrent, because most of the time goes in waiting for close() to give up on the app.
+  test.concurrent.each(Object.entries(troubles))(
+    'leaves nothing of an app that %s',
+    async (_, trouble) => {
+      const stage = await openStage(files);
+      const { pid } = stage.app.electron.process();
+      await stage.join('page');
+      await trouble(stage);
 
-    await stage.app.close();
+      await stage.app.close();
 
-    await expectNothingLeft(pid!);
-  });
+      await expectNothingLeft(pid!);
+    },
+  );
 });
 
 describe('an app that does not start', () => {
-  const launchScript = (script: string, options?: LaunchOptions) => {
-    const note = `require('node:fs').writeFileSync(__dirname + '/started', JSON.stringify([process.pid, require('electron').app.getPath('userData')]));`;
-    writeFileSync(inFolder('broken.js'), note + script);
+  const launchScript = (name: string, script: string, options?: LaunchOptions) => {
+    const note = `require('node:fs').writeFileSync(__filename + '.started', JSON.stringify([process.pid, require('electron').app.getPath('userData')]));`;
+    writeFileSync(inFolder(`${name}.js`), note + script);
     return launchApp({
       executablePath: process.env.ELECTRON_PATH,
-      args: [...FLAGS, inFolder('broken.js')],
+      args: [...FLAGS, inFolder(`${name}.js`)],
       startTimeoutMs: 10_000,
       ...options,
     });
   };
 
-  test.each([
+  // Concurrent, because most of the time goes in waiting for the start timeout.
+  test.concurrent.each([
     ['exits at once', 'console.error("no licence"); process.exit(3)', /no licence|closed/],
     ['hangs at once', BLOCK, /Timeout|hangs/],
     [
@@ -139,22 +144,22 @@ describe('an app that does not start', () => {
       'setInterval(() => console.error("no database"), 100)',
       /startRouter\(\)[^]*no database/,
     ],
-  ])('because it %s, is explained and ended', async (_, script, reason) => {
-    await expect(launchScript(script)).rejects.toMatchObject({
+  ])('because it %s, is explained and ended', async (name, script, reason) => {
+    await expect(launchScript(name, script)).rejects.toMatchObject({
       code: 'LOAD_FAILED',
       message: expect.stringMatching(reason),
     });
 
-    const [pid, profile] = JSON.parse(readFileSync(inFolder('started'), 'utf8'));
+    const [pid, profile] = JSON.parse(readFileSync(inFolder(`${name}.js.started`), 'utf8'));
     await expectNothingLeft(pid);
     expect(existsSync(profile)).toBe(false);
   });
 
   test('because there is no such executable, or an option is wrong, is explained', async () => {
-    await expect(launchScript('', { executablePath: inFolder('absent') })).rejects.toThrow(
+    await expect(launchScript('empty', '', { executablePath: inFolder('absent') })).rejects.toThrow(
       /absent/,
     );
-    await expect(launchScript('', { timeout: 1 } as never)).rejects.toThrow(/"timeout"/);
+    await expect(launchScript('empty', '', { timeout: 1 } as never)).rejects.toThrow(/"timeout"/);
   });
 });
 
