@@ -9,9 +9,17 @@ import { main, run } from './run.mjs';
 // A real window manager and real mouse input, for tests that move and focus windows.
 const DESKTOP_TOOLS = ['xvfb', 'openbox', 'xdotool', 'x11-utils'];
 
+// `.ci/run` sets FULL_TESTS. Without it, the repeat on the oldest peers runs only if it is asked for.
+const REPEATS = process.env.FULL_TESTS === '1' ? [] : ['oldest-peers'];
+
 // An app is several processes, and needs the machine to itself. The other tests can use every core.
 const STAGES = [
-  ['--ignoreProjects', 'electron', `--maxWorkers=${Math.min(availableParallelism(), 8)}`],
+  [
+    '--ignoreProjects',
+    'electron',
+    ...REPEATS,
+    `--maxWorkers=${Math.min(availableParallelism(), 8)}`,
+  ],
   ['--selectProjects', 'electron', '--runInBand'],
 ];
 

@@ -5,6 +5,7 @@ import { afterAll, afterEach, beforeAll, describe, expect, test } from '@jest/gl
 import type { Page } from 'playwright-core';
 import { DEBUGGER_BRIDGE_KEY, DEBUGGER_CHANNEL } from '../../lib/debugger/protocol';
 import { BRIDGE_KEY } from '../../lib/link/transport';
+import { IS_FULL_RUN } from '../package/support/consumer';
 import { bundleDebuggedApp, findDebugger, inMain, type DebuggerPage } from './support/debugger';
 import { eventually, expectText } from './support/eventually';
 import { launch, type RunningApp } from './support/launch';
@@ -137,27 +138,29 @@ describe('in an app whose main is bundled', () => {
     await tool.rows(markup, 'left').waitFor();
   });
 
-  test('after 100,000 actions it has few rows in the page, and says what it dropped', async () => {
-    await left.evaluate(`for (let n = 1; n <= 100000; n++)
+  if (IS_FULL_RUN) {
+    test('after 100,000 actions it has few rows in the page, and says what it dropped', async () => {
+      await left.evaluate(`for (let n = 1; n <= 100000; n++)
       store.dispatch(comm.makeGlobalAction({ type: 'BURST', payload: n }, 'right')); 0`);
-    await tool.rows('BURST 100000').waitFor({ timeout: 120_000 });
-    await tool.page.getByText(/^50,000 older dropped/).waitFor();
-    expect(await tool.rows().count()).toBeLessThan(60);
+      await tool.rows('BURST 100000').waitFor({ timeout: 120_000 });
+      await tool.page.getByText(/^50,000 older dropped/).waitFor();
+      expect(await tool.rows().count()).toBeLessThan(60);
 
-    await tool.page.getByRole('grid').press('Home');
-    await tool.region('Message').getByText('payload: 50001').waitFor();
+      await tool.page.getByRole('grid').press('Home');
+      await tool.region('Message').getByText('payload: 50001').waitFor();
 
-    // A row that is being looked at stays where it is while older ones go.
-    await tool.page.getByRole('rowgroup').evaluate((rows) => rows.scrollTo(0, 260_000));
-    const row = tool.rows('BURST 60005');
-    const before = await row.boundingBox();
-    await send("{ type: 'ONE_MORE' }", 'right');
-    await tool.page.getByText(/^50,001 older dropped/).waitFor();
-    expect(await row.boundingBox()).toEqual(before);
+      // A row that is being looked at stays where it is while older ones go.
+      await tool.page.getByRole('rowgroup').evaluate((rows) => rows.scrollTo(0, 260_000));
+      const row = tool.rows('BURST 60005');
+      const before = await row.boundingBox();
+      await send("{ type: 'ONE_MORE' }", 'right');
+      await tool.page.getByText(/^50,001 older dropped/).waitFor();
+      expect(await row.boundingBox()).toEqual(before);
 
-    await tool.button('Latest').click();
-    await tool.rows('ONE_MORE').waitFor();
-  }, 240_000);
+      await tool.button('Latest').click();
+      await tool.rows('ONE_MORE').waitFor();
+    }, 240_000);
+  }
 
   test('a snapshot of 50,000 rows is drawn a page at a time', async () => {
     await left.evaluate(`const rows = Array.from({ length: 50000 }, (_, id) => ({ id, title: 'row ' + id }));

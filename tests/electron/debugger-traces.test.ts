@@ -1,6 +1,7 @@
 import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from '@jest/globals';
+import { IS_FULL_RUN } from '../package/support/consumer';
 import { bundleDebuggedApp, findDebugger, inMain } from './support/debugger';
 import { launch, type RunningApp } from './support/launch';
 
@@ -42,37 +43,41 @@ test('a trace that one app records with no debugger opens in another', async () 
   });
 }, 120_000);
 
-test('with 30 windows, the graph’s labels can be read, and no name turns an arrow', async () => {
-  await withApp(async (app) => {
-    await inMain(app, 'startRecording');
-    const names = [
-      'שולחן',
-      'قارئ',
-      ...Array.from({ length: 28 }, (_, n) => `document-window-${n}`),
-    ];
-    for (const name of names) {
-      await inMain(app, 'openWindow', name);
-      const { page } = await app.window(name);
-      if (name === names[0]) continue;
-      await page.evaluate(
-        `store.dispatch(comm.subscribeToWindowState('שולחן', { data: true })); 0`,
-      );
-    }
-    const { page } = await app.window(names[0]!);
-    await page.evaluate(`store.dispatch(comm.makeGlobalAction({ type: 'PING' }, comm.ALL_WINDOWS));
+if (IS_FULL_RUN) {
+  test('with 30 windows, the graph’s labels can be read, and no name turns an arrow', async () => {
+    await withApp(async (app) => {
+      await inMain(app, 'startRecording');
+      const names = [
+        'שולחן',
+        'قارئ',
+        ...Array.from({ length: 28 }, (_, n) => `document-window-${n}`),
+      ];
+      for (const name of names) {
+        await inMain(app, 'openWindow', name);
+        const { page } = await app.window(name);
+        if (name === names[0]) continue;
+        await page.evaluate(
+          `store.dispatch(comm.subscribeToWindowState('שולחן', { data: true })); 0`,
+        );
+      }
+      const { page } = await app.window(names[0]!);
+      await page.evaluate(`store.dispatch(comm.makeGlobalAction({ type: 'PING' }, comm.ALL_WINDOWS));
       store.dispatch(comm.makeGlobalAction({ type: 'ONE' }, 'قارئ')); 0`);
-    await inMain(app, 'openDebugger');
-    const tool = await findDebugger(app);
-    await tool.page.getByText('30 windows · 29 subscriptions').waitFor();
-    await tool.rows('action', 'ONE').click();
+      await inMain(app, 'openDebugger');
+      const tool = await findDebugger(app);
+      await tool.page.getByText('30 windows · 29 subscriptions').waitFor();
+      await tool.rows('action', 'ONE').click();
 
-    for (const label of await tool.page.getByLabel('Graph').locator('text').all()) {
-      expect((await label.boundingBox())?.height ?? Infinity).toBeGreaterThan(10);
-    }
-    expect(await tool.rows('action', 'PING').count()).toBe(1);
-    const [from, to] = await Promise.all(
-      names.slice(0, 2).map((name) => tool.region('Message').getByText(name).first().boundingBox()),
-    );
-    expect(from!.x).toBeLessThan(to!.x);
-  });
-}, 240_000);
+      for (const label of await tool.page.getByLabel('Graph').locator('text').all()) {
+        expect((await label.boundingBox())?.height ?? Infinity).toBeGreaterThan(10);
+      }
+      expect(await tool.rows('action', 'PING').count()).toBe(1);
+      const [from, to] = await Promise.all(
+        names
+          .slice(0, 2)
+          .map((name) => tool.region('Message').getByText(name).first().boundingBox()),
+      );
+      expect(from!.x).toBeLessThan(to!.x);
+    });
+  }, 240_000);
+}

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { afterEach, beforeEach, describe, expect, test } from '@jest/globals';
 import type { Page } from 'playwright-core';
+import { IS_FULL_RUN } from '../package/support/consumer';
 import { eventually, expectText } from './support/eventually';
 import { launch, type RunningApp } from './support/launch';
 
@@ -142,7 +143,8 @@ describe('the dashboard', () => {
   });
 });
 
-describe.each(NAMES)('the %s', (name) => {
+// The desk is at one end of every route, so the other two windows are repeats.
+describe.each<Name>(IS_FULL_RUN ? NAMES : ['desk'])('the %s', (name) => {
   /** Uses every route between the windows once, and sees each action arrive just once. */
   async function expectEverythingToFlow() {
     await expectAllLive();

@@ -8,6 +8,7 @@ import type { Page } from 'playwright-core';
 import {
   bundle,
   checkout,
+  IS_FULL_RUN,
   makeFolder,
   manifest,
   pack,
@@ -103,25 +104,28 @@ describe('installed from the tarball, the quick start works', () => {
 
   test('as the README says', () => expectToWork(installed));
 
-  // What a bundler writes goes to a folder with no node_modules, so it must be complete.
-  test.each([
-    ['installPreload()', main],
-    ['a preload of its own', bundledMain],
-  ])('bundled by webpack, with %s', async (_how, code) => {
-    const source = variant('webpack', { 'main.js': code, 'preload.js': preload });
-    const output = await bundle('webpack', source, ['main.js', 'preload.js', 'page.js']);
-    writeFiles(output, { 'index.html': htmlFor('src="page.js"') });
-    await expectToWork(output);
-  });
-
-  test('bundled by Vite, with a preload of its own', async () => {
-    const source = variant('vite', {
-      'main.js': bundledMain,
-      'preload.js': preload,
-      'index.html': htmlFor('type="module" src="./page.js"'),
+  // The tutorial and the notes example cover Vite in every run, and the demo covers webpack.
+  if (IS_FULL_RUN) {
+    // What a bundler writes goes to a folder with no node_modules, so it must be complete.
+    test.each([
+      ['installPreload()', main],
+      ['a preload of its own', bundledMain],
+    ])('bundled by webpack, with %s', async (_how, code) => {
+      const source = variant('webpack', { 'main.js': code, 'preload.js': preload });
+      const output = await bundle('webpack', source, ['main.js', 'preload.js', 'page.js']);
+      writeFiles(output, { 'index.html': htmlFor('src="page.js"') });
+      await expectToWork(output);
     });
-    await expectToWork(await bundle('vite', source, ['main.js', 'preload.js', 'index.html']));
-  });
+
+    test('bundled by Vite, with a preload of its own', async () => {
+      const source = variant('vite', {
+        'main.js': bundledMain,
+        'preload.js': preload,
+        'index.html': htmlFor('type="module" src="./page.js"'),
+      });
+      await expectToWork(await bundle('vite', source, ['main.js', 'preload.js', 'index.html']));
+    });
+  }
 
   test('with main and the preload unbundled', () => {
     const code = mainWithPreload("require.resolve('electron-redux-comm/preload')");
@@ -157,39 +161,44 @@ test('both builds load in the Node that is inside Electron', async () => {
   expect(JSON.parse(output)).toMatchObject({ doubled: 42, errors: [] });
 });
 
-test('installed from a git URL, it builds itself, and the quick start works', async () => {
-  // A repository of the files as they are now, committed or not. Git's ignore list keeps dist/ out.
-  const repository = makeFolder();
-  await run('git', ['init', '--bare', '.'], repository);
-  const author = ['-c', 'user.name=test', '-c', 'user.email=test@localhost'];
-  const git = (...args: string[]) =>
-    run('git', [`--git-dir=${repository}`, '--work-tree=.', ...author, ...args], checkout);
-  await git('add', '--all');
-  await git('commit', '--no-gpg-sign', '--message=Snapshot');
+// Each of these makes another installation, and the first builds the library again.
+if (IS_FULL_RUN) {
+  test('installed from a git URL, it builds itself, and the quick start works', async () => {
+    // A repository of the files as they are now, committed or not. Git's ignore list keeps dist/ out.
+    const repository = makeFolder();
+    await run('git', ['init', '--bare', '.'], repository);
+    const author = ['-c', 'user.name=test', '-c', 'user.email=test@localhost'];
+    const git = (...args: string[]) =>
+      run('git', [`--git-dir=${repository}`, '--work-tree=.', ...author, ...args], checkout);
+    await git('add', '--all');
+    await git('commit', '--no-gpg-sign', '--message=Snapshot');
 
-  const folder = await followReadme(`git+${pathToFileURL(repository)}`);
+    const folder = await followReadme(`git+${pathToFileURL(repository)}`);
 
-  const filesIn = (app: string) =>
-    readdirSync(join(app, 'node_modules', manifest.name), { recursive: true }).sort();
-  expect(filesIn(folder)).toEqual(filesIn(installed));
-  await expectToWork(folder);
-});
+    const filesIn = (app: string) =>
+      readdirSync(join(app, 'node_modules', manifest.name), { recursive: true }).sort();
+    expect(filesIn(folder)).toEqual(filesIn(installed));
+    await expectToWork(folder);
+  });
 
-test('it installs beside the packages of an older app, and launchApp needs only @playwright/test', async () => {
-  const folder = makeFolder();
-  const playwright = manifest.peerDependencies['@playwright/test'].replace(
-    '^',
-    '@playwright/test@',
-  );
-  const others = 'react@18.2.0 react-redux@9.1.0 immutable@4.3.7 redux-saga@1.2.3 redux@5.0.1';
-  // Nested, so that the package cannot reach playwright-core by accident.
-  await shell(`npm install --install-strategy=nested "${tarball}" ${playwright} ${others}`, folder);
-  const options = {
-    executablePath: process.env.ELECTRON_PATH,
-    args: [...FLAGS, join(installed, 'main.js')],
-  };
-  writeFiles(folder, {
-    'app.spec.js': `const { expect, test } = require('@playwright/test');
+  test('it installs beside the packages of an older app, and launchApp needs only @playwright/test', async () => {
+    const folder = makeFolder();
+    const playwright = manifest.peerDependencies['@playwright/test'].replace(
+      '^',
+      '@playwright/test@',
+    );
+    const others = 'react@18.2.0 react-redux@9.1.0 immutable@4.3.7 redux-saga@1.2.3 redux@5.0.1';
+    // Nested, so that the package cannot reach playwright-core by accident.
+    await shell(
+      `npm install --install-strategy=nested "${tarball}" ${playwright} ${others}`,
+      folder,
+    );
+    const options = {
+      executablePath: process.env.ELECTRON_PATH,
+      args: [...FLAGS, join(installed, 'main.js')],
+    };
+    writeFiles(folder, {
+      'app.spec.js': `const { expect, test } = require('@playwright/test');
       const { launchApp } = require('electron-redux-comm/testing/electron');
       test('likes', async () => {
         const app = await launchApp(${JSON.stringify(options)});
@@ -198,7 +207,8 @@ test('it installs beside the packages of an older app, and launchApp needs only 
         await expect(page.getByRole('button')).toHaveText(/1$/);
         await app.close();
       });`,
+    });
+    expect(existsSync(join(folder, 'node_modules/playwright-core'))).toBe(false);
+    expect(await shell('npx playwright test', folder)).toMatch(/1 passed/);
   });
-  expect(existsSync(join(folder, 'node_modules/playwright-core'))).toBe(false);
-  expect(await shell('npx playwright test', folder)).toMatch(/1 passed/);
-});
+}

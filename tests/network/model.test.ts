@@ -1,13 +1,13 @@
 /**
  * Random histories of main and six windows that use every feature at once, checked against what
  * each was asked to do. `SOAK_RUNS` sets how many there are, and `SOAK_SEED` the first seed, which
- * a failure names.
+ * a failure names. `.ci/run`, which sets `FULL_TESTS`, plays more of them than `npm test`.
  */
 import { findFaults } from '../support/model/checks';
 import { play } from '../support/model/events';
 import { createWorld } from '../support/model/world';
 
-const RUNS = Number(process.env.SOAK_RUNS ?? 300);
+const RUNS = Number(process.env.SOAK_RUNS ?? (process.env.FULL_TESTS === '1' ? 300 : 50));
 const FIRST_SEED = Number(process.env.SOAK_SEED ?? 0);
 const RUNS_PER_TEST = 50;
 

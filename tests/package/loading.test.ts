@@ -5,6 +5,7 @@ import { beforeAll, describe, expect, jest, test } from '@jest/globals';
 import {
   bundle,
   ENTRIES,
+  IS_FULL_RUN,
   makeConsumer,
   manifest,
   node,
@@ -96,7 +97,7 @@ test('the root entry and /testing work in Jest with no configuration, on node an
   expect(report).toMatchObject({ numPassedTests: 2, success: true });
 });
 
-test.each(['esbuild', 'webpack', 'vite'])(
+test.each(IS_FULL_RUN ? ['esbuild', 'webpack', 'vite'] : ['esbuild'])(
   "bundled into a page by %s, main's entries and the preload say where they belong",
   async (bundler) => {
     const pages = {

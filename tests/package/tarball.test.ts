@@ -4,6 +4,7 @@ import { beforeAll, describe, expect, jest, test } from '@jest/globals';
 import {
   checkout,
   ENTRIES,
+  IS_FULL_RUN,
   makeConsumer,
   manifest,
   OLDEST,
@@ -54,19 +55,24 @@ test('it runs nothing when installed', () => {
   expect(bin).toBeUndefined();
 });
 
-describe('its types compile without skipLibCheck', () => {
-  async function compile(packages: string[], files: Record<string, string>, types: string[] = []) {
+describe('its types compile', () => {
+  async function compile(packages: string[], files: Record<string, string>, options = {}) {
     const folder = await makeConsumer(tarball, packages);
     const compilerOptions = {
       strict: true,
       declaration: true,
       module: 'node16',
       target: 'es2022',
-      types,
+      types: [],
+      ...options,
     };
     writeFiles(folder, { ...files, 'tsconfig.json': JSON.stringify({ compilerOptions }) });
     return tool('tsc', ['--noEmit', '--skipDefaultLibCheck'], folder);
   }
+
+  /** For errors in an app's own code. Checking every declaration file again is most of the time. */
+  const compileApp = (packages: string[], files: Record<string, string>) =>
+    compile(packages, files, { skipLibCheck: !IS_FULL_RUN });
 
   const inBothFormats = (code: string) => ({ 'imports.mts': code, 'requires.cts': code });
   const using = (entries: string[]) =>
@@ -75,23 +81,25 @@ describe('its types compile without skipLibCheck', () => {
   const NEED_MORE = /\/(main|debugger|react|toolkit|testing\/electron)$/;
   const portable = ENTRIES.filter((entry) => !NEED_MORE.test(entry));
 
-  test('for every entry', async () => {
+  test('for every entry, without skipLibCheck', async () => {
     const packages = [
       ...Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies }),
       '@types/node',
     ];
-    expect(await compile(packages, using(ENTRIES), ['node'])).toBe('');
+    expect(await compile(packages, using(ENTRIES), { types: ['node'] })).toBe('');
   });
 
   test("without Electron, React, Playwright or Node's types", async () => {
     expect(await compile(REQUIRED, using(portable))).toBe('');
   });
 
-  test('with the oldest peers', async () => {
-    // Before 1.3, redux-saga's own types do not compile with this TypeScript.
-    const packages = OLDEST.map((name) => name.replace('redux-saga1.2', 'redux-saga1'));
-    expect(await compile(packages, using(portable))).toBe('');
-  });
+  if (IS_FULL_RUN) {
+    test('with the oldest peers', async () => {
+      // Before 1.3, redux-saga's own types do not compile with this TypeScript.
+      const packages = OLDEST.map((name) => name.replace('redux-saga1.2', 'redux-saga1'));
+      expect(await compile(packages, using(portable))).toBe('');
+    });
+  }
 
   test("and what is misspelt is named, also where a window's state is inferred from its store", async () => {
     const app = `import 'electron-redux-comm';
@@ -110,7 +118,7 @@ describe('its types compile without skipLibCheck', () => {
       useWindowState('desk', { from: true });
       useWindowState('desk', { form: { text: true, txt: true } });`;
     const packages = [...REQUIRED, '@reduxjs/toolkit'];
-    const output = await compile(packages, { 'app.mts': app }).catch(String);
+    const output = await compileApp(packages, { 'app.mts': app }).catch(String);
     const errors = output.split('\n').filter((line) => line.includes('error TS'));
     const named = errors.map((line) => /['"](fom|frm|dusk|from|txt)['"]/.exec(line)?.[1] ?? line);
     expect(named).toEqual(['fom', 'frm', 'dusk', 'from', 'txt']);
@@ -122,7 +130,7 @@ describe('its types compile without skipLibCheck', () => {
       export const store = configureCommStore({ reducer: { count: (state = 0) => state } });
       export const info = getWindowInfo();`;
     const packages = [...REQUIRED, '@reduxjs/toolkit'];
-    expect(await compile(packages, { 'app.mts': app })).toBe('');
+    expect(await compileApp(packages, { 'app.mts': app })).toBe('');
   });
 
   test.each(['mts', 'cts'])(
@@ -135,7 +143,7 @@ describe('its types compile without skipLibCheck', () => {
       // @ts-expect-error
       makeGlobalAction({ type: 'A' }, 'dusk');`;
       const files = { [`windows.${ext}`]: declaration, ...inBothFormats(use) };
-      expect(await compile(REQUIRED, files)).toBe('');
+      expect(await compileApp(REQUIRED, files)).toBe('');
     },
   );
 });

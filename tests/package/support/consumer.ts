@@ -29,6 +29,9 @@ export const OLDEST = [
   'redux-saga=redux-saga1.2',
 ];
 
+/** `.ci/run` sets this. It adds the slow repeats and the tests at scale that `npm test` leaves out. */
+export const IS_FULL_RUN = process.env.FULL_TESTS === '1';
+
 /** For whatever runs npm, a bundler or the compiler. */
 export const SLOW_MS = 600_000;
 
