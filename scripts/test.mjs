@@ -8,6 +8,8 @@ import { main, run } from './run.mjs';
 
 // A real window manager and real mouse input, for tests that move and focus windows.
 const DESKTOP_TOOLS = ['xvfb', 'openbox', 'xdotool', 'x11-utils'];
+// A real keyring, for the tests of secrets.
+const KEYRING_TOOLS = ['dbus', 'gnome-keyring', 'libsecret-1-0'];
 
 // `.ci/run` sets FULL_TESTS. Without it, the repeat on the oldest peers runs only if it is asked for.
 const REPEATS = process.env.FULL_TESTS === '1' ? [] : ['oldest-peers'];
@@ -41,7 +43,7 @@ async function prepareElectronTests() {
     console.log(`These need X11, and run on Linux only: ${testsNeedingX11().join(', ')}`);
   }
   await buildDemo();
-  const { env } = await prepareElectron({ tools: DESKTOP_TOOLS });
+  const { env } = await prepareElectron({ tools: [...DESKTOP_TOOLS, ...KEYRING_TOOLS] });
   return env;
 }
 

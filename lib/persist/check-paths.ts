@@ -3,6 +3,7 @@ import type { CommErrorPayload } from '../errors.js';
 import { childrenOf } from '../values/children.js';
 import { findNearest } from '../values/describe.js';
 import { ABSENT } from '../values/kinds.js';
+import { isList } from '../values/lists.js';
 import { isMap, lookUp } from '../values/maps.js';
 import type { Settings } from './options.js';
 import { ANY_KEY, type Pattern } from './state/patterns.js';
@@ -59,6 +60,8 @@ function findMisspelling(
 ): { key: string; meant: string } | undefined {
   const key = pattern[depth];
   if (key === undefined || values.length === 0) return undefined;
+  const isIndex = key === ANY_KEY || /^\d+$/.test(key);
+  if (!isIndex && values.every(isList)) return { key, meant: `${ANY_KEY}.${key}` };
   const children =
     key === ANY_KEY
       ? values.flatMap((value) =>
@@ -70,6 +73,8 @@ function findMisspelling(
   if (children.length > 0 || key === ANY_KEY)
     return findMisspelling(children.slice(0, SAMPLE), pattern, depth + 1);
   const meant =
-    depth > 0 && key.length > 3 && findNearest(key, [...new Set(values.flatMap(keysOfSmall))]);
+    depth > 0 &&
+    /^\D{4,}$/.test(key) &&
+    findNearest(key, [...new Set(values.flatMap(keysOfSmall))]);
   return meant ? { key, meant } : undefined;
 }

@@ -54,7 +54,7 @@ export function openFile(spec: OpenSpec): OpenFile {
     createCopies(path),
     createSecrets(spec.secrets),
   ];
-  const storedForm = createStoredForm(spec.omit, cipher, selection.initial);
+  const storedForm = createStoredForm(spec.omit, cipher, selection);
   const refusal = brokenLink ? undefined : tryToLock(lock, path);
   try {
     if (brokenLink) throw new Error(`the link ${brokenLink} leads into a folder that is missing`);
@@ -159,7 +159,13 @@ function startSaving(loaded: Loaded, parts: Parts): OpenFile {
       storedForm.forget();
       copies.forgetPending();
       atPurge = takeStored();
-      saver.flushNow({ compact: true });
+      try {
+        saver.flushNow({ compact: true });
+      } catch (thrown) {
+        // A purge that has rejected must not happen later, when the app no longer expects it.
+        atPurge = undefined;
+        throw thrown;
+      }
       runNow(copies.removeAll());
     },
   };

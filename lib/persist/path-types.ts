@@ -31,12 +31,15 @@ type WrongKey<Value, Keys> = unknown extends Value
         : WrongKey<ChildOf<Value, `${Key}`>, Rest>
     : never;
 
+type ImmutableList<Item> = { setSize(size: number): unknown; toArray(): Item[] };
+
 /** For a union, the children of those members that have the key. */
-type ChildOf<Value, Key extends string> = Value extends readonly (infer Item)[]
+type ChildOf<Value, Key extends string> = Value extends
+  readonly (infer Item)[] | ImmutableList<infer Item>
   ? Key extends '*' | `${number}`
     ? Item
     : never
-  : Value extends { toSeq(): unknown; toObject(): infer Fields } // Immutable
+  : Value extends { toSeq(): unknown; toObject(): infer Fields } // Any other Immutable value.
     ? FieldOf<Fields, Key>
     : Value extends ReadonlyMap<unknown, infer Entry> | ReadonlySet<infer Entry>
       ? Entry

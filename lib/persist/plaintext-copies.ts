@@ -15,6 +15,8 @@ const SHORTEST_SECRET = 6;
 /** Each costs a search of every copy. A copy that has any of many secrets has one of the first. */
 const MOST_SEARCHED = 50;
 
+const escaped = (text: string): string => JSON.stringify(text).slice(1, -1);
+
 /** @param states hold the secrets, in plain text. */
 export function* findPlaintextCopies(
   path: string,
@@ -36,7 +38,9 @@ export function* findPlaintextCopies(
         .filter((text) => text.length >= SHORTEST_SECRET)
         .slice(0, MOST_SEARCHED),
     )
-    .map((text) => JSON.stringify(text).slice(1, -1));
+
+    // redux-persist stores JSON inside JSON.
+    .flatMap((text) => [escaped(text), escaped(escaped(text))]);
 
   /** The copy may have an earlier value at the same path, or the same value at an earlier path. */
   function holdsSecret(bytes: Buffer): boolean {

@@ -9,7 +9,7 @@ import { isPlainObject } from '../values/kinds.js';
 import type { Copies } from './disk/copies.js';
 import type { CopyLabel } from './disk/names.js';
 import { inTimeSlices, runNow } from './disk/task.js';
-import { isPurged, split, type Document } from './format/document.js';
+import { isPurged, join, split, WHOLE, type Document } from './format/document.js';
 import { ENCRYPTED, isEncrypted, StandIn } from './format/stand-ins.js';
 import { encodeSnapshot } from './format/write-snapshot.js';
 import type { Loaded } from './load.js';
@@ -49,15 +49,19 @@ export function restore(loaded: Loaded, spec: RestoreSpec): CommErrorPayload[] {
   }: Loaded['saved'] & {}): Document | undefined {
     if (from > version)
       throw new Error(`its version, ${from}, is newer than the app's, ${version}`);
-    if (isPurged(stored)) return undefined;
+    if (isPurged(stored)) return { state: selection.initial(), removed: [] };
     if (standInTypes.size > Number(hasCiphertexts)) checkTypes(stored, selection);
-    const document = hasCiphertexts
-      ? { ...stored, state: secrets.decryptAll(stored.state) }
-      : stored;
-    if (from === version) return document;
+    const decrypt = (state: unknown): unknown =>
+      hasCiphertexts ? secrets.decryptAll(state) : state;
+    const name = from < version && keepOriginal(`v${from}`);
+    if (name && migrate) return runMigration(stored, from, migrate, selection.isListed, decrypt);
 
-    const name = keepOriginal(`v${from}`);
-    if (migrate) return runMigration(document, from, migrate, selection.isListed);
+    const slices = [...split(stored.state)].map(
+      ([key, slice]) =>
+        [key, key === WHOLE || selection.isListed(key) ? decrypt(slice) : slice] as const,
+    );
+    const document = { ...stored, state: join(new Map(slices)) };
+    if (!name) return document;
     const message = `${path} is of version ${from}, and the app, at version ${version}, has no migrate. The state is loaded as it is, and the original is kept as ${name}`;
     problems.push({ code: 'STATE_MISMATCH', message });
     return document;
@@ -108,6 +112,8 @@ export function restore(loaded: Loaded, spec: RestoreSpec): CommErrorPayload[] {
     noteUndecrypted(undecrypted);
     noteDropped(restoration);
     restoration.commit();
+  } else {
+    selection.inheritParked();
   }
   return problems;
 }

@@ -47,7 +47,7 @@ export async function getSecretKey(): Promise<Uint8Array> {
   return key;
 }
 
-export async function loadOrMakeKey(safeStorage: SafeStorage, path: string): Promise<Uint8Array> {
+async function loadOrMakeKey(safeStorage: SafeStorage, path: string): Promise<Uint8Array> {
   const keyring = await openKeyring(safeStorage);
   const stored = withKeyFile(path, () => runNow(readFile(path)));
   if (stored) return unwrapKey(keyring, stored, path);

@@ -101,6 +101,15 @@ describe('a lazy reducer gets its saved state', () => {
     });
   });
 
+  test('after a "save as" that came before it', () => {
+    folder.writeState({ drafts: ['one'] });
+    const root = combineSlices({ prefs: () => 0 });
+    const store = folder.save(folder.save(storeOf(root)), { file: folder.file('copy.json') });
+    root.inject(lazy('drafts', []));
+    store.dispatch({ type: 'any' });
+    expect(store.getState().drafts).toEqual(['one']);
+  });
+
   test('from the first of two files', () => {
     folder.writeState({ drafts: ['one'] });
     const root = combineSlices({ prefs: () => 0 });

@@ -68,6 +68,13 @@ describe.each(EVERY_STORE)('in %s', (_, start) => {
   });
 });
 
+test("a built-in row's initial value goes to that row, wherever it is in its list", () => {
+  const initial = { accounts: [{ id: 'demo', password: 'demo' }] };
+  const start = () => folder.start(initial, { omit: ['accounts.*.password'] });
+  start().set('accounts', (rows) => [{ id: 'work', password: 'own' }, ...rows]);
+  expect(start().getState().accounts).toEqual([{ id: 'work' }, ...initial.accounts]);
+});
+
 test('an omitted value need not be serializable, and may be a field of a Record', () => {
   const Job = Record({ name: '', cancel: null });
   const options = { omit: ['job.cancel'] };
@@ -126,10 +133,11 @@ test('following the changes gives what mapping afresh does', () => {
 });
 
 describe('a wrong path', () => {
-  const state = { auth: { token: '' }, chats: { a: { streaming: false } } };
+  const state = { auth: { token: '' }, chats: { user1: { streaming: false } }, list: [] };
 
   test.each([
     [{ omit: ['atuh.token'] }, 'persist.omit: "atuh.token"', '"auth"'],
+    [{ omit: ['list.token'] }, '"list.token"', '"*.token"'],
     [{ omit: ['chats.*.straeming'] }, '"chats.*.straeming"', '"streaming"'],
     [
       { secrets: { paths: [['auth', 'tokn']], key: new Uint8Array(32) } },
@@ -145,7 +153,8 @@ describe('a wrong path', () => {
 
   test('is not one to an optional field, or into an empty table', () => {
     expect(
-      folder.start({ ...state, rows: {} }, { omit: ['auth.expiry', 'rows.*.busy'] }).errors,
+      folder.start({ ...state, rows: {} }, { omit: ['auth.expiry', 'chats.user2', 'rows.*.busy'] })
+        .errors,
     ).toEqual([]);
   });
 

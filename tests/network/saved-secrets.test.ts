@@ -1,10 +1,11 @@
 /** `secrets` and `purge`. After each test, no file may hold a secret in plain text. */
-import { readFileSync } from 'node:fs';
+import { chmodSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { combineSlices } from '@reduxjs/toolkit';
 import { registerType } from 'electron-redux-comm';
 import { getSecretKey } from 'electron-redux-comm/persist';
 import { configureCommStore } from 'electron-redux-comm/toolkit';
+import undoable, { ActionCreators } from 'redux-undo';
 import { restoreImage, takeImage, watchImages } from '../support/disk';
 import { settable, startNetwork } from '../support/network';
 import { EVERY_STORE } from '../support/saved-stores';
@@ -335,4 +336,90 @@ describe('purge', () => {
 
 test('getSecretKey says what to do outside of Electron', async () => {
   await expect(getSecretKey()).rejects.toMatchObject({ code: 'WRONG_PROCESS' });
+});
+
+describe('a slice that is no longer listed stays encrypted', () => {
+  const initial = { auth: { token: null }, session: { token: null } };
+  const options = { slices: ['session'], ...withSecrets(['session.token']) };
+
+  test.each([
+    ['with no migration', {}],
+    ['if a migration leaves it out', { version: 2, migrate: ({ auth }) => ({ session: auth }) }],
+    ['if a migration passes it on', { version: 2, migrate: (old) => structuredClone(old) }],
+  ])('%s', (_, more) => {
+    folder.start(initial, withSecrets(['auth.token'])).set('auth', { token: 'hunter2' });
+    const store = folder.start(initial, { ...options, ...more });
+    store.set('session', { token: 'other' });
+    const last = folder.start(initial, { ...withSecrets(['*.token']), version: more.version });
+    expect([store.errors, last.getState().auth.token]).toEqual([[], 'hunter2']);
+  });
+});
+
+test.each([
+  ['the slice is secret', withSecrets(['doc'])],
+  ['its steps are secret', withSecrets(['doc.present', 'doc._latestUnfiltered'])],
+  [
+    'a field is omitted',
+    {
+      omit: ['present', '_latestUnfiltered', 'past.*', 'future.*'].map(
+        (step) => `doc.${step}.busy`,
+      ),
+    },
+  ],
+])('an undo history keeps its steps if %s', (_, options) => {
+  const doc = undoable((state = { n: 0, busy: false }, { type }) =>
+    type === 'count' ? { ...state, n: state.n + 1 } : state,
+  );
+  const start = () => folder.save(startNetwork().openMain({ reducers: { doc } }), options);
+  const first = start();
+  for (const action of [{ type: 'count' }, { type: 'count' }, ActionCreators.undo()])
+    first.dispatch(action);
+  for (const store of [start(), start()]) {
+    const { past, present, future } = store.getState().doc;
+    expect([past, [present], future, store.errors]).toEqual([
+      ...[0, 1, 2].map((n) => [{ n, busy: false }]),
+      [],
+    ]);
+  }
+});
+
+describe('a run that cannot decrypt', () => {
+  const start = (options = withSecrets(['accounts.*.token'])) =>
+    folder.start({ accounts: [] }, options);
+  beforeEach(() => void start().set('accounts', [{ host: 'a', token: 'hunter2' }]));
+
+  test('keeps the secret if it omits the path instead', () => {
+    start({ omit: ['accounts.*.token'] }).set('accounts', ([row]) => [{ ...row, isNew: true }]);
+    expect(start().getState().accounts).toEqual([{ host: 'a', isNew: true, token: 'hunter2' }]);
+  });
+
+  test('does not give it to a row that takes its place', () => {
+    start({}).set('accounts', [{ host: 'other' }]);
+    expect(start().getState().accounts).toEqual([{ host: 'other' }]);
+  });
+
+  test('keeps it through a migration that clones', () => {
+    const migrate = (old) => JSON.parse(JSON.stringify(old));
+    expect(start({ version: 2, migrate }).codes()).toEqual(['DECRYPT_FAILED']);
+    expect(
+      start({ ...withSecrets(['accounts.*.token']), version: 2 }).getState().accounts[0].token,
+    ).toBe('hunter2');
+  });
+});
+
+test("opening a purged file does not fill it with the last file's state", async () => {
+  await folder.start({ user: '' }).purge();
+  const store = folder.start({ user: '' }, { file: folder.file('bob.json') });
+  store.set('user', 'Bob');
+  expect(folder.save(store).getState().user).toBe('');
+});
+
+test('a purge that has rejected does not happen later', async () => {
+  const store = folder.start({ user: 'Ann' });
+  await store.flush();
+  chmodSync(folder.file(), 0o400);
+  await expect(store.purge()).rejects.toThrow('read-only');
+  chmodSync(folder.file(), 0o600);
+  await store.flush();
+  expect(folder.json().state).toEqual({ user: 'Ann' });
 });

@@ -5,35 +5,57 @@ import { messageOf } from '../../errors.js';
 import { diff } from '../../patch/diff.js';
 import { childrenOf, mapChildren } from '../../values/children.js';
 import { isObject, kindOf } from '../../values/kinds.js';
+import { read } from '../../values/maps.js';
 import { join, LIMITS, split, WHOLE, type Document } from '../format/document.js';
 import { Unreadable } from '../format/read-snapshot.js';
-import { StandIn } from '../format/stand-ins.js';
+import { ENCRYPTED, isEncrypted, standIn, StandIn } from '../format/stand-ins.js';
 import { followRemoved } from './defaults.js';
+import { mapLeaves } from './secrets.js';
 
 export type Migrate = (state: unknown, fromVersion: number) => unknown;
 
+/** `migrate` may clone its argument, so it gets a secret that did not decrypt as a marked text. */
+const UNDECRYPTED = `${ENCRYPTED}:`;
+
 export function runMigration(
-  document: Document,
+  stored: Document,
   fromVersion: number,
   migrate: Migrate,
   isListed: (key: string) => boolean,
+  decrypt: (state: unknown) => unknown,
 ): Document {
-  const oldSlices = [...split(document.state)];
-  const readable = join(new Map(oldSlices.filter(([, slice]) => !(slice instanceof Unreadable))));
+  const storedSlices = split(stored.state);
+  const readable = new Map(
+    [...storedSlices].filter(([key, slice]) => isListed(key) || isReadable(slice)),
+  );
+  const decrypted = decrypt(join(readable));
   const origins = new WeakMap<object, object>();
-  const old = unshare(readable, origins);
-  const findRemovedIn = followRemoved(old, document.removed);
+  const old = unshare(decrypted, origins);
+  const findRemovedIn = followRemoved(old, stored.removed);
 
   const result = callApp('migrate', `on version ${fromVersion}`, () => migrate(old, fromVersion));
   if (result === undefined) throw new Error('migrate must return the new state, at once');
 
   const removed = findRemovedIn(result);
   const slices = split(reshare(result, origins));
-  // A slice that the app does not list stays in the file, unless `migrate` returns it as `undefined`.
-  for (const [key, slice] of slices.has(WHOLE) ? [] : oldSlices) {
-    if (key !== WHOLE && !isListed(key) && !slices.has(key)) slices.set(key, slice);
+  // A slice that the app does not list stays as it was stored, with its secrets encrypted, unless
+  // `migrate` returns another value for it.
+  for (const [key, slice] of slices.has(WHOLE) ? [] : storedSlices) {
+    if (key === WHOLE || isListed(key)) continue;
+    if (!slices.has(key) || !diff(read(decrypted, key), slices.get(key))) slices.set(key, slice);
   }
   return { state: join(slices), removed };
+}
+
+/** An unlisted slice may be damaged, or hold a class that the app no longer has. */
+function isReadable(slice: unknown): boolean {
+  let isOpaque = false;
+  mapLeaves(slice, (leaf) => {
+    isOpaque ||=
+      leaf instanceof Unreadable || (leaf instanceof StandIn && leaf.typeName !== ENCRYPTED);
+    return leaf;
+  });
+  return !isOpaque;
 }
 
 /** Calls a function of the app that must give its result at once. */
@@ -54,7 +76,8 @@ export function callApp(name: string, when: string, run: () => unknown): unknown
  * that edits in place would otherwise edit such an object once for each place.
  */
 function unshare(value: unknown, origins: WeakMap<object, object>): unknown {
-  if (!isObject(value) || value instanceof StandIn) return value;
+  if (isEncrypted(value)) return UNDECRYPTED + String(value.data);
+  if (!isObject(value)) return value;
   const copy =
     kindOf(value) === 'leaf'
       ? decode(encode(value, LIMITS.depth), LIMITS.depth + 2)
@@ -70,6 +93,8 @@ function reshare(state: unknown, origins: WeakMap<object, object>): unknown {
   const results = new WeakMap<object, object>();
 
   function visit(value: unknown): unknown {
+    if (typeof value === 'string' && value.startsWith(UNDECRYPTED))
+      return standIn(ENCRYPTED, value.slice(UNDECRYPTED.length));
     if (!isObject(value)) return value;
     if (results.has(value)) return results.get(value);
     // A cycle ends here, and is reported when it is saved.

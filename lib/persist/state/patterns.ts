@@ -106,23 +106,27 @@ export function createPatternMapper(...rules: Rule[]): (state: unknown) => unkno
   function map(node: Node | undefined, value: unknown, previous: Mapped | undefined): unknown {
     if (!node || value === ABSENT) return value;
     if (previous && Object.is(previous.input, value)) return previous.output;
-    if (node.match) {
-      const inner = (input: unknown): unknown => map(node.inside, input, undefined);
-      return node.match.onMatch(
-        inner(value),
-        previous && { ...previous, input: inner(previous.input) },
-      );
-    }
-    if (!isObject(value)) return value;
-    const kind = kindOf(value);
-    if (kind === 'leaf' || (kind === 'Record' && hasOwnCodec(value)))
-      return node.instanceRule ? node.instanceRule.onMatch(value, previous) : value;
-
-    if (!node.outputs.has(value)) {
-      const last = previous && isSameKind(previous.input, value, kind) ? previous : undefined;
-      node.outputs.set(value, (last && mapChanges(node, value, last)) ?? mapAll(node, value, last));
-    }
+    if (!isObject(value)) return node.match ? mapMatch(node, value, previous) : value;
+    if (!node.outputs.has(value)) node.outputs.set(value, mapObject(node, value, previous));
     return node.outputs.get(value);
+  }
+
+  function mapMatch(node: Node, value: unknown, previous: Mapped | undefined): unknown {
+    const inner = (input: unknown): unknown => map(node.inside, input, undefined);
+    return node.match!.onMatch(
+      inner(value),
+      previous && { ...previous, input: inner(previous.input) },
+    );
+  }
+
+  function mapObject(node: Node, value: object, previous: Mapped | undefined): unknown {
+    if (node.match) return mapMatch(node, value, previous);
+    const kind = kindOf(value);
+    if (kind === 'leaf' || (kind === 'Record' && hasOwnCodec(value))) {
+      return node.instanceRule ? node.instanceRule.onMatch(value, previous) : value;
+    }
+    const last = previous && isSameKind(previous.input, value, kind) ? previous : undefined;
+    return (last && mapChanges(node, value, last)) ?? mapAll(node, value, last);
   }
 
   function mapChild(

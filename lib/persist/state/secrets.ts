@@ -1,9 +1,10 @@
 /** Encrypts the values at the paths of `secrets` on their way to disk, and decrypts them on loading. */
 import { decode } from '../../codec/decode.js';
-import { encode } from '../../codec/encode.js';
+import { stateToJson } from '../../codec/encode.js';
+import { stringify } from '../../codec/json.js';
 import { diff } from '../../patch/diff.js';
 import { mapChildren } from '../../values/children.js';
-import { kindOf } from '../../values/kinds.js';
+import { isObject, kindOf } from '../../values/kinds.js';
 import { LIMITS } from '../format/document.js';
 import { ENCRYPTED, isEncrypted, standIn, type StandIn } from '../format/stand-ins.js';
 import { decrypt, encrypt } from './cipher.js';
@@ -31,14 +32,14 @@ export function createSecrets({ patterns, key }: SecretsSpec): Secrets {
    * The loaded values, by their plain text. Each is used once for the same text, so that a start with
    * no change writes nothing, and yet the file does not show which secrets are equal.
    */
-  const loaded = new Map<string, StandIn[]>();
+  const loaded = new Map<string, { values: StandIn[]; used: number }>();
 
   function decryptOne(value: StandIn): unknown {
     try {
       const text = decrypt(value.data as string, key!);
-      const plain = decode(text, LIMITS.depth + 2);
-      if (!loaded.has(text)) loaded.set(text, []);
-      loaded.get(text)!.push(value);
+      const plain = decode(text, LIMITS.depth + 2, LIMITS.values);
+      if (!loaded.has(text)) loaded.set(text, { values: [], used: 0 });
+      loaded.get(text)!.values.push(value);
       return plain;
     } catch {
       return value;
@@ -50,20 +51,18 @@ export function createSecrets({ patterns, key }: SecretsSpec): Secrets {
     if (isEncrypted(previous?.output) && !diff(previous.input, value)) return previous.output;
     let text: string;
     try {
-      text = encode(value, LIMITS.depth);
+      text = stringify(() => stateToJson(value, LIMITS));
     } catch {
       // The value cannot be written in any form. Saving it fails in the same way, and says where.
       return value;
     }
-    return loaded.get(text)?.pop() ?? standIn(ENCRYPTED, encrypt(text, key!));
+    const same = loaded.get(text);
+    return same?.values[same.used++] ?? standIn(ENCRYPTED, encrypt(text, key!));
   }
 
   return {
-    decryptAll(state) {
-      const decrypted = mapLeaves(state, (leaf) => (isEncrypted(leaf) ? decryptOne(leaf) : leaf));
-      for (const values of loaded.values()) values.reverse();
-      return decrypted;
-    },
+    decryptAll: (state) =>
+      mapLeaves(state, (leaf) => (isEncrypted(leaf) ? decryptOne(leaf) : leaf)),
     // A path cannot be followed into an instance of a class, so the whole instance is encrypted.
     rule: { patterns, onMatch: encryptOne, matchesInstances: true },
     forgetLoaded: () => loaded.clear(),
@@ -76,12 +75,13 @@ export function createSecrets({ patterns, key }: SecretsSpec): Secrets {
   };
 }
 
-/** Changes each value that is not a container. A container that is in several places stays one. */
+/** Changes each value that is not a container. An object that is in several places stays one. */
 export function mapLeaves(state: unknown, change: (leaf: unknown) => unknown): unknown {
   const results = new Map<unknown, unknown>();
   function visit(value: unknown): unknown {
-    if (kindOf(value) === 'leaf') return change(value);
-    if (!results.has(value)) results.set(value, mapChildren(value, visit));
+    if (!isObject(value)) return change(value);
+    if (!results.has(value))
+      results.set(value, kindOf(value) === 'leaf' ? change(value) : mapChildren(value, visit));
     return results.get(value);
   }
   return visit(state);

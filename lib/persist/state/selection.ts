@@ -28,6 +28,8 @@ export interface Selection {
   initial(): unknown;
   /** Adds the defaults, and finds out what the store would drop. Nothing changes until `commit`. */
   prepare(loaded: Document): Restoration;
+  /** With nothing to load, as at a "save as": takes over what was parked in the store's last file. */
+  inheritParked(): void;
   /** Call it after each change of the store. */
   follow(): void;
   /** What is to be saved now. */
@@ -46,6 +48,8 @@ export interface Restoration {
   commit(): void;
 }
 
+const parkedAtStop = new WeakMap<Savable, Parked[]>();
+
 export function select(
   getState: () => unknown,
   savable: Savable,
@@ -62,6 +66,7 @@ export function select(
       const commit = (): void => savable.restore(() => state);
       return { dropped: findDropped(loaded, state), isAllParked: false, commit };
     },
+    inheritParked() {},
     follow() {},
     take: () => ({ state: getState(), removed: findRemoved(initial, getState()) }),
     forget() {},
@@ -189,13 +194,27 @@ function selectSlices(
     isListed,
     initial: () => initial,
     prepare,
+    inheritParked() {
+      const inherited = (parkedAtStop.get(savable) ?? []).filter(([[slice]]) => isListed(slice));
+      lazy?.start(
+        getState(),
+        initial,
+        inherited.filter(([keys]) => valueAt(getState(), keys) === ABSENT),
+      );
+    },
     follow: () => lazy?.follow(getState()),
     take,
     forget() {
       [unlisted, loadedRemoved] = [[], []];
       lazy?.forget();
     },
-    close: () => lazy?.close(),
+    close() {
+      const ofOtherFiles = (parkedAtStop.get(savable) ?? []).filter(
+        ([[slice]]) => !isListed(slice),
+      );
+      parkedAtStop.set(savable, [...ofOtherFiles, ...(lazy?.parked() ?? [])]);
+      lazy?.close();
+    },
   };
 }
 

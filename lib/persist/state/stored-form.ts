@@ -1,7 +1,8 @@
 /** Converts between the app's state and its stored form, which has `omit` and `secrets` applied. */
 import { ABSENT } from '../../values/kinds.js';
 import type { Document } from '../format/document.js';
-import { valueAt, withValuesAt, type PathValue } from './paths.js';
+import { withDefaults } from './defaults.js';
+import { correspondingPath, valueAt, withValuesAt, type PathValue } from './paths.js';
 import {
   createPatternMapper,
   findMatches,
@@ -11,6 +12,7 @@ import {
 } from './patterns.js';
 import { withoutPendingRequests } from './rtk-query.js';
 import type { Secrets } from './secrets.js';
+import type { Selection } from './selection.js';
 import {
   findCiphertexts,
   keepUnwritten,
@@ -32,7 +34,7 @@ export interface StoredForm {
 export function createStoredForm(
   omit: readonly Pattern[],
   secrets: Secrets,
-  getInitial: () => unknown,
+  { initial: getInitial, isListed }: Selection,
 ): StoredForm {
   const omitRule: Rule = { patterns: omit, onMatch: () => ABSENT, matchesInstances: false };
   const omitAndEncrypt = createPatternMapper(omitRule, secrets.rule);
@@ -40,28 +42,36 @@ export function createStoredForm(
   let lastState: unknown;
 
   return {
-    toLive({ state: loaded, removed }, hasCiphertexts) {
+    toLive({ state: loaded, removed: allRemoved }, hasCiphertexts) {
       const initial = getInitial();
+      const removed = allRemoved.filter((keys) => !isCovered(keys, omit));
+      ciphertexts = hasCiphertexts ? findCiphertexts(loaded, isListed) : undefined;
+      const undecrypted = listCiphertexts(ciphertexts);
       // The file may be from before the app omitted these values.
       const stripped = createPatternMapper(omitRule)(loaded);
-      ciphertexts = hasCiphertexts ? findCiphertexts(stripped) : undefined;
-      const undecrypted = listCiphertexts(ciphertexts);
-      const state = withValuesAt(withoutPendingRequests(stripped, initial), [
-        ...omit.flatMap((pattern) => findMatches(initial, pattern)),
-        ...undecrypted.map(([keys]): PathValue => [keys, valueAt(initial, keys)]),
+      // Defaults come first, since they keep an undo history whole. They leave out a table's rows.
+      const filled = omit.length > 0 ? withDefaults(initial, stripped, removed) : stripped;
+      const state = withValuesAt(withoutPendingRequests(filled, initial), [
+        ...omit
+          .flatMap((pattern) => findMatches(initial, pattern))
+          .flatMap(([keys, value]): PathValue[] => {
+            const path = correspondingPath(keys, initial, filled);
+            return path ? [[path, value]] : [];
+          }),
+        ...undecrypted.map(([keys]): PathValue => {
+          const path = correspondingPath(keys, loaded, initial);
+          return [keys, path ? valueAt(initial, path) : ABSENT];
+        }),
       ]);
       lastState = ciphertexts && state;
-      return [{ state, removed: removed.filter((keys) => !isCovered(keys, omit)) }, undecrypted];
+      return [{ state, removed }, undecrypted];
     },
     toStored({ state, removed }) {
       ciphertexts = keepUnwritten(ciphertexts, lastState, state, getInitial());
       lastState = ciphertexts && state;
-      const stored = omitAndEncrypt(withValuesAt(state, listCiphertexts(ciphertexts)));
+      const stored = withValuesAt(omitAndEncrypt(state), listCiphertexts(ciphertexts));
       secrets.forgetLoaded();
-      return {
-        state: stored,
-        removed: removed.filter((keys) => !isCovered(keys, omit)),
-      };
+      return { state: stored, removed: removed.filter((keys) => !isCovered(keys, omit)) };
     },
     forget: () => void (ciphertexts = lastState = undefined),
   };

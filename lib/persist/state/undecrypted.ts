@@ -13,7 +13,11 @@ import type { Keys, PathValue } from './paths.js';
 /** The ciphertexts, in a tree of the keys that lead to them. */
 export type Ciphertexts = StandIn | Map<unknown, Ciphertexts>;
 
-export function findCiphertexts(state: unknown): Ciphertexts | undefined {
+/** A slice that the app does not list is never decrypted, so its ciphertexts do not count. */
+export function findCiphertexts(
+  state: unknown,
+  isListed: (key: string) => boolean,
+): Ciphertexts | undefined {
   const results = new Map<unknown, Ciphertexts | undefined>();
   function visit(value: unknown): Ciphertexts | undefined {
     if (kindOf(value) === 'leaf') return isEncrypted(value) ? value : undefined;
@@ -22,7 +26,8 @@ export function findCiphertexts(state: unknown): Ciphertexts | undefined {
     }
     return results.get(value);
   }
-  return visit(state);
+  const tree = visit(state);
+  return tree instanceof Map ? treeOf([...tree].filter(([key]) => isListed(key as string))) : tree;
 }
 
 function treeOf(entries: [unknown, Ciphertexts | undefined][]): Ciphertexts | undefined {
@@ -62,7 +67,7 @@ export function keepUnwritten(
   );
 }
 
-/** A ciphertext moves with its row. A row with no id, once edited, is known only by its index. */
+/** A ciphertext moves with its row. A row with no id, once edited, is known by its index and fields. */
 function indexFinder(before: unknown, after: unknown): (index: unknown) => unknown {
   const identify = (row: unknown): unknown => idOf(row) ?? row;
   const indexes = new Map(itemsOf(after).map((row, index) => [identify(row), index]));
@@ -73,7 +78,15 @@ function indexFinder(before: unknown, after: unknown): (index: unknown) => unkno
     const isEditedInPlace =
       sizeOf(before as never) === sizeOf(after as never) &&
       !idOf(old) &&
-      !oldRows.has(identify(now));
+      !oldRows.has(identify(now)) &&
+      isMostlySame(old, now);
     return indexes.get(identify(old)) ?? (isEditedInPlace ? index : undefined);
   };
+}
+
+/** A token must not end up in a row that has only taken the place of its own. */
+function isMostlySame(old: unknown, now: unknown): boolean {
+  const fields = childrenOf(old)!;
+  const kept = fields.filter(([key, value]) => Object.is(value, childAt(now, key)));
+  return kept.length >= fields.length / 2;
 }

@@ -61,3 +61,6 @@ persist<State>(store, { file, omit: paths });
 const { flush } = persist(store, { file });
 void Promise.resolve(1).then(flush);
 void flush({ compact: false });
+
+// @ts-expect-error -- a List needs an index or a star
+persist(store, { file, omit: ['rows.*.tags.isNew'] });
