@@ -24,21 +24,34 @@ const NO_ROUTER: CommErrorPayload = {
     "no router is running. Call startRouter() from 'electron-redux-comm/main'; in a test, pass a `connection` from createTestNetwork()",
 };
 
+const IN_WORKER: CommErrorPayload = {
+  code: 'WRONG_PROCESS',
+  message:
+    'this is a Web Worker, which has no bridge to main. Use the library in its page, and pass what the worker needs with postMessage(). Or do the work in a utility process, which can join',
+};
+
 export function ownTransport(): Transport {
   const bridge = (globalThis as { [BRIDGE_KEY]?: Transport })[BRIDGE_KEY];
   if (bridge) return bridge;
   const { parentPort } = (globalThis.process ?? {}) as { parentPort?: ParentPort };
   if (parentPort) return parentTransport(parentPort);
+  if ('WorkerGlobalScope' in globalThis) return refusingTransport(async () => IN_WORKER);
   if (typeof document === 'undefined') return mainTransport();
-
-  let receive: (frame: string) => void;
-  let why: Promise<string | void> | undefined;
-  function refuse(reason: string | void): void {
+  return refusingTransport(async () => {
+    const reason = await askWhy();
     const message = `this page has no bridge to main${reason ? `: ${reason}` : `. ${USUAL_CURE}`}`;
-    receive(writeEnvelope({ kind: 'refused', error: { code: 'NO_PRELOAD', message } }));
-  }
+    return { code: 'NO_PRELOAD', message };
+  });
+}
+
+/** For a process that cannot reach main. It answers each frame with the reason. */
+function refusingTransport(findReason: () => Promise<CommErrorPayload>): Transport {
+  let receive: (frame: string) => void;
+  let reason: Promise<CommErrorPayload> | undefined;
+  const refuse = (error: CommErrorPayload): void =>
+    receive(writeEnvelope({ kind: 'refused', error }));
   return {
-    send: (frame) => void (isQuestion(frame) || (why ??= askWhy()).then(refuse)),
+    send: (frame) => void (isQuestion(frame) || (reason ??= findReason()).then(refuse)),
     listen: (listener) => (receive = listener),
   };
 }

@@ -117,8 +117,11 @@ export type SubscriptionMessage =
   /** What the sender wants of the receiver: all of it, or with `ended`, how its views have changed. */
   | { kind: 'subscribe'; types: string[]; views: ViewRequest[]; ended?: number[] }
   | { kind: 'subscribed'; types: string[]; withheld: string[] }
-  /** With a `syncId`, the action is also on its way by sync: by itself, or `inBatch`. */
-  | { kind: 'action'; action: WireAction; syncId?: number; inBatch?: true }
+  /**
+   * With a `syncId`, the action is also on its way by sync: by itself, or `inBatch`. It `isRelayed` if
+   * it came to the publisher from another store.
+   */
+  | { kind: 'action'; action: WireAction; syncId?: number; inBatch?: true; isRelayed?: true }
   /** Without a `view`, that is the one which the request was `like`, with the patch if there is one. */
   | { kind: 'snapshot'; serial: number; version: number; view?: unknown; patch?: Patch }
   /** For every mirror that is at version `base`. It has a `trail` if a merge caused it. */

@@ -36,6 +36,8 @@ export interface Authority {
   settle(writer: Writer, write: Incoming, make: (confirm: () => void) => void): boolean;
   /** Counts a change of the state, for the next `publish`. */
   changed(): void;
+  /** Whether `tell` would have anyone to send an event from this source to. */
+  hasAudienceFor(source: string): boolean;
   /** Sends an event to all replicas but those of its source, if there are any. */
   tell(source: string, id: number, encode: () => string | undefined): void;
   /**
@@ -202,6 +204,7 @@ export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
       if (link.journal.cause !== undefined) causes.push(link.journal.cause);
       hasNews = true;
     },
+    hasAudienceFor: (source) => audience.live().some(({ sender }) => sender.name !== source),
     tell(source, id, encode) {
       const to = audience.live().filter(({ sender }) => sender.name !== source);
       const event = to.length > 0 && encode();

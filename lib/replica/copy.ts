@@ -13,6 +13,8 @@ export interface CopySpec<State, Write> {
   putsOffReplay?(): boolean;
   /** Set if main runs each write for itself, and so may come to another result. */
   isRunInMain?: boolean;
+  /** Called when main's state has changed by anything other than this replica's own writes. */
+  onRemoteChange?(): void;
 }
 
 /**
@@ -27,8 +29,8 @@ export interface Copy<State, Write> {
   start(state: State, revision: number, notes?: string[]): void;
   /** A write made again on a state; that state itself if the write does not fit it. */
   replay(state: State, write: Write): State;
-  /** Main has sent an event. It `wasApplied` if what is shown has its change. */
-  noteEvent(wasApplied: boolean): void;
+  /** Main has sent an event. `dispatch` says whether what is shown then has its change. */
+  applyEvent(dispatch: () => boolean): void;
   /** Whether there are events whose update is still to come. */
   isMidway(): boolean;
   /** `own` is the last write that it confirms. Throws if its patch does not fit. */
@@ -38,6 +40,8 @@ export interface Copy<State, Write> {
   /** The same, unless what is shown is known to be exactly that. */
   catchUp(): void;
   isExact(): boolean;
+  /** What a rebase would show, if what is shown may have its changes in another order than main's. */
+  rebasedIfReordered(): State | undefined;
   /** Shows the result of a replay that the caller has made itself. */
   show(state: State): void;
   stop(): void;
@@ -56,6 +60,8 @@ export function createCopy<State, Write>(
   let crossed = Infinity;
   let events = { sent: 0, applied: 0 };
   let notes: string[] = [];
+  /** The last result of `rebasedIfReordered`: `base`, with the pending writes up to `seq` on top. */
+  let rebased: { base: State; seq: number; state: State } | undefined;
 
   function replay(state: State, write: Write): State {
     try {
@@ -78,6 +84,7 @@ export function createCopy<State, Write>(
   function show(target: State): void {
     shown = 'exact';
     crossed = Infinity;
+    rebased = undefined;
     const state = reconcile(spec.shown(), target) as State;
     // Sharing one structure keeps the next comparison as cheap as the next change.
     confirmed = pending.entries.length === 0 ? state : (reconcile(state, confirmed) as State);
@@ -98,17 +105,21 @@ export function createCopy<State, Write>(
     start(state, at, missed = []) {
       notes = notes.concat(missed);
       [confirmed, revision, shown] = [state, at, 'behind'];
+      spec.onRemoteChange?.();
       events = { sent: 0, applied: 0 };
     },
-    noteEvent(wasApplied) {
+    applyEvent(dispatch) {
+      // First, since a listener may dispatch an action of its own.
       events.sent++;
-      if (wasApplied) events.applied++;
+      if (dispatch()) events.applied++;
     },
     isMidway: () => events.sent > 0,
     update({ patch, revision: next }, own, note) {
       if (patch) confirmed = apply(confirmed, patch, limits()) as State;
       const known = pending.confirm(own) + events.applied;
       const isForeseen = next - revision! === known || (known === 0 && !patch);
+      if (!isForeseen || events.sent > 0) spec.onRemoteChange?.();
+      rebased = undefined;
       if (note !== undefined) notes.push(note);
       if (events.applied > 0) crossed = Math.min(crossed, pending.last());
       events = { sent: 0, applied: 0 };
@@ -122,6 +133,16 @@ export function createCopy<State, Write>(
     },
     rebase,
     isExact: () => shown === 'exact',
+    rebasedIfReordered() {
+      const isCrossed = pending.entries.length > 0 && (crossed !== Infinity || events.sent > 0);
+      if (revision === undefined || (!isCrossed && shown !== 'behind')) return undefined;
+      if (rebased?.base !== confirmed)
+        rebased = { base: confirmed, seq: pending.confirmed(), state: confirmed };
+      for (; rebased!.seq < pending.last(); rebased!.seq++) {
+        rebased!.state = replay(rebased!.state, pending.find(rebased!.seq + 1)!.write);
+      }
+      return rebased!.state;
+    },
     catchUp,
     show,
     stop() {

@@ -48,7 +48,7 @@ function follow(state: ReplicaState, message: ReplicaMessage): void {
       return update(state, message);
     case 'event':
       copy.rebase();
-      return copy.noteEvent(!!spec.event?.(message.event, message.source, message.id));
+      return copy.applyEvent(() => !!spec.event?.(message.event, message.source, message.id));
     case 'settled':
       return progress.note(message.peer, message.writer, message.seq, message.isLast);
     case 'retry':

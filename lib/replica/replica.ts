@@ -19,6 +19,8 @@ export interface Replica<State, Write> {
   readonly pending: readonly { seq: number; write: Write }[];
   /** The revision of main's state that it has; `undefined` unless main is sending its changes. */
   revision(): number | undefined;
+  /** What a rebase would show, if what is shown may have its changes in another order than main's. */
+  rebasedIfReordered(): State | undefined;
   /** Whether it lacks main's state, and may yet get it. */
   isAwaitingState(): boolean;
   /**
@@ -77,6 +79,7 @@ export function createReplica<State, Write>(
   return {
     pending: pending.entries,
     revision: copy.revision,
+    rebasedIfReordered: copy.rebasedIfReordered,
     isAwaitingState: () => copy.revision() === undefined && !state.failure,
     write(write, change) {
       const { seq, text } = pending.add(write, change);

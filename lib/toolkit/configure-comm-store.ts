@@ -17,6 +17,7 @@ import type { CanCheck, CheckedOptions } from '../store/attaching/checked-option
 import { ElectronReduxCommEnhancer, type CommStore } from '../store/attaching/enhancer.js';
 import { DEFAULT_REDUCER_NAME, ElectronReduxCommReducer } from '../store/slice/slice-reducer.js';
 import { ElectronReduxCommSaga } from '../store/dispatching/saga.js';
+import { isPackagedApp } from '../values/development.js';
 import { expect, FUNCTION, OBJECT } from '../values/expect.js';
 import { isPlainObject } from '../values/kinds.js';
 import { mountBeside } from './mount-beside.js';
@@ -101,7 +102,8 @@ export function configureCommStore(options: ConfigureCommStoreOptions): ToolkitC
       : typeof reducer === 'function'
         ? mountBeside(reducer as Reducer, reducerName)
         : reducer,
-    middleware: (defaults) => [...middleware(defaults), sagas] as never,
+    middleware: (defaults) =>
+      [...middleware(isPackagedApp() ? withoutChecks(defaults) : defaults), sagas] as never,
     // First: incoming actions then cost no saga effect, and no other enhancer sees a replay.
     enhancers(defaults) {
       if (typeof defaults !== 'function') {
@@ -120,4 +122,19 @@ export function configureCommStore(options: ConfigureCommStoreOptions): ToolkitC
       replaceReducer(mountBeside(next, reducerName));
     },
   });
+}
+
+const CHECKS = ['immutableCheck', 'serializableCheck', 'actionCreatorCheck'];
+
+/**
+ * Toolkit runs its development checks unless `NODE_ENV` is "production", and a packaged main usually
+ * has no `NODE_ENV`. Only `true` asks for a check here: its options are there for development.
+ */
+function withoutChecks<GetDefaults>(getDefaultMiddleware: GetDefaults): GetDefaults {
+  const getDefaults = getDefaultMiddleware as (options: object) => unknown;
+  return ((options: Record<string, unknown> = {}) =>
+    getDefaults({
+      ...options,
+      ...Object.fromEntries(CHECKS.map((name) => [name, options[name] === true])),
+    })) as GetDefaults;
 }

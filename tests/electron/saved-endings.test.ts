@@ -1,8 +1,8 @@
 /** Ways for an app to end that leave `persist` little time. */
 import { expect, test } from '@jest/globals';
-import { useSavingApp, type SavingKit } from './support/saving-app';
+import { useScriptedApp, type ScriptKit } from './support/scripted-app';
 
-const app = useSavingApp();
+const app = useScriptedApp();
 const savedCount = async () =>
   (await app.run((kit) => kit.save({ count: 0 }).getState().count)).result;
 
@@ -38,7 +38,7 @@ test('an app quits while a utility process streams into a large state, which is 
 test.each(['before', 'after'])(
   'a change is saved at session-end, with a window made %s persist',
   async (when) => {
-    async function endSession({ electron, save, say }: SavingKit, when: string) {
+    async function endSession({ electron, save, say }: ScriptKit, when: string) {
       await electron.app.whenReady();
       const AnyWindow = electron.BaseWindow ?? electron.BrowserWindow;
       const early = when === 'before' && new electron.BrowserWindow({ show: false });

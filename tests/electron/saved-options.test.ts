@@ -2,11 +2,11 @@
 import { cpSync, existsSync, mkdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, describe, expect, test } from '@jest/globals';
-import { useSavingApp, type RunOptions, type SavingKit } from './support/saving-app';
+import { useScriptedApp, type RunOptions, type ScriptKit } from './support/scripted-app';
 
 // Registered first, so that it runs before the profile is removed.
 afterEach(() => expect(app.holders('hunter2')).toEqual([]));
-const app = useSavingApp();
+const app = useScriptedApp();
 
 test.each([
   ['the same name', 'config.json', 'config.json.imported'],
@@ -19,7 +19,7 @@ test.each([
   });
   const original = app.text('config.json');
 
-  function start(kit: SavingKit, file: string) {
+  function start(kit: ScriptKit, file: string) {
     let imports = 0;
     const importState = () => (imports++, new (kit.require('electron-store'))().store);
     const store = kit.save(
@@ -36,7 +36,7 @@ test.each([
 });
 
 /** Gives the token of the last run, and saves a new one. */
-async function logIn(kit: SavingKit) {
+async function logIn(kit: ScriptKit) {
   const [key, again] = await Promise.all([kit.getSecretKey(), kit.getSecretKey()]);
   const store = kit.save({ token: '' }, { secrets: { paths: ['token'], key } });
   const { token } = store.getState();

@@ -6,11 +6,14 @@
 import { findFaults } from '../support/model/checks';
 import { play } from '../support/model/events';
 import { createWorld } from '../support/model/world';
+import { watchConsole } from '../support/network';
 
 const RUNS = Number(process.env.SOAK_RUNS ?? (process.env.FULL_TESTS === '1' ? 300 : 50));
 const FIRST_SEED = Number(process.env.SOAK_SEED ?? 0);
 const RUNS_PER_TEST = 50;
 
+// The model's reducer gives each process a result of its own, which is warned of.
+watchConsole();
 beforeEach(() => jest.useFakeTimers());
 afterEach(() => jest.useRealTimers());
 

@@ -6,6 +6,7 @@ import type { StateOf, WindowName } from '../../link/declared-windows.js';
 import type {
   EnhancerOptions,
   SubscribeTo,
+  SubscribeToAllWindows,
   SyncOptions,
   WindowPart,
 } from '../dispatching/options.js';
@@ -50,7 +51,9 @@ export interface CheckedOptions<
   IsChecked,
   Slice extends string = string,
 > extends Omit<EnhancerOptions<Name>, 'subscribeTo' | 'expose' | 'sync'> {
-  subscribeTo?: readonly ({ windowName: Followed } & NoInfer<Followings<Followed, IsChecked>>)[];
+  subscribeTo?: readonly (
+    ({ windowName: Followed } & NoInfer<Followings<Followed, IsChecked>>) | SubscribeToAllWindows
+  )[];
   expose?: NoInfer<Exposed<Name, IsChecked>>;
   sync?: SyncOptions<Slice>;
 }

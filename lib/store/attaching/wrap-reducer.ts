@@ -3,11 +3,12 @@
  * wherever the enhancer stands among the middleware; so it is here that actions are sent on.
  */
 import type { WireAction } from '../../link/protocol.js';
+import { isDevelopment } from '../../values/development.js';
 import { ABSENT } from '../../values/kinds.js';
 import { read, withEntry, type AnyMap } from '../../values/maps.js';
 import type { RootReducer } from '../dispatching/app-reducer.js';
 import { reserved } from '../dispatching/dispatcher.js';
-import { reportUnsent } from '../dispatching/encode-action.js';
+import { encodeAhead, reportUnsent } from '../dispatching/encode-action.js';
 import { routeOf } from '../dispatching/stamp.js';
 import { valueAt } from '../merge.js';
 import {
@@ -17,11 +18,13 @@ import {
   isLibraryType,
   SUBSCRIPTION_CHANGED,
 } from '../slice/action-types.js';
-import type { Request } from '../slice/actions.js';
-import { membersOf, watchFor } from '../slice/batches.js';
+import { isAction, type Request } from '../slice/actions.js';
+import { isBatch, membersOf, watchFor } from '../slice/batches.js';
 import type { SliceAction, SubscriptionState } from '../slice/slice-reducer.js';
 import { isSubscriptionRequest } from '../subscribing/subscription-list.js';
+import { finalRule, ruleFor } from '../sync/sending.js';
 import type { Assembly } from './assembly.js';
+import { createMutationCheck } from './mutation-check.js';
 import { withRestored } from './savable.js';
 
 export interface Reducers {
@@ -30,6 +33,8 @@ export interface Reducers {
   /** Gives the next state and does nothing else, for an action that DevTools runs again. */
   replay: RootReducer;
 }
+
+type Texts = Map<WireAction, string | undefined>;
 
 type MergeAction = SliceAction & { type: typeof SUBSCRIPTION_CHANGED };
 
@@ -46,6 +51,13 @@ export function wrapReducer(assembly: Assembly): Reducers {
   } = assembly;
   /** What the subscriptions were after each request, which a replay must not carry out again. */
   const lists = new WeakMap<object, SubscriptionState[]>();
+
+  const checkMutations = isDevelopment()
+    ? createMutationCheck(assembly.getState, () => [
+        ...(assembly.options.sync?.slices ?? []),
+        ...publisher.followedSlices(),
+      ])
+    : undefined;
 
   /** Runs the root reducer, and puts back the merged values that it loses by starting afresh. */
   function reduce(state: unknown, action: WireAction): unknown {
@@ -132,17 +144,31 @@ export function wrapReducer(assembly: Assembly): Reducers {
   }
 
   /** What a batch from another window asks of the library was carried out there, or is refused. */
-  function sendMembers(batch: WireAction, members: readonly WireAction[], syncId?: number): void {
+  function sendMembers(
+    batch: WireAction,
+    members: readonly WireAction[],
+    texts: Texts | undefined,
+    syncId?: number,
+  ): void {
     const via = routeOf(batch)?.via;
     for (const member of members) {
       if (!isLibraryType(member.type)) {
-        if (via !== 'subscription') publisher.forward(member, syncId, batch);
+        if (via !== 'subscription') publisher.forward(member, texts?.get(member), syncId, batch);
       } else if (via === 'global') {
         reportUnsent(link, member, reserved(member.type));
       } else if (!via && member.type === GLOBAL_ACTION) {
         send(member);
       }
     }
+  }
+
+  /** Encodes the members of a batch that have subscribers, before a reducer can edit them. */
+  function encodeMembers(batch: WireAction, texts: Texts = new Map()): Texts {
+    for (const member of (batch.payload as unknown[]).filter(isAction)) {
+      if (isBatch(member)) encodeMembers(member, texts);
+      if (publisher.isSubscribedTo(member.type)) texts.set(member, encodeAhead(link, member));
+    }
+    return texts;
   }
 
   function live(state: unknown, action: WireAction): unknown {
@@ -154,17 +180,32 @@ export function wrapReducer(assembly: Assembly): Reducers {
     if (assembly.isDisconnected && action.type !== COMM_ERROR) afterlife.noteUse();
     const isOurs = isLibraryType(action.type);
     dispatcher.noteReducing(action);
-    const [before, result, members] = step(state, action, isOurs, true);
-    dispatcher.noteReduced(action);
+    const rule = sync ? ruleFor(assembly, action, state) : 'never';
+    const isForwarded =
+      !isOurs && publisher.isSubscribedTo(action.type) && routeOf(action)?.via !== 'subscription';
+    const isSent = rule === 'always' || isForwarded || sync?.relays?.(action);
+    const text = isSent ? encodeAhead(link, action) : undefined;
+    const memberTexts = isBatch(action) ? encodeMembers(action) : undefined;
 
-    const [next, syncId] = sync ? sync.share(before, result, action) : [result];
+    const [before, after, members] = step(state, action, isOurs, true);
+    dispatcher.noteReduced(action);
+    const shared = sync?.share({
+      action,
+      before,
+      after,
+      text,
+      rule: finalRule(rule, action, after, members),
+    });
+    const next = shared ? shared[0] : after;
     if (next !== assembly.state) {
       assembly.state = next;
       const isMerge = action.type === SUBSCRIPTION_CHANGED;
       publisher.noteState(next, isMerge ? (action as MergeAction).payload.trail : undefined);
     }
-    if (!isOurs && routeOf(action)?.via !== 'subscription') publisher.forward(action, syncId);
-    if (members.length > 0) sendMembers(action, members, syncId);
+    const syncId = shared?.[1]?.();
+    if (isForwarded) publisher.forward(action, text, syncId);
+    if (members.length > 0) sendMembers(action, members, memberTexts, syncId);
+    checkMutations?.(isOurs || state === undefined ? undefined : action.type);
     assembly.inspector.noteReduced(action);
     appReducer.keep(next);
     return next;

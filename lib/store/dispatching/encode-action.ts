@@ -3,17 +3,33 @@ import type { WireAction } from '../../link/protocol.js';
 import type { Link } from '../../link/types.js';
 import { withoutExempt } from './exempt.js';
 
-/** An action's value now, as text. If it cannot travel, that is reported and gives `undefined`. */
+/** An action's value now, as text. If it is not serializable, that is reported and gives `undefined`. */
 export function encodeAction(link: Link, action: WireAction): string | undefined {
+  try {
+    return encodeOrThrow(link, action);
+  } catch (thrown) {
+    reportUnsent(link, action, thrown);
+    return undefined;
+  }
+}
+
+/**
+ * A reducer may edit its payload, so an action that will be sent is encoded before the reducer runs.
+ * A failure is not reported yet, since the reducer may still throw, and then nothing is sent.
+ */
+export function encodeAhead(link: Link, action: WireAction): string | undefined {
+  try {
+    return encodeOrThrow(link, action);
+  } catch {
+    return undefined;
+  }
+}
+
+function encodeOrThrow(link: Link, action: WireAction): string {
   try {
     return link.encode('action', action);
   } catch {
-    try {
-      return link.encode('action', withoutExempt(action, link.limits.depth));
-    } catch (thrown) {
-      reportUnsent(link, action, thrown);
-      return undefined;
-    }
+    return link.encode('action', withoutExempt(action, link.limits.depth));
   }
 }
 

@@ -3,7 +3,7 @@ import { validateFilter } from '../../filter/compile.js';
 import type { StateFilter } from '../../filter/filter-type.js';
 import { CONNECTION } from '../../link/connect.js';
 import type { ActionTypeOf, StateOf, WindowName } from '../../link/declared-windows.js';
-import { NAME } from '../../link/names.js';
+import { NAME, type ALL_WINDOWS } from '../../link/names.js';
 import type { WireAction } from '../../link/protocol.js';
 import type { Connection } from '../../link/types.js';
 import {
@@ -20,6 +20,7 @@ import {
   type Expectation,
 } from '../../values/expect.js';
 import {
+  ACTION_PUBLISHER,
   DEFAULT_ID,
   subscribeToWindowActions,
   subscribeToWindowState,
@@ -38,6 +39,15 @@ export type SubscribeTo<Name = WindowName> = Name extends unknown
   ? { windowName: Name } & WindowPart<Name> & StateSubscriptionOptions
   : never;
 
+/** Actions of these types from every other store, present and future. */
+export interface SubscribeToAllWindows {
+  windowName: typeof ALL_WINDOWS;
+  actionTypes: readonly string[];
+  stateFilter?: undefined;
+  id?: undefined;
+  merge?: undefined;
+}
+
 export interface SyncOptions<Slice extends string = string> {
   slices: readonly Slice[];
   /** `changes`: only actions that change a listed slice, or whose type starts with its name and `/`. */
@@ -51,7 +61,7 @@ export interface EnhancerOptions<Name extends WindowName = WindowName> {
   windowName?: Name;
   /** The key of `ElectronReduxCommReducer` in the root state. Default: `ElectronReduxComm`. */
   reducerName?: string;
-  subscribeTo?: readonly SubscribeTo[];
+  subscribeTo?: readonly (SubscribeTo | SubscribeToAllWindows)[];
   /** Keeps the last Global Actions sent and received (15 by default), for the debugger. */
   debug?: { enabled?: boolean; numOfActionsToStore?: number };
   /** All that others may subscribe to. A field that is left out does not restrict. */
@@ -111,14 +121,14 @@ export function checkOptions(options: EnhancerOptions): void {
   subscribeTo.forEach((entry, index) => {
     const path = `${PATH}.subscribeTo.${index}`;
     const fields = {
-      windowName: NAME,
+      windowName: entry?.stateFilter === undefined ? ACTION_PUBLISHER : NAME,
       actionTypes: TEXTS,
       stateFilter: FILTER,
       id: TEXT,
       merge: BOOLEAN,
     };
     expectOptions(entry, path, fields);
-    expect(entry.windowName, `${path}.windowName`, NAME, 'INVALID_OPTION');
+    expect(entry.windowName, `${path}.windowName`, fields.windowName, 'INVALID_OPTION');
     const { windowName, id = DEFAULT_ID, stateFilter } = entry;
     if (stateFilter === undefined) return;
     validateFilter(stateFilter);

@@ -2,13 +2,18 @@ import { toPayload } from '../../errors.js';
 import { filterState } from '../../filter/compile.js';
 import type { AnyStateFilter } from '../../filter/language.js';
 import { embed, writeStateMessage } from '../../link/bodies.js';
-import { MAIN } from '../../link/names.js';
+import { ALL_WINDOWS, MAIN } from '../../link/names.js';
 import type { InspectMessage, Inspection, Sender, WireAction } from '../../link/protocol.js';
 import type { Plug } from '../../link/types.js';
 import type { StoreContext } from '../dispatching/store-context.js';
 import type { Publisher } from '../publishing/publisher.js';
 import { MIRRORS_CHANGED, SUBSCRIPTION_CHANGED } from '../slice/action-types.js';
-import { versionOf, type SubscriptionList } from '../subscribing/subscription-list.js';
+import { isOtherStore } from '../subscribing/all-windows.js';
+import {
+  versionOf,
+  type Subscription,
+  type SubscriptionList,
+} from '../subscribing/subscription-list.js';
 
 /** Playwright's connection is slow, and all of a test's waits would queue behind a large action. */
 const LARGEST_FOR_TESTERS = 256 * 1024;
@@ -52,10 +57,30 @@ export function createInspector(
     }
   }
 
+  /** The debugger draws a subscription to `ALL_WINDOWS` as one to each store that is there. */
+  function forEachPublisher(subscription: Subscription): Subscription[] {
+    const typesOf = (name: string): Iterable<string> =>
+      [...all].find((each) => each.windowName === name && each.types)?.types ?? [];
+    const others = new Set(
+      link.peers.filter((peer) => isOtherStore(link, peer)).map(({ name }) => name),
+    );
+    const { windowName, types } = subscription;
+    if (windowName === ALL_WINDOWS) {
+      return [...others]
+        .filter((name) => [...typesOf(name)].length === 0)
+        .map((name) => ({ ...subscription, windowName: name }));
+    }
+    return [
+      types && others.has(windowName)
+        ? { ...subscription, types: new Set([...types, ...typesOf(ALL_WINDOWS)]) }
+        : subscription,
+    ];
+  }
+
   function answer(message: InspectMessage, { id: asker }: Sender): void {
     if (asker !== MAIN && !testers.includes(asker)) return;
     if (message.kind === 'inspect') {
-      const subscriptions = [...all].map((each) => {
+      const subscriptions = [...all].flatMap(forEachPublisher).map((each) => {
         const { windowName, id, status, types, filter, bond } = each;
         return types
           ? { windowName, status, actionTypes: [...types] }

@@ -14,6 +14,7 @@ import type {
 import type { Plug } from '../../link/types.js';
 import { ARRAY, expect, TEXTS } from '../../values/expect.js';
 import { encodeAction } from '../dispatching/encode-action.js';
+import { routeOf } from '../dispatching/stamp.js';
 import type { StoreContext } from '../dispatching/store-context.js';
 import { isReservedType } from '../slice/action-types.js';
 import type { Exposure } from './exposure.js';
@@ -24,8 +25,19 @@ export interface Publisher {
   plug: Plug;
   /** It has a `trail` if a merge made it. Patches go out when the tick ends. */
   noteState(state: unknown, trail?: Trail): void;
-  /** Those that get its `batch` do not get it a second time. */
-  forward(action: WireAction, syncId: number | undefined, batch?: WireAction): void;
+  isSubscribedTo(type: string): boolean;
+  /**
+   * @param text is the action as it was dispatched, if it was encoded before the reducer ran.
+   * @param batch holds the action. Those that get the batch do not get the action a second time.
+   */
+  forward(
+    action: WireAction,
+    text: string | undefined,
+    syncId: number | undefined,
+    batch?: WireAction,
+  ): void;
+  /** The top-level keys that subscribers' filters name. */
+  followedSlices(): string[];
   findWithheld(): Inspection['withheld'];
   reset(): void;
 }
@@ -199,13 +211,21 @@ export function createPublisher({ link, getState }: StoreContext, exposure: Expo
     },
     noteState,
     findWithheld,
-    forward(action, syncId, batch) {
+    isSubscribedTo: (type) => audiences.size > 0 && audiences.has(type),
+    followedSlices: () =>
+      [...feeds.keys()].flatMap((filter) => Object.keys(JSON.parse(filter) as object)),
+    forward(action, early, syncId, batch) {
       let audience = audiences.size > 0 ? audiences.get(action.type) : undefined;
       if (batch) audience = audience?.filter((id) => !audiences.get(batch.type)?.includes(id));
       if (!audience?.length) return;
-      const text = encodeAction(link, action);
+      const text = early ?? encodeAction(link, action);
       if (text === undefined) return;
-      const message = { kind: 'action', syncId, inBatch: batch && true };
+      const message = {
+        kind: 'action',
+        syncId,
+        inBatch: batch && true,
+        isRelayed: routeOf(batch ?? action) && true,
+      };
       link.post(audience, 'subscription', embed(message, 'action', text), true);
     },
     reset() {

@@ -61,6 +61,10 @@ export const isAction = (value: unknown): value is WireAction =>
   isPlainObject(value) && typeof value.type === 'string';
 
 export const ACTION: Expectation = ['an action: a plain object with a string type', isAction];
+export const ACTION_PUBLISHER: Expectation = [
+  'a window name (1 to 1024 characters) or ALL_WINDOWS',
+  (value) => isName(value) || value === ALL_WINDOWS,
+];
 export const TARGET: Expectation = [
   'a window name, an array of names or ALL_WINDOWS',
   (value) =>
@@ -84,13 +88,19 @@ export function makeGlobalAction<
   } satisfies Request;
 }
 
-/** Has a window's actions of these types dispatched here too: instead of earlier ones, or `add`ed. */
-export function subscribeToWindowActions<Name extends WindowName>(
+/**
+ * Has a window's actions of these types dispatched here too: instead of earlier ones, or `add`ed.
+ * With `ALL_WINDOWS`, the actions come from every other store, present and future.
+ *
+ * @example
+ * store.dispatch(subscribeToWindowActions(ALL_WINDOWS, ['editor/saved']));
+ */
+export function subscribeToWindowActions<Name extends WindowName | typeof ALL_WINDOWS>(
   windowName: Name,
   types: readonly ActionTypeOf<Name>[],
   add = false,
 ): CommAction {
-  expect(windowName, 'subscribeToWindowActions: window', NAME);
+  expect(windowName, 'subscribeToWindowActions: window', ACTION_PUBLISHER);
   expect(types, 'subscribeToWindowActions: types', TEXTS);
   expect(add, 'subscribeToWindowActions: add', BOOLEAN);
   return {
@@ -100,11 +110,11 @@ export function subscribeToWindowActions<Name extends WindowName>(
 }
 
 /** Stops following these types of a window's actions, or all of them. */
-export function unsubscribeFromWindowActions<Name extends WindowName>(
+export function unsubscribeFromWindowActions<Name extends WindowName | typeof ALL_WINDOWS>(
   windowName: Name,
   types?: readonly ActionTypeOf<Name>[],
 ): CommAction {
-  expect(windowName, 'unsubscribeFromWindowActions: window', NAME);
+  expect(windowName, 'unsubscribeFromWindowActions: window', ACTION_PUBLISHER);
   if (types !== undefined) expect(types, 'unsubscribeFromWindowActions: types', TEXTS);
   const payload = { windowName, ...(types && { types: [...types] }) };
   return { type: UNSUBSCRIBE_FROM_ACTIONS, payload } satisfies Request;

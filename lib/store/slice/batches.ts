@@ -14,6 +14,10 @@ const watch = processWideFields('batches', {
   seen: undefined as WireAction[] | undefined,
 });
 
+/** Whether an action is marked as redux-batched-actions marks a batch. */
+export const isBatch = ({ meta, payload }: WireAction): boolean =>
+  !!(meta as { batch?: unknown } | null | undefined)?.batch && Array.isArray(payload);
+
 export function noteSeen(action: WireAction): void {
   if (watch.action && watch.action !== action) (watch.seen ??= []).push(action);
 }

@@ -5,6 +5,7 @@
 import { CommError } from '../../errors.js';
 import type { Mirror } from '../../filter/view-type.js';
 import type { StateOf, WindowName } from '../../link/declared-windows.js';
+import type { ALL_WINDOWS } from '../../link/names.js';
 import { forEachEntry, isMap, read } from '../../values/maps.js';
 import { processWideFields } from '../../values/process-wide.js';
 import { DEFAULT_ID } from './actions.js';
@@ -86,7 +87,7 @@ export function getWindowState<Name extends WindowName>(
  */
 export function getSubscriptionStatus(
   state: unknown,
-  windowName: WindowName,
+  windowName: WindowName | typeof ALL_WINDOWS,
   id?: string,
 ): SubscriptionStatus | undefined {
   const ofState = findSubscription(state, windowName, id ?? DEFAULT_ID);

@@ -1,8 +1,10 @@
 /** Ties subscriptions to the publishers that are there. */
+import { ALL_WINDOWS } from '../../link/names.js';
 import type { Link } from '../../link/types.js';
 import { nextSerial } from '../../values/serial.js';
 import { SUBSCRIBE_TO_STATE } from '../slice/action-types.js';
 import type { Request } from '../slice/actions.js';
+import type { AllWindows } from './all-windows.js';
 import type { Mirrors } from './mirrors.js';
 import type { Bond, Subscription, SubscriptionList } from './subscription-list.js';
 import type { Wishes } from './wishes.js';
@@ -12,6 +14,7 @@ export interface SubscriberState {
   list: SubscriptionList;
   mirrors: Mirrors;
   wishes: Wishes;
+  allWindows: AllWindows;
   /** The serial of this store, while its saga runs. Without one, nothing has a bond. */
   ownStore: number | undefined;
 }
@@ -45,9 +48,14 @@ function bind(state: SubscriberState, subscription: Subscription): boolean {
   return !!bond;
 }
 
+function bindAllWindows({ allWindows, wishes, ownStore }: SubscriberState): void {
+  for (const peer of allWindows.update(ownStore)) wishes.tell(peer);
+}
+
 export function bindAll(state: SubscriberState): void {
   const { list, mirrors, wishes } = state;
   const orphans = [...list.all].filter((each) => bind(state, each));
+  bindAllWindows(state);
   wishes.retry();
   if (orphans.length === 0) return;
   mirrors.run(() => {
@@ -61,6 +69,7 @@ export function carryOut(state: SubscriberState, request: Request, isOfHook?: bo
   const like = modelFor(state.list, request);
   const { ended, made } = state.list.change(request);
   if (ended) setBond(state, ended, undefined);
+  if ((ended ?? made)?.windowName === ALL_WINDOWS) bindAllWindows(state);
   state.link.resume();
   if (!made) return;
   Object.assign(made, { since: nextSerial(), isOfHook });

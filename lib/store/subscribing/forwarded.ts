@@ -1,5 +1,6 @@
 /** Takes in what publishers send for subscriptions to their actions. */
 import { CommError } from '../../errors.js';
+import { ALL_WINDOWS } from '../../link/names.js';
 import type { SubscriptionMessage } from '../../link/protocol.js';
 import type { Arrival } from '../../link/types.js';
 import type { Stamp } from '../dispatching/stamp.js';
@@ -15,14 +16,14 @@ export function receiveAction(
   { link, dispatcher, options }: StoreContext,
   subscriptions: ReadonlySet<Subscription>,
   leaveToSync: LeaveToSync,
-  { action, syncId, inBatch }: SubscriptionMessage & { kind: 'action' },
+  { action, syncId, inBatch, isRelayed }: SubscriptionMessage & { kind: 'action' },
   from: Arrival,
 ): void {
   // A store that syncs gets a synced action from main, in main's order.
   const isSynced = syncId !== undefined && !!options.sync;
   if (isSynced && !inBatch && leaveToSync(syncId, from)) return;
   if (!isAction(action)) throw new Error('that is not an action');
-  if (!isWanted(subscriptions, action.type, from)) return;
+  if (!isWanted(subscriptions, action.type, from, isRelayed)) return;
   const stamp: Stamp = { source: from.name, via: 'subscription' };
   try {
     dispatcher.receive(action, isSynced && inBatch ? { ...stamp, isSynced } : stamp);
@@ -33,8 +34,15 @@ export function receiveAction(
   }
 }
 
-function isWanted(subscriptions: ReadonlySet<Subscription>, type: string, from: Arrival): boolean {
+function isWanted(
+  subscriptions: ReadonlySet<Subscription>,
+  type: string,
+  from: Arrival,
+  isRelayed = false,
+): boolean {
   for (const { bond, windowName, types } of subscriptions) {
+    // An action that several stores have dispatched counts only from the store where it began.
+    if (windowName === ALL_WINDOWS && !isRelayed && types?.has(type)) return true;
     // By name too, since the publisher may have left while its action waited.
     if ((bond?.peer === from.id || windowName === from.name) && types?.has(type)) return true;
   }

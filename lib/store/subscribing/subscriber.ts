@@ -1,9 +1,11 @@
 import { handleEach } from '../../link/inbox.js';
+import { ALL_WINDOWS } from '../../link/names.js';
 import type { SubscriptionMessage } from '../../link/protocol.js';
 import type { Arrival, Plug } from '../../link/types.js';
 import type { StoreContext } from '../dispatching/store-context.js';
 import type { Request } from '../slice/actions.js';
 import { indexAddressees, type Addressees } from './addressees.js';
+import { followAllWindows } from './all-windows.js';
 import { askAgain, bindAll, carryOut, type SubscriberState } from './bonds.js';
 import { receiveAction, receiveConsent, type LeaveToSync } from './forwarded.js';
 import { createMirrors } from './mirrors.js';
@@ -28,8 +30,9 @@ export function createSubscriber(
 ): Subscriber {
   const { link } = context;
   const mirrors = createMirrors(context, (subscription) => list.all.has(subscription));
-  const wishes = createWishes(context, list, mirrors);
-  const state: SubscriberState = { link, list, mirrors, wishes, ownStore: undefined };
+  const allWindows = followAllWindows(link, list, mirrors);
+  const wishes = createWishes(context, list, mirrors, allWindows);
+  const state: SubscriberState = { link, list, mirrors, wishes, allWindows, ownStore: undefined };
 
   function receiveRun(messages: SubscriptionMessage[], from: Arrival): void {
     let addressees: Addressees | undefined;
@@ -38,6 +41,7 @@ export function createSubscriber(
         mirrors.announce();
         return receiveAction(context, list.all, leaveToSync, message, from);
       }
+      if (message.kind === 'subscribed') allWindows.noteAnswer(from.id, message.types);
       addressees ??= indexAddressees(list.bondedTo(from.id));
       for (const subscription of addressees.of(message)) {
         // An earlier dispatch of this run may have ended it.
@@ -70,7 +74,9 @@ export function createSubscriber(
     },
     wantsSynced: (type) =>
       [...list.all].some(
-        ({ types, windowName }) => types?.has(type) && link.findPeer(windowName)?.store?.syncs,
+        ({ types, windowName }) =>
+          types?.has(type) &&
+          (windowName === ALL_WINDOWS || link.findPeer(windowName)?.store?.syncs),
       ),
   };
 }

@@ -4,6 +4,7 @@ import type { Peer, ViewRequest } from '../../link/protocol.js';
 import { soon } from '../../link/timers.js';
 import type { Arrival } from '../../link/types.js';
 import type { StoreContext } from '../dispatching/store-context.js';
+import type { AllWindows } from './all-windows.js';
 import type { Mirrors } from './mirrors.js';
 import { versionOf, type Subscription, type SubscriptionList } from './subscription-list.js';
 
@@ -24,6 +25,7 @@ export function createWishes(
   { link }: StoreContext,
   { all, bondedTo }: SubscriptionList,
   mirrors: Mirrors,
+  allWindows: AllWindows,
 ): Wishes {
   const toTell = new Map<number, boolean>();
   const unanswered = new Set<Subscription>();
@@ -51,7 +53,8 @@ export function createWishes(
 
   function sendTo({ id, name: target }: Peer, afterGap: boolean): void {
     const bonded = bondedTo(id);
-    const types = bonded.flatMap((subscription) => [...(subscription.types ?? [])]);
+    const named = bonded.flatMap((subscription) => [...(subscription.types ?? [])]);
+    const types = [...new Set([...named, ...allWindows.typesFor(id)])];
     const asked = bonded.filter((subscription) => !subscription.types);
     noteSurplus(asked.splice(MAX_VIEWS), target);
     const views = asked.map((subscription): ViewRequest => {

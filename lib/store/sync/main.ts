@@ -1,6 +1,5 @@
 import { CommError } from '../../errors.js';
 import { ELECTRON_PROCESS_NAME } from '../../link/names.js';
-import type { WireAction } from '../../link/protocol.js';
 import { soon } from '../../link/timers.js';
 import { createAuthority, type Authority } from '../../replica/authority.js';
 import { expect, TEXTS } from '../../values/expect.js';
@@ -9,8 +8,7 @@ import { read } from '../../values/maps.js';
 import { encodeAction } from '../dispatching/encode-action.js';
 import { routeOf, type Stamp } from '../dispatching/stamp.js';
 import type { StoreContext } from '../dispatching/store-context.js';
-import { ruleFor } from './sending.js';
-import { findChanged, pick, SYNC, type Shared, type SyncSide } from './slices.js';
+import { findChanged, pick, SYNC, type Reduced, type Shared, type SyncSide } from './slices.js';
 
 /**
  * Main's side of synced slices. Windows get each action, for their middleware and so that it shows
@@ -45,42 +43,48 @@ export function createMainSync(
     });
   }
 
-  function share(_: unknown, after: unknown, action: WireAction): Shared {
+  function share({ action, after, rule, text: early }: Reduced): Shared {
     // Not the store's last state, which DevTools may have swapped without the windows' knowing.
     const before = state;
     state = after;
-    if (!authority) return [after];
+    const served = authority;
+    if (!served) return [after];
     const stamp = routeOf(action);
     const isRelayed = stamp?.via === 'sync';
-    const rule = ruleFor(context, action, after);
     const isSent =
       rule === 'always' ||
       (rule === 'ifItChanges' && findChanged(before, after, slices) !== undefined);
-    const text = isSent ? encodeAction(link, action) : undefined;
+    const text = isSent ? (early ?? encodeAction(link, action)) : early;
 
-    if (isRelayed || text) {
+    function sendAction(): number {
       const write = isRelayed ? current : undefined;
       write?.confirm();
-      authority.changed();
+      served!.changed();
       // First, so that the patch leaves in the same frame as the action.
       publishSoon();
       const source = stamp?.source ?? ELECTRON_PROCESS_NAME;
-      authority.tell(source, write?.id ?? 0, () => text ?? encodeAction(link, action));
-      return [after, 0];
+      served!.tell(source, write?.id ?? 0, () => text ?? encodeAction(link, action));
+      return 0;
     }
-    if (
-      before !== after &&
-      slices.some((name) => !Object.is(read(before, name), read(after, name)))
-    ) {
-      authority.changed();
+
+    function sendChange(): undefined {
+      served!.changed();
       // At once, since the next action that is sent may build on this change.
-      authority.publish();
+      served!.publish();
     }
-    return [after];
+
+    if (isRelayed || (isSent && text)) return [after, sendAction];
+    const hasChanged =
+      before !== after && slices.some((name) => !Object.is(read(before, name), read(after, name)));
+    return hasChanged ? [after, sendChange] : [after];
   }
 
   return {
     share,
+    relays(action) {
+      const stamp = routeOf(action);
+      return stamp?.via === 'sync' && !!authority?.hasAudienceFor(stamp.source);
+    },
     takesOver: () => true,
     open() {
       // The app may inject a reducer right after making the store.

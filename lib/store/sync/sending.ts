@@ -5,6 +5,7 @@ import { read } from '../../values/maps.js';
 import { stampOf } from '../dispatching/stamp.js';
 import type { StoreContext } from '../dispatching/store-context.js';
 import { isReservedType } from '../slice/action-types.js';
+import { isBatch } from '../slice/batches.js';
 
 /** `ifItChanges`: a listed slice. `failed`: the filter threw, which has been reported. */
 export type Rule = 'always' | 'ifItChanges' | 'never' | 'failed';
@@ -20,6 +21,7 @@ function isQueryType(type: string, state: unknown): boolean {
   return key === '__rtkq' || read(read(read(state, key), 'config'), 'reducerPath') === key;
 }
 
+/** The rule as far as it can be known before the reducer has run. */
 export function ruleFor({ link, options }: StoreContext, action: WireAction, state: unknown): Rule {
   const { type, meta } = action;
   const { slices, filter, send } = options.sync!;
@@ -40,4 +42,18 @@ export function ruleFor({ link, options }: StoreContext, action: WireAction, sta
   if (send !== 'changes') return type.startsWith('@@') ? 'ifItChanges' : 'always';
   const isOfSlice = slices.some((name) => type.startsWith(name) && type[name.length] === '/');
   return verdict === true || isOfSlice ? 'always' : 'ifItChanges';
+}
+
+/** The rule once the reducer has run, and has found these `members` in the action if it is a batch. */
+export function finalRule(
+  rule: Rule,
+  action: WireAction,
+  after: unknown,
+  members: readonly WireAction[],
+): Rule {
+  if (rule !== 'always') return rule;
+  // A middleware has dispatched the members of such a batch, and other stores' would do so again.
+  const isUnpackedAlready = isBatch(action) && members.length === 0;
+  // The slice of a lazy RTK Query appears only with its first action.
+  return isUnpackedAlready || isQueryType(action.type, after) ? 'ifItChanges' : rule;
 }

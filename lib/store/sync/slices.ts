@@ -5,15 +5,29 @@ import { changedEntries } from '../../values/changes.js';
 import { ABSENT, isSameKind, type PlainObject } from '../../values/kinds.js';
 import { read, withEntry, type AnyMap } from '../../values/maps.js';
 import { routeOf } from '../dispatching/stamp.js';
+import type { Rule } from './sending.js';
 
 /** The name of the replicated state. A shared store's starts with `shared:`. */
 export const SYNC = 'sync';
 
+/** An action that the root reducer has had. */
+export interface Reduced {
+  action: WireAction;
+  before: unknown;
+  after: unknown;
+  rule: Rule;
+  /** The action as it was dispatched, if it was known in advance to be sent. */
+  text: string | undefined;
+}
+
 /**
- * The state to keep, and an id if the action is synced. That is 0 once main has had the action,
- * since no copy of it can then arrive ahead of sync's.
+ * The state to keep, and what sends the action or its change. Call `send` once subscriptions know of
+ * that state, since a large message leaves at once, and must not overtake their patches.
+ *
+ * `send` gives an id if the action is synced. That is 0 once main has had the action, since no copy
+ * of it can then arrive ahead of sync's.
  */
-export type Shared = [state: unknown, syncId?: number];
+export type Shared = [state: unknown, send?: () => number | undefined];
 
 export interface Sync extends SyncSide {
   /** The state to give the reducer. This and `restrict` send nothing, so DevTools can replay them. */
@@ -26,8 +40,9 @@ export interface Sync extends SyncSide {
 export interface SyncSide {
   /** If slices have got their reducers with this action: the state, with main's values for them. */
   adopt?(before: unknown, after: unknown): unknown;
-  /** Sends the action, or what it changed. */
-  share(before: unknown, after: unknown, action: WireAction): Shared;
+  /** Whether this action, from another store, is to be passed on to further stores. */
+  relays?(action: WireAction): boolean;
+  share(reduced: Reduced): Shared;
   /** A subscription has brought a synced action. Says whether to leave dispatching it to sync. */
   takesOver(syncId: number, from: Arrival): boolean;
   /** Called once the store exists; and when its saga starts, which returns what stops. */

@@ -1,6 +1,8 @@
+import { decode } from '../../codec/decode.js';
 import type { WireAction } from '../../link/protocol.js';
-import { diff } from '../../patch/diff.js';
+import { DEEPEST, diff } from '../../patch/diff.js';
 import { createReplica, type Replica } from '../../replica/replica.js';
+import { isDevelopment } from '../../values/development.js';
 import { ABSENT, type PlainObject } from '../../values/kinds.js';
 import { read, withEntry, type AnyMap } from '../../values/maps.js';
 import { nextSerial } from '../../values/serial.js';
@@ -11,17 +13,24 @@ import type { StoreContext } from '../dispatching/store-context.js';
 import { SYNC_CHANGED } from '../slice/action-types.js';
 import type { SliceAction, SubscriptionStatus } from '../slice/slice-reducer.js';
 import type { Persisted } from './persisted.js';
-import { ruleFor } from './sending.js';
+import { createPredictionCheck } from './prediction-check.js';
 import {
   findChanged,
   partOf,
   pick,
   SYNC,
   withSlices,
+  type Reduced,
   type Shared,
   type SyncSide,
 } from './slices.js';
 import { unsyncedChange } from './unsynced-change.js';
+
+/** A pending action. Its `text` is what main gets, which a reducer cannot have edited since. */
+interface Write {
+  action: WireAction;
+  text?: string;
+}
 
 /** A window's side of synced slices. Unconfirmed actions are replayed in the reducer only. */
 export function createWindowSync(
@@ -32,7 +41,7 @@ export function createWindowSync(
 ): SyncSide {
   const { link, dispatcher, getState } = context;
   const slices = partOf(context.options.sync!.slices);
-  let replica: Replica<PlainObject, WireAction> | undefined;
+  let replica: Replica<PlainObject, Write> | undefined;
   let isClosed = false;
   let status: SubscriptionStatus = 'waiting';
   /** What the replica last showed, with the slices that have no reducer here yet. */
@@ -47,6 +56,16 @@ export function createWindowSync(
   /** Only while main's action is dispatched may it change the slices: a patch follows at once. */
   let receiving: { wasReduced: boolean } | undefined;
   let isServing = false;
+  const predictions = isDevelopment() ? createPredictionCheck(reduceSlices) : undefined;
+
+  /** Runs the reducer on other values of the synced slices, and leaves the store as it is. */
+  function reduceSlices(state: unknown, action: WireAction): PlainObject {
+    const next = appReducer.reduce(persisted.mute(withSlices(getState(), state, slices)), action);
+    return withSlices(state, next, slices) as PlainObject;
+  }
+
+  const asMainGetsIt = ({ action, text }: Write): WireAction =>
+    text === undefined ? action : (decode(text, DEEPEST) as WireAction);
 
   function announce(next: SubscriptionStatus, state?: PlainObject): void {
     if (next === status && (!state || findChanged(getState(), state, slices) === undefined)) return;
@@ -75,6 +94,8 @@ export function createWindowSync(
   function show(state: PlainObject): void {
     latest = state;
     slices.forEach(noteMissing);
+    if (!replica?.pending.length)
+      predictions?.conclude(findChanged(getState(), state, slices) !== undefined);
     announce('live', state);
     appReducer.keep(getState());
   }
@@ -92,7 +113,7 @@ export function createWindowSync(
   }
 
   function open(): void {
-    replica = createReplica<PlainObject, WireAction>(link, {
+    replica = createReplica<PlainObject, Write>(link, {
       name: SYNC,
       part: slices,
       missing: `sync needs a store in main with sync: { slices: ${JSON.stringify(slices)} }. Make it with configureCommStore, or run ElectronReduxCommSaga in it`,
@@ -102,17 +123,15 @@ export function createWindowSync(
       isRunInMain: true,
       shown: () => ({ ...latest, ...pick(getState(), slices) }),
       show,
-      replay(state, action) {
-        const next = appReducer.reduce(
-          persisted.mute(withSlices(getState(), state, slices)),
-          action,
-        );
-        return withSlices(state, next, slices) as PlainObject;
-      },
-      decide: (action, before, after) =>
-        findChanged(before, after, slices) === undefined ? undefined : encodeAction(link, action),
+      replay: (state, write) => reduceSlices(state, asMainGetsIt(write)),
+      decide: (write, before, after) =>
+        findChanged(before, after, slices) === undefined
+          ? undefined
+          : (write.text = encodeAction(link, write.action)),
+      onRemoteChange: predictions?.noteRace,
       event: receive,
-      refused(action, error) {
+      refused(write, error) {
+        const action = write?.action;
         const message = `${action?.type ?? 'A synced action'} was undone: ${error.message}`;
         link.report({ ...error, message, actions: action && [action], delivered: 'no' });
       },
@@ -125,21 +144,45 @@ export function createWindowSync(
     });
   }
 
-  function share(before: unknown, after: unknown, action: WireAction): Shared {
+  /** An action that changed nothing here may still change the slices in the order that main has. */
+  function changesRebasedState(action: WireAction): boolean {
+    const rebased = replica!.rebasedIfReordered();
+    try {
+      return !!rebased && findChanged(rebased, reduceSlices(rebased, action), slices) !== undefined;
+    } catch {
+      return false;
+    }
+  }
+
+  function send({ action, before, after }: Reduced, text: string): number {
+    const write = { action, text };
+    predictions?.add({
+      action,
+      copy: () => asMainGetsIt(write),
+      before: pick(before, slices),
+      after: pick(after, slices),
+    });
+    return replica!.write(write, text);
+  }
+
+  function share(reduced: Reduced): Shared {
+    const { action, before, after, rule } = reduced;
     if (!replica || isClosed || action.type === SYNC_CHANGED) return [after];
     const via = routeOf(action)?.via;
     if (via === 'sync' && receiving) {
       receiving.wasReduced = true;
-      return [after, 0];
+      return [after, () => 0];
     }
-    const rule = ruleFor(context, action, after);
     const slice = findChanged(before, after, slices);
     if (slice !== undefined && !Object.hasOwn(latest, slice)) changedAlone.add(slice);
-    if (rule === 'always' || (rule === 'ifItChanges' && slice !== undefined)) {
-      const text = encodeAction(link, action);
-      if (text) return [after, replica.write(action, text)];
+    if (
+      rule === 'always' ||
+      (rule === 'ifItChanges' && (slice !== undefined || changesRebasedState(action)))
+    ) {
+      const text = reduced.text ?? encodeAction(link, action);
+      if (text) return [after, () => send(reduced, text)];
     } else if (rule === 'ifItChanges' && replica.isAwaitingState()) {
-      replica.write(action, undefined);
+      replica.write({ action }, undefined);
     } else if (rule === 'never' && slice !== undefined) {
       // Sync will bring this action, whose subscription was quicker.
       const isEarly = via === 'subscription' && status !== 'live';
@@ -151,6 +194,8 @@ export function createWindowSync(
 
   return {
     adopt(before, after) {
+      // Redux DevTools starts afresh at a Reset, and when it replays. Main's slices stay.
+      if (before === undefined) return getState() && withSlices(after, getState(), slices);
       const isNew = (name: string): boolean =>
         read(before, name) === ABSENT &&
         read(after, name) !== ABSENT &&

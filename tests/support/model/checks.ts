@@ -203,7 +203,9 @@ async function subscribers(world) {
       name === publisher.name &&
       !isEqual(filterState(before, filter), filterState(publisher.getState(), filter));
     for (const page of living.values()) {
-      const listens = page.listensTo.has(publisher.name);
+      const listens =
+        page.listensTo.has(publisher.name) ||
+        (page.listensTo.has(ALL_WINDOWS) && page !== publisher);
       if (audience.has(page.name) !== (listens || [...page.views.values()].some(hasNews))) {
         faults.push(`what ${publisher.name} sends to ${page.name}`);
       }

@@ -175,7 +175,7 @@ const ANYWHERE = {
   toggleListening: [
     3,
     ({ random }, page) => {
-      const name = random.pick(NAMES);
+      const name = random.pick([...NAMES, ALL_WINDOWS]);
       if (page.listensTo.delete(name)) return page.dispatch(unsubscribeFromWindowActions(name));
       page.listensTo.add(name);
       page.dispatch(subscribeToWindowActions(name, ['NEWS']));

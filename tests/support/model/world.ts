@@ -116,8 +116,12 @@ export function makePage(world, process) {
   const { name, connection } = process;
   const isMain = name === MAIN;
   // Each process comes to a result of its own, as with a reducer that makes ids.
-  const synced = (list = [], { type, payload }) =>
-    type === 'ADD' ? [...list, `${payload} by ${name}`] : list;
+  const synced = (list = [], { type, payload, runs }) => {
+    if (type !== 'ADD') return list;
+    // It edits its action too, which no other run of it may see.
+    if (runs?.push(name) > 1) world.tooEarly.push(`${name} got ${payload} as ${runs[0]} left it`);
+    return [...list, `${payload} by ${name}`];
+  };
   const watch = () => (next) => (action) => {
     const isMessage = ['PING', 'NEWS'].includes(action.type) && getActionSource(action);
     if (isMessage && process.page === page) noteArrival(world, process, action.payload);
@@ -151,7 +155,15 @@ export function makePage(world, process) {
     immediate,
     accept: ({ type, payload }) => type !== 'ADD' || !isRefused(payload),
   });
-  const page = { ...store, name, process, syncs, views, listensTo: new Set() };
+  const page = {
+    ...store,
+    name,
+    process,
+    syncs,
+    sendsAlways: !!sending.filter,
+    views,
+    listensTo: new Set(),
+  };
   process.page = page;
   world.pages.push(page);
   living.set(name, page);
@@ -235,7 +247,7 @@ export function write(world, process) {
   const kind = random.pick(['synced', 'shared']);
   if (kind === 'synced') {
     if (!page.syncs || page.isAway) return;
-    page.dispatch({ type: 'ADD', payload: n });
+    page.dispatch({ type: 'ADD', payload: n, ...(page.sendsAlways && { runs: [] }) });
     world.writes.push({ kind, n, process });
   } else if (copy && !copy.isAway) {
     const recipe = (isRefused(n) ? RECIPES[0] : random.pick(RECIPES))(n, world);

@@ -1,6 +1,7 @@
 import {
   ALL_WINDOWS,
   connect,
+  ElectronReduxCommEnhancer,
   getActionSource,
   getListOfAllWindows,
   makeGlobalAction,
@@ -66,3 +67,11 @@ remote('dsek');
 serve({}, { from: 'dsek' });
 // @ts-expect-error -- no such window
 nameWindow(null as never, 'dsek');
+
+// Any store's actions can be subscribed to at once, but not its state.
+subscribeToWindowActions(ALL_WINDOWS, ['any/type']);
+ElectronReduxCommEnhancer({
+  subscribeTo: [{ windowName: ALL_WINDOWS, actionTypes: ['any/type'] }],
+});
+// @ts-expect-error -- a stateFilter needs one window
+ElectronReduxCommEnhancer({ subscribeTo: [{ windowName: ALL_WINDOWS, stateFilter: {} }] });

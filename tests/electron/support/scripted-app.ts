@@ -1,4 +1,4 @@
-/** Runs fixtures/saving from start to end, with a profile that lasts for one test. */
+/** Runs fixtures/scripted from start to end, with a profile that lasts for one test. */
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
@@ -9,7 +9,7 @@ import type * as Electron from 'electron';
 import type { getSecretKey, PersistOptions, Saved } from 'electron-redux-comm/persist';
 import { FLAGS } from './launch';
 
-export interface SavingKit {
+export interface ScriptKit {
   electron: typeof Electron;
   require: NodeJS.Require;
   getSecretKey: typeof getSecretKey;
@@ -26,13 +26,14 @@ export interface SavingKit {
 export interface RunOptions {
   arg?: unknown;
   flags?: string[];
+  env?: Record<string, string | undefined>;
   /** A command that starts Electron, which gets Electron's command line as further arguments. */
   through?: string[];
 }
 
-const MAIN = join(__dirname, '../fixtures/saving/main.cjs');
+const MAIN = join(__dirname, '../fixtures/scripted/main.cjs');
 
-export function useSavingApp() {
+export function useScriptedApp() {
   let scratch: string;
   beforeEach(() => {
     scratch = mkdtempSync(join(tmpdir(), 'saving-'));
@@ -54,8 +55,8 @@ export function useSavingApp() {
         .map(({ name }) => name),
 
     async run(
-      script: (kit: SavingKit, arg: never) => unknown,
-      { arg, flags = [], through = [] }: RunOptions = {},
+      script: (kit: ScriptKit, arg: never) => unknown,
+      { arg, flags = [], through = [], env: more }: RunOptions = {},
     ) {
       const electron = [
         process.env.ELECTRON_PATH!,
@@ -67,7 +68,8 @@ export function useSavingApp() {
       const [program, ...args] = [...through, ...electron];
       const env = {
         ...process.env,
-        SAVING_SCRIPT: JSON.stringify({ script: String(script), arg }),
+        ...more,
+        MAIN_SCRIPT: JSON.stringify({ script: String(script), arg }),
       };
       const child = spawn(program!, args, {
         env,

@@ -1,0 +1,280 @@
+/** Reducers that work in a plain Redux store, and the warnings for those that cannot work here. */
+import { ActionCreators, instrument } from '@redux-devtools/instrument';
+import { createSlice } from '@reduxjs/toolkit';
+import { ELECTRON_PROCESS_NAME as MAIN, ElectronReduxCommReducer } from 'electron-redux-comm';
+import { combineReducers } from 'redux';
+import { batchActions, batchDispatchMiddleware, enableBatching } from 'redux-batched-actions';
+import { startNetwork, watchConsole } from '../support/network';
+import { following, mirrorOf, payloadsOf } from '../support/stores';
+import { add, expectLists, list, syncAmong } from '../support/sync';
+import { expectSlice, startToolkit } from '../support/toolkit';
+
+const logged = watchConsole();
+const warnings = () => logged.flat().map(String);
+const { NODE_ENV } = process.env;
+afterEach(() => {
+  process.env.NODE_ENV = NODE_ENV;
+  jest.useRealTimers();
+});
+
+const reversing = (state = [], { type, payload }) =>
+  type === 'FETCHED' ? [...state, ...payload.reverse()] : state;
+const fetched = (...payload) => ({ type: 'FETCHED', payload });
+
+describe('a reducer that edits its payload', () => {
+  test.each(['main', 'a'])(
+    'runs on the action as %s dispatched it, in every store',
+    async (source) => {
+      const stores = await syncAmong(['a', 'b'], { all: { reducers: { list: reversing } } });
+      const seen = [];
+      const watch = () => (next) => (action) => (
+        action.type === 'FETCHED' && seen.push([...action.payload]),
+        next(action)
+      );
+      const c = stores.network.open('c', {
+        reducers: { list: reversing },
+        sync: { slices: ['list'] },
+        middleware: [watch],
+      });
+      await stores.network.settle();
+      stores[source].dispatch(fetched(1, 2, 3));
+      await stores.network.settle();
+      expectLists([stores.main, stores.a, stores.b, c], [3, 2, 1]);
+      expect([seen, logged]).toEqual([[[1, 2, 3]], []]);
+    },
+  );
+
+  test('is rebased on the action as it was dispatched', async () => {
+    const { network, main, a } = await syncAmong(['a'], { all: { reducers: { list: reversing } } });
+    const shown = [];
+    a.subscribe(() => shown.push(a.getState().list.join('')));
+    main.dispatch({ ...fetched(0), meta: { scope: 'local' } });
+    await Promise.resolve();
+    a.dispatch(fetched(1, 2));
+    await network.settle();
+    expect(shown.filter((text) => text.includes('12'))).toEqual([]);
+    expectLists([main, a], [0, 2, 1]);
+  });
+
+  test("works in a Toolkit slice, with Toolkit's defaults", async () => {
+    const todos = createSlice({
+      name: 'todos',
+      initialState: [],
+      reducers: { fetched: (_, { payload }) => payload.reverse() },
+    });
+    const { network, a, all } = await startToolkit(() => ({ reducer: { todos: todos.reducer } }));
+    a.dispatch(todos.actions.fetched([1, 2, 3]));
+    await network.settle();
+    expectSlice(all, 'todos', [3, 2, 1]);
+  });
+
+  test.each([
+    ['alone', (action) => action],
+    ['in a batch', (action) => batchActions([batchActions([action])])],
+  ])('is forwarded to a subscriber as it was dispatched, %s', async (_, wrap) => {
+    const network = startNetwork();
+    const desk = network.open('desk', { reducers: { list: reversing }, wrap: enableBatching });
+    const reader = network.open('reader', {
+      subscribeTo: [{ windowName: 'desk', actionTypes: ['FETCHED'] }],
+    });
+    await network.settle();
+    desk.dispatch(wrap(fetched(1, 2, 3)));
+    await network.settle();
+    expect(payloadsOf(reader, 'FETCHED')).toEqual([[1, 2, 3]]);
+  });
+});
+
+describe('in development', () => {
+  const CHANGES = { slices: ['list'], send: 'changes' };
+  const ROWS = [{ name: 'a' }, { name: 'b' }, { name: 'c' }];
+  const onGo =
+    (change) =>
+    (state = structuredClone(ROWS), action) =>
+      action.type === 'GO' ? change(state, action.payload) : state;
+  const byIdentity = onGo((rows, row) => rows.filter((each) => each !== row));
+
+  async function goTwice(setUps, payloadOf = ({ list: rows }) => rows[0]) {
+    const { network, a } = await syncAmong(['a'], setUps);
+    for (let time = 0; time < 2; time++) {
+      a.dispatch({ type: 'GO', payload: payloadOf(a.getState()) });
+      await network.settle();
+    }
+  }
+
+  test.each(
+    [
+      ['finds a row by identity', { all: { reducers: { list: byIdentity } } }, 'by its id'],
+      [
+        'edits the payload of an action that is sent only if it changes',
+        { all: { reducers: { list: onGo((_, row) => [(row.name += '!')]) }, sync: CHANGES } },
+        'Copy the payload',
+        () => ({ name: 'x' }),
+      ],
+      [
+        'reads what only its process has',
+        {
+          main: { reducers: { list: onGo((rows) => [...rows, 'main']) } },
+          a: { reducers: { list: onGo((rows) => [...rows, 'a']) } },
+        },
+        'in the payload',
+      ],
+    ].map((row) => [...row, undefined].slice(0, 4)),
+  )('a reducer that %s is warned of once', async (_, setUps, fix, payloadOf) => {
+    await goTwice(setUps, payloadOf);
+    expect(warnings()).toEqual([expect.stringMatching(new RegExp(`"GO".*${fix}`))]);
+  });
+
+  test.each([1, 2, 3, 4, 5])(
+    'a reducer that reads a clock is not, if that moves at every %ith reading',
+    async (readings) => {
+      for (let start = 0; start < readings; start++) {
+        let count = start;
+        const stamping = onGo((rows) => [...rows, Math.floor(count++ / readings)]);
+        await goTwice({ all: { reducers: { list: stamping } } });
+      }
+      expect(logged).toEqual([]);
+    },
+  );
+
+  test('nor is a result that differs because another action came first', async () => {
+    const { network, main, a, b } = await syncAmong(['a', 'b']);
+    for (const [other, more] of [[b], [main], [main, { meta: { scope: 'local' } }]]) {
+      other.dispatch(add('other', more));
+      a.dispatch(add('own'));
+      await network.settle();
+    }
+    expect(logged).toEqual([]);
+  });
+
+  /** Lets the test's actions be sent, and then a second pass. */
+  const letTimePass = () => jest.advanceTimersByTimeAsync(1000);
+  const inPlace = (change) => onGo((rows) => (change(rows), rows));
+
+  test.each([
+    ['a list that is sorted', inPlace((rows) => rows.reverse()), '"list"'],
+    ['a row that is edited', inPlace((rows) => (rows[1].name += '!')), '"list.1"'],
+    ['a list that is sorted, and then copied', onGo((rows) => [...rows.reverse()]), '"list"'],
+  ])('state that is changed in place is warned of once: %s', async (_, reducer, path) => {
+    jest.useFakeTimers();
+    const main = startNetwork().openMain({ reducers: { list: reducer }, sync: CHANGES });
+    for (let time = 0; time < 2; time++) {
+      await letTimePass();
+      main.dispatch({ type: 'GO' });
+    }
+    await letTimePass();
+    expect(warnings()).toEqual([
+      expect.stringMatching(new RegExp(`${path} was changed in place.*GO.*copy`)),
+    ]);
+  });
+
+  test('that holds for a slice that is followed, and not for one that no other window gets', async () => {
+    jest.useFakeTimers();
+    const network = startNetwork();
+    const reducer = inPlace((rows) => rows.reverse());
+    const desk = network.open('desk', { reducers: { followed: reducer, own: reducer } });
+    network.open('reader', following('desk', { followed: true }));
+    for (const type of ['OTHER', 'GO']) {
+      await letTimePass();
+      desk.dispatch({ type });
+    }
+    await letTimePass();
+    expect(warnings()).toEqual([expect.stringContaining('"followed"')]);
+  });
+
+  test('in production neither check runs', async () => {
+    process.env.NODE_ENV = 'production';
+    const reducer = jest.fn(byIdentity);
+    await goTwice({ all: { reducers: { list: reducer } } });
+    expect(reducer.mock.calls.filter(([, { type }]) => type === 'GO')).toHaveLength(4);
+
+    jest.useFakeTimers();
+    const main = startNetwork().openMain({
+      reducers: { list: inPlace((rows) => rows.reverse()) },
+      sync: CHANGES,
+    });
+    await letTimePass();
+    main.dispatch({ type: 'GO' });
+    await letTimePass();
+    expect(logged).toEqual([]);
+  });
+});
+
+test("an action that changes nothing in its window is sent if it changes the slice in main's order", async () => {
+  const volume = (value = 0, { type, to }) => (type === 'VOLUME' ? to : value);
+  const setUp = { reducers: { volume }, sync: { slices: ['volume'], send: 'changes' } };
+  const { network, main, a } = await syncAmong(['a'], { all: setUp });
+  // Main's order is 3, 5. The window shows 5 and then 3, and at that moment its user chooses 3.
+  const stop = a.subscribe(() => {
+    if (a.getState().volume !== 3) return;
+    stop();
+    a.dispatch({ type: 'PRIVATE' });
+    a.dispatch({ type: 'VOLUME', to: 3 });
+  });
+  main.dispatch({ type: 'VOLUME', to: 3 });
+  a.dispatch({ type: 'VOLUME', to: 5 });
+  await network.settle();
+  expect([main.getState().volume, a.getState().volume, main.seen('PRIVATE')]).toEqual([3, 3, []]);
+});
+
+test.each([
+  [
+    'replaceReducer',
+    (store) =>
+      store.replaceReducer(
+        combineReducers({ ElectronReduxComm: ElectronReduxCommReducer, list, own: list }),
+      ),
+    [1],
+  ],
+  ['Reset', (store) => store.liftedStore.dispatch(ActionCreators.reset()), []],
+])(
+  "with Redux DevTools, %s keeps a window's synced slices, and it goes on syncing",
+  async (_, act, own) => {
+    const { network, main, a } = await syncAmong(['a'], { a: { innermost: instrument() } });
+    a.dispatch(add(1));
+    main.dispatch(add(2));
+    await network.settle();
+    const { list: before } = main.getState();
+    act(a);
+    expect(a.getState()).toMatchObject({ list: before, own });
+    a.dispatch(add(3));
+    await network.settle();
+    expectLists([main, a], [...before, 3]);
+    expect([a.errors, logged]).toEqual([[], []]);
+  },
+);
+
+test.each(['all', 'changes'])(
+  'the batch middleware counts each member once, with send: %s',
+  async (send) => {
+    const setUp = { middleware: [batchDispatchMiddleware], sync: { slices: ['list'], send } };
+    const { network, main, a, b } = await syncAmong(['a', 'b'], { all: setUp });
+    for (const store of [a, main]) {
+      store.dispatch(batchActions([add(1), add(2)]));
+      await network.settle();
+    }
+    expectLists([main, a, b], [1, 2, 1, 2]);
+  },
+);
+
+test.each([
+  [MAIN, 'a'],
+  ['a', MAIN],
+  ['a', 'b'],
+])(
+  'a large action from %s that is synced and subscribed to finds its mirror in %s',
+  async (from, to) => {
+    const key = (name) => (name === MAIN ? 'main' : name);
+    const seen = [];
+    const watch = (api) => (next) => (action) => (
+      action.type === 'ADD' && seen.push(mirrorOf(api, from).own.length),
+      next(action)
+    );
+    const subscribeTo = [
+      { windowName: from, actionTypes: ['ADD'], stateFilter: { own: true }, merge: false },
+    ];
+    const stores = await syncAmong(['a', 'b'], { [key(to)]: { subscribeTo, middleware: [watch] } });
+    stores[key(from)].dispatch(add(1, { padding: 'x'.repeat(70_000) }));
+    await stores.network.settle();
+    expect(seen).toEqual([1]);
+  },
+);
