@@ -5,6 +5,7 @@ import { ELECTRON_PROCESS_NAME as MAIN, ElectronReduxCommReducer } from 'electro
 import { combineReducers } from 'redux';
 import { batchActions, batchDispatchMiddleware, enableBatching } from 'redux-batched-actions';
 import { startNetwork, watchConsole } from '../support/network';
+import { createRandom } from '../support/random';
 import { following, mirrorOf, payloadsOf } from '../support/stores';
 import { add, expectLists, list, syncAmong } from '../support/sync';
 import { expectSlice, startToolkit } from '../support/toolkit';
@@ -136,6 +137,22 @@ describe('in development', () => {
     },
   );
 
+  test('nor is one that flips a coin, unless it also finds a row by identity', async () => {
+    const { chance, below } = createRandom(1);
+    for (let time = 0; time < 20; time++) {
+      await goTwice({
+        all: { reducers: { list: onGo((rows) => [...rows, chance(0.5), below(1e9)]) } },
+      });
+    }
+    expect(logged).toEqual([]);
+
+    let clock = 0;
+    const stamped = (state = { list: ROWS, at: 0 }, action) =>
+      action.type === 'GO' ? { list: byIdentity(state.list, action), at: ++clock } : state;
+    await goTwice({ all: { reducers: { list: stamped } } }, (state) => state.list.list[0]);
+    expect(warnings()).toEqual([expect.stringContaining('by its id')]);
+  });
+
   test('nor is a result that differs because another action came first', async () => {
     const { network, main, a, b } = await syncAmong(['a', 'b']);
     for (const [other, more] of [[b], [main], [main, { meta: { scope: 'local' } }]]) {
@@ -173,10 +190,8 @@ describe('in development', () => {
     const reducer = inPlace((rows) => rows.reverse());
     const desk = network.open('desk', { reducers: { followed: reducer, own: reducer } });
     network.open('reader', following('desk', { followed: true }));
-    for (const type of ['OTHER', 'GO']) {
-      await letTimePass();
-      desk.dispatch({ type });
-    }
+    await letTimePass();
+    desk.dispatch({ type: 'GO' });
     await letTimePass();
     expect(warnings()).toEqual([expect.stringContaining('"followed"')]);
   });
@@ -278,3 +293,40 @@ test.each([
     expect(seen).toEqual([1]);
   },
 );
+
+test.each([
+  ['Reset', (store) => store.liftedStore.dispatch(ActionCreators.reset()), []],
+  [
+    'a changed reducer',
+    (store) =>
+      store.replaceReducer(
+        combineReducers({
+          ElectronReduxComm: ElectronReduxCommReducer,
+          own: list,
+          list: (state, action) => list(state, { ...action, payload: 10 }),
+        }),
+      ),
+    [10],
+  ],
+])('with Redux DevTools in main, the windows follow %s', async (_, act, items) => {
+  const { network, main, a } = await syncAmong(['a'], { main: { innermost: instrument() } });
+  a.dispatch(add(1));
+  await network.settle();
+  act(main);
+  await network.settle();
+  expectLists([main, a], items);
+});
+
+test("a batch is always sent if a member has a slice's prefix", async () => {
+  const player = (state = 'stop', { type, payload }) => (type === 'player/set' ? payload : state);
+  const all = {
+    reducers: { player },
+    wrap: enableBatching,
+    sync: { slices: ['player'], send: 'changes' },
+  };
+  const { network, main, a } = await syncAmong(['a'], { all });
+  main.dispatch({ type: 'player/set', payload: 'play' });
+  a.dispatch(batchActions([{ type: 'player/set', payload: 'stop' }]));
+  await network.settle();
+  expectSlice([main, a], 'player', 'stop');
+});

@@ -1,11 +1,13 @@
 import { linkOf } from '../../link/connect.js';
 import { ELECTRON_PROCESS_NAME } from '../../link/names.js';
+import { isDevelopment } from '../../values/development.js';
 import { createAppReducer, type AppReducer, type RootReducer } from '../dispatching/app-reducer.js';
 import { createDispatcher } from '../dispatching/dispatcher.js';
 import { initialRequests, type EnhancerOptions } from '../dispatching/options.js';
 import type { StoreContext } from '../dispatching/store-context.js';
 import { createGlobalActions, type GlobalActions } from '../global-actions/global-actions.js';
 import { createInspector, type Inspector } from '../inspecting/inspector.js';
+import { createMutationCheck } from '../inspecting/mutation-check.js';
 import { createSteps, type Steps } from '../inspecting/steps.js';
 import { createExposure, type Exposure } from '../publishing/exposure.js';
 import { createPublisher, type Publisher } from '../publishing/publisher.js';
@@ -34,6 +36,8 @@ export interface Assembly extends StoreContext {
   subscriptionList: SubscriptionList;
   subscriber: Subscriber;
   sync: Sync | undefined;
+  /** Present in development. Call it after each action. */
+  checkMutations: ((actionType?: string) => void) | undefined;
   /** One for each file that the store is saved to. */
   adopters: Set<Adopt>;
   /** The state that the reducer last made. */
@@ -77,7 +81,14 @@ export function assemble(options: EnhancerOptions, reducer: RootReducer): Assemb
   (reducer as Mounting)[MOUNT]?.(reducerName, ElectronReduxCommReducer);
   const appReducer = createAppReducer(reducer, slice);
   const globalActions = createGlobalActions(context);
-  const publisher = createPublisher(context, exposure);
+  const sharedSlices = (): string[] => [
+    ...(options.sync?.slices ?? []),
+    ...publisher.followedSlices(),
+  ];
+  const checkMutations = isDevelopment()
+    ? createMutationCheck(context.getState, sharedSlices)
+    : undefined;
+  const publisher = createPublisher(context, exposure, checkMutations);
 
   const assembly: Assembly = {
     ...context,
@@ -91,6 +102,7 @@ export function assemble(options: EnhancerOptions, reducer: RootReducer): Assemb
     subscriptionList,
     subscriber,
     sync: options.sync && createSync(context, subscriber.wantsSynced, appReducer),
+    checkMutations,
     adopters: new Set(),
     state: undefined,
     isDisconnected: false,

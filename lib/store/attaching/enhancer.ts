@@ -90,6 +90,7 @@ function enhance(
       isReplaying = false;
       assembly.state = store.getState();
       assembly.publisher.noteState(assembly.state);
+      assembly.sync?.noteReplay?.(assembly.state);
       if (steps.areWanted()) steps.take({ type: 'Redux DevTools: replay' }, () => assembly.state);
     }
   }

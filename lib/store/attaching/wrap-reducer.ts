@@ -3,7 +3,6 @@
  * wherever the enhancer stands among the middleware; so it is here that actions are sent on.
  */
 import type { WireAction } from '../../link/protocol.js';
-import { isDevelopment } from '../../values/development.js';
 import { ABSENT } from '../../values/kinds.js';
 import { read, withEntry, type AnyMap } from '../../values/maps.js';
 import type { RootReducer } from '../dispatching/app-reducer.js';
@@ -24,7 +23,6 @@ import type { SliceAction, SubscriptionState } from '../slice/slice-reducer.js';
 import { isSubscriptionRequest } from '../subscribing/subscription-list.js';
 import { finalRule, ruleFor } from '../sync/sending.js';
 import type { Assembly } from './assembly.js';
-import { createMutationCheck } from './mutation-check.js';
 import { withRestored } from './savable.js';
 
 export interface Reducers {
@@ -51,13 +49,6 @@ export function wrapReducer(assembly: Assembly): Reducers {
   } = assembly;
   /** What the subscriptions were after each request, which a replay must not carry out again. */
   const lists = new WeakMap<object, SubscriptionState[]>();
-
-  const checkMutations = isDevelopment()
-    ? createMutationCheck(assembly.getState, () => [
-        ...(assembly.options.sync?.slices ?? []),
-        ...publisher.followedSlices(),
-      ])
-    : undefined;
 
   /** Runs the root reducer, and puts back the merged values that it loses by starting afresh. */
   function reduce(state: unknown, action: WireAction): unknown {
@@ -205,7 +196,7 @@ export function wrapReducer(assembly: Assembly): Reducers {
     const syncId = shared?.[1]?.();
     if (isForwarded) publisher.forward(action, text, syncId);
     if (members.length > 0) sendMembers(action, members, memberTexts, syncId);
-    checkMutations?.(isOurs || state === undefined ? undefined : action.type);
+    assembly.checkMutations?.(isOurs || state === undefined ? undefined : action.type);
     assembly.inspector.noteReduced(action);
     appReducer.keep(next);
     return next;

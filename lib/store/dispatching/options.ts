@@ -26,6 +26,7 @@ import {
   subscribeToWindowState,
   type Request,
   type StateSubscriptionOptions,
+  type SubscribableType,
 } from '../slice/actions.js';
 import { DEFAULT_REDUCER_NAME } from '../slice/slice-reducer.js';
 
@@ -42,7 +43,7 @@ export type SubscribeTo<Name = WindowName> = Name extends unknown
 /** Actions of these types from every other store, present and future. */
 export interface SubscribeToAllWindows {
   windowName: typeof ALL_WINDOWS;
-  actionTypes: readonly string[];
+  actionTypes: readonly SubscribableType<typeof ALL_WINDOWS>[];
   stateFilter?: undefined;
   id?: undefined;
   merge?: undefined;

@@ -55,7 +55,11 @@ interface Subscriber {
 const isSameTrail = (a: Trail | undefined, b: Trail | undefined): boolean =>
   a === b || JSON.stringify(a) === JSON.stringify(b);
 
-export function createPublisher({ link, getState }: StoreContext, exposure: Exposure): Publisher {
+export function createPublisher(
+  { link, getState }: StoreContext,
+  exposure: Exposure,
+  onSubscribed?: () => void,
+): Publisher {
   const subscribers = new Map<number, Subscriber>();
   const feeds = new Map<string, Feed>();
   let audiences = new Map<string, number[]>();
@@ -98,6 +102,7 @@ export function createPublisher({ link, getState }: StoreContext, exposure: Expo
     }
     if (types.length + subscriber.views.size === 0) subscribers.delete(from.id);
     noteState(getState());
+    onSubscribed?.();
   }
 
   function startOf({ views }: Subscriber, { like }: ViewRequest): Follower['start'] {

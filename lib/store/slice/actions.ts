@@ -39,6 +39,11 @@ export interface StateSubscriptionOptions {
 /** An action that asks the library for something. Its payload is the library's business. */
 export type CommAction = { type: string; payload: unknown };
 
+/** For `ALL_WINDOWS`, the type of any action that some window has declared. */
+export type SubscribableType<Name> = Name extends typeof ALL_WINDOWS
+  ? Extract<ActionFor<Name>, { type: string }>['type']
+  : ActionTypeOf<Name>;
+
 /** What the action creators make. */
 export type Request =
   | {
@@ -97,7 +102,7 @@ export function makeGlobalAction<
  */
 export function subscribeToWindowActions<Name extends WindowName | typeof ALL_WINDOWS>(
   windowName: Name,
-  types: readonly ActionTypeOf<Name>[],
+  types: readonly SubscribableType<Name>[],
   add = false,
 ): CommAction {
   expect(windowName, 'subscribeToWindowActions: window', ACTION_PUBLISHER);
@@ -112,7 +117,7 @@ export function subscribeToWindowActions<Name extends WindowName | typeof ALL_WI
 /** Stops following these types of a window's actions, or all of them. */
 export function unsubscribeFromWindowActions<Name extends WindowName | typeof ALL_WINDOWS>(
   windowName: Name,
-  types?: readonly ActionTypeOf<Name>[],
+  types?: readonly SubscribableType<Name>[],
 ): CommAction {
   expect(windowName, 'unsubscribeFromWindowActions: window', ACTION_PUBLISHER);
   if (types !== undefined) expect(types, 'unsubscribeFromWindowActions: types', TEXTS);

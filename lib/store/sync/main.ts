@@ -34,6 +34,9 @@ export function createMainSync(
     throw new CommError('NOT_ALLOWED', `main's store does not list "${unlisted}" in sync.slices`);
   }
 
+  const haveSlicesChanged = (before: unknown, after: unknown): boolean =>
+    before !== after && slices.some((name) => !Object.is(read(before, name), read(after, name)));
+
   function publishSoon(): void {
     if (isScheduled) return;
     isScheduled = true;
@@ -44,7 +47,7 @@ export function createMainSync(
   }
 
   function share({ action, after, rule, text: early }: Reduced): Shared {
-    // Not the store's last state, which DevTools may have swapped without the windows' knowing.
+    // What the windows were last told of. After a jump in DevTools, the reducer ran on another state.
     const before = state;
     state = after;
     const served = authority;
@@ -74,9 +77,7 @@ export function createMainSync(
     }
 
     if (isRelayed || (isSent && text)) return [after, sendAction];
-    const hasChanged =
-      before !== after && slices.some((name) => !Object.is(read(before, name), read(after, name)));
-    return hasChanged ? [after, sendChange] : [after];
+    return haveSlicesChanged(before, after) ? [after, sendChange] : [after];
   }
 
   return {
@@ -84,6 +85,13 @@ export function createMainSync(
     relays(action) {
       const stamp = routeOf(action);
       return stamp?.via === 'sync' && !!authority?.hasAudienceFor(stamp.source);
+    },
+    noteReplay(replayed) {
+      const hasChanged = haveSlicesChanged(state, replayed);
+      state = replayed;
+      if (!hasChanged) return;
+      authority?.changed();
+      authority?.publish();
     },
     takesOver: () => true,
     open() {

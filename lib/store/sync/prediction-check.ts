@@ -4,6 +4,8 @@
  * the two apart, the reducer is run again here, but only once a difference has been seen.
  */
 import { diff } from '../../patch/diff.js';
+import { leavesOf } from '../../patch/walk.js';
+import { formatPath } from '../../values/describe.js';
 import { warn } from '../../values/development.js';
 import type { WireAction } from '../../link/protocol.js';
 
@@ -28,13 +30,22 @@ export interface PredictionCheck {
 /** Of a burst, only the first actions are kept. */
 const MOST_KEPT = 100;
 
+const ROUNDS = 8;
+
+function placesThatDiffer(before: unknown, after: unknown): string[] {
+  const patch = diff(before, after);
+  return patch
+    ? leavesOf({ patch, before, after }, Infinity).map(({ keys }) => formatPath(keys))
+    : [];
+}
+
 const ADVICE = {
   editsPayload: (type: string) =>
     `The reducer for "${type}" edits the action's payload, so main runs it on a payload that is already edited. Copy the payload before you change it`,
   usesIdentity: (type: string) =>
     `The reducer for "${type}" gives another result in main, which gets a copy of the action. Find a row by its id, and not by comparing it with the payload`,
   readsProcess: (type: string) =>
-    `The reducer for "${type}" gave another result in main, although no other action came between. A synced reducer should read only its slice and the action, so put anything else that it needs in the payload`,
+    `The reducer for "${type}" gave another result in main, although no other action came between. A synced reducer should read only its slice and the action, so put anything else that it needs in the payload. If main's middleware changes this action on purpose, all is well`,
 };
 
 export function createPredictionCheck(
@@ -54,13 +65,20 @@ export function createPredictionCheck(
     after,
   }: Prediction): keyof typeof ADVICE | 'impure' | undefined {
     const given = copy();
-    const first = reduce(before, given);
+    const result = reduce(before, given);
     if (diff(given, copy())) return 'editsPayload';
-    // Between two runs that agree, the clock has not moved.
-    const withOriginal = reduce(before, action);
-    if (diff(first, reduce(before, copy()))) return 'impure';
-    if (diff(first, withOriginal)) return 'usesIdentity';
-    return diff(first, after) ? 'impure' : undefined;
+
+    // A random choice can pass for a difference once, but hardly in every round.
+    const differsForOriginal = (): boolean => {
+      const [first, withOriginal, last] = [copy(), action, copy()].map((each) =>
+        reduce(before, each),
+      );
+      // Where the first and last runs differ, the clock has moved.
+      const unsteady = placesThatDiffer(first, last);
+      return placesThatDiffer(first, withOriginal).some((place) => !unsteady.includes(place));
+    };
+    if (Array.from({ length: ROUNDS }).every(differsForOriginal)) return 'usesIdentity';
+    return diff(result, after) || diff(reduce(before, copy()), after) ? 'impure' : undefined;
   }
 
   function explain(all: Prediction[]): void {

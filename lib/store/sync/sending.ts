@@ -5,6 +5,7 @@ import { read } from '../../values/maps.js';
 import { stampOf } from '../dispatching/stamp.js';
 import type { StoreContext } from '../dispatching/store-context.js';
 import { isReservedType } from '../slice/action-types.js';
+import { isAction } from '../slice/actions.js';
 import { isBatch } from '../slice/batches.js';
 
 /** `ifItChanges`: a listed slice. `failed`: the filter threw, which has been reported. */
@@ -40,8 +41,17 @@ export function ruleFor({ link, options }: StoreContext, action: WireAction, sta
   // Another store's RTK Query would take these for news of its own cache.
   if (isQueryType(type, state)) return 'ifItChanges';
   if (send !== 'changes') return type.startsWith('@@') ? 'ifItChanges' : 'always';
-  const isOfSlice = slices.some((name) => type.startsWith(name) && type[name.length] === '/');
-  return verdict === true || isOfSlice ? 'always' : 'ifItChanges';
+  return verdict === true || isNamedAfter(slices, action) ? 'always' : 'ifItChanges';
+}
+
+/** Whether the type has a slice's prefix. A batch counts if any of its members does. */
+function isNamedAfter(slices: readonly string[], action: WireAction): boolean {
+  const { type, payload } = action;
+  if (slices.some((name) => type.startsWith(name) && type[name.length] === '/')) return true;
+  return (
+    isBatch(action) &&
+    (payload as unknown[]).some((member) => isAction(member) && isNamedAfter(slices, member))
+  );
 }
 
 /** The rule once the reducer has run, and has found these `members` in the action if it is a batch. */

@@ -43,6 +43,8 @@ export interface SyncSide {
   /** Whether this action, from another store, is to be passed on to further stores. */
   relays?(action: WireAction): boolean;
   share(reduced: Reduced): Shared;
+  /** Redux DevTools has put another state in the store, with no action. */
+  noteReplay?(state: unknown): void;
   /** A subscription has brought a synced action. Says whether to leave dispatching it to sync. */
   takesOver(syncId: number, from: Arrival): boolean;
   /** Called once the store exists; and when its saga starts, which returns what stops. */

@@ -69,9 +69,11 @@ serve({}, { from: 'dsek' });
 nameWindow(null as never, 'dsek');
 
 // Any store's actions can be subscribed to at once, but not its state.
-subscribeToWindowActions(ALL_WINDOWS, ['any/type']);
+subscribeToWindowActions(ALL_WINDOWS, ['LIKED']);
 ElectronReduxCommEnhancer({
-  subscribeTo: [{ windowName: ALL_WINDOWS, actionTypes: ['any/type'] }],
+  subscribeTo: [{ windowName: ALL_WINDOWS, actionTypes: ['LIKED'] }],
 });
 // @ts-expect-error -- a stateFilter needs one window
 ElectronReduxCommEnhancer({ subscribeTo: [{ windowName: ALL_WINDOWS, stateFilter: {} }] });
+// @ts-expect-error -- no window has declared this type
+subscribeToWindowActions(ALL_WINDOWS, ['LIKDE']);

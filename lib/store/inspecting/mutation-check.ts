@@ -27,14 +27,14 @@ const isSame = (a: Child[], b: Child[]): boolean =>
   a.every(([key, child], at) => Object.is(key, b[at]![0]) && Object.is(child, b[at]![1]));
 
 /**
- * Returns the function to call after each action.
+ * Returns the function to call after each action, and when more slices are shared.
  *
  * @param getSharedSlices names the slices that other windows get.
  */
 export function createMutationCheck(
   getState: () => unknown,
   getSharedSlices: () => readonly string[],
-): (actionType: string | undefined) => void {
+): (actionType?: string) => void {
   const copies = new WeakMap<object, Child[]>();
   const warned = new Set<string>();
   const types = new Set<string>();
