@@ -6,7 +6,7 @@ import {
   WINDOW_LEFT,
 } from 'electron-redux-comm';
 import { remote, serve } from 'electron-redux-comm/rpc';
-import { makeStore, startNetwork } from '../support/network';
+import { makeStore, startNetwork, watchConsole } from '../support/network';
 import { append, share } from '../support/shared';
 import { codesOf, send } from '../support/stores';
 import { add, list, syncing } from '../support/sync';
@@ -105,6 +105,9 @@ describe.each([
     ]);
   });
 });
+
+// The reducer below differs by process, which is warned of.
+watchConsole();
 
 test("a message finds what main's reducer made, though its receiver has writes of its own", async () => {
   const reducersFor = (name) => ({
