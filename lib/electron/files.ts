@@ -1,5 +1,14 @@
 import { createHash } from 'node:crypto';
-import { mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmdirSync,
+  unlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -37,9 +46,19 @@ const ownFolder = (): string => join(electron.app.getPath('userData'), 'electron
 const temporaryFolder = (): string =>
   processWide('temporary-folder', () => {
     const folder = mkdtempSync(join(tmpdir(), 'electron-redux-comm-'));
-    process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
+    process.once('exit', () => removeFolder(folder));
     return folder;
   });
+
+/** In Electron 40.0 to 40.4 on Windows, the recursive removal fails on a path that is not ASCII. */
+function removeFolder(folder: string): void {
+  try {
+    for (const file of readdirSync(folder)) unlinkSync(join(folder, file));
+    rmdirSync(folder);
+  } catch {
+    // It is gone already, or is left for the system to clean up. Neither may disturb the exit.
+  }
+}
 
 function write(folder: string, file: string, text: string): string {
   const path = join(folder, file);

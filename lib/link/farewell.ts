@@ -17,7 +17,7 @@ export function waitUntilHeard(send: (folder: string) => void, patienceMs: numbe
     const folder = fs.mkdtempSync(`${builtIn<typeof Os>('os').tmpdir()}/electron-redux-comm-`);
     send(folder);
     while (fs.existsSync(folder) && performance.now() < deadline) block(POLL_MS);
-    fs.rmSync(folder, { force: true, recursive: true });
+    if (fs.existsSync(folder)) fs.rmdirSync(folder);
   } catch {
     block(BLIND_WAIT_MS);
   }
