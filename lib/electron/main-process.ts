@@ -38,6 +38,10 @@ export const mainProcess = processWide('main', () => ({
   onRouter: undefined as (() => unknown) | undefined,
   /** The names that `nameWindow` has reserved. */
   bindings: new Map<string, WebContents>(),
+  /** The keys of `pages`, for each `manageWindows` that is attached. */
+  pageNames: new Set<readonly string[]>(),
+  /** The key of the page that a managed window shows. */
+  managedPages: new WeakMap<WebContents, string>(),
   processes: new Map<string, AttachedProcess>(),
   /** What `nameWindow` was given for a page to start from, encoded. */
   params: new WeakMap<WebContents, string>(),

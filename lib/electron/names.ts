@@ -25,10 +25,24 @@ function ownerOf(name: string): WebContents | undefined {
   return contents?.isDestroyed() ? undefined : contents;
 }
 
-/** @throws CommError if main has reserved the name for another window or utility process. */
+/** Keeps these names for the managed windows of those pages. Returns what frees them. */
+export function reservePageNames(names: readonly string[]): () => void {
+  mainProcess.pageNames.add(names);
+  return () => void mainProcess.pageNames.delete(names);
+}
+
+function expectNotPageName(name: string, asker: object): void {
+  const isReserved = [...mainProcess.pageNames].some((names) => names.includes(name));
+  if (!isReserved || mainProcess.managedPages.get(asker as WebContents) === name) return;
+  const message = `the name "${name}" is reserved for that page of manageWindows; choose another, or have main bind it with nameWindow`;
+  throw new CommError('NAME_TAKEN', message);
+}
+
+/** @throws CommError if main has reserved the name for another window, page or utility process. */
 export function expectNotBound(name: string, asker: object): void {
   const owner = mainProcess.processes.get(name)?.child ?? ownerOf(name);
-  if (!owner || owner === asker) return;
+  if (!owner) return expectNotPageName(name, asker);
+  if (owner === asker) return;
   const other = mainProcess.processes.has(name) ? 'a utility process' : 'another window';
   throw new CommError('NAME_TAKEN', `main has bound the name "${name}" to ${other}`);
 }

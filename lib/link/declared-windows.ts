@@ -2,13 +2,14 @@ import type { ELECTRON_PROCESS_NAME } from './names.js';
 
 /**
  * An app may declare its windows here, once. Names, actions and filters are then checked against
- * the declaration; without one they are typed loosely. `state` and `actions` may be left out.
+ * the declaration; without one they are typed loosely. Any field may be left out.
+ * `page` and `params` are those of `windowActions.open`.
  *
  * @example
  * declare module 'electron-redux-comm' {
  *   interface Windows {
  *     desk: { state: DeskState; actions: DeskAction };
- *     [name: `note-${string}`]: { state: NoteState };
+ *     [name: `note-${string}`]: { state: NoteState; page: 'note'; params: { id: string } };
  *   }
  * }
  */
@@ -53,3 +54,31 @@ export type ActionFor<To> = To extends '*'
       : To extends readonly (infer Name)[]
         ? ActionOf<Name>
         : ActionOf<To>;
+
+/** Looks only at keys, so a state that is inferred from a store does not have to be known yet. */
+type HasOpenFields<Name> = Name extends keyof Windows
+  ? Extract<keyof Windows[Name], 'page' | 'params'>
+  : never;
+
+/** Whether any window declares a `page` or `params`. */
+export type DeclaresOpenFields = [HasOpenFields<DeclaredName>] extends [never] ? false : true;
+
+/** The declared names that a managed window can have. */
+export type ManagedName = Exclude<DeclaredName, typeof ELECTRON_PROCESS_NAME>;
+
+/** `page` defaults to the name, so it is required only where the name is not a declared page. */
+type PageField<Name> =
+  Declared<Name, 'page', string> extends infer Page
+    ? Name extends Page
+      ? { page?: Page }
+      : { page: Page }
+    : never;
+
+type ParamsField<Name extends keyof Windows> = 'params' extends keyof Windows[Name]
+  ? Pick<Windows[Name], 'params' & keyof Windows[Name]>
+  : { params?: unknown };
+
+/** The `page` and `params` that open a declared window. */
+export type OpenFieldsOf<Name> = Name extends keyof Windows
+  ? PageField<Name> & ParamsField<Name>
+  : never;

@@ -1,3 +1,4 @@
+import type { DeclaresOpenFields, ManagedName, OpenFieldsOf } from '../link/declared-windows.js';
 import { encodeParams } from '../link/window-info.js';
 import { checkFields, type Bounds, type ManagedWindow, type WindowChanges } from './model.js';
 
@@ -20,6 +21,19 @@ export type WindowAction = {
   payload: Pick<ManagedWindow, 'name'> & Partial<ManagedWindow>;
 };
 
+type Fields = Partial<Omit<ManagedWindow, 'name'>>;
+type DeclaredFields<Name> = Omit<Fields, 'page' | 'params'> & OpenFieldsOf<Name>;
+
+/** `open` is checked against `Windows` once any window there declares a `page` or `params`. */
+type Open = DeclaresOpenFields extends true
+  ? <Name extends ManagedName>(
+      name: Name,
+      ...fields: Record<never, never> extends OpenFieldsOf<Name>
+        ? [fields?: DeclaredFields<Name>]
+        : [fields: DeclaredFields<Name>]
+    ) => WindowAction
+  : (name: string, fields?: Fields) => WindowAction;
+
 function create(type: WindowAction['type'], payload: WindowAction['payload']): WindowAction {
   checkFields(payload, 'window');
   encodeParams(payload.params);
@@ -35,9 +49,13 @@ const update = (name: string, changes: WindowChanges): WindowAction =>
  * @throws CommError if an argument is wrong.
  */
 export const windowActions = {
-  /** Opens a window, or brings it to the front. A new one's `page` defaults to its name. */
-  open: (name: string, fields: Partial<Omit<ManagedWindow, 'name'>> = {}): WindowAction =>
-    create(OPEN, { ...fields, name }),
+  /**
+   * Opens a window, or brings it to the front. A new one's `page` defaults to its name.
+   *
+   * @example
+   * store.dispatch(windowActions.open('note-1', { page: 'note', params: { id: '1' } }));
+   */
+  open: ((name: string, fields: Fields = {}) => create(OPEN, { ...fields, name })) as Open,
   /** Moves it, resizes it, or both. The sides that are left out stay. */
   setBounds: (name: string, bounds: Partial<Bounds>): WindowAction => update(name, { bounds }),
   /** Shows it too. */

@@ -48,6 +48,21 @@ function moveInto(bounds: Bounds, area: Bounds): Bounds {
   };
 }
 
+/** A side shorter than this leaves the user nothing to work with. */
+const SLIVER = 32;
+
+/**
+ * Whether the system has squeezed a window to a sliver, as a change of monitors can.
+ *
+ * @param known is what the window last was, or was told to be. So the app may ask for any size.
+ * @param minimum is the window's minimum width and height. If the app set one, it allows that size.
+ */
+export function isSqueezed(seen: Bounds, known: Bounds, minimum: readonly number[]): boolean {
+  return (['width', 'height'] as const).some(
+    (side, index) => seen[side] < Math.min(known[side], minimum[index] || SLIVER, SLIVER),
+  );
+}
+
 /** The tallest title bar that is believed. */
 export const TITLE_BAR = 96;
 

@@ -96,6 +96,9 @@ export function mergeBounds<Base extends Partial<Bounds>>(
   return { ...bounds, ...Object.fromEntries(given) };
 }
 
+export const isComplete = (bounds: Partial<Bounds> | undefined): bounds is Bounds =>
+  [bounds?.x, bounds?.y, bounds?.width, bounds?.height].every((side) => side !== undefined);
+
 export const isEnlarged = ({ maximized, fullScreen }: WindowChanges): boolean =>
   !!(maximized || fullScreen);
 
@@ -105,4 +108,13 @@ export const normalBoundsOf = (entry: WindowChanges): WindowChanges['bounds'] =>
 
 export function isSameBounds(a: Partial<Bounds> = {}, b: Partial<Bounds> = {}): boolean {
   return a.x === b.x && a.y === b.y && a.width === b.width && a.height === b.height;
+}
+
+export function isSamePlace(a: WindowChanges, b: WindowChanges): boolean {
+  return (
+    !a.maximized === !b.maximized &&
+    !a.fullScreen === !b.fullScreen &&
+    !a.bounds === !b.bounds &&
+    isSameBounds(a.bounds, b.bounds)
+  );
 }

@@ -22,6 +22,7 @@ import {
   type WindowChanges,
   type WindowList,
 } from './model.js';
+import { noteRequest } from './requests.js';
 
 type Fields = WindowAction['payload'];
 
@@ -39,16 +40,16 @@ export function windowsReducer(state: WindowList = [], action: { type: string })
       const { name, visibility = 'shown', focused = visibility === 'shown' } = payload;
       const listed = find(state, name);
       const page = payload.page ?? listed?.page ?? name;
-      const changes = { ...asRequest(payload), page, visibility, focused };
-      return put(state, withChanges(listed ?? { name, page }, changes));
+      const changes = { ...payload, page, visibility, focused };
+      return put(state, withRequest(listed ?? { name, page }, changes));
     }
     case UPDATE:
     case WINDOW_CHANGED: {
       checkFields(payload, 'payload');
       const listed = find(state, payload.name);
       if (listed) {
-        const changes = type === UPDATE ? asRequest(payload) : payload;
-        return put(state, withChanges(listed, { ...changes, page: listed.page }));
+        const change = type === UPDATE ? withRequest : withChanges;
+        return put(state, change(listed, { ...payload, page: listed.page }));
       }
       if (type === WINDOW_CHANGED) return state;
       throw new CommError('PEER_NOT_FOUND', `no window "${payload.name}" is open`);
@@ -77,9 +78,17 @@ const listOf = (state: WindowList): WindowList => toPlain(state) as WindowList;
 const find = (state: WindowList, name: string): ManagedWindow | undefined =>
   listOf(state).find((entry) => entry.name === name);
 
-/** To ask for bounds is to ask for a window that is neither maximized nor full-screen. */
-const asRequest = (changes: Fields): Fields =>
-  changes.bounds ? { maximized: false, fullScreen: false, ...changes } : changes;
+/** Applies what the app asks for, as opposed to what a window reports. */
+function withRequest(entry: ManagedWindow, request: Fields): ManagedWindow {
+  // To ask for bounds is to ask for a window that is neither maximized nor full-screen.
+  const changes = request.bounds ? { maximized: false, fullScreen: false, ...request } : request;
+  const changed = withChanges(entry, changes);
+  // The list has no `maximized: false`. Empty bounds say the same, and overrule what is remembered.
+  const needsBounds = request.maximized === false && !changed.bounds && !isEnlarged(changed);
+  const result = needsBounds ? { ...changed, bounds: {} } : changed;
+  noteRequest(entry, request, result);
+  return result;
+}
 
 /** The fields for a window's size and place. A normal window has only `bounds`. */
 function placeOf(entry: ManagedWindow, changes: WindowChanges): WindowChanges {

@@ -19,6 +19,8 @@ export interface System {
   placesFrame: boolean;
   /** `setBounds` does nothing until `leave-full-screen`. */
   leavesFullScreenSlowly: boolean;
+  /** `hide` and `show` are also emitted when a window is covered or minimized, and uncovered. */
+  emitsOcclusion: boolean;
 }
 
 export function systemOf(machine: Machine): System {
@@ -31,6 +33,7 @@ export function systemOf(machine: Machine): System {
     isWayland,
     placesFrame: platform === 'linux' && !isWayland && electronMajor < 33,
     leavesFullScreenSlowly: platform === 'darwin',
+    emitsOcclusion: platform === 'darwin',
   };
 }
 
@@ -46,6 +49,8 @@ export interface Sighting {
 export function visibilityOf(seen: Sighting, last: Visibility, { isWayland }: System): Visibility {
   if (seen.isAppHidden) return last;
   if (isWayland && last === 'minimized' && seen.isVisible && !seen.isFocused) return last;
+  // A window that is minimized and then hidden still says that it is minimized.
+  if (last === 'hidden' && !seen.isVisible) return last;
   return seen.isMinimized ? 'minimized' : seen.isVisible ? 'shown' : 'hidden';
 }
 

@@ -62,13 +62,20 @@ export function createAppearance(
     const needsFocus = wanted === 'shown' && focused && !window.isFocused();
     if (wanted === actual && !needsFocus) return;
     onAsk();
-    visibility = wanted;
-    if (wanted === 'hidden') return window.hide();
+    if (wanted === 'hidden') {
+      visibility = wanted;
+      return window.hide();
+    }
 
     if (actual === 'hidden') placement.expectFrame();
-    if (actual === 'minimized') window.restore();
-    if (needsFocus || system.isWayland) window.show();
+    const isMinimized = actual === 'minimized' || window.isMinimized();
+    // Wayland has no request to restore a window, but one that is shown anew is not minimized.
+    if (isMinimized && system.isWayland) window.hide();
+    if (isMinimized) window.restore();
+    // On Windows, a window that was minimized and hidden takes no input until `show` is called.
+    if (needsFocus || system.isWayland || (isMinimized && actual === 'hidden')) window.show();
     else if (actual === 'hidden') window.showInactive();
+    visibility = wanted;
     if (wanted === 'minimized') window.minimize();
     else if (isEnlargingDue) enlarge();
   }
@@ -89,6 +96,12 @@ export function createAppearance(
     isEnlargingDue = false;
     if (window.isMaximized()) window.unmaximize();
     placement.set(entry.bounds);
+  }
+
+  // The app may hide a minimized window itself, as for a tray. Only these events tell of that.
+  if (!system.emitsOcclusion) {
+    window.on('hide', () => (visibility = 'hidden'));
+    window.on('show', () => (visibility = 'shown'));
   }
 
   window.on('leave-full-screen', () => {

@@ -19,11 +19,14 @@ import {
   type ManagedWindow,
   type WindowChanges,
 } from '../../windows/model.js';
+import { openingPlace } from '../../windows/opening.js';
 import { withChanges } from '../../windows/reducer.js';
 import { electron } from '../main-process.js';
+import { reservePageNames } from '../names.js';
 import { watchQuit } from './closing.js';
 import { openNativeWindow, type NativeWindow } from './native-window.js';
 import { checkOptions, type ManageWindowsOptions } from './options.js';
+import { openWindowMemory, type WindowMemory } from './window-memory.js';
 
 /** A drag gives an event for each pixel. The store hears of it this often. */
 const REPORT_MS = 50;
@@ -51,7 +54,7 @@ function selectByDefault(state: unknown): unknown {
 
 function createManager<State>(
   store: PluginStore<State>,
-  { pages, select, onCreate, onError }: ManageWindowsOptions<State>,
+  { pages, remember, select, onCreate, onError }: ManageWindowsOptions<State>,
 ): PluginHooks<State> {
   const selectList = select ?? selectByDefault;
   const windows = new Map<string, NativeWindow>();
@@ -62,6 +65,9 @@ function createManager<State>(
 
   const fail = (error: CommErrorPayload): void =>
     onError ? notify(onError, error) : linkOf(undefined).report(error);
+
+  /** Opened with the first window, when the app has had its chance to set `userData`. */
+  const memory = (): WindowMemory | undefined => (remember ? openWindowMemory(fail) : undefined);
 
   /** Most callers are Electron's events, where a throw would put up a dialog. */
   function dispatch(type: string, payload: unknown): void {
@@ -91,16 +97,29 @@ function createManager<State>(
     for (const [name, window] of [...windows]) {
       const entry = wanted.get(name);
       // Another page may need other `webPreferences`, so it gets a new window when this is gone.
-      if (entry?.page !== window.entry.page) window.close();
-      else if (!window.isClosing) window.follow(entry);
+      if (entry?.page !== window.entry.page) close(window);
+      else if (!window.isClosing) follow(window, entry);
     }
+  }
+
+  function follow(window: NativeWindow, entry: ManagedWindow): void {
+    const before = window.entry;
+    window.follow(entry);
+    if (window.entry !== before) memory()?.record(window.entry);
+  }
+
+  function close(window: NativeWindow): void {
+    // The list may not have heard of the user's last move.
+    if (!window.isClosing) memory()?.record(withChanges(window.entry, window.observe()));
+    window.close();
   }
 
   function open(entry: ManagedWindow): void {
     const { name } = entry;
     const page = pages[entry.page]!;
     try {
-      const window = openNativeWindow(entry, page, {
+      const place = openingPlace(entry, memory()?.recall(name), page.options);
+      const window = openNativeWindow(entry, place, page, {
         onCreate: (created) => onCreate?.(created, name),
         onChange: reportSoon,
         onLastChance: report,
@@ -126,6 +145,7 @@ function createManager<State>(
         },
       });
       windows.set(name, window);
+      memory()?.record(window.entry);
     } catch (thrown) {
       drop(name, { ...toPayload(thrown, 'LOAD_FAILED', `"${name}" did not open: `), target: name });
     }
@@ -163,6 +183,7 @@ function createManager<State>(
   }
 
   readList();
+  const freePageNames = reservePageNames(Object.keys(pages));
   const quit = watchQuit({
     onStart: report,
     onCancel() {
@@ -183,6 +204,7 @@ function createManager<State>(
     destroy() {
       isDestroyed = true;
       quit.stop();
+      freePageNames();
       for (const window of windows.values()) window.destroy();
     },
   };

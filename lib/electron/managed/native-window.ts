@@ -1,7 +1,8 @@
 import type { BrowserWindow, Event } from 'electron';
 import { after } from '../../link/timers.js';
 import { encodeParams } from '../../link/window-info.js';
-import type { ManagedWindow } from '../../windows/model.js';
+import { isSamePlace, type ManagedWindow } from '../../windows/model.js';
+import type { Place } from '../../windows/opening.js';
 import { urlOfFile } from '../files.js';
 import { listen } from '../listen.js';
 import { electron, mainProcess } from '../main-process.js';
@@ -45,12 +46,17 @@ const CHANGES = [
 ];
 const SECURE = { sandbox: true, contextIsolation: true, nodeIntegration: false };
 
-/** @throws if the name is taken, or if Electron or `onCreate` throws. No window is left then. */
+/**
+ * @param place stands in for the entry's own, until the list has another.
+ * @throws if the name is taken, or if Electron or `onCreate` throws. No window is left then.
+ */
 export function openNativeWindow(
-  entry: ManagedWindow,
+  listed: ManagedWindow,
+  place: Place | undefined,
   page: WindowPage,
   events: NativeWindowEvents,
 ): NativeWindow {
+  let entry: ManagedWindow = { ...listed, ...place };
   const webPreferences = { ...SECURE, ...page.options?.webPreferences };
   const window = new electron.BrowserWindow({ ...page.options, webPreferences, show: false });
   const contents = window.webContents;
@@ -68,9 +74,12 @@ export function openNativeWindow(
   }
 
   function follow(next: ManagedWindow): void {
+    if (next === listed) return;
+    if (!isSamePlace(next, listed)) place = undefined;
     const before = entry;
-    entry = next;
-    if (next === before || window.isDestroyed()) return;
+    listed = next;
+    entry = { ...next, ...place };
+    if (window.isDestroyed()) return;
     if (next.title !== before.title) window.setTitle(next.title ?? contents.getTitle());
     if (next.params !== before.params) mainProcess.params.set(contents, encodeParams(next.params));
     appearance.arrange(before);
@@ -87,6 +96,7 @@ export function openNativeWindow(
   }
 
   try {
+    mainProcess.managedPages.set(contents, entry.page);
     nameWindow(contents, entry.name, { params: entry.params });
     contents.setWindowOpenHandler(() => ({ action: 'deny' }));
     appearance.prepare();

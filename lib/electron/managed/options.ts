@@ -1,6 +1,6 @@
 import type { BrowserWindow, BrowserWindowConstructorOptions } from 'electron';
 import type { ErrorHandler } from '../../errors.js';
-import { expect, expectOptions, FUNCTION, OBJECT, TEXT } from '../../values/expect.js';
+import { BOOLEAN, expect, expectOptions, FUNCTION, OBJECT, TEXT } from '../../values/expect.js';
 import type { ManagedWindow } from '../../windows/model.js';
 
 /** Something that a window may show: a `file`, as for `loadFile`, or a `url`. */
@@ -12,6 +12,14 @@ export type WindowPage = ({ file: string; url?: never } | { url: string; file?: 
 export interface ManageWindowsOptions<State> {
   /** All that may be loaded. The list and its actions can only choose among these keys. */
   pages: Readonly<Record<string, WindowPage>>;
+  /**
+   * Reopens a window with the bounds and the maximized state that it last had under its name, after
+   * a close or a restart, unless `open` says otherwise. They are kept in a file in `userData`.
+   *
+   * @example
+   * attachPlugin(store, manageWindows({ pages, remember: true }));
+   */
+  remember?: boolean;
   /** Finds the list. Default: the key `windows` of a plain or Immutable state. */
   select?(state: State): readonly ManagedWindow[];
   /** Gets each new window before its page loads. */
@@ -26,6 +34,7 @@ const PATH = 'manageWindows';
 export function checkOptions<State>(options: ManageWindowsOptions<State>): void {
   expectOptions(options, PATH, {
     pages: OBJECT,
+    remember: BOOLEAN,
     select: FUNCTION,
     onCreate: FUNCTION,
     onError: FUNCTION,

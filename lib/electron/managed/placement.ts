@@ -1,5 +1,5 @@
 import type { BrowserWindow } from 'electron';
-import { bringOnDisplay, fillsDisplay, TITLE_BAR } from '../../windows/displays.js';
+import { bringOnDisplay, fillsDisplay, isSqueezed, TITLE_BAR } from '../../windows/displays.js';
 import { mergeBounds, type Bounds } from '../../windows/model.js';
 import { trueBounds, type System } from '../../windows/systems.js';
 import { listen } from '../listen.js';
@@ -90,8 +90,11 @@ export function createPlacement(window: BrowserWindow, system: System): Placemen
     return { ...bounds, x: bounds.x - x, y: bounds.y - y };
   }
 
-  const read = (bounds: Bounds, known: Bounds): Bounds =>
-    trueBounds(bounds, known, electron.screen.getDisplayMatching(bounds).scaleFactor, system);
+  function read(bounds: Bounds, known: Bounds): Bounds {
+    if (isSqueezed(bounds, known, window.getMinimumSize())) return known;
+    const { scaleFactor } = electron.screen.getDisplayMatching(bounds);
+    return trueBounds(bounds, known, scaleFactor, system);
+  }
 
   return {
     get() {

@@ -1,0 +1,80 @@
+/** The store behind `remember: true`. It is the library's own, so the app's needs no set-up. */
+import { toPayload, type ErrorHandler } from '../../errors.js';
+import { soon } from '../../link/timers.js';
+import { createStateMachine } from '../../machine/state-machine.js';
+import { persist } from '../../persist/persist.js';
+import { ARRAY, expect } from '../../values/expect.js';
+import { processWide } from '../../values/process-wide.js';
+import type { ManagedWindow } from '../../windows/model.js';
+import {
+  checkRemembered,
+  REMEMBERED_VERSION,
+  toRemembered,
+  withRemembered,
+  type RememberedList,
+  type RememberedWindow,
+} from '../../windows/remembered.js';
+
+export interface WindowMemory {
+  recall(name: string): RememberedWindow | undefined;
+  record(entry: ManagedWindow): void;
+}
+
+interface State {
+  windows: RememberedList;
+}
+
+/** In `userData`. */
+const FILE = 'electron-redux-comm.windows.json';
+
+/**
+ * Names are unique in an app, so all its plugins share one file, which is open until the app ends.
+ * Its errors go to the plugin that asked last.
+ */
+export function openWindowMemory(onError: ErrorHandler): WindowMemory {
+  const shared = processWide('window-memory', (): SharedMemory => ({ onError }));
+  shared.onError = onError;
+  return (shared.memory ??= createMemory((error) => shared.onError(error)));
+}
+
+interface SharedMemory {
+  onError: ErrorHandler;
+  memory?: WindowMemory;
+}
+
+function createMemory(onError: ErrorHandler): WindowMemory {
+  const initial: State = { windows: [] };
+  const store = createStateMachine(initial, {
+    set: (state: State, windows: RememberedList): State =>
+      windows === state?.windows ? state : { windows },
+  });
+  // `onError` may dispatch, and so open a window, which must find the memory ready.
+  const report: ErrorHandler = (error) => soon(() => onError(error));
+  persist(store, { file: FILE, version: REMEMBERED_VERSION, onError: report });
+  store.actions.set(validRows(store.getState()?.windows, report));
+
+  return {
+    recall: (name) => store.getState().windows.find((window) => window.name === name),
+    record(entry) {
+      const window = toRemembered(entry);
+      if (window) store.actions.set(withRemembered(store.getState().windows, window));
+    },
+  };
+}
+
+function validRows(rows: unknown, onError: ErrorHandler): RememberedList {
+  function passes(check: () => void): boolean {
+    try {
+      check();
+      return true;
+    } catch (thrown) {
+      const { message } = toPayload(thrown, 'FILE_DAMAGED');
+      onError({ code: 'FILE_DAMAGED', message: `part of ${FILE} is ignored: ${message}` });
+      return false;
+    }
+  }
+  if (!passes(() => expect(rows, 'windows', ARRAY))) return [];
+  return (rows as RememberedList).filter((row, index) =>
+    passes(() => checkRemembered(row, `windows.${index}`)),
+  );
+}

@@ -1,0 +1,48 @@
+/** What `remember: true` keeps of each window. docs/windows.md has the stored format. */
+import { expect } from '../values/expect.js';
+import {
+  checkFields,
+  isComplete,
+  isSameBounds,
+  normalBoundsOf,
+  type Bounds,
+  type ManagedWindow,
+} from './model.js';
+
+export interface RememberedWindow {
+  readonly name: string;
+  /** Where it is when it is neither maximized nor full-screen. */
+  readonly bounds: Readonly<Bounds>;
+  readonly maximized: boolean;
+}
+
+/** The window that was opened or changed most recently comes last. */
+export type RememberedList = readonly RememberedWindow[];
+
+export const REMEMBERED_VERSION = 1;
+export const MOST_REMEMBERED = 200;
+
+/** `undefined` until all the sides of the entry's normal bounds are known. */
+export function toRemembered(entry: ManagedWindow): RememberedWindow | undefined {
+  const bounds = normalBoundsOf(entry);
+  if (!isComplete(bounds)) return undefined;
+  return { name: entry.name, bounds, maximized: !!entry.maximized };
+}
+
+/** Adds or replaces a window. Beyond the limit, the least recently used is forgotten. */
+export function withRemembered(list: RememberedList, window: RememberedWindow): RememberedList {
+  const last = list.at(-1);
+  const isSame =
+    last?.name === window.name &&
+    last.maximized === window.maximized &&
+    isSameBounds(last.bounds, window.bounds);
+  if (isSame) return list;
+  return [...list.filter(({ name }) => name !== window.name), window].slice(-MOST_REMEMBERED);
+}
+
+/** @throws CommError unless this is a remembered window. The file may have been edited. */
+export function checkRemembered(row: unknown, path: string): asserts row is RememberedWindow {
+  checkFields(row, path);
+  const { bounds } = row as ManagedWindow;
+  expect(bounds, `${path}.bounds`, ['x, y, width and height', () => isComplete(bounds)]);
+}
