@@ -27,7 +27,7 @@ const send = (action: string, target: string) =>
 beforeAll(async () => {
   folder = await bundleDebuggedApp();
 });
-afterAll(() => rmSync(folder, { recursive: true, force: true }));
+afterAll(() => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
 
 test('the page is embedded in one module, which only this entry imports', () => {
   const esm = join(__dirname, '../../dist/esm');

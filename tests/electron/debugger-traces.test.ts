@@ -7,7 +7,7 @@ import { launch, type RunningApp } from './support/launch';
 
 let folder: string;
 beforeAll(async () => void (folder = await bundleDebuggedApp()));
-afterAll(() => rmSync(folder, { recursive: true, force: true }));
+afterAll(() => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
 
 async function withApp(run: (app: RunningApp) => Promise<void>): Promise<void> {
   const app = await launch(folder);

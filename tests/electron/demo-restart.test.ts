@@ -48,7 +48,9 @@ beforeEach(async () => {
   userDataDir = await mkdtemp(join(tmpdir(), 'demo-restart-'));
   await start();
 });
-afterEach(() => quit().finally(() => rm(userDataDir, { recursive: true, force: true })));
+afterEach(() =>
+  quit().finally(() => rm(userDataDir, { recursive: true, force: true, maxRetries: 5 })),
+);
 
 test('it has its saves, likes, selection, theme and to-dos again, and no unsaved edit', async () => {
   let [desk, reader, dashboard] = await allPages();

@@ -11,7 +11,7 @@ import { useStageFiles } from './support/stage-files';
 
 const files = useStageFiles();
 const userDataDir = mkdtempSync(join(tmpdir(), 'saved-'));
-afterAll(() => rmSync(userDataDir, { recursive: true, force: true }));
+afterAll(() => rmSync(userDataDir, { recursive: true, force: true, maxRetries: 5 }));
 
 function setUp(kit: MainKit): void {
   kit.route();
@@ -24,7 +24,8 @@ test('the last change is saved however the app ends, and the next start has it o
   const endings = {
     quit: 'electron.app.quit()',
     exit: 'electron.app.exit()',
-    signal: "process.kill(process.pid, 'SIGTERM')",
+    // On Windows, SIGTERM ends a process at once, as a crash does.
+    ...(process.platform !== 'win32' && { signal: "process.kill(process.pid, 'SIGTERM')" }),
   };
   let expected = {};
   for (const [way, end] of Object.entries(endings)) {

@@ -50,7 +50,8 @@ export function useScriptedApp() {
     holders: (text: string) =>
       readdirSync(app.file(''), { recursive: true, withFileTypes: true })
         .filter(
-          (entry) => entry.isFile() && readFileSync(join(entry.path, entry.name)).includes(text),
+          (entry) =>
+            entry.isFile() && readFileSync(join(entry.parentPath, entry.name)).includes(text),
         )
         .map(({ name }) => name),
 

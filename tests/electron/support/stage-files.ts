@@ -49,7 +49,7 @@ export function useStageFiles(): StageFiles {
   afterAll(async () => {
     server.close();
     server.closeAllConnections();
-    await rm(files.folder, { recursive: true, force: true });
+    await rm(files.folder, { recursive: true, force: true, maxRetries: 5 });
   });
   return files;
 }

@@ -67,7 +67,7 @@ export const tool = (name: string, args: string[], cwd: string) =>
 
 const folders: string[] = [];
 afterAll(() => {
-  for (const folder of folders) rmSync(folder, { recursive: true, force: true });
+  for (const folder of folders) rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
 }, SLOW_MS);
 
 /** A folder outside the checkout, where nothing resolves by accident. It lasts for the test file. */
