@@ -10,6 +10,7 @@ import { main, run } from './run.mjs';
 const DESKTOP_TOOLS = ['xvfb', 'openbox', 'xdotool', 'x11-utils'];
 // A real keyring, for the tests of secrets.
 const KEYRING_TOOLS = ['dbus', 'gnome-keyring', 'libsecret-1-0'];
+if (process.env.TEST_DESKTOP === 'wayland') DESKTOP_TOOLS.push('weston');
 
 // `.ci/run` sets FULL_TESTS. Without it, the repeat on the oldest peers runs only if it is asked for.
 const REPEATS = process.env.FULL_TESTS === '1' ? [] : ['oldest-peers'];

@@ -21,7 +21,7 @@ jobs:
       - if: runner.os == 'Linux'
         run: >
           sudo apt-get update && sudo apt-get install --yes
-          xvfb openbox xdotool x11-utils unzip fonts-inter libgtk-3-0t64 libnss3 libasound2t64 libgbm1
+          xvfb openbox weston xdotool x11-utils unzip fonts-inter libgtk-3-0t64 libnss3 libasound2t64 libgbm1
       - run: npm ci
       # By itself, so that a failed download fails the run instead of falling back on a pinned build.
       - run: npx install-electron

@@ -24,4 +24,9 @@ function lacksSandbox({ platform, isRoot, hasUserNamespaces, hasSetuidHelper }) 
   return platform === 'linux' && (isRoot || !(hasUserNamespaces || hasSetuidHelper));
 }
 
-module.exports = { downloadLimitMs, lacksSandbox };
+/** Before version 38, Electron looks only for an X server unless it is told otherwise. */
+function displayFlags({ DISPLAY, WAYLAND_DISPLAY }) {
+  return WAYLAND_DISPLAY && !DISPLAY ? ['--ozone-platform=wayland'] : [];
+}
+
+module.exports = { displayFlags, downloadLimitMs, lacksSandbox };

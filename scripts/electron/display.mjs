@@ -10,11 +10,6 @@ export function hasDisplay() {
   );
 }
 
-/** Before version 38, Electron looks only for an X server unless it is told otherwise. */
-export function displayFlags({ DISPLAY, WAYLAND_DISPLAY } = process.env) {
-  return WAYLAND_DISPLAY && !DISPLAY ? ['--ozone-platform=wayland'] : [];
-}
-
 /** Starts Xvfb for the life of this process, and resolves to its name for `DISPLAY`. */
 export function startVirtualDisplay() {
   // With -displayfd, Xvfb picks a free number and writes it once it is ready, so runs can overlap.

@@ -1,4 +1,5 @@
-import { displayFlags, hasDisplay, startVirtualDisplay } from './display.mjs';
+import { displayFlags } from './choices.cjs';
+import { hasDisplay, startVirtualDisplay } from './display.mjs';
 import { findElectron } from './find.mjs';
 import { ensurePackages } from './packages.mjs';
 import { sandboxFlags } from './sandbox.mjs';
@@ -21,7 +22,7 @@ export async function prepareElectron({ tools = [] } = {}) {
   });
 
   const executable = await findElectron();
-  const flags = [...sandboxFlags(executable), ...displayFlags()];
+  const flags = [...sandboxFlags(executable), ...displayFlags(process.env)];
   const env = { ...process.env, ELECTRON_PATH: executable, ELECTRON_FLAGS: flags.join(' ') };
   // Terminals inside Electron-based editors can set this, and it turns Electron into plain Node.
   delete env.ELECTRON_RUN_AS_NODE;

@@ -1,15 +1,16 @@
-// The recipe in docs/windows.md for windows that open where the user had closed them.
+// The sample in docs/windows.md for windows that open where the user had closed them.
 import { join } from 'node:path';
 import { afterEach, expect, test } from '@jest/globals';
 import { build } from 'esbuild';
 import type { ManagedWindow } from 'electron-redux-comm/windows';
 import { checkout, makeFolder, writeFiles } from '../package/support/consumer';
 import { readPage } from '../package/support/markdown';
-import { useDesktop } from './support/desktop';
+import { IS_WAYLAND, useDesktop } from './support/desktop';
 import { eventually } from './support/eventually';
 import { launch, type RunningApp } from './support/launch';
 
-const MOVED = { x: 700, y: 140, width: 420, height: 310 };
+// Wayland does not let an app place its windows.
+const MOVED = { width: 420, height: 310, ...(!IS_WAYLAND && { x: 700, y: 140 }) };
 
 const desktop = useDesktop();
 const folder = makeFolder();
@@ -39,7 +40,7 @@ const expectWindows = (entries: Partial<ManagedWindow>[]) =>
 
 test('closed windows come back moved and maximized as they were', async () => {
   const { codeBlocks } = readPage(join(checkout, 'docs/windows.md'));
-  const { code } = codeBlocks.find(({ code }) => code.includes('const places'))!;
+  const { code } = codeBlocks.find(({ code }) => code.includes('remember: true'))!;
   await build({
     stdin: { contents: code, loader: 'ts', resolveDir: checkout },
     bundle: true,

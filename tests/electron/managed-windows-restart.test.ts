@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterEach, beforeEach, expect, test } from '@jest/globals';
 import { windowActions } from 'electron-redux-comm/windows';
-import { SCREEN, useDesktop } from './support/desktop';
+import { IS_WAYLAND, SCREEN, useDesktop } from './support/desktop';
 import { eventually } from './support/eventually';
 import { launchManaged, type ManagedApp } from './support/managed-app';
 
@@ -38,7 +38,8 @@ test.each([
   );
   // Made behind the list's back, so that it is the window's own word that is stored.
   await app.ask('b', 'setBounds({ x: 800, y: 300, width: 500, height: 310 })');
-  const bounds = { x: 800, y: 300, width: 500, height: 310 };
+  // Wayland tells no position, so there the list keeps the one that it had.
+  const bounds = { ...B, width: 500, ...(!IS_WAYLAND && { x: 800, y: 300 }) };
   await app.expectWindow('b', { bounds, focused: true });
   const list = await app.list();
 
@@ -48,7 +49,8 @@ test.each([
   app = await launchManaged(desktop, profile);
   await app.expectNames('a', 'b', 'c');
   await app.expectWindow('a', { bounds: A, visibility: 'shown' });
-  await app.expectWindow('b', { bounds, focused: true });
+  // On Wayland, the focus goes to whichever window is shown last.
+  await app.expectWindow('b', { bounds, ...(!IS_WAYLAND && { focused: true }) });
   await app.expectWindow('c', { visibility: 'hidden' });
   expect(await app.takeErrors()).toEqual([]);
 });

@@ -5,7 +5,7 @@ import {
   WINDOW_KEPT,
   windowActions,
 } from 'electron-redux-comm/windows';
-import { SCREEN, useDesktop } from './support/desktop';
+import { atLimit, IS_WAYLAND, SCREEN, useDesktop } from './support/desktop';
 import { eventually } from './support/eventually';
 import { launchManaged, type ManagedApp } from './support/managed-app';
 
@@ -97,6 +97,8 @@ describe('the list', () => {
   test('focuses, hides, minimizes and shows, without moving anything', async () => {
     await app.open('a', LEFT);
     await app.open('b', RIGHT);
+    // Weston lets no app raise a window that is on the screen already.
+    if (IS_WAYLAND) await dispatch(minimize('a'));
     await dispatch(focus('a'));
     await app.expectWindow('a', { focused: true });
     await app.expectWindow('b', { focused: false });
@@ -107,12 +109,32 @@ describe('the list', () => {
     ] as const) {
       await dispatch(putAway('a'));
       await app.expectWindow('a', { visibility, focused: false });
-      await app.expectWindow('b', { focused: true });
+      // Weston gives the focus to no other window.
+      if (!IS_WAYLAND) await app.expectWindow('b', { focused: true });
       await dispatch(show('a'));
       await app.expectWindow('a', { visibility: 'shown', bounds: LEFT });
       await dispatch(putAway('a'));
       await app.expectWindow('a', { visibility });
       await dispatch(focus('a'));
+      await app.expectWindow('a', { visibility: 'shown', focused: true, bounds: LEFT });
+    }
+  });
+
+  test.each([
+    ['an action', () => dispatch(hide('a'))],
+    ['the app itself', () => app.ask('a', 'hide()')],
+  ])('has a minimized window as hidden once %s hides it, and brings it back', async (_, hideIt) => {
+    await app.open('a', LEFT);
+    for (const bringBack of [show, focus]) {
+      await dispatch(minimize('a'));
+      await app.expectWindow('a', { visibility: 'minimized' });
+      await hideIt();
+      // Once the list has heard of this, it has all that the first window had to say.
+      await dispatch(open('b', { page: 'note' }));
+      await app.expectWindow('b', { focused: true, bounds: { width: 400 } });
+      await app.expectWindow('a', { visibility: 'hidden' });
+      await dispatch(close('b'));
+      await dispatch(bringBack('a'));
       await app.expectWindow('a', { visibility: 'shown', focused: true, bounds: LEFT });
     }
   });
@@ -142,76 +164,83 @@ describe('the list', () => {
   });
 });
 
-describe('the user', () => {
-  /** Opens LEFT, and gives the steps to a point that lies so from its frame as (x, y) does from LEFT. */
-  async function openLeft() {
-    await app.open('a', LEFT);
-    const corner = await app.corner('a');
-    return (x: number, y: number) => ['mousemove', x + corner.x - LEFT.x, y + corner.y - LEFT.y];
-  }
-
-  /**
-   * With the button down, moves the pointer to (x, y) until the window follows. Openbox merges
-   * queued motion events, and the one that starts a drag does not move the window, so no fixed
-   * number of them is enough. Once the window has followed, the drag is on and one will do.
-   */
-  async function dragUntilFollowed(to: Awaited<ReturnType<typeof openLeft>>, x: number, y: number) {
-    const geometry = () => xdotool('getactivewindow', 'getwindowgeometry');
-    const before = await geometry();
-    await eventually(async () => {
-      await xdotool(...to(x - 1, y), ...to(x, y));
-      expect(await geometry()).not.toBe(before);
-    });
-  }
-
-  test('drags a window by its title bar', async () => {
-    const to = await openLeft();
-    await xdotool(...to(300, 110), 'mousedown', 1);
-    await dragUntilFollowed(to, 340, 150);
-    await dragUntilFollowed(to, 500, 210);
-    await xdotool('mouseup', 1);
-
-    const bounds = { ...LEFT, x: 300, y: 200 };
-    await app.expectWindow('a', { bounds });
-    await expectAction(WINDOW_CHANGED, { name: 'a', bounds });
-    expect(await app.inMain('seen.placed')).toEqual([]);
-  });
-
-  // Openbox tells a window of its new place only when a drag ends, but of its size all along.
-  test('drags a corner: the list follows each step, and never pulls back', async () => {
-    const to = await openLeft();
-    await xdotool(...to(110, 422), 'mousedown', 1);
-    await dragUntilFollowed(to, 100, 432);
-    const pulledBy = (step: number) => ({ width: 400 + step, height: 300 + step });
-    for (const step of [40, 80, 20]) {
-      await xdotool(...to(110 - step, 422 + step));
-      await app.expectWindow('a', { bounds: pulledBy(step) });
+// These aim the pointer at a window, and on Wayland nothing tells where a window is.
+if (!IS_WAYLAND) {
+  describe('the user', () => {
+    /** Opens LEFT, and gives the steps to a point that lies so from its frame as (x, y) does from LEFT. */
+    async function openLeft() {
+      await app.open('a', LEFT);
+      const corner = await app.corner('a');
+      return (x: number, y: number) => ['mousemove', x + corner.x - LEFT.x, y + corner.y - LEFT.y];
     }
-    const sweep = Array.from({ length: 70 }, (_, n) => [...to(89 - n, 443 + n), 'sleep', 0.01]);
-    await xdotool(...sweep.flat());
-    await app.expectWindow('a', { bounds: pulledBy(90) });
-    await xdotool('mouseup', 1);
 
-    await app.expectWindow('a', { bounds: { ...pulledBy(90), x: 10, y: 100 } });
-    expect(await app.inMain('seen.placed')).toEqual([]);
+    /**
+     * With the button down, moves the pointer to (x, y) until the window follows. Openbox merges
+     * queued motion events, and the one that starts a drag does not move the window, so no fixed
+     * number of them is enough. Once the window has followed, the drag is on and one will do.
+     */
+    async function dragUntilFollowed(
+      to: Awaited<ReturnType<typeof openLeft>>,
+      x: number,
+      y: number,
+    ) {
+      const geometry = () => xdotool('getactivewindow', 'getwindowgeometry');
+      const before = await geometry();
+      await eventually(async () => {
+        await xdotool(...to(x - 1, y), ...to(x, y));
+        expect(await geometry()).not.toBe(before);
+      });
+    }
+
+    test('drags a window by its title bar', async () => {
+      const to = await openLeft();
+      await xdotool(...to(300, 110), 'mousedown', 1);
+      await dragUntilFollowed(to, 340, 150);
+      await dragUntilFollowed(to, 500, 210);
+      await xdotool('mouseup', 1);
+
+      const bounds = { ...LEFT, x: 300, y: 200 };
+      await app.expectWindow('a', { bounds });
+      await expectAction(WINDOW_CHANGED, { name: 'a', bounds });
+      expect(await app.inMain('seen.placed')).toEqual([]);
+    });
+
+    // Openbox tells a window of its new place only when a drag ends, but of its size all along.
+    test('drags a corner: the list follows each step, and never pulls back', async () => {
+      const to = await openLeft();
+      await xdotool(...to(110, 422), 'mousedown', 1);
+      await dragUntilFollowed(to, 100, 432);
+      const pulledBy = (step: number) => ({ width: 400 + step, height: 300 + step });
+      for (const step of [40, 80, 20]) {
+        await xdotool(...to(110 - step, 422 + step));
+        await app.expectWindow('a', { bounds: pulledBy(step) });
+      }
+      const sweep = Array.from({ length: 70 }, (_, n) => [...to(89 - n, 443 + n), 'sleep', 0.01]);
+      await xdotool(...sweep.flat());
+      await app.expectWindow('a', { bounds: pulledBy(90) });
+      await xdotool('mouseup', 1);
+
+      await app.expectWindow('a', { bounds: { ...pulledBy(90), x: 10, y: 100 } });
+      expect(await app.inMain('seen.placed')).toEqual([]);
+    });
+
+    test('clicks a window, minimizes one and closes one', async () => {
+      await app.open('a', LEFT);
+      await app.open('b', RIGHT);
+      await xdotool('mousemove', 300, 300, 'click', 1);
+      await app.expectWindow('a', { focused: true });
+      await app.expectWindow('b', { focused: false });
+
+      await xdotool('getactivewindow', 'windowminimize');
+      await app.expectWindow('a', { visibility: 'minimized', focused: false });
+
+      const { x, y } = await app.corner('b');
+      await xdotool('mousemove', x + RIGHT.width - 8, y + 10, 'click', 1);
+      await expectAction(WINDOW_CLOSED, { name: 'b' });
+      await app.expectNames('a');
+    });
   });
-
-  test('clicks a window, minimizes one and closes one', async () => {
-    await app.open('a', LEFT);
-    await app.open('b', RIGHT);
-    await xdotool('mousemove', 300, 300, 'click', 1);
-    await app.expectWindow('a', { focused: true });
-    await app.expectWindow('b', { focused: false });
-
-    await xdotool('getactivewindow', 'windowminimize');
-    await app.expectWindow('a', { visibility: 'minimized', focused: false });
-
-    const { x, y } = await app.corner('b');
-    await xdotool('mousemove', x + RIGHT.width - 8, y + 10, 'click', 1);
-    await expectAction(WINDOW_CLOSED, { name: 'b' });
-    await app.expectNames('a');
-  });
-});
+}
 
 describe('the list stays true', () => {
   test('when bounds are off every display, or below the least size', async () => {
@@ -220,7 +249,7 @@ describe('the list stays true', () => {
     const x = expect.closeTo(SCREEN.width - 400, -1) as never;
     await app.expectWindow('note', { focused: true, bounds: { x, y: 100 } });
     await dispatch(setBounds('note', { x: -9000, y: -9000, width: 10 }));
-    await app.expectWindow('note', { bounds: { x: 0, y: 0, width: 200, height: 300 } });
+    await app.expectWindow('note', { bounds: { x: 0, y: 0, width: atLimit(200), height: 300 } });
   });
 
   test('when a page fails to load, and the name is free again', async () => {

@@ -124,7 +124,10 @@ export function createPlacement(window: BrowserWindow, system: System): Placemen
       // This call emits a `move` of its own, which is no answer.
       answerDue = 0;
       hasOpenedEnlarged = false;
-      window.setBounds(wanted);
+      // Wayland takes only the size, and there `setBounds` adds its shadow to a fixed window.
+      const [width, height] = window.getSize();
+      const isNeedless = system.isWayland && width === wanted.width && height === wanted.height;
+      if (!isNeedless || window.isResizable()) window.setBounds(wanted);
       normal = last = read(window.getBounds(), wanted);
       expectFrame();
     },

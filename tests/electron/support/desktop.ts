@@ -1,39 +1,78 @@
 import { execFile, spawn, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
+import { existsSync, mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { afterAll, beforeAll, expect } from '@jest/globals';
 import { eventually } from './eventually';
 
 export const SCREEN = { width: 1600, height: 1000 };
 
+/** `.ci/run` repeats the tests of managed windows with this set. */
+export const IS_WAYLAND = process.env.TEST_DESKTOP === 'wayland';
+
+/**
+ * What a window measures when it is held at a minimum size, or is given a new fixed one. On Wayland, Electron 33 adds
+ * the window's shadow and title bar to such a limit, for any `BrowserWindow`.
+ */
+export const atLimit = (pixels: number): number =>
+  IS_WAYLAND ? (expect.closeTo(pixels + 49, -2) as never) : pixels;
+
 export interface Desktop {
   /** Add it to an app's environment. */
-  env: { DISPLAY: string };
+  env: Record<string, string>;
   /** Runs an X11 tool on this display, and resolves to what it printed. */
   run(tool: 'xdotool' | 'xprop', ...args: (string | number)[]): Promise<string>;
 }
 
+/** Electron 28 to 37 follow the hint, and later ones the session type. */
+const choose = (system: 'x11' | 'wayland') => ({
+  ELECTRON_OZONE_PLATFORM_HINT: system,
+  XDG_SESSION_TYPE: system,
+});
+
 /** A display with a real window manager, for one file: the pointer and the focus are its alone. */
 export function useDesktop(): Desktop {
   const children: ChildProcess[] = [];
-  const env = { DISPLAY: '' };
-  const options = () => ({ env: { ...process.env, ...env } });
+  const env: Desktop['env'] = {};
+  let display: string;
+  const options = () => ({ env: { ...process.env, ...env, DISPLAY: display } });
   const run: Desktop['run'] = async (tool, ...args) =>
     (await promisify(execFile)(tool, args.map(String), options())).stdout.trim();
+
+  async function startOpenbox(): Promise<void> {
+    // The machine's own desktop may be Wayland.
+    Object.assign(env, { ...choose('x11'), DISPLAY: display });
+    children.push(spawn('openbox', { ...options(), stdio: 'ignore' }));
+    await eventually(async () =>
+      expect(await run('xprop', '-root', '_NET_SUPPORTING_WM_CHECK')).toMatch('window id'),
+    );
+  }
+
+  /** Headless Weston gives no window the focus, so it runs as a client of the X server. */
+  async function startWeston(): Promise<void> {
+    const folder = (env.XDG_RUNTIME_DIR = mkdtempSync(join(tmpdir(), 'weston-')));
+    const size = [`--width=${SCREEN.width}`, `--height=${SCREEN.height}`];
+    const args = ['--backend=x11-backend.so', '--use-pixman', '--socket=w', '--idle-time=0'];
+    const config = `--config=${join(__dirname, 'weston.ini')}`;
+    children.push(spawn('weston', [...args, ...size, config], { ...options(), stdio: 'ignore' }));
+    await eventually(() => expect(existsSync(join(folder, 'w'))).toBe(true));
+    Object.assign(env, { ...choose('wayland'), WAYLAND_DISPLAY: 'w', DISPLAY: '' });
+  }
 
   beforeAll(async () => {
     const size = `${SCREEN.width}x${SCREEN.height}x24`;
     const args = ['-displayfd', '1', '-screen', '0', size, '-nolisten', 'tcp', '-noreset'];
     const xvfb = spawn('Xvfb', args, { stdio: ['ignore', 'pipe', 'ignore'] });
     children.push(xvfb);
-    env.DISPLAY = `:${parseInt(String(await once(xvfb.stdout, 'data')))}`;
-
-    children.push(spawn('openbox', { ...options(), stdio: 'ignore' }));
-    await eventually(async () =>
-      expect(await run('xprop', '-root', '_NET_SUPPORTING_WM_CHECK')).toMatch('window id'),
-    );
+    display = `:${parseInt(String(await once(xvfb.stdout, 'data')))}`;
+    await (IS_WAYLAND ? startWeston() : startOpenbox());
   });
-  afterAll(() => children.reverse().forEach((child) => child.kill()));
+  afterAll(() => {
+    for (const child of children.reverse()) child.kill();
+    if (env.XDG_RUNTIME_DIR) rmSync(env.XDG_RUNTIME_DIR, { recursive: true, force: true });
+  });
 
   return { env, run };
 }

@@ -85,7 +85,9 @@ export async function launch(main: string, options: LaunchOptions = {}): Promise
   const executablePath = process.env.ELECTRON_PATH;
   if (!executablePath) throw new Error('ELECTRON_PATH is not set. Run these tests by `npm test`.');
 
-  const args = [...FLAGS, main, ...(options.args ?? [])];
+  // An app with a display of its own does not use the machine's Wayland.
+  const flags = FLAGS.filter((flag) => !(options.env?.DISPLAY && flag.startsWith('--ozone')));
+  const args = [...flags, main, ...(options.args ?? [])];
   const app = await launchApp({
     executablePath,
     timeoutMs: 30_000,

@@ -4,7 +4,7 @@ import { expect } from '@jest/globals';
 import type { Rectangle } from 'electron';
 import type { CommErrorPayload } from 'electron-redux-comm';
 import { windowActions, type ManagedWindow } from 'electron-redux-comm/windows';
-import type { Desktop } from './desktop';
+import { IS_WAYLAND, type Desktop } from './desktop';
 import { eventually } from './eventually';
 import { launch, type RunningApp } from './launch';
 
@@ -19,13 +19,19 @@ export interface ManagedApp extends RunningApp {
   takeErrors(): Promise<CommErrorPayload[]>;
   /** Opens a window, and waits until it is there and has the focus. */
   open(name: string, bounds: Rectangle, page?: string): Promise<void>;
-  /** Waits until both the list and the X server have these fields for the window. */
+  /** Waits until both the list and the window system have these fields for the window. */
   expectWindow(name: string, fields: Partial<ManagedWindow>): Promise<void>;
   /** Waits until exactly these windows are listed, and as many exist. */
   expectNames(...names: string[]): Promise<void>;
   /** Gives the page a `beforeunload` that cancels, or takes it away. */
   setVeto(name: string, isOn: boolean): Promise<void>;
 }
+
+const PAINTS = `new Promise((resolve) => {
+  const count = (left) => (left ? requestAnimationFrame(() => count(left - 1)) : resolve(true));
+  count(4);
+  setTimeout(resolve, 1000, false);
+})`;
 
 export async function launchManaged(
   desktop: Desktop,
@@ -42,7 +48,7 @@ export async function launchManaged(
     inMain<Result>(`main.getWindowFromName(${JSON.stringify(name)}).${member}`);
   const list = () => inMain<ManagedWindow[]>('machine.getState().windows');
 
-  async function onScreen(name: string): Promise<Partial<ManagedWindow>> {
+  async function onX11(name: string): Promise<Partial<ManagedWindow>> {
     const id = await ask<number>(name, 'getNativeWindowHandle().readUInt32LE()');
     const properties = ['_NET_FRAME_EXTENTS', 'WM_STATE', 'WM_NORMAL_HINTS'];
     const said = await desktop.run('xprop', '-id', id, ...properties);
@@ -62,6 +68,34 @@ export async function launchManaged(
       title: await desktop.run('xdotool', 'getwindowname', id),
     };
   }
+
+  /** Wayland lets no tool inspect a window. But only one that is on the screen is given frames. */
+  async function onWayland(name: string): Promise<Partial<ManagedWindow>> {
+    const [isMinimized, isVisible, focused, { width, height }, title] = await Promise.all([
+      ask<boolean>(name, 'isMinimized()'),
+      ask<boolean>(name, 'isVisible()'),
+      ask<boolean>(name, 'isFocused()'),
+      ask<Rectangle>(name, 'getBounds()'),
+      ask<string>(name, 'getTitle()'),
+    ]);
+    if (focused) {
+      expect(await ask(name, `webContents.executeJavaScript(${JSON.stringify(PAINTS)})`)).toBe(
+        true,
+      );
+    }
+    const { bounds, visibility } = (await list()).find((entry) => entry.name === name) ?? {};
+    // A window that is both minimized and hidden looks like one that is only minimized.
+    const putAway = isMinimized && visibility !== 'hidden' ? 'minimized' : 'hidden';
+    // The position is known only to the compositor.
+    return {
+      bounds: { ...bounds, width, height },
+      focused,
+      visibility: isVisible ? 'shown' : putAway,
+      title,
+    };
+  }
+
+  const onScreen = IS_WAYLAND ? onWayland : onX11;
 
   const expectWindow: ManagedApp['expectWindow'] = (name, fields) =>
     eventually(async () => {

@@ -1,7 +1,7 @@
 import { fillsDisplay } from '../../../lib/windows/displays';
 import { isQuitOff } from '../../../lib/windows/quit';
 import { systemOf, trueBounds, visibilityOf } from '../../../lib/windows/systems';
-import { downloadLimitMs, lacksSandbox } from '../../../scripts/electron/choices.cjs';
+import { displayFlags, downloadLimitMs, lacksSandbox } from '../../../scripts/electron/choices.cjs';
 
 const linux = (electronMajor, more) => systemOf({ platform: 'linux', electronMajor, ...more });
 const [X11, WAYLAND] = [linux(33), linux(38, { sessionType: 'wayland' })];
@@ -99,4 +99,10 @@ test.each([
   ['one on Windows', { platform: 'win32' }, false],
 ])('Chromium lacks its sandbox for %s: %j', (_, machine, expected) => {
   expect(lacksSandbox({ platform: 'linux', isRoot: false, ...machine })).toBe(expected);
+});
+
+test('Electron is told to use Wayland only if there is no X display', () => {
+  expect(displayFlags({ WAYLAND_DISPLAY: 'w' })).toEqual(['--ozone-platform=wayland']);
+  expect(displayFlags({ WAYLAND_DISPLAY: 'w', DISPLAY: ':0' })).toEqual([]);
+  expect(displayFlags({})).toEqual([]);
 });
