@@ -1,5 +1,5 @@
 /** No window declares a `page` or `params`, so `open` takes any. */
-import type { windowActions} from 'electron-redux-comm/windows';
+import type { windowActions } from 'electron-redux-comm/windows';
 import { type ManagedWindow } from 'electron-redux-comm/windows';
 import { exactly } from '../exactly';
 
