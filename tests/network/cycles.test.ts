@@ -80,3 +80,31 @@ describe.each([
     expect(shown.at(-1)).toBe(20);
   });
 });
+
+describe('two values that began outside a cycle', () => {
+  const following = (...names) =>
+    names.map((windowName) => ({ windowName, stateFilter: { App: true } }));
+
+  // The windows of the cycle open first, so both values come from younger windows.
+  test.each([
+    ['a window that follows itself', { a: ['a', 'x', 'y'], x: [], y: [] }],
+    ['two windows that follow each other', { a: ['b', 'x'], b: ['a', 'y'], x: [], y: [] }],
+    ['a window that follows itself and a relay', { a: ['a', 'b'], b: ['x', 'y'], x: [], y: [] }],
+  ])('come to rest in %s', async (_, graph) => {
+    for (let ticksApart = 0; ticksApart < 12; ticksApart++) {
+      const network = startNetwork();
+      const stores = {};
+      for (const [name, others] of Object.entries(graph)) {
+        stores[name] = network.open(name, { state: { App: 0 }, subscribeTo: following(...others) });
+        await network.settle();
+      }
+      stores.x.set('App', 'from x');
+      for (let tick = 0; tick < ticksApart; tick++) await Promise.resolve();
+      stores.y.set('App', 'from y');
+      await network.settle();
+      // Subscriptions that share a path are reported too, which is beside the point here.
+      expect(stores.a.errors.filter(({ message }) => message.includes('rounds'))).toEqual([]);
+      expect(['from x', 'from y']).toContain(stores.a.getState().App);
+    }
+  });
+});

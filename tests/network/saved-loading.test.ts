@@ -121,9 +121,16 @@ describe('a lazy reducer gets its saved state', () => {
     expect(store.getState().drafts).toEqual(['one']);
   });
 
+  /** In Toolkit 2.0, an empty `combineSlices()` throws its state away. This group does not. */
+  function emptyGroup() {
+    let group;
+    const reducer = (state = {}, action) => (group ? group(state, action) : state);
+    return Object.assign(reducer, { inject: (slice) => (group ??= combineSlices()).inject(slice) });
+  }
+
   test.each([
     ['beside another', () => combineSlices({ clock: () => 0 }), ['STATE_MISMATCH']],
-    ['in a group that starts empty', () => combineSlices(), []],
+    ['in a group that starts empty', emptyGroup, []],
   ])('when it is nested %s', (_, makeGroup, firstCodes) => {
     folder.writeState({ plugins: { marks: { pages: [12] }, notes: ['a'] } });
     const initial = { notes: [], marks: { pages: [], color: 'red' } };

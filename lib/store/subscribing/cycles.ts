@@ -38,12 +38,12 @@ export function createCycleGuard(routes: Route[], onEndless: (route: Route) => v
           const route = routes[rule]!;
           let echoes = step.echoesIn(route);
           const own = echoes.length > 0 && valueAt(state, route.target);
-          // Two values have crossed. Lest they swap for good, that of the older window wins.
+          // Two values have crossed in the cycle. They would swap places forever, so the value that
+          // began in the older window wins. Values that began in the same window have not crossed.
           const rival = merged.get(route);
-          // Two that began in one window are an older and a newer, and have not crossed.
-          const isRival =
-            !!rival && Object.is(rival.value, own) && rival.origin !== step.originOf(route);
-          if (isRival && rival.origin > step.self) echoes = [];
+          const beatsRival =
+            !!rival && Object.is(rival.value, own) && rival.origin > step.originOf(route);
+          if (beatsRival) echoes = [];
           const withOwn = (value: unknown): unknown =>
             echoes.reduce((rest, path) => graft(rest, own, path), value);
           const value = withOwn(result);

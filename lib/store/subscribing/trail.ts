@@ -17,7 +17,6 @@ export interface Route {
 
 /** A trail, as one window follows it. */
 export interface Step {
-  self: number;
   /** The paths in a rule's result, as hashed keys, that hold this window's own value come back. */
   echoesIn(route: Route): number[][];
   /** The window in which a rule's result began. */
@@ -68,7 +67,6 @@ export function stepFrom(trail: Trail, sender: number, self: number): Step {
   const isEcho = ([peer, origin, at]: Copy): boolean => peer === self && overlap(origin, at);
 
   return {
-    self,
     echoesIn: (route) =>
       carry(route)
         .filter(isEcho)

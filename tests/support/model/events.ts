@@ -174,8 +174,8 @@ const ANYWHERE = {
   ],
   toggleListening: [
     3,
-    ({ random }, page) => {
-      const name = random.pick([...NAMES, ALL_WINDOWS]);
+    ({ random, usesAllWindows }, page) => {
+      const name = random.pick(usesAllWindows ? [...NAMES, ALL_WINDOWS] : NAMES);
       if (page.listensTo.delete(name)) return page.dispatch(unsubscribeFromWindowActions(name));
       page.listensTo.add(name);
       page.dispatch(subscribeToWindowActions(name, ['NEWS']));

@@ -74,6 +74,8 @@ export function createWorld(seed) {
     arrivals: [],
     /** The messages that had not arrived when only others' hanging could explain it. */
     delayed: [],
+    // The seed decides this, and no random draw, so that the seeds of rare histories stay valid.
+    usesAllWindows: seed % 4 === 0,
     /** The times from and to which main lacked a state. */
     absences: { synced: [], shared: [] },
   };
