@@ -32,13 +32,13 @@ const DIRECTIONS = [
   [['entries'], BELOW_ENTRIES],
 ];
 
-/** The folders of lib/store. Each may import those of the rows above its own, and `merge.ts`. */
+/** The folders of lib/store. Each may import those of the rows above its own, and `merge-into-state.ts`. */
 const STORE_FLOORS = [
   ['slice'],
   ['dispatching'],
   ['global-actions', 'publishing', 'subscribing', 'sync'],
   ['inspecting'],
-  ['attaching'],
+  ['enhancer'],
 ];
 
 const ELECTRON_AS_VALUE = {
@@ -79,7 +79,7 @@ function holdFloor(folder, floor) {
   const below = STORE_FLOORS.slice(0, floor).flat();
   const pattern = {
     regex: `^\\.\\./(${STORE_FLOORS.slice(floor).flat().join('|')})/`,
-    message: `Of lib/store, ${folder}/ may import only: ${['merge.ts', ...below].join(', ')}.`,
+    message: `Of lib/store, ${folder}/ may import only: ${['merge-into-state.ts', ...below].join(', ')}.`,
   };
   return holdDirection('store', BELOW_STORE, { files: [`lib/store/${folder}/**`], pattern });
 }

@@ -1,7 +1,7 @@
 import { useState, useSyncExternalStore, type ReactNode } from 'react';
 import type { Client } from './model/client';
 import { formatCount } from './model/format';
-import type { Knowledge } from './model/knowledge';
+import type { Knowledge } from './model/recording-state';
 import { Panels } from './Panels';
 import { focusTimeline } from './traffic/Timeline';
 import { Icon } from './ui/Icon';

@@ -1,6 +1,6 @@
 import { createRoot } from 'react-dom/client';
 import { DEBUGGER_BRIDGE_KEY } from '../lib/debugger/protocol';
-import type { Transport } from '../lib/link/transport';
+import type { Transport } from '../lib/link/transports/transport';
 import './ui/theme.css';
 import './ui/controls.css';
 import { App } from './App';

@@ -1,8 +1,8 @@
 import type { ReactNode } from 'react';
 import { formatCount, formatRate, formatSize } from '../model/format';
-import { writeFilter } from '../model/literal';
-import { formatSubscription } from '../model/names';
-import { addCosts, type Cost } from '../model/rates';
+import { writeFilter } from '../model/parse-literal';
+import { formatSubscription } from '../model/shorten-names';
+import { addCosts, type Cost } from '../model/traffic-rates';
 import type { Node, Subscription, Topology } from '../model/topology';
 import { Badge } from '../ui/Badge';
 import { Name } from '../ui/Name';

@@ -1,10 +1,10 @@
 import { memo, type ReactNode } from 'react';
 import { formatName, formatRate, formatSize } from '../model/format';
-import { MOST_BOXES, type Group } from '../model/groups';
-import { shortenName } from '../model/names';
-import { addCosts, type Cost } from '../model/rates';
+import { MOST_BOXES, type Group } from '../model/window-groups';
+import { shortenName } from '../model/shorten-names';
+import { addCosts, type Cost } from '../model/traffic-rates';
 import type { Topology } from '../model/topology';
-import { rove } from '../ui/roving';
+import { rove } from '../ui/roving-tabindex';
 import { BOX_HEIGHT, curveBetween, LONGEST_LABEL, placeBoxes, sizeFor } from './layout';
 import type { Box, Curve } from './layout';
 

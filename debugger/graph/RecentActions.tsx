@@ -1,9 +1,9 @@
 import { memo, useMemo, type ReactNode } from 'react';
-import { ABSENT } from '../../lib/values/kinds';
+import { ABSENT } from '../../lib/values/container-kinds';
 import { isMap, withEntry } from '../../lib/values/maps';
 import { contentOf, type Entry } from '../model/entries';
 import { formatTime } from '../model/format';
-import { findRecent, type Past } from '../model/recent';
+import { findRecent, type Past } from '../model/recent-actions';
 import type { Node } from '../model/topology';
 import { Badge } from '../ui/Badge';
 import { Name } from '../ui/Name';

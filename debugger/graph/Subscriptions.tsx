@@ -1,11 +1,11 @@
 import type { ReactNode } from 'react';
 import { formatRate, formatSize } from '../model/format';
-import type { Knowledge } from '../model/knowledge';
-import { writeFilter } from '../model/literal';
-import { formatSubscription } from '../model/names';
-import { suggestKeys } from '../model/slips';
+import type { Knowledge } from '../model/recording-state';
+import { writeFilter } from '../model/parse-literal';
+import { formatSubscription } from '../model/shorten-names';
+import { suggestKeys } from '../model/suggestions';
 import type { Subscription } from '../model/topology';
-import { keyOfTrack } from '../model/tracks';
+import { keyOfTrack } from '../model/state-history';
 import { Badge } from '../ui/Badge';
 import { Name } from '../ui/Name';
 import { Paged } from '../ui/Paged';

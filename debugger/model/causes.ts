@@ -1,7 +1,7 @@
 /** Ties entries to what their processes said had caused them. Nothing is linked by time or by type. */
 import type { Cause, Why } from '../../lib/link/protocol';
 import type { Entry, Fate, Parcel } from './entries';
-import { findEntries, type Log } from './log';
+import { findEntries, type Log } from './entry-log';
 
 export interface Causes {
   /** `index` is the message's place in its parcel. */

@@ -1,13 +1,13 @@
 import { encode } from '../../lib/codec/encode';
-import { decodeText } from '../../lib/codec/json-file';
+import { decodeText } from '../../lib/codec/parse-edited-json';
 import type { Notice, Request } from '../../lib/debugger/protocol';
 import { messageOf } from '../../lib/errors';
 import { readFrame } from '../../lib/link/frames';
 import { after } from '../../lib/link/timers';
-import type { Transport } from '../../lib/link/transport';
-import { nextSerial } from '../../lib/values/serial';
+import type { Transport } from '../../lib/link/transports/transport';
+import { nextSerial } from '../../lib/values/next-serial';
 import { MAX_DEPTH } from './decode';
-import { createLearner, learnTrace, NOTHING, type Knowledge } from './knowledge';
+import { createLearner, learnTrace, NOTHING, type Knowledge } from './recording-state';
 
 /** The running app, and the trace that is open beside it. */
 export interface Desk extends Knowledge {

@@ -2,7 +2,7 @@
 import { Record as ImmutableRecord } from 'immutable';
 import { decode } from '../../lib/codec/decode';
 import { DEFAULT_LIMITS } from '../../lib/link/limits';
-import { entriesOf, registerType, registry } from '../../lib/codec/registry';
+import { entriesOf, registerType, registry } from '../../lib/codec/type-registry';
 
 /** More than any router's `depth` limit allows. */
 export const MAX_DEPTH = 1010;

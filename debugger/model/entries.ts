@@ -3,11 +3,11 @@ import type { Moment, Sighting } from '../../lib/debugger/protocol';
 import type { CommErrorPayload } from '../../lib/errors';
 import type { Topic } from '../../lib/link/protocol';
 import type { Leaf } from '../../lib/patch/walk';
-import { changesOf } from './changes';
+import { changesOf } from './patch-changes';
 import { decodeAny } from './decode';
-import { describe, type Description, type Kind } from './describers';
+import { describe, type Description, type Kind } from './describe-messages';
 import { shorten } from './format';
-import { preview, take } from './shape';
+import { preview, take } from './value-display';
 
 /** It keeps a message as text, and decodes it again only when someone looks. */
 export interface Entry extends Moment {

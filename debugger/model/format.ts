@@ -1,4 +1,4 @@
-import { ELECTRON_PROCESS_NAME } from '../../lib/link/names';
+import { ELECTRON_PROCESS_NAME } from '../../lib/link/window-names';
 
 const COUNT = new Intl.NumberFormat('en');
 const ROUNDED = new Intl.NumberFormat('en', { maximumSignificantDigits: 3 });

@@ -1,11 +1,11 @@
 /** Who is there, and who follows whom. */
 import { encode } from '../../lib/codec/encode';
 import type { Process } from '../../lib/debugger/protocol';
-import { ELECTRON_PROCESS_NAME } from '../../lib/link/names';
+import { ELECTRON_PROCESS_NAME } from '../../lib/link/window-names';
 import type { Inspection } from '../../lib/link/protocol';
-import { isPlainObject } from '../../lib/values/kinds';
+import { isPlainObject } from '../../lib/values/container-kinds';
 import { MAX_DEPTH } from './decode';
-import { addCosts, FREE, type Cost, type Flow, type Rates } from './rates';
+import { addCosts, FREE, type Cost, type Flow, type Rates } from './traffic-rates';
 
 export interface Node {
   name: string;

@@ -4,15 +4,15 @@ import type { Sighting } from '../../lib/debugger/protocol';
 import { splitMessages } from '../../lib/link/frames';
 import { MiB } from '../../lib/link/limits';
 import type { CallMessage, JournalLine } from '../../lib/link/protocol';
-import { createCallTracker } from './calls';
+import { createCallTracker } from './call-tracker';
 import { createCauses, link } from './causes';
 import { decodeAny } from './decode';
 import { explain, readEvent, readMessage, type Entry, type Parcel } from './entries';
-import { createFolder } from './folds';
-import type { Log } from './log';
-import { createRates, type Rates } from './rates';
-import { readStep, readWholeState } from './steps';
-import { createTracks, type Tracks } from './tracks';
+import { createFolder } from './merge-rows';
+import type { Log } from './entry-log';
+import { createRates, type Rates } from './traffic-rates';
+import { readStep, readWholeState } from './action-rows';
+import { createTracks, type Tracks } from './state-history';
 
 export interface Traffic {
   /** One that `isCleared` still counts for the states, but gets no row. */

@@ -1,17 +1,17 @@
 import { useDeferredValue, useMemo, type ReactNode } from 'react';
-import { ABSENT } from '../../lib/values/kinds';
+import { ABSENT } from '../../lib/values/container-kinds';
 import { formatName, formatSize } from '../model/format';
-import type { Knowledge } from '../model/knowledge';
-import { readLiteral, type Reading } from '../model/literal';
-import { suggestKeys } from '../model/slips';
-import { keyOfTrack } from '../model/tracks';
+import type { Knowledge } from '../model/recording-state';
+import { readLiteral, type Reading } from '../model/parse-literal';
+import { suggestKeys } from '../model/suggestions';
+import { keyOfTrack } from '../model/state-history';
 import { Editor } from '../ui/Editor';
 import { Empty } from '../ui/Empty';
 import { Tree } from '../ui/Tree';
 import { EXAMPLE_STATE, EXAMPLES } from './examples';
 import { Result } from './Result';
 import { SourcePicker, type Source } from './SourcePicker';
-import { measure, tryFilter, type Measured } from './trial';
+import { measure, tryFilter, type Measured } from './run-filter';
 import './playground.css';
 
 /** What the user has chosen and typed. It outlives the panel, which runs only while it is shown. */

@@ -1,11 +1,11 @@
 import type { ReactNode } from 'react';
 import { isMap, keysOf } from '../../lib/values/maps';
 import { formatSize } from '../model/format';
-import type { Reading } from '../model/literal';
-import { formatKey } from '../model/shape';
+import type { Reading } from '../model/parse-literal';
+import { formatKey } from '../model/value-display';
 import { Empty } from '../ui/Empty';
 import { Tree } from '../ui/Tree';
-import type { Measured } from './trial';
+import type { Measured } from './run-filter';
 
 interface ResultProps {
   result: Reading<Measured | undefined>;

@@ -1,8 +1,8 @@
 import { useMemo, useState, type FormEvent, type KeyboardEvent, type ReactNode } from 'react';
-import { ALL_WINDOWS, ELECTRON_PROCESS_NAME } from '../../lib/link/names';
+import { ALL_WINDOWS, ELECTRON_PROCESS_NAME } from '../../lib/link/window-names';
 import { isAction } from '../../lib/store/slice/actions';
 import { formatName, formatTime } from '../model/format';
-import { readLiteral, type Reading } from '../model/literal';
+import { readLiteral, type Reading } from '../model/parse-literal';
 import type { Node } from '../model/topology';
 import { Editor } from '../ui/Editor';
 import { shortcutLabel } from '../ui/useShortcuts';

@@ -1,10 +1,10 @@
 import type { ReactNode } from 'react';
-import { formatPath } from '../../lib/values/describe';
-import { ABSENT } from '../../lib/values/kinds';
+import { formatPath } from '../../lib/values/error-text';
+import { ABSENT } from '../../lib/values/container-kinds';
 import type { Entry, Track } from '../model/entries';
 import { formatCount, formatTime } from '../model/format';
-import { authorsOf, historyOf, type Path } from '../model/history';
-import type { Log } from '../model/log';
+import { authorsOf, historyOf, type Path } from '../model/path-history';
+import type { Log } from '../model/entry-log';
 import { Author } from '../ui/Author';
 import { OldAndNew } from '../ui/OldAndNew';
 import { Paged } from '../ui/Paged';

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { chainOf } from '../model/causes';
 import type { Entry } from '../model/entries';
-import type { Log } from '../model/log';
+import type { Log } from '../model/entry-log';
 import { Badge } from '../ui/Badge';
 import { Route } from '../ui/Name';
 import { Outcome } from './Outcome';

@@ -1,11 +1,11 @@
 import type { ReactNode } from 'react';
-import { formatPath } from '../../lib/values/describe';
-import { ABSENT } from '../../lib/values/kinds';
+import { formatPath } from '../../lib/values/error-text';
+import { ABSENT } from '../../lib/values/container-kinds';
 import { readWhy } from '../model/causes';
-import { walk } from '../model/changes';
+import { walk } from '../model/patch-changes';
 import { decodeAny } from '../model/decode';
 import type { Entry, Point, Track } from '../model/entries';
-import { valueAt, type Path } from '../model/history';
+import { valueAt, type Path } from '../model/path-history';
 import { glimpse, OldAndNew } from '../ui/OldAndNew';
 import { Paged } from '../ui/Paged';
 import { Tree } from '../ui/Tree';

@@ -1,9 +1,9 @@
 import { useRef, type ReactNode } from 'react';
-import { KINDS, type Kind } from '../model/describers';
+import { KINDS, type Kind } from '../model/describe-messages';
 import { formatName } from '../model/format';
-import type { Query } from '../model/query';
+import type { Query } from '../model/timeline-filter';
 import type { Node } from '../model/topology';
-import { rove } from '../ui/roving';
+import { rove } from '../ui/roving-tabindex';
 import { shortcutLabel, useShortcuts } from '../ui/useShortcuts';
 import { focusTimeline } from './Timeline';
 

@@ -1,8 +1,8 @@
 import { useContext, useLayoutEffect, type KeyboardEvent, type ReactNode } from 'react';
 import type { Entry } from '../model/entries';
 import { formatName, formatSize, formatTime } from '../model/format';
-import { indexOfId } from '../model/log';
-import { suggestTarget } from '../model/slips';
+import { indexOfId } from '../model/entry-log';
+import { suggestTarget } from '../model/suggestions';
 import { Badge, toneOf } from '../ui/Badge';
 import { Icon } from '../ui/Icon';
 import { Name, Nodes } from '../ui/Name';

@@ -1,11 +1,11 @@
 import { useMemo, useState, type ReactNode } from 'react';
 import type { Client } from '../model/client';
 import type { Entry } from '../model/entries';
-import { exportLog } from '../model/export';
+import { exportLog } from '../model/export-rows';
 import { formatCount } from '../model/format';
-import type { Knowledge } from '../model/knowledge';
-import { NO_LOG, rowsOf, type Log } from '../model/log';
-import { createMatcher, EVERYTHING, type Query } from '../model/query';
+import type { Knowledge } from '../model/recording-state';
+import { NO_LOG, rowsOf, type Log } from '../model/entry-log';
+import { createMatcher, EVERYTHING, type Query } from '../model/timeline-filter';
 import { KEPT } from '../model/traffic';
 import { Empty } from '../ui/Empty';
 import { Icon } from '../ui/Icon';

@@ -1,6 +1,6 @@
 import { useLayoutEffect, useRef, useState, type RefObject } from 'react';
 import type { Entry } from '../model/entries';
-import { indexOfId } from '../model/log';
+import { indexOfId } from '../model/entry-log';
 
 export const ROW_HEIGHT = 26;
 const MARGIN_ROWS = 8;

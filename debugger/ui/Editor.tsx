@@ -1,5 +1,5 @@
 import { useId, useRef, type ReactNode } from 'react';
-import type { Fault } from '../model/literal';
+import type { Fault } from '../model/parse-literal';
 import './editor.css';
 
 interface EditorProps {

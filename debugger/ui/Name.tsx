@@ -1,6 +1,6 @@
 import { createContext, useContext, type ReactNode } from 'react';
 import { formatName } from '../model/format';
-import { splitName } from '../model/names';
+import { splitName } from '../model/shorten-names';
 import type { Node } from '../model/topology';
 
 /** All that a name may have to be told from. */

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
-import { ABSENT } from '../../lib/values/kinds';
-import { preview } from '../model/shape';
+import { ABSENT } from '../../lib/values/container-kinds';
+import { preview } from '../model/value-display';
 
 /** A value on one line. Of a long text, the line starts near where it differs from `other`. */
 export function glimpse(value: unknown, other?: unknown): string {

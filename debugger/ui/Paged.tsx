@@ -1,6 +1,6 @@
 import { useState, type ReactNode } from 'react';
 import { formatCount } from '../model/format';
-import { take } from '../model/shape';
+import { take } from '../model/value-display';
 
 interface PagedProps<Item> {
   /** Reads the list from its start, each time that it is called. */

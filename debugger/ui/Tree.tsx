@@ -1,8 +1,8 @@
 import { is } from 'immutable';
 import { memo, useState, type ReactNode } from 'react';
 import { formatCount } from '../model/format';
-import { formatKey, previewChildren, shapeOf, type Branch, type Leaf } from '../model/shape';
-import { Guard } from './Guard';
+import { formatKey, previewChildren, shapeOf, type Branch, type Leaf } from '../model/value-display';
+import { Guard } from './ErrorBoundary';
 import { Paged } from './Paged';
 import './tree.css';
 

@@ -1,4 +1,4 @@
-import { builtInOf, classNameOf } from '../values/kinds.js';
+import { builtInOf, classNameOf } from '../values/container-kinds.js';
 
 const VIEWS = /^((Big)?(Ui|I)nt\d+(Clamped)?Array|Float\d+Array|DataView)$/;
 

@@ -1,13 +1,13 @@
 import { Map as ImmutableMap, OrderedMap, Set as ImmutableSet } from 'immutable';
 import { CommError } from '../errors.js';
-import { describe } from '../values/describe.js';
-import { isObject, type Kind, type PlainObject } from '../values/kinds.js';
+import { describe } from '../values/error-text.js';
+import { isObject, type Kind, type PlainObject } from '../values/container-kinds.js';
 import { FROM_ITEMS } from '../values/lists.js';
 import { setOwn } from '../values/maps.js';
 import { viewOf } from './bytes.js';
-import { bytesFromJson, parse } from './json.js';
-import { entriesOf, errorFromFields, registry } from './registry.js';
-import { checkExpansion } from './repeats.js';
+import { bytesFromJson, parse } from './json-with-binary.js';
+import { entriesOf, errorFromFields, registry } from './type-registry.js';
+import { checkExpansion } from './shared-references.js';
 import { TAG_KEY } from './tags.js';
 
 const ERROR_CLASSES = [

@@ -1,12 +1,12 @@
 import { CommError, messageOf, type ErrorCode } from '../errors.js';
-import { describe, formatPath } from '../values/describe.js';
-import { builtInOf, isObject, isPlainObject, kindOf, type PlainObject } from '../values/kinds.js';
+import { describe, formatPath } from '../values/error-text.js';
+import { builtInOf, isObject, isPlainObject, kindOf, type PlainObject } from '../values/container-kinds.js';
 import { itemsOf } from '../values/lists.js';
 import { forEachEntry, setOwn, type AnyMap } from '../values/maps.js';
 import { bytesOf, isBytes } from './bytes.js';
-import { bytesToJson, stringify } from './json.js';
-import { fieldsOfError, registry } from './registry.js';
-import { LONG_TEXT, withoutRepeats, type Expansion, type Place } from './repeats.js';
+import { bytesToJson, stringify } from './json-with-binary.js';
+import { fieldsOfError, registry } from './type-registry.js';
+import { LONG_TEXT, withoutRepeats, type Expansion, type Place } from './shared-references.js';
 import { TAG_KEY, type Tagged } from './tags.js';
 
 /**

@@ -1,14 +1,14 @@
 /** Main's recording of the traffic and of every journal. The debugger's page is one reader of it. */
 import { splitMessages } from '../link/frames.js';
-import { ELECTRON_PROCESS_NAME } from '../link/names.js';
+import { ELECTRON_PROCESS_NAME } from '../link/window-names.js';
 import { soon } from '../link/timers.js';
 import type { Link } from '../link/types.js';
 import type { Member, Router, RouterEvent } from '../router/types.js';
-import { nextSerial } from '../values/serial.js';
-import { createInterviewer } from './interviewer.js';
+import { nextSerial } from '../values/next-serial.js';
+import { createInterviewer } from './subscription-poller.js';
 import type { Process, Told } from './protocol.js';
-import { createRecorder, type Recorder } from './recorder.js';
-import { writeTrace } from './trace.js';
+import { createRecorder, type Recorder } from './traffic-buffer.js';
+import { writeTrace } from './trace-file.js';
 
 export interface Recording {
   recorder: Recorder;

@@ -1,13 +1,13 @@
 import { decode } from '../codec/decode.js';
 import { toPayload } from '../errors.js';
-import { ALL_WINDOWS, isName } from '../link/names.js';
+import { ALL_WINDOWS, isName } from '../link/window-names.js';
 import type { WireAction } from '../link/protocol.js';
 import type { Link } from '../link/types.js';
 import type { Router } from '../router/types.js';
 import { isReservedType } from '../store/slice/action-types.js';
 import { isAction } from '../store/slice/actions.js';
 import { reserved } from '../store/dispatching/dispatcher.js';
-import { expect } from '../values/expect.js';
+import { expect } from '../values/check-arguments.js';
 import { writeNotice, type Request } from './protocol.js';
 import { createRecording, type Recording } from './recording.js';
 

@@ -1,22 +1,22 @@
 import { rmdir } from 'node:fs';
 import type { UtilityProcess } from 'electron';
 import { CommError } from '../errors.js';
-import { NAME } from '../link/names.js';
+import { NAME } from '../link/window-names.js';
 import {
   interceptMessages,
   isPieceMessage,
   PIECE,
   type PieceMessage,
-} from '../link/parent-transport.js';
-import { joinPieces, sendInPieces } from '../link/pieces.js';
+} from '../link/transports/utility-process-transport.js';
+import { joinPieces, sendInPieces } from '../link/transports/frame-chunks.js';
 import { after, SET_UP_GRACE_MS, soon } from '../link/timers.js';
-import type { WindowName } from '../link/declared-windows.js';
+import type { WindowName } from '../link/declared-window-types.js';
 import type { Router, Session } from '../router/types.js';
-import { expect, expectOptions } from '../values/expect.js';
-import { processWide } from '../values/process-wide.js';
-import { NO_ROUTER, RESTART } from './channels.js';
+import { expect, expectOptions } from '../values/check-arguments.js';
+import { processWide } from '../values/process-singleton.js';
+import { NO_ROUTER, RESTART } from './ipc-channels.js';
 import { mainProcess, type AttachedProcess } from './main-process.js';
-import { expectNotBound, isInUse } from './names.js';
+import { expectNotBound, isInUse } from './window-names.js';
 
 const { processes } = mainProcess;
 const attached = processWide('attached-processes', () => new WeakSet<object>());

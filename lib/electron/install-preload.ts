@@ -1,9 +1,9 @@
 import type { Session } from 'electron';
 import { notify, toPayload } from '../errors.js';
-import { expect } from '../values/expect.js';
-import { fileWith } from './files.js';
+import { expect } from '../values/check-arguments.js';
+import { fileWith } from './generated-files.js';
 import { electron, mainProcess } from './main-process.js';
-import { answerQuestions } from './questions.js';
+import { answerQuestions } from './answer-start-up-requests.js';
 
 /** The bundled `preload.ts`, put here by the build. */
 declare const PRELOAD_SOURCE: string;

@@ -3,7 +3,7 @@ import * as electronModule from 'electron';
 import type { IpcMainEvent, Session, WebContents } from 'electron';
 import { CommError, type ErrorHandler } from '../errors.js';
 import type { Router } from '../router/types.js';
-import { processWide } from '../values/process-wide.js';
+import { processWide } from '../values/process-singleton.js';
 
 export type Electron = typeof electronModule;
 

@@ -4,12 +4,12 @@ import { DEBUGGER_CHANNEL } from '../debugger/protocol.js';
 import { servePage, type PageServer } from '../debugger/serve-page.js';
 import { CommError, messageOf } from '../errors.js';
 import { linkOf } from '../link/connect.js';
-import { expectOptions, TEXT } from '../values/expect.js';
-import { isPlainObject } from '../values/kinds.js';
-import { processWide } from '../values/process-wide.js';
-import { fileWith, urlOfFile } from './files.js';
+import { expectOptions, TEXT } from '../values/check-arguments.js';
+import { isPlainObject } from '../values/container-kinds.js';
+import { processWide } from '../values/process-singleton.js';
+import { fileWith, urlOfFile } from './generated-files.js';
 import { electron, requireRouter } from './main-process.js';
-import { borrowRecording, findRouter, loadTrace } from './traces.js';
+import { borrowRecording, findRouter, loadTrace } from './record-and-save-traces.js';
 
 /** The page and the preload of `debugger/`, put here by the build. */
 declare const DEBUGGER_PAGE: string;

@@ -1,8 +1,8 @@
 /** Gives the page a transport: two functions that carry strings. */
 // First, since outside a preload the import of Electron may itself fail, and less clearly.
-import { isContextIsolated } from './preload-process.js';
+import { isContextIsolated } from './assert-preload-process.js';
 import { contextBridge, ipcRenderer } from 'electron';
-import { BRIDGE_KEY, isQuestion, type Transport } from '../link/transport.js';
+import { BRIDGE_KEY, isQuestion, type Transport } from '../link/transports/transport.js';
 import {
   ANY_PAGE,
   FRAME_CHANNEL,
@@ -12,8 +12,8 @@ import {
   QUESTION_CHANNEL,
   RESTART,
   siteOf,
-} from './channels.js';
-import { joinPieces, sendInPieces } from '../link/pieces.js';
+} from './ipc-channels.js';
+import { joinPieces, sendInPieces } from '../link/transports/frame-chunks.js';
 
 const HELLO_START = '{"kind":"hello"';
 

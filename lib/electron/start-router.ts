@@ -1,15 +1,15 @@
 import { CommError } from '../errors.js';
 import { linkOf } from '../link/connect.js';
-import { mainTransport } from '../link/own-transport.js';
-import { serveReplicas } from '../replica/directory.js';
+import { mainTransport } from '../link/transports/default-transport.js';
+import { serveReplicas } from '../replica/main/state-registry.js';
 import { openMainPort } from '../router/main-port.js';
 import { createRouter, type RouterOptions } from '../router/router.js';
-import { expectOptions, FUNCTION, OBJECT } from '../values/expect.js';
-import type { Authorize } from './gate.js';
+import { expectOptions, FUNCTION, OBJECT } from '../values/check-arguments.js';
+import type { Authorize } from './authorize.js';
 import { mainProcess } from './main-process.js';
-import { explainMissingPreloads } from './missing-preload.js';
-import { servePages } from './pages.js';
-import { answerQuestions } from './questions.js';
+import { explainMissingPreloads } from './explain-missing-preload.js';
+import { servePages } from './page-sessions.js';
+import { answerQuestions } from './answer-start-up-requests.js';
 
 // On loading, since a page may ask before the app calls `startRouter`.
 answerQuestions();

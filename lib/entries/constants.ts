@@ -1,5 +1,5 @@
 export { SHAPE_FILTER_KEY } from '../filter/language.js';
-export { ALL_WINDOWS, ELECTRON_PROCESS_NAME } from '../link/names.js';
+export { ALL_WINDOWS, ELECTRON_PROCESS_NAME } from '../link/window-names.js';
 export {
   COMM_ERROR,
   INITIAL_SUBSCRIBED_STATE_RECEIVED,

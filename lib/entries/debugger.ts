@@ -1,2 +1,2 @@
 export { openDebugger } from '../electron/open-debugger.js';
-export { saveTrace, startRecording } from '../electron/traces.js';
+export { saveTrace, startRecording } from '../electron/record-and-save-traces.js';

@@ -1,5 +1,5 @@
-export { ElectronReduxCommEnhancer, type CommStore } from '../store/attaching/enhancer.js';
-export type { EnhancerOptions, SubscribeTo } from '../store/dispatching/options.js';
+export { ElectronReduxCommEnhancer, type CommStore } from '../store/enhancer/enhancer.js';
+export type { EnhancerOptions, SubscribeTo } from '../store/dispatching/enhancer-options.js';
 export {
   ElectronReduxCommReducer,
   type ElectronReduxCommState,
@@ -15,7 +15,7 @@ export * from './constants.js';
 export * as selectors from './selectors.js';
 export * from './selectors.js';
 
-export { registerType } from '../codec/registry.js';
+export { registerType } from '../codec/type-registry.js';
 export { CommError, type CommErrorPayload, type ErrorCode } from '../errors.js';
 export type { StateFilter } from '../filter/filter-type.js';
 export type { FilteredState, Mirror, MirroredRecord } from '../filter/view-type.js';
@@ -23,4 +23,4 @@ export { connect } from '../link/connect.js';
 export type { Connection } from '../link/types.js';
 export { waitForWindow } from '../link/wait-for-window.js';
 export { getWindowInfo, type WindowInfo } from '../link/window-info.js';
-export type { WindowName, Windows } from '../link/declared-windows.js';
+export type { WindowName, Windows } from '../link/declared-window-types.js';

@@ -1,5 +1,5 @@
 export { attachProcess } from '../electron/attach-process.js';
-export type { AuthorizeRequest } from '../electron/gate.js';
+export type { AuthorizeRequest } from '../electron/authorize.js';
 export { installPreload } from '../electron/install-preload.js';
 export {
   getWebContentsFromName,
@@ -8,7 +8,7 @@ export {
   getWindowIdByName,
   getWindowNameById,
   nameWindow,
-} from '../electron/names.js';
+} from '../electron/window-names.js';
 export {
   startRouter,
   type RouterHandle,

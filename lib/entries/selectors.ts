@@ -7,4 +7,4 @@ export {
   getSyncStatus,
   getWindowState,
 } from '../store/slice/selectors.js';
-export { getActionSource, isLocalAction } from '../store/dispatching/stamp.js';
+export { getActionSource, isLocalAction } from '../store/dispatching/action-source.js';

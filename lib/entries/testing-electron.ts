@@ -4,4 +4,4 @@ export {
   type LaunchedApp,
   type LaunchOptions,
 } from '../testing/electron/launch-app.js';
-export type { AppProcess } from '../testing/electron/process.js';
+export type { AppProcess } from '../testing/electron/app-process.js';

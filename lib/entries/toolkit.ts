@@ -1,4 +1,4 @@
-export { isLocalAction } from '../store/dispatching/stamp.js';
+export { isLocalAction } from '../store/dispatching/action-source.js';
 export {
   configureCommStore,
   type ConfigureCommStoreOptions,

@@ -1,3 +1,3 @@
 export { WINDOW_CHANGED, WINDOW_CLOSED, WINDOW_KEPT, windowActions } from '../windows/actions.js';
-export type { ManagedWindow } from '../windows/model.js';
+export type { ManagedWindow } from '../windows/window-list.js';
 export { windowsReducer } from '../windows/reducer.js';

@@ -1,6 +1,6 @@
-import { ABSENT, type PlainObject } from '../values/kinds.js';
+import { ABSENT, type PlainObject } from '../values/container-kinds.js';
 import { buildMap, emptyLike, lookUp, resolveKey } from '../values/maps.js';
-import { createBudget } from './budget.js';
+import { createBudget } from './step-budget.js';
 import type { StateFilter } from './filter-type.js';
 import type { AnyStateFilter } from './language.js';
 import { compileOperations } from './operations.js';

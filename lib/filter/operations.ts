@@ -1,6 +1,6 @@
 /** The operations of a rule, as a chain of stages. */
-import { changedEntries } from '../values/changes.js';
-import { ABSENT, isObject, kindOf } from '../values/kinds.js';
+import { changedEntries } from '../values/shallow-diff.js';
+import { ABSENT, isObject, kindOf } from '../values/container-kinds.js';
 import { isList } from '../values/lists.js';
 import {
   buildMap,
@@ -13,7 +13,7 @@ import {
   type AnyMap,
 } from '../values/maps.js';
 import type { Operations, Slice, Step } from './parse.js';
-import { rowsStage } from './rows.js';
+import { rowsStage } from './filter-rows.js';
 import { createStage, keepIfSame, type Stage } from './stage.js';
 
 /** Looking up this many keys again costs less than finding out what changed in the map. */

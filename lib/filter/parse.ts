@@ -1,7 +1,7 @@
 /** Checks a filter and flattens it into rules, each with one source and one target. */
 import { CommError, type ErrorCode } from '../errors.js';
-import { describe, formatPath, suggest } from '../values/describe.js';
-import { isPlainObject, type PlainObject } from '../values/kinds.js';
+import { describe, formatPath, suggest } from '../values/error-text.js';
+import { isPlainObject, type PlainObject } from '../values/container-kinds.js';
 import { editPath } from './edit-path.js';
 import { SHAPE_FILTER_KEY } from './language.js';
 

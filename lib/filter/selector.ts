@@ -1,7 +1,7 @@
-import { ABSENT, kindOf } from '../values/kinds.js';
+import { ABSENT, kindOf } from '../values/container-kinds.js';
 import { isList, itemAt, itemsOf, sizeOf } from '../values/lists.js';
 import { lookUp, twinOf } from '../values/maps.js';
-import type { Spend } from './budget.js';
+import type { Spend } from './step-budget.js';
 import type { Step } from './parse.js';
 
 /** The values that a selector yields. While they stay the same, so does the Set. */

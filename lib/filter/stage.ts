@@ -2,11 +2,11 @@
  * A stage is one operation of a rule. It remembers its last input and result, so that it can work
  * on only the entries that changed, and give the same result when none of its own did.
  */
-import { changedEntries, changedIndexes } from '../values/changes.js';
-import { ABSENT, isSameKind } from '../values/kinds.js';
+import { changedEntries, changedIndexes } from '../values/shallow-diff.js';
+import { ABSENT, isSameKind } from '../values/container-kinds.js';
 import { isList, itemAt, sizeOf, type AnyList } from '../values/lists.js';
 import { isMap, type AnyMap } from '../values/maps.js';
-import type { Spend } from './budget.js';
+import type { Spend } from './step-budget.js';
 import type { Step } from './parse.js';
 import { compileSelector } from './selector.js';
 

@@ -1,12 +1,12 @@
 import type { ErrorHandler } from '../errors.js';
-import { expectOptions, FUNCTION, type Expectation } from '../values/expect.js';
-import { processWide } from '../values/process-wide.js';
+import { expectOptions, FUNCTION, type Expectation } from '../values/check-arguments.js';
+import { processWide } from '../values/process-singleton.js';
 import { createLink } from './link.js';
-import { NAME } from './names.js';
-import { ownTransport } from './own-transport.js';
-import type { Transport } from './transport.js';
+import { NAME } from './window-names.js';
+import { ownTransport } from './transports/default-transport.js';
+import type { Transport } from './transports/transport.js';
 import type { Connection, Link } from './types.js';
-import type { WindowName } from './declared-windows.js';
+import type { WindowName } from './declared-window-types.js';
 
 export interface ConnectOptions {
   /** Default: the name that main bound to this window, else a generated one. */

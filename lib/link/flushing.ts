@@ -2,7 +2,7 @@
 import { joinMessages, writeEnvelope } from './frames.js';
 import type { LinkState } from './link-state.js';
 import { writeItem } from './outbox.js';
-import { tellPlugs } from './plugs.js';
+import { tellPlugs } from './notify-handlers.js';
 import type { Upward } from './protocol.js';
 import { soon } from './timers.js';
 

@@ -1,7 +1,7 @@
 /** Hands the bodies that arrive to the handlers of their topic. */
 import { toPayload, type CommErrorPayload } from '../errors.js';
-import { isPlainObject } from '../values/kinds.js';
-import { readBody, Unreadable } from './bodies.js';
+import { isPlainObject } from '../values/container-kinds.js';
+import { readBody, Unreadable } from './message-encoding.js';
 import { splitMessages, stubOf } from './frames.js';
 import { RECEIPT, type Sender, type Topic, type WireAction } from './protocol.js';
 import type { Arrival, Link, Plug, TopicHandler } from './types.js';

@@ -2,7 +2,7 @@
 import type { CommErrorPayload } from '../errors.js';
 import { flush, isAgreed, schedule } from './flushing.js';
 import type { Hello, LinkState, Standing } from './link-state.js';
-import { tellPlugs } from './plugs.js';
+import { tellPlugs } from './notify-handlers.js';
 import type { Peer } from './protocol.js';
 
 export function announce(state: LinkState, changes?: Hello['identity']): void {

@@ -1,9 +1,9 @@
 /** All that a link knows. The functions in `joining`, `flushing`, `receiving` and `plugs` act on it. */
 import type { Inbox } from './inbox.js';
-import type { Order } from './order.js';
+import type { Order } from './causal-order.js';
 import type { Outbox, Packet } from './outbox.js';
 import type { Peer } from './protocol.js';
-import type { Transport } from './transport.js';
+import type { Transport } from './transports/transport.js';
 import type { Link, Plug } from './types.js';
 
 /** Where the process stands with the router. */

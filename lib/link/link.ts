@@ -1,19 +1,19 @@
-import { writeMessage } from './bodies.js';
+import { writeMessage } from './message-encoding.js';
 import { flush, flushIfFull, schedule, tellRouter } from './flushing.js';
 import { brief, joinMessages, readDownward } from './frames.js';
 import { createInbox } from './inbox.js';
 import { announce, greet, join, leaveIfIdle } from './joining.js';
-import { createJournal } from './journal.js';
+import { createJournal } from './tracing/trace-buffer.js';
 import { DEFAULT_LIMITS } from './limits.js';
 import type { LinkState, WritableLink } from './link-state.js';
-import { createOrder, isAlwaysOrdered } from './order.js';
+import { createOrder, isAlwaysOrdered } from './causal-order.js';
 import { createOutbox } from './outbox.js';
-import { foremost, peersNamed } from './peers.js';
-import { tellOfError, tellPlugs } from './plugs.js';
-import { ask } from './question.js';
-import { receive } from './receiving.js';
+import { foremost, peersNamed } from './find-peers.js';
+import { tellOfError, tellPlugs } from './notify-handlers.js';
+import { ask } from './synchronous-start-up.js';
+import { receive } from './receive-envelope.js';
 import { soon } from './timers.js';
-import type { Transport } from './transport.js';
+import type { Transport } from './transports/transport.js';
 import type { Link, Plug } from './types.js';
 
 /** One process's end of the wire: joins, batches what it sends, and hands out what arrives. */

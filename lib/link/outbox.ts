@@ -1,5 +1,5 @@
 import { joinMessages, writeEnvelope } from './frames.js';
-import { isAlwaysOrdered } from './order.js';
+import { isAlwaysOrdered } from './causal-order.js';
 import type { Address, Mark, Topic, Upward } from './protocol.js';
 
 /** A run of messages with one topic and one address. It has `after` if they are ordered. */

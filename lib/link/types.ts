@@ -1,7 +1,7 @@
 import type { CommErrorPayload, ErrorHandler } from '../errors.js';
-import type { Journal } from './journal.js';
+import type { Journal } from './tracing/trace-buffer.js';
 import type { Limits } from './limits.js';
-import type { Answer, Question } from './question.js';
+import type { Answer, Question } from './synchronous-start-up.js';
 import type { Address, Mark, Messages, Peer, Sender, Topic } from './protocol.js';
 
 declare const CONNECTION: unique symbol;

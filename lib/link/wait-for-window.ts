@@ -1,11 +1,11 @@
 import { CommError } from '../errors.js';
-import { expect, expectOptions, POSITIVE } from '../values/expect.js';
+import { expect, expectOptions, POSITIVE } from '../values/check-arguments.js';
 import { CONNECTION, linkOf } from './connect.js';
-import { NAME } from './names.js';
-import { peersNamed } from './peers.js';
+import { NAME } from './window-names.js';
+import { peersNamed } from './find-peers.js';
 import { after, soon } from './timers.js';
 import type { Connection } from './types.js';
-import type { WindowName } from './declared-windows.js';
+import type { WindowName } from './declared-window-types.js';
 
 export interface WaitForWindowOptions {
   /** Rejects with `TIMEOUT` after this long. Default: it waits for as long as it takes. */

@@ -1,10 +1,10 @@
 import { encode } from '../codec/encode.js';
-import { expectOptions } from '../values/expect.js';
+import { expectOptions } from '../values/check-arguments.js';
 import { CONNECTION, linkOf } from './connect.js';
 import { DEFAULT_LIMITS } from './limits.js';
-import { ELECTRON_PROCESS_NAME } from './names.js';
+import { ELECTRON_PROCESS_NAME } from './window-names.js';
 import type { Connection } from './types.js';
-import type { WindowName } from './declared-windows.js';
+import type { WindowName } from './declared-window-types.js';
 
 export interface WindowInfo<Params = unknown> {
   /** `undefined` only in a page that cannot join. Its store, or `connect`, is told why. */

@@ -1,6 +1,6 @@
 import { notify, toPayload, type ErrorHandler } from '../errors.js';
-import { expect, expectOptions, FUNCTION } from '../values/expect.js';
-import { processWide } from '../values/process-wide.js';
+import { expect, expectOptions, FUNCTION } from '../values/check-arguments.js';
+import { processWide } from '../values/process-singleton.js';
 
 /** As much of a Redux store as a plugin may count on. */
 export interface PluginStore<State> {

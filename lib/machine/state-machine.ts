@@ -1,7 +1,7 @@
 import { legacy_createStore, type Store, type StoreEnhancer } from 'redux';
 import { CommError, notify, type ErrorHandler } from '../errors.js';
-import { MOUNT, type Mounting } from '../store/attaching/mount.js';
-import { restoring, SAVABLE, withRestored, type Savable } from '../store/attaching/savable.js';
+import { MOUNT, type Mounting } from '../store/enhancer/mount-reducer.js';
+import { restoring, SAVABLE, withRestored, type Savable } from '../store/enhancer/persist-adapter.js';
 import {
   ARRAY,
   expect,
@@ -9,8 +9,8 @@ import {
   FUNCTION,
   OBJECT,
   type Expectation,
-} from '../values/expect.js';
-import { ABSENT, kindOf } from '../values/kinds.js';
+} from '../values/check-arguments.js';
+import { ABSENT, kindOf } from '../values/container-kinds.js';
 import { isMap, read, withEntry, type AnyMap } from '../values/maps.js';
 import { hostOf, type Plugin, type PluginStore } from './plugins.js';
 

@@ -1,8 +1,8 @@
 import { isImmutable, Set as ImmutableSet, type List } from 'immutable';
-import { expandsTooFar, type Expansion } from '../codec/repeats.js';
+import { expandsTooFar, type Expansion } from '../codec/shared-references.js';
 import { CommError } from '../errors.js';
 import { childAt, extentOf } from '../values/children.js';
-import { ABSENT, kindOf } from '../values/kinds.js';
+import { ABSENT, kindOf } from '../values/container-kinds.js';
 import { FROM_ITEMS, itemAt, itemsOf, sizeOf, type AnyList } from '../values/lists.js';
 import { buildMap, editMap, isMapKind, keysOf, read, type AnyMap } from '../values/maps.js';
 import { diff } from './diff.js';
@@ -18,8 +18,8 @@ import {
   SPLICE,
   type Patch,
 } from './format.js';
-import { withReferences } from './references.js';
-import { applySplice } from './splice.js';
+import { withReferences } from './reuse-existing-values.js';
+import { applySplice } from './splice-text-and-bytes.js';
 
 type Apply = (base: unknown, patch: unknown) => unknown;
 

@@ -1,14 +1,14 @@
 import type { Set as ImmutableSet } from 'immutable';
 import { isBytes, isSameBytes } from '../codec/bytes.js';
 import { encode } from '../codec/encode.js';
-import { hasOwnCodec } from '../codec/registry.js';
-import { changedEntries, changedIndexes, changedMembers } from '../values/changes.js';
-import { ABSENT, classNameOf, isObject, isSameKind, kindOf } from '../values/kinds.js';
+import { hasOwnCodec } from '../codec/type-registry.js';
+import { changedEntries, changedIndexes, changedMembers } from '../values/shallow-diff.js';
+import { ABSENT, classNameOf, isObject, isSameKind, kindOf } from '../values/container-kinds.js';
 import { isList, itemAt, itemsOf, sizeOf, type AnyList } from '../values/lists.js';
 import { isMapKind, keysOf, type AnyMap } from '../values/maps.js';
 import { ENTRIES, ITEMS, MEMBERS, REPLACE, type Patch } from './format.js';
-import { likenessOf } from './likeness.js';
-import { diffRuns } from './runs.js';
+import { likenessOf } from './row-similarity.js';
+import { diffRuns } from './diff-moved-items.js';
 
 type Draft = [op: number, head: unknown, ...pairs: unknown[]];
 

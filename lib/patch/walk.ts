@@ -1,4 +1,4 @@
-import { ABSENT } from '../values/kinds.js';
+import { ABSENT } from '../values/container-kinds.js';
 import { isList, itemAt, itemsOf, sizeOf } from '../values/lists.js';
 import { read } from '../values/maps.js';
 import { ENTRIES, ITEMS, RUNS, type Patch } from './format.js';

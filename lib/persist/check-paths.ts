@@ -1,12 +1,12 @@
 /** Finds the `slices`, `omit` and `secrets` entries that name nothing in the state. */
 import type { CommErrorPayload } from '../errors.js';
 import { childrenOf } from '../values/children.js';
-import { findNearest } from '../values/describe.js';
-import { ABSENT } from '../values/kinds.js';
+import { findNearest } from '../values/error-text.js';
+import { ABSENT } from '../values/container-kinds.js';
 import { isList } from '../values/lists.js';
 import { isMap, lookUp } from '../values/maps.js';
 import type { Settings } from './options.js';
-import { ANY_KEY, type Pattern } from './state/patterns.js';
+import { ANY_KEY, type Pattern } from './state/path-patterns.js';
 
 /** Only so many rows are looked at for a `*`, and only objects with so many keys for a misspelling. */
 const SAMPLE = 50;

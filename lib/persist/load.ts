@@ -1,11 +1,11 @@
 /** Reads what is saved: the snapshot or else its backup, with the journal replayed on top. */
-import { Damage, decodeText, parseJson, scanJson } from '../codec/json-file.js';
+import { Damage, decodeText, parseJson, scanJson } from '../codec/parse-edited-json.js';
 import { messageOf, type CommErrorPayload } from '../errors.js';
-import type { Copies } from './disk/copies.js';
-import { findBeside, hashOf, readFile } from './disk/files.js';
-import { backupOf, journalOf, NEXT_JOURNAL, type CopyLabel } from './disk/names.js';
-import type { FoundFiles } from './disk/saved-files.js';
-import { runNow, type Task } from './disk/task.js';
+import type { Copies } from './disk/safety-copies.js';
+import { findBeside, hashOf, readFile } from './disk/file-operations.js';
+import { backupOf, journalOf, NEXT_JOURNAL, type CopyLabel } from './disk/file-names.js';
+import type { FoundFiles } from './disk/write-order.js';
+import { runNow, type Task } from './disk/sync-or-async-task.js';
 import { readJournal, replayJournal, type Journal } from './format/journal.js';
 import {
   isSnapshot,
@@ -13,7 +13,7 @@ import {
   type DecodeHooks,
   type Snapshot,
 } from './format/read-snapshot.js';
-import { standIn } from './format/stand-ins.js';
+import { standIn } from './format/placeholders.js';
 
 export interface LoadSpec {
   path: string;

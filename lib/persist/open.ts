@@ -9,23 +9,23 @@ import {
   type ErrorHandler,
 } from '../errors.js';
 import { findWrongPaths } from './check-paths.js';
-import { createCopies, type Copies } from './disk/copies.js';
+import { createCopies, type Copies } from './disk/safety-copies.js';
 import { createLock, type Lock } from './disk/lock.js';
 import type { ResolvedPath } from './disk/resolve-path.js';
-import { openSavedFiles, removeLeftovers } from './disk/saved-files.js';
-import { runNow } from './disk/task.js';
-import { createFaults } from './faults.js';
+import { openSavedFiles, removeLeftovers } from './disk/write-order.js';
+import { runNow } from './disk/sync-or-async-task.js';
+import { createFaults } from './unserializable-slices.js';
 import { PURGED, type Document } from './format/document.js';
 import { findChange } from './format/journal.js';
 import { load, type Loaded } from './load.js';
 import type { Settings } from './options.js';
 import { findPlaintextCopies } from './plaintext-copies.js';
 import { restore } from './restore.js';
-import { createSaver, type Saver } from './saver.js';
+import { createSaver, type Saver } from './save-scheduler.js';
 import { createSecrets, type Secrets } from './state/secrets.js';
-import type { Selection } from './state/selection.js';
+import type { Selection } from './state/slice-selection.js';
 import { createStoredForm, type StoredForm } from './state/stored-form.js';
-import { createStorage } from './storage.js';
+import { createStorage } from './journal-or-snapshot.js';
 
 export interface OpenFile extends Saver {
   /** Synchronous, like `flushNow`. */

@@ -1,6 +1,6 @@
 /** The options of `persist`, and their checks. */
 import { CommError, type ErrorHandler } from '../errors.js';
-import { SAVABLE, type Savable } from '../store/attaching/savable.js';
+import { SAVABLE, type Savable } from '../store/enhancer/persist-adapter.js';
 import {
   ARRAY,
   expect,
@@ -11,13 +11,13 @@ import {
   TEXT,
   TEXTS,
   type Expectation,
-} from '../values/expect.js';
+} from '../values/check-arguments.js';
 import { isMap } from '../values/maps.js';
 import { WHOLE } from './format/document.js';
 import { isVersion } from './format/read-snapshot.js';
 import type { CheckedPaths, StatePath } from './path-types.js';
 import { KEY_BYTES } from './state/cipher.js';
-import { toPattern, type Pattern } from './state/patterns.js';
+import { toPattern, type Pattern } from './state/path-patterns.js';
 import type { SecretsSpec } from './state/secrets.js';
 
 type SliceName<State> = unknown extends State

@@ -14,14 +14,14 @@ import {
   type ErrorHandler,
 } from '../errors.js';
 import { soon } from '../link/timers.js';
-import { isPlainObject } from '../values/kinds.js';
+import { isPlainObject } from '../values/container-kinds.js';
 import { resolvePath } from './disk/resolve-path.js';
 import { createFinalSaves } from './final-saves.js';
 import { openFile } from './open.js';
 import { checkArguments, type PersistOptions } from './options.js';
 import type { StatePath } from './path-types.js';
 import { watchShutdown } from './shutdown.js';
-import { select } from './state/selection.js';
+import { select } from './state/slice-selection.js';
 
 export interface Saved {
   /**

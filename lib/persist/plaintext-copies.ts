@@ -1,13 +1,13 @@
 /** Finds the older copies of a file that still hold, in plain text, what the app now keeps secret. */
 import { basename } from 'node:path';
-import { decodeText } from '../codec/json-file.js';
+import { decodeText } from '../codec/parse-edited-json.js';
 import type { CommErrorPayload } from '../errors.js';
 import { read } from '../values/maps.js';
-import type { Copies } from './disk/copies.js';
-import { readFile } from './disk/files.js';
-import type { Task } from './disk/task.js';
+import type { Copies } from './disk/safety-copies.js';
+import { readFile } from './disk/file-operations.js';
+import type { Task } from './disk/sync-or-async-task.js';
 import { readSnapshot } from './format/read-snapshot.js';
-import { standIn } from './format/stand-ins.js';
+import { standIn } from './format/placeholders.js';
 import { mapLeaves, type Secrets } from './state/secrets.js';
 
 /** A shorter text would be found in any file by chance. */

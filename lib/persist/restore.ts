@@ -4,19 +4,19 @@
  */
 import { createHash } from 'node:crypto';
 import type { CommErrorPayload } from '../errors.js';
-import { describe, formatPath } from '../values/describe.js';
-import { isPlainObject } from '../values/kinds.js';
-import type { Copies } from './disk/copies.js';
-import type { CopyLabel } from './disk/names.js';
-import { inTimeSlices, runNow } from './disk/task.js';
+import { describe, formatPath } from '../values/error-text.js';
+import { isPlainObject } from '../values/container-kinds.js';
+import type { Copies } from './disk/safety-copies.js';
+import type { CopyLabel } from './disk/file-names.js';
+import { inTimeSlices, runNow } from './disk/sync-or-async-task.js';
 import { isPurged, join, split, WHOLE, type Document } from './format/document.js';
-import { ENCRYPTED, isEncrypted, StandIn } from './format/stand-ins.js';
+import { ENCRYPTED, isEncrypted, StandIn } from './format/placeholders.js';
 import { encodeSnapshot } from './format/write-snapshot.js';
 import type { Loaded } from './load.js';
 import { callApp, runMigration, type Migrate } from './state/migrate.js';
 import type { Keys, PathValue } from './state/paths.js';
 import { mapLeaves, type Secrets } from './state/secrets.js';
-import type { Restoration, Selection } from './state/selection.js';
+import type { Restoration, Selection } from './state/slice-selection.js';
 import type { StoredForm } from './state/stored-form.js';
 
 export interface RestoreSpec {

@@ -4,10 +4,10 @@ import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
 import { findElectron } from '../electron/find-electron.js';
 import { CommError, messageOf, toPayload } from '../errors.js';
-import { processWideFields } from '../values/process-wide.js';
-import { readFile, replaceFile } from './disk/files.js';
+import { processWideFields } from '../values/process-singleton.js';
+import { readFile, replaceFile } from './disk/file-operations.js';
 import { createLock } from './disk/lock.js';
-import { runNow } from './disk/task.js';
+import { runNow } from './disk/sync-or-async-task.js';
 import { KEY_BYTES } from './state/cipher.js';
 
 const FILE_NAME = 'electron-redux-comm.key';

@@ -1,7 +1,7 @@
 /** Tells the open files when the process is about to end. */
 import type { BaseWindow } from 'electron';
 import { findElectron } from '../electron/find-electron.js';
-import { processWide } from '../values/process-wide.js';
+import { processWide } from '../values/process-singleton.js';
 
 export interface Shutdown {
   /** By path: the files that this process is saving, each with what saves it for the last time. */

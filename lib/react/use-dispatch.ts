@@ -1,11 +1,11 @@
 import { useCallback, useMemo } from 'react';
 import { useDispatch } from 'react-redux';
 import type { Dispatch } from 'redux';
-import { ELECTRON_PROCESS_NAME } from '../link/names.js';
-import type { ActionFor, Target } from '../link/declared-windows.js';
+import { ELECTRON_PROCESS_NAME } from '../link/window-names.js';
+import type { ActionFor, Target } from '../link/declared-window-types.js';
 import { isAction, makeGlobalAction } from '../store/slice/actions.js';
-import { expect } from '../values/expect.js';
-import { isPlainObject } from '../values/kinds.js';
+import { expect } from '../values/check-arguments.js';
+import { isPlainObject } from '../values/container-kinds.js';
 
 /** A function that sends each action to `target` as a Global Action. It keeps its identity. */
 export function useGlobalDispatch<const To extends Target = typeof ELECTRON_PROCESS_NAME>(

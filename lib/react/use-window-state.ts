@@ -4,12 +4,12 @@ import type { Store } from 'redux';
 import type { OnlyKnownKeys, StateFilter } from '../filter/filter-type.js';
 import type { AnyStateFilter } from '../filter/language.js';
 import type { FilteredState } from '../filter/view-type.js';
-import type { StateOf, WindowName } from '../link/declared-windows.js';
+import type { StateOf, WindowName } from '../link/declared-window-types.js';
 import { subscribeToWindowState } from '../store/slice/actions.js';
 import { getWindowState } from '../store/slice/selectors.js';
-import { BOOLEAN, expectOptions } from '../values/expect.js';
-import { isPlainObject } from '../values/kinds.js';
-import { followIn, type StateRequest } from './followed.js';
+import { BOOLEAN, expectOptions } from '../values/check-arguments.js';
+import { isPlainObject } from '../values/container-kinds.js';
+import { followIn, type StateRequest } from './hook-subscriptions.js';
 
 /** Equal filters give one text, in whatever order their keys were written. */
 function textOf(filter: AnyStateFilter): string {

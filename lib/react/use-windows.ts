@@ -1,6 +1,6 @@
 import { useSyncExternalStore } from 'react';
 import { useStore } from 'react-redux';
-import type { WindowName } from '../link/declared-windows.js';
+import type { WindowName } from '../link/declared-window-types.js';
 import { getListOfAllWindows } from '../store/slice/selectors.js';
 
 /** The names of the windows that have joined, this one included. */

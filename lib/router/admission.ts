@@ -1,10 +1,10 @@
 import { CommError, toPayload, type CommErrorPayload } from '../errors.js';
 import { writeEnvelope } from '../link/frames.js';
-import { ELECTRON_PROCESS_NAME, MAIN } from '../link/names.js';
+import { ELECTRON_PROCESS_NAME, MAIN } from '../link/window-names.js';
 import type { Sender, Upward } from '../link/protocol.js';
-import { createBacklog } from './backlog.js';
+import { createBacklog } from './backpressure-queue.js';
 import type { Delivery } from './delivery.js';
-import { emit, findMember, tell, tellPeers } from './members.js';
+import { emit, findMember, tell, tellPeers } from './notify-members.js';
 import type { Context, Member, Port } from './types.js';
 
 export type Hello = Extract<Upward, { kind: 'hello' }>;

@@ -1,12 +1,12 @@
 import { toPayload, type CommErrorPayload } from '../errors.js';
-import { tooLarge } from '../link/bodies.js';
+import { tooLarge } from '../link/message-encoding.js';
 import { joinMessages, splitMessages, writeDownward } from '../link/frames.js';
 import { MiB, waitingBytes } from '../link/limits.js';
-import { ALL_WINDOWS } from '../link/names.js';
+import { ALL_WINDOWS } from '../link/window-names.js';
 import type { Address } from '../link/protocol.js';
-import { nextSerial } from '../values/serial.js';
-import { createHold } from './hold.js';
-import { emit, findMember, tell } from './members.js';
+import { nextSerial } from '../values/next-serial.js';
+import { createHold } from './hold-queue.js';
+import { emit, findMember, tell } from './notify-members.js';
 import type { Parcel } from './parcel.js';
 import type { Context, Member } from './types.js';
 

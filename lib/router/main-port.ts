@@ -1,6 +1,6 @@
-import { ELECTRON_PROCESS_NAME } from '../link/names.js';
+import { ELECTRON_PROCESS_NAME } from '../link/window-names.js';
 import { soon } from '../link/timers.js';
-import type { Transport } from '../link/transport.js';
+import type { Transport } from '../link/transports/transport.js';
 import type { Router } from './types.js';
 
 /** Main's own way to its router. Frames come back in a microtask, never inside a `send`. */

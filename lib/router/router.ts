@@ -3,16 +3,16 @@ import { take } from 'redux-saga/effects';
 import { notify, toPayload, type CommErrorPayload, type ErrorHandler } from '../errors.js';
 import { readFrame } from '../link/frames.js';
 import { DEFAULT_LIMITS, type Limits } from '../link/limits.js';
-import { isName } from '../link/names.js';
+import { isName } from '../link/window-names.js';
 import type { Upward } from '../link/protocol.js';
-import { readQuestion, writeAnswer } from '../link/question.js';
+import { readQuestion, writeAnswer } from '../link/synchronous-start-up.js';
 import { soon } from '../link/timers.js';
-import { isQuestion } from '../link/transport.js';
-import { expectOptions, POSITIVE, type Expectation } from '../values/expect.js';
+import { isQuestion } from '../link/transports/transport.js';
+import { expectOptions, POSITIVE, type Expectation } from '../values/check-arguments.js';
 import { createAdmission, type Visitor } from './admission.js';
 import { createDelivery } from './delivery.js';
-import { parseEnvelope } from './envelopes.js';
-import { emit, findMember, makeUpForGap, tell, tellPeers } from './members.js';
+import { parseEnvelope } from './validate-envelope.js';
+import { emit, findMember, makeUpForGap, tell, tellPeers } from './notify-members.js';
 import type { Context, Peek, Router } from './types.js';
 
 export interface RouterOptions {

@@ -1,7 +1,7 @@
 import type { CommErrorPayload, ErrorHandler } from '../errors.js';
 import type { Limits } from '../link/limits.js';
 import type { Peer, Sender, Topic } from '../link/protocol.js';
-import type { Backlog } from './backlog.js';
+import type { Backlog } from './backpressure-queue.js';
 
 /** The router's end of one page load, of a utility process, or of main. */
 export interface Port {

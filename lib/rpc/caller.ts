@@ -1,8 +1,8 @@
 import { CommError, toPayload, type CommErrorPayload, type ErrorCode } from '../errors.js';
-import { ELECTRON_PROCESS_NAME, MAIN } from '../link/names.js';
-import { peersNamed } from '../link/peers.js';
+import { ELECTRON_PROCESS_NAME, MAIN } from '../link/window-names.js';
+import { peersNamed } from '../link/find-peers.js';
 import type { CallMessage, Sender } from '../link/protocol.js';
-import { watchSignals } from '../link/signals.js';
+import { watchSignals } from '../link/abort-signals.js';
 import { after } from '../link/timers.js';
 import type { Link } from '../link/types.js';
 

@@ -1,5 +1,5 @@
 import { handleEach } from '../link/inbox.js';
-import { perLink } from '../link/per-link.js';
+import { perLink } from '../link/per-link-singleton.js';
 import type { CallMessage, Sender } from '../link/protocol.js';
 import type { Link, Plug } from '../link/types.js';
 import { createCaller, type Caller } from './caller.js';

@@ -1,8 +1,8 @@
 import { CONNECTION, linkOf } from '../link/connect.js';
-import { NAME } from '../link/names.js';
+import { NAME } from '../link/window-names.js';
 import type { Connection } from '../link/types.js';
-import type { WindowName } from '../link/declared-windows.js';
-import { expect, expectOptions, FUNCTION, POSITIVE, SIGNAL } from '../values/expect.js';
+import type { WindowName } from '../link/declared-window-types.js';
+import { expect, expectOptions, FUNCTION, POSITIVE, SIGNAL } from '../values/check-arguments.js';
 import type { CallOptions } from './caller.js';
 import { endpointOf } from './endpoint.js';
 

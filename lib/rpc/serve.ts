@@ -1,9 +1,9 @@
 import { CONNECTION, linkOf } from '../link/connect.js';
-import { isName } from '../link/names.js';
+import { isName } from '../link/window-names.js';
 import type { Connection } from '../link/types.js';
-import type { WindowName } from '../link/declared-windows.js';
-import { expect, expectOptions } from '../values/expect.js';
-import { isPlainObject } from '../values/kinds.js';
+import type { WindowName } from '../link/declared-window-types.js';
+import { expect, expectOptions } from '../values/check-arguments.js';
+import { isPlainObject } from '../values/container-kinds.js';
 import { endpointOf } from './endpoint.js';
 import type { CallContext } from './server.js';
 

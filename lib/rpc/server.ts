@@ -2,7 +2,7 @@ import { CommError, messageOf, toPayload, type CommErrorPayload } from '../error
 import { brief } from '../link/frames.js';
 import type { CallMessage, Sender } from '../link/protocol.js';
 import type { Link } from '../link/types.js';
-import type { WindowName } from '../link/declared-windows.js';
+import type { WindowName } from '../link/declared-window-types.js';
 
 /** `this` in a handler. */
 export interface CallContext {

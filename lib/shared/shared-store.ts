@@ -1,10 +1,10 @@
 import { enableMapSet, freeze, nothing } from 'immer';
 import { CommError, toPayload } from '../errors.js';
-import { writeStateMessage } from '../link/bodies.js';
+import { writeStateMessage } from '../link/message-encoding.js';
 import { CONNECTION, linkOf } from '../link/connect.js';
-import { perLink } from '../link/per-link.js';
+import { perLink } from '../link/per-link-singleton.js';
 import type { Connection } from '../link/types.js';
-import { SAVABLE, type Savable } from '../store/attaching/savable.js';
+import { SAVABLE, type Savable } from '../store/enhancer/persist-adapter.js';
 import {
   BOOLEAN,
   expect,
@@ -12,10 +12,10 @@ import {
   FUNCTION,
   TEXT,
   type Expectation,
-} from '../values/expect.js';
-import type { Recipe } from './changes.js';
-import { createMainSide, type Accept } from './main.js';
-import { createWindowSide, type Readiness } from './window.js';
+} from '../values/check-arguments.js';
+import type { Recipe } from './recipes-and-patches.js';
+import { createMainSide, type Accept } from './main-side.js';
+import { createWindowSide, type Readiness } from './window-side.js';
 
 export interface SharedStoreOptions<State> {
   /** Tells several shared stores apart. Default: `default`. */

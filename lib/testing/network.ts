@@ -1,14 +1,14 @@
 import { CommError, notify, type ErrorHandler } from '../errors.js';
 import { connect } from '../link/connect.js';
-import { NAME } from '../link/names.js';
+import { NAME } from '../link/window-names.js';
 import { encodeParams } from '../link/window-info.js';
-import { isQuestion, type Transport } from '../link/transport.js';
+import { isQuestion, type Transport } from '../link/transports/transport.js';
 import type { Connection, Link } from '../link/types.js';
-import { serveReplicas } from '../replica/directory.js';
+import { serveReplicas } from '../replica/main/state-registry.js';
 import { openMainPort } from '../router/main-port.js';
 import { createRouter, type RouterOptions } from '../router/router.js';
 import type { Router, Session } from '../router/types.js';
-import { describe } from '../values/describe.js';
+import { describe } from '../values/error-text.js';
 import {
   ANYTHING,
   expect,
@@ -16,7 +16,7 @@ import {
   FUNCTION,
   OBJECT,
   type Expectation,
-} from '../values/expect.js';
+} from '../values/check-arguments.js';
 import { createClock } from './clock.js';
 import { createPipe, type Conditions, type Pipe } from './pipe.js';
 

@@ -12,14 +12,14 @@ import {
 } from '@reduxjs/toolkit';
 import createSagaMiddleware, { type SagaMiddleware } from 'redux-saga';
 import { CommError } from '../errors.js';
-import type { WindowName } from '../link/declared-windows.js';
-import type { CanCheck, CheckedOptions } from '../store/attaching/checked-options.js';
-import { ElectronReduxCommEnhancer, type CommStore } from '../store/attaching/enhancer.js';
+import type { WindowName } from '../link/declared-window-types.js';
+import type { CanCheck, CheckedOptions } from '../store/enhancer/option-types.js';
+import { ElectronReduxCommEnhancer, type CommStore } from '../store/enhancer/enhancer.js';
 import { DEFAULT_REDUCER_NAME, ElectronReduxCommReducer } from '../store/slice/slice-reducer.js';
 import { ElectronReduxCommSaga } from '../store/dispatching/saga.js';
 import { isPackagedApp } from '../values/development.js';
-import { expect, FUNCTION, OBJECT } from '../values/expect.js';
-import { isPlainObject } from '../values/kinds.js';
+import { expect, FUNCTION, OBJECT } from '../values/check-arguments.js';
+import { isPlainObject } from '../values/container-kinds.js';
 import { mountBeside } from './mount-beside.js';
 
 type Middlewares<State> = Tuple<readonly Middleware<object, State>[]>;

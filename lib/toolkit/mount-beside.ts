@@ -1,9 +1,9 @@
 import { legacy_createStore, type Reducer, type UnknownAction } from '@reduxjs/toolkit';
 import { STATE_KEPT } from '../store/slice/action-types.js';
 import { ElectronReduxCommReducer, isSlice } from '../store/slice/slice-reducer.js';
-import { replaceActionOf } from '../store/attaching/replace-action.js';
-import { expect } from '../values/expect.js';
-import { ABSENT } from '../values/kinds.js';
+import { replaceActionOf } from '../store/enhancer/redux-replace-action.js';
+import { expect } from '../values/check-arguments.js';
+import { ABSENT } from '../values/container-kinds.js';
 import { isMap, read, withEntry, type AnyMap } from '../values/maps.js';
 
 /**

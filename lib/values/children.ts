@@ -1,9 +1,9 @@
 /** What a container of any kind holds, by key or by index. */
 import { Set as ImmutableSet } from 'immutable';
-import { ABSENT, kindOf } from './kinds.js';
+import { ABSENT, kindOf } from './container-kinds.js';
 import { FROM_ITEMS, isList, itemAt, itemsOf, sizeOf } from './lists.js';
 import { editMap, forEachEntry, isMapKind, keysOf, read, type AnyMap } from './maps.js';
-import { widthOf } from './wide.js';
+import { widthOf } from './large-object-cache.js';
 
 export type Child = [key: unknown, value: unknown];
 

@@ -1,6 +1,6 @@
 /** One way to read and make every collection whose items have an order. */
 import { List, OrderedSet, Stack } from 'immutable';
-import { kindOf, type Kind } from './kinds.js';
+import { kindOf, type Kind } from './container-kinds.js';
 
 export type AnyList = readonly unknown[] | List<unknown>;
 

@@ -1,7 +1,7 @@
 /** One way to read and copy every kind of map: plain, native, Immutable, Record. */
 import { Map as ImmutableMap, OrderedMap } from 'immutable';
-import { ABSENT, kindOf, type Kind, type PlainObject } from './kinds.js';
-import { currentKeys, noteCopy, WIDE } from './wide.js';
+import { ABSENT, kindOf, type Kind, type PlainObject } from './container-kinds.js';
+import { currentKeys, noteCopy, WIDE } from './large-object-cache.js';
 
 declare const MAP: unique symbol;
 /** A value that has passed `isMap`. */

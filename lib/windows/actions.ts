@@ -1,6 +1,6 @@
-import type { DeclaresOpenFields, ManagedName, OpenFieldsOf } from '../link/declared-windows.js';
+import type { DeclaresOpenFields, ManagedName, OpenFieldsOf } from '../link/declared-window-types.js';
 import { encodeParams } from '../link/window-info.js';
-import { checkFields, type Bounds, type ManagedWindow, type WindowChanges } from './model.js';
+import { checkFields, type Bounds, type ManagedWindow, type WindowChanges } from './window-list.js';
 
 // What the app asks for.
 export const OPEN = 'managedWindows/open';

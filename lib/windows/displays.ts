@@ -1,4 +1,4 @@
-import type { Bounds } from './model.js';
+import type { Bounds } from './window-list.js';
 
 /** So much of a window's top edge must be on a display for the user to take hold of it. */
 const GRIP = { width: 64, height: 16 };

@@ -1,6 +1,6 @@
 import { CommError } from '../errors.js';
-import { NAME } from '../link/names.js';
-import { ARRAY, expect } from '../values/expect.js';
+import { NAME } from '../link/window-names.js';
+import { ARRAY, expect } from '../values/check-arguments.js';
 import {
   CLOSE,
   LIST_CORRECTED,
@@ -21,8 +21,8 @@ import {
   type ManagedWindow,
   type WindowChanges,
   type WindowList,
-} from './model.js';
-import { noteRequest } from './requests.js';
+} from './window-list.js';
+import { noteRequest } from './requested-bounds.js';
 
 type Fields = WindowAction['payload'];
 

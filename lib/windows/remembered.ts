@@ -1,5 +1,5 @@
 /** What `remember: true` keeps of each window. docs/windows.md has the stored format. */
-import { expect } from '../values/expect.js';
+import { expect } from '../values/check-arguments.js';
 import {
   checkFields,
   isComplete,
@@ -7,7 +7,7 @@ import {
   normalBoundsOf,
   type Bounds,
   type ManagedWindow,
-} from './model.js';
+} from './window-list.js';
 
 export interface RememberedWindow {
   readonly name: string;

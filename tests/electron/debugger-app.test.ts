@@ -4,7 +4,7 @@ import { createPackage } from '@electron/asar';
 import { afterAll, afterEach, beforeAll, describe, expect, test } from '@jest/globals';
 import type { Page } from 'playwright-core';
 import { DEBUGGER_BRIDGE_KEY, DEBUGGER_CHANNEL } from '../../lib/debugger/protocol';
-import { BRIDGE_KEY } from '../../lib/link/transport';
+import { BRIDGE_KEY } from '../../lib/link/transports/transport';
 import { IS_FULL_RUN } from '../package/support/consumer';
 import { bundleDebuggedApp, findDebugger, inMain, type DebuggerPage } from './support/debugger';
 import { eventually, expectText } from './support/eventually';

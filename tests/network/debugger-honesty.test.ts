@@ -1,11 +1,11 @@
 /** The debugger does not mislead, and stays readable with many windows. */
 import { ALL_WINDOWS } from 'electron-redux-comm';
-import { groupNodes, MOST_BOXES } from '../../debugger/model/groups';
-import { rowsOf } from '../../debugger/model/log';
-import { formatSubscription, shortenName } from '../../debugger/model/names';
-import { createMatcher, EVERYTHING } from '../../debugger/model/query';
-import { findRecent } from '../../debugger/model/recent';
-import { suggestKeys, suggestTarget } from '../../debugger/model/slips';
+import { groupNodes, MOST_BOXES } from '../../debugger/model/window-groups';
+import { rowsOf } from '../../debugger/model/entry-log';
+import { formatSubscription, shortenName } from '../../debugger/model/shorten-names';
+import { createMatcher, EVERYTHING } from '../../debugger/model/timeline-filter';
+import { findRecent } from '../../debugger/model/recent-actions';
+import { suggestKeys, suggestTarget } from '../../debugger/model/suggestions';
 import { lineOf, openDebuggerOn } from '../support/debugger';
 import { startNetwork } from '../support/network';
 import { following, send } from '../support/stores';

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { historyOf } from '../../debugger/model/history';
-import { learnTrace } from '../../debugger/model/knowledge';
-import { keyOfTrack, stateAt } from '../../debugger/model/tracks';
+import { historyOf } from '../../debugger/model/path-history';
+import { learnTrace } from '../../debugger/model/recording-state';
+import { keyOfTrack, stateAt } from '../../debugger/model/state-history';
 import { createRecording } from '../../lib/debugger/recording';
 import { lineOf, openDebuggerOn } from '../support/debugger';
 import { makeStore, startNetwork } from '../support/network';

@@ -1,8 +1,8 @@
 import { makeGlobalAction } from 'electron-redux-comm';
 import { remote, serve } from 'electron-redux-comm/rpc';
 import { createSharedStore } from 'electron-redux-comm/shared';
-import { exportLog } from '../../debugger/model/export';
-import { createMatcher, EVERYTHING } from '../../debugger/model/query';
+import { exportLog } from '../../debugger/model/export-rows';
+import { createMatcher, EVERYTHING } from '../../debugger/model/timeline-filter';
 import { lineOf, openDebuggerOn } from '../support/debugger';
 import { startNetwork } from '../support/network';
 import { rawPage } from '../support/wire';

@@ -2,7 +2,7 @@
 import { lstatSync, readFileSync, rmSync, statSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
-import { scanJson } from '../../lib/codec/json-file';
+import { scanJson } from '../../lib/codec/parse-edited-json';
 import { runs, SAMPLES } from '../support/arbitraries';
 import { expectSame, watchPrototypes } from '../support/same';
 import { useFolder } from '../support/saving';

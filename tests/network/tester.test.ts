@@ -1,6 +1,6 @@
 import { connect } from 'electron-redux-comm';
-import { createObserver } from '../../lib/testing/electron/observer';
-import { createProcess } from '../../lib/testing/electron/process';
+import { createObserver } from '../../lib/testing/electron/store-observer';
+import { createProcess } from '../../lib/testing/electron/app-process';
 import { makeStore, startNetwork } from '../support/network';
 
 /** Joins as `launchApp` does. What is sent to it waits for `catchUp`; if `isLate`, its hello too. */

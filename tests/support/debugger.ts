@@ -1,5 +1,5 @@
 import { createClient } from '../../debugger/model/client';
-import { keyOfTrack } from '../../debugger/model/tracks';
+import { keyOfTrack } from '../../debugger/model/state-history';
 import { servePage } from '../../lib/debugger/serve-page';
 import { soon } from '../../lib/link/timers';
 

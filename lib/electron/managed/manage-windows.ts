@@ -2,8 +2,8 @@ import { notify, toPayload, type CommErrorPayload } from '../../errors.js';
 import { linkOf } from '../../link/connect.js';
 import { after } from '../../link/timers.js';
 import type { Plugin, PluginHooks, PluginStore } from '../../machine/plugins.js';
-import { expect, type Expectation } from '../../values/expect.js';
-import { ABSENT } from '../../values/kinds.js';
+import { expect, type Expectation } from '../../values/check-arguments.js';
+import { ABSENT } from '../../values/container-kinds.js';
 import { read } from '../../values/maps.js';
 import {
   LIST_CORRECTED,
@@ -11,19 +11,19 @@ import {
   WINDOW_CLOSED,
   WINDOW_KEPT,
 } from '../../windows/actions.js';
-import { checkList } from '../../windows/check-list.js';
+import { checkList } from '../../windows/validate-list.js';
 import {
   isEnlarged,
   isSameBounds,
   toPlain,
   type ManagedWindow,
   type WindowChanges,
-} from '../../windows/model.js';
-import { openingPlace } from '../../windows/opening.js';
+} from '../../windows/window-list.js';
+import { openingPlace } from '../../windows/initial-bounds.js';
 import { withChanges } from '../../windows/reducer.js';
 import { electron } from '../main-process.js';
-import { reservePageNames } from '../names.js';
-import { watchQuit } from './closing.js';
+import { reservePageNames } from '../window-names.js';
+import { watchQuit } from './detect-cancelled-close.js';
 import { openNativeWindow, type NativeWindow } from './native-window.js';
 import { checkOptions, type ManageWindowsOptions } from './options.js';
 import { openWindowMemory, type WindowMemory } from './window-memory.js';

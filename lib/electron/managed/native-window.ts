@@ -1,14 +1,14 @@
 import type { BrowserWindow, Event } from 'electron';
 import { after } from '../../link/timers.js';
 import { encodeParams } from '../../link/window-info.js';
-import { isSamePlace, type ManagedWindow } from '../../windows/model.js';
-import type { Place } from '../../windows/opening.js';
-import { urlOfFile } from '../files.js';
-import { listen } from '../listen.js';
+import { isSamePlace, type ManagedWindow } from '../../windows/window-list.js';
+import type { Place } from '../../windows/initial-bounds.js';
+import { urlOfFile } from '../generated-files.js';
+import { listen } from '../add-listeners.js';
 import { electron, mainProcess } from '../main-process.js';
-import { nameWindow } from '../names.js';
-import { createAppearance, type Observation } from './appearance.js';
-import { watchRefusals } from './closing.js';
+import { nameWindow } from '../window-names.js';
+import { createAppearance, type Observation } from './bounds-and-visibility.js';
+import { watchRefusals } from './detect-cancelled-close.js';
 import type { WindowPage } from './options.js';
 
 /** The `BrowserWindow` for one entry of the list. It knows nothing of the store. */

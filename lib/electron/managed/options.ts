@@ -1,7 +1,7 @@
 import type { BrowserWindow, BrowserWindowConstructorOptions } from 'electron';
 import type { ErrorHandler } from '../../errors.js';
-import { BOOLEAN, expect, expectOptions, FUNCTION, OBJECT, TEXT } from '../../values/expect.js';
-import type { ManagedWindow } from '../../windows/model.js';
+import { BOOLEAN, expect, expectOptions, FUNCTION, OBJECT, TEXT } from '../../values/check-arguments.js';
+import type { ManagedWindow } from '../../windows/window-list.js';
 
 /** Something that a window may show: a `file`, as for `loadFile`, or a `url`. */
 export type WindowPage = ({ file: string; url?: never } | { url: string; file?: never }) & {

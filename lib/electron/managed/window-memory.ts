@@ -3,9 +3,9 @@ import { toPayload, type ErrorHandler } from '../../errors.js';
 import { soon } from '../../link/timers.js';
 import { createStateMachine } from '../../machine/state-machine.js';
 import { persist } from '../../persist/persist.js';
-import { ARRAY, expect } from '../../values/expect.js';
-import { processWide } from '../../values/process-wide.js';
-import type { ManagedWindow } from '../../windows/model.js';
+import { ARRAY, expect } from '../../values/check-arguments.js';
+import { processWide } from '../../values/process-singleton.js';
+import type { ManagedWindow } from '../../windows/window-list.js';
 import {
   checkRemembered,
   REMEMBERED_VERSION,

@@ -7,9 +7,9 @@ import fs from 'node:fs';
 import { createServer } from 'node:net';
 import { dirname } from 'node:path';
 import { CommError } from '../../errors.js';
-import { attempt, codeOf, statFile } from './files.js';
-import { lockOf } from './names.js';
-import { isWindows, type Task } from './task.js';
+import { attempt, codeOf, statFile } from './file-operations.js';
+import { lockOf } from './file-names.js';
+import { isWindows, type Task } from './sync-or-async-task.js';
 
 export interface Lock {
   /** False once the lock file has been deleted, since another process could then make a new one. */

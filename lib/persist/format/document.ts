@@ -1,9 +1,9 @@
 /** What is saved, as a value. The snapshot holds a document, and the journal holds patches to it. */
-import type { Expansion } from '../../codec/repeats.js';
+import type { Expansion } from '../../codec/shared-references.js';
 import { TAG_KEY } from '../../codec/tags.js';
 import { DEFAULT_LIMITS } from '../../link/limits.js';
 import { DEEPEST, diff } from '../../patch/diff.js';
-import { isPlainObject } from '../../values/kinds.js';
+import { isPlainObject } from '../../values/container-kinds.js';
 
 export const LIMITS: Expansion = { depth: DEEPEST, values: DEFAULT_LIMITS.messageBytes };
 

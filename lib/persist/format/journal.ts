@@ -4,14 +4,14 @@
  */
 import { revive } from '../../codec/decode.js';
 import { stateToJson } from '../../codec/encode.js';
-import { parse, stringify } from '../../codec/json.js';
+import { parse, stringify } from '../../codec/json-with-binary.js';
 import { diff } from '../../patch/diff.js';
-import { forWire } from '../../patch/for-wire.js';
+import { forWire } from '../../patch/compact-for-sending.js';
 import { FILL, FROM, REPLACE, type Patch } from '../../patch/format.js';
-import { countCopiedItems, createReplayer } from '../../patch/replay.js';
+import { countCopiedItems, createReplayer } from '../../patch/apply-in-place.js';
 import { forEachStep, type Step } from '../../patch/walk.js';
-import { isPlainObject } from '../../values/kinds.js';
-import { weightOf } from '../../values/weight.js';
+import { isPlainObject } from '../../values/container-kinds.js';
+import { weightOf } from '../../values/estimate-size.js';
 import { crc32 } from './crc32.js';
 import { LIMITS, type Document } from './document.js';
 import { isVersion, type DecodeHooks, type Snapshot } from './read-snapshot.js';

@@ -1,11 +1,11 @@
 /** Reads the JSON file, in formats 1 and 2. docs/saved-state-reference.md describes them. */
 import { revive, type Context } from '../../codec/decode.js';
-import { Damage, scanJson } from '../../codec/json-file.js';
+import { Damage, scanJson } from '../../codec/parse-edited-json.js';
 import { messageOf } from '../../errors.js';
 import { DEEPEST } from '../../patch/diff.js';
-import { isPlainObject } from '../../values/kinds.js';
+import { isPlainObject } from '../../values/container-kinds.js';
 import { join, LIMITS, split, WHOLE, type Document, type Slices } from './document.js';
-import { standIn } from './stand-ins.js';
+import { standIn } from './placeholders.js';
 import { NEWEST_FORMAT, storedSlice, type EncodedSlice } from './write-snapshot.js';
 
 export interface Snapshot {

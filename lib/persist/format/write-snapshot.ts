@@ -1,7 +1,7 @@
 /** Makes the text of the JSON file. A slice that has not changed is not encoded again. */
-import { indentedMembers, prettyMember, type Steps } from '../../codec/pretty.js';
+import { indentedMembers, prettyMember, type Steps } from '../../codec/pretty-print.js';
 import { join, LIMITS, split, WHOLE, type Document, type Slices } from './document.js';
-import { ENCRYPTED } from './stand-ins.js';
+import { ENCRYPTED } from './placeholders.js';
 
 /** Format 2 is format 1 with values that earlier releases cannot read. They refuse such a file. */
 export const NEWEST_FORMAT = 2;

@@ -4,10 +4,10 @@
  *
  * The rows of a table are data. They are never added as defaults, and nothing is added to them.
  */
-import { ABSENT, isSameKind, kindOf } from '../../values/kinds.js';
+import { ABSENT, isSameKind, kindOf } from '../../values/container-kinds.js';
 import { editMap, forEachEntry, isMap, read, withEntry, type AnyMap } from '../../values/maps.js';
 import type { KeyPath } from '../format/document.js';
-import { entriesOtherThanRows } from './tables.js';
+import { entriesOtherThanRows } from './detect-tables.js';
 
 /** The entries of an initial value that are defaults for `value`. `parent` holds the initial value. */
 function defaultsIn(initial: unknown, value: unknown, parent: unknown): [string, unknown][] {

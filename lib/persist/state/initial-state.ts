@@ -1,6 +1,6 @@
 /** The state that defaults come from: what a store held at its first `persist`. */
-import type { Savable } from '../../store/attaching/savable.js';
-import { ABSENT, isSameKind } from '../../values/kinds.js';
+import type { Savable } from '../../store/enhancer/persist-adapter.js';
+import { ABSENT, isSameKind } from '../../values/container-kinds.js';
 import { forEachEntry, isMap, read, withEntry, type AnyMap } from '../../values/maps.js';
 
 const initialStates = new WeakMap<Savable, unknown>();

@@ -2,9 +2,9 @@
  * `combineReducers` drops a key that has no reducer, as before `inject` or after `replaceReducer`. The
  * value at such a key is "parked": it stays in the file, and returns to the store with its reducer.
  */
-import type { Savable } from '../../store/attaching/savable.js';
+import type { Savable } from '../../store/enhancer/persist-adapter.js';
 import { childrenOf } from '../../values/children.js';
-import { ABSENT } from '../../values/kinds.js';
+import { ABSENT } from '../../values/container-kinds.js';
 import { isMap, keysOf, read, type AnyMap } from '../../values/maps.js';
 import type { KeyPath } from '../format/document.js';
 import { valueAt, withValuesAt } from './paths.js';

@@ -4,11 +4,11 @@ import { encode } from '../../codec/encode.js';
 import { messageOf } from '../../errors.js';
 import { diff } from '../../patch/diff.js';
 import { childrenOf, mapChildren } from '../../values/children.js';
-import { isObject, kindOf } from '../../values/kinds.js';
+import { isObject, kindOf } from '../../values/container-kinds.js';
 import { read } from '../../values/maps.js';
 import { join, LIMITS, split, WHOLE, type Document } from '../format/document.js';
 import { Unreadable } from '../format/read-snapshot.js';
-import { ENCRYPTED, isEncrypted, standIn, StandIn } from '../format/stand-ins.js';
+import { ENCRYPTED, isEncrypted, standIn, StandIn } from '../format/placeholders.js';
 import { followRemoved } from './defaults.js';
 import { mapLeaves } from './secrets.js';
 

@@ -1,7 +1,7 @@
 /** Reads and writes the values at paths in a state. */
-import { idOf } from '../../patch/likeness.js';
+import { idOf } from '../../patch/row-similarity.js';
 import { childAt, mapChildren } from '../../values/children.js';
-import { ABSENT } from '../../values/kinds.js';
+import { ABSENT } from '../../values/container-kinds.js';
 import { isList, itemsOf, sizeOf, type AnyList } from '../../values/lists.js';
 import { editMap, isMap, read } from '../../values/maps.js';
 

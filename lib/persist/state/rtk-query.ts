@@ -1,5 +1,5 @@
 /** A request that was in flight when the state was saved has nobody to finish it after a restart. */
-import { ABSENT, isPlainObject, type PlainObject } from '../../values/kinds.js';
+import { ABSENT, isPlainObject, type PlainObject } from '../../values/container-kinds.js';
 import { mapChildren } from '../../values/children.js';
 import { isMap, read } from '../../values/maps.js';
 

@@ -1,14 +1,14 @@
 /** Encrypts the values at the paths of `secrets` on their way to disk, and decrypts them on loading. */
 import { decode } from '../../codec/decode.js';
 import { stateToJson } from '../../codec/encode.js';
-import { stringify } from '../../codec/json.js';
+import { stringify } from '../../codec/json-with-binary.js';
 import { diff } from '../../patch/diff.js';
 import { mapChildren } from '../../values/children.js';
-import { isObject, kindOf } from '../../values/kinds.js';
+import { isObject, kindOf } from '../../values/container-kinds.js';
 import { LIMITS } from '../format/document.js';
-import { ENCRYPTED, isEncrypted, standIn, type StandIn } from '../format/stand-ins.js';
+import { ENCRYPTED, isEncrypted, standIn, type StandIn } from '../format/placeholders.js';
 import { decrypt, encrypt } from './cipher.js';
-import { createPatternMapper, type Mapped, type Pattern, type Rule } from './patterns.js';
+import { createPatternMapper, type Mapped, type Pattern, type Rule } from './path-patterns.js';
 
 export interface SecretsSpec {
   patterns: readonly Pattern[];

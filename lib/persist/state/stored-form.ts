@@ -1,5 +1,5 @@
 /** Converts between the app's state and its stored form, which has `omit` and `secrets` applied. */
-import { ABSENT } from '../../values/kinds.js';
+import { ABSENT } from '../../values/container-kinds.js';
 import type { Document } from '../format/document.js';
 import { withDefaults } from './defaults.js';
 import { correspondingPath, valueAt, withValuesAt, type PathValue } from './paths.js';
@@ -9,16 +9,16 @@ import {
   isCovered,
   type Pattern,
   type Rule,
-} from './patterns.js';
+} from './path-patterns.js';
 import { withoutPendingRequests } from './rtk-query.js';
 import type { Secrets } from './secrets.js';
-import type { Selection } from './selection.js';
+import type { Selection } from './slice-selection.js';
 import {
   findCiphertexts,
   keepUnwritten,
   listCiphertexts,
   type Ciphertexts,
-} from './undecrypted.js';
+} from './undecrypted-secrets.js';
 
 export interface StoredForm {
   /**

@@ -1,8 +1,8 @@
 import { CommError } from '../../errors.js';
 import type { WireAction } from '../../link/protocol.js';
-import { ABSENT, type PlainObject } from '../../values/kinds.js';
+import { ABSENT, type PlainObject } from '../../values/container-kinds.js';
 import { editMap, read, withEntry, type AnyMap } from '../../values/maps.js';
-import { applyWrite, type MergeWrite } from '../merge.js';
+import { applyWrite, type MergeWrite } from '../merge-into-state.js';
 import { isLibraryType, STATE_KEPT, STATE_RESTORED } from '../slice/action-types.js';
 import { findSliceKey } from '../slice/selectors.js';
 import { isSlice, type ElectronReduxCommState } from '../slice/slice-reducer.js';

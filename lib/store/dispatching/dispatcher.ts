@@ -4,10 +4,10 @@ import type { WireAction } from '../../link/protocol.js';
 import type { Link } from '../../link/types.js';
 import { COMM_ERROR, isReservedType } from '../slice/action-types.js';
 import { isAction } from '../slice/actions.js';
-import type { EnhancerOptions } from './options.js';
+import type { EnhancerOptions } from './enhancer-options.js';
 import type { Dispatch, Job } from './saga.js';
-import { noteCopy, stamp, stampOf, type Stamp } from './stamp.js';
-import { hide, isUnseen } from './unseen.js';
+import { noteCopy, stamp, stampOf, type Stamp } from './action-source.js';
+import { hide, isUnseen } from './rtk-query-bypass.js';
 
 /** The one way in which the library puts actions into a store. Nothing thrown there escapes. */
 export interface Dispatcher {

@@ -1,7 +1,7 @@
 import { toPayload } from '../../errors.js';
 import type { WireAction } from '../../link/protocol.js';
 import type { Link } from '../../link/types.js';
-import { withoutExempt } from './exempt.js';
+import { withoutExempt } from './sanitize-meta.js';
 
 /** An action's value now, as text. If it is not serializable, that is reported and gives `undefined`. */
 export function encodeAction(link: Link, action: WireAction): string | undefined {

@@ -1,7 +1,7 @@
-import type { Answer } from '../../link/question.js';
+import type { Answer } from '../../link/synchronous-start-up.js';
 import type { Link } from '../../link/types.js';
 import type { Dispatcher } from './dispatcher.js';
-import type { EnhancerOptions } from './options.js';
+import type { EnhancerOptions } from './enhancer-options.js';
 
 /** What the parts that serve one store have in common. */
 export interface StoreContext {

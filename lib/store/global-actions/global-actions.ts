@@ -1,14 +1,14 @@
 import { decode } from '../../codec/decode.js';
 import { toPayload, type CommErrorPayload } from '../../errors.js';
 import { handleEach, takeReceipt } from '../../link/inbox.js';
-import { ELECTRON_PROCESS_NAME } from '../../link/names.js';
+import { ELECTRON_PROCESS_NAME } from '../../link/window-names.js';
 import { RECEIPT, type Inspection, type Sender, type WireAction } from '../../link/protocol.js';
 import { soon } from '../../link/timers.js';
 import type { Plug } from '../../link/types.js';
-import { isPlainObject } from '../../values/kinds.js';
+import { isPlainObject } from '../../values/container-kinds.js';
 import { reserved } from '../dispatching/dispatcher.js';
 import { reportUnsent } from '../dispatching/encode-action.js';
-import type { Stamp } from '../dispatching/stamp.js';
+import type { Stamp } from '../dispatching/action-source.js';
 import type { StoreContext } from '../dispatching/store-context.js';
 import { isReservedType } from '../slice/action-types.js';
 

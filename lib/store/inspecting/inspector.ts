@@ -1,8 +1,8 @@
 import { toPayload } from '../../errors.js';
 import { filterState } from '../../filter/compile.js';
 import type { AnyStateFilter } from '../../filter/language.js';
-import { embed, writeStateMessage } from '../../link/bodies.js';
-import { ALL_WINDOWS, MAIN } from '../../link/names.js';
+import { embed, writeStateMessage } from '../../link/message-encoding.js';
+import { ALL_WINDOWS, MAIN } from '../../link/window-names.js';
 import type { InspectMessage, Inspection, Sender, WireAction } from '../../link/protocol.js';
 import type { Plug } from '../../link/types.js';
 import type { StoreContext } from '../dispatching/store-context.js';

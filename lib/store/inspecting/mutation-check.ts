@@ -7,9 +7,9 @@
  */
 import { after, soon } from '../../link/timers.js';
 import { childAt, childrenOf, type Child } from '../../values/children.js';
-import { formatPath } from '../../values/describe.js';
+import { formatPath } from '../../values/error-text.js';
 import { warn } from '../../values/development.js';
-import { kindOf } from '../../values/kinds.js';
+import { kindOf } from '../../values/container-kinds.js';
 import { read } from '../../values/maps.js';
 
 const DELAY_MS = 500;

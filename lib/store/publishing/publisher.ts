@@ -1,5 +1,5 @@
 import { toPayload } from '../../errors.js';
-import { embed } from '../../link/bodies.js';
+import { embed } from '../../link/message-encoding.js';
 import { handleEach } from '../../link/inbox.js';
 import { MAX_VIEWS } from '../../link/limits.js';
 import type {
@@ -12,13 +12,13 @@ import type {
   WireAction,
 } from '../../link/protocol.js';
 import type { Plug } from '../../link/types.js';
-import { ARRAY, expect, TEXTS } from '../../values/expect.js';
+import { ARRAY, expect, TEXTS } from '../../values/check-arguments.js';
 import { encodeAction } from '../dispatching/encode-action.js';
-import { routeOf } from '../dispatching/stamp.js';
+import { routeOf } from '../dispatching/action-source.js';
 import type { StoreContext } from '../dispatching/store-context.js';
 import { isReservedType } from '../slice/action-types.js';
-import type { Exposure } from './exposure.js';
-import { createFeed, type Feed, type Follower, type Moment } from './feed.js';
+import type { Exposure } from './expose-option.js';
+import { createFeed, type Feed, type Follower, type Moment } from './state-feed.js';
 
 /** Serves other windows' subscriptions to this store. */
 export interface Publisher {

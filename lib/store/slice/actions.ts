@@ -6,8 +6,8 @@ import type {
   StateOf,
   Target,
   WindowName,
-} from '../../link/declared-windows.js';
-import { ALL_WINDOWS, ELECTRON_PROCESS_NAME, isName, NAME } from '../../link/names.js';
+} from '../../link/declared-window-types.js';
+import { ALL_WINDOWS, ELECTRON_PROCESS_NAME, isName, NAME } from '../../link/window-names.js';
 import type { WireAction } from '../../link/protocol.js';
 import {
   BOOLEAN,
@@ -16,8 +16,8 @@ import {
   TEXT,
   TEXTS,
   type Expectation,
-} from '../../values/expect.js';
-import { isPlainObject } from '../../values/kinds.js';
+} from '../../values/check-arguments.js';
+import { isPlainObject } from '../../values/container-kinds.js';
 import {
   GLOBAL_ACTION,
   SUBSCRIBE_TO_ACTIONS,

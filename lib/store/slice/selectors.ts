@@ -4,12 +4,12 @@
  */
 import { CommError } from '../../errors.js';
 import type { Mirror } from '../../filter/view-type.js';
-import type { StateOf, WindowName } from '../../link/declared-windows.js';
-import type { ALL_WINDOWS } from '../../link/names.js';
+import type { StateOf, WindowName } from '../../link/declared-window-types.js';
+import type { ALL_WINDOWS } from '../../link/window-names.js';
 import { forEachEntry, isMap, read } from '../../values/maps.js';
-import { processWideFields } from '../../values/process-wide.js';
+import { processWideFields } from '../../values/process-singleton.js';
 import { DEFAULT_ID } from './actions.js';
-import { placeIn } from './places.js';
+import { placeIn } from './subscription-lookup.js';
 import {
   DEFAULT_REDUCER_NAME,
   isSlice,

@@ -1,6 +1,6 @@
 import type { Trail } from '../../link/protocol.js';
-import type { PlainObject } from '../../values/kinds.js';
-import type { MergeWrite } from '../merge.js';
+import type { PlainObject } from '../../values/container-kinds.js';
+import type { MergeWrite } from '../merge-into-state.js';
 import {
   DISCONNECTED,
   MIRRORS_CHANGED,
@@ -9,8 +9,8 @@ import {
   SYNC_CHANGED,
   WINDOWS_CHANGED,
 } from './action-types.js';
-import { noteSeen } from './batches.js';
-import { keepPlaces, placeIn } from './places.js';
+import { noteSeen } from './batched-actions.js';
+import { keepPlaces, placeIn } from './subscription-lookup.js';
 
 /** `waiting` for the first answer, `live`, or `stale`: the other side is gone or cannot send. */
 export type SubscriptionStatus = 'waiting' | 'live' | 'stale';

@@ -1,5 +1,5 @@
 /** The subscription to the actions of `ALL_WINDOWS`. It has no one publisher, so each store is asked. */
-import { ALL_WINDOWS } from '../../link/names.js';
+import { ALL_WINDOWS } from '../../link/window-names.js';
 import type { Peer } from '../../link/protocol.js';
 import { soon } from '../../link/timers.js';
 import type { Link } from '../../link/types.js';

@@ -1,7 +1,7 @@
-import { expansionIn } from '../../link/bodies.js';
+import { expansionIn } from '../../link/message-encoding.js';
 import type { Sender, SubscriptionMessage, Trail } from '../../link/protocol.js';
 import { apply, reconcile } from '../../patch/apply.js';
-import { isPlainObject } from '../../values/kinds.js';
+import { isPlainObject } from '../../values/container-kinds.js';
 import type { StoreContext } from '../dispatching/store-context.js';
 import {
   INITIAL_SUBSCRIBED_STATE_RECEIVED,
@@ -11,7 +11,7 @@ import {
 import { DEFAULT_ID } from '../slice/actions.js';
 import type { SliceAction, SubscriptionStatus } from '../slice/slice-reducer.js';
 import { entryOf, type Subscription } from './subscription-list.js';
-import { isTrail, NO_TRAIL, stepFrom } from './trail.js';
+import { isTrail, NO_TRAIL, stepFrom } from './provenance.js';
 
 type Message<Kind> = Extract<SubscriptionMessage, { kind: Kind }>;
 

@@ -1,17 +1,17 @@
 import { handleEach } from '../../link/inbox.js';
-import { ALL_WINDOWS } from '../../link/names.js';
+import { ALL_WINDOWS } from '../../link/window-names.js';
 import type { SubscriptionMessage } from '../../link/protocol.js';
 import type { Arrival, Plug } from '../../link/types.js';
 import type { StoreContext } from '../dispatching/store-context.js';
 import type { Request } from '../slice/actions.js';
-import { indexAddressees, type Addressees } from './addressees.js';
+import { indexAddressees, type Addressees } from './subscription-index.js';
 import { followAllWindows } from './all-windows.js';
-import { askAgain, bindAll, carryOut, type SubscriberState } from './bonds.js';
-import { receiveAction, receiveConsent, type LeaveToSync } from './forwarded.js';
+import { askAgain, bindAll, carryOut, type SubscriberState } from './bindings.js';
+import { receiveAction, receiveConsent, type LeaveToSync } from './receive-actions.js';
 import { createMirrors } from './mirrors.js';
 import type { SubscriptionList } from './subscription-list.js';
-import { receiveUnreadable, receiveView } from './views.js';
-import { createWishes } from './wishes.js';
+import { receiveUnreadable, receiveView } from './receive-state.js';
+import { createWishes } from './subscription-requests.js';
 
 /** Ties this store's subscriptions to their publishers, and takes in what those send. */
 export interface Subscriber {

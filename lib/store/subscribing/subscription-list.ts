@@ -1,9 +1,9 @@
 import { findOverlap, parseFilter } from '../../filter/parse.js';
-import { formatPath } from '../../values/describe.js';
-import type { PlainObject } from '../../values/kinds.js';
+import { formatPath } from '../../values/error-text.js';
+import type { PlainObject } from '../../values/container-kinds.js';
 import { reserved } from '../dispatching/dispatcher.js';
 import type { StoreContext } from '../dispatching/store-context.js';
-import { createMerger, type Layout, type Merger } from '../merge.js';
+import { createMerger, type Layout, type Merger } from '../merge-into-state.js';
 import {
   HOOKS_CHANGED,
   isReservedType,
@@ -14,7 +14,7 @@ import {
 } from '../slice/action-types.js';
 import type { Request } from '../slice/actions.js';
 import type { SubscriptionState, SubscriptionStatus } from '../slice/slice-reducer.js';
-import { createCycleGuard, MOST_ROUNDS, type CycleGuard } from './cycles.js';
+import { createCycleGuard, MOST_ROUNDS, type CycleGuard } from './merge-cycles.js';
 
 /** One subscription of this store: to a window's actions if `id` is null, else to its state. */
 export interface Subscription {

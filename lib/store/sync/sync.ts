@@ -1,12 +1,12 @@
 import type { AppReducer } from '../dispatching/app-reducer.js';
-import { routeOf, type Stamp } from '../dispatching/stamp.js';
+import { routeOf, type Stamp } from '../dispatching/action-source.js';
 import type { StoreContext } from '../dispatching/store-context.js';
 import { SYNC_CHANGED } from '../slice/action-types.js';
 import type { SliceAction } from '../slice/slice-reducer.js';
-import { createMainSync } from './main.js';
-import { findPersisted } from './persisted.js';
-import { isForSlicesOnly, keepToSlices, withSlices, type Sync } from './slices.js';
-import { createWindowSync } from './window.js';
+import { createMainSync } from './main-side.js';
+import { findPersisted } from './redux-persist-guard.js';
+import { isForSlicesOnly, keepToSlices, withSlices, type Sync } from './slice-values.js';
+import { createWindowSync } from './window-side.js';
 
 export function createSync(
   context: StoreContext,

@@ -4,16 +4,16 @@ import { join } from 'node:path';
 import type { ElectronApplication, Page } from 'playwright-core';
 import { CommError, messageOf, notify, type CommErrorPayload } from '../../errors.js';
 import { connect } from '../../link/connect.js';
-import { ELECTRON_PROCESS_NAME, NAME } from '../../link/names.js';
-import { peersNamed, windowsAmong } from '../../link/peers.js';
+import { ELECTRON_PROCESS_NAME, NAME } from '../../link/window-names.js';
+import { peersNamed, windowsAmong } from '../../link/find-peers.js';
 import type { Link } from '../../link/types.js';
-import { expect, expectOptions, OBJECT, POSITIVE, TEXT, TEXTS } from '../../values/expect.js';
-import { watchChild, type Child } from './child.js';
+import { expect, expectOptions, OBJECT, POSITIVE, TEXT, TEXTS } from '../../values/check-arguments.js';
+import { watchChild, type Child } from './child-process.js';
 import { findPage } from './find-page.js';
-import { createObserver, type Observer } from './observer.js';
-import { loadPlaywright } from './playwright.js';
-import { createProcess, WAIT_OPTIONS, type AppProcess, type WaitOptions } from './process.js';
-import { openTunnel } from './tunnel.js';
+import { createObserver, type Observer } from './store-observer.js';
+import { loadPlaywright } from './load-playwright.js';
+import { createProcess, WAIT_OPTIONS, type AppProcess, type WaitOptions } from './app-process.js';
+import { openTunnel } from './tunnel-transport.js';
 
 export interface LaunchOptions {
   /** Electron's arguments: usually the app's main script or folder. Default: `['.']`. */

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { Record } from 'immutable';
 import { revive } from '../../../lib/codec/decode';
 import { stateToJson } from '../../../lib/codec/encode';
-import { indentedMembers, prettyMember } from '../../../lib/codec/pretty';
+import { indentedMembers, prettyMember } from '../../../lib/codec/pretty-print';
 import { MAPS, Row, runs, SEQUENCES, valueWithAnyKeys } from '../../support/arbitraries';
 import { thrownBy } from '../../support/same';
 

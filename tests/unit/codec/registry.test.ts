@@ -62,7 +62,7 @@ test('registering a name again replaces its type, and old instances still go out
 test('two copies of the library share their types', () => {
   class Shared {}
   jest.isolateModules(() => {
-    jest.requireActual('../../../lib/codec/registry').registerType('Shared', Shared);
+    jest.requireActual('../../../lib/codec/type-registry').registerType('Shared', Shared);
   });
   expect(copy(new Shared())).toBeInstanceOf(Shared);
 });

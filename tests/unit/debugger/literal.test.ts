@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { readLiteral, writeFilter } from '../../../debugger/model/literal';
+import { readLiteral, writeFilter } from '../../../debugger/model/parse-literal';
 import { runs } from '../../support/arbitraries';
 
 const MARK = '[FILTER]';

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { validateFilter } from 'electron-redux-comm/filter';
 import { Map as ImmutableMap } from 'immutable';
-import { readLiteral } from '../../../debugger/model/literal';
+import { readLiteral } from '../../../debugger/model/parse-literal';
 
 const FENCE = '```';
 

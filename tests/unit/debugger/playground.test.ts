@@ -1,5 +1,5 @@
 import { EXAMPLE_STATE, EXAMPLES } from '../../../debugger/playground/examples';
-import { measure, tryFilter } from '../../../debugger/playground/trial';
+import { measure, tryFilter } from '../../../debugger/playground/run-filter';
 
 const state = measure(EXAMPLE_STATE).value;
 const { recipes, cooks } = EXAMPLE_STATE.Kitchen.toJS();

@@ -1,4 +1,4 @@
-import { createRecorder } from '../../../lib/debugger/recorder';
+import { createRecorder } from '../../../lib/debugger/traffic-buffer';
 import { joinMessages } from '../../../lib/link/frames';
 import { MiB } from '../../../lib/link/limits';
 import { envelopesOf } from '../../support/wire';

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import Immutable, { fromJS, List } from 'immutable';
-import { changesOf } from '../../../debugger/model/changes';
+import { changesOf } from '../../../debugger/model/patch-changes';
 import { decodeAny } from '../../../debugger/model/decode';
-import { preview, shapeOf } from '../../../debugger/model/shape';
+import { preview, shapeOf } from '../../../debugger/model/value-display';
 import { encode } from '../../../lib/codec/encode';
 import { diff } from '../../../lib/patch/diff';
 import { runs, value as anyValue } from '../../support/arbitraries';

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import Immutable, { List } from 'immutable';
 import { compileFilter } from '../../../lib/filter/compile';
 import { parseFilter } from '../../../lib/filter/parse';
-import { kindOf } from '../../../lib/values/kinds';
+import { kindOf } from '../../../lib/values/container-kinds';
 import * as random from '../../support/arbitraries';
 import { expectSame, isSame, thrownBy } from '../../support/same';
 

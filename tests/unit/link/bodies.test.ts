@@ -1,5 +1,5 @@
 import { TAG_KEY } from '../../../lib/codec/tags';
-import { embed, readBody, Unreadable, writeStateMessage } from '../../../lib/link/bodies';
+import { embed, readBody, Unreadable, writeStateMessage } from '../../../lib/link/message-encoding';
 import { joinMessages } from '../../../lib/link/frames';
 import { DEFAULT_LIMITS, MiB } from '../../../lib/link/limits';
 

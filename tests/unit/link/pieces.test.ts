@@ -1,4 +1,4 @@
-import { joinPieces, sendInPieces } from '../../../lib/link/pieces';
+import { joinPieces, sendInPieces } from '../../../lib/link/transports/frame-chunks';
 
 test('frames of any length are put together again', () => {
   const frames = [0, 1, 119_999, 120_000, 120_001, 240_000].map((size) =>

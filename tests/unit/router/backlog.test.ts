@@ -1,5 +1,5 @@
 import { MiB } from '../../../lib/link/limits';
-import { createBacklog } from '../../../lib/router/backlog';
+import { createBacklog } from '../../../lib/router/backpressure-queue';
 
 function start(limit) {
   const frames = [];

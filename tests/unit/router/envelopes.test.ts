@@ -1,4 +1,4 @@
-import { parseEnvelope } from '../../../lib/router/envelopes';
+import { parseEnvelope } from '../../../lib/router/validate-envelope';
 
 const parse = (json) => parseEnvelope(JSON.stringify(json));
 

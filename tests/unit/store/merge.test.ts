@@ -1,5 +1,5 @@
 import { Map as ImmutableMap } from 'immutable';
-import { applyWrite, createMerger } from '../../../lib/store/merge';
+import { applyWrite, createMerger } from '../../../lib/store/merge-into-state';
 
 const layoutOf = (...targets) => ({ targets, names: [...new Set(targets.map(([name]) => name))] });
 

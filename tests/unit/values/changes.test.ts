@@ -5,8 +5,8 @@ import {
   changedIndexes,
   changedMembers,
   TRIES_WORK,
-} from '../../../lib/values/changes';
-import { ABSENT } from '../../../lib/values/kinds';
+} from '../../../lib/values/shallow-diff';
+import { ABSENT } from '../../../lib/values/container-kinds';
 import { COLLIDING, MAPS, runs } from '../../support/arbitraries';
 import { spellOut } from '../../support/same';
 
@@ -134,7 +134,7 @@ describe('the self-check', () => {
     let changes;
     jest.isolateModules(() => {
       jest.doMock('immutable', () => other);
-      changes = jest.requireActual('../../../lib/values/changes');
+      changes = jest.requireActual('../../../lib/values/shallow-diff');
     });
     jest.dontMock('immutable');
     return { other, changes };

@@ -1,5 +1,5 @@
 import { List } from 'immutable';
-import { ABSENT, isSameKind, kindOf } from '../../../lib/values/kinds';
+import { ABSENT, isSameKind, kindOf } from '../../../lib/values/container-kinds';
 import { editMap, lookUp, read, twinOf, withEntry } from '../../../lib/values/maps';
 import { AWKWARD_KEYS, MAPS, Point, Row, SEQUENCES } from '../../support/arbitraries';
 import { expectSame, watchPrototypes } from '../../support/same';

@@ -4,8 +4,8 @@ import { SHAPE_FILTER_KEY } from 'electron-redux-comm';
 import { compileFilter, filterState } from '../../../lib/filter/compile';
 import { parseFilter } from '../../../lib/filter/parse';
 import { apply } from '../../../lib/patch/apply';
-import { diffForWire } from '../../../lib/patch/for-wire';
-import { WIDE } from '../../../lib/values/wide';
+import { diffForWire } from '../../../lib/patch/compact-for-sending';
+import { WIDE } from '../../../lib/values/large-object-cache';
 
 const makeRow = (n) => ({ n, group: n % 2 });
 const makeTable = (size) =>

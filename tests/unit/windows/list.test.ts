@@ -1,7 +1,7 @@
 import { windowActions, windowsReducer } from 'electron-redux-comm/windows';
 import fc from 'fast-check';
 import { fromJS } from 'immutable';
-import { checkList } from '../../../lib/windows/check-list';
+import { checkList } from '../../../lib/windows/validate-list';
 import { bringOnDisplay } from '../../../lib/windows/displays';
 import { startNetwork } from '../../support/network';
 import { send } from '../../support/stores';

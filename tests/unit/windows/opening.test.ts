@@ -1,8 +1,8 @@
 import { windowActions, windowsReducer } from 'electron-redux-comm/windows';
 import { isSqueezed } from '../../../lib/windows/displays';
-import { openingPlace } from '../../../lib/windows/opening';
+import { openingPlace } from '../../../lib/windows/initial-bounds';
 import { MOST_REMEMBERED, toRemembered, withRemembered } from '../../../lib/windows/remembered';
-import { systemOf, visibilityOf } from '../../../lib/windows/systems';
+import { systemOf, visibilityOf } from '../../../lib/windows/window-systems';
 
 const { open, hide, maximize, setBounds } = windowActions;
 const OLD = { x: 10, y: 20, width: 400, height: 300 };

@@ -1,6 +1,6 @@
 import { fillsDisplay } from '../../../lib/windows/displays';
-import { isQuitOff } from '../../../lib/windows/quit';
-import { systemOf, trueBounds, visibilityOf } from '../../../lib/windows/systems';
+import { isQuitOff } from '../../../lib/windows/quit-cancelled';
+import { systemOf, trueBounds, visibilityOf } from '../../../lib/windows/window-systems';
 import { displayFlags, downloadLimitMs, lacksSandbox } from '../../../scripts/electron/choices.cjs';
 
 const linux = (electronMajor, more) => systemOf({ platform: 'linux', electronMajor, ...more });

@@ -1,0 +1,46 @@
+/** What one path of a state has been, and who wrote it. */
+import { is } from 'immutable';
+import { diff } from '../../lib/patch/diff';
+import type { Leaf } from '../../lib/patch/walk';
+import { childAt } from '../../lib/values/children';
+import { ABSENT } from '../../lib/values/container-kinds';
+import { resolveKey } from '../../lib/values/maps';
+import type { Entry, Point, Track } from './entries';
+import { findEntries, type Log } from './entry-log';
+
+export type Path = readonly unknown[];
+
+export const valueAt = (state: unknown, path: Path): unknown =>
+  path.reduce((value, key) => childAt(value, resolveKey(value, key)), state);
+
+/** The changes of one step that are at a path or under it, each with its way down from there. */
+export function changesAt({ changes }: Point, path: Path): Leaf[] {
+  return changes.flatMap((change) => {
+    const { keys } = change;
+    if (!keys.every((key, depth) => depth >= path.length || is(key, path[depth]))) return [];
+    if (keys.length >= path.length) return { ...change, keys: keys.slice(path.length) };
+    const [before, after] = [change.before, change.after].map((each) =>
+      valueAt(each, path.slice(keys.length)),
+    );
+    const differs = before === ABSENT || after === ABSENT ? before !== after : diff(before, after);
+    return differs ? { keys: [], before, after } : [];
+  });
+}
+
+/** Newest first. */
+export function* historyOf({ points }: Track, path: Path): Generator<[Point, Leaf[]]> {
+  for (let index = points.length - 1; index >= 0; index--) {
+    const changes = changesAt(points[index]!, path);
+    if (changes.length > 0) yield [points[index]!, changes];
+  }
+}
+
+/** The app's own actions or writes behind an entry: itself, or those that the library carried here. */
+export function authorsOf(entry: Entry, log: Log): Entry[] {
+  const [authors, queue] = [[] as Entry[], new Set([entry])];
+  for (const each of queue) {
+    if (each.isWrite || (each.step && !each.step.isInternal)) authors.push(each);
+    else for (const cause of findEntries(log, each.causes)) queue.add(cause);
+  }
+  return authors;
+}

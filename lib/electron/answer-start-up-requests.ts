@@ -1,0 +1,27 @@
+import type { IpcMainEvent, WebContents } from 'electron';
+import { processWide } from '../values/process-singleton.js';
+import { QUESTION_CHANNEL } from './ipc-channels.js';
+import { electron, mainProcess } from './main-process.js';
+
+/**
+ * Has every page's questions answered from now on, even while no router runs: Electron leaves a
+ * page that nobody answers blocked.
+ */
+export function answerQuestions(): void {
+  processWide('questions', () => {
+    const { app, webContents } = electron;
+    if (app.isReady()) webContents.getAllWebContents().forEach(listenTo);
+    return app.on('web-contents-created', (_event, contents) => listenTo(contents));
+  });
+}
+
+function listenTo(contents: WebContents): void {
+  contents.ipc.on(QUESTION_CHANNEL, (event: IpcMainEvent, token: unknown, question: unknown) => {
+    let answer: string | undefined;
+    try {
+      answer = mainProcess.running?.answer(event, token, question);
+    } finally {
+      event.returnValue = answer ?? null;
+    }
+  });
+}

@@ -1,0 +1,73 @@
+/** The one place that decides whether a page may join. */
+import type { WebContents } from 'electron';
+import { CommError, messageOf } from '../errors.js';
+import { siteOf } from './ipc-channels.js';
+import { electron } from './main-process.js';
+import { expectNotBound } from './window-names.js';
+
+export interface AuthorizeRequest {
+  webContents: WebContents;
+  url: string;
+  /** The name that the page would get. */
+  windowName: string;
+  /** Whether it is from `file:`, from the app's own scheme or, if unpackaged, from loopback. */
+  allowedByDefault: boolean;
+}
+
+export type Authorize = (request: AuthorizeRequest) => boolean;
+
+const LOOPBACK = /^(localhost|.+\.localhost|127\.\d+\.\d+\.\d+|\[::1\])$/;
+
+/** Chromium's own schemes. A page from any other was served by the app. */
+const BUILT_IN_SCHEME =
+  /^(about|blob|data|devtools|filesystem|ftp|javascript|view-source|wss?|chrome(-.+)?):$/;
+
+export function isAllowedByDefault({ protocol, hostname }: URL): boolean {
+  if (protocol === 'http:' || protocol === 'https:') {
+    return !electron.app.isPackaged && LOOPBACK.test(hostname);
+  }
+  return protocol === 'file:'
+    ? hostname === '' || isBesideApp(hostname)
+    : !BUILT_IN_SCHEME.test(protocol);
+}
+
+/** A `file:` URL with a host is a network share, which is trusted only if the app is on it. */
+function isBesideApp(hostname: string): boolean {
+  return electron.app.getAppPath().toLowerCase().startsWith(`\\\\${hostname}\\`);
+}
+
+/** @throws CommError unless the page with this token, now at `url`, may have this name. */
+export function admit(
+  request: Omit<AuthorizeRequest, 'allowedByDefault'>,
+  token: string,
+  authorize: Authorize | undefined,
+): void {
+  const { webContents, url, windowName } = request;
+  const refuse = (why: string): never => {
+    throw new CommError(
+      'NOT_ALLOWED',
+      `the page at ${url.slice(0, 200) || 'an unknown address'} may not join: ${why}`,
+    );
+  };
+  // Else a page that is being left could borrow the trust of the one that comes after it.
+  if (!url || !token.endsWith(siteOf(url))) refuse('it is no longer loaded');
+
+  const allowedByDefault = isAllowedByDefault(new URL(url));
+  let verdict: unknown = allowedByDefault;
+  try {
+    if (authorize) verdict = authorize({ ...request, allowedByDefault });
+  } catch (thrown) {
+    refuse(`authorize threw: ${messageOf(thrown)}`);
+  }
+  if (verdict !== true) {
+    // Nobody waits for an async `authorize`, and a page must not be able to make main throw.
+    if (verdict instanceof Promise) verdict.catch(() => {});
+    if (!authorize)
+      refuse("only the app's own pages may, unless startRouter's authorize allows it");
+    refuse(
+      verdict === false ? 'authorize refused it' : 'authorize must return true or false, at once',
+    );
+  }
+
+  expectNotBound(windowName, webContents);
+}

@@ -1,0 +1,55 @@
+/** A page without a bridge cannot see why it has none. It asks through its console, and is told. */
+import { basename } from 'node:path';
+import type { Session, WebContents } from 'electron';
+import { WHY_KEY, WHY_QUESTION } from '../link/transports/transport.js';
+import { isAllowedByDefault } from './authorize.js';
+import { electron, mainProcess } from './main-process.js';
+import { listen } from './add-listeners.js';
+
+/** Answers the app's own pages, until the returned function is called. */
+export function explainMissingPreloads(): () => void {
+  const watched = new Map<WebContents, () => void>();
+
+  function watch(contents: WebContents): void {
+    let failure: string | undefined;
+    const stop = listen(contents, {
+      'preload-error': (_: unknown, _path: string, { message }: Error) => (failure = message),
+      // From Electron 35 on, the message is in the event.
+      'console-message'(...[event, , text]: [{ message?: string }, number, string]) {
+        if ((event.message ?? text) === WHY_QUESTION)
+          void answer(contents, failure).catch(() => {});
+      },
+      destroyed: () => watched.delete(contents),
+    });
+    watched.set(contents, stop);
+  }
+
+  const { app, webContents } = electron;
+  if (app.isReady()) webContents.getAllWebContents().forEach(watch);
+  const stop = listen(app, {
+    'web-contents-created': (_: unknown, made: WebContents) => watch(made),
+  });
+  return () => [stop, ...watched.values()].forEach((each) => each());
+}
+
+async function answer({ mainFrame, session }: WebContents, failure?: string): Promise<void> {
+  const why = isAllowedByDefault(new URL(mainFrame.url)) ? explain(session, failure) : '';
+  await mainFrame.executeJavaScript(`globalThis.${WHY_KEY}?.(${JSON.stringify(why)})`);
+}
+
+function explain(session: Session, failure: string | undefined): string {
+  if (failure?.includes('electron-redux-comm')) {
+    return `its preload failed (${failure}). A sandboxed preload cannot load packages: have the bundler include electron-redux-comm/preload, or call installPreload() in main instead`;
+  }
+  if (mainProcess.preloaded.has(session)) {
+    return 'it was loaded before installPreload() was called for its session. Call that first';
+  }
+  if (session === electron.session.defaultSession) return '';
+  // A partition's folder has its name, in lower case. Electron tells no name for one in memory.
+  const path = session.storagePath;
+  const name = path && JSON.stringify(`persist:${decodeURIComponent(basename(path))}`);
+  const which = name
+    ? `the partition ${name}`
+    : "the in-memory partition of its window's webPreferences";
+  return `it is in ${which}, which lacks the preload. installPreload() serves one session only: call installPreload(session.fromPartition(${name || 'name'})) too, or import 'electron-redux-comm/preload' in its preload`;
+}

@@ -1,0 +1,137 @@
+/** Between windows' names and Electron's objects. */
+import type { BrowserWindow, WebContents } from 'electron';
+import { CommError } from '../errors.js';
+import { ELECTRON_PROCESS_NAME, NAME } from '../link/window-names.js';
+import { foremost } from '../link/find-peers.js';
+import { encodeParams } from '../link/window-info.js';
+import type { WindowName } from '../link/declared-window-types.js';
+import { ANYTHING, expect, expectOptions, type Expectation } from '../values/check-arguments.js';
+import { pageOf, viewsOf, windowAround, windowWithId, type AnyWindow } from './base-window-compat.js';
+import { mainProcess } from './main-process.js';
+import { onceGone } from './once-destroyed.js';
+
+const { bindings } = mainProcess;
+
+const WINDOW_ID: Expectation = ['the id of a BrowserWindow', Number.isInteger];
+
+export function boundNameOf(contents: WebContents): string | undefined {
+  for (const [name, bound] of bindings) if (bound === contents) return name;
+  return undefined;
+}
+
+/** The `WebContents` that a name is reserved for, if any. */
+function ownerOf(name: string): WebContents | undefined {
+  const contents = bindings.get(name);
+  return contents?.isDestroyed() ? undefined : contents;
+}
+
+/** Keeps these names for the managed windows of those pages. Returns what frees them. */
+export function reservePageNames(names: readonly string[]): () => void {
+  mainProcess.pageNames.add(names);
+  return () => void mainProcess.pageNames.delete(names);
+}
+
+function expectNotPageName(name: string, asker: object): void {
+  const isReserved = [...mainProcess.pageNames].some((names) => names.includes(name));
+  if (!isReserved || mainProcess.managedPages.get(asker as WebContents) === name) return;
+  const message = `the name "${name}" is reserved for that page of manageWindows; choose another, or have main bind it with nameWindow`;
+  throw new CommError('NAME_TAKEN', message);
+}
+
+/** @throws CommError if main has reserved the name for another window, page or utility process. */
+export function expectNotBound(name: string, asker: object): void {
+  const owner = mainProcess.processes.get(name)?.child ?? ownerOf(name);
+  if (!owner) return expectNotPageName(name, asker);
+  if (owner === asker) return;
+  const other = mainProcess.processes.has(name) ? 'a utility process' : 'another window';
+  throw new CommError('NAME_TAKEN', `main has bound the name "${name}" to ${other}`);
+}
+
+function contentsNamed(name: string): WebContents | undefined {
+  const port = mainProcess.running?.router.find(name)?.port;
+  const isPage = port && !port.isMain && !port.isTester && !port.isProcess;
+  return isPage ? (port.place as WebContents) : ownerOf(name);
+}
+
+/** Whether a name is main's, or that of a window or utility process other than this one. */
+export function isInUse(name: string, asker: object): boolean {
+  const port = mainProcess.running?.router.find(name)?.port;
+  if (name === ELECTRON_PROCESS_NAME || port?.isMain || port?.isProcess) return true;
+  const holder = contentsNamed(name);
+  return mainProcess.processes.has(name) || (!!holder && holder !== asker && !holder.isDestroyed());
+}
+
+/**
+ * Reserves a name for a `WebContents` until that is destroyed. Its pages get the name unless they
+ * ask for another, and no other page can take it. They read `params` with `getWindowInfo`.
+ *
+ * @throws CommError `NAME_TAKEN` if the name is main's or another window's.
+ */
+export function nameWindow(
+  contents: WebContents,
+  name: WindowName,
+  options: { params?: unknown } = {},
+): void {
+  expect(contents, 'nameWindow: webContents', [
+    'a live WebContents, such as window.webContents',
+    () => typeof contents?.getType === 'function' && !contents.isDestroyed(),
+  ]);
+  expect(name, 'nameWindow: name', NAME);
+  expectOptions(options, 'nameWindow', { params: ANYTHING });
+  const params = encodeParams(options.params);
+  if (isInUse(name, contents)) {
+    throw new CommError('NAME_TAKEN', `nameWindow: the name "${name}" is in use`);
+  }
+
+  const unbind = (): void => void bindings.delete(boundNameOf(contents) ?? '');
+  if (boundNameOf(contents) === undefined) onceGone(contents, unbind);
+  unbind();
+  bindings.set(name, contents);
+  mainProcess.params.set(contents, params);
+  mainProcess.running?.rename(contents);
+}
+
+/** The page of this name, or the one that `nameWindow` has bound the name to. */
+export function getWebContentsFromName(name: WindowName): WebContents | undefined {
+  expect(name, 'name', NAME);
+  const contents = contentsNamed(name);
+  return contents?.isDestroyed() ? undefined : contents;
+}
+
+/** The window that shows that page. If it may be a `BaseWindow`, give that as the type. */
+export function getWindowFromName<Window = BrowserWindow>(
+  name: WindowName,
+): NoInfer<Window> | undefined;
+export function getWindowFromName(name: WindowName): BrowserWindow | undefined;
+export function getWindowFromName(name: WindowName): AnyWindow | undefined {
+  const contents = getWebContentsFromName(name);
+  return contents && windowAround(contents);
+}
+
+/** The window with this `id`. If it may be a `BaseWindow`, give that as the type. */
+export function getWindowFromId<Window = BrowserWindow>(id: number): NoInfer<Window> | undefined;
+export function getWindowFromId(id: number): BrowserWindow | undefined;
+export function getWindowFromId(id: number): AnyWindow | undefined {
+  expect(id, 'id', WINDOW_ID);
+  return windowWithId(id);
+}
+
+/** The `id` of the window that `getWindowFromName` gives. */
+export function getWindowIdByName(name: WindowName): number | undefined {
+  return getWindowFromName(name)?.id;
+}
+
+function nameOf(contents: WebContents): string | undefined {
+  const members = mainProcess.running?.router
+    .members()
+    .filter(({ port }) => port.place === contents);
+  return foremost(members?.map(({ peer }) => peer) ?? [])?.name ?? boundNameOf(contents);
+}
+
+/** The name of the page in the window with this `id`; in a `BaseWindow`, of its first named view. */
+export function getWindowNameById(id: number): WindowName | undefined {
+  const window = getWindowFromId(id);
+  if (!window) return undefined;
+  const page = pageOf(window);
+  return (page ? [page] : viewsOf(window)).map(nameOf).find((name) => name !== undefined);
+}

@@ -1,0 +1,134 @@
+/** `filterByValue` and `filterKeys`, in one pass over the entries of a map or list. */
+import { Set as ImmutableSet, type List } from 'immutable';
+import { changedEntries, changedIndexes } from '../values/shallow-diff.js';
+import { ABSENT, isObject, kindOf } from '../values/container-kinds.js';
+import { FROM_ITEMS, isList, itemsOf } from '../values/lists.js';
+import {
+  buildMap,
+  editMap,
+  forEachEntry,
+  isMap,
+  keysOf,
+  lookUp,
+  read,
+  twinOf,
+  type AnyMap,
+} from '../values/maps.js';
+import type { Step } from './parse.js';
+import { createStage, keepIfSame, type Stage } from './stage.js';
+
+type Rows = List<unknown>;
+/** What a row becomes, or `ABSENT`. `last` is what stood in its place in the last result. */
+type Transform = (row: unknown, last: unknown) => unknown;
+
+export function rowsStage(where: [string, Step[]][], fields?: ReadonlySet<string>): Stage {
+  const prune = fields && createPruner(fields);
+  const selectors = where.map(([, selector]) => selector);
+  /** How many levels of the result this stage makes. */
+  const levels = prune ? 2 : 1;
+
+  return createStage(selectors, (source, yields, last, before) => {
+    const matchers = yields.map(createMatcher);
+    const transform: Transform = (row, lastRow) => {
+      if (!isMap(row)) return ABSENT;
+      if (!where.every(([field], at) => matchers[at]!(lookUp(row, field)))) return ABSENT;
+      return prune ? prune(row, lastRow) : row;
+    };
+    // Comparing two arrays and copying the result costs more than making it again.
+    const canUpdate = !!before && !Array.isArray(source);
+    if (isList(source)) {
+      const updated =
+        canUpdate && updateList(before as Rows, source as Rows, last as Rows, transform);
+      return keepIfSame(last, updated || buildList(source, last, transform), levels);
+    }
+    if (!isMap(source)) return ABSENT;
+    const updated =
+      canUpdate && updateMap(before as AnyMap, source, last as AnyMap, transform, levels);
+    if (updated) return updated;
+
+    const lastKind = kindOf(last);
+    let differs = false;
+    const built = buildMap(source, (write) => {
+      forEachEntry(source, (key, row) => {
+        const lastRow = prune || !differs ? read(last, key, lastKind) : ABSENT;
+        const kept = transform(row, lastRow);
+        differs ||= keepIfSame(lastRow, kept, levels - 1) !== lastRow;
+        if (kept !== ABSENT) write(key, kept);
+      });
+    });
+    return differs ? built : keepIfSame(last, built, levels);
+  });
+}
+
+function buildList(source: unknown, last: unknown, transform: Transform): unknown {
+  const lastRows = isList(last) ? itemsOf(last) : [];
+  const rows: unknown[] = [];
+  for (const row of itemsOf(source)) {
+    const kept = transform(row, lastRows[rows.length]);
+    if (kept !== ABSENT) rows.push(kept);
+  }
+  return FROM_ITEMS[kindOf(source)]!(rows);
+}
+
+/** The last result with only the changed rows redone, if no row is left out. */
+function updateList(before: Rows, after: Rows, last: Rows, transform: Transform): Rows | undefined {
+  if (last.size !== before.size) return undefined;
+  const indexes = changedIndexes(before, after);
+  for (let index = before.size; index < after.size; index++) indexes.push(index);
+  const changed = indexes.map((index) => transform(after.get(index), last.get(index)));
+  if (changed.includes(ABSENT)) return undefined;
+  return last.setSize(after.size).withMutations((draft) => {
+    indexes.forEach((index, at) => draft.set(index, changed[at]));
+  });
+}
+
+/** The last result with only the changed rows redone, if that leaves every row in its place. */
+function updateMap(
+  before: AnyMap,
+  after: AnyMap,
+  last: AnyMap,
+  transform: Transform,
+  levels: number,
+): AnyMap | undefined {
+  const { changes, reordered } = changedEntries(before, after);
+  if (reordered) return undefined;
+  const writes: [key: unknown, row: unknown][] = [];
+  for (const [key, old, now] of changes) {
+    const lastRow = read(last, key);
+    const row = keepIfSame(lastRow, transform(now, lastRow), levels - 1);
+    if (row === lastRow) continue;
+    // An old row that now matches belongs among the others, and a write would put it last.
+    if (old !== ABSENT && lastRow === ABSENT && kindOf(last) !== 'Map') return undefined;
+    writes.push([key, row]);
+  }
+  if (writes.length === 0) return last;
+  return editMap(last, (write) => writes.forEach((entry) => write(...entry)));
+}
+
+/** Keeps some fields of a row. The same row gives the same object, wherever it has moved. */
+function createPruner(fields: ReadonlySet<string>): (row: AnyMap, last: unknown) => unknown {
+  const pruned = new WeakMap<AnyMap, unknown>();
+  return (row, last) => {
+    let result = pruned.get(row);
+    if (!result) {
+      const built = buildMap(row, (write) => {
+        const kind = kindOf(row);
+        for (const key of keysOf(row, kind)) {
+          const name = typeof key === 'number' ? String(key) : key;
+          if (fields.has(name as string)) write(key, read(row, key, kind));
+        }
+      });
+      pruned.set(row, (result = keepIfSame(last, built)));
+    }
+    return result;
+  };
+}
+
+/** Tests for being among `values`. Dates and Immutable values are compared by value. */
+function createMatcher(values: ReadonlySet<unknown>): (value: unknown) => boolean {
+  let byValue: ImmutableSet<unknown> | undefined;
+  return (value) =>
+    isObject(value)
+      ? (byValue ??= ImmutableSet([...values].filter(isObject))).has(value)
+      : values.has(value) || values.has(twinOf(value));
+}

@@ -1,0 +1,84 @@
+import type { ELECTRON_PROCESS_NAME } from './window-names.js';
+
+/**
+ * An app may declare its windows here, once. Names, actions and filters are then checked against
+ * the declaration; without one they are typed loosely. Any field may be left out.
+ * `page` and `params` are those of `windowActions.open`.
+ *
+ * @example
+ * declare module 'electron-redux-comm' {
+ *   interface Windows {
+ *     desk: { state: DeskState; actions: DeskAction };
+ *     [name: `note-${string}`]: { state: NoteState; page: 'note'; params: { id: string } };
+ *   }
+ * }
+ */
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type -- apps add its members
+export interface Windows {}
+
+type DeclaredName = Extract<keyof Windows, string>;
+
+/** A declared name, or main's. Any string if no window is declared. */
+export type WindowName = [DeclaredName] extends [never]
+  ? string
+  : DeclaredName | typeof ELECTRON_PROCESS_NAME;
+
+type Declared<Name, Field extends string, Otherwise> = Name extends keyof Windows
+  ? Windows[Name] extends Record<Field, infer Value>
+    ? Value
+    : Otherwise
+  : Otherwise;
+
+/** A window's declared state; `unknown` if it has none. */
+export type StateOf<Name> = Declared<Name, 'state', unknown>;
+
+/** A window's declared actions; any action if it has none. */
+export type ActionOf<Name> = Declared<Name, 'actions', { type: string }>;
+
+export type ActionTypeOf<Name> = Extract<ActionOf<Name>, { type: string }>['type'];
+
+/** An action that some window has declared; any action if none has. */
+type AnyDeclaredAction = [Declared<DeclaredName, 'actions', never>] extends [never]
+  ? { type: string }
+  : Declared<DeclaredName, 'actions', never>;
+
+export type Target = WindowName | '*' | readonly WindowName[];
+
+/** What may be sent to a target. Names that are listed one by one must each take it. */
+export type ActionFor<To> = To extends '*'
+  ? AnyDeclaredAction
+  : To extends readonly [infer First, ...infer Rest]
+    ? ActionOf<First> & ActionFor<Rest>
+    : To extends readonly []
+      ? { type: string }
+      : To extends readonly (infer Name)[]
+        ? ActionOf<Name>
+        : ActionOf<To>;
+
+/** Looks only at keys, so a state that is inferred from a store does not have to be known yet. */
+type HasOpenFields<Name> = Name extends keyof Windows
+  ? Extract<keyof Windows[Name], 'page' | 'params'>
+  : never;
+
+/** Whether any window declares a `page` or `params`. */
+export type DeclaresOpenFields = [HasOpenFields<DeclaredName>] extends [never] ? false : true;
+
+/** The declared names that a managed window can have. */
+export type ManagedName = Exclude<DeclaredName, typeof ELECTRON_PROCESS_NAME>;
+
+/** `page` defaults to the name, so it is required only where the name is not a declared page. */
+type PageField<Name> =
+  Declared<Name, 'page', string> extends infer Page
+    ? Name extends Page
+      ? { page?: Page }
+      : { page: Page }
+    : never;
+
+type ParamsField<Name extends keyof Windows> = 'params' extends keyof Windows[Name]
+  ? Pick<Windows[Name], 'params' & keyof Windows[Name]>
+  : { params?: unknown };
+
+/** The `page` and `params` that open a declared window. */
+export type OpenFieldsOf<Name> = Name extends keyof Windows
+  ? PageField<Name> & ParamsField<Name>
+  : never;

@@ -1,0 +1,154 @@
+/**
+ * Applies a long series of patches to a value whose earlier versions nobody needs.
+ *
+ * `apply` copies each container that it edits, which for a large table and many patches would take
+ * minutes. Here plain containers are edited in place, except those that are in several places.
+ */
+import { childAt } from '../values/children.js';
+import { ABSENT, isObject, kindOf, type PlainObject } from '../values/container-kinds.js';
+import { setOwn } from '../values/maps.js';
+import { widthOf } from '../values/large-object-cache.js';
+import { apply, applyNode, ensure } from './apply.js';
+import { ENTRIES, FILL, FROM, ITEMS, REPLACE, RESET, RUNS, type Patch } from './format.js';
+import { forEachStep, type Step } from './walk.js';
+
+export interface Replayer {
+  /** Uses up both the root and the patch. Looking for references takes time, so it can be skipped. */
+  apply(root: unknown, patch: Patch, mayHaveReferences: boolean): unknown;
+  /** Says that a value is in several places, so that neither it nor anything in it may be changed. */
+  protect(value: unknown): void;
+}
+
+export function createReplayer(): Replayer {
+  const shared = new WeakSet<object>();
+  let isAnyShared = false;
+
+  function protect(value: unknown): void {
+    if (!isObject(value)) return;
+    shared.add(value);
+    isAnyShared = true;
+  }
+
+  function edit(base: unknown, patch: Patch): unknown {
+    if (patch[0] === REPLACE) return patch[1];
+    const isShared = isAnyShared && shared.has(base as object);
+    if (!canEditInPlace(base, patch)) return editCopy(base, patch, isShared);
+
+    let target = base as PlainObject | unknown[];
+    if (isShared) {
+      target = Array.isArray(target) ? target.slice() : { ...target };
+      Object.values(target).forEach(protect);
+    }
+    if (Array.isArray(target)) editItems(target, patch);
+    else editEntries(target, patch);
+    return target;
+  }
+
+  function editCopy(base: unknown, patch: Patch, isShared: boolean): unknown {
+    const copy = applyNode(base, patch, (child, node) => {
+      if (isShared) protect(child);
+      return edit(child, node as Patch);
+    });
+    // The copy of a shared value holds shared children, and a reset may hold one value twice. The
+    // keys of a copied object are remembered in values/wide.ts, and so must not change.
+    if (isShared || patch[0] === RESET || kindOf(copy) === 'object') protect(copy);
+    return copy;
+  }
+
+  function editEntries(object: PlainObject, patch: Patch): void {
+    for (let at = 2; at < patch.length; at += 2) {
+      const key = patch[at] as string;
+      const child = patch[at + 1] as Patch | null;
+      if (child === null) {
+        delete object[key];
+        continue;
+      }
+      const old = child[0] !== REPLACE && Object.hasOwn(object, key) ? object[key] : ABSENT;
+      const edited = edit(old, child);
+      if (edited !== old) setOwn(object, key, edited);
+    }
+  }
+
+  function editItems(items: unknown[], patch: Patch): void {
+    for (let at = 2; at < patch.length; at += 2) {
+      const index = patch[at] as number;
+      ensure(index >= 0 && index <= items.length);
+      items[index] = edit(items[index], patch[at + 1] as Patch);
+    }
+    if (patch[1] === null) return;
+    ensure((patch[1] as number) <= items.length);
+    items.length = patch[1] as number;
+  }
+
+  /** References mean the root as it was before the patch, so they are worked out ahead of any edit. */
+  function resolveReferences(root: unknown, patch: Patch): void {
+    const references = findReferences(patch, []);
+    if (references.length === 0) return;
+    for (const [op, keys] of references) {
+      if (op === FROM) protect((keys as unknown[]).reduce(childAt, root));
+    }
+    // In one call, so that a node which is in several places gives one value.
+    const all = [ITEMS, references.length, ...references.flatMap((node, index) => [index, node])];
+    const values = apply(root, [FILL, [], null, all]) as unknown[];
+    values.forEach(protect);
+    references.forEach((node, at) =>
+      (node as unknown as unknown[]).splice(0, 4, REPLACE, values[at]),
+    );
+  }
+
+  return {
+    apply(root, patch, mayHaveReferences) {
+      if (mayHaveReferences) resolveReferences(root, patch);
+      return edit(root, patch);
+    },
+    protect,
+  };
+}
+
+function canEditInPlace(base: unknown, patch: Patch): boolean {
+  if (patch[0] === ITEMS) return Array.isArray(base);
+  if (patch[0] !== ENTRIES || patch[1] !== null || !isObject(base)) return false;
+  const prototype: unknown = Object.getPrototypeOf(base);
+  return prototype === Object.prototype || (!!prototype && kindOf(base) === 'object');
+}
+
+function findReferences(patch: Patch, found: Patch[]): Patch[] {
+  const op = patch[0];
+  if (op === FROM || op === FILL) found.push(patch);
+  else if (op !== ENTRIES && op !== ITEMS && op !== RUNS) return found;
+  for (let at = 3; at < patch.length; at += 2) {
+    if (Array.isArray(patch[at])) findReferences(patch[at] as Patch, found);
+  }
+  return found;
+}
+
+/** Copying an entry of a map takes about as long as copying this many items of an array. */
+const ITEMS_PER_ENTRY = 40;
+
+/**
+ * About how many array items a replay of this patch copies. It is 0 for the usual edits, and the
+ * length of the list for an insert or a move. `step.patch` is from `diff`; `sent` is what is replayed.
+ */
+export function countCopiedItems(step: Step, sent: Patch): number {
+  // What a reference points to is in several places from then on, so its next edit copies it.
+  const hasReferences = findReferences(sent, []).length > 0;
+  let count = 0;
+  function visit(each: Step): void {
+    const { patch, before } = each;
+    if (patch[0] === REPLACE) return;
+    if (hasReferences || !canEditInPlace(before, patch)) count += costOfCopy(before, patch);
+    forEachStep(each, visit);
+  }
+  visit(step);
+  return count;
+}
+
+function costOfCopy(container: unknown, [op, order]: Patch): number {
+  const kind = kindOf(container);
+  if (kind === 'array') return (container as unknown[]).length;
+  if (kind === 'object') return widthOf(container as object) * ITEMS_PER_ENTRY;
+  const isRebuilt = op === RUNS || (op === ENTRIES && order !== null);
+  const sharesStructure = ['Map', 'OrderedMap', 'Record', 'List', 'Set'].includes(kind);
+  if (kind === 'Record' || (sharesStructure && !isRebuilt)) return 0;
+  return ((container as Partial<Set<unknown>>).size ?? 0) * ITEMS_PER_ENTRY;
+}

@@ -1,0 +1,48 @@
+/** Data that is about to be replaced, and that the app may not have, is first kept as a copy. */
+import { basename } from 'node:path';
+import { callIfPresent, findBeside, readFile, replaceFile, statFile } from './file-operations.js';
+import { COPY, type CopyLabel } from './file-names.js';
+import type { Task } from './sync-or-async-task.js';
+
+export interface Copies {
+  /** Chooses a name for a copy of these bytes, and returns it. `writePending` makes the copy. */
+  keep(bytes: Buffer, label: CopyLabel): Task<string>;
+  has(label: CopyLabel): Task<boolean>;
+  hasPending(): boolean;
+  writePending(): Task;
+  forgetPending(): void;
+  /** The paths of the copies that are on disk. */
+  list(): Task<string[]>;
+  removeAll(): Task;
+}
+
+export function createCopies(path: string): Copies {
+  const pending = new Map<string, Buffer>();
+  const list = (): Task<string[]> => findBeside(path, COPY);
+
+  return {
+    *keep(bytes, label) {
+      for (let count = 1; ; count++) {
+        const copy = `${path}.${label}${count > 1 ? `-${count}` : ''}`;
+        const existing = pending.get(copy) ?? (yield* readFile(copy));
+        if (!existing) pending.set(copy, bytes);
+        if (!existing || existing.equals(bytes)) return basename(copy);
+      }
+    },
+    *has(label) {
+      return !!(yield* statFile(`${path}.${label}`));
+    },
+    hasPending: () => pending.size > 0,
+    *writePending() {
+      for (const [copy, bytes] of pending) {
+        yield* replaceFile(copy, [bytes]);
+        pending.delete(copy);
+      }
+    },
+    forgetPending: () => pending.clear(),
+    list,
+    *removeAll() {
+      for (const copy of yield* list()) yield* callIfPresent('unlink', copy);
+    },
+  };
+}

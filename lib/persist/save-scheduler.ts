@@ -1,0 +1,143 @@
+/** Decides when to save, runs one save at a time, and tells each caller how its save went. */
+import { CommError, toPayload, type ErrorHandler } from '../errors.js';
+import { after } from '../link/timers.js';
+import type { SavedFiles } from './disk/write-order.js';
+import { runInBackground, runNow, type Task } from './disk/sync-or-async-task.js';
+import type { Faults } from './unserializable-slices.js';
+import type { Document } from './format/document.js';
+import type { Storage } from './journal-or-snapshot.js';
+
+export interface SaveOptions {
+  /** Whether the snapshot alone must hold the state. Otherwise a record in the journal will do. */
+  compact: boolean;
+}
+
+export interface Saver {
+  /** Has a save follow within `DELAY_MS`. */
+  schedule(): void;
+  /** Rejects unless all earlier changes are on disk. The reason has then been reported. */
+  flush(options: SaveOptions): Promise<void>;
+  /** The same, but synchronous. It takes the place of a save that is under way. */
+  flushNow(options: SaveOptions): void;
+  /** Resolves when the saves that `flushNow` has cancelled have closed their files. */
+  whenFilesClosed(): Promise<unknown>;
+  close(): void;
+}
+
+export interface SaverSpec {
+  path: string;
+  files: SavedFiles;
+  storage: Storage;
+  faults: Faults;
+  /** What is to be saved now. */
+  take(): Document;
+  report: ErrorHandler;
+}
+
+interface Request extends SaveOptions {
+  settle(error: CommError | undefined): void;
+}
+
+const DELAY_MS = 500;
+const LONGEST_RETRY_MS = 8000;
+
+export function createSaver({ path, files, storage, faults, take, report }: SaverSpec): Saver {
+  /** The requests that are not settled yet, oldest first. */
+  let requests: Request[] = [];
+  /** Failures in a row. Only the first is reported. */
+  let failures = 0;
+  let cancelTimer: (() => void) | undefined;
+  let cancelTask: (() => Promise<void>) | undefined;
+  let cancelled: Promise<unknown> = Promise.resolve();
+  let isClosed = false;
+
+  function schedule(): void {
+    if (isClosed) return;
+    cancelTimer ??= after(Math.min(DELAY_MS * 2 ** failures, LONGEST_RETRY_MS), () => {
+      cancelTimer = undefined;
+      enqueue({ compact: false, settle() {} });
+    });
+  }
+
+  function enqueue(request: Request): void {
+    requests.push(request);
+    cancelTask ??= runInBackground(saveUntilIdle());
+  }
+
+  function* saveUntilIdle(): Task {
+    while (requests.length > 0) yield* save({ isBlocking: false });
+    cancelTask = undefined;
+  }
+
+  /** Saves the store's current state, and settles the requests that were made before now. */
+  function* save({ isBlocking }: { isBlocking: boolean }): Task {
+    const served = [...requests];
+    const compact = served.some((request) => request.compact);
+    try {
+      const document = take();
+      const isAppended = yield* storage.append(document);
+      if (isAppended) succeed(served.filter((request) => !request.compact));
+      if (!isAppended || compact || (!isBlocking && storage.isJournalFull())) {
+        const options = {
+          isAutomatic: !compact,
+          between: isBlocking ? undefined : appendMeanwhile(),
+        };
+        yield* storage.writeSnapshot(isAppended ? undefined : document, options);
+      }
+      if (compact && isBlocking) yield* files.removeEmptyJournal();
+      failures = 0;
+      succeed(served);
+    } catch (thrown) {
+      const error = toPayload(thrown, 'SAVE_FAILED', `${path} was not saved: `);
+      if (failures++ === 0) report(error);
+      schedule();
+      settle(served, new CommError(error.code, error.message, { cause: thrown }));
+    }
+  }
+
+  /** Encoding a large snapshot takes a while, and new changes go to the journal in that time. */
+  function appendMeanwhile(): () => Task {
+    let canAppend = true;
+    return function* () {
+      const served = requests.filter((request) => !request.compact);
+      if (served.length === 0 || !canAppend) return;
+      canAppend = yield* storage.append(take());
+      if (canAppend) succeed(served);
+    };
+  }
+
+  function succeed(served: Request[]): void {
+    faults.reportNew();
+    settle(served, faults.asError());
+  }
+
+  function settle(served: Request[], error: CommError | undefined): void {
+    const done = new Set(served);
+    for (const request of requests) if (done.has(request)) request.settle(error);
+    requests = requests.filter((request) => !done.has(request));
+  }
+
+  return {
+    schedule,
+    flush: ({ compact }) =>
+      new Promise((resolve, reject) =>
+        enqueue({ compact, settle: (error) => (error ? reject(error) : resolve()) }),
+      ),
+    flushNow({ compact }) {
+      if (cancelTask) {
+        cancelled = Promise.all([cancelled, cancelTask()]).then(() => {});
+        cancelTask = undefined;
+        runNow(files.takeOver());
+      }
+      let failure: CommError | undefined;
+      requests.push({ compact, settle: (error) => void (failure = error) });
+      runNow(save({ isBlocking: true }));
+      if (failure) throw failure;
+    },
+    whenFilesClosed: () => cancelled,
+    close() {
+      isClosed = true;
+      cancelTimer?.();
+    },
+  };
+}

@@ -1,0 +1,48 @@
+/** Tells the rows of a table, which are data, from the fields of an object, which have defaults. */
+import { idOf } from '../../patch/row-similarity.js';
+import { childrenOf } from '../../values/children.js';
+import { isObject, kindOf } from '../../values/container-kinds.js';
+import { itemsOf } from '../../values/lists.js';
+import { isMapKind, keysOf, isMap, read, type AnyMap } from '../../values/maps.js';
+
+type Entry = [key: string, value: unknown];
+
+/** An initial state can be large, if it was preloaded, and is looked at for each save. */
+const known = new WeakMap<object, Entry[]>();
+
+/** @param parent holds the map. The root has none, and its keys are slices. */
+export function entriesOtherThanRows(map: AnyMap, parent: unknown): Entry[] {
+  let entries = known.get(map);
+  if (!entries) {
+    const all = childrenOf(map)!;
+    const isTable = parent !== undefined && (holdsOwnKeys(all) || isListedIn(parent, all));
+    entries = all.filter(
+      (entry): entry is Entry =>
+        !isTable && typeof entry[0] === 'string' && idOf(entry[1]) !== entry[0],
+    );
+    known.set(map, entries);
+  }
+  return entries;
+}
+
+/** Whether there is a field in which every entry has its own key, whatever that field is called. */
+function holdsOwnKeys(entries: [unknown, unknown][]): boolean {
+  const first = entries[0]?.[1];
+  const holdsKeyIn = (field: unknown): boolean =>
+    entries.every(([key, row]) => {
+      const id = read(row, field);
+      return !isObject(id) && String(id) === String(key);
+    });
+  return isMap(first) && keysOf(first).some(holdsKeyIn);
+}
+
+/** Whether a list beside the map has just its keys, as `ids` has those of `entities`. */
+function isListedIn(parent: unknown, entries: [unknown, unknown][]): boolean {
+  return childrenOf(parent)!.some(([, sibling]) => {
+    if (kindOf(sibling) === 'leaf' || isMapKind(kindOf(sibling))) return false;
+    const ids = itemsOf(sibling);
+    if (ids.length !== entries.length || ids.some(isObject)) return false;
+    const listed = new Set(ids.map(String));
+    return entries.every(([key]) => listed.has(String(key)));
+  });
+}

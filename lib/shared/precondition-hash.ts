@@ -1,0 +1,129 @@
+/**
+ * A write's footing is a hash of what stands where it edits: the values that it replaces, removes or
+ * copies, and the rows that it names by their place, where another row may have come to stand.
+ */
+import { encode } from '../codec/encode.js';
+import { ENTRIES, FILL, FROM, ITEMS, MEMBERS, RUNS, type Patch } from '../patch/format.js';
+import { childAt } from '../values/children.js';
+import { hashText, mix } from '../values/hash.js';
+import { ABSENT, isObject, kindOf } from '../values/container-kinds.js';
+import { isList, itemAt, itemsOf, sizeOf, type AnyList } from '../values/lists.js';
+import { forEachEntry, isMapKind, keysOf, read, type AnyMap } from '../values/maps.js';
+
+/** A number, or a row that equals its neighbour, is known by this many items on either side. */
+const REACH = 32;
+
+/** A shared state is frozen, so a write pays only for what is new since the last. */
+const hashes = new WeakMap<object, number>();
+
+/** 0 if the patch only adds keys. `check` gets each list that the patch edits by place. */
+export function footingOf(root: unknown, patch: Patch, check?: (list: AnyList) => void): number {
+  let [footing, count] = [0, 0];
+  function add(hash: number): void {
+    count++;
+    if (hash) footing = mix(footing + count, hash);
+  }
+
+  function visit(value: unknown, node: Patch): void {
+    const [op, head] = node;
+    if (op === ENTRIES) return visitEntries(value, node);
+    if (op === ITEMS) return visitItems(isList(value) ? value : itemsOf(value), node);
+    if (op === RUNS) return visitRuns(itemsOf(value), node);
+    if (op === MEMBERS) {
+      for (let at = 2; at < node.length; at += 2)
+        add(Number((value as Set<unknown>).has(node[at])));
+      return;
+    }
+    add(hashOf(value));
+    if (op === FROM) add(hashOf((head as unknown[]).reduce(childAt, root)));
+    if (op === FILL) visit(head, node[3] as Patch);
+  }
+
+  function visitEntries(map: unknown, node: Patch): void {
+    if (node[1]) for (const key of keysOf(map as AnyMap)) add(hashOf(key));
+    for (let at = 2; at < node.length; at += 2) {
+      const [entry, child] = [read(map, node[at]), node[at + 1] as Patch | null];
+      if (child?.[0] === ENTRIES) add(idOf(entry) ?? 0);
+      if (child) visit(entry, child);
+      else add(hashOf(entry));
+    }
+  }
+
+  function visitItems(list: AnyList, node: Patch): void {
+    const size = sizeOf(list);
+    if (node[1] !== null) add(size);
+    for (let at = (node[1] as number) ?? size; at < size; at++) add(hashOf(itemAt(list, at)));
+    if ((node[2] as number) < size) check?.(list);
+    for (let at = 2; at < node.length; at += 2) {
+      const index = node[at] as number;
+      if (index < size) add(placeOf(list, index));
+      visit(index < size ? itemAt(list, index) : ABSENT, node[at + 1] as Patch);
+    }
+  }
+
+  function visitRuns(items: readonly unknown[], node: Patch): void {
+    check?.(items);
+    const isUsed = new Uint8Array(items.length);
+    for (let at = 2; at < node.length; at += 2) {
+      const [from, part] = [node[at] as number, node[at + 1] as Patch | number];
+      if (from >= 0) isUsed.fill(1, from, from + (typeof part === 'number' ? part : 1));
+      if (typeof part !== 'number') visit(from < 0 ? ABSENT : items[from], part);
+    }
+    items.forEach((item, index) => add(isUsed[index] ? rowOf(item) : hashOf(item)));
+  }
+
+  visit(root, patch);
+  return footing;
+}
+
+/** Whether a patch with this footing edits the same rows in this value as where it was made. */
+export function hasFooting(value: unknown, patch: Patch, footing: unknown): boolean {
+  let areIdsUnique = true;
+  const found = footingOf(value, patch, (list) => {
+    const ids = itemsOf(list).flatMap((row) => idOf(row) ?? []);
+    areIdsUnique &&= new Set(ids).size === ids.length;
+  });
+  return found === footing && areIdsUnique;
+}
+
+function placeOf(list: AnyList, index: number): number {
+  const size = sizeOf(list);
+  const rowAt = (at: number): number => (at >= 0 && at < size ? rowOf(itemAt(list, at)) : 0);
+  const row = rowAt(index);
+  if (isObject(itemAt(list, index)) && row !== rowAt(index - 1) && row !== rowAt(index + 1)) {
+    return row;
+  }
+  let hash = size;
+  for (let at = index - REACH; at <= index + REACH; at++) hash = mix(hash, rowAt(at));
+  return hash;
+}
+
+/** A row is known by its `id`. Without one, it is known by all that it holds. */
+const rowOf = (row: unknown): number => idOf(row) ?? hashOf(row);
+
+function idOf(row: unknown): number | undefined {
+  const id = read(row, 'id');
+  return id === ABSENT || id === undefined || id === null ? undefined : hashOf(id);
+}
+
+function hashOf(value: unknown): number {
+  if (value === ABSENT) return 0;
+  if (!isObject(value)) return mix(hashText(String(value)), hashText(typeof value));
+  if (!hashes.has(value)) hashes.set(value, hashParts(value));
+  return hashes.get(value)!;
+}
+
+function hashParts(value: object): number {
+  const kind = kindOf(value);
+  if (kind === 'leaf') return hashText(encode(value, Infinity));
+  // A sum, since two copies of a map or a Set need not have one order.
+  let sum = 1;
+  if (isMapKind(kind)) {
+    forEachEntry(value as AnyMap, (key, item) => (sum += mix(mix(2, hashOf(key)), hashOf(item))));
+  } else {
+    itemsOf(value).forEach(
+      (item, at) => (sum += mix(mix(3, kind === 'Set' ? 0 : at), hashOf(item))),
+    );
+  }
+  return sum | 0;
+}

@@ -1,0 +1,151 @@
+import { CommError, type ErrorHandler } from '../../errors.js';
+import { validateFilter } from '../../filter/compile.js';
+import type { StateFilter } from '../../filter/filter-type.js';
+import { CONNECTION } from '../../link/connect.js';
+import type { ActionTypeOf, StateOf, WindowName } from '../../link/declared-window-types.js';
+import { NAME, type ALL_WINDOWS } from '../../link/window-names.js';
+import type { WireAction } from '../../link/protocol.js';
+import type { Connection } from '../../link/types.js';
+import {
+  ANYTHING,
+  ARRAY,
+  BOOLEAN,
+  expect,
+  expectOptions,
+  FUNCTION,
+  OBJECT,
+  POSITIVE,
+  TEXT,
+  TEXTS,
+  type Expectation,
+} from '../../values/check-arguments.js';
+import {
+  ACTION_PUBLISHER,
+  DEFAULT_ID,
+  subscribeToWindowActions,
+  subscribeToWindowState,
+  type Request,
+  type StateSubscriptionOptions,
+  type SubscribableType,
+} from '../slice/actions.js';
+import { DEFAULT_REDUCER_NAME } from '../slice/slice-reducer.js';
+
+/** Some of one window's actions, and a part of its state. */
+export interface WindowPart<Name> {
+  actionTypes?: readonly ActionTypeOf<Name>[];
+  stateFilter?: StateFilter<StateOf<Name>>;
+}
+
+export type SubscribeTo<Name = WindowName> = Name extends unknown
+  ? { windowName: Name } & WindowPart<Name> & StateSubscriptionOptions
+  : never;
+
+/** Actions of these types from every other store, present and future. */
+export interface SubscribeToAllWindows {
+  windowName: typeof ALL_WINDOWS;
+  actionTypes: readonly SubscribableType<typeof ALL_WINDOWS>[];
+  stateFilter?: undefined;
+  id?: undefined;
+  merge?: undefined;
+}
+
+export interface SyncOptions<Slice extends string = string> {
+  slices: readonly Slice[];
+  /** `changes`: only actions that change a listed slice, or whose type starts with its name and `/`. */
+  send?: 'all' | 'changes';
+  /** False keeps an action at home. With `send: 'changes'`, true sends it and `undefined` leaves it. */
+  filter?(action: WireAction): boolean | undefined;
+}
+
+export interface EnhancerOptions<Name extends WindowName = WindowName> {
+  /** Default: the name that main bound to this window, else a generated one. */
+  windowName?: Name;
+  /** The key of `ElectronReduxCommReducer` in the root state. Default: `ElectronReduxComm`. */
+  reducerName?: string;
+  subscribeTo?: readonly (SubscribeTo | SubscribeToAllWindows)[];
+  /** Keeps the last Global Actions sent and received (15 by default), for the debugger. */
+  debug?: { enabled?: boolean; numOfActionsToStore?: number };
+  /** All that others may subscribe to. A field that is left out does not restrict. */
+  expose?: WindowPart<NoInfer<Name>>;
+  /** Decides which incoming actions are dispatched. Default: all. */
+  accept?(action: WireAction, source: WindowName): boolean;
+  /** Keeps these reducers' state the same in main and in every store that lists them. */
+  sync?: SyncOptions;
+  /** Asks main at once, and blocks, so that the store starts with its name and main's slices. */
+  immediate?: boolean;
+  /** Gets the payload of each `COMM_ERROR`. Default: `console.error`. */
+  onError?: ErrorHandler;
+  /** Default: this process's own. In a test, one from `createTestNetwork()`. */
+  connection?: Connection;
+}
+
+const PATH = 'ElectronReduxCommEnhancer';
+/** Filters have a check of their own, with better messages. */
+const FILTER = ANYTHING;
+const SEND: Expectation = ['"all" or "changes"', (value) => value === 'all' || value === 'changes'];
+
+/** @throws CommError for the first option that is wrong. */
+export function checkOptions(options: EnhancerOptions): void {
+  expectOptions(options, PATH, {
+    windowName: NAME,
+    reducerName: TEXT,
+    subscribeTo: ARRAY,
+    debug: OBJECT,
+    expose: OBJECT,
+    accept: FUNCTION,
+    sync: OBJECT,
+    immediate: BOOLEAN,
+    onError: FUNCTION,
+    connection: CONNECTION,
+  });
+  const {
+    subscribeTo = [],
+    debug = {},
+    expose = {},
+    sync,
+    reducerName = DEFAULT_REDUCER_NAME,
+  } = options;
+  expectOptions(debug, `${PATH}.debug`, { enabled: BOOLEAN, numOfActionsToStore: POSITIVE });
+  expectOptions(expose, `${PATH}.expose`, { stateFilter: FILTER, actionTypes: TEXTS });
+  if (expose.stateFilter !== undefined) validateFilter(expose.stateFilter);
+  if (sync) {
+    expectOptions(sync, `${PATH}.sync`, { slices: TEXTS, send: SEND, filter: FUNCTION });
+    const isUsable = (): boolean => sync.slices?.length > 0 && !sync.slices.includes(reducerName);
+    expect(
+      sync.slices,
+      `${PATH}.sync.slices`,
+      ["keys of the app's reducers", isUsable],
+      'INVALID_OPTION',
+    );
+  }
+  const keys = new Set<string>();
+  subscribeTo.forEach((entry, index) => {
+    const path = `${PATH}.subscribeTo.${index}`;
+    const fields = {
+      windowName: entry?.stateFilter === undefined ? ACTION_PUBLISHER : NAME,
+      actionTypes: TEXTS,
+      stateFilter: FILTER,
+      id: TEXT,
+      merge: BOOLEAN,
+    };
+    expectOptions(entry, path, fields);
+    expect(entry.windowName, `${path}.windowName`, fields.windowName, 'INVALID_OPTION');
+    const { windowName, id = DEFAULT_ID, stateFilter } = entry;
+    if (stateFilter === undefined) return;
+    validateFilter(stateFilter);
+    const key = JSON.stringify([windowName, id]);
+    if (keys.has(key)) {
+      const message = `${path}: a second stateFilter for "${windowName}" needs an id of its own`;
+      throw new CommError('INVALID_OPTION', message, { path });
+    }
+    keys.add(key);
+  });
+}
+
+/** The `subscribeTo` option, as the actions that would do the same. */
+export function initialRequests({ subscribeTo = [] }: EnhancerOptions): Request[] {
+  return subscribeTo.flatMap(({ windowName, actionTypes, stateFilter, id, merge }) => [
+    ...(actionTypes ? [subscribeToWindowActions(windowName, actionTypes, true)] : []),
+    ...(stateFilter ? [subscribeToWindowState(windowName, stateFilter, { id, merge })] : []),
+  ]) as Request[];
+}

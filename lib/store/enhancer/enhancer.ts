@@ -1,0 +1,154 @@
+import { legacy_createStore, type StoreEnhancer } from 'redux';
+import type { WindowName } from '../../link/declared-window-types.js';
+import type { WireAction } from '../../link/protocol.js';
+import { expect, FUNCTION } from '../../values/check-arguments.js';
+import type { RootReducer } from '../dispatching/app-reducer.js';
+import { checkOptions, type EnhancerOptions } from '../dispatching/enhancer-options.js';
+import { HANDSHAKE, type Dispatch, type SagaPort } from '../dispatching/saga.js';
+import { reveal } from '../dispatching/rtk-query-bypass.js';
+import { GLOBAL_ACTION, SAGA_STARTED } from '../slice/action-types.js';
+import { assemble, type Assembly } from './store-services.js';
+import type { CanCheck, CheckedOptions } from './option-types.js';
+import { connectStore } from './lifecycle.js';
+import { replaceActionOf } from './redux-replace-action.js';
+import { restoring, SAVABLE, type Savable } from './persist-adapter.js';
+import { wrapReducer } from './wrap-reducer.js';
+
+/** What the enhancer adds to a store. */
+export interface CommStore {
+  /** Leaves the other windows, ends the saga, and frees all that the library holds for the store. */
+  disconnect(): void;
+  /** Resolves when main has ordered, or refused, all synced actions so far. Rejects if it cannot. */
+  settled(): Promise<void>;
+}
+
+/** As much of a store as is needed here. It is the same in Redux 4 and 5. */
+interface Store {
+  dispatch: Dispatch;
+  getState(): unknown;
+  subscribe(listener: () => void): unknown;
+  replaceReducer(reducer: RootReducer): unknown;
+  /** Added by Redux DevTools. */
+  liftedStore?: { dispatch: Dispatch };
+}
+
+type CreateStore = (reducer: RootReducer, ...rest: unknown[]) => Store;
+
+/**
+ * Connects a store to the other windows. It may stand first or last in `compose`. The store also
+ * needs `ElectronReduxCommReducer` in its root reducer, and `ElectronReduxCommSaga` running.
+ *
+ * A process has one such store at a time: a new one disconnects the last and takes over.
+ *
+ * @throws CommError if an option is wrong.
+ */
+export function ElectronReduxCommEnhancer<
+  Name extends WindowName = WindowName,
+  Followed extends WindowName = WindowName,
+  IsChecked = CanCheck<Followed>,
+>(given: CheckedOptions<Name, Followed, IsChecked> = {}): StoreEnhancer<CommStore> {
+  const options = given as EnhancerOptions;
+  checkOptions(options);
+  const enhancer =
+    (createStore: CreateStore) =>
+    (reducer: RootReducer, ...rest: unknown[]): Store & CommStore =>
+      enhance(options, reducer, (wrapped) => createStore(wrapped, ...rest));
+  return enhancer as unknown as StoreEnhancer<CommStore>;
+}
+
+function enhance(
+  options: EnhancerOptions,
+  rootReducer: RootReducer,
+  createStore: CreateStore,
+): Store & CommStore {
+  expect(rootReducer, 'the root reducer', FUNCTION);
+  const assembly = assemble(options, rootReducer);
+  const { live, replay } = wrapReducer(assembly);
+  const { steps } = assembly;
+  let isReplaying = false;
+  let isInsideMiddleware = false;
+
+  function reducer(state: unknown, given: WireAction): unknown {
+    const action = reveal(given);
+    if (isReplaying) return replay(state, action);
+    const isStep = steps.areWanted() && action.type !== GLOBAL_ACTION && !assembly.isDisconnected;
+    const next = isStep ? steps.take(action, () => live(state, action)) : live(state, action);
+    if (action.type === SAGA_STARTED) greetSaga(action);
+    return next;
+  }
+
+  function greetSaga({ payload }: WireAction): void {
+    const handshake = (payload as { [HANDSHAKE]?: (port?: SagaPort) => void })[HANDSHAKE];
+    handshake?.(lifecycle.sagaPort(isInsideMiddleware ? undefined : store.dispatch));
+  }
+
+  function replaying<Result>(run: () => Result): Result {
+    isReplaying = true;
+    try {
+      return run();
+    } finally {
+      isReplaying = false;
+      assembly.state = store.getState();
+      assembly.publisher.noteState(assembly.state);
+      assembly.sync?.noteReplay?.(assembly.state);
+      if (steps.areWanted()) steps.take({ type: 'Redux DevTools: replay' }, () => assembly.state);
+    }
+  }
+
+  const store = createStore(reducer);
+  const lifecycle = connectStore(assembly, store.dispatch);
+  const dispatchInside = steps.around(store.dispatch) as (...all: unknown[]) => unknown;
+
+  // DevTools runs old actions through the reducer again, and those must not be sent again.
+  const { liftedStore } = store;
+  if (liftedStore) {
+    const { dispatch } = liftedStore;
+    liftedStore.dispatch = (lifted) => {
+      if (lifted.type !== 'PERFORM_ACTION') return replaying(() => dispatch(lifted));
+      // A listener of the replay may dispatch a new action.
+      isReplaying = false;
+      return dispatch(lifted);
+    };
+  }
+
+  return {
+    ...store,
+    ...{ [SAVABLE]: savableOf(assembly, store) },
+    dispatch(action, ...more: unknown[]) {
+      // A saga's action comes this way only if the saga middleware is outside of this enhancer.
+      if (action?.type === SAGA_STARTED) isInsideMiddleware = true;
+      return dispatchInside(action, ...more);
+    },
+    subscribe(listener) {
+      assembly.afterlife.noteUse();
+      return store.subscribe(listener);
+    },
+    replaceReducer(next) {
+      expect(next, 'replaceReducer: the reducer', FUNCTION);
+      assembly.appReducer.setReducer(next);
+      return liftedStore
+        ? replaying(() => store.replaceReducer(reducer))
+        : store.replaceReducer(reducer);
+    },
+    disconnect: lifecycle.disconnect,
+    settled: () => assembly.sync?.settled?.() ?? Promise.resolve(),
+  };
+}
+
+function savableOf(assembly: Assembly, store: Store): Savable {
+  const { link, appReducer, reducerName } = assembly;
+  return {
+    isMain: link.isMain,
+    report: link.report,
+    restore: (edit) => void store.dispatch(restoring(edit)),
+    slices: {
+      ownKey: reducerName,
+      probe(state) {
+        const next = appReducer.reduce(state, replaceActionOf(legacy_createStore));
+        appReducer.keep(assembly.state);
+        return next;
+      },
+      adopters: assembly.adopters,
+    },
+  };
+}

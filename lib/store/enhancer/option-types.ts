@@ -1,0 +1,59 @@
+/**
+ * The enhancer's options, as a call checks them. A state in `Windows` may be inferred from the very
+ * store that they make, and with plain `EnhancerOptions` TypeScript would report that circle.
+ */
+import type { StateOf, WindowName } from '../../link/declared-window-types.js';
+import type {
+  EnhancerOptions,
+  SubscribeTo,
+  SubscribeToAllWindows,
+  SyncOptions,
+  WindowPart,
+} from '../dispatching/enhancer-options.js';
+import type { StateSubscriptionOptions } from '../slice/actions.js';
+
+interface Found<States> {
+  states: States;
+}
+
+/* eslint-disable-next-line @typescript-eslint/no-empty-object-type -- see `CanCheck` */
+interface Lookup<Names> extends Found<StateOf<Names>> {}
+
+type LateLookup<Names> = [Names] extends [infer Known] ? Lookup<Known> : never;
+
+/**
+ * Finding the states may make TypeScript resolve the same call again. It then takes `Lookup` for
+ * empty, so this is false, and that call goes unchecked where it would otherwise fail.
+ */
+export type CanCheck<Names> = 'states' extends keyof LateLookup<Names> ? true : false;
+
+interface AnyPart {
+  actionTypes?: unknown;
+  stateFilter?: unknown;
+}
+
+// `infer` keeps TypeScript from looking at any state while it still infers the names.
+type Followings<Names, IsChecked> = [Names, IsChecked] extends [infer Known, infer Is]
+  ? Is extends false
+    ? AnyPart & StateSubscriptionOptions
+    : SubscribeTo<Known>
+  : never;
+
+type Exposed<Name, IsChecked> = [Name, IsChecked] extends [infer Known, infer Is]
+  ? (Is extends false ? false : CanCheck<Known>) extends true
+    ? WindowPart<Known>
+    : AnyPart
+  : never;
+
+export interface CheckedOptions<
+  Name extends WindowName,
+  Followed,
+  IsChecked,
+  Slice extends string = string,
+> extends Omit<EnhancerOptions<Name>, 'subscribeTo' | 'expose' | 'sync'> {
+  subscribeTo?: readonly (
+    ({ windowName: Followed } & NoInfer<Followings<Followed, IsChecked>>) | SubscribeToAllWindows
+  )[];
+  expose?: NoInfer<Exposed<Name, IsChecked>>;
+  sync?: SyncOptions<Slice>;
+}

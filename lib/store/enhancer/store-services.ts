@@ -1,0 +1,111 @@
+import { linkOf } from '../../link/connect.js';
+import { ELECTRON_PROCESS_NAME } from '../../link/window-names.js';
+import { isDevelopment } from '../../values/development.js';
+import { createAppReducer, type AppReducer, type RootReducer } from '../dispatching/app-reducer.js';
+import { createDispatcher } from '../dispatching/dispatcher.js';
+import { initialRequests, type EnhancerOptions } from '../dispatching/enhancer-options.js';
+import type { StoreContext } from '../dispatching/store-context.js';
+import { createGlobalActions, type GlobalActions } from '../global-actions/global-actions.js';
+import { createInspector, type Inspector } from '../inspecting/inspector.js';
+import { createMutationCheck } from '../inspecting/mutation-check.js';
+import { createSteps, type Steps } from '../inspecting/record-actions.js';
+import { createExposure, type Exposure } from '../publishing/expose-option.js';
+import { createPublisher, type Publisher } from '../publishing/publisher.js';
+import {
+  createSlice,
+  DEFAULT_REDUCER_NAME,
+  ElectronReduxCommReducer,
+} from '../slice/slice-reducer.js';
+import { createSubscriber, type Subscriber } from '../subscribing/subscriber.js';
+import { createSubscriptionList, type SubscriptionList } from '../subscribing/subscription-list.js';
+import { partOf, SYNC, type Sync } from '../sync/slice-values.js';
+import { createSync } from '../sync/sync.js';
+import { createAfterlife, type Afterlife } from './disposed-store-guard.js';
+import { MOUNT, type Mounting } from './mount-reducer.js';
+import type { Adopt } from './persist-adapter.js';
+
+/** All that serves one store. */
+export interface Assembly extends StoreContext {
+  appReducer: AppReducer;
+  afterlife: Afterlife;
+  exposure: Exposure;
+  globalActions: GlobalActions;
+  inspector: Inspector;
+  publisher: Publisher;
+  steps: Steps;
+  subscriptionList: SubscriptionList;
+  subscriber: Subscriber;
+  sync: Sync | undefined;
+  /** Present in development. Call it after each action. */
+  checkMutations: ((actionType?: string) => void) | undefined;
+  /** One for each file that the store is saved to. */
+  adopters: Set<Adopt>;
+  /** The state that the reducer last made. */
+  state: unknown;
+  isDisconnected: boolean;
+}
+
+/** Makes the parts and ties them together. None of them uses the link until `connectStore`. */
+export function assemble(options: EnhancerOptions, reducer: RootReducer): Assembly {
+  const link = linkOf(options.connection);
+  const { reducerName = DEFAULT_REDUCER_NAME } = options;
+  const dispatcher = createDispatcher(link, options);
+  const state = options.sync && { name: SYNC, part: partOf(options.sync.slices) };
+  const first = options.immediate ? link.ask({ name: options.windowName, state }) : undefined;
+  const context: StoreContext = {
+    link,
+    options,
+    reducerName,
+    dispatcher,
+    first,
+    getState: () => assembly.state,
+  };
+
+  const exposure = createExposure(context);
+  const subscriptionList = createSubscriptionList(context);
+  const subscriber = createSubscriber(context, subscriptionList, (id, from) =>
+    assembly.sync!.takesOver(id, from),
+  );
+  initialRequests(options).forEach(subscriptionList.change);
+
+  const slice = createSlice({
+    reducerName,
+    windowName:
+      options.windowName ??
+      first?.name ??
+      link.windowName ??
+      (link.isMain ? ELECTRON_PROCESS_NAME : undefined),
+    subscriptions: subscriptionList.list(),
+    ...(options.sync && { sync: link.isMain ? 'live' : 'waiting' }),
+  });
+  (reducer as Mounting)[MOUNT]?.(reducerName, ElectronReduxCommReducer);
+  const appReducer = createAppReducer(reducer, slice);
+  const globalActions = createGlobalActions(context);
+  const sharedSlices = (): string[] => [
+    ...(options.sync?.slices ?? []),
+    ...publisher.followedSlices(),
+  ];
+  const checkMutations = isDevelopment()
+    ? createMutationCheck(context.getState, sharedSlices)
+    : undefined;
+  const publisher = createPublisher(context, exposure, checkMutations);
+
+  const assembly: Assembly = {
+    ...context,
+    appReducer,
+    afterlife: createAfterlife(context),
+    exposure,
+    globalActions,
+    inspector: createInspector(context, subscriptionList, publisher, globalActions.history),
+    publisher,
+    steps: createSteps(context, exposure),
+    subscriptionList,
+    subscriber,
+    sync: options.sync && createSync(context, subscriber.wantsSynced, appReducer),
+    checkMutations,
+    adopters: new Set(),
+    state: undefined,
+    isDisconnected: false,
+  };
+  return assembly;
+}

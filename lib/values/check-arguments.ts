@@ -1,0 +1,54 @@
+/** Checks of what the app passes in. Each error says what was expected and what came. */
+import { CommError, type ErrorCode } from '../errors.js';
+import { describe, suggest } from './error-text.js';
+import { isPlainObject, type PlainObject } from './container-kinds.js';
+
+/** What a value must be: in words, and as a test. */
+export type Expectation = readonly [words: string, test: (value: unknown) => boolean];
+
+export const isText = (value: unknown): value is string => typeof value === 'string' && !!value;
+
+export const TEXT: Expectation = ['a non-empty string', isText];
+export const TEXTS: Expectation = [
+  'an array of non-empty strings',
+  (value) => Array.isArray(value) && value.every(isText),
+];
+export const ANYTHING: Expectation = ['any value', () => true];
+export const SIGNAL: Expectation = [
+  'an AbortSignal',
+  (value) => typeof (value as AbortSignal | null)?.aborted === 'boolean',
+];
+export const BOOLEAN: Expectation = ['true or false', (value) => typeof value === 'boolean'];
+export const FUNCTION: Expectation = ['a function', (value) => typeof value === 'function'];
+export const OBJECT: Expectation = ['an object', isPlainObject];
+export const ARRAY: Expectation = ['an array', Array.isArray];
+export const POSITIVE: Expectation = [
+  'a number above 0',
+  (value) => typeof value === 'number' && value > 0,
+];
+
+export function expect(
+  value: unknown,
+  path: string,
+  [words, test]: Expectation,
+  code: ErrorCode = 'INVALID_ARGUMENT',
+): void {
+  if (test(value)) return;
+  throw new CommError(code, `${path}: expected ${words}, got ${describe(value)}`, { path });
+}
+
+/** Checks an object whose fields are all optional, and refuses fields that are not listed. */
+export function expectOptions(
+  options: unknown,
+  path: string,
+  fields: Record<string, Expectation>,
+): void {
+  expect(options, path, OBJECT, 'INVALID_OPTION');
+  for (const [name, value] of Object.entries(options as PlainObject)) {
+    if (!Object.hasOwn(fields, name)) {
+      const message = `${path}: unknown option "${name}"; ${suggest(name, Object.keys(fields))}`;
+      throw new CommError('INVALID_OPTION', message, { path: `${path}.${name}` });
+    }
+    if (value !== undefined) expect(value, `${path}.${name}`, fields[name]!, 'INVALID_OPTION');
+  }
+}
