@@ -3,7 +3,7 @@ import { decodeText } from '../../lib/codec/parse-edited-json';
 import type { Notice, Request } from '../../lib/debugger/protocol';
 import { messageOf } from '../../lib/errors';
 import { readFrame } from '../../lib/link/frames';
-import { after } from '../../lib/link/timers';
+import { startTimer } from '../../lib/link/timers';
 import type { Transport } from '../../lib/link/transports/transport';
 import { nextSerial } from '../../lib/values/next-serial';
 import { MAX_DEPTH } from './decode';
@@ -67,7 +67,9 @@ export function createClient(transport: Transport): Client {
     switch (notice.kind) {
       case 'report':
         cancelPull?.();
-        cancelPull = after(notice.hasMore ? 0 : PULL_INTERVAL_MS, () => request({ kind: 'pull' }));
+        cancelPull = startTimer(notice.hasMore ? 0 : PULL_INTERVAL_MS, () =>
+          request({ kind: 'pull' }),
+        );
         return learn(learner.conclude(notice));
       case 'unsent':
         return learn({ unsent: notice.error.message });

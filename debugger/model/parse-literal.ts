@@ -5,7 +5,15 @@ import { messageOf } from '../../lib/errors';
 import { SHAPE_FILTER_KEY } from '../../lib/filter/language';
 import { DEFAULT_LIMITS } from '../../lib/link/limits';
 import { MAX_DEPTH, registerStandIns } from './decode';
-import { clean, COMMENT, extract, INVISIBLE, lineBreaks, STRING, type Role } from './clean-pasted-text';
+import {
+  clean,
+  COMMENT,
+  extract,
+  INVISIBLE,
+  lineBreaks,
+  STRING,
+  type Role,
+} from './clean-pasted-text';
 
 /** A fault in what was typed. Lines count from 1. */
 export interface Fault {

@@ -3,7 +3,7 @@ import { createBoundedQueue, type BoundedQueue } from '../../lib/debugger/bounde
 import type { Sighting } from '../../lib/debugger/protocol';
 import { splitMessages } from '../../lib/link/frames';
 import { MiB } from '../../lib/link/limits';
-import type { CallMessage, JournalLine } from '../../lib/link/protocol';
+import type { CallMessage, TraceLine } from '../../lib/link/protocol';
 import { createCallTracker } from './call-tracker';
 import { createCauses, link } from './causes';
 import { decodeAny } from './decode';
@@ -84,7 +84,7 @@ export function createTraffic(now: () => number): Traffic {
     const made: Entry[] = [];
     for (const text of splitMessages(body)) {
       try {
-        addLine(journal, decodeAny(text) as JournalLine, text, made);
+        addLine(journal, decodeAny(text) as TraceLine, text, made);
       } catch {
         // One page's nonsense must not stop the debugger.
       }
@@ -92,7 +92,7 @@ export function createTraffic(now: () => number): Traffic {
     for (const step of made) steps.push(step);
   }
 
-  function addLine(journal: Journal, line: JournalLine, text: string, made: Entry[]): void {
+  function addLine(journal: Journal, line: TraceLine, text: string, made: Entry[]): void {
     const { name: owner, peer } = journal;
     if (line.kind === 'refused') return causes.noteRefusal(owner, line.cause, explain(line.error));
     if (line.kind === 'step') {

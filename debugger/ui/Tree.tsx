@@ -1,7 +1,13 @@
 import { is } from 'immutable';
 import { memo, useState, type ReactNode } from 'react';
 import { formatCount } from '../model/format';
-import { formatKey, previewChildren, shapeOf, type Branch, type Leaf } from '../model/value-display';
+import {
+  formatKey,
+  previewChildren,
+  shapeOf,
+  type Branch,
+  type Leaf,
+} from '../model/value-display';
 import { Guard } from './ErrorBoundary';
 import { Paged } from './Paged';
 import './tree.css';

@@ -1,6 +1,12 @@
 import { CommError, messageOf, type ErrorCode } from '../errors.js';
 import { describe, formatPath } from '../values/error-text.js';
-import { builtInOf, isObject, isPlainObject, kindOf, type PlainObject } from '../values/container-kinds.js';
+import {
+  builtInOf,
+  isObject,
+  isPlainObject,
+  kindOf,
+  type PlainObject,
+} from '../values/container-kinds.js';
 import { itemsOf } from '../values/lists.js';
 import { forEachEntry, setOwn, type AnyMap } from '../values/maps.js';
 import { bytesOf, isBytes } from './bytes.js';

@@ -6,7 +6,11 @@ import { editMap, isMap } from '../values/maps.js';
 import { encode } from './encode.js';
 
 /** A value to look at, with an error in the place of each part that cannot travel. */
-export function scrub(value: unknown, room: number, done = new Map<unknown, unknown>()): unknown {
+export function replaceUnserializable(
+  value: unknown,
+  room: number,
+  done = new Map<unknown, unknown>(),
+): unknown {
   const standIn = (why: string): Error =>
     Object.assign(new Error(why), { name: 'Not shown', stack: '' });
   if (done.has(value)) return done.get(value) ?? standIn('a cycle');
@@ -21,7 +25,7 @@ export function scrub(value: unknown, room: number, done = new Map<unknown, unkn
   }
   done.set(value, undefined);
   const children = childrenOf(value)!.map(
-    ([key, child]) => [key, scrub(child, room - 1, done)] as const,
+    ([key, child]) => [key, replaceUnserializable(child, room - 1, done)] as const,
   );
   const copy = isMap(value)
     ? editMap(value, (write) => children.forEach((child) => write(...child)))

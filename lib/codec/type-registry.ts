@@ -3,7 +3,7 @@ import { CommError } from '../errors.js';
 import { expect, expectOptions, FUNCTION, TEXT } from '../values/check-arguments.js';
 import { isPlainObject, type PlainObject } from '../values/container-kinds.js';
 import { buildMap, forEachEntry, withEntry, type AnyMap } from '../values/maps.js';
-import { processWide } from '../values/process-singleton.js';
+import { processSingleton } from '../values/process-singleton.js';
 
 /** How the instances of a class become data that can travel, and back. */
 export interface TypeCodec<Instance, Data = unknown> {
@@ -17,7 +17,7 @@ interface RegisteredType extends TypeCodec<object> {
   isByFields?: true;
 }
 
-export const registry = processWide('types', () => ({
+export const registry = processSingleton('types', () => ({
   byName: new Map<string, RegisteredType>(),
   byPrototype: new WeakMap<object, RegisteredType>(),
 }));

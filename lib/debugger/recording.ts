@@ -1,7 +1,7 @@
 /** Main's recording of the traffic and of every journal. The debugger's page is one reader of it. */
 import { splitMessages } from '../link/frames.js';
 import { ELECTRON_PROCESS_NAME } from '../link/window-names.js';
-import { soon } from '../link/timers.js';
+import { inMicrotask } from '../link/timers.js';
 import type { Link } from '../link/types.js';
 import type { Member, Router, RouterEvent } from '../router/types.js';
 import { nextSerial } from '../values/next-serial.js';
@@ -33,7 +33,7 @@ export function createRecording(
   findRouter: () => Router | undefined,
   size?: number,
 ): Recording {
-  const recorder = createRecorder(size, () => soon(() => holders.size > 0 && startEpoch()));
+  const recorder = createRecorder(size, () => inMicrotask(() => holders.size > 0 && startEpoch()));
   const interviewer = createInterviewer(link);
   const holders = new Set<{ onAnswer?(answer: Told): void }>();
   let router: Router | undefined;
@@ -68,7 +68,7 @@ export function createRecording(
     const member = to === ELECTRON_PROCESS_NAME && router?.find(from);
     if (!member) return;
     // The router is in the middle of a step, which must not wait for this.
-    soon(() => {
+    inMicrotask(() => {
       for (const message of splitMessages(body)) {
         if (!interviewer.hear(member, message)) continue;
         for (const { onAnswer } of holders) onAnswer?.([{ kind: 'answer', from }, message]);
@@ -97,7 +97,7 @@ export function createRecording(
     const holder = { onAnswer };
     holders.add(holder);
     follow();
-    if (link.journal.epoch === undefined) startEpoch();
+    if (link.trace.epoch === undefined) startEpoch();
     return () => {
       if (!holders.delete(holder) || holders.size > 0) return;
       link.flush();

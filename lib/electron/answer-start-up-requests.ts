@@ -1,6 +1,6 @@
 import type { IpcMainEvent, WebContents } from 'electron';
-import { processWide } from '../values/process-singleton.js';
-import { QUESTION_CHANNEL } from './ipc-channels.js';
+import { processSingleton } from '../values/process-singleton.js';
+import { START_UP_CHANNEL } from './ipc-channels.js';
 import { electron, mainProcess } from './main-process.js';
 
 /**
@@ -8,7 +8,7 @@ import { electron, mainProcess } from './main-process.js';
  * page that nobody answers blocked.
  */
 export function answerQuestions(): void {
-  processWide('questions', () => {
+  processSingleton('questions', () => {
     const { app, webContents } = electron;
     if (app.isReady()) webContents.getAllWebContents().forEach(listenTo);
     return app.on('web-contents-created', (_event, contents) => listenTo(contents));
@@ -16,7 +16,7 @@ export function answerQuestions(): void {
 }
 
 function listenTo(contents: WebContents): void {
-  contents.ipc.on(QUESTION_CHANNEL, (event: IpcMainEvent, token: unknown, question: unknown) => {
+  contents.ipc.on(START_UP_CHANNEL, (event: IpcMainEvent, token: unknown, question: unknown) => {
     let answer: string | undefined;
     try {
       answer = mainProcess.running?.answer(event, token, question);

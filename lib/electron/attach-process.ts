@@ -9,17 +9,17 @@ import {
   type PieceMessage,
 } from '../link/transports/utility-process-transport.js';
 import { joinPieces, sendInPieces } from '../link/transports/frame-chunks.js';
-import { after, SET_UP_GRACE_MS, soon } from '../link/timers.js';
+import { startTimer, SET_UP_GRACE_MS, inMicrotask } from '../link/timers.js';
 import type { WindowName } from '../link/declared-window-types.js';
 import type { Router, Session } from '../router/types.js';
 import { expect, expectOptions } from '../values/check-arguments.js';
-import { processWide } from '../values/process-singleton.js';
+import { processSingleton } from '../values/process-singleton.js';
 import { NO_ROUTER, RESTART } from './ipc-channels.js';
 import { mainProcess, type AttachedProcess } from './main-process.js';
 import { expectNotBound, isInUse } from './window-names.js';
 
 const { processes } = mainProcess;
-const attached = processWide('attached-processes', () => new WeakSet<object>());
+const attached = processSingleton('attached-processes', () => new WeakSet<object>());
 
 /**
  * Makes a utility process a peer, and reserves a name for it until it exits. Inside it, the library
@@ -85,7 +85,7 @@ function serveProcess(child: UtilityProcess, name: string): AttachedProcess {
     if (typeof message.farewell === 'string') rmdir(message.farewell, () => {});
     // Posting from this event would run the app's microtasks in the middle of the router's step.
     if (message.index === received && ++received)
-      soon(() => takePiece(message.piece, message.hasMore));
+      inMicrotask(() => takePiece(message.piece, message.hasMore));
     return true;
   });
   // Ahead of the app's own listeners, so that they find the name free.
@@ -99,6 +99,6 @@ function serveProcess(child: UtilityProcess, name: string): AttachedProcess {
   const kill = child.kill.bind(child);
   child.kill = () => ((own.giveWay = leave), kill());
   // One that had exited already cannot be told from one that is yet to start, except by waiting.
-  after(SET_UP_GRACE_MS, () => (own.giveWay ??= () => child.pid === undefined && leave()));
+  startTimer(SET_UP_GRACE_MS, () => (own.giveWay ??= () => child.pid === undefined && leave()));
   return own;
 }

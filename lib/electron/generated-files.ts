@@ -13,7 +13,7 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { CommError, messageOf } from '../errors.js';
-import { processWide } from '../values/process-singleton.js';
+import { processSingleton } from '../values/process-singleton.js';
 import { electron } from './main-process.js';
 
 /** For `loadURL`. `loadFile` takes a `%20` in a path for a space. */
@@ -44,7 +44,7 @@ const ownFolder = (): string => join(electron.app.getPath('userData'), 'electron
 
 /** It has a random name and is its owner's alone, so nobody else can put a script in it. */
 const temporaryFolder = (): string =>
-  processWide('temporary-folder', () => {
+  processSingleton('temporary-folder', () => {
     const folder = mkdtempSync(join(tmpdir(), 'electron-redux-comm-'));
     process.once('exit', () => removeFolder(folder));
     return folder;

@@ -18,7 +18,7 @@ export const FRAME_CHANNEL = 'electron-redux-comm';
 export const HELLO_CHANNEL = 'electron-redux-comm:hello';
 
 /** For a page's first line. If main has not loaded the library, Electron prints this name. */
-export const QUESTION_CHANNEL = 'electron-redux-comm: main must call startRouter()';
+export const START_UP_CHANNEL = 'electron-redux-comm: main must call startRouter()';
 
 /** In place of a token: for whichever page is loaded. */
 export const ANY_PAGE = '*';

@@ -3,7 +3,7 @@ import * as electronModule from 'electron';
 import type { IpcMainEvent, Session, WebContents } from 'electron';
 import { CommError, type ErrorHandler } from '../errors.js';
 import type { Router } from '../router/types.js';
-import { processWide } from '../values/process-singleton.js';
+import { processSingleton } from '../values/process-singleton.js';
 
 export type Electron = typeof electronModule;
 
@@ -32,7 +32,7 @@ export interface AttachedProcess {
   giveWay?(): void;
 }
 
-export const mainProcess = processWide('main', () => ({
+export const mainProcess = processSingleton('main', () => ({
   running: undefined as RunningRouter | undefined,
   /** Called when a router has started. */
   onRouter: undefined as (() => unknown) | undefined,

@@ -6,7 +6,7 @@ import { CommError, messageOf } from '../errors.js';
 import { linkOf } from '../link/connect.js';
 import { expectOptions, TEXT } from '../values/check-arguments.js';
 import { isPlainObject } from '../values/container-kinds.js';
-import { processWide } from '../values/process-singleton.js';
+import { processSingleton } from '../values/process-singleton.js';
 import { fileWith, urlOfFile } from './generated-files.js';
 import { electron, requireRouter } from './main-process.js';
 import { borrowRecording, findRouter, loadTrace } from './record-and-save-traces.js';
@@ -18,7 +18,7 @@ declare const DEBUGGER_PRELOAD: string;
 /** Without `persist:` it stays in memory. It has none of the app's preloads, cookies or protocols. */
 const PARTITION = 'electron-redux-comm-debugger';
 
-const current = processWide('debugger', () => ({
+const current = processSingleton('debugger', () => ({
   window: undefined as BrowserWindow | undefined,
   server: undefined as PageServer | undefined,
   loaded: Promise.resolve(),

@@ -1,7 +1,7 @@
 /** Turns Electron's IPC and navigation events into one router session for each page load. */
 import type { IpcMainEvent, WebContents } from 'electron';
 import { writeEnvelope } from '../link/frames.js';
-import { isQuestion } from '../link/transports/transport.js';
+import { isStartUpRequest } from '../link/transports/transport.js';
 import type { Router, Session } from '../router/types.js';
 import { ANY_PAGE, FRAME_CHANNEL, HELLO_CHANNEL, PRELOAD_PREFIX, RESTART } from './ipc-channels.js';
 import { admit, type Authorize } from './authorize.js';
@@ -154,7 +154,7 @@ export function servePages(router: Router, authorize: Authorize | undefined): Pa
 
   return {
     answer: (event, token, question) =>
-      isQuestion(question) ? sessionOf(event, token)?.answer(question) : undefined,
+      isStartUpRequest(question) ? sessionOf(event, token)?.answer(question) : undefined,
     rename: (contents) => places.get(contents)?.sessions.forEach((session) => session.rename()),
     stop() {
       ipcMain.off(FRAME_CHANNEL, onFrame);

@@ -2,14 +2,14 @@
 // First, since outside a preload the import of Electron may itself fail, and less clearly.
 import { isContextIsolated } from './assert-preload-process.js';
 import { contextBridge, ipcRenderer } from 'electron';
-import { BRIDGE_KEY, isQuestion, type Transport } from '../link/transports/transport.js';
+import { BRIDGE_KEY, isStartUpRequest, type Transport } from '../link/transports/transport.js';
 import {
   ANY_PAGE,
   FRAME_CHANNEL,
   HELLO_CHANNEL,
   NO_ROUTER,
   PRELOAD_PREFIX,
-  QUESTION_CHANNEL,
+  START_UP_CHANNEL,
   RESTART,
   siteOf,
 } from './ipc-channels.js';
@@ -63,7 +63,8 @@ function createBridge(token: string): Transport {
     send(frame) {
       if (typeof frame !== 'string') return;
       if (frame.startsWith(HELLO_START)) return greet(frame);
-      if (isQuestion(frame)) return ipcRenderer.sendSync(QUESTION_CHANNEL, token, frame) as unknown;
+      if (isStartUpRequest(frame))
+        return ipcRenderer.sendSync(START_UP_CHANNEL, token, frame) as unknown;
       sendInPieces(frame, (...piece) => ipcRenderer.send(FRAME_CHANNEL, token, ...piece));
     },
     listen(listener) {

@@ -8,10 +8,10 @@ import { CommError, messageOf } from '../errors.js';
 import { linkOf } from '../link/connect.js';
 import type { Router } from '../router/types.js';
 import { expect, expectOptions, TEXT } from '../values/check-arguments.js';
-import { processWide } from '../values/process-singleton.js';
+import { processSingleton } from '../values/process-singleton.js';
 import { electron, mainProcess } from './main-process.js';
 
-const current = processWide('recording', () => ({
+const current = processSingleton('recording', () => ({
   recording: undefined as Recording | undefined,
   /** The app has asked for it, and may save it even after it has stopped. */
   isKept: false,

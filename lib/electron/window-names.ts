@@ -2,11 +2,17 @@
 import type { BrowserWindow, WebContents } from 'electron';
 import { CommError } from '../errors.js';
 import { ELECTRON_PROCESS_NAME, NAME } from '../link/window-names.js';
-import { foremost } from '../link/find-peers.js';
+import { primaryPeer } from '../link/find-peers.js';
 import { encodeParams } from '../link/window-info.js';
 import type { WindowName } from '../link/declared-window-types.js';
 import { ANYTHING, expect, expectOptions, type Expectation } from '../values/check-arguments.js';
-import { pageOf, viewsOf, windowAround, windowWithId, type AnyWindow } from './base-window-compat.js';
+import {
+  pageOf,
+  viewsOf,
+  windowAround,
+  windowWithId,
+  type AnyWindow,
+} from './base-window-compat.js';
 import { mainProcess } from './main-process.js';
 import { onceGone } from './once-destroyed.js';
 
@@ -125,7 +131,7 @@ function nameOf(contents: WebContents): string | undefined {
   const members = mainProcess.running?.router
     .members()
     .filter(({ port }) => port.place === contents);
-  return foremost(members?.map(({ peer }) => peer) ?? [])?.name ?? boundNameOf(contents);
+  return primaryPeer(members?.map(({ peer }) => peer) ?? [])?.name ?? boundNameOf(contents);
 }
 
 /** The name of the page in the window with this `id`; in a `BaseWindow`, of its first named view. */

@@ -14,14 +14,14 @@ import {
   twinOf,
   type AnyMap,
 } from '../values/maps.js';
-import type { Step } from './parse.js';
+import type { SelectorStep } from './parse.js';
 import { createStage, keepIfSame, type Stage } from './stage.js';
 
 type Rows = List<unknown>;
 /** What a row becomes, or `ABSENT`. `last` is what stood in its place in the last result. */
 type Transform = (row: unknown, last: unknown) => unknown;
 
-export function rowsStage(where: [string, Step[]][], fields?: ReadonlySet<string>): Stage {
+export function rowsStage(where: [string, SelectorStep[]][], fields?: ReadonlySet<string>): Stage {
   const prune = fields && createPruner(fields);
   const selectors = where.map(([, selector]) => selector);
   /** How many levels of the result this stage makes. */

@@ -12,7 +12,7 @@ import {
   twinOf,
   type AnyMap,
 } from '../values/maps.js';
-import type { Operations, Slice, Step } from './parse.js';
+import type { Operations, Slice, SelectorStep } from './parse.js';
 import { rowsStage } from './filter-rows.js';
 import { createStage, keepIfSame, type Stage } from './stage.js';
 
@@ -40,7 +40,7 @@ function sliceStage(slice: Slice): Stage {
   );
 }
 
-function selectStage(selector: Step[], omitIfEmpty: boolean): Stage {
+function selectStage(selector: SelectorStep[], omitIfEmpty: boolean): Stage {
   return createStage([selector], (source, [keys], last, before) => {
     if (!isMap(source)) return ABSENT;
     const updated =

@@ -7,12 +7,12 @@ import { SHAPE_FILTER_KEY } from './language.js';
 
 export type Path = readonly string[];
 export type Slice = readonly [start: number, end?: number];
-export type Step = { key: string | number } | { slice: Slice } | { keys: Step[] };
+export type SelectorStep = { key: string | number } | { slice: Slice } | { keys: SelectorStep[] };
 
 export interface Operations {
   slice?: Slice;
-  select?: Step[];
-  where?: [field: string, values: Step[]][];
+  select?: SelectorStep[];
+  where?: [field: string, values: SelectorStep[]][];
   fields?: ReadonlySet<string>;
   /** A bare selector that finds nothing leaves its key out; a filter object keeps it. */
   omitIfEmpty?: boolean;
@@ -104,10 +104,15 @@ export function parseFilter(filter: unknown): ParsedFilter {
     add(source, operations, editPath);
   }
 
-  function parseSteps(selector: unknown, path: Path, root: unknown[] = [], depth = 0): Step[] {
+  function parseSteps(
+    selector: unknown,
+    path: Path,
+    root: unknown[] = [],
+    depth = 0,
+  ): SelectorStep[] {
     if (!Array.isArray(selector)) refuseType(path, "a selector, such as ['selected']", selector);
     count(path, depth, root.length + selector.length);
-    return [...root, ...(selector as unknown[])].map((step): Step => {
+    return [...root, ...(selector as unknown[])].map((step): SelectorStep => {
       if (isKey(step)) return { key: step };
       if (looksLikeSlice(step)) return { slice: parseSlice(step, path) };
       if (Array.isArray(step)) return { keys: parseSteps(step, path, root, depth + 1) };

@@ -2,14 +2,14 @@ import { ABSENT, kindOf } from '../values/container-kinds.js';
 import { isList, itemAt, itemsOf, sizeOf } from '../values/lists.js';
 import { lookUp, twinOf } from '../values/maps.js';
 import type { Spend } from './step-budget.js';
-import type { Step } from './parse.js';
+import type { SelectorStep } from './parse.js';
 
 /** The values that a selector yields. While they stay the same, so does the Set. */
 export type Select = (root: unknown, spend: Spend) => ReadonlySet<unknown>;
 
 type Advance = (values: unknown[], root: unknown, spend: Spend) => unknown[];
 
-export function compileSelector(steps: Step[]): Select {
+export function compileSelector(steps: SelectorStep[]): Select {
   const advances = steps.map(compileStep);
   let lastEnds: unknown[] = [];
   let yielded = new Set<unknown>();
@@ -32,7 +32,7 @@ export function compileSelector(steps: Step[]): Select {
   };
 }
 
-function compileStep(step: Step): Advance {
+function compileStep(step: SelectorStep): Advance {
   if ('slice' in step) {
     return (values, _, spend) =>
       values.filter(isList).flatMap((list) => {

@@ -7,7 +7,7 @@ import { ABSENT, isSameKind } from '../values/container-kinds.js';
 import { isList, itemAt, sizeOf, type AnyList } from '../values/lists.js';
 import { isMap, type AnyMap } from '../values/maps.js';
 import type { Spend } from './step-budget.js';
-import type { Step } from './parse.js';
+import type { SelectorStep } from './parse.js';
 import { compileSelector } from './selector.js';
 
 /** Gives `ABSENT` for a value that it does not fit. `root` is the state of the value's reducer. */
@@ -25,7 +25,7 @@ type Run = (
   before: unknown,
 ) => unknown;
 
-export function createStage(selectors: Step[][], run: Run): Stage {
+export function createStage(selectors: SelectorStep[][], run: Run): Stage {
   const selects = selectors.map(compileSelector);
   let lastSource: unknown = ABSENT;
   let lastYields: ReadonlySet<unknown>[] = [];

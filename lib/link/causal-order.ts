@@ -9,14 +9,14 @@
 import type { CommErrorPayload } from '../errors.js';
 import { nextSerial } from '../values/next-serial.js';
 import { waitingBytes } from './limits.js';
-import type { Delivered, Mark, Topic, Upward } from './protocol.js';
-import type { Arrival, Link, Ordering } from './types.js';
+import type { Delivered, WriteDependency, Topic, ToRouter } from './protocol.js';
+import type { Arrival, Link, OrderedState } from './types.js';
 
 export interface Order {
   /** The states that take part. */
-  states: Set<Ordering>;
+  states: Set<OrderedState>;
   /** The `after` of a message that is being sent. */
-  marks(): readonly Mark[];
+  marks(): readonly WriteDependency[];
   /** Hands a parcel over, now or when its turn has come. */
   admit(envelope: Delivered, body: string): void;
   /** Hands over all that need wait no longer. */
@@ -30,7 +30,7 @@ export interface Order {
 export interface OrderSpec {
   /** With a `refusal`, the messages are turned down instead. */
   handOver(topic: Topic, body: string, from: Arrival, refusal?: CommErrorPayload): void;
-  tellRouter(envelope: Upward): void;
+  tellRouter(envelope: ToRouter): void;
   /** The last waiting message of a sender that has left has been handed over. */
   onHeardOut(): void;
 }
@@ -46,19 +46,19 @@ interface Line {
 
 /** Charged for each parcel, so that many tiny ones count for what they cost. */
 const OVERHEAD = 128;
-const NO_MARKS: readonly Mark[] = [];
+const NO_MARKS: readonly WriteDependency[] = [];
 
 export const isAlwaysOrdered = (topic: Topic): boolean =>
   topic === 'action' || topic === 'call' || topic === 'receipt';
 
 export function createOrder(link: Link, { handOver, tellRouter, onHeardOut }: OrderSpec): Order {
-  const states = new Set<Ordering>();
+  const states = new Set<OrderedState>();
   const lines = new Set<Line>();
 
   const isGone = (id: number): boolean => !link.peers.some((peer) => peer.id === id);
 
   function isReady({ from, after = NO_MARKS }: Delivered): boolean {
-    for (const state of states) if (state.lacks?.(from, after)) return false;
+    for (const state of states) if (state.mustWait?.(from, after)) return false;
     for (const state of states) state.catchUp?.();
     return true;
   }
@@ -110,7 +110,7 @@ export function createOrder(link: Link, { handOver, tellRouter, onHeardOut }: Or
     marks() {
       let marks = NO_MARKS;
       for (const state of states) {
-        const mark = state.mark?.();
+        const mark = state.onSend?.();
         if (mark) marks = [...marks, mark];
       }
       return marks;

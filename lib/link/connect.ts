@@ -1,6 +1,6 @@
 import type { ErrorHandler } from '../errors.js';
 import { expectOptions, FUNCTION, type Expectation } from '../values/check-arguments.js';
-import { processWide } from '../values/process-singleton.js';
+import { processSingleton } from '../values/process-singleton.js';
 import { createLink } from './link.js';
 import { NAME } from './window-names.js';
 import { ownTransport } from './transports/default-transport.js';
@@ -27,7 +27,9 @@ export const CONNECTION: Expectation = [
 
 /** The link behind a `connection` option. By default, the one that this process shares. */
 export function linkOf(connection: Connection | undefined): Link {
-  return (connection as Link | undefined) ?? processWide('link', () => createLink(ownTransport()));
+  return (
+    (connection as Link | undefined) ?? processSingleton('link', () => createLink(ownTransport()))
+  );
 }
 
 /**
@@ -43,6 +45,6 @@ export function connect(options: ConnectOptions = {}): Connection {
   const { windowName, transport, onError } = options;
   const link = transport ? createLink(transport) : linkOf(undefined);
   if (onError) link.onError = onError;
-  link.announce(windowName === undefined ? undefined : { name: windowName });
+  link.updateIdentity(windowName === undefined ? undefined : { name: windowName });
   return link;
 }

@@ -5,7 +5,7 @@ import type { Peer } from './protocol.js';
 const rankOf = ({ store, isPreload }: Peer): number => (store ? 2 : 0) + (isPreload ? 0 : 1);
 
 /** The one that stands for them all: one with a store, and the page before its preload. */
-export function foremost(peers: readonly Peer[]): Peer | undefined {
+export function primaryPeer(peers: readonly Peer[]): Peer | undefined {
   return peers.reduce((best, peer) => (rankOf(peer) > rankOf(best!) ? peer : best), peers[0]);
 }
 

@@ -2,14 +2,14 @@
 import { joinMessages, writeEnvelope } from './frames.js';
 import type { LinkState } from './link-state.js';
 import { writeItem } from './outbox.js';
-import { tellPlugs } from './notify-handlers.js';
-import type { Upward } from './protocol.js';
-import { soon } from './timers.js';
+import { notifyHandlers } from './notify-handlers.js';
+import type { ToRouter } from './protocol.js';
+import { inMicrotask } from './timers.js';
 
 /** A burst leaves in frames of about this size, so that the receiver works while it goes on. */
 const FRAME_SIZE = 64 * 1024;
 
-export function tellRouter(state: LinkState, envelope: Upward, body?: string): void {
+export function tellRouter(state: LinkState, envelope: ToRouter, body?: string): void {
   state.outbox.add(envelope, body);
   schedule(state);
 }
@@ -22,7 +22,7 @@ export function flushIfFull(state: LinkState): void {
 export function schedule(state: LinkState): void {
   if (state.flush.isScheduled || state.flush.isRunning) return;
   state.flush.isScheduled = true;
-  soon(() => {
+  inMicrotask(() => {
     state.flush.isScheduled = false;
     flush(state);
   });
@@ -30,16 +30,16 @@ export function schedule(state: LinkState): void {
 
 export function flush(state: LinkState): void {
   const { link, outbox, hello } = state;
-  const { journal } = link;
+  const { trace } = link;
   state.flush.isRunning = true;
   const waiting = outbox.drain();
   // A flush may come in the middle of a step, which has not caused what the others post now.
-  const { cause } = journal;
-  journal.cause = undefined;
-  tellPlugs(state, (plug) => plug.beforeFlush?.());
-  journal.cause = cause;
+  const { cause } = trace;
+  trace.cause = undefined;
+  notifyHandlers(state, (plug) => plug.beforeFlush?.());
+  trace.cause = cause;
   const items = outbox.drain().concat(waiting);
-  const written = journal.take();
+  const written = trace.take();
   state.flush.isRunning = false;
 
   const { name } = hello.identity;

@@ -5,11 +5,11 @@
  */
 import type { CommErrorPayload } from '../errors.js';
 import { MiB } from './limits.js';
-import type { Downward, Upward } from './protocol.js';
+import type { FromRouter, ToRouter } from './protocol.js';
 
 const MAX_ERROR_LENGTH = 2000;
 
-export function writeEnvelope(envelope: Upward | Downward, body = ''): string {
+export function writeEnvelope(envelope: ToRouter | FromRouter, body = ''): string {
   return `${JSON.stringify(envelope)}\n${body}\n`;
 }
 
@@ -17,7 +17,10 @@ export function writeEnvelope(envelope: Upward | Downward, body = ''): string {
 const LONG_BODY = MiB;
 
 /** An envelope that the router sends. A long body follows it as a frame by itself. */
-export function writeDownward(envelope: Downward, body: string): [text: string, longBody?: string] {
+export function writeDownward(
+  envelope: FromRouter,
+  body: string,
+): [text: string, longBody?: string] {
   const isLong = body.length >= LONG_BODY && body[0] === '[';
   return isLong
     ? [writeEnvelope({ ...envelope, isBodyNext: true }), body]
@@ -26,9 +29,9 @@ export function writeDownward(envelope: Downward, body: string): [text: string, 
 
 /** Returns what takes the router's frames, and calls `visit` with each envelope and its body. */
 export function readDownward(
-  visit: (envelope: Downward, body: string) => void,
+  visit: (envelope: FromRouter, body: string) => void,
 ): (frame: string) => void {
-  let waiting: Downward | undefined;
+  let waiting: FromRouter | undefined;
   return (frame) => {
     if (waiting && frame[0] === '[') {
       const envelope = waiting;
@@ -36,7 +39,7 @@ export function readDownward(
       return visit(envelope, frame);
     }
     readFrame(frame, (header, body) => {
-      const envelope = JSON.parse(header) as Downward;
+      const envelope = JSON.parse(header) as FromRouter;
       if (envelope.isBodyNext) waiting = envelope;
       else visit(envelope, body);
     });
@@ -44,7 +47,7 @@ export function readDownward(
 }
 
 /** As much of an error as an envelope carries: its texts, cut short. */
-export function brief(error: object): CommErrorPayload {
+export function truncateError(error: object): CommErrorPayload {
   const fields = ['code', 'message', 'path', 'source', 'target'].flatMap((field) => {
     const value = (error as Record<string, unknown>)[field];
     return typeof value === 'string' ? [[field, value.slice(0, MAX_ERROR_LENGTH)]] : [];

@@ -1,10 +1,10 @@
 /** Hands the bodies that arrive to the handlers of their topic. */
 import { toPayload, type CommErrorPayload } from '../errors.js';
 import { isPlainObject } from '../values/container-kinds.js';
-import { readBody, Unreadable } from './message-encoding.js';
+import { readBody, UndecodableMessage } from './message-encoding.js';
 import { splitMessages, stubOf } from './frames.js';
 import { RECEIPT, type Sender, type Topic, type WireAction } from './protocol.js';
-import type { Arrival, Link, Plug, TopicHandler } from './types.js';
+import type { Arrival, Link, LinkHandlers, TopicHandler } from './types.js';
 
 type Handler = TopicHandler<Topic>;
 type Return = CommErrorPayload & { actions: WireAction[] };
@@ -18,7 +18,7 @@ export interface Inbox {
   reportReturns(): void;
 }
 
-export function createInbox(link: Link, plugs: ReadonlySet<Plug>): Inbox {
+export function createInbox(link: Link, plugs: ReadonlySet<LinkHandlers>): Inbox {
   const returns = new Map<string, Return>();
 
   const handlersOf = (topic: Topic): Handler[] =>
@@ -32,7 +32,7 @@ export function createInbox(link: Link, plugs: ReadonlySet<Plug>): Inbox {
     let refused: string[] | undefined;
     try {
       const messages = refusal ? unread(body) : readBody(topic, body, link.limits);
-      if (from.serial !== undefined) link.journal.noteArrival(messages, from.serial);
+      if (from.serial !== undefined) link.trace.noteArrival(messages, from.serial);
       refused = [];
       let start = 0;
       const deliverUpTo = (end: number): void => {
@@ -41,7 +41,7 @@ export function createInbox(link: Link, plugs: ReadonlySet<Plug>): Inbox {
         start = end + 1;
       };
       messages.forEach((message, index) => {
-        if (!(message instanceof Unreadable)) return;
+        if (!(message instanceof UndecodableMessage)) return;
         deliverUpTo(index);
         const error = refusal ?? unreadable(message.cause, from);
         const json = isPlainObject(message.json) ? message.json : {};
@@ -87,7 +87,7 @@ export function createInbox(link: Link, plugs: ReadonlySet<Plug>): Inbox {
     const unclaimed = actions.filter((action) => {
       const receipt = takeReceipt(action);
       const own = receipt && describeReturn({ ...error, actions: [action] });
-      return !own || ![...plugs].some((plug) => plug.claim?.(receipt, own));
+      return !own || ![...plugs].some((plug) => plug.actionReturned?.(receipt, own));
     });
     if (actions.length > 0 && unclaimed.length === 0) return;
     if (!returns.has(key)) returns.set(key, { ...error, actions: [] });
@@ -118,8 +118,10 @@ export function takeReceipt(action: WireAction | null): number | undefined {
   return Number(id);
 }
 
-const unread = (body: string): Unreadable[] =>
-  splitMessages(body).map((text) => new Unreadable(text, JSON.parse(stubOf(text)), undefined));
+const unread = (body: string): UndecodableMessage[] =>
+  splitMessages(body).map(
+    (text) => new UndecodableMessage(text, JSON.parse(stubOf(text)), undefined),
+  );
 
 function unreadable(cause: unknown, from: Sender): CommErrorPayload {
   const context = `a message from "${from.name}" cannot be read: `;
@@ -133,17 +135,17 @@ export function handleEach<Message>(
   from: Sender,
   handle: (message: Message) => void,
 ): void {
-  const { journal } = link;
-  const { cause } = journal;
+  const { trace } = link;
+  const { cause } = trace;
   let failure: CommErrorPayload | undefined;
   for (const message of messages) {
     try {
-      journal.turnTo(message);
+      trace.turnTo(message);
       handle(message);
     } catch (thrown) {
       failure ??= unreadable(thrown, from);
     }
   }
-  journal.cause = cause;
+  trace.cause = cause;
   if (failure) link.report(failure);
 }

@@ -2,7 +2,7 @@
 import type { CommErrorPayload } from '../errors.js';
 import { flush, isAgreed, schedule } from './flushing.js';
 import type { Hello, LinkState, Standing } from './link-state.js';
-import { tellPlugs } from './notify-handlers.js';
+import { notifyHandlers } from './notify-handlers.js';
 import type { Peer } from './protocol.js';
 
 export function announce(state: LinkState, changes?: Hello['identity']): void {
@@ -16,7 +16,7 @@ export function join(state: LinkState): void {
   state.hello.attempt++;
   setStanding(state, { is: 'joining' });
   greet(state);
-  tellPlugs(state, (plug) => plug.joining?.());
+  notifyHandlers(state, (plug) => plug.joining?.());
 }
 
 /** Tells the router who this process is now, unless it is out or was refused. */
@@ -51,5 +51,5 @@ export function setPeers(state: LinkState, peers: Peer[]): void {
   link.self = peers.find(({ id }) => standing.is === 'joined' && id === standing.id);
   link.windowName = link.self?.name;
   state.unagreed = state.unagreed.filter(({ name }) => !isAgreed(state, name));
-  tellPlugs(state, (plug) => plug.peersChanged?.());
+  notifyHandlers(state, (plug) => plug.peersChanged?.());
 }

@@ -4,7 +4,7 @@ import type { Order } from './causal-order.js';
 import type { Outbox, Packet } from './outbox.js';
 import type { Peer } from './protocol.js';
 import type { Transport } from './transports/transport.js';
-import type { Link, Plug } from './types.js';
+import type { Link, LinkHandlers } from './types.js';
 
 /** Where the process stands with the router. */
 export type Standing =
@@ -28,7 +28,7 @@ export interface Hello {
 export interface LinkState {
   link: WritableLink;
   transport: Transport;
-  plugs: Set<Plug>;
+  plugs: Set<LinkHandlers>;
   outbox: Outbox;
   inbox: Inbox;
   order: Order;

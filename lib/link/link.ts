@@ -1,31 +1,31 @@
 import { writeMessage } from './message-encoding.js';
 import { flush, flushIfFull, schedule, tellRouter } from './flushing.js';
-import { brief, joinMessages, readDownward } from './frames.js';
+import { truncateError, joinMessages, readDownward } from './frames.js';
 import { createInbox } from './inbox.js';
 import { announce, greet, join, leaveIfIdle } from './joining.js';
-import { createJournal } from './tracing/trace-buffer.js';
+import { createTraceBuffer } from './tracing/trace-buffer.js';
 import { DEFAULT_LIMITS } from './limits.js';
 import type { LinkState, WritableLink } from './link-state.js';
 import { createOrder, isAlwaysOrdered } from './causal-order.js';
 import { createOutbox } from './outbox.js';
-import { foremost, peersNamed } from './find-peers.js';
-import { tellOfError, tellPlugs } from './notify-handlers.js';
-import { ask } from './synchronous-start-up.js';
+import { primaryPeer, peersNamed } from './find-peers.js';
+import { tellOfError, notifyHandlers } from './notify-handlers.js';
+import { requestStartUp } from './synchronous-start-up.js';
 import { receive } from './receive-envelope.js';
-import { soon } from './timers.js';
+import { inMicrotask } from './timers.js';
 import type { Transport } from './transports/transport.js';
-import type { Link, Plug } from './types.js';
+import type { Link, LinkHandlers } from './types.js';
 
 /** One process's end of the wire: joins, batches what it sends, and hands out what arrives. */
 export function createLink(transport: Transport): Link {
-  const plugs = new Set<Plug>();
+  const plugs = new Set<LinkHandlers>();
   const outbox = createOutbox();
-  const journal = createJournal(() => schedule(state));
+  const trace = createTraceBuffer(() => schedule(state));
 
   const link: WritableLink = {
     isMain: transport.isMain === true,
     limits: DEFAULT_LIMITS,
-    journal,
+    trace,
     windowName: undefined,
     askedName: undefined,
     self: undefined,
@@ -34,24 +34,27 @@ export function createLink(transport: Transport): Link {
     onError: undefined,
     evictStore: undefined,
 
-    findPeer: (name) => foremost(peersNamed(link.peers, name)),
-    ask(question) {
+    findPeer: (name) => primaryPeer(peersNamed(link.peers, name)),
+    requestStartUp(question) {
       if (link.isMain) return undefined;
       // The answer should have what this page has written.
       if (link.self) flush(state);
-      const answer = ask(transport, { ...question, name: question.name ?? link.askedName });
+      const answer = requestStartUp(transport, {
+        ...question,
+        name: question.name ?? link.askedName,
+      });
       if (answer) link.limits = answer.limits;
       return answer;
     },
 
-    announce: (changes) => announce(state, changes),
+    updateIdentity: (changes) => announce(state, changes),
     plug(plug) {
       announce(state);
       plugs.add(plug);
-      if (plug.order) order.states.add(plug.order);
+      if (plug.orderedState) order.states.add(plug.orderedState);
       return () => {
         plugs.delete(plug);
-        if (plug.order && order.states.delete(plug.order)) link.resume();
+        if (plug.orderedState && order.states.delete(plug.orderedState)) link.recheckWaiting();
       };
     },
     leaveIfIdle: () => leaveIfIdle(state),
@@ -59,10 +62,10 @@ export function createLink(transport: Transport): Link {
     encode: (topic, message) => writeMessage(topic, message, link.limits),
     post(to, topic, encoded, isOrdered = isAlwaysOrdered(topic)) {
       if (state.standing.is === 'out') join(state);
-      outbox.post(to, topic, encoded, isOrdered ? order.marks() : undefined, journal.why());
+      outbox.post(to, topic, encoded, isOrdered ? order.marks() : undefined, trace.why());
       flushIfFull(state);
     },
-    ahead(work) {
+    postFirst(work) {
       outbox.ahead(work);
       schedule(state);
     },
@@ -70,34 +73,34 @@ export function createLink(transport: Transport): Link {
     sendBack: ({ id }, topic, encoded, error) =>
       tellRouter(
         state,
-        { kind: 'return', topic, to: id, error: brief(error) },
+        { kind: 'return', topic, to: id, error: truncateError(error) },
         joinMessages(encoded),
       ),
-    schedule: () => schedule(state),
+    scheduleFlush: () => schedule(state),
     flush: () => flush(state),
-    resume() {
-      if (!order.isIdle()) soon(order.release);
+    recheckWaiting() {
+      if (!order.isIdle()) inMicrotask(order.release);
     },
-    lingering: () => order.lingering(),
+    departedSenders: () => order.lingering(),
 
     setEpoch(epoch) {
-      if (epoch === journal.epoch) return;
-      journal.epoch = epoch;
-      tellPlugs(state, (plug) => plug.epochChanged?.());
+      if (epoch === trace.epoch) return;
+      trace.epoch = epoch;
+      notifyHandlers(state, (plug) => plug.epochChanged?.());
     },
     report(error) {
       const isObserved = state.standing.is === 'joined' && state.standing.isObserved;
-      if (isObserved) tellRouter(state, { kind: 'reported', error: brief(error) });
+      if (isObserved) tellRouter(state, { kind: 'reported', error: truncateError(error) });
       tellOfError(state, error);
     },
-    reportLost: (error) => tellRouter(state, { kind: 'lost', error: brief(error) }),
+    reportLost: (error) => tellRouter(state, { kind: 'lost', error: truncateError(error) }),
   };
 
   const inbox = createInbox(link as Link, plugs);
   const order = createOrder(link as Link, {
     handOver: inbox.deliver,
     tellRouter: (envelope) => tellRouter(state, envelope),
-    onHeardOut: () => tellPlugs(state, (plug) => plug.peersChanged?.()),
+    onHeardOut: () => notifyHandlers(state, (plug) => plug.peersChanged?.()),
   });
   const state: LinkState = {
     link,

@@ -9,7 +9,7 @@ import { MiB, type Limits } from './limits.js';
 import type { Topic } from './protocol.js';
 
 /** A message that this process cannot decode. Its plain fields can still be read from `json`. */
-export class Unreadable {
+export class UndecodableMessage {
   constructor(
     readonly text: string,
     readonly json: unknown,
@@ -30,7 +30,7 @@ export function writeMessage(topic: Topic, message: unknown, limits: Limits): st
 }
 
 /** How far a state's repeats may expand: to as many values as a message could have had. */
-export const expansionIn = ({ depth, messageBytes }: Limits): Expansion => ({
+export const expansionLimits = ({ depth, messageBytes }: Limits): Expansion => ({
   depth: depth + WRAPPING,
   values: messageBytes,
 });
@@ -49,7 +49,7 @@ export function writeStateMessage(
 ): string {
   try {
     return withinLimit(
-      encodeFields(message, { ...expansionIn(limits), depth: depthFor(topic, limits) }),
+      encodeFields(message, { ...expansionLimits(limits), depth: depthFor(topic, limits) }),
       limits,
     );
   } catch (thrown) {
@@ -92,7 +92,7 @@ function reviveEach(
       messages[index] = revive(messages[index], depth, context);
     } catch (cause) {
       texts ??= splitMessages(body);
-      messages[index] = new Unreadable(texts[index] ?? 'null', messages[index], cause);
+      messages[index] = new UndecodableMessage(texts[index] ?? 'null', messages[index], cause);
     }
   }
   return messages;

@@ -1,10 +1,13 @@
 /** Tells what is plugged into a link of events and errors. */
 import { notify, toPayload, type CommErrorPayload } from '../errors.js';
 import type { LinkState } from './link-state.js';
-import { soon } from './timers.js';
-import type { Plug } from './types.js';
+import { inMicrotask } from './timers.js';
+import type { LinkHandlers } from './types.js';
 
-export function tellPlugs({ link, plugs }: LinkState, tell: (plug: Plug) => void): void {
+export function notifyHandlers(
+  { link, plugs }: LinkState,
+  tell: (plug: LinkHandlers) => void,
+): void {
   for (const plug of [...plugs]) {
     try {
       if (plugs.has(plug)) tell(plug);
@@ -16,7 +19,7 @@ export function tellPlugs({ link, plugs }: LinkState, tell: (plug: Plug) => void
 
 export function tellOfError({ link, plugs }: LinkState, error: CommErrorPayload): void {
   const earlier = [...plugs];
-  soon(() => {
+  inMicrotask(() => {
     // A store hears of it even if it is only being made, or has just been disconnected.
     const listeners = [...new Set([...earlier, ...plugs])];
     const wasHeard = listeners.filter((plug) => plug.error?.(error)).length > 0;

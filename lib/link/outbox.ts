@@ -1,12 +1,12 @@
 import { joinMessages, writeEnvelope } from './frames.js';
 import { isAlwaysOrdered } from './causal-order.js';
-import type { Address, Mark, Topic, Upward } from './protocol.js';
+import type { Address, WriteDependency, Topic, ToRouter } from './protocol.js';
 
 /** A run of messages with one topic and one address. It has `after` if they are ordered. */
 export interface Packet {
   to: Address;
   topic: Topic;
-  after: readonly Mark[] | undefined;
+  after: readonly WriteDependency[] | undefined;
   why: string | undefined;
   messages: string[];
 }
@@ -19,10 +19,10 @@ export interface Outbox {
     to: Address,
     topic: Topic,
     message: string,
-    after: readonly Mark[] | undefined,
+    after: readonly WriteDependency[] | undefined,
     why?: string,
   ): void;
-  add(envelope: Upward, body?: string): void;
+  add(envelope: ToRouter, body?: string): void;
   /** What `work` posts goes ahead of the ordered packets that are waiting. */
   ahead(work: () => void): void;
   /** The characters of the messages that are waiting. */

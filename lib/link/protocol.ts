@@ -24,7 +24,7 @@ export interface Peer {
 export type Sender = Pick<Peer, 'id' | 'name'>;
 
 /** A sender's last write to a replicated state, which main had not confirmed when it sent. */
-export type Mark = readonly [name: string, writer: number, seq: number];
+export type WriteDependency = readonly [name: string, writer: number, seq: number];
 
 /**
  * Global Actions go to names (or to `ALL_WINDOWS`), and are held for absent ones. Everything else
@@ -33,7 +33,7 @@ export type Mark = readonly [name: string, writer: number, seq: number];
 export type Address = readonly string[] | readonly number[];
 
 /** What a connection tells the router. */
-export type Upward =
+export type ToRouter =
   /** Joins, or changes name or store. Each new try at joining has a new `attempt`. */
   | { kind: 'hello'; attempt: number; name?: string; store?: Peer['store']; isEarly?: true }
   | { kind: 'bye' }
@@ -41,7 +41,7 @@ export type Upward =
   /** An `ack` does not cover this parcel, which waits in the receiver until it is `done`. */
   | { kind: 'keep' | 'done'; parcel: number }
   /** The body holds the messages. See `order.ts` for `after`. */
-  | { kind: 'send'; topic: Topic; to: Address; after?: readonly Mark[]; why?: string }
+  | { kind: 'send'; topic: Topic; to: Address; after?: readonly WriteDependency[]; why?: string }
   /** The body holds `JournalLine`s, for the recording alone. */
   | { kind: 'journal' }
   /** The body holds the messages that the receiver would not take. */
@@ -52,7 +52,7 @@ export type Upward =
   | { kind: 'lost'; error: CommErrorPayload };
 
 /** What the router tells a connection. */
-export type Downward = { isBodyNext?: true } & (
+export type FromRouter = { isBodyNext?: true } & (
   | { kind: 'welcome'; attempt: number; id: number; limits: Limits }
   | { kind: 'refused'; attempt?: number; error: CommErrorPayload }
   /** The router does not know this page, which should say hello again if it is still there. */
@@ -63,7 +63,7 @@ export type Downward = { isBodyNext?: true } & (
       kind: 'deliver';
       topic: Topic;
       from: Sender;
-      after?: readonly Mark[];
+      after?: readonly WriteDependency[];
       parcel?: number;
       serial?: number;
     }
@@ -76,7 +76,7 @@ export type Downward = { isBodyNext?: true } & (
   | { kind: 'ping'; upTo: number }
 );
 
-export type Delivered = Extract<Downward, { kind: 'deliver' }>;
+export type Delivered = Extract<FromRouter, { kind: 'deliver' }>;
 
 /** The key under which a Global Action carries the id of its receipt. The app never sees it. */
 export const RECEIPT = '@@electron-redux-comm/receipt';
@@ -106,7 +106,7 @@ export interface ViewRequest {
 }
 
 /** The merges that led to a change. Keys are hashed, since not all of them may be exposed. */
-export interface Trail {
+export interface Provenance {
   /** Each rule that has merged, with its window. */
   rules: number[];
   /** The sender's value `at` a path is a copy of what `peer` had at `origin`. */
@@ -125,7 +125,7 @@ export type SubscriptionMessage =
   /** Without a `view`, that is the one which the request was `like`, with the patch if there is one. */
   | { kind: 'snapshot'; serial: number; version: number; view?: unknown; patch?: Patch }
   /** For every mirror that is at version `base`. It has a `trail` if a merge caused it. */
-  | { kind: 'patch'; base: number; version: number; patch: Patch; trail?: Trail }
+  | { kind: 'patch'; base: number; version: number; patch: Patch; trail?: Provenance }
   /** The answer to a `have` that is the latest version. */
   | { kind: 'current'; serial: number }
   /** The view cannot be sent until a snapshot follows. There is an `error` if its filter is why. */
@@ -195,7 +195,7 @@ export interface Why {
 }
 
 /** What a process writes down while main records. A track is one state that the debugger may see. */
-export type JournalLine =
+export type TraceLine =
   /** `flaw` says what was left out of it, and `error` why there is no state. */
   | { kind: 'state'; track: string; state?: unknown; flaw?: string; error?: string }
   | { kind: 'change'; track: string; step: number; patch: Patch }

@@ -2,10 +2,10 @@
 import { takeBackUnagreed, tellRouter } from './flushing.js';
 import { join, setPeers, setStanding } from './joining.js';
 import type { LinkState } from './link-state.js';
-import { tellPlugs } from './notify-handlers.js';
-import type { Downward } from './protocol.js';
+import { notifyHandlers } from './notify-handlers.js';
+import type { FromRouter } from './protocol.js';
 
-export function receive(state: LinkState, envelope: Downward, body: string): void {
+export function receive(state: LinkState, envelope: FromRouter, body: string): void {
   const { link, standing } = state;
   const { attempt } = state.hello;
   if (standing.is === 'out') return;
@@ -37,7 +37,7 @@ export function receive(state: LinkState, envelope: Downward, body: string): voi
       if (!link.isMain) link.setEpoch(envelope.epoch);
       return setPeers(state, envelope.peers);
     case 'gap':
-      return tellPlugs(state, (plug) => plug.gap?.(envelope.peer));
+      return notifyHandlers(state, (plug) => plug.messagesDropped?.(envelope.peer));
     case 'ping':
       return tellRouter(state, { kind: 'ack', upTo: envelope.upTo });
   }

@@ -3,11 +3,11 @@
  * that cannot answer at once may drop it, and the page then starts as any other.
  */
 import { decode } from '../codec/decode.js';
-import { expansionIn } from './message-encoding.js';
+import { expansionLimits } from './message-encoding.js';
 import type { Limits } from './limits.js';
-import { QUESTION_MARK, type Transport } from './transports/transport.js';
+import { START_UP_PREFIX, type Transport } from './transports/transport.js';
 
-export interface Question {
+export interface StartUpRequest {
   /** The name that the page means to ask for. */
   name?: string;
   wantsParams?: boolean;
@@ -16,7 +16,7 @@ export interface Question {
 }
 
 /** On the wire, the line that holds this is followed by one with what was `Found`. */
-export interface AnswerHeader {
+export interface StartUpReplyHeader {
   name: string;
   limits: Limits;
   /** Set if that state was found. */
@@ -28,23 +28,26 @@ interface Found {
   state?: unknown;
 }
 
-export type Answer = AnswerHeader & Found;
+export type StartUpReply = StartUpReplyHeader & Found;
 
-export const readQuestion = (frame: string): Question =>
-  JSON.parse(frame.slice(QUESTION_MARK.length));
+export const readStartUpRequest = (frame: string): StartUpRequest =>
+  JSON.parse(frame.slice(START_UP_PREFIX.length));
 
-export const writeAnswer = (header: AnswerHeader, value = ''): string =>
+export const writeStartUpReply = (header: StartUpReplyHeader, value = ''): string =>
   `${JSON.stringify(header)}\n${value}`;
 
 /** `undefined` if main cannot be asked, or would refuse the page. Joining then says why. */
-export function ask(transport: Transport, question: Question): Answer | undefined {
-  const text: unknown = transport.send(QUESTION_MARK + JSON.stringify(question));
+export function requestStartUp(
+  transport: Transport,
+  question: StartUpRequest,
+): StartUpReply | undefined {
+  const text: unknown = transport.send(START_UP_PREFIX + JSON.stringify(question));
   if (typeof text !== 'string') return undefined;
   const end = text.indexOf('\n');
-  const header = JSON.parse(text.slice(0, end)) as AnswerHeader;
+  const header = JSON.parse(text.slice(0, end)) as StartUpReplyHeader;
   if (end === text.length - 1) return header;
   try {
-    const { depth, values } = expansionIn(header.limits);
+    const { depth, values } = expansionLimits(header.limits);
     return { ...header, ...(decode(text.slice(end + 1), depth, values) as Found) };
   } catch (thrown) {
     if (question.wantsParams) throw thrown;

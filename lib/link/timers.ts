@@ -5,13 +5,13 @@ export const SET_UP_GRACE_MS = 3000;
 const LONGEST_DELAY_MS = 2 ** 31 - 1;
 
 /** Starts a timer that does not keep the process alive, and returns what cancels it. */
-export function after(ms: number, run: () => void): () => void {
+export function startTimer(ms: number, run: () => void): () => void {
   const timer = setTimeout(run, Math.min(ms, LONGEST_DELAY_MS));
   (timer as Partial<NodeJS.Timeout>).unref?.();
   return () => clearTimeout(timer);
 }
 
 /** Runs once the current task is done. Unlike a timer, this is not slowed in a hidden window. */
-export function soon(run: () => void): void {
+export function inMicrotask(run: () => void): void {
   void Promise.resolve().then(run);
 }

@@ -1,8 +1,8 @@
 import type { CommErrorPayload, ErrorHandler } from '../errors.js';
-import type { Journal } from './tracing/trace-buffer.js';
+import type { TraceBuffer } from './tracing/trace-buffer.js';
 import type { Limits } from './limits.js';
-import type { Answer, Question } from './synchronous-start-up.js';
-import type { Address, Mark, Messages, Peer, Sender, Topic } from './protocol.js';
+import type { StartUpReply, StartUpRequest } from './synchronous-start-up.js';
+import type { Address, WriteDependency, Messages, Peer, Sender, Topic } from './protocol.js';
 
 declare const CONNECTION: unique symbol;
 
@@ -20,11 +20,11 @@ export type Arrival = Sender & {
 };
 
 /** A state's part in the one order, which `order.ts` describes. */
-export interface Ordering {
+export interface OrderedState {
   /** A message is being sent. Posts what must go ahead of it, or marks what it must wait for. */
-  mark?(): Mark | undefined | void;
+  onSend?(): WriteDependency | undefined | void;
   /** Whether a message must wait. Call `link.resume()` when that may have changed. */
-  lacks?(from: Arrival, after: readonly Mark[]): boolean;
+  mustWait?(from: Arrival, after: readonly WriteDependency[]): boolean;
   /** A message is about to be handed over. Shows the app what it has not been shown yet. */
   catchUp?(): void;
 }
@@ -40,20 +40,20 @@ export interface TopicHandler<T extends Topic> {
 }
 
 /** What a store or a layer plugs into a link. */
-export type Plug = { [T in Topic]?: TopicHandler<T> } & {
-  order?: Ordering;
+export type LinkHandlers = { [T in Topic]?: TopicHandler<T> } & {
+  orderedState?: OrderedState;
   /** This process is about to say hello. What this posts follows that, ahead of any later message. */
   joining?(): void;
   /** This process joined or left, or another did, or one changed its name or its store. */
   peersChanged?(): void;
   /** Messages for this peer, which may be this process, were dropped. */
-  gap?(peer: number): void;
+  messagesDropped?(peer: number): void;
   /** Main has begun to record, has stopped, or wants every state afresh. */
   epochChanged?(): void;
   /** What this posts goes out ahead of everything that is waiting. */
   beforeFlush?(): void;
   /** A Global Action has come back. Return true if that is dealt with. */
-  claim?(receipt: number, error: CommErrorPayload): boolean;
+  actionReturned?(receipt: number, error: CommErrorPayload): boolean;
   /** Return true if the app has heard of the error, so that it need not be logged. */
   error?(error: CommErrorPayload): boolean;
 };
@@ -62,7 +62,7 @@ export type Plug = { [T in Topic]?: TopicHandler<T> } & {
 export interface Link extends Connection {
   readonly isMain: boolean;
   readonly limits: Limits;
-  readonly journal: Journal;
+  readonly trace: TraceBuffer;
   /** This process, while it is joined. */
   readonly self: Peer | undefined;
   /** Everyone who has joined, this process and main included. Empty while it is not joined. */
@@ -77,14 +77,14 @@ export interface Link extends Connection {
 
   findPeer(name: string): Peer | undefined;
   /** Blocks until main has answered. */
-  ask(question: Question): Answer | undefined;
+  requestStartUp(question: StartUpRequest): StartUpReply | undefined;
   /**
    * Joins if it has not, and changes what the others know of this process. After a refusal, it
    * tries again when it is given `changes` other than of its store.
    */
-  announce(changes?: Partial<Pick<Peer, 'name' | 'store'>>): void;
+  updateIdentity(changes?: Partial<Pick<Peer, 'name' | 'store'>>): void;
   /** Joins if it has left, and returns what unplugs. */
-  plug(plug: Plug): () => void;
+  plug(plug: LinkHandlers): () => void;
   /** Gives up the name, unless something is still plugged in. Any later use joins again. */
   leaveIfIdle(): void;
 
@@ -96,18 +96,18 @@ export interface Link extends Connection {
    */
   post(to: Address, topic: Topic, encoded: string, isOrdered?: boolean): void;
   /** What `work` posts goes ahead of the ordered messages that have not left yet. */
-  ahead(work: () => void): void;
+  postFirst(work: () => void): void;
   /** `encode`, then `post`. */
   send<T extends Topic>(to: Address, topic: T, message: Messages[T]): void;
   /** Hands messages back to their sender, with the reason. */
   sendBack(to: Sender, topic: Topic, encoded: string[], error: CommErrorPayload): void;
   /** Makes sure that a flush, and so `beforeFlush`, comes at the end of this tick. */
-  schedule(): void;
+  scheduleFlush(): void;
   flush(): void;
   /** Looks again, at the end of this tick, at the messages that wait for state. */
-  resume(): void;
+  recheckWaiting(): void;
   /** The senders that have left while messages of theirs wait. `peersChanged` follows the last. */
-  lingering(): number[];
+  departedSenders(): number[];
 
   /** Sets the journal's `epoch`. Main's is set by the recording itself, and others' by the router. */
   setEpoch(epoch: number | undefined): void;

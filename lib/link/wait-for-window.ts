@@ -3,7 +3,7 @@ import { expect, expectOptions, POSITIVE } from '../values/check-arguments.js';
 import { CONNECTION, linkOf } from './connect.js';
 import { NAME } from './window-names.js';
 import { peersNamed } from './find-peers.js';
-import { after, soon } from './timers.js';
+import { startTimer, inMicrotask } from './timers.js';
 import type { Connection } from './types.js';
 import type { WindowName } from './declared-window-types.js';
 
@@ -36,9 +36,9 @@ export function waitForWindow(name: WindowName, options: WaitForWindowOptions = 
       finish(new CommError('TIMEOUT', message, { target: name }));
     };
     // Main can end a peer itself, and hears of that from its router a microtask later.
-    const look = link.isMain ? () => soon(check) : check;
+    const look = link.isMain ? () => inMicrotask(check) : check;
     const unplug = link.plug({ peersChanged: look });
-    const cancelTimer = timeoutMs === undefined ? undefined : after(timeoutMs, giveUp);
+    const cancelTimer = timeoutMs === undefined ? undefined : startTimer(timeoutMs, giveUp);
     look();
   });
 }

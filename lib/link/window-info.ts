@@ -26,6 +26,6 @@ export function getWindowInfo<Params = unknown>(
   expectOptions(options, 'getWindowInfo', { connection: CONNECTION });
   const link = linkOf(options.connection);
   if (link.isMain) return { name: link.windowName ?? ELECTRON_PROCESS_NAME, params: undefined };
-  const answer = link.ask({ wantsParams: true });
+  const answer = link.requestStartUp({ wantsParams: true });
   return { name: answer?.name ?? link.windowName, params: answer?.params as Params | undefined };
 }

@@ -1,6 +1,6 @@
 import { notify, toPayload, type ErrorHandler } from '../errors.js';
 import { expect, expectOptions, FUNCTION } from '../values/check-arguments.js';
-import { processWide } from '../values/process-singleton.js';
+import { processSingleton } from '../values/process-singleton.js';
 
 /** As much of a Redux store as a plugin may count on. */
 export interface PluginStore<State> {
@@ -33,7 +33,7 @@ interface Attached<State> {
   onError: ErrorHandler | undefined;
 }
 
-const hosts = (): WeakMap<object, unknown> => processWide('plugin-hosts', () => new WeakMap());
+const hosts = (): WeakMap<object, unknown> => processSingleton('plugin-hosts', () => new WeakMap());
 
 /** A store's one host, so that all its plugins share one queue. */
 export function hostOf<State>(store: PluginStore<State>): PluginHost<State> {

@@ -1,7 +1,12 @@
 import { legacy_createStore, type Store, type StoreEnhancer } from 'redux';
 import { CommError, notify, type ErrorHandler } from '../errors.js';
 import { MOUNT, type Mounting } from '../store/enhancer/mount-reducer.js';
-import { restoring, SAVABLE, withRestored, type Savable } from '../store/enhancer/persist-adapter.js';
+import {
+  restoring,
+  PERSIST_ADAPTER,
+  withRestored,
+  type PersistAdapter,
+} from '../store/enhancer/persist-adapter.js';
 import {
   ARRAY,
   expect,
@@ -84,8 +89,8 @@ export function createStateMachine<
       .reverse()
       .forEach((detach) => detach());
 
-  const connected = (base as { [SAVABLE]?: Savable })[SAVABLE];
-  const savable: Savable = {
+  const connected = (base as { [PERSIST_ADAPTER]?: PersistAdapter })[PERSIST_ADAPTER];
+  const savable: PersistAdapter = {
     isMain: true,
     restore: (edit) => void base.dispatch(restoring(edit)),
     ...connected,
@@ -96,7 +101,7 @@ export function createStateMachine<
     ...base,
     actions,
     destroy,
-    [SAVABLE]: savable,
+    [PERSIST_ADAPTER]: savable,
   } as PluginStore<unknown>);
   const detachers: (() => void)[] = [];
   try {

@@ -10,7 +10,7 @@ import { setOwn } from '../values/maps.js';
 import { widthOf } from '../values/large-object-cache.js';
 import { apply, applyNode, ensure } from './apply.js';
 import { ENTRIES, FILL, FROM, ITEMS, REPLACE, RESET, RUNS, type Patch } from './format.js';
-import { forEachStep, type Step } from './walk.js';
+import { forEachStep, type Difference } from './walk.js';
 
 export interface Replayer {
   /** Uses up both the root and the patch. Looking for references takes time, so it can be skipped. */
@@ -129,11 +129,11 @@ const ITEMS_PER_ENTRY = 40;
  * About how many array items a replay of this patch copies. It is 0 for the usual edits, and the
  * length of the list for an insert or a move. `step.patch` is from `diff`; `sent` is what is replayed.
  */
-export function countCopiedItems(step: Step, sent: Patch): number {
+export function countCopiedItems(step: Difference, sent: Patch): number {
   // What a reference points to is in several places from then on, so its next edit copies it.
   const hasReferences = findReferences(sent, []).length > 0;
   let count = 0;
-  function visit(each: Step): void {
+  function visit(each: Difference): void {
     const { patch, before } = each;
     if (patch[0] === REPLACE) return;
     if (hasReferences || !canEditInPlace(before, patch)) count += costOfCopy(before, patch);

@@ -9,7 +9,7 @@ import { DEEPEST, diff } from './diff.js';
 import { ENTRIES, FILL, FROM, ITEMS, MEMBERS, REPLACE, RESET, type Patch } from './format.js';
 import { withReferences } from './reuse-existing-values.js';
 import { spliceBetween } from './splice-text-and-bytes.js';
-import { editSteps, forEachStep, type Step } from './walk.js';
+import { editSteps, forEachStep, type Difference } from './walk.js';
 
 /** A patch may be so many characters longer than the value that it makes. */
 const SLACK = 64;
@@ -20,7 +20,7 @@ export function diffForWire(before: unknown, after: unknown): Patch | undefined 
 }
 
 /** The step's own patch, unless there is a shorter one, or one that keeps more identities. */
-export function forWire(step: Step): Patch {
+export function forWire(step: Difference): Patch {
   const { patch, overhead } = shorten({ ...step, patch: withReferences(step) });
   return overhead <= SLACK || !isLongerThan(patch, step.after) ? patch : [RESET, step.after];
 }
@@ -44,7 +44,7 @@ function encodedLength(value: unknown): number {
 }
 
 /** `overhead` is what a patch has and its result lacks, in characters; NaN if it has references. */
-function shorten(step: Step): { patch: Patch; overhead: number } {
+function shorten(step: Difference): { patch: Patch; overhead: number } {
   const { before, after } = step;
   const [op, head] = step.patch;
   if (op === FROM || op === FILL) return { patch: step.patch, overhead: NaN };
@@ -70,7 +70,7 @@ function shorten(step: Step): { patch: Patch; overhead: number } {
 }
 
 /** The length of what the result has and the patch lacks. Counting may stop at `most`. */
-function lengthKept(step: Step, most: number): number {
+function lengthKept(step: Difference, most: number): number {
   const { patch, after } = step;
   const [op] = patch;
   if (op === REPLACE || op === RESET) return 0;

@@ -9,7 +9,7 @@ import { diff } from './diff.js';
 import { ENTRIES, FILL, FROM, ITEMS, REPLACE, type Patch } from './format.js';
 import { idOf } from './row-similarity.js';
 import { spliceBetween } from './splice-text-and-bytes.js';
-import { editSteps, forEachStep, type Step } from './walk.js';
+import { editSteps, forEachStep, type Difference } from './walk.js';
 
 /** A way down from the old root, last key first. */
 type Path = { key: unknown; up: Path } | null;
@@ -41,19 +41,19 @@ function probe(table: unknown, row: unknown): Child[] {
   return childAt(table, key) === row ? [[key, row]] : [];
 }
 
-export function withReferences(root: Step): Patch {
+export function withReferences(root: Difference): Patch {
   /** Where old values are. */
   const places = new Map<unknown, Path>();
   /** The first step that makes each edited value. */
-  const edits = new Map<unknown, { step: Step; path: Path }>();
+  const edits = new Map<unknown, { step: Difference; path: Path }>();
   /** The new values, with all that is in them. */
   const fresh = new Set<unknown>();
   const repeated = new Set<unknown>();
   /** The first step that sets each new value. */
-  const added = new Map<unknown, { step: Step; path: Path }>();
+  const added = new Map<unknown, { step: Difference; path: Path }>();
   let steps = 0;
 
-  function survey(step: Step, path: Path): void {
+  function survey(step: Difference, path: Path): void {
     const { patch, before, after } = step;
     steps++;
     if (isShareable(before) && !places.has(before)) places.set(before, path);
@@ -160,12 +160,12 @@ export function withReferences(root: Step): Patch {
     const patch = diff(before, value);
     if (!patch) return [FROM, keys];
     if (patch[0] === REPLACE) return undefined;
-    const place = ({ after }: Step): Patch => referenceTo(after) ?? [REPLACE, after];
+    const place = ({ after }: Difference): Patch => referenceTo(after) ?? [REPLACE, after];
     return [FROM, keys, null, editSteps({ patch, before, after: value }, place)];
   }
 
-  const rewrite = (step: Step): Patch => referenceTo(step.after) ?? rewriteWithin(step);
-  const rewriteWithin = (step: Step): Patch =>
+  const rewrite = (step: Difference): Patch => referenceTo(step.after) ?? rewriteWithin(step);
+  const rewriteWithin = (step: Difference): Patch =>
     isSet(step.after) ? step.patch : editSteps(step, rewrite);
 
   survey(root, null);

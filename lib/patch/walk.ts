@@ -4,7 +4,7 @@ import { read } from '../values/maps.js';
 import { ENTRIES, ITEMS, RUNS, type Patch } from './format.js';
 
 /** One node of a patch that `diff` has made, with the two values that it lies between. */
-export interface Step {
+export interface Difference {
   patch: Patch;
   before: unknown;
   after: unknown;
@@ -14,7 +14,10 @@ export interface Step {
 }
 
 /** The patch with each child node changed by `edit`; the patch itself if none is. */
-export function editSteps({ patch, before, after }: Step, edit: (step: Step) => Patch): Patch {
+export function editSteps(
+  { patch, before, after }: Difference,
+  edit: (step: Difference) => Patch,
+): Patch {
   const [op] = patch;
   if (op !== ENTRIES && op !== ITEMS && op !== RUNS) return patch;
   const [readBefore, readAfter] = [readerOf(before, op), readerOf(after, op)];
@@ -32,7 +35,7 @@ export function editSteps({ patch, before, after }: Step, edit: (step: Step) => 
   return (copy as Patch | undefined) ?? patch;
 }
 
-export function forEachStep(step: Step, visit: (step: Step) => void): void {
+export function forEachStep(step: Difference, visit: (step: Difference) => void): void {
   editSteps(step, (child) => (visit(child), child.patch));
 }
 
@@ -46,14 +49,14 @@ function readerOf(container: unknown, op: number): (key: unknown) => unknown {
 }
 
 /** A place that a patch changes. It has no `patch` if the key is removed. */
-export interface Leaf extends Partial<Pick<Step, 'patch'>> {
+export interface Leaf extends Partial<Pick<Difference, 'patch'>> {
   keys: unknown[];
   before: unknown;
   after: unknown;
 }
 
 /** The first `most` of them. A list whose items have moved or gone is one place. */
-export function leavesOf(step: Step, most: number, keys: unknown[] = []): Leaf[] {
+export function leavesOf(step: Difference, most: number, keys: unknown[] = []): Leaf[] {
   const { patch, before, after } = step;
   const [op, head] = patch;
   const isInPlace = op === ITEMS && (head === null || (head as number) > sizeOf(before as never));

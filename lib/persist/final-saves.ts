@@ -5,7 +5,7 @@
  * go on arriving too. If each of those were saved in full, a large state would keep the app from ending.
  */
 import type { CommError } from '../errors.js';
-import { soon } from '../link/timers.js';
+import { inMicrotask } from '../link/timers.js';
 import type { OpenFile } from './open.js';
 
 export interface FinalSaves {
@@ -46,7 +46,7 @@ export function createFinalSaves(file: OpenFile, deliverErrors: () => void): Fin
       deadline = performance.now() + GRACE_MS;
       isInExitEvent = true;
       save(true);
-      soon(() => {
+      inMicrotask(() => {
         isInExitEvent = false;
         if (needsCompaction) save(true);
       });

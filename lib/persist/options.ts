@@ -1,6 +1,6 @@
 /** The options of `persist`, and their checks. */
 import { CommError, type ErrorHandler } from '../errors.js';
-import { SAVABLE, type Savable } from '../store/enhancer/persist-adapter.js';
+import { PERSIST_ADAPTER, type PersistAdapter } from '../store/enhancer/persist-adapter.js';
 import {
   ARRAY,
   expect,
@@ -69,7 +69,7 @@ export interface PersistOptions<
 
 /** The options, checked and with their defaults. */
 export interface Settings {
-  savable: Savable;
+  savable: PersistAdapter;
   slices: readonly string[] | undefined;
   omit: readonly Pattern[];
   secrets: SecretsSpec;
@@ -97,7 +97,7 @@ const KEY: Expectation = [
 ];
 
 export function checkArguments(store: { getState(): unknown }, options: PersistOptions): Settings {
-  const savable = (store as { [SAVABLE]?: Savable } | undefined)?.[SAVABLE];
+  const savable = (store as { [PERSIST_ADAPTER]?: PersistAdapter } | undefined)?.[PERSIST_ADAPTER];
   expect(store, 'persist: store', [
     'a store with ElectronReduxCommEnhancer, a state machine or a shared store',
     () => !!savable,

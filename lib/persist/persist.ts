@@ -13,7 +13,7 @@ import {
   type CommErrorPayload,
   type ErrorHandler,
 } from '../errors.js';
-import { soon } from '../link/timers.js';
+import { inMicrotask } from '../link/timers.js';
 import { isPlainObject } from '../values/container-kinds.js';
 import { resolvePath } from './disk/resolve-path.js';
 import { createFinalSaves } from './final-saves.js';
@@ -159,7 +159,7 @@ function createErrorQueue(onError: ErrorHandler): { add: ErrorHandler; deliver()
   return {
     add(error) {
       queue.push(error);
-      soon(deliver);
+      inMicrotask(deliver);
     },
     deliver,
   };

@@ -1,6 +1,6 @@
 /** Decides when to save, runs one save at a time, and tells each caller how its save went. */
 import { CommError, toPayload, type ErrorHandler } from '../errors.js';
-import { after } from '../link/timers.js';
+import { startTimer } from '../link/timers.js';
 import type { SavedFiles } from './disk/write-order.js';
 import { runInBackground, runNow, type Task } from './disk/sync-or-async-task.js';
 import type { Faults } from './unserializable-slices.js';
@@ -53,7 +53,7 @@ export function createSaver({ path, files, storage, faults, take, report }: Save
 
   function schedule(): void {
     if (isClosed) return;
-    cancelTimer ??= after(Math.min(DELAY_MS * 2 ** failures, LONGEST_RETRY_MS), () => {
+    cancelTimer ??= startTimer(Math.min(DELAY_MS * 2 ** failures, LONGEST_RETRY_MS), () => {
       cancelTimer = undefined;
       enqueue({ compact: false, settle() {} });
     });

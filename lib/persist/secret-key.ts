@@ -4,7 +4,7 @@ import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
 import { findElectron } from '../electron/find-electron.js';
 import { CommError, messageOf, toPayload } from '../errors.js';
-import { processWideFields } from '../values/process-singleton.js';
+import { processSingletonFields } from '../values/process-singleton.js';
 import { readFile, replaceFile } from './disk/file-operations.js';
 import { createLock } from './disk/lock.js';
 import { runNow } from './disk/sync-or-async-task.js';
@@ -41,7 +41,9 @@ export async function getSecretKey(): Promise<Uint8Array> {
   await electron.app.whenReady();
   const path = join(electron.app.getPath('userData'), FILE_NAME);
   // One call at a time, so that two first calls do not make two keys.
-  const calls = processWideFields('secret-key', { last: Promise.resolve() as Promise<unknown> });
+  const calls = processSingletonFields('secret-key', {
+    last: Promise.resolve() as Promise<unknown>,
+  });
   const key = calls.last.then(() => loadOrMakeKey(electron.safeStorage, path));
   calls.last = key.catch(() => {});
   return key;

@@ -1,7 +1,7 @@
 /** Tells the open files when the process is about to end. */
 import type { BaseWindow } from 'electron';
 import { findElectron } from '../electron/find-electron.js';
-import { processWide } from '../values/process-singleton.js';
+import { processSingleton } from '../values/process-singleton.js';
 
 export interface Shutdown {
   /** By path: the files that this process is saving, each with what saves it for the last time. */
@@ -10,7 +10,7 @@ export interface Shutdown {
   watchWindows(): void;
 }
 
-export const watchShutdown = (): Shutdown => processWide('shutdown', createShutdown);
+export const watchShutdown = (): Shutdown => processSingleton('shutdown', createShutdown);
 
 function createShutdown(): Shutdown {
   const openFiles = new Map<string, () => void>();

@@ -1,10 +1,10 @@
 /** The state subscriptions of one store's hooks. However many there are, the store has one listener. */
 import type { Store } from 'redux';
-import { soon } from '../link/timers.js';
+import { inMicrotask } from '../link/timers.js';
 import { HOOKS_CHANGED, SUBSCRIBE_TO_STATE } from '../store/slice/action-types.js';
 import { unsubscribeFromWindowState, type Request } from '../store/slice/actions.js';
 import { getElectronReduxCommState, getWindowState } from '../store/slice/selectors.js';
-import { processWide } from '../values/process-singleton.js';
+import { processSingleton } from '../values/process-singleton.js';
 
 export type StateRequest = Extract<Request, { payload: { filter: unknown } }>;
 
@@ -19,7 +19,7 @@ interface Entry {
 }
 
 export function followIn(store: Store): Follow {
-  const all = processWide('hook-subscriptions', () => new WeakMap<Store, Follow>());
+  const all = processSingleton('hook-subscriptions', () => new WeakMap<Store, Follow>());
   if (!all.has(store)) all.set(store, createFollow(store));
   return all.get(store)!;
 }
@@ -66,7 +66,7 @@ function createFollow(store: Store): Follow {
   }
 
   function touch(key: string): void {
-    if (touched.size === 0) soon(sendRequests);
+    if (touched.size === 0) inMicrotask(sendRequests);
     touched.add(key);
   }
 

@@ -1,13 +1,13 @@
 import { CommError, toPayload, type CommErrorPayload } from '../errors.js';
 import { writeEnvelope } from '../link/frames.js';
 import { ELECTRON_PROCESS_NAME, MAIN } from '../link/window-names.js';
-import type { Sender, Upward } from '../link/protocol.js';
+import type { Sender, ToRouter } from '../link/protocol.js';
 import { createBacklog } from './backpressure-queue.js';
 import type { Delivery } from './delivery.js';
 import { emit, findMember, tell, tellPeers } from './notify-members.js';
 import type { Context, Member, Port } from './types.js';
 
-export type Hello = Extract<Upward, { kind: 'hello' }>;
+export type Hello = Extract<ToRouter, { kind: 'hello' }>;
 
 /** What the router knows of a port. */
 export interface Visitor {

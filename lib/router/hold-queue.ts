@@ -1,5 +1,5 @@
 import type { Limits } from '../link/limits.js';
-import { after } from '../link/timers.js';
+import { startTimer } from '../link/timers.js';
 import type { Parcel } from './parcel.js';
 
 export interface Held {
@@ -43,7 +43,7 @@ export function createHold(limits: Limits, onDeadline: () => void): Hold {
 
   function watchOldest(): void {
     cancelTimer?.();
-    cancelTimer = entries[0] && after(entries[0].deadline - performance.now(), onDeadline);
+    cancelTimer = entries[0] && startTimer(entries[0].deadline - performance.now(), onDeadline);
   }
 
   return {

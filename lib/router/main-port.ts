@@ -1,5 +1,5 @@
 import { ELECTRON_PROCESS_NAME } from '../link/window-names.js';
-import { soon } from '../link/timers.js';
+import { inMicrotask } from '../link/timers.js';
 import type { Transport } from '../link/transports/transport.js';
 import type { Router } from './types.js';
 
@@ -9,7 +9,7 @@ export function openMainPort(router: Router): Transport {
   const session = router.open({
     isMain: true,
     place: router,
-    send: (frame) => soon(() => receive(frame)),
+    send: (frame) => inMicrotask(() => receive(frame)),
     defaultName: () => ELECTRON_PROCESS_NAME,
     admit() {},
   });

@@ -1,17 +1,17 @@
 /** Small questions about the members of a router, and telling them things. */
 import { writeEnvelope } from '../link/frames.js';
-import { foremost, peersNamed } from '../link/find-peers.js';
-import type { Downward } from '../link/protocol.js';
+import { primaryPeer, peersNamed } from '../link/find-peers.js';
+import type { FromRouter } from '../link/protocol.js';
 import type { Context, Member, RouterEvent } from './types.js';
 
 export function findMember({ members }: Context, name: string): Member | undefined {
   const peers = [...members.values()].map(({ peer }) => peer);
-  const peer = foremost(peersNamed(peers, name));
+  const peer = primaryPeer(peersNamed(peers, name));
   return peer && members.get(peer.id);
 }
 
 /** A notice that a full backlog refuses is made up for when its member catches up. */
-export function tell(member: Member, envelope: Downward, body?: string): void {
+export function tell(member: Member, envelope: FromRouter, body?: string): void {
   member.backlog.offer(writeEnvelope(envelope, body));
 }
 

@@ -4,10 +4,10 @@ import { notify, toPayload, type CommErrorPayload, type ErrorHandler } from '../
 import { readFrame } from '../link/frames.js';
 import { DEFAULT_LIMITS, type Limits } from '../link/limits.js';
 import { isName } from '../link/window-names.js';
-import type { Upward } from '../link/protocol.js';
-import { readQuestion, writeAnswer } from '../link/synchronous-start-up.js';
-import { soon } from '../link/timers.js';
-import { isQuestion } from '../link/transports/transport.js';
+import type { ToRouter } from '../link/protocol.js';
+import { readStartUpRequest, writeStartUpReply } from '../link/synchronous-start-up.js';
+import { inMicrotask } from '../link/timers.js';
+import { isStartUpRequest } from '../link/transports/transport.js';
 import { expectOptions, POSITIVE, type Expectation } from '../values/check-arguments.js';
 import { createAdmission, type Visitor } from './admission.js';
 import { createDelivery } from './delivery.js';
@@ -34,7 +34,7 @@ export function createRouter(options: RouterOptions, peek?: Peek): Router {
     limits: resolveLimits(options.limits),
     members: new Map(),
     observers: new Set(),
-    onError: (error) => soon(() => notify(options.onError, error)),
+    onError: (error) => inMicrotask(() => notify(options.onError, error)),
   };
   const inputs = channel<Input>(buffers.expanding());
   const delivery = createDelivery(context, () => inputs.put({ kind: 'deadline' }));
@@ -80,7 +80,7 @@ export function createRouter(options: RouterOptions, peek?: Peek): Router {
 
   function handleFrame(visitor: Visitor, frame: unknown): void {
     // Its transport has passed it on late, so nobody is waiting for the answer.
-    if (isQuestion(frame)) return;
+    if (isStartUpRequest(frame)) return;
     try {
       if (typeof frame !== 'string') throw new Error('a frame is not a string');
       readFrame(frame, (header, body) => {
@@ -95,7 +95,7 @@ export function createRouter(options: RouterOptions, peek?: Peek): Router {
     }
   }
 
-  function handleEnvelope(visitor: Visitor, envelope: Upward, body: string): void {
+  function handleEnvelope(visitor: Visitor, envelope: ToRouter, body: string): void {
     if (envelope.kind === 'hello') return admission.greet(visitor, envelope);
     const { sender, member } = visitor;
     if (envelope.kind === 'send') {
@@ -136,12 +136,12 @@ export function createRouter(options: RouterOptions, peek?: Peek): Router {
 
   function answer(visitor: Visitor, frame: string): string | undefined {
     try {
-      const { name: asked, wantsParams, state } = readQuestion(frame);
+      const { name: asked, wantsParams, state } = readStartUpRequest(frame);
       if (isStopped || (asked !== undefined && !isName(asked))) return undefined;
       const header = { name: admission.chooseName(visitor, asked), limits: context.limits };
-      if (wantsParams) return writeAnswer(header, visitor.port.params?.());
+      if (wantsParams) return writeStartUpReply(header, visitor.port.params?.());
       const found = state && peek?.(state.name, state.part);
-      return writeAnswer({ ...header, revision: found?.revision }, found?.text);
+      return writeStartUpReply({ ...header, revision: found?.revision }, found?.text);
     } catch {
       // The page is told why when it says hello.
       return undefined;

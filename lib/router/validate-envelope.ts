@@ -1,9 +1,9 @@
 /** The gate for what pages send: nothing past here has an unchecked shape. */
 import type { CommErrorPayload } from '../errors.js';
-import { brief } from '../link/frames.js';
+import { truncateError } from '../link/frames.js';
 import { MiB } from '../link/limits.js';
 import { ALL_WINDOWS, isName } from '../link/window-names.js';
-import type { Mark, Topic, Upward } from '../link/protocol.js';
+import type { WriteDependency, Topic, ToRouter } from '../link/protocol.js';
 import { isPlainObject, type PlainObject } from '../values/container-kinds.js';
 
 const TOPICS: readonly unknown[] = [
@@ -19,18 +19,18 @@ const isCount = (value: unknown): value is number =>
   Number.isSafeInteger(value) && (value as number) >= 0;
 const isString = (value: unknown): boolean => typeof value === 'string';
 const isTarget = (value: unknown): boolean => value === ALL_WINDOWS || isName(value);
-const isMark = (value: unknown): value is Mark =>
+const isMark = (value: unknown): value is WriteDependency =>
   Array.isArray(value) && value.length === 3 && isString(value[0]) && value.slice(1).every(isCount);
 
 /** Builds the envelope afresh from the fields that it may have. Throws if it is malformed. */
-export function parseEnvelope(header: string): Upward {
+export function parseEnvelope(header: string): ToRouter {
   const json: unknown = header.length > MiB ? undefined : JSON.parse(header);
   const envelope = isPlainObject(json) && rebuild(json);
   if (!envelope) throw new Error('an envelope is malformed');
   return envelope;
 }
 
-function rebuild(json: PlainObject): Upward | false {
+function rebuild(json: PlainObject): ToRouter | false {
   const { kind, to } = json;
   const topic = TOPICS.includes(json.topic) && (json.topic as Topic);
   switch (kind) {
@@ -75,5 +75,5 @@ function rebuild(json: PlainObject): Upward | false {
 
 function rebuildError(json: unknown): CommErrorPayload | false {
   const isError = isPlainObject(json) && [json.code, json.message].every(isString);
-  return isError && brief(json);
+  return isError && truncateError(json);
 }

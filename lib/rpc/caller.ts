@@ -3,7 +3,7 @@ import { ELECTRON_PROCESS_NAME, MAIN } from '../link/window-names.js';
 import { peersNamed } from '../link/find-peers.js';
 import type { CallMessage, Sender } from '../link/protocol.js';
 import { watchSignals } from '../link/abort-signals.js';
-import { after } from '../link/timers.js';
+import { startTimer } from '../link/timers.js';
 import type { Link } from '../link/types.js';
 
 export interface CallOptions {
@@ -124,7 +124,7 @@ export function createCaller(link: Link, onIdle: () => void): Caller {
     }
     if (signal) signals.add(signal, call);
     if (timeoutMs !== undefined) {
-      call.cancelTimer = after(timeoutMs, () =>
+      call.cancelTimer = startTimer(timeoutMs, () =>
         cancel(call, { code: 'TIMEOUT', message: `no answer within ${timeoutMs} ms` }),
       );
     }
@@ -171,7 +171,7 @@ export function createCaller(link: Link, onIdle: () => void): Caller {
     },
     peersChanged() {
       // The answer of one that has left may be here, and waiting for the state that it follows.
-      const mayAnswer = new Set([...link.peers.map(({ id }) => id), ...link.lingering()]);
+      const mayAnswer = new Set([...link.peers.map(({ id }) => id), ...link.departedSenders()]);
       for (const call of calls.values()) {
         if (call.peer === undefined) sendIfPossible(call);
         else if (!mayAnswer.has(call.peer)) {

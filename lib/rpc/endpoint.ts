@@ -1,7 +1,7 @@
 import { handleEach } from '../link/inbox.js';
 import { perLink } from '../link/per-link-singleton.js';
 import type { CallMessage, Sender } from '../link/protocol.js';
-import type { Link, Plug } from '../link/types.js';
+import type { Link, LinkHandlers } from '../link/types.js';
 import { createCaller, type Caller } from './caller.js';
 import { createServer, type Server } from './server.js';
 
@@ -34,7 +34,7 @@ function createEndpoint(link: Link): Endpoint {
     else caller.receive(message, from);
   }
 
-  const plug: Plug = {
+  const plug: LinkHandlers = {
     call: {
       receive: (messages, from) =>
         handleEach(link, messages, from, (message) => receive(message, from)),
@@ -54,7 +54,7 @@ function createEndpoint(link: Link): Endpoint {
       caller.peersChanged();
       server.peersChanged();
     },
-    gap(peer) {
+    messagesDropped(peer) {
       if (peer === link.self?.id)
         caller.failAll('LIMIT_EXCEEDED', 'the answer may have been dropped while this window hung');
     },

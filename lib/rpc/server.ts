@@ -1,5 +1,5 @@
 import { CommError, messageOf, toPayload, type CommErrorPayload } from '../errors.js';
-import { brief } from '../link/frames.js';
+import { truncateError } from '../link/frames.js';
 import type { CallMessage, Sender } from '../link/protocol.js';
 import type { Link } from '../link/types.js';
 import type { WindowName } from '../link/declared-window-types.js';
@@ -81,7 +81,7 @@ export function createServer(link: Link, onIdle: () => void): Server {
   }
 
   function fail(id: number, to: Sender, error: CommErrorPayload): void {
-    link.send([to.id], 'call', { kind: 'failure', id, error: brief(error) });
+    link.send([to.id], 'call', { kind: 'failure', id, error: truncateError(error) });
   }
 
   function answer(id: number, to: Sender, value: unknown): void {
@@ -94,7 +94,7 @@ export function createServer(link: Link, onIdle: () => void): Server {
 
   /** The caller gets as much of what was thrown as can travel, and at the least its message. */
   function answerWithError(id: number, to: Sender, thrown: unknown): void {
-    const error = brief({ code: 'HANDLER_EXEC_ERROR', message: messageOf(thrown) });
+    const error = truncateError({ code: 'HANDLER_EXEC_ERROR', message: messageOf(thrown) });
     for (const getCause of [() => thrown, () => sendablePartOf(link, thrown)]) {
       try {
         return link.send([to.id], 'call', { kind: 'failure', id, error, cause: getCause() });

@@ -1,5 +1,5 @@
 import { toPayload, type CommErrorPayload } from '../errors.js';
-import { readBody, Unreadable, writeStateMessage } from '../link/message-encoding.js';
+import { readBody, UndecodableMessage, writeStateMessage } from '../link/message-encoding.js';
 import { joinMessages } from '../link/frames.js';
 import type { Link } from '../link/types.js';
 import type { Incoming } from '../replica/main/authority.js';
@@ -67,7 +67,7 @@ export function createLosers(link: Link): Losers {
 export function readWrite(link: Link, seq: number, text: string): Incoming {
   try {
     const [change] = readBody('replica', joinMessages([text]), link.limits);
-    if (change instanceof Unreadable) throw change.cause;
+    if (change instanceof UndecodableMessage) throw change.cause;
     return { seq, change };
   } catch (thrown) {
     return { seq, error: toPayload(thrown, 'INVALID_MESSAGE', 'main cannot read it: ') };

@@ -1,6 +1,6 @@
 import { CommError, toPayload } from '../errors.js';
-import { createDiary } from '../link/tracing/action-recorder.js';
-import { soon } from '../link/timers.js';
+import { createActionRecorder } from '../link/tracing/action-recorder.js';
+import { inMicrotask } from '../link/timers.js';
 import type { Link } from '../link/types.js';
 import type { WindowName } from '../link/declared-window-types.js';
 import { diffForWire } from '../patch/compact-for-sending.js';
@@ -58,8 +58,8 @@ export function createMainSide<State>(
   const askedAt = new WeakMap<Writer, number>();
   let isClosed = false;
 
-  const diary = createDiary(link, { [name]: (whole) => whole }, () => state, name);
-  const unplug = link.plug(diary.plug);
+  const recorder = createActionRecorder(link, { [name]: (whole) => whole }, () => state, name);
+  const unplug = link.plug(recorder.handlers);
   const losers = createLosers(link);
   const turns = createTurns<Writer>(askAgain, () => (own = []));
   const authority = createAuthority(link, {
@@ -84,7 +84,7 @@ export function createMainSide<State>(
   function askAgain(writer: Writer): void {
     askedAt.set(writer, Infinity);
     // After the messages at hand, so that it works on a state that has them all.
-    soon(() => {
+    inMicrotask(() => {
       askedAt.set(writer, authority.revision());
       if (!isClosed) link.send([writer.sender.id], 'replica', { kind: 'retry', name });
     });
@@ -103,9 +103,12 @@ export function createMainSide<State>(
     authority.changed();
     if (Object.is(next, state)) return;
     state = next;
-    if (link.journal.epoch !== undefined) {
-      const [id, type] = [diary.begin(), typeof description === 'string' ? description : 'write'];
-      diary.end(id === undefined ? id : { id, type, source, cause: link.journal.cause }, state);
+    if (link.trace.epoch !== undefined) {
+      const [id, type] = [
+        recorder.begin(),
+        typeof description === 'string' ? description : 'write',
+      ];
+      recorder.end(id === undefined ? id : { id, type, source, cause: link.trace.cause }, state);
     }
     changedAt = authority.revision();
     heads.clear();
@@ -214,7 +217,7 @@ export function createMainSide<State>(
   }
 
   authority.open();
-  diary.plug.epochChanged!();
+  recorder.handlers.epochChanged!();
   return {
     getState: () => state,
     write(write) {

@@ -2,7 +2,7 @@
 import { isDraftable, nothing, produce } from 'immer';
 import { CommError } from '../errors.js';
 import type { Leaf } from '../filter/filter-type.js';
-import { expansionIn, tooLarge, writeStateMessage } from '../link/message-encoding.js';
+import { expansionLimits, tooLarge, writeStateMessage } from '../link/message-encoding.js';
 import type { Link } from '../link/types.js';
 import { apply } from '../patch/apply.js';
 import { diff } from '../patch/diff.js';
@@ -106,7 +106,7 @@ export function encodeChange(link: Link, name: string, change: Change, after: un
 }
 
 export function applyChange(state: unknown, { patch }: Change, link: Link): unknown {
-  return patch ? apply(state, patch, expansionIn(link.limits)) : state;
+  return patch ? apply(state, patch, expansionLimits(link.limits)) : state;
 }
 
 /**

@@ -1,4 +1,4 @@
-import { after } from '../link/timers.js';
+import { startTimer } from '../link/timers.js';
 
 /**
  * Decides when writers that lost a race make their writes again. Each is asked at once, and the
@@ -43,7 +43,7 @@ export function createTurns<Writer extends object>(
       patience.set(writer, Math.min(2 * ms, MOST_PATIENCE_MS));
       dismiss(writer);
     };
-    asked.set(writer, after(ms, giveUp));
+    asked.set(writer, startTimer(ms, giveUp));
     ask(writer);
   }
 

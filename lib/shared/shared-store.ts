@@ -4,7 +4,7 @@ import { writeStateMessage } from '../link/message-encoding.js';
 import { CONNECTION, linkOf } from '../link/connect.js';
 import { perLink } from '../link/per-link-singleton.js';
 import type { Connection } from '../link/types.js';
-import { SAVABLE, type Savable } from '../store/enhancer/persist-adapter.js';
+import { PERSIST_ADAPTER, type PersistAdapter } from '../store/enhancer/persist-adapter.js';
 import {
   BOOLEAN,
   expect,
@@ -156,7 +156,7 @@ export function createSharedStore<State>(
       readiness.reject(new CommError('ABORTED', `"${name}" was destroyed before it was ready`));
     },
   };
-  const savable: Savable = {
+  const savable: PersistAdapter = {
     isMain: link.isMain,
     report: link.report,
     restore(edit) {
@@ -164,6 +164,6 @@ export function createSharedStore<State>(
       store.setState(() => (next === undefined ? nothing : next) as State);
     },
   };
-  stores.set(name, Object.assign(store, { [SAVABLE]: savable }));
+  stores.set(name, Object.assign(store, { [PERSIST_ADAPTER]: savable }));
   return store;
 }

@@ -94,7 +94,7 @@ export function createWindowSide<State>(
   const replica = createReplica<State, Write<State>>(link, {
     name,
     missing: `main has not created "${name}"; call createSharedStore() there too, with the same name`,
-    first: isImmediate ? link.ask({ state: { name } }) : undefined,
+    first: isImmediate ? link.requestStartUp({ state: { name } }) : undefined,
     shown: () => state,
     show(next, descriptions) {
       const hasChanged = !Object.is(next, state);
@@ -133,7 +133,7 @@ export function createWindowSide<State>(
       // Even one that did nothing here: main's state may be another by now.
       const text = encodeChange(link, name, change, next);
       const step = change.patch && { patch: change.patch, before: state, after: next };
-      link.journal.explaining(undefined, step, () => replica.write(write, text));
+      link.trace.explaining(undefined, step, () => replica.write(write, text));
       if (!change.patch) return;
       state = next;
       onChange(state, write.description);

@@ -2,7 +2,7 @@ import { CommError, notify, type ErrorHandler } from '../errors.js';
 import { connect } from '../link/connect.js';
 import { NAME } from '../link/window-names.js';
 import { encodeParams } from '../link/window-info.js';
-import { isQuestion, type Transport } from '../link/transports/transport.js';
+import { isStartUpRequest, type Transport } from '../link/transports/transport.js';
 import type { Connection, Link } from '../link/types.js';
 import { serveReplicas } from '../replica/main/state-registry.js';
 import { openMainPort } from '../router/main-port.js';
@@ -119,7 +119,7 @@ export function createTestNetwork(options: TestNetworkOptions = {}): TestNetwork
       admit() {},
     });
     const send = (frame: string): unknown => {
-      if (!isQuestion(frame)) return up.send(frame);
+      if (!isStartUpRequest(frame)) return up.send(frame);
       return page.hasEnded || pauses.size > 0 ? undefined : session.answer(frame);
     };
     const transport: Transport = { send, listen: (listener) => void (receive = listener) };

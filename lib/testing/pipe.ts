@@ -1,4 +1,4 @@
-import { soon } from '../link/timers.js';
+import { inMicrotask } from '../link/timers.js';
 import type { Clock } from './clock.js';
 
 /** One direction of an in-memory transport. Frames keep their order, whatever the delay. */
@@ -46,9 +46,9 @@ export function createPipe(
       queue.push(entry);
       const { delay } = conditions();
       if (delay > 0) entry.cancel = clock.after(delay, arrive);
-      else soon(arrive);
+      else inMicrotask(arrive);
     },
-    resume: () => soon(pump),
+    resume: () => inMicrotask(pump),
     drain: () => takeAll().forEach((frame) => deliver(frame)),
     cut() {
       isCut = true;

@@ -1,6 +1,6 @@
-import { processWideFields } from './process-singleton.js';
+import { processSingletonFields } from './process-singleton.js';
 
-const counter = processWideFields('serials', { last: 0 });
+const counter = processSingletonFields('serials', { last: 0 });
 
 /** A number not used before in this process: what is on its way to one store must not fit the next. */
 export function nextSerial(): number {

@@ -1,4 +1,8 @@
-import type { DeclaresOpenFields, ManagedName, OpenFieldsOf } from '../link/declared-window-types.js';
+import type {
+  DeclaresOpenFields,
+  ManagedName,
+  OpenFieldsOf,
+} from '../link/declared-window-types.js';
 import { encodeParams } from '../link/window-info.js';
 import { checkFields, type Bounds, type ManagedWindow, type WindowChanges } from './window-list.js';
 

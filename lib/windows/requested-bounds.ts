@@ -3,7 +3,7 @@
  * look alike in the list, and a field for the difference would be saved along with them. So the
  * reducer notes requests beside the list, by the identity of the bounds. Its result is not affected.
  */
-import { processWide } from '../values/process-singleton.js';
+import { processSingleton } from '../values/process-singleton.js';
 import {
   isComplete,
   mergeBounds,
@@ -13,7 +13,7 @@ import {
 } from './window-list.js';
 
 const requests = (): WeakMap<object, Partial<Bounds>> =>
-  processWide('requested-bounds', () => new WeakMap());
+  processSingleton('requested-bounds', () => new WeakMap());
 
 /** Notes the sides that an action gave on the way from `before` to `after`. */
 export function noteRequest(

@@ -1,7 +1,7 @@
 import { createClient } from '../../debugger/model/client';
 import { keyOfTrack } from '../../debugger/model/state-history';
 import { servePage } from '../../lib/debugger/serve-page';
-import { soon } from '../../lib/link/timers';
+import { inMicrotask } from '../../lib/link/timers';
 
 const running = [];
 beforeEach(() => jest.useFakeTimers());
@@ -18,10 +18,10 @@ export function openDebuggerOn(network, findRouter = () => network.router, recor
     link: network.main,
     findRouter,
     recording,
-    send: (frame) => frames.push(frame) && soon(() => receive(frame)),
+    send: (frame) => frames.push(frame) && inMicrotask(() => receive(frame)),
   });
   const client = createClient({
-    send: (request) => soon(() => server.receive(request)),
+    send: (request) => inMicrotask(() => server.receive(request)),
     listen: (listener) => (receive = listener),
   });
   const close = () => [client, server].forEach(({ stop }) => stop());

@@ -1,6 +1,6 @@
 /** Electron has no event for a close, or a quit, that is called off. These work it out. */
 import type { Event } from 'electron';
-import { after, soon } from '../../link/timers.js';
+import { startTimer, inMicrotask } from '../../link/timers.js';
 import { isQuitOff } from '../../windows/quit-cancelled.js';
 import { allWindows, pageOf, type AnyWindow } from '../base-window-compat.js';
 import { listen } from '../add-listeners.js';
@@ -14,11 +14,14 @@ export function watchRefusals(window: AnyWindow, onRefused: () => void): () => v
   const contents = pageOf(window);
   // The verdict is in only when all listeners have run.
   const stops = [
-    listen(window, { close: (event: Event) => soon(() => event.defaultPrevented && onRefused()) }),
+    listen(window, {
+      close: (event: Event) => inMicrotask(() => event.defaultPrevented && onRefused()),
+    }),
     contents &&
       listen(contents, {
         // Preventing this one overrules the page.
-        'will-prevent-unload': (event: Event) => soon(() => event.defaultPrevented || onRefused()),
+        'will-prevent-unload': (event: Event) =>
+          inMicrotask(() => event.defaultPrevented || onRefused()),
       }),
   ];
   return () => stops.forEach((stop) => stop?.());
@@ -67,7 +70,7 @@ export function watchQuit({ onStart, onCancel }: QuitEvents): Quit {
       if (!isUnderWay() || isQuitOff(windows, elapsedMs)) cancel();
       else if (windows.length > 0) watchForSilence(asked, elapsedMs + WATCH_MS);
     };
-    watches.push(after(WATCH_MS, look));
+    watches.push(startTimer(WATCH_MS, look));
   }
 
   function cancel(): void {

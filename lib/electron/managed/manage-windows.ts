@@ -1,6 +1,6 @@
 import { notify, toPayload, type CommErrorPayload } from '../../errors.js';
 import { linkOf } from '../../link/connect.js';
-import { after } from '../../link/timers.js';
+import { startTimer } from '../../link/timers.js';
 import type { Plugin, PluginHooks, PluginStore } from '../../machine/plugins.js';
 import { expect, type Expectation } from '../../values/check-arguments.js';
 import { ABSENT } from '../../values/container-kinds.js';
@@ -159,7 +159,7 @@ function createManager<State>(
   }
 
   function reportSoon(): void {
-    cancelReport ??= after(REPORT_MS, report);
+    cancelReport ??= startTimer(REPORT_MS, report);
   }
 
   /** Tells the store wherever the windows differ from the list. */

@@ -1,5 +1,5 @@
 import type { BrowserWindow, Event } from 'electron';
-import { after } from '../../link/timers.js';
+import { startTimer } from '../../link/timers.js';
 import { encodeParams } from '../../link/window-info.js';
 import { isSamePlace, type ManagedWindow } from '../../windows/window-list.js';
 import type { Place } from '../../windows/initial-bounds.js';
@@ -67,7 +67,7 @@ export function openNativeWindow(
 
   function settle(): void {
     stopSettling?.();
-    stopSettling = after(SETTLE_MS, () => {
+    stopSettling = startTimer(SETTLE_MS, () => {
       stopSettling = undefined;
       events.onChange();
     });

@@ -1,6 +1,13 @@
 import type { BrowserWindow, BrowserWindowConstructorOptions } from 'electron';
 import type { ErrorHandler } from '../../errors.js';
-import { BOOLEAN, expect, expectOptions, FUNCTION, OBJECT, TEXT } from '../../values/check-arguments.js';
+import {
+  BOOLEAN,
+  expect,
+  expectOptions,
+  FUNCTION,
+  OBJECT,
+  TEXT,
+} from '../../values/check-arguments.js';
 import type { ManagedWindow } from '../../windows/window-list.js';
 
 /** Something that a window may show: a `file`, as for `loadFile`, or a `url`. */

@@ -1,10 +1,10 @@
 /** The store behind `remember: true`. It is the library's own, so the app's needs no set-up. */
 import { toPayload, type ErrorHandler } from '../../errors.js';
-import { soon } from '../../link/timers.js';
+import { inMicrotask } from '../../link/timers.js';
 import { createStateMachine } from '../../machine/state-machine.js';
 import { persist } from '../../persist/persist.js';
 import { ARRAY, expect } from '../../values/check-arguments.js';
-import { processWide } from '../../values/process-singleton.js';
+import { processSingleton } from '../../values/process-singleton.js';
 import type { ManagedWindow } from '../../windows/window-list.js';
 import {
   checkRemembered,
@@ -32,7 +32,7 @@ const FILE = 'electron-redux-comm.windows.json';
  * Its errors go to the plugin that asked last.
  */
 export function openWindowMemory(onError: ErrorHandler): WindowMemory {
-  const shared = processWide('window-memory', (): SharedMemory => ({ onError }));
+  const shared = processSingleton('window-memory', (): SharedMemory => ({ onError }));
   shared.onError = onError;
   return (shared.memory ??= createMemory((error) => shared.onError(error)));
 }
@@ -49,7 +49,7 @@ function createMemory(onError: ErrorHandler): WindowMemory {
       windows === state?.windows ? state : { windows },
   });
   // `onError` may dispatch, and so open a window, which must find the memory ready.
-  const report: ErrorHandler = (error) => soon(() => onError(error));
+  const report: ErrorHandler = (error) => inMicrotask(() => onError(error));
   persist(store, { file: FILE, version: REMEMBERED_VERSION, onError: report });
   store.actions.set(validRows(store.getState()?.windows, report));
 

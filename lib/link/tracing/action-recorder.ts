@@ -1,18 +1,18 @@
 /** Writes the steps of one store into the journal, each with what it changed. */
-import { scrub } from '../../codec/replace-unserializable.js';
+import { replaceUnserializable } from '../../codec/replace-unserializable.js';
 import { messageOf } from '../../errors.js';
 import { diffForWire, lengthOf } from '../../patch/compact-for-sending.js';
 import { nextSerial } from '../../values/next-serial.js';
-import { createAllowance } from './token-bucket.js';
+import { createTokenBucket } from './token-bucket.js';
 import { writeStateMessage } from '../message-encoding.js';
-import type { JournalLine } from '../protocol.js';
-import type { Link, Plug } from '../types.js';
+import type { TraceLine } from '../protocol.js';
+import type { Link, LinkHandlers } from '../types.js';
 
-export type StepLine = Extract<JournalLine, { kind: 'step' }>;
+export type StepLine = Extract<TraceLine, { kind: 'step' }>;
 
-export interface Diary {
+export interface ActionRecorder {
   /** Plug it in for as long as the store lives. */
-  plug: Plug;
+  handlers: LinkHandlers;
   /** The id for a step; `undefined` if steps come too fast, and this one is only counted. */
   begin(): number | undefined;
   /** Call it after each `begin`, with the state that the step has made. */
@@ -28,28 +28,28 @@ const REST = 20;
  * @param tracks gives, for each track, its view of the state.
  * @param track is set for a shared store.
  */
-export function createDiary(
+export function createActionRecorder(
   link: Link,
   tracks: Record<string, (state: unknown) => unknown>,
   getState: () => unknown,
   track?: string,
-): Diary {
-  const { journal } = link;
-  const mayDetail = createAllowance();
+): ActionRecorder {
+  const { trace } = link;
+  const mayDetail = createTokenBucket();
   /** What the recording has of each track. */
   const views = new Map<string, unknown>();
   /** When to try again, for those that have failed. */
   const resting = new Map<string, number>();
   let counted: { count: number; state: unknown } | undefined;
 
-  function encode(line: JournalLine, field: 'state' | 'patch' | 'action'): string {
+  function encode(line: TraceLine, field: 'state' | 'patch' | 'action'): string {
     const value = (line as Record<string, unknown>)[field];
     try {
       return writeStateMessage('inspect', line, value, link.limits);
     } catch (thrown) {
       const scrubbed = {
         ...line,
-        [field]: scrub(value, link.limits.depth),
+        [field]: replaceUnserializable(value, link.limits.depth),
         flaw: messageOf(thrown),
       };
       return writeStateMessage('inspect', scrubbed, undefined, link.limits);
@@ -65,14 +65,14 @@ export function createDiary(
         const view = viewOf(state);
         const isKnown = step !== undefined && views.has(name);
         const patch = isKnown && diffForWire(before, view);
-        if (patch) journal.write(encode({ kind: 'change', track: name, step, patch }, 'patch'));
+        if (patch) trace.write(encode({ kind: 'change', track: name, step, patch }, 'patch'));
         else if (!isKnown)
-          journal.write(encode({ kind: 'state', track: name, state: view }, 'state'));
+          trace.write(encode({ kind: 'state', track: name, state: view }, 'state'));
         views.set(name, view);
       } catch (thrown) {
         views.delete(name);
         resting.set(name, start + REST * (performance.now() - start));
-        journal.write(JSON.stringify({ kind: 'state', track: name, error: messageOf(thrown) }));
+        trace.write(JSON.stringify({ kind: 'state', track: name, error: messageOf(thrown) }));
       }
     }
   }
@@ -86,7 +86,7 @@ export function createDiary(
     } catch {
       // It is shown by its type.
     }
-    journal.write(text);
+    trace.write(text);
     noteState(state, step.id);
   }
 
@@ -97,13 +97,13 @@ export function createDiary(
   }
 
   return {
-    plug: {
+    handlers: {
       beforeFlush: writeCounted,
       epochChanged() {
         counted = undefined;
         views.clear();
         resting.clear();
-        if (journal.epoch !== undefined) noteState(getState());
+        if (trace.epoch !== undefined) noteState(getState());
       },
     },
     begin: () => (mayDetail() ? nextSerial() : undefined),
@@ -112,7 +112,7 @@ export function createDiary(
         writeCounted();
         return write(step, state);
       }
-      if (!counted) link.schedule();
+      if (!counted) link.scheduleFlush();
       (counted ??= { count: 0, state }).count++;
       counted.state = state;
     },

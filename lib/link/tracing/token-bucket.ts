@@ -1,4 +1,4 @@
-import { soon } from '../timers.js';
+import { inMicrotask } from '../timers.js';
 
 const MOST = 200;
 
@@ -6,7 +6,7 @@ const MOST = 200;
  * Returns what says whether one more thing may be recorded in detail: about 200 at once, and one a
  * millisecond after that. So a burst costs the recording next to nothing.
  */
-export function createAllowance(): () => boolean {
+export function createTokenBucket(): () => boolean {
   let left = MOST;
   let refilledAt = -Infinity;
   /** Even the clock is too slow to read for each action of a burst. */
@@ -18,7 +18,7 @@ export function createAllowance(): () => boolean {
       left = Math.min(left + now - refilledAt, MOST);
       refilledAt = now;
       hasLooked = true;
-      soon(() => (hasLooked = false));
+      inMicrotask(() => (hasLooked = false));
     }
     return left >= 1 && left-- > 0;
   };

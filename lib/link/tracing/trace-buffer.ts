@@ -7,14 +7,14 @@ import { toPayload } from '../../errors.js';
 import { DEEPEST } from '../../patch/diff.js';
 import { lengthOf } from '../../patch/compact-for-sending.js';
 import { SPLICE } from '../../patch/format.js';
-import { leavesOf, type Step } from '../../patch/walk.js';
+import { leavesOf, type Difference } from '../../patch/walk.js';
 import { formatPath } from '../../values/error-text.js';
 import { ABSENT, isObject } from '../../values/container-kinds.js';
-import { createAllowance } from './token-bucket.js';
+import { createTokenBucket } from './token-bucket.js';
 import { joinMessages, writeEnvelope } from '../frames.js';
-import type { Cause, JournalLine, Why } from '../protocol.js';
+import type { Cause, TraceLine, Why } from '../protocol.js';
 
-export interface Journal {
+export interface TraceBuffer {
   /** Set while main records. At each new number, every track starts afresh with its state. */
   epoch: number | undefined;
   cause: Cause | undefined;
@@ -29,7 +29,7 @@ export interface Journal {
   /** What `post` sends has these causes, and this patch. */
   explaining<Result>(
     causes: Cause[] | undefined,
-    step: Step | undefined,
+    step: Difference | undefined,
     post: () => Result,
   ): Result;
   /** The `why` of a message that is being posted. */
@@ -40,13 +40,13 @@ const MOST_CAUSES = 20;
 const MOST_OLD_VALUES = 20;
 const LONGEST_OLD_VALUE = 2000;
 
-export function createJournal(schedule: () => void): Journal {
+export function createTraceBuffer(schedule: () => void): TraceBuffer {
   const arrivals = new WeakMap<object, Cause>();
-  const [mayNoteArrival, mayExplain] = [createAllowance(), createAllowance()];
+  const [mayNoteArrival, mayExplain] = [createTokenBucket(), createTokenBucket()];
   let lines: string[] = [];
   let explained: { why: string | undefined } | undefined;
 
-  const journal: Journal = {
+  const trace: TraceBuffer = {
     epoch: undefined,
     cause: undefined,
     write(line) {
@@ -65,17 +65,17 @@ export function createJournal(schedule: () => void): Journal {
       }
     },
     turnTo(message) {
-      if (journal.epoch !== undefined) journal.cause = arrivals.get(message as object);
+      if (trace.epoch !== undefined) trace.cause = arrivals.get(message as object);
     },
     noteRefusal(thrown) {
-      const { cause } = journal;
+      const { cause } = trace;
       if (typeof cause !== 'object') return;
-      const line: JournalLine = { kind: 'refused', cause, error: toPayload(thrown, 'NOT_ALLOWED') };
-      journal.write(JSON.stringify(line));
+      const line: TraceLine = { kind: 'refused', cause, error: toPayload(thrown, 'NOT_ALLOWED') };
+      trace.write(JSON.stringify(line));
     },
     explaining(causes, step, post) {
-      if (journal.epoch === undefined) return post();
-      const known = causes ?? (journal.cause === undefined ? [] : [journal.cause]);
+      if (trace.epoch === undefined) return post();
+      const known = causes ?? (trace.cause === undefined ? [] : [trace.cause]);
       const why = mayExplain() && {
         causes: known.slice(-MOST_CAUSES),
         was: step && oldValuesOf(step),
@@ -89,15 +89,15 @@ export function createJournal(schedule: () => void): Journal {
     },
     why() {
       if (explained) return explained.why;
-      const { epoch, cause } = journal;
+      const { epoch, cause } = trace;
       if (epoch === undefined || cause === undefined) return undefined;
       return JSON.stringify({ causes: [cause] } satisfies Why);
     },
   };
-  return journal;
+  return trace;
 }
 
-function oldValuesOf(step: Step): Why['was'] {
+function oldValuesOf(step: Difference): Why['was'] {
   const was: Why['was'] = [];
   for (const { keys, before, patch } of leavesOf(step, MOST_OLD_VALUES)) {
     const isText = patch?.[0] === SPLICE && typeof before === 'string';

@@ -1,10 +1,16 @@
 /** Finds this process's transport where the preload, Electron or `startRouter()` has left it. */
 import type { CommErrorPayload } from '../../errors.js';
-import { processWide } from '../../values/process-singleton.js';
+import { processSingleton } from '../../values/process-singleton.js';
 import { writeEnvelope } from '../frames.js';
 import { parentTransport, type ParentPort } from './utility-process-transport.js';
-import { after, SET_UP_GRACE_MS, soon } from '../timers.js';
-import { BRIDGE_KEY, isQuestion, WHY_KEY, WHY_QUESTION, type Transport } from './transport.js';
+import { startTimer, SET_UP_GRACE_MS, inMicrotask } from '../timers.js';
+import {
+  BRIDGE_KEY,
+  isStartUpRequest,
+  WHY_KEY,
+  WHY_QUESTION,
+  type Transport,
+} from './transport.js';
 
 /** Main's transport. Main may use it before the router runs, and across a restart of the router. */
 export interface MainTransport extends Transport {
@@ -51,7 +57,7 @@ function refusingTransport(findReason: () => Promise<CommErrorPayload>): Transpo
   const refuse = (error: CommErrorPayload): void =>
     receive(writeEnvelope({ kind: 'refused', error }));
   return {
-    send: (frame) => void (isQuestion(frame) || (reason ??= findReason()).then(refuse)),
+    send: (frame) => void (isStartUpRequest(frame) || (reason ??= findReason()).then(refuse)),
     listen: (listener) => (receive = listener),
   };
 }
@@ -61,13 +67,13 @@ function askWhy(): Promise<string | void> {
   if (!isElectron || window !== window.top) return Promise.resolve();
   return new Promise((resolve) => {
     Object.assign(globalThis, { [WHY_KEY]: resolve });
-    after(ANSWER_MS, resolve);
+    startTimer(ANSWER_MS, resolve);
     console.debug(WHY_QUESTION);
   });
 }
 
 export function mainTransport(): MainTransport {
-  return processWide('main-transport', () => {
+  return processSingleton('main-transport', () => {
     let router: Transport | undefined;
     let receive: ((frame: string) => void) | undefined;
     let early: string[] = [];
@@ -79,7 +85,7 @@ export function mainTransport(): MainTransport {
       send(frame) {
         if (router) return router.send(frame);
         if (early.push(frame) > 1) return;
-        cancelAlarm = after(SET_UP_GRACE_MS, () => {
+        cancelAlarm = startTimer(SET_UP_GRACE_MS, () => {
           early = [];
           receive?.(writeEnvelope({ kind: 'refused', error: NO_ROUTER }));
         });
@@ -89,7 +95,7 @@ export function mainTransport(): MainTransport {
         if (!next) return;
         cancelAlarm?.();
         next.listen((frame) => receive?.(frame));
-        soon(() => receive?.(writeEnvelope({ kind: 'restart' })));
+        inMicrotask(() => receive?.(writeEnvelope({ kind: 'restart' })));
         for (const frame of early.splice(0)) next.send(frame);
       },
     };

@@ -20,7 +20,7 @@ export const WHY_QUESTION = 'electron-redux-comm: this page has no bridge to mai
 export const WHY_KEY = '__electronReduxCommWhy';
 
 /** How a question starts, which no frame does. */
-export const QUESTION_MARK = '?';
+export const START_UP_PREFIX = '?';
 
-export const isQuestion = (frame: unknown): frame is string =>
-  typeof frame === 'string' && frame.startsWith(QUESTION_MARK);
+export const isStartUpRequest = (frame: unknown): frame is string =>
+  typeof frame === 'string' && frame.startsWith(START_UP_PREFIX);

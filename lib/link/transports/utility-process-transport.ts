@@ -2,8 +2,8 @@
 import { waitUntilHeard } from './drain-on-exit.js';
 import { writeEnvelope } from '../frames.js';
 import { joinPieces, sendInPieces } from './frame-chunks.js';
-import { after, SET_UP_GRACE_MS, soon } from '../timers.js';
-import { isQuestion, type Transport } from './transport.js';
+import { startTimer, SET_UP_GRACE_MS, inMicrotask } from '../timers.js';
+import { isStartUpRequest, type Transport } from './transport.js';
 
 export const PIECE = '@@electron-redux-comm/PIECE';
 
@@ -48,7 +48,7 @@ export function parentTransport(port: ParentPort): Transport {
   let count = 0;
   /** What has been sent, until main first answers. */
   let unanswered: PieceMessage[] | undefined = [];
-  const cancelAlarm = after(SET_UP_GRACE_MS, () => receive(UNANSWERED));
+  const cancelAlarm = startTimer(SET_UP_GRACE_MS, () => receive(UNANSWERED));
   const takePiece = joinPieces((frame) => receive(frame!));
 
   listenUnseen(port, ({ piece, hasMore }) => {
@@ -66,7 +66,7 @@ export function parentTransport(port: ParentPort): Transport {
 
   return {
     // Nothing can block until main has answered.
-    send: (frame) => void (isQuestion(frame) || sendInPieces(frame, post)),
+    send: (frame) => void (isStartUpRequest(frame) || sendInPieces(frame, post)),
     listen: (listener) => (receive = listener),
     onExit(flush) {
       afterExitListeners(() => {
@@ -109,7 +109,7 @@ function listenUnseen(port: ParentPort, onMessage: (message: PieceMessage) => vo
     else if (kept.push(event)) catchUp();
     return true;
   });
-  port.on('newListener', () => soon(catchUp));
-  port.on('removeListener', () => soon(catchUp));
+  port.on('newListener', () => inMicrotask(catchUp));
+  port.on('removeListener', () => inMicrotask(catchUp));
   catchUp();
 }

@@ -9,7 +9,7 @@ import { diff } from '../../patch/diff.js';
 import { forWire } from '../../patch/compact-for-sending.js';
 import { FILL, FROM, REPLACE, type Patch } from '../../patch/format.js';
 import { countCopiedItems, createReplayer } from '../../patch/apply-in-place.js';
-import { forEachStep, type Step } from '../../patch/walk.js';
+import { forEachStep, type Difference } from '../../patch/walk.js';
 import { isPlainObject } from '../../values/container-kinds.js';
 import { weightOf } from '../../values/estimate-size.js';
 import { crc32 } from './crc32.js';
@@ -37,15 +37,15 @@ export interface JournalEnd {
   cost: number;
 }
 
-export const findChange = (before: Document, after: Document): Step | undefined => {
+export const findChange = (before: Document, after: Document): Difference | undefined => {
   const patch = diff(before, after);
   return patch && { patch, before, after };
 };
 
 /** Whether a change brings in more than about `most` bytes of new values. */
-export function isLargerThan(change: Step, most: number): boolean {
+export function isLargerThan(change: Difference, most: number): boolean {
   const [oldValues, newValues] = [new Set<unknown>(), new Set<unknown>()];
-  function collect(step: Step): void {
+  function collect(step: Difference): void {
     oldValues.add(step.before);
     // An edited text is saved as a splice, which is usually short.
     if (step.patch[0] === REPLACE && typeof step.before !== 'string') newValues.add(step.after);
@@ -56,7 +56,7 @@ export function isLargerThan(change: Step, most: number): boolean {
 }
 
 /** @throws CommError if the change holds a value that is not serializable. */
-export function recordOf(change: Step): JournalRecord {
+export function recordOf(change: Difference): JournalRecord {
   const patch = forWire(change);
   const json = stringify(() => stateToJson(patch, LIMITS));
   return { json, cost: json.length + countCopiedItems(change, patch) / ITEMS_PER_BYTE };

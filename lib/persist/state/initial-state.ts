@@ -1,12 +1,12 @@
 /** The state that defaults come from: what a store held at its first `persist`. */
-import type { Savable } from '../../store/enhancer/persist-adapter.js';
+import type { PersistAdapter } from '../../store/enhancer/persist-adapter.js';
 import { ABSENT, isSameKind } from '../../values/container-kinds.js';
 import { forEachEntry, isMap, read, withEntry, type AnyMap } from '../../values/maps.js';
 
-const initialStates = new WeakMap<Savable, unknown>();
+const initialStates = new WeakMap<PersistAdapter, unknown>();
 
 /** Includes the initial values of the reducers that have been injected since, at any depth. */
-export function initialStateOf(savable: Savable, current: unknown): unknown {
+export function initialStateOf(savable: PersistAdapter, current: unknown): unknown {
   let initial = initialStates.has(savable) ? initialStates.get(savable) : current;
   if (savable.slices) {
     const { ownKey, probe } = savable.slices;

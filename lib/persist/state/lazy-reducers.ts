@@ -2,7 +2,7 @@
  * `combineReducers` drops a key that has no reducer, as before `inject` or after `replaceReducer`. The
  * value at such a key is "parked": it stays in the file, and returns to the store with its reducer.
  */
-import type { Savable } from '../../store/enhancer/persist-adapter.js';
+import type { PersistAdapter } from '../../store/enhancer/persist-adapter.js';
 import { childrenOf } from '../../values/children.js';
 import { ABSENT } from '../../values/container-kinds.js';
 import { isMap, keysOf, read, type AnyMap } from '../../values/maps.js';
@@ -22,7 +22,7 @@ export interface LazyReducers {
 }
 
 export interface LazyReducersSpec {
-  reducers: NonNullable<Savable['slices']>;
+  reducers: NonNullable<PersistAdapter['slices']>;
   state: unknown;
   isListed(key: unknown): boolean;
   /** Gives a parked value the defaults of the reducer that has arrived for it. */

@@ -1,7 +1,7 @@
 /** Which part of a store is saved, and how a loaded state goes back into the store. */
 import { CommError, messageOf } from '../../errors.js';
 import { diff } from '../../patch/diff.js';
-import type { Savable } from '../../store/enhancer/persist-adapter.js';
+import type { PersistAdapter } from '../../store/enhancer/persist-adapter.js';
 import { describe } from '../../values/error-text.js';
 import { ABSENT, isObject, kindOf } from '../../values/container-kinds.js';
 import { isMap, keysOf, read, type AnyMap } from '../../values/maps.js';
@@ -48,11 +48,11 @@ export interface Restoration {
   commit(): void;
 }
 
-const parkedAtStop = new WeakMap<Savable, Parked[]>();
+const parkedAtStop = new WeakMap<PersistAdapter, Parked[]>();
 
 export function select(
   getState: () => unknown,
-  savable: Savable,
+  savable: PersistAdapter,
   listed: readonly string[] | undefined,
 ): Selection {
   if (listed || savable.slices) return selectSlices(getState, savable, listed);
@@ -89,7 +89,7 @@ function rejoin(initial: Slices, saved: Slices): Slices {
 
 function selectSlices(
   getState: () => unknown,
-  savable: Savable,
+  savable: PersistAdapter,
   listed: readonly string[] | undefined,
 ): Selection {
   const reducers = savable.slices;

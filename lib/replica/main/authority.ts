@@ -1,6 +1,6 @@
 import { CommError, toPayload } from '../../errors.js';
 import { embed } from '../../link/message-encoding.js';
-import { brief } from '../../link/frames.js';
+import { truncateError } from '../../link/frames.js';
 import type { Cause, Sender } from '../../link/protocol.js';
 import type { Link } from '../../link/types.js';
 import { createAudience, idsOf, type AudienceSpec } from './broadcaster.js';
@@ -102,7 +102,7 @@ export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
       if (isClosed) return false;
       // Twice, so that the writer cannot take this for its write having been made.
       revision += 2;
-      const error = brief(toPayload(thrown, 'DISPATCH_FAILED'));
+      const error = truncateError(toPayload(thrown, 'DISPATCH_FAILED'));
       if (writer.hasLeft) {
         reportLost(link, writer, error.message);
       } else {
@@ -121,7 +121,7 @@ export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
       audience.add(writer);
     } catch (thrown) {
       served.delete(writer);
-      const error = brief(toPayload(thrown, 'INVALID_MESSAGE'));
+      const error = truncateError(toPayload(thrown, 'INVALID_MESSAGE'));
       const writers = [writer.token];
       link.send(idsOf([writer]), 'replica', { kind: 'unavailable', name, writers, error });
       return false;
@@ -172,7 +172,7 @@ export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
     run(() => {
       job();
       publish();
-      link.resume();
+      link.recheckWaiting();
     });
   }
 
@@ -184,7 +184,7 @@ export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
         text: audience.peek(part),
       });
       undo = [
-        link.plug({ order: { mark: () => publish() } }),
+        link.plug({ orderedState: { onSend: () => publish() } }),
         directory.host(name, {
           run: runThenPublish,
           publish,
@@ -201,7 +201,7 @@ export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
     settle,
     changed() {
       revision++;
-      if (link.journal.cause !== undefined) causes.push(link.journal.cause);
+      if (link.trace.cause !== undefined) causes.push(link.trace.cause);
       hasNews = true;
     },
     hasAudienceFor: (source) => audience.live().some(({ sender }) => sender.name !== source),

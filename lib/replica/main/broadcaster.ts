@@ -3,7 +3,7 @@ import { writeStateMessage } from '../../link/message-encoding.js';
 import type { Cause, ReplicaMessage } from '../../link/protocol.js';
 import type { Link } from '../../link/types.js';
 import { diffForWire } from '../../patch/compact-for-sending.js';
-import type { Step } from '../../patch/walk.js';
+import type { Difference } from '../../patch/walk.js';
 import { createLateNotes } from './missed-descriptions.js';
 import type { Writer } from './writers.js';
 
@@ -54,14 +54,14 @@ export function createAudience(link: Link, { name, read, opened }: AudienceSpec)
   function bring(
     { members, state }: Group,
     to: Writer[],
-    write: () => [ReplicaMessage, Step?],
+    write: () => [ReplicaMessage, Difference?],
     causes?: Cause[],
   ): boolean {
     let status: Status = 'live';
     try {
       const [message, step] = write();
       const text = writeStateMessage('replica', message, state, link.limits);
-      link.journal.explaining(causes, step, () => link.post(idsOf(to), 'replica', text));
+      link.trace.explaining(causes, step, () => link.post(idsOf(to), 'replica', text));
     } catch (thrown) {
       status = 'stalled';
       if (members.get(to[0]!) !== status) {
@@ -107,7 +107,7 @@ export function createAudience(link: Link, { name, read, opened }: AudienceSpec)
         const state = (group.state = read(group.part));
         const live = liveIn(group);
         if (live.length > 0 && hasNews) {
-          const write = (): [ReplicaMessage, Step?] => {
+          const write = (): [ReplicaMessage, Difference?] => {
             const patch = diffForWire(before, state);
             return patch
               ? [

@@ -4,8 +4,8 @@
  */
 import { handleEach } from '../../link/inbox.js';
 import { perLink } from '../../link/per-link-singleton.js';
-import type { Mark, ReplicaMessage, Sender } from '../../link/protocol.js';
-import { soon } from '../../link/timers.js';
+import type { WriteDependency, ReplicaMessage, Sender } from '../../link/protocol.js';
+import { inMicrotask } from '../../link/timers.js';
 import type { Link } from '../../link/types.js';
 import { createWriters, reportLost, type Writer } from './writers.js';
 
@@ -32,7 +32,7 @@ export interface Directory {
   /** A state as it is now, for a page's first line. */
   peek(name: string, part?: string[]): ReturnType<Host['peek']> | undefined;
   /** The writer that a mark is about, if it is still there and served. */
-  writerOf(peer: number, mark: Mark): Writer | undefined;
+  writerOf(peer: number, mark: WriteDependency): Writer | undefined;
 }
 
 /** The fields that must be whole numbers, in each message that a window may send. */
@@ -148,12 +148,12 @@ function createDirectory(link: Link): Directory {
     link.send(ids, 'replica', { kind: 'unavailable', name, writers: to.map(({ token }) => token) });
   }
 
-  function writerOf(peer: number, [name, token]: Mark): Writer | undefined {
+  function writerOf(peer: number, [name, token]: WriteDependency): Writer | undefined {
     const writer = writers.find(name, peer);
     return writer?.token === token && !writer.hasLeft && isServed(writer) ? writer : undefined;
   }
 
-  function isUnsettled(peer: number, mark: Mark): boolean {
+  function isUnsettled(peer: number, mark: WriteDependency): boolean {
     const writer = writerOf(peer, mark);
     return !!writer && Math.max(writer.confirmed, writer.waived) < mark[2];
   }
@@ -172,7 +172,7 @@ function createDirectory(link: Link): Directory {
         runFor(writer.name, () => leave(writer));
       }
     },
-    order: { lacks: (from, after) => after.some((mark) => isUnsettled(from.id, mark)) },
+    orderedState: { mustWait: (from, after) => after.some((mark) => isUnsettled(from.id, mark)) },
   });
 
   return {
@@ -188,7 +188,7 @@ function createDirectory(link: Link): Directory {
     host(name, host) {
       hosts.set(name, host);
       // Main may have read this state, and sent a message, before it came to serve it.
-      link.ahead(() => {
+      link.postFirst(() => {
         for (const writer of writers.of(name)) {
           // What the last host had not settled, the replica sends again.
           writer.received = writer.confirmed;
@@ -201,9 +201,9 @@ function createDirectory(link: Link): Directory {
       });
       return () => {
         hosts.delete(name);
-        link.resume();
+        link.recheckWaiting();
         // A state that is made again in the same tick was never away.
-        soon(() => hosts.has(name) || tellUnavailable(name, writers.of(name)));
+        inMicrotask(() => hosts.has(name) || tellUnavailable(name, writers.of(name)));
       };
     },
   };

@@ -1,7 +1,7 @@
 /** Moves a replica from one status to the next. */
 import type { CommErrorPayload } from '../../errors.js';
 import { TO_MAIN } from '../../link/window-names.js';
-import { after, SET_UP_GRACE_MS } from '../../link/timers.js';
+import { startTimer, SET_UP_GRACE_MS } from '../../link/timers.js';
 import type { ReplicaState, Status } from './replica-state.js';
 
 /** A write that has to be made again on main's state cannot be settled without that state. */
@@ -63,7 +63,7 @@ export function noteUnavailable(state: ReplicaState, error?: CommErrorPayload): 
   answered(state, error ? 'failed' : 'absent');
   if (error) return fail(state, error);
   const missing: CommErrorPayload = { code: 'NO_MAIN_STORE', message: state.spec.missing };
-  state.cancelAlarm = after(SET_UP_GRACE_MS, () =>
+  state.cancelAlarm = startTimer(SET_UP_GRACE_MS, () =>
     state.run(() => state.status === 'absent' && fail(state, missing)),
   );
   interrupt(state);

@@ -1,7 +1,7 @@
 /** Acts on what main sends a replica. */
 import { handleEach } from '../../link/inbox.js';
 import type { ReplicaMessage, Sender } from '../../link/protocol.js';
-import { soon } from '../../link/timers.js';
+import { inMicrotask } from '../../link/timers.js';
 import { answered, noteUnavailable, reopen } from './connection-status.js';
 import type { ReplicaState } from './replica-state.js';
 
@@ -10,7 +10,7 @@ export function receiveRun(state: ReplicaState, messages: ReplicaMessage[], from
   const wasLive = state.status === 'live';
   handleEach(link, messages, from, (message) => receive(state, message));
   // What main made of the writes that went with `open` is likely to be in this same frame.
-  if (!wasLive && spec.isRunInMain) soon(() => state.run(copy.rebase));
+  if (!wasLive && spec.isRunInMain) inMicrotask(() => state.run(copy.rebase));
   else copy.rebase();
   if (!waits.isDue(pending.confirmed())) return;
   copy.catchUp();

@@ -1,6 +1,6 @@
 /** All that a replica knows. The functions in `opening` and `following` act on it. */
 import type { CommErrorPayload } from '../../errors.js';
-import type { Answer } from '../../link/synchronous-start-up.js';
+import type { StartUpReply } from '../../link/synchronous-start-up.js';
 import type { Link } from '../../link/types.js';
 import type { Copy, CopySpec } from './optimistic-state.js';
 import type { Pending } from './pending-writes.js';
@@ -14,7 +14,7 @@ export interface ReplicaSpec<State, Write> extends CopySpec<State, Write> {
   /** What to report if main does not have this state. */
   missing: string;
   /** What main has said of this state already, if it was asked. */
-  first?: Answer;
+  first?: StartUpReply;
 
   refused(write: Write | undefined, error: CommErrorPayload): void;
   /** It has lost touch with main. An `error` has been reported, and needs the app to act. */

@@ -1,10 +1,18 @@
-import { expansionIn } from '../../link/message-encoding.js';
+import { expansionLimits } from '../../link/message-encoding.js';
 import { MAIN, TO_MAIN } from '../../link/window-names.js';
 import type { ReplicaMessage } from '../../link/protocol.js';
-import type { Link, Ordering, TopicHandler } from '../../link/types.js';
+import type { Link, OrderedState, TopicHandler } from '../../link/types.js';
 import { createCopy } from './optimistic-state.js';
 import { receiveRun } from './receive-from-main.js';
-import { answered, close, followLink, interrupt, isStuck, open, reopen } from './connection-status.js';
+import {
+  answered,
+  close,
+  followLink,
+  interrupt,
+  isStuck,
+  open,
+  reopen,
+} from './connection-status.js';
 import { createPending } from './pending-writes.js';
 import { createProgress } from './other-writers-progress.js';
 import type { ReplicaSpec, ReplicaState } from './replica-state.js';
@@ -42,7 +50,7 @@ export function createReplica<State, Write>(
 ): Replica<State, Write> {
   const { name, first, run = (job) => job() } = spec;
   const pending = createPending<Write>(name);
-  const copy = createCopy(spec, pending, () => expansionIn(link.limits));
+  const copy = createCopy(spec, pending, () => expansionLimits(link.limits));
   const state: ReplicaState = {
     link,
     spec,
@@ -61,13 +69,13 @@ export function createReplica<State, Write>(
 
   const unplug = link.plug({
     replica: handlerOf(state),
-    order: orderingOf(state),
+    orderedState: orderingOf(state),
     joining() {
       copy.stop();
       open(state);
     },
     peersChanged: () => followLink(state),
-    gap: (peer) => peer === link.self?.id && run(() => reopen(state)),
+    messagesDropped: (peer) => peer === link.self?.id && run(() => reopen(state)),
   });
   if (first?.revision !== undefined) {
     copy.start(first.state as State, first.revision);
@@ -122,14 +130,14 @@ function handlerOf(state: ReplicaState): TopicHandler<'replica'> {
   };
 }
 
-function orderingOf(state: ReplicaState): Ordering {
+function orderingOf(state: ReplicaState): OrderedState {
   const { spec, writer, pending, copy, progress, run } = state;
   return {
-    mark: () =>
+    onSend: () =>
       pending.entries.length > 0 && !isStuck(state)
         ? [spec.name, writer, pending.last()]
         : undefined,
-    lacks(from, marks) {
+    mustWait(from, marks) {
       if (spec.isAsleep?.()) return false;
       if (state.status !== 'live') return state.status === 'opening';
       return (

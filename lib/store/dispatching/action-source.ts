@@ -2,9 +2,9 @@
 import type { WindowName } from '../../link/declared-window-types.js';
 import type { WireAction } from '../../link/protocol.js';
 import { isPlainObject } from '../../values/container-kinds.js';
-import { processWide } from '../../values/process-singleton.js';
+import { processSingleton } from '../../values/process-singleton.js';
 
-export interface Stamp {
+export interface SourceStamp {
   source: string;
   via: 'global' | 'subscription' | 'sync';
   /** On a synced action that a subscription asks for too: all reducers get it. */
@@ -16,28 +16,28 @@ export interface Stamp {
 /** Where the stamp goes if `meta` is something, such as a string, that cannot take it. */
 const ASIDE = Symbol.for('electron-redux-comm/stamp');
 
-type Stamped = { meta?: { comm?: Stamp } | null; [ASIDE]?: Stamp };
+type Stamped = { meta?: { comm?: SourceStamp } | null; [ASIDE]?: SourceStamp };
 
 /** Writes on an action that was just decoded, over any stamp that its sender made up. */
-export function stamp(action: WireAction, comm: Stamp): void {
+export function stamp(action: WireAction, comm: SourceStamp): void {
   if (action.meta === undefined) action.meta = { comm };
   else if (isPlainObject(action.meta)) action.meta.comm = comm;
   else (action as Stamped)[ASIDE] = comm;
 }
 
-export function stampOf(action: object): Stamp | undefined {
+export function stampOf(action: object): SourceStamp | undefined {
   return (action as Stamped)[ASIDE] ?? (action as Stamped).meta?.comm;
 }
 
 /** Actions that began here, and have a stamp only because they took over another's `meta`. */
-const copies = processWide('copies', () => new WeakSet<object>());
+const copies = processSingleton('copies', () => new WeakSet<object>());
 
 export function noteCopy(action: object): void {
   copies.add(action);
 }
 
 /** How an action came here; `undefined` if it began here, whatever is written on it. */
-export function routeOf(action: object): Stamp | undefined {
+export function deliveryOf(action: object): SourceStamp | undefined {
   const comm = stampOf(action);
   return comm && (comm.via === 'global' || !copies.has(action)) ? comm : undefined;
 }
@@ -51,5 +51,5 @@ export function getActionSource(action: object): WindowName | undefined {
 export function isLocalAction(
   action: unknown,
 ): action is WireAction & { readonly __isLocal: never } {
-  return isPlainObject(action) && typeof action.type === 'string' && !routeOf(action);
+  return isPlainObject(action) && typeof action.type === 'string' && !deliveryOf(action);
 }

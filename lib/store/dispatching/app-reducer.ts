@@ -17,12 +17,12 @@ export interface AppReducer {
   reduce: RootReducer;
   write(state: unknown, writes: readonly MergeWrite[]): unknown;
   /** Whether the last `reduce` replaced the state wholesale, or was the first of a new reducer. */
-  upheaval(): 'reset' | 'replaced' | undefined;
+  resetKind(): 'reset' | 'replaced' | undefined;
   /**
    * Has the reducer see this state last, if its last result was another. A wrapper with effects,
    * such as redux-persist's, would otherwise be left with a state that the store never had.
    */
-  keep(state: unknown): void;
+  showFinalState(state: unknown): void;
   /** The next `reduce` checks that this reducer has the library's. */
   setReducer(reducer: RootReducer): void;
 }
@@ -109,8 +109,8 @@ export function createAppReducer(
       }
       return writes.reduce((result, write) => applyWrite(result, write), state);
     },
-    upheaval: () => (wasReset ? 'reset' : wasReplaced ? 'replaced' : undefined),
-    keep(state) {
+    resetKind: () => (wasReset ? 'reset' : wasReplaced ? 'replaced' : undefined),
+    showFinalState(state) {
       if (state === lastResult) return;
       lastResult = state;
       reducer(ownPartOf(state), { type: STATE_KEPT });

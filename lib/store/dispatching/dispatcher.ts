@@ -6,8 +6,8 @@ import { COMM_ERROR, isReservedType } from '../slice/action-types.js';
 import { isAction } from '../slice/actions.js';
 import type { EnhancerOptions } from './enhancer-options.js';
 import type { Dispatch, Job } from './saga.js';
-import { noteCopy, stamp, stampOf, type Stamp } from './action-source.js';
-import { hide, isUnseen } from './rtk-query-bypass.js';
+import { noteCopy, stamp, stampOf, type SourceStamp } from './action-source.js';
+import { wrapToBypass, mustBypassRtkQuery } from './rtk-query-bypass.js';
 
 /** The one way in which the library puts actions into a store. Nothing thrown there escapes. */
 export interface Dispatcher {
@@ -26,7 +26,7 @@ export interface Dispatcher {
    *
    * @throws CommError if it did not reach the state.
    */
-  receive(action: unknown, from: Stamp, isAccepted?: boolean): void;
+  receive(action: unknown, from: SourceStamp, isAccepted?: boolean): void;
   /** The enhancer calls this before the reducer gets an action, and the next if it got through. */
   noteReducing(action: WireAction): void;
   noteReduced(action: WireAction): void;
@@ -43,9 +43,9 @@ export function createDispatcher(link: Link, { accept }: EnhancerOptions): Dispa
   let isClosed = false;
   let dispatchInStore: Dispatch;
   /** The action from another window that is being dispatched, until the reducer has had it. */
-  let awaited: { type: string; from: Stamp } | undefined;
+  let awaited: { type: string; from: SourceStamp } | undefined;
   /** The types of those that middleware has kept back, and may yet pass on. */
-  const deferred = new WeakMap<Stamp, string>();
+  const deferred = new WeakMap<SourceStamp, string>();
 
   function failure(action: WireAction, thrown: unknown, who: string): CommErrorPayload {
     const message = `${who} threw on ${action.type} in "${link.windowName}": ${messageOf(thrown)}`;
@@ -60,7 +60,7 @@ export function createDispatcher(link: Link, { accept }: EnhancerOptions): Dispa
         link.report(toPayload(thrown, 'DISPATCH_FAILED'));
       }
     }
-    link.resume();
+    link.recheckWaiting();
   }
 
   return {
@@ -98,7 +98,10 @@ export function createDispatcher(link: Link, { accept }: EnhancerOptions): Dispa
       try {
         isAccepted ||= !accept || accept(action, from.source) === true;
         awaited = { type: action.type, from };
-        if (isAccepted) return void dispatchInStore(isUnseen(action, from) ? hide(action) : action);
+        if (isAccepted)
+          return void dispatchInStore(
+            mustBypassRtkQuery(action, from) ? wrapToBypass(action) : action,
+          );
       } catch (thrown) {
         const wasReduced = isAccepted && !awaited;
         const who = wasReduced ? 'a listener' : isAccepted ? 'a reducer or middleware' : 'accept';

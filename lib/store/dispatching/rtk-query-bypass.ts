@@ -4,13 +4,16 @@
  */
 import type { WireAction } from '../../link/protocol.js';
 import { UNSEEN } from '../slice/action-types.js';
-import type { Stamp } from './action-source.js';
+import type { SourceStamp } from './action-source.js';
 
-export const isUnseen = ({ type }: WireAction, { via }: Stamp): boolean =>
+export const mustBypassRtkQuery = ({ type }: WireAction, { via }: SourceStamp): boolean =>
   via === 'sync' && type.endsWith('/pending') && /\/execute(Query|Mutation)\/pending$/.test(type);
 
 /** RTK's check of serializable values skips `meta.arg`. */
-export const hide = (action: WireAction): WireAction => ({ type: UNSEEN, meta: { arg: action } });
+export const wrapToBypass = (action: WireAction): WireAction => ({
+  type: UNSEEN,
+  meta: { arg: action },
+});
 
-export const reveal = (action: WireAction): WireAction =>
+export const unwrapBypassed = (action: WireAction): WireAction =>
   action.type === UNSEEN ? (action.meta as { arg: WireAction }).arg : action;

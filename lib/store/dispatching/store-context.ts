@@ -1,4 +1,4 @@
-import type { Answer } from '../../link/synchronous-start-up.js';
+import type { StartUpReply } from '../../link/synchronous-start-up.js';
 import type { Link } from '../../link/types.js';
 import type { Dispatcher } from './dispatcher.js';
 import type { EnhancerOptions } from './enhancer-options.js';
@@ -10,7 +10,7 @@ export interface StoreContext {
   reducerName: string;
   dispatcher: Dispatcher;
   /** What main has said at once, with the `immediate` option. */
-  first: Answer | undefined;
+  startUpReply: StartUpReply | undefined;
   /** The state that the reducer last made. Unlike `store.getState`, it may be called inside one. */
   getState(): unknown;
 }

@@ -5,13 +5,13 @@ import { expect, FUNCTION } from '../../values/check-arguments.js';
 import type { RootReducer } from '../dispatching/app-reducer.js';
 import { checkOptions, type EnhancerOptions } from '../dispatching/enhancer-options.js';
 import { HANDSHAKE, type Dispatch, type SagaPort } from '../dispatching/saga.js';
-import { reveal } from '../dispatching/rtk-query-bypass.js';
+import { unwrapBypassed } from '../dispatching/rtk-query-bypass.js';
 import { GLOBAL_ACTION, SAGA_STARTED } from '../slice/action-types.js';
-import { assemble, type Assembly } from './store-services.js';
+import { createStoreServices, type StoreServices } from './store-services.js';
 import type { CanCheck, CheckedOptions } from './option-types.js';
 import { connectStore } from './lifecycle.js';
 import { replaceActionOf } from './redux-replace-action.js';
-import { restoring, SAVABLE, type Savable } from './persist-adapter.js';
+import { restoring, PERSIST_ADAPTER, type PersistAdapter } from './persist-adapter.js';
 import { wrapReducer } from './wrap-reducer.js';
 
 /** What the enhancer adds to a store. */
@@ -62,17 +62,18 @@ function enhance(
   createStore: CreateStore,
 ): Store & CommStore {
   expect(rootReducer, 'the root reducer', FUNCTION);
-  const assembly = assemble(options, rootReducer);
-  const { live, replay } = wrapReducer(assembly);
-  const { steps } = assembly;
+  const services = createStoreServices(options, rootReducer);
+  const { live, replay } = wrapReducer(services);
+  const { recording } = services;
   let isReplaying = false;
   let isInsideMiddleware = false;
 
   function reducer(state: unknown, given: WireAction): unknown {
-    const action = reveal(given);
+    const action = unwrapBypassed(given);
     if (isReplaying) return replay(state, action);
-    const isStep = steps.areWanted() && action.type !== GLOBAL_ACTION && !assembly.isDisconnected;
-    const next = isStep ? steps.take(action, () => live(state, action)) : live(state, action);
+    const isStep =
+      recording.areWanted() && action.type !== GLOBAL_ACTION && !services.isDisconnected;
+    const next = isStep ? recording.take(action, () => live(state, action)) : live(state, action);
     if (action.type === SAGA_STARTED) greetSaga(action);
     return next;
   }
@@ -88,16 +89,17 @@ function enhance(
       return run();
     } finally {
       isReplaying = false;
-      assembly.state = store.getState();
-      assembly.publisher.noteState(assembly.state);
-      assembly.sync?.noteReplay?.(assembly.state);
-      if (steps.areWanted()) steps.take({ type: 'Redux DevTools: replay' }, () => assembly.state);
+      services.state = store.getState();
+      services.publisher.noteState(services.state);
+      services.sync?.noteReplay?.(services.state);
+      if (recording.areWanted())
+        recording.take({ type: 'Redux DevTools: replay' }, () => services.state);
     }
   }
 
   const store = createStore(reducer);
-  const lifecycle = connectStore(assembly, store.dispatch);
-  const dispatchInside = steps.around(store.dispatch) as (...all: unknown[]) => unknown;
+  const lifecycle = connectStore(services, store.dispatch);
+  const dispatchInside = recording.around(store.dispatch) as (...all: unknown[]) => unknown;
 
   // DevTools runs old actions through the reducer again, and those must not be sent again.
   const { liftedStore } = store;
@@ -113,30 +115,30 @@ function enhance(
 
   return {
     ...store,
-    ...{ [SAVABLE]: savableOf(assembly, store) },
+    ...{ [PERSIST_ADAPTER]: savableOf(services, store) },
     dispatch(action, ...more: unknown[]) {
       // A saga's action comes this way only if the saga middleware is outside of this enhancer.
       if (action?.type === SAGA_STARTED) isInsideMiddleware = true;
       return dispatchInside(action, ...more);
     },
     subscribe(listener) {
-      assembly.afterlife.noteUse();
+      services.disposedGuard.noteUse();
       return store.subscribe(listener);
     },
     replaceReducer(next) {
       expect(next, 'replaceReducer: the reducer', FUNCTION);
-      assembly.appReducer.setReducer(next);
+      services.appReducer.setReducer(next);
       return liftedStore
         ? replaying(() => store.replaceReducer(reducer))
         : store.replaceReducer(reducer);
     },
     disconnect: lifecycle.disconnect,
-    settled: () => assembly.sync?.settled?.() ?? Promise.resolve(),
+    settled: () => services.sync?.settled?.() ?? Promise.resolve(),
   };
 }
 
-function savableOf(assembly: Assembly, store: Store): Savable {
-  const { link, appReducer, reducerName } = assembly;
+function savableOf(services: StoreServices, store: Store): PersistAdapter {
+  const { link, appReducer, reducerName } = services;
   return {
     isMain: link.isMain,
     report: link.report,
@@ -145,10 +147,10 @@ function savableOf(assembly: Assembly, store: Store): Savable {
       ownKey: reducerName,
       probe(state) {
         const next = appReducer.reduce(state, replaceActionOf(legacy_createStore));
-        appReducer.keep(assembly.state);
+        appReducer.showFinalState(services.state);
         return next;
       },
-      adopters: assembly.adopters,
+      adopters: services.adopters,
     },
   };
 }

@@ -1,10 +1,10 @@
 import { notify, type CommErrorPayload } from '../../errors.js';
-import { after, SET_UP_GRACE_MS } from '../../link/timers.js';
+import { startTimer, SET_UP_GRACE_MS } from '../../link/timers.js';
 import { nextSerial } from '../../values/next-serial.js';
 import type { Dispatch, SagaPort } from '../dispatching/saga.js';
 import { COMM_ERROR, DISCONNECTED } from '../slice/action-types.js';
 import { currentStore } from '../slice/selectors.js';
-import type { Assembly } from './store-services.js';
+import type { StoreServices } from './store-services.js';
 import { createPresence } from './window-presence.js';
 
 /** A store that is on its link. It is offered to other windows while its saga runs. */
@@ -20,11 +20,11 @@ const NO_SAGA: CommErrorPayload = {
     "this store receives nothing unless its saga is running. Add redux-saga's middleware, and call sagaMiddleware.run(ElectronReduxCommSaga)",
 };
 
-export function connectStore(assembly: Assembly, storeDispatch: Dispatch): Lifecycle {
-  const { link, options, dispatcher, publisher, subscriber, sync } = assembly;
-  const updatePresence = createPresence(assembly);
+export function connectStore(services: StoreServices, storeDispatch: Dispatch): Lifecycle {
+  const { link, options, dispatcher, publisher, subscriber, sync } = services;
+  const updatePresence = createPresence(services);
   let stopServing: (() => void) | undefined;
-  const expectSaga = (): (() => void) => after(SET_UP_GRACE_MS, () => link.report(NO_SAGA));
+  const expectSaga = (): (() => void) => startTimer(SET_UP_GRACE_MS, () => link.report(NO_SAGA));
 
   function hearError(error: CommErrorPayload): boolean {
     const job = (): void => dispatcher.dispatch({ type: COMM_ERROR, payload: error });
@@ -36,16 +36,19 @@ export function connectStore(assembly: Assembly, storeDispatch: Dispatch): Lifec
 
   function serve(dispatch: Dispatch): () => void {
     cancelAlarm();
-    dispatcher.setDispatch(assembly.steps.around(dispatch));
+    dispatcher.setDispatch(services.recording.around(dispatch));
     const serial = nextSerial();
-    link.announce({ store: { serial, syncs: !!sync } });
+    link.updateIdentity({ store: { serial, syncs: !!sync } });
     const undo = [
       // First, so that a tester is known before the actions that the others dispatch.
-      link.plug(assembly.inspector.plug),
-      link.plug({ peersChanged: updatePresence, order: { lacks: dispatcher.isBusy } }),
-      link.plug(assembly.globalActions.plug),
-      link.plug(publisher.plug),
-      link.plug(subscriber.plug),
+      link.plug(services.inspector.handlers),
+      link.plug({
+        peersChanged: updatePresence,
+        orderedState: { mustWait: dispatcher.isBusy },
+      }),
+      link.plug(services.globalActions.handlers),
+      link.plug(publisher.handlers),
+      link.plug(subscriber.handlers),
       sync?.serve?.(),
     ];
     subscriber.rebind(serial);
@@ -58,25 +61,25 @@ export function connectStore(assembly: Assembly, storeDispatch: Dispatch): Lifec
       for (const step of undo) step?.();
       publisher.reset();
       dispatcher.setDispatch(storeDispatch);
-      link.announce({ store: undefined });
+      link.updateIdentity({ store: undefined });
       subscriber.rebind(undefined);
       // The saga is not there to do it, and the subscriptions must not stay live.
       dispatcher.drain();
-      if (!assembly.isDisconnected) cancelAlarm = expectSaga();
+      if (!services.isDisconnected) cancelAlarm = expectSaga();
     };
     return (stopServing = stop);
   }
 
   function detach(): void {
-    assembly.isDisconnected = true;
+    services.isDisconnected = true;
     link.evictStore = undefined;
-    if (currentStore.getState === assembly.getState) currentStore.getState = undefined;
+    if (currentStore.getState === services.getState) currentStore.getState = undefined;
     cancelAlarm();
     dispatcher.drain();
     sync?.close?.();
     stopServing?.();
     dispatcher.close();
-    assembly.subscriptionList.clear();
+    services.subscriptionList.clear();
     dispatcher.dispatch({ type: DISCONNECTED });
     unplug();
   }
@@ -84,23 +87,23 @@ export function connectStore(assembly: Assembly, storeDispatch: Dispatch): Lifec
   link.evictStore?.(true);
   link.evictStore = (isReplaced) => {
     detach();
-    assembly.afterlife.setReplaced(isReplaced);
+    services.disposedGuard.setReplaced(isReplaced);
   };
-  currentStore.getState = assembly.getState;
+  currentStore.getState = services.getState;
   dispatcher.setDispatch(storeDispatch);
-  link.announce(options.windowName === undefined ? {} : { name: options.windowName });
-  const unplug = link.plug({ ...assembly.steps.plug, error: hearError });
+  link.updateIdentity(options.windowName === undefined ? {} : { name: options.windowName });
+  const unplug = link.plug({ ...services.recording.handlers, error: hearError });
   let cancelAlarm = expectSaga();
   sync?.open?.();
 
   return {
     sagaPort: (dispatch) =>
-      stopServing || assembly.isDisconnected
+      stopServing || services.isDisconnected
         ? undefined
         : { jobs: dispatcher.jobs, dispatch, start: serve },
     disconnect() {
-      assembly.afterlife.setReplaced(false);
-      if (assembly.isDisconnected) return;
+      services.disposedGuard.setReplaced(false);
+      if (services.isDisconnected) return;
       detach();
       link.leaveIfIdle();
     },

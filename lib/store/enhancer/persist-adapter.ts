@@ -3,11 +3,11 @@ import type { CommErrorPayload } from '../../errors.js';
 import type { WireAction } from '../../link/protocol.js';
 import { STATE_RESTORED } from '../slice/action-types.js';
 
-export const SAVABLE = Symbol.for('electron-redux-comm/savable');
+export const PERSIST_ADAPTER = Symbol.for('electron-redux-comm/savable');
 
 export type Edit = (state: unknown) => unknown;
 
-export interface Savable {
+export interface PersistAdapter {
   isMain: boolean;
   report(error: CommErrorPayload): void;
   restore(edit: Edit): void;

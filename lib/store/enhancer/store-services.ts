@@ -8,7 +8,7 @@ import type { StoreContext } from '../dispatching/store-context.js';
 import { createGlobalActions, type GlobalActions } from '../global-actions/global-actions.js';
 import { createInspector, type Inspector } from '../inspecting/inspector.js';
 import { createMutationCheck } from '../inspecting/mutation-check.js';
-import { createSteps, type Steps } from '../inspecting/record-actions.js';
+import { createActionRecording, type ActionRecording } from '../inspecting/record-actions.js';
 import { createExposure, type Exposure } from '../publishing/expose-option.js';
 import { createPublisher, type Publisher } from '../publishing/publisher.js';
 import {
@@ -20,19 +20,19 @@ import { createSubscriber, type Subscriber } from '../subscribing/subscriber.js'
 import { createSubscriptionList, type SubscriptionList } from '../subscribing/subscription-list.js';
 import { partOf, SYNC, type Sync } from '../sync/slice-values.js';
 import { createSync } from '../sync/sync.js';
-import { createAfterlife, type Afterlife } from './disposed-store-guard.js';
+import { createDisposedStoreGuard, type DisposedStoreGuard } from './disposed-store-guard.js';
 import { MOUNT, type Mounting } from './mount-reducer.js';
 import type { Adopt } from './persist-adapter.js';
 
 /** All that serves one store. */
-export interface Assembly extends StoreContext {
+export interface StoreServices extends StoreContext {
   appReducer: AppReducer;
-  afterlife: Afterlife;
+  disposedGuard: DisposedStoreGuard;
   exposure: Exposure;
   globalActions: GlobalActions;
   inspector: Inspector;
   publisher: Publisher;
-  steps: Steps;
+  recording: ActionRecording;
   subscriptionList: SubscriptionList;
   subscriber: Subscriber;
   sync: Sync | undefined;
@@ -46,25 +46,27 @@ export interface Assembly extends StoreContext {
 }
 
 /** Makes the parts and ties them together. None of them uses the link until `connectStore`. */
-export function assemble(options: EnhancerOptions, reducer: RootReducer): Assembly {
+export function createStoreServices(options: EnhancerOptions, reducer: RootReducer): StoreServices {
   const link = linkOf(options.connection);
   const { reducerName = DEFAULT_REDUCER_NAME } = options;
   const dispatcher = createDispatcher(link, options);
   const state = options.sync && { name: SYNC, part: partOf(options.sync.slices) };
-  const first = options.immediate ? link.ask({ name: options.windowName, state }) : undefined;
+  const first = options.immediate
+    ? link.requestStartUp({ name: options.windowName, state })
+    : undefined;
   const context: StoreContext = {
     link,
     options,
     reducerName,
     dispatcher,
-    first,
-    getState: () => assembly.state,
+    startUpReply: first,
+    getState: () => services.state,
   };
 
   const exposure = createExposure(context);
   const subscriptionList = createSubscriptionList(context);
   const subscriber = createSubscriber(context, subscriptionList, (id, from) =>
-    assembly.sync!.takesOver(id, from),
+    services.sync!.takesOver(id, from),
   );
   initialRequests(options).forEach(subscriptionList.change);
 
@@ -90,15 +92,15 @@ export function assemble(options: EnhancerOptions, reducer: RootReducer): Assemb
     : undefined;
   const publisher = createPublisher(context, exposure, checkMutations);
 
-  const assembly: Assembly = {
+  const services: StoreServices = {
     ...context,
     appReducer,
-    afterlife: createAfterlife(context),
+    disposedGuard: createDisposedStoreGuard(context),
     exposure,
     globalActions,
     inspector: createInspector(context, subscriptionList, publisher, globalActions.history),
     publisher,
-    steps: createSteps(context, exposure),
+    recording: createActionRecording(context, exposure),
     subscriptionList,
     subscriber,
     sync: options.sync && createSync(context, subscriber.wantsSynced, appReducer),
@@ -107,5 +109,5 @@ export function assemble(options: EnhancerOptions, reducer: RootReducer): Assemb
     state: undefined,
     isDisconnected: false,
   };
-  return assembly;
+  return services;
 }

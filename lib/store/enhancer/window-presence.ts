@@ -38,7 +38,7 @@ export function createPresence({ link, options, dispatcher }: StoreContext): () 
   return () => {
     const { peers, self } = link;
     // A window's last messages come before the news that it has left.
-    if (link.lingering().length > 0) return;
+    if (link.departedSenders().length > 0) return;
     // A list from before the router heard of this store may have the page under another name.
     if (!self || self.store) dispatcher.run(() => update(peers, self));
   };

@@ -8,7 +8,7 @@ import { read, withEntry, type AnyMap } from '../../values/maps.js';
 import type { RootReducer } from '../dispatching/app-reducer.js';
 import { reserved } from '../dispatching/dispatcher.js';
 import { encodeAhead, reportUnsent } from '../dispatching/encode-action.js';
-import { routeOf } from '../dispatching/action-source.js';
+import { deliveryOf } from '../dispatching/action-source.js';
 import { valueAt } from '../merge-into-state.js';
 import {
   COMM_ERROR,
@@ -22,7 +22,7 @@ import { isBatch, membersOf, watchFor } from '../slice/batched-actions.js';
 import type { SliceAction, SubscriptionState } from '../slice/slice-reducer.js';
 import { isSubscriptionRequest } from '../subscribing/subscription-list.js';
 import { finalRule, ruleFor } from '../sync/send-rules.js';
-import type { Assembly } from './store-services.js';
+import type { StoreServices } from './store-services.js';
 import { withRestored } from './persist-adapter.js';
 
 export interface Reducers {
@@ -36,7 +36,7 @@ type Texts = Map<WireAction, string | undefined>;
 
 type MergeAction = SliceAction & { type: typeof SUBSCRIPTION_CHANGED };
 
-export function wrapReducer(assembly: Assembly): Reducers {
+export function wrapReducer(services: StoreServices): Reducers {
   const {
     link,
     appReducer,
@@ -44,16 +44,16 @@ export function wrapReducer(assembly: Assembly): Reducers {
     publisher,
     subscriptionList,
     dispatcher,
-    afterlife,
+    disposedGuard,
     reducerName,
-  } = assembly;
+  } = services;
   /** What the subscriptions were after each request, which a replay must not carry out again. */
   const lists = new WeakMap<object, SubscriptionState[]>();
 
   /** Runs the root reducer, and puts back the merged values that it loses by starting afresh. */
   function reduce(state: unknown, action: WireAction): unknown {
     let next = appReducer.reduce(state, action);
-    const upheaval = appReducer.upheaval();
+    const upheaval = appReducer.resetKind();
     if (!upheaval) return next;
     const result = next;
     const isLost = (path: readonly unknown[]): boolean =>
@@ -103,7 +103,7 @@ export function wrapReducer(assembly: Assembly): Reducers {
     const seeded = next === state ? state : seed(state, next);
     if (seeded !== state) return step(seeded, action, isOurs, isLive && !isOurs);
     for (const member of members) {
-      if (!isSubscriptionRequest(member) || routeOf(action)) continue;
+      if (!isSubscriptionRequest(member) || deliveryOf(action)) continue;
       if (isLive) subscribe(member);
       next = reduceLibraryAction(next, member);
     }
@@ -117,21 +117,21 @@ export function wrapReducer(assembly: Assembly): Reducers {
   /** A slice that has just got its reducer starts from main's state, or from the saved one. */
   function seed(before: unknown, after: unknown): unknown {
     if (sync?.adopt) return sync.adopt(before, after);
-    for (const adopt of assembly.adopters) before = adopt(before, after);
+    for (const adopt of services.adopters) before = adopt(before, after);
     return before;
   }
 
   function subscribe(request: WireAction): void {
-    if (!isSubscriptionRequest(request) || assembly.isDisconnected) return;
-    if (request.type !== HOOKS_CHANGED) assembly.subscriber.change(request as Request);
-    else for (const each of request.payload as Request[]) assembly.subscriber.change(each, true);
+    if (!isSubscriptionRequest(request) || services.isDisconnected) return;
+    if (request.type !== HOOKS_CHANGED) services.subscriber.change(request as Request);
+    else for (const each of request.payload as Request[]) services.subscriber.change(each, true);
     lists.set(request, subscriptionList.list());
   }
 
   function send(request: WireAction): void {
     const { action, target } = (request as Request & { type: typeof GLOBAL_ACTION }).payload;
-    if (assembly.isDisconnected) afterlife.refuse(action);
-    else assembly.globalActions.send(action, target);
+    if (services.isDisconnected) disposedGuard.refuse(action);
+    else services.globalActions.send(action, target);
   }
 
   /** What a batch from another window asks of the library was carried out there, or is refused. */
@@ -141,7 +141,7 @@ export function wrapReducer(assembly: Assembly): Reducers {
     texts: Texts | undefined,
     syncId?: number,
   ): void {
-    const via = routeOf(batch)?.via;
+    const via = deliveryOf(batch)?.via;
     for (const member of members) {
       if (!isLibraryType(member.type)) {
         if (via !== 'subscription') publisher.forward(member, texts?.get(member), syncId, batch);
@@ -165,15 +165,17 @@ export function wrapReducer(assembly: Assembly): Reducers {
   function live(state: unknown, action: WireAction): unknown {
     if (action.type === GLOBAL_ACTION) {
       send(action);
-      assembly.inspector.noteReduced(action);
+      services.inspector.noteReduced(action);
       return state;
     }
-    if (assembly.isDisconnected && action.type !== COMM_ERROR) afterlife.noteUse();
+    if (services.isDisconnected && action.type !== COMM_ERROR) disposedGuard.noteUse();
     const isOurs = isLibraryType(action.type);
     dispatcher.noteReducing(action);
-    const rule = sync ? ruleFor(assembly, action, state) : 'never';
+    const rule = sync ? ruleFor(services, action, state) : 'never';
     const isForwarded =
-      !isOurs && publisher.isSubscribedTo(action.type) && routeOf(action)?.via !== 'subscription';
+      !isOurs &&
+      publisher.isSubscribedTo(action.type) &&
+      deliveryOf(action)?.via !== 'subscription';
     const isSent = rule === 'always' || isForwarded || sync?.relays?.(action);
     const text = isSent ? encodeAhead(link, action) : undefined;
     const memberTexts = isBatch(action) ? encodeMembers(action) : undefined;
@@ -188,17 +190,17 @@ export function wrapReducer(assembly: Assembly): Reducers {
       rule: finalRule(rule, action, after, members),
     });
     const next = shared ? shared[0] : after;
-    if (next !== assembly.state) {
-      assembly.state = next;
+    if (next !== services.state) {
+      services.state = next;
       const isMerge = action.type === SUBSCRIPTION_CHANGED;
       publisher.noteState(next, isMerge ? (action as MergeAction).payload.trail : undefined);
     }
     const syncId = shared?.[1]?.();
     if (isForwarded) publisher.forward(action, text, syncId);
     if (members.length > 0) sendMembers(action, members, memberTexts, syncId);
-    assembly.checkMutations?.(isOurs || state === undefined ? undefined : action.type);
-    assembly.inspector.noteReduced(action);
-    appReducer.keep(next);
+    services.checkMutations?.(isOurs || state === undefined ? undefined : action.type);
+    services.inspector.noteReduced(action);
+    appReducer.showFinalState(next);
     return next;
   }
 

@@ -3,17 +3,17 @@ import { toPayload, type CommErrorPayload } from '../../errors.js';
 import { handleEach, takeReceipt } from '../../link/inbox.js';
 import { ELECTRON_PROCESS_NAME } from '../../link/window-names.js';
 import { RECEIPT, type Inspection, type Sender, type WireAction } from '../../link/protocol.js';
-import { soon } from '../../link/timers.js';
-import type { Plug } from '../../link/types.js';
+import { inMicrotask } from '../../link/timers.js';
+import type { LinkHandlers } from '../../link/types.js';
 import { isPlainObject } from '../../values/container-kinds.js';
 import { reserved } from '../dispatching/dispatcher.js';
 import { reportUnsent } from '../dispatching/encode-action.js';
-import type { Stamp } from '../dispatching/action-source.js';
+import type { SourceStamp } from '../dispatching/action-source.js';
 import type { StoreContext } from '../dispatching/store-context.js';
 import { isReservedType } from '../slice/action-types.js';
 
 export interface GlobalActions {
-  plug: Plug;
+  handlers: LinkHandlers;
   send(action: WireAction, target: string | readonly string[]): void;
   /** The last ones sent and received, if the `debug` option asks for them. */
   history: Inspection['history'];
@@ -68,7 +68,7 @@ export function createGlobalActions({ link, options, dispatcher }: StoreContext)
         // The dispatcher has reported it, and the sender is this same store.
       }
     };
-    soon(() => {
+    inMicrotask(() => {
       const isReplaced = dispatcher.isClosed() && link.evictStore;
       if (isReplaced) link.post([source], 'action', text);
       else dispatcher.run(job);
@@ -76,7 +76,7 @@ export function createGlobalActions({ link, options, dispatcher }: StoreContext)
   }
 
   function receive(actions: WireAction[], from: Sender): void {
-    const stamp: Stamp = Object.freeze({ source: from.name, via: 'global' });
+    const stamp: SourceStamp = Object.freeze({ source: from.name, via: 'global' });
     const refusals = new Map<string, { error: CommErrorPayload; texts: string[] }>();
     handleEach(link, actions, from, (action) => {
       const id = takeReceipt(action);
@@ -85,7 +85,7 @@ export function createGlobalActions({ link, options, dispatcher }: StoreContext)
         dispatcher.receive(action, stamp, from.id === link.self?.id);
         if (id !== undefined) link.send([from.id], 'receipt', { id });
       } catch (thrown) {
-        link.journal.noteRefusal(thrown);
+        link.trace.noteRefusal(thrown);
         const error = toPayload(thrown, 'INVALID_MESSAGE');
         if (!refusals.has(error.code)) refusals.set(error.code, { error, texts: [] });
         refusals
@@ -111,7 +111,9 @@ export function createGlobalActions({ link, options, dispatcher }: StoreContext)
   }
 
   return {
-    plug: { action: { receive: (actions, from) => dispatcher.run(() => receive(actions, from)) } },
+    handlers: {
+      action: { receive: (actions, from) => dispatcher.run(() => receive(actions, from)) },
+    },
     send,
     history,
   };

@@ -6,8 +6,8 @@ import { peersNamed } from '../../link/find-peers.js';
 import { perLink } from '../../link/per-link-singleton.js';
 import { RECEIPT, type Sender, type WireAction } from '../../link/protocol.js';
 import { watchSignals } from '../../link/abort-signals.js';
-import { after } from '../../link/timers.js';
-import type { Connection, Link, Plug } from '../../link/types.js';
+import { startTimer } from '../../link/timers.js';
+import type { Connection, Link, LinkHandlers } from '../../link/types.js';
 import { expect, expectOptions, POSITIVE, SIGNAL } from '../../values/check-arguments.js';
 import { reserved } from '../dispatching/dispatcher.js';
 import { isReservedType } from '../slice/action-types.js';
@@ -116,9 +116,9 @@ function createSender(link: Link): Send {
   const giveUpAll = (error: CommErrorPayload): void => all.forEach((sent) => giveUp(sent, error));
   let wasJoined = false;
 
-  const plug: Plug = {
+  const plug: LinkHandlers = {
     receipt: { receive: (receipts, from) => receipts.forEach(({ id }) => takeReceipt(id, from)) },
-    claim(id, error) {
+    actionReturned(id, error) {
       const sent = all.get(id);
       if (sent) end(sent, error);
       return !!sent;
@@ -130,7 +130,7 @@ function createSender(link: Link): Send {
         giveUpAll(link.refusal ?? { code: 'PEER_GONE', message: 'this page had to join again' });
       for (const sent of all.values()) if (sent.unsent) sendIfPossible(sent);
     },
-    gap(peer) {
+    messagesDropped(peer) {
       const message = 'it may have been dropped while this window hung';
       if (peer === link.self?.id) giveUpAll({ code: 'LIMIT_EXCEEDED', message });
     },
@@ -154,7 +154,7 @@ function createSender(link: Link): Send {
       if (signal) signals.add(signal, sent);
       if (timeoutMs !== undefined) {
         const message = `${timeoutMs} ms have passed`;
-        sent.cancelTimer = after(timeoutMs, () => giveUp(sent, { code: 'TIMEOUT', message }));
+        sent.cancelTimer = startTimer(timeoutMs, () => giveUp(sent, { code: 'TIMEOUT', message }));
       }
       sendIfPossible(sent);
     });

@@ -4,7 +4,7 @@ import type { AnyStateFilter } from '../../filter/language.js';
 import { embed, writeStateMessage } from '../../link/message-encoding.js';
 import { ALL_WINDOWS, MAIN } from '../../link/window-names.js';
 import type { InspectMessage, Inspection, Sender, WireAction } from '../../link/protocol.js';
-import type { Plug } from '../../link/types.js';
+import type { LinkHandlers } from '../../link/types.js';
 import type { StoreContext } from '../dispatching/store-context.js';
 import type { Publisher } from '../publishing/publisher.js';
 import { MIRRORS_CHANGED, SUBSCRIPTION_CHANGED } from '../slice/action-types.js';
@@ -23,7 +23,7 @@ const MOST_EARLY = 1000;
 
 /** Answers the debugger and `launchApp`. While neither is there, it does nothing. */
 export interface Inspector {
-  plug: Plug;
+  handlers: LinkHandlers;
   noteReduced(action: WireAction): void;
 }
 
@@ -121,7 +121,7 @@ export function createInspector(
   }
 
   return {
-    plug: {
+    handlers: {
       inspect: {
         receive: (messages, from) => messages.forEach((message) => answer(message, from)),
       },

@@ -5,7 +5,7 @@
  * Each container is remembered with a shallow copy when it is first seen. It is compared with that copy
  * when it is replaced. The whole state is compared a while after each action, a little at a time.
  */
-import { after, soon } from '../../link/timers.js';
+import { startTimer, inMicrotask } from '../../link/timers.js';
 import { childAt, childrenOf, type Child } from '../../values/children.js';
 import { formatPath } from '../../values/error-text.js';
 import { warn } from '../../values/development.js';
@@ -81,7 +81,8 @@ export function createMutationCheck(
   function continueCheck(steps: Generator<void>): void {
     const sliceEnd = performance.now() + TIME_SLICE_MS;
     while (!guarded(() => steps.next().done, true)) {
-      if (performance.now() > sliceEnd) return void after(PAUSE_MS, () => continueCheck(steps));
+      if (performance.now() > sliceEnd)
+        return void startTimer(PAUSE_MS, () => continueCheck(steps));
     }
     isChecking = false;
     scheduleCheck();
@@ -90,7 +91,7 @@ export function createMutationCheck(
   function scheduleCheck(): void {
     if (!isCheckDue || isChecking) return;
     isChecking = true;
-    after(DELAY_MS, () => {
+    startTimer(DELAY_MS, () => {
       isCheckDue = false;
       continueCheck(check());
     });
@@ -112,7 +113,7 @@ export function createMutationCheck(
       types.delete(type);
       if (types.add(type).size > TYPES_NAMED) types.delete(types.values().next().value!);
     }
-    if (!isTickNoted) soon(noteTick);
+    if (!isTickNoted) inMicrotask(noteTick);
     isTickNoted = true;
   };
 }

@@ -7,14 +7,14 @@ import type {
   Inspection,
   Sender,
   SubscriptionMessage,
-  Trail,
+  Provenance,
   ViewRequest,
   WireAction,
 } from '../../link/protocol.js';
-import type { Plug } from '../../link/types.js';
+import type { LinkHandlers } from '../../link/types.js';
 import { ARRAY, expect, TEXTS } from '../../values/check-arguments.js';
 import { encodeAction } from '../dispatching/encode-action.js';
-import { routeOf } from '../dispatching/action-source.js';
+import { deliveryOf } from '../dispatching/action-source.js';
 import type { StoreContext } from '../dispatching/store-context.js';
 import { isReservedType } from '../slice/action-types.js';
 import type { Exposure } from './expose-option.js';
@@ -22,9 +22,9 @@ import { createFeed, type Feed, type Follower, type Moment } from './state-feed.
 
 /** Serves other windows' subscriptions to this store. */
 export interface Publisher {
-  plug: Plug;
+  handlers: LinkHandlers;
   /** It has a `trail` if a merge made it. Patches go out when the tick ends. */
-  noteState(state: unknown, trail?: Trail): void;
+  noteState(state: unknown, trail?: Provenance): void;
   isSubscribedTo(type: string): boolean;
   /**
    * @param text is the action as it was dispatched, if it was encoded before the reducer ran.
@@ -52,7 +52,7 @@ interface Subscriber {
   views: Map<number, { key: string; follower: Follower } | undefined>;
 }
 
-const isSameTrail = (a: Trail | undefined, b: Trail | undefined): boolean =>
+const isSameTrail = (a: Provenance | undefined, b: Provenance | undefined): boolean =>
   a === b || JSON.stringify(a) === JSON.stringify(b);
 
 export function createPublisher(
@@ -64,7 +64,7 @@ export function createPublisher(
   const feeds = new Map<string, Feed>();
   let audiences = new Map<string, number[]>();
   /** The states to publish: one for each run of changes that have the same cause. */
-  let changes: { state: unknown; trail: Trail | undefined; steps: Moment[] }[] = [];
+  let changes: { state: unknown; trail: Provenance | undefined; steps: Moment[] }[] = [];
 
   const storeOf = (id: number): number | undefined =>
     link.peers.find((peer) => peer.id === id)?.store?.serial;
@@ -163,14 +163,14 @@ export function createPublisher(
     }
   }
 
-  function noteState(state: unknown, trail?: Trail): void {
+  function noteState(state: unknown, trail?: Provenance): void {
     if (feeds.size === 0) return;
     const last = changes.at(-1);
     if (last && isSameTrail(last.trail, trail)) last.state = state;
     else changes.push({ state, trail, steps: [] });
-    const { epoch, cause } = link.journal;
+    const { epoch, cause } = link.trace;
     if (epoch !== undefined) noteStep(changes.at(-1)!.steps, state, cause);
-    link.schedule();
+    link.scheduleFlush();
   }
 
   /** Of a run of steps that are not recorded one by one, only the last state is kept. */
@@ -203,7 +203,7 @@ export function createPublisher(
   }
 
   return {
-    plug: {
+    handlers: {
       subscription: {
         receive: (messages, from) =>
           handleEach(link, messages, from, (message) => {
@@ -229,7 +229,7 @@ export function createPublisher(
         kind: 'action',
         syncId,
         inBatch: batch && true,
-        isRelayed: routeOf(batch ?? action) && true,
+        isRelayed: deliveryOf(batch ?? action) && true,
       };
       link.post(audience, 'subscription', embed(message, 'action', text), true);
     },

@@ -1,7 +1,7 @@
 import { toPayload, type CommErrorPayload } from '../../errors.js';
 import type { View } from '../../filter/compile.js';
 import { writeStateMessage } from '../../link/message-encoding.js';
-import type { SubscriptionMessage, Trail } from '../../link/protocol.js';
+import type { SubscriptionMessage, Provenance } from '../../link/protocol.js';
 import type { Link } from '../../link/types.js';
 import { diffForWire } from '../../patch/compact-for-sending.js';
 import type { PlainObject } from '../../values/container-kinds.js';
@@ -30,7 +30,7 @@ export interface Feed {
   /** `undefined` unless that version is the latest. */
   viewAt(version: number): PlainObject | undefined;
   /** Sends the current followers a patch, if the view of this state differs from the last. */
-  update(state: unknown, trail: Trail | undefined, steps: Moment[]): void;
+  update(state: unknown, trail: Provenance | undefined, steps: Moment[]): void;
   /** Sends the other followers a snapshot. Call `update` first. */
   catchUp(): void;
 }
@@ -70,7 +70,7 @@ export function createFeed(link: Link, viewOf: View): Feed {
     );
   }
 
-  function update(state: unknown, trail: Trail | undefined, steps: Moment[]): void {
+  function update(state: unknown, trail: Provenance | undefined, steps: Moment[]): void {
     const before = fault ? undefined : view;
     let causes: number[];
     try {
@@ -97,7 +97,7 @@ export function createFeed(link: Link, viewOf: View): Feed {
       const base = version;
       version = nextSerial();
       if (!patch) return;
-      link.journal.explaining(causes, { patch, before, after: view }, () =>
+      link.trace.explaining(causes, { patch, before, after: view }, () =>
         send([...peers], { kind: 'patch', base, version, patch, ...(trail && { trail }) }),
       );
     } catch (thrown) {

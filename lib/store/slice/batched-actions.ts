@@ -4,12 +4,12 @@
  */
 import type { WireAction } from '../../link/protocol.js';
 import { isObject, isPlainObject } from '../../values/container-kinds.js';
-import { processWideFields } from '../../values/process-singleton.js';
+import { processSingletonFields } from '../../values/process-singleton.js';
 
 const NONE: readonly WireAction[] = [];
 
 /** The action that is being reduced, and the others that the library's reducer has had for it. */
-const watch = processWideFields('batches', {
+const watch = processSingletonFields('batches', {
   action: undefined as object | undefined,
   seen: undefined as WireAction[] | undefined,
 });

@@ -7,7 +7,7 @@ import type { Mirror } from '../../filter/view-type.js';
 import type { StateOf, WindowName } from '../../link/declared-window-types.js';
 import type { ALL_WINDOWS } from '../../link/window-names.js';
 import { forEachEntry, isMap, read } from '../../values/maps.js';
-import { processWideFields } from '../../values/process-singleton.js';
+import { processSingletonFields } from '../../values/process-singleton.js';
 import { DEFAULT_ID } from './actions.js';
 import { placeIn } from './subscription-lookup.js';
 import {
@@ -19,7 +19,7 @@ import {
 } from './slice-reducer.js';
 
 /** The store that was last connected in this process. */
-export const currentStore = processWideFields('store', {
+export const currentStore = processSingletonFields('store', {
   getState: undefined as (() => unknown) | undefined,
 });
 

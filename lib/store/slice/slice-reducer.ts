@@ -1,4 +1,4 @@
-import type { Trail } from '../../link/protocol.js';
+import type { Provenance } from '../../link/protocol.js';
 import type { PlainObject } from '../../values/container-kinds.js';
 import type { MergeWrite } from '../merge-into-state.js';
 import {
@@ -43,7 +43,7 @@ export type SliceAction =
     }
   | {
       type: typeof SUBSCRIPTION_CHANGED;
-      payload: SubscriptionState & { writes?: MergeWrite[]; trail?: Trail };
+      payload: SubscriptionState & { writes?: MergeWrite[]; trail?: Provenance };
     }
   | { type: typeof MIRRORS_CHANGED; payload: SubscriptionState[] }
   | { type: typeof SYNC_CHANGED; payload: { status: SubscriptionStatus; slices?: PlainObject } }

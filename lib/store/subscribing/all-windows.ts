@@ -1,7 +1,7 @@
 /** The subscription to the actions of `ALL_WINDOWS`. It has no one publisher, so each store is asked. */
 import { ALL_WINDOWS } from '../../link/window-names.js';
 import type { Peer } from '../../link/protocol.js';
-import { soon } from '../../link/timers.js';
+import { inMicrotask } from '../../link/timers.js';
 import type { Link } from '../../link/types.js';
 import type { Mirrors } from './mirrors.js';
 import type { SubscriptionList } from './subscription-list.js';
@@ -56,7 +56,7 @@ export function followAllWindows(link: Link, list: SubscriptionList, mirrors: Mi
         else unanswered.delete(id);
       }
       // This may be running inside a reducer.
-      soon(() => mirrors.run(updateStatus));
+      inMicrotask(() => mirrors.run(updateStatus));
       return changed;
     },
     noteAnswer(peer, agreed) {

@@ -70,7 +70,7 @@ export function carryOut(state: SubscriberState, request: Request, isOfHook?: bo
   const { ended, made } = state.list.change(request);
   if (ended) setBond(state, ended, undefined);
   if ((ended ?? made)?.windowName === ALL_WINDOWS) bindAllWindows(state);
-  state.link.resume();
+  state.link.recheckWaiting();
   if (!made) return;
   Object.assign(made, { since: nextSerial(), isOfHook });
   bind(state, made);

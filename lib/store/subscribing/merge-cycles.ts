@@ -1,17 +1,17 @@
 /** Keeps a merge from feeding a cycle, and does no more than that. */
-import type { Trail } from '../../link/protocol.js';
+import type { Provenance } from '../../link/protocol.js';
 import { diff } from '../../patch/diff.js';
 import { ABSENT } from '../../values/container-kinds.js';
 import { isMap, keysOf, lookUp, read, withEntry } from '../../values/maps.js';
 import { SKIP, valueAt, type Choose } from '../merge-into-state.js';
-import { hashKey, type Route, type Step } from './provenance.js';
+import { hashKey, type Route, type ProvenanceHop } from './provenance.js';
 
 /** A result that decides, by a selector, what it is itself may come to rest after a few rounds. */
 export const MOST_ROUNDS = 100;
 
 export interface CycleGuard {
   /** For one snapshot or patch: what to write of each result, and then the trail of those writes. */
-  watch(state: unknown, step: Step): { choose: Choose; trail(): Trail };
+  watch(state: unknown, step: ProvenanceHop): { choose: Choose; trail(): Provenance };
 }
 
 /** @param onEndless is called, once for each rule, when it is stopped from going round for ever. */
@@ -21,7 +21,7 @@ export function createCycleGuard(routes: Route[], onEndless: (route: Route) => v
   /** What each rule last wrote, and in which window that began. */
   const merged = new Map<Route, { value: unknown; origin: number }>();
 
-  function isEndless(rule: number, step: Step): boolean {
+  function isEndless(rule: number, step: ProvenanceHop): boolean {
     const route = routes[rule]!;
     rounds[rule] = step.isRepeat(route) ? rounds[rule]! + 1 : 0;
     if (rounds[rule] <= MOST_ROUNDS) return false;

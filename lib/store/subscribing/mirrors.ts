@@ -1,5 +1,5 @@
-import { expansionIn } from '../../link/message-encoding.js';
-import type { Sender, SubscriptionMessage, Trail } from '../../link/protocol.js';
+import { expansionLimits } from '../../link/message-encoding.js';
+import type { Sender, SubscriptionMessage, Provenance } from '../../link/protocol.js';
 import { apply, reconcile } from '../../patch/apply.js';
 import { isPlainObject } from '../../values/container-kinds.js';
 import type { StoreContext } from '../dispatching/store-context.js';
@@ -52,7 +52,7 @@ export function createMirrors(
     subscription: Subscription,
     view: unknown,
     version: number,
-    trail: Trail,
+    trail: Provenance,
     from: Sender,
   ): void {
     if (!isPlainObject(view) || !Number.isInteger(version) || !isTrail(trail)) {
@@ -81,7 +81,7 @@ export function createMirrors(
     takeSnapshot(subscription, { view: whole, patch, version }, from) {
       const { mirror, merge, bond } = subscription;
       const start = bond!.like?.mirror;
-      const view = whole ?? (patch ? apply(start, patch, expansionIn(link.limits)) : start);
+      const view = whole ?? (patch ? apply(start, patch, expansionLimits(link.limits)) : start);
       take(subscription, mirror ? reconcile(mirror, view) : view, version, NO_TRAIL, from);
       started.push(subscription);
       if (merge) announce();
@@ -89,7 +89,7 @@ export function createMirrors(
     takePatch(subscription, { patch, version, trail = NO_TRAIL }, from) {
       take(
         subscription,
-        apply(subscription.mirror, patch, expansionIn(link.limits)),
+        apply(subscription.mirror, patch, expansionLimits(link.limits)),
         version,
         trail,
         from,

@@ -4,10 +4,10 @@
  * comes back to where it started. Any other result is merged.
  */
 import type { Path } from '../../filter/parse.js';
-import type { Trail } from '../../link/protocol.js';
+import type { Provenance } from '../../link/protocol.js';
 import { hashText, mix } from '../../values/hash.js';
 
-type Copy = Trail['copies'][number];
+type Copy = Provenance['copies'][number];
 
 /** Where a rule takes its result from, and where it puts it. */
 export interface Route {
@@ -16,7 +16,7 @@ export interface Route {
 }
 
 /** A trail, as one window follows it. */
-export interface Step {
+export interface ProvenanceHop {
   /** The paths in a rule's result, as hashed keys, that hold this window's own value come back. */
   echoesIn(route: Route): number[][];
   /** The window in which a rule's result began. */
@@ -24,20 +24,20 @@ export interface Step {
   /** Whether this rule has merged before on the way here. */
   isRepeat(route: Route): boolean;
   /** The trail for what these rules have now written. */
-  extend(routes: Route[]): Trail;
+  extend(routes: Route[]): Provenance;
 }
 
 /** An older copy that is dropped can cost a needless round, but no cycle goes on for that. */
 const MOST_COPIES = 1024;
 
-export const NO_TRAIL: Trail = { rules: [], copies: [] };
+export const NO_TRAIL: Provenance = { rules: [], copies: [] };
 
 export const hashKey = (key: unknown): number => hashText(String(key));
 
 const areNumbers = (value: unknown): boolean =>
   Array.isArray(value) && value.every(Number.isInteger);
 
-export function isTrail({ rules, copies }: Trail): boolean {
+export function isTrail({ rules, copies }: Provenance): boolean {
   const isCopy = ([peer, origin, at]: Copy): boolean => [[peer], origin, at].every(areNumbers);
   return areNumbers(rules) && copies.length <= MOST_COPIES && copies.every(isCopy);
 }
@@ -47,7 +47,7 @@ const overlap = (a: number[], b: number[]): boolean =>
   a.every((key, depth) => depth >= b.length || key === b[depth]);
 
 /** For a patch with this trail, which `self` has had from `sender`. */
-export function stepFrom(trail: Trail, sender: number, self: number): Step {
+export function stepFrom(trail: Provenance, sender: number, self: number): ProvenanceHop {
   const rules = new Set(trail.rules);
   const idOf = ({ target }: Route): number => target.map(hashKey).reduce(mix, mix(1, self));
 

@@ -3,7 +3,7 @@ import { CommError } from '../../errors.js';
 import { ALL_WINDOWS } from '../../link/window-names.js';
 import type { SubscriptionMessage } from '../../link/protocol.js';
 import type { Arrival } from '../../link/types.js';
-import type { Stamp } from '../dispatching/action-source.js';
+import type { SourceStamp } from '../dispatching/action-source.js';
 import type { StoreContext } from '../dispatching/store-context.js';
 import { isAction } from '../slice/actions.js';
 import type { SubscriberState } from './bindings.js';
@@ -24,13 +24,13 @@ export function receiveAction(
   if (isSynced && !inBatch && leaveToSync(syncId, from)) return;
   if (!isAction(action)) throw new Error('that is not an action');
   if (!isWanted(subscriptions, action.type, from, isRelayed)) return;
-  const stamp: Stamp = { source: from.name, via: 'subscription' };
+  const stamp: SourceStamp = { source: from.name, via: 'subscription' };
   try {
     dispatcher.receive(action, isSynced && inBatch ? { ...stamp, isSynced } : stamp);
   } catch (thrown) {
     // Either `accept` turned it down, or the dispatcher has reported why it failed.
     if (!(thrown instanceof CommError)) throw thrown;
-    link.journal.noteRefusal(thrown);
+    link.trace.noteRefusal(thrown);
   }
 }
 

@@ -1,7 +1,7 @@
 import { handleEach } from '../../link/inbox.js';
 import { ALL_WINDOWS } from '../../link/window-names.js';
 import type { SubscriptionMessage } from '../../link/protocol.js';
-import type { Arrival, Plug } from '../../link/types.js';
+import type { Arrival, LinkHandlers } from '../../link/types.js';
 import type { StoreContext } from '../dispatching/store-context.js';
 import type { Request } from '../slice/actions.js';
 import { indexAddressees, type Addressees } from './subscription-index.js';
@@ -15,7 +15,7 @@ import { createWishes } from './subscription-requests.js';
 
 /** Ties this store's subscriptions to their publishers, and takes in what those send. */
 export interface Subscriber {
-  plug: Plug;
+  handlers: LinkHandlers;
   change(request: Request, isOfHook?: boolean): void;
   /** Ties subscriptions to the publishers that are there. With no store serial, unties them all. */
   rebind(store: number | undefined): void;
@@ -57,14 +57,14 @@ export function createSubscriber(
   }
 
   return {
-    plug: {
+    handlers: {
       subscription: {
         receive: (messages, from) => mirrors.run(() => receiveRun(messages, from)),
         unreadable: (json, from) => mirrors.run(() => receiveUnreadable(state, json, from)),
       },
       peersChanged: () => bindAll(state),
-      gap: (peer) => askAgain(state, peer),
-      order: { lacks: wishes.isWaitingFor },
+      messagesDropped: (peer) => askAgain(state, peer),
+      orderedState: { mustWait: wishes.isWaitingFor },
       beforeFlush: wishes.send,
     },
     change: (request, isOfHook) => carryOut(state, request, isOfHook),

@@ -1,7 +1,7 @@
 import { toPayload } from '../../errors.js';
 import { MAX_VIEWS } from '../../link/limits.js';
 import type { Peer, ViewRequest } from '../../link/protocol.js';
-import { soon } from '../../link/timers.js';
+import { inMicrotask } from '../../link/timers.js';
 import type { Arrival } from '../../link/types.js';
 import type { StoreContext } from '../dispatching/store-context.js';
 import type { AllWindows } from './all-windows.js';
@@ -34,7 +34,7 @@ export function createWishes(
 
   function giveUpOn(subscription: Subscription): void {
     unanswered.delete(subscription);
-    link.resume();
+    link.recheckWaiting();
   }
 
   /** They stay on the list, and are asked for as soon as there is room. */
@@ -48,7 +48,7 @@ export function createWishes(
     const markStale = (subscription: Subscription): unknown =>
       subscription.isSurplus && all.has(subscription) && mirrors.setStatus(subscription, 'stale');
     // A flush can happen inside a reducer.
-    soon(() => mirrors.run(() => fresh.forEach(markStale)));
+    inMicrotask(() => mirrors.run(() => fresh.forEach(markStale)));
   }
 
   function sendTo({ id, name: target }: Peer, afterGap: boolean): void {
@@ -90,7 +90,7 @@ export function createWishes(
     tell(peer, afterGap = false) {
       if (peer === undefined) return;
       toTell.set(peer, afterGap || toTell.get(peer) === true);
-      link.schedule();
+      link.scheduleFlush();
     },
     send() {
       for (const [peer, afterGap] of toTell) {
@@ -102,7 +102,7 @@ export function createWishes(
         else told.delete(peer);
       }
     },
-    retry: () => void (toTell.size > 0 && link.schedule()),
+    retry: () => void (toTell.size > 0 && link.scheduleFlush()),
     unanswered,
     isWaitingFor({ id, since: arrival = Infinity }) {
       for (const { bond, since = 0 } of unanswered) {

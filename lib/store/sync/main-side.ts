@@ -1,14 +1,21 @@
 import { CommError } from '../../errors.js';
 import { ELECTRON_PROCESS_NAME } from '../../link/window-names.js';
-import { soon } from '../../link/timers.js';
+import { inMicrotask } from '../../link/timers.js';
 import { createAuthority, type Authority } from '../../replica/main/authority.js';
 import { expect, TEXTS } from '../../values/check-arguments.js';
 import { ABSENT } from '../../values/container-kinds.js';
 import { read } from '../../values/maps.js';
 import { encodeAction } from '../dispatching/encode-action.js';
-import { routeOf, type Stamp } from '../dispatching/action-source.js';
+import { deliveryOf, type SourceStamp } from '../dispatching/action-source.js';
 import type { StoreContext } from '../dispatching/store-context.js';
-import { findChanged, pick, SYNC, type Reduced, type Shared, type SyncSide } from './slice-values.js';
+import {
+  findChanged,
+  pick,
+  SYNC,
+  type Reduced,
+  type Shared,
+  type SyncSide,
+} from './slice-values.js';
 
 /**
  * Main's side of synced slices. Windows get each action, for their middleware and so that it shows
@@ -16,7 +23,7 @@ import { findChanged, pick, SYNC, type Reduced, type Shared, type SyncSide } fro
  */
 export function createMainSync(
   context: StoreContext,
-  stampFor: (action: unknown, source: string) => Stamp,
+  stampFor: (action: unknown, source: string) => SourceStamp,
 ): SyncSide {
   const { link, dispatcher } = context;
   const { slices } = context.options.sync!;
@@ -40,7 +47,7 @@ export function createMainSync(
   function publishSoon(): void {
     if (isScheduled) return;
     isScheduled = true;
-    soon(() => {
+    inMicrotask(() => {
       isScheduled = false;
       authority?.publish();
     });
@@ -52,7 +59,7 @@ export function createMainSync(
     state = after;
     const served = authority;
     if (!served) return [after];
-    const stamp = routeOf(action);
+    const stamp = deliveryOf(action);
     const isRelayed = stamp?.via === 'sync';
     const isSent =
       rule === 'always' ||
@@ -83,7 +90,7 @@ export function createMainSync(
   return {
     share,
     relays(action) {
-      const stamp = routeOf(action);
+      const stamp = deliveryOf(action);
       return stamp?.via === 'sync' && !!authority?.hasAudienceFor(stamp.source);
     },
     noteReplay(replayed) {
@@ -96,7 +103,7 @@ export function createMainSync(
     takesOver: () => true,
     open() {
       // The app may inject a reducer right after making the store.
-      soon(() => {
+      inMicrotask(() => {
         const name = slices.find((each) => read(context.getState(), each) === ABSENT);
         const message = `sync.slices: main's root state has no "${name}"`;
         if (name !== undefined)

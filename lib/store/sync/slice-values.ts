@@ -4,7 +4,7 @@ import type { Arrival } from '../../link/types.js';
 import { changedEntries } from '../../values/shallow-diff.js';
 import { ABSENT, isSameKind, type PlainObject } from '../../values/container-kinds.js';
 import { read, withEntry, type AnyMap } from '../../values/maps.js';
-import { routeOf } from '../dispatching/action-source.js';
+import { deliveryOf } from '../dispatching/action-source.js';
 import type { Rule } from './send-rules.js';
 
 /** The name of the replicated state. A shared store's starts with `shared:`. */
@@ -88,7 +88,7 @@ export function findChanged(
 
 /** An action that arrives by sync changes only the listed slices. */
 export function isForSlicesOnly(action: WireAction): boolean {
-  const stamp = routeOf(action);
+  const stamp = deliveryOf(action);
   return stamp?.via === 'sync' && !stamp.isSubscribed;
 }
 

@@ -1,5 +1,5 @@
 import type { AppReducer } from '../dispatching/app-reducer.js';
-import { routeOf, type Stamp } from '../dispatching/action-source.js';
+import { deliveryOf, type SourceStamp } from '../dispatching/action-source.js';
 import type { StoreContext } from '../dispatching/store-context.js';
 import { SYNC_CHANGED } from '../slice/action-types.js';
 import type { SliceAction } from '../slice/slice-reducer.js';
@@ -15,7 +15,7 @@ export function createSync(
 ): Sync {
   const { slices } = context.options.sync!;
   const persisted = findPersisted(slices);
-  const stampFor = (action: unknown, source: string): Stamp =>
+  const stampFor = (action: unknown, source: string): SourceStamp =>
     isSubscribedTo((action as { type: string } | null)?.type ?? '')
       ? { source, via: 'sync', isSubscribed: true }
       : { source, via: 'sync' };
@@ -29,7 +29,7 @@ export function createSync(
       persisted.note(before, after, action);
       const own = action as SliceAction;
       if (own.type === SYNC_CHANGED) return withSlices(after, own.payload.slices ?? before, slices);
-      if (routeOf(action)?.isSynced) return withSlices(after, before, slices);
+      if (deliveryOf(action)?.isSynced) return withSlices(after, before, slices);
       return isForSlicesOnly(action) ? keepToSlices(before, after, slices) : after;
     },
   };

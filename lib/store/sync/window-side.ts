@@ -8,7 +8,7 @@ import { read, withEntry, type AnyMap } from '../../values/maps.js';
 import { nextSerial } from '../../values/next-serial.js';
 import type { AppReducer } from '../dispatching/app-reducer.js';
 import { encodeAction } from '../dispatching/encode-action.js';
-import { routeOf, type Stamp } from '../dispatching/action-source.js';
+import { deliveryOf, type SourceStamp } from '../dispatching/action-source.js';
 import type { StoreContext } from '../dispatching/store-context.js';
 import { SYNC_CHANGED } from '../slice/action-types.js';
 import type { SliceAction, SubscriptionStatus } from '../slice/slice-reducer.js';
@@ -35,7 +35,7 @@ interface Write {
 /** A window's side of synced slices. Unconfirmed actions are replayed in the reducer only. */
 export function createWindowSync(
   context: StoreContext,
-  stampFor: (action: unknown, source: string) => Stamp,
+  stampFor: (action: unknown, source: string) => SourceStamp,
   appReducer: AppReducer,
   persisted: Persisted,
 ): SyncSide {
@@ -97,7 +97,7 @@ export function createWindowSync(
     if (!replica?.pending.length)
       predictions?.conclude(findChanged(getState(), state, slices) !== undefined);
     announce('live', state);
-    appReducer.keep(getState());
+    appReducer.showFinalState(getState());
   }
 
   function receive(action: unknown, source: string, id: number): boolean {
@@ -117,7 +117,7 @@ export function createWindowSync(
       name: SYNC,
       part: slices,
       missing: `sync needs a store in main with sync: { slices: ${JSON.stringify(slices)} }. Make it with configureCommStore, or run ElectronReduxCommSaga in it`,
-      first: context.first,
+      first: context.startUpReply,
       run: dispatcher.run,
       isAsleep: () => !isServing,
       isRunInMain: true,
@@ -168,7 +168,7 @@ export function createWindowSync(
   function share(reduced: Reduced): Shared {
     const { action, before, after, rule } = reduced;
     if (!replica || isClosed || action.type === SYNC_CHANGED) return [after];
-    const via = routeOf(action)?.via;
+    const via = deliveryOf(action)?.via;
     if (via === 'sync' && receiving) {
       receiving.wasReduced = true;
       return [after, () => 0];

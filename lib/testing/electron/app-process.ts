@@ -9,7 +9,14 @@ import { remote, type Remote, type RemoteOptions } from '../../rpc/remote.js';
 import { serve, type AnyApi, type CatchAll, type Handlers } from '../../rpc/serve.js';
 import { isAction } from '../../store/slice/actions.js';
 import { createSlice } from '../../store/slice/slice-reducer.js';
-import { expect, expectOptions, FUNCTION, isText, OBJECT, POSITIVE } from '../../values/check-arguments.js';
+import {
+  expect,
+  expectOptions,
+  FUNCTION,
+  isText,
+  OBJECT,
+  POSITIVE,
+} from '../../values/check-arguments.js';
 import { keysOf, read, withEntry, type AnyMap } from '../../values/maps.js';
 import type { Observer } from './store-observer.js';
 

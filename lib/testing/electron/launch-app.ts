@@ -7,7 +7,14 @@ import { connect } from '../../link/connect.js';
 import { ELECTRON_PROCESS_NAME, NAME } from '../../link/window-names.js';
 import { peersNamed, windowsAmong } from '../../link/find-peers.js';
 import type { Link } from '../../link/types.js';
-import { expect, expectOptions, OBJECT, POSITIVE, TEXT, TEXTS } from '../../values/check-arguments.js';
+import {
+  expect,
+  expectOptions,
+  OBJECT,
+  POSITIVE,
+  TEXT,
+  TEXTS,
+} from '../../values/check-arguments.js';
 import { watchChild, type Child } from './child-process.js';
 import { findPage } from './find-page.js';
 import { createObserver, type Observer } from './store-observer.js';

@@ -1,6 +1,6 @@
 import { CommError } from '../../errors.js';
 import type { InspectMessage, Peer, Sender, WireAction } from '../../link/protocol.js';
-import { after } from '../../link/timers.js';
+import { startTimer } from '../../link/timers.js';
 import type { Link } from '../../link/types.js';
 
 type Question = Extract<InspectMessage, { kind: 'read' | 'dispatch' }>;
@@ -83,7 +83,7 @@ export function createObserver(link: Link): Observer {
       }
       wakeAll();
     },
-    gap(behind) {
+    messagesDropped(behind) {
       for (const [id, { peer }] of questions) {
         if (behind === peer.id || behind === link.self?.id) settle(id);
       }
@@ -114,7 +114,7 @@ export function createObserver(link: Link): Observer {
       let isLate = false;
       let cancelTimer = (): void => {};
       const timeout = new Promise<undefined>((resolve) => {
-        cancelTimer = after(timeoutMs, () => resolve(void (isLate = true)));
+        cancelTimer = startTimer(timeoutMs, () => resolve(void (isLate = true)));
       });
       try {
         for (;;) {

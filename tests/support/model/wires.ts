@@ -1,6 +1,6 @@
 /** Pages whose frames move only when a history says so, one at a time. */
 import { connect } from 'electron-redux-comm';
-import { isQuestion } from '../../../lib/link/transports/transport';
+import { isStartUpRequest } from '../../../lib/link/transports/transport';
 
 /** Loads a page in `place`. Its `up` and `down` are the frames that are on their way. */
 export function createWire(network, place, windowName, onError) {
@@ -16,7 +16,7 @@ export function createWire(network, place, windowName, onError) {
   const transport = {
     send(frame) {
       if (isCut) return;
-      if (!isQuestion(frame)) return void up.push(frame);
+      if (!isStartUpRequest(frame)) return void up.push(frame);
       return session.answer(frame);
     },
     listen: (listener) => (receive = listener),

@@ -1,5 +1,10 @@
 import { TAG_KEY } from '../../../lib/codec/tags';
-import { embed, readBody, Unreadable, writeStateMessage } from '../../../lib/link/message-encoding';
+import {
+  embed,
+  readBody,
+  UndecodableMessage,
+  writeStateMessage,
+} from '../../../lib/link/message-encoding';
 import { joinMessages } from '../../../lib/link/frames';
 import { DEFAULT_LIMITS, MiB } from '../../../lib/link/limits';
 
@@ -13,7 +18,7 @@ test('a message that cannot be decoded costs no other, and keeps its text', () =
     { text: bad, json: { type: 'B' } },
     { type: 'C' },
   ]);
-  expect(messages[1]).toBeInstanceOf(Unreadable);
+  expect(messages[1]).toBeInstanceOf(UndecodableMessage);
 });
 
 test('megabytes of brackets are refused before they are parsed, unless they are in a string', () => {

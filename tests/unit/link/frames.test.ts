@@ -1,5 +1,5 @@
 import {
-  brief,
+  truncateError,
   joinMessages,
   readFrame,
   splitMessages,
@@ -35,5 +35,5 @@ test('a body is JSON, and splits into its messages whatever they contain', () =>
 
 test('an error in an envelope has only its texts, cut short', () => {
   const error = { code: 'X', message: 'x'.repeat(9000), path: 7, actions: [], other: 'text' };
-  expect(brief(error)).toEqual({ code: 'X', message: 'x'.repeat(2000) });
+  expect(truncateError(error)).toEqual({ code: 'X', message: 'x'.repeat(2000) });
 });

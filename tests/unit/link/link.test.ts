@@ -82,7 +82,7 @@ test('it leaves only when nothing is plugged in, and joins again when it is used
 test('a plug that throws is reported, and stops no other', async () => {
   const { link, tell } = start({ gap: () => JSON.parse('') });
   const [gap, onError] = [jest.fn(), jest.fn()];
-  link.plug({ gap });
+  link.plug({ messagesDropped: gap });
   link.onError = onError;
   tell({ kind: 'gap', peer: 9 });
   await Promise.resolve();

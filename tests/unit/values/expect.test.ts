@@ -1,5 +1,10 @@
 import { describe as inWords, suggest } from '../../../lib/values/error-text';
-import { expect as check, expectOptions, POSITIVE, TEXTS } from '../../../lib/values/check-arguments';
+import {
+  expect as check,
+  expectOptions,
+  POSITIVE,
+  TEXTS,
+} from '../../../lib/values/check-arguments';
 import { thrownBy } from '../../support/same';
 
 test('a wrong argument is told what was expected and what came', () => {
