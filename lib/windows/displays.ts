@@ -48,19 +48,28 @@ function moveInto(bounds: Bounds, area: Bounds): Bounds {
   };
 }
 
-/** A side shorter than this leaves the user nothing to work with. */
+/** A width or height below this leaves the user nothing to work with. */
 const SLIVER = 32;
 
+/** Whether the window is one pixel wide or high, which is the least that a system allows. */
+export const isHairline = ({ width, height }: Bounds): boolean => Math.min(width, height) <= 1;
+
 /**
- * Whether the system has squeezed a window to a sliver, as a change of monitors can.
+ * Whether the system has squeezed a window to a sliver, as a change of monitors can. A squeeze
+ * collapses both the width and the height, so a bar that is merely flat or narrow does not count.
  *
  * @param known is what the window last was, or was told to be. So the app may ask for any size.
  * @param minimum is the window's minimum width and height. If the app set one, it allows that size.
  */
 export function isSqueezed(seen: Bounds, known: Bounds, minimum: readonly number[]): boolean {
-  return (['width', 'height'] as const).some(
+  const sides = ['width', 'height'] as const;
+  const isCollapsed = sides.every(
+    (side, index) => seen[side] < SLIVER || seen[side] <= minimum[index]!,
+  );
+  const hasShrunk = sides.some(
     (side, index) => seen[side] < Math.min(known[side], minimum[index] || SLIVER, SLIVER),
   );
+  return hasShrunk && (isCollapsed || isHairline(seen));
 }
 
 /** The tallest title bar that is believed. */

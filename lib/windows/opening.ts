@@ -1,10 +1,12 @@
 /** Decides where a window opens: from its entry, from what is remembered, and from its page. */
+import { isHairline } from './displays.js';
 import {
   isComplete,
   isEnlarged,
   mergeBounds,
   normalBoundsOf,
   type Bounds,
+  type ManagedWindow,
   type WindowChanges,
 } from './model.js';
 import type { RememberedWindow } from './remembered.js';
@@ -20,25 +22,23 @@ export interface SizeOptions {
   resizable?: boolean;
 }
 
-/** A squeezed size is not recorded, but a list that an earlier release saved may hold one. */
-const THINNEST_SAVED = 4;
-
 /**
  * What the app asks for comes first, then what the entry was saved with, then what is remembered.
  * A side that is left out of the result comes from the page's options.
  */
 export function openingPlace(
-  entry: WindowChanges,
+  entry: ManagedWindow,
   remembered: RememberedWindow | undefined,
   options: SizeOptions = {},
 ): Place {
   const listed = normalBoundsOf(entry);
   const requested = requestedBounds(entry);
-  const saved = mergeBounds<Partial<Bounds>>(remembered?.bounds ?? {}, listed);
+  // A squeezed size is not recorded, but a list that an earlier release saved may hold one.
+  const usable = isComplete(listed) && isHairline(listed) ? { x: listed.x, y: listed.y } : listed;
+  const saved = mergeBounds<Partial<Bounds>>(remembered?.bounds ?? {}, usable);
   const isFixed = options.resizable === false;
-  const isSqueezed = isComplete(listed) && Math.min(listed.width, listed.height) < THINNEST_SAVED;
   for (const side of ['width', 'height'] as const) {
-    if (isSqueezed || (isFixed && options[side] !== undefined)) delete saved[side];
+    if (isFixed && options[side] !== undefined) delete saved[side];
   }
   const bounds = mergeBounds(saved, requested);
 

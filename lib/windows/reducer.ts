@@ -22,7 +22,7 @@ import {
   type WindowChanges,
   type WindowList,
 } from './model.js';
-import { noteRequest } from './requests.js';
+import { forgetRequest, noteRequest } from './requests.js';
 
 type Fields = WindowAction['payload'];
 
@@ -57,6 +57,7 @@ export function windowsReducer(state: WindowList = [], action: { type: string })
     case CLOSE:
     case WINDOW_CLOSED:
       expect(payload?.name, 'payload.name', NAME);
+      forgetRequest(payload.name);
       if (!find(state, payload.name)) return state;
       return listOf(state).filter(({ name }) => name !== payload.name);
     case WINDOW_KEPT:

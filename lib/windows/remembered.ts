@@ -29,15 +29,22 @@ export function toRemembered(entry: ManagedWindow): RememberedWindow | undefined
   return { name: entry.name, bounds, maximized: !!entry.maximized };
 }
 
-/** Adds or replaces a window. Beyond the limit, the least recently used is forgotten. */
-export function withRemembered(list: RememberedList, window: RememberedWindow): RememberedList {
+/** Adds or replaces a window. Beyond the limit, the oldest windows that are not open are forgotten. */
+export function withRemembered(
+  list: RememberedList,
+  window: RememberedWindow,
+  isOpen: (name: string) => boolean,
+): RememberedList {
   const last = list.at(-1);
   const isSame =
     last?.name === window.name &&
     last.maximized === window.maximized &&
     isSameBounds(last.bounds, window.bounds);
   if (isSame) return list;
-  return [...list.filter(({ name }) => name !== window.name), window].slice(-MOST_REMEMBERED);
+  const others = list.filter(({ name }) => name !== window.name);
+  const excess = Math.max(0, others.length + 1 - MOST_REMEMBERED);
+  const forgotten = new Set(others.filter(({ name }) => !isOpen(name)).slice(0, excess));
+  return [...others.filter((other) => !forgotten.has(other)), window];
 }
 
 /** @throws CommError unless this is a remembered window. The file may have been edited. */

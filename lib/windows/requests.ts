@@ -1,33 +1,46 @@
 /**
  * Tells a size that the app has asked for in this run from one that came back from storage. The two
  * look alike in the list, and a field for the difference would be saved along with them. So the
- * reducer notes requests beside the list, by the identity of the bounds. Its result is not affected.
+ * reducer notes each window's last request here, beside the list. Its result is not affected.
  */
 import { processWide } from '../values/process-wide.js';
 import {
   isComplete,
+  isSameBounds,
   mergeBounds,
   normalBoundsOf,
   type Bounds,
+  type ManagedWindow,
   type WindowChanges,
 } from './model.js';
 
-const requests = (): WeakMap<object, Partial<Bounds>> =>
-  processWide('requested-bounds', () => new WeakMap());
-
-/** Notes the sides that an action gave on the way from `before` to `after`. */
-export function noteRequest(
-  before: WindowChanges,
-  request: WindowChanges,
-  after: WindowChanges,
-): void {
-  const bounds = normalBoundsOf(after);
-  if (bounds) requests().set(bounds, mergeBounds(requestedBounds(before), normalBoundsOf(request)));
+interface Request {
+  /** The entry's normal bounds after the request. The request holds while they stay the same. */
+  result: Partial<Bounds> | undefined;
+  requested: Partial<Bounds>;
 }
 
-/** The sides of an entry's normal bounds that the app has asked for in this run. */
-export function requestedBounds(entry: WindowChanges): Partial<Bounds> {
-  const bounds = normalBoundsOf(entry) ?? {};
-  // A window reports all four sides, so fewer were written by the app's own reducer.
-  return requests().get(bounds) ?? (isComplete(bounds) ? {} : bounds);
+const requestsByName = (): Map<string, Request> => processWide('requested-bounds', () => new Map());
+
+/** Notes the bounds that an action gave on the way from `before` to `after`. */
+export function noteRequest(
+  before: ManagedWindow,
+  request: WindowChanges,
+  after: ManagedWindow,
+): void {
+  const requested = mergeBounds(requestedBounds(before), normalBoundsOf(request));
+  requestsByName().set(after.name, { result: normalBoundsOf(after), requested });
+}
+
+export function forgetRequest(name: string): void {
+  requestsByName().delete(name);
+}
+
+/** The fields of an entry's normal bounds that the app has asked for in this run. */
+export function requestedBounds(entry: ManagedWindow): Partial<Bounds> {
+  const bounds = normalBoundsOf(entry);
+  const request = requestsByName().get(entry.name);
+  if (request && isSameBounds(request.result, bounds)) return request.requested;
+  // A window reports all four fields, so fewer were written by the app's own reducer.
+  return !bounds || isComplete(bounds) ? {} : bounds;
 }

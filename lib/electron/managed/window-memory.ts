@@ -14,6 +14,7 @@ import {
   type RememberedList,
   type RememberedWindow,
 } from '../../windows/remembered.js';
+import { mainProcess } from '../main-process.js';
 
 export interface WindowMemory {
   recall(name: string): RememberedWindow | undefined;
@@ -42,6 +43,8 @@ interface SharedMemory {
   memory?: WindowMemory;
 }
 
+const isOpen = (name: string): boolean => mainProcess.bindings.has(name);
+
 function createMemory(onError: ErrorHandler): WindowMemory {
   const initial: State = { windows: [] };
   const store = createStateMachine(initial, {
@@ -57,7 +60,7 @@ function createMemory(onError: ErrorHandler): WindowMemory {
     recall: (name) => store.getState().windows.find((window) => window.name === name),
     record(entry) {
       const window = toRemembered(entry);
-      if (window) store.actions.set(withRemembered(store.getState().windows, window));
+      if (window) store.actions.set(withRemembered(store.getState().windows, window, isOpen));
     },
   };
 }

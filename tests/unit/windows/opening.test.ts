@@ -12,6 +12,9 @@ const FIXED = { width: 640, height: 480, resizable: false };
 const entryAfter = (list, ...actions) => actions.reduce(windowsReducer, list)[0];
 const saved = (fields) => JSON.parse(JSON.stringify([{ name: 'a', page: 'a', ...fields }]));
 
+// The reducer notes what was asked for under each name, until that window closes.
+afterEach(() => void windowsReducer([], windowActions.close('a')));
+
 describe('a window that is remembered as maximized', () => {
   const remembered = { name: 'a', bounds: OLD, maximized: true };
   const normal = (bounds) => ({ bounds, maximized: false });
@@ -47,9 +50,16 @@ describe('a window that cannot be resized', () => {
 
   test('takes the sides that the app asks for', () => {
     expect(boundsOf(entryAfter([], open('a', { bounds: OLD }), hide('a')))).toEqual(OLD);
+  });
+
+  test('takes only the sides that the app asks for', () => {
     const widened = entryAfter(saved({ bounds: OLD }), setBounds('a', { width: 9 }), open('a'));
     expect(boundsOf(widened)).toEqual({ ...CORNER, width: 9 });
     expect(boundsOf({ bounds: { width: 9 } })).toEqual({ width: 9 });
+  });
+
+  test('takes what the app asks for through a reducer that copies the list', () => {
+    expect(boundsOf(structuredClone(entryAfter([], open('a', { bounds: OLD }))))).toEqual(OLD);
   });
 
   test('keeps its saved size if its page gives none', () => {
@@ -65,13 +75,22 @@ describe('a small size', () => {
     const boundsOf = (entry) => openingPlace(entry, undefined).bounds;
     expect(boundsOf(saved({ bounds: SLIVER })[0])).toEqual(CORNER);
     expect(boundsOf(saved({ bounds: SMALL })[0])).toEqual(SMALL);
+    const LINE = { ...OLD, height: 2 };
+    expect(boundsOf(saved({ bounds: LINE })[0])).toEqual(LINE);
     expect(boundsOf(entryAfter([], open('a', { bounds: SLIVER })))).toEqual(SLIVER);
+  });
+
+  test('that is a saved sliver gives way to the remembered size', () => {
+    const remembered = { name: 'a', bounds: OLD, maximized: false };
+    expect(openingPlace(saved({ bounds: SLIVER })[0], remembered).bounds).toEqual(OLD);
   });
 
   test.each([
     [SLIVER, OLD, [0, 0], true],
     [{ ...SLIVER, width: 200 }, OLD, [200, 0], true],
     [SLIVER, SMALL, [0, 0], true],
+    [{ ...OLD, height: 1 }, OLD, [0, 0], true],
+    [{ ...OLD, height: 28 }, OLD, [0, 0], false],
     [SMALL, SMALL, [0, 0], false],
     [SMALL, OLD, [20, 20], false],
     [{ ...OLD, width: 48, height: 48 }, OLD, [0, 0], false],
@@ -83,9 +102,11 @@ describe('a small size', () => {
 test('the names that were used last are remembered, up to a limit', () => {
   const row = (name) => toRemembered({ name, page: 'a', bounds: OLD });
   const names = Array.from({ length: MOST_REMEMBERED }, (_, index) => `n${index}`);
-  const list = [...names, 'n0', 'new'].map(row).reduce(withRemembered, []);
-  expect(list.map(({ name }) => name)).toEqual([...names.slice(2), 'n0', 'new']);
-  expect(withRemembered(list, row('new'))).toBe(list);
+  const add = (list, name) => withRemembered(list, row(name), (other) => other === 'n1');
+  const list = [...names, 'n0', 'new'].reduce(add, []);
+  // n1 is the oldest, but it is open.
+  expect(list.map(({ name }) => name)).toEqual(['n1', ...names.slice(3), 'n0', 'new']);
+  expect(add(list, 'new')).toBe(list);
 });
 
 test('a minimized window that is then hidden is hidden', () => {
