@@ -1,3 +1,4 @@
+/** Remote calls between real Electron processes. */
 import { describe, expect, test } from '@jest/globals';
 import type { CommError } from 'electron-redux-comm';
 import type { kit as sharedKit } from './fixtures/stage/kit';
@@ -15,7 +16,7 @@ interface Api {
 const MAIN = 'ELECTRON_PROCESS';
 const stage = useStage();
 
-/** `notes.waits` says, for each call of `wait`, that it is running or why its signal fired. */
+/** For each call of `wait`, `notes.waits` holds 'running' or the code with which it was aborted. */
 function serveApi({ rpc, notes }: Kit): void {
   const waits: string[] = (notes.waits = []);
   rpc.serve<Api>({
@@ -44,7 +45,7 @@ function startWaiting({ rpc, notes }: Kit, target: string): void {
     .catch(({ code }) => (notes.outcome = code));
 }
 
-/** Main, or a new page with no store. Either serves the API. */
+/** Serves the API in main, or in a new page that has no store. */
 async function start(name: string): Promise<Process> {
   const process: Process = name === MAIN ? stage : await stage.open();
   if (name !== MAIN) {
@@ -104,7 +105,7 @@ test.each([
   await server.expect(({ notes }) => notes.waits, ['ABORTED', 'ABORTED']);
 });
 
-test('a page with no store and no name calls on its first line', async () => {
+test('a page with no store and no name can make calls before it has joined', async () => {
   await Promise.all([start(MAIN), start('b')]);
   const page = await stage.open(
     stage.url(async ({ rpc, notes }) => {
@@ -127,7 +128,7 @@ describe.each([
   ['closes', (page: Actor) => page.destroy()],
   ['crashes', (page: Actor) => page.kill()],
 ])('when a window %s', (_, end) => {
-  test('calls to it reject, and the signals of its own calls fire', async () => {
+  test('calls to it reject, and the calls that it made are aborted', async () => {
     const others = [await start(MAIN), await start('b')];
     const page = (await start('a')) as Actor;
     for (const target of [MAIN, 'b']) await page.run(startWaiting, target);
@@ -145,14 +146,15 @@ describe.each([
   });
 });
 
-test('when the router stops, both ends of a call hear of it', async () => {
+test('stopping the router ends a call in both the caller and the handler', async () => {
   const [caller, server] = await startBoth('a', 'b');
   await caller.run(startWaiting, 'b');
   await server.expect(({ notes }) => notes.waits, ['running']);
 
   await stage.run((kit) => kit.router!.stop());
 
-  // The router dismisses the pages one by one, so the caller may first hear that the server left.
+  // The router disconnects the pages one by one, so the caller may first learn that the server
+  // left.
   await caller.expect(({ notes }) => notes.outcome, expect.stringMatching(/NO_ROUTER|PEER_GONE/));
   await server.expect(({ notes }) => notes.waits, ['PEER_GONE']);
 });

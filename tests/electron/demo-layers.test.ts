@@ -1,4 +1,4 @@
-/** The demo's managed windows, call to a utility process, synced slice and shared store. */
+/** The demo app's managed windows, call to a utility process, synced slice and shared store. */
 import { readdir, readFile } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { afterAll, afterEach, beforeAll, describe, expect, test } from '@jest/globals';
@@ -21,7 +21,7 @@ const button = (name: Name, label: string) => pages[name].getByRole('button', { 
 
 async function find(name: Name) {
   pages[name] = (await app.window(name)).page;
-  // Playwright holds a page to the light scheme unless it is told not to.
+  // Playwright forces the light color scheme unless its emulation is turned off.
   await pages[name].emulateMedia({ colorScheme: null });
 }
 
@@ -50,7 +50,7 @@ describe('the windows', () => {
   };
   const widthOf = (name: Name) => pages[name].evaluate(() => innerWidth);
 
-  test('are tiled again after the user has moved one, and share the room of a closed one', async () => {
+  test('are tiled again after the user has resized one, and fill the space of a closed one', async () => {
     await eventually(async () => expect(Object.values(await listed())).not.toContain(undefined));
     const tiled = await listed();
 
@@ -83,7 +83,7 @@ describe('the windows', () => {
   });
 });
 
-test('a theme chosen in any window reaches all, and one that opens later', async () => {
+test('a theme chosen in any window reaches every window, including one that opens later', async () => {
   const expectScheme = async (name: Name, theme: string) => {
     await button(name, `Theme: ${theme}`).waitFor();
     const read = () => getComputedStyle(document.documentElement).colorScheme;
@@ -99,7 +99,7 @@ test('a theme chosen in any window reaches all, and one that opens later', async
   await expectScheme('reader', 'dark');
 });
 
-test('the to-do list has two writers, shows text as text, and outlives its window', async () => {
+test('two windows can write to the to-do list, which escapes HTML and outlives its window', async () => {
   const tasks = () => pages.dashboard.getByLabel('To do').locator('label');
   const followUp = `Follow up: ${await pages.desk.getByLabel('Headline').inputValue()}`;
   await pages.dashboard.getByLabel('New task').fill('<b>Call</b> the printer');
@@ -124,7 +124,10 @@ describe('an export', () => {
   const expectNoFile = () =>
     eventually(async () => expect(await readdir(await folder())).toEqual([]));
 
-  /** Clicks from inside the page as soon as the bar has moved, however slow the test runs. */
+  /**
+   * Starts an export, and clicks `selector` as soon as the progress bar moves. The click is made
+   * from inside the page, so that it lands in time however slowly the test runs.
+   */
   async function clickMidway(selector: string) {
     await pages.desk.evaluate((selector) => {
       new MutationObserver((_, observer) => {
@@ -157,7 +160,7 @@ describe('an export', () => {
   const untilMidway = () =>
     pages.desk.waitForFunction(() => document.querySelector('progress')?.value);
 
-  test('leaves main free to answer', async () => {
+  test('does not block main', async () => {
     await button('desk', 'Export').click();
     await untilMidway();
     const isStillRunning = await pages.desk.evaluate(`(async () => {
@@ -182,7 +185,7 @@ describe('an export', () => {
       .getByText(/^Export failed: .*exporter/)
       .waitFor();
 
-    // At once, so it may have to wait for the new process.
+    // The next export starts immediately, so it may have to wait for the new utility process.
     await button('desk', 'Export').click();
     await expectText(status(), 'Exported 3,000 articles');
     expect(await findExporter()).not.toBe(pid);

@@ -1,4 +1,4 @@
-/** The demo, started again on the same `userData`. */
+/** The demo app, restarted with the same `userData` folder. */
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -52,7 +52,7 @@ afterEach(() =>
   quit().finally(() => rm(userDataDir, { recursive: true, force: true, maxRetries: 5 })),
 );
 
-test('it has its saves, likes, selection, theme and to-dos again, and no unsaved edit', async () => {
+test('a restart restores saved articles, likes, selection, theme and to-dos, but no unsaved edit', async () => {
   let [desk, reader, dashboard] = await allPages();
   const row = (index: number) => desk.getByLabel('Articles').getByRole('button').nth(index);
   await row(7).click();
@@ -79,7 +79,7 @@ test('it has its saves, likes, selection, theme and to-dos again, and no unsaved
   [desk, reader, dashboard] = await allPages();
   await expectText(reader.getByRole('heading', { level: 1 }), title);
   await expectText(reader.getByLabel('Likes'), `${likes}`);
-  // It is first by the date of its save.
+  // The saved article is listed first, because the list is sorted by the time of saving.
   expect(await row(0).textContent()).toMatch(/^Saved last timeA\. N\. Other/);
   await expectText(dashboard.getByLabel('To do').locator('label'), 'Call the printer');
   expect(await dashboard.getByRole('checkbox').isChecked()).toBe(true);
@@ -87,7 +87,7 @@ test('it has its saves, likes, selection, theme and to-dos again, and no unsaved
   expect(await app.electron.evaluate(({ nativeTheme }) => nativeTheme.themeSource)).toBe('dark');
 });
 
-test('its windows are where they were, and a closed one stays closed until it is asked for', async () => {
+test("a restart restores the windows' bounds, and a closed window stays closed until it is opened", async () => {
   const checks = [
     await placeWindow(app, 'desk', { x: 200, y: 150, width: 700, height: 600 }),
     await placeWindow(app, 'reader', { x: 950, y: 250, width: 400, height: 500 }),
@@ -101,7 +101,7 @@ test('its windows are where they were, and a closed one stays closed until it is
   await (await pageOf('dashboard')).getByLabel('To do').waitFor();
 });
 
-test('after its last window was closed, it starts with all three', async () => {
+test('after the last window was closed, the app starts with all three windows', async () => {
   await close('desk');
   await close('dashboard');
   const child = app.electron.process();
@@ -113,7 +113,7 @@ test('after its last window was closed, it starts with all three', async () => {
   expect(await listedNames()).toEqual(['desk', 'reader', 'dashboard']);
 });
 
-test('what an earlier version left in localStorage is taken over, once', async () => {
+test('data that an earlier version left in localStorage is imported once', async () => {
   let desk = await pageOf('desk');
   const leave = (items: Record<string, string>) =>
     desk.evaluate((items) => void Object.assign(localStorage, items), items);

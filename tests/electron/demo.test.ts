@@ -1,3 +1,4 @@
+/** The demo app in test-app/, driven through its three windows: desk, reader and dashboard. */
 import { join } from 'node:path';
 import { afterEach, beforeEach, describe, expect, test } from '@jest/globals';
 import type { Page } from 'playwright-core';
@@ -41,7 +42,7 @@ async function reload(name: Name) {
 
 async function close(name: Name) {
   const closed = pages[name].waitForEvent('close');
-  // The window can be gone before Playwright hears that the click landed.
+  // The window may close before Playwright gets confirmation of the click.
   await Promise.all([
     closed,
     button(name, 'Close window')
@@ -78,7 +79,7 @@ test('no page can reach Node', async () => {
 });
 
 describe('the reader', () => {
-  test('follows the selected article and its author, and holds nothing else', async () => {
+  test('shows the selected article and its author, and has no other rows in its state', async () => {
     await expectText(headline(), await field('Headline').inputValue());
 
     await field('Search').fill('Kofi Varga');
@@ -133,7 +134,7 @@ describe('the dashboard', () => {
     await expectText(latestTitles(), atDesk[15]!, ...atDesk.slice(0, 9));
   });
 
-  test('follows main’s log of windows', async () => {
+  test('shows main’s log of windows that join and leave', async () => {
     const newest = pages.dashboard.getByLabel('Window log').getByRole('listitem').first();
 
     await close('reader');
@@ -143,9 +144,9 @@ describe('the dashboard', () => {
   });
 });
 
-// The desk is at one end of every route, so the other two windows are repeats.
+// The desk takes part in every exchange, so only a full run repeats these for the other two.
 describe.each<Name>(IS_FULL_RUN ? NAMES : ['desk'])('the %s', (name) => {
-  /** Uses every route between the windows once, and sees each action arrive just once. */
+  /** Exercises every exchange between the windows, and checks that each action arrives once. */
   async function expectEverythingToFlow() {
     await expectAllLive();
     await followSelectedAuthor();
@@ -175,7 +176,7 @@ describe.each<Name>(IS_FULL_RUN ? NAMES : ['desk'])('the %s', (name) => {
 });
 
 describe('while the desk is closed', () => {
-  test('the reader keeps what it last saw, then gets what the desk had saved', async () => {
+  test('the reader keeps its last state, and gets the saved state when the desk reopens', async () => {
     await field('Headline').fill('Saved');
     await save();
     await field('Headline').fill('Never saved');
@@ -189,7 +190,7 @@ describe('while the desk is closed', () => {
     await expectText(headline(), 'Saved');
   });
 
-  test('a like is held for it', async () => {
+  test('a like is held until the desk reopens', async () => {
     const before = await readLikes();
     await close('desk');
     await notice('reader').waitFor();
@@ -200,7 +201,7 @@ describe('while the desk is closed', () => {
     await expectText(likes('reader'), `${before + 1}`);
   });
 
-  test('a reloaded reader waits for it', async () => {
+  test('a reloaded reader waits for the desk', async () => {
     await close('desk');
     await reload('reader');
     await eventually(async () => expect(await notice('reader').innerText()).toMatch(/^Waiting/));

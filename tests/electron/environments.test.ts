@@ -1,4 +1,4 @@
-/** Places other than a page and a main in development: a packaged main, and a Web Worker. */
+/** The library in two less common environments: a packaged app's main process, and a Web Worker. */
 import { writeFileSync } from 'node:fs';
 import { expect, test } from '@jest/globals';
 import { buildSync } from 'esbuild';
@@ -6,7 +6,7 @@ import { useScriptedApp, type ScriptKit } from './support/scripted-app';
 
 const app = useScriptedApp();
 
-/** Says, for each way to set up the middleware, whether Toolkit's check for mutations ran. */
+/** Returns, for each way to set up the middleware, whether Toolkit's immutability check ran. */
 function tryChecks({ electron, require: load }: ScriptKit) {
   delete process.env.NODE_ENV;
   const { createTestNetwork } = load('electron-redux-comm/testing');
@@ -37,12 +37,15 @@ function tryChecks({ electron, require: load }: ScriptKit) {
 test.each([
   [false, [true, true, true]],
   [true, [false, false, true]],
-])("Toolkit's checks in an app for which isPackaged is %s", async (isPackaged, checked) => {
-  const env = isPackaged ? { ELECTRON_FORCE_IS_PACKAGED: '1' } : {};
-  expect((await app.run(tryChecks, { env })).result).toEqual({ isPackaged, checked });
-});
+])(
+  "Toolkit's checks run by default only in an unpackaged app (isPackaged: %s)",
+  async (isPackaged, checked) => {
+    const env = isPackaged ? { ELECTRON_FORCE_IS_PACKAGED: '1' } : {};
+    expect((await app.run(tryChecks, { env })).result).toEqual({ isPackaged, checked });
+  },
+);
 
-test('a Web Worker is told that it cannot join, and what to do', async () => {
+test('a Web Worker gets a WRONG_PROCESS error that suggests postMessage', async () => {
   const contents = `require('electron-redux-comm/shared').createSharedStore({ theme: 'light' })
     .ready.then(() => 'ready', ({ code, message }) => code + ': ' + message).then(postMessage);`;
   const { outputFiles } = buildSync({

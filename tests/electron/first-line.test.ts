@@ -1,10 +1,11 @@
+/** Synchronous start-up in real Electron: what a page knows before it has awaited anything. */
 import { expect, test } from '@jest/globals';
 import type { PageKit } from './fixtures/stage/page';
 import { useStage } from './support/stage';
 
 const stage = useStage();
 
-/** Notes what a page knows before it has waited for anything. */
+/** Records in `kit.notes` what a page knows synchronously, as its script starts. */
 function look(kit: PageKit) {
   const info = kit.comm.getWindowInfo<{ day: Date }>();
   kit.start({ immediate: true, sync: { slices: ['Data'] } });
@@ -30,7 +31,7 @@ async function openBound() {
   return page;
 }
 
-test("a page has its name, params and main's states on its first line, after a crash too", async () => {
+test("a page has its name, params and main's state synchronously, also after a reload or a crash", async () => {
   const page = await openBound();
   const known = (theme: string) => ({
     names: ['doc', 'doc'],
@@ -49,7 +50,7 @@ test("a page has its name, params and main's states on its first line, after a c
   expect(await page.run((kit) => [kit.notes, kit.errors])).toEqual([known('light'), []]);
 });
 
-test('a write on the last line of one page is on the first line of the next', async () => {
+test('a write made while a page unloads is in the start-up state of the next page', async () => {
   const page = await openBound();
   await page.load(stage.url(look));
   await page.run((kit) => addEventListener('beforeunload', () => kit.set({ theme: 'last' })));
@@ -57,7 +58,7 @@ test('a write on the last line of one page is on the first line of the next', as
   expect(await page.run((kit) => kit.notes.states)).toEqual([{ theme: 'last' }, "main's"]);
 });
 
-test('a page that may not join learns nothing', async () => {
+test('an unauthorized page gets no name, params or state', async () => {
   await stage.run((kit) => kit.route({ authorize: () => false }));
   const page = await openBound();
   await page.load(stage.url(look));
@@ -65,7 +66,7 @@ test('a page that may not join learns nothing', async () => {
   await page.expect((kit) => kit.errors[0]?.code, 'NOT_ALLOWED');
 });
 
-test('a page does not hang if main is not routing', async () => {
+test('a page does not hang if the router has stopped', async () => {
   await stage.run((kit) => kit.router!.stop());
   const page = await stage.open(stage.url(look));
   expect(await page.run((kit) => kit.notes)).toEqual(NOTHING);

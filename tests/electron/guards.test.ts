@@ -1,3 +1,4 @@
+/** Security checks in real Electron: which pages may join, and what a joined page cannot do. */
 import { afterAll, afterEach, beforeAll, describe, expect, jest, test } from '@jest/globals';
 import fc from 'fast-check';
 import { openStage, range, useStage, type Actor, type Stage } from './support/stage';
@@ -22,7 +23,7 @@ const stage = useStage(
     kit.route();
     kit.main.installPreload();
   },
-  // Names under .test stand for the web, and lead to the tests' own server.
+  // Hosts under .test play the part of web sites, and resolve to the tests' own server.
   { args: ['--no-proxy-server', '--host-resolver-rules=MAP *.test 127.0.0.1'] },
 );
 
@@ -64,7 +65,7 @@ describe('by default', () => {
     await expectRefused(page, 'NOT_ALLOWED', /data:/);
   });
 
-  test('a refused page gets nothing, sends nothing and takes no name, and main is told', async () => {
+  test('a refused page receives nothing, sends nothing and takes no name, and main gets an error', async () => {
     const desk = await stage.join('desk');
     const url = stage.url((kit) => {
       kit.start({
@@ -147,7 +148,7 @@ describe('in a packaged app', () => {
 });
 
 describe('authorize', () => {
-  test('is asked with the page’s facts, and has the last word both ways', async () => {
+  test('receives the page’s details, and can override the default in both directions', async () => {
     await stage.run((kit) => {
       const asked: unknown[] = (kit.notes.asked = []);
       kit.route({
@@ -171,7 +172,7 @@ describe('authorize', () => {
     );
   });
 
-  test('is asked again when a page changes its name', async () => {
+  test('is called again when a page changes its name', async () => {
     await stage.run((kit) => kit.route({ authorize: ({ windowName }) => windowName !== 'admin' }));
     const page = await stage.join('guest');
     await page.run((kit) => kit.start({ windowName: 'admin' }));
@@ -186,7 +187,7 @@ describe('authorize', () => {
     ['rejects', /true or false, at once/],
     ['truthy', /true or false/],
     ['silent', /true or false/],
-  ])('refuses the page if it is "%s"', async (kind, reason) => {
+  ])('refuses the page unless it returns true synchronously: %s', async (kind, reason) => {
     await stage.run((kit, kind) => {
       const fail = () => {
         throw new Error('no list');
@@ -258,7 +259,7 @@ describe('no page can', () => {
     await desk.expect((kit) => kit.heard, [{ type: 'FORGED', source: 'page' }]);
   });
 
-  test('read what expose leaves out: by a filter, by a selector, or as if it were a test', async () => {
+  test('read unexposed state through a filter or a selector, or by posing as the test process', async () => {
     const desk = await stage.join('desk', {
       expose: { stateFilter: { Data: { notes: true } }, actionTypes: [] },
     });
@@ -294,7 +295,7 @@ describe('no page can', () => {
   });
 });
 
-test('seeded malformed frames throw nowhere, pollute nothing and disturb no other window', async () => {
+test('seeded malformed frames cause no uncaught error, pollute no prototype and disrupt no other window', async () => {
   const key = fc.constantFrom(
     '__proto__',
     'constructor',
@@ -374,7 +375,7 @@ test('seeded malformed frames throw nowhere, pollute nothing and disturb no othe
   expect(stage.app.problems.filter((text) => /^\w*Error/.test(text))).toEqual([]);
 });
 
-test('input past each limit is refused, by the page and, if it skips that, by main', async () => {
+test('input over each limit is refused by the page, and by main if the page skips its own checks', async () => {
   const limits = {
     messageBytes: 5000,
     depth: 10,

@@ -1,3 +1,4 @@
+/** How `launchApp` starts and ends an app's process, and what it leaves behind. */
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
@@ -15,7 +16,7 @@ const BLOCK = 'Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0)';
 const files = useStageFiles();
 const inFolder = (name: string) => join(files.folder, name);
 
-/** The live processes in the group that the app leads. On Windows: it, and those that it started. */
+/** Lists the live processes in the app's process group. On Windows: the app and its children. */
 function processesOf(leader: number): string[] {
   const linesOf = (command: string, ...args: string[]) =>
     execFileSync(command, args, { encoding: 'utf8' }).split('\n');
@@ -31,7 +32,7 @@ function processesOf(leader: number): string[] {
 const expectNothingLeft = (leader: number) =>
   eventually(() => expect(processesOf(leader)).toEqual([]));
 
-/** Runs in any Node process: its TCP sockets that listen, apart from the inspector's. */
+/** Lists the listening TCP sockets of the Node process that runs it, except the inspector's. */
 function listeningSockets(): unknown[] {
   const { libuv } = process.report.getReport() as { libuv: Record<string, unknown>[] };
   return libuv
@@ -40,7 +41,7 @@ function listeningSockets(): unknown[] {
 }
 
 describe('close()', () => {
-  test('lets the app quit, ends what it started, removes its profile, and fails later waits', async () => {
+  test('lets the app quit, ends its child processes, removes its profile, and rejects pending waits', async () => {
     const stage = await openStage(files);
     const { pid } = stage.app.electron.process();
     await stage.join('page');
@@ -74,7 +75,7 @@ describe('close()', () => {
     await expect(stage.app.main.getState()).rejects.toThrow(/the app has exited/);
   });
 
-  test('lets it quit on a Node too old for Playwright, and keeps a profile that was given', async () => {
+  test('lets the app quit on a Node too old for Playwright, and keeps a userDataDir that was given', async () => {
     const userDataDir = inFolder('profile');
     const stage = await openStage(
       files,
@@ -95,7 +96,7 @@ describe('close()', () => {
   });
 
   const troubles: Record<string, (stage: Stage) => unknown> = {
-    // It gets this ahead of the request to quit, and answers neither.
+    // The app runs this before it gets the request to quit, and so answers neither.
     hangs: (stage) => void stage.app.electron.evaluate(BLOCK).catch(() => {}),
     'refuses to quit': (stage) =>
       stage.run((kit) => void kit.electron.app.on('before-quit', (e) => e.preventDefault())),
@@ -107,9 +108,9 @@ describe('close()', () => {
     'has crashed': (stage) => stage.app.endWith("process.kill(process.pid, 'SIGKILL')"),
   };
 
-  // Concurrent, because most of the time goes in waiting for close() to give up on the app.
+  // Concurrent, because most of the time is spent waiting for close() to give up on the app.
   test.concurrent.each(Object.entries(troubles))(
-    'leaves nothing of an app that %s',
+    'leaves no process behind of an app that %s',
     async (_, trouble) => {
       const stage = await openStage(files);
       const { pid } = stage.app.electron.process();
@@ -135,7 +136,7 @@ describe('an app that does not start', () => {
     });
   };
 
-  // Concurrent, because most of the time goes in waiting for the start timeout.
+  // Concurrent, because most of the time is spent waiting for the start timeout.
   test.concurrent.each([
     ['exits at once', 'console.error("no licence"); process.exit(3)', /no licence|closed/],
     ['hangs at once', BLOCK, /Timeout|hangs/],
@@ -144,7 +145,7 @@ describe('an app that does not start', () => {
       'setInterval(() => console.error("no database"), 100)',
       /startRouter\(\)[^]*no database/,
     ],
-  ])('because it %s, is explained and ended', async (name, script, reason) => {
+  ])('because it %s is killed, and the error says why', async (name, script, reason) => {
     await expect(launchScript(name, script)).rejects.toMatchObject({
       code: 'LOAD_FAILED',
       message: expect.stringMatching(reason),
@@ -155,7 +156,7 @@ describe('an app that does not start', () => {
     expect(existsSync(profile)).toBe(false);
   });
 
-  test('because there is no such executable, or an option is wrong, is explained', async () => {
+  test('because of a missing executable or a wrong option gives an error that names it', async () => {
     await expect(launchScript('empty', '', { executablePath: inFolder('absent') })).rejects.toThrow(
       /absent/,
     );
@@ -163,11 +164,11 @@ describe('an app that does not start', () => {
   });
 });
 
-test('the test opens no port, can take another name, and bounds its calls', async () => {
+test('launchApp opens no port, can join under another name, and applies timeoutMs to calls', async () => {
   const before = listeningSockets();
   const stage = await openStage(files, routeAndInstall, { name: 'driver', timeoutMs: 2000 });
   try {
-    // The stage's own server shows that sockets can be seen this way.
+    // The stage's own HTTP server is listed, which shows that this way of listing sockets works.
     expect(before).toHaveLength(1);
     expect(listeningSockets()).toEqual(before);
     expect(await stage.run(listeningSockets)).toEqual([]);
@@ -183,7 +184,7 @@ test('the test opens no port, can take another name, and bounds its calls', asyn
   await expect(stage.app.main.getState()).rejects.toMatchObject({ code: 'PEER_GONE' });
 });
 
-test('an app that no test launched has no tester, no debugger and no port', async () => {
+test('an app that was not started by launchApp has no test peer, inspector or listening port', async () => {
   const report = (kit: MainKit, sockets: string) => {
     kit.route();
     kit.start();

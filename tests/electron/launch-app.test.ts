@@ -1,3 +1,4 @@
+/** The API of `launchApp`, which apps use to test themselves in real Electron. */
 import { describe, expect, test } from '@jest/globals';
 import {
   getActionSource,
@@ -15,7 +16,7 @@ const briefly = { timeoutMs: 1500 };
 const failure = (code: string, text: RegExp) => ({ code, message: expect.stringMatching(text) });
 
 describe('window()', () => {
-  test('waits for a name, and gives the page to click in', async () => {
+  test('waits for a window by name, and gives its Playwright page', async () => {
     const waiting = stage.app.window('second');
     await stage.join('first');
     await stage.open(
@@ -87,7 +88,7 @@ describe.each(['ELECTRON_PROCESS', 'page'])('in %s, a test can', (name) => {
     ).rejects.toMatchObject(failure('TIMEOUT', /step === 3[^]*Data: { step: 2 }/));
   });
 
-  test('wait for actions, past or to come, each once, and forget old ones', async () => {
+  test('wait for past or future actions, match each only once, and clear old ones', async () => {
     const { process, script } = await start();
     await script.run((kit) => kit.set({ step: 0 }));
     await process.clearActions();
@@ -104,7 +105,7 @@ describe.each(['ELECTRON_PROCESS', 'page'])('in %s, a test can', (name) => {
     );
   });
 
-  test('call, and answer calls', async () => {
+  test('make calls and serve calls', async () => {
     const { process, script } = await start();
     const stop = process.serve({ ask: (question: string) => `${question}: yes` });
     await script.run((kit) => {
@@ -137,7 +138,7 @@ test('a window can be served before it opens, and needs no store to call', async
   await expect((await stage.app.window('page')).getState(briefly)).rejects.toThrow(/has no store/);
 });
 
-test('selectors work on a state, and neither they nor the windows list the test', async () => {
+test('selectors work on a state that the test reads, and the test is not listed as a window', async () => {
   await stage.join('desk');
   await stage.join('reader', {
     subscribeTo: [{ windowName: 'desk', stateFilter: { Data: true } }],
@@ -152,7 +153,7 @@ test('selectors work on a state, and neither they nor the windows list the test'
   expect([...getListOfAllWindows(state)]).toEqual(['desk', 'reader']);
 });
 
-test('a process stands for its name, through a reload, a crash and a new router', async () => {
+test('a process handle keeps working after a reload, a crash and a router restart', async () => {
   const page = await stage.join('page');
   const window = await stage.app.window('page');
 
@@ -169,7 +170,7 @@ test('a process stands for its name, through a reload, a crash and a new router'
   }
 });
 
-test('what cannot travel is named, can be left out, and spoils no later wait', async () => {
+test('an unserializable value is named in the error, can be filtered out, and breaks no later wait', async () => {
   const page = await stage.join('page');
   const window = stage.app.process('page');
   await page.run((kit) => {
@@ -195,7 +196,7 @@ describe('dispatch', () => {
     await stage.expect((kit) => kit.members(), []);
   });
 
-  test('rejects if the window dies before it has taken the action', async () => {
+  test('rejects if the window crashes before it has dispatched the action', async () => {
     const page = await stage.open(stage.url({ windowName: 'page' }, stage.files.httpSite));
     const window = stage.app.process('page');
     await window.getState();

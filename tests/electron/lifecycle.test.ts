@@ -1,3 +1,4 @@
+/** Real windows that reload, navigate, close, crash or hang. */
 import { describe, expect, test } from '@jest/globals';
 import type { PageKit } from './fixtures/stage/page';
 import { asText, range, useStage, type Actor } from './support/stage';
@@ -8,7 +9,7 @@ const follow = (windowName: string) => ({
 });
 
 describe('a subscriber that reloads', () => {
-  test('20 times under load is registered once, hears each action once, and is exact', async () => {
+  test('20 times under load is registered once, receives each action once, and has an up-to-date mirror', async () => {
     const publisher = await stage.join('publisher');
     const subscriber = await stage.join('subscriber', follow('publisher'));
     await publisher.run((kit) => {
@@ -56,7 +57,7 @@ describe('a subscriber that reloads', () => {
 });
 
 describe('a renderer that is killed', () => {
-  test('leaves its subscribers stale, then live with no key from before', async () => {
+  test('makes its subscribers stale, and after a reload they are live with none of its old keys', async () => {
     const publisher = await stage.join('publisher');
     const subscriber = await stage.join('subscriber', follow('publisher'));
     await publisher.run((kit) => kit.set({ before: 1 }));
@@ -120,7 +121,7 @@ describe('navigation', () => {
     'loadURL with an address that is not valid': (page) => loadAndFail(page, 'no address'),
   };
 
-  test.each(Object.entries(harmless))('%s changes nothing', async (_, step) => {
+  test.each(Object.entries(harmless))('%s keeps the page connected', async (_, step) => {
     const watcher = await stage.join('watcher', follow('page'));
     const page = await stage.open(stage.url({ windowName: 'page' }, stage.files.httpSite));
     await watcher.expect((kit) => kit.status('page'), 'live');
@@ -159,14 +160,14 @@ describe('navigation', () => {
   });
 });
 
-describe('first and last words', () => {
+describe('messages sent as a page starts or ends', () => {
   const expectInMain = (...types: string[]) =>
     stage.expect(
       (kit) => kit.heard.map(({ type, source }) => `${type} from ${source}`),
       types.map((type) => `${type} from page`),
     );
 
-  test('an action on the first line arrives, though the page closes on the second', async () => {
+  test('an action arrives from a page that sends it at start-up and closes immediately', async () => {
     await stage.run((kit) => kit.start());
     const url = stage.url((kit) => {
       kit.start({ windowName: 'page' });
@@ -200,7 +201,7 @@ describe('first and last words', () => {
   });
 
   // By `pagehide`, Electron has destroyed a `WebContents` whose page closed itself.
-  test('actions in the same tick as window.close() arrive, and those of its beforeunload', async () => {
+  test('actions sent in the same tick as window.close(), or from beforeunload, arrive', async () => {
     await stage.run((kit) => kit.start());
     await stage.join('page');
     const { page } = await stage.app.window('page');
@@ -215,7 +216,7 @@ describe('first and last words', () => {
     await expectInMain('BEFORE', 'LEAVING', 'AFTER');
   });
 
-  test('an old page’s goodbye after the new page’s hello does no harm', async () => {
+  test('an old page that disconnects after the new page has joined does not disconnect the new page', async () => {
     await stage.run((kit) => kit.start());
     const page = await stage.join('page');
     await page.run((kit) =>
@@ -239,7 +240,7 @@ describe('first and last words', () => {
 });
 
 test.each(['destroy', 'close', 'kill'])(
-  'a window that meets %s() in the middle of a send to all costs the others nothing',
+  'a window that is ended by %s() during a send to ALL_WINDOWS does not affect delivery to the others',
   async (ending) => {
     await stage.run((kit) => kit.start());
     const [victim, survivor] = [await stage.join('victim'), await stage.join('survivor')];
@@ -249,7 +250,7 @@ test.each(['destroy', 'close', 'kill'])(
         const [window, contents] = [kit.windowOf(id), kit.contents(id)];
         let count = 0;
         const sendOne = () => kit.send(kit.comm.ALL_WINDOWS, 'NUMBER', count++);
-        // These are the moments at which the window is half gone.
+        // Also send from the events that fire while the window is partly torn down.
         window.on('close', sendOne).on('closed', sendOne);
         contents.on('destroyed', sendOne).prependListener('render-process-gone', sendOne);
         while (count < 100 || kit.members().includes('victim')) {
@@ -274,10 +275,10 @@ test.each(['destroy', 'close', 'kill'])(
   },
 );
 
-test('a hidden window needs no timer or frame, even for auto-batched actions', async () => {
+test('a hidden window works without timers or animation frames, even for auto-batched actions', async () => {
   const watcher = await stage.join('watcher', follow('hidden'));
   const url = stage.url((kit) => {
-    // Chromium slows these to a crawl in a hidden window. Here they never fire at all.
+    // Chromium throttles these functions in a hidden window. Here they never fire at all.
     const never = () => 0;
     Object.assign(window, { setTimeout: never, setInterval: never, requestAnimationFrame: never });
     const sagas = kit.createSagaMiddleware();
@@ -372,7 +373,7 @@ test('a page opened by window.open() is a peer of its own', async () => {
   await opener.expect((kit) => kit.presence, ['+child']);
 });
 
-test('a renderer that hangs costs main no more than the limit, and is right when it wakes', async () => {
+test('a renderer that hangs has a bounded backlog in main, and catches up when it resumes', async () => {
   const LIMIT = 200_000;
   await stage.run((kit, backlogBytes) => kit.route({ limits: { backlogBytes } }), LIMIT);
   const publisher = await stage.join('publisher');

@@ -1,10 +1,11 @@
+/** `manageWindows` reserves the name of each of its pages. */
 import { afterEach, expect, test } from '@jest/globals';
 import type { ManagedWindow } from 'electron-redux-comm/windows';
 import { useStage } from './support/stage';
 
 const stage = useStage();
 
-/** Manages one page, `settings`, which asks for that name. */
+/** Starts `manageWindows` with one page, `settings`, whose store asks for the name "settings". */
 const manage = (windows: ManagedWindow[] = []) =>
   stage.run(
     (kit, { url, windows }) => {
@@ -18,7 +19,7 @@ const destroy = () => stage.run((kit) => (kit.notes.destroy as () => void)());
 
 afterEach(destroy);
 
-test('no other page can take the name of a closed page, until the plugin is destroyed', async () => {
+test('the name of a managed page is reserved while its window is closed, until the plugin is destroyed', async () => {
   await manage();
   const page = await stage.open(stage.url({ windowName: 'settings' }));
   await page.expect((kit) => kit.errors.map(({ code }) => code), ['NAME_TAKEN']);
@@ -29,7 +30,7 @@ test('no other page can take the name of a closed page, until the plugin is dest
   await stage.expect((kit) => kit.members(), ['settings']);
 });
 
-test('main can bind that name to a window of its own', async () => {
+test('main can give a reserved name to another window with nameWindow', async () => {
   await manage();
   const page = await stage.open();
   await stage.run((kit, id) => kit.main.nameWindow(kit.contents(id), 'settings'), page.id);
@@ -37,7 +38,7 @@ test('main can bind that name to a window of its own', async () => {
   await stage.expect((kit) => kit.members(), ['settings']);
 });
 
-test('a managed window of another name can ask for the name of its page', async () => {
+test('a managed window with a different name can ask for the name of its page', async () => {
   await manage([{ name: 'second', page: 'settings' }]);
   await stage.expect((kit) => kit.members(), ['settings']);
 });

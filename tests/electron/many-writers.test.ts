@@ -1,4 +1,7 @@
-/** Synced slices and the shared store, in fixtures/many-writers. */
+/**
+ * Concurrent writes to synced slices and shared stores in real Electron. Uses
+ * fixtures/many-writers.
+ */
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll, describe, expect, test } from '@jest/globals';
@@ -68,7 +71,7 @@ afterAll(async () => {
 });
 
 describe('synced slices', () => {
-  test("three windows append at once: all end in main's order, and saw each action once", async () => {
+  test("three windows that append at once converge on main's order, and each sees every action once", async () => {
     await clearList();
     await Promise.all(
       pages.map((page, index) =>
@@ -130,7 +133,10 @@ describe('the shared store', () => {
     await late.close();
   });
 
-  /** Has a new window write and close in one tick. Main does `meanwhile` just before that arrives. */
+  /**
+   * Opens a window that writes and closes in one tick. Main runs `meanwhile` just before the write
+   * arrives.
+   */
   async function writeAndClose(name: string, meanwhile: string): Promise<void> {
     const page = await open(name);
     await main.evaluate(`kit.form.setState((form) => void (form.note = 'before ${name}'))`);
@@ -147,14 +153,14 @@ describe('the shared store', () => {
   test.each([
     ['alone', '0'],
     ['raced', 'form.ticks++'],
-  ])('a write in the same tick as window.close() lands: %s', async (name, meanwhile) => {
+  ])('a write in the same tick as window.close() is applied: %s', async (name, meanwhile) => {
     await writeAndClose(name, meanwhile);
     await expectAll([main, ...pages], 'kit.form.getState().note', name);
   });
 
-  test('one that lost a race for the same path is run again or reported, never dropped', async () => {
+  test("a closing window's write that conflicts on the same path is retried or reported, never dropped", async () => {
     await writeAndClose('loser', `form.note = 'main'`);
-    // The page may live just long enough to take its turn.
+    // The page may live just long enough to retry its write.
     const outcome = '[kit.form.getState().note, ...kit.errors.map(({ code }) => code)]';
     await eventually(async () =>
       expect([['main', 'WRITE_LOST'], ['loser']]).toContainEqual(await main.evaluate(outcome)),
@@ -162,7 +168,7 @@ describe('the shared store', () => {
     await main.evaluate('kit.errors.length = 0');
   });
 
-  test('typing in mid-input, 50 ms from a main that keeps writing, never moves the caret', async () => {
+  test('typing in the middle of an input never moves the caret, with 50 ms of latency while main keeps writing', async () => {
     const [page] = pages;
     const input = page.locator('input');
     await main.evaluate(`kit.form.setState((form) => void (form.text = '<>'))`);
@@ -189,8 +195,8 @@ describe('the shared store', () => {
   });
 });
 
-describe('the one order', () => {
-  test('main and three windows all write and tell each other at once, and no message is early', async () => {
+describe('causal order', () => {
+  test("when main and three windows all write and send at once, no message overtakes its sender's writes", async () => {
     const names = ['ELECTRON_PROCESS', 'a', 'b', 'c'];
     const all = [main, ...pages];
     await Promise.all(
@@ -207,7 +213,7 @@ describe('the one order', () => {
     await expectAll(all, 'kit.found', Array(120).fill(true));
   });
 
-  test('an action that is held for a window finds its first state', async () => {
+  test('an action that is held for a window is delivered after that window has its initial state', async () => {
     expect(await pages[0].evaluate(`kit.writeAndTell('held', 'new')`)).toBe('PEER_NOT_FOUND');
     const late = await open('new');
     await expectAll([late], 'kit.found', [true]);

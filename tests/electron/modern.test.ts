@@ -1,4 +1,4 @@
-/** What Electron 25 lacks. */
+/** Features that Electron 25 lacks: `BaseWindow`, `WebContentsView` and an ESM main. */
 import { join } from 'node:path';
 import { afterEach, describe, expect, test } from '@jest/globals';
 import type { BaseWindow, View, WebContentsView } from 'electron';
@@ -8,7 +8,7 @@ import { useStage } from './support/stage';
 describe('a WebContentsView in a BaseWindow', () => {
   type Notes = { windows: BaseWindow[]; views: WebContentsView[]; box: View };
 
-  // Ahead of the stage's own, which waits for every page to be gone.
+  // Registered before the stage's own afterEach, which waits until every page is gone.
   afterEach(() =>
     stage.run(({ notes }) => {
       for (const { webContents } of (notes as Notes).views) webContents.close();
@@ -18,7 +18,7 @@ describe('a WebContentsView in a BaseWindow', () => {
 
   const stage = useStage();
 
-  /** "left" is in the first of two windows, and "right" is there in a view of its own. */
+  /** Opens two windows. The first holds the view "left", and the view "right" nested in a box. */
   async function open() {
     const ids = await stage.run(async ({ electron, main, notes }, url) => {
       const windows = [new electron.BaseWindow(), new electron.BaseWindow()];
@@ -37,13 +37,13 @@ describe('a WebContentsView in a BaseWindow', () => {
     return ids.map(stage.actor);
   }
 
-  test('is a window to the others', async () => {
+  test('exchanges actions like any other window', async () => {
     const [left, right] = await open();
     await left!.run((kit) => kit.send('right', 'HELLO'));
     await right!.expect((kit) => kit.heard, [{ type: 'HELLO', source: 'left' }]);
   });
 
-  test('is looked up in the window that it is in now', async () => {
+  test('is found in the window that currently contains it', async () => {
     await open();
     const seen = await stage.run(({ main, notes }) => {
       const { windows, views, box } = notes as Notes;

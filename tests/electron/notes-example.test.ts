@@ -45,7 +45,7 @@ const expectTitles = (...titles: string[]) =>
 const expectField = (window: AppWindow, name: 'Title' | 'Body', text: string) =>
   eventually(async () => expect(await field(window, name).inputValue()).toBe(text));
 
-/** Every commit since the last look has `text`, which no default state would show. */
+/** Expects every render since the last check to contain `text`, which no default state has. */
 async function expectAlwaysShown(window: AppWindow, text: string): Promise<void> {
   await window.page.locator('footer').waitFor();
   const commits = await takeCommits(window.page);
@@ -68,9 +68,13 @@ async function expectSync(title: string): Promise<void> {
   await expectField(shopping, 'Title', 'Shopping');
 }
 
-/** Main, which every synced action passes, has neither the slice nor any action of it. */
+/**
+ * Expects main to have neither the slice nor any of its actions. Every synced action passes through
+ * main.
+ */
 async function expectKeptPrivate(window: AppWindow, slice: string): Promise<void> {
-  // This is synced by its name, and arrives after whatever the window has sent before.
+  // This action is synced because of its prefix, and arrives after anything the window sent
+  // earlier.
   const marker = 'notes/marker';
   await window.dispatch({ type: marker });
   const first = await app.main.waitForAction(
@@ -90,10 +94,10 @@ async function start(
   library = await app.window('library');
 }
 
-/** One story, in order, for both ways to run the app. */
+/** Defines the tests that run for both ways of starting the app. Each builds on the one before. */
 function testTheApp(address: RegExp): void {
   afterEach(() => {
-    // A COMM_ERROR goes to the console: a page's is a problem, and main's is on its standard error.
+    // A COMM_ERROR is logged: a page's ends up in `app.problems`, and main's in its standard error.
     expect(app.problems.splice(0).filter((text) => !BUSY_MACHINE.test(text))).toEqual([]);
     expect(app.stderr()).not.toMatch(/electron-redux-comm|CommError|non-serializable/);
   });
@@ -137,7 +141,7 @@ function testTheApp(address: RegExp): void {
     await expectTitles('Budget', 'Shopping');
   });
 
-  test('the library follows each caret, and its own search stays private', async () => {
+  test("the library shows each window's caret, and the search and caret slices are not synced", async () => {
     await field(shopping, 'Body').fill('- Bread\n- Coffee\n- Te');
     await field(shopping, 'Body').press('a');
     await expectText(library.page.locator('.badge'), 'Open at line 1', 'Open at line 3');
@@ -170,7 +174,7 @@ function testTheApp(address: RegExp): void {
     await expectText(row('Budget').locator('.badge'), 'Open at line 2');
   });
 
-  test('a window that has just joined keeps its first action private too', () =>
+  test('a window that has just joined does not sync its first local action', () =>
     expectKeptPrivate(meeting, 'caret'));
 }
 
@@ -181,12 +185,12 @@ beforeAll(async () => {
     filter: (path) => !['node_modules', 'out', 'package-lock.json'].includes(basename(path)),
   });
   editFile('package.json', '"file:../.."', JSON.stringify(`file:${await pack()}`));
-  // Its one script would download Electron.
+  // The example's only install script would download Electron, so scripts are skipped.
   await run('npm', ['install', '--ignore-scripts', '--prefer-offline', '--no-audit'], folder);
   target = await electronViteTarget();
 });
 
-test('it compiles, and a misspelt filter or window name does not', async () => {
+test('the example compiles, and a misspelt filter or window name does not', async () => {
   writeFiles(folder, {
     'src/misspelt.ts': `import { useWindowState } from 'electron-redux-comm/react';
       // @ts-expect-error
@@ -219,7 +223,7 @@ describe('packed in an asar archive', () => {
   const listed = async () => (await app.main.getState<MainState>()).windows;
   const expectTemplates = () => button(library, 'Journal').waitFor();
 
-  test('it reopens with its notes, their history and its windows', async () => {
+  test('a restart restores the notes, their history and the windows', async () => {
     await field(shopping, 'Title').fill('Groceries');
     await expectTitles('Budget', 'Groceries');
     await field(meeting, 'Title').fill('Undone');
@@ -241,7 +245,7 @@ describe('packed in an asar archive', () => {
     [meeting, shopping] = [await windowOf('Budget'), await windowOf('Groceries')];
     await expectField(meeting, 'Title', 'Budget');
     await expectField(shopping, 'Title', 'Groceries');
-    // They come from this run's port.
+    // The templates are fetched from a server whose port differs on each run.
     await expectTemplates();
 
     await button(shopping, 'Redo').click();
@@ -250,7 +254,7 @@ describe('packed in an asar archive', () => {
     await expectTitles('Budget', 'Shopping');
   });
 
-  test('after its last window was closed, it starts with the library alone', async () => {
+  test('after the last window was closed, the app starts with only the library window', async () => {
     const child = app.electron.process();
     for (const { page } of [library, meeting, shopping]) await app.closeFromPage(page);
     await eventually(() => expect(child.exitCode).toBe(0));
@@ -292,7 +296,7 @@ describe('under the dev server, with StrictMode', () => {
     await expectAlwaysShown(library, 'Budget');
   });
 
-  test('an edited private slice runs in the same store', async () => {
+  test('an edited local slice is swapped in without recreating the store', async () => {
     const swapped = hotUpdate(library, 'reducer.ts');
     editFile('src/renderer/library/search.ts', '=> payload', '=> payload.toUpperCase()');
     await swapped;

@@ -93,7 +93,8 @@ describe('installed from the tarball, the quick start works', () => {
     return folder;
   }
 
-  // Written with `import`, it gets the ESM build. Bundlers fix `__dirname` in various ways.
+  // This main uses `import`, so it gets the ESM build. It avoids `__dirname`, which bundlers treat
+  // differently.
   const bundledMain = replace(
     mainWithPreload("app.getAppPath() + '/preload.js'"),
     /const (\{.*\}) = require\((.*)\);/g,
@@ -161,7 +162,7 @@ test('both builds load in the Node that is inside Electron', async () => {
   expect(JSON.parse(output)).toMatchObject({ doubled: 42, errors: [] });
 });
 
-// Each of these makes another installation, and the first builds the library again.
+// Each of these tests installs the package again, and the first also rebuilds the library.
 if (IS_FULL_RUN) {
   test('installed from a git URL, it builds itself, and the quick start works', async () => {
     // A repository of the files as they are now, committed or not. Git's ignore list keeps dist/ out.
@@ -181,7 +182,7 @@ if (IS_FULL_RUN) {
     await expectToWork(folder);
   });
 
-  test('it installs beside the packages of an older app, and launchApp needs only @playwright/test', async () => {
+  test("the package installs beside an older app's packages, and launchApp needs only @playwright/test", async () => {
     const folder = makeFolder();
     const playwright = manifest.peerDependencies['@playwright/test'].replace(
       '^',

@@ -1,4 +1,4 @@
-/** An app's preload may use the library as well as its page. The two are one window. */
+/** An app's preload and its page may both use the library. Other peers see them as one window. */
 import { join } from 'node:path';
 import { beforeAll, beforeEach, expect, test } from '@jest/globals';
 import { useStage, type Actor } from './support/stage';
@@ -36,7 +36,7 @@ async function open(url: string, ...wishes: string[]): Promise<Actor> {
   return stage.actor(id);
 }
 
-test('both work, under the bound name, and others see one window come and go', async () => {
+test('a preload and its page both work under the bound name, and join and leave as one window', async () => {
   const page = await open(stage.url({}));
   await page.expect((kit) => [kit.name(), kit.windows(), kit.errors], ['desk', ['desk'], []]);
   expect(await page.run(() => preload.firstAnswer())).toBe('desk');
@@ -58,7 +58,7 @@ test('the preload takes the name that the page asks for', async () => {
   await stage.expect((kit) => [kit.windows(), kit.presence], [['own'], ['+own']]);
 });
 
-test('once the window has joined, a call finds the methods of either, and the page’s first', async () => {
+test('a call finds methods served by the page or by the preload, and the page’s take precedence', async () => {
   const calls = stage.run(async (kit) => {
     await kit.comm.waitForWindow('desk');
     const desk = kit.rpc.remote('desk');
@@ -75,14 +75,14 @@ test('once the window has joined, a call finds the methods of either, and the pa
   expect(await calls).toEqual(['page', true, 'METHOD_NOT_FOUND']);
 });
 
-test('a preload alone is a window too, with its store', async () => {
+test('a preload with a store is a window even if its page does not connect', async () => {
   const page = await open(stage.url(), 'has-store');
   await stage.run((kit) => kit.send('desk', 'HELLO'));
   await page.expect(() => preload.heard(), ['HELLO']);
   await stage.expect((kit) => kit.windows(), ['desk']);
 });
 
-test('each may have a copy of one shared store', async () => {
+test('a preload and its page may each have a replica of the same shared store', async () => {
   const url = stage.url((kit) => kit.shared.createSharedStore(0).setState((count) => count + 1));
   const page = await open(url, 'shares');
   await page.run(() => preload.count());

@@ -1,4 +1,4 @@
-/** Ways for an app to end that leave `persist` little time. */
+/** `persist` when an app ends abruptly or while it is busy. */
 import { expect, test } from '@jest/globals';
 import { useScriptedApp, type ScriptKit } from './support/scripted-app';
 
@@ -6,7 +6,7 @@ const app = useScriptedApp();
 const savedCount = async () =>
   (await app.run((kit) => kit.save({ count: 0 }).getState().count)).result;
 
-test('an app quits while a utility process streams into a large state, which is saved', async () => {
+test('a large state is saved when the app quits while a utility process is streaming into it', async () => {
   const { code, result } = await app.run(async ({ electron, require: load, save, streamer }) => {
     const { startRouter, attachProcess } = load('electron-redux-comm/main');
     startRouter();
@@ -30,11 +30,12 @@ test('an app quits while a utility process streams into a large state, which is 
     return store.getState().count;
   });
   expect([code, result]).toEqual([0, 30]);
-  // The JSON file alone has the change that the app's own quit listener made.
+  // Even without the journal, the JSON file has the change made by the app's own quit listener.
   expect(JSON.parse(app.text('state.json')).state.count).toBeGreaterThanOrEqual(1000);
 });
 
-// Only Windows emits `session-end`, so the test does. The process then ends with no further event.
+// Only Windows emits `session-end`, so the test emits it and then kills the process, as Windows
+// would.
 test.each(['before', 'after'])(
   'a change is saved at session-end, with a window made %s persist',
   async (when) => {

@@ -35,7 +35,7 @@ test.each([
   expect(app.text(keptAs)).toBe(original);
 });
 
-/** Gives the token of the last run, and saves a new one. */
+/** Returns the token that the previous run saved, and saves a new one. */
 async function logIn(kit: ScriptKit) {
   const [key, again] = await Promise.all([kit.getSecretKey(), kit.getSecretKey()]);
   const store = kit.save({ token: '' }, { secrets: { paths: ['token'], key } });
@@ -64,7 +64,7 @@ if (process.platform === 'linux') {
       };
     }
 
-    test('keeps one key, and never replaces it when the keyring is missing or another', async () => {
+    test('returns the same key on each run, and never replaces it when the keyring is missing or different', async () => {
       const loggedIn = (token: string) => ({ token, isOneKey: true, errors: [] });
       expect((await app.run(logIn, withKeyring('own'))).result).toEqual(loggedIn(''));
       const stored = app.text(KEY_FILE);
@@ -78,7 +78,7 @@ if (process.platform === 'linux') {
       expect(app.text(KEY_FILE)).toBe(stored);
     });
 
-    test('opens the sample of its file, with the keyring that it was made with', async () => {
+    test('decrypts the sample key file with the keyring that created it', async () => {
       cpSync(join(__dirname, '../samples/secret-key-1/keyrings'), app.scratch('sample/keyrings'), {
         recursive: true,
       });
@@ -90,7 +90,7 @@ if (process.platform === 'linux') {
       expect(result).toBe('01'.repeat(32));
     });
 
-    test('rejects with advice where there is no keyring, also if Electron is told to pretend', async () => {
+    test('rejects with advice if there is no keyring, even after setUsePlainTextEncryption', async () => {
       const { result } = await app.run((kit) => {
         kit.electron.safeStorage.setUsePlainTextEncryption?.(true);
         return kit.getSecretKey();

@@ -1,3 +1,4 @@
+/** `persist` saves the last change when a real Electron app ends. */
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
@@ -20,7 +21,7 @@ function setUp(kit: MainKit): void {
   kit.persist(kit.store, { file: 'data.json' });
 }
 
-test('the last change is saved however the app ends, and the next start has it on its first line', async () => {
+test("the last change is saved however the app ends, and the next run's pages have it at start-up", async () => {
   const endings = {
     quit: 'electron.app.quit()',
     exit: 'electron.app.exit()',
@@ -54,7 +55,7 @@ test('the last change is saved however the app ends, and the next start has it o
   }
 });
 
-test('it is saved by an app.exit() before the app is ready', async () => {
+test('the state is saved by an app.exit() before the app is ready', async () => {
   const script = asText((kit: MainKit) => {
     kit.route();
     kit.start();

@@ -1,3 +1,4 @@
+/** Starting the router and installing the preload, and the errors when either is missing. */
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from '@jest/globals';
@@ -23,7 +24,7 @@ async function withStage(setUp: Script<MainKit>, use: (stage: Stage) => Promise<
 }
 
 describe('the router', () => {
-  test('is named by a page that finds none, and that page joins when one starts', async () => {
+  test('is reported as missing by a page, which then joins when a router starts', async () => {
     await stop();
     const page = await stage.open(
       stage.url((kit) => {
@@ -43,7 +44,7 @@ describe('the router', () => {
     await expectWindows(page, 'page');
   });
 
-  test('is named by a page that connects for a second time after it has stopped', async () => {
+  test('is reported as missing by a page that reconnects after the router has stopped', async () => {
     const page = await stage.join('page');
     await page.run((kit) => kit.store.disconnect());
     await stop();
@@ -55,11 +56,12 @@ describe('the router', () => {
     await expectWindows(page, 'page');
   });
 
-  test('may start just after a page’s hello has found none', async () => {
+  test('may start just after a page’s hello has failed', async () => {
     const page = await stage.open();
     await stop();
     await stage.run((kit, id) => {
-      // This fails as a missing handler does, but not before the router has called on all pages.
+      // Fail the hello as a missing handler would, but only after the new router has notified all
+      // pages.
       kit.contents(id).ipc.handleOnce('electron-redux-comm:hello', () => {
         kit.route();
         throw new Error('too early');
@@ -71,7 +73,7 @@ describe('the router', () => {
     await expectWindows(page, 'page');
   });
 
-  test('tells every window when it stops, and a second one resumes their subscriptions', async () => {
+  test('notifies every window when it stops, and a new router resumes their subscriptions', async () => {
     await stage.run((kit) => kit.start());
     const subscribeTo = [{ windowName: 'ELECTRON_PROCESS', stateFilter: { Data: true } }];
     const page = await stage.join('page', { subscribeTo });
@@ -111,7 +113,7 @@ describe('the router', () => {
     await stage.expect((kit) => kit.members(), ['loading', 'page']);
   });
 
-  test('refuses a second start and bad options, and an old handle stops nothing', async () => {
+  test('refuses a second start and bad options, and an old handle does not stop the new router', async () => {
     await expect(stage.run((kit) => void kit.main.startRouter())).rejects.toThrow(
       /running already/,
     );
@@ -129,7 +131,7 @@ describe('the router', () => {
     await stage.join('page');
   });
 
-  test('may start after main’s store has been made and has sent', () =>
+  test('may start after main’s store has been created and has sent an action', () =>
     withStage(
       (kit) => {
         kit.start();
@@ -144,7 +146,7 @@ describe('the router', () => {
       },
     ));
 
-  test('is named by main’s store if it is very late, and serves it all the same', () =>
+  test('is reported as missing by main’s store if it starts very late, and then still works', () =>
     withStage(
       (kit) => {
         kit.start({ onError: (error) => (kit.errors.push(error), kit.route()) });
@@ -166,7 +168,7 @@ describe('the preload', () => {
   });
   const url = () => stage.url({ windowName: 'page' });
 
-  test('is named by a page that lacks it, and can be installed on that session', async () => {
+  test('is reported as missing by a page, and can then be installed on that page’s session', async () => {
     const page = await stage.open(url(), inPartition('other'));
     await page.expect((kit) => kit.errors, [error('NO_PRELOAD', /installPreload\(\).*\/preload/)]);
 
@@ -177,13 +179,13 @@ describe('the preload', () => {
     await expectWindows(page, 'page');
   });
 
-  test('is named with the partition that lacks it', async () => {
+  test('is reported as missing with the name of the partition', async () => {
     const page = await stage.open(url(), inPartition('persist:my tools'));
     const cure = /partition "persist:my tools".*fromPartition\("persist:my tools"\)/;
     await page.expect((kit) => kit.errors, [error('NO_PRELOAD', cure)]);
   });
 
-  test('is named with its cure if a bundler has left the import in', async () => {
+  test('is reported as missing, with the fix, if a bundler has left its import unbundled', async () => {
     const preload = join(stage.files.folder, 'external.js');
     writeFileSync(preload, "require('electron-redux-comm/preload');");
     const page = await stage.open(url(), inPartition('external', { preload }));
@@ -204,9 +206,10 @@ describe('the preload', () => {
       kit.route();
     };
 
-    test('goes to the temporary folder', () => withStage(spoil, (own) => own.join('page').then()));
+    test('is written to the temporary folder', () =>
+      withStage(spoil, (own) => own.join('page').then()));
 
-    test('is reported if that cannot be written either, and main lives on', () =>
+    test('is reported if the temporary folder cannot be written either, and main keeps running', () =>
       withStage(
         spoil,
         (own) =>
@@ -228,7 +231,7 @@ describe('the preload', () => {
     expect(stage.app.problems.slice(problems)).toEqual([]);
   });
 
-  test('gives a page two functions, and nothing of Electron', async () => {
+  test('exposes only send and listen to a page, and nothing of Electron', async () => {
     const page = await stage.open();
     await page.expect(
       (kit) => [Object.keys(kit.bridge), 'require' in window],
@@ -236,7 +239,7 @@ describe('the preload', () => {
     );
   });
 
-  test('installed before the app is ready, serves a window opened the moment it is', () =>
+  test('works in the very first window if it was installed before the app was ready', () =>
     withStage(
       (kit) => {
         void kit.electron.app.whenReady().then(() => {
@@ -252,7 +255,7 @@ describe('the preload', () => {
       (own) => own.expect((kit) => [kit.notes.wasReady, kit.members()], [false, ['first']]),
     ));
 
-  test('is installed on a session, and on nothing else', async () => {
+  test('can be installed only on a Session', async () => {
     await expect(
       stage.run((kit) => kit.main.installPreload(kit.createWindow().webContents as never)),
     ).rejects.toThrow(/expected a Session/);
@@ -262,7 +265,7 @@ describe('the preload', () => {
   });
 });
 
-test('the /preload entry, loaded in main, says where it belongs', async () => {
+test('the /preload entry, loaded in main, throws an error that says where it belongs', async () => {
   const path = require.resolve('../../dist/preload.cjs');
   await expect(stage.run((kit, path) => void kit.require(path), path)).rejects.toThrow(
     /belongs in a window's preload/,

@@ -1,6 +1,7 @@
 /**
- * Reloads and kills real windows while all of them send, publish and subscribe. `SOAK_UPSETS` sets
- * how many times, and `SOAK_SEED` which window meets which fate.
+ * Reloads and kills real windows while all of them send, publish and subscribe. Each reload or kill
+ * is called an upset. `SOAK_UPSETS` sets how many there are, and `SOAK_SEED` decides which window
+ * is reloaded or killed each time.
  */
 import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
@@ -13,10 +14,13 @@ const SEED = Number(process.env.SOAK_SEED ?? 0);
 const UPSETS_BETWEEN_RESTS = 6;
 const HEAP_ALLOWANCE = 8 * 2 ** 20;
 
-/** The first is never upset, so it lives to hear of every action of its own that was lost. */
+/** The first window is never reloaded or killed, so it gets an error for each action it loses. */
 const NAMES = ['steady', 'a', 'b', 'c'];
 
-/** `load` is the page load that saw it, and `from` the one whose `number`th action it was. */
+/**
+ * One event in the life of an action. `load` is the page load that recorded the event. `from` is
+ * the page load that sent the action, and `number` is the action's sequence number there.
+ */
 interface Entry {
   what: 'sent' | 'heard' | 'no' | 'unknown' | 'error';
   load: string;
@@ -81,7 +85,8 @@ function checkLedger(ledger: Entry[], lastWords: Set<string>): void {
       latest.set(from + load, number);
     }
     if (what === 'sent') {
-      // A page that has gone cannot be told of a loss, and one that was killed may not have sent.
+      // A page that has gone cannot get an error for a lost action. A page that was killed may have
+      // recorded its last action without sending it.
       const isLastWord = lastWords.has(`${from} #${number}`);
       const targets = from.startsWith('steady') ? NAMES.slice(1) : isLastWord ? [] : ['steady'];
       for (const each of targets.map((name) => key(entry, name))) {
@@ -174,7 +179,7 @@ test(
       numRuns: UPSETS,
     });
     while (plan.length > 0) {
-      // Each window meets its own fates in turn, while the others meet theirs.
+      // Each window goes through its own reloads and kills in order, concurrently with the others.
       const round = plan.splice(0, UPSETS_BETWEEN_RESTS);
       await Promise.all(
         range(3, 1).map(async (own) => {

@@ -1,4 +1,5 @@
-// docs/tutorial.md, followed from an empty folder: its own files, commands and clicks.
+// Follows docs/tutorial.md from an empty folder, with the tutorial's own files, commands and
+// clicks.
 import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll, expect, jest, test } from '@jest/globals';
@@ -18,7 +19,7 @@ const userDataDir = makeFolder();
 let app: RunningApp;
 let left: Page, right: Page;
 
-/** Writes each file and runs each command, in order, but of `npm start` only its build. */
+/** Writes each file and runs each command, in order. For `npm start`, it runs only the build. */
 async function followTutorial(): Promise<void> {
   const tarball = await pack();
   const env = { ...(await electronViteTarget()), NODE_ENV: undefined };
@@ -78,7 +79,7 @@ test('two windows open, each with its name and without Node', async () => {
   await expectInBoth([], []);
 });
 
-test('each window follows the other, and has the list after a reload', async () => {
+test("each window shows the other's changes, and has the list after a reload", async () => {
   await add(left, 'Buy milk');
   await expectInBoth(['Buy milk'], []);
 
@@ -90,7 +91,7 @@ test('each window follows the other, and has the list after a reload', async () 
   await expectInBoth(['Buy milk', 'Call Ada'], ['Buy milk']);
 });
 
-test('a second copy ends at once, and the first goes on', async () => {
+test('a second instance of the app exits at once, and the first keeps running', async () => {
   await run(process.env.ELECTRON_PATH!, [...FLAGS, '.', `--user-data-dir=${userDataDir}`], folder);
   await expectInBoth(['Buy milk', 'Call Ada'], ['Buy milk']);
 });

@@ -1,3 +1,4 @@
+/** Utility processes that join the router through `attachProcess`. */
 import { afterEach, expect, test } from '@jest/globals';
 import type { CommError } from 'electron-redux-comm';
 import type { kit as Kit } from './fixtures/stage/kit';
@@ -11,7 +12,7 @@ interface Worker {
   listen(): void;
 }
 
-// Ahead of the stage's own, which stops the router: a live child would log that.
+// Registered before the stage's own afterEach, which stops the router. A live child would log that.
 afterEach(async () => {
   await stage.run((kit) => void kit.child.kill());
   await stage.expect((kit) => kit.members().includes('worker'), false);
@@ -36,7 +37,7 @@ const kill = () =>
 
 const joined = () => stage.expect((kit) => kit.members().includes('worker'), true);
 
-test('what a child sends on its first line arrives, and it is a peer but no window', async () => {
+test('actions that a child sends at start-up arrive, and the child is a peer but not a window', async () => {
   const desk = await stage.join('desk');
   await fork((kit) => {
     kit.start();
@@ -59,7 +60,7 @@ test('what a child sends on its first line arrives, and it is a peer but no wind
   await desk.expect((kit) => [kit.presence, kit.errors], [['+worker', '-worker'], []]);
 });
 
-test('synced slices, a shared store, mirrors and calls keep the one order', async () => {
+test('synced slices, a shared store, mirrors and calls keep causal order', async () => {
   await stage.run((kit, sync) => {
     kit.start({ sync });
     kit.notes.shared = kit.shared.createSharedStore({ n: 0 }, { name: 'order' });
@@ -134,7 +135,7 @@ const echo: Script<typeof Kit> = (kit) => {
   kit.start();
 };
 
-test('a restart gets what was held, whether it comes later, on exit, or right after kill()', async () => {
+test('a restarted child gets the held actions, whether it starts later, on exit, or right after kill()', async () => {
   const desk = await stage.join('desk');
   const send = (n: number) => desk.run((kit, n) => kit.send('worker', 'JOB', n), n);
   const done = (count: number) => desk.expect((kit) => kit.payloads('DONE'), range(count));
@@ -160,7 +161,7 @@ test('a restart gets what was held, whether it comes later, on exit, or right af
   await desk.expect((kit) => kit.errors, []);
 });
 
-test('a child that never loads the library hears nothing of it, and its actions expire', async () => {
+test('a child that never loads the library gets none of its messages, and actions for it expire', async () => {
   await stage.run((kit) => (kit.route({ limits: { holdMs: 200 } }), kit.start()));
   await fork(() =>
     process.parentPort.on('message', ({ data }) => process.parentPort.postMessage([data])),
@@ -196,7 +197,7 @@ test("the app's own messages wait for its listener, and never mix with the libra
   );
 });
 
-test('what a child sends as it exits arrives', async () => {
+test('an action that a child sends just before it exits arrives', async () => {
   const desk = await stage.join('desk');
   await fork((kit) => {
     kit.onAction = ({ type }) => {
@@ -208,7 +209,7 @@ test('what a child sends as it exits arrives', async () => {
   await desk.expect((kit) => [kit.payloads('LAST'), kit.presence.at(-1)], [[1], '-worker']);
 });
 
-test('an exit waits for megabytes, and for what an exit listener sends', async () => {
+test('an exit waits until megabytes of messages, and those from exit listeners, have been sent', async () => {
   const desk = await stage.join('desk');
   await fork((kit) => {
     kit.start();
@@ -244,13 +245,13 @@ test('a child that had exited when it was attached gives up the name', async () 
   await joined();
 });
 
-test('a child that sends on its first line and exits at once is heard', async () => {
+test('an action arrives from a child that sends it at start-up and exits immediately', async () => {
   const desk = await stage.join('desk');
   await fork((kit) => (kit.start(), kit.send('desk', 'ONLY', 1), process.exit()));
   await desk.expect((kit) => kit.payloads('ONLY'), [1]);
 });
 
-test('a child that is not attached says so, and loses nothing if it then is', async () => {
+test('a child that is not attached reports an error, and loses nothing if it is attached later', async () => {
   const desk = await stage.join('desk');
   await fork((kit) => {
     kit.start({ onError: ({ message }) => process.parentPort.postMessage(message) });
@@ -263,7 +264,7 @@ test('a child that is not attached says so, and loses nothing if it then is', as
   await desk.expect((kit) => kit.payloads('EARLY'), [1]);
 });
 
-test('a child joins a router that starts later, and one that starts again', async () => {
+test('a child joins a router that starts later, and rejoins one that restarts', async () => {
   await stage.run((kit) => kit.router!.stop());
   await fork((kit) => kit.start({ onError: ({ code }) => process.parentPort.postMessage(code) }));
   await stage.expect((kit) => kit.fromChild, ['NO_ROUTER']);
@@ -273,7 +274,7 @@ test('a child joins a router that starts later, and one that starts again', asyn
   }
 });
 
-test('a name is one window’s or one process’s', async () => {
+test('windows and utility processes cannot share a name', async () => {
   await stage.join('desk');
   await fork(() => {});
   const codes = await stage.run((kit) => {

@@ -1,3 +1,7 @@
+/**
+ * Serialization between real Electron processes: supported types, refused values and large
+ * payloads.
+ */
 import { expect, test } from '@jest/globals';
 import type { kit as Kit } from './fixtures/stage/kit';
 import { asText, useStage, type Actor } from './support/stage';
@@ -5,7 +9,7 @@ import { asText, useStage, type Actor } from './support/stage';
 const stage = useStage();
 const subscribeTo = [{ windowName: 'publisher', stateFilter: { Data: { shown: true } } }];
 
-/** Gives a process one value of each kind that travels, the same in every process. */
+/** Gives a process one value of each serializable type. Every process gets equal values. */
 function defineSamples(kit: typeof Kit): void {
   const { Immutable: I, comm } = kit;
   class Point {
@@ -74,7 +78,7 @@ test('every listed type survives an action, a snapshot and a patch, to a window 
   }
 });
 
-test('a function or an element in a payload is refused with its path, and later actions flow', async () => {
+test('a function or an element in a payload is refused with its path, and later actions are delivered', async () => {
   const [sender, receiver] = [await stage.join('sender'), await stage.join('receiver')];
   await sender.run((kit) => {
     kit.send('receiver', 'FUNCTION', { user: { callback() {} } });
@@ -122,7 +126,7 @@ test('a socket or a cycle is harmless outside the filter; inside, it is reported
   );
 });
 
-test('an action of 20 MB arrives whole, and in its turn', async () => {
+test('an action of 20 MB arrives whole and in order', async () => {
   const [sender, receiver] = [await stage.join('sender'), await stage.join('receiver')];
   await sender.run((kit) => {
     for (const length of [1, 20_000_000, 2]) kit.send('receiver', 'TEXT', 'é'.repeat(length));
@@ -134,11 +138,11 @@ test('an action of 20 MB arrives whole, and in its turn', async () => {
   );
 });
 
-test('long frames, which cross in pieces, arrive whole and in order', async () => {
+test('long frames, which are sent in chunks, arrive whole and in order', async () => {
   const [sender, receiver] = [await stage.join('sender'), await stage.join('receiver')];
   for (const process of [sender, receiver]) {
     await process.run((kit) => {
-      // With an odd start, some piece ends in the middle of a character.
+      // The odd offsets make some chunk end in the middle of a surrogate pair.
       kit.notes.text = `x${'😀'.repeat(100_000)}x${'😀'.repeat(100_000)}`;
       kit.notes.bytes = Uint8Array.from({ length: 1_000_001 }, (_, at) => at % 251);
     });

@@ -1,3 +1,6 @@
+/**
+ * The names of real windows: generated names, `nameWindow`, and looking a window up by name or id.
+ */
 import { describe, expect, test } from '@jest/globals';
 import { useStage, type Actor } from './support/stage';
 
@@ -7,7 +10,7 @@ const bind = ({ id }: Actor, name: string) =>
   stage.run((kit, { id, name }) => kit.main.nameWindow(kit.contents(id), name), { id, name });
 
 describe('a page that asks for no name', () => {
-  test('gets one of its own, which survives a reload and a crash', async () => {
+  test('gets a generated name, which survives a reload and a crash', async () => {
     const [first, second] = [await stage.open(stage.url({})), await stage.open(stage.url({}))];
     await first.expect((kit) => new Set(kit.windows()).size, 2);
     const name = await first.run((kit) => kit.name()!);
@@ -36,7 +39,7 @@ describe('a page that asks for no name', () => {
 });
 
 describe('nameWindow', () => {
-  test('leaves a page the name that it asked for', async () => {
+  test('does not override the name that a page asked for', async () => {
     const page = await stage.join('own');
     await bind(page, 'bound');
     await stage.expect((kit) => kit.members(), ['own']);
@@ -122,7 +125,7 @@ describe('the getWindow functions', () => {
     }
   });
 
-  test('say so when they are given an id for a name, or a name for an id', async () => {
+  test('throw when given an id instead of a name, or a name instead of an id', async () => {
     await expect(lookUp(1 as never, 1)).rejects.toThrow(/window name/);
     await expect(lookUp('page', 'page' as never)).rejects.toThrow(/id of a BrowserWindow/);
   });

@@ -1,3 +1,4 @@
+/** Subscriptions to another store's actions: which actions are forwarded, and in what order. */
 import {
   ELECTRON_PROCESS_NAME,
   getActionSource,
@@ -14,7 +15,7 @@ import { tapped } from '../support/wire';
 const listening = (windowName, ...actionTypes) => ({ subscribeTo: [{ windowName, actionTypes }] });
 const typesOf = (store) => store.seen('X', 'Y', 'Z').map(({ type }) => type);
 
-test('types are replaced, added and removed', async () => {
+test('subscribed action types can be replaced, added and removed', async () => {
   const network = startNetwork();
   const desk = network.open('desk');
   const reader = network.open('reader');
@@ -39,7 +40,7 @@ test('types are replaced, added and removed', async () => {
 describe.each([
   ['first', false],
   ['last', true],
-])('with the enhancer %s', (_, enhancerLast) => {
+])('with the enhancer %s in compose', (_, enhancerLast) => {
   async function pair(setUp = {}) {
     const network = startNetwork();
     const reader = network.open('reader', { enhancerLast, ...listening('desk', 'X', 'Y', 'Z') });
@@ -48,7 +49,7 @@ describe.each([
     return { network, reader, desk };
   }
 
-  test('actions from thunks, sagas and other windows are all seen', async () => {
+  test('actions from thunks, sagas and other windows are all forwarded', async () => {
     const { network, reader, desk } = await pair({ middleware: [thunk] });
     expect(desk.dispatch((dispatch) => dispatch({ type: 'X' }) && 'done')).toBe('done');
     desk.sagas.run(function* () {
@@ -71,7 +72,7 @@ describe.each([
     expect(typesOf(reader)).toEqual(['X', 'Y']);
   });
 
-  test('an action that never got through the reducer is not forwarded', async () => {
+  test('an action that middleware swallows, or on which a reducer throws, is not forwarded', async () => {
     const swallow = () => (next) => (action) => action.type !== 'X' && next(action);
     const setUp = { middleware: [swallow], reducers: { bomb: throwingOn('Y') } };
     const { network, reader, desk } = await pair(setUp);
@@ -102,7 +103,7 @@ test('the mirror is never older than a forwarded action, even in a long burst', 
   expect(Math.max(...lags)).toBe(0);
 });
 
-test('a subscription is in place for the Global Action sent in the same tick', async () => {
+test('a subscription takes effect before a Global Action that is sent after it in the same tick', async () => {
   const network = startNetwork();
   network.open('desk');
   const reader = network.open('reader');
@@ -113,7 +114,7 @@ test('a subscription is in place for the Global Action sent in the same tick', a
   expect(typesOf(reader)).toEqual(['X']);
 });
 
-test("subscribing by both of main's names gives each action once", async () => {
+test("subscribing by both of main's names delivers each action once", async () => {
   const network = startNetwork();
   const main = network.openMain({ windowName: 'core' });
   const subscribeTo = ['core', ELECTRON_PROCESS_NAME].map((windowName) => ({
@@ -127,7 +128,7 @@ test("subscribing by both of main's names gives each action once", async () => {
   expect(reader.seen('X').map(getActionSource)).toEqual([ELECTRON_PROCESS_NAME]);
 });
 
-test('what nobody wants is neither sent nor looked into', async () => {
+test('an action with no subscriber is neither sent nor checked for serializability', async () => {
   const network = startNetwork();
   const { connection, takeSent } = tapped(network);
   const desk = makeStore(connection, { windowName: 'desk' });
@@ -139,7 +140,7 @@ test('what nobody wants is neither sent nor looked into', async () => {
   expect([takeSent(), desk.errors]).toEqual([[], []]);
 });
 
-test('an action that cannot travel is reported in the publisher, where it still applies', async () => {
+test('an unserializable action is reported in the publisher, which still applies it', async () => {
   const network = startNetwork();
   const reader = network.open('reader', listening('desk', 'SET', 'X'));
   const desk = network.open('desk', { state: { n: 0 } });
@@ -152,7 +153,7 @@ test('an action that cannot travel is reported in the publisher, where it still 
   expect(reader.seen('SET', 'X')).toMatchObject([{ type: 'X' }]);
 });
 
-test("the subscriber's throwing reducer is its own business", async () => {
+test('a reducer that throws in the subscriber is reported only there, and later actions arrive', async () => {
   const network = startNetwork();
   const reducers = { bomb: throwingOn('X') };
   const reader = network.open('reader', { reducers, ...listening('desk', 'X', 'Y') });
@@ -165,7 +166,7 @@ test("the subscriber's throwing reducer is its own business", async () => {
   expect([codesOf(reader), codesOf(desk)]).toEqual([['DISPATCH_FAILED'], []]);
 });
 
-test('a reserved type is refused, and the others are subscribed to', async () => {
+test('a reserved action type is refused, and the other types are still subscribed to', async () => {
   const network = startNetwork();
   const reader = network.open('reader', listening('desk', WINDOW_LEFT, 'X'));
   const desk = network.open('desk');

@@ -13,7 +13,7 @@ import { add, list, syncAmong } from '../support/sync';
 
 const subscribeTo = [{ windowName: ALL_WINDOWS, actionTypes: ['ADD'] }];
 
-test('it hears each other store, present, future and reloaded, until it ends', async () => {
+test('an ALL_WINDOWS subscription gets actions from existing, new and recreated stores until it is ended', async () => {
   const network = startNetwork();
   const [main, a] = [network.openMain(), network.open('a')];
   const listener = network.open('listener', { subscribeTo });
@@ -47,7 +47,7 @@ test('it hears each other store, present, future and reloaded, until it ends', a
 });
 
 test.each(['all', 'changes'])(
-  'a reducer that only main has hears each synced action once, with send: %s',
+  'a reducer that only main has receives each synced action once, with send: %s',
   async (mode) => {
     const all = { sync: { slices: ['list'], send: mode } };
     const main = { reducers: { log: list }, subscribeTo };
@@ -65,7 +65,7 @@ test.each(['all', 'changes'])(
   },
 );
 
-test('an action that many stores dispatch arrives once, beside a subscription by name too', async () => {
+test('a synced or Global Action that many stores dispatch arrives once, even with a subscription by name too', async () => {
   const { network, a } = await syncAmong(['a', 'b']);
   const listener = network.open('listener', { subscribeTo });
   listener.dispatch(subscribeToWindowActions('a', ['ADD']));
@@ -76,7 +76,7 @@ test('an action that many stores dispatch arrives once, beside a subscription by
   expect(payloadsOf(listener, 'ADD')).toEqual(['synced', 'global']);
 });
 
-test('a window that does not expose a type does not send it', async () => {
+test('a window does not forward an action type that it does not expose', async () => {
   const network = startNetwork();
   const main = network.openMain({ subscribeTo });
   const shy = network.open('shy', { expose: { actionTypes: [] } });
@@ -86,7 +86,7 @@ test('a window that does not expose a type does not send it', async () => {
   expect([main.seen('ADD'), main.errors, statusOf(main, ALL_WINDOWS)]).toEqual([[], [], 'live']);
 });
 
-test('state cannot be followed so', () => {
+test('a state subscription to ALL_WINDOWS is rejected', () => {
   const setUp = { subscribeTo: [{ windowName: ALL_WINDOWS, stateFilter: { a: true } }] };
   expect(thrownBy(() => startNetwork().openMain(setUp)).path).toBe(
     'ElectronReduxCommEnhancer.subscribeTo.0.windowName',

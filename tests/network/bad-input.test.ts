@@ -1,3 +1,6 @@
+/**
+ * Forged and malformed messages from a page that bypasses the library and writes its own frames.
+ */
 import { getActionSource, getListOfAllWindows, WINDOW_LEFT } from 'electron-redux-comm';
 import { END } from 'redux-saga';
 import { TAG_KEY } from '../../lib/codec/tags';
@@ -8,7 +11,7 @@ import { envelope, rawPage } from '../support/wire';
 
 const logged = watchConsole();
 
-/** A page without the library, a `desk`, and a `reader` that follows both. */
+/** Starts a `page` that bypasses the library, a `desk`, and a `reader` that subscribes to both. */
 async function start() {
   const network = startNetwork();
   const main = network.openMain({ state: { App: {} } });
@@ -56,7 +59,7 @@ describe('a page that writes its own frames', () => {
     ]);
   });
 
-  test('can give a subscriber only what it asked for', async () => {
+  test('can send a subscriber only the state and actions that were subscribed to', async () => {
     const { network, reader, page, snapshot } = await start();
     const actions = ['X', 'Y'].map((type) => ({ kind: 'action', action: { type } }));
     page.post(
@@ -74,7 +77,7 @@ describe('a page that writes its own frames', () => {
   test.each([
     ['does not fit', [2, null, 9, [0, 1]]],
     ['cannot be decoded', [0, { [TAG_KEY]: ['nonsense'] }]],
-  ])('makes a mirror stale with a patch that %s, until its next news', async (_, patch) => {
+  ])('makes a mirror stale with a patch that %s, until the next snapshot', async (_, patch) => {
     const { network, reader, page, snapshot } = await start();
     const bad = { kind: 'patch', base: 1, version: 2, patch, via: [] };
     page.post('subscription', 'reader', snapshot({ Page: 1 }), bad);
@@ -88,7 +91,7 @@ describe('a page that writes its own frames', () => {
     expect([statusOf(reader, 'page'), mirrorOf(reader, 'page')]).toEqual(['live', { Page: 3 }]);
   });
 
-  test('has its filter checked again by the publisher', async () => {
+  test('has its filter validated by the publisher', async () => {
     const { network, desk, page } = await start();
     const views = [{ serial: 1, filter: { App: 7 } }];
     page.post('subscription', 'desk', { kind: 'subscribe', types: [], views });
@@ -99,7 +102,7 @@ describe('a page that writes its own frames', () => {
     expect(desk.errors).toEqual([]);
   });
 
-  test('is told of a malformed frame, once', async () => {
+  test('gets one error for a frame of malformed envelopes', async () => {
     const { network, page } = await start();
     page.send(envelope({ kind: 'send' }).repeat(3));
     await network.settle();
@@ -130,7 +133,7 @@ describe('seeded malformed input', () => {
     return Object.fromEntries(parts().map((part) => [random.pick(KEYS), part]));
   }
 
-  /** A copy of a sound value with, here and there, junk in the place of a part. */
+  /** Copies a valid value, and replaces some of its parts with junk at random. */
   function spoil(random, value) {
     if (random.chance(0.06)) return junk(random);
     if (typeof value !== 'object' || value === null) return value;
@@ -185,7 +188,7 @@ describe('seeded malformed input', () => {
   const fingerprint = () => PROTOTYPES.map((each) => Reflect.ownKeys(each).length);
 
   test.each([1, 2, 3, 4, 5, 6, 7, 8])(
-    'seed %i pollutes nothing and disturbs nobody',
+    'seed %i pollutes no prototype and disrupts no other window',
     async (seed) => {
       const random = createRandom(seed);
       const before = fingerprint();

@@ -1,3 +1,4 @@
+/** Remote calls that fail: handler errors, cancellation, timeouts, and peers that leave. */
 import { getEventListeners } from 'node:events';
 import { CommError, ELECTRON_PROCESS_NAME as MAIN } from 'electron-redux-comm';
 import { remote, serve } from 'electron-redux-comm/rpc';
@@ -28,29 +29,32 @@ describe.each([
     expect(cause).toMatchObject({ code: 'ENOSPC', cause: 7, stack: thrown.stack });
   });
 
-  test('leaves out only the fields that cannot travel', async () => {
+  test('has only the unserializable fields of its error dropped', async () => {
     const { cause } = await failureFor(
       Object.assign(new Error('reset'), { status: 5, retry() {} }),
     );
     expect([cause.message, cause.status, cause.retry]).toEqual(['reset', 5, undefined]);
   });
 
-  test('is heard even if its error is too large to send', async () => {
+  test('rejects the call even if its error is too large to send', async () => {
     expect((await failureFor(new Error('x'.repeat(200_000)))).message).toMatch(/: xxx/);
   });
 
-  test.each(['text', undefined, null])('may do so with %s', async (thrown) => {
-    expect((await failureFor(thrown)).cause).toBe(thrown);
-  });
+  test.each(['text', undefined, null])(
+    'with %s gives the caller that value as the cause',
+    async (thrown) => {
+      expect((await failureFor(thrown)).cause).toBe(thrown);
+    },
+  );
 });
 
-test('a method that cannot even be looked up fails the call', async () => {
+test('a handler whose getter throws fails the call with HANDLER_EXEC_ERROR', async () => {
   const get = throwing(new Error('not yet'));
   const { api } = await startPair(Object.defineProperty({}, 'save', { get }));
   await expect(api.save()).rejects.toMatchObject({ code: 'HANDLER_EXEC_ERROR' });
 });
 
-test('an absent window, an absent method, and a window that serves none', async () => {
+test('a call rejects if the window is absent, lacks the method, or serves no methods', async () => {
   const { api, caller, server } = await startPair({ constant: 5 });
   const calls = [
     remote('nobody', { connection: caller }).save(),
@@ -63,7 +67,7 @@ test('an absent window, an absent method, and a window that serves none', async 
   expect(codes).toEqual(['PEER_NOT_FOUND', ...Array(4).fill('METHOD_NOT_FOUND')]);
 });
 
-test('a value that cannot travel is refused with its path, and costs only that call', async () => {
+test('an unserializable or oversized argument or result fails only its own call', async () => {
   const handlers = { echo: (value) => value, bad: () => ({ run() {} }), big: (n) => 'x'.repeat(n) };
   const { api } = await startPair(handlers, { limits: { messageBytes: 10_000 } });
   const calls = [api.echo({ run() {} }), api.bad(), api.echo('x'.repeat(20_000)), api.big(20_000)];
@@ -90,7 +94,7 @@ test('an onProgress that throws is reported, and the call goes on', async () => 
 });
 
 describe('cancelling', () => {
-  test('an abort ends every call that has the signal, on both sides', async () => {
+  test('an abort ends every call that uses the signal, in the caller and in the handler', async () => {
     const { network, using, waiting, errors } = await startPair();
     const controller = new AbortController();
     const api = using({ signal: controller.signal });
@@ -112,7 +116,7 @@ describe('cancelling', () => {
     expect(errors).toEqual([]);
   });
 
-  test('a signal has one listener for many calls, and none after them', async () => {
+  test('many calls add one listener to a signal, and remove it when they end', async () => {
     const { using } = await startPair({ ping() {} });
     const { signal } = new AbortController();
     const calls = Array.from({ length: 50 }, () => using({ signal }).ping());
@@ -121,7 +125,7 @@ describe('cancelling', () => {
     expect(getEventListeners(signal, 'abort')).toHaveLength(0);
   });
 
-  test('a timeout fires the signal, and a call that ends in time leaves no timer', async () => {
+  test("a timeout aborts the handler's signal, and a call that ends in time leaves no timer", async () => {
     const { network, using, waiting } = await startPair({ ping() {} });
     jest.useFakeTimers();
     try {
@@ -142,7 +146,7 @@ describe('cancelling', () => {
 });
 
 describe.each(['close', 'reload', 'crash'])('a %s', (end) => {
-  test('of the server rejects calls that are running or on their way', async () => {
+  test('of the server rejects calls that are running or in flight', async () => {
     const { network, api, using } = await startPair();
     const calls = [api.wait(), using({ connection: network.main }).wait()].map(failureOf);
     await network.settle();
@@ -152,7 +156,7 @@ describe.each(['close', 'reload', 'crash'])('a %s', (end) => {
     for (const error of await Promise.all(calls)) expect(error.code).toBe('PEER_GONE');
   });
 
-  test('of the caller fires the signal, in main and in a window', async () => {
+  test("of the caller aborts the handler's signal, in main and in a window", async () => {
     const { network, api, caller, waiting } = await startPair();
     const inMain = serveWait(network.main);
     void failureOf(api.wait());
@@ -167,7 +171,7 @@ describe.each(['close', 'reload', 'crash'])('a %s', (end) => {
   });
 });
 
-test('a call made as the page closes still runs, with its signal fired', async () => {
+test('a call made as the page closes still runs, with its signal aborted', async () => {
   const { network, api, waiting } = await startPair();
   void failureOf(api.wait('last words'));
   network.close('caller');
@@ -179,7 +183,7 @@ test('after a reload, an old call’s reply never reaches a new call', async () 
   const { network, api, using, waiting } = await startPair();
   void failureOf(api.wait());
   await network.settle();
-  // The server hears nothing of the reload until it has answered.
+  // The server does not learn of the reload until it has answered.
   const resume = network.pause('server');
   const seen = [];
   const result = using({
@@ -196,14 +200,14 @@ test('after a reload, an old call’s reply never reaches a new call', async () 
   expect([await result, seen]).toEqual(['new', []]);
 });
 
-test('a proxy reaches the page that has the name now', async () => {
+test('after the server reloads, an existing proxy calls the new page', async () => {
   const { network, api } = await startPair({ who: () => 'old' });
   serve({ who: () => 'new' }, { connection: network.reload('server') });
   await network.settle();
   expect(await api.who()).toBe('new');
 });
 
-test('a page that may not join is told why by each call', async () => {
+test('each call from a page that was refused rejects with the reason for the refusal', async () => {
   const { network, using } = await startPair();
   const api = using({ connection: network.connect('caller', { onError() {} }) });
   await expect(api.wait()).rejects.toMatchObject({ code: 'NAME_TAKEN' });

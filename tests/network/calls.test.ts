@@ -1,3 +1,6 @@
+/**
+ * Remote calls with `serve` and `remote`: progress, handler selection, and use alongside stores.
+ */
 import { inspect } from 'node:util';
 import { CommError, ELECTRON_PROCESS_NAME as MAIN, getWindowState } from 'electron-redux-comm';
 import { remote, serve } from 'electron-redux-comm/rpc';
@@ -15,7 +18,7 @@ describe.each([
   ['a', 'a'],
   [MAIN, MAIN],
 ])('from %s to %s', (from, to) => {
-  test('a call on the first line gets its progress, then its result', async () => {
+  test('a call made before the caller has joined gets its progress, then its result', async () => {
     const network = startNetwork();
     const ends = { [MAIN]: network.main, b: network.connect('b'), a: network.connect('a') };
     async function echo(...args) {
@@ -53,7 +56,7 @@ test('overlapping calls answered in reverse each get their own progress and resu
   expect(seen).toEqual([['step 0'], ['step 1'], ['step 2']]);
 });
 
-test('two callers whose calls have the same number do not disturb each other', async () => {
+test("aborting a call does not affect another caller's call with the same id", async () => {
   const { network, using, waiting } = await startPair();
   const controller = new AbortController();
   const first = failureOf(using({ signal: controller.signal }).wait());
@@ -74,7 +77,7 @@ test('10,000 calls at once are handled in order', async () => {
 });
 
 describe('which handler answers', () => {
-  test('one with `from` wins, else the latest, until it is undone', async () => {
+  test('a handler with `from` wins, and otherwise the latest one, until it is unregistered', async () => {
     const { network, server, api, using } = await startPair({ who: () => 'first' });
     const undoOwn = serve((method, n) => `${method} ${n}`, { connection: server, from: 'caller' });
     const undoLater = serve({ who: () => 'later' }, { connection: server });
@@ -88,7 +91,7 @@ describe('which handler answers', () => {
     expect(await api.who()).toBe('first');
   });
 
-  test('`from` keeps others out, and knows main by either of its names', async () => {
+  test('`from` excludes other callers, and matches main by either of its names', async () => {
     const { network, server, api, using } = await startPair();
     network.openMain({ windowName: 'hub' });
     serve({ a: () => 1 }, { connection: server, from: ['hub'] });
@@ -101,14 +104,14 @@ describe('which handler answers', () => {
   });
 
   test.each(['constructor', 'toString', '__proto__', 'hasOwnProperty'])(
-    'none for %s, not even a catch-all',
+    'no handler answers %s, not even a catch-all',
     async (name) => {
       const { api } = await startPair(() => 'reached');
       await expect(api[name]()).rejects.toMatchObject({ code: 'METHOD_NOT_FOUND' });
     },
   );
 
-  test('none that the handlers only inherit', async () => {
+  test('an inherited method is not served', async () => {
     const base = Object.assign(Object.create(null), { inherited: () => 'reached' });
     const { api } = await startPair(Object.create(base));
     await expect(api.inherited()).rejects.toMatchObject({ code: 'METHOD_NOT_FOUND' });
@@ -127,7 +130,7 @@ test('awaiting, printing or serialising the proxy calls nothing', async () => {
 });
 
 describe('with stores', () => {
-  test('a saga calls, and cancelling the saga fires the signal', async () => {
+  test("a saga can make a call, and cancelling the saga aborts the handler's signal", async () => {
     const { network, using, waiting } = await startPair({ double: (n) => 2 * n });
     const desk = network.open('desk');
     const api = using({ connection: desk.connection });
@@ -169,7 +172,7 @@ describe('with stores', () => {
     },
   );
 
-  test('calls and Global Actions keep one order', async () => {
+  test('calls and Global Actions arrive in the order in which they were sent', async () => {
     const network = startNetwork();
     const [desk, reader] = [network.open('desk', { state: { n: 0 } }), network.open('reader')];
     serve({ read: () => desk.getState().n }, { connection: desk.connection });
@@ -181,7 +184,7 @@ describe('with stores', () => {
     expect(await Promise.all(calls)).toEqual([1, 2, 3]);
   });
 
-  test('a call that has ended does not stop a store from giving up its name', async () => {
+  test("a finished call does not keep a window's name taken after its store disconnects", async () => {
     const { network, using } = await startPair({ ping() {} });
     const desk = network.open('desk');
     await using({ connection: desk.connection }).ping();

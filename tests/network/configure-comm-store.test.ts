@@ -1,3 +1,4 @@
+/** `configureCommStore`, the wrapper around Redux Toolkit's `configureStore`. */
 import { combineReducers, combineSlices, createListenerMiddleware } from '@reduxjs/toolkit';
 import {
   getCurrentWindowName,
@@ -25,7 +26,7 @@ describe.each([
   ['combineSlices', () => combineSlices(todos, form)],
   ['a wrapped function', () => enableBatching(combineReducers(map))],
 ])('with %s', (_, makeReducer) => {
-  test('slices sync, actions are sent and state is followed', async () => {
+  test('synced slices, Global Actions and state subscriptions all work', async () => {
     const comm = following('b', { form: true }, { merge: false });
     const { network, a, b, all } = await startToolkit(() => ({ reducer: makeReducer(), comm }));
     a.dispatch(added('milk'));
@@ -38,7 +39,7 @@ describe.each([
     expect(all.flatMap(codesOf)).toEqual([]);
   });
 
-  test('an action that nothing handles leaves the very same state', async () => {
+  test('an unhandled action keeps the identity of the state', async () => {
     const { a } = await startToolkit(() => ({ reducer: makeReducer() }));
     const before = a.getState();
     a.dispatch({ type: 'nothing' });
@@ -46,7 +47,7 @@ describe.each([
   });
 });
 
-test('a batch syncs once, with the library outside of enableBatching', async () => {
+test('each action of a batch is synced once when enableBatching wraps the reducer', async () => {
   const reducer = enableBatching(combineReducers(map));
   const { network, a, all } = await startToolkit(() => ({ reducer }));
   a.dispatch(batchActions([added('one'), added('two')]));
@@ -65,7 +66,7 @@ test('a root reducer that resets the state keeps the connection', async () => {
   expect(getListOfAllWindows(a.getState())).toEqual(['a', 'b']);
 });
 
-test("configureStore's other options, and reducerName, are taken", () => {
+test("configureStore's other options are passed on, and reducerName is respected", () => {
   const marked = (create) => (reducer, state) => ({ ...create(reducer, state), isMarked: true });
   const store = makeCommStore(startNetwork().main, {
     preloadedState: { form: { text: 'kept' } },
@@ -77,7 +78,7 @@ test("configureStore's other options, and reducerName, are taken", () => {
   expect(getReducerName(store.getState())).toBe('comm');
 });
 
-test('replaceReducer keeps the state and the sync', async () => {
+test('replaceReducer keeps the state, and slices go on syncing', async () => {
   const { network, a, all } = await startToolkit();
   a.dispatch(typed('draft'));
   a.replaceReducer(combineReducers(map));
@@ -100,7 +101,7 @@ test("runSaga runs the app's own saga, with its arguments", async () => {
   expectSlice(all, 'todos', ['from a saga']);
 });
 
-test('a listener that matches isLocalAction runs in one store', async () => {
+test('a listener that matches isLocalAction runs only in the store that dispatched the action', async () => {
   const runs = [];
   const { network, a } = await startToolkit((name) => {
     const listeners = createListenerMiddleware();

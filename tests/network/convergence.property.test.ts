@@ -1,4 +1,7 @@
-/** Random writers, delays, hangs, reloads, crashes and gaps. Every copy must end as main's. */
+/**
+ * A property test of convergence. Under random writes, delays, hangs, reloads, crashes and backlog
+ * overflows, every replica must end with main's state.
+ */
 import fc from 'fast-check';
 import { runs } from '../support/arbitraries';
 import { makeStore, startNetwork } from '../support/network';
@@ -35,7 +38,7 @@ const scenario = fc.record({
 
 const isAllowed = (item) => !item.endsWith('!');
 
-/** Each makes a process's copy of the list, starting from `items`. */
+/** Each function creates one process's copy of a replicated list, starting from `items`. */
 const TOOLS = {
   'synced slices'(connection, items) {
     const accept = ({ payload }) => isAllowed(payload);
@@ -93,7 +96,7 @@ async function play(tool, { backlogBytes, steps }) {
       open(who, copy.connection, who === 'main' ? copy.read() : []);
     } else {
       if (kind === 'crash') network.crash(copy.connection);
-      // What an earlier store of this page had sent may be on its way still.
+      // Writes from an earlier store of this page may still be in flight.
       for (const each of copies) if (each.connection === copy.connection) each.ending = kind;
       open(who, network.reload(copy.connection));
     }
@@ -120,9 +123,11 @@ async function play(tool, { backlogBytes, steps }) {
   network.stop();
 }
 
-test.each(Object.keys(TOOLS))('%s: copies end equal, with each write once and in order', (name) =>
-  fc.assert(
-    fc.asyncProperty(scenario, (steps) => play(TOOLS[name], steps)),
-    runs(60),
-  ),
+test.each(Object.keys(TOOLS))(
+  '%s: replicas converge, with each write applied once and in order',
+  (name) =>
+    fc.assert(
+      fc.asyncProperty(scenario, (steps) => play(TOOLS[name], steps)),
+      runs(60),
+    ),
 );

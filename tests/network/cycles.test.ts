@@ -1,9 +1,10 @@
+/** Subscriptions that form a cycle must not send messages forever. */
 import { startNetwork } from '../support/network';
 import { mirrorOf } from '../support/stores';
 
-// `settle` would never resolve if the traffic went on.
+// These tests detect an endless loop through `settle`, which resolves only once traffic stops.
 
-test('a window that follows itself goes quiet, even if each merge changes its view', async () => {
+test('a window that subscribes to itself stops sending, even if each merge changes its view', async () => {
   const network = startNetwork();
   const stateFilter = { App: { tree: '=/tree/inside' } };
   const subscribeTo = [{ windowName: 'a', actionTypes: ['X'], stateFilter }];
@@ -17,8 +18,11 @@ test('a window that follows itself goes quiet, even if each merge changes its vi
 
 describe.each([
   ['two windows', { a: ['b'], b: ['a'] }],
-  ['a ring of three', { a: ['c'], b: ['a'], c: ['b'] }],
-  ['three that all follow each other', { a: ['b', 'c'], b: ['a', 'c'], c: ['a', 'b'] }],
+  ['a ring of three windows', { a: ['c'], b: ['a'], c: ['b'] }],
+  [
+    'three windows that all subscribe to each other',
+    { a: ['b', 'c'], b: ['a', 'c'], c: ['a', 'b'] },
+  ],
 ])('%s', (_, graph) => {
   async function start(wish) {
     const network = startNetwork();
@@ -40,7 +44,7 @@ describe.each([
     }
   }
 
-  test('an action goes one step', async () => {
+  test('a forwarded action is not forwarded again', async () => {
     const { network, stores } = await start({ actionTypes: ['X'] });
     stores.a.dispatch({ type: 'X' });
     await network.settle();
@@ -57,7 +61,7 @@ describe.each([
     expectExactMirrors(stores);
   });
 
-  test('writes that cross end quiet, with exact mirrors', async () => {
+  test('after concurrent writes the traffic stops, and every mirror is up to date', async () => {
     const { network, stores } = await start({ stateFilter: { App: true } });
     for (let round = 0; round < 5; round++) {
       for (const [name, store] of Object.entries(stores)) store.set('App', { n: name + round });
@@ -67,7 +71,7 @@ describe.each([
     expectExactMirrors(stores);
   });
 
-  test('an echo does not undo a later write', async () => {
+  test('a value that comes back around the cycle does not undo a later write', async () => {
     const { network, stores } = await start({ stateFilter: { App: true } });
     const shown = [];
     stores.a.subscribe(() => shown.push(stores.a.getState().App.n));
@@ -81,16 +85,19 @@ describe.each([
   });
 });
 
-describe('two values that began outside a cycle', () => {
+describe('two concurrent values from windows outside a cycle', () => {
   const following = (...names) =>
     names.map((windowName) => ({ windowName, stateFilter: { App: true } }));
 
-  // The windows of the cycle open first, so both values come from younger windows.
+  // The windows of the cycle open first, so both values come from windows that joined later.
   test.each([
-    ['a window that follows itself', { a: ['a', 'x', 'y'], x: [], y: [] }],
-    ['two windows that follow each other', { a: ['b', 'x'], b: ['a', 'y'], x: [], y: [] }],
-    ['a window that follows itself and a relay', { a: ['a', 'b'], b: ['x', 'y'], x: [], y: [] }],
-  ])('come to rest in %s', async (_, graph) => {
+    ['a window that subscribes to itself', { a: ['a', 'x', 'y'], x: [], y: [] }],
+    ['two windows that subscribe to each other', { a: ['b', 'x'], b: ['a', 'y'], x: [], y: [] }],
+    [
+      'a window that subscribes to itself and to a relay',
+      { a: ['a', 'b'], b: ['x', 'y'], x: [], y: [] },
+    ],
+  ])('stop circulating in %s', async (_, graph) => {
     for (let ticksApart = 0; ticksApart < 12; ticksApart++) {
       const network = startNetwork();
       const stores = {};
@@ -102,7 +109,7 @@ describe('two values that began outside a cycle', () => {
       for (let tick = 0; tick < ticksApart; tick++) await Promise.resolve();
       stores.y.set('App', 'from y');
       await network.settle();
-      // Subscriptions that share a path are reported too, which is beside the point here.
+      // Subscriptions that write the same path are also reported. Ignore those errors here.
       expect(stores.a.errors.filter(({ message }) => message.includes('rounds'))).toEqual([]);
       expect(['from x', 'from y']).toContain(stores.a.getState().App);
     }

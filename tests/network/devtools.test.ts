@@ -1,3 +1,4 @@
+/** Time travel in Redux DevTools, in a store that publishes and subscribes. */
 import { ActionCreators, instrument } from '@redux-devtools/instrument';
 import { ElectronReduxCommReducer, subscribeToWindowState } from 'electron-redux-comm';
 import { combineReducers } from 'redux';
@@ -7,7 +8,10 @@ import { following, mirrorOf, send, statusOf } from '../support/stores';
 const logged = watchConsole();
 
 describe.each([false, true])('with DevTools (enhancer last: %s)', (enhancerLast) => {
-  /** A desk with a history of requests and changes, which both follows a peer and is followed. */
+  /**
+   * Starts a `desk` with a few actions in its DevTools history. It and `peer` subscribe to each
+   * other.
+   */
   async function start() {
     const network = startNetwork();
     const peer = network.open('peer', {
@@ -39,7 +43,7 @@ describe.each([false, true])('with DevTools (enhancer last: %s)', (enhancerLast)
     ['a commit', lifted(ActionCreators.commit), 2],
     ['a reset', lifted(ActionCreators.reset), 0],
     ['replaceReducer', (desk) => desk.replaceReducer(reducer), 2],
-  ])('%s sends no action again, and subscribers follow the state', async (_, travel, n) => {
+  ])('%s resends no action, and subscribers get the resulting state', async (_, travel, n) => {
     const { network, desk, peer, ids } = await start();
     travel(desk, ids);
     await network.settle();
@@ -73,7 +77,7 @@ describe.each([false, true])('with DevTools (enhancer last: %s)', (enhancerLast)
     expect(desk.getState()).not.toHaveProperty('Remote');
   });
 
-  test('a store with DevTools can follow one that is still to come', async () => {
+  test('a store with DevTools can subscribe to a window that opens later', async () => {
     const network = startNetwork();
     const setUp = { enhancerLast, innermost: instrument(undefined, { maxAge: 2 }) };
     const reader = network.open('reader', { ...setUp, ...following('desk', { n: true }) });

@@ -1,4 +1,7 @@
-/** An everyday edit sends what changed, to a mirror, a synced slice and a shared store alike. */
+/**
+ * Message sizes. A typical edit sends only what changed, whether to a mirror, a synced slice or a
+ * shared store.
+ */
 import { connect } from 'electron-redux-comm';
 import { List, OrderedMap, OrderedSet } from 'immutable';
 import undoable, { ActionCreators } from 'redux-undo';
@@ -11,7 +14,7 @@ const row = (id) => ({ id, text: `the text of row ${id}` });
 const plainRow = (n) => ({ text: `the text of row ${n}`, tags: [n] });
 const copyOf = (value) => JSON.parse(JSON.stringify(value));
 
-/** Each gives a way to change a value in one process, and to read it in another. */
+/** Each entry returns two functions: one edits a value in one process, one reads it in another. */
 const WAYS = {
   'a mirror'(network, value) {
     const owner = network.open('owner', { state: { value } });
@@ -60,24 +63,32 @@ describe.each(Object.keys(WAYS))('in %s', (way) => {
     ['emptying a list', range(5000, row), () => []],
     ['emptying a table', { ...range(5000, row) }, () => ({})],
     ['a keystroke', text, (all) => `${all.slice(0, 5e5)}😀${all.slice(5e5)}`],
-    ['a byte', new Uint16Array(5e5), (all) => all.map((n, at) => (at === 77_777 ? 9 : n))],
     [
-      'an edit and a move',
+      'changing one item of a typed array',
+      new Uint16Array(5e5),
+      (all) => all.map((n, at) => (at === 77_777 ? 9 : n)),
+    ],
+    [
+      'editing and moving a row',
       [{ ...big, id: 1 }, row(2), row(3)],
       ([a, ...more]) => [...more, { ...a, n: 1 }],
     ],
     [
-      'the same with no id',
+      'editing and moving a row that has no id',
       [big, plainRow(2), plainRow(3)],
       ([a, ...more]) => [...more, { ...a, n: 1 }],
     ],
     [
-      'a move to another list',
+      'moving a row to another list',
       { to: [], from: [big] },
       ({ from }) => ({ to: [{ ...from[0], n: 1 }], from: [] }),
     ],
-    ['a compound key', grid, (all) => all.set(List([7, 7]), 0)],
-    ['moving one', grid, (all) => all.delete(List([7, 7])).set(List([7, 7]), 0)],
+    ['setting an entry with a compound key', grid, (all) => all.set(List([7, 7]), 0)],
+    [
+      'moving an entry with a compound key',
+      grid,
+      (all) => all.delete(List([7, 7])).set(List([7, 7]), 0),
+    ],
   ])('%s takes under 500 bytes', async (_, value, edit) => {
     const { step, read } = await start(value);
     expect(await step(edit)).toBeLessThan(500);
@@ -88,7 +99,7 @@ describe.each(Object.keys(WAYS))('in %s', (way) => {
   });
 
   test.each([row, plainRow])(
-    'a refetch sends the new row, and the others stay: %p',
+    'a refetch sends only the new row, and the other rows keep their identity: %p',
     async (make) => {
       const { step, read } = await start(range(3000, make));
       const before = read();
@@ -98,7 +109,7 @@ describe.each(Object.keys(WAYS))('in %s', (way) => {
     },
   );
 
-  test('a patch of everything is no longer than a snapshot, and what is left stays', async () => {
+  test('a patch that changes almost everything is no larger than a snapshot, and unchanged rows keep their identity', async () => {
     const kept = {};
     const { step, read, snapshotBytes } = await start([kept, ...range(3000, () => ({ n: 0 }))]);
     const [before] = read();
@@ -107,7 +118,7 @@ describe.each(Object.keys(WAYS))('in %s', (way) => {
     expect([read()[0] === before, read()[3000]]).toEqual([true, { n: 1 }]);
   });
 
-  test('an undo history is sent once, and keeps its identities', async () => {
+  test('state shared by the steps of an undo history is sent once, and stays shared', async () => {
     const history = undoable((doc = { title: 0, ...big }, { type, title }) =>
       type === 'retitled' ? { ...doc, title } : doc,
     );
@@ -128,24 +139,27 @@ describe.each(Object.keys(WAYS))('in %s', (way) => {
 test.each([
   ['all but the first', (n) => n > 10],
   ['every other one', (n) => n % 2 === 0],
-])('shared writes of which main refuses %s cost a few runs each', async (_, isBad) => {
-  const network = startNetwork();
-  const main = share(network.main, { count: 0, last: 1 }, { accept: ({ last }) => !isBad(last) });
-  const errors = [];
-  const copy = share(network.connect('a', { onError: (error) => errors.push(error) }), {});
-  await network.settle();
-  const numbers = range(600, (n) => n + 1);
-  let runs = 0;
-  for (const n of numbers) copy.setState(({ count }) => (runs++, { count: count + 1, last: n }));
-  await network.settle();
+])(
+  'when main refuses %s of a burst of shared-store writes, each recipe runs only a few times',
+  async (_, isBad) => {
+    const network = startNetwork();
+    const main = share(network.main, { count: 0, last: 1 }, { accept: ({ last }) => !isBad(last) });
+    const errors = [];
+    const copy = share(network.connect('a', { onError: (error) => errors.push(error) }), {});
+    await network.settle();
+    const numbers = range(600, (n) => n + 1);
+    let runs = 0;
+    for (const n of numbers) copy.setState(({ count }) => (runs++, { count: count + 1, last: n }));
+    await network.settle();
 
-  expect(runs).toBeLessThan(12 * numbers.length);
-  expect(errors).toHaveLength(numbers.filter(isBad).length);
-  expect(main.getState().count).toBe(numbers.length - errors.length);
-  expect(copy.getState()).toEqual(main.getState());
-});
+    expect(runs).toBeLessThan(12 * numbers.length);
+    expect(errors).toHaveLength(numbers.filter(isBad).length);
+    expect(main.getState().count).toBe(numbers.length - errors.length);
+    expect(copy.getState()).toEqual(main.getState());
+  },
+);
 
-test('a writer that always has a write unconfirmed looks at no row twice', async () => {
+test('the work per tick does not grow for a window that always has a pending write', async () => {
   const network = startNetwork();
   let looks = 0;
   const made = (n) => ({
@@ -184,7 +198,7 @@ test('a writer that always has a write unconfirmed looks at no row twice', async
 });
 
 test.each([(members) => new Set(members), OrderedSet])(
-  'a set keeps a member that equals another: %p',
+  'a set keeps two distinct members that are deeply equal: %p',
   async (make) => {
     const [a, b] = [{ id: 1 }, { id: 1 }];
     const network = startNetwork();
@@ -199,7 +213,7 @@ test.each([(members) => new Set(members), OrderedSet])(
   },
 );
 
-test("a closing window's write does not depend on where it read its value", async () => {
+test("a closing window's write keeps the value that it read, even if that row has moved in main", async () => {
   const { network, main, a } = await shareAmong(['a'], { rows: [row(0), row(1)], picked: null });
   main.setState(({ rows }) => void rows.unshift(row(2)));
   a.setState((draft) => void (draft.picked = draft.rows[1]));

@@ -1,3 +1,6 @@
+/**
+ * The enhancer's access controls: `expose` limits what leaves a store, and `accept` what enters.
+ */
 import { getActionSource, SHAPE_FILTER_KEY } from 'electron-redux-comm';
 import { startNetwork } from '../support/network';
 import { codesOf, following, mirrorOf, send } from '../support/stores';
@@ -18,9 +21,17 @@ describe('expose', () => {
 
   const byOwner = { [SHAPE_FILTER_KEY]: true, filterByValue: { owner: ['user'] } };
   test.each([
-    ['what is exposed', { App: true, Secrets: true }, { App: { rows: state.App.rows } }],
-    ['no selector into the rest', { App: { rows: ['pin'] } }, { App: {} }],
-    ['no match against the rest', { App: { rows: byOwner } }, { App: { rows: {} } }],
+    ['only the exposed state', { App: true, Secrets: true }, { App: { rows: state.App.rows } }],
+    [
+      'nothing from a key selector that reads unexposed state',
+      { App: { rows: ['pin'] } },
+      { App: {} },
+    ],
+    [
+      'nothing from a filterByValue that reads unexposed state',
+      { App: { rows: byOwner } },
+      { App: { rows: {} } },
+    ],
   ])('a subscriber gets %s', async (_, filter, expected) => {
     const expose = { stateFilter: { App: { rows: true } } };
     expect(await viewThrough(filter, { expose })).toEqual(expected);
@@ -37,7 +48,7 @@ describe('expose', () => {
     expect(view).toEqual({ Secrets: state.Secrets });
   });
 
-  test('actions that are not exposed are withheld, and the subscriber is told once', async () => {
+  test('actions that are not exposed are withheld, and the subscriber gets one error', async () => {
     const network = startNetwork();
     const desk = network.open('desk', { expose: { actionTypes: ['X'] } });
     const subscribeTo = [{ windowName: 'desk', actionTypes: ['X', 'LOGIN'] }];
@@ -62,7 +73,7 @@ describe('accept', () => {
     return { a, b };
   }
 
-  test('refused Global Actions go back whole, in one error', async () => {
+  test('refused Global Actions are returned to the sender intact, in one error', async () => {
     const refused = [1, 2].map((payload) => ({ type: 'NO', payload, meta: { payload } }));
     const accept = ({ type }, source) => type === 'YES' && source === 'a';
     const { a, b } = await sendTo(accept, refused[0], { type: 'YES' }, refused[1]);
@@ -73,21 +84,21 @@ describe('accept', () => {
   });
 
   test.each([
-    ['a promise', async () => true, 'NOT_ALLOWED'],
-    ['a throw', () => JSON.parse(''), 'DISPATCH_FAILED'],
-  ])('%s is not a yes', async (_, accept, code) => {
+    ['returns a promise', async () => true, 'NOT_ALLOWED'],
+    ['throws', () => JSON.parse(''), 'DISPATCH_FAILED'],
+  ])('an accept function that %s refuses the action', async (_, accept, code) => {
     const { a, b } = await sendTo(accept, { type: 'X' });
     expect([b.seen('X'), codesOf(a)]).toEqual([[], [code]]);
   });
 
-  test('it sees the true source, whatever the action claims', async () => {
+  test('receives the real source, even if the action claims another', async () => {
     const sources = [];
     const accept = (action, source) => sources.push(source, getActionSource(action)) > 0;
     const { b } = await sendTo(accept, { type: 'X', meta: { comm: { source: 'admin' } } });
     expect([...sources, ...b.seen('X').map(getActionSource)]).toEqual(['a', 'a', 'a']);
   });
 
-  test('it also decides on actions that come by subscription, without an error', async () => {
+  test('also filters actions that arrive by subscription, without an error', async () => {
     const network = startNetwork();
     const desk = network.open('desk');
     const reader = network.open('reader', {

@@ -1,3 +1,7 @@
+/**
+ * Synchronous start-up: what a page knows before it has joined the router. Covers stores created
+ * with `immediate: true`, and `getWindowInfo`.
+ */
 import {
   getCurrentWindowName,
   getListOfAllWindows,
@@ -12,8 +16,8 @@ import { add, expectLists, syncAmong, syncing, syncStatusOf } from '../support/s
 
 const immediate = syncing({ immediate: true });
 
-describe('an immediate Redux store', () => {
-  test("has its name and main's slices when it has been made", async () => {
+describe('a Redux store with immediate: true', () => {
+  test("has its name and main's slices as soon as it is created", async () => {
     const { network, main } = await syncAmong([]);
     main.dispatch(add(new Date(1)));
     const page = makeStore(network.connect(), immediate);
@@ -25,7 +29,7 @@ describe('an immediate Redux store', () => {
     expect([name, getCurrentWindowName(page.getState())]).toEqual(['window-1', 'window-1']);
   });
 
-  test('is not sent the state a second time, and keeps its identity', async () => {
+  test('is not sent the state again when it joins, so the state keeps its identity', async () => {
     const { network, main } = await syncAmong([]);
     main.dispatch(add('x'.repeat(50_000)));
     let bytes = 0;
@@ -37,7 +41,7 @@ describe('an immediate Redux store', () => {
     expect(bytes).toBeLessThan(5000);
   });
 
-  test('misses nothing that happens before it has joined', async () => {
+  test('misses no action that is dispatched before it has joined', async () => {
     const { network, main } = await syncAmong([]);
     const page = network.open('a', immediate);
     page.dispatch(add('mine'));
@@ -46,7 +50,7 @@ describe('an immediate Redux store', () => {
     expectLists([main, page], ["main's", 'mine']);
   });
 
-  test('starts as any other if main has no store yet', async () => {
+  test('waits for the state as usual if main has no store yet', async () => {
     const network = startNetwork();
     const page = network.open('a', immediate);
     expect(syncStatusOf(page)).toBe('waiting');
@@ -55,7 +59,7 @@ describe('an immediate Redux store', () => {
     expectLists([page], [1]);
   });
 
-  test('gets nothing if its name is taken, or main does not list its slice', async () => {
+  test('gets no state if its name is taken, or if main does not list its slice', async () => {
     const { network, main } = await syncAmong(['a']);
     main.dispatch(add(1));
     const twin = network.open('a', immediate);
@@ -66,8 +70,8 @@ describe('an immediate Redux store', () => {
   });
 });
 
-describe('an immediate shared store', () => {
-  test("has main's state at once, and hears each description since", async () => {
+describe('a shared store with immediate: true', () => {
+  test("has main's state at once, and its listeners get the descriptions of later writes", async () => {
     const { network, main } = startSharing({ count: 0 });
     main.setState(set('count', 1), 'before');
     const copy = share(network.connect('a'), { count: -1 }, { immediate: true });
@@ -78,7 +82,7 @@ describe('an immediate shared store', () => {
   });
 });
 
-test('a file that makes a shared store can run again in a window, which keeps the state', async () => {
+test('a shared store that a window creates again keeps its state, but main cannot create it twice', async () => {
   const { network, main, join } = startSharing(0);
   const first = join('a');
   first.setState(increment);
@@ -90,7 +94,7 @@ test('a file that makes a shared store can run again in a window, which keeps th
   expect(() => createSharedStore(0, { connection: network.main })).toThrow('already');
 });
 
-test("given no state, three selectors read the process's store", async () => {
+test("called without a state, getCurrentWindowName, getListOfAllWindows and getReducerName read the process's store", async () => {
   const { a } = await syncAmong(['b', 'a']);
   expect([getCurrentWindowName(), getListOfAllWindows()]).toEqual(['a', ['b', 'a']]);
   expect(getReducerName()).toBe('ElectronReduxComm');
@@ -107,13 +111,13 @@ describe('getWindowInfo', () => {
     expect(getWindowInfo({ connection: network.reload('doc') })).toEqual({ name: 'doc', params });
   });
 
-  test('gives a generated name, and main its own', () => {
+  test('gives an unnamed window a generated name, and main its default name', () => {
     const network = startNetwork();
     expect(getWindowInfo({ connection: network.connect() })).toEqual({ name: 'window-1' });
     expect(getWindowInfo({ connection: network.main })).toEqual({ name: 'ELECTRON_PROCESS' });
   });
 
-  test('params that cannot travel are refused where they are given', () => {
+  test('unserializable params throw where they are passed', () => {
     expect(() => startNetwork().connect('a', { params: { onDone() {} } })).toThrow('params.onDone');
   });
 });

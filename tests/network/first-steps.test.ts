@@ -1,3 +1,4 @@
+/** One smoke test each for Global Actions, state subscriptions and synced slices. */
 import {
   getActionSource,
   getListOfAllWindows,
@@ -12,7 +13,7 @@ describe.each([
   ['first', false],
   ['last', true],
 ])('with the enhancer %s in compose', (_, enhancerLast) => {
-  test('a Global Action is held for a window, and arrives with its source', async () => {
+  test('a Global Action is held until its target opens, and arrives with its source', async () => {
     const network = startNetwork();
     const reader = network.open('reader', { enhancerLast });
     reader.dispatch(makeGlobalAction({ type: 'LIKED', payload: 7 }, 'desk'));
@@ -27,7 +28,7 @@ describe.each([
     expect([...reader.errors, ...desk.errors]).toEqual([]);
   });
 
-  test('filtered state is mirrored and merged, and resumes after a reload', async () => {
+  test('filtered state is mirrored and merged, and resumes when a crashed publisher reopens', async () => {
     const network = startNetwork();
     const reader = network.open('reader', {
       enhancerLast,
@@ -51,7 +52,7 @@ describe.each([
     expect([...reader.errors, ...desk.errors]).toEqual([]);
   });
 
-  test("synced slices end in main's order", async () => {
+  test("synced slices converge on main's order of actions", async () => {
     const network = startNetwork();
     const list = (state = [], { type, item }) => (type === 'ADD' ? [...state, item] : state);
     const setUp = { enhancerLast, reducers: { list }, sync: { slices: ['list'] } };

@@ -1,3 +1,4 @@
+/** Global Actions: their targets, what arrives, and how failures are reported. */
 import {
   ALL_WINDOWS,
   COMM_ERROR,
@@ -17,7 +18,7 @@ import { tapped } from '../support/wire';
 const PING = { type: 'PING' };
 const sourcesOf = (store) => store.seen('PING').map(getActionSource);
 
-describe('targets', () => {
+describe('a Global Action can target', () => {
   test.each([
     ['a name', 'b', ['b']],
     ['several names, one of them twice', ['b', 'c', 'b'], ['b', 'c']],
@@ -52,8 +53,8 @@ describe('targets', () => {
   });
 });
 
-describe("to the sender's own name", () => {
-  test('it does not leave the window, and accept is not asked', async () => {
+describe("a Global Action to the sender's own name", () => {
+  test('does not leave the window, and is not checked by accept', async () => {
     const network = startNetwork();
     const { connection, takeSent } = tapped(network);
     const a = makeStore(connection, { windowName: 'a', accept: () => false });
@@ -63,7 +64,7 @@ describe("to the sender's own name", () => {
     expect(takeSent()).toEqual([]);
   });
 
-  test('a burst sent before the saga runs arrives whole', async () => {
+  test('arrives with the rest of a burst that was sent before the saga started', async () => {
     const network = startNetwork();
     const a = network.open('a', { runSaga: false });
     const numbers = [...Array(10_000).keys()];
@@ -75,7 +76,7 @@ describe("to the sender's own name", () => {
     expect(a.errors).toEqual([]);
   });
 
-  test('it keeps its order in a window that learns its name meanwhile', async () => {
+  test('keeps its order if the window learns its generated name between two sends', async () => {
     const network = startNetwork();
     const { send: carry, listen } = network.transport();
     const late = [];
@@ -91,7 +92,7 @@ describe("to the sender's own name", () => {
     expect(payloadsOf(a, 'PING')).toEqual([1, 2]);
   });
 
-  test('it arrives even if the store disconnects in the same tick', async () => {
+  test('arrives even if the store disconnects in the same tick', async () => {
     const network = startNetwork();
     const a = network.open('a');
     await network.settle();
@@ -105,7 +106,7 @@ describe("to the sender's own name", () => {
 describe.each([
   ['first', false],
   ['last', true],
-])('with the enhancer %s', (_, enhancerLast) => {
+])('with the enhancer %s in compose', (_, enhancerLast) => {
   async function pair(setUp = {}) {
     const network = startNetwork();
     const a = network.open('a', { enhancerLast });
@@ -130,13 +131,16 @@ describe.each([
     expect(a.seen('PING')).toEqual([]);
   });
 
-  test.each([['text'], [null], [[1]]])('a meta of %j stays as it is', async (meta) => {
-    const { network, a, b } = await pair();
-    send(a, { type: 'PING', meta }, 'b');
-    await network.settle();
-    expect(b.seen('PING')[0].meta).toEqual(meta);
-    expect(sourcesOf(b)).toEqual(['a']);
-  });
+  test.each([['text'], [null], [[1]]])(
+    'a meta of %j, which is not a plain object, arrives unchanged',
+    async (meta) => {
+      const { network, a, b } = await pair();
+      send(a, { type: 'PING', meta }, 'b');
+      await network.settle();
+      expect(b.seen('PING')[0].meta).toEqual(meta);
+      expect(sourcesOf(b)).toEqual(['a']);
+    },
+  );
 
   test("a frozen action sent twice reaches the target's sagas twice", async () => {
     const { network, a, b } = await pair();
@@ -153,7 +157,7 @@ describe.each([
     expect([...a.errors, ...b.errors]).toEqual([]);
   });
 
-  test('a throwing reducer costs one action, and both sides are told', async () => {
+  test('a reducer that throws loses only that action, and both sides get an error', async () => {
     const { network, a, b } = await pair({
       reducers: { bomb: throwingOn('BAD') },
       state: { n: 0 },
@@ -177,7 +181,7 @@ describe.each([
     expect(payloadsOf(a, COMM_ERROR)).toEqual(a.errors);
   });
 
-  test('a throwing listener does not count as a loss', async () => {
+  test('a listener that throws in the target is not reported to the sender as a lost action', async () => {
     const { network, a, b } = await pair();
     const stop = b.subscribe(() => {
       stop();
@@ -191,7 +195,7 @@ describe.each([
     expect(a.errors).toEqual([]);
   });
 
-  test('an error with a huge message does not cost the rest of the frame', async () => {
+  test('an error with a huge message is still reported to both sides', async () => {
     const shout = () => (next) => (action) => {
       if (action.type === 'BAD') throw new Error('x'.repeat(2 ** 21));
       return next(action);
@@ -213,7 +217,7 @@ describe('refusals at dispatch', () => {
     ['a symbol', [Symbol('x')], 'payload.0'],
     ['a cycle', cycle, 'payload.self'],
     ['an unregistered class', { socket: new (class Socket {})() }, 'payload.socket'],
-  ])('%s is refused with its path, and later actions flow', async (_, payload, path) => {
+  ])('%s is refused with its path, and later actions are delivered', async (_, payload, path) => {
     const network = startNetwork();
     const [a, b] = ['a', 'b'].map((name) => network.open(name));
     send(a, { type: 'BAD', payload }, ['b', 'c']);
@@ -226,7 +230,7 @@ describe('refusals at dispatch', () => {
     expect(b.seen('BAD', 'PING')).toMatchObject([PING]);
   });
 
-  test.each([WINDOW_JOINED, END.type])('%s is reserved', async (type) => {
+  test.each([WINDOW_JOINED, END.type])('the reserved type %s is refused', async (type) => {
     const network = startNetwork();
     const a = network.open('a');
     send(a, { type }, 'b');
@@ -235,7 +239,7 @@ describe('refusals at dispatch', () => {
   });
 });
 
-test('a tick leaves as one frame, and a long burst as frames of about 64 kB', async () => {
+test('the actions of one tick are sent as one frame, and a long burst as frames of about 64 kB', async () => {
   const network = startNetwork();
   const { connection, frames } = tapped(network);
   const a = makeStore(connection);
@@ -254,7 +258,7 @@ test('a tick leaves as one frame, and a long burst as frames of about 64 kB', as
   expect(b.seen('PING')).toHaveLength(210);
 });
 
-test('a handler of errors that throws goes to the console, and stops nothing', async () => {
+test('errors thrown by onError or by a COMM_ERROR reducer are logged, and later actions arrive', async () => {
   const logged = jest.spyOn(console, 'error').mockImplementation(() => {});
   const network = startNetwork();
   const onError = () => {

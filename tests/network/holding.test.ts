@@ -1,3 +1,4 @@
+/** The router's hold queue, which keeps Global Actions for a target that has not joined yet. */
 import { ALL_WINDOWS, ELECTRON_PROCESS_NAME } from 'electron-redux-comm';
 import { startNetwork } from '../support/network';
 import { codesOf, payloadsOf, send } from '../support/stores';
@@ -23,7 +24,7 @@ test('held actions arrive in order, ahead of later ones, even if their sender ha
   expect(jest.getTimerCount()).toBe(0);
 });
 
-test('an action waits for the saga of its target, but one for all windows does not', async () => {
+test("an action is held until the target's saga runs, unless it was sent to ALL_WINDOWS", async () => {
   const network = startNetwork();
   const late = network.open('late', { runSaga: false });
   const a = network.open('a');
@@ -70,7 +71,7 @@ test('each action expires 30 s after it was sent, and is not delivered afterward
   expect(payloadsOf(late, 'PING')).toEqual([3]);
 });
 
-test('the error says so if the target is there but has no store', async () => {
+test('the expiry error mentions the saga if the target has joined but has no store', async () => {
   const network = startNetwork({ limits: { holdMs: 50 } });
   const a = network.open('a');
   send(a, ping(1));
@@ -78,7 +79,7 @@ test('the error says so if the target is there but has no store', async () => {
   expect(a.errors).toMatchObject([{ message: expect.stringContaining('ElectronReduxCommSaga') }]);
 });
 
-test("the router's onError hears of a loss whose sender is gone", async () => {
+test("an expired action is reported to the router's onError if its sender has closed", async () => {
   const network = startNetwork();
   send(network.open('a'), ping(1), 'late');
   network.close('a');
@@ -88,7 +89,7 @@ test("the router's onError hears of a loss whose sender is gone", async () => {
   ]);
 });
 
-test('a hold longer than a timer can wait does not end early', async () => {
+test('a holdMs above the maximum delay of setTimeout does not expire early', async () => {
   const network = startNetwork({ limits: { holdMs: 2 ** 32 } });
   const a = network.open('a');
   send(a, ping(1), 'late');
@@ -98,7 +99,7 @@ test('a hold longer than a timer can wait does not end early', async () => {
   expect(codesOf(a)).toEqual(['PEER_NOT_FOUND']);
 });
 
-test('stopping the router returns what it holds', async () => {
+test('stopping the router returns held actions to their senders', async () => {
   const network = startNetwork();
   const a = network.open('a');
   send(a, ping(1), 'late');

@@ -1,3 +1,4 @@
+/** Pages that reload, crash or disconnect, stores that are recreated, and the saga's life cycle. */
 import {
   ALL_WINDOWS,
   ElectronReduxCommSaga,
@@ -25,7 +26,7 @@ async function deskAndReader(setUp = {}) {
   const desk = makeStore(connection, { windowName: 'desk', state: { n: 0, other: 0 } });
   const reader = network.open('reader', { ...following('desk', { n: true }), ...setUp });
   await network.settle();
-  /** What a change to the followed state makes the desk send. */
+  /** Changes the state that the reader subscribes to, and returns what the desk then sends. */
   const probe = async () => {
     await network.settle();
     takeSent();
@@ -37,7 +38,7 @@ async function deskAndReader(setUp = {}) {
 }
 
 describe('reloads and crashes', () => {
-  test('other windows are seen to come and go; main and oneself are not', async () => {
+  test('WINDOW_JOINED and WINDOW_LEFT are dispatched for other windows, not for main or the window itself', async () => {
     const network = startNetwork();
     const main = network.openMain();
     network.open('b');
@@ -67,13 +68,13 @@ describe('reloads and crashes', () => {
     expect([payloadsOf(reader, 'PING'), mirrorOf(reader, 'desk')]).toEqual([[1], { n: 21 }]);
   });
 
-  test('the publisher stops working for a page that no longer subscribes', async () => {
+  test('the publisher stops sending to a reloaded page that no longer subscribes', async () => {
     const { network, probe } = await deskAndReader();
     makeStore(network.reload('reader'));
     expect(await probe()).toEqual([]);
   });
 
-  test('a window that dies during a send to all costs the others nothing', async () => {
+  test('a window that crashes during a send to ALL_WINDOWS does not affect delivery to the others', async () => {
     const network = startNetwork();
     const [a, , c] = ['a', 'b', 'c'].map((name) => network.open(name));
     await network.settle();
@@ -90,7 +91,7 @@ describe('reloads and crashes', () => {
     expect(network.routerErrors).toEqual([]);
   });
 
-  test('what a page sends in its first and last tick arrives', async () => {
+  test('an action arrives from a page that opens, sends and closes in one tick', async () => {
     const network = startNetwork();
     const b = network.open('b');
     send(network.open('a'), ping(1), 'b');
@@ -99,7 +100,7 @@ describe('reloads and crashes', () => {
     expect(b.seen('PING')).toMatchObject([{ meta: { comm: { source: 'a' } } }]);
   });
 
-  test("an old page's late words arrive, and its late hello and goodbye do no harm", async () => {
+  test("after a reload, the old page's final messages arrive, and its late hello and bye are ignored", async () => {
     const network = startNetwork();
     const b = network.open('b');
     const place = {};
@@ -122,7 +123,7 @@ describe('reloads and crashes', () => {
 });
 
 describe('disconnect', () => {
-  test('leaves, ends the saga, and keeps the last values', async () => {
+  test('leaves the network, ends the saga, and keeps the last merged values', async () => {
     const { network, desk, reader, probe } = await deskAndReader();
     send(reader, ping('last'), 'desk');
     reader.disconnect();
@@ -140,7 +141,7 @@ describe('disconnect', () => {
     expect(network.router.find('reader')).toBeUndefined();
   });
 
-  test('actions on their way to it go back, if the page stays joined', async () => {
+  test('returns in-flight actions to their senders if the page stays joined', async () => {
     const { network, desk, reader } = await deskAndReader();
     void waitForWindow('nobody', { connection: reader.connection });
     const resume = network.pause('reader');
@@ -152,7 +153,7 @@ describe('disconnect', () => {
     expect(desk.errors).toMatchObject([{ code: 'PEER_GONE', delivered: 'no', actions: [ping(1)] }]);
   });
 
-  test('from a listener, in the middle of a message, it is clean', async () => {
+  test('can be called from a listener while a message is being handled', async () => {
     const subscribeTo = ['x', 'y'].map((id) => ({
       windowName: 'desk',
       stateFilter: { n: true },
@@ -170,7 +171,7 @@ describe('disconnect', () => {
   });
 });
 
-describe('a store that is made again in the same page', () => {
+describe('a store that is recreated in the same page', () => {
   test('takes over the name, without the page leaving', async () => {
     const { network, desk, reader, probe } = await deskAndReader();
     send(desk, ping(1), 'reader');
@@ -192,7 +193,7 @@ describe('a store that is made again in the same page', () => {
     expect([statusOf(reader, 'desk'), reader.getState().n]).toEqual(['live', 7]);
   });
 
-  test("does not take the old store's snapshot for its own", async () => {
+  test('ignores a snapshot that was meant for the old store', async () => {
     const network = startNetwork();
     const reader = network.open('reader', following('desk', { old: true }));
     const desk = rawPage(network, 'desk');
@@ -209,7 +210,7 @@ describe('a store that is made again in the same page', () => {
 describe('the saga', () => {
   afterEach(() => jest.useRealTimers());
 
-  test('a second run of it does nothing', async () => {
+  test('does nothing when it is run a second time', async () => {
     const { network, desk, reader } = await deskAndReader();
     expect(reader.sagas.run(ElectronReduxCommSaga).isRunning()).toBe(false);
     send(desk, ping(1), 'reader');
@@ -218,7 +219,7 @@ describe('the saga', () => {
   });
 
   test.each([false, true])(
-    'if it is cancelled, that shows until it runs again',
+    'when cancelled, makes subscriptions stale and reports NO_SAGA, and recovers when run again',
     async (enhancerLast) => {
       jest.useFakeTimers();
       const { network, desk, reader, probe } = await deskAndReader({ enhancerLast });

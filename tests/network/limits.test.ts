@@ -1,3 +1,6 @@
+/**
+ * The router's `limits` on size, depth, held actions and backlog, and recovery after exceeding one.
+ */
 import { subscribeToWindowState, unsubscribeFromWindowState } from 'electron-redux-comm';
 import { makeStore, startNetwork } from '../support/network';
 import { codesOf, following, mirrorOf, payloadsOf, send, statusOf } from '../support/stores';
@@ -11,28 +14,31 @@ const overLimit = (name) => ({ code: 'LIMIT_EXCEEDED', message: expect.stringCon
 test.each([
   ['holdBytes', ['x', 'x']],
   ['holdTotalBytes', ['x', 'y']],
-])('past %s a batch is refused in one error, and what is held stays', async (name, targets) => {
-  const network = startNetwork({ limits: { [name]: 1000 } });
-  const a = network.open('a');
-  send(a, ping(text(600)), targets[0]);
-  await network.settle();
-  const refused = [ping(text(300)), ping(text(301))];
-  for (const action of refused) send(a, action, targets[1]);
-  await network.settle();
-  expect(a.errors).toMatchObject([{ ...overLimit(name), actions: refused, delivered: 'no' }]);
-  const x = network.open('x');
-  await network.settle();
-  expect(payloadsOf(x, 'PING')).toEqual([text(600)]);
-});
+])(
+  'a batch that exceeds %s is refused in one error, and actions that are already held stay',
+  async (name, targets) => {
+    const network = startNetwork({ limits: { [name]: 1000 } });
+    const a = network.open('a');
+    send(a, ping(text(600)), targets[0]);
+    await network.settle();
+    const refused = [ping(text(300)), ping(text(301))];
+    for (const action of refused) send(a, action, targets[1]);
+    await network.settle();
+    expect(a.errors).toMatchObject([{ ...overLimit(name), actions: refused, delivered: 'no' }]);
+    const x = network.open('x');
+    await network.settle();
+    expect(payloadsOf(x, 'PING')).toEqual([text(600)]);
+  },
+);
 
 describe.each([
   ['knows the limits', true],
-  ['has not been told the limits yet', false],
+  ['has not received the limits yet', false],
 ])('a sender that %s', (_, hasJoined) => {
   test.each([
     ['messageBytes', { messageBytes: 1000 }, text(900), text(1000)],
     ['depth', { depth: 8 }, nest(7), nest(9)],
-  ])('loses only the action that is past %s', async (_, limits, fitting, excessive) => {
+  ])('loses only the action that exceeds %s', async (_, limits, fitting, excessive) => {
     const network = startNetwork({ limits });
     const [a, b] = ['a', 'b'].map((name) => network.open(name));
     if (hasJoined) await network.settle();
@@ -45,7 +51,7 @@ describe.each([
   });
 });
 
-test('a body that is refused unparsed goes back whole', async () => {
+test('a large body that is refused before parsing is still returned to its sender', async () => {
   const network = startNetwork({ limits: { depth: 8 } });
   network.open('b');
   const a = network.open('a');
@@ -68,7 +74,7 @@ test.each([
   expect(mirrorOf(reader, 'desk')).toEqual({ App: 1 });
 });
 
-test('a filter too large to send is reported once, and holds up no other', async () => {
+test('a filter that is too large to send is reported once, and does not block other subscriptions', async () => {
   const network = startNetwork({ limits: { messageBytes: 1000 } });
   for (const name of ['x', 'y']) network.open(name, { state: { App: name } });
   const reader = network.open('reader');
@@ -82,7 +88,7 @@ test('a filter too large to send is reported once, and holds up no other', async
   expect(mirrorOf(reader, 'y')).toEqual({ App: 'y' });
 });
 
-test('one window may have 10,000 state subscriptions to another', async () => {
+test('one window may have at most 10,000 state subscriptions to another', async () => {
   const network = startNetwork();
   network.open('desk', { state: { n: 1 } });
   const subscribeTo = Array.from({ length: 10_001 }, (_, id) => ({
@@ -100,7 +106,9 @@ test('one window may have 10,000 state subscriptions to another', async () => {
 describe('a window that hangs', () => {
   const backlogBytes = 10_000;
 
-  /** A reader that follows a desk. `flood` fills a window's backlog. */
+  /**
+   * Starts a `reader` that subscribes to a `desk`. `flood` pauses a window and fills its backlog.
+   */
   async function start(App = '') {
     const network = startNetwork({ limits: { backlogBytes } });
     const { connection, takeSent } = tapped(network);
@@ -120,7 +128,7 @@ describe('a window that hangs', () => {
     return { network, desk, reader, other, flood, takeSent };
   }
 
-  test('costs main no more than the limit, and each action arrives or goes back', async () => {
+  test('has at most backlogBytes queued in main, and each action is delivered or returned', async () => {
     const { network, reader, other, flood } = await start();
     (await flood('reader'))();
     await network.settle();
@@ -132,7 +140,7 @@ describe('a window that hangs', () => {
     expect(network.router.retained().backlog).toBe(0);
   });
 
-  test('has an exact mirror and list of windows again once it wakes', async () => {
+  test('gets an up-to-date mirror and list of windows when it resumes', async () => {
     const { network, desk, reader, flood } = await start();
     const resume = await flood('reader');
     desk.set('App', 'missed');
@@ -184,7 +192,7 @@ describe('a window that hangs', () => {
     expect(takeSent()).toEqual([]);
   });
 
-  test('if it then dies, its senders learn which actions may have arrived', async () => {
+  test('and then crashes has its senders learn which actions may have arrived', async () => {
     const network = startNetwork();
     const a = network.open('a');
     network.open('b');
@@ -202,7 +210,7 @@ describe('a window that hangs', () => {
     ]);
   });
 
-  test('a snapshot larger than the limit still reaches a window that does not', async () => {
+  test('a responsive window, by contrast, receives a snapshot larger than backlogBytes', async () => {
     const { reader } = await start(text(2 * backlogBytes));
     expect(reader.getState().App).toHaveLength(2 * backlogBytes);
     expect(reader.errors).toEqual([]);

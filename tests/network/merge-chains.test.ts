@@ -1,3 +1,4 @@
+/** Merged state that is published again, through chains and rings of subscriptions. */
 import {
   ElectronReduxCommReducer,
   SHAPE_FILTER_KEY,
@@ -13,25 +14,28 @@ watchConsole();
 const articles = { a: 'Apples', b: 'Bananas', c: 'Cherries' };
 const select = (store, selected) => store.set('App', (App) => ({ ...App, selected }));
 
-test.each([1, 2, 5])('a selection that goes round by %i windows brings its row', async (length) => {
-  const network = startNetwork();
-  let last = 'reader';
-  for (let n = 0; n < length; n++) {
-    const wish = following(last, { App: { selected: true } });
-    network.open((last = `desk-${n}`), { state: { App: { articles } }, ...wish });
-  }
-  const reader = network.open('reader', {
-    state: { App: { selected: 'a' } },
-    ...following(last, { App: { articles: ['selected'] } }),
-  });
-  for (const selected of ['a', 'b', 'c']) {
-    select(reader, selected);
-    await network.settle();
-    expect(reader.getState().App.articles).toEqual({ [selected]: articles[selected] });
-  }
-});
+test.each([1, 2, 5])(
+  'a selection that is relayed through %i windows brings back the selected row',
+  async (length) => {
+    const network = startNetwork();
+    let last = 'reader';
+    for (let n = 0; n < length; n++) {
+      const wish = following(last, { App: { selected: true } });
+      network.open((last = `desk-${n}`), { state: { App: { articles } }, ...wish });
+    }
+    const reader = network.open('reader', {
+      state: { App: { selected: 'a' } },
+      ...following(last, { App: { articles: ['selected'] } }),
+    });
+    for (const selected of ['a', 'b', 'c']) {
+      select(reader, selected);
+      await network.settle();
+      expect(reader.getState().App.articles).toEqual({ [selected]: articles[selected] });
+    }
+  },
+);
 
-test("that holds if the desk follows all of the reader's state, its rows too", async () => {
+test('a selection brings back its row even if the publisher also subscribes to the merged rows', async () => {
   const network = startNetwork();
   const whole = { App: { [SHAPE_FILTER_KEY]: true, editPath: '=/reader' } };
   const desk = network.open('desk', { state: { App: { articles } } });
@@ -55,7 +59,7 @@ test("that holds if the desk follows all of the reader's state, its rows too", a
   expect([reader.getState().App.view, desk.getState().App.reader]).toEqual([view, view]);
 });
 
-test('a value that comes back to another place is merged, time after time', async () => {
+test('a value that comes back at a different path is merged on every round trip', async () => {
   const network = startNetwork();
   const steps = [...Array(12).keys()];
   const copying = (from, to) => ({ App: Object.fromEntries(steps.map((n) => [from(n), to(n)])) });
@@ -85,7 +89,7 @@ test('a value that comes back to another place is merged, time after time', asyn
   expect([a.getState().App.x12, a.errors]).toEqual([7, []]);
 });
 
-test("of a result that holds an echo, the rest is merged, and the window's later write stays", async () => {
+test("when a result contains an echo of the window's own write, only the rest of it is merged", async () => {
   const network = startNetwork();
   network.open('desk', {
     state: { App: {} },
@@ -112,7 +116,7 @@ test("of a result that holds an echo, the rest is merged, and the window's later
   expect(shown).toEqual(shown.toSorted());
 });
 
-test('a result that selects its own successor for ever is stopped, and that is reported', async () => {
+test('a subscription whose result keeps changing its own selection is stopped and reported', async () => {
   const network = startNetwork();
   const a = network.open('a', {
     state: { App: { flags: { on: 'off', off: 'on' }, keys: ['on', 'off'] } },
@@ -134,7 +138,7 @@ describe.each([[['a', 'b']], [['a', 'b', 'c']]])('in the ring %j', (names) => {
     ...following(names.at(names.indexOf(name) - 1), { App: { x: true } }),
   });
 
-  test.each(names)('%s reloads, and takes the value of the others', async (name) => {
+  test.each(names)('%s reloads, and adopts the value that the other windows have', async (name) => {
     const network = startNetwork();
     const stores = Object.fromEntries(names.map((each) => [each, network.open(each, setUp(each))]));
     await network.settle();
@@ -158,7 +162,7 @@ describe('merged values', () => {
   const rootOf = (reducers) =>
     combineReducers({ ElectronReduxComm: ElectronReduxCommReducer, ...reducers });
 
-  test('outlast the reducer that they were in', async () => {
+  test("survive a replaceReducer that removes their slice's reducer", async () => {
     const { network, desk, reader } = await start({ state: { App: { mine: 0 } } });
     reader.replaceReducer(rootOf({}));
     expect(reader.getState().App).toEqual({ a: 1, b: 2 });
@@ -167,7 +171,7 @@ describe('merged values', () => {
     expect(reader.getState().App).toEqual({ a: 5, b: 2 });
   });
 
-  test('that the app has written over stay so through replaceReducer', async () => {
+  test('that the app has overwritten stay overwritten after replaceReducer', async () => {
     const { reader } = await start({ state: { App: {} } });
     reader.set('App', { a: 'mine', b: 2 });
     reader.replaceReducer(rootOf({ App: settable('App', {}) }));
@@ -180,7 +184,7 @@ describe('merged values', () => {
   });
 });
 
-test('subscriptions past the limit go live as others end, and are reported once', async () => {
+test('subscriptions over the limit are reported once, and go live as others end', async () => {
   const network = startNetwork();
   network.open('desk', { state: { n: 1 } });
   const ids = Array.from({ length: 10_003 }, (_, id) => String(id));

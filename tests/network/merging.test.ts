@@ -1,3 +1,4 @@
+/** How the results of a state subscription are merged into the subscriber's own state. */
 import { subscribeToWindowState, unsubscribeFromWindowState } from 'electron-redux-comm';
 import { fromJS, is, Record } from 'immutable';
 import { makeStore, startNetwork, watchConsole } from '../support/network';
@@ -10,7 +11,7 @@ async function pair(filter, published, own = {}, options = {}) {
   const desk = network.open('desk', { state: { App: published } });
   const reader = network.open('reader', { state: own, ...following('desk', filter, options) });
   await network.settle();
-  /** Gives the subscriber's `App` after the publisher's has become this. */
+  /** Sets the publisher's `App` slice, and returns the subscriber's `App` slice after the merge. */
   const publish = async (App) => {
     desk.set('App', App);
     await network.settle();
@@ -25,12 +26,12 @@ test("a rule's result replaces the value at its path, and other keys stay", asyn
   expect(reader.getState().App).toEqual({ user: { id: 7 }, mine: 1 });
 });
 
-test('with merge: false there is only the mirror', async () => {
+test("merge: false updates the mirror and leaves the subscriber's own state alone", async () => {
   const { reader } = await pair({ App: true }, { n: 1 }, { App: { n: 0 } }, { merge: false });
   expect([reader.getState().App, mirrorOf(reader, 'desk').App]).toEqual([{ n: 0 }, { n: 1 }]);
 });
 
-test('a local write lasts until that result changes, and never reaches the mirror', async () => {
+test('a local write to a merged value lasts until the publisher changes that value, and never reaches the mirror', async () => {
   const filter = { App: { a: true, b: true } };
   const a = { x: 1, y: 1 };
   const { reader, publish } = await pair(filter, { a, b: 1 }, { App: {} });
@@ -40,7 +41,7 @@ test('a local write lasts until that result changes, and never reaches the mirro
   expect(await publish({ a: { x: 2, y: 1 }, b: 2 })).toEqual({ a: { x: 2, y: 1 }, b: 2 });
 });
 
-test('what the view no longer has is removed, with the containers made for it', async () => {
+test('a value that leaves the view is removed, along with the containers created for it', async () => {
   const filter = { App: { db: { rows: ['selected'] } } };
   const db = { rows: { a: 1, b: 2 } };
   const { publish } = await pair(filter, { db, selected: 'a' }, { App: { mine: 1 } });
@@ -48,14 +49,14 @@ test('what the view no longer has is removed, with the containers made for it', 
   expect(await publish({ db, selected: null })).toEqual({ mine: 1 });
 });
 
-test('a new filter removes what only the old one had', async () => {
+test('a new filter removes the values that only the old filter selected', async () => {
   const { network, reader } = await pair({ App: { a: true } }, { a: 1, b: 2 }, { App: { c: 3 } });
   reader.dispatch(subscribeToWindowState('desk', { App: { b: true } }));
   await network.settle();
   expect(reader.getState().App).toEqual({ b: 2, c: 3 });
 });
 
-test('no key is left from before the publisher reloaded', async () => {
+test('keys from before the publisher reloaded are removed', async () => {
   const { network, reader } = await pair({ App: { a: true, b: true } }, { a: 1 });
   makeStore(network.reload('desk'), { state: { App: { b: 2 } } });
   await network.settle();
@@ -65,7 +66,7 @@ test('no key is left from before the publisher reloaded', async () => {
 test.each([
   ['an unsubscribe', ({ reader }) => reader.dispatch(unsubscribeFromWindowState('desk'))],
   ['the publisher has left', ({ network }) => network.close('desk')],
-])('values stay as last seen after %s', async (_, end) => {
+])('merged values stay as they were after %s', async (_, end) => {
   const both = await pair({ App: true }, { n: 1 });
   end(both);
   expect(await both.publish({ n: 2 })).toEqual({ n: 1 });
@@ -82,12 +83,12 @@ test('a key with no reducer survives combineReducers, which does not warn', asyn
   expect(logged).toEqual([]);
 });
 
-test('editPath says where a result goes', async () => {
+test('editPath sets the path at which a result is merged', async () => {
   const { reader } = await pair({ App: { n: '/+desk' } }, { n: 1 }, { App: { n: 0 } });
   expect(reader.getState().App).toEqual({ n: 0, desk: { n: 1 } });
 });
 
-test('Immutable state is merged into, and containers are made like those of the view', async () => {
+test('merging into Immutable state creates containers of the same kind as in the view', async () => {
   const filter = { App: { db: { n: true } } };
   const { reader } = await pair(filter, fromJS({ db: { n: 1 } }), { App: fromJS({ mine: 1 }) });
   expect(is(reader.getState().App, fromJS({ mine: 1, db: { n: 1 } }))).toBe(true);
@@ -97,7 +98,7 @@ describe('conflicts', () => {
   test.each([
     ['a Record without that key', Record({ a: 0 })()],
     ['a list', []],
-  ])('%s is reported once, and the mirror goes on', async (_, App) => {
+  ])('merging a key into %s is reported once, and the mirror still updates', async (_, App) => {
     const { reader, publish } = await pair({ App: { b: true } }, { b: 1 }, { App });
     expect(await publish({ b: 2 })).toBe(App);
     expect(mirrorOf(reader, 'desk')).toEqual({ App: { b: 2 } });

@@ -1,3 +1,4 @@
+/** Property tests of state subscriptions, with random states, filters and edits. */
 import { getSubscriptionStatus, getWindowState, makeGlobalAction } from 'electron-redux-comm';
 import { filterState } from 'electron-redux-comm/filter';
 import fc from 'fast-check';

@@ -1,7 +1,9 @@
 /**
- * Random histories of main and six windows that use every feature at once, checked against what
- * each was asked to do. `SOAK_RUNS` sets how many there are, and `SOAK_SEED` the first seed, which
- * a failure names. `.ci/run`, which sets `FULL_TESTS`, plays more of them than `npm test`.
+ * A model-based test. It plays random histories in which main and six windows use every feature at
+ * once, and checks the outcome against what each process was asked to do.
+ *
+ * `SOAK_RUNS` sets the number of histories. `SOAK_SEED` sets the first seed, and a failure prints
+ * its seed. `.ci/run` sets `FULL_TESTS`, and so plays more histories than `npm test`.
  */
 import { findFaults } from '../support/model/checks';
 import { play } from '../support/model/events';
@@ -12,7 +14,7 @@ const RUNS = Number(process.env.SOAK_RUNS ?? (process.env.FULL_TESTS === '1' ? 3
 const FIRST_SEED = Number(process.env.SOAK_SEED ?? 0);
 const RUNS_PER_TEST = 50;
 
-// The model's reducer gives each process a result of its own, which is warned of.
+// The model's reducer gives a different result in each process, so the library logs warnings.
 watchConsole();
 beforeEach(() => jest.useFakeTimers());
 afterEach(() => jest.useRealTimers());
@@ -36,15 +38,15 @@ async function failuresOf(seeds) {
   return failures;
 }
 
-test.each(firstSeeds)('the histories from seed %i end sound', async (first) => {
+test.each(firstSeeds)('the random histories from seed %i break no invariant', async (first) => {
   const length = Math.min(RUNS_PER_TEST, FIRST_SEED + RUNS - first);
   const failures = await failuresOf(Array.from({ length }, (_, at) => first + at));
   expect(failures).toEqual({});
 });
 
 test.each([
-  ['a window that follows itself is fed two values by another', [710, 4451]],
-  ["a subscription that was meant for main's last store reaches its next", [7361]],
-])('a rare history ends sound: %s', async (_, seeds) => {
+  ['a window that subscribes to itself gets two values from another window', [710, 4451]],
+  ["a subscription that was meant for main's previous store reaches its replacement", [7361]],
+])('a rare history breaks no invariant: %s', async (_, seeds) => {
   expect(await failuresOf(seeds)).toEqual({});
 });

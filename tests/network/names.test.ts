@@ -1,3 +1,4 @@
+/** Window names: generated names, conflicts, renaming, and `waitForWindow`. */
 import {
   connect,
   ELECTRON_PROCESS_NAME,
@@ -16,7 +17,7 @@ const nameOf = (store) => getCurrentWindowName(store.getState());
 
 afterEach(() => jest.useRealTimers());
 
-test('a window that gives no name gets a free one', async () => {
+test('a window that gives no name gets an unused generated name', async () => {
   const network = startNetwork();
   const stores = [network.open('window-2'), network.open(), network.open(), network.openMain()];
   expect(stores.map(nameOf)).toEqual(['window-2', undefined, undefined, ELECTRON_PROCESS_NAME]);
@@ -25,7 +26,7 @@ test('a window that gives no name gets a free one', async () => {
 });
 
 test.each(['__proto__', 'constructor', 'line\nbreak\t"é😀'])(
-  '%j is a name like any other',
+  '%j works as a window name',
   async (name) => {
     const network = startNetwork();
     const odd = network.open(name, { state: { n: 1 } });
@@ -54,7 +55,7 @@ describe('a name that is taken', () => {
     },
   );
 
-  test('all that the refused page sends comes back, even if it is to that name', async () => {
+  test('every action that the refused page sends is returned, even one addressed to that name', async () => {
     const network = startNetwork();
     const a = network.open('a');
     const b = network.open('b');
@@ -70,7 +71,7 @@ describe('a name that is taken', () => {
     expect([a, b, second].flatMap((store) => store.seen('EARLY', 'LATE'))).toEqual([]);
   });
 
-  test('what a page sent before it asked for the name is not called lost', async () => {
+  test('an action that a page sent before asking for the name is not reported as lost', async () => {
     const network = startNetwork();
     const a = network.open('a');
     const first = network.open();
@@ -85,7 +86,7 @@ describe('a name that is taken', () => {
     expect(second.errors).toEqual([{ code: 'NAME_TAKEN', message: expect.any(String) }]);
   });
 
-  test('a store that is made again tries again', async () => {
+  test('is requested again when the refused page recreates its store', async () => {
     const network = startNetwork();
     network.open('a');
     const second = network.open('a');
@@ -96,7 +97,7 @@ describe('a name that is taken', () => {
     expect([third.connection.windowName, third.errors]).toEqual(['a', []]);
   });
 
-  test('main keeps its default name, and still reaches the window', async () => {
+  test('is refused to main, which keeps its default name and can still send to that window', async () => {
     const network = startNetwork();
     const a = network.open('a');
     await network.settle();
@@ -110,7 +111,7 @@ describe('a name that is taken', () => {
   });
 });
 
-test('a rename frees one name and takes the other, with what waits for it', async () => {
+test('a rename frees the old name, and receives the actions and subscriptions that wait for the new one', async () => {
   const network = startNetwork();
   const old = network.open('old');
   const subscribeTo = ['old', 'new'].map((windowName) => ({ windowName, actionTypes: ['X'] }));
@@ -125,7 +126,7 @@ test('a rename frees one name and takes the other, with what waits for it', asyn
   expect([statusOf(a, 'old'), statusOf(a, 'new')]).toEqual(['stale', 'live']);
 });
 
-test('connect names a page that has no store, and hears its errors', async () => {
+test('connect names a page that has no store, and reports its errors to onError', async () => {
   const network = startNetwork();
   const errors = [];
   const [first, second] = [1, 2].map(() =>
@@ -138,7 +139,7 @@ test('connect names a page that has no store, and hears its errors', async () =>
 });
 
 describe('waitForWindow', () => {
-  test('resolves when the name joins, or has', async () => {
+  test('resolves when the window joins, or at once if it has already joined', async () => {
     const network = startNetwork();
     const connection = network.connect('a');
     const joined = jest.fn();

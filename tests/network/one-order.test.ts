@@ -1,3 +1,7 @@
+/**
+ * Causal order: when a message is delivered, the receiver's state includes every write that the
+ * sender made before sending it.
+ */
 import {
   ELECTRON_PROCESS_NAME as MAIN,
   getActionSource,
@@ -18,7 +22,10 @@ afterEach(() => jest.useRealTimers());
 const pass = (ms) => jest.advanceTimersByTimeAsync(ms);
 const LOOK = { type: 'LOOK', meta: { scope: 'local' } };
 
-/** A process with a synced slice and a shared store. `found` has both as each LOOK found them. */
+/**
+ * Gives a process a synced slice and a shared store. Whenever a LOOK action arrives from another
+ * process, the values of both are appended to `found`.
+ */
 function equip(connection, { shared: initial = [], ...setUp } = {}) {
   const found = [];
   const look = () => found.push([store.getState().list, shared.getState()]);
@@ -45,13 +52,15 @@ async function start(setUps = {}, options = {}) {
   return { network, main, a, b };
 }
 
-/** Has the next write to the shared store by a window lose a race. */
+/**
+ * Writes to the shared store in main, so that a window's next write conflicts and must be retried.
+ */
 const race = (main) => main.shared.setState(append('main'));
 
 describe.each([
   ['a', 'b'],
   ['a', 'main'],
-])('from %s to %s, behind a write that lost a race', (from, to) => {
+])('from %s to %s, after a write that conflicts and is retried', (from, to) => {
   const target = to === 'main' ? MAIN : to;
   const expected = [[['x'], ['main', 'x']]];
   async function begin(setUps) {
@@ -63,7 +72,7 @@ describe.each([
     return { network: all.network, sender: all[from], receiver: all[to], write };
   }
 
-  test('a Global Action', async () => {
+  test('a Global Action is delivered after the write', async () => {
     const { network, sender, receiver, write } = await begin();
     write();
     send(sender, LOOK, target);
@@ -71,7 +80,7 @@ describe.each([
     expect(receiver.found).toEqual(expected);
   });
 
-  test('a forwarded action', async () => {
+  test('a forwarded action is delivered after the write', async () => {
     const subscribeTo = [{ windowName: from, actionTypes: ['LOOK'] }];
     const { network, sender, receiver, write } = await begin({ [to]: { subscribeTo } });
     write();
@@ -80,7 +89,7 @@ describe.each([
     expect(receiver.found).toEqual(expected);
   });
 
-  test('a call', async () => {
+  test('a call is delivered after the write', async () => {
     const { sender, receiver, write } = await begin();
     serve({ look: receiver.look }, { connection: receiver.connection });
     write();
@@ -88,7 +97,7 @@ describe.each([
     expect(receiver.found).toEqual(expected);
   });
 
-  test('progress, and an answer', async () => {
+  test("a call's progress and its result are each delivered after the writes before them", async () => {
     const { sender, receiver, write } = await begin();
     function work() {
       write();
@@ -106,10 +115,10 @@ describe.each([
   });
 });
 
-// The reducer below differs by process, which is warned of.
+// The reducer below gives a different result in each process, so the library logs warnings.
 watchConsole();
 
-test("a message finds what main's reducer made, though its receiver has writes of its own", async () => {
+test("a message from main sees the result of main's reducer, even if the receiver has pending writes", async () => {
   const reducersFor = (name) => ({
     reducers: { list: (list = [], { type }) => (type === 'ADD' ? [...list, name] : list) },
   });
@@ -123,7 +132,7 @@ test("a message finds what main's reducer made, though its receiver has writes o
   expect(a.found).toEqual([[['main', 'a'], []]]);
 });
 
-test('a message behind a refused write arrives, and finds it undone', async () => {
+test('a message sent after a refused write is delivered, and sees the write rolled back', async () => {
   const { network, a, b } = await start({ main: { accept: () => false } });
   a.write('bad');
   send(a, LOOK, 'b');
@@ -131,7 +140,7 @@ test('a message behind a refused write arrives, and finds it undone', async () =
   expect([b.found, codesOf(a)]).toEqual([[[[], []]], ['NOT_ALLOWED', 'NOT_ALLOWED']]);
 });
 
-test('a held action finds the first state of a window, its mirror of the sender too', async () => {
+test('a held action is delivered after the new window has its initial state and its mirror of the sender', async () => {
   const { network, a } = await start({ a: { state: { own: 1 }, reducers: { own: () => 1 } } });
   a.write('x');
   send(a, LOOK, 'late');
@@ -150,7 +159,7 @@ test('a held action finds the first state of a window, its mirror of the sender 
   expect(network.router.retained()).toEqual({ held: 0, backlog: 0 });
 });
 
-test('more than fits in the pipe can wait for a first state', async () => {
+test("actions that wait for the initial state do not block it, even if they exceed the router's in-flight limit", async () => {
   const { network, main } = await start();
   main.write('x');
   for (let n = 0; n < 6; n++) send(main, { ...LOOK, payload: 'x'.repeat(2 ** 21) }, 'late');
@@ -160,7 +169,7 @@ test('more than fits in the pipe can wait for a first state', async () => {
   expect(late.found).toEqual(Array(6).fill([['x'], ['x']]));
 });
 
-test('an action that is on its way finds the state of stores that are made meanwhile', async () => {
+test('an in-flight action waits for the state of stores that the receiver creates meanwhile', async () => {
   const { network, main, a } = await start();
   network.delay(10, 'a');
   main.write('x');
@@ -172,7 +181,7 @@ test('an action that is on its way finds the state of stores that are made meanw
   expect(next.found).toEqual([[['x'], ['x']]]);
 });
 
-test("main's stores are made again while a message waits", async () => {
+test('a waiting message still sees its write if main recreates its stores meanwhile', async () => {
   const { network, main, a, b } = await start();
   network.delay(10, 'a');
   race(main);
@@ -185,7 +194,7 @@ test("main's stores are made again while a message waits", async () => {
   expect(b.found).toEqual([[['x'], ['main', 'x']]]);
 });
 
-test('main sends between making its store and starting the saga', async () => {
+test("an action that main sends before its saga starts is delivered after main's earlier write", async () => {
   const network = startNetwork();
   const a = equip(network.connect('a'));
   await network.settle();
@@ -198,7 +207,7 @@ test('main sends between making its store and starting the saga', async () => {
 });
 
 describe('a sender that closes', () => {
-  test('has its waiting action delivered, ahead of the news that it has left', async () => {
+  test('has its waiting action delivered before WINDOW_LEFT', async () => {
     const { network, main, a, b } = await start();
     race(main);
     a.write('x');
@@ -209,7 +218,7 @@ describe('a sender that closes', () => {
     expect(b.found[0][0]).toEqual(['x']);
   });
 
-  test('has its waiting answer and forwarded action delivered', async () => {
+  test('has its waiting call result and forwarded action delivered', async () => {
     const subscribeTo = [{ windowName: 'a', actionTypes: ['LOOK'] }];
     const { network, main, a, b } = await start({ b: { subscribeTo } });
     function finish() {
@@ -225,7 +234,7 @@ describe('a sender that closes', () => {
   });
 });
 
-describe('while a sender hangs with a write unsettled', () => {
+describe('while a sender hangs with a pending write', () => {
   async function hang(options) {
     const all = await start({}, options);
     const { network, main, a } = all;
@@ -238,7 +247,7 @@ describe('while a sender hangs with a write unsettled', () => {
     return { ...all, plain, resume: network.pause('a') };
   }
 
-  test("its message waits only where that state is used, and nobody else's does", async () => {
+  test("its message waits only in receivers that use that state, and other senders' messages do not wait", async () => {
     const { network, main, b, plain, resume } = await hang();
     const c = equip(network.connect('c'));
     main.shared.setState(append('again'));
@@ -252,7 +261,7 @@ describe('while a sender hangs with a write unsettled', () => {
     expect(b.found[1][1]).toEqual(['main', 'again', 'c', 'x']);
   });
 
-  test('a receiver that dies has the action go back', async () => {
+  test('its waiting action is returned if the receiver crashes', async () => {
     const { network, a, resume } = await hang();
     network.crash('b');
     resume();
@@ -260,14 +269,14 @@ describe('while a sender hangs with a write unsettled', () => {
     expect(a.errors).toMatchObject([{ code: 'PEER_GONE', target: 'b', actions: [LOOK] }]);
   });
 
-  test('a receiver that destroys its copy waits no longer', async () => {
+  test('its message is delivered once the receiver destroys its replica', async () => {
     const { b } = await hang();
     b.shared.destroy();
     await pass(0);
     expect(b.seen('LOOK')).toHaveLength(1);
   });
 
-  test('nor does one whose state main no longer has', async () => {
+  test('its message is delivered once main destroys the shared store', async () => {
     const { main, b } = await hang();
     main.shared.destroy();
     await pass(0);
@@ -275,7 +284,7 @@ describe('while a sender hangs with a write unsettled', () => {
   });
 });
 
-test('nothing waits for a state that main lacks, or cannot send, or that no saga takes in', async () => {
+test('a message does not wait for a state that main lacks or cannot send, or whose saga is not running', async () => {
   const network = startNetwork({ limits: { messageBytes: 1000 } });
   const main = share(network.main, [], { name: 'large' });
   for (let n = 0; n < 5; n++) main.setState(append('x'.repeat(300)));
@@ -287,7 +296,7 @@ test('nothing waits for a state that main lacks, or cannot send, or that no saga
   expect(await remote(MAIN, { connection: a.connection }).ping()).toBe('pong');
 });
 
-test('subscriptions that are made all the time do not keep a message waiting', async () => {
+test('a steady stream of new subscriptions does not delay a message forever', async () => {
   const network = startNetwork();
   const [desk, reader] = [network.open('desk', { state: { n: 1 } }), network.open('reader')];
   await network.settle();
@@ -300,7 +309,7 @@ test('subscriptions that are made all the time do not keep a message waiting', a
   expect(reader.seen('LOOK')).toHaveLength(1);
 });
 
-test('a page that names a write that it never makes holds up itself alone, within a bound', async () => {
+test('a page that depends on a write that it never makes blocks only its own messages, up to a size limit', async () => {
   const limits = { backlogBytes: 5000, holdBytes: 5000 };
   const { network, a, b } = await start({}, { limits });
   const page = rawPage(network, 'raw');
@@ -322,7 +331,7 @@ test('a page that names a write that it never makes holds up itself alone, withi
   expect(network.router.retained().backlog).toBe(0);
 });
 
-test('a store that disconnects in the same tick has sent its patch ahead of its action', async () => {
+test('a store that disconnects in the same tick still sends its patch before its action', async () => {
   const network = startNetwork();
   const found = [];
   const look = (store) => (next) => (action) => {

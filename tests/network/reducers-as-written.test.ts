@@ -1,4 +1,7 @@
-/** Reducers that work in a plain Redux store, and the warnings for those that cannot work here. */
+/**
+ * Reducers that work in a plain Redux store should work unchanged with synced slices. Those that
+ * cannot work get a warning in development.
+ */
 import { ActionCreators, instrument } from '@redux-devtools/instrument';
 import { createSlice } from '@reduxjs/toolkit';
 import { ELECTRON_PROCESS_NAME as MAIN, ElectronReduxCommReducer } from 'electron-redux-comm';
@@ -22,7 +25,7 @@ const reversing = (state = [], { type, payload }) =>
   type === 'FETCHED' ? [...state, ...payload.reverse()] : state;
 const fetched = (...payload) => ({ type: 'FETCHED', payload });
 
-describe('a reducer that edits its payload', () => {
+describe('a reducer that mutates its payload', () => {
   test.each(['main', 'a'])(
     'runs on the action as %s dispatched it, in every store',
     async (source) => {
@@ -72,7 +75,7 @@ describe('a reducer that edits its payload', () => {
   test.each([
     ['alone', (action) => action],
     ['in a batch', (action) => batchActions([batchActions([action])])],
-  ])('is forwarded to a subscriber as it was dispatched, %s', async (_, wrap) => {
+  ])('does not affect the action that is forwarded to a subscriber, %s', async (_, wrap) => {
     const network = startNetwork();
     const desk = network.open('desk', { reducers: { list: reversing }, wrap: enableBatching });
     const reader = network.open('reader', {
@@ -106,13 +109,13 @@ describe('in development', () => {
     [
       ['finds a row by identity', { all: { reducers: { list: byIdentity } } }, 'by its id'],
       [
-        'edits the payload of an action that is sent only if it changes',
+        'mutates the payload of an action under send: "changes"',
         { all: { reducers: { list: onGo((_, row) => [(row.name += '!')]) }, sync: CHANGES } },
         'Copy the payload',
         () => ({ name: 'x' }),
       ],
       [
-        'reads what only its process has',
+        'reads a value that differs between processes',
         {
           main: { reducers: { list: onGo((rows) => [...rows, 'main']) } },
           a: { reducers: { list: onGo((rows) => [...rows, 'a']) } },
@@ -120,13 +123,13 @@ describe('in development', () => {
         'in the payload',
       ],
     ].map((row) => [...row, undefined].slice(0, 4)),
-  )('a reducer that %s is warned of once', async (_, setUps, fix, payloadOf) => {
+  )('a reducer that %s causes one warning', async (_, setUps, fix, payloadOf) => {
     await goTwice(setUps, payloadOf);
     expect(warnings()).toEqual([expect.stringMatching(new RegExp(`"GO".*${fix}`))]);
   });
 
   test.each([1, 2, 3, 4, 5])(
-    'a reducer that reads a clock is not, if that moves at every %ith reading',
+    'a reducer that reads a clock causes no warning, if the clock advances every %i readings',
     async (readings) => {
       for (let start = 0; start < readings; start++) {
         let count = start;
@@ -137,7 +140,7 @@ describe('in development', () => {
     },
   );
 
-  test('nor is one that flips a coin, unless it also finds a row by identity', async () => {
+  test('a reducer that uses random numbers causes no warning, but an impure one that also finds a row by identity does', async () => {
     const { chance, below } = createRandom(1);
     for (let time = 0; time < 20; time++) {
       await goTwice({
@@ -153,7 +156,7 @@ describe('in development', () => {
     expect(warnings()).toEqual([expect.stringContaining('by its id')]);
   });
 
-  test('nor is a result that differs because another action came first', async () => {
+  test('a result that differs because another action came first causes no warning', async () => {
     const { network, main, a, b } = await syncAmong(['a', 'b']);
     for (const [other, more] of [[b], [main], [main, { meta: { scope: 'local' } }]]) {
       other.dispatch(add('other', more));
@@ -163,7 +166,7 @@ describe('in development', () => {
     expect(logged).toEqual([]);
   });
 
-  /** Lets the test's actions be sent, and then a second pass. */
+  /** Advances the clock by a second, which also lets the test's actions be sent. */
   const letTimePass = () => jest.advanceTimersByTimeAsync(1000);
   const inPlace = (change) => onGo((rows) => (change(rows), rows));
 
@@ -171,7 +174,7 @@ describe('in development', () => {
     ['a list that is sorted', inPlace((rows) => rows.reverse()), '"list"'],
     ['a row that is edited', inPlace((rows) => (rows[1].name += '!')), '"list.1"'],
     ['a list that is sorted, and then copied', onGo((rows) => [...rows.reverse()]), '"list"'],
-  ])('state that is changed in place is warned of once: %s', async (_, reducer, path) => {
+  ])('state that is mutated in place causes one warning: %s', async (_, reducer, path) => {
     jest.useFakeTimers();
     const main = startNetwork().openMain({ reducers: { list: reducer }, sync: CHANGES });
     for (let time = 0; time < 2; time++) {
@@ -184,7 +187,7 @@ describe('in development', () => {
     ]);
   });
 
-  test('that holds for a slice that is followed, and not for one that no other window gets', async () => {
+  test('mutation causes a warning in a subscribed slice, but not in a slice that no other window receives', async () => {
     jest.useFakeTimers();
     const network = startNetwork();
     const reducer = inPlace((rows) => rows.reverse());
@@ -196,7 +199,7 @@ describe('in development', () => {
     expect(warnings()).toEqual([expect.stringContaining('"followed"')]);
   });
 
-  test('in production neither check runs', async () => {
+  test('in production, neither the reducer mismatch check nor the mutation check runs', async () => {
     process.env.NODE_ENV = 'production';
     const reducer = jest.fn(byIdentity);
     await goTwice({ all: { reducers: { list: reducer } } });
@@ -214,7 +217,7 @@ describe('in development', () => {
   });
 });
 
-test("an action that changes nothing in its window is sent if it changes the slice in main's order", async () => {
+test('an action that changes nothing in its window is still sent if it changes the slice after a rebase', async () => {
   const volume = (value = 0, { type, to }) => (type === 'VOLUME' ? to : value);
   const setUp = { reducers: { volume }, sync: { slices: ['volume'], send: 'changes' } };
   const { network, main, a } = await syncAmong(['a'], { all: setUp });
@@ -259,7 +262,7 @@ test.each([
 );
 
 test.each(['all', 'changes'])(
-  'the batch middleware counts each member once, with send: %s',
+  'batchDispatchMiddleware applies each action of a batch once, with send: %s',
   async (send) => {
     const setUp = { middleware: [batchDispatchMiddleware], sync: { slices: ['list'], send } };
     const { network, main, a, b } = await syncAmong(['a', 'b'], { all: setUp });
@@ -276,7 +279,7 @@ test.each([
   ['a', MAIN],
   ['a', 'b'],
 ])(
-  'a large action from %s that is synced and subscribed to finds its mirror in %s',
+  'a large action from %s that is both synced and subscribed to arrives after the mirror is updated in %s',
   async (from, to) => {
     const key = (name) => (name === MAIN ? 'main' : name);
     const seen = [];
@@ -308,7 +311,7 @@ test.each([
       ),
     [10],
   ],
-])('with Redux DevTools in main, the windows follow %s', async (_, act, items) => {
+])("with Redux DevTools in main, the windows get main's state after %s", async (_, act, items) => {
   const { network, main, a } = await syncAmong(['a'], { main: { innermost: instrument() } });
   a.dispatch(add(1));
   await network.settle();
@@ -317,7 +320,7 @@ test.each([
   expectLists([main, a], items);
 });
 
-test("a batch is always sent if a member has a slice's prefix", async () => {
+test("a batch is always sent if one of its actions has a synced slice's prefix", async () => {
   const player = (state = 'stop', { type, payload }) => (type === 'player/set' ? payload : state);
   const all = {
     reducers: { player },

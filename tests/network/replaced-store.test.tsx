@@ -38,14 +38,14 @@ test.each([
   ]);
 });
 
-test('its Global Actions are refused with the cause', async () => {
+test("a replaced store's Global Actions are refused with an error that explains why", async () => {
   const { network, old } = await replace();
   send(old, { type: 'PING' }, 'b');
   await network.settle();
   expect(old.errors).toMatchObject([{ ...REPLACED, code: 'PEER_GONE' }]);
 });
 
-test('one that the app disconnects itself goes on in peace', async () => {
+test('a replaced store reports nothing once the app has disconnected it', async () => {
   const { network, old } = await replace();
   old.disconnect();
   old.dispatch({ type: 'ANY' });
@@ -53,7 +53,7 @@ test('one that the app disconnects itself goes on in peace', async () => {
   expect(old.errors).toEqual([]);
 });
 
-test('the rest of a batch of actions goes back if one of them has the store made again', async () => {
+test('if an incoming action causes the store to be recreated, the rest of its batch is returned', async () => {
   const network = startNetwork();
   const [a, b] = [network.open('a'), network.open('b')];
   await network.settle();
@@ -68,7 +68,7 @@ test('the rest of a batch of actions goes back if one of them has the store made
   ]);
 });
 
-test('under StrictMode, the store in use is connected, or says that it is not', async () => {
+test('under StrictMode, the store in use is either connected or reports STORE_REPLACED', async () => {
   const network = startNetwork();
   const connection = network.connect('a');
   const made = [];

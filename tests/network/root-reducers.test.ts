@@ -1,3 +1,7 @@
+/**
+ * The library's slice and merged values must survive whatever an app does to its root state:
+ * rehydration, resets, `replaceReducer` and Immutable roots.
+ */
 import {
   ElectronReduxCommReducer,
   getCurrentWindowName,
@@ -45,36 +49,39 @@ const OLD_SLICES = [
 describe.each(OLD_SLICES)('with %s in storage', (_, ElectronReduxComm) => {
   const stored = { ElectronReduxComm, App: { mine: 5, n: -1 } };
 
-  test.each(['before', 'after'])('redux-persist rehydrates %s the snapshot', async (when) => {
-    const fields = Object.entries(stored).map(([key, value]) => [key, JSON.stringify(value)]);
-    const storage = {
-      getItem: async () => JSON.stringify(Object.fromEntries(fields)),
-      setItem: async () => {},
-    };
-    const wrap = (reducer) => persistReducer({ key: 'root', storage, timeout: 0 }, reducer);
-    const { network, reader } = start({ wrap });
-    const resume = network.pause('desk');
-    if (when === 'after') resume();
-    await network.settle();
+  test.each(['before', 'after'])(
+    'subscriptions stay live if redux-persist rehydrates %s the snapshot',
+    async (when) => {
+      const fields = Object.entries(stored).map(([key, value]) => [key, JSON.stringify(value)]);
+      const storage = {
+        getItem: async () => JSON.stringify(Object.fromEntries(fields)),
+        setItem: async () => {},
+      };
+      const wrap = (reducer) => persistReducer({ key: 'root', storage, timeout: 0 }, reducer);
+      const { network, reader } = start({ wrap });
+      const resume = network.pause('desk');
+      if (when === 'after') resume();
+      await network.settle();
 
-    const persistor = await new Promise((resolve) => {
-      const made = persistStore(reader, null, () => resolve(made));
-    });
-    resume();
-    await network.settle();
-    expectLive(reader, { mine: 5, n: 1 });
-    await persistor.flush();
-    expect(logged).toEqual([]);
-  });
+      const persistor = await new Promise((resolve) => {
+        const made = persistStore(reader, null, () => resolve(made));
+      });
+      resume();
+      await network.settle();
+      expectLive(reader, { mine: 5, n: 1 });
+      await persistor.flush();
+      expect(logged).toEqual([]);
+    },
+  );
 
-  test('it is preloaded', async () => {
+  test('subscriptions stay live if the stored state is passed as preloadedState', async () => {
     const { network, reader } = start({ preloaded: stored });
     await network.settle();
     expectLive(reader, { mine: 5, n: 1 });
   });
 });
 
-test("another store's live slice is not taken over with its state", async () => {
+test("a store preloaded with another store's state keeps its own window name", async () => {
   const { network, desk } = start();
   await network.settle();
   const copy = network.open('copy', { state: { App: 0, Extra: 0 }, preloaded: desk.getState() });
@@ -87,7 +94,7 @@ describe('a root reducer that replaces the whole state', () => {
       ? reducer(undefined, action)
       : (action.restore ?? reducer(state, action));
 
-  test('by its initial one keeps the slice and the merged values', async () => {
+  test("with the initial state keeps the library's slice and the merged values", async () => {
     const { network, reader } = start({ wrap });
     await network.settle();
     reader.set('App', { mine: 9 });
@@ -95,7 +102,7 @@ describe('a root reducer that replaces the whole state', () => {
     expectLive(reader);
   });
 
-  test('by a stored copy keeps them too, and combineReducers does not warn', async () => {
+  test("with a stored copy keeps the library's slice and the merged values, and combineReducers does not warn", async () => {
     const { network, desk, reader } = start({ wrap });
     await network.settle();
     const restore = { ...JSON.parse(JSON.stringify(reader.getState())), Extra: 'stored' };
@@ -106,7 +113,7 @@ describe('a root reducer that replaces the whole state', () => {
     expect(logged).toEqual([]);
   });
 
-  test('by a copy with a key that has no reducer, just before the snapshot, loses nothing', async () => {
+  test('with a copy that has a key with no reducer, just before the snapshot, keeps the merged values', async () => {
     const restoring = (store) => (next) => (action) => {
       if (action.payload?.writes) {
         store.dispatch({ type: 'RESTORE', restore: { ...store.getState(), Extra: 'stored' } });
@@ -122,7 +129,7 @@ describe('a root reducer that replaces the whole state', () => {
 describe.each([false, true])('replaceReducer (enhancer last: %s)', (enhancerLast) => {
   const reducers = { ElectronReduxComm: ElectronReduxCommReducer, App: settable('App', {}) };
 
-  test('keeps everything working', async () => {
+  test('keeps Global Actions and subscriptions working', async () => {
     const { network, desk, reader } = start({ enhancerLast });
     await network.settle();
     for (const store of [desk, reader]) {
@@ -165,7 +172,7 @@ describe('an Immutable root', () => {
       );
   };
 
-  test('publishes, and takes merges', async () => {
+  test('can publish its state and have values merged into it', async () => {
     const { network, desk, reader } = start({ wrap: immutableRoot(ImmutableMap()) });
     const third = network.open('third', following('reader', { App: true, Extra: true }));
     await network.settle();

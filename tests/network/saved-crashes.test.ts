@@ -1,7 +1,9 @@
 /**
- * Random histories of edits, flushes, lazy slices, two files, migrations and restarts, in which the
- * writer is killed, or its call fails, at every file operation in turn. `SOAK_HISTORIES` sets how many
- * histories there are, and `SOAK_SEED` the first seed.
+ * Crash safety of `persist`. Plays random histories of edits, flushes, lazy slices, two files,
+ * migrations and restarts. At each file operation in turn, the writer is killed or the operation
+ * fails.
+ *
+ * `SOAK_HISTORIES` sets the number of histories, and `SOAK_SEED` the first seed.
  */
 import { mkdirSync } from 'node:fs';
 import { errorWith, restoreImage, watchDisk, watchImages } from '../support/disk';
@@ -27,7 +29,8 @@ test.each(seeds)(
       ([image, expected]) => inspect(image, expected, folder.file('killed')).faults,
     );
     expect([...history.errors, ...history.faults, ...faults]).toEqual([]);
-    // The history has reached the hardest moment, at which there are two journals.
+    // Check that the history covered the riskiest moment: mid-compaction, with two journals on
+    // disk.
     expect(kills.some(([image]) => [...image.keys()].some((name) => /journal-/.test(name)))).toBe(
       true,
     );
@@ -56,7 +59,7 @@ test.each(seeds.slice(0, Math.ceil(HISTORIES / 2)))(
   600_000,
 );
 
-test('a file is on the disk before it is renamed, and a record before its flush resolves', async () => {
+test('a file is fsynced before it is renamed, and a journal record before its flush resolves', async () => {
   const unsynced = new Set();
   const renamed = [];
   const stopWatching = watchDisk(path, ({ name, path: file }) => {

@@ -1,4 +1,4 @@
-/** What a start adds to a saved state, and what it must not. */
+/** Which defaults from the initial state are added to a saved state on load, and which are not. */
 import { combineReducers, combineSlices, createSlice } from '@reduxjs/toolkit';
 import { configureCommStore } from 'electron-redux-comm/toolkit';
 import undoable, { ActionCreators } from 'redux-undo';
@@ -20,7 +20,7 @@ test.each([
   ['a slice', (doc) => ({ doc: undoable(doc) }), ({ doc }) => doc, (step) => step],
   ['the root', (doc) => undoable(combineReducers({ doc })), (root) => root, ({ doc }) => doc],
 ])(
-  'the undo history of %s keeps its steps, and each gets a new key',
+  'the undo history of %s keeps its steps, and each step gets a newly added default',
   (_, wrap, historyOf, docOf) => {
     const first = start(wrap(counter({ n: 0 })));
     for (const action of [{ type: 'count' }, { type: 'count' }, ActionCreators.undo()]) {
@@ -51,7 +51,7 @@ describe('a key that the app removed stays removed', () => {
     }
   });
 
-  test('where a migration moves its object', () => {
+  test('when a migration moves the object that held it', () => {
     removePaste(shared({ keys }));
     const migrate = (old) => ({ editor: { shortcuts: old.keys } });
     for (let run = 0; run < 2; run++) {
@@ -60,7 +60,7 @@ describe('a key that the app removed stays removed', () => {
     }
   });
 
-  test('when the store is saved again after stop()', () => {
+  test('when persist is called again after stop()', () => {
     const store = shared({ keys });
     removePaste(store);
     folder.save(store).setState((draft) => void (draft.keys.cut = 'x'));
@@ -69,7 +69,7 @@ describe('a key that the app removed stays removed', () => {
 });
 
 test.each([{}, { slices: ['notes'] }])(
-  'one file leaves nothing in the next, with %j',
+  'switching to another file carries over no state from the previous file, with %j',
   (options) => {
     folder.writeState({ notes: { b: 2 } });
     const store = shared({ notes: {} }, { ...options, file: folder.file('other.json') });
@@ -79,7 +79,7 @@ test.each([{}, { slices: ['notes'] }])(
 );
 
 test.each([{}, { slices: ['a', 'b'] }])(
-  'what a listener makes of it is saved, with %j',
+  'a change that a listener makes in response to loading is saved, with %j',
   (options) => {
     folder.writeState({ a: 1, b: 0 });
     const store = share(startNetwork().main, { a: 0, b: 0 });

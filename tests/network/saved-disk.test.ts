@@ -1,4 +1,4 @@
-/** A file system that is busy, and files that other programs touch. */
+/** `persist` on a busy file system, and with files that other programs change. */
 import {
   chmodSync,
   lstatSync,
@@ -15,34 +15,31 @@ const folder = useFolder();
 let stopWatching = () => {};
 afterEach(() => stopWatching());
 
-test.each(['EBUSY', 'EPERM'])(
-  'each call that finds its file busy (%s) is tried again',
-  async (code) => {
-    folder.writeState({ padding: PADDING, a: 1 });
-    const refused = new Set();
-    let isNextRefused = false;
-    stopWatching = watchDisk(folder.path, ({ name, path }) => {
-      const canBeBusy =
-        ['readFile', 'rename', 'open'].includes(name) &&
-        path.includes('state.json') &&
-        !path.endsWith('.lock');
-      if (!canBeBusy || !(isNextRefused = !isNextRefused)) return;
-      refused.add(name);
-      throw errorWith(code);
-    });
-    const store = folder.start({ padding: '', a: 0 });
-    for (const compact of [false, false, true]) {
-      store.set('a', (a) => a + 1);
-      await store.flush({ compact });
-    }
+test.each(['EBUSY', 'EPERM'])('a file operation that fails with %s is retried', async (code) => {
+  folder.writeState({ padding: PADDING, a: 1 });
+  const refused = new Set();
+  let isNextRefused = false;
+  stopWatching = watchDisk(folder.path, ({ name, path }) => {
+    const canBeBusy =
+      ['readFile', 'rename', 'open'].includes(name) &&
+      path.includes('state.json') &&
+      !path.endsWith('.lock');
+    if (!canBeBusy || !(isNextRefused = !isNextRefused)) return;
+    refused.add(name);
+    throw errorWith(code);
+  });
+  const store = folder.start({ padding: '', a: 0 });
+  for (const compact of [false, false, true]) {
     store.set('a', (a) => a + 1);
-    await store.stop();
-    stopWatching();
-    expect([store.errors, folder.json().state.a, refused.size]).toEqual([[], 5, 3]);
-  },
-);
+    await store.flush({ compact });
+  }
+  store.set('a', (a) => a + 1);
+  await store.stop();
+  stopWatching();
+  expect([store.errors, folder.json().state.a, refused.size]).toEqual([[], 5, 3]);
+});
 
-test('if the file stays busy at the end, the journal has the last change', async () => {
+test('if the file stays busy during stop(), the last change is kept in the journal', async () => {
   const store = folder.start({ padding: PADDING, a: 0 });
   await store.flush();
   stopWatching = watchDisk(folder.path, ({ name, args }) => {
@@ -55,7 +52,7 @@ test('if the file stays busy at the end, the journal has the last change', async
   expect([next.getState().a, next.errors]).toEqual([1, []]);
 });
 
-test('a write that the disk takes in pieces is finished', async () => {
+test('a partial write is continued until the file is complete', async () => {
   stopWatching = watchDisk(folder.path, ({ name, args }) => {
     if (name === 'write' && Buffer.isBuffer(args[1])) args[3] = Math.min(args[3], 7);
   });
@@ -67,7 +64,7 @@ describe.each([
   ['a small state', ''],
   ['a large state', PADDING],
 ])('with %s', (_, padding) => {
-  test('a file that is only touched is not taken for edited', async () => {
+  test('a file whose timestamps alone have changed is not treated as edited', async () => {
     const store = folder.start({ padding, a: 0 });
     for (const a of [1, 2, 3]) {
       store.set('a', a);
@@ -78,7 +75,7 @@ describe.each([
     expect([store.errors, folder.list()]).toEqual([[], ['state.json', 'state.json.bak']]);
   });
 
-  test('an edit that keeps the size and the time is noticed', async () => {
+  test("an edit that keeps the file's size and modification time is detected", async () => {
     const store = folder.start({ padding, a: 0 });
     await store.flush();
     const { atime, mtime } = statSync(folder.file());
@@ -106,12 +103,12 @@ describe.each([
   });
 });
 
-// Making a link takes a privilege on Windows.
+// Creating a symbolic link needs a special privilege on Windows.
 if (process.platform !== 'win32') {
-  describe('a link', () => {
+  describe('a symbolic link', () => {
     const isLink = () => lstatSync(folder.file()).isSymbolicLink();
 
-    test('whose target is not there yet gets that target', () => {
+    test('whose target does not exist yet has the target created', () => {
       mkdirSync(folder.file('dotfiles'));
       symlinkSync('dotfiles/real.json', folder.file());
       folder.start({ a: 1 }).stop();
@@ -132,7 +129,7 @@ if (process.platform !== 'win32') {
       ]);
     });
 
-    test('that takes the place of the file while the app runs stays', async () => {
+    test('that replaces the file while the app runs is not overwritten', async () => {
       const store = folder.start({ a: 0 });
       await store.flush();
       renameSync(folder.file(), folder.file('moved.json'));
@@ -144,7 +141,7 @@ if (process.platform !== 'win32') {
   });
 }
 
-test('onError may stop the saving', async () => {
+test('stop() can be called from onError', async () => {
   const store = folder.start({ a: 0 }, { onError: () => void store.stop() });
   await store.flush();
   folder.writeState({ a: 'by hand' });

@@ -1,4 +1,4 @@
-/** The file of `persist`, as people and their tools treat it. */
+/** The JSON file that `persist` writes, after people or their tools have edited or damaged it. */
 import { lstatSync, readFileSync, rmSync, statSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
@@ -36,9 +36,9 @@ test.each([
   ['with CRLF and tabs', (text) => text.replace(/\n */g, '\r\n\t')],
   ['on one line', (text) => JSON.stringify(JSON.parse(text))],
   ['in UTF-16', (text) => utf16(`\ufeff${text}`)],
-  ['in UTF-16 with no mark', utf16],
+  ['in UTF-16 with no byte-order mark', utf16],
   ['in big-endian UTF-16', (text) => utf16(`\ufeff${text}`).swap16()],
-  ['in that with no mark', (text) => utf16(text).swap16()],
+  ['in big-endian UTF-16 with no byte-order mark', (text) => utf16(text).swap16()],
 ])('the sample of format 1 opens %s', (_, convert) => {
   folder.write(convert(sample));
   const store = folder.start(initial);
@@ -46,7 +46,7 @@ test.each([
   expectSample(store.getState());
 });
 
-test('a state is written as in the sample, and so are large bytes', () => {
+test('a state is written exactly as in the sample, and a large byte array round-trips', () => {
   folder.write(sample);
   const store = folder.start(initial);
   store.set('windows', []);
@@ -67,7 +67,7 @@ describe('a damaged file', () => {
       'line 7, column 7: expected "," or "]"',
     ],
     [
-      'a comma too many',
+      'a trailing comma',
       (text) => text.replace('] }', '] },'),
       'line 8, column 5: expected a value, found "]"',
     ],
@@ -77,15 +77,19 @@ describe('a damaged file', () => {
       'line 4, column 3: expected a key',
     ],
     [
-      'a lost quote',
+      'a missing quote',
       (text) => text.replace('"one"', '"one'),
       'line 6, column 12: expected the rest of a string',
     ],
-    ['a cut', (text) => text.slice(0, 30), 'line 3, column 14: expected a value, found the end'],
+    [
+      'truncated text',
+      (text) => text.slice(0, 30),
+      'line 3, column 14: expected a value, found the end',
+    ],
     ['no bytes', () => '', 'line 1, column 1: expected a value'],
     ['only zeros', () => Buffer.alloc(99), 'line 1, column 1'],
     [
-      'a code page',
+      'Latin-1 text',
       (text) => Buffer.from(text.replace('one', 'é'), 'latin1'),
       'line 6, column 8: this is not UTF-8',
     ],
@@ -105,36 +109,39 @@ describe('a damaged file', () => {
       (text) => text.replace('"state"', '"b": 1, "state"'),
       'line 4, column 3: expected "b"',
     ],
-    ['a day that is none', (text) => text.replace('01-01', '02-31'), '"1970-02-31T'],
+    ['a day that does not exist', (text) => text.replace('01-01', '02-31'), '"1970-02-31T'],
     ['a wrong number', (text) => text.replace(/"Date", ".*"/, '"number", "1,5"'), 'is no number'],
     ['an empty bigint', (text) => text.replace(/"Date", ".*"/, '"bigint", ""'), 'no whole number'],
     [
-      'half an entry',
+      'a Map key without a value',
       (text) => text.replace('Date', 'Map'),
       'line 7, column 7: a key has no value',
     ],
     [
-      'a key twice',
+      'a duplicate key',
       (text) => text.replace('"a"', '"a": 1, "a"'),
       'line 5, column 13: the key "a" is there twice',
     ],
-    ['other JSON', () => '[]', 'expected "format"'],
-  ])('with %s is reported with its line, set aside, and its backup used', (_, damage, message) => {
-    const value = ['one', new Date(5)];
-    folder.start({ a: 0 }).set('a', value);
-    folder.stop();
-    const [good, broken] = [folder.text(), Buffer.from(damage(folder.text()))];
-    folder.write(broken);
-    const store = folder.start({ a: 0 });
-    expect(store.errors).toEqual([
-      { code: 'FILE_DAMAGED', message: expect.stringContaining(message) },
-    ]);
-    expect(store.getState().a).toEqual(value);
-    expect([readFileSync(folder.file('state.json.damaged')), folder.text()]).toEqual([
-      broken,
-      good,
-    ]);
-  });
+    ['JSON of another shape', () => '[]', 'expected "format"'],
+  ])(
+    'with %s is reported with its position and set aside, and the backup is loaded',
+    (_, damage, message) => {
+      const value = ['one', new Date(5)];
+      folder.start({ a: 0 }).set('a', value);
+      folder.stop();
+      const [good, broken] = [folder.text(), Buffer.from(damage(folder.text()))];
+      folder.write(broken);
+      const store = folder.start({ a: 0 });
+      expect(store.errors).toEqual([
+        { code: 'FILE_DAMAGED', message: expect.stringContaining(message) },
+      ]);
+      expect(store.getState().a).toEqual(value);
+      expect([readFileSync(folder.file('state.json.damaged')), folder.text()]).toEqual([
+        broken,
+        good,
+      ]);
+    },
+  );
 
   test('with a damaged backup gives the initial state, and every copy is kept', () => {
     for (const name of ['state.json', 'state.json.bak', 'state.json.damaged'])
@@ -151,7 +158,7 @@ describe('a damaged file', () => {
     ]);
   });
 
-  test('is told from a sound one as JSON.parse tells them', () => {
+  test('is detected by scanJson exactly when JSON.parse throws', () => {
     const throws = (run) => {
       try {
         return run() && false;
@@ -173,7 +180,7 @@ describe('a damaged file', () => {
 
 describe('loading', () => {
   watchPrototypes();
-  test('changes no prototype', () => {
+  test('a file with __proto__ keys pollutes no prototype', () => {
     const evil = '{"__proto__":{"polluted":1},"constructor":{"prototype":{"polluted":1}}}';
     const state = `{"a":${evil},"__proto__":${evil},"b":{"~":["object","__proto__",${evil}]}}`;
     folder.write(`{"format":1,"version":1,"removed":[["__proto__","x"]],"state":${state}}`);
@@ -188,7 +195,7 @@ describe('loading', () => {
   });
 });
 
-test('an edit made while the app runs is kept', async () => {
+test('an edit made to the file while the app runs is kept in a separate copy', async () => {
   const store = folder.start({ a: 0 });
   folder.writeState({ a: 'by hand' });
   store.set('a', 1);
@@ -200,7 +207,7 @@ test('an edit made while the app runs is kept', async () => {
 });
 
 // Windows lets nobody delete a folder that has a locked file in it.
-onPosix('a folder that vanishes gives one error, and is made again', async () => {
+onPosix('a deleted folder is reported once, and is recreated', async () => {
   const store = folder.start({ a: 0 });
   rmSync(folder.path, { recursive: true });
   for (const value of [1, 2]) {
@@ -210,7 +217,7 @@ onPosix('a folder that vanishes gives one error, and is made again', async () =>
   expect([store.codes(), folder.json().state.a]).toEqual([['SAVE_FAILED'], 2]);
 });
 
-onPosix('every file is its owner’s alone, and a link stays a link', () => {
+onPosix('every file is readable only by its owner, and a symbolic link is preserved', () => {
   folder.write('damaged', 'real.json');
   symlinkSync(folder.file('real.json'), folder.file());
   folder.start({ a: 0 }).set('a', 1);
@@ -224,20 +231,17 @@ onPosix('every file is its owner’s alone, and a link stays a link', () => {
   );
 });
 
-test('the claim file of an earlier release is no obstacle', () => {
+test('a lock file in the format of an earlier release does not block loading, and is removed', () => {
   folder.write('', `state.json.claim-${process.ppid}-1`);
   expect(folder.start({ a: 0 }).errors).toEqual([]);
   expect(folder.list()).toHaveLength(1);
 });
 
-onPosix(
-  'a folder that vanishes is made again by flush(), although nothing has changed',
-  async () => {
-    const store = folder.start({ a: 0 });
-    store.set('a', 1);
-    await store.flush();
-    rmSync(folder.path, { recursive: true });
-    await store.flush();
-    expect([store.codes(), folder.json().state]).toEqual([['SAVE_FAILED'], { a: 1 }]);
-  },
-);
+onPosix('flush() recreates a deleted folder, even if the state has not changed', async () => {
+  const store = folder.start({ a: 0 });
+  store.set('a', 1);
+  await store.flush();
+  rmSync(folder.path, { recursive: true });
+  await store.flush();
+  expect([store.codes(), folder.json().state]).toEqual([['SAVE_FAILED'], { a: 1 }]);
+});

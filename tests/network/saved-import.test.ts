@@ -1,4 +1,7 @@
-/** `importState`. tests/electron/saved-options.test.ts has the files of electron-store. */
+/**
+ * The `importState` option of `persist`. Importing from electron-store is tested in
+ * tests/electron/saved-options.test.ts.
+ */
 import { readFileSync, writeFileSync } from 'node:fs';
 import { combineReducers, legacy_createStore } from 'redux';
 import { persistReducer, persistStore } from 'redux-persist';
@@ -38,7 +41,7 @@ describe.each([
   const importState = (found) =>
     fromReduxPersist(found ?? JSON.parse(readFileSync(folder.file(name), 'utf8')));
 
-  test('is imported once, is on disk at once, and is kept', async () => {
+  test('is imported once and saved immediately, and the original is kept', async () => {
     await writeWithReduxPersist(name);
     const original = folder.text(name);
     const options = { importState: jest.fn(importState), version: 3, migrate: jest.fn() };
@@ -54,7 +57,7 @@ describe.each([
     ]);
   });
 
-  test('loses nothing to a kill at any point', async () => {
+  test('is imported without loss if the process is killed at any file operation', async () => {
     await writeWithReduxPersist(name);
     const original = folder.text(name);
     const images = [];
@@ -121,7 +124,7 @@ test.each([
   'text',
   { state: {}, version: 0 },
   { format: 'png', version: 2, state: 'CA' },
-])('the JSON %j is not ours, and stays beside the file if importState gives nothing', (json) => {
+])('the foreign JSON %j is kept as a copy if importState returns nothing', (json) => {
   folder.write(JSON.stringify(json));
   const importState = jest.fn();
   const store = folder.start(INITIAL, { importState });
@@ -133,7 +136,7 @@ test.each([
   ]).toEqual([[[json]], json, INITIAL, []]);
 });
 
-test('a damaged file of ours is not a reason to import', () => {
+test("a damaged file in the library's own format is restored from its backup, not imported", () => {
   folder.start(INITIAL).set('notes', ['own']);
   folder.stop();
   folder.write(folder.text().replace('"state"', '"stat"'));

@@ -1,4 +1,4 @@
-/** A large state: its journal, its compaction, and what a crash leaves. */
+/** Saving a large state: the journal, compaction, and recovery after a crash. */
 import { appendFileSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
@@ -26,7 +26,7 @@ async function startWith(...values) {
   return store;
 }
 
-test('a save appends the change, and flush() and stop() complete the JSON file', async () => {
+test('a save appends to the journal, and flush() and stop() bring the JSON file up to date', async () => {
   const store = await startWith(1, 2);
   expect([folder.json().state.a, sizeOf('state.json.journal') < 200]).toEqual([0, true]);
   await store.flush();
@@ -37,7 +37,7 @@ test('a save appends the change, and flush() and stop() complete the JSON file',
   expect(folder.text('state.json.bak')).toBe(folder.text());
 });
 
-test('any series of edits comes back after a crash', async () => {
+test('any series of edits is restored after a crash', async () => {
   await fc.assert(
     fc.asyncProperty(valueWithAnyKeys, fc.array(edit, { maxLength: 5 }), async (first, edits) => {
       const values = edits.reduce((all, each) => [...all, applyEdit(all.at(-1), each)], [first]);
@@ -68,7 +68,7 @@ test('the sample of format 1 opens', () => {
   expect(selected).toBe(notes[0]);
 });
 
-test('an undo history costs a record its change, and keeps its identities', async () => {
+test('an undo history adds only its changes to the journal, and can be undone after a crash', async () => {
   const rows = Array.from({ length: 3000 }, (_, id) => ({ id, text: 'word' }));
   const doc = undoable((state = rows, { type, id }) =>
     type === 'EDIT' ? state.with(id, { id }) : state,
@@ -88,7 +88,7 @@ test('an undo history costs a record its change, and keeps its identities', asyn
   expect(second.getState().doc.present.slice(1, 4)).toEqual([{ id: 1 }, { id: 2 }, rows[3]]);
 });
 
-test('compaction keeps the journal small, and adds less than twice its bytes', async () => {
+test('compaction keeps the journal smaller than the snapshot, and write amplification below 3', async () => {
   const store = await startWith();
   const written = { journal: 0, all: 0 };
   let longest = 0;
@@ -127,7 +127,7 @@ test('changes reach the journal while a snapshot is being encoded', async () => 
   expect(folder.start(INITIAL).getState().a.slice(0, 2)).toEqual(['before', 'during']);
 });
 
-test('a routine save makes no synchronous call', async () => {
+test('a routine save makes no synchronous file system call', async () => {
   const store = await startWith();
   const calls = [];
   const stopWatching = watchDisk(folder.path, (call) => calls.push(call));
@@ -142,7 +142,7 @@ test('a routine save makes no synchronous call', async () => {
   expect([calls.length > 0, blocking]).toEqual([true, []]);
 });
 
-test('stop() wins over an append or a compaction that is under way, at any point of that', async () => {
+test('stop() saves the latest state at any point during an append or a compaction', async () => {
   for (let turns = 0; turns < 60; turns++) {
     const store = await startWith('in the journal');
     store.set('a', 'old');
@@ -176,7 +176,7 @@ describe('after a crash', () => {
     ['a missing record', (lines) => lines.toSpliced(2, 1), 'one', 'line 3'],
     ['a damaged first line', (lines) => lines.with(0, '{'), 0, 'line 1'],
   ])(
-    'a journal with %s is loaded up to there, kept and reported',
+    'a journal with %s is loaded up to the damage, kept as a copy, and reported',
     async (_, damage, value, line) => {
       await startWith('one', 'two', 'three');
       folder.crash();
@@ -229,7 +229,7 @@ describe('after a crash', () => {
     expect(takeImage(folder.path)).toEqual(before);
   });
 
-  test('a migration gets the journal too, and so does the copy of the original', async () => {
+  test('the journal is applied before a migration, and to the copy of the old version', async () => {
     await startWith(5);
     folder.crash();
     const store = folder.start(INITIAL, {
@@ -239,7 +239,7 @@ describe('after a crash', () => {
     expect([store.getState().a, folder.json('state.json.v1').state.a]).toEqual([10, 5]);
   });
 
-  test('a slice that is no longer listed keeps what the journal has of it', async () => {
+  test('a slice that is no longer listed keeps its changes from the journal', async () => {
     await startWith([1], [1, 2]);
     folder.crash();
     folder.start(INITIAL, { slices: ['padding'] }).stop();
@@ -262,7 +262,7 @@ describe('while the app runs', () => {
       () => restoreImage(takeImage(folder.path), folder.path),
       [],
     ],
-  ])('a flush still saves all if %s', async (_, change, codes) => {
+  ])('a flush still saves the whole state if %s', async (_, change, codes) => {
     const store = await startWith([1]);
     change();
     store.set('a', [1, 2]);
@@ -272,7 +272,7 @@ describe('while the app runs', () => {
     expect(folder.start(INITIAL).getState().a).toEqual([1, 2]);
   });
 
-  test('a value that is not serializable costs only its slice', async () => {
+  test('an unserializable value stops only its own slice from being saved', async () => {
     const store = await startWith([1]);
     store.set('a', [1, () => {}]);
     store.set('padding', `${PADDING}!`);

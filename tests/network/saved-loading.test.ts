@@ -1,4 +1,4 @@
-/** Loading neither discards data nor invents it. */
+/** Loading a saved state must neither drop saved data nor add data that was never there. */
 import { combineReducers, combineSlices, createEntityAdapter, createSlice } from '@reduxjs/toolkit';
 import { persist } from 'electron-redux-comm/persist';
 import { configureCommStore } from 'electron-redux-comm/toolkit';
@@ -9,7 +9,7 @@ import { useFolder } from '../support/saving';
 import { share } from '../support/shared';
 
 const folder = useFolder();
-// Redux warns of the keys that it drops.
+// `combineReducers` warns about the keys that it drops.
 watchConsole();
 const storeOf = (reducer, more) =>
   configureCommStore({
@@ -21,7 +21,7 @@ const storeOf = (reducer, more) =>
 const lazy = (name, initial) => ({ reducerPath: name, reducer: settable(name, initial) });
 const set = (store, slice, value) => store.dispatch({ type: 'SET', slice, value });
 
-describe('a state that had no dispatch is saved', () => {
+describe('the state is saved even though no action has changed it', () => {
   test('when it was preloaded, or has a generated id', async () => {
     const start = (id, preloadedState) =>
       folder.save(
@@ -38,7 +38,7 @@ describe('a state that had no dispatch is saved', () => {
     });
   });
 
-  test('by "save as"', async () => {
+  test('when persist is called with a new file ("save as")', async () => {
     const store = folder.start({ a: 0 });
     store.set('a', 1);
     await folder.save(store, { file: folder.file('copy.json') }).flush();
@@ -68,9 +68,12 @@ describe('a built-in row that a release adds is not merged into a saved table', 
     ['keyed by a computed id', tableOf(({ slug, n }) => `${slug}:${n}`)],
     ['with no list of ids', (...names) => ({ tags: byName(names, (name) => ({ name })) })],
     ['that is a whole slice', (...names) => byName(names, (code) => ({ code }))],
-    ['of texts', (...names) => ({ allIds: names, byId: byName(names, (name) => `${name}!`) })],
     [
-      'in Immutable',
+      'whose rows are strings',
+      (...names) => ({ allIds: names, byId: byName(names, (name) => `${name}!`) }),
+    ],
+    [
+      'made of Immutable collections',
       (...names) =>
         ImmutableMap({ order: List(names), rows: ImmutableMap(byName(names, () => 1)) }),
     ],
@@ -79,7 +82,7 @@ describe('a built-in row that a release adds is not merged into a saved table', 
     expectSame(folder.start({ a: make('one', 'two') }).getState().a, make('one'));
   });
 
-  test('but a field that merely holds its own name gets its defaults', () => {
+  test('but an object that only looks like a table, with a value equal to its key, gets its defaults', () => {
     folder.start({ view: { mode: 'view' } });
     folder.start({ view: { mode: 'view', panel: { kind: 'panel' } } });
     const newest = { mode: 'view', panel: { kind: 'panel', width: 1 } };
@@ -101,7 +104,7 @@ describe('a lazy reducer gets its saved state', () => {
     });
   });
 
-  test('after a "save as" that came before it', () => {
+  test('when it is injected after a "save as"', () => {
     folder.writeState({ drafts: ['one'] });
     const root = combineSlices({ prefs: () => 0 });
     const store = folder.save(folder.save(storeOf(root)), { file: folder.file('copy.json') });
@@ -110,7 +113,7 @@ describe('a lazy reducer gets its saved state', () => {
     expect(store.getState().drafts).toEqual(['one']);
   });
 
-  test('from the first of two files', () => {
+  test('when the store is saved to two files, and the slice is in the first', () => {
     folder.writeState({ drafts: ['one'] });
     const root = combineSlices({ prefs: () => 0 });
     const store = folder.save(storeOf(root), { slices: ['drafts'] });
@@ -129,7 +132,7 @@ describe('a lazy reducer gets its saved state', () => {
   }
 
   test.each([
-    ['beside another', () => combineSlices({ clock: () => 0 }), ['STATE_MISMATCH']],
+    ['beside another reducer', () => combineSlices({ clock: () => 0 }), ['STATE_MISMATCH']],
     ['in a group that starts empty', emptyGroup, []],
   ])('when it is nested %s', (_, makeGroup, firstCodes) => {
     folder.writeState({ plugins: { marks: { pages: [12] }, notes: ['a'] } });
@@ -150,7 +153,7 @@ describe('a lazy reducer gets its saved state', () => {
     expect([first.codes(), last.codes()]).toEqual([firstCodes, []]);
   });
 
-  test('and a nested one keeps a key removed', () => {
+  test('and a key that the app removed from a nested one stays removed', () => {
     for (const isFirst of [true, false, false]) {
       const plugins = combineSlices({ clock: () => 0 });
       const store = folder.save(storeOf({ plugins }));
@@ -161,7 +164,7 @@ describe('a lazy reducer gets its saved state', () => {
   });
 });
 
-describe('the original is kept, and the app is told', () => {
+describe('when loading may lose data, the original file is kept and STATE_MISMATCH is reported', () => {
   const onlyValid = (state = { rows: [] }) => ({ rows: state.rows.filter((row) => row.isValid) });
 
   test.each([
@@ -172,7 +175,7 @@ describe('the original is kept, and the app is told', () => {
       [{ id: 1, text: 'lost' }],
       'a.0.text',
     ],
-    ['starts afresh', () => null, { text: 'lost' }, 'a'],
+    ['discards its state', () => null, { text: 'lost' }, 'a'],
     ['has no place for a key', combineReducers({ b: () => 0 }), { b: 0, c: 'lost' }, 'a.c'],
     [
       'has a Record that lacks a field',
@@ -199,7 +202,7 @@ describe('the original is kept, and the app is told', () => {
     ]);
   });
 
-  test('but not if a reducer only counts actions, or tidies up at STATE_RESTORED', () => {
+  test('but not if a reducer only counts actions, or clears its state on STATE_RESTORED', () => {
     folder.writeState({ count: 5, toasts: ['old'] });
     const toasts = createSlice({
       name: 'toasts',
@@ -215,7 +218,7 @@ describe('the original is kept, and the app is told', () => {
 describe('migrate', () => {
   const shared = (initial, options) => folder.save(share(startNetwork().main, initial), options);
 
-  test('may edit in place, although rows shared an object', () => {
+  test('may mutate the old state, even where rows shared an object', () => {
     const timer = { minutes: 25, since: new Date(0), laps: ImmutableMap({ all: [1] }) };
     shared({ cards: [] }).setState(() => ({ cards: [{ timer }, { timer }] }));
     function migrate(old) {
@@ -235,7 +238,7 @@ describe('migrate', () => {
     expect(cards[0].timer).toBe(cards[1].timer);
   });
 
-  test('changes only the place that it edits', () => {
+  test('changes only the row that it mutates, even if another row shared the object', () => {
     const style = { color: 'red' };
     shared({ cards: [] }).setState(() => ({ cards: [{ style }, { style }] }));
     const migrate = (old) => ((old.cards[0].style.color = 'blue'), old);

@@ -1,4 +1,4 @@
-/** `omit`, the checks of its paths, and the requests of RTK Query. */
+/** The `omit` option of `persist`, validation of its paths, and saved RTK Query requests. */
 import { combineSlices } from '@reduxjs/toolkit';
 import { createApi } from '@reduxjs/toolkit/query';
 import { persist } from 'electron-redux-comm/persist';
@@ -68,7 +68,7 @@ describe.each(EVERY_STORE)('in %s', (_, start) => {
   });
 });
 
-test("a built-in row's initial value goes to that row, wherever it is in its list", () => {
+test('an omitted field of a built-in row gets its initial value, even if the row has moved', () => {
   const initial = { accounts: [{ id: 'demo', password: 'demo' }] };
   const start = () => folder.start(initial, { omit: ['accounts.*.password'] });
   start().set('accounts', (rows) => [{ id: 'work', password: 'own' }, ...rows]);
@@ -85,7 +85,7 @@ test('an omitted value need not be serializable, and may be a field of a Record'
   expectSame(second.getState().job, Job({ name: 'export' }));
 });
 
-test('a lazy slice gets the initial value of what it omits, after a migration too', () => {
+test('an omitted field of a lazy slice gets its initial value, also after a migration', () => {
   folder.writeState({ old: { busy: true, done: 1 } });
   const root = combineSlices({ core: () => 0 });
   const store = configureCommStore({
@@ -104,7 +104,7 @@ test('a lazy slice gets the initial value of what it omits, after a migration to
   expect([store.getState().jobs, saved.errors]).toEqual([{ busy: false, done: 1 }, []]);
 });
 
-test('following the changes gives what mapping afresh does', () => {
+test('the pattern mapper gives the same result incrementally as from scratch', () => {
   const step = fc.constantFrom('*', '*', 'a', 'b', '0', '1');
   const patterns = fc.array(fc.array(step, { minLength: 1, maxLength: 3 }), { maxLength: 2 });
   fc.assert(
@@ -151,7 +151,7 @@ describe('a wrong path', () => {
     expect(error.message).toMatch(`Did you mean ${meant}`);
   });
 
-  test('is not one to an optional field, or into an empty table', () => {
+  test('is not reported for an optional field, or for a path into an empty table', () => {
     expect(
       folder.start({ ...state, rows: {} }, { omit: ['auth.expiry', 'chats.user2', 'rows.*.busy'] })
         .errors,
@@ -181,7 +181,7 @@ describe('a wrong path', () => {
   });
 });
 
-test('an RTK Query request that was in flight is made again, and a finished one is not', async () => {
+test('after a restart, an RTK Query request that was in flight is sent again, and a finished one is not', async () => {
   function start(answer) {
     const asked = [];
     const api = createApi({

@@ -57,7 +57,7 @@ describe.each(EVERY_STORE)('in %s', (_, start) => {
   describe.each(['', PADDING])('(%#)', (padding) => {
     const initial = initialWith(padding);
 
-    test('secrets are encrypted wherever they are written, and come back', async () => {
+    test('secrets are encrypted in every file, and are restored on load', async () => {
       const state = await logIn(start(folder, initial, withSecrets(paths)));
       expect(folder.holders('Ann')).not.toEqual([]);
       folder.crash();
@@ -70,7 +70,7 @@ describe.each(EVERY_STORE)('in %s', (_, start) => {
       expect([takeImage(folder.path), folder.json().format]).toEqual([before, 2]);
     });
 
-    test('plain values are loaded, and are encrypted when persist returns', async () => {
+    test('values saved in plain text are loaded, and are encrypted by the time persist returns', async () => {
       const state = await logIn(start(folder, initial));
       folder.crash();
       const second = start(folder, initial, withSecrets(paths));
@@ -105,7 +105,7 @@ describe.each(EVERY_STORE)('in %s', (_, start) => {
       );
     });
 
-    test('purge removes all, leaves the store, and saves again only at a change', async () => {
+    test('purge deletes the saved data, leaves the store as it is, and saves again only after a change', async () => {
       const store = start(folder, initial);
       const state = await logIn(store);
       await store.purge();
@@ -178,7 +178,7 @@ test('an edit of one row among many secrets appends only that row', async () => 
   expect(folder.text('state.json.journal').length).toBeLessThan(600);
 });
 
-test('what is omitted inside a secret is not saved, and a class on the way is encrypted whole', () => {
+test("omit applies inside a secret, and a class instance on a secret's path is encrypted whole", () => {
   class Session {}
   registerType('Session', Session);
   const options = { ...withSecrets(['auth', 'session.token']), omit: ['auth.busy'] };
@@ -259,7 +259,7 @@ test('older copies with a secret in plain text are reported once, and purge remo
   await second.purge();
 });
 
-test('a kill while plain secrets are being encrypted leaves none after the next start', async () => {
+test('after a kill while plain-text secrets are being encrypted, the next start leaves no plain text', async () => {
   const initial = { padding: PADDING, token: null };
   const first = folder.start(initial);
   first.set('token', 'hunter2');
@@ -305,7 +305,7 @@ describe('purge', () => {
     expect(folder.list()).toEqual(['state.json', 'state.json.bak', 'state.json.notes']);
   });
 
-  test('wins over a save that is under way, at any point of that', async () => {
+  test('leaves no data behind at any point during a save', async () => {
     for (let turns = 0; turns < 45; turns += 3) {
       const store = folder.start({ padding: PADDING, token: null });
       await store.flush();
@@ -324,7 +324,7 @@ describe('purge', () => {
     expect([start().getState(), importState.mock.calls.length]).toEqual([0, 1]);
   });
 
-  test('rejects if the file is not its to write', async () => {
+  test('rejects if the file failed to load, or after stop()', async () => {
     folder.writeState({ a: 1 }, 2);
     await expect(folder.start({ a: 0 }).purge()).rejects.toMatchObject({ code: 'LOAD_FAILED' });
     const stopped = folder.start({ a: 0 }, { version: 2 });
@@ -334,7 +334,7 @@ describe('purge', () => {
   });
 });
 
-test('getSecretKey says what to do outside of Electron', async () => {
+test('getSecretKey rejects with WRONG_PROCESS outside Electron', async () => {
   await expect(getSecretKey()).rejects.toMatchObject({ code: 'WRONG_PROCESS' });
 });
 
@@ -393,12 +393,12 @@ describe('a run that cannot decrypt', () => {
     expect(start().getState().accounts).toEqual([{ host: 'a', isNew: true, token: 'hunter2' }]);
   });
 
-  test('does not give it to a row that takes its place', () => {
+  test('does not move the secret to a different row at the same index', () => {
     start({}).set('accounts', [{ host: 'other' }]);
     expect(start().getState().accounts).toEqual([{ host: 'other' }]);
   });
 
-  test('keeps it through a migration that clones', () => {
+  test('keeps the secret through a migration that clones the state', () => {
     const migrate = (old) => JSON.parse(JSON.stringify(old));
     expect(start({ version: 2, migrate }).codes()).toEqual(['DECRYPT_FAILED']);
     expect(
@@ -407,7 +407,7 @@ describe('a run that cannot decrypt', () => {
   });
 });
 
-test("opening a purged file does not fill it with the last file's state", async () => {
+test("switching to a purged file does not carry over the previous file's state", async () => {
   await folder.start({ user: '' }).purge();
   const store = folder.start({ user: '' }, { file: folder.file('bob.json') });
   store.set('user', 'Bob');

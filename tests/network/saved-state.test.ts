@@ -25,7 +25,7 @@ afterEach(() => {
 
 const shared = (initial, options) => folder.save(share(startNetwork().main, initial), options);
 
-test('any value that travels comes back, in a slice and as a whole shared state', () => {
+test('any serializable value is restored, in a slice and as the whole state of a shared store', () => {
   fc.assert(
     fc.property(valueWithAnyKeys, (value) => {
       folder.start({ a: 0 }).set('a', () => ({ value }));
@@ -39,7 +39,7 @@ test('any value that travels comes back, in a slice and as a whole shared state'
   );
 });
 
-test('only listed slices are saved, and a window gets them, on its first line too', async () => {
+test('only listed slices are saved, and windows receive them, including at synchronous start-up', async () => {
   const first = folder.start({ a: 0, b: 0 }, { slices: ['a'] });
   first.set('a', 1);
   first.set('b', 1);
@@ -73,7 +73,7 @@ test('a change is saved within a second, even while changes go on', async () => 
   expect(folder.json().state.a).toBe(9);
 });
 
-test('a slice that did not change is not encoded again, and no change writes nothing', async () => {
+test('an unchanged slice is not encoded again, and an unchanged state is not written', async () => {
   class Costly {}
   const encode = jest.fn(() => 0);
   registerType('Costly', Costly, { encode, decode: () => new Costly() });
@@ -96,7 +96,7 @@ test('a slice that did not change is not encoded again, and no change writes not
   expect(folder.list()).toEqual(['state.json', 'state.json.bak']);
 });
 
-test('stop() wins over a save that is under way, at any point of that, and ends the saving', async () => {
+test('stop() saves the latest state at any point during a save, and nothing is saved afterwards', async () => {
   for (let ticks = 1; ticks < 40; ticks++) {
     const store = folder.start({ a: 0 });
     store.set('a', `old ${ticks}`);
@@ -115,7 +115,7 @@ test('stop() wins over a save that is under way, at any point of that, and ends 
 });
 
 describe('initial values', () => {
-  test('a new key gets its own, at any depth, and one that was removed stays removed', () => {
+  test('a new key gets its initial value at any depth, and a removed key stays removed', () => {
     const initial = { a: { view: { size: 1, proxy: 'x' }, map: ImmutableMap({ k: 1 }) } };
     folder.start(initial).set('a', { view: { size: 2 }, map: ImmutableMap() });
     const newer = {
@@ -140,7 +140,7 @@ describe('initial values', () => {
     ]);
   });
 
-  test('a Record that is not registered comes back where the initial state has one', () => {
+  test('an unregistered Record is restored if the initial state has one at that path', () => {
     const View = Record({ size: 1, font: 'f' });
     folder.start({ a: View() }).set('a', View({ size: 2 }));
     expect(folder.start({ a: View() }).getState().a.size).toBe(2);
@@ -170,8 +170,8 @@ describe('initial values', () => {
   });
 });
 
-describe('slices that come and go', () => {
-  test('one that is no longer listed, or has no reducer, stays in the file', async () => {
+describe('slices that are added or removed', () => {
+  test('a slice that is no longer listed, or has no reducer, stays in the file', async () => {
     const unknown = { '~': ['class', 'NobodyKnows', { x: 1 }] };
     folder.writeState({ a: 1, dropped: unknown, b: [2] });
     folder.start({ a: 0, b: 0 }, { slices: ['a'] }).set('a', 2);
@@ -180,7 +180,7 @@ describe('slices that come and go', () => {
     expect(folder.json().state).toEqual({ a: 3, dropped: unknown, b: [2] });
   });
 
-  test('a lazy one gets its saved state with its reducer, before its first action', () => {
+  test('a lazy slice gets its saved state when its reducer is injected, before its first action', () => {
     const initialState = { count: 0, isNew: true };
     const lazy = createSlice({
       name: 'lazy',
@@ -202,7 +202,7 @@ describe('slices that come and go', () => {
     expect(folder.json().state.lazy.count).toBe(6);
   });
 
-  test('a key that a root reducer adds or removes is saved so', () => {
+  test('a key that a root reducer adds is saved, and a key that it removes stays removed', () => {
     const reducer = (state = { todos: [] }, { type, state: next }) =>
       type === 'PUT' ? next : state;
     const start = () => folder.save(makeCommStore(startNetwork().main, { reducer }));
@@ -214,7 +214,7 @@ describe('slices that come and go', () => {
   });
 });
 
-test('an undo history comes back with its identities, and can be undone', () => {
+test('an undo history is restored with its shared references, and can be undone', () => {
   const reducer = {
     todos: todos.reducer,
     form: form.reducer,
@@ -249,7 +249,7 @@ test.each([
   ['an object, with the enhancer', { n: 0 }, { n: 1, extra: true }, true],
   ['a Map, with the enhancer', ImmutableMap({ n: 0 }), ImmutableMap({ n: 1 }), true],
 ])(
-  'a state machine of %s comes back, and its plugins are told',
+  'a state machine of %s is restored, and its plugins are notified',
   (_, initial, next, isConnected) => {
     const update = jest.fn();
     function start() {
@@ -289,8 +289,8 @@ describe('versions', () => {
     ['a newer version', { version: 3 }, {}, "its version, 3, is newer than the app's, 2"],
     ['a newer format', { format: 3 }, {}, 'its format, 3, is of a newer'],
     ['a migration that throws', {}, { migrate: () => null.x }, 'migrate threw on version 1'],
-    ['one that returns nothing', {}, { migrate() {} }, 'migrate must return'],
-    ['one that is async', {}, { migrate: async () => null.x }, 'migrate must return'],
+    ['a migration that returns nothing', {}, { migrate() {} }, 'migrate must return'],
+    ['an async migration', {}, { migrate: async () => null.x }, 'migrate must return'],
     [
       'an unregistered class',
       { state: { a: { '~': ['class', 'Late', {}] } } },
@@ -313,7 +313,7 @@ describe('versions', () => {
   });
 });
 
-test('a value that cannot be saved is reported once, to the store, and costs only its slice', async () => {
+test('an unserializable value is reported once as a COMM_ERROR, and the other slices are still saved', async () => {
   folder.writeState({ a: { rows: [1] }, b: 0 });
   const main = startNetwork().openMain({ state: { a: 0, b: 0 } });
   const store = folder.save(main, { onError: undefined });

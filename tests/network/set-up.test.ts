@@ -1,3 +1,4 @@
+/** The errors for an incomplete set-up, and two copies of the library in one process. */
 import {
   connect,
   ElectronReduxCommEnhancer,
@@ -26,7 +27,7 @@ afterEach(() => {
   delete globalThis.document;
 });
 
-describe('a missing step is named', () => {
+describe('the error names the missing set-up step', () => {
   test.each([
     ['the reducer', { App: () => 0 }, 'add ElectronReduxCommReducer'],
     ['reducerName', { comm: ElectronReduxCommReducer }, 'is under "comm"'],
@@ -67,7 +68,7 @@ describe('a missing step is named', () => {
     expect(a.actions.at(-1).payload.code).toBe('NO_SAGA');
   });
 
-  test('the preload, and what was sent comes back', async () => {
+  test('the preload; actions that were sent are returned', async () => {
     globalThis.document = {};
     const a = makeStore(undefined);
     send(a, { type: 'PING' });
@@ -78,7 +79,7 @@ describe('a missing step is named', () => {
     ]);
   });
 
-  test('the router, after 3 s; main joins when one starts all the same', async () => {
+  test('the router, after 3 s; main still joins a router that starts later', async () => {
     const main = makeStore(undefined);
     await jest.advanceTimersByTimeAsync(3000);
     expect(main.errors).toMatchObject([naming('NO_ROUTER', 'startRouter()')]);
@@ -90,7 +91,7 @@ describe('a missing step is named', () => {
   });
 });
 
-test('steps that are merely late are not reported', async () => {
+test('a router or saga that starts within 3 s is not reported as missing', async () => {
   const main = makeStore(undefined, { runSaga: false });
   send(main, { type: 'PING' }, 'late');
   await jest.advanceTimersByTimeAsync(2000);
@@ -112,7 +113,7 @@ describe('with two copies of the library in one process', () => {
     expect(other.connect()).toBe(connect());
   });
 
-  test("one's enhancer works with the other's reducer, saga, actions and selectors", async () => {
+  test("one copy's enhancer works with the other copy's reducer, saga, actions and selectors", async () => {
     const network = startNetwork();
     const desk = network.open('desk', { state: { n: 1 } });
     const reader = network.open('reader', {
@@ -131,7 +132,7 @@ describe('with two copies of the library in one process', () => {
     expect(() => connect({ windowName: '' })).toThrow(other.CommError);
   });
 
-  test("one's store takes over from the other's", async () => {
+  test("one copy's store replaces the other copy's store", async () => {
     const network = startNetwork();
     const first = network.open('a');
     const enhancer = other.ElectronReduxCommEnhancer({ connection: first.connection });

@@ -1,3 +1,4 @@
+/** Shared stores and synced slices: every write is either applied or reported as lost. */
 import { List, Map as ImmutableMap } from 'immutable';
 import { makeStore } from '../support/network';
 import { expectEverywhere, set, share, shareAmong, startSharing } from '../support/shared';
@@ -9,7 +10,7 @@ afterEach(() => jest.useRealTimers());
 
 const pass = (ms) => jest.advanceTimersByTimeAsync(ms);
 
-describe("a closing window's write, after a race", () => {
+describe("a closing window's write that conflicts with a write in main", () => {
   const rows = () => ['a', 'b', 'c'].map((id) => ({ id, done: false }));
   const unnamed = () => ['a', 'b', 'c'].map((text) => ({ about: { text }, done: false }));
   const tick = (list) => void (list[1].done = true);
@@ -26,30 +27,35 @@ describe("a closing window's write, after a race", () => {
 
   test.each([
     ['rows with ids have shifted', rows(), (list) => void list.shift(), tick],
-    ['rows without have turned', unnamed(), turn, tick],
+    ['rows without ids have rotated', unnamed(), turn, tick],
     [
       'equal rows have shifted',
       [{ done: false }, { done: false }, { done: false }],
       (list) => void list.shift(),
       tick,
     ],
-    ['rows with one id have turned', unnamed().map((row) => ({ ...row, id: 1 })), turn, tick],
-    ['flags have turned', [true, false, false], turn, (list) => void (list[1] = true)],
-    ['it moves rows that have turned', rows(), turn, (list) => void list.reverse()],
     [
-      'it inserts among rows that have turned',
+      'rows that share one id have rotated',
+      unnamed().map((row) => ({ ...row, id: 1 })),
+      turn,
+      tick,
+    ],
+    ['a list of booleans has rotated', [true, false, false], turn, (list) => void (list[1] = true)],
+    ['it moves rows that have rotated', rows(), turn, (list) => void list.reverse()],
+    [
+      'it inserts among rows that have rotated',
       rows(),
       turn,
       (list) => void list.splice(1, 0, { id: 'x' }),
     ],
     [
-      'an inner list has turned',
+      'an inner list has rotated',
       [{ id: 1, rows: rows() }],
       ([row]) => turn(row.rows),
       ([row]) => tick(row.rows),
     ],
     [
-      'another row has taken a key',
+      'another row has replaced the row at its key',
       { current: rows()[0] },
       set('current', rows()[1]),
       (state) => void (state.current.done = true),
@@ -61,7 +67,7 @@ describe("a closing window's write, after a race", () => {
       (list) => list.setIn([1, 'done'], true),
     ],
     ['it changed nothing on the old state', { busy: false }, set('busy', true), set('busy', false)],
-  ])('is reported if %s', async (_, initial, meanwhile, write) => {
+  ])('is reported as lost if %s', async (_, initial, meanwhile, write) => {
     const { raced, state, codes } = await outcome(initial, meanwhile, write);
     expect(state).toBe(raced);
     expect(codes).toEqual(['WRITE_LOST']);
@@ -70,15 +76,15 @@ describe("a closing window's write, after a race", () => {
   test.each([
     ['a row was added', unnamed(), (list) => void list.push({})],
     ['the row before it was edited', unnamed(), (list) => void (list[0].done = true)],
-    ['another field of its row was', rows(), (list) => void (list[1].title = 'new')],
-  ])('lands if %s', async (_, initial, meanwhile) => {
+    ['another field of its row was edited', rows(), (list) => void (list[1].title = 'new')],
+  ])('is applied if %s', async (_, initial, meanwhile) => {
     const { state, codes } = await outcome(initial, meanwhile, tick);
     expect([state[1].done, codes]).toEqual([true, []]);
   });
 });
 
-describe('a write whose first run changes nothing', () => {
-  test('is made on the state that main has, and heard once by all', async () => {
+describe('a write whose recipe changes nothing on its first run', () => {
+  test("runs again on main's state, and its description is delivered once to every process", async () => {
     const { network, main, a, b } = await shareAmong(['a', 'b'], { busy: false });
     main.setState(set('busy', true));
     a.setState(set('busy', false), 'done');
@@ -87,7 +93,7 @@ describe('a write whose first run changes nothing', () => {
     expect([main, a, b].map((store) => store.descriptions())).toEqual(Array(3).fill(['done']));
   });
 
-  test("makes no other window's write run again", async () => {
+  test("does not cause another window's recipe to run again", async () => {
     const { network, a, b } = await shareAmong(['a', 'b'], { n: 0 });
     const recipe = jest.fn((state) => void state.n++);
     for (let n = 0; n < 5; n++) {
@@ -98,7 +104,7 @@ describe('a write whose first run changes nothing', () => {
     expect(recipe.mock.calls.length).toBeLessThanOrEqual(5);
   });
 
-  test("in main, runs again with main's other writes", async () => {
+  test("in main, is rebased along with main's other writes", async () => {
     const { network, main, a } = await shareAmong(['a'], { x: 1, y: 0 });
     network.delay(10);
     a.setState(set('y', 5));
@@ -112,7 +118,7 @@ describe('a write whose first run changes nothing', () => {
   });
 });
 
-test('a description that its writer has heard is heard by all, though its rerun changes nothing', async () => {
+test("a description that the writer's listeners received reaches every process, even if the retry changes nothing", async () => {
   const { network, main, a, b } = await shareAmong(['a', 'b'], { theme: 'light' });
   main.setState(set('theme', 'dark'));
   a.setState(set('theme', 'dark'), 'dim');
@@ -120,8 +126,8 @@ test('a description that its writer has heard is heard by all, though its rerun 
   expect([main, a, b].map((store) => store.descriptions())).toEqual(Array(3).fill(['dim']));
 });
 
-describe("when main's store is made again", () => {
-  test('a slow window hears the descriptions, and the synced actions, that follow', async () => {
+describe("when main's store is recreated", () => {
+  test("a slow window receives the new store's descriptions and synced actions", async () => {
     const { network, main, a } = await syncAmong(['a']);
     const [there, here] = [main, a].map(({ connection }) => share(connection, 0));
     await network.settle();
@@ -133,7 +139,7 @@ describe("when main's store is made again", () => {
     expect([here.descriptions(), a.seen('ADD').length]).toEqual([['first'], 1]);
   });
 
-  test('a write that had lost a race is reported if its window has gone', async () => {
+  test('a conflicted write is reported as lost if its window has crashed', async () => {
     const { network, main, a } = await shareAmong(['a'], {});
     network.delay(10, 'a');
     main.setState(set('main', 1));
@@ -146,7 +152,7 @@ describe("when main's store is made again", () => {
     expect(network.routerErrors).toMatchObject([{ code: 'WRITE_LOST', source: 'a' }]);
   });
 
-  test('by its own middleware, the action at hand goes to the new store', async () => {
+  test('by its own middleware, the action being dispatched goes to the new store', async () => {
     let next;
     const remaking = () => (pass) => (action) => {
       if (action.type === 'ADD') next ??= network.openMain(syncing());
@@ -159,7 +165,7 @@ describe("when main's store is made again", () => {
   });
 });
 
-test('a refusal that comes after its store has ended is reported', async () => {
+test("a refusal that arrives after the window's store was replaced is reported as WRITE_LOST", async () => {
   const { network, a } = await syncAmong(['a'], { main: { accept: () => false } });
   a.dispatch(add(1));
   makeStore(a.connection);
@@ -167,7 +173,7 @@ test('a refusal that comes after its store has ended is reported', async () => {
   expect(network.routerErrors).toMatchObject([{ code: 'WRITE_LOST', source: 'a' }]);
 });
 
-test('a page with very many stores that main lacks gets each when main makes it', async () => {
+test('a page that waits for 100 shared stores receives each one when main creates it', async () => {
   const { network, join } = startSharing(0);
   const { connection } = join('a');
   const names = Array.from({ length: 100 }, (_, n) => `${n}`.padEnd(1000, '.'));

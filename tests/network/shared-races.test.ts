@@ -1,3 +1,7 @@
+/**
+ * Concurrent writes to a shared store. When a window's write conflicts, main gives that window a
+ * turn in which to run its recipe again.
+ */
 import { startNetwork } from '../support/network';
 import {
   append,
@@ -36,18 +40,21 @@ describe('no update is lost', () => {
 
   test.each([
     ['throws', (state) => state.item.name],
-    ['makes what cannot travel', (state) => state.item?.name ?? (() => {})],
-  ])('a recipe that %s when run again is reported, and costs no other', async (_, compute) => {
-    const { network, main, a } = await shareAmong(['a'], { item: { name: 'x' } });
-    a.setState((state) => void (state.copy = compute(state)), 'copy');
-    a.setState(set('after', 1));
-    main.setState((state) => void delete state.item);
-    await network.settle();
-    expectEverywhere([main, a], { after: 1 });
-    expect(a.errors.map(({ message }) => message)).toEqual([expect.stringContaining('"copy"')]);
-  });
+    ['produces an unserializable value', (state) => state.item?.name ?? (() => {})],
+  ])(
+    'a recipe that %s when retried is reported, and other writes are applied',
+    async (_, compute) => {
+      const { network, main, a } = await shareAmong(['a'], { item: { name: 'x' } });
+      a.setState((state) => void (state.copy = compute(state)), 'copy');
+      a.setState(set('after', 1));
+      main.setState((state) => void delete state.item);
+      await network.settle();
+      expectEverywhere([main, a], { after: 1 });
+      expect(a.errors.map(({ message }) => message)).toEqual([expect.stringContaining('"copy"')]);
+    },
+  );
 
-  test("a write of main's that cannot travel when run again is undone and reported", async () => {
+  test('a write in main that becomes unserializable when rebased is rolled back and reported', async () => {
     const { network, main, a } = await shareAmong(['a'], {});
     network.delay(10);
     a.setState(set('a', 1));
@@ -59,7 +66,7 @@ describe('no update is lost', () => {
     expect(main.errors.map(({ path }) => path)).toEqual(['second']);
   });
 
-  test("a refused turn leaves main's own writes as they were", async () => {
+  test("a retry that accept refuses leaves main's own writes unchanged", async () => {
     const { network, main, a } = await shareAmong(['a'], [], { accept: () => false });
     network.delay(10);
     a.setState(append('a'));
@@ -70,11 +77,12 @@ describe('no update is lost', () => {
     expectEverywhere([main, a], state);
   });
 
-  test('a write on top of a replay is not taken for one on top of what main was sent', async () => {
+  test('a write based on a rebased state is not mistaken for one based on the state that main has', async () => {
     const { network, main, a } = await shareAmong(['a'], {}, { limits: { backlogBytes: 2000 } });
     a.setState(set('first', 1));
     await pass(0);
-    // A gap brings a snapshot, and so a replay, though nobody else has written to this store.
+    // A backlog overflow makes main send a snapshot. The window then rebases, although no other
+    // process has written to this store.
     network.delay(10, 'a');
     const filler = share(network.main, '', { name: 'filler' });
     share(a.connection, '', { name: 'filler' });
@@ -93,7 +101,7 @@ describe('no update is lost', () => {
     expectEverywhere([main, a], { first: 1, id, copy: id });
   });
 
-  test('writes that one message cannot hold take several turns', async () => {
+  test('conflicted writes that do not fit in one message are retried over several turns', async () => {
     const { network, main, a } = await shareAmong(['a'], 0, { limits: { messageBytes: 1000 } });
     for (let n = 0; n < 100; n++) a.setState(increment);
     main.setState(increment);
@@ -102,7 +110,7 @@ describe('no update is lost', () => {
     expect(a.errors).toEqual([]);
   });
 
-  test('a listener in main that always writes does not cost a turn for each write', async () => {
+  test('a listener in main that writes on every change does not force a separate retry for each write', async () => {
     const { network, main, a } = await shareAmong(['a'], { n: 0, seen: 0 });
     main.subscribe(({ n }) => main.setState(set('seen', n)));
     const recipe = jest.fn((state) => void state.n++);
@@ -115,7 +123,7 @@ describe('no update is lost', () => {
 
 describe('no writer starves', () => {
   test.each([10, 400, 1500])(
-    'a window %i ms away gets through while the others never stop',
+    'a window with %i ms of latency gets a write applied while others write continuously',
     async (delay) => {
       const { network, main, far, near } = await shareAmong(['far', 'near'], { n: 0, far: 0 });
       network.delay(delay, 'far');
@@ -132,7 +140,7 @@ describe('no writer starves', () => {
     },
   );
 
-  test('a holder that hangs keeps the others for half a second, and lands when it wakes', async () => {
+  test('a window that hangs during its retry turn blocks others for 500 ms, and its write is applied when it resumes', async () => {
     const { network, main, a, b } = await shareAmong(['a', 'b'], []);
     network.delay(10, 'a');
     a.setState(append('a'));
@@ -147,7 +155,7 @@ describe('no writer starves', () => {
     expectEverywhere([main, a, b], ['main', 'b', 'a']);
   });
 
-  test('a holder that crashes passes the turn on at once', async () => {
+  test('a window that crashes during its retry turn releases the turn at once', async () => {
     const { network, main, a, b } = await shareAmong(['a', 'b'], {});
     network.delay(10, 'a');
     a.setState(set('a', 1));
@@ -160,7 +168,7 @@ describe('no writer starves', () => {
     expectEverywhere([main, b], { main: 1, a: 1, b: 1 });
   });
 
-  test('a window whose turn fell into a gap gets another', async () => {
+  test('a window whose retry request was dropped by a backlog overflow is asked again', async () => {
     const { network, main, a } = await shareAmong(['a'], {}, { limits: { backlogBytes: 2000 } });
     network.delay(10, 'a');
     a.setState(set('a', 1));
@@ -172,7 +180,7 @@ describe('no writer starves', () => {
 });
 
 describe.each(['close', 'reload'])('a write in the same tick as a %s', (end) => {
-  test('lands', async () => {
+  test('is applied', async () => {
     const { network, main, a, b } = await shareAmong(['a', 'b'], 0);
     a.setState(increment);
     a.setState(increment, 'last');
@@ -182,7 +190,7 @@ describe.each(['close', 'reload'])('a write in the same tick as a %s', (end) => 
     expect(b.descriptions()).toEqual(['last']);
   });
 
-  test('lands if it lost a race for another path, and is reported if for the same', async () => {
+  test('is applied if main changed a different path, and is reported as lost if main changed the same path', async () => {
     const initial = { x: 0, y: 0, bytes: new Uint8Array(1) };
     const { network, main, a } = await shareAmong(['a'], initial);
     main.setState(set('x', 'main'));
@@ -195,7 +203,7 @@ describe.each(['close', 'reload'])('a write in the same tick as a %s', (end) => 
     expect(network.routerErrors).toEqual([lostBy('a')]);
   });
 
-  test('is judged in the same way before `ready`', async () => {
+  test('is checked for conflicts in the same way before `ready` resolves', async () => {
     const { network, main, join } = startSharing({ x: 5, y: 0 });
     await network.settle();
     const a = join('a', { x: 0, y: 0 });
@@ -226,7 +234,7 @@ describe.each(['close', 'reload'])('a write in the same tick as a %s', (end) => 
     expect(network.routerErrors).toEqual([lostBy('a')]);
   });
 
-  test("is not undone by another window's turn", async () => {
+  test("is not undone by another window's retry", async () => {
     const { network, main, a, b } = await shareAmong(['a', 'b'], {});
     network.delay(10, 'b');
     b.setState(set('b', 1));
@@ -240,7 +248,7 @@ describe.each(['close', 'reload'])('a write in the same tick as a %s', (end) => 
   });
 });
 
-describe('a page that does without the library', () => {
+describe('a page that bypasses the library', () => {
   const name = 'shared:default';
   const open = { kind: 'open', name, writer: 1, confirmed: 0 };
 
@@ -272,7 +280,7 @@ describe('a page that does without the library', () => {
     expect(a.errors).toEqual([]);
   });
 
-  test('that never takes its turn has no more than holdBytes kept for it', async () => {
+  test('and never retries its writes has at most holdBytes of them kept in main', async () => {
     const { network, main } = await shareAmong([], {}, { limits: { holdBytes: 1000 } });
     const page = rawPage(network, 'raw');
     const writes = Array.from({ length: 500 }, (_, n) => ({

@@ -1,3 +1,4 @@
+/** `createSharedStore`: writes, listeners, `ready`, `accept` and `destroy`. */
 import { connect, makeGlobalAction, registerType } from 'electron-redux-comm';
 import { remote, serve } from 'electron-redux-comm/rpc';
 import { createSharedStore } from 'electron-redux-comm/shared';
@@ -20,7 +21,7 @@ afterEach(() => jest.useRealTimers());
 const withCode = (code, more = {}) => expect.objectContaining({ code, ...more });
 
 describe('writing', () => {
-  test('a write shows at once, is returned, and reaches every process', async () => {
+  test('a write is applied optimistically, returns the new state, and reaches every process', async () => {
     const { network, main, a, b } = await shareAmong(['a', 'b'], { n: 0, other: {} });
     const { other } = b.getState();
     expect(a.setState(set('n', 1))).toEqual({ n: 1, other: {} });
@@ -79,7 +80,7 @@ describe('writing', () => {
     }
   });
 
-  test('named stores are apart', async () => {
+  test('stores with different names are independent', async () => {
     const { network, main, a } = await shareAmong(['a'], 0);
     const [there, here] = [main, a].map(({ connection }) =>
       share(connection, 10, { name: 'other' }),
@@ -127,7 +128,7 @@ describe('writing', () => {
     expect(() => (a.getState().list[0].n = 2)).toThrow('read only');
   });
 
-  test('bad arguments are named', async () => {
+  test('the error for a bad argument names the argument', async () => {
     const { main, network } = await shareAmong([], 0);
     const connection = network.main;
     expect(() => main.setState(1)).toThrow('recipe: expected a function');
@@ -142,7 +143,7 @@ describe('writing', () => {
 });
 
 describe('listeners', () => {
-  test('each description is heard once in every process, with its state', async () => {
+  test('each description is delivered once in every process, with its state', async () => {
     const { network, main, a, b } = await shareAmong(['a', 'b'], 0);
     a.setState(increment, 'one');
     a.setState(increment, 'two');
@@ -158,11 +159,11 @@ describe('listeners', () => {
     }
   });
 
-  test('descriptions of writes that lost a race are heard once too', async () => {
+  test('descriptions of conflicted writes are also delivered once', async () => {
     const { network, main, a, b } = await shareAmong(['a', 'b'], 0);
     network.delay(5, 'a');
     for (const text of ['a1', 'a2', 'a3']) a.setState(increment, text);
-    // Main writes whenever `a` has its turn, too.
+    // Main keeps writing, including while `a` retries its writes.
     const timer = setInterval(() => main.getState() < 30 && main.setState(increment), 0);
     main.setState(increment, 'main');
     await network.settle();
@@ -172,7 +173,7 @@ describe('listeners', () => {
       expect(store.descriptions().sort()).toEqual(['a1', 'a2', 'a3', 'main']);
   });
 
-  test("a window hears what main's listener wrote in answer to it", async () => {
+  test("a window's listener receives the write that main's listener made in response", async () => {
     const { network, main, a } = await shareAmong(['a'], { n: 0, double: 0 });
     main.subscribe(({ n }) => main.setState(set('double', 2 * n), 'derived'));
     a.setState(set('n', 4));
@@ -180,14 +181,14 @@ describe('listeners', () => {
     expect(a.heard.at(-1)).toEqual([{ n: 4, double: 8 }, 'derived']);
   });
 
-  test('a write that leaves an equal state is heard by nobody', async () => {
+  test('a write that leaves an equal state notifies no listener', async () => {
     const { network, main, a } = await shareAmong(['a'], { list: [1] });
     for (const store of [main, a]) store.setState(() => ({ list: [1] }), 'same');
     await network.settle();
     expect([...main.heard, ...a.heard]).toEqual([]);
   });
 
-  test('one that throws, writes or unsubscribes does not disturb the next', async () => {
+  test('a listener that throws, writes or unsubscribes does not affect the next listener', async () => {
     const { network, a } = await shareAmong(['a'], 0);
     const heard = [];
     const stop = a.subscribe(() => {
@@ -206,11 +207,11 @@ describe('listeners', () => {
 });
 
 describe('ready', () => {
-  test("`initial` stands in, and an early recipe runs again on main's state", async () => {
+  test("`initial` is used until main's state arrives, and an early recipe then runs again", async () => {
     const { network, main, join } = startSharing({ n: 10, theme: 'dark' });
     const late = join('late', { n: 0, theme: 'light' });
     expect(late.setState((state) => void state.n++).n).toBe(1);
-    // It changes nothing on the stand-in.
+    // This recipe changes nothing in the initial state, but does change main's state.
     late.setState(set('theme', 'light'));
     await late.ready;
     expect(late.getState()).toEqual({ n: 11, theme: 'light' });
@@ -218,7 +219,7 @@ describe('ready', () => {
     expectEverywhere([main, late], { n: 11, theme: 'light' });
   });
 
-  test('a store that main lacks is reported after 3 s, and mends when main creates it', async () => {
+  test('a store that main lacks is reported after 3 s, and recovers when main creates it', async () => {
     jest.useFakeTimers();
     const network = startNetwork();
     const errors = [];
@@ -236,7 +237,7 @@ describe('ready', () => {
     expectEverywhere([main, store], 11);
   });
 
-  test('it rejects in a page that was refused, before or after the store was made', async () => {
+  test('rejects in a page that was refused, whether before or after the store was created', async () => {
     const { network, join } = await shareAmong(['a'], 0);
     const twin = join('a');
     await network.settle();
@@ -246,7 +247,7 @@ describe('ready', () => {
     );
   });
 
-  test('it rejects if the state is too large to send, and the store mends when it is not', async () => {
+  test('rejects if the state is too large to send, and the store recovers when the state shrinks', async () => {
     const { network, main, join } = startSharing([], { limits: { messageBytes: 1000 } });
     await network.settle();
     for (let n = 0; n < 5; n++) main.setState(append('x'.repeat(300)));
@@ -262,7 +263,7 @@ describe('ready', () => {
 });
 
 describe('accept', () => {
-  test('a refused write is rolled back and reported, and those around it land', async () => {
+  test('a refused write is rolled back and reported, and the writes around it are applied', async () => {
     const accept = jest.fn((list) => !list.includes('bad'));
     const { network, main, a, b } = await shareAmong(['a', 'b'], [], { accept });
     for (const item of [1, 'bad', 2, 'bad', 3]) a.setState(append(item), `add ${item}`);
@@ -274,7 +275,7 @@ describe('accept', () => {
     expect(b.descriptions()).toEqual(['add 1', 'add 2', 'add 3']);
   });
 
-  test("it does not judge main's writes", async () => {
+  test("is not applied to main's own writes", async () => {
     const { network, main, a } = await shareAmong(['a'], 0, { accept: () => false });
     main.setState(increment);
     await network.settle();
@@ -285,7 +286,7 @@ describe('accept', () => {
     ['throws', () => JSON.parse('{')],
     ['is async', async () => true],
     ['writes', (store) => !!store.setState(increment)],
-  ])('one that %s refuses', async (_, accept) => {
+  ])('an accept function that %s refuses the write', async (_, accept) => {
     const { network, main, a } = await shareAmong(['a'], 0, { accept: () => accept(main) });
     a.setState(increment);
     await network.settle();
@@ -294,7 +295,7 @@ describe('accept', () => {
   });
 });
 
-describe('values that only one side can read', () => {
+describe('values that only one side can decode', () => {
   class Secret {}
   /** Renames the class on the wire, as if the other side had not registered it. */
   function connectGarbled(network, direction, onError) {
@@ -310,7 +311,7 @@ describe('values that only one side can read', () => {
   }
 
   test.each([[false], [true]])(
-    'a write that main cannot read costs no other (race: %p)',
+    'a write that main cannot decode is reported, and other writes are applied (conflict: %p)',
     async (hasRace) => {
       const { network, main } = startSharing([]);
       const errors = [];
@@ -329,7 +330,7 @@ describe('values that only one side can read', () => {
     },
   );
 
-  test('a window that cannot read the state says so, and catches up when it can', async () => {
+  test('a window that cannot decode the state reports that, and catches up once it can', async () => {
     const { network, main } = startSharing({ value: 0 });
     const errors = [];
     const connection = connectGarbled(network, 'down', (error) => errors.push(error));
@@ -343,7 +344,7 @@ describe('values that only one side can read', () => {
     expect(codesOf({ errors })).toEqual(['INVALID_MESSAGE']);
   });
 
-  test('a write over a limit that the page did not know yet costs no other', async () => {
+  test('a write over a limit that the page has not received yet is reported, and other writes are applied', async () => {
     const { network, main, join } = startSharing([], { limits: { messageBytes: 1000 } });
     const a = join('a');
     for (const item of [1, 'x'.repeat(2000), 2]) a.setState(append(item));
@@ -354,7 +355,7 @@ describe('values that only one side can read', () => {
 });
 
 describe('destroy', () => {
-  test('a window can make the store again, and its last write lands', async () => {
+  test("a window can recreate the store, and the old store's last write is applied", async () => {
     const { network, main, a } = await shareAmong(['a'], 0);
     a.setState(increment);
     a.destroy();
@@ -366,13 +367,13 @@ describe('destroy', () => {
     expect(a.heard).toHaveLength(1);
   });
 
-  test('before `ready`, it rejects that', async () => {
+  test('rejects `ready` if that is still pending', async () => {
     const a = startSharing(0).join('a');
     a.destroy();
     await expect(a.ready).rejects.toEqual(withCode('ABORTED'));
   });
 
-  test('main can make the store again in the midst of a burst', async () => {
+  test('main can recreate the store in the middle of a burst', async () => {
     const { network, main, a } = await shareAmong(['a'], 0);
     let next;
     main.subscribe((count) => {
@@ -386,7 +387,7 @@ describe('destroy', () => {
     expect([...a.errors, ...network.routerErrors]).toEqual([]);
   });
 
-  test('a write whose confirmation was missed is not made again in the next store', async () => {
+  test("a write whose confirmation was dropped is not applied again in main's next store", async () => {
     const limits = { backlogBytes: 2000 };
     const { network, main, a } = await shareAmong(['a'], { n: 0 }, { limits });
     a.setState((state) => void state.n++);
@@ -398,7 +399,7 @@ describe('destroy', () => {
     expect([next.getState().n, a.getState().n]).toEqual([1, 1]);
   });
 
-  test('a listener may destroy the store while it hears of a race', async () => {
+  test('a listener may destroy the store while it is notified of a conflicting write', async () => {
     const { network, main, a } = await shareAmong(['a'], {});
     a.setState(set('a', 1));
     a.subscribe(a.destroy);
@@ -409,8 +410,8 @@ describe('destroy', () => {
   });
 });
 
-describe('order', () => {
-  test("a Global Action or a call finds its sender's earlier write, to and from main", async () => {
+describe('causal order', () => {
+  test("a Global Action or a call sees its sender's earlier write, to and from main", async () => {
     const { network, main, a } = await shareAmong(['a'], 0);
     const found = [];
     const [mainRedux, aRedux] = [main, a].map((store) =>

@@ -1,3 +1,4 @@
+/** `createStateMachine` with the library's enhancer. */
 import { ActionCreators, instrument } from '@redux-devtools/instrument';
 import {
   ElectronReduxCommEnhancer,
@@ -56,26 +57,29 @@ test.each([
       slices: { ElectronReduxComm: ElectronReduxCommReducer },
     },
   ],
-])('a machine with %s takes Global Actions, runs sagas and is followed', async (_, setUp) => {
-  const network = startNetwork();
-  const desk = openMachine(network.connect(), { windowName: 'desk' }, setUp);
-  desk.sagas.run(function* () {
-    yield takeEvery('reset', function* () {
-      yield put({ type: 'add', payload: [100] });
+])(
+  'a machine with %s receives Global Actions, runs sagas and publishes its state',
+  async (_, setUp) => {
+    const network = startNetwork();
+    const desk = openMachine(network.connect(), { windowName: 'desk' }, setUp);
+    desk.sagas.run(function* () {
+      yield takeEvery('reset', function* () {
+        yield put({ type: 'add', payload: [100] });
+      });
     });
-  });
-  const reader = network.open('reader', follower);
-  send(reader, { type: 'add', payload: [2] }, 'desk');
-  await network.settle();
-  expect(reader.getState().count).toBe(2);
+    const reader = network.open('reader', follower);
+    send(reader, { type: 'add', payload: [2] }, 'desk');
+    await network.settle();
+    expect(reader.getState().count).toBe(2);
 
-  desk.actions.reset();
-  await network.settle();
-  expect(reader.getState().count).toBe(100);
-  expect(getListOfAllWindows(desk.getState())).toEqual(['desk', 'reader']);
-});
+    desk.actions.reset();
+    await network.settle();
+    expect(reader.getState().count).toBe(100);
+    expect(getListOfAllWindows(desk.getState())).toEqual(['desk', 'reader']);
+  },
+);
 
-test('plugins and followers travel in time with DevTools', async () => {
+test('plugins and subscribers see the results of DevTools time travel', async () => {
   const network = startNetwork();
   const counts = new Set();
   const plugins = [(store) => ({ update: () => counts.add(store.getState().count) })];
@@ -93,7 +97,7 @@ test('plugins and followers travel in time with DevTools', async () => {
   expect([[...counts].slice(-3), reader.getState().count]).toEqual([[1, 11, 10], 10]);
 });
 
-test('machines sync a key, and another machine’s reducers see it merged', async () => {
+test('machines sync a key, and a subscribing machine’s reducers see the merged value', async () => {
   const network = startNetwork();
   const sync = { slices: ['count'] };
   const main = openMachine(network.main, { sync });

@@ -1,3 +1,4 @@
+/** Subscriptions to another store's state: snapshots, patches and subscription status. */
 import {
   INITIAL_SUBSCRIBED_STATE_RECEIVED,
   subscribeToWindowState,
@@ -24,7 +25,7 @@ async function pair(filter, state = { App }) {
   return { network, reader, desk, edit, ...tap };
 }
 
-test('a subscription waits, and has its snapshot when it says so', async () => {
+test('a subscription waits for its publisher, and has the snapshot by INITIAL_SUBSCRIBED_STATE_RECEIVED', async () => {
   const network = startNetwork();
   const seenThen = [];
   const watch = (store) => (next) => (action) => {
@@ -147,7 +148,7 @@ test('for 8 subscribers with one filter, a change is filtered, diffed and encode
   expect(await workFor(8)).toEqual(forOne);
 });
 
-describe('values that cannot travel', () => {
+describe('unserializable values', () => {
   const socket = new (class Socket {})();
   const cycle = {};
   cycle.self = cycle;
@@ -162,7 +163,7 @@ describe('values that cannot travel', () => {
   test.each([
     ['a socket', socket, 'App.bad'],
     ['a cycle', cycle, 'App.bad.self'],
-  ])('%s inside it is reported once, and the mirror recovers', async (_, bad, path) => {
+  ])('%s inside the filter is reported once, and the mirror recovers', async (_, bad, path) => {
     const { reader, desk, edit } = await pair({ App: true });
     await edit({ bad });
     await edit({ draft: 'x' });

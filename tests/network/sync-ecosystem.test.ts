@@ -1,3 +1,4 @@
+/** Synced slices with Redux Toolkit, thunks, Immutable and redux-persist. */
 import { configureStore, createAsyncThunk, createSlice } from '@reduxjs/toolkit';
 import { createApi } from '@reduxjs/toolkit/query';
 import {
@@ -35,7 +36,7 @@ describe('Redux Toolkit', () => {
     const store = configureStore({
       reducer: { ElectronReduxComm: ElectronReduxCommReducer, list: reducer, api: api.reducer },
       middleware: (defaults) => {
-        // These checks also warn when they are slow, which on a busy machine they are.
+        // These checks also warn when they are slow, which happens on a busy machine.
         const patient = { warnAfter: Infinity };
         return defaults({ immutableCheck: patient, serializableCheck: patient }).concat(
           api.middleware,
@@ -66,7 +67,7 @@ describe('Redux Toolkit', () => {
     expect(logged).toEqual([]);
   });
 
-  test("RTK Query's actions and cache stay in their window", async () => {
+  test("RTK Query's actions and cache are not synced", async () => {
     const { network, stores } = await start();
     const [main, a, b] = stores;
     const reached = jest.fn();

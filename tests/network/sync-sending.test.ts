@@ -1,4 +1,4 @@
-/** Which actions of a Redux Toolkit app travel, and what of them. */
+/** Which actions of a Redux Toolkit app are sent to other processes, and which parts of them. */
 import { combineReducers, combineSlices, createAsyncThunk, createSlice } from '@reduxjs/toolkit';
 import { createApi } from '@reduxjs/toolkit/query';
 import { WINDOW_LEFT } from 'electron-redux-comm';
@@ -15,7 +15,7 @@ const { typed } = form.actions;
 const ended = { type: 'session/ended' };
 
 describe("send: 'changes'", () => {
-  test('sends what changes a slice or is named after one, and no more', async () => {
+  test('sends only actions that change a synced slice or have its name as a prefix', async () => {
     const { network, a, b, main, all } = await startToolkit();
     [ended, added('milk'), looked(), typed('secret'), ended].forEach(a.dispatch);
     await network.settle();
@@ -27,14 +27,14 @@ describe("send: 'changes'", () => {
     expectSlice(all, 'todos', []);
   });
 
-  test('does not even encode an action that stays', async () => {
+  test('does not encode an action that is not sent', async () => {
     const { network, a } = await startToolkit();
     a.dispatch({ type: 'form/picked', payload: new Blob([]) });
     await network.settle();
     expect(a.errors).toEqual([]);
   });
 
-  test('keeps the first action of a late window at home, beside redux-undo', async () => {
+  test("does not send a late window's local action when the synced slice uses redux-undo", async () => {
     const reducer = { todos: undoable(todos.reducer), form: form.reducer };
     const { network, main, open } = await startToolkit(() => ({ reducer }));
     main.dispatch(added('milk'));
@@ -58,7 +58,7 @@ describe("send: 'changes'", () => {
     expect(b.seen(typed.type, looked.type, added.type)).toMatchObject([typed('x'), added('milk')]);
   });
 
-  test("judges an early action on main's state", async () => {
+  test("decides whether to send an early action by running it on main's state", async () => {
     const { network, main } = await startToolkit();
     main.dispatch(added('milk'));
     const late = makeCommStore(network.connect('late'), { comm: { immediate: false } });
@@ -93,7 +93,7 @@ describe.each(['all', 'changes'])("send: '%s'", (send) => {
     expect(codesOf(a)).toEqual(['UNSYNCED_CHANGE']);
   });
 
-  test("a thunk's argument loses only what cannot travel", async () => {
+  test("only the unserializable parts of a thunk's argument are dropped", async () => {
     const upload = createAsyncThunk('upload', ({ name }) => name);
     const uploads = createSlice({
       name: 'uploads',
@@ -129,7 +129,7 @@ describe.each(['all', 'changes'])("send: '%s'", (send) => {
     expect(all.flatMap(codesOf)).toEqual([]);
   });
 
-  test('onQueryStarted runs only where the request began, though its pending is synced', async () => {
+  test('onQueryStarted runs only where the request began, although its pending action is synced', async () => {
     const starts = [];
     const api = createApi({
       baseQuery: () => new Promise(() => {}),
@@ -167,7 +167,7 @@ describe.each(['all', 'changes'])("send: '%s'", (send) => {
   });
 
   test.each(['inject', 'replaceReducer'])(
-    "a slice that comes late, by %s, takes main's state",
+    "a slice that is added late, by %s, gets main's state",
     async (way) => {
       const network = startNetwork();
       const comm = { sync: { slices: ['todos'], send } };
@@ -189,7 +189,7 @@ describe.each(['all', 'changes'])("send: '%s'", (send) => {
   );
 });
 
-test('as in docs/toolkit.md, a window that reloads leaves no flag set', async () => {
+test('the recipe in docs/toolkit.md clears the loading flag of a window that reloads', async () => {
   const load = createAsyncThunk('load', () => new Promise(() => {}));
   const loading = createSlice({
     name: 'loading',
@@ -219,7 +219,7 @@ test('as in docs/toolkit.md, a window that reloads leaves no flag set', async ()
   }
 });
 
-test('while main has no store, a subscription brings a synced action, and sync not again', async () => {
+test('an action that arrived by subscription while main had no store is not dispatched again by sync', async () => {
   const network = startNetwork();
   const setUp = { state: { App: 0 }, sync: { slices: ['App'] } };
   const desk = network.open('desk', setUp);

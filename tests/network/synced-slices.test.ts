@@ -1,3 +1,4 @@
+/** Synced slices: main orders the actions, and windows apply their own optimistically. */
 import { getActionSource } from 'electron-redux-comm';
 import { remote, serve } from 'electron-redux-comm/rpc';
 import { takeEvery } from 'redux-saga/effects';
@@ -10,7 +11,7 @@ afterEach(() => jest.useRealTimers());
 
 const LOCAL = { meta: { scope: 'local' } };
 
-/** Every value that a store's list has had. */
+/** Records every value that a store's `list` slice has from now on. */
 function watchList(store) {
   const values = [];
   store.subscribe(
@@ -25,7 +26,7 @@ describe.each([
 ])('with the enhancer %s in compose', (_, enhancerLast) => {
   const all = { enhancerLast };
 
-  test("three delayed windows end in main's order, and all middleware sees each action once", async () => {
+  test("three delayed windows converge on main's order, and all middleware sees each action once", async () => {
     const { network, main, a, b, c } = await syncAmong(['a', 'b', 'c'], { all });
     Object.entries({ a: 30, b: 1, c: 10 }).forEach(([name, ms]) => network.delay(ms, name));
     for (const n of [1, 2])
@@ -44,7 +45,7 @@ describe.each([
     expect([main, a, b, c].flatMap(codesOf)).toEqual([]);
   });
 
-  test("main's synced action finds what an unsent one changed just before it", async () => {
+  test("the change from main's local action reaches a window before main's next synced action", async () => {
     const { network, main, a } = await syncAmong(['a'], { all });
     const shown = watchList(a);
     main.dispatch(add('unsent', LOCAL));
@@ -53,7 +54,7 @@ describe.each([
     expect(shown).toEqual([['unsent'], ['unsent', 'sent']]);
   });
 
-  test("a page hears main's answer to an action of its first line", async () => {
+  test("a page receives main's response to an action that it dispatched before joining", async () => {
     const answer = (store) => (next) => (action) => {
       next(action);
       if (action.payload === 'question') store.dispatch(add('answer'));
@@ -75,7 +76,7 @@ describe.each([
     expect(b.seen('ADD').map(getActionSource)).toEqual(['a', 'ELECTRON_PROCESS']);
   });
 
-  test("main's accept decides for everyone, even in the midst of a burst", async () => {
+  test("main's accept decides for every window, even in the middle of a burst", async () => {
     const { network, main, a, b } = await syncAmong(['a', 'b'], {
       all,
       main: { accept: ({ payload }, source) => payload !== 'bad' && source === 'a' },
@@ -90,7 +91,7 @@ describe.each([
     ]);
   });
 
-  test('a reducer that throws in main undoes the action; in another window, it only reports', async () => {
+  test('a reducer that throws in main rolls the action back; one that throws in another window is only reported', async () => {
     const fussy = {
       reducers: {
         fussy: (state = 0, { payload }) => (payload === 'main' ? JSON.parse('{') : state),
@@ -145,7 +146,7 @@ describe('joining', () => {
     expect(syncStatusOf(late)).toBe('live');
   });
 
-  test("a reloaded window's last action lands, and its next page has it", async () => {
+  test('an action dispatched just before a reload is applied, and the new page has its result', async () => {
     const { network, main, a } = await syncAmong(['a']);
     a.dispatch(add('last'));
     const next = makeStore(network.reload('a'), syncing());
@@ -153,7 +154,7 @@ describe('joining', () => {
     expectLists([main, next], ['last']);
   });
 
-  test('no store in main is reported after 3 s, and mends when there is one', async () => {
+  test('a missing store in main is reported after 3 s, and the window recovers once main has one', async () => {
     jest.useFakeTimers();
     const network = startNetwork();
     const a = network.open('a', syncing());
@@ -169,7 +170,7 @@ describe('joining', () => {
     expect(syncStatusOf(a)).toBe('live');
   });
 
-  test('windows may list fewer slices than main, whatever it exposes, but no others', async () => {
+  test("a window may sync a subset of main's slices, regardless of expose, but no other slices", async () => {
     const both = { sync: { slices: ['list', 'own'] } };
     const { network, main, a, b, c } = await syncAmong(['a', 'b', 'c'], {
       main: { ...both, expose: { stateFilter: { other: true }, actionTypes: [] } },
@@ -200,7 +201,7 @@ describe('joining', () => {
     ]);
   });
 
-  test("a window's store can be made again, with an action in flight", async () => {
+  test("a window's store can be recreated with an action in flight", async () => {
     const { network, main, a } = await syncAmong(['a'], {
       main: { accept: ({ payload }) => payload !== 'bad' },
     });
@@ -215,7 +216,7 @@ describe('joining', () => {
     ]);
   });
 
-  test("main's store can be made again in the midst of a burst", async () => {
+  test("main's store can be recreated in the middle of a burst", async () => {
     const { network, main, a, b } = await syncAmong(['a', 'b']);
     let next;
     const stop = main.subscribe(() => {
@@ -258,7 +259,7 @@ describe('joining', () => {
 });
 
 describe('actions that are not sent', () => {
-  test('local, framework and filtered actions stay at home', async () => {
+  test('local, framework and filtered actions are not synced', async () => {
     const sync = { slices: ['list'], filter: ({ type }) => type !== 'FILTERED' };
     const { network, main, a, b } = await syncAmong(['a', 'b'], { all: { sync } });
     const actions = [
@@ -311,7 +312,7 @@ describe('actions that are not sent', () => {
     ]);
   });
 
-  test('one that cannot travel, or whose filter throws, is undone and reported once', async () => {
+  test('an action that is unserializable, or on which the filter throws, is undone and reported once', async () => {
     const sync = { slices: ['list'], filter: ({ payload }) => payload.length !== -1 };
     const { network, main, a } = await syncAmong(['a'], { a: { sync } });
     for (const item of [{ callback() {} }, null, 'fine']) a.dispatch(add(item));
@@ -323,7 +324,7 @@ describe('actions that are not sent', () => {
     ]);
   });
 
-  test('one that only just exceeds the limit is undone, and costs no other', async () => {
+  test('an action just over the size limit is undone, and other actions are applied', async () => {
     const { network, main, a } = await syncAmong(['a'], {}, { limits: { messageBytes: 1000 } });
     for (const item of [1, 'x'.repeat(960), 2]) a.dispatch(add(item));
     await network.settle();
@@ -331,7 +332,7 @@ describe('actions that are not sent', () => {
     expect(codesOf(a)).toEqual(['LIMIT_EXCEEDED']);
   });
 
-  test("while main's slice cannot travel, windows are stale and keep their own actions", async () => {
+  test("while main's slice is unserializable, windows are stale and keep their pending actions", async () => {
     const reducers = {
       list: (state, action) => (action.type === 'CLEAN' ? state.slice(1) : list(state, action)),
     };
@@ -349,7 +350,7 @@ describe('actions that are not sent', () => {
   });
 });
 
-describe('two routes', () => {
+describe('sync together with action subscriptions', () => {
   const subscribeTo = ['a', 'c', 'ELECTRON_PROCESS'].map((windowName) => ({
     windowName,
     actionTypes: ['ADD'],
@@ -373,23 +374,29 @@ describe('two routes', () => {
   test.each([
     ['a', 'b'],
     ['b', 'a'],
-  ])("that holds if main's store comes late (%s, then %s)", async (...names) => {
-    const network = startNetwork();
-    const { a, b } = Object.fromEntries(
-      names.map((name) => [name, network.open(name, syncing(name === 'b' ? { subscribeTo } : {}))]),
-    );
-    await network.settle();
-    a.dispatch(add(1));
-    await network.settle();
-    const main = network.openMain(syncing());
-    network.delay(5, names[1]);
-    await network.settle();
-    expectLists([main, a, b], [1]);
-    expect([payloadsOf(b, 'ADD'), b.getState().own, b.errors]).toEqual([[1], [1], []]);
-  });
+  ])(
+    "the action is also dispatched once if main's store starts late (%s, then %s)",
+    async (...names) => {
+      const network = startNetwork();
+      const { a, b } = Object.fromEntries(
+        names.map((name) => [
+          name,
+          network.open(name, syncing(name === 'b' ? { subscribeTo } : {})),
+        ]),
+      );
+      await network.settle();
+      a.dispatch(add(1));
+      await network.settle();
+      const main = network.openMain(syncing());
+      network.delay(5, names[1]);
+      await network.settle();
+      expectLists([main, a, b], [1]);
+      expect([payloadsOf(b, 'ADD'), b.getState().own, b.errors]).toEqual([[1], [1], []]);
+    },
+  );
 });
 
-describe('reducers and middleware that do not behave alike', () => {
+describe('reducers and middleware that behave differently in each process', () => {
   const deferring = () => (next) => (action) =>
     getActionSource(action) ? void Promise.resolve().then(() => next(action)) : next(action);
 
@@ -449,7 +456,7 @@ describe('reducers and middleware that do not behave alike', () => {
   });
 });
 
-test('a burst is not replayed, and leaves the state of its sender as it is', async () => {
+test("a burst with no conflict is not rebased, and the sender's state keeps its identity", async () => {
   const count = jest.fn((state = 0, { type }) => (type === 'ADD' ? state + 1 : state));
   const { network, main, a } = await syncAmong(['a'], { a: { reducers: { count } } });
   for (let n = 0; n < 3000; n++) a.dispatch(add({ n }));
@@ -460,7 +467,7 @@ test('a burst is not replayed, and leaves the state of its sender as it is', asy
   expect(count.mock.calls.filter(([, { type }]) => type === 'ADD')).toHaveLength(3000);
 });
 
-test("a call to main finds the caller's actions, and its own are there when it resolves", async () => {
+test("a call to main sees the caller's earlier actions, and the caller has the handler's actions when it resolves", async () => {
   const { network, main, a } = await syncAmong(['a']);
   serve(
     { count: () => void main.dispatch(add(main.getState().list.length)) },
@@ -471,7 +478,7 @@ test("a call to main finds the caller's actions, and its own are there when it r
   expectLists([a], ['a', 1]);
 });
 
-test('a page cannot sync what is no action, a reserved one, or a forged source', async () => {
+test('a page cannot sync a non-action or a reserved action, or forge a source', async () => {
   const { network, main, a } = await syncAmong(['a']);
   const page = rawPage(network, 'raw');
   const forged = add(1, { meta: { comm: { source: 'a', via: 'sync', isSubscribed: true } } });

@@ -1,3 +1,4 @@
+/** `createTestNetwork`, the in-memory network that apps use in their own tests. */
 import { connect } from 'electron-redux-comm';
 import { createTestNetwork } from 'electron-redux-comm/testing';
 import { makeStore, startNetwork, watchConsole } from '../support/network';
@@ -18,7 +19,7 @@ async function pair() {
 describe.each(['real', 'fake'])('under %s timers', (timers) => {
   beforeEach(() => timers === 'fake' && jest.useFakeTimers());
 
-  test('settle outlasts a long chain of promises', async () => {
+  test('settle waits for a long chain of promises', async () => {
     const { network, a, b } = await pair();
     void (async () => {
       for (let turn = 0; turn < 5000; turn++) await Promise.resolve();
@@ -40,7 +41,7 @@ describe.each(['real', 'fake'])('under %s timers', (timers) => {
   });
 });
 
-test('fake time drives a delay, which applies each way and to later windows', async () => {
+test('a delay follows fake timers, and applies in both directions and to windows opened later', async () => {
   jest.useFakeTimers();
   const network = startNetwork();
   network.delay(100);
@@ -52,7 +53,7 @@ test('fake time drives a delay, which applies each way and to later windows', as
   expect(payloadsOf(b, 'PING')).toEqual([1]);
 });
 
-test('a paused window goes on when every pause has ended', async () => {
+test('a paused window resumes only when every pause has ended', async () => {
   const { network, a, b } = await pair();
   const [first, second] = [network.pause('b'), network.pause(b.connection)];
   send(a, ping(1), 'b');
@@ -70,7 +71,7 @@ test.each([
   ['close', [1]],
   ['reload', [1]],
   ['crash', []],
-])('after %s, what a window had on its way is %j', async (end, expected) => {
+])('after %s, the in-flight actions that arrive are %j', async (end, expected) => {
   const { network, a, b } = await pair();
   network.delay(60_000, 'a');
   send(a, ping(1), 'b');
@@ -91,7 +92,7 @@ test('a crashed window can be reloaded, by name or by an earlier connection', as
   expect([b, second, third].map((store) => payloadsOf(store, 'PING'))).toEqual([[], [], [1]]);
 });
 
-test('a window is found before it has joined, and by its transport', async () => {
+test('a window can be addressed before it has joined, and by its transport', async () => {
   const network = startNetwork();
   network.open('a');
   network.crash('a');
@@ -102,7 +103,7 @@ test('a window is found before it has joined, and by its transport', async () =>
   expect(network.router.members()).toHaveLength(1);
 });
 
-test('stop leaves no timer, no saga and no report behind', async () => {
+test('stop leaves no timer or saga running, and logs no error', async () => {
   jest.useFakeTimers();
   const network = createTestNetwork();
   const a = makeStore(network.connect('a'), { onError: undefined });

@@ -1,9 +1,13 @@
+/** How `launchApp` observes a store's actions, tested in memory to control the timing. */
 import { connect } from 'electron-redux-comm';
 import { createObserver } from '../../lib/testing/electron/store-observer';
 import { createProcess } from '../../lib/testing/electron/app-process';
 import { makeStore, startNetwork } from '../support/network';
 
-/** Joins as `launchApp` does. What is sent to it waits for `catchUp`; if `isLate`, its hello too. */
+/**
+ * Joins the router as `launchApp` does. Frames for the tester are queued until `catchUp` is called.
+ * With `isLate`, the tester's own frames are queued too, including its hello.
+ */
 function joinAsTester(network, { isLate = false } = {}) {
   const unsent = [];
   const waiting = [];
@@ -31,7 +35,7 @@ function joinAsTester(network, { isLate = false } = {}) {
   return { desk: createProcess(link, createObserver(link), 'desk', 10_000), catchUp };
 }
 
-test('clearActions forgets the actions of a store that the test has not yet heard of', async () => {
+test('clearActions also clears the actions of a store that the test has not discovered yet', async () => {
   const network = startNetwork();
   const { desk, catchUp } = joinAsTester(network);
   await catchUp();
@@ -62,7 +66,7 @@ test('clearActions waits until the test has joined, so that no later action is m
 });
 
 test.each(['new', 'made again'])(
-  'the first actions of a store that is %s are seen',
+  'the first actions of a store that is %s are recorded',
   async (kind) => {
     const network = startNetwork();
     const { desk, catchUp } = joinAsTester(network);

@@ -1,3 +1,4 @@
+/** The enhancer in a store that is set up by hand with Redux Toolkit's `configureStore`. */
 import {
   configureStore,
   createAsyncThunk,
@@ -16,7 +17,7 @@ import { following, mirrorOf, send } from '../support/stores';
 
 const logged = watchConsole();
 
-// The checks also warn when they are slow, which depends on the machine. This stops their clock.
+// Toolkit's checks warn when they are slow, which depends on the machine. Fake timers prevent that.
 beforeEach(() => jest.useFakeTimers());
 afterEach(() => jest.useRealTimers());
 
@@ -52,7 +53,7 @@ describe.each(['prepend', 'concat'])(
       return store;
     }
 
-    test('everything works, and the default checks stay silent', async () => {
+    test("Global Actions, subscriptions and errors work without a warning from Toolkit's default checks", async () => {
       const network = startNetwork();
       const errors = [];
       const desk = open(network, 'desk');

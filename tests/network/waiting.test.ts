@@ -1,3 +1,4 @@
+/** `sendAction` and `settled`, which let an app wait until an action has taken effect. */
 import { ALL_WINDOWS, sendAction } from 'electron-redux-comm';
 import { startNetwork } from '../support/network';
 import { increment, shareAmong } from '../support/shared';
@@ -37,7 +38,7 @@ describe('sendAction', () => {
     },
   );
 
-  test('waits for a window that is yet to open, needs no store, and reaches its own', async () => {
+  test('waits for a window that has not opened yet, works without a store, and can target the sender', async () => {
     const network = startNetwork();
     const sent = sendAction(PING, 'b', { connection: network.connect('a') });
     const b = network.open('b');
@@ -50,7 +51,7 @@ describe('sendAction', () => {
     ['NOT_ALLOWED', { accept: () => false }, PING],
     ['DISPATCH_FAILED', { reducers: { bomb: throwingOn('PING') } }, PING],
     ['INVALID_MESSAGE', {}, { ...PING, payload() {} }],
-  ])('rejects with %s, in the place of a COMM_ERROR', async (code, setUp, action) => {
+  ])('rejects with %s instead of dispatching a COMM_ERROR', async (code, setUp, action) => {
     const { network, a } = await syncAmong(['a', 'b'], { b: setUp });
     await expect(sendAction(action, 'b', from(a))).rejects.toMatchObject({ code, target: 'b' });
     await network.settle();
@@ -61,7 +62,7 @@ describe('sendAction', () => {
     await expect(sendAction('PING', 'b')).rejects.toMatchObject({ code: 'INVALID_ARGUMENT' });
   });
 
-  test('rejects if nobody takes the name, or the target ends before it answers', async () => {
+  test('rejects if no window takes the name, or if the target closes before it answers', async () => {
     const { network, a } = await syncAmong(['a', 'b'], {}, { limits: { holdMs: 1 } });
     await expect(sendAction(PING, 'c', from(a))).rejects.toMatchObject({ code: 'PEER_NOT_FOUND' });
     network.pause('b');
@@ -104,14 +105,14 @@ describe('settled', () => {
     expect(await Promise.all(stores.map((store) => store.settled()))).toHaveLength(2);
   });
 
-  test("waits for a shared store's writes that lost a race", async () => {
+  test("waits for a shared store's conflicted writes to be retried", async () => {
     const { main, a, b } = await shareAmong(['a', 'b'], 0);
     for (const store of [a, b, main]) store.setState(increment);
     await Promise.all([a.settled(), b.settled()]);
     expect(main.getState()).toBe(3);
   });
 
-  test('rejects if the store ends first', async () => {
+  test('rejects if the store disconnects first', async () => {
     const { network, a } = await syncAmong(['a']);
     network.pause('a');
     a.dispatch(add(1));

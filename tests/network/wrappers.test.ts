@@ -1,4 +1,7 @@
-/** Packages that wrap the root reducer, or answer actions, beside sync and subscriptions. */
+/**
+ * Sync and subscriptions alongside packages that wrap the root reducer or respond to actions:
+ * redux-persist, Sentry, redux-observable and redux-batched-actions.
+ */
 import * as Sentry from '@sentry/react';
 import {
   ElectronReduxCommEnhancer,
@@ -23,7 +26,7 @@ afterEach(() => jest.useRealTimers());
 
 const pass = (ms) => jest.advanceTimersByTimeAsync(ms);
 
-describe('redux-persist stores only what the store has had', () => {
+describe('redux-persist never stores a state that the store did not have', () => {
   const draft = (state = { text: '' }, { type, payload }) =>
     type === 'TYPE' ? { text: payload } : type === 'ADD' ? { text: '' } : state;
 
@@ -44,7 +47,7 @@ describe('redux-persist stores only what the store has had', () => {
   };
 
   describe.each(Object.keys(PLACES))('around %s', (place) => {
-    test.each(['main', 'b'])("in %s, after another's action", async (name) => {
+    test.each(['main', 'b'])("in %s, after another window's action", async (name) => {
       const { written, config } = disk();
       const all = await syncAmong(['a', 'b'], { [name]: PLACES[place](config) });
       persistStore(all[name]);
@@ -58,7 +61,7 @@ describe('redux-persist stores only what the store has had', () => {
       expect(JSON.stringify(all[name].getState())).toContain('thought');
     });
 
-    test('after a replay', async () => {
+    test('after a rebase', async () => {
       const { written, config } = disk();
       const { network, main, a } = await syncAmong(['a'], { a: PLACES[place](config) });
       persistStore(a);
@@ -98,7 +101,7 @@ describe.each(['before', 'after'])("Sentry's enhancer, %s the library's", (place
     return { ...store, recorded, states };
   }
 
-  test('records once an action that others overtake, and ends on the true state', async () => {
+  test("records a rebased action once, and ends with the store's real state", async () => {
     const { network, main } = await syncAmong([]);
     const a = open(network.connect('a'));
     await network.settle();
@@ -114,7 +117,7 @@ describe.each(['before', 'after'])("Sentry's enhancer, %s the library's", (place
     expectLists([main, a], [1, 2, 3, 'own']);
   });
 
-  test('records once a first-line action whose confirmation goes to other windows too', async () => {
+  test('records an action dispatched before joining once, if its confirmation also goes to other windows', async () => {
     const { network, main, b } = await syncAmong(['b']);
     main.dispatch(add(1));
     const a = open(network.connect('a'));
@@ -124,7 +127,7 @@ describe.each(['before', 'after'])("Sentry's enhancer, %s the library's", (place
     expectLists([main, a, b], [1, 'own']);
   });
 
-  test("records once an action of a page's first line", async () => {
+  test('records an action dispatched before joining once', async () => {
     const { network, main } = await syncAmong([]);
     main.dispatch(add(1));
     const a = open(network.connect('a'));
@@ -134,7 +137,7 @@ describe.each(['before', 'after'])("Sentry's enhancer, %s the library's", (place
   });
 });
 
-describe("an epic's answer that keeps the meta of", () => {
+describe("an epic's response that copies the meta of", () => {
   function answering(timing) {
     const epics = createEpicMiddleware();
     const answer = ({ meta }) => add('answer', { meta });
@@ -148,7 +151,7 @@ describe("an epic's answer that keeps the meta of", () => {
     ['later', delay(5)],
   ];
 
-  test.each(TIMINGS)("a synced action, %s, is main's own", async (_, timing) => {
+  test.each(TIMINGS)("a synced action, %s, is treated as main's own action", async (_, timing) => {
     const { middleware, start } = answering(timing);
     const { main, a, b } = await syncAmong(['a', 'b'], { main: { middleware } });
     start();
@@ -171,7 +174,7 @@ describe("an epic's answer that keeps the meta of", () => {
     expect(a.seen('ADD').map(getActionSource)).toEqual(['b']);
   });
 
-  test('a synced action that middleware passes on as a copy is still that action', async () => {
+  test('a synced action that middleware passes on as a copy is still recognized as synced', async () => {
     const copying = () => (next) => (action) =>
       next(action.meta ? JSON.parse(JSON.stringify(action)) : action);
     const { network, main, a, b } = await syncAmong(['a', 'b'], { all: { middleware: [copying] } });
@@ -189,7 +192,7 @@ describe('a batch', () => {
   test.each([
     ['enableBatching', { wrap: enableBatching }],
     ['batchDispatchMiddleware', { middleware: [batchDispatchMiddleware] }],
-  ])('under %s has each member sent, forwarded or carried out, once', async (_, setUp) => {
+  ])('under %s has each of its actions sent, forwarded or handled once', async (_, setUp) => {
     const network = startNetwork();
     const a = network.open('a', setUp);
     const b = network.open('b', { subscribeTo, state: { n: 1 } });
@@ -215,7 +218,7 @@ describe('a batch', () => {
     expect([main, a, b].flatMap(codesOf)).toEqual([]);
   });
 
-  test("cannot have another window send in that one's name", async () => {
+  test('cannot make the receiving window send a Global Action under its own name', async () => {
     const network = startNetwork();
     const [a, b, c] = ['a', 'b', 'c'].map((name) => network.open(name, { wrap: enableBatching }));
     send(c, batchActions([LIKED]), 'a');
@@ -223,7 +226,7 @@ describe('a batch', () => {
     expect([b.seen('LIKED'), codesOf(a)]).toEqual([[], ['NOT_ALLOWED']]);
   });
 
-  test('is not seen in the old actions that a wrapper runs again', async () => {
+  test('actions that a wrapper runs through the reducer again are not forwarded again', async () => {
     const past = [];
     const wrap = (reducer) => (state, action) => {
       if (action.type === 'ADD') past.push(action);

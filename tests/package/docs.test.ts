@@ -1,3 +1,4 @@
+/** Checks the README and docs/: every code example compiles, and every relative link resolves. */
 import { existsSync, readdirSync } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
 import { expect, test } from '@jest/globals';
@@ -74,7 +75,7 @@ test('every relative link and image leads to a file, and to a heading if it name
   expect(broken).toEqual([]);
 });
 
-test('a broken link is noticed', () => {
+test('the link checker detects broken links', () => {
   const folder = makeFolder();
   writeFiles(folder, {
     'a.md': '# A `b(c)`\n[.](#a-bc) [.](a.md#d) [.](e.md) ![.](f.png) <img src="g.png">',

@@ -1,3 +1,4 @@
+/** The packed package loads in Node, Jest and bundlers, as ESM and as CJS. */
 import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { runInNewContext } from 'node:vm';
@@ -32,7 +33,10 @@ const wrongProcess = (entry: string) => ({
   message: expect.stringContaining(BELONGS[entry]!),
 });
 
-/** With every peer, with only the required ones, and with the oldest of those. */
+/**
+ * App folders: with every peer dependency, with only the required ones, and with their oldest
+ * versions.
+ */
 let full: string, bare: string, oldest: string;
 
 beforeAll(async () => {
@@ -61,10 +65,13 @@ describe('in plain Node, by require and by import', () => {
     expect(imported).toEqual(required);
   });
 
-  test.each(Object.keys(BELONGS))('%s says where it belongs', (entry) => {
-    const error = wrongProcess(entry);
-    expect(results[entry]).toEqual({ required: error, imported: error });
-  });
+  test.each(Object.keys(BELONGS))(
+    '%s throws an error that says in which process it belongs',
+    (entry) => {
+      const error = wrongProcess(entry);
+      expect(results[entry]).toEqual({ required: error, imported: error });
+    },
+  );
 });
 
 describe.each([
@@ -98,7 +105,7 @@ test('the root entry and /testing work in Jest with no configuration, on node an
 });
 
 test.each(IS_FULL_RUN ? ['esbuild', 'webpack', 'vite'] : ['esbuild'])(
-  "bundled into a page by %s, main's entries and the preload say where they belong",
+  "bundled into a page by %s, main's entries and the preload throw WRONG_PROCESS",
   async (bundler) => {
     const pages = {
       main: "import { startRouter } from 'electron-redux-comm/main'; startRouter();",

@@ -1,3 +1,4 @@
+/** The router's limits bound main's memory. Each test floods a process that has a small heap. */
 import { execFile } from 'node:child_process';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
@@ -20,6 +21,6 @@ test.each(['holdBytes', 'holdTotalBytes', 'backlogBytes', 'messageBytes', 'depth
   },
 );
 
-test('without its limit, the same input does not fit', async () => {
+test('without the limit, the same input runs the process out of memory', async () => {
   await expect(flood('holdBytes', 'unlimited')).rejects.toThrow('heap out of memory');
 });

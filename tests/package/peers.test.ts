@@ -1,3 +1,4 @@
+/** The ranges in `peerDependencies` match the versions that the tests run on. */
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from '@jest/globals';
@@ -20,12 +21,13 @@ const majorOf = (version: string) => Number.parseInt(version);
 
 // tests/electron/package.test.ts installs the oldest of these, and runs that.
 const RUN_BY_PLAYWRIGHT = ['@playwright/test', 'playwright-core'];
-// Only /toolkit needs RTK 2. With a range, npm would refuse apps that use RTK 1 with other entries.
+// These two have no upper bound. Only /toolkit needs RTK 2, and a range would make npm refuse apps
+// that use RTK 1 with the other entries.
 const WITHOUT_END = ['electron', '@reduxjs/toolkit'];
 const NAMES = Object.keys(manifest.peerDependencies);
 
 test.each(NAMES.filter((name) => ![...WITHOUT_END, ...RUN_BY_PLAYWRIGHT].includes(name)))(
-  'the range of %s has only major versions that are run, each from the oldest that is',
+  'the range of %s lists only tested major versions, each from its oldest tested release',
   (name) => {
     const oldestOfEach = versionsRun(name).filter(
       (version, index, all) => index === 0 || majorOf(version) !== majorOf(all[index - 1]!),
@@ -34,7 +36,7 @@ test.each(NAMES.filter((name) => ![...WITHOUT_END, ...RUN_BY_PLAYWRIGHT].include
   },
 );
 
-test('the range of electron starts at the oldest pinned build, and has no end', () => {
+test('the range of electron starts at the oldest pinned build, and has no upper bound', () => {
   const script = readFileSync(join(checkout, 'scripts/electron/pinned.mjs'), 'utf8');
   const [, oldest] = /version: '(.*)'/.exec(script)!;
   expect(manifest.peerDependencies.electron).toBe(`>=${oldest}`);

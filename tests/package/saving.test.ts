@@ -27,7 +27,7 @@ const savedCount = () => JSON.parse(readFileSync(file(), 'utf8')).state.count;
 
 beforeEach(() => void (folder = mkdtempSync(join(tmpdir(), 'saving-'))));
 afterEach(async () => {
-  // Windows cannot delete a folder until those who have its files open are gone.
+  // Windows cannot delete a folder until the processes that have its files open have exited.
   const running = children.splice(0).filter((child) => child.kill('SIGKILL'));
   await Promise.all(running.map((child) => once(child, 'exit')));
   chmodSync(folder, 0o700);
@@ -115,12 +115,12 @@ test('a script that just ends has its last change saved', async () => {
   expect(savedCount()).toBe(1);
 });
 
-test('a second live process reads the file, and is refused it', async () => {
+test('a second live process can load the file, but gets FILE_IN_USE and cannot save', async () => {
   const owner = await start();
   await owner.order('step 1');
   await owner.order('flush');
   const second = await start();
-  // On Windows a locked file cannot be read, and so cannot say whose it is.
+  // On Windows a locked file cannot be read, so the error cannot name the process that holds it.
   const holder = process.platform === 'win32' ? 'another process' : `process ${owner.child.pid}`;
   const message = expect.stringContaining(`${holder} is using it`);
   expect(second.first).toMatchObject({ count: 1, errors: [{ code: 'FILE_IN_USE', message }] });
@@ -131,7 +131,7 @@ test('a second live process reads the file, and is refused it', async () => {
   expect(savedCount()).toBe(1);
 });
 
-test('the lock of a killed process stops nobody, although its process id is in use', async () => {
+test('the lock of a killed process does not block the next one, even if its process id is reused', async () => {
   const owner = await start();
   owner.child.kill('SIGKILL');
   await once(owner.child, 'exit');

@@ -1,3 +1,4 @@
+/** The tarball that `npm pack` produces: its contents, its manifest and its types. */
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, jest, test } from '@jest/globals';
@@ -34,7 +35,7 @@ test('are-the-types-wrong finds nothing, under node10, node16 and bundler resolu
   expect(await tool('attw', args, checkout)).toContain('No problems found');
 });
 
-test('it holds the built library, and none of the tooling', () => {
+test('the tarball contains the built library, and none of the tooling', () => {
   expect(readdirSync(home).sort()).toEqual(['LICENSE', 'README.md', 'dist', 'package.json']);
 
   const files = readdirSync(join(home, 'dist'), { recursive: true, encoding: 'utf8' });
@@ -48,14 +49,14 @@ test('it holds the built library, and none of the tooling', () => {
   expect(tooling).toEqual([]);
 });
 
-test('it runs nothing when installed', () => {
+test('the package has no install script and no bin', () => {
   const { scripts, bin } = JSON.parse(readFileSync(join(home, 'package.json'), 'utf8'));
   // `prepare` runs for a git URL or a folder, but not for a tarball.
   expect(Object.keys(scripts).filter((name) => /^(pre|post)?install$/.test(name))).toEqual([]);
   expect(bin).toBeUndefined();
 });
 
-describe('its types compile', () => {
+describe("the package's types compile", () => {
   async function compile(packages: string[], files: Record<string, string>, options = {}) {
     const folder = await makeConsumer(tarball, packages);
     const compilerOptions = {
@@ -70,7 +71,7 @@ describe('its types compile', () => {
     return tool('tsc', ['--noEmit', '--skipDefaultLibCheck'], folder);
   }
 
-  /** For errors in an app's own code. Checking every declaration file again is most of the time. */
+  /** Checks only an app's own code, except in a full run. Checking declaration files is slow. */
   const compileApp = (packages: string[], files: Record<string, string>) =>
     compile(packages, files, { skipLibCheck: !IS_FULL_RUN });
 
@@ -101,7 +102,7 @@ describe('its types compile', () => {
     });
   }
 
-  test("and what is misspelt is named, also where a window's state is inferred from its store", async () => {
+  test("and errors name a misspelt key, even where a window's state is inferred from its store", async () => {
     const app = `import 'electron-redux-comm';
       import { useWindowState } from 'electron-redux-comm/react';
       import { configureCommStore } from 'electron-redux-comm/toolkit';
@@ -124,7 +125,7 @@ describe('its types compile', () => {
     expect(named).toEqual(['fom', 'frm', 'dusk', 'from', 'txt']);
   });
 
-  test('and an app that emits declarations can export what it is given', async () => {
+  test("and an app that emits declarations can export the library's return values", async () => {
     const app = `import { getWindowInfo } from 'electron-redux-comm';
       import { configureCommStore } from 'electron-redux-comm/toolkit';
       export const store = configureCommStore({ reducer: { count: (state = 0) => state } });
@@ -134,7 +135,7 @@ describe('its types compile', () => {
   });
 
   test.each(['mts', 'cts'])(
-    'and windows declared in a .%s file hold in both formats',
+    'and windows declared in a .%s file apply to both ESM and CJS',
     async (ext) => {
       const declaration = `import 'electron-redux-comm';
       declare module 'electron-redux-comm' { interface Windows { desk: { state: object } } }`;

@@ -4,7 +4,10 @@ import { validateFilter } from 'electron-redux-comm/filter';
 import fc from 'fast-check';
 import Immutable, { List, OrderedMap, OrderedSet, Record, Stack } from 'immutable';
 
-/** Seeded, so a run repeats. To hunt for faults: `PROPERTY_SEED=7 PROPERTY_RUNS=50 npx jest`. */
+/**
+ * Options for `fc.assert`. The seed is fixed, so that runs are reproducible. To search for more
+ * failures: `PROPERTY_SEED=7 PROPERTY_RUNS=50 npx jest`.
+ */
 export const runs = (count) => ({
   seed: Number(process.env.PROPERTY_SEED ?? 2016),
   numRuns: count * Number(process.env.PROPERTY_RUNS ?? 1),
@@ -38,7 +41,7 @@ export const SEQUENCES = {
   OrderedSet: (items) => OrderedSet(items),
 };
 
-/** One value of each type that travels. */
+/** One value of each serializable type. */
 export const SAMPLES = {
   null: null,
   boolean: false,
@@ -71,7 +74,7 @@ export const SAMPLES = {
   ]),
 };
 
-/** Strings that Immutable hashes alike. */
+/** Strings whose hashes collide in Immutable. */
 export const COLLIDING = ['AaAa', 'AaBB', 'BBAa', 'BBBB'];
 export const AWKWARD_KEYS = [
   ...['__proto__', 'constructor', 'prototype', 'toJSON', 'toString', 'hasOwnProperty', '~', ''],
@@ -82,7 +85,9 @@ const oneOf = (choices) => fc.constantFrom(...choices);
 const few = (item, maxLength = 5) => fc.array(item, { maxLength, size: 'max' });
 const textKey = fc.oneof(oneOf('abc012'), oneOf(COLLIDING), oneOf(AWKWARD_KEYS));
 
-/** No two of these are one key to Immutable and yet differ, as 0 and -0 do. */
+/**
+ * A key for a map. It avoids distinct values that Immutable treats as one key, such as 0 and -0.
+ */
 export const key = fc.oneof(
   { weight: 8, arbitrary: textKey },
   { weight: 3, arbitrary: oneOf([0, 1, 2, 33, NaN, null, undefined, true, 7n]) },
@@ -125,9 +130,9 @@ function valuesWith(keysOf) {
   }).value;
 }
 
-/** Any value that can travel. */
+/** Any serializable value. */
 export const value = valuesWith(() => key);
-/** The same, with any such value as a key too. */
+/** Like `value`, but any serializable value may also be a key. */
 export const valueWithAnyKeys = valuesWith((inner) => inner);
 
 const id = fc.oneof(fc.nat(11), fc.nat(11).map(String), oneOf(['a', 'b', '__proto__', 'AaAa']));
@@ -140,7 +145,7 @@ const row = fc.oneof(
   fc.record(rowFields).map((fields) => Row(fields)),
 );
 
-/** A root state whose containers are of random kinds, and whose keys `filter` knows. */
+/** A root state whose containers are of random kinds, with the keys that `filter` refers to. */
 export const state = fc.record(
   {
     App: shaped({
@@ -230,7 +235,9 @@ const editWith = (keys, values) =>
 
 /** A small change somewhere in any value. `applyEdit` makes it. */
 export const edit = editWith(key, value);
-/** A change to a reducer of `state`, mostly with the sort of keys and values that it holds. */
+/**
+ * An edit to one slice of `state`, mostly with the sort of keys and values that the slice holds.
+ */
 export const stateEdit = fc.record({
   slice: oneOf(['App', 'App', 'App', 'App', 'App', 'Other']),
   part: oneOf(['rows', 'rows', 'rows', 'list', 'list', 'ids', 'tags', 'selected', null]),
@@ -254,7 +261,7 @@ function entriesOf(target, kind) {
   return kind in SEQUENCES ? [...[...target].entries()] : [...target];
 }
 
-/** The values right inside a collection. */
+/** The direct children of a collection. */
 export function childrenOf(target) {
   const kind = kindOf(target);
   return kind ? entriesOf(target, kind).map(([, child]) => child) : [];

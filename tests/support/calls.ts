@@ -1,7 +1,8 @@
+/** Helpers for tests of remote calls. */
 import { remote, serve } from 'electron-redux-comm/rpc';
 import { startNetwork } from './network';
 
-/** Serves `wait`, which answers when the test says so. Gives its calls as they arrive. */
+/** Serves a method `wait`, which the test resolves or rejects. Returns the list of its calls. */
 export function serveWait(connection) {
   const calls = [];
   const wait = function (...args) {

@@ -72,7 +72,10 @@ export function watchDisk(folder, before) {
   };
 }
 
-/** The files of a folder as a killed process would leave them now. Its lock dies with it. */
+/**
+ * Takes an "image" of a folder: its files as a process killed now would leave them. Lock files are
+ * recorded as empty, because a lock ends with its process.
+ */
 export function takeImage(folder) {
   return unwatched(() => {
     const image = new Map();
@@ -106,7 +109,7 @@ export function restoreImage(image, folder) {
 export const isSameImage = (a, b) =>
   a.size === b.size && [...a].every(([name, bytes]) => b.get(name)?.equals(bytes));
 
-/** Calls `onImage` with each different state of the folder, and with each write cut in half. */
+/** Calls `onImage` with each distinct state of the folder, including each half-finished write. */
 export function watchImages(folder, onImage) {
   let last = new Map();
   return watchDisk(folder, ({ name, path, args }) => {

@@ -3,7 +3,7 @@ import ts from 'typescript';
 
 const root = join(__dirname, '../..');
 
-/** TypeScript's language service over these sources, by file name, and the library's own. */
+/** Creates a TypeScript language service over `sources` (keyed by file name) and the library. */
 export function createEditor(sources) {
   const pathOf = (name) => join(__dirname, name);
   const nameOf = (path) => relative(__dirname, path);

@@ -1,3 +1,4 @@
+/** Creates real Redux stores on an in-memory network, and cleans them up after each test. */
 import {
   ElectronReduxCommEnhancer,
   ElectronReduxCommReducer,
@@ -25,7 +26,10 @@ export function watchConsole() {
   return logged;
 }
 
-/** A reducer that `{ type: 'SET', slice, value }` replaces, and whose `value` may be a function. */
+/**
+ * A reducer whose state is replaced by `{ type: 'SET', slice, value }`. `value` may be an updater
+ * function.
+ */
 export const settable =
   (slice, initial) =>
   (state = initial, action) => {
@@ -80,7 +84,10 @@ export function makeStore(connection, setUp = {}) {
   };
 }
 
-/** A test network that ends with the test. `open` adds a window with a store; `openMain`, main's. */
+/**
+ * A test network that is stopped after the test. `open` adds a window with a store, and `openMain`
+ * gives main a store.
+ */
 export function startNetwork(options = {}) {
   const routerErrors = [];
   const network = createTestNetwork({ onError: (error) => routerErrors.push(error), ...options });

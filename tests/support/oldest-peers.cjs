@@ -12,7 +12,10 @@ const OLDEST = {
   'react-redux': isOfNewest ? 'react-redux9' : 'react-redux8',
 };
 
-/** These run only on Redux 5. The stores that tests give them may still be of Redux 4. */
+/**
+ * These packages need Redux 5, so their imports are not redirected. The stores that tests give them
+ * may still come from Redux 4.
+ */
 const KEEPS_ITS_OWN = /node_modules[\\/](toolkit2|@redux-devtools|redux-observable)[\\/]/;
 
 module.exports = (request, options) => {

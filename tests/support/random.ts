@@ -1,4 +1,4 @@
-/** Random choices that a seed repeats. */
+/** A seeded source of random choices, so that a run can be reproduced. */
 export function createRandom(seed) {
   let state = Math.imul(seed + 1, 0x9e3779b1);
   function next() {

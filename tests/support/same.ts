@@ -4,8 +4,8 @@ const byText = (a, b) => (JSON.stringify(a) < JSON.stringify(b) ? -1 : 1);
 const tagOf = (value) => Object.prototype.toString.call(value).slice(8, -1);
 
 /**
- * A value as JSON that shows what `toEqual` overlooks: kinds, the order of keys, -0, and `undefined`
- * against missing. It shares no code with the library, so that it can judge it.
+ * Describes a value as JSON that shows what `toEqual` overlooks: container kinds, the order of
+ * keys, -0, and `undefined` versus a missing key. It shares no code with the library under test.
  */
 export function spellOut(value) {
   if (typeof value === 'string') return JSON.stringify(value);
@@ -65,7 +65,10 @@ export function thrownBy(run) {
   throw new Error('expected it to throw');
 }
 
-/** Notes the prototypes that bad input aims at. The function it returns expects them unchanged. */
+/**
+ * Snapshots the prototypes that pollution would target. Returns a function that expects them
+ * unchanged.
+ */
 export function watchPrototypes() {
   const shared = [Object, Array, Function, Error, Map, Immutable.Map, Immutable.List].flatMap(
     (type) => [type, type.prototype],

@@ -1,4 +1,4 @@
-/** Stores that are saved to a folder which ends with the test. */
+/** Helpers that save stores to a temporary folder, which is removed after each test. */
 import {
   mkdtempSync,
   readdirSync,
@@ -13,7 +13,7 @@ import { persist } from 'electron-redux-comm/persist';
 import { restoreImage, takeImage } from './disk';
 import { startNetwork } from './network';
 
-/** With this in its state, a file is too large to be written whole at each save. */
+/** Makes a state large enough that saves go to the journal instead of rewriting the file. */
 export const PADDING = 'x'.repeat(70_000);
 
 export function useFolder() {
@@ -27,7 +27,7 @@ export function useFolder() {
     write: (contents, name) => writeFileSync(folder.file(name), contents),
     writeState: (state, version = 1) => folder.write(JSON.stringify({ format: 1, version, state })),
 
-    /** Ends the last run of the app, and saves this store. */
+    /** Stops saving the previous store, as if the app had quit, and starts saving this one. */
     save(store, options) {
       folder.stop();
       const errors = [];
@@ -39,7 +39,7 @@ export function useFolder() {
       open.push(saved);
       return { ...store, ...saved, errors, codes: () => errors.map(({ code }) => code) };
     },
-    /** The same for a new store in main, whose slices start as `state`. */
+    /** Like `save`, for a new store in main whose slices start as `state`. */
     start: (state, options) => folder.save(startNetwork().openMain({ state }), options),
     /** Leaves the files as a killed process would. */
     crash() {

@@ -2,7 +2,7 @@
 import { createSharedStore } from 'electron-redux-comm/shared';
 import { startNetwork } from './network';
 
-/** A shared store, with what its listener has `heard`. */
+/** Creates a shared store. `heard` records each `[state, description]` that its listener gets. */
 export function share(connection, initial, options = {}) {
   const store = createSharedStore(initial, { connection, ...options });
   const heard = [];

@@ -1,4 +1,4 @@
-/** Short ways to say what tests often do with a store from `makeStore`. */
+/** Shorthands for common operations on a store from `makeStore`. */
 import { getSubscriptionStatus, getWindowState, makeGlobalAction } from 'electron-redux-comm';
 
 export const send = (store, action, target) => store.dispatch(makeGlobalAction(action, target));
@@ -13,7 +13,7 @@ export const codesOf = ({ errors }) => errors.map(({ code }) => code);
 /** The payloads of the actions of one type that a store has seen. */
 export const payloadsOf = (store, type) => store.seen(type).map(({ payload }) => payload);
 
-/** The set-up of a store that follows one window's state. */
+/** The set-up of a store that subscribes to one window's state. */
 export const following = (windowName, stateFilter, more = {}) => ({
   subscribeTo: [{ windowName, stateFilter, ...more }],
 });

@@ -7,14 +7,14 @@ export const add = (payload, more = {}) => ({ type: 'ADD', payload, ...more });
 export const list = (state = [], { type, payload }) =>
   type === 'ADD' ? [...state, payload] : state;
 
-/** The set-up of a store that syncs `list`, and keeps the same items in `own` for itself. */
+/** The set-up of a store that syncs `list`. Its local slice `own` uses the same reducer. */
 export const syncing = ({ reducers, ...more } = {}) => ({
   reducers: { list, own: list, ...reducers },
   sync: { slices: ['list'] },
   ...more,
 });
 
-/** Main and these windows, all live. `setUps` has what differs, by name, and for `all`. */
+/** Starts main and these windows, all live. `setUps` has overrides by name, or for `all`. */
 export async function syncAmong(names, setUps = {}, options = {}) {
   const network = startNetwork(options);
   const setUp = (name) => syncing({ ...setUps.all, ...setUps[name] });

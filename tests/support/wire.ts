@@ -11,7 +11,7 @@ export function envelopesOf(frames) {
     readFrame(frame, (header, body) =>
       envelopes.push({
         ...JSON.parse(header),
-        // Only when asked for, since the body may be junk.
+        // Parsed lazily, because the body may be malformed.
         get messages() {
           return body ? JSON.parse(body) : [];
         },
@@ -21,7 +21,9 @@ export function envelopesOf(frames) {
   return envelopes;
 }
 
-/** A connection whose outgoing frames are kept. `takeSent` gives their messages, and forgets them. */
+/**
+ * A connection that records its outgoing frames. `takeSent` returns their messages and clears them.
+ */
 export function tapped(network) {
   const { send, listen } = network.transport();
   const frames = [];
@@ -30,7 +32,7 @@ export function tapped(network) {
   return { connection: connect({ transport }), frames, takeSent };
 }
 
-/** A page that does without the library: it says hello, as if it had a store, and then anything. */
+/** A page that bypasses the library. It joins as if it had a store, and can then send any frame. */
 export function rawPage(network, name) {
   const transport = network.transport();
   const frames = [];

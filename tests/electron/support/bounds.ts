@@ -4,7 +4,7 @@ import type { ManagedWindow } from 'electron-redux-comm/windows';
 import { eventually } from './eventually';
 import type { RunningApp } from './launch';
 
-/** More than a title bar is high. */
+/** A tolerance in pixels, larger than the height of a title bar. */
 const FRAME = 30;
 
 async function nativeWindow(app: RunningApp, name: string) {
@@ -14,8 +14,8 @@ async function nativeWindow(app: RunningApp, name: string) {
 }
 
 /**
- * Moves a managed window behind the list's back, as a user does. Resolves to a check that the
- * window of that name, in this run or a later one, stands there.
+ * Moves a managed window directly, as a user does, without dispatching an action. Resolves to a
+ * function that checks that the window of that name has these bounds, in this run or a later one.
  */
 export async function placeWindow(
   app: RunningApp,
@@ -36,7 +36,7 @@ export async function placeWindow(
     await eventually(async () => {
       const { x, y, ...size } = await reopened.evaluate((it: BrowserWindow) => it.getBounds());
       expect(size).toEqual({ width: bounds.width, height: bounds.height });
-      // Electron 25 counts the window's frame in these.
+      // Electron 25 includes the window's frame in `x` and `y`.
       expect(Math.hypot(x - bounds.x, y - bounds.y)).toBeLessThan(FRAME);
     });
     await expectListed(run);

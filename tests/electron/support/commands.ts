@@ -2,7 +2,7 @@ import { run } from '../../package/support/consumer';
 
 const QUIET = { npm_config_prefer_offline: 'true', npm_config_audit: 'false' };
 
-/** Runs the lines of a manual's code block, up to the first that fails. */
+/** Runs the lines of a code block from the docs, and stops at the first that fails. */
 export const shell = (commands: string, folder: string, env = {}) =>
   run(commands.trim().replaceAll('\n', ' && '), [], folder, { ...QUIET, ...env }, true);
 

@@ -1,6 +1,9 @@
 import type { ElectronApplication, Page } from 'playwright-core';
 
-/** Runs in a page. An observer is called before the next paint, so it misses no frame. */
+/**
+ * Runs in a page, and records each text that it renders. A MutationObserver is called before the
+ * next paint, so no frame is missed.
+ */
 function record(): void {
   if (document.scripts.length > 0) return;
   const commits: string[] = [];
@@ -13,12 +16,12 @@ function record(): void {
   }).observe(document, { subtree: true, childList: true, characterData: true, attributes: true });
 }
 
-/** From their next load on, all pages keep each text that their `#root` has had. */
+/** From their next load on, all pages record each text that their `#root` element shows. */
 export async function recordCommits(electron: ElectronApplication): Promise<void> {
   await electron.context().addInitScript(record);
 }
 
-/** Those since the page loaded, or since the last call. */
+/** Returns the texts recorded since the page loaded, or since the last call. */
 export async function takeCommits(page: Page): Promise<string[]> {
   const commits = await page.evaluate<string[] | undefined>('window.commits?.splice(0)');
   if (!commits) throw new Error(`Recording did not start before the scripts of ${page.url()}.`);

@@ -13,14 +13,14 @@ export const SCREEN = { width: 1600, height: 1000 };
 export const IS_WAYLAND = process.env.TEST_DESKTOP === 'wayland';
 
 /**
- * What a window measures when it is held at a minimum size, or is given a new fixed one. On Wayland, Electron 33 adds
- * the window's shadow and title bar to such a limit, for any `BrowserWindow`.
+ * The expected size of a window that is held at its minimum size, or is given a new fixed size. On
+ * Wayland, Electron 33 adds the shadow and title bar to such a limit, for any `BrowserWindow`.
  */
 export const atLimit = (pixels: number): number =>
   IS_WAYLAND ? (expect.closeTo(pixels + 49, -2) as never) : pixels;
 
 export interface Desktop {
-  /** Add it to an app's environment. */
+  /** The variables to add to an app's environment, so that it uses this display. */
   env: Record<string, string>;
   /** Runs an X11 tool on this display, and resolves to what it printed. */
   run(tool: 'xdotool' | 'xprop', ...args: (string | number)[]): Promise<string>;
@@ -32,7 +32,10 @@ const choose = (system: 'x11' | 'wayland') => ({
   XDG_SESSION_TYPE: system,
 });
 
-/** A display with a real window manager, for one file: the pointer and the focus are its alone. */
+/**
+ * Starts a display with a real window manager for one test file, so that no other file shares its
+ * pointer or focus.
+ */
 export function useDesktop(): Desktop {
   const children: ChildProcess[] = [];
   const env: Desktop['env'] = {};

@@ -10,7 +10,7 @@ import {
 import type { ElectronApplication, Page } from 'playwright-core';
 import { eventually } from './eventually';
 
-/** What Electron needs to start on this machine. */
+/** The command-line flags that Electron needs to start on this machine. */
 export const FLAGS = (process.env.ELECTRON_FLAGS ?? '').split(' ').filter(Boolean);
 
 export interface RunningApp extends LaunchedApp {
@@ -65,8 +65,9 @@ async function runDetached(electron: ElectronApplication, script: string): Promi
 }
 
 /**
- * The inspector runs a script in the midst of whatever main is doing, and loses its result if main
- * collects garbage before it is done. A script that first waits its turn is safe from both.
+ * Makes `electron.evaluate` yield once before it runs a script. Otherwise the inspector runs the
+ * script in the middle of whatever main is doing, and loses the result if main collects garbage
+ * before the script is done.
  */
 function evaluateBetweenTasks(electron: ElectronApplication): void {
   const evaluate = electron.evaluate.bind(electron);

@@ -23,7 +23,7 @@ export interface ManagedApp extends RunningApp {
   expectWindow(name: string, fields: Partial<ManagedWindow>): Promise<void>;
   /** Waits until exactly these windows are listed, and as many exist. */
   expectNames(...names: string[]): Promise<void>;
-  /** Gives the page a `beforeunload` that cancels, or takes it away. */
+  /** Adds or removes a `beforeunload` handler that cancels the closing of the page. */
   setVeto(name: string, isOn: boolean): Promise<void>;
 }
 
@@ -69,7 +69,10 @@ export async function launchManaged(
     };
   }
 
-  /** Wayland lets no tool inspect a window. But only one that is on the screen is given frames. */
+  /**
+   * Wayland lets no tool inspect a window, so this asks Electron. As an independent check, it uses
+   * the fact that only a window on the screen gets animation frames.
+   */
   async function onWayland(name: string): Promise<Partial<ManagedWindow>> {
     const [isMinimized, isVisible, focused, { width, height }, title] = await Promise.all([
       ask<boolean>(name, 'isMinimized()'),

@@ -17,7 +17,7 @@ export interface ScriptKit {
     initial: State,
     options?: Partial<PersistOptions>,
   ): Saved & { set(more: Partial<State>): void; getState(): State };
-  /** Gives the result, for a script that does not get to return. */
+  /** Prints the result, for a script that ends the process before it can return. */
   say(result: unknown): void;
   errors: string[];
   streamer: string;
@@ -27,7 +27,7 @@ export interface RunOptions {
   arg?: unknown;
   flags?: string[];
   env?: Record<string, string | undefined>;
-  /** A command that starts Electron, which gets Electron's command line as further arguments. */
+  /** A wrapper command that starts Electron. Electron's command line is appended to it. */
   through?: string[];
 }
 

@@ -1,6 +1,7 @@
 /**
- * Drives fixtures/stage, an app that tests script. A script is sent as text, so it can use nothing
- * from around it: only its process's kit and one argument of plain JSON.
+ * Drives the "stage" (fixtures/stage): a real Electron app that runs the scripts that a test sends
+ * it. A script is sent as text, so it cannot use variables from the enclosing scope. It gets only
+ * its process's `kit` of helpers, and one argument of plain JSON.
  */
 import { afterAll, afterEach, beforeAll, expect } from '@jest/globals';
 import type { BrowserWindowConstructorOptions } from 'electron';
@@ -35,7 +36,7 @@ export interface Actor extends Scriptable<PageKit> {
 export interface Stage extends Scriptable<MainKit> {
   app: RunningApp;
   files: StageFiles;
-  /** The address of a page that runs `script` on its first line, or makes a store with `options`. */
+  /** The URL of a page that runs a script as it loads, or creates a store with these options. */
   url(scriptOrOptions?: Script<PageKit> | Options, site?: string): string;
   actor(id: number): Actor;
   /** Opens a window, and waits for it to load. */
@@ -95,7 +96,7 @@ function createActor(main: Scriptable<MainKit>, id: number): Actor {
   };
 }
 
-/** Launches the app, which runs `setUp` on its first line. */
+/** Launches the app. Its main runs `setUp` synchronously at start-up. */
 export async function openStage(
   files: StageFiles,
   setUp: Script<MainKit> = routeAndInstall,
@@ -172,6 +173,6 @@ export function useStage(setUp?: Script<MainKit>, options?: LaunchOptions): Stag
   return stage;
 }
 
-/** The numbers from `first`, `count` of them. */
+/** Returns `count` consecutive numbers, starting at `first`. */
 export const range = (count: number, first = 0): number[] =>
   Array.from({ length: count }, (_, index) => first + index);

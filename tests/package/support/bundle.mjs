@@ -1,5 +1,6 @@
-// `node bundle.mjs <bundler> <output folder> <files>`: bundles for production, with the settings
-// that an Electron app usually has. main.js and preload.js are those; any other file is a page's.
+// `node bundle.mjs <bundler> <output folder> <files>` bundles for production, with the settings
+// that an Electron app usually has. main.js is bundled for the main process, preload.js as a
+// preload, and any other file for a page.
 import { resolve } from 'node:path';
 
 const [bundler, folder, ...files] = process.argv.slice(2);

@@ -29,7 +29,7 @@ const { options } = ts.convertCompilerOptionsFromJson(
   root,
 );
 
-/** By the name of a file that is not on the disk. */
+/** The examples, keyed by the name of a virtual file. */
 const examples = new Map(
   JSON.parse(readFileSync(process.argv[2], 'utf8'))
     .filter(({ language }) => language in EXTENSIONS)
@@ -65,7 +65,7 @@ function check(names) {
   return names.flatMap((name) => {
     const { page, line } = examples.get(name);
     const file = program.getSourceFile(name);
-    // JavaScript is only parsed: without `checkJs` it has no errors of type.
+    // JavaScript is only parsed: without `checkJs` it has no type errors.
     const found = [
       ...program.getSyntacticDiagnostics(file),
       ...program.getSemanticDiagnostics(file),

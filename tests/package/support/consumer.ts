@@ -1,3 +1,4 @@
+/** Helpers that pack the library, and use it from temporary app folders outside the checkout. */
 import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -13,7 +14,7 @@ export const ENTRIES = Object.keys(manifest.exports)
   .filter((subpath) => subpath !== './package.json')
   .map((subpath) => manifest.name + subpath.slice(1));
 
-/** What npm installs with the package, unasked. */
+/** The packages that npm installs automatically along with the library. */
 export const REQUIRED = [
   ...Object.keys(manifest.dependencies),
   ...Object.keys(manifest.peerDependencies).filter(
@@ -21,7 +22,7 @@ export const REQUIRED = [
   ),
 ];
 
-/** The same, each at the oldest version supported, for `makeConsumer`. */
+/** The required packages, each at its oldest supported version, for `makeConsumer`. */
 export const OLDEST = [
   ...Object.keys(manifest.dependencies),
   'immutable=immutable4',
@@ -32,7 +33,7 @@ export const OLDEST = [
 /** `.ci/run` sets this. It adds the slow repeats and the tests at scale that `npm test` leaves out. */
 export const IS_FULL_RUN = process.env.FULL_TESTS === '1';
 
-/** For whatever runs npm, a bundler or the compiler. */
+/** The timeout for tests that run npm, a bundler or the compiler. */
 export const SLOW_MS = 600_000;
 
 /** Resolves to what a program prints. If it fails, the error has all of its output. */
@@ -112,7 +113,9 @@ export async function makeConsumer(tarball: string, packages: string[]): Promise
   return folder;
 }
 
-/** Bundles files of `folder`, each for the process that its name says, into a new folder. */
+/**
+ * Bundles files of `folder` into a new folder. A file's name decides its target: see bundle.mjs.
+ */
 export async function bundle(bundler: string, folder: string, files: string[]): Promise<string> {
   const output = makeFolder();
   await node([join(__dirname, 'bundle.mjs'), bundler, output, ...files], folder);

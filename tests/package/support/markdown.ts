@@ -10,7 +10,7 @@ export interface CodeBlock {
 
 const markdown = new MarkdownIt({ html: true });
 
-/** What a Markdown page has that can be checked. */
+/** Extracts the code blocks, links and heading anchors of a Markdown page. */
 export function readPage(path: string) {
   const blocks = markdown.parse(readFileSync(path, 'utf8'), {});
   const tokens = blocks.flatMap((token) => [token, ...(token.children ?? [])]);
@@ -38,7 +38,7 @@ export function readPage(path: string) {
   return { codeBlocks, links, anchors };
 }
 
-/** As GitHub makes it. */
+/** The anchor that GitHub generates for a heading. */
 function anchorOf(heading: string): string {
   return heading
     .toLowerCase()

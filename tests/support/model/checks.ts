@@ -1,4 +1,7 @@
-/** What must be true at the end of a history. Each check gives the faults that it finds. */
+/**
+ * The invariants that must hold at the end of a history. Each check yields the violations that it
+ * finds.
+ */
 import { isDeepStrictEqual } from 'node:util';
 import {
   ALL_WINDOWS,
@@ -15,7 +18,9 @@ import { isRefused, MAIN, NAMES, noteSending, writesIn } from './world';
 const plain = (value) => JSON.parse(JSON.stringify(value ?? null));
 const isEqual = (a, b) => isDeepStrictEqual(plain(a), plain(b));
 
-/** Such a page is told once that it missed errors and news, and not which. */
+/**
+ * A page whose backlog overflowed gets one error for that, and may have missed any other message.
+ */
 const hasOverflowed = ({ errors }) =>
   errors.some(({ message }) => message.includes('bytes behind'));
 
@@ -26,7 +31,7 @@ function finalWrites({ loads: [main] }) {
   };
 }
 
-function* theOneOrder(world) {
+function* causalOrder(world) {
   const final = finalWrites(world);
   for (const arrival of world.arrivals) {
     const { n, at, name, mirror } = arrival;
@@ -39,7 +44,7 @@ function* theOneOrder(world) {
       if (!seen[kind] || !arrival[kind] || wasAbsent(kind)) continue;
       if (name === sender && arrival.copy !== seen.copy) continue;
       for (const write of seen[kind].map((item) => parseInt(item))) {
-        // An action to oneself does not pass main, and finds the very state that it left.
+        // An action sent to oneself does not pass through main, so it sees the optimistic state.
         const isMains = (item) => kind === 'shared' || item.endsWith(MAIN) || name === sender;
         const isThere = arrival[kind].some((item) => parseInt(item) === write && isMains(item));
         if (final[kind].includes(write) && !isThere) yield `${what} the ${kind} write ${write}`;
@@ -101,7 +106,7 @@ function* eachWriteOnceOrReported(world) {
     const wasReported = world.network.routerErrors.some(
       (error) => error.code === 'WRITE_LOST' && error.source === process.name && isAbout(error),
     );
-    // The news of a refusal is for the writer, which may have ended or hung before it came.
+    // A refusal is reported to the writer, which may have ended or overflowed before it arrived.
     const couldMiss = process.ending || hasOverflowed(process);
     const wasRefused = isRefused(n) && (couldMiss || codesOf(process).includes('NOT_ALLOWED'));
     if (!wasReported && !wasRefused) yield `${what} was dropped`;
@@ -117,7 +122,8 @@ function* descriptions(world) {
   const [main] = world.loads;
   for (const { name, process } of world.living.values()) {
     const heard = process.copy?.descriptions() ?? [];
-    // Main's store may have ended, with its descriptions, before a copy that began from it had joined.
+    // A replica that started from an earlier store of main's may have joined only after that store
+    // ended. The descriptions of that store's writes are then lost.
     const { readyAt, startedFrom = main.copy } = process.copy ?? {};
     const followsSince = startedFrom === main.copy ? readyAt : Infinity;
     for (const { n, description } of world.writes) {
@@ -152,7 +158,8 @@ function* globalActions({ pages, living, sent }) {
       if (place !== arrived.findLastIndex(isThis)) yield `${what} arrived twice`;
       if (getActionSource(arrived[place]) !== page.name) yield `${what} has the wrong source`;
       if (verdicts.includes('no')) yield `${what} arrived, but was reported lost`;
-      // What a page sends to all can reach the next page of its name, by a longer way than its own.
+      // An action sent to ALL_WINDOWS can reach the next page of the sender's name. It goes through
+      // main, so it may arrive after actions that the page sent to itself.
       if (name === page.name && !targets.has(name)) continue;
       if (place < lastPlace.get(page)) yield `${what} overtook another`;
       lastPlace.set(page, place);
@@ -180,7 +187,7 @@ function* privateActions({ pages }) {
   }
 }
 
-/** Each page gets the news of those it listens to, once; and no publisher works for anyone else. */
+/** Each subscriber gets a publisher's action once, and publishers send to no other pages. */
 async function subscribers(world) {
   const { living, network } = world;
   const faults = [];
@@ -237,10 +244,10 @@ function* leaks({ network, living, loads }) {
   }
 }
 
-/** The first few faults of each check that finds any. */
+/** Runs every check, and returns the first few violations of each one that fails. */
 export async function findFaults(world) {
   const checks = {
-    theOneOrder,
+    causalOrder,
     nobodyWaitsForTheHung: ({ delayed }) => delayed,
     copiesAtRest,
     mergedValues,

@@ -1,4 +1,4 @@
-/** What can happen in a history. */
+/** The random events of which a history is made, and `play`, which runs one history. */
 import {
   ALL_WINDOWS,
   sendAction,
@@ -62,7 +62,7 @@ function call(world, { process }) {
     .then(() => (record.isOver = true));
 }
 
-/** Notes a promise that must end, and what must be true if it resolves. */
+/** Records a promise that must settle, and a condition that must hold if it resolves. */
 function expectEnd(world, process, what, promise, isTrue) {
   const record = { process, what, isOver: false };
   world.waits.push(record);
@@ -74,7 +74,7 @@ function expectEnd(world, process, what, promise, isTrue) {
     .then(() => (record.isOver = true));
 }
 
-/** The target answers a `POKE` with a write, which the sender must have when it goes on. */
+/** Sends a `POKE`. The target responds with a write, which the sender must have on resolving. */
 function sendAndWait(world, page) {
   const { process } = page;
   const target = world.random.pick(NAMES);
@@ -118,7 +118,7 @@ function end(world, { name, process }, lastWords) {
   world.living.delete(name);
 }
 
-/** Main's stores end for a while. The next event in main makes them again. */
+/** Ends one of main's stores. The next event in main recreates it. */
 function goAway(world, page) {
   const [kind, store, stop] = world.random.pick([
     ['synced', page, page.disconnect],
@@ -140,7 +140,7 @@ function comeBack(world, process) {
   }
 }
 
-/** Each has its weight. */
+/** The events that can happen in any process, each as `[weight, run]`. */
 const ANYWHERE = {
   edit: [5, edit],
   editShared: [1, (_, page, n) => page.set('Shared', n)],
@@ -209,7 +209,10 @@ const weigh = (events) => Object.values(events).flatMap(([weight, run]) => Array
 const WINDOW_EVENTS = weigh({ ...ANYWHERE, ...IN_WINDOWS });
 const MAIN_EVENTS = weigh({ ...ANYWHERE, goAway: [1, goAway] });
 
-/** While no time passes, a message behind a write gets from one page that is awake to another. */
+/**
+ * Checks that hung pages delay nobody else. With the clock stopped, a message sent after a write
+ * must get from one responsive page to another.
+ */
 async function tryPastTheHung(world) {
   await moveAll(world);
   const awake = [...world.living.values()].filter(
@@ -229,7 +232,7 @@ async function tryPastTheHung(world) {
 export async function play(world) {
   const { random, living } = world;
   const [main] = world.loads;
-  // In some histories the wires keep up, and in others much is on its way.
+  // In some histories frames are delivered promptly, and in others many are in flight.
   const pace = random.pick([2, 6, 20]);
   for (let step = 0; step < STEPS; step++) {
     const name = random.pick(NAMES);

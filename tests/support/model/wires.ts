@@ -1,8 +1,8 @@
-/** Pages whose frames move only when a history says so, one at a time. */
+/** Simulated connections. A frame is delivered only when the history says so, one at a time. */
 import { connect } from 'electron-redux-comm';
 import { isStartUpRequest } from '../../../lib/link/transports/transport';
 
-/** Loads a page in `place`. Its `up` and `down` are the frames that are on their way. */
+/** Loads a page in `place`. `up` and `down` queue the frames in flight to and from the router. */
 export function createWire(network, place, windowName, onError) {
   const [up, down] = [[], []];
   let receive;
@@ -27,18 +27,21 @@ export function createWire(network, place, windowName, onError) {
     place,
     connection,
     isHung: false,
-    /** The ways in which a frame can move now. */
+    /** The deliveries that are possible now, as functions: at most one in each direction. */
     moves: () => [
       ...(up.length > 0 ? [() => session.receive(up.shift())] : []),
       ...(down.length > 0 ? [() => receive(down.shift())] : []),
     ],
-    /** Its last words arrive `'first'`, `'late'` (as in Electron, after its end), or `'never'`. */
+    /**
+     * Ends the page. Its final messages arrive before the router learns of that (`'first'`),
+     * afterwards, as can happen in Electron (`'late'`), or not at all (`'never'`).
+     */
     end(lastWords) {
       for (const link of [network.main, connection]) link.flush();
       isCut = true;
       this.isHung = false;
       down.length = 0;
-      // Electron takes no hello from a page that is gone.
+      // Electron accepts no hello from a page that is gone.
       const hasJoined = network.router.members().some(({ port }) => port.place === place);
       const isLate = lastWords === 'late' && hasJoined && !up.some(isHello);
       if (lastWords === 'never') up.length = 0;
@@ -54,14 +57,14 @@ export async function runMicrotasks(turns = 12) {
   for (; turns > 0; turns--) await Promise.resolve();
 }
 
-/** Moves one frame, and says whether there was one. A page that hangs is left out. */
+/** Delivers one random frame of a page that is not hung, and returns whether there was one. */
 export function moveOne({ wires, random }) {
   const move = random.pick(wires.flatMap((wire) => (wire.isHung ? [] : wire.moves())));
   move?.();
   return !!move;
 }
 
-/** Moves frames until there are none. No time passes. */
+/** Delivers frames until there are none. No time passes. */
 export async function moveAll(world) {
   for (let moves = 0; ; moves++) {
     await runMicrotasks();
@@ -72,7 +75,7 @@ export async function moveAll(world) {
   }
 }
 
-/** Wakes every page, and lets frames move and time pass until nothing is left to happen. */
+/** Resumes every hung page, then delivers frames and runs timers until none are left. */
 export async function rest(world) {
   for (const wire of world.wires) wire.isHung = false;
   for (await moveAll(world); jest.getTimerCount() > 0; await moveAll(world)) {

@@ -1,4 +1,7 @@
-/** The processes of a history, and the record of what each was asked to do and what it found. */
+/**
+ * The "world" of one history in the model test: its processes, and a record of what each one was
+ * asked to do and what it observed. events.ts changes the world, and checks.ts verifies it.
+ */
 import { ELECTRON_PROCESS_NAME, getActionSource, SHAPE_FILTER_KEY } from 'electron-redux-comm';
 import { serve } from 'electron-redux-comm/rpc';
 import { makeStore, startNetwork } from '../network';
@@ -12,15 +15,18 @@ export const WINDOWS = ['a', 'b', 'c', 'd', 'e', 'f'];
 export const NAMES = [MAIN, ...WINDOWS];
 export const KEYS = ['p', 'q', 'r'];
 
-/** Main refuses the writes that have such a number. */
+/** Whether main refuses the write with this number. */
 export const isRefused = (n) => n % 11 === 0;
 
-/** What `own` may ask of `name`. `at` is where the result is merged, if only this writes there. */
+/**
+ * The state subscriptions that the process `own` may make to the process `name`. `at` is the path
+ * at which the result is merged, given only if nothing else writes there.
+ */
 export const WISHES = {
   own: (name) => ({ filter: { App: `From-${name}` }, at: [`From-${name}`] }),
-  // This makes true cycles.
+  // Every process merges this into the same path, so it creates real cycles.
   shared: () => ({ filter: { Shared: true } }),
-  // These two make chains that come back to where they began, and are no cycles.
+  // These two create chains that return to the first window at another path, and so are not cycles.
   wanted: (name) => ({
     filter: { App: { selected: `wanted-by-${name}` } },
     at: ['App', `wanted-by-${name}`],
@@ -52,11 +58,11 @@ export function createWorld(seed) {
   const world = {
     random,
     network,
-    /** Numbers everything that happens, and so serves as the clock too. */
+    /** A counter that numbers every event, and so also serves as the clock. */
     count: 0,
     wires: [],
     loads: [],
-    /** One for each Redux store that there has been, and the last of each name that lives. */
+    /** Every Redux store that has been created. `living` has the current one for each name. */
     pages: [],
     living: new Map(),
     copies: [],
@@ -65,18 +71,20 @@ export function createWorld(seed) {
     writes: [],
     /** The promises of `sendAction` and `settled`. */
     waits: [],
-    /** By the number of a `POKE`: who took it, and the number of what that process then saw. */
+    /**
+     * By the number of a `POKE`: the process that received it, and its key in `seen` afterwards.
+     */
     pokes: new Map(),
-    /** What was found wrong in passing: with a first state, or when a promise resolved. */
+    /** Violations found during the run: in a start-up state, or when a promise resolved. */
     tooEarly: [],
-    /** By number: what the sender of a message could see. */
+    /** By message number: the state that the sender could see when it sent the message. */
     seen: new Map(),
     arrivals: [],
-    /** The messages that had not arrived when only others' hanging could explain it. */
+    /** The messages that were delayed although only unrelated pages were hung. */
     delayed: [],
-    // The seed decides this, and no random draw, so that the seeds of rare histories stay valid.
+    // Derived from the seed without a random draw, so that the seeds of rare histories stay valid.
     usesAllWindows: seed % 4 === 0,
-    /** The times from and to which main lacked a state. */
+    /** The `[from, to]` intervals during which main had no such store. */
     absences: { synced: [], shared: [] },
   };
   start(world, { name: MAIN, connection: network.main });
@@ -91,7 +99,7 @@ export function load(world, name, place = {}) {
   start(world, { name, wire, errors, connection: wire.connection });
 }
 
-/** Runs the first line of a page load, or of main. */
+/** Runs the start-up code of a page load, or of main. */
 function start(world, given) {
   const process = { errors: [], ...given };
   const { name, connection } = process;
@@ -112,15 +120,15 @@ function start(world, given) {
   serve({ look }, { connection });
 }
 
-/** Gives a process a Redux store, in the place of any that it has. */
+/** Gives a process a Redux store, replacing any that it has. */
 export function makePage(world, process) {
   const { random, living } = world;
   const { name, connection } = process;
   const isMain = name === MAIN;
-  // Each process comes to a result of its own, as with a reducer that makes ids.
+  // Each process gets a different result, as with a reducer that generates ids.
   const synced = (list = [], { type, payload, runs }) => {
     if (type !== 'ADD') return list;
-    // It edits its action too, which no other run of it may see.
+    // The reducer also mutates its action. No other run of the reducer may see that mutation.
     if (runs?.push(name) > 1) world.tooEarly.push(`${name} got ${payload} as ${runs[0]} left it`);
     return [...list, `${payload} by ${name}`];
   };
@@ -176,7 +184,7 @@ export function makePage(world, process) {
   }
 }
 
-/** Gives a process a copy of the shared store, in the place of any that it has. */
+/** Gives a process a replica of the shared store, replacing any that it has. */
 export function makeCopy(world, process) {
   const initial = process.name === MAIN ? (process.copy?.getState() ?? BOARD) : BOARD;
   process.copy?.destroy();
@@ -205,7 +213,7 @@ export function wish(
   return { name, id, key: name + id, ...WISHES[id](name, own, random) };
 }
 
-/** The numbers of the writes that a state of the shared store shows, each as often as it was made. */
+/** The numbers of the writes in a state of the shared store, each as often as it was applied. */
 export const writesIn = ({ list, counts, todos }) => [
   ...list,
   ...[counts, ...todos.map(({ ticks }) => ticks)]
@@ -219,7 +227,7 @@ const count = (counts, n, more) =>
 const RECIPES = [
   (n) => (draft) => void draft.list.push(n),
   (n) => (draft) => count(draft.counts, n),
-  // It edits by place, in a list that turns.
+  // Edits a row whose index changes, because the next recipe rotates the list.
   (n, { random }) => {
     const id = random.pick(KEYS);
     return ({ todos }) => count(todos.find((todo) => todo.id === id).ticks, n, { id });
@@ -228,10 +236,10 @@ const RECIPES = [
     draft.todos.push(draft.todos.shift());
     count(draft.counts, n);
   },
-  // It does something on main's state, but nothing on a copy that is behind.
+  // Changes main's state, but does nothing on a replica that is behind.
   (n, world) => {
     const made = writesIn(world.loads[0].copy.getState());
-    // Not one of main's own, which may yet be put after this one.
+    // Skip main's own writes, which may still be reordered after this one.
     const isFinal = ({ n, process }) => process.name !== MAIN && made.includes(n);
     const latest = world.writes.findLast(isFinal)?.n;
     return (draft) => {
@@ -267,7 +275,7 @@ function stateOf({ page, copy }) {
   };
 }
 
-/** Notes what a process can see as it sends a message, and gives the message's number. */
+/** Records what a process can see as it sends a message, and returns the message's number. */
 export function noteSending(world, process) {
   const n = ++world.count;
   const { page } = process;

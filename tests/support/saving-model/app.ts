@@ -22,7 +22,7 @@ const reducerOf =
 
 const LAZY = { reducerPath: 'lazy', reducer: reducerOf('lazy') };
 
-/** It edits in place, and notes each version, so that a migration which ran twice would show. */
+/** The migration mutates the state and records each version, so running it twice would show. */
 function migrateTo(version) {
   return (old, from) => {
     for (let next = from + 1; next <= version; next++) old.doc?.upgrades.push(next);

@@ -3,7 +3,7 @@ import { restoreImage, takeImage, unwatched } from '../disk';
 import { createRandom } from '../random';
 import { FILES, INITIAL, startApp } from './app';
 
-/** What a file holds, as plain JSON, without the notes of the migrations. */
+/** The state that a file holds, as plain JSON, without the versions that migrations record. */
 function contentsOf(state, file) {
   const slices = FILES[file].map((slice) => ({ ...state[slice], upgrades: undefined }));
   return JSON.stringify(slices);
@@ -56,7 +56,10 @@ export function createHistory(seed, folder) {
     errors.push(...app.errors);
   }
 
-  /** The app is stopped only to free its lock. The folder and the record of flushes are put back. */
+  /**
+   * Simulates a kill. The app is stopped only to release its lock, and then the folder and the
+   * record of flushes are restored to how they were before.
+   */
   async function kill() {
     const image = takeImage(folder);
     for (const [file, saved] of Object.entries(files)) files[file] = { ...saved };
@@ -65,7 +68,10 @@ export function createHistory(seed, folder) {
     restoreImage(image, folder);
   }
 
-  /** Goes on from what a second start finds, which also shows what the lazy slice holds. */
+  /**
+   * Starts the app. The expected state is read by a separate start on a copy of the folder, which
+   * also loads the lazy slice.
+   */
   function start() {
     const found = inspect(takeImage(folder), expectation(), `${folder}-check`);
     faults.push(...found.faults);

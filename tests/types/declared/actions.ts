@@ -40,9 +40,9 @@ makeGlobalAction({ type: 'LIKED', payload: 7 }, 'desk');
 makeGlobalAction({ type: 'LIKED' }, 'desk');
 // @ts-expect-error -- main is the default target
 makeGlobalAction({ type: 'RESET' });
-// @ts-expect-error -- only one of the two takes it
+// @ts-expect-error -- only one of the two windows declares this action
 makeGlobalAction({ type: 'PLAY', payload: 1 }, ['desk', 'player']);
-// @ts-expect-error -- nobody takes it
+// @ts-expect-error -- no window declares this action
 makeGlobalAction({ type: 'NOPE' }, ALL_WINDOWS);
 
 subscribeToWindowActions('desk', ['SAVED', 'LIKED']);

@@ -29,7 +29,7 @@ library?.get('playng');
 exactly<string | undefined>()(getWindowState({}, 'note-1')?.text);
 exactly<Record<string, unknown> | undefined>()(getWindowState({}, 'ELECTRON_PROCESS'));
 
-// `useWindowState` does know it.
+// `useWindowState` does know the filter, so its result has exactly the selected parts.
 const view = useWindowState('desk', {
   version: true,
   App: {

@@ -46,12 +46,12 @@ persist(store, { file, omit: ['chats.entities.*.straeming'] });
 persist(store, { file, omit: ['rows.*.bussy'] });
 // @ts-expect-error -- a list has no such key
 persist(store, { file, omit: [['tree', 'children', 'isOpen']] });
-// @ts-expect-error -- a text has no keys
+// @ts-expect-error -- a string has no keys
 persist(store, { file, secrets: { paths: ['auth.token.length'], key } });
 // @ts-expect-error -- the key is not awaited
 persist(store, { file, secrets: { paths: ['auth.token'], key: Promise.resolve(key) } });
 
-// Paths that are known only at run time, and options that are typed apart, are not checked.
+// Paths that are known only at run time, and options that are declared separately, are not checked.
 declare const paths: string[];
 const options: PersistOptions<State> = { file, slices: ['auth'], omit: paths };
 persist(store, options);

@@ -1,4 +1,4 @@
-/** Each state is inferred from its store, and the stores follow each other. */
+/** Each window's state type is inferred from its store, and the stores subscribe to each other. */
 import type { EditorState } from './editor';
 import type { ListState } from './list';
 import type { PlainState } from './plain';

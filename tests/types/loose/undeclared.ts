@@ -43,7 +43,7 @@ exactly<readonly string[]>()(getListOfAllWindows(store.getState()));
 
 // @ts-expect-error -- an action has a type
 makeGlobalAction({ payload: 1 }, 'desk');
-// @ts-expect-error -- a number is no rule
+// @ts-expect-error -- a number is not a filter rule
 subscribeToWindowState('desk', { App: 1 });
 // @ts-expect-error -- `exactly` itself can fail, on `any` too
 exactly<number>()(JSON.parse('1'));
