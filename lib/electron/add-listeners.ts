@@ -1,4 +1,4 @@
-/** Adds listeners, and returns what removes them. */
+/** Adds event listeners, and returns a function that removes them. */
 export function listen(
   emitter: NodeJS.EventEmitter,
   listeners: Record<string, (...args: never[]) => void>,

@@ -4,10 +4,11 @@ import { START_UP_CHANNEL } from './ipc-channels.js';
 import { electron, mainProcess } from './main-process.js';
 
 /**
- * Has every page's questions answered from now on, even while no router runs: Electron leaves a
- * page that nobody answers blocked.
+ * Answers every page's synchronous start-up request from now on. While no router runs, the answer
+ * is `null`. There must always be an answer, because Electron blocks a page until its `sendSync`
+ * gets one.
  */
-export function answerQuestions(): void {
+export function answerStartUpRequests(): void {
   processSingleton('questions', () => {
     const { app, webContents } = electron;
     if (app.isReady()) webContents.getAllWebContents().forEach(listenTo);
@@ -16,10 +17,10 @@ export function answerQuestions(): void {
 }
 
 function listenTo(contents: WebContents): void {
-  contents.ipc.on(START_UP_CHANNEL, (event: IpcMainEvent, token: unknown, question: unknown) => {
+  contents.ipc.on(START_UP_CHANNEL, (event: IpcMainEvent, token: unknown, request: unknown) => {
     let answer: string | undefined;
     try {
-      answer = mainProcess.running?.answer(event, token, question);
+      answer = mainProcess.running?.answerStartUp(event, token, request);
     } finally {
       event.returnValue = answer ?? null;
     }

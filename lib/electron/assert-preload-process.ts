@@ -1,7 +1,7 @@
-/** What the preload knows of its process. Loading this anywhere else throws. */
+/** Throws when it is loaded anywhere but in a preload script. */
 import { CommError } from '../errors.js';
 
-// A page has no `process` at all, unless it has Node, and then it can be its own preload.
+// A page has no `process` unless it has Node integration. With that, it can act as its own preload.
 if (typeof process === 'undefined' || process.type !== 'renderer') {
   const message =
     "'electron-redux-comm/preload' belongs in a window's preload script. In main, call installPreload(); in a page, import 'electron-redux-comm'";

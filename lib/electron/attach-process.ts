@@ -1,3 +1,7 @@
+/**
+ * Main's side of the connection to a utility process. The other side is
+ * `link/transports/utility-process-transport.ts`.
+ */
 import { rmdir } from 'node:fs';
 import type { UtilityProcess } from 'electron';
 import { CommError } from '../errors.js';
@@ -22,10 +26,10 @@ const { processes } = mainProcess;
 const attached = processSingleton('attached-processes', () => new WeakSet<object>());
 
 /**
- * Makes a utility process a peer, and reserves a name for it until it exits. Inside it, the library
- * then works as in a window.
+ * Connects a utility process to the router, and reserves a name for it until it exits. Inside the
+ * process, the library then works as it does in a window.
  *
- * @throws CommError `NAME_TAKEN` if the name is main's, a window's or a running process's.
+ * @throws CommError `NAME_TAKEN` if main, a window or a running process has the name.
  */
 export function attachProcess(child: UtilityProcess, options: { name: WindowName }): void {
   expect(child, 'attachProcess: child', [
@@ -38,7 +42,7 @@ export function attachProcess(child: UtilityProcess, options: { name: WindowName
   expectOptions(options, 'attachProcess', { name: NAME });
   const { name } = options;
   expect(name, 'attachProcess.name', NAME, 'INVALID_OPTION');
-  processes.get(name)?.giveWay?.();
+  processes.get(name)?.releaseName?.();
   if (isInUse(name, child)) {
     throw new CommError('NAME_TAKEN', `attachProcess: the name "${name}" is in use`);
   }
@@ -46,8 +50,10 @@ export function attachProcess(child: UtilityProcess, options: { name: WindowName
   processes.set(name, serveProcess(child, name));
 }
 
+/** Passes frames between a utility process and the router, until the process exits. */
 function serveProcess(child: UtilityProcess, name: string): AttachedProcess {
   let current: { router: Router; session: Session } | undefined;
+  /** The index of the next message to accept. A child may resend its first messages. */
   let received = 0;
   let hasLeft = false;
 
@@ -58,12 +64,12 @@ function serveProcess(child: UtilityProcess, name: string): AttachedProcess {
   const send = (frame: string): void =>
     sendInPieces(frame, (piece, hasMore) => post({ type: PIECE, piece, hasMore }));
 
-  function admit(asked: string): void {
+  function admit(requestedName: string): void {
     if (hasLeft) throw new CommError('PEER_GONE', `the process "${name}" ended before it joined`);
-    expectNotBound(asked, child);
+    expectNotBound(requestedName, child);
   }
 
-  const takePiece = joinPieces((frame) => {
+  const receiveChunk = joinPieces((frame) => {
     const router = mainProcess.running?.router;
     if (!router) return send(NO_ROUTER);
     if (router !== current?.router) {
@@ -82,23 +88,33 @@ function serveProcess(child: UtilityProcess, name: string): AttachedProcess {
 
   interceptMessages(child, (message) => {
     if (!isPieceMessage(message)) return false;
+    // An exiting child blocks until main removes this folder. See `drain-on-exit.ts`.
     if (typeof message.farewell === 'string') rmdir(message.farewell, () => {});
-    // Posting from this event would run the app's microtasks in the middle of the router's step.
+    // Deferred to a microtask. If the router posted a message from inside this event, the app's
+    // microtasks would run in the middle of the router's work.
     if (message.index === received && ++received)
-      inMicrotask(() => takePiece(message.piece, message.hasMore));
+      inMicrotask(() => receiveChunk(message.piece, message.hasMore));
     return true;
   });
-  // Ahead of the app's own listeners, so that they find the name free.
+  // Handle `exit` before the app's own listeners, so that they can reuse the name.
   const emit = child.emit.bind(child);
   child.emit = (event, ...args) => (event === 'exit' && leave(), emit(event, ...args));
-  // It is running already, and may have spoken.
+  // The child is already running, and main may have missed its first messages. A message without
+  // content asks the child to send them again.
   if (child.pid !== undefined) post({ type: PIECE });
 
-  // A child that has not spoken may not know the library, and is sent nothing.
-  const own: AttachedProcess = { child, wake: () => void (received > 0 && send(RESTART)) };
+  // A child that has sent nothing may not use the library, so it is not asked to rejoin.
+  const attachedProcess: AttachedProcess = {
+    child,
+    rejoin: () => void (received > 0 && send(RESTART)),
+  };
   const kill = child.kill.bind(child);
-  child.kill = () => ((own.giveWay = leave), kill());
-  // One that had exited already cannot be told from one that is yet to start, except by waiting.
-  startTimer(SET_UP_GRACE_MS, () => (own.giveWay ??= () => child.pid === undefined && leave()));
-  return own;
+  child.kill = () => ((attachedProcess.releaseName = leave), kill());
+  // A child has no `pid` both before it starts and after it exits. If it exited before it was
+  // attached, no `exit` event will come. So after a grace period, a missing `pid` counts as exited.
+  startTimer(
+    SET_UP_GRACE_MS,
+    () => (attachedProcess.releaseName ??= () => child.pid === undefined && leave()),
+  );
+  return attachedProcess;
 }

@@ -1,4 +1,4 @@
-/** The one place that decides whether a page may join. */
+/** Decides whether a page may join. No other code makes that decision. */
 import type { WebContents } from 'electron';
 import { CommError, messageOf } from '../errors.js';
 import { siteOf } from './ipc-channels.js';
@@ -10,7 +10,10 @@ export interface AuthorizeRequest {
   url: string;
   /** The name that the page would get. */
   windowName: string;
-  /** Whether it is from `file:`, from the app's own scheme or, if unpackaged, from loopback. */
+  /**
+   * Whether the page would be allowed without `authorize`: it is from `file:`, from the app's own
+   * scheme or, in an unpackaged app, from a loopback address.
+   */
   allowedByDefault: boolean;
 }
 
@@ -18,7 +21,7 @@ export type Authorize = (request: AuthorizeRequest) => boolean;
 
 const LOOPBACK = /^(localhost|.+\.localhost|127\.\d+\.\d+\.\d+|\[::1\])$/;
 
-/** Chromium's own schemes. A page from any other was served by the app. */
+/** Chromium's own schemes. A page with any other scheme was served by the app. */
 const BUILT_IN_SCHEME =
   /^(about|blob|data|devtools|filesystem|ftp|javascript|view-source|wss?|chrome(-.+)?):$/;
 
@@ -27,16 +30,21 @@ export function isAllowedByDefault({ protocol, hostname }: URL): boolean {
     return !electron.app.isPackaged && LOOPBACK.test(hostname);
   }
   return protocol === 'file:'
-    ? hostname === '' || isBesideApp(hostname)
+    ? hostname === '' || isAppOnShare(hostname)
     : !BUILT_IN_SCHEME.test(protocol);
 }
 
 /** A `file:` URL with a host is a network share, which is trusted only if the app is on it. */
-function isBesideApp(hostname: string): boolean {
+function isAppOnShare(hostname: string): boolean {
   return electron.app.getAppPath().toLowerCase().startsWith(`\\\\${hostname}\\`);
 }
 
-/** @throws CommError unless the page with this token, now at `url`, may have this name. */
+/**
+ * Checks that a page may join under a name. `token` identifies the page load that is asking, and
+ * `request.url` is what its `WebContents` currently shows.
+ *
+ * @throws CommError if the page is refused, or the name is reserved for another.
+ */
 export function admit(
   request: Omit<AuthorizeRequest, 'allowedByDefault'>,
   token: string,
@@ -49,7 +57,8 @@ export function admit(
       `the page at ${url.slice(0, 200) || 'an unknown address'} may not join: ${why}`,
     );
   };
-  // Else a page that is being left could borrow the trust of the one that comes after it.
+  // The token ends with the site of the page that is asking. Without this check, a page that is
+  // being navigated away from could be authorized by the URL of the next page.
   if (!url || !token.endsWith(siteOf(url))) refuse('it is no longer loaded');
 
   const allowedByDefault = isAllowedByDefault(new URL(url));
@@ -60,7 +69,8 @@ export function admit(
     refuse(`authorize threw: ${messageOf(thrown)}`);
   }
   if (verdict !== true) {
-    // Nobody waits for an async `authorize`, and a page must not be able to make main throw.
+    // An async `authorize` is not awaited. Swallow its rejection, or a page could cause an
+    // unhandled rejection in main.
     if (verdict instanceof Promise) verdict.catch(() => {});
     if (!authorize)
       refuse("only the app's own pages may, unless startRouter's authorize allows it");

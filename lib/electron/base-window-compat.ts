@@ -1,4 +1,7 @@
-/** A `BrowserWindow`, or from Electron 30 on a `BaseWindow`, which has views instead of a page. */
+/**
+ * Treats both kinds of window alike: a `BrowserWindow`, which has its own page, and the
+ * `BaseWindow` of Electron 30 and later, which has only views.
+ */
 import type { BaseWindow, BrowserWindow, View, WebContents } from 'electron';
 import { electron } from './main-process.js';
 
@@ -19,7 +22,7 @@ export const windowWithId = (id: number): AnyWindow | undefined =>
 export const pageOf = (window: AnyWindow): WebContents | undefined =>
   (window as Partial<BrowserWindow>).webContents;
 
-/** The pages in a window's views, however deep those are nested, in the order of their adding. */
+/** The pages in a window's views, including nested views, in the order that they were added. */
 export function viewsOf(window: AnyWindow): WebContents[] {
   const inside = (view: View & { webContents?: WebContents }): WebContents[] => [
     ...(view.webContents ? [view.webContents] : []),
@@ -28,11 +31,14 @@ export function viewsOf(window: AnyWindow): WebContents[] {
   return hasViews() ? inside(window.contentView) : [];
 }
 
-/** The window that shows a page now. For a view, Electron names the last one that ever did. */
+/**
+ * The window that currently shows a page. For a view, `BrowserWindow.fromWebContents` is not
+ * enough: it returns the last window that held the view, even after the view was removed.
+ */
 export function windowAround(contents: WebContents): AnyWindow | undefined {
   const holder = allWindows().find((window) => viewsOf(window).includes(contents));
   if (holder) return holder;
-  // A <webview> is in no view of its own.
+  // A <webview> is not in the tree of views, so look for the page that embeds it.
   if (contents.hostWebContents) return windowAround(contents.hostWebContents);
   const owner = electron.BrowserWindow.fromWebContents(contents);
   return owner && (!hasViews() || pageOf(owner) === contents) ? owner : undefined;

@@ -1,4 +1,8 @@
-/** A page without a bridge cannot see why it has none. It asks through its console, and is told. */
+/**
+ * Explains to a page why the library's preload is missing. Such a page has no IPC and cannot find
+ * the cause itself. So it logs a known message to its console, which main watches, and main answers
+ * by running a script in the page.
+ */
 import { basename } from 'node:path';
 import type { Session, WebContents } from 'electron';
 import { WHY_KEY, WHY_QUESTION } from '../link/transports/transport.js';
@@ -6,7 +10,10 @@ import { isAllowedByDefault } from './authorize.js';
 import { electron, mainProcess } from './main-process.js';
 import { listen } from './add-listeners.js';
 
-/** Answers the app's own pages, until the returned function is called. */
+/**
+ * Starts watching all pages, and returns a function that stops. Only the app's own pages get an
+ * explanation.
+ */
 export function explainMissingPreloads(): () => void {
   const watched = new Map<WebContents, () => void>();
 
@@ -27,7 +34,7 @@ export function explainMissingPreloads(): () => void {
   const { app, webContents } = electron;
   if (app.isReady()) webContents.getAllWebContents().forEach(watch);
   const stop = listen(app, {
-    'web-contents-created': (_: unknown, made: WebContents) => watch(made),
+    'web-contents-created': (_: unknown, contents: WebContents) => watch(contents),
   });
   return () => [stop, ...watched.values()].forEach((each) => each());
 }
@@ -45,7 +52,8 @@ function explain(session: Session, failure: string | undefined): string {
     return 'it was loaded before installPreload() was called for its session. Call that first';
   }
   if (session === electron.session.defaultSession) return '';
-  // A partition's folder has its name, in lower case. Electron tells no name for one in memory.
+  // A persistent partition's folder is named after it, in lower case. Electron does not give the
+  // name of an in-memory partition.
   const path = session.storagePath;
   const name = path && JSON.stringify(`persist:${decodeURIComponent(basename(path))}`);
   const which = name

@@ -1,3 +1,8 @@
+/**
+ * Writes the preload and the debugger's page to disk. The build embeds them as strings, because an
+ * app's bundler may not copy the package's own files, and Electron loads a preload only from a
+ * file.
+ */
 import { createHash } from 'node:crypto';
 import {
   mkdirSync,
@@ -16,20 +21,21 @@ import { CommError, messageOf } from '../errors.js';
 import { processSingleton } from '../values/process-singleton.js';
 import { electron } from './main-process.js';
 
-/** For `loadURL`. `loadFile` takes a `%20` in a path for a space. */
+/**
+ * A file's URL, for `loadURL`. `loadFile` is avoided because it reads `%20` in a path as a space.
+ */
 export const urlOfFile = (path: string): string =>
   pathToFileURL(resolve(electron.app.getAppPath(), path)).href;
 
 /**
- * Puts text that the build has embedded into a file, and returns its path. Electron loads preloads
- * only from files, and the package's own may have been left behind by a bundler.
+ * Writes `text` to a file whose name includes a hash of the text, and returns the path.
  *
  * @throws CommError `LOAD_FAILED` if neither `userData` nor the temporary folder can be written.
  */
-export function fileWith(text: string, name: string): string {
+export function writeGeneratedFile(text: string, name: string): string {
   const file = `${createHash('sha256').update(text).digest('hex').slice(0, 12)}-${name}`;
   const reasons: string[] = [];
-  for (const getFolder of [ownFolder, temporaryFolder]) {
+  for (const getFolder of [userDataFolder, temporaryFolder]) {
     try {
       return write(getFolder(), file, text);
     } catch (thrown) {
@@ -40,9 +46,12 @@ export function fileWith(text: string, name: string): string {
   throw new CommError('LOAD_FAILED', message);
 }
 
-const ownFolder = (): string => join(electron.app.getPath('userData'), 'electron-redux-comm');
+const userDataFolder = (): string => join(electron.app.getPath('userData'), 'electron-redux-comm');
 
-/** It has a random name and is its owner's alone, so nobody else can put a script in it. */
+/**
+ * The fallback folder. It has a random name and only its owner can write to it, so another user
+ * cannot put a script there.
+ */
 const temporaryFolder = (): string =>
   processSingleton('temporary-folder', () => {
     const folder = mkdtempSync(join(tmpdir(), 'electron-redux-comm-'));
@@ -50,13 +59,16 @@ const temporaryFolder = (): string =>
     return folder;
   });
 
-/** In Electron 40.0 to 40.4 on Windows, the recursive removal fails on a path that is not ASCII. */
+/**
+ * Removes the files one by one, because in Electron 40.0 to 40.4 on Windows, recursive removal
+ * fails on a path that is not ASCII.
+ */
 function removeFolder(folder: string): void {
   try {
     for (const file of readdirSync(folder)) unlinkSync(join(folder, file));
     rmdirSync(folder);
   } catch {
-    // It is gone already, or is left for the system to clean up. Neither may disturb the exit.
+    // The folder is already gone, or is left for the system to clean up. The exit must not fail.
   }
 }
 
@@ -65,12 +77,13 @@ function write(folder: string, file: string, text: string): string {
   try {
     if (readFileSync(path, 'utf8') === text) return path;
   } catch {
-    // It is not there yet.
+    // The file does not exist yet.
   }
-  // Another instance of the app may be reading it.
-  const draft = `${path}.${process.pid}`;
+  // Write a temporary file and rename it, because another instance of the app may be reading the
+  // file.
+  const temporaryFile = `${path}.${process.pid}`;
   mkdirSync(folder, { recursive: true });
-  writeFileSync(draft, text);
-  renameSync(draft, path);
+  writeFileSync(temporaryFile, text);
+  renameSync(temporaryFile, path);
   return path;
 }

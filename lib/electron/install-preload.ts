@@ -1,9 +1,10 @@
+/** `installPreload`, which adds the library's preload script to a session. */
 import type { Session } from 'electron';
 import { notify, toPayload } from '../errors.js';
 import { expect } from '../values/check-arguments.js';
-import { fileWith } from './generated-files.js';
+import { writeGeneratedFile } from './generated-files.js';
 import { electron, mainProcess } from './main-process.js';
-import { answerQuestions } from './answer-start-up-requests.js';
+import { answerStartUpRequests } from './answer-start-up-requests.js';
 
 /** The bundled `preload.ts`, put here by the build. */
 declare const PRELOAD_SOURCE: string;
@@ -15,15 +16,16 @@ interface OlderSession {
 }
 
 /**
- * Gives every page of a session the bridge, beside any preload of its own. Call it before opening
- * windows. Before the app is ready, it takes effect as soon as the default session exists.
+ * Adds the library's preload to every page of a session, alongside any preload of the page's own.
+ * Call it before opening windows. If the app is not ready yet, it takes effect as soon as the
+ * default session exists.
  *
- * @throws CommError `LOAD_FAILED` if no folder can be written. Before the app is ready, that goes
- *   to the router's `onError`.
+ * @throws CommError `LOAD_FAILED` if no folder can be written. If the call was made before the app
+ *   was ready, the error goes to the router's `onError` instead.
  */
 export function installPreload(session?: Session): void {
   const { app } = electron;
-  answerQuestions();
+  answerStartUpRequests();
   if (session === undefined && !app.isReady()) {
     app.prependOnceListener('ready', installWhenReady);
     return;
@@ -33,7 +35,7 @@ export function installPreload(session?: Session): void {
     'a Session',
     () => typeof target?.clearStorageData === 'function',
   ]);
-  const filePath = fileWith(PRELOAD_SOURCE, 'preload.cjs');
+  const filePath = writeGeneratedFile(PRELOAD_SOURCE, 'preload.cjs');
   mainProcess.preloaded.add(target);
 
   if (typeof target.registerPreloadScript === 'function') {
@@ -45,7 +47,10 @@ export function installPreload(session?: Session): void {
   }
 }
 
-/** Nobody could catch what this threw, and Electron's dialog for it would block main. */
+/**
+ * Reports errors instead of throwing. The app could not catch an error from the `ready` event, and
+ * Electron's dialog for an uncaught error would block main.
+ */
 function installWhenReady(): void {
   try {
     installPreload();

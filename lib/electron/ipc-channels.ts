@@ -1,3 +1,7 @@
+/**
+ * What the preload and main agree on: IPC channel names, fixed frames, and the format of a token. A
+ * token is a random string that identifies one page load, and ends with the page's site.
+ */
 import { writeEnvelope } from '../link/frames.js';
 
 /** The answer to a hello while no router runs. */
@@ -9,26 +13,36 @@ export const NO_ROUTER = writeEnvelope({
   },
 });
 
+/** Asks a page or utility process to join again, because a router has started. */
 export const RESTART = writeEnvelope({ kind: 'restart' });
 
-/** The one channel for frames, in both directions. Each comes with its page load's token. */
+/** The channel for frames, in both directions. Each frame is sent with its page load's token. */
 export const FRAME_CHANNEL = 'electron-redux-comm';
 
-/** A frame that starts with a hello is invoked on this: unlike a `send`, that fails if unheard. */
+/**
+ * A frame that starts with a hello is sent on this channel with `invoke`. Unlike `send`, `invoke`
+ * fails if main has no handler, which is how a page learns that no router runs.
+ */
 export const HELLO_CHANNEL = 'electron-redux-comm:hello';
 
-/** For a page's first line. If main has not loaded the library, Electron prints this name. */
+/**
+ * The channel for synchronous start-up. The name is a hint to the developer: Electron prints it if
+ * main has not loaded the library.
+ */
 export const START_UP_CHANNEL = 'electron-redux-comm: main must call startRouter()';
 
-/** In place of a token: for whichever page is loaded. */
+/** Used in place of a token, to address whichever page is loaded. */
 export const ANY_PAGE = '*';
 
-/** An isolated preload has a connection of its own. Its token is this, and then its page's. */
+/**
+ * With context isolation, an app's preload has its own connection. Its token is this prefix
+ * followed by its page's token.
+ */
 export const PRELOAD_PREFIX = 'preload ';
 
 /**
- * How a token ends: the scheme and host of an address that Chromium wrote. `URL` would not do,
- * since main's and a page's disagree on the host of an app's own scheme.
+ * The end of a token: the scheme and host of a URL that Chromium has normalized. This does not use
+ * `URL`, because main and a page parse the host of an app's custom scheme differently.
  */
 export function siteOf(url: string): string {
   const [, scheme = '', host = ''] = /^([^:]*):(?:\/\/(?:[^/?#]*@)?([^/?#]*))?/.exec(url) ?? [];

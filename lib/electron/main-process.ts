@@ -1,4 +1,7 @@
-/** Electron's main-process API, and what the library keeps there. */
+/**
+ * Electron's main-process API, and the library's process-wide state in main. Loading this file in
+ * any other process throws.
+ */
 import * as electronModule from 'electron';
 import type { IpcMainEvent, Session, WebContents } from 'electron';
 import { CommError, type ErrorHandler } from '../errors.js';
@@ -18,24 +21,28 @@ if (!electron.app) {
 export interface RunningRouter {
   router: Router;
   onError: ErrorHandler | undefined;
-  /** Has the page in this `WebContents` take the name that is now bound to it. */
+  /** Gives the page in this `WebContents` the name that `nameWindow` has just bound to it. */
   rename(contents: WebContents): void;
-  answer(event: IpcMainEvent, token: unknown, question: unknown): string | undefined;
+  /** The reply to a page's synchronous start-up request, if the request is valid. */
+  answerStartUp(event: IpcMainEvent, token: unknown, request: unknown): string | undefined;
 }
 
 /** A utility process that `attachProcess` has made a peer. */
 export interface AttachedProcess {
   child: object;
-  /** Has it join a router that has just started. */
-  wake(): void;
-  /** Present once it has been told to end. It gives up its name without waiting for that. */
-  giveWay?(): void;
+  /** Asks the process to join a router that has just started. */
+  rejoin(): void;
+  /**
+   * Frees the name for a new process without waiting for the `exit` event. Present once the process
+   * has been killed, or may have exited before it was attached.
+   */
+  releaseName?(): void;
 }
 
 export const mainProcess = processSingleton('main', () => ({
   running: undefined as RunningRouter | undefined,
   /** Called when a router has started. */
-  onRouter: undefined as (() => unknown) | undefined,
+  onRouterStarted: undefined as (() => unknown) | undefined,
   /** The names that `nameWindow` has reserved. */
   bindings: new Map<string, WebContents>(),
   /** The keys of `pages`, for each `manageWindows` that is attached. */
@@ -43,9 +50,9 @@ export const mainProcess = processSingleton('main', () => ({
   /** The key of the page that a managed window shows. */
   managedPages: new WeakMap<WebContents, string>(),
   processes: new Map<string, AttachedProcess>(),
-  /** What `nameWindow` was given for a page to start from, encoded. */
+  /** The `params` that were passed to `nameWindow` for each page, encoded. */
   params: new WeakMap<WebContents, string>(),
-  /** The sessions that `installPreload` has served. */
+  /** The sessions that `installPreload` has added the preload to. */
   preloaded: new WeakSet<Session>(),
 }));
 

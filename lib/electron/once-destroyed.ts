@@ -2,13 +2,14 @@ import type { WebContents } from 'electron';
 import { electron } from './main-process.js';
 
 /**
- * Calls `listener` once, when a `WebContents` or the window that it fills is destroyed, and returns
- * what cancels that. After `window.destroy()` the `WebContents` lingers for a tick, in which an app
- * may well open a window to take its place.
+ * Calls `listener` once, when a `WebContents` or its own `BrowserWindow` is destroyed. Returns a
+ * function that cancels this. The window is watched too because, after `window.destroy()`, the
+ * `WebContents` lives for another tick. In that tick the app may open a new window with the same
+ * name.
  */
 export function onceGone(contents: WebContents, listener: () => void): () => void {
   const owner = electron.BrowserWindow.fromWebContents(contents);
-  // A view can move to another window, and outlive both.
+  // Do not watch the window of a view. A view can move to another window, and outlive both.
   const window = owner?.webContents === contents ? owner : undefined;
 
   function cancel(): void {
@@ -20,7 +21,7 @@ export function onceGone(contents: WebContents, listener: () => void): () => voi
     listener();
   }
 
-  // Ahead of the app's own listeners, so that they find the name free.
+  // Run before the app's own listeners, so that they can reuse the window's name.
   contents.prependListener('destroyed', onGone);
   window?.prependListener('closed', onGone);
   return cancel;

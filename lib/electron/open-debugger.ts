@@ -1,3 +1,4 @@
+/** Opens the debugger's window, and connects its page to main's recording. */
 import { basename } from 'node:path';
 import type { BrowserWindow } from 'electron';
 import { DEBUGGER_CHANNEL } from '../debugger/protocol.js';
@@ -7,15 +8,18 @@ import { linkOf } from '../link/connect.js';
 import { expectOptions, TEXT } from '../values/check-arguments.js';
 import { isPlainObject } from '../values/container-kinds.js';
 import { processSingleton } from '../values/process-singleton.js';
-import { fileWith, urlOfFile } from './generated-files.js';
+import { writeGeneratedFile, urlOfFile } from './generated-files.js';
 import { electron, requireRouter } from './main-process.js';
-import { borrowRecording, findRouter, loadTrace } from './record-and-save-traces.js';
+import { acquireRecording, findRouter, loadTrace } from './record-and-save-traces.js';
 
 /** The page and the preload of `debugger/`, put here by the build. */
 declare const DEBUGGER_PAGE: string;
 declare const DEBUGGER_PRELOAD: string;
 
-/** Without `persist:` it stays in memory. It has none of the app's preloads, cookies or protocols. */
+/**
+ * The debugger's own session. It is in memory, since the name lacks `persist:`, and it has none of
+ * the app's preloads, cookies or protocols.
+ */
 const PARTITION = 'electron-redux-comm-debugger';
 
 const current = processSingleton('debugger', () => ({
@@ -25,17 +29,19 @@ const current = processSingleton('debugger', () => ({
 }));
 
 /**
- * Opens the debugger, or brings it to the front if it is open, and resolves when its page has
- * loaded. It starts from what `startRecording` has, and records until its window closes. With a
- * `trace`, it shows that file.
+ * Opens the debugger, or brings it to the front if it is open. Resolves when its page has loaded.
+ * The debugger shows what `startRecording` has recorded so far, and records until its window
+ * closes. With `trace`, it shows that trace file.
  *
- * @throws CommError `NO_ROUTER` if it has neither a router nor a trace; `LOAD_FAILED` for a bad file.
+ * @throws CommError `NO_ROUTER` if no router runs and no `trace` is given; `LOAD_FAILED` if the
+ *   file cannot be loaded.
  */
 export function openDebugger(options: { trace?: string }): Promise<BrowserWindow>;
-// Last, so that it can still be given as a listener.
+// This overload is last so that TypeScript accepts `openDebugger` as an event listener.
 export function openDebugger(): Promise<BrowserWindow>;
 export async function openDebugger(options?: { trace?: string }): Promise<BrowserWindow> {
-  // As a menu's `click` or an event's listener, it is given other things.
+  // When it is used as a menu's `click` or as an event listener, the argument is not an options
+  // object.
   const { trace } = isPlainObject(options) ? options : { trace: undefined };
   expectOptions({ trace }, 'openDebugger', { trace: TEXT });
   if (!electron.app.isReady()) await electron.app.whenReady();
@@ -44,7 +50,7 @@ export async function openDebugger(options?: { trace?: string }): Promise<Browse
 
   let { window } = current;
   if (!window || window.isDestroyed()) {
-    const page = fileWith(DEBUGGER_PAGE, 'debugger.html');
+    const page = writeGeneratedFile(DEBUGGER_PAGE, 'debugger.html');
     window = current.window = createWindow();
     current.server = serve(window);
     current.loaded = window.loadURL(urlOfFile(page));
@@ -56,7 +62,7 @@ export async function openDebugger(options?: { trace?: string }): Promise<Browse
     window.show();
     return window;
   } catch (cause) {
-    discard(window);
+    destroyIfOpen(window);
     throw new CommError('LOAD_FAILED', `the debugger did not open: ${messageOf(cause)}`, { cause });
   }
 }
@@ -74,13 +80,14 @@ function createWindow(): BrowserWindow {
     show: false,
     webPreferences: {
       session,
-      preload: fileWith(DEBUGGER_PRELOAD, 'debugger-preload.cjs'),
+      preload: writeGeneratedFile(DEBUGGER_PRELOAD, 'debugger-preload.cjs'),
       sandbox: true,
       contextIsolation: true,
       nodeIntegration: false,
       // The spell checker would download its dictionaries.
       spellcheck: false,
-      // It is usually behind the window that is being debugged, and must keep up there.
+      // The debugger is usually behind the window that is being debugged, and must not slow down
+      // there.
       backgroundThrottling: false,
     },
   });
@@ -91,7 +98,7 @@ function createWindow(): BrowserWindow {
 }
 
 function serve(window: BrowserWindow): PageServer {
-  const [recording, giveBack] = borrowRecording();
+  const [recording, release] = acquireRecording();
   const contents = window.webContents;
   const server = servePage({
     link: linkOf(undefined),
@@ -101,21 +108,21 @@ function serve(window: BrowserWindow): PageServer {
       if (!contents.isDestroyed()) contents.send(DEBUGGER_CHANNEL, frame);
     },
   });
-  // Unlike `ipcMain`, this hears no other `WebContents`.
+  // Unlike `ipcMain`, `contents.ipc` receives nothing from any other `WebContents`.
   contents.ipc.on(DEBUGGER_CHANNEL, (event, request: unknown) => {
     if (!contents.isDestroyed() && event.senderFrame === contents.mainFrame)
       server.receive(request);
   });
-  // A dead page would leave a blank window that goes on recording.
-  contents.once('render-process-gone', () => setImmediate(() => discard(window)));
+  // A crashed page would leave a blank window that goes on recording.
+  contents.once('render-process-gone', () => setImmediate(() => destroyIfOpen(window)));
   window.once('closed', () => {
     server.stop();
-    giveBack();
+    release();
     current.server = undefined;
   });
   return server;
 }
 
-function discard(window: BrowserWindow): void {
+function destroyIfOpen(window: BrowserWindow): void {
   if (!window.isDestroyed()) window.destroy();
 }

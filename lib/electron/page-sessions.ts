@@ -10,28 +10,35 @@ import { boundNameOf } from './window-names.js';
 import { onceGone } from './once-destroyed.js';
 import { joinPieces, sendInPieces } from '../link/transports/frame-chunks.js';
 
-export interface Pages {
+export interface PageSessions {
   rename(contents: WebContents): void;
-  answer(event: Origin, token: unknown, question: unknown): string | undefined;
+  answerStartUp(event: Origin, token: unknown, request: unknown): string | undefined;
   stop(): void;
 }
 
 type Origin = Pick<IpcMainEvent, 'sender' | 'senderFrame'>;
 
-type PageSession = Session & { takePiece(piece: unknown, hasMore: unknown): void };
+type PageSession = Session & { receiveChunk(piece: unknown, hasMore: unknown): void };
 
-/** What is known of one `WebContents`. */
-interface Place {
-  /** By token, oldest first: the page that is loaded, and a few before it whose last words may come. */
+/** The state kept for one `WebContents`, across its page loads. */
+interface TrackedContents {
+  /**
+   * The sessions by token, oldest first. Besides the current page load, a few earlier ones are
+   * kept, because their final messages may still arrive.
+   */
   sessions: Map<string, PageSession>;
-  /** Sending to a frame that is gone does not throw: it logs, each time. */
+  /**
+   * False after the renderer is gone. Sending to its frame would not throw, but Electron would log
+   * an error each time.
+   */
   hasFrame: boolean;
-  forget(): void;
+  /** Removes the listeners, and drops this record. */
+  untrack(): void;
 }
 
-/** Three loads, each with its page and its preload. */
-const SESSIONS_KEPT = 6;
-const LONGEST_TOKEN = 2048;
+/** Enough for three page loads, each with a session for its page and one for its preload. */
+const MAX_SESSIONS = 6;
+const MAX_TOKEN_LENGTH = 2048;
 const ERR_ABORTED = -3;
 
 const IFRAME_REFUSAL = writeEnvelope({
@@ -39,7 +46,10 @@ const IFRAME_REFUSAL = writeEnvelope({
   error: { code: 'NOT_ALLOWED', message: "an iframe may not join; only a window's top frame can" },
 });
 
-/** A killed page's frame is disposed of a moment before `render-process-gone` says so. */
+/**
+ * Whether the page's frame still exists. The frame of a killed page is disposed of shortly before
+ * `render-process-gone` is emitted, and accessing it then throws.
+ */
 function canReach(contents: WebContents): boolean {
   try {
     return !contents.isDestroyed() && contents.mainFrame.routingId !== undefined;
@@ -48,18 +58,19 @@ function canReach(contents: WebContents): boolean {
   }
 }
 
-export function servePages(router: Router, authorize: Authorize | undefined): Pages {
+export function servePages(router: Router, authorize: Authorize | undefined): PageSessions {
   const { ipcMain, webContents } = electron;
-  const places = new Map<WebContents, Place>();
+  const tracked = new Map<WebContents, TrackedContents>();
 
   function sessionOf(event: Origin, token: unknown): PageSession | undefined {
-    if (typeof token !== 'string' || token.length > LONGEST_TOKEN) return undefined;
-    // Only a new page load is asked who it is: by its last words, its frame may be gone.
-    return places.get(event.sender)?.sessions.get(token) ?? open(event, token);
+    if (typeof token !== 'string' || token.length > MAX_TOKEN_LENGTH) return undefined;
+    // Check the sender's frame only for a new token. When a known page's final messages arrive, its
+    // frame may already be gone.
+    return tracked.get(event.sender)?.sessions.get(token) ?? open(event, token);
   }
 
   function onFrame(event: Origin, token: unknown, piece: unknown, hasMore?: unknown): void {
-    sessionOf(event, token)?.takePiece(piece, hasMore);
+    sessionOf(event, token)?.receiveChunk(piece, hasMore);
   }
 
   function open(event: Origin, token: string): PageSession | undefined {
@@ -73,8 +84,8 @@ export function servePages(router: Router, authorize: Authorize | undefined): Pa
       return undefined;
     }
 
-    const place = places.get(contents) ?? watch(contents);
-    place.hasFrame = true;
+    const entry = tracked.get(contents) ?? track(contents);
+    entry.hasFrame = true;
     const generatedName = `window-${contents.id}`;
     const isPreload = token.startsWith(PRELOAD_PREFIX);
     let wasAdmitted = false;
@@ -83,7 +94,7 @@ export function servePages(router: Router, authorize: Authorize | undefined): Pa
       load: isPreload ? token.slice(PRELOAD_PREFIX.length) : token,
       isPreload,
       send(frame) {
-        if (!place.hasFrame || !canReach(contents)) return;
+        if (!entry.hasFrame || !canReach(contents)) return;
         sendInPieces(frame, (...piece) => contents.send(FRAME_CHANNEL, token, ...piece));
       },
       defaultName: () => boundNameOf(contents) ?? generatedName,
@@ -96,21 +107,22 @@ export function servePages(router: Router, authorize: Authorize | undefined): Pa
     const join = joinPieces(opened.receive);
     const session: PageSession = {
       ...opened,
-      // A page that may not join must not be able to make main keep anything.
-      takePiece: (piece, hasMore) => join(hasMore && !wasAdmitted ? null : piece, hasMore),
+      // Do not buffer chunks from a page that has not been admitted, or a refused page could make
+      // main hold memory.
+      receiveChunk: (piece, hasMore) => join(hasMore && !wasAdmitted ? null : piece, hasMore),
     };
-    place.sessions.set(token, session);
-    for (const [oldToken, old] of [...place.sessions].slice(0, -SESSIONS_KEPT)) {
+    entry.sessions.set(token, session);
+    for (const [oldToken, old] of [...entry.sessions].slice(0, -MAX_SESSIONS)) {
       old.close();
-      place.sessions.delete(oldToken);
+      entry.sessions.delete(oldToken);
     }
     return session;
   }
 
-  function watch(contents: WebContents): Place {
-    const endPages = (): void => place.sessions.forEach((session) => session.close());
+  function track(contents: WebContents): TrackedContents {
+    const endPages = (): void => entry.sessions.forEach((session) => session.close());
     function loseFrame(): void {
-      place.hasFrame = false;
+      entry.hasFrame = false;
       endPages();
     }
     function onErrorPage(...[, code, , , isMainFrame]: unknown[]): void {
@@ -121,45 +133,47 @@ export function servePages(router: Router, authorize: Authorize | undefined): Pa
     const listeners = Object.entries({
       // Unlike `did-start-navigation`, this skips iframes, same-page changes and cancelled loads.
       'did-navigate': endPages,
-      // An error page commits without that. `did-fail-load` also fires for pages that live on.
+      // An error page replaces the page without `did-navigate`. `did-fail-load` would not do,
+      // because it also fires when the current page stays.
       'did-fail-provisional-load': onErrorPage,
       'render-process-gone': loseFrame,
     });
     for (const [name, listener] of listeners) emitter.prependListener(name, listener);
     const cancelOnceGone = onceGone(contents, () => {
-      place.forget();
+      entry.untrack();
       loseFrame();
     });
 
-    const place: Place = {
+    const entry: TrackedContents = {
       sessions: new Map(),
       hasFrame: true,
-      forget() {
+      untrack() {
         for (const [name, listener] of listeners) emitter.off(name, listener);
         cancelOnceGone();
-        places.delete(contents);
+        tracked.delete(contents);
       },
     };
-    places.set(contents, place);
-    return place;
+    tracked.set(contents, entry);
+    return entry;
   }
 
   ipcMain.on(FRAME_CHANNEL, onFrame);
   ipcMain.handle(HELLO_CHANNEL, onFrame);
-  // Pages that were loaded before this router started have given up, and may try again.
+  // Pages that were loaded before this router started have stopped trying to join. Ask them to
+  // retry.
   for (const contents of electron.app.isReady() ? webContents.getAllWebContents() : []) {
     if (!contents.isCrashed() && canReach(contents))
       contents.send(FRAME_CHANNEL, ANY_PAGE, RESTART);
   }
 
   return {
-    answer: (event, token, question) =>
-      isStartUpRequest(question) ? sessionOf(event, token)?.answer(question) : undefined,
-    rename: (contents) => places.get(contents)?.sessions.forEach((session) => session.rename()),
+    answerStartUp: (event, token, request) =>
+      isStartUpRequest(request) ? sessionOf(event, token)?.answer(request) : undefined,
+    rename: (contents) => tracked.get(contents)?.sessions.forEach((session) => session.rename()),
     stop() {
       ipcMain.off(FRAME_CHANNEL, onFrame);
       ipcMain.removeHandler(HELLO_CHANNEL);
-      places.forEach((place) => place.forget());
+      tracked.forEach((entry) => entry.untrack());
     },
   };
 }

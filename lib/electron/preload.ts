@@ -1,5 +1,9 @@
-/** Gives the page a transport: two functions that carry strings. */
-// First, since outside a preload the import of Electron may itself fail, and less clearly.
+/**
+ * The library's preload script. It gives the page a transport, called the bridge: two functions
+ * that send and receive strings over Electron's IPC.
+ */
+// This import is first because, outside a preload, importing Electron may fail with a less clear
+// error.
 import { isContextIsolated } from './assert-preload-process.js';
 import { contextBridge, ipcRenderer } from 'electron';
 import { BRIDGE_KEY, isStartUpRequest, type Transport } from '../link/transports/transport.js';
@@ -21,15 +25,18 @@ const scope = globalThis as { [BRIDGE_KEY]?: Transport };
 
 // An app may both import this and call installPreload(), and exposing a key twice throws.
 if (!scope[BRIDGE_KEY]) {
-  // Around a navigation, Electron can credit a message to the next page, or hand it to that one.
-  // The token, which the page never sees, says which page load a frame belongs to.
+  // Around a navigation, Electron can attribute a message to the next page, or deliver a message to
+  // the next page. The token says which page load a frame belongs to. The page never sees it.
   const token = crypto.getRandomValues(new Uint32Array(3)).join('-') + siteOf(location.href);
   if (isContextIsolated) contextBridge.exposeInMainWorld(BRIDGE_KEY, createBridge(token));
-  scope[BRIDGE_KEY] = isContextIsolated ? createOwnBridge(token) : createBridge(token);
+  scope[BRIDGE_KEY] = isContextIsolated ? createPreloadBridge(token) : createBridge(token);
 }
 
-/** For an app's preload, whose copy of the library shares nothing with its page's. */
-function createOwnBridge(token: string): Transport {
+/**
+ * The bridge for an app's own preload under context isolation. The preload's copy of the library
+ * shares nothing with the page's copy, so it joins as a separate peer.
+ */
+function createPreloadBridge(token: string): Transport {
   return {
     ...createBridge(PRELOAD_PREFIX + token),
     get untilLoaded() {
@@ -42,19 +49,20 @@ function createOwnBridge(token: string): Transport {
 function createBridge(token: string): Transport {
   let receive: ((frame: string) => void) | undefined;
   let routersStarted = 0;
-  const takePiece = joinPieces((frame) => receive?.(frame!));
+  const receiveChunk = joinPieces((frame) => receive?.(frame!));
 
-  function onFrame(_event: unknown, addressee: string, piece: string, hasMore?: true): void {
-    // Only a router that is starting calls on whichever page is there.
-    if (addressee === ANY_PAGE) routersStarted++;
-    if (addressee === token || addressee === ANY_PAGE) takePiece(piece, hasMore);
+  function onFrame(_event: unknown, recipient: string, piece: string, hasMore?: true): void {
+    // Main addresses `ANY_PAGE` only when a router starts.
+    if (recipient === ANY_PAGE) routersStarted++;
+    if (recipient === token || recipient === ANY_PAGE) receiveChunk(piece, hasMore);
   }
 
-  function greet(frame: string): void {
+  function sendHello(frame: string): void {
     const before = routersStarted;
     ipcRenderer.invoke(HELLO_CHANNEL, token, frame).catch(() => {
       receive?.(NO_ROUTER);
-      // A router's call has overtaken this answer, and found the page still waiting for it.
+      // A router started while this hello was failing. Its `RESTART` arrived before the refusal,
+      // when the page was still waiting and ignored it, so repeat it.
       if (routersStarted > before) receive?.(RESTART);
     });
   }
@@ -62,7 +70,7 @@ function createBridge(token: string): Transport {
   return {
     send(frame) {
       if (typeof frame !== 'string') return;
-      if (frame.startsWith(HELLO_START)) return greet(frame);
+      if (frame.startsWith(HELLO_START)) return sendHello(frame);
       if (isStartUpRequest(frame))
         return ipcRenderer.sendSync(START_UP_CHANNEL, token, frame) as unknown;
       sendInPieces(frame, (...piece) => ipcRenderer.send(FRAME_CHANNEL, token, ...piece));

@@ -1,4 +1,7 @@
-/** The one recording of main, for traces and for the debugger's window. */
+/**
+ * Starts main's recording, and saves and loads trace files. There is one recording, which
+ * `startRecording` and the debugger's window share.
+ */
 import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { decodeText } from '../codec/parse-edited-json.js';
@@ -13,40 +16,46 @@ import { electron, mainProcess } from './main-process.js';
 
 const current = processSingleton('recording', () => ({
   recording: undefined as Recording | undefined,
-  /** The app has asked for it, and may save it even after it has stopped. */
-  isKept: false,
+  /**
+   * Set once the app has called `startRecording`. The recording is then kept after it has stopped,
+   * because the app may still save it.
+   */
+  isStartedByApp: false,
 }));
 
-const SMALLEST = 64 * 1024;
+const MIN_RECORDING_BYTES = 64 * 1024;
 
 export const findRouter = (): Router | undefined => mainProcess.running?.router;
 
 function makeRecording(maxBytes?: number): Recording {
   const recording = createRecording(linkOf(undefined), findRouter, maxBytes);
-  mainProcess.onRouter = recording.follow;
+  mainProcess.onRouterStarted = recording.follow;
   return (current.recording = recording);
 }
 
-/** The recording for the debugger's window, and what to call when that has let go of it. */
-export function borrowRecording(): [Recording, giveBack: () => void] {
-  function giveBack(): void {
-    if (!current.isKept) current.recording = mainProcess.onRouter = undefined;
+/**
+ * Returns the recording for the debugger's window, and a function to call when that window closes.
+ */
+export function acquireRecording(): [Recording, release: () => void] {
+  function release(): void {
+    if (!current.isStartedByApp) current.recording = mainProcess.onRouterStarted = undefined;
   }
-  return [current.recording ?? makeRecording(), giveBack];
+  return [current.recording ?? makeRecording(), release];
 }
 
 /**
- * Records in main from now on, with no window open, and returns what stops that. The newest
- * `maxBytes` are kept; default 64 MiB. If the debugger or another call records already, that goes on.
+ * Starts recording in main without opening the debugger, and returns a function that stops. Only
+ * the newest `maxBytes` are kept; default 64 MiB. If the debugger or an earlier call is already
+ * recording, that recording continues.
  */
 export function startRecording(options: { maxBytes?: number } = {}): () => void {
   expectOptions(options, 'startRecording', {
     maxBytes: [
-      `a whole number from ${SMALLEST}`,
-      (value) => Number.isSafeInteger(value) && (value as number) >= SMALLEST,
+      `a whole number from ${MIN_RECORDING_BYTES}`,
+      (value) => Number.isSafeInteger(value) && (value as number) >= MIN_RECORDING_BYTES,
     ],
   });
-  current.isKept = true;
+  current.isStartedByApp = true;
   const recording = current.recording?.isHeld()
     ? current.recording
     : makeRecording(options.maxBytes);
@@ -56,8 +65,8 @@ export function startRecording(options: { maxBytes?: number } = {}): () => void 
 const pathOf = (file: string): string => resolve(electron.app.getPath('userData'), file);
 
 /**
- * Writes the recording, which `openDebugger({ trace })` can show. A relative `file` lies in
- * `userData`. Resolves to its full path.
+ * Saves the recording as a trace file, which `openDebugger({ trace })` can show. A relative `file`
+ * is resolved against `userData`. Resolves to the full path.
  */
 export async function saveTrace(file: string): Promise<string> {
   expect(file, 'saveTrace: file', TEXT);
@@ -74,7 +83,7 @@ export async function saveTrace(file: string): Promise<string> {
   }
 }
 
-/** @throws CommError `LOAD_FAILED` unless the file is a sound trace. */
+/** @throws CommError `LOAD_FAILED` unless the file is a valid trace. */
 export async function loadTrace(file: string): Promise<string> {
   try {
     const text = decodeText(await readFile(pathOf(file)));

@@ -1,3 +1,15 @@
+/**
+ * Starts the router in Electron's main process. This folder has the only code that loads Electron:
+ *
+ * - `preload.ts` is a page's end of the IPC, and `page-sessions.ts` is main's end. Both use
+ *   `ipc-channels.ts`. `answer-start-up-requests.ts` handles the synchronous start-up.
+ * - `authorize.ts` decides which pages may join, and `window-names.ts` maps names to windows.
+ * - `install-preload.ts` and `explain-missing-preload.ts` help an app to set up the preload.
+ * - `attach-process.ts` connects utility processes.
+ * - `open-debugger.ts` and `record-and-save-traces.ts` serve the debugger.
+ * - `managed/` opens and closes windows from a list in the store.
+ * - `main-process.ts` holds the state that these files share.
+ */
 import { CommError } from '../errors.js';
 import { linkOf } from '../link/connect.js';
 import { mainTransport } from '../link/transports/default-transport.js';
@@ -9,18 +21,18 @@ import type { Authorize } from './authorize.js';
 import { mainProcess } from './main-process.js';
 import { explainMissingPreloads } from './explain-missing-preload.js';
 import { servePages } from './page-sessions.js';
-import { answerQuestions } from './answer-start-up-requests.js';
+import { answerStartUpRequests } from './answer-start-up-requests.js';
 
-// On loading, since a page may ask before the app calls `startRouter`.
-answerQuestions();
+// Runs on import, because a page may send its start-up request before the app calls `startRouter`.
+answerStartUpRequests();
 
 export interface StartRouterOptions extends RouterOptions {
-  /** Has the last word on whether a window's top frame may join. It must answer at once. */
+  /** Makes the final decision on whether a window's top frame may join. It must be synchronous. */
   authorize?: Authorize;
 }
 
 export interface RouterHandle {
-  /** Stops routing. Every window is told, and rejoins if a router is started again. */
+  /** Stops routing. Every window is notified, and rejoins if a router is started again. */
   stop(): void;
 }
 
@@ -35,13 +47,18 @@ export function startRouter(options: StartRouterOptions = {}): RouterHandle {
   );
   const pages = servePages(router, options.authorize);
   const stopExplaining = explainMissingPreloads();
-  const running = { router, onError: options.onError, rename: pages.rename, answer: pages.answer };
+  const running = {
+    router,
+    onError: options.onError,
+    rename: pages.rename,
+    answerStartUp: pages.answerStartUp,
+  };
   mainProcess.running = running;
-  mainProcess.onRouter?.();
+  mainProcess.onRouterStarted?.();
 
   mainTransport().attach(openMainPort(router));
   serveReplicas(linkOf(undefined));
-  for (const { wake } of mainProcess.processes.values()) wake();
+  for (const { rejoin } of mainProcess.processes.values()) rejoin();
 
   return {
     stop() {

@@ -1,6 +1,6 @@
 /**
- * What a bundler gets in place of main's entries when it builds for a browser. Given the real ones,
- * it would fail on Node's modules, with errors that don't name the cause.
+ * A bundler that builds for a browser gets this file in place of the main-only entries. With the
+ * real entries, the build would fail on Node's modules, with errors that do not name the cause.
  */
 import { CommError } from '../errors.js';
 

@@ -1,3 +1,4 @@
+/** `electron-redux-comm/actions`: the action creators. */
 export {
   makeGlobalAction,
   subscribeToWindowActions,

@@ -1,3 +1,4 @@
+/** `electron-redux-comm/constants`: the public action types, special names and filter keys. */
 export { SHAPE_FILTER_KEY } from '../filter/language.js';
 export { ALL_WINDOWS, ELECTRON_PROCESS_NAME } from '../link/window-names.js';
 export {

@@ -1,2 +1,3 @@
+/** `electron-redux-comm/filter`: runs and validates state filters, without a store. */
 export { filterState, validateFilter } from '../filter/compile.js';
 export type { StateFilter } from '../filter/filter-type.js';

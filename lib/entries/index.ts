@@ -1,3 +1,7 @@
+/**
+ * The package's root entry, for any process that has a Redux store. Each file in this folder is one
+ * entry in the `exports` of package.json, and only re-exports. `api/` has a report of each.
+ */
 export { ElectronReduxCommEnhancer, type CommStore } from '../store/enhancer/enhancer.js';
 export type { EnhancerOptions, SubscribeTo } from '../store/dispatching/enhancer-options.js';
 export {

@@ -1,3 +1,4 @@
+/** `electron-redux-comm/main`: the router, window names and managed windows. Main only. */
 export { attachProcess } from '../electron/attach-process.js';
 export type { AuthorizeRequest } from '../electron/authorize.js';
 export { installPreload } from '../electron/install-preload.js';

@@ -1,3 +1,4 @@
+/** `electron-redux-comm/react`: the React hooks. */
 export { useGlobalDispatch, useLocalDispatch } from '../react/use-dispatch.js';
 export { useSharedState } from '../react/use-shared-state.js';
 export { useWindowState } from '../react/use-window-state.js';

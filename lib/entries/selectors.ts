@@ -1,3 +1,4 @@
+/** `electron-redux-comm/selectors`: reads the library's slice, and the source of an action. */
 export {
   getCurrentWindowName,
   getElectronReduxCommState,

@@ -1,3 +1,4 @@
+/** `electron-redux-comm/testing/electron`: launches a real Electron app for end-to-end tests. */
 export {
   launchApp,
   type AppWindow,

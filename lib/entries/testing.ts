@@ -1,1 +1,2 @@
+/** `electron-redux-comm/testing`: an in-memory network, for tests without Electron. */
 export { createTestNetwork, type TestNetwork } from '../testing/network.js';

@@ -1,3 +1,4 @@
+/** `electron-redux-comm/toolkit`: the set-up for Redux Toolkit apps. */
 export { isLocalAction } from '../store/dispatching/action-source.js';
 export {
   configureCommStore,

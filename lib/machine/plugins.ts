@@ -1,8 +1,13 @@
+/**
+ * Runs plugins on a store. A plugin performs side effects when the state changes. Actions that a
+ * plugin dispatches are queued until every plugin has seen the current state, so that no plugin is
+ * re-entered and all see the same states.
+ */
 import { notify, toPayload, type ErrorHandler } from '../errors.js';
 import { expect, expectOptions, FUNCTION } from '../values/check-arguments.js';
 import { processSingleton } from '../values/process-singleton.js';
 
-/** As much of a Redux store as a plugin may count on. */
+/** The part of a Redux store that a plugin can rely on. */
 export interface PluginStore<State> {
   getState(): State;
   dispatch(action: { type: string; [field: string]: unknown }): unknown;
@@ -10,32 +15,40 @@ export interface PluginStore<State> {
 }
 
 export interface PluginHooks<State> {
-  /** The state has changed. What it dispatches waits until every plugin has seen this change. */
+  /**
+   * Called when the state has changed. Actions dispatched here are queued until every plugin has
+   * seen this change.
+   */
   update?(previous: State): void;
   destroy?(): void;
 }
 
-/** Makes the world outside match a store's state. It does its first work when it is called. */
+/**
+ * Keeps something outside the store, such as a window, in step with the store's state. The function
+ * is called once, when the plugin is attached, and does its initial work then.
+ */
 export type Plugin<State, Extension = unknown> = (
   store: PluginStore<State> & Extension,
 ) => PluginHooks<State> | void;
 
 export interface PluginHost<State> {
-  /** The store, with a `dispatch` that waits while a plugin is at work. */
+  /** The store, with a `dispatch` that queues actions while a plugin is running. */
   store: PluginStore<State>;
   attach(plugin: Plugin<State>, onError: ErrorHandler | undefined): () => void;
 }
 
 interface Attached<State> {
   hooks?: PluginHooks<State> | void;
-  /** The state that it was last updated for. */
+  /** The state that the plugin was last updated for. */
   seen: State;
   onError: ErrorHandler | undefined;
 }
 
 const hosts = (): WeakMap<object, unknown> => processSingleton('plugin-hosts', () => new WeakMap());
 
-/** A store's one host, so that all its plugins share one queue. */
+/**
+ * Returns the store's host. There is one for each store, so that all its plugins share one queue.
+ */
 export function hostOf<State>(store: PluginStore<State>): PluginHost<State> {
   if (!hosts().has(store)) {
     const host = createHost(store);
@@ -45,8 +58,9 @@ export function hostOf<State>(store: PluginStore<State>): PluginHost<State> {
 }
 
 /**
- * Attaches a plugin to any Redux store, and returns what destroys it. What the plugin throws as it
- * starts is thrown here. What it or its queued actions throw later goes to `onError`.
+ * Attaches a plugin to any Redux store, and returns a function that destroys the plugin. If the
+ * plugin throws while starting, this call throws. Later errors, from the plugin or from its queued
+ * actions, go to `onError`.
  */
 export function attachPlugin<State>(
   store: PluginStore<State>,
@@ -61,21 +75,24 @@ export function attachPlugin<State>(
 function createHost<State>(base: PluginStore<State>): PluginHost<State> {
   const attached = new Set<Attached<State>>();
   const queue: { action: { type: string }; by: Attached<State> }[] = [];
-  let atWork: Attached<State> | undefined;
+  let runningPlugin: Attached<State> | undefined;
   let unsubscribe: (() => void) | undefined;
 
   function runAs(plugin: Attached<State>, step: () => void): void {
-    const outer = atWork;
-    atWork = plugin;
+    const outer = runningPlugin;
+    runningPlugin = plugin;
     try {
       step();
     } finally {
-      atWork = outer;
+      runningPlugin = outer;
     }
   }
 
-  /** A throw out of a store's listener would hide the action from later listeners, and from sagas. */
-  function attempt(plugin: Attached<State>, what: string, step: () => void): void {
+  /**
+   * Runs a step and reports what it throws. An error that escaped from a store listener would hide
+   * the action from later listeners and from sagas.
+   */
+  function runAndReport(plugin: Attached<State>, what: string, step: () => void): void {
     runAs(plugin, () => {
       try {
         step();
@@ -90,12 +107,16 @@ function createHost<State>(base: PluginStore<State>): PluginHost<State> {
   function update(plugin: Attached<State>): void {
     const previous = plugin.seen;
     plugin.seen = base.getState();
-    attempt(plugin, "a plugin's update", () => plugin.hooks?.update?.(previous));
+    runAndReport(plugin, "a plugin's update", () => plugin.hooks?.update?.(previous));
   }
 
-  /** A queued action runs only when no plugin is behind, even after a dispatch past the queue. */
-  function work(): void {
-    while (!atWork) {
+  /**
+   * Updates the plugins and dispatches their queued actions. An action is dispatched only when
+   * every plugin has seen the latest state, even if that state came from a dispatch that bypassed
+   * the queue.
+   */
+  function processQueue(): void {
+    while (!runningPlugin) {
       const behind = [...attached].find(isBehind);
       if (behind) {
         update(behind);
@@ -103,15 +124,15 @@ function createHost<State>(base: PluginStore<State>): PluginHost<State> {
       }
       if (queue.length === 0) return;
       const { action, by } = queue.shift()!;
-      attempt(by, `a plugin's action ${action?.type}`, () => base.dispatch(action));
+      runAndReport(by, `a plugin's action ${action?.type}`, () => base.dispatch(action));
     }
   }
 
   const store: PluginStore<State> = {
     ...base,
     dispatch(action) {
-      if (!atWork) return base.dispatch(action);
-      queue.push({ action, by: atWork });
+      if (!runningPlugin) return base.dispatch(action);
+      queue.push({ action, by: runningPlugin });
       return action;
     },
   };
@@ -122,9 +143,9 @@ function createHost<State>(base: PluginStore<State>): PluginHost<State> {
     try {
       runAs(entry, () => (entry.hooks = plugin(store)));
       attached.add(entry);
-      unsubscribe ??= base.subscribe(work);
+      unsubscribe ??= base.subscribe(processQueue);
     } finally {
-      work();
+      processQueue();
     }
 
     return () => {
@@ -133,8 +154,8 @@ function createHost<State>(base: PluginStore<State>): PluginHost<State> {
         unsubscribe?.();
         unsubscribe = undefined;
       }
-      attempt(entry, "a plugin's destroy", () => entry.hooks?.destroy?.());
-      work();
+      runAndReport(entry, "a plugin's destroy", () => entry.hooks?.destroy?.());
+      processQueue();
     };
   }
 

@@ -1,3 +1,7 @@
+/**
+ * `createStateMachine`: a small Redux store built from plain functions. `plugins.ts` runs the side
+ * effects of such a store, or of any other Redux store.
+ */
 import { legacy_createStore, type Store, type StoreEnhancer } from 'redux';
 import { CommError, notify, type ErrorHandler } from '../errors.js';
 import { MOUNT, type Mounting } from '../store/enhancer/mount-reducer.js';
@@ -40,15 +44,17 @@ export interface StateMachineOptions<State, R, S extends Slices, Extension exten
   plugins?: readonly NoInfer<MachinePlugin<WithSlices<State, S>, R>>[];
   /** Any store enhancer. `ElectronReduxCommEnhancer` mounts its own reducer here. */
   enhancer?: StoreEnhancer<Extension>;
-  /** Ordinary Redux reducers, each of which keeps one more key of the state. */
+  /** Ordinary Redux reducers. Each manages one more top-level key of the state. */
   slices?: S;
-  /** Gets what a plugin, or an action that it queued, throws. Default: `console.error`. */
+  /**
+   * Receives errors thrown by a plugin, or by an action that it queued. Default: `console.error`.
+   */
   onError?: ErrorHandler;
 }
 
 export interface StateMachine<State, R> extends Store<State> {
   readonly actions: MachineActions<R>;
-  /** Destroys the plugins, the last one first. */
+  /** Destroys the plugins, in reverse order. */
   destroy(): void;
 }
 
@@ -89,19 +95,22 @@ export function createStateMachine<
       .reverse()
       .forEach((detach) => detach());
 
-  const connected = (base as { [PERSIST_ADAPTER]?: PersistAdapter })[PERSIST_ADAPTER];
-  const savable: PersistAdapter = {
+  // `persist` saves a store through this adapter. The library's enhancer, if used, provides its
+  // own.
+  const enhancerAdapter = (base as { [PERSIST_ADAPTER]?: PersistAdapter })[PERSIST_ADAPTER];
+  const persistAdapter: PersistAdapter = {
     isMain: true,
     restore: (edit) => void base.dispatch(restoring(edit)),
-    ...connected,
-    report: connected && !onError ? connected.report : (error) => notify(onError, error),
+    ...enhancerAdapter,
+    report:
+      enhancerAdapter && !onError ? enhancerAdapter.report : (error) => notify(onError, error),
   };
 
   const { store, attach } = hostOf({
     ...base,
     actions,
     destroy,
-    [PERSIST_ADAPTER]: savable,
+    [PERSIST_ADAPTER]: persistAdapter,
   } as PluginStore<unknown>);
   const detachers: (() => void)[] = [];
   try {
@@ -113,7 +122,7 @@ export function createStateMachine<
   return store as never;
 }
 
-const holding = (key: string): Expectation => [
+const canHoldKey = (key: string): Expectation => [
   `an object or a Map that can hold "${key}"`,
   (state) => isMap(state) && (kindOf(state) !== 'Record' || read(state, key) !== ABSENT),
 ];
@@ -122,7 +131,7 @@ function createRootReducer<State>(initial: State, reducers: Reducers<State>, sli
   const mounted = new Map<string, SliceReducer>();
 
   function mount(key: string, slice: SliceReducer): void {
-    expect(initial, 'createStateMachine: the initial state', holding(key));
+    expect(initial, 'createStateMachine: the initial state', canHoldKey(key));
     mounted.set(key, slice);
   }
   for (const [key, slice] of Object.entries(slices)) mount(key, slice);
@@ -137,8 +146,9 @@ function createRootReducer<State>(initial: State, reducers: Reducers<State>, sli
         throw new CommError('INVALID_ARGUMENT', `the reducer ${type} returned no state`);
     }
     for (const [key, slice] of mounted) {
-      if (!isMap(next)) expect(next, `the result of the reducer ${type}`, holding(key));
-      // A reducer that builds its result afresh need not know of the slices.
+      if (!isMap(next)) expect(next, `the result of the reducer ${type}`, canHoldKey(key));
+      // Fall back to the slice's previous value, so that a reducer that builds a new state from
+      // scratch need not copy the slices.
       const current = [next, state]
         .map((each) => read(each, key))
         .find((value) => value !== ABSENT);

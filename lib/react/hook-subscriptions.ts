@@ -1,4 +1,8 @@
-/** The state subscriptions of one store's hooks. However many there are, the store has one listener. */
+/**
+ * Manages the state subscriptions of all `useWindowState` hooks of one store. Hooks with the same
+ * window and filter share a subscription. However many hooks there are, the store gets one
+ * listener, and one action for each React commit.
+ */
 import type { Store } from 'redux';
 import { inMicrotask } from '../link/timers.js';
 import { HOOKS_CHANGED, SUBSCRIBE_TO_STATE } from '../store/slice/action-types.js';
@@ -8,30 +12,35 @@ import { processSingleton } from '../values/process-singleton.js';
 
 export type StateRequest = Extract<Request, { payload: { filter: unknown } }>;
 
-/** Subscribes, unless another hook has, and returns what ends that. */
-type Follow = (request: StateRequest, onChange: () => void) => () => void;
+/**
+ * Adds a hook to a subscription, which is created if no other hook uses it. Returns a function that
+ * removes the hook.
+ */
+type SubscribeHook = (request: StateRequest, onChange: () => void) => () => void;
 
+/** One subscription, and the hooks that use it. */
 interface Entry {
   request: StateRequest;
   listeners: Set<() => void>;
   isSubscribed: boolean;
+  /** The mirror that the listeners were last notified of. */
   mirror?: unknown;
 }
 
-export function followIn(store: Store): Follow {
-  const all = processSingleton('hook-subscriptions', () => new WeakMap<Store, Follow>());
-  if (!all.has(store)) all.set(store, createFollow(store));
+export function hookSubscriberFor(store: Store): SubscribeHook {
+  const all = processSingleton('hook-subscriptions', () => new WeakMap<Store, SubscribeHook>());
+  if (!all.has(store)) all.set(store, createHookSubscriber(store));
   return all.get(store)!;
 }
 
-function createFollow(store: Store): Follow {
+function createHookSubscriber(store: Store): SubscribeHook {
   const entries = new Map<string, Entry>();
-  /** The keys of those that may have gained their first hook, or lost their last. */
-  const touched = new Set<string>();
+  /** The keys of the entries that may have gained their first hook, or lost their last. */
+  const dirtyKeys = new Set<string>();
   let unsubscribe: (() => void) | undefined;
   let lastList: unknown;
 
-  function tellChanged(): void {
+  function notifyChangedMirrors(): void {
     const state: unknown = store.getState();
     const { subscriptions } = getElectronReduxCommState(state);
     if (subscriptions === lastList) return;
@@ -45,9 +54,12 @@ function createFollow(store: Store): Follow {
     }
   }
 
-  /** After the commit, in which one component may take up what another lets go. */
+  /**
+   * Runs in a microtask after React's commit. If one component unmounts and another mounts with the
+   * same filter, the subscription then simply continues.
+   */
   function sendRequests(): void {
-    const requests = [...touched].flatMap((key) => {
+    const requests = [...dirtyKeys].flatMap((key) => {
       const entry = entries.get(key)!;
       const isWanted = entry.listeners.size > 0;
       if (!isWanted) entries.delete(key);
@@ -56,18 +68,19 @@ function createFollow(store: Store): Follow {
       const { windowName, id } = entry.request.payload;
       return isWanted ? entry.request : unsubscribeFromWindowState(windowName, id);
     });
-    touched.clear();
+    dirtyKeys.clear();
     if (entries.size === 0) unsubscribe = void unsubscribe?.();
-    // A new filter may start from the mirror of one that is ending.
+    // Subscribe before unsubscribing, because a new subscription may start from the mirror of one
+    // that is ending.
     requests.sort(
       (a, b) => Number(b.type === SUBSCRIBE_TO_STATE) - Number(a.type === SUBSCRIBE_TO_STATE),
     );
     if (requests.length > 0) store.dispatch({ type: HOOKS_CHANGED, payload: requests });
   }
 
-  function touch(key: string): void {
-    if (touched.size === 0) inMicrotask(sendRequests);
-    touched.add(key);
+  function markDirty(key: string): void {
+    if (dirtyKeys.size === 0) inMicrotask(sendRequests);
+    dirtyKeys.add(key);
   }
 
   return (request, onChange) => {
@@ -75,11 +88,11 @@ function createFollow(store: Store): Follow {
     if (!entries.has(key)) entries.set(key, { request, listeners: new Set(), isSubscribed: false });
     const { listeners } = entries.get(key)!;
     listeners.add(onChange);
-    unsubscribe ??= store.subscribe(tellChanged);
-    touch(key);
+    unsubscribe ??= store.subscribe(notifyChangedMirrors);
+    markDirty(key);
     return () => {
       listeners.delete(onChange);
-      touch(key);
+      markDirty(key);
     };
   };
 }

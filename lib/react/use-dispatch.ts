@@ -1,3 +1,4 @@
+/** Hooks that return a `dispatch` for Global Actions, or for actions that stay local. */
 import { useCallback, useMemo } from 'react';
 import { useDispatch } from 'react-redux';
 import type { Dispatch } from 'redux';
@@ -7,12 +8,15 @@ import { isAction, makeGlobalAction } from '../store/slice/actions.js';
 import { expect } from '../values/check-arguments.js';
 import { isPlainObject } from '../values/container-kinds.js';
 
-/** A function that sends each action to `target` as a Global Action. It keeps its identity. */
+/**
+ * Returns a function that sends each action to `target` as a Global Action. The function is stable
+ * across renders.
+ */
 export function useGlobalDispatch<const To extends Target = typeof ELECTRON_PROCESS_NAME>(
   target: To = ELECTRON_PROCESS_NAME as To,
 ): <Action extends ActionFor<To>>(action: Action) => void {
   const dispatch = useDispatch();
-  // The text stands for the target, which may be a new array at each render.
+  // Depend on the target's JSON, because an inline array is a new object at each render.
   return useCallback(
     (action) => void dispatch(makeGlobalAction(action, target)),
     [dispatch, JSON.stringify(target)],
@@ -21,12 +25,15 @@ export function useGlobalDispatch<const To extends Target = typeof ELECTRON_PROC
 
 type AnyDispatch = (action: unknown) => unknown;
 
-function keepingLocal(dispatch: AnyDispatch): AnyDispatch {
+/**
+ * Wraps `dispatch` so that each action gets `meta.scope: 'local'`, also when a thunk dispatches it.
+ */
+function withLocalScope(dispatch: AnyDispatch): AnyDispatch {
   return (action) => {
     if (typeof action === 'function') {
       const thunk = action as (dispatch: AnyDispatch, ...rest: unknown[]) => unknown;
       return dispatch((inner: AnyDispatch, ...rest: unknown[]) =>
-        thunk(keepingLocal(inner), ...rest),
+        thunk(withLocalScope(inner), ...rest),
       );
     }
     if (!isAction(action)) return dispatch(action);
@@ -39,5 +46,5 @@ function keepingLocal(dispatch: AnyDispatch): AnyDispatch {
 /** A `dispatch` whose actions, and those of its thunks, are not synced to other windows. */
 export function useLocalDispatch<AppDispatch = Dispatch>(): AppDispatch {
   const dispatch = useDispatch() as AnyDispatch;
-  return useMemo(() => keepingLocal(dispatch), [dispatch]) as AppDispatch;
+  return useMemo(() => withLocalScope(dispatch), [dispatch]) as AppDispatch;
 }

@@ -5,8 +5,9 @@ import type { SharedStore } from '../shared/shared-store.js';
 type Selector<State, Value> = (state: State) => Value;
 
 /**
- * A shared store's state, or what `selector` takes from it, and its `setState`. The component
- * renders again only when that value differs, even if the selector builds a new object each time.
+ * Returns a shared store's state, or what `selector` selects from it, and the store's `setState`.
+ * The value is compared by content, so a selector that builds a new object each time does not cause
+ * needless renders.
  */
 export function useSharedState<State, Value = State>(
   store: SharedStore<State>,

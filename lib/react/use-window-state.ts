@@ -1,3 +1,7 @@
+/**
+ * The `useWindowState` hook. The subscriptions behind it are shared between components by
+ * `hook-subscriptions.ts`. The other files of this folder hold the other hooks.
+ */
 import { useMemo, useRef, useSyncExternalStore } from 'react';
 import { useStore } from 'react-redux';
 import type { Store } from 'redux';
@@ -9,10 +13,10 @@ import { subscribeToWindowState } from '../store/slice/actions.js';
 import { getWindowState } from '../store/slice/selectors.js';
 import { BOOLEAN, expectOptions } from '../values/check-arguments.js';
 import { isPlainObject } from '../values/container-kinds.js';
-import { followIn, type StateRequest } from './hook-subscriptions.js';
+import { hookSubscriberFor, type StateRequest } from './hook-subscriptions.js';
 
-/** Equal filters give one text, in whatever order their keys were written. */
-function textOf(filter: AnyStateFilter): string {
+/** A filter as JSON with sorted keys, so that equal filters give the same text. */
+function canonicalText(filter: AnyStateFilter): string {
   return JSON.stringify(filter, (_, value: unknown) =>
     isPlainObject(value)
       ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
@@ -20,17 +24,21 @@ function textOf(filter: AnyStateFilter): string {
   );
 }
 
-/** What a hook last followed, and last found there. */
-interface Trace {
+/**
+ * A hook's latest subscription and value. After a change of filter, the new subscription starts
+ * from that one's mirror, and `keepPrevious` returns that value.
+ */
+interface LastSubscription {
   windowName?: string;
   id?: string;
   value?: unknown;
 }
 
+/** Creates the two functions that `useSyncExternalStore` needs for one subscription. */
 function createSource(
   store: Store,
   request: StateRequest,
-  last: Trace,
+  last: LastSubscription,
   keepPrevious: boolean,
 ): { subscribe(onChange: () => void): () => void; read(): unknown } {
   const { windowName, id } = request.payload;
@@ -38,10 +46,11 @@ function createSource(
 
   return {
     subscribe(onChange) {
-      const { id: likeId, value } = last.windowName === windowName ? last : ({} as Trace);
+      const { id: likeId, value } =
+        last.windowName === windowName ? last : ({} as LastSubscription);
       Object.assign(last, { windowName, id, value: readMirror() ?? value });
       const payload = { ...request.payload, likeId };
-      return followIn(store)({ ...request, payload }, () => {
+      return hookSubscriberFor(store)({ ...request, payload }, () => {
         last.value = readMirror() ?? last.value;
         onChange();
       });
@@ -52,13 +61,14 @@ function createSource(
 }
 
 export interface WindowStateOptions {
-  /** After a change of filter, gives the last value until the new one has arrived. */
+  /** After a change of filter, returns the previous value until the new one has arrived. */
   keepPrevious?: boolean;
 }
 
 /**
- * Follows a window's filtered state while the component is mounted; `undefined` until the first
- * snapshot. The filter may be written inline. Nothing is merged into this store's own state.
+ * Subscribes to a window's filtered state while the component is mounted. Returns `undefined` until
+ * the first snapshot arrives. The filter may be written inline. Nothing is merged into this store's
+ * own state.
  */
 export function useWindowState<
   Name extends WindowName,
@@ -75,10 +85,11 @@ export function useWindowState(
 ): unknown {
   expectOptions(options, 'useWindowState', { keepPrevious: BOOLEAN });
   const { keepPrevious = false } = options;
-  const last = useRef<Trace>({}).current;
+  const last = useRef<LastSubscription>({}).current;
   const store = useStore();
-  const id = `hook:${textOf(filter)}`;
-  // The id stands for the filter, which may be a new object at each render.
+  const id = `hook:${canonicalText(filter)}`;
+  // Depend on the id, which contains the filter's text. An inline filter is a new object at each
+  // render.
   const { subscribe, read } = useMemo(() => {
     const request = subscribeToWindowState(windowName, filter, { id, merge: false });
     return createSource(store, request as StateRequest, last, keepPrevious);

@@ -1,4 +1,8 @@
-/** Puts a mirror's values into the subscriber's own state. */
+/**
+ * Merges a mirror's values into the subscriber's own state. Each rule of a filter has a result,
+ * which is a value in the view, and a target, which is the path that the result is written to. A
+ * merger plans the writes, and `applyWrite` applies them inside the reducer.
+ */
 import type { Path } from '../filter/parse.js';
 import { formatPath } from '../values/error-text.js';
 import { ABSENT, kindOf } from '../values/container-kinds.js';
@@ -10,28 +14,33 @@ export interface MergeWrite {
   value?: unknown;
 }
 
-/** Where a filter's results go: the paths that its rules write, and the reducers that it names. */
+/** Where a filter's results go: the target of each rule, and the top-level keys that it names. */
 export interface Layout {
   targets: readonly Path[];
   names: readonly string[];
 }
 
-/** What a rule's result is to be written as; `ABSENT` removes it, and `SKIP` leaves what is there. */
+/**
+ * Decides which value to write for a rule, given its new and its previous result. `SKIP` leaves the
+ * state as it is. `result` is `ABSENT` if the rule's value is about to be removed.
+ */
 export type Choose = (rule: number, result: unknown, last: unknown) => unknown;
 
 export const SKIP: unique symbol = Symbol();
 
 export interface PlanOptions {
-  /** Whether a result that has not changed is to be written all the same. */
+  /**
+   * Whether the state has lost the value at this path, so that even an unchanged result is written.
+   */
   isLost?(path: readonly unknown[]): boolean;
   choose?: Choose;
 }
 
-/** Remembers what one subscription has put into the state, across its snapshots and filters. */
+/** Remembers what one subscription has merged. It outlives new snapshots and changes of filter. */
 export interface Merger {
-  /** The writes that bring `state` up to date with a view: the results that have changed. */
+  /** The writes that bring `state` up to date with a view. Only changed results are written. */
   plan(state: unknown, view: unknown, layout: Layout, options?: PlanOptions): MergeWrite[];
-  /** Takes note that the state will not hold a result at this path. */
+  /** Reports that the state cannot hold a result at this path. Each path is reported once. */
   noteUnfit(path: readonly unknown[]): void;
 }
 
@@ -45,15 +54,16 @@ export function applyWrite(state: unknown, write: MergeWrite, depth = 0): unknow
 export const valueAt = (root: unknown, path: readonly unknown[]): unknown =>
   path.reduce(lookUp, root);
 
-/** @param onUnfit is told, once for each path, that the state cannot hold a result there. */
-export function createMerger(onUnfit: (path: string) => void): Merger {
-  let placed = new Map<string, Required<MergeWrite> & { rule: number }>();
-  /** The containers that were made to hold results, outermost first. */
-  const made = new Map<string, readonly unknown[]>();
-  const unfit = new Set<string>();
+/** @param onConflict is called, once for each path, when the state cannot hold a result there. */
+export function createMerger(onConflict: (path: string) => void): Merger {
+  /** The results of the last plan, by target. */
+  let lastResults = new Map<string, Required<MergeWrite> & { rule: number }>();
+  /** The containers that this merger created to hold results, outermost first. */
+  const createdContainers = new Map<string, readonly unknown[]>();
+  const reportedPaths = new Set<string>();
 
-  function resultsOf(view: unknown, { targets }: Layout): typeof placed {
-    const results: typeof placed = new Map();
+  function resultsOf(view: unknown, { targets }: Layout): typeof lastResults {
+    const results: typeof lastResults = new Map();
     for (const [rule, target] of targets.entries()) {
       let value = view;
       const path = target.map((name) => {
@@ -68,8 +78,8 @@ export function createMerger(onUnfit: (path: string) => void): Merger {
 
   function noteUnfit(path: readonly unknown[]): void {
     const where = formatPath(path);
-    if (!unfit.has(where)) onUnfit(where);
-    unfit.add(where);
+    if (!reportedPaths.has(where)) onConflict(where);
+    reportedPaths.add(where);
   }
 
   function plan(
@@ -85,14 +95,17 @@ export function createMerger(onUnfit: (path: string) => void): Merger {
       state = applyWrite(state, next);
     };
 
-    /** Makes the containers that lead to a path, and says whether the last can hold its key. */
-    const prepare = (path: readonly unknown[]): boolean =>
+    /**
+     * Creates the missing containers on the way to a path. Returns false if something on the way
+     * cannot hold the next key: a value that is not a map, or a Record without that field.
+     */
+    const ensureParents = (path: readonly unknown[]): boolean =>
       path.every((key, depth) => {
         const parentPath = path.slice(0, depth);
         const parent = valueAt(state, parentPath);
         if (parent === ABSENT || parent === null || parent === undefined) {
           write({ path: parentPath, value: emptyLike(valueAt(view, parentPath)) });
-          if (parent === ABSENT) made.set(JSON.stringify(parentPath), parentPath);
+          if (parent === ABSENT) createdContainers.set(JSON.stringify(parentPath), parentPath);
           return true;
         }
         if (isMap(parent) && (kindOf(parent) !== 'Record' || lookUp(parent, key) !== ABSENT))
@@ -102,31 +115,35 @@ export function createMerger(onUnfit: (path: string) => void): Merger {
       });
 
     const results = resultsOf(view, layout);
-    for (const [key, { rule, path, value }] of placed) {
+    // Remove the results that have left the view.
+    for (const [key, { rule, path, value }] of lastResults) {
       if (results.has(key)) continue;
       const isOfThisFilter = JSON.stringify(layout.targets[rule]) === key;
       if (!isOfThisFilter || choose(rule, ABSENT, value) !== SKIP) write({ path });
     }
+    // Write the results that are new or have changed.
     for (const [key, { rule, path, value: result }] of results) {
-      const last = placed.has(key) ? placed.get(key)!.value : ABSENT;
+      const last = lastResults.has(key) ? lastResults.get(key)!.value : ABSENT;
       if (Object.is(last, result) && !isLost?.(path)) continue;
       const value = choose(rule, result, last);
-      if (value !== SKIP && prepare(path)) write({ path, value });
+      if (value !== SKIP && ensureParents(path)) write({ path, value });
     }
-    placed = results;
+    lastResults = results;
 
-    // A reducer that exists is in the view even if no rule finds anything in it.
+    // A top-level key that the publisher has is in the view even if no rule finds anything under
+    // it. It is merged as an empty container.
     for (const name of layout.names) {
       if (lookUp(view, name) === ABSENT || lookUp(state, name) !== ABSENT) continue;
-      if (!prepare([name])) continue;
+      if (!ensureParents([name])) continue;
       write({ path: [name], value: emptyLike(lookUp(view, name)) });
-      made.set(JSON.stringify([name]), [name]);
+      createdContainers.set(JSON.stringify([name]), [name]);
     }
-    for (const [key, path] of [...made].reverse()) {
+    // Remove the containers that this merger created, once they are empty and have left the view.
+    for (const [key, path] of [...createdContainers].reverse()) {
       if (valueAt(view, path) !== ABSENT) continue;
       const container = valueAt(state, path);
       if (isMap(container) && keysOf(container).length === 0) write({ path });
-      made.delete(key);
+      createdContainers.delete(key);
     }
     return writes;
   }

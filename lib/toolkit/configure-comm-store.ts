@@ -1,3 +1,7 @@
+/**
+ * `configureCommStore`, the set-up for Redux Toolkit apps. `mount-beside.ts` adds the library's
+ * slice when the app passes a root reducer function instead of a map of reducers.
+ */
 import {
   configureStore,
   type Action,
@@ -25,7 +29,10 @@ import { mountBeside } from './mount-beside.js';
 type Middlewares<State> = Tuple<readonly Middleware<object, State>[]>;
 type Enhancers = Tuple<readonly StoreEnhancer[]>;
 
-/** What the middleware add to `dispatch`, as RTK works it out for its default enhancers. */
+/**
+ * The type of Redux Toolkit's default enhancers, which includes what the middleware add to
+ * `dispatch`.
+ */
 type DefaultEnhancers<State, M extends Middlewares<State>> = ReturnType<
   Parameters<NonNullable<ConfigureStoreOptions<State, UnknownAction, M>['enhancers']>>[0]
 >;
@@ -44,7 +51,7 @@ export interface ConfigureCommStoreOptions<
   comm?: CheckedOptions<Name, Followed, IsChecked, NoInfer<SliceName<State>>>;
 }
 
-/** Any text, for an Immutable root. */
+/** The top-level keys of a state. Any string is allowed if the state is unknown or Immutable. */
 type SliceName<State> = unknown extends State
   ? string
   : State extends { getIn: unknown }
@@ -104,7 +111,8 @@ export function configureCommStore(options: ConfigureCommStoreOptions): ToolkitC
         : reducer,
     middleware: (defaults) =>
       [...middleware(isPackagedApp() ? withoutChecks(defaults) : defaults), sagas] as never,
-    // First: incoming actions then cost no saga effect, and no other enhancer sees a replay.
+    // The library's enhancer goes first, outside the middleware. Incoming actions then cost no saga
+    // effect, and no other enhancer sees the actions that a rebase runs again.
     enhancers(defaults) {
       if (typeof defaults !== 'function') {
         throw new CommError('NOT_ALLOWED', 'configureCommStore needs Redux Toolkit 2 or later');
@@ -127,8 +135,9 @@ export function configureCommStore(options: ConfigureCommStoreOptions): ToolkitC
 const CHECKS = ['immutableCheck', 'serializableCheck', 'actionCreatorCheck'];
 
 /**
- * Toolkit runs its development checks unless `NODE_ENV` is "production", and a packaged main usually
- * has no `NODE_ENV`. Only `true` asks for a check here: its options are there for development.
+ * Turns off Redux Toolkit's development checks in a packaged app. Toolkit runs them unless
+ * `NODE_ENV` is "production", and a packaged main process usually has no `NODE_ENV`. A check stays
+ * on only if the app passes `true` for it. An options object is taken to be meant for development.
  */
 function withoutChecks<GetDefaults>(getDefaultMiddleware: GetDefaults): GetDefaults {
   const getDefaults = getDefaultMiddleware as (options: object) => unknown;

@@ -7,32 +7,46 @@ import { ABSENT } from '../values/container-kinds.js';
 import { isMap, read, withEntry, type AnyMap } from '../values/maps.js';
 
 /**
- * A root reducer with the library's slice beside the keys of the app's, which never sees that slice.
- * One that has the slice already is left to itself.
+ * Wraps the app's root reducer so that the state also has the library's slice, under `key`. The
+ * app's reducer never sees that slice. If the app's reducer already mounts the slice, the wrapper
+ * only passes calls through.
  */
 export function mountBeside(reducer: Reducer, key: string): Reducer {
   let hasOwnSlice = false;
+  /** The latest state with (`whole`) and without (`own`) the library's slice. */
   let last: { whole: unknown; own: unknown } | undefined;
-  /** Actions that came by themselves, as `batchDispatchMiddleware` sends a batch's members. */
-  const single = new WeakSet<object>();
+  /**
+   * Actions that were dispatched individually. `batchDispatchMiddleware` dispatches each member of
+   * a batch before the batch itself, and such a member must not be counted twice.
+   */
+  const dispatchedAlone = new WeakSet<object>();
 
-  /** The library's reducer is outside of any `enableBatching` here, so it is shown the members. */
-  function showMembers(slice: never, { meta, payload }: UnknownAction): void {
+  /**
+   * Passes a batch's members to the library's reducer, which is how the enhancer finds them (see
+   * `batched-actions.ts`). The app's `enableBatching` cannot do so, because the library's reducer
+   * is mounted outside it.
+   */
+  function passMembersToSlice(slice: never, { meta, payload }: UnknownAction): void {
     if (!(meta as { batch?: unknown } | undefined)?.batch || !Array.isArray(payload)) return;
     for (const member of payload as UnknownAction[]) {
-      if ((member.meta as { batch?: unknown } | undefined)?.batch) showMembers(slice, member);
-      else if (!single.delete(member)) ElectronReduxCommReducer(slice, member);
+      if ((member.meta as { batch?: unknown } | undefined)?.batch)
+        passMembersToSlice(slice, member);
+      else if (!dispatchedAlone.delete(member)) ElectronReduxCommReducer(slice, member);
     }
   }
 
   return (whole: unknown, action) => {
     if (hasOwnSlice) return reducer(whole, action);
-    // A wrapper may look no further if nothing has changed, and dropping the slice is a change.
+    // A wrapper such as redux-persist's ignores a state that the inner reducer left unchanged. So
+    // pass the state with the library's slice: `combineReducers` drops that key, which is a change,
+    // and does not warn about it during Redux's replace action.
     if (action.type === STATE_KEPT) return reducer(whole, replaceActionOf(legacy_createStore));
 
     const own =
       whole === last?.whole ? last?.own : whole && withEntry(whole as AnyMap, key, ABSENT);
-    // `persist` asks with the action of the app's copy of Redux, and RTK may have another.
+    // `combineReducers` recognizes only the replace action of its own copy of Redux. `persist`
+    // probes the reducer with the action of the app's copy, and Redux Toolkit may use a different
+    // copy.
     const isReplace = String(action.type).startsWith('@@redux/REPLACE');
     const next: unknown = reducer(own, isReplace ? replaceActionOf(legacy_createStore) : action);
     if (!last && (hasOwnSlice = isSlice(read(next, key)))) return next;
@@ -40,8 +54,8 @@ export function mountBeside(reducer: Reducer, key: string): Reducer {
 
     const before = read(whole, key) as never;
     const slice = ElectronReduxCommReducer(before, action);
-    showMembers(before, action);
-    single.add(action);
+    passMembersToSlice(before, action);
+    dispatchedAlone.add(action);
     if (next === own && slice === before) return whole;
     last = { whole: withEntry(next as AnyMap, key, slice), own: next };
     return last.whole;

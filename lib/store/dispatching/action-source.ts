@@ -1,4 +1,7 @@
-/** Where an action came from, as written on it. */
+/**
+ * Records where an action came from. Each action from another process gets a stamp in `meta.comm`,
+ * with the sender's name and the feature that delivered it.
+ */
 import type { WindowName } from '../../link/declared-window-types.js';
 import type { WireAction } from '../../link/protocol.js';
 import { isPlainObject } from '../../values/container-kinds.js';
@@ -7,39 +10,53 @@ import { processSingleton } from '../../values/process-singleton.js';
 export interface SourceStamp {
   source: string;
   via: 'global' | 'subscription' | 'sync';
-  /** On a synced action that a subscription asks for too: all reducers get it. */
+  /**
+   * Set on a synced action that a subscription also asks for. All reducers get such an action, not
+   * only those of the synced slices.
+   */
   isSubscribed?: true;
-  /** On a forwarded action whose batch comes by sync: the synced slices get it from that. */
+  /**
+   * Set on a forwarded action that is also in a batch that sync delivers. The synced slices skip
+   * this action, because they get it from the batch.
+   */
   isSynced?: true;
 }
 
-/** Where the stamp goes if `meta` is something, such as a string, that cannot take it. */
-const ASIDE = Symbol.for('electron-redux-comm/stamp');
+/** The key of the stamp on an action whose `meta` is not a plain object, such as a string. */
+const FALLBACK_STAMP = Symbol.for('electron-redux-comm/stamp');
 
-type Stamped = { meta?: { comm?: SourceStamp } | null; [ASIDE]?: SourceStamp };
+type Stamped = { meta?: { comm?: SourceStamp } | null; [FALLBACK_STAMP]?: SourceStamp };
 
-/** Writes on an action that was just decoded, over any stamp that its sender made up. */
+/**
+ * Stamps an action that was just decoded, in place. Overwrites any stamp that the sender put on it.
+ */
 export function stamp(action: WireAction, comm: SourceStamp): void {
   if (action.meta === undefined) action.meta = { comm };
   else if (isPlainObject(action.meta)) action.meta.comm = comm;
-  else (action as Stamped)[ASIDE] = comm;
+  else (action as Stamped)[FALLBACK_STAMP] = comm;
 }
 
 export function stampOf(action: object): SourceStamp | undefined {
-  return (action as Stamped)[ASIDE] ?? (action as Stamped).meta?.comm;
+  return (action as Stamped)[FALLBACK_STAMP] ?? (action as Stamped).meta?.comm;
 }
 
-/** Actions that began here, and have a stamp only because they took over another's `meta`. */
-const copies = processSingleton('copies', () => new WeakSet<object>());
+/**
+ * Actions that started in this store, and have a stamp only because they copied the `meta` of a
+ * delivered action.
+ */
+const withCopiedStamp = processSingleton('copies', () => new WeakSet<object>());
 
-export function noteCopy(action: object): void {
-  copies.add(action);
+export function markStampAsCopied(action: object): void {
+  withCopiedStamp.add(action);
 }
 
-/** How an action came here; `undefined` if it began here, whatever is written on it. */
+/**
+ * The stamp of an action that another process delivered; `undefined` if the action started in this
+ * store, even if it copied a stamp. A copied `global` stamp still counts as a delivery.
+ */
 export function deliveryOf(action: object): SourceStamp | undefined {
   const comm = stampOf(action);
-  return comm && (comm.via === 'global' || !copies.has(action)) ? comm : undefined;
+  return comm && (comm.via === 'global' || !withCopiedStamp.has(action)) ? comm : undefined;
 }
 
 /** The name of the window that an action came from; `undefined` if it was dispatched here. */
@@ -47,7 +64,10 @@ export function getActionSource(action: object): WindowName | undefined {
   return stampOf(action)?.source;
 }
 
-/** Matches the actions that began in this store, for an effect that must run in one window only. */
+/**
+ * Matches the actions that started in this store. Use it for an effect that must run in one window
+ * only.
+ */
 export function isLocalAction(
   action: unknown,
 ): action is WireAction & { readonly __isLocal: never } {

@@ -1,3 +1,11 @@
+/**
+ * Runs the app's root reducer, and preserves two parts of the state that the reducer could lose:
+ *
+ * - The library's slice. An app may reset its state or load a saved one, but the slice must go on
+ *   describing this page load.
+ * - Extra keys: top-level keys that a subscription has merged into the state, and that have no
+ *   reducer. `combineReducers` would warn about them and drop them.
+ */
 import { CommError } from '../../errors.js';
 import type { WireAction } from '../../link/protocol.js';
 import { ABSENT, type PlainObject } from '../../values/container-kinds.js';
@@ -10,60 +18,77 @@ import { isSlice, type ElectronReduxCommState } from '../slice/slice-reducer.js'
 export type RootReducer = (state: unknown, action: WireAction) => unknown;
 
 /**
- * Runs the app's root reducer, and keeps two things in the state that it would lose: the library's
- * live slice, and merged top-level keys that have no reducer.
+ * Why merged values may be missing from the result of a `reduce`.
+ *
+ * - `reset`: the state was reset or restored, or a new reducer took over an extra key.
+ * - `replaced`: the root reducer ran for the first time, at start-up or after `replaceReducer`.
  */
+type ResetKind = 'reset' | 'replaced';
+
 export interface AppReducer {
   reduce: RootReducer;
+  /** Applies the writes of a merge, and tracks which top-level keys they touch. */
   write(state: unknown, writes: readonly MergeWrite[]): unknown;
-  /** Whether the last `reduce` replaced the state wholesale, or was the first of a new reducer. */
-  resetKind(): 'reset' | 'replaced' | undefined;
+  /** Describes the last `reduce`; `undefined` after an ordinary action. */
+  resetKind(): ResetKind | undefined;
   /**
-   * Has the reducer see this state last, if its last result was another. A wrapper with effects,
-   * such as redux-persist's, would otherwise be left with a state that the store never had.
+   * Passes the store's final state to the reducer, if the reducer's last result was a different
+   * state. Otherwise a wrapper with side effects, such as redux-persist's, would be left with a
+   * state that the store never had.
    */
   showFinalState(state: unknown): void;
-  /** The next `reduce` checks that this reducer has the library's. */
+  /** Replaces the root reducer. The next `reduce` checks that it includes the library's reducer. */
   setReducer(reducer: RootReducer): void;
 }
 
 export function createAppReducer(
-  first: RootReducer,
+  initialReducer: RootReducer,
   initialSlice: ElectronReduxCommState,
 ): AppReducer {
   const { reducerName } = initialSlice;
-  const extraKeys = new Set<string>();
-  let reducer = first;
-  let isChecked = false;
-  let wasReset = false;
-  let wasReplaced = false;
+  let reducer = initialReducer;
+  /** True until a result of this reducer has been seen to include the library's slice. */
+  let isNewReducer = true;
+  let resetKind: ResetKind | undefined;
   let lastResult: unknown;
-  /** The slice of the last state. A preloaded one is not trusted, even if it is another store's. */
+  /**
+   * The library's slice in the latest state. It starts as `undefined`, because a slice in the
+   * preloaded state is never used, not even a live one from another store.
+   */
   let slice: unknown;
-  /** Top-level keys that were just written over, and may turn out to have no reducer. */
-  const doubtfulKeys = new Set<string>();
+  /** The merged top-level keys that are known to have no reducer. */
+  const extraKeys = new Set<string>();
+  /** Existing top-level keys that a merge just wrote to. Those that the reducer drops are extra. */
+  const possibleExtraKeys = new Set<string>();
+  /**
+   * The latest state with and without its extra keys, so that they are not removed at every action.
+   */
   let last: { whole: unknown; own: unknown } | undefined;
 
-  function reduceOwn(state: unknown, action: WireAction): unknown {
+  /** Runs the reducer, and puts the library's slice back if the reducer has lost or replaced it. */
+  function reducePreservingSlice(state: unknown, action: WireAction): unknown {
     const next = reducer(state, action);
-    wasReset = action.type === 'persist/REHYDRATE' || action.type === STATE_RESTORED;
-    wasReplaced = !isChecked;
-    // Nearly every action ends here. The second test is `read`'s quick case, for a plain root.
-    if (isChecked && (next === state || (next as PlainObject)?.[reducerName] === slice))
+    const isRestore = action.type === 'persist/REHYDRATE' || action.type === STATE_RESTORED;
+    resetKind = isRestore ? 'reset' : isNewReducer ? 'replaced' : undefined;
+    // The fast path, which nearly every action takes: the slice is unchanged. The property access
+    // inlines what `read` does for a plain root state.
+    if (!isNewReducer && (next === state || (next as PlainObject)?.[reducerName] === slice))
       return next;
 
     const nextSlice = read(next, reducerName);
-    if (!isChecked && !isSlice(nextSlice)) throw noReducer(next, reducerName);
-    isChecked = true;
+    if (isNewReducer && !isSlice(nextSlice)) throw noReducerError(next, reducerName);
+    isNewReducer = false;
     if (nextSlice === slice) return next;
     if (isLibraryType(action.type) && isSlice(nextSlice)) {
       slice = nextSlice;
       return next;
     }
-    // The state's own slice is not the last one only when DevTools has travelled in time.
+    // Only the library's actions may change the slice, so put back the slice from before this
+    // action. That is the one in `state`, which differs from `slice` only after time travel in
+    // Redux DevTools.
     const given = read(state, reducerName);
     slice = slice && isSlice(given) ? given : (slice ?? initialSlice);
-    wasReset ||= nextSlice !== slice;
+    if (nextSlice !== slice) resetKind = 'reset';
     return withEntry(next as AnyMap, reducerName, slice);
   }
 
@@ -73,23 +98,28 @@ export function createAppReducer(
   const ownPartOf = (whole: unknown): unknown =>
     last && last.whole === whole ? last.own : whole && withoutExtraKeys(whole);
 
-  /** Hides the extra keys from the reducer, since `combineReducers` would warn and drop them. */
-  function reduceAround(whole: unknown, action: WireAction): unknown {
+  /** Removes the extra keys, runs the reducer, and adds the extra keys to its result. */
+  function reducePreservingExtraKeys(whole: unknown, action: WireAction): unknown {
     const own = ownPartOf(whole);
-    const next = reduceOwn(own, action);
-    // In a state that was restored, the keys may be stored copies.
-    const isRestored = wasReset;
-    for (const key of doubtfulKeys) if (read(next, key) === ABSENT) extraKeys.add(key);
-    doubtfulKeys.clear();
+    const next = reducePreservingSlice(own, action);
+    // A restored state may contain saved copies of the extra keys. They do not mean that the keys
+    // have a reducer, and the current values replace them.
+    const isRestored = resetKind === 'reset';
+    for (const key of possibleExtraKeys) if (read(next, key) === ABSENT) extraKeys.add(key);
+    possibleExtraKeys.clear();
     if (extraKeys.size === 0) return next;
 
     if (next !== own) {
       const before = whole;
       whole = editMap(next as AnyMap, (write) => {
         for (const key of extraKeys) {
-          if (isRestored || read(next, key) === ABSENT) write(key, read(before, key));
-          // A reducer has been added for it.
-          else wasReset = extraKeys.delete(key);
+          if (isRestored || read(next, key) === ABSENT) {
+            write(key, read(before, key));
+          } else {
+            // The app has added a reducer for this key, which starts from its own initial state.
+            extraKeys.delete(key);
+            resetKind = 'reset';
+          }
         }
       });
     }
@@ -98,18 +128,20 @@ export function createAppReducer(
   }
 
   return {
-    reduce: (state, action) =>
-      (lastResult = (extraKeys.size + doubtfulKeys.size > 0 ? reduceAround : reduceOwn)(
-        state,
-        action,
-      )),
+    reduce(state, action) {
+      const mayHaveExtraKeys = extraKeys.size + possibleExtraKeys.size > 0;
+      lastResult = mayHaveExtraKeys
+        ? reducePreservingExtraKeys(state, action)
+        : reducePreservingSlice(state, action);
+      return lastResult;
+    },
     write(state, writes) {
       for (const { path } of writes) {
-        (read(state, path[0]) === ABSENT ? extraKeys : doubtfulKeys).add(path[0] as string);
+        (read(state, path[0]) === ABSENT ? extraKeys : possibleExtraKeys).add(path[0] as string);
       }
       return writes.reduce((result, write) => applyWrite(result, write), state);
     },
-    resetKind: () => (wasReset ? 'reset' : wasReplaced ? 'replaced' : undefined),
+    resetKind: () => resetKind,
     showFinalState(state) {
       if (state === lastResult) return;
       lastResult = state;
@@ -117,12 +149,12 @@ export function createAppReducer(
     },
     setReducer(next) {
       reducer = next;
-      isChecked = false;
+      isNewReducer = true;
     },
   };
 }
 
-function noReducer(state: unknown, reducerName: string): CommError {
+function noReducerError(state: unknown, reducerName: string): CommError {
   const key = findSliceKey(state);
   const message =
     key === undefined

@@ -1,9 +1,13 @@
+/** Serializes the actions that a store sends, and reports those that are not serializable. */
 import { toPayload } from '../../errors.js';
 import type { WireAction } from '../../link/protocol.js';
 import type { Link } from '../../link/types.js';
 import { withoutExempt } from './sanitize-meta.js';
 
-/** An action's value now, as text. If it is not serializable, that is reported and gives `undefined`. */
+/**
+ * Encodes an action as it is at this moment. If it is not serializable, reports that and returns
+ * `undefined`.
+ */
 export function encodeAction(link: Link, action: WireAction): string | undefined {
   try {
     return encodeOrThrow(link, action);
@@ -14,8 +18,9 @@ export function encodeAction(link: Link, action: WireAction): string | undefined
 }
 
 /**
- * A reducer may edit its payload, so an action that will be sent is encoded before the reducer runs.
- * A failure is not reported yet, since the reducer may still throw, and then nothing is sent.
+ * Encodes an action before the reducer runs, because a reducer may mutate the payload. A failure
+ * returns `undefined` and is not reported yet: the reducer may still throw, and then the action
+ * would not be sent anyway.
  */
 export function encodeAhead(link: Link, action: WireAction): string | undefined {
   try {
@@ -29,6 +34,7 @@ function encodeOrThrow(link: Link, action: WireAction): string {
   try {
     return link.encode('action', action);
   } catch {
+    // Redux Toolkit allows unserializable values in parts of `meta`. Try again without them.
     return link.encode('action', withoutExempt(action, link.limits.depth));
   }
 }

@@ -1,3 +1,6 @@
+/**
+ * The enhancer's options: their types, their validation, and the subscriptions that they ask for.
+ */
 import { CommError, type ErrorHandler } from '../../errors.js';
 import { validateFilter } from '../../filter/compile.js';
 import type { StateFilter } from '../../filter/filter-type.js';
@@ -51,9 +54,15 @@ export interface SubscribeToAllWindows {
 
 export interface SyncOptions<Slice extends string = string> {
   slices: readonly Slice[];
-  /** `changes`: only actions that change a listed slice, or whose type starts with its name and `/`. */
+  /**
+   * Which actions are sent. With `changes`, only those that change a listed slice, or whose type
+   * starts with a listed slice's name and `/`.
+   */
   send?: 'all' | 'changes';
-  /** False keeps an action at home. With `send: 'changes'`, true sends it and `undefined` leaves it. */
+  /**
+   * Return false to keep an action local. With `send: 'changes'`, true sends the action, and
+   * `undefined` leaves the decision to `send`.
+   */
   filter?(action: WireAction): boolean | undefined;
 }
 
@@ -65,22 +74,25 @@ export interface EnhancerOptions<Name extends WindowName = WindowName> {
   subscribeTo?: readonly (SubscribeTo | SubscribeToAllWindows)[];
   /** Keeps the last Global Actions sent and received (15 by default), for the debugger. */
   debug?: { enabled?: boolean; numOfActionsToStore?: number };
-  /** All that others may subscribe to. A field that is left out does not restrict. */
+  /** Limits what other windows may subscribe to. A field that is left out does not restrict. */
   expose?: WindowPart<NoInfer<Name>>;
   /** Decides which incoming actions are dispatched. Default: all. */
   accept?(action: WireAction, source: WindowName): boolean;
   /** Keeps these reducers' state the same in main and in every store that lists them. */
   sync?: SyncOptions;
-  /** Asks main at once, and blocks, so that the store starts with its name and main's slices. */
+  /**
+   * Synchronous start-up: blocks until main has answered, so that the store starts with its window
+   * name and main's values of the synced slices.
+   */
   immediate?: boolean;
   /** Gets the payload of each `COMM_ERROR`. Default: `console.error`. */
   onError?: ErrorHandler;
-  /** Default: this process's own. In a test, one from `createTestNetwork()`. */
+  /** Default: this process's own connection. In a test, pass one from `createTestNetwork()`. */
   connection?: Connection;
 }
 
 const PATH = 'ElectronReduxCommEnhancer';
-/** Filters have a check of their own, with better messages. */
+/** Filters are checked separately by `validateFilter`, which gives better messages. */
 const FILTER = ANYTHING;
 const SEND: Expectation = ['"all" or "changes"', (value) => value === 'all' || value === 'changes'];
 
@@ -142,7 +154,7 @@ export function checkOptions(options: EnhancerOptions): void {
   });
 }
 
-/** The `subscribeTo` option, as the actions that would do the same. */
+/** Converts the `subscribeTo` option to the equivalent subscribe actions. */
 export function initialRequests({ subscribeTo = [] }: EnhancerOptions): Request[] {
   return subscribeTo.flatMap(({ windowName, actionTypes, stateFilter, id, merge }) => [
     ...(actionTypes ? [subscribeToWindowActions(windowName, actionTypes, true)] : []),

@@ -1,19 +1,20 @@
 /**
- * RTK Query's middleware takes a `pending` for a request of its own, and runs the endpoint's
- * `onQueryStarted`. So one that comes by sync goes straight to the reducer.
+ * Gets synced `pending` actions past RTK Query's middleware. The middleware would mistake such an
+ * action for a request made in this window, and run the endpoint's `onQueryStarted` again. So the
+ * action is dispatched inside a wrapper, and the enhancer unwraps it just before the reducer.
  */
 import type { WireAction } from '../../link/protocol.js';
-import { UNSEEN } from '../slice/action-types.js';
+import { BYPASS_MIDDLEWARE } from '../slice/action-types.js';
 import type { SourceStamp } from './action-source.js';
 
 export const mustBypassRtkQuery = ({ type }: WireAction, { via }: SourceStamp): boolean =>
   via === 'sync' && type.endsWith('/pending') && /\/execute(Query|Mutation)\/pending$/.test(type);
 
-/** RTK's check of serializable values skips `meta.arg`. */
+/** The action goes in `meta.arg`, because Redux Toolkit's serializability check skips that path. */
 export const wrapToBypass = (action: WireAction): WireAction => ({
-  type: UNSEEN,
+  type: BYPASS_MIDDLEWARE,
   meta: { arg: action },
 });
 
 export const unwrapBypassed = (action: WireAction): WireAction =>
-  action.type === UNSEEN ? (action.meta as { arg: WireAction }).arg : action;
+  action.type === BYPASS_MIDDLEWARE ? (action.meta as { arg: WireAction }).arg : action;

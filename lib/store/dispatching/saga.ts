@@ -1,3 +1,7 @@
+/**
+ * The library's saga. It finds its store's enhancer by dispatching `SAGA_STARTED` with a callback,
+ * and then runs the dispatcher's jobs until it is cancelled or the store is disconnected.
+ */
 import { channel, type Channel, type SagaIterator } from 'redux-saga';
 import { call, fork, put, take } from 'redux-saga/effects';
 import { CommError } from '../../errors.js';
@@ -9,11 +13,14 @@ export type Dispatch = (action: WireAction) => unknown;
 
 /** What the enhancer gives the saga. */
 export interface SagaPort {
-  /** One job for each batch of messages that arrives. */
+  /** The jobs to run, such as handling a batch of incoming messages. */
   jobs: Channel<Job>;
-  /** `dispatch` with all middleware, if the enhancer has that: when it is outside of them. */
+  /**
+   * A `dispatch` that passes through all middleware. The enhancer has one only if it is composed
+   * outside the middleware. Otherwise the saga dispatches with `put`.
+   */
   dispatch: Dispatch | undefined;
-  /** Starts serving, and returns what stops. */
+  /** Offers the store to other windows. Returns a function that withdraws it. */
   start(dispatch: Dispatch): () => void;
 }
 
@@ -21,8 +28,8 @@ export interface SagaPort {
 export const HANDSHAKE = Symbol.for('electron-redux-comm/handshake');
 
 /**
- * Dispatches what other windows send to this store. Until it runs, the store is not offered to
- * them, and Global Actions for it are held.
+ * Dispatches what other windows send to this store. Until this saga runs, other windows cannot
+ * subscribe to the store, and Global Actions for it are held.
  */
 export function* ElectronReduxCommSaga(): SagaIterator<void> {
   let isEnhanced = false;
@@ -43,7 +50,8 @@ export function* ElectronReduxCommSaga(): SagaIterator<void> {
   yield fork(putEach, puts);
   const stop = port.start(port.dispatch ?? ((action) => putNow(puts, action)));
   try {
-    // Leaves redux-saga's scheduler, inside of which a dispatch reaches other sagas late.
+    // Wait for a microtask to get out of redux-saga's scheduler. While the scheduler is running, a
+    // dispatched action reaches other sagas late.
     yield call(() => Promise.resolve());
     for (;;) yield call((yield take(port.jobs)) as Job);
   } finally {
@@ -57,7 +65,10 @@ interface Put {
   failure?: { thrown: unknown };
 }
 
-/** An enhancer inside the middleware can reach them only by `put`, which costs an effect each. */
+/**
+ * Dispatches with `put`. If the enhancer is composed inside the middleware, this is the only way to
+ * pass through that middleware. It costs one saga effect for each action.
+ */
 function* putEach(puts: Channel<Put>): SagaIterator<void> {
   for (;;) {
     const request = (yield take(puts)) as Put;
@@ -69,6 +80,7 @@ function* putEach(puts: Channel<Put>): SagaIterator<void> {
   }
 }
 
+/** Dispatches through `putEach`, and rethrows what the dispatch threw. */
 function putNow(puts: Channel<Put>, action: WireAction): void {
   const request: Put = { action };
   puts.put(request);

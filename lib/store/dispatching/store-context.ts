@@ -3,14 +3,14 @@ import type { Link } from '../../link/types.js';
 import type { Dispatcher } from './dispatcher.js';
 import type { EnhancerOptions } from './enhancer-options.js';
 
-/** What the parts that serve one store have in common. */
+/** What all the services of one store share: the publisher, the subscriber, sync and the others. */
 export interface StoreContext {
   link: Link;
   options: EnhancerOptions;
   reducerName: string;
   dispatcher: Dispatcher;
-  /** What main has said at once, with the `immediate` option. */
+  /** Main's reply to the synchronous start-up request, which the `immediate` option makes. */
   startUpReply: StartUpReply | undefined;
-  /** The state that the reducer last made. Unlike `store.getState`, it may be called inside one. */
+  /** The latest state. Unlike `store.getState`, this may be called inside a reducer. */
   getState(): unknown;
 }

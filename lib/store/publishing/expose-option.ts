@@ -1,3 +1,4 @@
+/** Applies the enhancer's `expose` option, which limits what other windows may subscribe to. */
 import { compileFilter, type View } from '../../filter/compile.js';
 import { parseFilter, type Path } from '../../filter/parse.js';
 import { diff } from '../../patch/diff.js';
@@ -10,19 +11,26 @@ import { valueAt } from '../merge-into-state.js';
 /** What other windows may see of a store. The library's slice is never part of it. */
 export interface Exposure {
   allowsType(type: string): boolean;
-  /** Compiles another window's filter, to run on the root state but see only what is exposed. */
+  /**
+   * Compiles a subscriber's filter to a function of the root state that sees only what is exposed.
+   */
   compile(filter: unknown): View;
+  /** All of the state that is exposed. */
   all(state: unknown): unknown;
-  /** The app's whole state, exposed or not. */
+  /** The whole state without the library's slice, whether it is exposed or not. */
   own(state: unknown): unknown;
-  /** The paths of a filter at which it finds less than the state has. */
+  /**
+   * For the debugger: the paths of a filter that `expose` hides wholly or in part. `isAll` is true
+   * if the filter finds nothing that is exposed.
+   */
   hiddenFrom(filterText: string, state: unknown): { parts: string[]; isAll: boolean };
 }
 
 export function createExposure({ options, reducerName }: StoreContext): Exposure {
   const { stateFilter, actionTypes } = options.expose ?? {};
 
-  // A selector stays inside its rule's reducer, so without its rules the slice is out of reach.
+  // Dropping the rules that start at the library's slice is enough to hide that slice, because a
+  // selector can read only within the top-level key of its own rule.
   function compileWithoutSlice(filter: unknown): View {
     const { rules, reducers } = parseFilter(filter);
     return compileFilter({

@@ -1,3 +1,11 @@
+/**
+ * The publishing side of a store: it serves other stores' subscriptions (`../subscribing`).
+ *
+ * - This file keeps the list of subscribers, forwards actions to them, and collects state changes
+ *   until the link flushes.
+ * - `state-feed.ts` turns those changes into snapshots and patches, once for each distinct filter.
+ * - `expose-option.ts` limits what subscribers may see.
+ */
 import { toPayload } from '../../errors.js';
 import { embed } from '../../link/message-encoding.js';
 import { handleEach } from '../../link/inbox.js';
@@ -12,23 +20,31 @@ import type {
   WireAction,
 } from '../../link/protocol.js';
 import type { LinkHandlers } from '../../link/types.js';
+import { ignoreUnknownKind } from '../../link/unknown-kind.js';
 import { ARRAY, expect, TEXTS } from '../../values/check-arguments.js';
 import { encodeAction } from '../dispatching/encode-action.js';
 import { deliveryOf } from '../dispatching/action-source.js';
 import type { StoreContext } from '../dispatching/store-context.js';
 import { isReservedType } from '../slice/action-types.js';
 import type { Exposure } from './expose-option.js';
-import { createFeed, type Feed, type Follower, type Moment } from './state-feed.js';
+import { createFeed, type Feed, type Follower, type RecordedState } from './state-feed.js';
 
-/** Serves other windows' subscriptions to this store. */
 export interface Publisher {
   handlers: LinkHandlers;
-  /** It has a `trail` if a merge made it. Patches go out when the tick ends. */
-  noteState(state: unknown, trail?: Provenance): void;
+  /**
+   * Call this with each new state. Pass `provenance` if a merge produced the state. The patches are
+   * sent at the end of the tick.
+   */
+  noteState(state: unknown, provenance?: Provenance): void;
   isSubscribedTo(type: string): boolean;
   /**
-   * @param text is the action as it was dispatched, if it was encoded before the reducer ran.
-   * @param batch holds the action. Those that get the batch do not get the action a second time.
+   * Sends an action to the stores that subscribe to its type.
+   *
+   * @param text is the encoded action, if it was encoded before the reducer ran.
+   * @param syncId is set if sync also sends the action, so that a receiver can dispatch it only
+   *   once.
+   * @param batch is the batch that contains the action. A subscriber that gets the whole batch does
+   *   not also get the action by itself.
    */
   forward(
     action: WireAction,
@@ -38,21 +54,26 @@ export interface Publisher {
   ): void;
   /** The top-level keys that subscribers' filters name. */
   followedSlices(): string[];
+  /** For the debugger: what each subscriber has requested but `expose` hides. */
   findWithheld(): Inspection['withheld'];
+  /** Drops all subscribers and unpublished changes. */
   reset(): void;
 }
 
-type Wish = Extract<SubscriptionMessage, { kind: 'subscribe' }>;
+type SubscriptionRequest = Extract<SubscriptionMessage, { kind: 'subscribe' }>;
 
-interface Subscriber {
-  /** The serial of the store that asked. */
+interface RemoteSubscriber {
+  /** The serial of the subscriber's store. The subscriptions end when that store does. */
   store: number;
   types: string[];
-  /** By serial. A view whose filter was refused has no follower. */
+  /**
+   * The state subscriptions by serial. `key` is the filter as JSON, which is the key of its feed.
+   * The value is `undefined` if the filter was refused.
+   */
   views: Map<number, { key: string; follower: Follower } | undefined>;
 }
 
-const isSameTrail = (a: Provenance | undefined, b: Provenance | undefined): boolean =>
+const isSameProvenance = (a: Provenance | undefined, b: Provenance | undefined): boolean =>
   a === b || JSON.stringify(a) === JSON.stringify(b);
 
 export function createPublisher(
@@ -60,23 +81,45 @@ export function createPublisher(
   exposure: Exposure,
   onSubscribed?: () => void,
 ): Publisher {
-  const subscribers = new Map<number, Subscriber>();
+  const subscribers = new Map<number, RemoteSubscriber>();
   const feeds = new Map<string, Feed>();
-  let audiences = new Map<string, number[]>();
-  /** The states to publish: one for each run of changes that have the same cause. */
-  let changes: { state: unknown; trail: Provenance | undefined; steps: Moment[] }[] = [];
+  /** For each action type, the ids of the peers to forward it to. */
+  let peersByType = new Map<string, number[]>();
+  /**
+   * The states to publish at the next flush. Consecutive changes with the same provenance are
+   * collapsed into their last state, since a patch can carry only one provenance.
+   */
+  let changes: { state: unknown; provenance: Provenance | undefined; steps: RecordedState[] }[] =
+    [];
 
   const storeOf = (id: number): number | undefined =>
     link.peers.find((peer) => peer.id === id)?.store?.serial;
 
-  function subscribe(from: Sender, { types, views, ended }: Wish): void {
+  function receive(message: SubscriptionMessage, from: Sender): void {
+    switch (message.kind) {
+      case 'subscribe':
+        return subscribe(from, message);
+      case 'subscribed':
+      case 'action':
+      case 'snapshot':
+      case 'patch':
+      case 'current':
+      case 'stalled':
+        // For this store's subscriber, which handles the same topic.
+        return;
+      default:
+        return ignoreUnknownKind(message);
+    }
+  }
+
+  function subscribe(from: Sender, { types, views, ended }: SubscriptionRequest): void {
     expect(types, 'types', TEXTS, 'INVALID_MESSAGE');
     expect(views, 'views', ARRAY, 'INVALID_MESSAGE');
     expect(ended ?? [], 'ended', ARRAY, 'INVALID_MESSAGE');
     const store = storeOf(from.id);
     if (store === undefined) return;
 
-    const subscriber: Subscriber = subscribers.get(from.id) ?? {
+    const subscriber: RemoteSubscriber = subscribers.get(from.id) ?? {
       store,
       types: [],
       views: new Map(),
@@ -84,48 +127,54 @@ export function createPublisher(
     subscribers.set(from.id, subscriber);
     const known = new Set(subscriber.types);
     subscriber.types = types;
-    listAudiences();
+    indexActionTypes();
     if (types.length > 0) {
       const withheld = types.filter((type) => !known.has(type) && !exposure.allowsType(type));
       link.send([from.id], 'subscription', { kind: 'subscribed', types, withheld });
     }
 
-    // First, since a view that is ending may be the one that a new view is like.
-    const starts = views.map((request) => startOf(subscriber, request));
+    // Look up the base views before removing anything, because a new view may be based on one that
+    // this same request ends.
+    const baseViews = views.map((request) => findBaseView(subscriber, request));
     const named = new Set(views.map(({ serial }) => serial));
+    // A request without `ended` is a complete list, so every view that it leaves out has ended.
     const unwanted = ended ?? [...subscriber.views.keys()].filter((serial) => !named.has(serial));
     for (const serial of unwanted) unfollow(subscriber, serial);
     for (const [index, request] of views.entries()) {
-      // A subscriber keeps to the limit by itself, and reports what is past it.
+      // Views beyond the limit are ignored without an error. A well-behaved subscriber never
+      // requests them, and reports the excess to its own app.
       const fits = subscriber.views.size < MAX_VIEWS || subscriber.views.has(request.serial);
-      if (fits) follow(from.id, subscriber, request, starts[index]);
+      if (fits) follow(from.id, subscriber, request, baseViews[index]);
     }
     if (types.length + subscriber.views.size === 0) subscribers.delete(from.id);
     noteState(getState());
     onSubscribed?.();
   }
 
-  function startOf({ views }: Subscriber, { like }: ViewRequest): Follower['start'] {
+  /** The view that a request names as similar, if this publisher still has that version of it. */
+  function findBaseView({ views }: RemoteSubscriber, { like }: ViewRequest): Follower['baseView'] {
     const known = like && views.get(like.serial);
     return known ? feeds.get(known.key)!.viewAt(like.version) : undefined;
   }
 
   function follow(
     peer: number,
-    { views }: Subscriber,
+    { views }: RemoteSubscriber,
     { serial, filter, have }: ViewRequest,
-    start: Follower['start'],
+    baseView: Follower['baseView'],
   ): void {
     if (!Number.isInteger(serial)) throw new Error('a subscription is malformed');
-    // After a gap, the subscriber may have missed a patch, a stall, or the refusal of its filter.
+    // `have` is set after messages were dropped. The subscriber may have missed a patch, a stall or
+    // the refusal of its filter, so it is answered again.
     const known = views.get(serial);
     if (known && have !== undefined) feeds.get(known.key)!.recheck(known.follower, have);
     if (known || (views.has(serial) && have === undefined)) return;
     try {
-      // Made from the key alone, so that no subscriber's filter can pass for another's.
+      // Compile the parsed key, not `filter`. Two different filters can have the same JSON, and one
+      // subscriber must not be able to change the feed that another subscriber gets.
       const key = JSON.stringify(filter);
       if (!feeds.has(key)) feeds.set(key, createFeed(link, exposure.compile(JSON.parse(key))));
-      const follower: Follower = { peer, serial, status: 'new', start };
+      const follower: Follower = { peer, serial, status: 'new', baseView };
       feeds.get(key)!.followers.add(follower);
       views.set(serial, { key, follower });
     } catch (thrown) {
@@ -135,7 +184,7 @@ export function createPublisher(
     }
   }
 
-  function unfollow({ views }: Subscriber, serial: number): void {
+  function unfollow({ views }: RemoteSubscriber, serial: number): void {
     const view = views.get(serial);
     views.delete(serial);
     if (!view) return;
@@ -144,37 +193,40 @@ export function createPublisher(
     if (followers.size === 0) feeds.delete(view.key);
   }
 
-  function dropSubscribers(isGone: (id: number, subscriber: Subscriber) => boolean): void {
+  function dropSubscribers(isGone: (id: number, subscriber: RemoteSubscriber) => boolean): void {
     for (const [id, subscriber] of subscribers) {
       if (!isGone(id, subscriber)) continue;
       for (const serial of subscriber.views.keys()) unfollow(subscriber, serial);
       subscribers.delete(id);
     }
-    listAudiences();
+    indexActionTypes();
   }
 
-  function listAudiences(): void {
-    audiences = new Map();
+  function indexActionTypes(): void {
+    peersByType = new Map();
     for (const [id, { types }] of subscribers) {
       for (const type of new Set(types)) {
         if (isReservedType(type) || !exposure.allowsType(type)) continue;
-        audiences.set(type, [...(audiences.get(type) ?? []), id]);
+        peersByType.set(type, [...(peersByType.get(type) ?? []), id]);
       }
     }
   }
 
-  function noteState(state: unknown, trail?: Provenance): void {
+  function noteState(state: unknown, provenance?: Provenance): void {
     if (feeds.size === 0) return;
     const last = changes.at(-1);
-    if (last && isSameTrail(last.trail, trail)) last.state = state;
-    else changes.push({ state, trail, steps: [] });
+    if (last && isSameProvenance(last.provenance, provenance)) last.state = state;
+    else changes.push({ state, provenance, steps: [] });
     const { epoch, cause } = link.trace;
-    if (epoch !== undefined) noteStep(changes.at(-1)!.steps, state, cause);
+    if (epoch !== undefined) recordStep(changes.at(-1)!.steps, state, cause);
     link.scheduleFlush();
   }
 
-  /** Of a run of steps that are not recorded one by one, only the last state is kept. */
-  function noteStep(steps: Moment[], state: unknown, cause: Cause | undefined): void {
+  /**
+   * While main records: remembers which recorded action produced a state, so that the debugger can
+   * show what caused a patch. Of consecutive states with no recorded action, only the last is kept.
+   */
+  function recordStep(steps: RecordedState[], state: unknown, cause: Cause | undefined): void {
     const step = typeof cause === 'number' ? cause : undefined;
     if (step === undefined && steps.at(-1)?.step === undefined) steps.pop();
     steps.push({ state, step });
@@ -192,23 +244,24 @@ export function createPublisher(
     });
   }
 
-  /** Runs before a flush, so that every message finds the mirror as new as it is, or newer. */
+  /**
+   * Runs just before the link flushes, and the patches go ahead of the tick's other messages. When
+   * a subscriber gets one of those messages, its mirror is at least as new as the message.
+   */
   function publish(): void {
     if (changes.length === 0) return;
     const toPublish = changes;
     changes = [];
-    for (const { state, trail, steps } of toPublish)
-      feeds.forEach((feed) => feed.update(state, trail, steps));
-    feeds.forEach((feed) => feed.catchUp());
+    for (const { state, provenance, steps } of toPublish)
+      feeds.forEach((feed) => feed.update(state, provenance, steps));
+    feeds.forEach((feed) => feed.sendSnapshots());
   }
 
   return {
     handlers: {
       subscription: {
         receive: (messages, from) =>
-          handleEach(link, messages, from, (message) => {
-            if (message.kind === 'subscribe') subscribe(from, message);
-          }),
+          handleEach(link, messages, from, (message) => receive(message, from)),
         returned: (_, error) => link.report(error),
       },
       peersChanged: () => dropSubscribers((id, { store }) => storeOf(id) !== store),
@@ -216,14 +269,15 @@ export function createPublisher(
     },
     noteState,
     findWithheld,
-    isSubscribedTo: (type) => audiences.size > 0 && audiences.has(type),
+    isSubscribedTo: (type) => peersByType.size > 0 && peersByType.has(type),
     followedSlices: () =>
       [...feeds.keys()].flatMap((filter) => Object.keys(JSON.parse(filter) as object)),
-    forward(action, early, syncId, batch) {
-      let audience = audiences.size > 0 ? audiences.get(action.type) : undefined;
-      if (batch) audience = audience?.filter((id) => !audiences.get(batch.type)?.includes(id));
-      if (!audience?.length) return;
-      const text = early ?? encodeAction(link, action);
+    forward(action, encoded, syncId, batch) {
+      let recipients = peersByType.size > 0 ? peersByType.get(action.type) : undefined;
+      if (batch)
+        recipients = recipients?.filter((id) => !peersByType.get(batch.type)?.includes(id));
+      if (!recipients?.length) return;
+      const text = encoded ?? encodeAction(link, action);
       if (text === undefined) return;
       const message = {
         kind: 'action',
@@ -231,7 +285,7 @@ export function createPublisher(
         inBatch: batch && true,
         isRelayed: deliveryOf(batch ?? action) && true,
       };
-      link.post(audience, 'subscription', embed(message, 'action', text), true);
+      link.post(recipients, 'subscription', embed(message, 'action', text), true);
     },
     reset() {
       dropSubscribers(() => true);

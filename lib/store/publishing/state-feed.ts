@@ -1,3 +1,7 @@
+/**
+ * A feed publishes one filter's view of the store to all subscriptions that use that filter. The
+ * view is computed, diffed and encoded once, however many subscriptions there are.
+ */
 import { toPayload, type CommErrorPayload } from '../../errors.js';
 import type { View } from '../../filter/compile.js';
 import { writeStateMessage } from '../../link/message-encoding.js';
@@ -7,47 +11,66 @@ import { diffForWire } from '../../patch/compact-for-sending.js';
 import type { PlainObject } from '../../values/container-kinds.js';
 import { nextSerial } from '../../values/next-serial.js';
 
-/** One state subscription of one peer. */
+/** One state subscription of one peer, as its feed sees it. */
 export interface Follower {
   peer: number;
   serial: number;
+  /**
+   * A `new` follower needs a snapshot, and a `current` one gets patches. A `stalled` one has been
+   * notified that the view cannot be sent, and gets a snapshot when it can be.
+   */
   status: 'new' | 'current' | 'stalled';
-  /** A view that it has already, from which its first snapshot can be made. */
-  start?: PlainObject;
+  /** A view that the subscriber already has. The first snapshot is sent as a patch against it. */
+  baseView?: PlainObject;
 }
 
-/** While main records: a state on the way to the one that is published, and the step that made it. */
-export interface Moment {
+/**
+ * While main records: an intermediate state of a tick, and the id of the recorded action (the
+ * trace's step) that produced it.
+ */
+export interface RecordedState {
   state: unknown;
   step: number | undefined;
 }
 
-/** One filter's view of a store, and all who follow it. It is filtered, diffed and encoded once. */
 export interface Feed {
   followers: Set<Follower>;
-  /** Starts afresh with a follower, unless it is current and has the latest version. */
+  /**
+   * Answers a follower that may have missed messages, and whose mirror is at version `have`. If
+   * that is the latest version, the feed confirms it. Otherwise the follower is due a snapshot.
+   */
   recheck(follower: Follower, have: number): void;
-  /** `undefined` unless that version is the latest. */
+  /** The view at this version; `undefined` unless it is the latest version. */
   viewAt(version: number): PlainObject | undefined;
   /** Sends the current followers a patch, if the view of this state differs from the last. */
-  update(state: unknown, trail: Provenance | undefined, steps: Moment[]): void;
-  /** Sends the other followers a snapshot. Call `update` first. */
-  catchUp(): void;
+  update(state: unknown, provenance: Provenance | undefined, steps: RecordedState[]): void;
+  /**
+   * Sends a snapshot to each follower that is not current, or `stalled` if the view cannot be sent.
+   * Call `update` first.
+   */
+  sendSnapshots(): void;
 }
 
 export function createFeed(link: Link, viewOf: View): Feed {
   const followers = new Set<Follower>();
   let view: PlainObject | undefined;
-  /** No two feeds use the same number, so a patch need not say which it is of. */
+  /**
+   * Versions are unique across the feeds of a process, so a patch's base version identifies its
+   * feed.
+   */
   let version = 0;
-  /** Why the view cannot be sent, until it changes. Only a filter's own fault is told to others. */
-  let fault: { error?: CommErrorPayload } | undefined;
-  let hasReported = false;
+  /**
+   * Set while the view cannot be sent, until the view next changes. It has an `error` for the
+   * subscribers only if their filter is the cause. Other errors are reported in this process.
+   */
+  let stall: { error?: CommErrorPayload } | undefined;
+  /** Limits reports to one for each series of failures. */
+  let isFailureReported = false;
 
   function send(to: number[], message: SubscriptionMessage): boolean {
     try {
       link.post(to, 'subscription', writeStateMessage('subscription', message, view, link.limits));
-      hasReported = false;
+      isFailureReported = false;
       return true;
     } catch (thrown) {
       fail(thrown);
@@ -56,32 +79,36 @@ export function createFeed(link: Link, viewOf: View): Feed {
   }
 
   function fail(thrown: unknown): void {
-    if (!hasReported)
+    if (!isFailureReported)
       link.report(toPayload(thrown, 'INVALID_MESSAGE', 'cannot publish the state: '));
-    hasReported = true;
-    fault = {};
+    isFailureReported = true;
+    stall = {};
   }
 
-  /** The steps that changed this view. */
-  function findCauses(steps: Moment[]): number[] {
+  /** The ids of the recorded actions that changed this view. */
+  function findCauses(steps: RecordedState[]): number[] {
     let last = view;
     return steps.flatMap(({ state, step }) =>
       last === (last = viewOf(state)) ? [] : (step ?? []),
     );
   }
 
-  function update(state: unknown, trail: Provenance | undefined, steps: Moment[]): void {
-    const before = fault ? undefined : view;
+  function update(
+    state: unknown,
+    provenance: Provenance | undefined,
+    steps: RecordedState[],
+  ): void {
+    const before = stall ? undefined : view;
     let causes: number[];
     try {
       causes = findCauses(steps);
       const next = viewOf(state);
       if (next === view) return;
       view = next;
-      fault = undefined;
+      stall = undefined;
     } catch (thrown) {
       view = undefined;
-      fault = { error: toPayload(thrown, 'INVALID_FILTER') };
+      stall = { error: toPayload(thrown, 'INVALID_FILTER') };
       return;
     }
 
@@ -98,7 +125,13 @@ export function createFeed(link: Link, viewOf: View): Feed {
       version = nextSerial();
       if (!patch) return;
       link.trace.explaining(causes, { patch, before, after: view }, () =>
-        send([...peers], { kind: 'patch', base, version, patch, ...(trail && { trail }) }),
+        send([...peers], {
+          kind: 'patch',
+          base,
+          version,
+          patch,
+          ...(provenance && { trail: provenance }),
+        }),
       );
     } catch (thrown) {
       fail(thrown);
@@ -106,10 +139,10 @@ export function createFeed(link: Link, viewOf: View): Feed {
   }
 
   function sendSnapshot(follower: Follower): void {
-    const { peer, serial, start } = follower;
+    const { peer, serial, baseView } = follower;
     try {
-      const patch = start && diffForWire(start, view);
-      const content = start ? patch && { patch } : { view };
+      const patch = baseView && diffForWire(baseView, view);
+      const content = baseView ? patch && { patch } : { view };
       if (send([peer], { kind: 'snapshot', serial, version, ...content }))
         follower.status = 'current';
     } catch (thrown) {
@@ -117,19 +150,19 @@ export function createFeed(link: Link, viewOf: View): Feed {
     }
   }
 
-  function catchUp(): void {
+  function sendSnapshots(): void {
     for (const follower of followers) {
-      if (!fault && follower.status !== 'current') sendSnapshot(follower);
-      follower.start = undefined;
+      if (!stall && follower.status !== 'current') sendSnapshot(follower);
+      follower.baseView = undefined;
     }
-    if (!fault) return;
+    if (!stall) return;
     for (const follower of followers) {
       if (follower.status === 'stalled') continue;
       follower.status = 'stalled';
       link.send([follower.peer], 'subscription', {
         kind: 'stalled',
         serial: follower.serial,
-        ...fault,
+        ...stall,
       });
     }
   }
@@ -140,7 +173,7 @@ export function createFeed(link: Link, viewOf: View): Feed {
     else link.send([peer], 'subscription', { kind: 'current', serial });
   }
 
-  const viewAt: Feed['viewAt'] = (wanted) => (wanted === version && !fault ? view : undefined);
+  const viewAt: Feed['viewAt'] = (wanted) => (wanted === version && !stall ? view : undefined);
 
-  return { followers, recheck, viewAt, update, catchUp };
+  return { followers, recheck, viewAt, update, sendSnapshots };
 }

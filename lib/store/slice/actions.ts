@@ -1,3 +1,4 @@
+/** The public action creators. Each checks its arguments and returns a request to the library. */
 import { validateFilter } from '../../filter/compile.js';
 import type { StateFilter } from '../../filter/filter-type.js';
 import type {
@@ -26,25 +27,27 @@ import {
   UNSUBSCRIBE_FROM_STATE,
 } from './action-types.js';
 
-/** The `id` of a state subscription that gives none. */
+/** The `id` of a state subscription that does not specify one. */
 export const DEFAULT_ID = 'default';
 
 export interface StateSubscriptionOptions {
-  /** Tells several subscriptions to one window apart. */
+  /** Distinguishes several state subscriptions to the same window. */
   id?: string;
   /** Whether the values also appear in this store's own state. Default: true. */
   merge?: boolean;
 }
 
-/** An action that asks the library for something. Its payload is the library's business. */
+/** An action that asks the library to do something. Its payload is internal. */
 export type CommAction = { type: string; payload: unknown };
 
-/** For `ALL_WINDOWS`, the type of any action that some window has declared. */
+/**
+ * The action types that can be subscribed to. For `ALL_WINDOWS`, those that any window declares.
+ */
 export type SubscribableType<Name> = Name extends typeof ALL_WINDOWS
   ? Extract<ActionFor<Name>, { type: string }>['type']
   : ActionTypeOf<Name>;
 
-/** What the action creators make. */
+/** The actions that the action creators return. */
 export type Request =
   | {
       type: typeof GLOBAL_ACTION;
@@ -57,7 +60,10 @@ export type Request =
   | { type: typeof UNSUBSCRIBE_FROM_ACTIONS; payload: { windowName: string; types?: string[] } }
   | {
       type: typeof SUBSCRIBE_TO_STATE;
-      /** `likeId` is of a subscription with a similar filter. Default: the one that this replaces. */
+      /**
+       * `likeId` is the id of a subscription with a similar filter, whose mirror the new one can
+       * start from. Default: the subscription that this one replaces.
+       */
       payload: { windowName: string; id: string; filter: unknown; merge: boolean; likeId?: string };
     }
   | { type: typeof UNSUBSCRIBE_FROM_STATE; payload: { windowName: string; id: string } };
@@ -77,9 +83,9 @@ export const TARGET: Expectation = [
 ];
 
 /**
- * Dispatching the result dispatches `action` in the target's store: once, and in the order sent.
- * If the target is absent the action is held for it. If it cannot be delivered, this store gets a
- * `COMM_ERROR`.
+ * Wraps `action` as a Global Action. Dispatching the result dispatches `action` in the target's
+ * store, once and in the order sent. If the target is absent, the action is held until it joins. If
+ * the action cannot be delivered, this store gets a `COMM_ERROR`.
  */
 export function makeGlobalAction<
   const To extends Target = typeof ELECTRON_PROCESS_NAME,
@@ -94,7 +100,8 @@ export function makeGlobalAction<
 }
 
 /**
- * Has a window's actions of these types dispatched here too: instead of earlier ones, or `add`ed.
+ * Subscribes to a window's actions of these types, so that they are also dispatched in this store.
+ * The types replace those of an earlier subscription to that window, unless `add` is true.
  * With `ALL_WINDOWS`, the actions come from every other store, present and future.
  *
  * @example
@@ -114,7 +121,7 @@ export function subscribeToWindowActions<Name extends WindowName | typeof ALL_WI
   } satisfies Request;
 }
 
-/** Stops following these types of a window's actions, or all of them. */
+/** Unsubscribes from these types of a window's actions. Without `types`, from all of them. */
 export function unsubscribeFromWindowActions<Name extends WindowName | typeof ALL_WINDOWS>(
   windowName: Name,
   types?: readonly SubscribableType<Name>[],
@@ -125,7 +132,10 @@ export function unsubscribeFromWindowActions<Name extends WindowName | typeof AL
   return { type: UNSUBSCRIBE_FROM_ACTIONS, payload } satisfies Request;
 }
 
-/** Keeps a mirror of a window's filtered state. It replaces the subscription with the same `id`. */
+/**
+ * Subscribes to a window's state. This store then keeps a mirror: a read-only copy of what the
+ * filter selects. The subscription replaces an earlier one with the same window and `id`.
+ */
 export function subscribeToWindowState<Name extends WindowName>(
   windowName: Name,
   filter: StateFilter<StateOf<Name>>,
@@ -138,7 +148,10 @@ export function subscribeToWindowState<Name extends WindowName>(
   return { type: SUBSCRIBE_TO_STATE, payload: { windowName, id, filter, merge } } satisfies Request;
 }
 
-/** Drops a mirror. Values that it merged into this store's state stay as last seen. */
+/**
+ * Ends a state subscription and drops its mirror. Values that were merged into this store's state
+ * stay as they last were.
+ */
 export function unsubscribeFromWindowState(
   windowName: WindowName,
   id: string = DEFAULT_ID,

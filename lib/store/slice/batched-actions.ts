@@ -1,6 +1,7 @@
 /**
- * Finds the actions in a batch. A wrapper such as `enableBatching` takes one apart out of the
- * enhancer's sight, but then hands each member to the library's reducer, which is inside of it.
+ * Finds the actions inside a batch. A reducer wrapper such as `enableBatching` unpacks a batch
+ * inside the root reducer, where the enhancer cannot see it. But the wrapper passes each member to
+ * the library's slice reducer, which records the members here.
  */
 import type { WireAction } from '../../link/protocol.js';
 import { isObject, isPlainObject } from '../../values/container-kinds.js';
@@ -8,32 +9,37 @@ import { processSingletonFields } from '../../values/process-singleton.js';
 
 const NONE: readonly WireAction[] = [];
 
-/** The action that is being reduced, and the others that the library's reducer has had for it. */
-const watch = processSingletonFields('batches', {
+/**
+ * The action that the root reducer is handling, and the other actions that the library's slice
+ * reducer has received meanwhile.
+ */
+const current = processSingletonFields('batches', {
   action: undefined as object | undefined,
   seen: undefined as WireAction[] | undefined,
 });
 
-/** Whether an action is marked as redux-batched-actions marks a batch. */
+/** Whether an action has the shape of a batch from redux-batched-actions. */
 export const isBatch = ({ meta, payload }: WireAction): boolean =>
   !!(meta as { batch?: unknown } | null | undefined)?.batch && Array.isArray(payload);
 
-export function noteSeen(action: WireAction): void {
-  if (watch.action && watch.action !== action) (watch.seen ??= []).push(action);
+/** The library's slice reducer calls this with every action that it receives. */
+export function recordPossibleMember(action: WireAction): void {
+  if (current.action && current.action !== action) (current.seen ??= []).push(action);
 }
 
-/** Call this before the root reducer gets an action, and `membersOf` after. */
+/** Call this before the root reducer gets an action. Afterwards, `membersOf` gives the members. */
 export function watchFor(action: WireAction): void {
-  watch.action = action;
-  watch.seen = undefined;
+  current.action = action;
+  current.seen = undefined;
 }
 
-/** The actions that the root reducer took out of this one, in order. */
+/** The actions that the root reducer unpacked from this one, in order. Ends the recording. */
 export function membersOf(action: WireAction): readonly WireAction[] {
-  const { seen } = watch;
-  watch.action = watch.seen = undefined;
+  const { seen } = current;
+  current.action = current.seen = undefined;
   if (!seen) return NONE;
-  // A wrapper may as well make actions up, or run old ones again.
+  // Keep only the actions that really are inside this one. A wrapper may also invent actions, or
+  // run earlier ones again.
   const inside = new Set<unknown>();
   const gather = (value: unknown): void => {
     if (!isObject(value) || inside.has(value)) return;

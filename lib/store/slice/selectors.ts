@@ -1,6 +1,7 @@
 /**
- * Each takes the root state, plain or Immutable, and finds the library's slice under any key. Those
- * that may be given no state then read this process's store.
+ * The public selectors. Each takes the root state, plain or Immutable, and finds the library's
+ * slice under whichever key it has. Where the state is optional, leaving it out reads this
+ * process's store.
  */
 import { CommError } from '../../errors.js';
 import type { Mirror } from '../../filter/view-type.js';
@@ -9,7 +10,7 @@ import type { ALL_WINDOWS } from '../../link/window-names.js';
 import { forEachEntry, isMap, read } from '../../values/maps.js';
 import { processSingletonFields } from '../../values/process-singleton.js';
 import { DEFAULT_ID } from './actions.js';
-import { placeIn } from './subscription-lookup.js';
+import { indexOfSubscription } from './subscription-lookup.js';
 import {
   DEFAULT_REDUCER_NAME,
   isSlice,
@@ -29,6 +30,7 @@ function sliceOf(given: [state?: unknown]): ElectronReduxCommState {
   throw new CommError('NO_ENHANCER', 'this process has no connected store; pass a state');
 }
 
+/** The key of the library's slice in a root state; `undefined` if the state has no such slice. */
 export function findSliceKey(state: unknown): unknown {
   if (isSlice(read(state, DEFAULT_REDUCER_NAME))) return DEFAULT_REDUCER_NAME;
   let found: unknown;
@@ -49,14 +51,16 @@ export function getReducerName(...state: [unknown?]): string {
   return sliceOf(state).reducerName;
 }
 
-/** `undefined` only until a window that gave no `windowName` has been told its name. */
+/**
+ * This window's name. Without the `windowName` option, it is `undefined` until main assigns one.
+ */
 export function getCurrentWindowName(): WindowName | undefined;
 export function getCurrentWindowName(state: unknown): WindowName | undefined;
 export function getCurrentWindowName(...state: [unknown?]): WindowName | undefined {
   return sliceOf(state).windowName;
 }
 
-/** The windows that have joined, in that order. This one is among them; main is not. */
+/** The names of the windows, in the order that they joined. Includes this window, but not main. */
 export function getListOfAllWindows(): readonly WindowName[];
 export function getListOfAllWindows(state: unknown): readonly WindowName[];
 export function getListOfAllWindows(...state: [unknown?]): readonly WindowName[] {
@@ -69,7 +73,7 @@ function findSubscription(
   id: string | null,
 ): SubscriptionState | undefined {
   const { subscriptions } = getElectronReduxCommState(state);
-  return subscriptions[placeIn(subscriptions, windowName, id)];
+  return subscriptions[indexOfSubscription(subscriptions, windowName, id)];
 }
 
 /** The mirror of a window's filtered state; `undefined` before its first snapshot. */
@@ -82,8 +86,8 @@ export function getWindowState<Name extends WindowName>(
 }
 
 /**
- * The status of a state subscription; `undefined` if there is none. Without an `id`, and if only
- * the window's actions are subscribed to, it is the status of that subscription.
+ * The status of a state subscription; `undefined` if there is none. If no `id` is given and the
+ * window has no default state subscription, it is the status of the subscription to its actions.
  */
 export function getSubscriptionStatus(
   state: unknown,

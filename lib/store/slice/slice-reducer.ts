@@ -1,3 +1,12 @@
+/**
+ * The library's own slice of the app's state: the window's name, the list of windows, and each
+ * subscription's status and mirror.
+ *
+ * - This file has the slice's types and its reducer.
+ * - `action-types.ts`, `actions.ts` and `selectors.ts` have the usual Redux parts.
+ * - `subscription-lookup.ts` finds a subscription in the slice in constant time.
+ * - `batched-actions.ts` uses the reducer to find the actions inside a batch.
+ */
 import type { Provenance } from '../../link/protocol.js';
 import type { PlainObject } from '../../values/container-kinds.js';
 import type { MergeWrite } from '../merge-into-state.js';
@@ -9,10 +18,13 @@ import {
   SYNC_CHANGED,
   WINDOWS_CHANGED,
 } from './action-types.js';
-import { noteSeen } from './batched-actions.js';
-import { keepPlaces, placeIn } from './subscription-lookup.js';
+import { recordPossibleMember } from './batched-actions.js';
+import { reuseIndex, indexOfSubscription } from './subscription-lookup.js';
 
-/** `waiting` for the first answer, `live`, or `stale`: the other side is gone or cannot send. */
+/**
+ * `waiting` until the first answer arrives, and then `live`. It is `stale` while the other side is
+ * gone or cannot send.
+ */
 export type SubscriptionStatus = 'waiting' | 'live' | 'stale';
 
 export interface SubscriptionState {
@@ -35,7 +47,7 @@ export interface ElectronReduxCommState {
   readonly sync?: SubscriptionStatus;
 }
 
-/** What the library dispatches to change its slice. */
+/** The actions that change the library's slice. `trail` is the provenance of a merge's writes. */
 export type SliceAction =
   | {
       type: typeof WINDOWS_CHANGED;
@@ -51,7 +63,10 @@ export type SliceAction =
 
 export const DEFAULT_REDUCER_NAME = 'ElectronReduxComm';
 
-/** Marks a slice that was made in this process. Storing a slice loses it, as JSON has no symbols. */
+/**
+ * Marks a slice that was created in this process. A slice that was saved and loaded lacks the mark,
+ * because JSON has no symbols.
+ */
 const LIVE = Symbol.for('electron-redux-comm/slice');
 
 export function createSlice(fields: Partial<ElectronReduxCommState>): ElectronReduxCommState {
@@ -73,10 +88,10 @@ type List = readonly SubscriptionState[];
 function withChanged(slice: ElectronReduxCommState, changed: List): ElectronReduxCommState {
   const subscriptions = [...slice.subscriptions];
   for (const { windowName, id, status, mirror } of changed) {
-    const index = placeIn(slice.subscriptions, windowName, id);
+    const index = indexOfSubscription(slice.subscriptions, windowName, id);
     if (index >= 0) subscriptions[index] = { windowName, id, status, mirror };
   }
-  keepPlaces(slice.subscriptions, subscriptions);
+  reuseIndex(slice.subscriptions, subscriptions);
   return { ...slice, subscriptions };
 }
 
@@ -87,7 +102,7 @@ export function ElectronReduxCommReducer(
 ): ElectronReduxCommState {
   const slice = isSlice(state) ? state : createSlice({});
   const action = anyAction as SliceAction;
-  noteSeen(action);
+  recordPossibleMember(action);
   switch (action.type) {
     case WINDOWS_CHANGED:
       return { ...slice, ...action.payload };
@@ -99,7 +114,8 @@ export function ElectronReduxCommReducer(
       return slice.sync === action.payload.status
         ? slice
         : { ...slice, sync: action.payload.status };
-    // A wrapper may look no further if the reducer has changed nothing.
+    // Return a new object, because a wrapper such as redux-persist's ignores a state that the inner
+    // reducer has left unchanged.
     case STATE_KEPT:
       return { ...slice };
     case DISCONNECTED:

@@ -1,34 +1,42 @@
-/** Finds a subscription in the slice's list at once. Each of a thousand hooks asks at every action. */
+/**
+ * Finds a subscription in the slice's list in constant time. A page may have a thousand hooks, each
+ * of which looks up its subscription after every action.
+ */
+
 type List = readonly { windowName: string; id: string | null }[];
 
-/** By window, then by id. Lists that start alike share one, which may so know of later entries. */
-type Places = Map<string, Map<string | null, number>>;
+/**
+ * Positions in a list, by window name and then by id. A list that only appends to another shares
+ * its index, so an index may have positions beyond the end of the shorter list.
+ */
+type Index = Map<string, Map<string | null, number>>;
 
-const places = new WeakMap<List, Places>();
+const indexes = new WeakMap<List, Index>();
 let lastIndexed: WeakRef<List> | undefined;
 
-/** -1 if the list has no such subscription. */
-export function placeIn(list: List, windowName: string, id: string | null): number {
-  const place = (places.get(list) ?? index(list)).get(windowName)?.get(id) ?? -1;
-  return place < list.length ? place : -1;
+/** The position of a subscription in the list, or -1 if the list does not have it. */
+export function indexOfSubscription(list: List, windowName: string, id: string | null): number {
+  const position = (indexes.get(list) ?? buildIndex(list)).get(windowName)?.get(id) ?? -1;
+  return position < list.length ? position : -1;
 }
 
-/** Says that `next` has the same subscriptions in the same order. */
-export function keepPlaces(list: List, next: List): void {
-  const known = places.get(list);
-  if (known) places.set(next, known);
+/** Lets `next` use the index of `list`. Both must have the same subscriptions in the same order. */
+export function reuseIndex(list: List, next: List): void {
+  const known = indexes.get(list);
+  if (known) indexes.set(next, known);
 }
 
-function index(list: List): Places {
+/** Indexes a list. If it only appends to the last indexed list, that list's index is extended. */
+function buildIndex(list: List): Index {
   const last = lastIndexed?.deref();
-  const start = last?.length && last.every((entry, at) => entry === list[at]) ? last : undefined;
-  const byWindow: Places = start ? places.get(start)! : new Map();
-  for (let at = start?.length ?? 0; at < list.length; at++) {
+  const prefix = last?.length && last.every((entry, at) => entry === list[at]) ? last : undefined;
+  const byWindow: Index = prefix ? indexes.get(prefix)! : new Map();
+  for (let at = prefix?.length ?? 0; at < list.length; at++) {
     const { windowName, id } = list[at]!;
     if (!byWindow.has(windowName)) byWindow.set(windowName, new Map());
     byWindow.get(windowName)!.set(id, at);
   }
-  places.set(list, byWindow);
+  indexes.set(list, byWindow);
   lastIndexed = new WeakRef(list);
   return byWindow;
 }

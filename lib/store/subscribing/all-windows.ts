@@ -1,4 +1,7 @@
-/** The subscription to the actions of `ALL_WINDOWS`. It has no one publisher, so each store is asked. */
+/**
+ * The subscription to the actions of `ALL_WINDOWS`. It has no single publisher and so no binding.
+ * Instead, this store sends a subscription request to every other store.
+ */
 import { ALL_WINDOWS } from '../../link/window-names.js';
 import type { Peer } from '../../link/protocol.js';
 import { inMicrotask } from '../../link/timers.js';
@@ -7,25 +10,35 @@ import type { Mirrors } from './mirrors.js';
 import type { SubscriptionList } from './subscription-list.js';
 
 export interface AllWindows {
-  /** The types that a peer is to be asked for. */
+  /** The action types to request from this peer on behalf of the `ALL_WINDOWS` subscription. */
   typesFor(peer: number): string[];
-  /** Call it when the peers, this store or the subscription have changed. Gives the peers to tell. */
+  /**
+   * Call this when the peers, this store or the subscription have changed. Returns the peers that
+   * need a new subscription request.
+   */
   update(ownStore: number | undefined): number[];
-  /** A peer has agreed to send these types. */
-  noteAnswer(peer: number, types: string[]): void;
+  /** Records that a peer has confirmed a request for these action types. */
+  recordAnswer(peer: number, types: string[]): void;
 }
 
 export const isOtherStore = (link: Link, { id, store, isTester }: Peer): boolean =>
   !!store && !isTester && id !== link.self?.id;
 
 export function followAllWindows(link: Link, list: SubscriptionList, mirrors: Mirrors): AllWindows {
-  /** By peer: what it was asked for, and by and of which store. */
-  let asked = new Map<number, string>();
+  /**
+   * For each peer id, a key that identifies the request: both stores, and the action types. The
+   * peer needs a new request whenever its key changes.
+   */
+  let requestKeys = new Map<number, string>();
   const unanswered = new Set<number>();
+  /** Whether this store's saga is running and its process has joined. */
   let isServing = false;
   const types = (): string[] => [...(list.find(ALL_WINDOWS, null)?.types ?? [])];
 
-  /** It is `live` once the stores that were there have answered. One that joins later changes nothing. */
+  /**
+   * The subscription becomes `live` once every store that was present has answered. A store that
+   * joins later does not set the status back.
+   */
   function updateStatus(): void {
     const subscription = list.find(ALL_WINDOWS, null);
     if (!subscription) return;
@@ -34,32 +47,32 @@ export function followAllWindows(link: Link, list: SubscriptionList, mirrors: Mi
   }
 
   return {
-    typesFor: (peer) => (asked.has(peer) ? types() : []),
+    typesFor: (peer) => (requestKeys.has(peer) ? types() : []),
     update(ownStore) {
-      const before = asked;
+      const before = requestKeys;
       const wanted = types();
       if (wanted.length + before.size === 0) return [];
       isServing = ownStore !== undefined && !!link.self;
       const publishers =
         isServing && wanted.length > 0 ? link.peers.filter((peer) => isOtherStore(link, peer)) : [];
-      asked = new Map(
+      requestKeys = new Map(
         publishers.map(({ id, store }) => [
           id,
           JSON.stringify([link.self!.id, ownStore, store!.serial, wanted]),
         ]),
       );
-      const changed = [...new Set([...before.keys(), ...asked.keys()])].filter(
-        (id) => before.get(id) !== asked.get(id),
+      const changed = [...new Set([...before.keys(), ...requestKeys.keys()])].filter(
+        (id) => before.get(id) !== requestKeys.get(id),
       );
       for (const id of changed) {
-        if (asked.has(id)) unanswered.add(id);
+        if (requestKeys.has(id)) unanswered.add(id);
         else unanswered.delete(id);
       }
-      // This may be running inside a reducer.
+      // Deferred, because `update` may be called inside a reducer, where nothing may dispatch.
       inMicrotask(() => mirrors.run(updateStatus));
       return changed;
     },
-    noteAnswer(peer, agreed) {
+    recordAnswer(peer, agreed) {
       if (types().every((type) => agreed.includes(type)) && unanswered.delete(peer)) updateStatus();
     },
   };

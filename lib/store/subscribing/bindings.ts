@@ -1,4 +1,8 @@
-/** Ties subscriptions to the publishers that are there. */
+/**
+ * Binds subscriptions to publishers. A subscription names a window, and its binding says which page
+ * load and store currently have that name. The binding is replaced when either side reloads or
+ * creates a new store.
+ */
 import { ALL_WINDOWS } from '../../link/window-names.js';
 import type { Link } from '../../link/types.js';
 import { nextSerial } from '../../values/next-serial.js';
@@ -6,102 +10,124 @@ import { SUBSCRIBE_TO_STATE } from '../slice/action-types.js';
 import type { Request } from '../slice/actions.js';
 import type { AllWindows } from './all-windows.js';
 import type { Mirrors } from './mirrors.js';
-import type { Bond, Subscription, SubscriptionList } from './subscription-list.js';
-import type { Wishes } from './subscription-requests.js';
+import type { Binding, Subscription, SubscriptionList } from './subscription-list.js';
+import type { SubscriptionRequests } from './subscription-requests.js';
 
+/** What the functions of this folder share for one store. */
 export interface SubscriberState {
   link: Link;
   list: SubscriptionList;
   mirrors: Mirrors;
-  wishes: Wishes;
+  requests: SubscriptionRequests;
   allWindows: AllWindows;
-  /** The serial of this store, while its saga runs. Without one, nothing has a bond. */
+  /** The serial of this store while its saga runs. While it is `undefined`, nothing is bound. */
   ownStore: number | undefined;
 }
 
-/** A new bond has a new serial, and so starts with a snapshot. */
-export function setBond(
-  { wishes }: SubscriberState,
+/**
+ * Replaces or removes a subscription's binding, and schedules requests to the old and the new
+ * publisher. A new binding has a new serial, so the publisher answers it with a snapshot.
+ */
+export function setBinding(
+  { requests }: SubscriberState,
   subscription: Subscription,
-  to: Pick<Bond, 'peer' | 'key'> | undefined,
+  to: Pick<Binding, 'peer' | 'key'> | undefined,
 ): void {
-  wishes.tell(subscription.bond?.peer);
+  requests.schedule(subscription.bond?.peer);
   subscription.bond = to && {
     peer: to.peer,
     key: to.key,
     serial: nextSerial(),
     view: { is: 'awaited' },
   };
-  wishes.tell(to?.peer);
-  if (to && !subscription.types) wishes.unanswered.add(subscription);
-  else wishes.unanswered.delete(subscription);
+  requests.schedule(to?.peer);
+  if (to && !subscription.types) requests.unanswered.add(subscription);
+  else requests.unanswered.delete(subscription);
 }
 
-/** Returns true if the subscription has lost the publisher that it had. */
+/** Updates one subscription's binding. Returns true if it has lost the publisher that it had. */
 function bind(state: SubscriberState, subscription: Subscription): boolean {
   const { link, ownStore } = state;
   const peer = ownStore === undefined ? undefined : link.findPeer(subscription.windowName);
   const key = peer?.store && [link.self?.id, ownStore, peer.id, peer.store.serial].join();
-  const { bond } = subscription;
-  if (key === bond?.key) return false;
-  setBond(state, subscription, key ? { peer: peer.id, key } : undefined);
-  return !!bond;
+  const previous = subscription.bond;
+  if (key === previous?.key) return false;
+  setBinding(state, subscription, key ? { peer: peer.id, key } : undefined);
+  return !!previous;
 }
 
-function bindAllWindows({ allWindows, wishes, ownStore }: SubscriberState): void {
-  for (const peer of allWindows.update(ownStore)) wishes.tell(peer);
+function bindAllWindows({ allWindows, requests, ownStore }: SubscriberState): void {
+  for (const peer of allWindows.update(ownStore)) requests.schedule(peer);
 }
 
+/** Updates every binding. A `live` subscription that has lost its publisher becomes `stale`. */
 export function bindAll(state: SubscriberState): void {
-  const { list, mirrors, wishes } = state;
-  const orphans = [...list.all].filter((each) => bind(state, each));
+  const { list, mirrors, requests } = state;
+  const lostPublisher = [...list.all].filter((each) => bind(state, each));
   bindAllWindows(state);
-  wishes.retry();
-  if (orphans.length === 0) return;
+  requests.retry();
+  if (lostPublisher.length === 0) return;
   mirrors.run(() => {
-    for (const each of orphans) {
+    for (const each of lostPublisher) {
       if (each.status === 'live' && list.all.has(each)) mirrors.setStatus(each, 'stale');
     }
   });
 }
 
-export function carryOut(state: SubscriberState, request: Request, isOfHook?: boolean): void {
-  const like = modelFor(state.list, request);
-  const { ended, made } = state.list.change(request);
-  if (ended) setBond(state, ended, undefined);
-  if ((ended ?? made)?.windowName === ALL_WINDOWS) bindAllWindows(state);
+/** Carries out a subscribe or unsubscribe action: updates the list, and then the bindings. */
+export function applyRequest(state: SubscriberState, request: Request, isFromHook?: boolean): void {
+  const like = findSimilarMirror(state.list, request);
+  const { ended, created } = state.list.change(request);
+  if (ended) setBinding(state, ended, undefined);
+  if ((ended ?? created)?.windowName === ALL_WINDOWS) bindAllWindows(state);
   state.link.recheckWaiting();
-  if (!made) return;
-  Object.assign(made, { since: nextSerial(), isOfHook });
-  bind(state, made);
-  if (made.bond) made.bond.like = like;
+  if (!created) return;
+  created.createdAt = nextSerial();
+  created.isFromHook = isFromHook;
+  bind(state, created);
+  if (created.bond) created.bond.like = like;
 }
 
-/** When a filter changes a little, only the difference of the two views need travel. */
-function modelFor(list: SubscriptionList, { type, payload }: Request): Bond['like'] {
+/**
+ * Finds an existing mirror that the requested view is likely to resemble. When a filter changes
+ * only a little, the publisher can then send the difference instead of the whole view.
+ */
+function findSimilarMirror(list: SubscriptionList, { type, payload }: Request): Binding['like'] {
   if (type !== SUBSCRIBE_TO_STATE) return undefined;
-  const { bond, mirror } = list.find(payload.windowName, payload.likeId ?? payload.id) ?? {};
-  // One that has had no answer yet passes its own model on.
-  if (bond?.view.is !== 'held') return bond?.like;
-  return { serial: bond.serial, version: bond.view.version, mirror };
+  const similar = list.find(payload.windowName, payload.likeId ?? payload.id);
+  const binding = similar?.bond;
+  // If that subscription is itself still waiting for a snapshot, use the mirror that it started
+  // from.
+  if (binding?.view.is !== 'held') return binding?.like;
+  return { serial: binding.serial, version: binding.view.version, mirror: similar!.mirror };
 }
 
-export function breakOff(
-  { list, mirrors, wishes }: SubscriberState,
+/**
+ * Marks a state subscription as broken and `stale`, after a message for it could not be applied.
+ */
+export function markBroken(
+  { list, mirrors, requests }: SubscriberState,
   subscription: Subscription,
 ): void {
   if (!subscription.bond || subscription.types || !list.all.has(subscription)) return;
   subscription.bond.view = { is: 'broken' };
-  wishes.unanswered.delete(subscription);
+  requests.unanswered.delete(subscription);
   mirrors.setStatus(subscription, 'stale');
 }
 
-/** Messages for this peer, which may be this process, were dropped. */
-export function askAgain({ link, list, wishes }: SubscriberState, peer: number): void {
+/**
+ * Repeats subscription requests after backpressure made the router drop messages for `peer`, which
+ * may be this process.
+ */
+export function requestAgainAfterGap(
+  { link, list, requests }: SubscriberState,
+  peer: number,
+): void {
   const isSelf = peer === link.self?.id;
-  // Even peers with no subscription: what one missed may be the end of the last. And what this
-  // window missed may be the news of any other's gap.
-  for (const { id } of link.peers) if (id === peer || isSelf) wishes.tell(id, true);
+  // A peer gets a request even if nothing is bound to it, because the dropped message may have
+  // ended the last subscription. If this process lost messages, every peer gets a request, because
+  // one of the lost messages may have reported another peer's gap.
+  for (const { id } of link.peers) if (id === peer || isSelf) requests.schedule(id, true);
   if (!isSelf) return;
-  for (const each of list.all) if (each.bond && !each.types) wishes.unanswered.add(each);
+  for (const each of list.all) if (each.bond && !each.types) requests.unanswered.add(each);
 }

@@ -1,3 +1,8 @@
+/**
+ * Applies snapshots and patches to mirrors, and dispatches the actions that put mirrors and
+ * statuses into the library's slice. A mirror is this store's read-only copy of another store's
+ * filtered state.
+ */
 import { expansionLimits } from '../../link/message-encoding.js';
 import type { Sender, SubscriptionMessage, Provenance } from '../../link/protocol.js';
 import { apply, reconcile } from '../../patch/apply.js';
@@ -11,63 +16,73 @@ import {
 import { DEFAULT_ID } from '../slice/actions.js';
 import type { SliceAction, SubscriptionStatus } from '../slice/slice-reducer.js';
 import { entryOf, type Subscription } from './subscription-list.js';
-import { isTrail, NO_TRAIL, stepFrom } from './provenance.js';
+import { isValidProvenance, NO_PROVENANCE, createHop } from './provenance.js';
 
 type Message<Kind> = Extract<SubscriptionMessage, { kind: Kind }>;
 
-/** Brings snapshots, patches and changes of status into the store. */
 export interface Mirrors {
-  /** Has the saga run a job, and then announces. Only such a job may call the methods below. */
+  /**
+   * Runs a job in the saga, and then dispatches the changes that the job made. The methods below
+   * may be called only inside such a job.
+   */
   run(job: () => void): void;
-  takeSnapshot(subscription: Subscription, message: Message<'snapshot'>, from: Sender): void;
-  takePatch(subscription: Subscription, message: Message<'patch'>, from: Sender): void;
+  applySnapshot(subscription: Subscription, message: Message<'snapshot'>, from: Sender): void;
+  applyPatch(subscription: Subscription, message: Message<'patch'>, from: Sender): void;
   setStatus(subscription: Subscription, status: SubscriptionStatus): void;
-  /** Only a merge is dispatched at once. All else waits for this, and then takes one action. */
-  announce(): void;
+  /**
+   * Dispatches all collected changes as one action. Changes to a subscription that merges are not
+   * collected: each of its snapshots and patches is dispatched at once.
+   */
+  dispatchChanges(): void;
 }
 
 export function createMirrors(
   { link, dispatcher, getState }: StoreContext,
   isCurrent: (subscription: Subscription) => boolean,
 ): Mirrors {
-  /** What the store has yet to be told of. */
+  /** The subscriptions whose mirror or status has changed since the last dispatch. */
   const changed = new Set<Subscription>();
-  let started: Subscription[] = [];
+  /** The subscriptions that have received a snapshot since the last dispatch. */
+  let withSnapshot: Subscription[] = [];
 
-  function announce(): void {
+  function dispatchChanges(): void {
     const payload = [...changed].filter(isCurrent).map(entryOf);
-    // The hooks of one window count as one subscription here, or each would cost a dispatch.
-    const news = new Map(started.map((each) => [each.isOfHook ? each.windowName : each, each]));
+    // All hooks that subscribe to one window share one `INITIAL_SUBSCRIBED_STATE_RECEIVED`.
+    // Otherwise each hook would cost a dispatch.
+    const snapshots = new Map(
+      withSnapshot.map((each) => [each.isFromHook ? each.windowName : each, each]),
+    );
     changed.clear();
-    started = [];
+    withSnapshot = [];
     if (payload.length > 0)
       dispatcher.dispatch({ type: MIRRORS_CHANGED, payload } satisfies SliceAction);
-    for (const { windowName, id } of news.values()) {
+    for (const { windowName, id } of snapshots.values()) {
       const payload = { stateFrom: windowName, ...(id !== DEFAULT_ID && { id }) };
       dispatcher.dispatch({ type: INITIAL_SUBSCRIBED_STATE_RECEIVED, payload });
     }
   }
 
-  function take(
+  function setMirror(
     subscription: Subscription,
     view: unknown,
     version: number,
-    trail: Provenance,
+    provenance: Provenance,
     from: Sender,
   ): void {
-    if (!isPlainObject(view) || !Number.isInteger(version) || !isTrail(trail)) {
+    if (!isPlainObject(view) || !Number.isInteger(version) || !isValidProvenance(provenance)) {
       throw new Error('a snapshot or patch is malformed');
     }
-    const { merge, bond } = subscription;
-    bond!.view = { is: 'held', version };
-    bond!.like = undefined;
+    const { merge } = subscription;
+    const binding = subscription.bond!;
+    binding.view = { is: 'held', version };
+    binding.like = undefined;
     subscription.mirror = view;
     subscription.status = 'live';
     if (!merge) return void changed.add(subscription);
 
-    const watch = merge.guard.watch(getState(), stepFrom(trail, from.id, link.self!.id));
-    const writes = merge.merger.plan(getState(), view, merge, { choose: watch.choose });
-    const payload = { ...entryOf(subscription), writes, trail: watch.trail() };
+    const cycleCheck = merge.guard.check(getState(), createHop(provenance, from.id, link.self!.id));
+    const writes = merge.merger.plan(getState(), view, merge, { choose: cycleCheck.choose });
+    const payload = { ...entryOf(subscription), writes, trail: cycleCheck.provenance() };
     dispatcher.dispatch({ type: SUBSCRIPTION_CHANGED, payload } satisfies SliceAction);
   }
 
@@ -75,23 +90,30 @@ export function createMirrors(
     run(job) {
       dispatcher.run(() => {
         job();
-        announce();
+        dispatchChanges();
       });
     },
-    takeSnapshot(subscription, { view: whole, patch, version }, from) {
-      const { mirror, merge, bond } = subscription;
-      const start = bond!.like?.mirror;
+    applySnapshot(subscription, { view: whole, patch, version }, from) {
+      const { mirror, merge } = subscription;
+      // A snapshot without a view is relative to the similar mirror that the request named.
+      const start = subscription.bond!.like?.mirror;
       const view = whole ?? (patch ? apply(start, patch, expansionLimits(link.limits)) : start);
-      take(subscription, mirror ? reconcile(mirror, view) : view, version, NO_TRAIL, from);
-      started.push(subscription);
-      if (merge) announce();
+      setMirror(
+        subscription,
+        mirror ? reconcile(mirror, view) : view,
+        version,
+        NO_PROVENANCE,
+        from,
+      );
+      withSnapshot.push(subscription);
+      if (merge) dispatchChanges();
     },
-    takePatch(subscription, { patch, version, trail = NO_TRAIL }, from) {
-      take(
+    applyPatch(subscription, { patch, version, trail: provenance = NO_PROVENANCE }, from) {
+      setMirror(
         subscription,
         apply(subscription.mirror, patch, expansionLimits(link.limits)),
         version,
-        trail,
+        provenance,
         from,
       );
     },
@@ -100,6 +122,6 @@ export function createMirrors(
       subscription.status = status;
       changed.add(subscription);
     },
-    announce,
+    dispatchChanges,
   };
 }

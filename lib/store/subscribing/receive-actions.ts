@@ -1,4 +1,4 @@
-/** Takes in what publishers send for subscriptions to their actions. */
+/** Handles the messages that publishers send for action subscriptions. */
 import { CommError } from '../../errors.js';
 import { ALL_WINDOWS } from '../../link/window-names.js';
 import type { SubscriptionMessage } from '../../link/protocol.js';
@@ -9,26 +9,29 @@ import { isAction } from '../slice/actions.js';
 import type { SubscriberState } from './bindings.js';
 import type { Subscription } from './subscription-list.js';
 
-/** Says whether sync will bring this synced action. */
-export type LeaveToSync = (syncId: number, from: Arrival) => boolean;
+/** Returns true if sync will deliver this action, so that the subscription must not dispatch it. */
+export type IsDeliveredBySync = (syncId: number, from: Arrival) => boolean;
 
+/** Dispatches an action that a publisher has forwarded, if a subscription still asks for it. */
 export function receiveAction(
   { link, dispatcher, options }: StoreContext,
   subscriptions: ReadonlySet<Subscription>,
-  leaveToSync: LeaveToSync,
+  isDeliveredBySync: IsDeliveredBySync,
   { action, syncId, inBatch, isRelayed }: SubscriptionMessage & { kind: 'action' },
   from: Arrival,
 ): void {
-  // A store that syncs gets a synced action from main, in main's order.
+  // A store that syncs also gets each synced action from main, in main's order. The action must be
+  // dispatched only once, and the copy from main is preferred.
   const isSynced = syncId !== undefined && !!options.sync;
-  if (isSynced && !inBatch && leaveToSync(syncId, from)) return;
+  if (isSynced && !inBatch && isDeliveredBySync(syncId, from)) return;
   if (!isAction(action)) throw new Error('that is not an action');
   if (!isWanted(subscriptions, action.type, from, isRelayed)) return;
   const stamp: SourceStamp = { source: from.name, via: 'subscription' };
   try {
     dispatcher.receive(action, isSynced && inBatch ? { ...stamp, isSynced } : stamp);
   } catch (thrown) {
-    // Either `accept` turned it down, or the dispatcher has reported why it failed.
+    // A `CommError` needs no report here. Either the app's `accept` option refused the action, or
+    // the dispatch failed and the dispatcher has reported that.
     if (!(thrown instanceof CommError)) throw thrown;
     link.trace.noteRefusal(thrown);
   }
@@ -40,21 +43,28 @@ function isWanted(
   from: Arrival,
   isRelayed = false,
 ): boolean {
-  for (const { bond, windowName, types } of subscriptions) {
-    // An action that several stores have dispatched counts only from the store where it began.
+  for (const subscription of subscriptions) {
+    const { windowName, types } = subscription;
+    // A relayed action is dispatched in several stores. `ALL_WINDOWS` takes it only from the store
+    // where it started, so that it arrives once.
     if (windowName === ALL_WINDOWS && !isRelayed && types?.has(type)) return true;
-    // By name too, since the publisher may have left while its action waited.
-    if ((bond?.peer === from.id || windowName === from.name) && types?.has(type)) return true;
+    // Also match by name: the publisher may have left, which ends the binding, while its action was
+    // waiting to be delivered.
+    const isFromPublisher = subscription.bond?.peer === from.id || windowName === from.name;
+    if (isFromPublisher && types?.has(type)) return true;
   }
   return false;
 }
 
-export function receiveConsent(
+/**
+ * Handles a publisher's confirmation of an action subscription. The subscription becomes `live`
+ * only if the confirmation covers all of its types, since it may answer an older request.
+ */
+export function receiveSubscribed(
   { link, mirrors }: SubscriberState,
   subscription: Subscription,
-  message: SubscriptionMessage,
+  message: SubscriptionMessage & { kind: 'subscribed' },
 ): void {
-  if (message.kind !== 'subscribed') return;
   const { windowName, types } = subscription;
   const withheld = message.withheld.filter((type) => types!.has(type));
   if (withheld.length > 0) {

@@ -1,57 +1,103 @@
+/**
+ * The subscribing side of a store: it requests other stores' actions and state, and handles what
+ * their publishers (`../publishing`) send back.
+ *
+ * - `subscription-list.ts`: the records of this store's subscriptions. Read it first.
+ * - `bindings.ts`: binds each subscription to the store that currently has its window name.
+ * - `subscription-requests.ts`: sends each publisher the list of what this store wants.
+ * - `all-windows.ts`: the action subscription that has every other store as its publisher.
+ * - `subscription-index.ts`: finds the subscriptions that an incoming message is for.
+ * - `receive-actions.ts`, `receive-state.ts`: handle those messages.
+ * - `mirrors.ts`: applies snapshots and patches, and dispatches the results to the store.
+ * - `merge-cycles.ts`, `provenance.ts`: stop windows that merge each other's state from looping.
+ */
 import { handleEach } from '../../link/inbox.js';
 import { ALL_WINDOWS } from '../../link/window-names.js';
 import type { SubscriptionMessage } from '../../link/protocol.js';
 import type { Arrival, LinkHandlers } from '../../link/types.js';
+import { ignoreUnknownKind, rejectUnknownKind } from '../../link/unknown-kind.js';
 import type { StoreContext } from '../dispatching/store-context.js';
 import type { Request } from '../slice/actions.js';
-import { indexAddressees, type Addressees } from './subscription-index.js';
+import {
+  createSubscriptionIndex,
+  type IndexedMessage,
+  type SubscriptionIndex,
+} from './subscription-index.js';
 import { followAllWindows } from './all-windows.js';
-import { askAgain, bindAll, carryOut, type SubscriberState } from './bindings.js';
-import { receiveAction, receiveConsent, type LeaveToSync } from './receive-actions.js';
+import { applyRequest, bindAll, requestAgainAfterGap, type SubscriberState } from './bindings.js';
+import { receiveAction, receiveSubscribed, type IsDeliveredBySync } from './receive-actions.js';
 import { createMirrors } from './mirrors.js';
-import type { SubscriptionList } from './subscription-list.js';
-import { receiveUnreadable, receiveView } from './receive-state.js';
-import { createWishes } from './subscription-requests.js';
+import type { Subscription, SubscriptionList } from './subscription-list.js';
+import { receiveStateMessage, receiveUnreadable } from './receive-state.js';
+import { createSubscriptionRequests } from './subscription-requests.js';
 
-/** Ties this store's subscriptions to their publishers, and takes in what those send. */
 export interface Subscriber {
   handlers: LinkHandlers;
-  change(request: Request, isOfHook?: boolean): void;
-  /** Ties subscriptions to the publishers that are there. With no store serial, unties them all. */
+  /** Carries out a subscribe or unsubscribe action. */
+  change(request: Request, isFromHook?: boolean): void;
+  /**
+   * Binds the subscriptions to the publishers that are present.
+   *
+   * @param store is this store's serial. `undefined` unbinds all subscriptions.
+   */
   rebind(store: number | undefined): void;
-  /** Whether a synced action of this type would also have come by a subscription. */
+  /** Whether a subscription also asks for a synced action of this type. */
   wantsSynced(type: string): boolean;
 }
 
 export function createSubscriber(
   context: StoreContext,
   list: SubscriptionList,
-  leaveToSync: LeaveToSync,
+  isDeliveredBySync: IsDeliveredBySync,
 ): Subscriber {
   const { link } = context;
   const mirrors = createMirrors(context, (subscription) => list.all.has(subscription));
   const allWindows = followAllWindows(link, list, mirrors);
-  const wishes = createWishes(context, list, mirrors, allWindows);
-  const state: SubscriberState = { link, list, mirrors, wishes, allWindows, ownStore: undefined };
+  const requests = createSubscriptionRequests(context, list, mirrors, allWindows);
+  const state: SubscriberState = { link, list, mirrors, requests, allWindows, ownStore: undefined };
 
-  function receiveRun(messages: SubscriptionMessage[], from: Arrival): void {
-    let addressees: Addressees | undefined;
-    handleEach(link, messages, from, (message) => {
-      if (message.kind === 'action') {
-        mirrors.announce();
-        return receiveAction(context, list.all, leaveToSync, message, from);
-      }
-      if (message.kind === 'subscribed') allWindows.noteAnswer(from.id, message.types);
-      addressees ??= indexAddressees(list.bondedTo(from.id));
-      for (const subscription of addressees.of(message)) {
-        // An earlier dispatch of this run may have ended it.
+  /** Handles consecutive messages from one publisher. */
+  function receiveMessages(messages: SubscriptionMessage[], from: Arrival): void {
+    // Built on first use, since forwarded actions do not need it.
+    let index: SubscriptionIndex | undefined;
+
+    function deliver<Message extends IndexedMessage>(
+      message: Message,
+      receive: (state: SubscriberState, to: Subscription, message: Message, from: Arrival) => void,
+    ): void {
+      index ??= createSubscriptionIndex(list.boundTo(from.id));
+      for (const subscription of index.find(message)) {
+        // While handling an earlier message, the app may have ended or replaced the subscription.
         if (!list.all.has(subscription) || subscription.bond?.peer !== from.id) continue;
         try {
-          if (subscription.types) receiveConsent(state, subscription, message);
-          else receiveView(state, subscription, message, from);
+          receive(state, subscription, message, from);
         } finally {
-          addressees.update(subscription);
+          index.update(subscription);
         }
+      }
+    }
+
+    handleEach(link, messages, from, (message) => {
+      switch (message.kind) {
+        case 'action':
+          // The app must see the patches that were sent before this action.
+          mirrors.dispatchChanges();
+          return receiveAction(context, list.all, isDeliveredBySync, message, from);
+        case 'subscribed':
+          allWindows.recordAnswer(from.id, message.types);
+          return deliver(message, receiveSubscribed);
+        case 'snapshot':
+        case 'patch':
+        case 'current':
+        case 'stalled':
+          return deliver(message, receiveStateMessage);
+        case 'subscribe':
+          // For this store's publisher, which handles the same topic.
+          return;
+        default:
+          // A value that is not an object is no message at all, and is reported.
+          if (typeof message !== 'object') rejectUnknownKind(message);
+          return ignoreUnknownKind(message);
       }
     });
   }
@@ -59,15 +105,15 @@ export function createSubscriber(
   return {
     handlers: {
       subscription: {
-        receive: (messages, from) => mirrors.run(() => receiveRun(messages, from)),
+        receive: (messages, from) => mirrors.run(() => receiveMessages(messages, from)),
         unreadable: (json, from) => mirrors.run(() => receiveUnreadable(state, json, from)),
       },
       peersChanged: () => bindAll(state),
-      messagesDropped: (peer) => askAgain(state, peer),
-      orderedState: { mustWait: wishes.isWaitingFor },
-      beforeFlush: wishes.send,
+      messagesDropped: (peer) => requestAgainAfterGap(state, peer),
+      orderedState: { mustWait: requests.isWaitingFor },
+      beforeFlush: requests.send,
     },
-    change: (request, isOfHook) => carryOut(state, request, isOfHook),
+    change: (request, isFromHook) => applyRequest(state, request, isFromHook),
     rebind(store) {
       state.ownStore = store;
       bindAll(state);

@@ -1,15 +1,23 @@
+/**
+ * Finds the subscriptions that a publisher's message is for, without scanning all subscriptions for
+ * each message. An index is built for one run of consecutive messages from one publisher.
+ */
 import type { SubscriptionMessage } from '../../link/protocol.js';
 import { versionOf, type Subscription } from './subscription-list.js';
 
-/** Finds whom each message of one publisher's run may be for, without a pass over all for each. */
-export interface Addressees {
-  of(message: SubscriptionMessage): Subscription[];
-  /** Call it when a subscription has taken a message, which may have changed its version. */
+/** The messages that are addressed to particular subscriptions. */
+export type IndexedMessage = Exclude<SubscriptionMessage, { kind: 'subscribe' | 'action' }>;
+
+export interface SubscriptionIndex {
+  /** The candidates for a message. They may be out of date, so the caller checks each again. */
+  find(message: IndexedMessage): Subscription[];
+  /** Call this after a subscription has handled a message, which may have changed its version. */
   update(subscription: Subscription): void;
 }
 
-export function indexAddressees(bonded: Subscription[]): Addressees {
-  const bySerial = new Map(bonded.map((each) => [each.bond!.serial, each]));
+/** @param bound are the subscriptions that are bound to the publisher. */
+export function createSubscriptionIndex(bound: Subscription[]): SubscriptionIndex {
+  const bySerial = new Map(bound.map((each) => [each.bond!.serial, each]));
   const byVersion = new Map<unknown, Set<Subscription>>();
   const broken = new Set<Subscription>();
 
@@ -19,14 +27,23 @@ export function indexAddressees(bonded: Subscription[]): Addressees {
     else broken.delete(subscription);
     byVersion.set(version, (byVersion.get(version) ?? new Set<Subscription>()).add(subscription));
   }
-  bonded.forEach(update);
+  bound.forEach(update);
 
   return {
-    of(message) {
-      if (message.kind === 'subscribed') return bonded.filter(({ types }) => types);
-      if (message.kind === 'patch') return [...broken, ...(byVersion.get(message.base) ?? [])];
-      const addressee = 'serial' in message && bySerial.get(message.serial);
-      return addressee ? [addressee] : [];
+    find(message) {
+      switch (message.kind) {
+        case 'subscribed':
+          return bound.filter(({ types }) => types);
+        case 'patch':
+          // Any patch makes a broken subscription request a new snapshot.
+          return [...broken, ...(byVersion.get(message.base) ?? [])];
+        case 'snapshot':
+        case 'current':
+        case 'stalled': {
+          const subscription = bySerial.get(message.serial);
+          return subscription ? [subscription] : [];
+        }
+      }
     },
     update,
   };

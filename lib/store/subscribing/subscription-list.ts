@@ -1,3 +1,7 @@
+/**
+ * The records of this store's subscriptions, and how subscribe and unsubscribe actions change them.
+ * The library's slice holds only a summary of each record: see `entryOf`.
+ */
 import { findOverlap, parseFilter } from '../../filter/parse.js';
 import { formatPath } from '../../values/error-text.js';
 import type { PlainObject } from '../../values/container-kinds.js';
@@ -5,6 +9,7 @@ import { reserved } from '../dispatching/dispatcher.js';
 import type { StoreContext } from '../dispatching/store-context.js';
 import { createMerger, type Layout, type Merger } from '../merge-into-state.js';
 import {
+  GLOBAL_ACTION,
   HOOKS_CHANGED,
   isReservedType,
   SUBSCRIBE_TO_ACTIONS,
@@ -14,52 +19,70 @@ import {
 } from '../slice/action-types.js';
 import type { Request } from '../slice/actions.js';
 import type { SubscriptionState, SubscriptionStatus } from '../slice/slice-reducer.js';
-import { createCycleGuard, MOST_ROUNDS, type CycleGuard } from './merge-cycles.js';
+import { createCycleGuard, MAX_ROUNDS, type CycleGuard } from './merge-cycles.js';
 
 /** One subscription of this store: to a window's actions if `id` is null, else to its state. */
 export interface Subscription {
   windowName: string;
   id: string | null;
   status: SubscriptionStatus;
+  /** Present for an action subscription. */
   types?: ReadonlySet<string>;
   filter?: unknown;
   mirror?: PlainObject;
-  /** Present if it merges. */
+  /** Present if the mirror's values are also merged into this store's own state. */
   merge?: Layout & { merger: Merger; guard: CycleGuard };
-  /** A serial from when it was asked for, unless it is as old as its store. */
-  since?: number;
-  isOfHook?: boolean;
-  /** Set while it is past the limit on their number. */
-  isSurplus?: boolean;
+  /**
+   * When the subscription was made, as a `nextSerial()` number that can be compared with the
+   * arrival of a message. Absent for subscriptions from the `subscribeTo` option.
+   */
+  createdAt?: number;
+  /** Set if `useWindowState` made the subscription. */
+  isFromHook?: boolean;
+  /** Set while the subscription is not requested, because its publisher already has `MAX_VIEWS`. */
+  isOverLimit?: boolean;
   /** Present once a publisher has been found. */
-  bond?: Bond;
-  /** What `entryOf` last gave. */
+  bond?: Binding;
+  /** The cached result of `entryOf`. */
   entry?: SubscriptionState;
 }
 
-/** A subscription's tie to one store of one page load. A new bond starts with a snapshot. */
-export interface Bond {
+/** Connects a subscription to one store of one page load. A new binding starts with a snapshot. */
+export interface Binding {
+  /** The publisher's peer id. */
   peer: number;
-  /** Changes when either side's page load or store does. */
+  /** Identifies the page loads and stores of both sides. If it changes, the binding is replaced. */
   key: string;
+  /** Identifies this binding in requests and in the publisher's answers. */
   serial: number;
   view: ViewState;
-  /** Until its first snapshot: another bond's mirror, of which that snapshot may be a patch. */
+  /**
+   * Until the first snapshot: a similar mirror from another binding. The publisher may send the
+   * snapshot as a patch against that mirror.
+   */
   like?: { serial: number; version: number; mirror: unknown };
 }
 
-/** Where a bond stands with its publisher's view. */
+/** Whether a binding has its publisher's view. */
 export type ViewState =
-  /** It has asked, or the publisher has stalled. A snapshot ends this. */
+  /** Waiting for a snapshot, because the binding is new or the publisher has stalled. */
   | { is: 'awaited' }
+  /** The mirror is at this version, and accepts patches that are based on it. */
   | { is: 'held'; version: number }
-  /** A message could not be applied. It asks again when the publisher next has news. */
+  /**
+   * A message could not be applied. The publisher's next patch triggers a request for a snapshot.
+   */
   | { is: 'broken' };
 
-export const versionOf = ({ bond }: Subscription): number | undefined =>
-  bond?.view.is === 'held' ? bond.view.version : undefined;
+/** The version of a subscription's mirror; `undefined` unless the mirror can accept patches. */
+export function versionOf(subscription: Subscription): number | undefined {
+  const view = subscription.bond?.view;
+  return view?.is === 'held' ? view.version : undefined;
+}
 
-/** A subscription as the library's slice lists it: the same object, until it has changed. */
+/**
+ * A subscription's entry in the library's slice. It is the same object until its content changes.
+ */
 export function entryOf(subscription: Subscription): SubscriptionState {
   const { windowName, id, status, mirror, entry } = subscription;
   if (entry?.status === status && entry.mirror === mirror) return entry;
@@ -70,8 +93,12 @@ export function entryOf(subscription: Subscription): SubscriptionState {
 export interface SubscriptionList {
   all: ReadonlySet<Subscription>;
   find(windowName: string, id: string | null): Subscription | undefined;
-  bondedTo(peer: number): Subscription[];
-  change(request: Request): { ended?: Subscription; made?: Subscription };
+  boundTo(peer: number): Subscription[];
+  /**
+   * Applies a subscribe or unsubscribe action. A record is replaced, never edited, so changing a
+   * subscription gives both an ended and a created record.
+   */
+  change(request: Request): { ended?: Subscription; created?: Subscription };
   clear(): void;
   /** The subscriptions as the library's slice lists them. */
   list(): SubscriptionState[];
@@ -86,7 +113,8 @@ export function createSubscriptionList({ link, reducerName }: StoreContext): Sub
     return byKey.get(keyOf(windowName, id));
   }
 
-  function withTypes(windowName: string, types: string[]): Subscription | undefined {
+  /** Reports reserved types and leaves them out. Returns `undefined` if no type is left. */
+  function createActionSubscription(windowName: string, types: string[]): Subscription | undefined {
     for (const { code, message } of types.filter(isReservedType).map(reserved)) {
       link.report({ code, message, target: windowName });
     }
@@ -96,15 +124,20 @@ export function createSubscriptionList({ link, reducerName }: StoreContext): Sub
       : undefined;
   }
 
-  function mergeOf(windowName: string, filter: unknown, old?: Subscription): Subscription['merge'] {
-    const conflict = (path: string, why: string): void => {
+  /** Prepares a subscription for merging, and reports targets that conflict with something else. */
+  function prepareMerge(
+    windowName: string,
+    filter: unknown,
+    old?: Subscription,
+  ): Subscription['merge'] {
+    const reportConflict = (path: string, why: string): void => {
       const message = `${path}: the state of "${windowName}" ${why}; use editPath, or merge: false`;
       link.report({ code: 'MERGE_CONFLICT', message, path, target: windowName });
     };
     const { rules, reducers } = parseFilter(filter);
     const targets = rules.map(({ target }) => target);
     if (targets.some(([name]) => name === reducerName))
-      conflict(reducerName, "cannot go in the library's slice");
+      reportConflict(reducerName, "cannot go in the library's slice");
 
     for (const other of all) {
       if (other === old || !other.merge) continue;
@@ -112,41 +145,53 @@ export function createSubscriptionList({ link, reducerName }: StoreContext): Sub
         [...other.merge.targets, ...targets].map((target) => ({ target })),
       );
       if (overlap)
-        conflict(formatPath(overlap[1].target), `goes where that of "${other.windowName}" does`);
+        reportConflict(
+          formatPath(overlap[1].target),
+          `goes where that of "${other.windowName}" does`,
+        );
     }
     const routes = rules.filter(({ target }) => target[0] !== reducerName);
-    const endless = `depends on itself through a cycle of merges, which was stopped after ${MOST_ROUNDS} rounds`;
+    const endless = `depends on itself through a cycle of merges, which was stopped after ${MAX_ROUNDS} rounds`;
     return {
-      guard: createCycleGuard(routes, ({ target }) => conflict(formatPath(target), endless)),
+      guard: createCycleGuard(routes, ({ target }) => reportConflict(formatPath(target), endless)),
       merger:
         old?.merge?.merger ??
         createMerger((path) =>
-          conflict(path, 'does not fit in what is there, or its reducer drops it'),
+          reportConflict(path, 'does not fit in what is there, or its reducer drops it'),
         ),
       targets: routes.map(({ target }) => target),
       names: reducers.map(([, name]) => name),
     };
   }
 
-  function successor(request: Request, old: Subscription | undefined): Subscription | undefined {
+  /** The record that replaces `old` after a request; `undefined` if the subscription ends. */
+  function nextSubscription(
+    request: Request,
+    old: Subscription | undefined,
+  ): Subscription | undefined {
     const oldTypes = [...(old?.types ?? [])];
     switch (request.type) {
       case SUBSCRIBE_TO_ACTIONS: {
         const { windowName, types, add } = request.payload;
-        return withTypes(windowName, add ? [...oldTypes, ...types] : types);
+        return createActionSubscription(windowName, add ? [...oldTypes, ...types] : types);
       }
       case UNSUBSCRIBE_FROM_ACTIONS: {
         const { windowName, types } = request.payload;
-        return withTypes(windowName, types ? oldTypes.filter((type) => !types.includes(type)) : []);
+        return createActionSubscription(
+          windowName,
+          types ? oldTypes.filter((type) => !types.includes(type)) : [],
+        );
       }
       case SUBSCRIBE_TO_STATE: {
         const { windowName, id, merge } = request.payload;
-        // A copy, since it is sent again whenever the publisher comes back.
+        // Copy the filter: it is sent again whenever the publisher rejoins, and the app may have
+        // mutated its own object by then.
         const filter: unknown = JSON.parse(JSON.stringify(request.payload.filter));
-        const merging = merge ? mergeOf(windowName, filter, old) : undefined;
+        const merging = merge ? prepareMerge(windowName, filter, old) : undefined;
         return { windowName, id, status: 'waiting', filter, mirror: old?.mirror, merge: merging };
       }
-      default:
+      case UNSUBSCRIBE_FROM_STATE:
+      case GLOBAL_ACTION:
         return undefined;
     }
   }
@@ -154,17 +199,17 @@ export function createSubscriptionList({ link, reducerName }: StoreContext): Sub
   return {
     all,
     find,
-    bondedTo: (peer) => [...all].filter(({ bond }) => bond?.peer === peer),
+    boundTo: (peer) => [...all].filter((each) => each.bond?.peer === peer),
     change(request) {
       const payload = request.payload as { windowName: string; id?: string };
       const key = keyOf(payload.windowName, payload.id ?? null);
       const old = byKey.get(key);
-      const next = successor(request, old);
+      const next = nextSubscription(request, old);
       if (old) all.delete(old);
       if (next) all.add(next);
       if (next) byKey.set(key, next);
       else byKey.delete(key);
-      return { ended: old, made: next };
+      return { ended: old, created: next };
     },
     clear() {
       all.clear();
@@ -174,6 +219,7 @@ export function createSubscriptionList({ link, reducerName }: StoreContext): Sub
   };
 }
 
+/** Whether an action asks the library to subscribe or unsubscribe. */
 export function isSubscriptionRequest({ type }: { type: string }): boolean {
   return (
     type === HOOKS_CHANGED ||

@@ -1,3 +1,8 @@
+/**
+ * Sends subscription requests: the `subscribe` messages that say which action types and views this
+ * store wants from a publisher. A new publisher gets the whole list of views, and after that only
+ * the changes. Requests are collected during a tick and sent just before the link flushes.
+ */
 import { toPayload } from '../../errors.js';
 import { MAX_VIEWS } from '../../link/limits.js';
 import type { Peer, ViewRequest } from '../../link/protocol.js';
@@ -8,58 +13,73 @@ import type { AllWindows } from './all-windows.js';
 import type { Mirrors } from './mirrors.js';
 import { versionOf, type Subscription, type SubscriptionList } from './subscription-list.js';
 
-/** Keeps publishers told of what this store wants, and knows which have yet to answer. */
-export interface Wishes {
-  /** Has a peer told the changes at the next flush; or `afterGap`, if some may have been lost, all. */
-  tell(peer: number | undefined, afterGap?: boolean): void;
+export interface SubscriptionRequests {
+  /**
+   * Schedules a request to a peer for the next flush. Set `afterGap` if messages may have been
+   * dropped. The request then lists every view, with the version that its mirror has.
+   */
+  schedule(peer: number | undefined, afterGap?: boolean): void;
+  /** Sends the scheduled requests. */
   send(): void;
-  /** Call it when peers have changed: one that had no store may have one now. */
+  /**
+   * Call this when the peers have changed: a request may be waiting for its peer to get a store.
+   */
   retry(): void;
-  /** The state subscriptions for which their publishers' messages wait. */
+  /**
+   * The state subscriptions that are waiting for their publisher's answer. For causal order, that
+   * publisher's ordered messages are not delivered until the answer has arrived.
+   */
   unanswered: Set<Subscription>;
-  /** One that was made after a message had arrived does not count, or it could wait for ever. */
+  /**
+   * Whether a message from this publisher must wait for an unanswered subscription. Subscriptions
+   * made after the message arrived do not count, or a stream of new ones could delay it forever.
+   */
   isWaitingFor(publisher: Arrival): boolean;
 }
 
-export function createWishes(
+export function createSubscriptionRequests(
   { link }: StoreContext,
-  { all, bondedTo }: SubscriptionList,
+  { all, boundTo }: SubscriptionList,
   mirrors: Mirrors,
   allWindows: AllWindows,
-): Wishes {
-  const toTell = new Map<number, boolean>();
+): SubscriptionRequests {
+  /** The peers that are due a request, each with its `afterGap`. */
+  const scheduled = new Map<number, boolean>();
   const unanswered = new Set<Subscription>();
-  /** The serials that each publisher has been asked for. */
-  const told = new Map<number, Set<number>>();
+  /** For each publisher, the serials of the views that have been requested from it. */
+  const requestedSerials = new Map<number, Set<number>>();
 
-  function giveUpOn(subscription: Subscription): void {
+  function stopWaitingFor(subscription: Subscription): void {
     unanswered.delete(subscription);
     link.recheckWaiting();
   }
 
-  /** They stay on the list, and are asked for as soon as there is room. */
-  function noteSurplus(surplus: Subscription[], target: string): void {
-    surplus.forEach(giveUpOn);
-    const fresh = surplus.filter(({ isSurplus }) => !isSurplus);
-    if (fresh.length === 0) return;
-    for (const subscription of fresh) subscription.isSurplus = true;
-    const message = `more than ${MAX_VIEWS} subscriptions to "${target}"; the last ${surplus.length} are stale until others end`;
+  /**
+   * Reports the subscriptions beyond `MAX_VIEWS` and marks them `stale`. They stay in the list, and
+   * are requested as soon as others end.
+   */
+  function reportOverLimit(overLimit: Subscription[], target: string): void {
+    overLimit.forEach(stopWaitingFor);
+    const unreported = overLimit.filter(({ isOverLimit }) => !isOverLimit);
+    if (unreported.length === 0) return;
+    for (const subscription of unreported) subscription.isOverLimit = true;
+    const message = `more than ${MAX_VIEWS} subscriptions to "${target}"; the last ${overLimit.length} are stale until others end`;
     link.report({ code: 'LIMIT_EXCEEDED', message, target });
     const markStale = (subscription: Subscription): unknown =>
-      subscription.isSurplus && all.has(subscription) && mirrors.setStatus(subscription, 'stale');
-    // A flush can happen inside a reducer.
-    inMicrotask(() => mirrors.run(() => fresh.forEach(markStale)));
+      subscription.isOverLimit && all.has(subscription) && mirrors.setStatus(subscription, 'stale');
+    // Deferred, because a flush can happen inside a reducer, where nothing may dispatch.
+    inMicrotask(() => mirrors.run(() => unreported.forEach(markStale)));
   }
 
   function sendTo({ id, name: target }: Peer, afterGap: boolean): void {
-    const bonded = bondedTo(id);
-    const named = bonded.flatMap((subscription) => [...(subscription.types ?? [])]);
-    const types = [...new Set([...named, ...allWindows.typesFor(id)])];
-    const asked = bonded.filter((subscription) => !subscription.types);
-    noteSurplus(asked.splice(MAX_VIEWS), target);
-    const views = asked.map((subscription): ViewRequest => {
-      if (subscription.isSurplus) unanswered.add(subscription);
-      subscription.isSurplus = false;
+    const bound = boundTo(id);
+    const boundTypes = bound.flatMap((subscription) => [...(subscription.types ?? [])]);
+    const types = [...new Set([...boundTypes, ...allWindows.typesFor(id)])];
+    const stateSubscriptions = bound.filter((subscription) => !subscription.types);
+    reportOverLimit(stateSubscriptions.splice(MAX_VIEWS), target);
+    const views = stateSubscriptions.map((subscription): ViewRequest => {
+      if (subscription.isOverLimit) unanswered.add(subscription);
+      subscription.isOverLimit = false;
       const { serial, like } = subscription.bond!;
       return {
         serial,
@@ -68,45 +88,48 @@ export function createWishes(
         ...(like && { like: { serial: like.serial, version: like.version } }),
       };
     });
-    const known = afterGap ? undefined : told.get(id);
+    const known = afterGap ? undefined : requestedSerials.get(id);
     const serials = new Set(views.map(({ serial }) => serial));
     const ended = [...(known ?? [])].filter((serial) => !serials.has(serial));
-    // If none is left of the last list, the publisher may be another store, which never had that.
-    const wish =
+    // Send only the changes if some earlier view is still wanted. If none is, the publisher may be
+    // a new store that never got the earlier list, so send the whole list.
+    const viewChanges =
       known && ended.length < known.size
         ? { views: views.filter(({ serial }) => !known.has(serial)), ended }
         : { views };
     try {
-      link.send([id], 'subscription', { kind: 'subscribe', types, ...wish });
-      if (serials.size > 0) told.set(id, serials);
-      else told.delete(id);
+      link.send([id], 'subscription', { kind: 'subscribe', types, ...viewChanges });
+      if (serials.size > 0) requestedSerials.set(id, serials);
+      else requestedSerials.delete(id);
     } catch (thrown) {
-      asked.forEach(giveUpOn);
+      stateSubscriptions.forEach(stopWaitingFor);
       link.report({ ...toPayload(thrown, 'INVALID_MESSAGE', 'cannot subscribe: '), target });
     }
   }
 
   return {
-    tell(peer, afterGap = false) {
+    schedule(peer, afterGap = false) {
       if (peer === undefined) return;
-      toTell.set(peer, afterGap || toTell.get(peer) === true);
+      scheduled.set(peer, afterGap || scheduled.get(peer) === true);
       link.scheduleFlush();
     },
     send() {
-      for (const [peer, afterGap] of toTell) {
+      for (const [peer, afterGap] of scheduled) {
         const publisher = link.peers.find(({ id }) => id === peer);
-        // What was sent to its last store may reach its next, which must then hear the end of that.
+        // Keep the request until the peer has a store again. An earlier request, meant for its
+        // previous store, may reach the next store, which must then learn that those subscriptions
+        // have ended.
         if (publisher && !publisher.store) continue;
-        toTell.delete(peer);
+        scheduled.delete(peer);
         if (publisher) sendTo(publisher, afterGap);
-        else told.delete(peer);
+        else requestedSerials.delete(peer);
       }
     },
-    retry: () => void (toTell.size > 0 && link.scheduleFlush()),
+    retry: () => void (scheduled.size > 0 && link.scheduleFlush()),
     unanswered,
     isWaitingFor({ id, since: arrival = Infinity }) {
-      for (const { bond, since = 0 } of unanswered) {
-        if (bond?.peer === id && since < arrival) return true;
+      for (const subscription of unanswered) {
+        if (subscription.bond?.peer === id && (subscription.createdAt ?? 0) < arrival) return true;
       }
       return false;
     },
