@@ -1,19 +1,22 @@
+/**
+ * The root component: the top bar and the panels. It shows the open trace, or else the running app.
+ */
 import { useState, useSyncExternalStore, type ReactNode } from 'react';
 import type { Client } from './model/client';
 import { formatCount } from './model/format';
-import type { Knowledge } from './model/recording-state';
+import type { RecordingState } from './model/recording-state';
 import { Panels } from './Panels';
 import { focusTimeline } from './traffic/Timeline';
 import { Icon } from './ui/Icon';
-import { Nodes } from './ui/Name';
+import { NodesContext } from './ui/Name';
 import { Tabs, TABS, type Tab } from './ui/Tabs';
 import { useShortcuts } from './ui/useShortcuts';
 import './app.css';
 
 export function App({ client }: { client: Client }): ReactNode {
-  const desk = useSyncExternalStore(client.subscribe, client.getKnowledge);
-  const { trace, unopened, unsent } = desk;
-  const knowledge = trace?.knowledge ?? desk;
+  const clientState = useSyncExternalStore(client.subscribe, client.getState);
+  const { trace, openError, sendError } = clientState;
+  const recordingState = trace?.recordingState ?? clientState;
   const [tab, setTab] = useState<Tab>('Windows');
 
   function goToRows(): void {
@@ -26,7 +29,7 @@ export function App({ client }: { client: Client }): ReactNode {
   });
 
   return (
-    <Nodes value={knowledge.topology.nodes}>
+    <NodesContext value={recordingState.topology.nodes}>
       <header className="top-bar">
         <button className="button skip" onClick={goToRows}>
           Go to the rows
@@ -35,15 +38,15 @@ export function App({ client }: { client: Client }): ReactNode {
           <Icon name="graph" /> electron-redux-comm
         </h1>
         <Tabs current={tab} onChange={setTab} />
-        {unopened || trace ? (
+        {openError || trace ? (
           <div className="banner">
             <p
-              role={unopened ? 'alert' : 'status'}
-              title={unopened}
+              role={openError ? 'alert' : 'status'}
+              title={openError}
               className="badge clipped"
-              data-tone={unopened ? 'bad' : 'warn'}
+              data-tone={openError ? 'bad' : 'warn'}
             >
-              {unopened ?? (
+              {openError ?? (
                 <>
                   Trace: <bdi>{trace!.name}</bdi>
                 </>
@@ -54,24 +57,28 @@ export function App({ client }: { client: Client }): ReactNode {
             </button>
           </div>
         ) : (
-          <Summary knowledge={knowledge} />
+          <Summary recordingState={recordingState} />
         )}
       </header>
       <Panels
-        // Each recording numbers its rows afresh.
+        // Entry ids are unique only within one recording, so the panels reset when it changes.
         key={trace?.serial}
         client={client}
-        knowledge={knowledge}
+        recordingState={recordingState}
         isLive={!trace}
-        unsent={unsent}
+        sendError={sendError}
         tab={tab}
         onTab={setTab}
       />
-    </Nodes>
+    </NodesContext>
   );
 }
 
-function Summary({ knowledge: { isRouting, topology } }: { knowledge: Knowledge }): ReactNode {
+function Summary({
+  recordingState: { isRouting, topology },
+}: {
+  recordingState: RecordingState;
+}): ReactNode {
   if (!isRouting) {
     return (
       <p role="alert" className="badge" data-tone="bad">

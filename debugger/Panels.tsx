@@ -3,11 +3,11 @@ import { Costs } from './costs/Costs';
 import type { Client } from './model/client';
 import type { Entry, Track } from './model/entries';
 import type { Path } from './model/path-history';
-import type { Knowledge } from './model/recording-state';
+import type { RecordingState } from './model/recording-state';
 import { writeFilter } from './model/parse-literal';
-import { EVERYTHING } from './model/timeline-filter';
+import { DEFAULT_QUERY } from './model/timeline-filter';
 import type { Subscription } from './model/topology';
-import { FIRST_EXPERIMENT, Playground } from './playground/Playground';
+import { INITIAL_PLAYGROUND_INPUT, Playground } from './playground/Playground';
 import { Send } from './send/Send';
 import { State, type Focus } from './state/State';
 import { Traffic } from './traffic/Traffic';
@@ -17,25 +17,35 @@ import { Windows } from './graph/Windows';
 
 interface PanelsProps {
   client: Client;
-  knowledge: Knowledge;
+  recordingState: RecordingState;
   /** False for a trace. */
   isLive: boolean;
-  unsent: string | undefined;
+  sendError: string | undefined;
   tab: Tab;
   onTab(tab: Tab): void;
 }
 
-/** Each panel is found as it was left. The timeline stands beside Windows, Send and State. */
-export function Panels({ client, knowledge, isLive, unsent, tab, onTab }: PanelsProps): ReactNode {
-  const { topology } = knowledge;
-  const [query, setQuery] = useState(EVERYTHING);
-  const [experiment, setExperiment] = useState(FIRST_EXPERIMENT);
+/**
+ * Shows the panels of the current tab. Their state is held here, so that it survives switching
+ * tabs. The timeline stays visible beside Windows, Send and State.
+ */
+export function Panels({
+  client,
+  recordingState,
+  isLive,
+  sendError,
+  tab,
+  onTab,
+}: PanelsProps): ReactNode {
+  const { topology } = recordingState;
+  const [query, setQuery] = useState(DEFAULT_QUERY);
+  const [playgroundInput, setPlaygroundInput] = useState(INITIAL_PLAYGROUND_INPUT);
   const [selected, setSelected] = useState<Entry>();
   const [focus, setFocus] = useState<Focus>({ path: [] });
 
   function tryFilter({ publisher, filter }: Subscription): void {
     const source = { kind: 'window', name: publisher } as const;
-    setExperiment({ ...experiment, source, filter: writeFilter(filter) });
+    setPlaygroundInput({ ...playgroundInput, source, filter: writeFilter(filter) });
     onTab('Playground');
   }
 
@@ -48,14 +58,14 @@ export function Panels({ client, knowledge, isLive, unsent, tab, onTab }: Panels
     <main id="panels" role="tabpanel" aria-label={tab}>
       <section className="side" aria-label="Windows" hidden={tab !== 'Windows'}>
         <Windows
-          knowledge={knowledge}
-          onShowTraffic={(window) => setQuery({ ...EVERYTHING, window })}
+          recordingState={recordingState}
+          onShowTraffic={(window) => setQuery({ ...DEFAULT_QUERY, window })}
           onTryFilter={tryFilter}
         />
       </section>
       <section className="side" aria-label="Send" hidden={tab !== 'Send'}>
         {isLive ? (
-          <Send nodes={topology.nodes} unsent={unsent} onSend={client.send} />
+          <Send nodes={topology.nodes} sendError={sendError} onSend={client.send} />
         ) : (
           <Empty title="This is a trace">Go back to the app to send it an action.</Empty>
         )}
@@ -63,7 +73,7 @@ export function Panels({ client, knowledge, isLive, unsent, tab, onTab }: Panels
       {tab === 'State' && (
         <section className="side wide state" aria-label="State">
           <State
-            knowledge={knowledge}
+            recordingState={recordingState}
             focus={focus}
             onFocus={setFocus}
             selected={selected}
@@ -78,7 +88,7 @@ export function Panels({ client, knowledge, isLive, unsent, tab, onTab }: Panels
       >
         <Traffic
           client={client}
-          knowledge={knowledge}
+          recordingState={recordingState}
           isLive={isLive}
           query={query}
           onQuery={setQuery}
@@ -88,7 +98,11 @@ export function Panels({ client, knowledge, isLive, unsent, tab, onTab }: Panels
         />
       </section>
       {tab === 'Playground' && (
-        <Playground experiment={experiment} onChange={setExperiment} knowledge={knowledge} />
+        <Playground
+          playgroundInput={playgroundInput}
+          onChange={setPlaygroundInput}
+          recordingState={recordingState}
+        />
       )}
       {tab === 'Costs' && <Costs topology={topology} />}
     </main>

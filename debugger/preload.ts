@@ -1,4 +1,7 @@
-/** Gives the debugger's page its transport. It is not the app's bridge: this page is no peer. */
+/**
+ * Gives the debugger's page its transport to main. This is separate from the app's bridge, because
+ * the page is not a peer and never joins the router.
+ */
 import { contextBridge, ipcRenderer } from 'electron';
 import { DEBUGGER_BRIDGE_KEY, DEBUGGER_CHANNEL } from '../lib/debugger/protocol';
 import type { Transport } from '../lib/link/transports/transport';

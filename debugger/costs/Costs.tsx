@@ -1,3 +1,4 @@
+/** The Costs tab: the traffic of each subscription and each window, in two sortable `Table`s. */
 import type { ReactNode } from 'react';
 import { formatCount, formatRate, formatSize } from '../model/format';
 import { writeFilter } from '../model/parse-literal';
@@ -9,7 +10,7 @@ import { Name } from '../ui/Name';
 import { Table, type Column } from './Table';
 import './costs.css';
 
-const numbers = <Row,>(
+const numberColumn = <Row,>(
   title: string,
   sortKey: (row: Row) => number,
   format: (value: number) => string,
@@ -19,54 +20,55 @@ const numbers = <Row,>(
   cell: (row) => format(sortKey(row)),
 });
 
-const names = <Row,>(title: string, sortKey: (row: Row) => string): Column<Row> => ({
+const nameColumn = <Row,>(title: string, sortKey: (row: Row) => string): Column<Row> => ({
   title,
   sortKey,
   cell: (row) => <Name name={sortKey(row)} />,
 });
 
-const costs = <Row,>(costOf: (row: Row) => Cost): Column<Row>[] => [
-  numbers('Messages/s', (row) => costOf(row).perSecond, formatRate),
-  numbers(
+const costColumns = <Row,>(costOf: (row: Row) => Cost): Column<Row>[] => [
+  numberColumn('Messages/s', (row) => costOf(row).perSecond, formatRate),
+  numberColumn(
     'Bytes/s',
     (row) => costOf(row).bytesPerSecond,
     (bytes) => `${formatSize(Math.round(bytes))}/s`,
   ),
-  numbers(
+  numberColumn(
     'Messages',
     (row) => costOf(row).messages,
     (count) => formatCount(count),
   ),
-  numbers('Bytes', (row) => costOf(row).bytes, formatSize),
+  numberColumn('Bytes', (row) => costOf(row).bytes, formatSize),
 ];
 
-const whatOf = ({ actionTypes, filter }: Subscription): string =>
+/** A subscription's action types or filter, on one line. */
+const formatSelection = ({ actionTypes, filter }: Subscription): string =>
   actionTypes?.join(', ') ??
   writeFilter(filter)
     .replace(/,?\n */g, (gap) => (gap[0] === ',' ? ', ' : ' '))
     .replace(/, \}/g, ' }');
 
 const SUBSCRIPTIONS: Column<Subscription>[] = [
-  names('Publisher', ({ publisher }) => publisher),
-  names('Subscriber', ({ subscriber }) => subscriber),
+  nameColumn('Publisher', ({ publisher }) => publisher),
+  nameColumn('Subscriber', ({ subscriber }) => subscriber),
   {
     title: 'Follows',
     sortKey: formatSubscription,
     cell: (row) => (
-      <span title={whatOf(row)}>
+      <span title={formatSelection(row)}>
         {row.status !== 'live' && <Badge word={row.status} />} {formatSubscription(row)}{' '}
-        <code className="muted">{whatOf(row)}</code>
+        <code className="muted">{formatSelection(row)}</code>
       </span>
     ),
   },
-  ...costs((row: Subscription) => row),
+  ...costColumns((row: Subscription) => row),
 ];
 
 const WINDOWS: Column<Node>[] = [
-  names('Name', ({ name }) => name),
-  numbers('Sent', ({ sent }) => sent.bytes, formatSize),
-  numbers('Received', ({ received }) => received.bytes, formatSize),
-  ...costs(({ sent, received }: Node) => addCosts([sent, received])),
+  nameColumn('Name', ({ name }) => name),
+  numberColumn('Sent', ({ sent }) => sent.bytes, formatSize),
+  numberColumn('Received', ({ received }) => received.bytes, formatSize),
+  ...costColumns(({ sent, received }: Node) => addCosts([sent, received])),
 ];
 
 export function Costs({ topology }: { topology: Topology }): ReactNode {

@@ -13,7 +13,10 @@ interface TableProps<Row> {
   columns: Column<Row>[];
 }
 
-/** It starts sorted by its last column. Numbers go from large to small, and texts from A to Z. */
+/**
+ * A sortable table, first sorted by its last column. By default, numbers sort descending and text
+ * ascending.
+ */
 export function Table<Row>({ title, rows, columns }: TableProps<Row>): ReactNode {
   const [sort, setSort] = useState({ index: columns.length - 1, isReversed: false });
   const { sortKey } = columns[sort.index]!;

@@ -1,11 +1,14 @@
+/**
+ * Draws the processes as boxes, and the subscriptions and traffic between them as arrows, in SVG.
+ */
 import { memo, type ReactNode } from 'react';
 import { formatName, formatRate, formatSize } from '../model/format';
-import { MOST_BOXES, type Group } from '../model/window-groups';
+import { MAX_BOXES, type Group } from '../model/window-groups';
 import { shortenName } from '../model/shorten-names';
 import { addCosts, type Cost } from '../model/traffic-rates';
 import type { Topology } from '../model/topology';
-import { rove } from '../ui/roving-tabindex';
-import { BOX_HEIGHT, curveBetween, LONGEST_LABEL, placeBoxes, sizeFor } from './layout';
+import { moveFocusOnArrowKey } from '../ui/roving-tabindex';
+import { BOX_HEIGHT, curveBetween, MAX_LABEL_LENGTH, placeBoxes, sizeFor } from './layout';
 import type { Box, Curve } from './layout';
 
 interface GraphProps {
@@ -16,7 +19,10 @@ interface GraphProps {
   onSelect(key: string | undefined): void;
 }
 
-/** It points the way that messages go, and stands for all of its kind between two boxes. */
+/**
+ * Points from sender to receiver. One arrow sums all traffic of one kind and status between two
+ * boxes.
+ */
 interface Arrow extends Cost {
   key: string;
   from: Group;
@@ -41,15 +47,15 @@ export const Graph = memo(function Graph({
 
   return (
     <figure className="graph">
-      {/* Too many to fit are scrolled, not shrunk. */}
-      <div className="canvas" data-scrolls={groups.length > MOST_BOXES}>
+      {/* With too many boxes to fit, the graph scrolls, so that labels stay readable. */}
+      <div className="canvas" data-scrolls={groups.length > MAX_BOXES}>
         <svg
           viewBox={`0 0 ${width} ${height}`}
           width={width}
           height={height}
           role="group"
           aria-label="Graph"
-          onKeyDown={rove}
+          onKeyDown={moveFocusOnArrowKey}
         >
           {inLanes(arrowsOf(topology, groups)).map(([arrow, lane]) => (
             <ArrowShape
@@ -91,8 +97,8 @@ const nameOf = ({ members, stem }: Group): string =>
 
 function labelOf(group: Group, names: string[]): string {
   const { members, stem = '' } = group;
-  if (members.length === 1) return shortenName(members[0]!.name, names, LONGEST_LABEL);
-  return nameOf({ ...group, stem: stem.slice(0, LONGEST_LABEL - 5) });
+  if (members.length === 1) return shortenName(members[0]!.name, names, MAX_LABEL_LENGTH);
+  return nameOf({ ...group, stem: stem.slice(0, MAX_LABEL_LENGTH - 5) });
 }
 
 function arrowsOf({ subscriptions, exchanges }: Topology, groups: Group[]): Arrow[] {
@@ -119,7 +125,10 @@ function arrowsOf({ subscriptions, exchanges }: Topology, groups: Group[]): Arro
   return [...arrows.values()];
 }
 
-/** The arrows between two windows fan out around the straight line. Many of them close ranks. */
+/**
+ * Gives each arrow between two boxes its own lane, on either side of the straight line. With more
+ * than four arrows, the lanes move closer together.
+ */
 function inLanes(arrows: Arrow[]): [Arrow, lane: number][] {
   const bundles = new Map<string, Arrow[]>();
   for (const arrow of arrows) {

@@ -1,9 +1,10 @@
+/** Lists the last Global Actions that the selected window sent and received. */
 import { memo, useMemo, type ReactNode } from 'react';
 import { ABSENT } from '../../lib/values/container-kinds';
 import { isMap, withEntry } from '../../lib/values/maps';
 import { contentOf, type Entry } from '../model/entries';
 import { formatTime } from '../model/format';
-import { findRecent, type Past } from '../model/recent-actions';
+import { findRecentActions, type RecentAction } from '../model/recent-actions';
 import type { Node } from '../model/topology';
 import { Badge } from '../ui/Badge';
 import { Name } from '../ui/Name';
@@ -18,28 +19,30 @@ export function RecentActions({
   node: Node;
   entries: readonly Entry[];
 }): ReactNode {
-  const newestFirst = useMemo(() => findRecent(node, entries), [node, entries]);
+  const newestFirst = useMemo(() => findRecentActions(node, entries), [node, entries]);
 
   return (
     <>
       {(['sent', 'received'] as const).map((direction) => {
         const title = `Global Actions ${direction}`;
-        const list = newestFirst.filter((past) => past.direction === direction);
+        const list = newestFirst.filter((recent) => recent.direction === direction);
         return (
           <section key={direction} aria-label={title}>
             <h3>{title}</h3>
             {list.length === 0 && <p className="muted">None seen.</p>}
             <ol>
-              {list.map((past, index) => (
+              {list.map((recent, index) => (
                 <li key={keyOf(list, index)} className="past-action">
-                  <Action text={past.action} />
+                  <Action text={recent.action} />
                   <span className="muted clipped">
-                    {past.fate && <Badge word={past.fate.status} />} {PREPOSITIONS[direction]}{' '}
-                    <Name name={past.peers[0] ?? ''} />
-                    {past.peers.length > 1 && ` +${past.peers.length - 1}`} ·{' '}
-                    {formatTime(past.time)}
+                    {recent.laterOutcome && <Badge word={recent.laterOutcome.status} />}{' '}
+                    {PREPOSITIONS[direction]} <Name name={recent.peers[0] ?? ''} />
+                    {recent.peers.length > 1 && ` +${recent.peers.length - 1}`} ·{' '}
+                    {formatTime(recent.time)}
                   </span>
-                  {past.fate?.reason && <span className="muted">{past.fate.reason}</span>}
+                  {recent.laterOutcome?.reason && (
+                    <span className="muted">{recent.laterOutcome.reason}</span>
+                  )}
                 </li>
               ))}
             </ol>
@@ -56,12 +59,14 @@ export function RecentActions({
   );
 }
 
-/** It stays the same as newer ones arrive, so an action that is unfolded stays so. */
-function keyOf(newestFirst: Past[], index: number): string {
+/**
+ * A React key that does not change as newer actions arrive, so an expanded action stays expanded.
+ */
+function keyOf(newestFirst: RecentAction[], index: number): string {
   const { time } = newestFirst[index]!;
-  let twins = 0;
-  while (newestFirst[index + twins + 1]?.time === time) twins++;
-  return `${time} ${twins}`;
+  let olderAtSameTime = 0;
+  while (newestFirst[index + olderAtSameTime + 1]?.time === time) olderAtSameTime++;
+  return `${time} ${olderAtSameTime}`;
 }
 
 const Action = memo(function Action({ text }: { text: string }): ReactNode {

@@ -1,6 +1,7 @@
+/** Lists the selected window's subscriptions or subscribers, with status, rate and filter. */
 import type { ReactNode } from 'react';
 import { formatRate, formatSize } from '../model/format';
-import type { Knowledge } from '../model/recording-state';
+import type { RecordingState } from '../model/recording-state';
 import { writeFilter } from '../model/parse-literal';
 import { formatSubscription } from '../model/shorten-names';
 import { suggestKeys } from '../model/suggestions';
@@ -12,10 +13,10 @@ import { Paged } from '../ui/Paged';
 
 interface SubscriptionsProps {
   title: string;
-  /** Which end of each is the other window. */
-  naming: 'publisher' | 'subscriber';
+  /** The role of the other window, whose name each item shows. */
+  otherEnd: 'publisher' | 'subscriber';
   list: Subscription[];
-  tracks: Knowledge['tracks'];
+  tracks: RecordingState['tracks'];
   onTryFilter(subscription: Subscription): void;
 }
 
@@ -26,7 +27,7 @@ const EXPLANATIONS = new Map([
 
 export function Subscriptions({
   title,
-  naming,
+  otherEnd,
   list,
   tracks,
   onTryFilter,
@@ -40,14 +41,14 @@ export function Subscriptions({
           {(subscription) => {
             const { key, status, perSecond, bytes, actionTypes, filter, withheld } = subscription;
             const state = tracks.get(keyOfTrack(subscription.publisher, 'store'))?.current;
-            const notes = withheld
+            const warnings = withheld
               ? [`The publisher’s expose leaves out ${withheld.join(', ')}.`]
               : suggestKeys(filter, state);
             return (
               <li key={key} className="subscription">
                 <header>
                   <strong>
-                    <Name name={subscription[naming]} />
+                    <Name name={subscription[otherEnd]} />
                   </strong>
                   <span className="muted clipped">{formatSubscription(subscription)}</span>
                   <span className="muted rate">
@@ -56,9 +57,9 @@ export function Subscriptions({
                   <Badge word={status} />
                 </header>
                 {EXPLANATIONS.has(status) && <p className="muted">{EXPLANATIONS.get(status)}</p>}
-                {notes.map((note) => (
-                  <p key={note} className="notice" data-tone="warn">
-                    {note}
+                {warnings.map((warning) => (
+                  <p key={warning} className="notice" data-tone="warn">
+                    {warning}
                   </p>
                 ))}
                 <code>{actionTypes?.join('\n') ?? writeFilter(filter)}</code>

@@ -1,21 +1,25 @@
+/**
+ * The Windows tab: the `Graph` (positioned by `layout.ts`), and under it the selected window's
+ * `Subscriptions` and `RecentActions`.
+ */
 import { useMemo, useState, type ReactNode } from 'react';
 import { ELECTRON_PROCESS_NAME } from '../../lib/link/window-names';
 import { formatCount } from '../model/format';
 import { groupNodes } from '../model/window-groups';
-import type { Knowledge } from '../model/recording-state';
+import type { RecordingState } from '../model/recording-state';
 import { suggestName } from '../model/suggestions';
 import type { Subscription } from '../model/topology';
 import { Badge } from '../ui/Badge';
 import { Empty } from '../ui/Empty';
 import { Name } from '../ui/Name';
-import { rove } from '../ui/roving-tabindex';
+import { moveFocusOnArrowKey } from '../ui/roving-tabindex';
 import { Graph } from './Graph';
 import { RecentActions } from './RecentActions';
 import { Subscriptions } from './Subscriptions';
 import './windows.css';
 
 interface WindowsProps {
-  knowledge: Knowledge;
+  recordingState: RecordingState;
   onShowTraffic(name: string): void;
   onTryFilter(subscription: Subscription): void;
 }
@@ -27,15 +31,15 @@ const CAVEATS = {
   absent: 'No window of this name has joined. Check the spelling, and that its store is made.',
 };
 
-export function Windows({ knowledge, onShowTraffic, onTryFilter }: WindowsProps): ReactNode {
+export function Windows({ recordingState, onShowTraffic, onTryFilter }: WindowsProps): ReactNode {
   const {
     topology,
     tracks,
     log: { entries },
-  } = knowledge;
+  } = recordingState;
   const { nodes, subscriptions } = topology;
   const groups = useMemo(() => groupNodes(topology), [topology]);
-  /** A window's, or the key of a group. */
+  /** The selection: a window's name, or the key of a group. */
   const [name, setName] = useState<string>();
   const node = nodes.find((each) => each.name === name);
   const group = groups.find(({ key, members }) => key === name || members.includes(node!));
@@ -64,14 +68,14 @@ export function Windows({ knowledge, onShowTraffic, onTryFilter }: WindowsProps)
             )}
             <Subscriptions
               title="Subscriptions"
-              naming="publisher"
+              otherEnd="publisher"
               tracks={tracks}
               list={subscriptions.filter(({ subscriber }) => subscriber === name)}
               onTryFilter={onTryFilter}
             />
             <Subscriptions
               title="Subscribers"
-              naming="subscriber"
+              otherEnd="subscriber"
               tracks={tracks}
               list={subscriptions.filter(({ publisher }) => publisher === name)}
               onTryFilter={onTryFilter}
@@ -84,7 +88,7 @@ export function Windows({ knowledge, onShowTraffic, onTryFilter }: WindowsProps)
           <div className="bar">
             <h2>{formatCount(group.members.length, 'window')}</h2>
           </div>
-          <div className="scroll members" onKeyDown={rove}>
+          <div className="scroll members" onKeyDown={moveFocusOnArrowKey}>
             {group.members.map((member, index) => (
               <button
                 key={member.name}

@@ -11,29 +11,29 @@ export interface Box extends Point {
 
 export interface Curve {
   path: string;
-  /** Where its label goes. */
+  /** The position of the arrow's label. */
   middle: Point;
-  /** Where its head is, and where that points, in degrees. */
+  /** The position of the arrowhead, and its direction in degrees. */
   tip: Point & { angle: number };
 }
 
 export const BOX_HEIGHT = 28;
-export const LONGEST_LABEL = 16;
+export const MAX_LABEL_LENGTH = 16;
 
 const LANE_WIDTH = 40;
-const STEPS = 100;
+const CURVE_SEGMENTS = 100;
 
-/** The drawing grows with the number of windows, past those that fit. */
+/** The size of the drawing. Above nine boxes, it grows with their number. */
 export function sizeFor(count: number): { width: number; height: number } {
   const scale = Math.max(count / 9, 1);
   return { width: 410 * scale, height: 290 * scale };
 }
 
-/** Around an ellipse, the first at its top. */
+/** Places the boxes around an ellipse, starting at the top. */
 export function placeBoxes(labels: string[]): Box[] {
   const { width, height } = sizeFor(labels.length);
   const count = labels.length;
-  // Two stand side by side, where there is more room for arrows.
+  // Two boxes go left and right, which leaves more room for arrows.
   const first = count === 2 ? Math.PI : -Math.PI / 2;
   const reach = count > 1 ? 1 : 0;
   return labels.map((label, index) => {
@@ -54,35 +54,36 @@ export function placeBoxes(labels: string[]): Box[] {
  */
 export function curveBetween(from: Box, to: Box, lane: number): Curve {
   const pointAt = from === to ? loopOn(from, lane) : arcBetween(from, to, lane);
-  const points = Array.from({ length: STEPS + 1 }, (_, step) => pointAt(step / STEPS)).filter(
-    (point) => !isNear(from, point) && !isNear(to, point),
-  );
+  const points = Array.from({ length: CURVE_SEGMENTS + 1 }, (_, segment) =>
+    pointAt(segment / CURVE_SEGMENTS),
+  ).filter((point) => !isNear(from, point) && !isNear(to, point));
   const [before = from, last = to] = points.slice(-2);
   const angle = (Math.atan2(last.y - before.y, last.x - before.x) * 180) / Math.PI;
   return {
     path: points.map(({ x, y }, at) => `${at ? 'L' : 'M'}${x.toFixed(1)} ${y.toFixed(1)}`).join(''),
-    // Not quite the middle, where the arrows across the ellipse would all meet.
+    // The label is slightly off-centre, because arrows across the ellipse all cross at their
+    // middles.
     middle: pointAt(from === to ? 0.5 : 0.44),
     tip: { x: last.x, y: last.y, angle },
   };
 }
 
-function arcBetween(from: Point, to: Point, lane: number): (share: number) => Point {
+function arcBetween(from: Point, to: Point, lane: number): (fraction: number) => Point {
   const [dx, dy] = [to.x - from.x, to.y - from.y];
-  // The same side for both directions, so that an arrow and its opposite never share a lane.
+  // Lanes are counted from the same side in both directions, so opposite arrows never overlap.
   const side = Math.abs(dx) > 1 ? Math.sign(dx) : Math.sign(dy);
   const bend = (side * lane * LANE_WIDTH) / Math.hypot(dx, dy);
-  return (share) => {
-    const away = 4 * share * (1 - share) * bend;
-    return { x: from.x + dx * share - dy * away, y: from.y + dy * share + dx * away };
+  return (fraction) => {
+    const away = 4 * fraction * (1 - fraction) * bend;
+    return { x: from.x + dx * fraction - dy * away, y: from.y + dy * fraction + dx * away };
   };
 }
 
-function loopOn({ x, y }: Point, lane: number): (share: number) => Point {
+function loopOn({ x, y }: Point, lane: number): (fraction: number) => Point {
   const radius = 20 + 8 * Math.abs(lane);
-  return (share) => ({
-    x: x + Math.sin(2 * Math.PI * share) * radius,
-    y: y + (1 - Math.cos(2 * Math.PI * share)) * radius * (y > 200 ? -1 : 1),
+  return (fraction) => ({
+    x: x + Math.sin(2 * Math.PI * fraction) * radius,
+    y: y + (1 - Math.cos(2 * Math.PI * fraction)) * radius * (y > 200 ? -1 : 1),
   });
 }
 

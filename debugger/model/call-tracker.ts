@@ -1,17 +1,26 @@
-import type { Moment } from '../../lib/debugger/protocol';
+/** Pairs remote calls with their answers, to show each call's outcome and duration. */
+import type { Timestamp } from '../../lib/debugger/protocol';
 import type { CallMessage } from '../../lib/link/protocol';
 import type { Call, Entry } from './entries';
 import { formatName } from './format';
 
-/** Pairs calls with their answers. A duration is the time between the two as they pass main. */
+/** A call's duration runs from when the call passes main to when its answer passes main. */
 export interface CallTracker {
-  /** Ties an entry to its call, and ends the call if the entry does. */
-  note(entry: Entry, message: CallMessage): void;
-  /** Ends the calls of a window that has left. Its next page will use the same ids again. */
-  abandon(name: string, moment: Moment): void;
+  /** Sets `entry.call`. If the message is a result, a failure or a cancellation, ends the call. */
+  add(entry: Entry, message: CallMessage): void;
+  /** Fails the pending calls from and to a window that has left. Its next page reuses their ids. */
+  failCallsOf(name: string, timestamp: Timestamp): void;
   /** Stops waiting for the answer to a call that the timeline has dropped. */
   forget(entry: Entry): void;
 }
+
+const SENDERS: Record<CallMessage['kind'], 'caller' | 'callee'> = {
+  call: 'caller',
+  cancel: 'caller',
+  progress: 'callee',
+  result: 'callee',
+  failure: 'callee',
+};
 
 const OUTCOMES = { result: 'ok', failure: 'failed', cancel: 'cancelled' } as const;
 
@@ -19,15 +28,15 @@ export function createCallTracker(): CallTracker {
   const pending = new Map<string, Call>();
   const keys = new WeakMap<Call, string>();
 
-  function end(call: Call, { steady }: Moment, ending: Partial<Call>): void {
+  function end(call: Call, { steady }: Timestamp, ending: Partial<Call>): void {
     Object.assign(call, ending, { durationMs: steady - call.request.steady });
     pending.delete(keys.get(call)!);
   }
 
   return {
-    note(entry, { kind, id }) {
+    add(entry, { kind, id }) {
       const { from, to, problem } = entry;
-      const isFromCaller = kind === 'call' || kind === 'cancel';
+      const isFromCaller = SENDERS[kind] === 'caller';
       const key = JSON.stringify([
         isFromCaller ? [from, to] : [to, from],
         typeof id === 'number' && id,
@@ -42,15 +51,15 @@ export function createCallTracker(): CallTracker {
       if (!call) return;
       if (kind !== 'call') entry.title = `${call.request.title} ${entry.title}`;
       if (kind === 'progress') return;
-      // A call that is seen for the second time is being sent back.
+      // A `call` message gets here only if it has a problem, such as being returned to its sender.
       const outcome = kind === 'call' || problem ? 'failed' : OUTCOMES[kind];
       end(call, entry, { outcome, reason: problem?.reason, answerId: entry.id });
     },
-    abandon(name, moment) {
+    failCallsOf(name, timestamp) {
       const reason = `PEER_GONE: ${formatName(name)} closed, reloaded or crashed`;
       for (const call of pending.values()) {
         const { from, to } = call.request;
-        if (from === name || to === name) end(call, moment, { outcome: 'failed', reason });
+        if (from === name || to === name) end(call, timestamp, { outcome: 'failed', reason });
       }
     },
     forget(entry) {

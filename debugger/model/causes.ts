@@ -1,26 +1,32 @@
-/** Ties entries to what their processes said had caused them. Nothing is linked by time or by type. */
+/**
+ * Links each entry to the entries that caused it. Only causes that a process reported are used:
+ * nothing is guessed from timing or from action types.
+ *
+ * A reported `Cause` is either the id of a step in the same process, or the parcel serial and index
+ * of a message that the process was handling.
+ */
 import type { Cause, Why } from '../../lib/link/protocol';
-import type { Entry, Fate, Parcel } from './entries';
+import type { Entry, LaterOutcome, Parcel } from './entries';
 import { findEntries, type Log } from './entry-log';
 
-export interface Causes {
-  /** `index` is the message's place in its parcel. */
-  noteMessage(entry: Entry, parcel: Parcel, index: number): void;
-  noteStep(entry: Entry, id: unknown, cause: unknown): void;
-  /** A message did not reach this process's state. */
-  noteRefusal(name: string, cause: unknown, reason: string): void;
-  /** What this process meant by a cause. */
+export interface CauseTracker {
+  /** `index` is the message's position in its parcel. */
+  addMessage(entry: Entry, parcel: Parcel, index: number): void;
+  addStep(entry: Entry, id: unknown, cause: unknown): void;
+  /** Records that the message `cause` did not reach the state of the process `name`. */
+  addRefusal(name: string, cause: unknown, reason: string): void;
+  /** The entry for a `Cause` that the process `name` reported. */
   find(name: string, cause: unknown): Entry | undefined;
   forget(entry: Entry): void;
 }
 
-export function link(cause: Entry | undefined, effect: Entry): void {
+export function linkCause(cause: Entry | undefined, effect: Entry): void {
   if (!cause || effect.causes?.includes(cause.id)) return;
   (effect.causes ??= []).push(cause.id);
   (cause.effects ??= []).push(effect.id);
 }
 
-/** It comes from a page, and may be anything. */
+/** Parses a parcel's `why`. It comes from a page and may be malformed, which gives no causes. */
 export function readWhy(why: string | undefined): Why {
   try {
     const { causes, was = [] } = JSON.parse(why ?? '') as Why;
@@ -30,10 +36,12 @@ export function readWhy(why: string | undefined): Why {
   }
 }
 
-export function createCauses(): Causes {
-  const known = new Map<string, Entry>();
+export function createCauseTracker(): CauseTracker {
+  const entriesByKey = new Map<string, Entry>();
   const keys = new WeakMap<Entry, string>();
-  const before = new WeakMap<Entry, Entry>();
+  /** For a follow-up entry, the previous entry for the same message. */
+  const earlierEntries = new WeakMap<Entry, Entry>();
+  /** Global Actions that their targets reported as refused, and that have not come back yet. */
   const refused: Entry[] = [];
 
   function keyOf(name: string | undefined, cause: unknown): string | undefined {
@@ -41,72 +49,79 @@ export function createCauses(): Causes {
     return parts.every((part) => typeof part === 'number') ? `${parts.join()} ${name}` : undefined;
   }
   const find = (name: string | undefined, cause: unknown): Entry | undefined =>
-    known.get(keyOf(name, cause) ?? '');
+    entriesByKey.get(keyOf(name, cause) ?? '');
 
-  function settle(entry: Entry | undefined, fate: Fate): void {
-    for (; entry; entry = before.get(entry)) entry.fate = fate;
+  function setLaterOutcome(entry: Entry | undefined, laterOutcome: LaterOutcome): void {
+    for (; entry; entry = earlierEntries.get(entry)) entry.laterOutcome = laterOutcome;
   }
 
-  /** A Global Action that its target sends back is a new parcel, which follows the journal's word. */
-  function takeRefusal(entry: Entry): boolean {
+  /**
+   * A target that refuses a Global Action first reports the refusal in a trace line, and then
+   * returns the action in a new parcel. The new parcel has no serial in common with the original,
+   * so the two are matched by sender, target and type. Returns whether there was a match.
+   */
+  function linkToRefusedAction(entry: Entry): boolean {
     const at = refused.findIndex(
       ({ from, to, title }) => from === entry.from && to === entry.to && title === entry.title,
     );
-    if (at >= 0) link(refused.splice(at, 1)[0], entry);
+    if (at >= 0) linkCause(refused.splice(at, 1)[0], entry);
     return at >= 0;
   }
 
-  function remember(entry: Entry, key: string | undefined): void {
+  function addToIndex(entry: Entry, key: string | undefined): void {
     if (key === undefined) return;
-    known.set(key, entry);
+    entriesByKey.set(key, entry);
     keys.set(entry, key);
   }
 
   return {
-    noteMessage(entry, { serial, why, outcome }, index) {
-      // It was held, or sent, and this is what became of it.
+    addMessage(entry, { serial, why, outcome }, index) {
+      // If this message was seen before, as held or sent, the new entry says what became of it.
       const earlier = find(entry.to, [serial, index]);
       if (earlier) {
-        settle(earlier, entry.problem ?? { status: 'delivered' });
-        link(earlier, entry);
-        before.set(entry, earlier);
+        setLaterOutcome(earlier, entry.problem ?? { status: 'delivered' });
+        linkCause(earlier, entry);
+        earlierEntries.set(entry, earlier);
       } else if (why) {
-        for (const cause of readWhy(why).causes) link(find(entry.from, cause), entry);
+        for (const cause of readWhy(why).causes) linkCause(find(entry.from, cause), entry);
       }
-      entry.isSequel = !!earlier || (outcome === 'refused' && takeRefusal(entry));
-      remember(entry, keyOf(entry.to, [serial, index]));
+      entry.isFollowUp = !!earlier || (outcome === 'refused' && linkToRefusedAction(entry));
+      addToIndex(entry, keyOf(entry.to, [serial, index]));
     },
-    noteStep(entry, id, cause) {
-      link(find(entry.from, cause), entry);
-      remember(entry, keyOf(entry.from, id));
+    addStep(entry, id, cause) {
+      linkCause(find(entry.from, cause), entry);
+      addToIndex(entry, keyOf(entry.from, id));
     },
-    noteRefusal(name, cause, reason) {
+    addRefusal(name, cause, reason) {
       const entry = find(name, cause);
       if (entry?.kind !== 'action')
         return void (entry && (entry.problem = { status: 'refused', reason }));
-      settle(entry, { status: 'refused', reason });
+      setLaterOutcome(entry, { status: 'refused', reason });
       if (refused.push(entry) > 1000) refused.shift();
     },
     find,
     forget(entry) {
       const key = keys.get(entry) ?? '';
-      if (known.get(key) === entry) known.delete(key);
+      if (entriesByKey.get(key) === entry) entriesByKey.delete(key);
     },
   };
 }
 
-export interface ChainLink {
+export interface ChainItem {
   entry: Entry;
   depth: number;
 }
 
-const LONGEST_CHAIN = 60;
+const MAX_CHAIN_LENGTH = 60;
 
-/** What led to an entry, the entry, and all that came of it: the earliest first, indented by cause. */
-export function chainOf(entry: Entry, log: Log): ChainLink[] {
+/**
+ * An entry with its direct and indirect causes before it, and its effects after it. `depth` is the
+ * number of links from the first cause, for indenting.
+ */
+export function chainOf(entry: Entry, log: Log): ChainItem[] {
   const ancestors = new Set([entry]);
   for (const each of ancestors) {
-    if (ancestors.size >= LONGEST_CHAIN / 2) break;
+    if (ancestors.size >= MAX_CHAIN_LENGTH / 2) break;
     for (const cause of findEntries(log, each.causes)) ancestors.add(cause);
   }
   const depths = new Map<number, number>();
@@ -119,8 +134,8 @@ export function chainOf(entry: Entry, log: Log): ChainLink[] {
     });
 
   function addEffects({ effects }: Entry, depth: number): void {
-    for (const effect of findEntries(log, effects?.slice(0, LONGEST_CHAIN))) {
-      if (depths.has(effect.id) || chain.length >= LONGEST_CHAIN) continue;
+    for (const effect of findEntries(log, effects?.slice(0, MAX_CHAIN_LENGTH))) {
+      if (depths.has(effect.id) || chain.length >= MAX_CHAIN_LENGTH) continue;
       depths.set(effect.id, depth);
       chain.push({ entry: effect, depth });
       addEffects(effect, depth + 1);

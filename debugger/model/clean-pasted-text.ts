@@ -1,14 +1,18 @@
-/** Undoes what chats, documents and the code around it do to a value. Every line stays where it was. */
+/**
+ * Prepares text that was pasted from a chat, a document or source code for parsing. Line breaks are
+ * preserved, so that an error's line number matches the original text.
+ */
 
 export const COMMENT = String.raw`//.*|/\*[^]*?\*/`;
 export const STRING = String.raw`"(?:[^"\\\n]|\\[^])*"|'(?:[^'\\\n]|\\[^])*'`;
 
-/** What a text is pasted as. */
-export type Role = 'filter' | 'action' | 'state';
+/** What the pasted text is meant to be. */
+export type ValueRole = 'filter' | 'action' | 'state';
 
 export const INVISIBLE = /[\u200b\u2060\ufeff]/;
 
-const DEBRIS = new RegExp(
+/** Also matches comments and strings, so that what is inside them is left alone. */
+const PASTE_ARTIFACTS = new RegExp(
   [
     String.raw`(?<gone>^[ \t]*(?:\x60{3,}|~{3,}).*$|^[ \t]*import\s[^;'"]*?(?:${STRING});?|[\u200b-\u200f\u2060\ufeff])`,
     COMMENT,
@@ -22,9 +26,12 @@ const DEBRIS = new RegExp(
 
 export const lineBreaks = (text: string): string => text.replace(/[^\n]/g, '');
 
-/** Without fences, imports and invisible characters between its words, and with straight quotes. */
-export function clean(source: string): string {
-  return source.replace(DEBRIS, (match: string, ...rest) => {
+/**
+ * Removes Markdown fences, imports and invisible characters outside strings. Straightens curly
+ * quotes.
+ */
+export function cleanPastedText(source: string): string {
+  return source.replace(PASTE_ARTIFACTS, (match: string, ...rest) => {
     const { gone, double, single } = rest.at(-1) as Partial<Record<string, string>>;
     if (gone) return lineBreaks(gone);
     const quoted = double ?? single;
@@ -32,17 +39,17 @@ export function clean(source: string): string {
   });
 }
 
-/** What stands before such a value in code. */
-const LEADS: Record<Role, string> = {
+/** The code that typically precedes a value of each role, such as `dispatch(` before an action. */
+const VALUE_PREFIXES: Record<ValueRole, string> = {
   filter: String.raw`(?:filterState|subscribeToWindowState|useWindowState)\([^,{]*,|validateFilter\(|stateFilter\s*[:=]`,
   action: String.raw`(?:makeGlobalAction|sendAction|dispatch|put)\(`,
   state: String.raw`(?:const|let|var)\s[^={]*=`,
 };
 
-/** The first value of this role in some code, if there is one. */
-export function extract(code: string, role: Role): string | undefined {
+/** Finds the first object literal of this role in a piece of code. */
+export function extractValue(code: string, role: ValueRole): string | undefined {
   const tokens = new RegExp(
-    String.raw`${COMMENT}|${STRING}|(?<lead>(?:${LEADS[role]})\s*(?=\{))|[{}]`,
+    String.raw`${COMMENT}|${STRING}|(?<lead>(?:${VALUE_PREFIXES[role]})\s*(?=\{))|[{}]`,
     'g',
   );
   let [start, depth] = [-1, 0];

@@ -1,3 +1,18 @@
+/**
+ * The page's connection to main. It pulls the recording and offers it to React as an external
+ * store.
+ *
+ * This folder is the debugger's model, which has no React or DOM code. Data flows through it like
+ * this:
+ * - `recording-state.ts` turns main's notices, or a trace file, into a `RecordingState`.
+ * - `traffic.ts` makes the timeline's `entries.ts`, using `describe-messages.ts` and
+ *   `action-rows.ts`.
+ * - `causes.ts`, `call-tracker.ts` and `merge-rows.ts` relate entries to each other.
+ * - `state-history.ts` and `path-history.ts` rebuild past states.
+ * - `topology.ts` and `traffic-rates.ts` supply the graph and the costs.
+ *
+ * The other files filter, format or parse for the panels.
+ */
 import { encode } from '../../lib/codec/encode';
 import { decodeText } from '../../lib/codec/parse-edited-json';
 import type { Notice, Request } from '../../lib/debugger/protocol';
@@ -5,24 +20,30 @@ import { messageOf } from '../../lib/errors';
 import { readFrame } from '../../lib/link/frames';
 import { startTimer } from '../../lib/link/timers';
 import type { Transport } from '../../lib/link/transports/transport';
+import { ignoreUnknownKind } from '../../lib/link/unknown-kind';
 import { nextSerial } from '../../lib/values/next-serial';
 import { MAX_DEPTH } from './decode';
-import { createLearner, learnTrace, NOTHING, type Knowledge } from './recording-state';
+import {
+  createRecordingReader,
+  parseTrace,
+  EMPTY_RECORDING,
+  type RecordingState,
+} from './recording-state';
 
-/** The running app, and the trace that is open beside it. */
-export interface Desk extends Knowledge {
-  /** Why main would not take the last action. */
-  unsent?: string;
-  trace?: { serial: number; name: string; text: string; knowledge: Knowledge };
+/** The recording of the running app, and the trace file that is open, if any. */
+export interface ClientState extends RecordingState {
+  /** Why the last action from the Send panel was not sent. */
+  sendError?: string;
+  trace?: { serial: number; name: string; text: string; recordingState: RecordingState };
   /** Why the last file did not open. */
-  unopened?: string;
+  openError?: string;
 }
 
-/** The page's side of the debugger. It knows nothing of the DOM. */
+/** `subscribe` and `getState` are made for `useSyncExternalStore`. */
 export interface Client {
   subscribe(listener: () => void): () => void;
-  getKnowledge(): Desk;
-  /** Has main send a Global Action. */
+  getState(): ClientState;
+  /** Asks main to send a Global Action. */
   send(target: string, action: unknown): void;
   /** The text of the open trace, or else of main's recording. */
   fetchTrace(): Promise<string>;
@@ -36,30 +57,30 @@ const PULL_INTERVAL_MS = 100;
 
 export function createClient(transport: Transport): Client {
   const listeners = new Set<() => void>();
-  const learner = createLearner(Date.now);
+  const reader = createRecordingReader(Date.now);
   const waitingForTrace: ((text: string) => void)[] = [];
   let cancelPull: (() => void) | undefined;
   let isStopped = false;
-  let desk: Desk = NOTHING;
+  let clientState: ClientState = EMPTY_RECORDING;
 
   const request = (message: Request): void => transport.send(JSON.stringify(message));
 
-  function learn(news: Partial<Desk>): void {
-    const keys = Object.keys(news) as (keyof Desk)[];
-    if (keys.every((key) => news[key] === desk[key])) return;
-    desk = { ...desk, ...news };
+  function update(changes: Partial<ClientState>): void {
+    const keys = Object.keys(changes) as (keyof ClientState)[];
+    if (keys.every((key) => changes[key] === clientState[key])) return;
+    clientState = { ...clientState, ...changes };
     for (const listener of listeners) listener();
   }
 
   function openTrace(name: string, contents: string | Uint8Array): void {
     try {
       const text = typeof contents === 'string' ? contents : decodeText(contents);
-      learn({
-        trace: { serial: nextSerial(), name, text, knowledge: learnTrace(text) },
-        unopened: undefined,
+      update({
+        trace: { serial: nextSerial(), name, text, recordingState: parseTrace(text) },
+        openError: undefined,
       });
     } catch (thrown) {
-      learn({ unopened: `${name} did not open: ${messageOf(thrown)}` });
+      update({ openError: `${name} did not open: ${messageOf(thrown)}` });
     }
   }
 
@@ -70,17 +91,26 @@ export function createClient(transport: Transport): Client {
         cancelPull = startTimer(notice.hasMore ? 0 : PULL_INTERVAL_MS, () =>
           request({ kind: 'pull' }),
         );
-        return learn(learner.conclude(notice));
+        return update(reader.applyReport(notice));
       case 'unsent':
-        return learn({ unsent: notice.error.message });
+        return update({ sendError: notice.error.message });
       case 'trace': {
         const text = JSON.parse(body) as string;
         return notice.name === undefined
           ? waitingForTrace.shift()?.(text)
           : openTrace(notice.name, text);
       }
+      case 'answer':
+      case 'parcel':
+      case 'journal':
+      case 'joined':
+      case 'left':
+      case 'error':
+        return reader.addNotice(notice, body);
       default:
-        learner.hear(notice, body);
+        // The reader gives a notice of an unknown kind a row that shows the kind.
+        ignoreUnknownKind(notice);
+        return reader.addNotice(notice, body);
     }
   }
 
@@ -94,24 +124,24 @@ export function createClient(transport: Transport): Client {
       listeners.add(listener);
       return () => void listeners.delete(listener);
     },
-    getKnowledge: () => desk,
+    getState: () => clientState,
     send(target, action) {
-      learn({ unsent: undefined });
+      update({ sendError: undefined });
       try {
         request({ kind: 'send', target, action: encode(action, MAX_DEPTH) });
       } catch (thrown) {
-        learn({ unsent: messageOf(thrown) });
+        update({ sendError: messageOf(thrown) });
       }
     },
     fetchTrace: () =>
       new Promise((resolve) => {
-        if (desk.trace) return resolve(desk.trace.text);
+        if (clientState.trace) return resolve(clientState.trace.text);
         waitingForTrace.push(resolve);
         request({ kind: 'save' });
       }),
     openTrace,
-    closeTrace: () => learn({ trace: undefined, unopened: undefined }),
-    clear: () => learn({ log: learner.clear() }),
+    closeTrace: () => update({ trace: undefined, openError: undefined }),
+    clear: () => update({ log: reader.clear() }),
     stop() {
       isStopped = true;
       cancelPull?.();

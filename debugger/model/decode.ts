@@ -7,7 +7,10 @@ import { entriesOf, registerType, registry } from '../../lib/codec/type-registry
 /** More than any router's `depth` limit allows. */
 export const MAX_DEPTH = 1010;
 
-/** Takes the place of an instance of one of the app's classes. Like that, it is a leaf to filters. */
+/**
+ * Stands in for an instance of one of the app's classes. Like the real instance, it is opaque to
+ * filters.
+ */
 export class StandIn {
   constructor(
     readonly name: string,
@@ -15,7 +18,10 @@ export class StandIn {
   ) {}
 }
 
-/** Quotes inside a string are escaped, so users' text cannot match. */
+/**
+ * Matches the codec's tag for a registered type. Quotes inside a string are escaped, so the app's
+ * own text cannot match.
+ */
 const REGISTERED_TYPE = /"~":\["(Record|class)",("(?:[^"\\]|\\.)*")/g;
 
 /** @throws if the text was not made by the codec. */
@@ -24,7 +30,10 @@ export function decodeAny(text: string): unknown {
   return decode(text, MAX_DEPTH, DEFAULT_LIMITS.messageBytes);
 }
 
-/** Makes the types that this text names known. */
+/**
+ * Registers a stand-in for each class or Record that the encoded text names and that is not
+ * registered yet.
+ */
 export function registerStandIns(text: string): void {
   for (const [, tag, quoted] of text.matchAll(REGISTERED_TYPE)) {
     const name = JSON.parse(quoted!) as string;
@@ -40,7 +49,10 @@ function registerStandIn(name: string): void {
   });
 }
 
-/** A Record's fields are not known until the first one arrives. All of them travel each time. */
+/**
+ * A Record's fields are unknown until an instance is decoded, so the real type is registered at
+ * that point. One instance is enough, because every encoded Record has all of its fields.
+ */
 function registerRecord(name: string): void {
   registerType(name, class {}, {
     encode: () => undefined,

@@ -1,4 +1,7 @@
-/** What each message means to a reader. A new topic needs one more entry in `DESCRIBERS`. */
+/**
+ * Gives each message its row kind, title and content in the timeline. A new topic or message kind
+ * fails to compile until it is described here, or listed in `ignored-messages.ts`.
+ */
 import type { CommErrorPayload } from '../../lib/errors';
 import type {
   CallMessage,
@@ -8,12 +11,13 @@ import type {
   Topic,
   WireAction,
 } from '../../lib/link/protocol';
+import { ignoreUnknownKind, rejectUnknownKind } from '../../lib/link/unknown-kind';
 import type { Change } from '../../lib/shared/recipes-and-patches';
 import { isPlainObject } from '../../lib/values/container-kinds';
 import { formatCount } from './format';
 
-/** What the timeline can be filtered by, in the order of its buttons. */
-export const KINDS = [
+/** The kinds of row, in the order of the timeline's filter buttons. */
+export const ROW_KINDS = [
   'local',
   'action',
   'forwarded',
@@ -28,47 +32,45 @@ export const KINDS = [
   'other',
 ] as const;
 
-export type Kind = (typeof KINDS)[number];
+export type RowKind = (typeof ROW_KINDS)[number];
 
 export interface Description {
-  kind: Kind;
-  /** An action's type, a method's name. A patch that has none is named by its paths. */
+  kind: RowKind;
+  /**
+   * For example an action's type or a method's name. If it is empty, the patch's first path is
+   * used.
+   */
   title: string;
   /** Shown as a tree. */
   value?: unknown;
-  /** Shown beside the title, in the place of `value`. */
-  gist?: unknown;
+  /** Previewed beside the title instead of `value`. An explicit `undefined` means no preview. */
+  previewValue?: unknown;
   /** Shown as its changed paths. */
   patch?: unknown;
-  /** Makes the message stand out. */
+  /** Marks the row as a problem. */
   error?: CommErrorPayload;
-  /** Set on what only keeps the library going. */
+  /** Set on the library's internal messages, which the timeline hides by default. */
   isBookkeeping?: boolean;
   /** Set on a window's write to a shared store. */
   isWrite?: boolean;
 }
 
-/** Messages are not checked, so a describer may throw: the message is then shown as it is. */
+/**
+ * Messages are not validated, so a describer may throw. The raw message is then shown as `other`.
+ */
 type Describer<T extends Topic> = (message: Messages[T]) => Description;
 
-const NEWS: ReplicaMessage['kind'][] = ['write', 'event', 'redo', 'retry'];
-
-/** The topic `inspect` is the debugger's own, and main does not pass it on. */
+/** The topic `inspect` is the debugger's own traffic, which main leaves out of the recording. */
 const DESCRIBERS: { [T in Exclude<Topic, 'inspect'>]: Describer<T> } = {
   action: (action) => describeAction('action', action),
   subscription(message) {
     const description = describeSubscription(message);
     return { ...description, isBookkeeping: description.kind === 'subscribe' };
   },
-  replica(message) {
-    const description = describeReplica(message);
-    // A synced action has a row of its own, and its update follows from that.
-    const isNews =
-      message.kind === 'update'
-        ? !!message.patch && message.name !== 'sync'
-        : NEWS.includes(message.kind);
-    return { ...description, isBookkeeping: !isNews };
-  },
+  replica: (message) => ({
+    ...describeReplica(message),
+    isBookkeeping: isReplicaBookkeeping(message),
+  }),
   call: describeCall,
   receipt: () => ({ kind: 'other', title: 'receipt', isBookkeeping: true }),
 };
@@ -79,16 +81,17 @@ export function describe(topic: string, message: unknown): Description {
     const description = isPlainObject(message) ? describer(message as never) : undefined;
     if (typeof description?.title === 'string') return description;
   } catch {
-    // It is malformed, or of a topic that has no describer.
+    // The message is malformed, or its topic or kind is unknown.
   }
   return { kind: 'other', title: topic, value: message };
 }
 
-function describeAction(kind: Kind, action: Partial<WireAction> = {}): Description {
-  // Of a message that was too large to keep, only the first fields are left.
+function describeAction(kind: RowKind, action: Partial<WireAction> = {}): Description {
+  // A message that was too large to record has only its first fields, so `type` may be missing.
   const { type = '(unknown type)', meta: _meta, ...rest } = action;
-  const gist = 'payload' in rest ? rest.payload : Object.keys(rest).length > 0 ? rest : undefined;
-  return { kind, title: type, value: action, gist };
+  const previewValue =
+    'payload' in rest ? rest.payload : Object.keys(rest).length > 0 ? rest : undefined;
+  return { kind, title: type, value: action, previewValue };
 }
 
 function describeSubscription(message: SubscriptionMessage): Description {
@@ -103,20 +106,21 @@ function describeSubscription(message: SubscriptionMessage): Description {
       return { kind: 'patch', title: '', patch: message.patch };
     case 'subscribe': {
       const { types: actionTypes, views, ended } = message;
-      const wants = [
+      const requested = [
         ...(actionTypes.length > 0 ? [formatCount(actionTypes.length, 'action type')] : []),
         ...(views.length > 0 ? [formatCount(views.length, 'filter')] : []),
       ];
-      const asks = wants.length > 0 ? [`asks ${ended ? 'also ' : ''}for ${wants.join(', ')}`] : [];
+      const asks =
+        requested.length > 0 ? [`asks ${ended ? 'also ' : ''}for ${requested.join(', ')}`] : [];
       const ends = ended?.length ? [`ends ${formatCount(ended.length, 'filter')}`] : [];
       const title = [...asks, ...ends].join('; ') || 'unsubscribes';
       const filters = views.map(({ filter }) => filter);
-      return { kind, title, value: { actionTypes, filters }, gist: undefined };
+      return { kind, title, value: { actionTypes, filters }, previewValue: undefined };
     }
     case 'subscribed': {
       const { types, withheld } = message;
       const description = { kind, title: 'will forward', value: { types, withheld } } as const;
-      if (withheld.length === 0) return { ...description, gist: types };
+      if (withheld.length === 0) return { ...description, previewValue: types };
       const reason = `expose.actionTypes leaves out ${withheld.join(', ')}`;
       return { ...description, error: { code: 'NOT_ALLOWED', message: reason } };
     }
@@ -127,6 +131,8 @@ function describeSubscription(message: SubscriptionMessage): Description {
       const error = message.error ?? { code: 'INVALID_MESSAGE', message: reason };
       return { kind, title: 'stalled', error };
     }
+    default:
+      return rejectUnknownKind(message);
   }
 }
 
@@ -161,18 +167,57 @@ function describeReplica(message: ReplicaMessage): Description {
     case 'refused':
     case 'unavailable':
       return { ...titled(message.kind), error: message.error };
-    default:
+    case 'waive':
+    case 'ask':
+    case 'close':
+    case 'settled':
+    case 'available':
       return titled(message.kind);
+    default:
+      // A message of an unknown kind is listed under its store, with its kind as the title.
+      ignoreUnknownKind(message);
+      return titled((message as { kind: unknown }).kind);
   }
 }
 
-/** `calls.ts` puts the method's name before the title of an answer. */
+function isReplicaBookkeeping(message: ReplicaMessage): boolean {
+  switch (message.kind) {
+    case 'write':
+    case 'event':
+    case 'redo':
+    case 'retry':
+      return false;
+    case 'update':
+      // A synced action has a row of its own, so the update that results from it adds nothing.
+      return !message.patch || message.name === 'sync';
+    case 'open':
+    case 'waive':
+    case 'ask':
+    case 'close':
+    case 'settled':
+    case 'available':
+    case 'unavailable':
+    case 'snapshot':
+    case 'refused':
+      return true;
+    default:
+      ignoreUnknownKind(message);
+      return true;
+  }
+}
+
+/** `call-tracker.ts` later puts the method's name before the title of an answer. */
 function describeCall(message: CallMessage): Description {
   const kind = 'call';
   switch (message.kind) {
     case 'call': {
       const { method, args } = message;
-      return { kind, title: `${method}()`, value: args, gist: args?.length ? args : undefined };
+      return {
+        kind,
+        title: `${method}()`,
+        value: args,
+        previewValue: args?.length ? args : undefined,
+      };
     }
     case 'progress':
       return { kind, title: 'progress', value: message.value };
@@ -182,5 +227,7 @@ function describeCall(message: CallMessage): Description {
       return { kind, title: 'failed', value: message.cause, error: message.error };
     case 'cancel':
       return { kind, title: 'cancelled' };
+    default:
+      return rejectUnknownKind(message);
   }
 }

@@ -1,19 +1,26 @@
-/** The rows of the timeline. */
-import type { Moment, Sighting } from '../../lib/debugger/protocol';
+/**
+ * The types of the timeline's entries and of recorded states, and the functions that make an entry
+ * from a message or an event.
+ */
+import type { Timestamp, RecordedEvent } from '../../lib/debugger/protocol';
 import type { CommErrorPayload } from '../../lib/errors';
 import type { Topic } from '../../lib/link/protocol';
+import { ignoreUnknownKind } from '../../lib/link/unknown-kind';
 import type { Leaf } from '../../lib/patch/walk';
 import { changesOf } from './patch-changes';
 import { decodeAny } from './decode';
-import { describe, type Description, type Kind } from './describe-messages';
+import { describe, type Description, type RowKind } from './describe-messages';
 import { shorten } from './format';
-import { preview, take } from './value-display';
+import { preview, takeFirst } from './value-display';
 
-/** It keeps a message as text, and decodes it again only when someone looks. */
-export interface Entry extends Moment {
-  /** Rises by one with each entry. */
+/**
+ * One message, step, join, leave or error. A message is stored as text, and decoded again only when
+ * the user selects it.
+ */
+export interface Entry extends Timestamp {
+  /** Increases by one with each entry, so ids give the order of entries. */
   id: number;
-  kind: Kind;
+  kind: RowKind;
   from: string;
   /** Joins, leaves and errors have none. */
   to?: string;
@@ -21,51 +28,67 @@ export interface Entry extends Moment {
   title: string;
   summary: string;
   text: string;
-  /** More than the length of `text` if the message was too large to keep. */
+  /** Greater than the length of `text` if the message was too large to record. */
   size: number;
   problem?: Problem;
-  /** Shared by a call and its answers. It changes when the call ends. */
+  /** The same object on a call's entry and on its answers. It is mutated when the call ends. */
   call?: Call;
-  /** Hidden unless asked for, or it has a problem. */
+  /** Internal to the library. Hidden unless the user asks for bookkeeping, or it has a problem. */
   isBookkeeping?: boolean;
+  /** Set on a window's write to a shared store. */
   isWrite?: boolean;
-  /** What became of a Global Action later, which has a row of its own. */
-  fate?: Fate;
-  /** Set on that later row. */
-  isSequel?: boolean;
-  /** The entries that share one row with this, itself among them. */
-  fold?: Entry[];
-  /** The ids of the entries that are known to have set it off, and of those that it has. */
+  /**
+   * What happened to this Global Action later: for example, it was held and then delivered. The
+   * later event also has an entry of its own.
+   */
+  laterOutcome?: LaterOutcome;
+  /** Set on the entry that gives an earlier entry its `laterOutcome`. */
+  isFollowUp?: boolean;
+  /** All entries that are shown in the same row, including this one. See `merge-rows.ts`. */
+  mergedEntries?: Entry[];
+  /** The ids of the entries that are known to have caused this one, and of those that it caused. */
   causes?: number[];
   effects?: number[];
-  /** Its parcel's, as JSON. */
+  /** The `Why` of the message's parcel, as JSON. */
   why?: string;
-  /** Present if it is no message, but an action that a store has reduced, or a shared write. */
+  /**
+   * Set if the entry is a step rather than a message: an action that a store reduced, or a write
+   * that a shared store applied.
+   */
   step?: StepInfo;
 }
 
-export type Fate = { status: 'delivered' | Problem['status']; reason?: string };
+export type LaterOutcome = { status: 'delivered' | Problem['status']; reason?: string };
 
 export interface StepInfo {
-  /** The window that it came from, if that is another. */
+  /** The window that the action or write came from, if that is another window. */
   source?: string;
-  /** Whether the library dispatched it for itself. */
+  /** Whether this is one of the library's or Redux's own actions. */
   isInternal: boolean;
-  /** What it changed. For a step with synced slices, that of the store's own state. */
-  point?: Point;
+  /**
+   * What the step changed. If it also changed synced slices, this is the point in the store's own
+   * track.
+   */
+  point?: HistoryPoint;
 }
 
-/** A track after one step. */
-export interface Point {
+/** One point in a track's history: the state after one step. */
+export interface HistoryPoint {
   track: Track;
   step: Entry;
   changes: Leaf[];
-  /** Some have their `state`. The others are worked out from the last that has, by their patches. */
+  /**
+   * Set on checkpoints only. Any other point's state is rebuilt by applying the patches since the
+   * previous checkpoint.
+   */
   state?: { value: unknown };
   patch?: unknown;
 }
 
-/** One recorded state. `tracks.ts` keeps them. */
+/**
+ * The history of one recorded state: a store, the synced slices, or a shared store.
+ * `state-history.ts` maintains the tracks.
+ */
 export interface Track {
   key: string;
   /** The process that records it. */
@@ -73,15 +96,18 @@ export interface Track {
   peer: number;
   kind: 'store' | 'sync' | 'shared';
   label: string;
-  /** Oldest first. The first has its state. */
-  points: Point[];
-  /** `ABSENT` while it is not known. */
+  /** Oldest first. The first point is always a checkpoint. */
+  points: HistoryPoint[];
+  /** The newest state, or `ABSENT` while that is not known. */
   current: unknown;
-  /** What was left out of it; and why it is not known. */
-  flaw?: string;
+  /**
+   * Set if the state has values that are not serializable, and that were replaced by placeholders.
+   */
+  serializationError?: string;
+  /** Why the state is not known. */
   error?: string;
-  /** The number of points from one that has its state to the next. */
-  stride: number;
+  /** The number of points from one checkpoint to the next. */
+  checkpointInterval: number;
 }
 
 export interface Problem {
@@ -94,30 +120,37 @@ export interface Call {
   outcome: 'pending' | 'ok' | 'failed' | 'cancelled';
   durationMs?: number;
   reason?: string;
-  /** The id of the entry that ended it. */
+  /** The id of the entry that ended the call. */
   answerId?: number;
 }
 
-export type Parcel = Extract<Sighting, { kind: 'parcel' }>;
-export type Event = Extract<Sighting, { kind: 'joined' | 'left' | 'error' }>;
+export type Parcel = Extract<RecordedEvent, { kind: 'parcel' }>;
+export type ProcessEvent = Extract<RecordedEvent, { kind: 'joined' | 'left' | 'error' }>;
 
-/** Above this, a message is only parsed for its row: building its collections would take too long. */
-const PREVIEWED_SIZE = 64 * 1024;
+/**
+ * A larger message is only parsed as JSON, and its row has no preview of its value. Decoding it
+ * into collections would take too long.
+ */
+const MAX_PREVIEW_SIZE = 64 * 1024;
 
-const HELD = 'no store of that name has joined; it is delivered if one does, or else expires';
+const HELD_REASON =
+  'no store of that name has joined; it is delivered if one does, or else expires';
 
-/** An entry for one message of a parcel, and the message as far as it was read. */
+/**
+ * Makes the entry for one message of a parcel. Also returns the message, which is raw JSON if it is
+ * large.
+ */
 export function readMessage(id: number, parcel: Parcel, text: string): [Entry, unknown] {
   const { time, steady, from, to, topic, outcome, fullSize, why } = parcel;
-  const isSmall = text.length <= PREVIEWED_SIZE;
-  const message = attempt(isSmall ? decodeAny : JSON.parse, text);
+  const isSmall = text.length <= MAX_PREVIEW_SIZE;
+  const message = parseOrError(isSmall ? decodeAny : JSON.parse, text);
   const { description, title, summary } = summarize(topic, message, isSmall);
   const error = parcel.error ?? description.error;
 
   let problem: Problem | undefined;
-  if (outcome === 'held') problem = { status: outcome, reason: HELD };
+  if (outcome === 'held') problem = { status: outcome, reason: HELD_REASON };
   else if (error)
-    problem = { status: outcome === 'sent' ? 'failed' : outcome, reason: explain(error) };
+    problem = { status: outcome === 'sent' ? 'failed' : outcome, reason: formatError(error) };
 
   const { kind, isBookkeeping, isWrite } = description;
   const size = fullSize ?? text.length;
@@ -143,24 +176,36 @@ export function readMessage(id: number, parcel: Parcel, text: string): [Entry, u
   ];
 }
 
-export function readEvent(id: number, event: Event): Entry {
+export function readEvent(id: number, event: ProcessEvent): Entry {
   const { time, steady, name: from } = event;
   const entry = { id, time, steady, from, summary: '', text: '', size: 0 };
-  if (event.kind !== 'error') return { ...entry, kind: 'window', title: event.kind };
-  const { code, message } = event.error;
-  const problem: Problem = { status: 'failed', reason: message };
-  return { ...entry, kind: 'error', title: code, text: JSON.stringify(event.error), problem };
+  const { kind } = event;
+  switch (kind) {
+    case 'error': {
+      const { code, message } = event.error;
+      const problem: Problem = { status: 'failed', reason: message };
+      return { ...entry, kind, title: code, text: JSON.stringify(event.error), problem };
+    }
+    case 'joined':
+    case 'left':
+      return { ...entry, kind: 'window', title: kind };
+    default:
+      ignoreUnknownKind(kind);
+      return { ...entry, kind: 'window', title: kind };
+  }
 }
 
-/** An entry's whole content. */
+/** Decodes an entry's text in full, for the details pane. */
 export function contentOf({ topic, text }: Pick<Entry, 'topic' | 'text'>): Partial<Description> {
   if (!text) return {};
-  const message = attempt(decodeAny, text);
+  const message = parseOrError(decodeAny, text);
   return topic ? describe(topic, message) : { value: message };
 }
 
-/** What cannot be read is shown as the text that it is. */
-function attempt(read: (text: string) => unknown, text: string): unknown {
+/**
+ * Text that cannot be parsed becomes an Error that quotes the text, so that it can still be shown.
+ */
+function parseOrError(read: (text: string) => unknown, text: string): unknown {
   try {
     return read(text);
   } catch {
@@ -168,11 +213,11 @@ function attempt(read: (text: string) => unknown, text: string): unknown {
   }
 }
 
-export function explain({ code, message, delivered }: CommErrorPayload): string {
-  const doubt = delivered === 'unknown' ? ', and may or may not have handled this' : '';
-  // An error inside a message is as unchecked as the message.
+export function formatError({ code, message, delivered }: CommErrorPayload): string {
+  const uncertainty = delivered === 'unknown' ? ', and may or may not have handled this' : '';
+  // An error inside a message has not been validated, so its fields may be of any type.
   const texts = [code, message].filter((part) => typeof part === 'string');
-  return shorten(texts.join(': ') + doubt, 2000);
+  return shorten(texts.join(': ') + uncertainty, 2000);
 }
 
 function summarize(
@@ -192,10 +237,11 @@ function summarize(
 function headline(description: Description, hasValues: boolean): [title: string, summary: string] {
   const title = shorten(description.title, 200);
   if (description.patch === undefined) {
-    const gist = 'gist' in description ? description.gist : description.value;
-    return [title, hasValues && gist !== undefined ? preview(gist) : ''];
+    const previewValue =
+      'previewValue' in description ? description.previewValue : description.value;
+    return [title, hasValues && previewValue !== undefined ? preview(previewValue) : ''];
   }
-  const [first, ...others] = take(changesOf(description.patch), 4);
+  const [first, ...others] = takeFirst(changesOf(description.patch), 4);
   if (!first) return [title, ''];
   const path = shorten(first.path, 200);
   const value = hasValues && 'value' in first ? ` ${preview(first.value, 60)}` : '';

@@ -1,15 +1,21 @@
+/** The lists of entries that the timeline shows, and look-ups in them. */
 import type { Entry } from './entries';
 
-/** The newest entries, and how many messages did not fit. It is replaced, never changed. */
+/**
+ * The newest entries, and how many older messages were dropped. A log is replaced, never mutated.
+ */
 export interface Log {
-  /** What passed the router. */
+  /** Messages, joins, leaves and errors. */
   entries: readonly Entry[];
-  /** What stores did. They are kept apart, so that they cannot push the traffic out. */
+  /**
+   * Reduced actions and shared writes. They have their own list and limit, so that a busy store
+   * cannot push the messages out.
+   */
   steps: readonly Entry[];
   dropped: number;
 }
 
-export const NO_LOG: Log = { entries: [], steps: [], dropped: 0 };
+export const EMPTY_LOG: Log = { entries: [], steps: [], dropped: 0 };
 
 /** The index of the entry with this id, or else of the first after it. */
 export function indexOfId(entries: readonly Entry[], id: number): number {
@@ -22,7 +28,7 @@ export function indexOfId(entries: readonly Entry[], id: number): number {
   return low;
 }
 
-/** Those with these ids that are still kept. */
+/** The entries with these ids, except any that have been dropped. */
 export function findEntries({ entries, steps }: Log, ids: readonly number[] = []): Entry[] {
   return ids.flatMap((id) =>
     [entries, steps].flatMap((list) => {
@@ -32,7 +38,10 @@ export function findEntries({ entries, steps }: Log, ids: readonly number[] = []
   );
 }
 
-/** The rows of the timeline, in order. A fold has one, for the first of its entries that matches. */
+/**
+ * The rows of the timeline, in order. Merged entries get one row, for the first that matches. An
+ * entry with a problem or a later outcome always gets its own row.
+ */
 export function rowsOf(
   { entries, steps, dropped }: Log,
   matches: (entry: Entry) => boolean,
@@ -41,13 +50,14 @@ export function rowsOf(
   const rows = entries.filter(
     (entry) =>
       matches(entry) &&
-      (!entry.fold ||
-        !!(entry.problem ?? entry.fate) ||
-        (!shown.has(entry.fold) && shown.add(entry.fold))),
+      (!entry.mergedEntries ||
+        !!(entry.problem ?? entry.laterOutcome) ||
+        (!shown.has(entry.mergedEntries) && shown.add(entry.mergedEntries))),
   );
-  // Among dropped messages, a store's own actions would look like all that happened.
+  // Hide the steps from the period whose messages were dropped. Shown alone, they would suggest
+  // that no messages were sent then.
   const start = dropped > 0 ? indexOfId(steps, entries[0]?.id ?? 0) : 0;
   const own = steps.slice(start).filter(matches);
-  // Two sorted runs, which the engine merges in one pass.
+  // Both lists are sorted already, so V8's sort merges them in one pass.
   return own.length === 0 ? rows : rows.concat(own).sort((a, b) => a.id - b.id);
 }

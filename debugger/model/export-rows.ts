@@ -1,7 +1,10 @@
 import type { Entry } from './entries';
 import type { Log } from './entry-log';
 
-/** Rows as the pieces of a JSON file, one entry a line. Messages are in the codec's own form. */
+/**
+ * Returns the chunks of a rows file: JSON with one entry per line, and messages as the codec
+ * encoded them. `lib/debugger/legacy-rows-file.ts` reads such a file.
+ */
 export function exportLog({ entries, dropped }: Pick<Log, 'entries' | 'dropped'>): string[] {
   const lines = entries.map((entry, index) => `${index > 0 ? ',' : ''}\n${exportEntry(entry)}`);
   return [`{"dropped":${dropped},"entries":[`, ...lines, '\n]}\n'];

@@ -1,3 +1,4 @@
+/** Formats numbers, times and names for display. */
 import { ELECTRON_PROCESS_NAME } from '../../lib/link/window-names';
 
 const COUNT = new Intl.NumberFormat('en');
@@ -7,7 +8,10 @@ export function formatCount(count: number, noun?: string): string {
   return COUNT.format(count) + (noun ? ` ${noun}${count === 1 ? '' : 's'}` : '');
 }
 
-/** Like the limits, a size counts the characters of encoded text, which for ASCII are its bytes. */
+/**
+ * As in the router's limits, a size is the number of characters of encoded text. For ASCII, that
+ * equals bytes.
+ */
 export function formatSize(size: number): string {
   if (size < 1000) return `${size} B`;
   return size < 999_500 ? `${ROUNDED.format(size / 1e3)} kB` : `${ROUNDED.format(size / 1e6)} MB`;
@@ -27,7 +31,7 @@ export function formatTime(time: number): string {
   return `${date.toTimeString().slice(0, 8)}.${String(date.getMilliseconds()).padStart(3, '0')}`;
 }
 
-/** Main is called "main" for short. A window of that very name is told apart by quotes. */
+/** The main process is shown as main. A window that is really named "main" is shown in quotes. */
 export function formatName(name: string): string {
   if (name === ELECTRON_PROCESS_NAME) return 'main';
   return name === 'main' ? '"main"' : name;

@@ -1,4 +1,7 @@
-/** Reads a value as people copy it from code. Nothing is ever evaluated. */
+/**
+ * Parses a value that was typed or copied from code, and formats a filter as code. Nothing is ever
+ * evaluated.
+ */
 import JSON5 from 'json5';
 import { revive } from '../../lib/codec/decode';
 import { messageOf } from '../../lib/errors';
@@ -6,78 +9,86 @@ import { SHAPE_FILTER_KEY } from '../../lib/filter/language';
 import { DEFAULT_LIMITS } from '../../lib/link/limits';
 import { MAX_DEPTH, registerStandIns } from './decode';
 import {
-  clean,
+  cleanPastedText,
   COMMENT,
-  extract,
+  extractValue,
   INVISIBLE,
   lineBreaks,
   STRING,
-  type Role,
+  type ValueRole,
 } from './clean-pasted-text';
 
-/** A fault in what was typed. Lines count from 1. */
+/** An error in the text that the user typed. Lines count from 1. */
 export interface Fault {
   message: string;
   line?: number;
 }
 
-export type Reading<Value = unknown> = { value: Value; fault?: undefined } | { fault: Fault };
+export type ParseResult<Value = unknown> = { value: Value; fault?: undefined } | { fault: Fault };
 
-const GAP = String.raw`(?:\s|//.*\n|/\*(?:[^*]|\*(?!/))*\*/)*`;
+const SPACE_OR_COMMENTS = String.raw`(?:\s|//.*\n|/\*(?:[^*]|\*(?!/))*\*/)*`;
 
-/** What code has and JSON5 lacks. Strings and comments are matched too, so as to be passed over. */
-const CODE = new RegExp(
+/**
+ * Matches TypeScript syntax that JSON5 lacks. Strings and comments are matched too, so that their
+ * contents are skipped.
+ */
+const NON_JSON5_SYNTAX = new RegExp(
   [
     // `export const filter: StateFilter =` or `stateFilter:`, before the value
-    String.raw`^(?<lead>${GAP})(?<declaration>(?:export\s+)?(?:const|let|var)\s[^={]*=|stateFilter\s*:)`,
+    String.raw`^(?<lead>${SPACE_OR_COMMENTS})(?<declaration>(?:export\s+)?(?:const|let|var)\s[^={]*=|stateFilter\s*:)`,
     // `as const`, `satisfies StateFilter`, `;` or `,`, after it
-    String.raw`(?<=[\]}])(?<ending>(?:\s+(?:as|satisfies)\s+[\w$.<>]+)*\s*[;,]?)(?=${GAP}(?://.*)?$)`,
+    String.raw`(?<=[\]}])(?<ending>(?:\s+(?:as|satisfies)\s+[\w$.<>]+)*\s*[;,]?)(?=${SPACE_OR_COMMENTS}(?://.*)?$)`,
     COMMENT,
     STRING,
-    String.raw`(?<marker>\[\s*(?:[\w$]+\.)*SHAPE_FILTER_KEY\s*\])(?=${GAP}:)`,
-    String.raw`\[\s*(?<computed>${STRING})\s*\](?=${GAP}:)`,
-    String.raw`(?<![\w$.])(?<number>\d+)(?=${GAP}:)`,
+    String.raw`(?<marker>\[\s*(?:[\w$]+\.)*SHAPE_FILTER_KEY\s*\])(?=${SPACE_OR_COMMENTS}:)`,
+    String.raw`\[\s*(?<computed>${STRING})\s*\](?=${SPACE_OR_COMMENTS}:)`,
+    String.raw`(?<![\w$.])(?<number>\d+)(?=${SPACE_OR_COMMENTS}:)`,
     '`(?<template>[^`$\\\\\\n]*)`',
-    String.raw`(?<![\w$.])(?<nothing>undefined)(?![\w$]|${GAP}:)`,
+    String.raw`(?<![\w$.])(?<nothing>undefined)(?![\w$]|${SPACE_OR_COMMENTS}:)`,
     String.raw`\s(?<assertion>as\s+const)\b`,
   ].join('|'),
   'g',
 );
 
-export function readLiteral(source: string, role: Role = 'filter'): Reading {
-  const reading = readText(source, role);
-  return reading.fault ? reading : withTags(reading.value);
+export function parseLiteral(source: string, role: ValueRole = 'filter'): ParseResult {
+  const parsed = readText(source, role);
+  return parsed.fault ? parsed : reviveTags(parsed.value);
 }
 
-function readText(source: string, role: Role): Reading {
-  // JSON5 is a hundred times slower, which a pasted state of some megabytes would feel.
+function readText(source: string, role: ValueRole): ParseResult {
+  // Try JSON first. JSON5 is a hundred times slower, which is noticeable with a state of several
+  // megabytes.
   try {
     if (role === 'state' || !INVISIBLE.test(source)) return { value: JSON.parse(source) };
   } catch {
-    // It needs the lenient reading.
+    // The text is not strict JSON, so it is parsed leniently below.
   }
-  const code = clean(source);
+  const code = cleanPastedText(source);
   if (!code.trim()) return { fault: { message: 'Nothing is written yet.' } };
   const invisible = role !== 'state' && findInvisible(code);
   if (invisible) return { fault: invisible };
   const whole = readCode(code);
-  const inside = whole.fault && extract(code, role);
+  const inside = whole.fault && extractValue(code, role);
   return inside ? readCode(inside) : whole;
 }
 
-function readCode(code: string): Reading {
+function readCode(code: string): ParseResult {
   const text = toJson5(code);
   try {
     return { value: JSON5.parse(text) };
   } catch (thrown) {
-    const fault = explain(thrown as Json5Error, text);
-    const [, key] = new RegExp(String.raw`^${GAP}([\w$]+|${STRING})\s*:`).exec(text) ?? [];
+    const fault = describeSyntaxError(thrown as Json5Error, text);
+    const [, key] =
+      new RegExp(String.raw`^${SPACE_OR_COMMENTS}([\w$]+|${STRING})\s*:`).exec(text) ?? [];
     const message = `Unexpected "${key?.replace(/^['"]|['"]$/g, '')}". The outer braces are missing: write { ${key}: … }.`;
     return { fault: key ? { ...fault, message } : fault };
   }
 }
 
-/** Inside of a string it would make a name that only looks right. */
+/**
+ * Reports an invisible character inside a string. It would make a name or key that looks right but
+ * never matches.
+ */
 function findInvisible(code: string): Fault | undefined {
   for (const { 0: token, index } of code.matchAll(new RegExp(`${COMMENT}|${STRING}`, 'g'))) {
     const [letter] = (token[0] !== '/' && INVISIBLE.exec(token)) || [];
@@ -89,8 +100,11 @@ function findInvisible(code: string): Fault | undefined {
   return undefined;
 }
 
-/** A value copied from a trace or a saved state has the codec's tags. */
-function withTags(json: unknown): Reading {
+/**
+ * A value copied from a trace or a saved state has the codec's tags. This turns them back into
+ * Dates, Maps and so on.
+ */
+function reviveTags(json: unknown): ParseResult {
   try {
     registerStandIns(JSON.stringify(json));
     return { value: revive(json, MAX_DEPTH, { maxValues: DEFAULT_LIMITS.messageBytes }) };
@@ -101,9 +115,12 @@ function withTags(json: unknown): Reading {
   }
 }
 
-/** Every line stays where it was, so that a fault can be pointed at. */
+/**
+ * Rewrites code as JSON5. Line breaks are preserved, so that an error's line number matches the
+ * original text.
+ */
 function toJson5(source: string): string {
-  return source.replace(CODE, (match: string, ...rest) => {
+  return source.replace(NON_JSON5_SYNTAX, (match: string, ...rest) => {
     const groups = rest.at(-1) as Partial<Record<string, string>>;
     const { lead, declaration, ending, marker, computed, number, template, assertion } = groups;
     if (groups.nothing) return '{"~":["undefined"]}';
@@ -117,8 +134,11 @@ function toJson5(source: string): string {
 
 type Json5Error = Error & { lineNumber: number; columnNumber: number };
 
-function explain({ message, lineNumber, columnNumber }: Json5Error, text: string): Fault {
-  // JSON5 counts a line break that it trips over to the next line.
+function describeSyntaxError(
+  { message, lineNumber, columnNumber }: Json5Error,
+  text: string,
+): Fault {
+  // When the unexpected character is a line break, JSON5 reports column 0 of the next line.
   const line = columnNumber === 0 ? lineNumber - 1 : lineNumber;
   if (message.includes('end of input')) {
     const lastLine = text.trimEnd().split('\n').length;

@@ -13,21 +13,28 @@ import {
 } from '../../lib/patch/format';
 import { formatPath } from '../../lib/values/error-text';
 
-export interface Change {
+export interface PatchChange {
   keys: unknown[];
-  /** What happened there, such as `=` or `removed`. */
+  /** What happened at the path, such as `=` or `removed`. */
   verb: string;
-  /** What follows the verb, if anything does. It may be `undefined` itself. */
+  /**
+   * The value to show after the verb. Test with `in`, because the value itself may be `undefined`.
+   */
   value?: unknown;
 }
 
-/** With each path as text, which is empty for the root. */
-export function* changesOf(patch: unknown): Generator<Omit<Change, 'keys'> & { path: string }> {
-  for (const { keys, ...change } of walk(patch)) yield { path: formatPath(keys), ...change };
+/** Like `walkPatch`, but with each path as text. The root's path is empty. */
+export function* changesOf(
+  patch: unknown,
+): Generator<Omit<PatchChange, 'keys'> & { path: string }> {
+  for (const { keys, ...change } of walkPatch(patch)) yield { path: formatPath(keys), ...change };
 }
 
-/** Lazy, since a patch can have many thousands. A malformed part is a change that says so. */
-export function* walk(patch: unknown, keys: unknown[] = []): Generator<Change> {
+/**
+ * Lazy, because a patch can have many thousands of changes. A malformed part yields a change that
+ * says so.
+ */
+export function* walkPatch(patch: unknown, keys: unknown[] = []): Generator<PatchChange> {
   const [op, head] = Array.isArray(patch) ? (patch as unknown as Patch) : [];
   switch (op) {
     case REPLACE:
@@ -37,7 +44,7 @@ export function* walk(patch: unknown, keys: unknown[] = []): Generator<Change> {
     case ITEMS:
       for (const [key, child] of pairsOf(patch)) {
         if (child === null) yield { keys: [...keys, key], verb: 'removed' };
-        else yield* walk(child, [...keys, key]);
+        else yield* walkPatch(child, [...keys, key]);
       }
       if (head === null) return;
       return yield op === ITEMS
@@ -53,7 +60,7 @@ export function* walk(patch: unknown, keys: unknown[] = []): Generator<Change> {
       const edit = (patch as Patch)[3];
       const source = Array.isArray(head) && (formatPath(head) || 'root');
       yield op === FILL ? { keys, verb: '=', value: head } : { keys, verb: `= the old ${source}` };
-      if (edit) yield* walk(edit, keys);
+      if (edit) yield* walkPatch(edit, keys);
       return;
     }
     case RUNS:
@@ -62,19 +69,23 @@ export function* walk(patch: unknown, keys: unknown[] = []): Generator<Change> {
       for (const [value, isIn] of pairsOf(patch))
         yield { keys, verb: isIn ? 'gained' : 'lost', value };
       return;
+    case undefined:
     default:
       yield { keys, verb: 'has a malformed patch' };
   }
 }
 
-/** A patch does not say how long the list was, so it can tell what stays but not what goes. */
-function* changesOfRuns(patch: unknown, keys: unknown[]): Generator<Change> {
+/**
+ * A patch does not hold the list's old length, so this can name the items that stay, but not those
+ * that were removed.
+ */
+function* changesOfRuns(patch: unknown, keys: unknown[]): Generator<PatchChange> {
   const kept: string[] = [];
   let index = 0;
   for (const [from, part] of pairsOf(patch) as Iterable<[number, unknown]>) {
     const count = typeof part === 'number' ? part : 1;
     if (from >= 0) kept.push(count > 1 ? `${from}–${from + count - 1}` : String(from));
-    if (typeof part !== 'number') yield* walk(part, [...keys, index]);
+    if (typeof part !== 'number') yield* walkPatch(part, [...keys, index]);
     index += count;
   }
   const runs = kept.length > 12 ? [...kept.slice(0, 12), '…'] : kept;

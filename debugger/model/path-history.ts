@@ -1,11 +1,11 @@
-/** What one path of a state has been, and who wrote it. */
+/** Finds the changes to one path of a recorded state, and the actions that made them. */
 import { is } from 'immutable';
 import { diff } from '../../lib/patch/diff';
 import type { Leaf } from '../../lib/patch/walk';
 import { childAt } from '../../lib/values/children';
 import { ABSENT } from '../../lib/values/container-kinds';
 import { resolveKey } from '../../lib/values/maps';
-import type { Entry, Point, Track } from './entries';
+import type { Entry, HistoryPoint, Track } from './entries';
 import { findEntries, type Log } from './entry-log';
 
 export type Path = readonly unknown[];
@@ -13,8 +13,8 @@ export type Path = readonly unknown[];
 export const valueAt = (state: unknown, path: Path): unknown =>
   path.reduce((value, key) => childAt(value, resolveKey(value, key)), state);
 
-/** The changes of one step that are at a path or under it, each with its way down from there. */
-export function changesAt({ changes }: Point, path: Path): Leaf[] {
+/** The changes that one step made at a path or under it. Their `keys` are relative to that path. */
+export function changesAt({ changes }: HistoryPoint, path: Path): Leaf[] {
   return changes.flatMap((change) => {
     const { keys } = change;
     if (!keys.every((key, depth) => depth >= path.length || is(key, path[depth]))) return [];
@@ -27,15 +27,18 @@ export function changesAt({ changes }: Point, path: Path): Leaf[] {
   });
 }
 
-/** Newest first. */
-export function* historyOf({ points }: Track, path: Path): Generator<[Point, Leaf[]]> {
+/** Each point at which the path changed, with the changes. Newest first. */
+export function* historyOf({ points }: Track, path: Path): Generator<[HistoryPoint, Leaf[]]> {
   for (let index = points.length - 1; index >= 0; index--) {
     const changes = changesAt(points[index]!, path);
     if (changes.length > 0) yield [points[index]!, changes];
   }
 }
 
-/** The app's own actions or writes behind an entry: itself, or those that the library carried here. */
+/**
+ * The app's actions or writes that are responsible for an entry. That is the entry itself if it is
+ * one. Otherwise, causes are followed back through messages and the library's internal actions.
+ */
 export function authorsOf(entry: Entry, log: Log): Entry[] {
   const [authors, queue] = [[] as Entry[], new Set([entry])];
   for (const each of queue) {

@@ -1,65 +1,79 @@
-/** What the page knows of one recording, whether that is going on or comes from a file. */
-import type { Report, Sighting, Told } from '../../lib/debugger/protocol';
+/**
+ * Builds everything that the panels show from one recording, which is either live or read from a
+ * trace file.
+ */
+import type { NoticeWithBody, Report } from '../../lib/debugger/protocol';
 import { readTrace } from '../../lib/debugger/trace-file';
 import type { Inspection } from '../../lib/link/protocol';
 import { decodeAny } from './decode';
-import { NO_LOG, type Log } from './entry-log';
+import { EMPTY_LOG, type Log } from './entry-log';
 import { buildTopology, isInspection, type Topology } from './topology';
 import type { Track } from './entries';
 import { createTraffic } from './traffic';
 
-/** It is replaced, never changed. So is its `log` whenever a track has changed. */
-export interface Knowledge {
+/**
+ * Replaced, never mutated. The tracks are the exception: they are mutated, and `log` is replaced
+ * whenever one has changed, so that React renders again.
+ */
+export interface RecordingState {
   isRouting: boolean;
   topology: Topology;
   log: Log;
   tracks: ReadonlyMap<string, Track>;
 }
 
-export const NOTHING: Knowledge = {
+export const EMPTY_RECORDING: RecordingState = {
   isRouting: true,
   topology: { nodes: [], subscriptions: [], exchanges: [] },
-  log: NO_LOG,
+  log: EMPTY_LOG,
   tracks: new Map(),
 };
 
-export interface Learner {
-  /** Takes a sighting or an answer. */
-  hear(...told: Told): void;
-  conclude(report: Pick<Report, 'processes' | 'isRouting' | 'dropped' | 'newest'>): Knowledge;
-  /** Forgets the rows, with those that main had by its last report. */
+export interface RecordingReader {
+  /** Adds a recorded event, or a store's answer about its subscriptions. */
+  addNotice(...noticeWithBody: NoticeWithBody): void;
+  /** Ends a batch of notices, and returns the state that results from them. */
+  applyReport(
+    report: Pick<Report, 'processes' | 'isRouting' | 'dropped' | 'newest'>,
+  ): RecordingState;
+  /**
+   * Removes all rows. Events that main had recorded by its last report get no rows either, even if
+   * they arrive later.
+   */
   clear(): Log;
 }
 
-export function createLearner(now: () => number): Learner {
+export function createRecordingReader(now: () => number): RecordingReader {
   const traffic = createTraffic(now);
   const inspections = new Map<string, Inspection>();
-  let { topology } = NOTHING;
+  let { topology } = EMPTY_RECORDING;
   let [newest, clearedUpTo] = [0, 0];
   let awaited: { log?: Log; names: string[] } = { names: [] };
 
-  function takeAnswer(name: string, text: string): void {
+  function storeInspection(name: string, text: string): void {
     try {
       const answer = decodeAny(text) as Inspection;
       if (isInspection(answer)) inspections.set(name, answer);
     } catch {
-      // It stays as it was last seen.
+      // The answer cannot be decoded, so the store's previous answer stays in use.
     }
   }
 
+  /** The names for which Global Actions are still held. The result is cached for each log. */
   function findAwaited(log: Log): string[] {
     if (log === awaited.log) return awaited.names;
-    const held = log.entries.filter(({ problem, fate }) => problem?.status === 'held' && !fate);
+    const held = log.entries.filter(
+      ({ problem, laterOutcome }) => problem?.status === 'held' && !laterOutcome,
+    );
     return (awaited = { log, names: [...new Set(held.map(({ to }) => to!))] }).names;
   }
 
   return {
-    hear(notice, body) {
-      if (notice.kind === 'answer') return takeAnswer(notice.from, body);
-      const sighting = notice as Sighting;
-      traffic.add(sighting, body, (sighting.count ?? Infinity) <= clearedUpTo);
+    addNotice(notice, body) {
+      if (notice.kind === 'answer') return storeInspection(notice.from, body);
+      traffic.add(notice, body, (notice.count ?? Infinity) <= clearedUpTo);
     },
-    conclude({ processes, isRouting, dropped, newest: count = 0 }) {
+    applyReport({ processes, isRouting, dropped, newest: count = 0 }) {
       newest = count;
       traffic.addDropped(dropped);
       for (const name of inspections.keys()) {
@@ -83,10 +97,10 @@ export function createLearner(now: () => number): Learner {
 }
 
 /** @throws an Error that says what is wrong with the text. */
-export function learnTrace(text: string): Knowledge {
-  const { told, processes, dropped } = readTrace(text);
-  const end = told.reduce((last, [notice]) => ('time' in notice ? notice.time : last), 0);
-  const learner = createLearner(() => end);
-  for (const each of told) learner.hear(...each);
-  return learner.conclude({ processes, dropped, isRouting: true });
+export function parseTrace(text: string): RecordingState {
+  const { notices, processes, dropped } = readTrace(text);
+  const end = notices.reduce((last, [notice]) => ('time' in notice ? notice.time : last), 0);
+  const reader = createRecordingReader(() => end);
+  for (const each of notices) reader.addNotice(...each);
+  return reader.applyReport({ processes, dropped, isRouting: true });
 }

@@ -1,19 +1,22 @@
-/** Keeps names that are alike apart where there is no room for all of them. */
+/** Shortens window names so that similar ones can still be told apart. */
 import { formatName, shorten } from './format';
 
-/** A name as the start that it shares with another, and the rest, which is what must be seen. */
+/**
+ * Splits a name into the prefix that it shares with another name, and the rest, which must stay
+ * visible.
+ */
 export function splitName(name: string, names: readonly string[]): [shared: string, rest: string] {
   const label = [...formatName(name)];
-  let most = 0;
+  let longestSharedLength = 0;
   for (const other of names) {
     if (other === name) continue;
     const letters = [...other];
     let count = 0;
     while (count < label.length && label[count] === letters[count]) count++;
-    most = Math.max(most, count);
+    longestSharedLength = Math.max(longestSharedLength, count);
   }
-  // A little of what is shared stays with the rest, so that a number is not cut.
-  const cut = most < 6 ? 0 : Math.min(most - 2, label.length - 3);
+  // The last few shared characters go with the rest, so that a number such as 12 is not cut in two.
+  const cut = longestSharedLength < 6 ? 0 : Math.min(longestSharedLength - 2, label.length - 3);
   return [label.slice(0, cut).join(''), label.slice(cut).join('')];
 }
 
@@ -24,7 +27,10 @@ export function shortenName(name: string, names: readonly string[], length: numb
   return shorten(shared, length - end.length) + end;
 }
 
-/** A hook's id is its whole filter, which is shown anyway. */
+/**
+ * A short label for a subscription. A hook's id contains its whole filter, which is shown
+ * elsewhere, so it is left out.
+ */
 export function formatSubscription({
   id,
   actionTypes,

@@ -1,4 +1,7 @@
-/** The states that processes have recorded, now and at each step that is still kept. */
+/**
+ * Maintains a track for each recorded state, and rebuilds the state as it was after any step. Most
+ * points hold only a patch; checkpoints hold a full state.
+ */
 import { DEFAULT_LIMITS } from '../../lib/link/limits';
 import { apply, reconcile } from '../../lib/patch/apply';
 import { diff } from '../../lib/patch/diff';
@@ -6,10 +9,11 @@ import { leavesOf, type Leaf } from '../../lib/patch/walk';
 import { messageOf } from '../../lib/errors';
 import { ABSENT } from '../../lib/values/container-kinds';
 import { MAX_DEPTH } from './decode';
-import type { Entry, Point, Track } from './entries';
+import type { Entry, HistoryPoint, Track } from './entries';
 import { formatName } from './format';
 
-export interface Origin {
+/** Identifies a track. `name` is `store`, `sync`, or `shared:` and a shared store's name. */
+export interface TrackSource {
   owner: string;
   peer: number;
   name: string;
@@ -17,26 +21,29 @@ export interface Origin {
 
 export interface Tracks {
   all: Map<string, Track>;
+  /**
+   * Adds a full state to a track, which is created if needed. A line without a `state` adds a gap.
+   */
   start(
-    origin: Origin,
+    source: TrackSource,
     step: Entry,
     line: { state?: unknown; flaw?: unknown; error?: unknown },
   ): void;
-  change(origin: Origin, step: Entry, patch: unknown): void;
-  /** Lets go of what is not needed for the entries from this id on. */
+  change(source: TrackSource, step: Entry, patch: unknown): void;
+  /** Drops the points that are not needed to rebuild the states from this entry id on. */
   trim(id: number): void;
 }
 
-/** Past this many, a step's changes count as one of the whole. */
-const MOST_CHANGES = 200;
-/** Each may be a copy of a large plain table. */
-const MOST_STATES = 48;
+/** A step with more changes than this is shown as one change of the whole state. */
+const MAX_CHANGES = 200;
+/** Limited because each checkpoint may hold its own copy of a large plain object or array. */
+const MAX_CHECKPOINTS = 48;
 const TOO_LARGE = 'it, or a change of it, was over half of maxBytes';
 const LIMITS = { depth: MAX_DEPTH, values: DEFAULT_LIMITS.messageBytes };
 
 export const keyOfTrack = (owner: string, name: string): string => JSON.stringify([owner, name]);
 
-function describeTrack({ owner, name }: Origin): Pick<Track, 'kind' | 'label'> {
+function describeTrack({ owner, name }: TrackSource): Pick<Track, 'kind' | 'label'> {
   if (name === 'store') return { kind: name, label: formatName(owner) };
   if (name === 'sync') return { kind: name, label: 'synced slices' };
   return { kind: 'shared', label: name.replace(/^shared:/, '') };
@@ -44,21 +51,22 @@ function describeTrack({ owner, name }: Origin): Pick<Track, 'kind' | 'label'> {
 
 function changesBetween(before: unknown, after: unknown): Leaf[] {
   const patch = before === ABSENT ? undefined : diff(before, after);
-  const leaves = patch ? leavesOf({ patch, before, after }, MOST_CHANGES + 1) : [];
-  return leaves.length > MOST_CHANGES ? [{ keys: [], before, after }] : leaves;
+  const leaves = patch ? leavesOf({ patch, before, after }, MAX_CHANGES + 1) : [];
+  return leaves.length > MAX_CHANGES ? [{ keys: [], before, after }] : leaves;
 }
 
 function addPoint(track: Track, step: Entry, value: unknown, patch?: unknown): void {
-  const point: Point = { track, step, changes: changesBetween(track.current, value), patch };
+  const point: HistoryPoint = { track, step, changes: changesBetween(track.current, value), patch };
   track.current = value;
-  if (track.points.push(point) % track.stride === 0 || !patch) point.state = { value };
+  if (track.points.push(point) % track.checkpointInterval === 0 || !patch) point.state = { value };
   if (track.kind !== 'sync') step.step!.point = point;
   if (!point.state) return;
 
-  const kept = track.points.filter(({ state, patch }, index) => state && patch && index > 0);
-  if (kept.length <= MOST_STATES) return;
-  track.stride *= 2;
-  kept.forEach((each, index) => index % 2 === 0 && (each.state = undefined));
+  const checkpoints = track.points.filter(({ state, patch }, index) => state && patch && index > 0);
+  if (checkpoints.length <= MAX_CHECKPOINTS) return;
+  // There are too many checkpoints: drop every other one, and make them half as often.
+  track.checkpointInterval *= 2;
+  checkpoints.forEach((each, index) => index % 2 === 0 && (each.state = undefined));
 }
 
 export function createTracks(): Tracks {
@@ -66,21 +74,21 @@ export function createTracks(): Tracks {
 
   return {
     all,
-    start(origin, step, line) {
-      const { owner, peer, name } = origin;
+    start(source, step, line) {
+      const { owner, peer, name } = source;
       const key = keyOfTrack(owner, name);
       const track = all.get(key) ?? {
         key,
         owner,
         peer,
-        ...describeTrack(origin),
+        ...describeTrack(source),
         points: [],
         current: ABSENT,
-        stride: 16,
+        checkpointInterval: 16,
       };
       const hasState = 'state' in line;
       all.set(key, Object.assign(track, { peer }));
-      track.flaw = line.flaw === undefined ? undefined : messageOf(line.flaw);
+      track.serializationError = line.flaw === undefined ? undefined : messageOf(line.flaw);
       track.error = hasState ? undefined : messageOf(line.error ?? TOO_LARGE);
       const isFirst = track.current === ABSENT;
       if (hasState)
@@ -104,12 +112,13 @@ export function createTracks(): Tracks {
         if (index <= 0) continue;
         const isLast = index === track.points.length - 1;
         if (isLast) track.points[index]!.state = { value: track.current };
-        track.points.splice(0, baseOf(track, index));
+        track.points.splice(0, checkpointIndexOf(track, index));
       }
     },
   };
 }
 
+/** Marks the state as unknown from this step until the next full state arrives. */
 function addGap(track: Track, step: Entry): void {
   track.current = ABSENT;
   track.points.push({ track, step, changes: [], state: { value: ABSENT } });
@@ -126,7 +135,8 @@ export function indexAt({ points }: Track, id: number): number {
   return low - 1;
 }
 
-function baseOf({ points }: Track, index: number): number {
+/** The index of the nearest checkpoint at or before `index`. */
+function checkpointIndexOf({ points }: Track, index: number): number {
   while (!points[index]!.state) index--;
   return index;
 }
@@ -136,6 +146,6 @@ export function stateAt(track: Track, id: number): unknown {
   const index = indexAt(track, id);
   if (index < 0) return ABSENT;
   if (index === track.points.length - 1) return track.current;
-  const [base, ...later] = track.points.slice(baseOf(track, index), index + 1);
+  const [base, ...later] = track.points.slice(checkpointIndexOf(track, index), index + 1);
   return later.reduce((state, { patch }) => apply(state, patch, LIMITS), base!.state!.value);
 }

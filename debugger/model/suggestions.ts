@@ -1,4 +1,4 @@
-/** "Did you mean", for a name or a key that is not there. */
+/** "Did you mean" suggestions for misspelt window names and filter keys. */
 import { parseFilter } from '../../lib/filter/parse';
 import { findNearest, formatPath } from '../../lib/values/error-text';
 import { ABSENT } from '../../lib/values/container-kinds';
@@ -7,9 +7,12 @@ import type { Entry } from './entries';
 import { formatName } from './format';
 import type { Node } from './topology';
 
-const MOST_KEYS = 500;
+const MAX_KEYS = 500;
 
-/** For a name that has not joined. */
+/**
+ * Suggests a joined name that is close to `name`. Returns '' if there is none, or if `name` has
+ * joined.
+ */
 export function suggestName(name: string, nodes: readonly Node[]): string {
   const joined = nodes.filter(({ presence }) => presence !== 'absent').map((node) => node.name);
   if (joined.includes(name)) return '';
@@ -17,19 +20,25 @@ export function suggestName(name: string, nodes: readonly Node[]): string {
     name,
     joined.flatMap((each) => [each, formatName(each)]),
   );
-  // Main is only shown as "main".
+  // "main" is only a display name, so suggest main's real name.
   const meant = joined.find((each) => each === nearest || formatName(each) === nearest);
   return meant === undefined ? '' : `Did you mean "${meant}"?`;
 }
 
-/** For a Global Action that found no store of its target's name. */
-export function suggestTarget({ problem, to, fate }: Entry, nodes: readonly Node[]): string {
+/** Suggests a target for a Global Action that expired or is still held. */
+export function suggestTarget(
+  { problem, to, laterOutcome }: Entry,
+  nodes: readonly Node[],
+): string {
   const isLost =
-    problem?.status === 'expired' || (problem?.status === 'held' && fate?.status !== 'delivered');
+    problem?.status === 'expired' ||
+    (problem?.status === 'held' && laterOutcome?.status !== 'delivered');
   return isLost ? suggestName(to!, nodes) : '';
 }
 
-/** For each rule of a filter whose key the state lacks, while it has one much like that. */
+/**
+ * Returns a suggestion for each filter key that the state lacks, if the state has a similar key.
+ */
 export function suggestKeys(filter: unknown, state: unknown): string[] {
   let sources: (readonly string[])[];
   try {
@@ -37,13 +46,13 @@ export function suggestKeys(filter: unknown, state: unknown): string[] {
   } catch {
     return [];
   }
-  const slips = sources.slice(0, MOST_KEYS).flatMap((path) => {
+  const suggestions = sources.slice(0, MAX_KEYS).flatMap((path) => {
     let value = state;
     for (const [depth, key] of path.entries()) {
       if (!isMap(value)) break;
       if (lookUp(value, key) === ABSENT) {
         const keys = keysOf(value).filter((each) => typeof each === 'string');
-        const nearest = keys.length <= MOST_KEYS && findNearest(key, keys);
+        const nearest = keys.length <= MAX_KEYS && findNearest(key, keys);
         return nearest
           ? `The state has no ${formatPath(path.slice(0, depth + 1))}. Did you mean "${nearest}"?`
           : [];
@@ -52,5 +61,5 @@ export function suggestKeys(filter: unknown, state: unknown): string[] {
     }
     return [];
   });
-  return [...new Set(slips)];
+  return [...new Set(suggestions)];
 }

@@ -1,11 +1,12 @@
-import type { Kind } from './describe-messages';
+/** Decides which entries match the timeline's search box and filter buttons. */
+import type { RowKind } from './describe-messages';
 import type { Entry } from './entries';
 import { formatName } from './format';
 
 /** Which entries the timeline shows. An empty field lets everything through. */
 export interface Query {
   window: string;
-  kinds: readonly Kind[];
+  kinds: readonly RowKind[];
   /** Words that must all occur, in a row or anywhere in its payload; see `parseTerms`. */
   text: string;
   onlyProblems: boolean;
@@ -13,7 +14,7 @@ export interface Query {
   hidesLocal: boolean;
 }
 
-export const EVERYTHING: Query = {
+export const DEFAULT_QUERY: Query = {
   window: '',
   kinds: [],
   text: '',
@@ -28,7 +29,10 @@ export function hasProblem({ problem, call }: Entry): boolean {
 
 const TERM = /(-?)(?:(from|to):)?(?:"([^"]*)"(?!\S)|(\S+))/g;
 
-/** `-` excludes. `from:` and `to:` look in a name, which in quotes must be the whole of it. */
+/**
+ * Returns a test for each search term. A leading `-` negates a term. `from:` and `to:` search the
+ * sender's or target's name, and with quotes they must match the whole name.
+ */
 function parseTerms(text: string): ((entry: Entry, row: string) => boolean)[] {
   return [...text.matchAll(TERM)].map(([, minus, end, quoted, bare]) => {
     const text = quoted ?? bare!;
@@ -44,24 +48,28 @@ function parseTerms(text: string): ((entry: Entry, row: string) => boolean)[] {
   });
 }
 
-/** It searches each entry's text only once, since the timeline is filtered again as it grows. */
+/**
+ * Returns a predicate for entries. It caches the text search for each entry, because the whole
+ * timeline is filtered again whenever it grows.
+ */
 export function createMatcher(query: Query): (entry: Entry) => boolean {
   const { window, kinds, onlyProblems, showsBookkeeping, hidesLocal } = query;
   const terms = parseTerms(query.text);
-  const verdicts = new WeakMap<Entry, boolean>();
+  const matchCache = new WeakMap<Entry, boolean>();
 
   function hasWords(entry: Entry): boolean {
-    let verdict = verdicts.get(entry);
-    if (verdict === undefined) {
+    let isMatch = matchCache.get(entry);
+    if (isMatch === undefined) {
       const { from, to, title, summary, problem } = entry;
       const row = [from, to, title, summary, problem?.status, problem?.reason].join(' ');
-      verdict = terms.every((term) => term(entry, row));
-      verdicts.set(entry, verdict);
+      isMatch = terms.every((term) => term(entry, row));
+      matchCache.set(entry, isMatch);
     }
-    return verdict;
+    return isMatch;
   }
 
-  // These kinds have nothing else, so to ask for them is to ask for their bookkeeping.
+  // Rows of these kinds are nearly all bookkeeping, so selecting the kind also shows its
+  // bookkeeping.
   const isAskedFor = ({ kind }: Entry): boolean =>
     (kind === 'subscribe' || kind === 'other') && kinds.includes(kind);
 

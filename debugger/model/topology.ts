@@ -1,11 +1,13 @@
-/** Who is there, and who follows whom. */
+/**
+ * Builds the data for the graph: the processes, their subscriptions, and the traffic between them.
+ */
 import { encode } from '../../lib/codec/encode';
 import type { Process } from '../../lib/debugger/protocol';
 import { ELECTRON_PROCESS_NAME } from '../../lib/link/window-names';
 import type { Inspection } from '../../lib/link/protocol';
 import { isPlainObject } from '../../lib/values/container-kinds';
 import { MAX_DEPTH } from './decode';
-import { addCosts, FREE, type Cost, type Flow, type Rates } from './traffic-rates';
+import { addCosts, ZERO_COST, type Cost, type Flow, type Rates } from './traffic-rates';
 
 export interface Node {
   name: string;
@@ -22,10 +24,13 @@ export interface Subscription extends Cost {
   key: string;
   publisher: string;
   subscriber: string;
-  /** The subscriber's; or `hidden` or `partly hidden`, by the publisher's `expose`. */
+  /**
+   * The status that the subscriber reports. If the publisher's `expose` withholds what was asked
+   * for, this is `hidden` or `partly hidden` instead.
+   */
   status: string;
   withheld?: string[];
-  /** One to state has an `id` and a `filter`; one to actions has `actionTypes`. */
+  /** A state subscription has an `id` and a `filter`. An action subscription has `actionTypes`. */
   id?: string;
   filter?: unknown;
   actionTypes?: string[];
@@ -38,7 +43,7 @@ export interface Topology {
   exchanges: Flow[];
 }
 
-export interface Facts {
+export interface TopologyInputs {
   processes: Process[];
   inspections: ReadonlyMap<string, Inspection>;
   rates: Rates;
@@ -46,22 +51,25 @@ export interface Facts {
   awaited: readonly string[];
 }
 
-/** Returns `last` if nothing has changed, so that an idle app draws nothing. */
-export function buildTopology(facts: Facts, last: Topology): Topology {
-  const subscriptions = listSubscriptions(facts);
-  const flows = facts.rates.flows();
+/**
+ * Returns `last` if nothing has changed, so that the graph does not render again while the app is
+ * idle.
+ */
+export function buildTopology(inputs: TopologyInputs, last: Topology): Topology {
+  const subscriptions = listSubscriptions(inputs);
+  const flows = inputs.rates.flows();
   const nodes = new Map<string, Node>();
   const absent = {
     presence: 'absent',
     history: [],
-    sent: FREE,
-    received: FREE,
+    sent: ZERO_COST,
+    received: ZERO_COST,
   } satisfies Partial<Node>;
-  for (const name of [...facts.awaited, ...subscriptions.map(({ publisher }) => publisher)]) {
+  for (const name of [...inputs.awaited, ...subscriptions.map(({ publisher }) => publisher)]) {
     nodes.set(name, { ...absent, name });
   }
-  for (const { name, hasStore, isUtility } of facts.processes) {
-    const history = facts.inspections.get(name)?.history ?? [];
+  for (const { name, hasStore, isUtility } of inputs.processes) {
+    const history = inputs.inspections.get(name)?.history ?? [];
     nodes.set(name, {
       ...absent,
       name,
@@ -84,7 +92,7 @@ export function buildTopology(facts: Facts, last: Topology): Topology {
   return fingerprint(next) === fingerprint(last) ? last : next;
 }
 
-function listSubscriptions({ processes, inspections, rates }: Facts): Subscription[] {
+function listSubscriptions({ processes, inspections, rates }: TopologyInputs): Subscription[] {
   const resolve = (name: string): string =>
     processes.find(({ storeName }) => storeName === name)?.name ?? name;
   const withheld = new Map(
@@ -103,19 +111,22 @@ function listSubscriptions({ processes, inspections, rates }: Facts): Subscripti
       const key = JSON.stringify([subscriber, windowName, rest.id]);
       const hidden =
         rest.status === 'live' && withheld.get(JSON.stringify([publisher, subscriber, serial]));
-      const mark = hidden && {
+      const hiddenStatus = hidden && {
         status: hidden.isAll ? 'hidden' : 'partly hidden',
         withheld: hidden.parts,
       };
-      return { ...rest, ...cost, ...mark, key, publisher, subscriber };
+      return { ...rest, ...cost, ...hiddenStatus, key, publisher, subscriber };
     }),
   );
   return subscriptions.sort((a, b) => compare(a.key, b.key));
 }
 
-/** An inspection comes from a page, and one page's nonsense must not stop the debugger. */
+/**
+ * Validates a store's answer. It comes from a page, and a malformed answer must not break the
+ * debugger.
+ */
 export function isInspection({ subscriptions, history, withheld = [] }: Inspection): boolean {
-  const areTexts = (values: unknown): boolean =>
+  const areStrings = (values: unknown): boolean =>
     Array.isArray(values) && values.every((value) => typeof value === 'string');
   const areAll = <Item>(items: Item[], test: (item: Item) => boolean): boolean =>
     Array.isArray(items) && items.every((item) => isPlainObject(item) && test(item));
@@ -123,18 +134,19 @@ export function isInspection({ subscriptions, history, withheld = [] }: Inspecti
     areAll(
       subscriptions,
       ({ windowName, status, id = '', actionTypes = [], version = 0, serial = 0 }) =>
-        areTexts([windowName, status, id]) &&
-        areTexts(actionTypes) &&
+        areStrings([windowName, status, id]) &&
+        areStrings(actionTypes) &&
         [version, serial].every(Number.isFinite),
     ) &&
     areAll(
       withheld,
       ({ subscriber, serial = 0, parts }) =>
-        areTexts([subscriber]) && areTexts(parts) && Number.isFinite(serial),
+        areStrings([subscriber]) && areStrings(parts) && Number.isFinite(serial),
     ) &&
     areAll(
       history,
-      ({ peers, time, action }) => areTexts(peers) && areTexts([action]) && Number.isFinite(time),
+      ({ peers, time, action }) =>
+        areStrings(peers) && areStrings([action]) && Number.isFinite(time),
     )
   );
 }
@@ -142,13 +154,18 @@ export function isInspection({ subscriptions, history, withheld = [] }: Inspecti
 const COLLATOR = new Intl.Collator('en', { numeric: true });
 const compare = (a: string, b: string): number => COLLATOR.compare(a, b);
 
-/** Main comes first. A window that reloads keeps its place. */
+/**
+ * Main comes first. The rest are sorted by name, so that a window keeps its place when it reloads.
+ */
 function byName(a: Node, b: Node): number {
   const isMain = ({ name }: Node): number => Number(name === ELECTRON_PROCESS_NAME);
   return isMain(b) - isMain(a) || compare(a.name, b.name);
 }
 
-/** The actions in a history may be large, and their times tell them apart well enough. */
+/**
+ * A string for comparing topologies. The actions in a history may be large, so only their times are
+ * included.
+ */
 function fingerprint({ nodes, ...rest }: Topology): string {
   const brief = nodes.map((node) => ({ ...node, history: node.history.map(({ time }) => time) }));
   return encode([brief, rest], MAX_DEPTH + 5);

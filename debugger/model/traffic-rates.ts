@@ -1,10 +1,14 @@
+/** Counts messages and bytes between processes, for the graph's arrows and the Costs panel. */
 import type { SubscriptionMessage } from '../../lib/link/protocol';
 import type { Entry } from './entries';
 
-/** What a rate is counted for: a state subscription's version, forwarded actions, or the rest. */
+/**
+ * The traffic that one counter covers between two processes: a state subscription (identified by a
+ * version of its view), forwarded `actions`, or `direct` traffic that needs no subscription.
+ */
 export type Stream = number | 'actions' | 'direct';
 
-/** Lately, and in the whole of the recording. */
+/** Rates over the last few seconds, and totals over the whole recording. */
 export interface Cost {
   perSecond: number;
   bytesPerSecond: number;
@@ -20,12 +24,12 @@ export interface Flow extends Cost {
 
 /** How much has gone from one process to another. */
 export interface Rates {
-  note(entry: Entry, message: unknown): void;
+  add(entry: Entry, message: unknown): void;
   of(from: string, to: string, stream: Stream | undefined): Cost;
   flows(): Flow[];
 }
 
-export const FREE: Cost = { perSecond: 0, bytesPerSecond: 0, messages: 0, bytes: 0 };
+export const ZERO_COST: Cost = { perSecond: 0, bytesPerSecond: 0, messages: 0, bytes: 0 };
 
 export const addCosts = (costs: readonly Cost[]): Cost =>
   costs.reduce(
@@ -35,13 +39,13 @@ export const addCosts = (costs: readonly Cost[]): Cost =>
       messages: a.messages + b.messages,
       bytes: a.bytes + b.bytes,
     }),
-    FREE,
+    ZERO_COST,
   );
 
 /** A rate is the mean over this many seconds. */
-const SECONDS = 5;
-const VERSIONS_KEPT = 50_000;
-const COUNTERS_KEPT = 20_000;
+const RATE_PERIOD_SECONDS = 5;
+const MAX_VERSIONS = 50_000;
+const MAX_COUNTERS = 20_000;
 
 type Tally = Pick<Cost, 'messages' | 'bytes'>;
 type Counter = Pick<Flow, 'from' | 'to' | 'stream'> & Tally & { seconds: Map<number, Tally> };
@@ -49,15 +53,18 @@ type Counter = Pick<Flow, 'from' | 'to' | 'stream'> & Tally & { seconds: Map<num
 export function createRates(now: () => number): Rates {
   const counters = new Map<string, Counter>();
   /**
-   * A patch does not name its subscription: it leads from one version to the next. So a chain of
-   * versions is counted under its first, and a store's word on its version finds that chain.
+   * A patch does not name its subscription. It only leads from one version to the next. So each
+   * chain of versions is counted under its first version, and this maps every version to that first
+   * one. The version that a subscriber reports then finds its counter.
+   *
+   * To bound memory, a full map becomes `olderFirstVersions`, and the map before it is dropped.
    */
-  let firsts = new Map<string, number>();
-  let olderFirsts = firsts;
+  let firstVersions = new Map<string, number>();
+  let olderFirstVersions = firstVersions;
 
   function keyOf(from: string, to: string, stream: Stream): [key: string, stream: Stream] {
     const exact = JSON.stringify([from, to, stream]);
-    const first = firsts.get(exact) ?? olderFirsts.get(exact);
+    const first = firstVersions.get(exact) ?? olderFirstVersions.get(exact);
     return first === undefined ? [exact, stream] : [JSON.stringify([from, to, first]), first];
   }
 
@@ -69,38 +76,39 @@ export function createRates(now: () => number): Rates {
     const { version, base = version } = message as SubscriptionMessage & { kind: 'patch' };
     if (typeof version !== 'number' || typeof base !== 'number') return undefined;
     const first = kind === 'snapshot' ? version : (keyOf(from, to!, base)[1] as number);
-    if (firsts.size >= VERSIONS_KEPT) [olderFirsts, firsts] = [firsts, new Map()];
-    firsts.set(JSON.stringify([from, to, version]), first);
+    if (firstVersions.size >= MAX_VERSIONS)
+      [olderFirstVersions, firstVersions] = [firstVersions, new Map()];
+    firstVersions.set(JSON.stringify([from, to, version]), first);
     return first;
   }
 
   function costOf({ seconds, messages, bytes }: Counter): Cost {
-    const oldest = Math.floor(now() / 1000) - SECONDS;
-    const lately = { messages: 0, bytes: 0 };
+    const oldest = Math.floor(now() / 1000) - RATE_PERIOD_SECONDS;
+    const recent = { messages: 0, bytes: 0 };
     for (const [second, tally] of seconds) {
       if (second <= oldest) seconds.delete(second);
       else
-        [lately.messages, lately.bytes] = [
-          lately.messages + tally.messages,
-          lately.bytes + tally.bytes,
+        [recent.messages, recent.bytes] = [
+          recent.messages + tally.messages,
+          recent.bytes + tally.bytes,
         ];
     }
     return {
-      perSecond: lately.messages / SECONDS,
-      bytesPerSecond: lately.bytes / SECONDS,
+      perSecond: recent.messages / RATE_PERIOD_SECONDS,
+      bytesPerSecond: recent.bytes / RATE_PERIOD_SECONDS,
       messages,
       bytes,
     };
   }
 
   return {
-    note(entry, message) {
+    add(entry, message) {
       const { from, to, time, size } = entry;
       const stream = streamOf(entry, message);
       if (stream === undefined || to === undefined) return;
       const key = JSON.stringify([from, to, stream]);
       if (!counters.has(key)) {
-        if (counters.size >= COUNTERS_KEPT) counters.delete(counters.keys().next().value!);
+        if (counters.size >= MAX_COUNTERS) counters.delete(counters.keys().next().value!);
         counters.set(key, { from, to, stream, messages: 0, bytes: 0, seconds: new Map() });
       }
       const counter = counters.get(key)!;
@@ -113,7 +121,7 @@ export function createRates(now: () => number): Rates {
     },
     of(from, to, stream) {
       const counter = stream === undefined ? undefined : counters.get(keyOf(from, to, stream)[0]);
-      return counter ? costOf(counter) : FREE;
+      return counter ? costOf(counter) : ZERO_COST;
     },
     flows: () =>
       [...counters.values()].map((counter) => {

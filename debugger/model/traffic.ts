@@ -1,22 +1,29 @@
-/** Makes entries of what main has seen, and keeps the newest. */
+/**
+ * Turns recorded events into timeline entries, state histories and rates. Keeps only the newest
+ * entries.
+ */
 import { createBoundedQueue, type BoundedQueue } from '../../lib/debugger/bounded-queue';
-import type { Sighting } from '../../lib/debugger/protocol';
+import type { RecordedEvent } from '../../lib/debugger/protocol';
 import { splitMessages } from '../../lib/link/frames';
 import { MiB } from '../../lib/link/limits';
 import type { CallMessage, TraceLine } from '../../lib/link/protocol';
+import { ignoreUnknownKind } from '../../lib/link/unknown-kind';
 import { createCallTracker } from './call-tracker';
-import { createCauses, link } from './causes';
+import { createCauseTracker, linkCause } from './causes';
 import { decodeAny } from './decode';
-import { explain, readEvent, readMessage, type Entry, type Parcel } from './entries';
-import { createFolder } from './merge-rows';
+import { formatError, readEvent, readMessage, type Entry, type Parcel } from './entries';
+import { createRowMerger } from './merge-rows';
 import type { Log } from './entry-log';
 import { createRates, type Rates } from './traffic-rates';
 import { readStep, readWholeState } from './action-rows';
 import { createTracks, type Tracks } from './state-history';
 
 export interface Traffic {
-  /** One that `isCleared` still counts for the states, but gets no row. */
-  add(sighting: Sighting, body: string, isCleared: boolean): void;
+  /**
+   * With `isCleared`, the event is from before the user pressed Clear. It updates the states, but
+   * gets no row.
+   */
+  add(recorded: RecordedEvent, body: string, isCleared: boolean): void;
   /** Counts messages that main had to drop before the page could fetch them. */
   addDropped(count: number): void;
   clear(): void;
@@ -25,16 +32,18 @@ export interface Traffic {
   tracks: Tracks['all'];
 }
 
-export const KEPT = { count: 50_000, size: 64 * MiB };
+export const LOG_BOUNDS = { count: 50_000, size: 64 * MiB };
 
-type Journal = Extract<Sighting, { kind: 'journal' }>;
+/** The event that carries a process's `TraceLine`s: its steps, states and patches. */
+type TraceBatch = Extract<RecordedEvent, { kind: 'journal' }>;
+type ChangeLine = Extract<TraceLine, { kind: 'change' }>;
 
-/** @param now gives the time up to which rates are taken. */
+/** @param now gives the end of the period over which rates are measured. */
 export function createTraffic(now: () => number): Traffic {
   const rates = createRates(now);
   const tracks = createTracks();
-  const fold = createFolder();
-  let [calls, causes] = [createCallTracker(), createCauses()];
+  const mergeRow = createRowMerger();
+  let [calls, causes] = [createCallTracker(), createCauseTracker()];
   let [entries, steps] = [createEntries(), createSteps()];
   let lastId = 0;
   let lastCount: number | undefined;
@@ -43,7 +52,7 @@ export function createTraffic(now: () => number): Traffic {
 
   function createEntries(): BoundedQueue<Entry> {
     return createBoundedQueue<Entry>(
-      KEPT,
+      LOG_BOUNDS,
       ({ text, why = '' }) => text.length + why.length,
       (entry) => {
         dropped++;
@@ -53,10 +62,10 @@ export function createTraffic(now: () => number): Traffic {
     );
   }
 
-  /** A step's `size` is that of all that is kept for it. */
+  /** A step's `size` estimates all the memory that is retained for it, including its patches. */
   function createSteps(): BoundedQueue<Entry> {
     return createBoundedQueue<Entry>(
-      KEPT,
+      LOG_BOUNDS,
       ({ size }) => size,
       (entry) => causes.forget(entry),
     );
@@ -66,58 +75,94 @@ export function createTraffic(now: () => number): Traffic {
     splitMessages(body).forEach((text, at) => {
       const index = (parcel.offset ?? 0) + at;
       const [entry, message] = readMessage(++lastId, parcel, text);
-      if (entry.kind === 'call') calls.note(entry, message as CallMessage);
-      if (entry.call && entry.call.request !== entry) link(entry.call.request, entry);
+      if (entry.kind === 'call') calls.add(entry, message as CallMessage);
+      if (entry.call && entry.call.request !== entry) linkCause(entry.call.request, entry);
       if (parcel.saved) {
         const { title, problem, call } = parcel.saved;
         Object.assign(entry, { title, problem: problem ?? entry.problem });
         if (entry.call && call) Object.assign(entry.call, call);
       }
-      causes.noteMessage(entry, parcel, index);
-      fold(entry, parcel, index);
-      if (parcel.outcome === 'sent') rates.note(entry, message);
+      causes.addMessage(entry, parcel, index);
+      mergeRow(entry, parcel, index);
+      if (parcel.outcome === 'sent') rates.add(entry, message);
       entries.push(entry);
     });
   }
 
-  function addJournal(journal: Journal, body: string): void {
-    const made: Entry[] = [];
+  function addTraceBatch(batch: TraceBatch, body: string): void {
+    const newSteps: Entry[] = [];
     for (const text of splitMessages(body)) {
       try {
-        addLine(journal, decodeAny(text) as TraceLine, text, made);
+        addLine(batch, decodeAny(text) as TraceLine, text, newSteps);
       } catch {
-        // One page's nonsense must not stop the debugger.
+        // Skip the line. A malformed line from one page must not break the debugger.
       }
     }
-    for (const step of made) steps.push(step);
+    for (const step of newSteps) steps.push(step);
   }
 
-  function addLine(journal: Journal, line: TraceLine, text: string, made: Entry[]): void {
-    const { name: owner, peer } = journal;
-    if (line.kind === 'refused') return causes.noteRefusal(owner, line.cause, explain(line.error));
-    if (line.kind === 'step') {
-      made.push(readStep(++lastId, journal, owner, line, text));
-      causes.noteStep(made.at(-1)!, line.id, line.cause);
-    } else if (line.kind === 'state') {
-      made.push(readWholeState(++lastId, journal, owner));
-      tracks.start({ owner, peer, name: line.track.toString() }, made.at(-1)!, line);
-    } else {
-      const step = causes.find(owner, line.step);
-      // Without its patch, which was too large to keep, the state is no longer known.
-      if (step) tracks.change({ owner, peer, name: line.track }, step, line.patch);
+  function addLine(batch: TraceBatch, line: TraceLine, text: string, newSteps: Entry[]): void {
+    const { name: owner, peer } = batch;
+    switch (line.kind) {
+      case 'refused':
+        return causes.addRefusal(owner, line.cause, formatError(line.error));
+      case 'step':
+        newSteps.push(readStep(++lastId, batch, owner, line, text));
+        causes.addStep(newSteps.at(-1)!, line.id, line.cause);
+        break;
+      case 'state':
+        newSteps.push(readWholeState(++lastId, batch, owner));
+        tracks.start({ owner, peer, name: line.track.toString() }, newSteps.at(-1)!, line);
+        break;
+      case 'change':
+        addChange(batch, line);
+        break;
+      default:
+        // A line of an unknown kind is read as a `change`, which does nothing unless it names a step.
+        ignoreUnknownKind(line);
+        addChange(batch, line);
     }
-    const last = made.at(-1);
-    if (last) last.size += text.length + (line.kind === 'change' ? weightOf(last) : 0);
+    const last = newSteps.at(-1);
+    if (last) last.size += text.length + (line.kind === 'change' ? retainedListSize(last) : 0);
+  }
+
+  function addChange({ name: owner, peer }: TraceBatch, line: ChangeLine): void {
+    const step = causes.find(owner, line.step);
+    // The patch is missing if it was too large to record. The track's state then becomes unknown.
+    if (step) tracks.change({ owner, peer, name: line.track }, step, line.patch);
+  }
+
+  function addEvent(recorded: RecordedEvent, body: string): void {
+    switch (recorded.kind) {
+      case 'parcel':
+        return addParcel(recorded, body);
+      case 'journal':
+        return addTraceBatch(recorded, body);
+      case 'left':
+        entries.push(readEvent(++lastId, recorded));
+        return calls.failCallsOf(recorded.name, recorded);
+      case 'joined':
+      case 'error':
+        return entries.push(readEvent(++lastId, recorded));
+      default:
+        // An event of an unknown kind gets a row that shows the kind.
+        ignoreUnknownKind(recorded);
+        return entries.push(readEvent(++lastId, recorded));
+    }
   }
 
   function clear(): void {
-    [calls, causes] = [createCallTracker(), createCauses()];
+    [calls, causes] = [createCallTracker(), createCauseTracker()];
     [entries, steps, dropped, log] = [createEntries(), createSteps(), 0, undefined];
     tracks.trim(Infinity);
   }
 
-  /** Main has dropped some that the page had yet to fetch. What came before would seem to join on. */
-  function breakOff(): void {
+  /**
+   * Main dropped events before the page could fetch them. Everything from before that gap is
+   * discarded too, because the timeline would look continuous and later patches would apply to the
+   * wrong states.
+   */
+  function restartAfterGap(): void {
     const lost = dropped + entries.toArray().length;
     clear();
     tracks.all.clear();
@@ -125,14 +170,11 @@ export function createTraffic(now: () => number): Traffic {
   }
 
   return {
-    add(sighting, body, isCleared) {
+    add(recorded, body, isCleared) {
       log = undefined;
-      if (sighting.count! > lastCount! + 1) breakOff();
-      lastCount = sighting.count;
-      if (sighting.kind === 'parcel') addParcel(sighting, body);
-      else if (sighting.kind === 'journal') addJournal(sighting, body);
-      else entries.push(readEvent(++lastId, sighting));
-      if (sighting.kind === 'left') calls.abandon(sighting.name, sighting);
+      if (recorded.count! > lastCount! + 1) restartAfterGap();
+      lastCount = recorded.count;
+      addEvent(recorded, body);
       if (isCleared) clear();
     },
     addDropped(count) {
@@ -150,8 +192,10 @@ export function createTraffic(now: () => number): Traffic {
   };
 }
 
-/** A change keeps the old version of a list whose items have moved. */
-const weightOf = ({ step }: Entry): number =>
+/**
+ * Estimates the memory of the old arrays that a step's changes retain, as when items have moved.
+ */
+const retainedListSize = ({ step }: Entry): number =>
   (step!.point?.changes ?? []).reduce(
     (sum, { before }) => sum + (Array.isArray(before) ? 8 * before.length : 0),
     0,

@@ -1,4 +1,7 @@
-/** How any value that can travel is shown: as one word, as one line, or as a branch of a tree. */
+/**
+ * Prepares any serializable value for display: as a one-line preview, or as a leaf or branch of a
+ * tree.
+ */
 import { Record as ImmutableRecord } from 'immutable';
 import { fieldsOfError } from '../../lib/codec/type-registry';
 import { classNameOf, isObject, kindOf, type Kind } from '../../lib/values/container-kinds';
@@ -7,17 +10,17 @@ import { formatCount, shorten } from './format';
 
 export type Child = readonly [key: unknown, value: unknown];
 
-export interface Leaf {
-  /** Decides its colour. */
+export interface LeafShape {
+  /** Selects the colour of the text. */
   tone: 'string' | 'number' | 'keyword' | 'special';
   text: string;
 }
 
-export interface Branch {
+export interface BranchShape {
   /** Such as `Immutable.Map(3)`. A plain object has none. */
   label: string;
   size: number;
-  /** Whether its keys mean nothing but a position. */
+  /** Whether the keys are only positions, as in an array or a set. */
   isSequence: boolean;
   /** Lazy, so that showing the start of a large collection costs no more than a small one. */
   children(): Iterable<Child>;
@@ -29,7 +32,7 @@ const NATIVE_NAMES: Partial<Record<Kind, string>> = {
   nativeSet: 'Set',
 };
 
-export function shapeOf(value: unknown): Leaf | Branch {
+export function shapeOf(value: unknown): LeafShape | BranchShape {
   if (!isObject(value)) return primitiveShape(value);
   const kind = kindOf(value);
   const name = NATIVE_NAMES[kind] ?? `Immutable.${kind}`;
@@ -48,19 +51,24 @@ export function shapeOf(value: unknown): Leaf | Branch {
       const map = value as Map<unknown, unknown>;
       return { ...counted(name, map.size), isSequence: false, children: () => map };
     }
-    default:
+    case 'array':
+    case 'List':
+    case 'Stack':
+    case 'Set':
+    case 'OrderedSet':
+    case 'nativeSet':
       return withItems(name, value as Set<unknown>);
   }
 }
 
-function primitiveShape(value: unknown): Leaf {
+function primitiveShape(value: unknown): LeafShape {
   if (typeof value === 'string') return { tone: 'string', text: JSON.stringify(value) };
   if (typeof value === 'bigint') return { tone: 'number', text: `${value}n` };
   if (typeof value !== 'number') return { tone: 'keyword', text: String(value) };
   return { tone: 'number', text: Object.is(value, -0) ? '-0' : String(value) };
 }
 
-function instanceShape(value: object): Leaf | Branch {
+function instanceShape(value: object): LeafShape | BranchShape {
   if (value instanceof Date)
     return { tone: 'special', text: `Date ${value.toJSON() ?? 'invalid'}` };
   if (value instanceof RegExp) return { tone: 'special', text: String(value) };
@@ -80,14 +88,14 @@ function instanceShape(value: object): Leaf | Branch {
 
 const counted = (name: string, size: number) => ({ label: `${name}(${formatCount(size)})`, size });
 
-function withFields(label: string, fields: Child[]): Branch {
+function withFields(label: string, fields: Child[]): BranchShape {
   return { label, size: fields.length, isSequence: false, children: () => fields };
 }
 
 function withItems(
   name: string,
   items: Iterable<unknown> & { size?: number; length?: number },
-): Branch {
+): BranchShape {
   return {
     ...counted(name, items.size ?? items.length!),
     isSequence: true,
@@ -99,13 +107,13 @@ function withItems(
 }
 
 /** The first `count` items. It reads no further. */
-export function take<Item>(items: Iterable<Item>, count: number): Item[] {
+export function takeFirst<Item>(items: Iterable<Item>, count: number): Item[] {
   const taken: Item[] = [];
   for (const item of items) if (taken.push(item) >= count) break;
   return taken;
 }
 
-/** A key as code would have it: bare if it can be. */
+/** A key as it would be written in code: without quotes if possible. */
 export function formatKey(key: unknown): string {
   return typeof key === 'string' && /^[\p{L}_$][\p{L}\d_$]{0,80}$/u.test(key)
     ? key
@@ -116,13 +124,13 @@ export function formatKey(key: unknown): string {
 export function preview(value: unknown, room = 120): string {
   const shape = shapeOf(typeof value === 'string' ? value.slice(0, room) : value);
   if ('text' in shape) return shorten(shape.text, room);
-  // The brackets say enough of a collection, and the line is short.
+  // Space is short, so collections show only their brackets. Class instances keep their label.
   const label = kindOf(value) === 'leaf' ? shape.label : '';
   return `${label && `${label} `}${previewChildren(shape, room - label.length)}`;
 }
 
 /** The inside of a branch on one line. */
-export function previewChildren({ isSequence, children }: Branch, room: number): string {
+export function previewChildren({ isSequence, children }: BranchShape, room: number): string {
   const parts: string[] = [];
   let left = room - 4;
   for (const [key, child] of children()) {

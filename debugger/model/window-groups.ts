@@ -1,17 +1,17 @@
-/** With many windows, those that are alike are drawn as one. */
+/** Groups similar windows into one box of the graph when there are too many to draw. */
 import { ELECTRON_PROCESS_NAME } from '../../lib/link/window-names';
 import type { Node, Topology } from './topology';
 
 export interface Group {
-  /** A lone window's is its name. */
+  /** For a group of one window, this is the window's name. */
   key: string;
-  /** What its members' names have in common, if there are several. */
+  /** The prefix that the members' names share, if there are several members. */
   stem?: string;
   members: Node[];
 }
 
-/** So many boxes can be read at their full size. */
-export const MOST_BOXES = 9;
+/** The most boxes that fit in the graph at full size. */
+export const MAX_BOXES = 9;
 
 /** A name without the number or id that ends it. */
 const stemOf = (name: string): string =>
@@ -26,23 +26,24 @@ export function groupNodes({ nodes, subscriptions }: Topology): Group[] {
           .map(({ publisher }) => publisher),
       ),
     ].sort();
-  const isFollowed = (name: string): boolean =>
+  const hasSubscribers = (name: string): boolean =>
     subscriptions.some(({ publisher }) => publisher === name);
 
   let groups: Group[] = nodes.map((node) => ({ key: node.name, members: [node] }));
-  // First by name; then, of those that are left, by whom they follow.
-  const ways = [
+  // Group by name prefix first. If there are still too many boxes, group the remaining single
+  // windows by the publishers that they subscribe to.
+  const groupings = [
     (name: string) => [stemOf(name), stemOf(name)],
-    (name: string) => [JSON.stringify([publishersOf(name), isFollowed(name)]), ''],
+    (name: string) => [JSON.stringify([publishersOf(name), hasSubscribers(name)]), ''],
   ];
-  for (const way of ways) {
-    if (groups.length <= MOST_BOXES) break;
+  for (const grouping of groupings) {
+    if (groups.length <= MAX_BOXES) break;
     const merged = new Map<unknown, Group>();
     for (const group of groups) {
       const [{ name, presence }] = group.members as [Node];
-      const [likeness, stem] = way(name);
+      const [similarityKey, stem] = grouping(name);
       const staysApart = group.members.length > 1 || name === ELECTRON_PROCESS_NAME;
-      const key = staysApart ? group : `\n${presence}\n${likeness}`;
+      const key = staysApart ? group : `\n${presence}\n${similarityKey}`;
       const first = merged.get(key);
       merged.set(
         key,

@@ -1,8 +1,13 @@
+/**
+ * The Playground tab: runs a filter on a state as the user types. `SourcePicker` chooses the state,
+ * `run-filter.ts` runs the filter, and `Result` shows the view. `examples.ts` has the built-in
+ * examples.
+ */
 import { useDeferredValue, useMemo, type ReactNode } from 'react';
 import { ABSENT } from '../../lib/values/container-kinds';
 import { formatName, formatSize } from '../model/format';
-import type { Knowledge } from '../model/recording-state';
-import { readLiteral, type Reading } from '../model/parse-literal';
+import type { RecordingState } from '../model/recording-state';
+import { parseLiteral, type ParseResult } from '../model/parse-literal';
 import { suggestKeys } from '../model/suggestions';
 import { keyOfTrack } from '../model/state-history';
 import { Editor } from '../ui/Editor';
@@ -14,47 +19,55 @@ import { SourcePicker, type Source } from './SourcePicker';
 import { measure, tryFilter, type Measured } from './run-filter';
 import './playground.css';
 
-/** What the user has chosen and typed. It outlives the panel, which runs only while it is shown. */
-export interface Experiment {
+/**
+ * What the user has chosen and typed. `Panels` holds it, because the playground is unmounted while
+ * hidden.
+ */
+export interface PlaygroundInput {
   source: Source;
   filter: string;
   pasted: string;
 }
 
-export const FIRST_EXPERIMENT: Experiment = {
+export const INITIAL_PLAYGROUND_INPUT: PlaygroundInput = {
   source: { kind: 'example' },
   filter: EXAMPLES[0]!.filter,
   pasted: '',
 };
 
 interface PlaygroundProps {
-  experiment: Experiment;
-  onChange(experiment: Experiment): void;
-  knowledge: Knowledge;
+  playgroundInput: PlaygroundInput;
+  onChange(playgroundInput: PlaygroundInput): void;
+  recordingState: RecordingState;
 }
 
-export function Playground({ experiment, onChange, knowledge }: PlaygroundProps): ReactNode {
-  const { source } = experiment;
-  const { nodes } = knowledge.topology;
+export function Playground({
+  playgroundInput,
+  onChange,
+  recordingState,
+}: PlaygroundProps): ReactNode {
+  const { source } = playgroundInput;
+  const { nodes } = recordingState.topology;
   const name = source.kind === 'window' ? source.name : undefined;
-  const track = name === undefined ? undefined : knowledge.tracks.get(keyOfTrack(name, 'store'));
+  const track =
+    name === undefined ? undefined : recordingState.tracks.get(keyOfTrack(name, 'store'));
   const live = useDeferredValue(track ? track.current : ABSENT);
   const error = track?.error;
 
   // A large state takes a moment to filter and measure, and typing must not wait for that.
-  const filter = useDeferredValue(experiment.filter);
-  const pasted = useDeferredValue(experiment.pasted);
-  const reading = useMemo(
+  const filter = useDeferredValue(playgroundInput.filter);
+  const pasted = useDeferredValue(playgroundInput.pasted);
+  const parsed = useMemo(
     () => readState(source, pasted, live, error),
     [source, pasted, live, error],
   );
-  const state = reading && !reading.fault ? reading.value : undefined;
+  const state = parsed && !parsed.fault ? parsed.value : undefined;
   const result = useMemo(() => tryFilter(filter, state), [filter, state]);
-  const slips = useMemo(() => {
-    const written = readLiteral(filter);
+  const suggestions = useMemo(() => {
+    const written = parseLiteral(filter);
     return written.fault ? [] : suggestKeys(written.value, state?.value);
   }, [filter, state]);
-  const isAnswering = nodes.some((node) => node.name === name && node.presence === 'store');
+  const hasStore = nodes.some((node) => node.name === name && node.presence === 'store');
 
   return (
     <div className="playground">
@@ -64,36 +77,35 @@ export function Playground({ experiment, onChange, knowledge }: PlaygroundProps)
           <SourcePicker
             source={source}
             nodes={nodes}
-            onChange={(next) => onChange({ ...experiment, source: next })}
+            onChange={(next) => onChange({ ...playgroundInput, source: next })}
           />
           {state && <span className="muted end">{formatSize(state.size)}</span>}
         </div>
-        {name && !isAnswering && (
+        {name && !hasStore && (
           <p className="notice" data-tone="warn">
             {formatName(name)} has no store now.{state && ' This is its state as last seen.'}
           </p>
         )}
-        {track?.flaw && (
+        {track?.serializationError && (
           <p className="notice" data-tone="warn">
-            A subscription fails on {track.flaw}.
+            A subscription fails on {track.serializationError}.
           </p>
         )}
         {source.kind === 'pasted' ? (
           <Editor
             label="Pasted state"
             placeholder="Paste a state as JSON, keyed by reducer."
-            value={experiment.pasted}
-            onChange={(text) => onChange({ ...experiment, pasted: text })}
-            fault={reading?.fault}
+            value={playgroundInput.pasted}
+            onChange={(text) => onChange({ ...playgroundInput, pasted: text })}
+            fault={parsed?.fault}
           />
         ) : state ? (
           <div className="scroll">
             <Tree key={name} value={state.value} rows={24} />
           </div>
-        ) : reading?.fault ? (
+        ) : parsed?.fault ? (
           <Empty title="This state cannot be read">
-            {reading.fault.message}. Leave that part out with the store’s <code>expose</code>{' '}
-            option.
+            {parsed.fault.message}. Leave that part out with the store’s <code>expose</code> option.
           </Empty>
         ) : (
           <Empty title="Waiting for its state">It comes once that window has a store.</Empty>
@@ -108,13 +120,13 @@ export function Playground({ experiment, onChange, knowledge }: PlaygroundProps)
         <Editor
           label="Filter text"
           placeholder="{ App: { articles: ['selected'] } }"
-          value={experiment.filter}
-          onChange={(text) => onChange({ ...experiment, filter: text })}
+          value={playgroundInput.filter}
+          onChange={(text) => onChange({ ...playgroundInput, filter: text })}
           fault={filter.trim() ? result.fault : undefined}
         />
-        {slips.slice(0, 3).map((slip) => (
-          <p key={slip} className="notice" data-tone="warn">
-            {slip}
+        {suggestions.slice(0, 3).map((suggestion) => (
+          <p key={suggestion} className="notice" data-tone="warn">
+            {suggestion}
           </p>
         ))}
         <div className="examples" role="group" aria-label="Examples">
@@ -123,9 +135,13 @@ export function Playground({ experiment, onChange, knowledge }: PlaygroundProps)
             <button
               key={example.name}
               className="button"
-              aria-pressed={source.kind === 'example' && example.filter === experiment.filter}
+              aria-pressed={source.kind === 'example' && example.filter === playgroundInput.filter}
               onClick={() =>
-                onChange({ ...experiment, source: { kind: 'example' }, filter: example.filter })
+                onChange({
+                  ...playgroundInput,
+                  source: { kind: 'example' },
+                  filter: example.filter,
+                })
               }
             >
               {example.name}
@@ -144,11 +160,11 @@ function readState(
   pasted: string,
   live: unknown,
   error: string | undefined,
-): Reading<Measured> | undefined {
+): ParseResult<Measured> | undefined {
   if (source.kind === 'example') return measure(EXAMPLE_STATE);
   if (source.kind === 'pasted') {
-    const reading = pasted.trim() ? readLiteral(pasted, 'state') : undefined;
-    return !reading || reading.fault ? reading : measure(reading.value);
+    const parsed = pasted.trim() ? parseLiteral(pasted, 'state') : undefined;
+    return !parsed || parsed.fault ? parsed : measure(parsed.value);
   }
   if (error !== undefined) return { fault: { message: error } };
   return live === ABSENT ? undefined : measure(live);

@@ -1,14 +1,17 @@
+/**
+ * Shows the view that the playground's filter produces, and its size compared with the whole state.
+ */
 import type { ReactNode } from 'react';
 import { isMap, keysOf } from '../../lib/values/maps';
 import { formatSize } from '../model/format';
-import type { Reading } from '../model/parse-literal';
+import type { ParseResult } from '../model/parse-literal';
 import { formatKey } from '../model/value-display';
 import { Empty } from '../ui/Empty';
 import { Tree } from '../ui/Tree';
 import type { Measured } from './run-filter';
 
 interface ResultProps {
-  result: Reading<Measured | undefined>;
+  result: ParseResult<Measured | undefined>;
   state: Measured | undefined;
 }
 

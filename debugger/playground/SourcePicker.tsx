@@ -1,3 +1,4 @@
+/** The drop-down list that chooses the state for the playground. */
 import type { ReactNode } from 'react';
 import { formatName } from '../model/format';
 import type { Node } from '../model/topology';

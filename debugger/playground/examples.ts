@@ -1,3 +1,4 @@
+/** The playground's example state and example filters. */
 import { fromJS } from 'immutable';
 
 /** One reducer is Immutable and one is plain, since a filter treats them alike. */
@@ -38,7 +39,7 @@ function operation(name: string, comment: string, key: string, ...fields: string
   return example(name, comment, `${key}: {`, ...inside, '},');
 }
 
-/** One for each kind of rule, then one for each operation of a filter object. */
+/** One example for each kind of rule, and then one for each operation of a filter object. */
 export const EXAMPLES: Example[] = [
   example('selector', 'Keep the key that is found at a path.', "recipes: ['cooking'],"),
   example(

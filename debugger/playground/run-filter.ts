@@ -4,9 +4,9 @@ import { CommError, messageOf } from '../../lib/errors';
 import { filterState, validateFilter } from '../../lib/filter/compile';
 import type { AnyStateFilter } from '../../lib/filter/language';
 import { MAX_DEPTH } from '../model/decode';
-import { readLiteral, type Fault, type Reading } from '../model/parse-literal';
+import { parseLiteral, type Fault, type ParseResult } from '../model/parse-literal';
 
-/** A value, and its size on the wire. */
+/** A value, and the length of its encoding. */
 export interface Measured {
   value: unknown;
   size: number;
@@ -15,7 +15,7 @@ export interface Measured {
 const sizeOf = (v: unknown): number =>
   encodeFields({ v }, { depth: MAX_DEPTH, values: Infinity }).length - '{"v":}'.length;
 
-export function measure(value: unknown): Reading<Measured> {
+export function measure(value: unknown): ParseResult<Measured> {
   try {
     return { value: { value, size: sizeOf(value) } };
   } catch (thrown) {
@@ -27,20 +27,23 @@ export function measure(value: unknown): Reading<Measured> {
 export function tryFilter(
   text: string,
   state: Measured | undefined,
-): Reading<Measured | undefined> {
-  const reading = readLiteral(text);
-  if (reading.fault) return reading;
+): ParseResult<Measured | undefined> {
+  const parsed = parseLiteral(text);
+  if (parsed.fault) return parsed;
   try {
-    validateFilter(reading.value);
+    validateFilter(parsed.value);
     return state
-      ? measure(filterState(state.value, reading.value as AnyStateFilter))
+      ? measure(filterState(state.value, parsed.value as AnyStateFilter))
       : { value: state };
   } catch (thrown) {
     return { fault: locate(thrown, text) };
   }
 }
 
-/** Follows the keys of an error's path through the text, and then the field that it quotes. */
+/**
+ * Finds the line that a filter error refers to. It searches the text for each key of the error's
+ * path in turn, and then for the unknown field that the message quotes, if any.
+ */
 function locate(thrown: unknown, text: string): Fault {
   const message = messageOf(thrown);
   if (!(thrown instanceof CommError) || !thrown.path) return { message };

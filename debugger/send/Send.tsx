@@ -1,8 +1,9 @@
+/** The Send tab: an editor for an action, which main then sends as a Global Action. */
 import { useMemo, useState, type FormEvent, type KeyboardEvent, type ReactNode } from 'react';
 import { ALL_WINDOWS, ELECTRON_PROCESS_NAME } from '../../lib/link/window-names';
 import { isAction } from '../../lib/store/slice/actions';
 import { formatName, formatTime } from '../model/format';
-import { readLiteral, type Reading } from '../model/parse-literal';
+import { parseLiteral, type ParseResult } from '../model/parse-literal';
 import type { Node } from '../model/topology';
 import { Editor } from '../ui/Editor';
 import { shortcutLabel } from '../ui/useShortcuts';
@@ -10,35 +11,37 @@ import './send.css';
 
 interface SendProps {
   nodes: Node[];
-  /** Why main would not take the last action. */
-  unsent: string | undefined;
+  /** Why the last action was not sent. */
+  sendError: string | undefined;
   onSend(target: string, action: unknown): void;
 }
 
-const FIRST_ACTION = `{
+const INITIAL_ACTION = `{
   type: 'PING',
   payload: { from: 'the debugger' },
 }
 `;
 
-export function Send({ nodes, unsent, onSend }: SendProps): ReactNode {
-  const [text, setText] = useState(FIRST_ACTION);
+export function Send({ nodes, sendError, onSend }: SendProps): ReactNode {
+  const [text, setText] = useState(INITIAL_ACTION);
   const [choice, setChoice] = useState<string>();
   const [last, setLast] = useState<{ text: string; time: number }>();
-  const reading = useMemo(() => readAction(text), [text]);
+  const parsed = useMemo(() => readAction(text), [text]);
 
-  // A chosen window that closes stays chosen, so that nothing goes to another by surprise.
+  // The chosen target stays selected after its window closes, so that an action never goes to
+  // another window unexpectedly.
   const names = nodes.map(({ name }) => name);
   const target = choice ?? names[1] ?? ELECTRON_PROCESS_NAME;
   const targets = new Set([...names, target, ALL_WINDOWS]);
-  const refusal = unsent !== undefined && text === last?.text ? { message: unsent } : undefined;
+  const refusal =
+    sendError !== undefined && text === last?.text ? { message: sendError } : undefined;
 
   function send(event: FormEvent): void {
     event.preventDefault();
-    if (reading.fault) return;
+    if (parsed.fault) return;
     setChoice(target);
     setLast({ text, time: Date.now() });
-    onSend(target, reading.value);
+    onSend(target, parsed.value);
   }
 
   function onKeyDown(event: KeyboardEvent): void {
@@ -61,14 +64,14 @@ export function Send({ nodes, unsent, onSend }: SendProps): ReactNode {
           ))}
         </select>
       </div>
-      <Editor label="Action" value={text} onChange={setText} fault={reading.fault ?? refusal} />
+      <Editor label="Action" value={text} onChange={setText} fault={parsed.fault ?? refusal} />
       <div className="bar">
-        <button className="button primary" disabled={!!reading.fault}>
+        <button className="button primary" disabled={!!parsed.fault}>
           Send
         </button>
         <span className="muted">{shortcutLabel('Enter')}</span>
         <output className="muted end">
-          {last && !unsent && `Sent at ${formatTime(last.time)}`}
+          {last && !sendError && `Sent at ${formatTime(last.time)}`}
         </output>
       </div>
       <p className="muted">
@@ -79,9 +82,9 @@ export function Send({ nodes, unsent, onSend }: SendProps): ReactNode {
   );
 }
 
-function readAction(text: string): Reading {
-  const reading = readLiteral(text, 'action');
-  if (reading.fault || isAction(reading.value)) return reading;
+function readAction(text: string): ParseResult {
+  const parsed = parseLiteral(text, 'action');
+  if (parsed.fault || isAction(parsed.value)) return parsed;
   return {
     fault: { message: "An action is an object with a string type, as in { type: 'PING' }." },
   };

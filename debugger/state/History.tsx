@@ -15,14 +15,14 @@ interface HistoryProps {
   log: Log;
   /** The id of the entry after which the state is shown. */
   at: number;
-  onWhole(): void;
+  onShowAll(): void;
   onSelect(entry: Entry): void;
 }
 
 const SHOWN_CHANGES = 3;
 
 /** Each change of a path, newest first, with the action and the window that made it. */
-export function History({ track, path, log, at, onWhole, onSelect }: HistoryProps): ReactNode {
+export function History({ track, path, log, at, onShowAll, onSelect }: HistoryProps): ReactNode {
   const isEmpty = historyOf(track, path).next().done;
   const hasGap = track.points.some(({ state }) => state?.value === ABSENT);
   return (
@@ -32,7 +32,7 @@ export function History({ track, path, log, at, onWhole, onSelect }: HistoryProp
           History of <bdi>{path.length > 0 ? formatPath(path) : track.label}</bdi>
         </h2>
         {path.length > 0 && (
-          <button className="link end" onClick={onWhole}>
+          <button className="link end" onClick={onShowAll}>
             All changes
           </button>
         )}

@@ -1,51 +1,65 @@
+/**
+ * The State tab: a recorded state as a tree, now or after the selected row, above the `History` of
+ * the selected key.
+ */
 import { useMemo, type ReactNode } from 'react';
 import { ABSENT } from '../../lib/values/container-kinds';
 import type { Entry, Track } from '../model/entries';
 import { formatTime } from '../model/format';
 import type { Path } from '../model/path-history';
-import type { Knowledge } from '../model/recording-state';
+import type { RecordingState } from '../model/recording-state';
 import { findEntries } from '../model/entry-log';
 import { indexAt, stateAt } from '../model/state-history';
 import { Empty } from '../ui/Empty';
-import { Guard } from '../ui/ErrorBoundary';
+import { ErrorBoundary } from '../ui/ErrorBoundary';
 import { Tree } from '../ui/Tree';
 import { History } from './History';
 import './state.css';
 
-/** What the user has picked. It outlives the panel. */
+/**
+ * The selected track (by its `key`) and path. `Panels` holds it, so that it survives switching
+ * tabs.
+ */
 export interface Focus {
   key?: string;
   path: Path;
 }
 
 interface StateProps {
-  knowledge: Knowledge;
+  recordingState: RecordingState;
   focus: Focus;
   onFocus(focus: Focus): void;
-  /** The row after which the state is shown. Without one, it is the newest. */
+  /** The state is shown as it was after this row. With no row, the newest state is shown. */
   selected: Entry | undefined;
   onSelect(entry: Entry | undefined): void;
 }
 
 const KINDS = { store: 'Stores', sync: 'Synced', shared: 'Shared stores' };
 
-export function State({ knowledge, focus, onFocus, selected, onSelect }: StateProps): ReactNode {
-  const { tracks, log, topology } = knowledge;
+export function State({
+  recordingState,
+  focus,
+  onFocus,
+  selected,
+  onSelect,
+}: StateProps): ReactNode {
+  const { tracks, log, topology } = recordingState;
   const all = [...tracks.values()].sort((a, b) =>
     a.label.localeCompare(b.label, 'en', { numeric: true }),
   );
   const track = tracks.get(focus.key ?? '') ?? all.find(({ kind }) => kind === 'store') ?? all[0];
-  // A message shows in its target's state from the step that took it in.
-  const taken = findEntries(log, selected?.step ? [] : selected?.effects).filter(
+  // A message changes its target's state only at the step that reduces it, so show the state after
+  // that step.
+  const reducingSteps = findEntries(log, selected?.step ? [] : selected?.effects).filter(
     ({ step }) => step,
   );
-  const id = Math.max(selected?.id ?? Infinity, ...taken.map((step) => step.id));
+  const id = Math.max(selected?.id ?? Infinity, ...reducingSteps.map((step) => step.id));
   const point = track?.points[indexAt(track, id)];
   const state = useMemo(() => (point ? stateAt(point.track, point.step.id) : ABSENT), [point]);
 
   if (!track)
     return <Empty title="No state yet">A store appears here as soon as it has joined.</Empty>;
-  const { points, key, owner, flaw, error } = track;
+  const { points, key, owner, serializationError, error } = track;
   const index = indexAt(track, id);
   const hasLeft = !topology.nodes.some(
     ({ name, presence }) => name === owner && presence !== 'absent',
@@ -94,9 +108,9 @@ export function State({ knowledge, focus, onFocus, selected, onSelect }: StatePr
           Newest
         </button>
       </div>
-      {flaw && (
+      {serializationError && (
         <p className="notice" data-tone="warn">
-          Some values are not shown, such as {flaw}.
+          Some values are not shown, such as {serializationError}.
         </p>
       )}
       {state === ABSENT ? (
@@ -115,16 +129,16 @@ export function State({ knowledge, focus, onFocus, selected, onSelect }: StatePr
           />
         </section>
       )}
-      <Guard key={key}>
+      <ErrorBoundary key={key}>
         <History
           track={track}
           path={focus.path}
           log={log}
           at={id}
-          onWhole={() => onFocus({ key, path: [] })}
+          onShowAll={() => onFocus({ key, path: [] })}
           onSelect={onSelect}
         />
-      </Guard>
+      </ErrorBoundary>
     </>
   );
 }

@@ -12,20 +12,21 @@ interface ChainProps {
   onSelect(entry: Entry): void;
 }
 
-const DEEPEST = 8;
+const MAX_INDENT = 8;
 
-/** What is known to have led to an entry, and to have come of it, across all processes. */
+/** Lists the known causes and effects of an entry, across all processes. */
 export function Chain({ entry, log, onSelect }: ChainProps): ReactNode {
-  // The library's own steps and confirmations tell nothing, unless they lead somewhere.
-  const isTelling = (each: Entry): boolean =>
+  // Hide the library's internal steps. Hide bookkeeping messages too, unless they have a problem or
+  // an effect.
+  const isInformative = (each: Entry): boolean =>
     each === entry ||
     (each.step ? !each.step.isInternal : !each.isBookkeeping || !!each.problem || !!each.effects);
-  const links = chainOf(entry, log).filter((link) => isTelling(link.entry));
-  const depths = [...new Set(links.map(({ depth }) => depth))].sort((a, b) => a - b);
-  const others = entry.fold?.filter((each) => each !== entry) ?? [];
+  const items = chainOf(entry, log).filter((item) => isInformative(item.entry));
+  const depths = [...new Set(items.map(({ depth }) => depth))].sort((a, b) => a - b);
+  const others = entry.mergedEntries?.filter((each) => each !== entry) ?? [];
 
   const line = (each: Entry, depth: number): ReactNode => (
-    <li key={each.id} style={{ paddingLeft: 10 * Math.min(depth, DEEPEST) }}>
+    <li key={each.id} style={{ paddingLeft: 10 * Math.min(depth, MAX_INDENT) }}>
       <button aria-current={each === entry} onClick={() => onSelect(each)}>
         <Badge word={each.step?.source && each.kind === 'local' ? 'reduced' : each.kind} />
         <Route from={each.from} to={each.to} />
@@ -39,9 +40,9 @@ export function Chain({ entry, log, onSelect }: ChainProps): ReactNode {
     <div className="scroll chain">
       <p className="label">Chain</p>
       <ol aria-label="Chain">
-        {links.map((link) => line(link.entry, depths.indexOf(link.depth)))}
+        {items.map((item) => line(item.entry, depths.indexOf(item.depth)))}
       </ol>
-      {!links[0]!.entry.causes && <p className="muted">No earlier cause is known.</p>}
+      {!items[0]!.entry.causes && <p className="muted">No earlier cause is known.</p>}
       {others.length > 0 && <p className="label">In the same row</p>}
       <ol aria-label="In the same row">{others.map((each) => line(each, 0))}</ol>
     </div>

@@ -1,12 +1,13 @@
+/** Lists the paths that a patch or a step changed, with their old and new values. */
 import type { ReactNode } from 'react';
 import { formatPath } from '../../lib/values/error-text';
 import { ABSENT } from '../../lib/values/container-kinds';
 import { readWhy } from '../model/causes';
-import { walk } from '../model/patch-changes';
+import { walkPatch } from '../model/patch-changes';
 import { decodeAny } from '../model/decode';
-import type { Entry, Point, Track } from '../model/entries';
+import type { Entry, HistoryPoint, Track } from '../model/entries';
 import { valueAt, type Path } from '../model/path-history';
-import { glimpse, OldAndNew } from '../ui/OldAndNew';
+import { previewDifference, OldAndNew } from '../ui/OldAndNew';
 import { Paged } from '../ui/Paged';
 import { Tree } from '../ui/Tree';
 
@@ -15,17 +16,20 @@ export type ShowHistory = (track: Track, path: Path) => void;
 interface PatchProps {
   entry: Entry;
   patch: unknown;
-  /** The state that its paths may be of. */
+  /**
+   * The track that the patch probably applies to. Paths that exist in its state link to their
+   * history.
+   */
   track: Track | undefined;
   onHistory: ShowHistory;
 }
 
-/** The paths of a patch that travelled, with the old values that its sender told of. */
+/** The paths of a patch that was sent, with the old values that its sender reported. */
 export function PatchChanges({ entry, patch, track, onHistory }: PatchProps): ReactNode {
   const was = new Map(readWhy(entry.why).was);
   return (
     <div role="list" aria-label="Changed paths">
-      <Paged items={() => walk(patch)}>
+      <Paged items={() => walkPatch(patch)}>
         {(change, index) => {
           const { keys, verb } = change;
           const old = was.get(formatPath(keys));
@@ -52,7 +56,7 @@ export function PatchChanges({ entry, patch, track, onHistory }: PatchProps): Re
                 <code className="muted clipped">
                   {' was '}
                   <del dir="ltr">
-                    {glimpse(old === null ? ABSENT : decodeAny(old), change.value)}
+                    {previewDifference(old === null ? ABSENT : decodeAny(old), change.value)}
                   </del>
                 </code>
               )}
@@ -69,7 +73,7 @@ export function StepChanges({
   point,
   onHistory,
 }: {
-  point: Point;
+  point: HistoryPoint;
   onHistory: ShowHistory;
 }): ReactNode {
   return (

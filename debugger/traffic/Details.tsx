@@ -1,17 +1,20 @@
+/**
+ * The pane for the selected row: its payload, what it changed, and its chain of causes and effects.
+ */
 import { useContext, useMemo, type ReactNode } from 'react';
 import { read } from '../../lib/values/maps';
 import { contentOf, type Entry, type Track } from '../model/entries';
 import { formatSize, formatTime } from '../model/format';
 import { authorsOf } from '../model/path-history';
-import type { Knowledge } from '../model/recording-state';
+import type { RecordingState } from '../model/recording-state';
 import { findEntries } from '../model/entry-log';
 import { suggestTarget } from '../model/suggestions';
 import { keyOfTrack } from '../model/state-history';
 import { Author } from '../ui/Author';
 import { Badge, toneOf } from '../ui/Badge';
-import { Guard } from '../ui/ErrorBoundary';
+import { ErrorBoundary } from '../ui/ErrorBoundary';
 import { Icon } from '../ui/Icon';
-import { Nodes, Route } from '../ui/Name';
+import { NodesContext, Route } from '../ui/Name';
 import { Tree } from '../ui/Tree';
 import { Chain } from './Chain';
 import { PatchChanges, StepChanges, type ShowHistory } from './Changes';
@@ -19,18 +22,18 @@ import { Outcome } from './Outcome';
 
 interface DetailsProps {
   entry: Entry;
-  knowledge: Knowledge;
+  recordingState: RecordingState;
   onSelect(entry: Entry | undefined): void;
   onHistory: ShowHistory;
 }
 
-export function Details({ entry, knowledge, onSelect, onHistory }: DetailsProps): ReactNode {
-  const { log, tracks } = knowledge;
-  const { kind, title, from, to, size, time, problem, fate } = entry;
+export function Details({ entry, recordingState, onSelect, onHistory }: DetailsProps): ReactNode {
+  const { log, tracks } = recordingState;
+  const { kind, title, from, to, size, time, problem, laterOutcome } = entry;
   const call = entry.call?.request === entry ? entry.call : undefined;
   const [answer] = findEntries(log, call?.answerId ? [call.answerId] : []);
-  const reason = fate?.reason ?? problem?.reason ?? call?.reason;
-  const suggestion = suggestTarget(entry, useContext(Nodes));
+  const reason = laterOutcome?.reason ?? problem?.reason ?? call?.reason;
+  const suggestion = suggestTarget(entry, useContext(NodesContext));
   const content = useMemo(() => contentOf(entry), [entry]);
   const authors = content.patch === undefined ? [] : authorsOf(entry, log);
   // An action's changes are those of the step that reduced it.
@@ -63,13 +66,16 @@ export function Details({ entry, knowledge, onSelect, onHistory }: DetailsProps)
         </button>
       </div>
       {reason && (
-        <p className="notice" data-tone={toneOf(fate?.status ?? problem?.status ?? 'failed')}>
+        <p
+          className="notice"
+          data-tone={toneOf(laterOutcome?.status ?? problem?.status ?? 'failed')}
+        >
           {suggestion} {reason}
         </p>
       )}
       <div className="columns">
         <div className="scroll">
-          <Guard>
+          <ErrorBoundary>
             {call && <Label>Arguments</Label>}
             {content.patch === undefined ? (
               <Content entry={entry} value={content.value} />
@@ -97,7 +103,7 @@ export function Details({ entry, knowledge, onSelect, onHistory }: DetailsProps)
                 </li>
               ))}
             </ul>
-          </Guard>
+          </ErrorBoundary>
         </div>
         <Chain entry={entry} log={log} onSelect={onSelect} />
       </div>
@@ -109,10 +115,13 @@ const Label = ({ children }: { children: string }): ReactNode => (
   <p className="label">{children}</p>
 );
 
-/** The state that a patch is of. A filter may have moved its paths. */
+/**
+ * The track that an entry's patch belongs to. A filter can rename keys, so the patch's paths may
+ * not exist in that state.
+ */
 function trackOf(
   { kind, from, to, text, isWrite }: Entry,
-  tracks: Knowledge['tracks'],
+  tracks: RecordingState['tracks'],
 ): Track | undefined {
   if (kind === 'patch' || kind === 'snapshot') return tracks.get(keyOfTrack(from, 'store'));
   const [, name = '""'] = /^\{"kind":"\w+","name":("(?:[^"\\]|\\.)*")/.exec(text) ?? [];

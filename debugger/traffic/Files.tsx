@@ -12,7 +12,7 @@ export function Files({ client }: { client: Client }): ReactNode {
 
   async function open({ currentTarget }: ChangeEvent<HTMLInputElement>): Promise<void> {
     const [file] = currentTarget.files!;
-    // Or choosing the same file again would be no change.
+    // Reset the input, or choosing the same file again would fire no change event.
     currentTarget.value = '';
     if (file) client.openTrace(file.name, new Uint8Array(await file.arrayBuffer().catch(() => [])));
   }
@@ -34,7 +34,10 @@ export function Files({ client }: { client: Client }): ReactNode {
   );
 }
 
-/** Electron asks where to put a download, so the page needs no right to write files. */
+/**
+ * Saves text as a download. Electron asks the user where to put it, so the page needs no file
+ * access.
+ */
 export function download(name: string, pieces: string[]): void {
   const link = document.createElement('a');
   link.href = URL.createObjectURL(new Blob(pieces, { type: 'application/json' }));

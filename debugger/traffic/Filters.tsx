@@ -1,9 +1,10 @@
+/** The controls that filter the timeline: the search box, the window list and the kind buttons. */
 import { useRef, type ReactNode } from 'react';
-import { KINDS, type Kind } from '../model/describe-messages';
+import { ROW_KINDS, type RowKind } from '../model/describe-messages';
 import { formatName } from '../model/format';
 import type { Query } from '../model/timeline-filter';
 import type { Node } from '../model/topology';
-import { rove } from '../ui/roving-tabindex';
+import { moveFocusOnArrowKey } from '../ui/roving-tabindex';
 import { shortcutLabel, useShortcuts } from '../ui/useShortcuts';
 import { focusTimeline } from './Timeline';
 
@@ -12,7 +13,7 @@ interface FilterProps {
   onQuery(query: Query): void;
 }
 
-const HINTS: Record<Kind, string> = {
+const HINTS: Record<RowKind, string> = {
   local: 'Actions that began in a store',
   action: 'Global Actions',
   forwarded: 'Actions that a window subscribed to',
@@ -36,7 +37,7 @@ const SWITCHES = [
 export function Search({ nodes, query, onQuery }: FilterProps & { nodes: Node[] }): ReactNode {
   const field = useRef<HTMLInputElement>(null);
   useShortcuts({ f: () => field.current!.select() });
-  // A window that has closed stays on offer, since its traffic is still there.
+  // A closed window stays in the list, because its traffic is still in the timeline.
   const names = useRef(new Set<string>()).current;
   for (const { name } of nodes) names.add(name);
 
@@ -69,15 +70,15 @@ export function Search({ nodes, query, onQuery }: FilterProps & { nodes: Node[] 
 
 export function KindFilter({ query, onQuery }: FilterProps): ReactNode {
   const { kinds } = query;
-  const toggled = (kind: Kind): Kind[] =>
+  const toggled = (kind: RowKind): RowKind[] =>
     kinds.includes(kind) ? kinds.filter((other) => other !== kind) : [...kinds, kind];
 
   return (
-    <div className="kinds" role="group" aria-label="Kinds" onKeyDown={rove}>
-      {KINDS.map((kind) => (
+    <div className="kinds" role="group" aria-label="Kinds" onKeyDown={moveFocusOnArrowKey}>
+      {ROW_KINDS.map((kind) => (
         <button
           key={kind}
-          tabIndex={kind === KINDS[0] ? 0 : -1}
+          tabIndex={kind === ROW_KINDS[0] ? 0 : -1}
           data-tone={kind}
           title={HINTS[kind]}
           aria-pressed={kinds.includes(kind)}

@@ -5,7 +5,7 @@ import { Badge } from '../ui/Badge';
 
 /** How a call ended and how long it took, or what kept a message from arriving. */
 export function Outcome({ entry }: { entry: Entry }): ReactNode {
-  const { call, problem, fate } = entry;
+  const { call, problem, laterOutcome } = entry;
   if (call?.request === entry) {
     const { outcome, durationMs } = call;
     return (
@@ -13,6 +13,6 @@ export function Outcome({ entry }: { entry: Entry }): ReactNode {
     );
   }
   const now = problem?.status === 'failed' ? undefined : problem?.status;
-  if (!fate) return now && <Badge word={now} />;
-  return <Badge word={fate.status} lead={now ? `${now}, then ` : 'then '} />;
+  if (!laterOutcome) return now && <Badge word={now} />;
+  return <Badge word={laterOutcome.status} lead={now ? `${now}, then ` : 'then '} />;
 }

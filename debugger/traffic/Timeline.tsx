@@ -1,3 +1,4 @@
+/** The timeline's grid of rows, with keyboard navigation. */
 import { useContext, useLayoutEffect, type KeyboardEvent, type ReactNode } from 'react';
 import type { Entry } from '../model/entries';
 import { formatName, formatSize, formatTime } from '../model/format';
@@ -5,7 +6,7 @@ import { indexOfId } from '../model/entry-log';
 import { suggestTarget } from '../model/suggestions';
 import { Badge, toneOf } from '../ui/Badge';
 import { Icon } from '../ui/Icon';
-import { Name, Nodes } from '../ui/Name';
+import { Name, NodesContext } from '../ui/Name';
 import { Outcome } from './Outcome';
 import { ROW_HEIGHT, useRowWindow } from './useRowWindow';
 
@@ -21,23 +22,24 @@ export const focusTimeline = (): void => document.getElementById(TIMELINE_ID)?.f
 
 const COLUMNS = ['Time', 'From', 'To', 'Kind', 'Message', 'Size'];
 
-/** The rows, oldest first. Only those in view exist in the page. */
+/** Shows the rows oldest first. The list is virtualized: only the visible rows are rendered. */
 export function Timeline({ entries, selected, onSelect }: TimelineProps): ReactNode {
   const rows = useRowWindow(entries);
   const { start, end, pageSize } = rows;
   const current = selected ? indexOfId(entries, selected.id) : entries.length;
 
-  // Selecting the first row opens the details, which take room from the list.
+  // Also runs when `pageSize` changes: selecting a row opens the details pane, which shrinks the
+  // list.
   useLayoutEffect(() => {
     if (selected && entries[current] === selected) rows.reveal(current);
-    // A step that has no row is shown by the row before it.
+    // If the selected step has no visible row, scroll to the row before it.
     else if (selected?.step) rows.reveal(Math.max(current - 1, 0));
     else if (!selected && rows.isAtEnd) rows.follow();
   }, [selected, pageSize]);
 
   function onKeyDown(event: KeyboardEvent): void {
     if (event.key === 'Escape') return onSelect(undefined);
-    const step = {
+    const offset = {
       ArrowUp: -1,
       ArrowDown: 1,
       PageUp: -pageSize,
@@ -45,9 +47,9 @@ export function Timeline({ entries, selected, onSelect }: TimelineProps): ReactN
       Home: -Infinity,
       End: Infinity,
     }[event.key];
-    if (step === undefined) return;
+    if (offset === undefined) return;
     event.preventDefault();
-    onSelect(entries[Math.max(Math.min(current + step, entries.length - 1), 0)]);
+    onSelect(entries[Math.max(Math.min(current + offset, entries.length - 1), 0)]);
   }
 
   return (
@@ -77,7 +79,10 @@ export function Timeline({ entries, selected, onSelect }: TimelineProps): ReactN
               className="row"
               role="row"
               aria-rowindex={start + index + 2}
-              aria-selected={entry === selected || (!!entry.fold && entry.fold === selected?.fold)}
+              aria-selected={
+                entry === selected ||
+                (!!entry.mergedEntries && entry.mergedEntries === selected?.mergedEntries)
+              }
               data-tone={entry.problem && toneOf(entry.problem.status)}
               style={{ height: ROW_HEIGHT }}
               onClick={() => onSelect(entry)}
@@ -97,21 +102,21 @@ export function Timeline({ entries, selected, onSelect }: TimelineProps): ReactN
 }
 
 function Cells({ entry }: { entry: Entry }): ReactNode {
-  const { time, to, kind, title, summary, problem, size, fate } = entry;
-  const fold = ((problem ?? fate)
+  const { time, to, kind, title, summary, problem, size, laterOutcome } = entry;
+  const mergedEntries = ((problem ?? laterOutcome)
     ? undefined
-    : entry.fold?.filter((each) => !each.problem && !each.fate)) ?? [entry];
-  const suggestion = suggestTarget(entry, useContext(Nodes));
+    : entry.mergedEntries?.filter((each) => !each.problem && !each.laterOutcome)) ?? [entry];
+  const suggestion = suggestTarget(entry, useContext(NodesContext));
   return (
     <>
       <span role="gridcell" className="muted">
         {formatTime(time)}
       </span>
       <span role="gridcell" className="clipped">
-        <Names names={fold.map((each) => each.from)} />
+        <Names names={mergedEntries.map((each) => each.from)} />
       </span>
       <span role="gridcell" className="clipped">
-        {to && <Names names={fold.map((each) => each.to!)} />}
+        {to && <Names names={mergedEntries.map((each) => each.to!)} />}
       </span>
       <span role="gridcell">
         <Badge word={kind} />

@@ -1,12 +1,16 @@
+/**
+ * The Traffic panel: a toolbar (`Filters`, `Files`), the `Timeline`, and the `Details` of the
+ * selected row, which use `Changes` and `Chain`.
+ */
 import { useMemo, useState, type ReactNode } from 'react';
 import type { Client } from '../model/client';
 import type { Entry } from '../model/entries';
 import { exportLog } from '../model/export-rows';
 import { formatCount } from '../model/format';
-import type { Knowledge } from '../model/recording-state';
-import { NO_LOG, rowsOf, type Log } from '../model/entry-log';
-import { createMatcher, EVERYTHING, type Query } from '../model/timeline-filter';
-import { KEPT } from '../model/traffic';
+import type { RecordingState } from '../model/recording-state';
+import { EMPTY_LOG, rowsOf, type Log } from '../model/entry-log';
+import { createMatcher, DEFAULT_QUERY, type Query } from '../model/timeline-filter';
+import { LOG_BOUNDS } from '../model/traffic';
 import { Empty } from '../ui/Empty';
 import { Icon } from '../ui/Icon';
 import { shortcutLabel, useShortcuts } from '../ui/useShortcuts';
@@ -20,7 +24,7 @@ import './details.css';
 
 interface TrafficProps {
   client: Client;
-  knowledge: Knowledge;
+  recordingState: RecordingState;
   isLive: boolean;
   query: Query;
   onQuery(query: Query): void;
@@ -30,24 +34,24 @@ interface TrafficProps {
 }
 
 export function Traffic(props: TrafficProps): ReactNode {
-  const { client, knowledge, isLive, query, onQuery, selected, onSelect, onHistory } = props;
+  const { client, recordingState, isLive, query, onQuery, selected, onSelect, onHistory } = props;
   const {
     log: live,
     topology: { nodes },
-  } = knowledge;
-  // A pause holds the view still. Recording goes on.
+  } = recordingState;
+  // Pausing freezes the log that is shown. Recording continues.
   const [paused, setPaused] = useState<Log>();
   const log = paused ?? live;
   const matches = useMemo(() => createMatcher(query), [query]);
   const entries = useMemo(() => rowsOf(log, matches), [log, matches]);
-  const total = useMemo(() => rowsOf(log, createMatcher(EVERYTHING)).length, [log]);
+  const total = useMemo(() => rowsOf(log, createMatcher(DEFAULT_QUERY)).length, [log]);
 
   const togglePause = (): void => setPaused(paused || !isLive ? undefined : live);
   function clear(): void {
     if (!isLive) return;
     client.clear();
     onSelect(undefined);
-    if (paused) setPaused(NO_LOG);
+    if (paused) setPaused(EMPTY_LOG);
   }
   function saveRows(): void {
     const messages = log.entries.filter(matches);
@@ -80,7 +84,7 @@ export function Traffic(props: TrafficProps): ReactNode {
         <Timeline entries={entries} selected={selected} onSelect={onSelect} />
       ) : total > 0 ? (
         <Empty title="Nothing matches">
-          <button className="link" onClick={() => onQuery(EVERYTHING)}>
+          <button className="link" onClick={() => onQuery(DEFAULT_QUERY)}>
             Show all traffic
           </button>
         </Empty>
@@ -95,7 +99,7 @@ export function Traffic(props: TrafficProps): ReactNode {
         <Details
           key={selected.id}
           entry={selected}
-          knowledge={knowledge}
+          recordingState={recordingState}
           onSelect={onSelect}
           onHistory={onHistory}
         />
@@ -105,8 +109,8 @@ export function Traffic(props: TrafficProps): ReactNode {
         <span>{shown + formatCount(Math.max(total, entries.length), 'row')}</span>
         {log.dropped > 0 && (
           <span className="badge" data-tone="warn">
-            {formatCount(log.dropped)} older dropped: it keeps {formatCount(KEPT.count)} rows or{' '}
-            {KEPT.size / 2 ** 20} MiB
+            {formatCount(log.dropped)} older dropped: it keeps {formatCount(LOG_BOUNDS.count)} rows
+            or {LOG_BOUNDS.size / 2 ** 20} MiB
           </span>
         )}
         {paused && (

@@ -1,3 +1,4 @@
+/** Virtualizes the timeline: works out which rows are visible, and manages the scroll position. */
 import { useLayoutEffect, useRef, useState, type RefObject } from 'react';
 import type { Entry } from '../model/entries';
 import { indexOfId } from '../model/entry-log';
@@ -10,23 +11,33 @@ export interface RowWindow {
   scroller: RefObject<HTMLDivElement | null>;
   start: number;
   end: number;
-  /** Scrolled there by the user, it stays at the end as rows arrive. */
+  /**
+   * Whether the list is scrolled to its end. If the user scrolled there, it stays at the end as
+   * rows arrive.
+   */
   isAtEnd: boolean;
   onScroll(): void;
+  /** Scrolls to the end, and stays there as rows arrive. */
   follow(): void;
   /** How many rows fit. */
   pageSize: number;
-  /** Stops following, and scrolls no more than it takes to show this row. */
+  /** Stops following new rows, and scrolls just far enough to show this row. */
   reveal(index: number): void;
 }
 
-/** The place is kept as an entry, not in pixels, so the rows stay put when older ones are dropped. */
+/**
+ * The scroll position is anchored to an entry rather than to pixels, so that the visible rows do
+ * not move when older ones are dropped.
+ */
 export function useRowWindow(entries: readonly Entry[]): RowWindow {
   const scroller = useRef<HTMLDivElement>(null);
   const [height, setHeight] = useState(0);
   const [anchor, setAnchor] = useState<{ id: number; offset: number }>();
-  /** The `scrollTop` that is accounted for. A scroll to any other is the user's. */
-  const known = useRef(0);
+  /**
+   * The last `scrollTop` that this hook set or handled. Any other value means that the user
+   * scrolled.
+   */
+  const expectedScrollTop = useRef(0);
 
   const bottom = Math.max(entries.length * ROW_HEIGHT - height, 0);
   const wanted = anchor ? indexOfId(entries, anchor.id) * ROW_HEIGHT + anchor.offset : bottom;
@@ -40,15 +51,16 @@ export function useRowWindow(entries: readonly Entry[]): RowWindow {
   }, []);
 
   useLayoutEffect(() => {
-    // A scroll of the user's may have moved on since it was heard of, and must not be pulled back.
-    if (Math.abs(known.current - top) >= 1) scrollTo(top);
+    // Scroll only if the wanted position has changed. The user may have scrolled further since the
+    // last scroll event, and must not be pulled back.
+    if (Math.abs(expectedScrollTop.current - top) >= 1) scrollTo(top);
   }, [top]);
-  // A list that was hidden has lost its place.
+  // Hiding the list resets its scroll position, so restore that when the height changes.
   useLayoutEffect(() => scrollTo(top), [height]);
 
   function scrollTo(pixels: number): void {
     scroller.current!.scrollTop = pixels;
-    known.current = scroller.current!.scrollTop;
+    expectedScrollTop.current = scroller.current!.scrollTop;
   }
 
   function anchorAt(pixels: number): void {
@@ -64,8 +76,8 @@ export function useRowWindow(entries: readonly Entry[]): RowWindow {
     isAtEnd: top === bottom,
     onScroll() {
       const { scrollTop, clientHeight } = scroller.current!;
-      if (scrollTop === known.current || clientHeight !== height) return;
-      known.current = scrollTop;
+      if (scrollTop === expectedScrollTop.current || clientHeight !== height) return;
+      expectedScrollTop.current = scrollTop;
       if (scrollTop > bottom - 2) setAnchor(undefined);
       else anchorAt(Math.max(scrollTop, 0));
     },

@@ -1,3 +1,4 @@
+/** Coloured labels for statuses and row kinds. */
 import type { ReactNode } from 'react';
 
 const STATUS_TONES = new Map([
@@ -15,7 +16,7 @@ const STATUS_TONES = new Map([
   ['refused', 'bad'],
 ]);
 
-/** The `data-tone` for a status. The kinds of traffic are tones themselves. */
+/** The `data-tone` for a status. A row kind is its own tone: `theme.css` has a colour for each. */
 export function toneOf(word: string): string {
   return STATUS_TONES.get(word) ?? word;
 }

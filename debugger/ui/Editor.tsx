@@ -12,7 +12,9 @@ interface EditorProps {
 
 const LINE_HEIGHT = 20;
 
-/** Text with line numbers. A fault marks its line, and is explained underneath. */
+/**
+ * A text area with line numbers. A `fault` highlights its line, and its message appears underneath.
+ */
 export function Editor({ label, value, onChange, fault, placeholder }: EditorProps): ReactNode {
   const margin = useRef<HTMLDivElement>(null);
   const faultId = useId();

@@ -1,8 +1,11 @@
 import { Component, type ReactNode } from 'react';
 import { messageOf } from '../../lib/errors';
 
-/** Values come from any page, unchecked. One that cannot be drawn must not blank the debugger. */
-export class Guard extends Component<{ children: ReactNode }, { failure?: string }> {
+/**
+ * Shows an error in place of its children. Values from the app's pages are not validated, and one
+ * that fails to render must not blank the whole debugger.
+ */
+export class ErrorBoundary extends Component<{ children: ReactNode }, { failure?: string }> {
   override state: { failure?: string } = {};
 
   static getDerivedStateFromError(thrown: unknown): { failure: string } {

@@ -1,3 +1,4 @@
+/** The debugger's icons, as inline SVG. */
 import type { ReactNode } from 'react';
 
 const PATHS = {

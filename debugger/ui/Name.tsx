@@ -1,16 +1,20 @@
+/** Shows window names, alone or as a route from sender to target. */
 import { createContext, useContext, type ReactNode } from 'react';
 import { formatName } from '../model/format';
 import { splitName } from '../model/shorten-names';
 import type { Node } from '../model/topology';
 
-/** All that a name may have to be told from. */
-export const Nodes = createContext<readonly Node[]>([]);
+/** All known processes. `Name` needs them to find which part of a name is distinctive. */
+export const NodesContext = createContext<readonly Node[]>([]);
 
-/** Where room is short, what it shares with other names goes first. Its direction stays inside it. */
+/**
+ * When space is short, the prefix shared with other names is clipped first. `<bdi>` stops a
+ * right-to-left name from reordering the text around it.
+ */
 export function Name({ name }: { name: string }): ReactNode {
   const [shared, rest] = splitName(
     name,
-    useContext(Nodes).map((node) => node.name),
+    useContext(NodesContext).map((node) => node.name),
   );
   return (
     <bdi className="name" title={formatName(name)}>

@@ -1,9 +1,12 @@
+/** Shows a value before and after a change. */
 import type { ReactNode } from 'react';
 import { ABSENT } from '../../lib/values/container-kinds';
 import { preview } from '../model/value-display';
 
-/** A value on one line. Of a long text, the line starts near where it differs from `other`. */
-export function glimpse(value: unknown, other?: unknown): string {
+/**
+ * A value on one line. For a long string, the preview starts near where it differs from `other`.
+ */
+export function previewDifference(value: unknown, other?: unknown): string {
   if (value === ABSENT) return 'nothing';
   if (typeof value !== 'string' || typeof other !== 'string') return preview(value, 80);
   let same = 0;
@@ -14,9 +17,9 @@ export function glimpse(value: unknown, other?: unknown): string {
 export function OldAndNew({ before, after }: { before: unknown; after: unknown }): ReactNode {
   return (
     <>
-      <del dir="ltr">{glimpse(before, after)}</del>
+      <del dir="ltr">{previewDifference(before, after)}</del>
       <span className="muted"> → </span>
-      <ins dir="ltr">{glimpse(after, before)}</ins>
+      <ins dir="ltr">{previewDifference(after, before)}</ins>
     </>
   );
 }

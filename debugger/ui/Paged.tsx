@@ -1,11 +1,11 @@
 import { useState, type ReactNode } from 'react';
 import { formatCount } from '../model/format';
-import { take } from '../model/value-display';
+import { takeFirst } from '../model/value-display';
 
 interface PagedProps<Item> {
-  /** Reads the list from its start, each time that it is called. */
+  /** Must return the list from its start on every call. */
   items(): Iterable<Item>;
-  /** How many there are, if that is known without reading them all. */
+  /** The number of items, if that is known without reading them all. */
   total?: number;
   children(item: Item, index: number): ReactNode;
 }
@@ -15,7 +15,7 @@ const PAGE = 100;
 /** The start of a list that may be very long, and a button for more. */
 export function Paged<Item>({ items, total, children }: PagedProps<Item>): ReactNode {
   const [count, setCount] = useState(PAGE);
-  const taken = take(items(), count + 1);
+  const taken = takeFirst(items(), count + 1);
   return (
     <>
       {taken.slice(0, count).map(children)}

@@ -1,3 +1,4 @@
+/** The tab bar. The left and right arrow keys switch tabs. */
 import type { KeyboardEvent, ReactNode } from 'react';
 import { shortcutLabel } from './useShortcuts';
 
@@ -7,8 +8,8 @@ export type Tab = (typeof TABS)[number];
 export function Tabs({ current, onChange }: { current: Tab; onChange(tab: Tab): void }): ReactNode {
   function onKeyDown({ key, currentTarget }: KeyboardEvent): void {
     if (key !== 'ArrowLeft' && key !== 'ArrowRight') return;
-    const step = key === 'ArrowLeft' ? TABS.length - 1 : 1;
-    const index = (TABS.indexOf(current) + step) % TABS.length;
+    const offset = key === 'ArrowLeft' ? TABS.length - 1 : 1;
+    const index = (TABS.indexOf(current) + offset) % TABS.length;
     (currentTarget.children[index] as HTMLElement).focus();
     onChange(TABS[index]!);
   }

@@ -1,3 +1,4 @@
+/** Shows any value as a collapsible tree. */
 import { is } from 'immutable';
 import { memo, useState, type ReactNode } from 'react';
 import { formatCount } from '../model/format';
@@ -5,16 +6,16 @@ import {
   formatKey,
   previewChildren,
   shapeOf,
-  type Branch,
-  type Leaf,
+  type BranchShape,
+  type LeafShape,
 } from '../model/value-display';
-import { Guard } from './ErrorBoundary';
+import { ErrorBoundary } from './ErrorBoundary';
 import { Paged } from './Paged';
 import './tree.css';
 
 interface TreeProps {
   value: unknown;
-  /** What stands before the value. */
+  /** The label before the value. */
   name?: ReactNode;
   /** About how many rows are open at first. */
   rows?: number;
@@ -23,21 +24,21 @@ interface TreeProps {
 }
 
 export interface Picker {
-  /** It is open, and marked. */
+  /** The selected path, which is expanded and highlighted. */
   picked: readonly unknown[];
   onPick(path: readonly unknown[]): void;
 }
 
-const LONGEST_TEXT = 400;
-const MOST_IN_ORDER = 100;
+const INITIAL_TEXT_LENGTH = 400;
+const MAX_SIZE_IN_ORDER = 100;
 
-/** A value as a collapsible tree. Only what is open is read. */
+/** Only expanded branches are read, so a large value is cheap to show. */
 export const Tree = memo(function Tree({ value, name, rows = 60, picker }: TreeProps): ReactNode {
   return (
     <code className="tree">
-      <Guard>
+      <ErrorBoundary>
         <Value value={value} name={name} rows={rows} picker={picker} path={[]} isRoot />
-      </Guard>
+      </ErrorBoundary>
     </code>
   );
 });
@@ -67,8 +68,8 @@ function Value({ value, name, rows, isRoot, ...place }: ValueProps): ReactNode {
   );
 }
 
-function LeafRow({ name, leaf: { tone, text } }: { name: ReactNode; leaf: Leaf }): ReactNode {
-  const [length, setLength] = useState(LONGEST_TEXT);
+function LeafRow({ name, leaf: { tone, text } }: { name: ReactNode; leaf: LeafShape }): ReactNode {
+  const [length, setLength] = useState(INITIAL_TEXT_LENGTH);
   return (
     <div className="leaf">
       {name}
@@ -84,7 +85,7 @@ function LeafRow({ name, leaf: { tone, text } }: { name: ReactNode; leaf: Leaf }
 
 interface BranchProps extends Pick<ValueProps, 'path' | 'picker'> {
   name: ReactNode;
-  branch: Branch;
+  branch: BranchShape;
   rows: number;
   isOpenAtFirst: boolean;
 }
@@ -92,7 +93,8 @@ interface BranchProps extends Pick<ValueProps, 'path' | 'picker'> {
 function BranchRows({ name, branch, rows, isOpenAtFirst, path, picker }: BranchProps): ReactNode {
   const [choice, setChoice] = useState<boolean>();
   const isOpen = choice ?? isOpenAtFirst;
-  // Shared so that a wide value opens one level, and a narrow one many.
+  // Divides the budget of rows among the children, so that a wide value starts with one level
+  // expanded, and a narrow value with many.
   const rowsEach = Math.floor((rows - 1) / Math.sqrt(branch.size) / (branch.size > 8 ? 8 : 1));
 
   return (
@@ -129,14 +131,17 @@ function BranchRows({ name, branch, rows, isOpenAtFirst, path, picker }: BranchP
   );
 }
 
-/** In a collection too large to look through, the way to the picked path comes first. */
+/**
+ * In a large collection, the child that leads to the selected path is listed first, so that it is
+ * on the first page.
+ */
 function* pickedFirst(
-  branch: Branch,
+  branch: BranchShape,
   path: readonly unknown[],
   picker?: Picker,
-): ReturnType<Branch['children']> {
+): ReturnType<BranchShape['children']> {
   const picked = picker?.picked ?? [];
-  if (branch.size <= MOST_IN_ORDER || picked.length <= path.length || !leadsTo(path, picked)) {
+  if (branch.size <= MAX_SIZE_IN_ORDER || picked.length <= path.length || !leadsTo(path, picked)) {
     return yield* branch.children();
   }
   for (const isPicked of [true, false]) {

@@ -1,3 +1,4 @@
+/** Keyboard shortcuts with Ctrl, or with ⌘ on macOS. */
 import { useEffect } from 'react';
 
 const IS_MAC = navigator.userAgent.includes('Macintosh');
@@ -18,7 +19,8 @@ export function useShortcuts(
   useEffect(() => {
     function onKeyDown(event: KeyboardEvent): void {
       const command = commands[event.key.toLowerCase()];
-      // On a Mac, Ctrl and a letter edit text. Elsewhere, AltGr arrives as Ctrl and Alt.
+      // On macOS, Ctrl with a letter is a text-editing key. Elsewhere, AltGr is reported as Ctrl
+      // and Alt.
       if (!command || !(IS_MAC ? event.metaKey : event.ctrlKey) || event.altKey) return;
       if (!whileTyping && isTyping(event)) return;
       event.preventDefault();

@@ -1,3 +1,4 @@
+/** A first-in, first-out queue with a limit on both the number and the total size of its items. */
 export interface Bounds {
   count: number;
   size: number;
@@ -6,20 +7,24 @@ export interface Bounds {
 /** A queue that makes room by dropping its oldest items. */
 export interface BoundedQueue<Item> {
   push(item: Item): void;
-  /** Counted from the oldest. */
+  /** Index 0 is the oldest item. */
   at(index: number): Item | undefined;
   /** A copy, oldest first. */
   toArray(): Item[];
 }
 
-/** @param isCounted says which items `bounds.count` is of. */
+/**
+ * @param isCounted selects the items that count towards `bounds.count`. Every item counts towards
+ * `bounds.size`.
+ */
 export function createBoundedQueue<Item>(
   bounds: Bounds,
   sizeOf: (item: Item) => number,
   onDrop: (item: Item) => void,
   isCounted: (item: Item) => boolean = () => true,
 ): BoundedQueue<Item> {
-  // `Array.prototype.shift` copies a long array each time, so the start is marked instead.
+  // `Array.prototype.shift` copies a long array on every call, so `start` points at the oldest item
+  // instead. The array is compacted once half of it is empty.
   let items: (Item | undefined)[] = [];
   let start = 0;
   let size = 0;

@@ -1,7 +1,11 @@
-/** Reads a file of the timeline's rows, which has no format number, as a trace with no states. */
+/**
+ * Converts a rows file to a trace that has no states. A rows file is what "Save only these
+ * messages" writes: the timeline's rows, with no format number.
+ */
 import type { Topic } from '../link/protocol.js';
 import { isPlainObject, type PlainObject } from '../values/container-kinds.js';
 
+/** The topic of the message behind each kind of row. */
 const TOPICS = new Map<unknown, Topic>([
   ['action', 'action'],
   ['forwarded', 'subscription'],
@@ -13,7 +17,7 @@ const TOPICS = new Map<unknown, Topic>([
   ['call', 'call'],
 ]);
 
-/** The fields of a trace, unchecked. */
+/** Returns the fields of a trace. The caller must validate them. */
 export function fromSavedRows({ entries, dropped }: PlainObject): PlainObject {
   const rows = (entries as unknown[]).map((row) => (isPlainObject(row) ? row : {}));
   const names = new Set(rows.flatMap(({ from, to, problem }) => (problem ? [from] : [from, to])));
@@ -26,12 +30,12 @@ export function fromSavedRows({ entries, dropped }: PlainObject): PlainObject {
 function toEvent(row: PlainObject): PlainObject {
   const { kind, from, to, title, size, problem, call, message } = row;
   const time = Date.parse(row.time as string);
-  const moment = { time, steady: time };
-  if (kind === 'window') return { ...moment, kind: title, name: from, messages: [] };
-  if (kind === 'error') return { ...moment, kind, name: from, error: message, messages: [] };
+  const timestamp = { time, steady: time };
+  if (kind === 'window') return { ...timestamp, kind: title, name: from, messages: [] };
+  if (kind === 'error') return { ...timestamp, kind, name: from, error: message, messages: [] };
   const status = (problem as PlainObject | undefined)?.status;
   return {
-    ...moment,
+    ...timestamp,
     kind: 'parcel',
     outcome: status === undefined || status === 'failed' ? 'sent' : status,
     topic: TOPICS.get(kind) ?? 'unknown',

@@ -1,31 +1,51 @@
-/** Main's recording of the traffic and of every journal. The debugger's page is one reader of it. */
+/**
+ * Main's recording: every message that passes the router, and the actions and state changes that
+ * each process reports. It works without the debugger's window, which is only one of its consumers.
+ *
+ * This folder is the debugger's side in main; the page is in `debugger/` at the repository's root.
+ * - `traffic-buffer.ts` stores the newest events as text, in a `bounded-queue.ts`.
+ * - `subscription-poller.ts` asks the stores what they subscribe to.
+ * - `serve-page.ts` answers the page's requests, which `protocol.ts` lists.
+ * - `trace-file.ts` and `legacy-rows-file.ts` handle the file formats.
+ */
 import { splitMessages } from '../link/frames.js';
 import { ELECTRON_PROCESS_NAME } from '../link/window-names.js';
 import { inMicrotask } from '../link/timers.js';
 import type { Link } from '../link/types.js';
 import type { Member, Router, RouterEvent } from '../router/types.js';
 import { nextSerial } from '../values/next-serial.js';
-import { createInterviewer } from './subscription-poller.js';
-import type { Process, Told } from './protocol.js';
-import { createRecorder, type Recorder } from './traffic-buffer.js';
+import { createSubscriptionPoller } from './subscription-poller.js';
+import type { Process, NoticeWithBody } from './protocol.js';
+import { createTrafficBuffer, type TrafficBuffer } from './traffic-buffer.js';
 import { writeTrace } from './trace-file.js';
 
 export interface Recording {
-  recorder: Recorder;
-  /** Records until every holder has called the returned function. */
-  hold(onAnswer?: (answer: Told) => void): () => void;
+  buffer: TrafficBuffer;
+  /**
+   * Adds a consumer, and returns the function that removes it. Recording runs for as long as there
+   * is a consumer. `onAnswer` receives each store's answers to the subscription poller.
+   */
+  hold(onAnswer?: (answer: NoticeWithBody) => void): () => void;
+  /** Whether there is a consumer, and so whether recording runs. */
   isHeld(): boolean;
-  /** Call it when the router may be another. Says whether there is one. */
+  /**
+   * Call this when the router may have been stopped or replaced. Returns whether a router is being
+   * recorded.
+   */
   follow(): boolean;
   listProcesses(): Process[];
-  interview(): void;
-  gatherAnswers(): Promise<Told[]>;
-  /** The text of a trace, with the graph as it is now. */
+  /** Asks the stores that are due for their subscriptions. The answers go to the consumers. */
+  pollSubscriptions(): void;
+  /**
+   * Asks every store for its subscriptions, and resolves when all have answered or on a timeout.
+   */
+  collectInspections(): Promise<NoticeWithBody[]>;
+  /** The text of a trace file: the recorded events, and the current processes and subscriptions. */
   toTrace(): Promise<string>;
 }
 
 /** How long a trace waits for a window to say what it subscribes to. */
-const ANSWER_MS = 1000;
+const INSPECTION_TIMEOUT_MS = 1000;
 
 /** @param findRouter gives the router that is running now. An app may stop one and start another. */
 export function createRecording(
@@ -33,27 +53,34 @@ export function createRecording(
   findRouter: () => Router | undefined,
   size?: number,
 ): Recording {
-  const recorder = createRecorder(size, () => inMicrotask(() => holders.size > 0 && startEpoch()));
-  const interviewer = createInterviewer(link);
-  const holders = new Set<{ onAnswer?(answer: Told): void }>();
+  const buffer = createTrafficBuffer(size, () =>
+    inMicrotask(() => consumers.size > 0 && startEpoch()),
+  );
+  const poller = createSubscriptionPoller(link);
+  const consumers = new Set<{ onAnswer?(answer: NoticeWithBody): void }>();
   let router: Router | undefined;
-  let undo: (() => void)[] = [];
+  let cleanups: (() => void)[] = [];
 
+  /**
+   * A new epoch makes every process send its full states again. `undefined` stops them reporting.
+   */
   function startEpoch(): void {
-    const epoch = holders.size > 0 ? nextSerial() : undefined;
+    const epoch = consumers.size > 0 ? nextSerial() : undefined;
     router?.setEpoch(epoch);
     link.setEpoch(epoch);
   }
 
-  function follow(): boolean {
-    const next = holders.size > 0 ? findRouter() : undefined;
+  function switchToCurrentRouter(): boolean {
+    const next = consumers.size > 0 ? findRouter() : undefined;
     if (next === router) return !!router;
     router?.setEpoch(undefined);
-    for (const step of undo.splice(0)) step();
+    for (const cleanup of cleanups.splice(0)) cleanup();
     router = next;
     if (router) {
-      // Answers are taken from the router as text. A class that main cannot decode is no error of the app's.
-      undo = [
+      // `observe` takes the answers from the router as text, so these handlers discard the decoded
+      // copies. An answer may hold a class that main cannot decode, which must not be reported as
+      // an error in the app.
+      cleanups = [
         router.observe(observe),
         link.plug({ inspect: { receive() {}, unreadable: () => true } }),
       ];
@@ -63,25 +90,28 @@ export function createRecording(
   }
 
   function observe(event: RouterEvent): void {
-    if (event.kind !== 'parcel' || event.topic !== 'inspect') return recorder.record(event);
+    if (event.kind !== 'parcel' || event.topic !== 'inspect') return buffer.record(event);
     const { from, to, body } = event;
     const member = to === ELECTRON_PROCESS_NAME && router?.find(from);
     if (!member) return;
-    // The router is in the middle of a step, which must not wait for this.
+    // The router is in the middle of routing a parcel, and must not wait for the consumers.
     inMicrotask(() => {
       for (const message of splitMessages(body)) {
-        if (!interviewer.hear(member, message)) continue;
-        for (const { onAnswer } of holders) onAnswer?.([{ kind: 'answer', from }, message]);
+        if (!poller.handleMessage(member, message)) continue;
+        for (const { onAnswer } of consumers) onAnswer?.([{ kind: 'answer', from }, message]);
       }
     });
   }
 
+  /** One member for each name (a page and its preload share a name), without test processes. */
   function listMembers(): Member[] {
-    const now = findRouter();
+    const currentRouter = findRouter();
     return (
-      now
+      currentRouter
         ?.members()
-        .filter((member) => !member.peer.isTester && now.find(member.peer.name) === member) ?? []
+        .filter(
+          (member) => !member.peer.isTester && currentRouter.find(member.peer.name) === member,
+        ) ?? []
     );
   }
 
@@ -93,22 +123,25 @@ export function createRecording(
       isUtility: peer.isProcess,
     }));
 
-  function hold(onAnswer?: (answer: Told) => void): () => void {
-    const holder = { onAnswer };
-    holders.add(holder);
-    follow();
+  function addConsumer(onAnswer?: (answer: NoticeWithBody) => void): () => void {
+    const consumer = { onAnswer };
+    consumers.add(consumer);
+    switchToCurrentRouter();
     if (link.trace.epoch === undefined) startEpoch();
     return () => {
-      if (!holders.delete(holder) || holders.size > 0) return;
+      if (!consumers.delete(consumer) || consumers.size > 0) return;
       link.flush();
-      follow();
+      switchToCurrentRouter();
       startEpoch();
     };
   }
 
-  /** An answer also comes after all that its store had yet to send. */
-  function gatherAnswers(): Promise<Told[]> {
-    const answers = new Map<string, Told>();
+  /**
+   * A store's answer is sent after its other queued messages, so waiting for the answers also
+   * brings the recording up to date.
+   */
+  function collectInspections(): Promise<NoticeWithBody[]> {
+    const answers = new Map<string, NoticeWithBody>();
     const asked = listMembers().filter(({ peer }) => peer.store);
     return new Promise((resolve) => {
       const finish = (): void => {
@@ -116,29 +149,30 @@ export function createRecording(
         release();
         resolve([...answers.values()]);
       };
-      const timer = setTimeout(finish, asked.length > 0 ? ANSWER_MS : 0);
-      const release = hold((answer) => {
+      const timer = setTimeout(finish, asked.length > 0 ? INSPECTION_TIMEOUT_MS : 0);
+      const release = addConsumer((answer) => {
         answers.set((answer[0] as { from: string }).from, answer);
         if (asked.every(({ sender }) => answers.has(sender.name))) finish();
       });
-      interviewer.ask(asked, true);
+      poller.poll(asked, true);
     });
   }
 
   const recording: Recording = {
-    recorder,
-    gatherAnswers,
-    hold,
-    isHeld: () => holders.size > 0,
-    follow,
+    buffer,
+    collectInspections,
+    hold: addConsumer,
+    isHeld: () => consumers.size > 0,
+    follow: switchToCurrentRouter,
     listProcesses,
-    interview: () => interviewer.ask(listMembers()),
+    pollSubscriptions: () => poller.poll(listMembers()),
     async toTrace() {
-      // Asking needs a recording, and one that has been stopped must get no more.
-      const asker = holders.size > 0 ? recording : createRecording(link, findRouter);
-      const answers = await asker.gatherAnswers();
-      const { items, dropped } = recorder.all();
-      return writeTrace({ processes: listProcesses(), dropped, told: [...items, ...answers] });
+      // Answers arrive only while a recording runs. A stopped recording must not gain events, so a
+      // temporary one collects the answers in its place.
+      const activeRecording = consumers.size > 0 ? recording : createRecording(link, findRouter);
+      const answers = await activeRecording.collectInspections();
+      const { items, dropped } = buffer.all();
+      return writeTrace({ processes: listProcesses(), dropped, notices: [...items, ...answers] });
     },
   };
   return recording;

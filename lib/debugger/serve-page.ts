@@ -1,8 +1,10 @@
+/** Answers the requests of the debugger's page. It does not depend on Electron. */
 import { decode } from '../codec/decode.js';
 import { toPayload } from '../errors.js';
 import { ALL_WINDOWS, isName } from '../link/window-names.js';
 import type { WireAction } from '../link/protocol.js';
 import type { Link } from '../link/types.js';
+import { ignoreUnknownKind } from '../link/unknown-kind.js';
 import type { Router } from '../router/types.js';
 import { isReservedType } from '../store/slice/action-types.js';
 import { isAction } from '../store/slice/actions.js';
@@ -15,17 +17,17 @@ export interface PageServerOptions {
   /** Main's own link. */
   link: Link;
   findRouter(): Router | undefined;
-  /** Default: a new one. */
+  /** Default: a new recording. */
   recording?: Recording;
   send(frame: string): void;
 }
 
 export interface PageServer {
-  /** Takes a request from the page. It never throws. */
+  /** Handles a request from the page. It never throws: an error goes back as an `unsent` notice. */
   receive(request: unknown): void;
-  /** Has the page show a trace, when it next asks for a report. */
+  /** Makes the page show a trace. The trace is sent with the answer to the next `pull`. */
   show(name: string, trace: string): void;
-  /** Leaves nothing behind, in main or in any window. */
+  /** Releases the recording. If it has no other consumer, recording stops in every process. */
   stop(): void;
 }
 
@@ -35,20 +37,25 @@ export interface PageServer {
  */
 export function servePage(options: PageServerOptions): PageServer {
   const { link, findRouter, send, recording = createRecording(link, findRouter) } = options;
-  const { recorder } = recording;
+  const { buffer } = recording;
   const stop = recording.hold((answer) => send(writeNotice(...answer)));
-  let toShow = '';
+  let pendingTraceNotice = '';
 
-  const writeTrace = (trace: string, name?: string): string =>
+  const writeTraceNotice = (trace: string, name?: string): string =>
     writeNotice({ kind: 'trace', name }, JSON.stringify(trace));
 
-  function report(): void {
+  function handlePull({ isFirst }: Extract<Request, { kind: 'pull' }>): void {
+    if (isFirst) buffer.rewind();
     const isRouting = recording.follow();
-    const { notices, ...rest } = recorder.take();
-    const [processes, newest] = [recording.listProcesses(), recorder.newest()];
-    send(toShow + notices + writeNotice({ kind: 'report', processes, isRouting, newest, ...rest }));
-    toShow = '';
-    recording.interview();
+    const { notices, ...rest } = buffer.readBatch();
+    const [processes, newest] = [recording.listProcesses(), buffer.newest()];
+    send(
+      pendingTraceNotice +
+        notices +
+        writeNotice({ kind: 'report', processes, isRouting, newest, ...rest }),
+    );
+    pendingTraceNotice = '';
+    recording.pollSubscriptions();
   }
 
   function sendAction(target: string, encoded: string): void {
@@ -59,20 +66,26 @@ export function servePage(options: PageServerOptions): PageServer {
     link.send([target], 'action', action);
   }
 
-  function fail(thrown: unknown): void {
+  function sendError(thrown: unknown): void {
     send(writeNotice({ kind: 'unsent', error: toPayload(thrown, 'INVALID_MESSAGE') }));
   }
 
   function handle(request: Request): void {
-    if (request.kind === 'send') return sendAction(request.target, request.action);
-    if (request.kind === 'save') {
-      return void recording
-        .toTrace()
-        .then((trace) => send(writeTrace(trace)))
-        .catch(fail);
+    switch (request.kind) {
+      case 'send':
+        return sendAction(request.target, request.action);
+      case 'save':
+        return void recording
+          .toTrace()
+          .then((trace) => send(writeTraceNotice(trace)))
+          .catch(sendError);
+      case 'pull':
+        return handlePull(request);
+      default:
+        // A request of an unknown kind is answered like a `pull`.
+        ignoreUnknownKind(request);
+        return handlePull(request);
     }
-    if (request.isFirst) recorder.rewind();
-    report();
   }
 
   return {
@@ -80,10 +93,10 @@ export function servePage(options: PageServerOptions): PageServer {
       try {
         handle(JSON.parse(text as string) as Request);
       } catch (thrown) {
-        fail(thrown);
+        sendError(thrown);
       }
     },
-    show: (name, trace) => void (toShow = writeTrace(trace, name)),
+    show: (name, trace) => void (pendingTraceNotice = writeTraceNotice(trace, name)),
     stop,
   };
 }

@@ -1,37 +1,42 @@
+/** Polls the stores for their subscriptions, which the debugger's graph shows. */
 import type { Link } from '../link/types.js';
 import type { Member } from '../router/types.js';
 
-/** Asks stores about their subscriptions, but never so often that answering weighs on the app. */
-export interface Interviewer {
-  /** Asks those that are due; or all, `isUrgent`. */
-  ask(members: readonly Member[], isUrgent?: boolean): void;
-  /** Takes note of an encoded message for main, and says whether it is an answer. */
-  hear(from: Member, message: string): boolean;
+/** Limits how often each store is asked, so that answering does not slow the app down. */
+export interface SubscriptionPoller {
+  /** Sends `inspect` to each store that is due, or with `force` to every store. */
+  poll(members: readonly Member[], force?: boolean): void;
+  /** Returns whether an encoded message is an answer. If so, sets when its store is next due. */
+  handleMessage(from: Member, message: string): boolean;
 }
 
-const SHORTEST_PAUSE_MS = 300;
-/** A large answer earns its store a longer pause: a second for each 2 MB. */
+const MIN_INTERVAL_MS = 300;
+/** A store with a large answer is polled less often: one second of interval for each 2 MB. */
 const SIZE_PER_MS = 2000;
-/** How long a window that hangs is left alone. */
-const PATIENCE_MS = 10_000;
+/**
+ * How long to wait for an answer before asking again, so that polls do not pile up in a hung
+ * window.
+ */
+const ANSWER_TIMEOUT_MS = 10_000;
 
-export function createInterviewer(link: Link): Interviewer {
-  // The router makes a new member for each page load and each new store, which is then asked at once.
+export function createSubscriptionPoller(link: Link): SubscriptionPoller {
+  // The router makes a new member for each page load and each new store. A new member has no due
+  // time, so it is polled at once.
   const dueTimes = new WeakMap<Member, number>();
 
   return {
-    ask(members, isUrgent) {
+    poll(members, force) {
       for (const member of members) {
-        const isDue = isUrgent || performance.now() >= (dueTimes.get(member) ?? 0);
+        const isDue = force || performance.now() >= (dueTimes.get(member) ?? 0);
         if (!member.peer.store || !isDue) continue;
-        dueTimes.set(member, performance.now() + PATIENCE_MS);
+        dueTimes.set(member, performance.now() + ANSWER_TIMEOUT_MS);
         link.send([member.peer.id], 'inspect', { kind: 'inspect' });
       }
     },
-    hear(from, message) {
+    handleMessage(from, message) {
       if (!message.startsWith('{"kind":"inspection"')) return false;
-      const pause = Math.max(SHORTEST_PAUSE_MS, message.length / SIZE_PER_MS);
-      dueTimes.set(from, performance.now() + pause);
+      const interval = Math.max(MIN_INTERVAL_MS, message.length / SIZE_PER_MS);
+      dueTimes.set(from, performance.now() + interval);
       return true;
     },
   };

@@ -1,42 +1,59 @@
+/**
+ * Stores the newest router events in main, up to a size limit. Bodies stay text, and only the
+ * debugger's page parses them, so recording costs main little.
+ */
 import { joinMessages, splitMessages, stubOf } from '../link/frames.js';
 import { MiB } from '../link/limits.js';
 import type { RouterEvent } from '../router/types.js';
 import { createBoundedQueue } from './bounded-queue.js';
-import { writeNotice, type Sighting } from './protocol.js';
+import { writeNotice, type RecordedEvent } from './protocol.js';
 
-type Item = [Sighting, body: string];
+type Item = [RecordedEvent, body: string];
 
-/** Keeps the newest of what the router saw. It parses nothing. */
-export interface Recorder {
+/** The buffer has one read position, which belongs to the debugger's page. */
+export interface TrafficBuffer {
   record(event: RouterEvent): void;
-  /** The next notices for the page: about as many as it can read without a stutter. */
-  take(): { notices: string; dropped: number; hasMore: boolean };
-  /** Has `take` start with the oldest again. */
+  /**
+   * Returns the next unread events as notices: about as many as the page can parse without
+   * stuttering. `dropped` counts the messages that were dropped unread since the last call.
+   */
+  readBatch(): { notices: string; dropped: number; hasMore: boolean };
+  /** Moves the read position back to the oldest event. */
   rewind(): void;
+  /** The sequence number (`count`) of the newest event. */
   newest(): number;
   all(): { items: Item[]; dropped: number };
 }
 
-export const USUAL_SIZE = 64 * MiB;
-const USUAL_COUNT = 50_000;
-const MEND_MS = 3000;
-const PORTION = 48 * 1024;
+export const DEFAULT_MAX_SIZE = 64 * MiB;
+const DEFAULT_MAX_COUNT = 50_000;
+/** How long to wait before asking again for a state that was too large to record. */
+const STATE_RETRY_MS = 3000;
+const BATCH_SIZE = 48 * 1024;
 
-/** What keeping a sighting costs besides its texts. */
+/** The estimated memory cost of an event, apart from its strings. */
 const OVERHEAD = 256;
 
-const sizeOf = ([sighting, body]: Item): number =>
-  OVERHEAD + body.length + ('why' in sighting ? (sighting.why?.length ?? 0) : 0);
+const sizeOf = ([recorded, body]: Item): number =>
+  OVERHEAD + body.length + ('why' in recorded ? (recorded.why?.length ?? 0) : 0);
 
-/** @param needsStates has every state recorded again: for one, before its last copy is dropped. */
-export function createRecorder(size = USUAL_SIZE, needsStates?: () => void): Recorder {
-  const bounds = { size, count: USUAL_COUNT * Math.max(size / USUAL_SIZE, 1) };
-  /** Sightings are numbered from 1: the last that was made, dropped, and taken. */
-  let [newest, lost, taken] = [0, 0, 0];
-  const dropped = { all: 0, untaken: 0 };
-  let fill = 0;
-  /** Set once a state, or a change of one, was too large to keep. */
-  let mendAt: number | undefined;
+/**
+ * @param requestFullStates makes every process send its full states again. Patches are useless
+ * without the state that they apply to, so this is called each time that half of the buffer has
+ * been filled, before the last full states are dropped.
+ */
+export function createTrafficBuffer(
+  size = DEFAULT_MAX_SIZE,
+  requestFullStates?: () => void,
+): TrafficBuffer {
+  const bounds = { size, count: DEFAULT_MAX_COUNT * Math.max(size / DEFAULT_MAX_SIZE, 1) };
+  /** Events are numbered from 1. These are the last that was recorded, dropped, and read. */
+  let [newest, lastDropped, lastRead] = [0, 0, 0];
+  const dropped = { all: 0, unread: 0 };
+  /** The fraction of the buffer that has been filled since full states were last requested. */
+  let fillSinceFullStates = 0;
+  /** Set when a state, or a patch of one, was too large to record. */
+  let retryStatesAt: number | undefined;
 
   const queue = createBoundedQueue<Item>(
     bounds,
@@ -48,67 +65,75 @@ export function createRecorder(size = USUAL_SIZE, needsStates?: () => void): Rec
   function onDrop([{ kind }, body]: Item): void {
     const count = kind === 'journal' ? 0 : countMessages(body);
     dropped.all += count;
-    if (++lost > taken) dropped.untaken += count;
+    if (++lastDropped > lastRead) dropped.unread += count;
   }
 
-  function push(sighting: Sighting, body: string): void {
-    const item: Item = [Object.assign(sighting, { count: ++newest }), body];
+  function push(recorded: RecordedEvent, body: string): void {
+    const item: Item = [Object.assign(recorded, { count: ++newest }), body];
     queue.push(item);
-    // Counting the states themselves could have them sent without end.
-    if (sighting.kind === 'journal' && body.includes('{"kind":"state"')) return;
-    fill += Math.max(sizeOf(item) / bounds.size, 1 / bounds.count);
-    if (fill < 0.5) return;
-    fill = 0;
-    needsStates?.();
+    // Full states do not count as filling the buffer. Otherwise large states would trigger the next
+    // request themselves, in an endless loop.
+    if (recorded.kind === 'journal' && body.includes('{"kind":"state"')) return;
+    fillSinceFullStates += Math.max(sizeOf(item) / bounds.size, 1 / bounds.count);
+    if (fillSinceFullStates < 0.5) return;
+    fillSinceFullStates = 0;
+    requestFullStates?.();
   }
 
-  /** Asks for the states again at a later change, since what was too large may have gone by then. */
-  function mendStates(body: string): void {
-    if (performance.now() < (mendAt ?? Infinity) || !body.includes('{"kind":"change"')) return;
-    mendAt = undefined;
-    needsStates?.();
+  /**
+   * After a state was too large to record, requests full states again at a later change. The large
+   * value may have been removed by then.
+   */
+  function retryStatesIfDue(body: string): void {
+    if (performance.now() < (retryStatesAt ?? Infinity) || !body.includes('{"kind":"change"'))
+      return;
+    retryStatesAt = undefined;
+    requestFullStates?.();
   }
 
   function record(event: RouterEvent): void {
     const { body = '', ...rest } = event as RouterEvent & { body?: string };
-    const sighting = Object.assign(rest, {
+    const recorded = Object.assign(rest, {
       time: Date.now(),
       steady: performance.now(),
-    }) as Sighting;
-    if (sighting.kind === 'journal') mendStates(body);
-    if (body.length <= size / 2) return push(sighting, body);
-    if (sighting.kind === 'journal') mendAt ??= sighting.steady + MEND_MS;
+    }) as RecordedEvent;
+    if (recorded.kind === 'journal') retryStatesIfDue(body);
+    if (body.length <= size / 2) return push(recorded, body);
+    if (recorded.kind === 'journal') retryStatesAt ??= recorded.steady + STATE_RETRY_MS;
+    // The body is too large to store whole. Each message becomes an event of its own, and a message
+    // that is still too large is cut down to its leading fields.
     splitMessages(body).forEach((text, offset) => {
       const fits = text.length <= size / 2;
-      const kept = joinMessages([detach(fits ? text : stubOf(text))]);
-      push({ ...sighting, offset, ...(!fits && { fullSize: text.length }) }, kept);
+      const kept = joinMessages([copyString(fits ? text : stubOf(text))]);
+      push({ ...recorded, offset, ...(!fits && { fullSize: text.length }) }, kept);
     });
   }
 
-  function take(): ReturnType<Recorder['take']> {
+  function readBatch(): ReturnType<TrafficBuffer['readBatch']> {
     let notices = '';
-    taken = Math.max(taken, lost);
-    while (notices.length < PORTION && taken < newest)
-      notices += writeNotice(...queue.at(taken++ - lost)!);
-    const portion = { notices, dropped: dropped.untaken, hasMore: taken < newest };
-    dropped.untaken = 0;
-    return portion;
+    lastRead = Math.max(lastRead, lastDropped);
+    while (notices.length < BATCH_SIZE && lastRead < newest)
+      notices += writeNotice(...queue.at(lastRead++ - lastDropped)!);
+    const batch = { notices, dropped: dropped.unread, hasMore: lastRead < newest };
+    dropped.unread = 0;
+    return batch;
   }
 
   return {
     record,
-    take,
-    rewind: () => void ([taken, dropped.untaken] = [0, dropped.all]),
+    readBatch,
+    rewind: () => void ([lastRead, dropped.unread] = [0, dropped.all]),
     newest: () => newest,
     all: () => ({ items: queue.toArray(), dropped: dropped.all }),
   };
 }
 
+/** Counts without splitting the body. Its messages are separated by tabs. */
 function countMessages(body: string): number {
   let count = 1;
   for (let at = -1; (at = body.indexOf('\t', at + 1)) >= 0;) count++;
   return count;
 }
 
-/** A copy of a slice, which would otherwise keep the whole of its source alive. */
-const detach = (slice: string): string => ` ${slice}`.slice(1);
+/** In V8, a slice of a string keeps the whole source string in memory. A copy does not. */
+const copyString = (slice: string): string => ` ${slice}`.slice(1);

@@ -1,3 +1,6 @@
+/**
+ * The debugger's window in a bundled app: packaging, what it shows, its isolation, and recovery.
+ */
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createPackage } from '@electron/asar';
@@ -39,7 +42,7 @@ test('the page is embedded in one module, which only this entry imports', () => 
   expect(modulesWith('/open-debugger.js')).toEqual([join('entries', 'debugger.js')]);
 });
 
-test('it opens from an asar archive, and says what to do when no window has joined', async () => {
+test('the debugger opens from an asar archive, and says what to do when no window has joined', async () => {
   const archive = `${folder}.asar`;
   await createPackage(folder, archive);
   // `loadFile` would read the profile's name as having a space in it.
@@ -74,7 +77,7 @@ describe('in an app whose main is bundled', () => {
   });
   afterAll(() => app.close());
 
-  test('a store with debug shows its Global Actions from before', async () => {
+  test('a store with debug shows its Global Actions from before the recording', async () => {
     await tool.button('right').click();
     await tool.region('Global Actions received').getByText('EARLY').waitFor();
     expect(await tool.rows('EARLY').count()).toBe(0);
@@ -95,7 +98,7 @@ describe('in an app whose main is bundled', () => {
     await tool.button('problems').click();
   });
 
-  test('it shows synced slices and shared stores', async () => {
+  test('the debugger shows synced slices and shared stores', async () => {
     await left.evaluate(`store.dispatch({ type: 'THEME', payload: 'dark' });
       cart.setState((draft) => void (draft.total = 5), 'add tea')`);
     await tool.rows('left', 'main', 'sync', 'THEME "dark"').waitFor();
@@ -104,7 +107,7 @@ describe('in an app whose main is bundled', () => {
     await expectText(tool.page.getByLabel('Changed paths'), 'total = 5 was 0');
   });
 
-  test('it shows calls with their duration and outcome', async () => {
+  test('the debugger shows calls with their duration and outcome', async () => {
     await left.evaluate(`const api = remote('ELECTRON_PROCESS');
       api.exportAll('pdf'); api.print().catch(() => {})`);
     await tool.rows('left', 'main', 'failed · ', 's', 'print()').waitFor();
@@ -119,7 +122,7 @@ describe('in an app whose main is bundled', () => {
     await tool.region('Message').getByText('pages: 12').waitFor();
   });
 
-  test('names and payloads are text, and values are shown as what they are', async () => {
+  test('names and payloads are shown as text, not HTML, and values show their types', async () => {
     const markup = '<img src=x onerror=alert(1)>';
     const page = await openWindow(markup);
     await tool.button(markup).click();
@@ -139,7 +142,7 @@ describe('in an app whose main is bundled', () => {
   });
 
   if (IS_FULL_RUN) {
-    test('after 100,000 actions it has few rows in the page, and says what it dropped', async () => {
+    test('after 100,000 actions few rows are rendered, and the dropped ones are counted', async () => {
       await left.evaluate(`for (let n = 1; n <= 100000; n++)
       store.dispatch(comm.makeGlobalAction({ type: 'BURST', payload: n }, 'right')); 0`);
       await tool.rows('BURST 100000').waitFor({ timeout: 120_000 });
@@ -149,7 +152,7 @@ describe('in an app whose main is bundled', () => {
       await tool.page.getByRole('grid').press('Home');
       await tool.region('Message').getByText('payload: 50001').waitFor();
 
-      // A row that is being looked at stays where it is while older ones go.
+      // A visible row does not move when older rows are dropped.
       await tool.page.getByRole('rowgroup').evaluate((rows) => rows.scrollTo(0, 260_000));
       const row = tool.rows('BURST 60005');
       const before = await row.boundingBox();
@@ -176,7 +179,7 @@ describe('in an app whose main is bundled', () => {
     expect(await message.getByText('"row 200"').count()).toBe(0);
   }, 120_000);
 
-  test('its page is no peer, and can neither run new code nor leave', async () => {
+  test('the debugger’s page is not a peer, and cannot inject HTML, fetch or navigate', async () => {
     const { page } = tool;
     const globals = `[typeof require, typeof process, typeof ${BRIDGE_KEY}]`;
     expect(await page.evaluate(globals)).toEqual(['undefined', 'undefined', 'undefined']);
@@ -204,7 +207,7 @@ describe('in an app whose main is bundled', () => {
     app.problems.length = 0;
   });
 
-  test('another window gets nothing on its channel, and can send nothing by it', async () => {
+  test('another window can neither receive nor send on the debugger’s channel', async () => {
     expect(await left.evaluate(`typeof ${DEBUGGER_BRIDGE_KEY}`)).toBe('undefined');
     const preload = join(folder, 'other-preload.js');
     const requests = [
@@ -222,14 +225,15 @@ describe('in an app whose main is bundled', () => {
     );
     const other = await openWindow('other', { preload });
 
-    // It joined after it asked, so any answer would have come before its snapshot.
+    // The window joined after its preload sent the requests, so any answer would have arrived
+    // before the cart's snapshot.
     await other.evaluate('cart.ready');
     await tool.rows('other', 'joined').waitFor();
     expect(await other.evaluate('countHeard()')).toBe(0);
     expect(await tool.rows('SNEAKED').count()).toBe(0);
   });
 
-  test('opening it again gives the same window', async () => {
+  test('opening the debugger again returns the same window', async () => {
     const areSame = await app.electron.evaluate(async ({ BrowserWindow }) => {
       const { openDebugger } = Reflect.get(globalThis, 'fixture');
       const before = BrowserWindow.getAllWindows();
@@ -239,7 +243,7 @@ describe('in an app whose main is bundled', () => {
     expect(areSame).toBe(true);
   });
 
-  test('it needs a router, and carries on when one is started again', async () => {
+  test('the debugger needs a router, and resumes when one is started again', async () => {
     await inMain(app, 'stopRouter');
     await tool.page.getByRole('alert').getByText('The router is stopped').waitFor();
     await expect(inMain(app, 'openDebugger')).rejects.toThrow('call startRouter() before');
@@ -250,7 +254,7 @@ describe('in an app whose main is bundled', () => {
     await tool.rows('AGAIN').waitFor();
   });
 
-  test('if its page crashes, its window closes, and it can be opened again', async () => {
+  test('if the debugger’s page crashes, its window closes and can be opened again', async () => {
     const window = await app.electron.browserWindow(tool.page);
     await window.evaluate(({ webContents }) => webContents.forcefullyCrashRenderer());
     await eventually(async () =>

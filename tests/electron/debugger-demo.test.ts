@@ -1,3 +1,4 @@
+/** Each panel of the debugger, used on the demo app. */
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -42,7 +43,7 @@ describe('Windows', () => {
     await Promise.all([tool.arrows(/^actions from desk to dashboard: 0\.2\/s/).waitFor(), save()]);
   });
 
-  test('tells a selected window’s subscriptions, subscribers and Global Actions', async () => {
+  test('shows a selected window’s subscriptions, subscribers and Global Actions', async () => {
     await like();
     await tool.button('reader').press('Enter');
     await tool.region('Subscriptions').getByText("articles: ['selectedId']").waitFor();
@@ -59,7 +60,7 @@ describe('Windows', () => {
 });
 
 describe('Traffic', () => {
-  test('shows an action, the patch that it causes, and the paths of that', async () => {
+  test('shows an action, the patch that it causes, and the patch’s paths', async () => {
     await like();
     await tool.rows('reader', 'desk', 'action', 'ARTICLE_LIKED', ' B').waitFor();
     await tool.rows('desk', 'reader', 'patch', '.likes').click();
@@ -70,7 +71,7 @@ describe('Traffic', () => {
     );
   });
 
-  test('shows a reload, and the snapshot as a tree that folds', async () => {
+  test('shows a reload, and the snapshot as a collapsible tree', async () => {
     await reader.reload();
     await tool.rows('reader', 'window', 'left').waitFor();
     await tool.rows('reader', 'window', 'joined').waitFor();
@@ -114,7 +115,7 @@ describe('Traffic', () => {
     await tool.page.getByText('No traffic yet').waitFor();
   });
 
-  test('is walked with the keyboard', async () => {
+  test('can be navigated with the keyboard', async () => {
     await like();
     await tool.rows('patch', '.likes').waitFor();
     const title = tool.region('Message').getByRole('heading');
@@ -127,7 +128,7 @@ describe('Traffic', () => {
     await expectText(title);
   });
 
-  test('its messages are saved as JSON', async () => {
+  test('saves its messages as JSON', async () => {
     const folder = mkdtempSync(join(tmpdir(), 'saved-traffic-'));
     const path = join(folder, 'traffic.json');
     await tool.saveNextTo(path);
@@ -164,7 +165,7 @@ describe('Playground', () => {
   const result = () => tool.region('Result');
   const filter = () => tool.page.getByLabel('Filter text');
 
-  test('runs a subscription’s filter on live state, and follows that', async () => {
+  test('runs a subscription’s filter on live state, and updates as the state changes', async () => {
     await tool.button('reader').click();
     await tool.button('Try in playground').first().click();
     await result()
@@ -175,7 +176,7 @@ describe('Playground', () => {
     await result().getByText('"Seen from the playground"').waitFor();
   });
 
-  test('runs its examples, and shows a fault at its line', async () => {
+  test('runs its examples, and shows an error with its line number', async () => {
     await tool.showTab('Playground');
     await tool.button('filterByValue').click();
     await result().getByText('Walnut baklava').waitFor();
@@ -201,7 +202,7 @@ describe('Playground', () => {
   });
 });
 
-test('the demo’s shortcut opens it again once it is closed', async () => {
+test('the demo’s shortcut reopens the debugger after it is closed', async () => {
   await tool.page.close();
   await reader.keyboard.press('ControlOrMeta+Shift+D');
   tool = await findDebugger(app);

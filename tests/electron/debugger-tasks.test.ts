@@ -1,4 +1,7 @@
-/** Seven questions about the demo. Each starts from a debugger that has just opened. */
+/**
+ * Typical debugging questions about the demo. Each must be answered within three clicks, starting
+ * from a debugger that has just opened.
+ */
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -122,7 +125,7 @@ test('Save writes a trace, and Open reads it', async () => {
   await tool.rows('HELLO').first().waitFor();
 });
 
-test('Ctrl+K in an editor leaves the timeline alone, and Ctrl+L goes to its rows', async () => {
+test('Ctrl+K in an editor does not clear the timeline, and Ctrl+L focuses it', async () => {
   await tab('Send').click();
   await tool.page.getByRole('textbox', { name: 'Action' }).press('ControlOrMeta+k');
   await tool.page.keyboard.press('ControlOrMeta+l');

@@ -1,3 +1,4 @@
+/** Recording without the debugger's window, and viewing the result later, in real Electron. */
 import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from '@jest/globals';
@@ -44,7 +45,7 @@ test('a trace that one app records with no debugger opens in another', async () 
 }, 120_000);
 
 if (IS_FULL_RUN) {
-  test('with 30 windows, the graph’s labels can be read, and no name turns an arrow', async () => {
+  test('with 30 windows, labels stay readable, and right-to-left names do not reverse a route', async () => {
     await withApp(async (app) => {
       await inMain(app, 'startRecording');
       const names = [

@@ -1,8 +1,9 @@
+/** The history of Global Actions that a store keeps when its `debug` option is enabled. */
 import { startNetwork } from '../support/network';
 import { send } from '../support/stores';
 import { rawPage } from '../support/wire';
 
-/** What a window that has sent `count` actions, and then received one, tells main of them. */
+/** The history that a window reports to main after it has sent `count` actions and received one. */
 async function historyAfter(count, debug) {
   const network = startNetwork();
   const a = network.open('a', { debug });
@@ -19,7 +20,7 @@ async function historyAfter(count, debug) {
   return answers[0].history;
 }
 
-test('debug keeps the last Global Actions, as they were then', async () => {
+test('debug keeps the last Global Actions, with their values at the time of sending', async () => {
   expect(await historyAfter(5, { enabled: true, numOfActionsToStore: 2 })).toMatchObject([
     { direction: 'sent', peers: ['b'], action: '{"type":"PING","payload":{"n":4}}' },
     { direction: 'received', peers: ['b'], action: '{"type":"PONG"}' },
@@ -30,11 +31,11 @@ test.each([
   [{ enabled: true }, 15],
   [{ numOfActionsToStore: 5 }, 0],
   [undefined, 0],
-])('with debug: %j it keeps %i', async (debug, length) => {
+])('with debug: %j the history has %i actions', async (debug, length) => {
   expect(await historyAfter(20, debug)).toHaveLength(length);
 });
 
-test('a window gets no answer to what only main may ask', async () => {
+test('inspect requests from a window are ignored', async () => {
   const network = startNetwork();
   const a = network.open('a', { debug: { enabled: true }, state: { n: 0 } });
   const page = rawPage(network, 'page');

@@ -62,7 +62,7 @@ test('an action that merely follows another is not linked to it', async () => {
   expect(chain.map(({ entry }) => entry.title)).not.toContain('CLICKED');
 });
 
-test('a patch names only the actions that changed what it carries', async () => {
+test('a patch names as its causes only the actions that changed its view', async () => {
   const desk = network.open('desk', { reducers: { likes }, state: { other: 0 } });
   network.open('reader', following('desk', { likes: true }));
   await tool.wait();
@@ -94,7 +94,7 @@ test('the history of a synced or a shared value says which window wrote it', asy
   expect(writersOf(tool.track('ELECTRON_PROCESS', 'shared:prefs'), ['n'])).toEqual(expected);
 });
 
-test('the state at each row is the one that the store had, and looking changes nothing', async () => {
+test('the state at each row is the one that the store had, and viewing it changes nothing', async () => {
   let count = 0;
   const property = fc.asyncProperty(fc.array(fc.jsonValue(), { maxLength: 40 }), async (values) => {
     const name = `desk-${count++}`;
@@ -111,7 +111,7 @@ test('the state at each row is the one that the store had, and looking changes n
   await fc.assert(property, runs(10));
 });
 
-test('a large state is followed by patches', async () => {
+test('changes to a large state are recorded as patches', async () => {
   const rows = Array.from({ length: 5000 }, (_, id) => ({ id, text: 'some text' }));
   const desk = network.open('desk', { state: { App: rows } });
   await tool.wait();
@@ -122,7 +122,7 @@ test('a large state is followed by patches', async () => {
   expect(tool.frames.join('').length).toBeLessThan(3000);
 });
 
-test('a burst is counted, and its last state is known', async () => {
+test('a burst of actions is counted instead of listed, and its final state is recorded', async () => {
   const desk = network.open('desk', { reducers: { likes } });
   await tool.wait();
   for (let n = 0; n < 5000; n++) desk.dispatch({ type: 'LIKED' });
@@ -146,7 +146,7 @@ test.each([
   expect(tool.track('desk').current.App.open).toBe(2);
 });
 
-test('an action that a store sends to itself is hidden like any of its own', async () => {
+test('an action that a store sends to itself is hidden by expose, like its local actions', async () => {
   const vault = network.open('vault', { expose: { actionTypes: [] } });
   await tool.wait();
   send(vault, { type: 'LOGIN', payload: 'secret' }, 'vault');
@@ -155,7 +155,7 @@ test('an action that a store sends to itself is hidden like any of its own', asy
   expect(tool.frames.join()).not.toMatch(/LOGIN|secret/);
 });
 
-test('a state that could not be read is known again once it can', async () => {
+test('a state that throws when read is recorded again once it is readable', async () => {
   const desk = network.open('desk', { state: { App: {} } });
   await tool.wait();
   const get = () => {

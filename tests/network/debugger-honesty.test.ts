@@ -1,10 +1,10 @@
 /** The debugger does not mislead, and stays readable with many windows. */
 import { ALL_WINDOWS } from 'electron-redux-comm';
-import { groupNodes, MOST_BOXES } from '../../debugger/model/window-groups';
+import { groupNodes, MAX_BOXES } from '../../debugger/model/window-groups';
 import { rowsOf } from '../../debugger/model/entry-log';
 import { formatSubscription, shortenName } from '../../debugger/model/shorten-names';
-import { createMatcher, EVERYTHING } from '../../debugger/model/timeline-filter';
-import { findRecent } from '../../debugger/model/recent-actions';
+import { createMatcher, DEFAULT_QUERY } from '../../debugger/model/timeline-filter';
+import { findRecentActions } from '../../debugger/model/recent-actions';
 import { suggestKeys, suggestTarget } from '../../debugger/model/suggestions';
 import { lineOf, openDebuggerOn } from '../support/debugger';
 import { startNetwork } from '../support/network';
@@ -17,7 +17,7 @@ beforeEach(() => {
   tool = openDebuggerOn(network);
 });
 
-const rows = (query) => rowsOf(tool.log(), createMatcher({ ...EVERYTHING, ...query }));
+const rows = (query) => rowsOf(tool.log(), createMatcher({ ...DEFAULT_QUERY, ...query }));
 const nodeOf = (name) => tool.topology().nodes.find((node) => node.name === name);
 
 test('a forwarded action that accept refuses is marked', async () => {
@@ -48,14 +48,15 @@ test('what expose hides is not shown as live', async () => {
   ]);
 });
 
-test('a window’s list has an action that is held, and marks one that was refused', async () => {
+test('a window’s recent actions include held and refused ones, with their outcomes', async () => {
   network.open('strict', { accept: () => false });
   const sender = network.open('sender');
   await tool.wait();
   send(sender, { type: 'PING' }, ['stirct', 'strict']);
   await tool.wait();
-  const fates = (name) => findRecent(nodeOf(name), tool.entries()).map(({ fate }) => fate?.status);
-  expect(['sender', 'strict', 'stirct'].map(fates)).toEqual([
+  const outcomes = (name) =>
+    findRecentActions(nodeOf(name), tool.entries()).map(({ laterOutcome }) => laterOutcome?.status);
+  expect(['sender', 'strict', 'stirct'].map(outcomes)).toEqual([
     ['refused', 'held'],
     ['refused'],
     ['held'],
@@ -93,13 +94,13 @@ describe('with 30 windows', () => {
     tool.clear();
   });
 
-  test('a broadcast is one row, and so is the patch that they share', async () => {
+  test('a broadcast is one row, and so is a patch for all subscribers', async () => {
     send(desk, { type: 'PING' }, ALL_WINDOWS);
     desk.set('App', 2);
     await tool.wait();
     expect(
       rows({ hidesLocal: true })
-        .map(({ kind, fold }) => [kind, fold.length])
+        .map(({ kind, mergedEntries }) => [kind, mergedEntries.length])
         .sort(),
     ).toEqual([
       ['action', 30],
@@ -115,9 +116,9 @@ describe('with 30 windows', () => {
     expect(rows({ showsBookkeeping: true }).length).toBeGreaterThan(30);
   });
 
-  test('like windows are one box, and their names stay apart', () => {
+  test('similar windows share one box, and their shortened names stay distinct', () => {
     const groups = groupNodes(tool.topology());
-    expect(groups.length).toBeLessThanOrEqual(MOST_BOXES);
+    expect(groups.length).toBeLessThanOrEqual(MAX_BOXES);
     expect(groups.find(({ stem }) => stem === 'document-window').members).toHaveLength(30);
     expect(new Set(names.map((name) => shortenName(name, names, 12))).size).toBe(30);
     expect(formatSubscription({ id: 'hook:{"App":true}' })).toBe('state · hook');
@@ -135,7 +136,7 @@ test.each([
   ['from:a', ['a>b action PING', 'a>ab action PING']],
   ['to:"a"', ['b>a action PONG']],
   ['ping -to:ab', ['a>b action PING']],
-])('the search %s', async (text, expected) => {
+])('the search %s finds the matching rows', async (text, expected) => {
   const [a, b] = ['a', 'b', 'ab'].map((name) => network.open(name));
   await tool.wait();
   for (const [store, type, target] of [

@@ -1,7 +1,8 @@
+/** Recordings and trace files: saving, opening, size limits and damaged files. */
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { historyOf } from '../../debugger/model/path-history';
-import { learnTrace } from '../../debugger/model/recording-state';
+import { parseTrace } from '../../debugger/model/recording-state';
 import { keyOfTrack, stateAt } from '../../debugger/model/state-history';
 import { createRecording } from '../../lib/debugger/recording';
 import { lineOf, openDebuggerOn } from '../support/debugger';
@@ -20,7 +21,7 @@ function record(maxBytes) {
   return Object.assign(recording, { stop: recording.hold() });
 }
 
-async function play() {
+async function runScenario() {
   const desk = network.open('desk', { state: { App: { due: new Date(0), title: 'Milk' } } });
   desk.dispatch({ type: 'STARTED' });
   const reader = network.open('reader', following('desk', { App: true }));
@@ -29,58 +30,58 @@ async function play() {
   await network.settle();
 }
 
-function expectThePlay(knowledge) {
-  const { log, topology } = knowledge;
+function expectScenario(recordingState) {
+  const { log, topology } = recordingState;
   expect(log.steps.map(({ title }) => title)).toContain('STARTED');
   expect(log.entries.map(lineOf)).toContainEqual(
     expect.stringMatching('desk>reader patch App.due'),
   );
   expect(topology.subscriptions).toMatchObject([{ publisher: 'desk', subscriber: 'reader' }]);
-  const [[, changes]] = historyOf(stateIn(knowledge, 'desk'), ['App', 'due']);
+  const [[, changes]] = historyOf(stateIn(recordingState, 'desk'), ['App', 'due']);
   expect(changes).toMatchObject([{ before: new Date(0), after: new Date(5) }]);
 }
 
 test('a debugger that opens later starts from the recording', async () => {
   const recording = record();
-  await play();
+  await runScenario();
   const tool = openDebuggerOn(network, undefined, recording);
   await tool.wait();
-  expectThePlay(tool.getKnowledge());
+  expectScenario(tool.getState());
 });
 
 test.each(['while it runs', 'after it has stopped'])(
-  'a trace that is taken %s has it all',
+  'a trace of a recording that is saved %s is complete',
   async (when) => {
     const recording = record();
-    await play();
+    await runScenario();
     if (when !== 'while it runs') recording.stop();
     const trace = recording.toTrace();
     await network.settle();
-    expectThePlay(learnTrace(await trace));
+    expectScenario(parseTrace(await trace));
   },
 );
 
-test('a recording stays within its bound, and still knows each state', async () => {
-  const { recorder, toTrace } = record(64 * 1024);
+test('a recording stays within maxBytes, and still has every store’s state', async () => {
+  const { buffer, toTrace } = record(64 * 1024);
   network.open('quiet', { state: { App: 'never changed' } });
   const desk = network.open('desk', { state: { App: '' } });
   for (let n = 0; n < 150; n++) {
     desk.set('App', `${n}`.repeat(500));
     await network.settle();
   }
-  const kept = recorder.all().items.reduce((sum, [, body]) => sum + body.length, 0);
+  const kept = buffer.all().items.reduce((sum, [, body]) => sum + body.length, 0);
   expect(kept).toBeLessThan(64 * 1024);
   const trace = toTrace();
   await network.settle();
-  const knowledge = learnTrace(await trace);
-  expect(knowledge.log.dropped).toBeGreaterThan(0);
-  expect(['quiet', 'desk'].map((name) => stateIn(knowledge, name).current.App)).toEqual([
+  const recordingState = parseTrace(await trace);
+  expect(recordingState.log.dropped).toBeGreaterThan(0);
+  expect(['quiet', 'desk'].map((name) => stateIn(recordingState, name).current.App)).toEqual([
     'never changed',
     desk.getState().App,
   ]);
 });
 
-test('a page that falls behind the bound shows no gap, and no state that it does not know', async () => {
+test('a page that missed dropped events discards its older rows, and shows no wrong state', async () => {
   const tool = openDebuggerOn(network, undefined, record(64 * 1024));
   const desk = network.open('desk', { state: { App: {} } });
   await tool.wait();
@@ -99,7 +100,7 @@ test('a page that falls behind the bound shows no gap, and no state that it does
   expect(track.current.App).toEqual(desk.getState().App);
 });
 
-test('a change that is too large names the bound, and the state is known again later', async () => {
+test('a change that is too large gives an error that names maxBytes, and the state recovers later', async () => {
   const tool = openDebuggerOn(network, undefined, record(64 * 1024));
   const desk = network.open('desk', { state: { App: '' } });
   await tool.wait();
@@ -111,7 +112,7 @@ test('a change that is too large names the bound, and the state is known again l
   expect(tool.track('desk').current.App).toBe('small');
 });
 
-test('once it is stopped, a window sends nothing for it', async () => {
+test('after recording stops, a window sends no trace data', async () => {
   const { stop } = record();
   const { connection, frames } = tapped(network);
   const desk = makeStore(connection, { windowName: 'desk', state: { App: 0 } });
@@ -124,16 +125,16 @@ test('once it is stopped, a window sends nothing for it', async () => {
   expect(frames).toEqual([]);
 });
 
-test('the sample of format 1 opens', () => expectThePlay(learnTrace(sample('trace-1.json'))));
+test('the sample of format 1 opens', () => expectScenario(parseTrace(sample('trace-1.json'))));
 
-test('the sample of saved rows, which has no format number, opens whole', () => {
+test('the sample of saved rows, which has no format number, opens with all its rows', () => {
   const text = sample('saved-rows.json');
   const rowOf = ({ from, to, kind, title, problem, call }) => [
     [from, to, kind, title],
     problem?.status,
     call?.outcome,
   ];
-  expect(learnTrace(text).log.entries.map(rowOf)).toEqual(JSON.parse(text).entries.map(rowOf));
+  expect(parseTrace(text).log.entries.map(rowOf)).toEqual(JSON.parse(text).entries.map(rowOf));
 });
 
 test.each([
@@ -147,9 +148,9 @@ test.each([
   ['of other JSON', () => '{"log":{"entries":[]}}', 'no trace of electron-redux-comm'],
   ['of a picture', () => new Uint8Array([0x89, 0x50, 0x4e, 0x47]), 'not UTF-8'],
   ['that is empty', () => '', 'this is no trace'],
-])('a file %s gets a message, and the app stays in view', (_, damage, message) => {
+])('a file %s gives an error message, and the running app stays in view', (_, damage, message) => {
   const tool = openDebuggerOn(network);
   tool.openTrace('theirs.json', damage(sample('trace-1.json')));
-  expect(tool.getKnowledge().unopened).toMatch(message);
-  expect(tool.getKnowledge().trace).toBeUndefined();
+  expect(tool.getState().openError).toMatch(message);
+  expect(tool.getState().trace).toBeUndefined();
 });

@@ -1,8 +1,9 @@
+/** The rows that the debugger's timeline shows for each kind of traffic. */
 import { makeGlobalAction } from 'electron-redux-comm';
 import { remote, serve } from 'electron-redux-comm/rpc';
 import { createSharedStore } from 'electron-redux-comm/shared';
 import { exportLog } from '../../debugger/model/export-rows';
-import { createMatcher, EVERYTHING } from '../../debugger/model/timeline-filter';
+import { createMatcher, DEFAULT_QUERY } from '../../debugger/model/timeline-filter';
 import { lineOf, openDebuggerOn } from '../support/debugger';
 import { startNetwork } from '../support/network';
 import { rawPage } from '../support/wire';
@@ -17,7 +18,7 @@ beforeEach(async () => {
   tool = openDebuggerOn(network);
 });
 
-test('it lists a subscription’s life in order, and none of its own traffic', async () => {
+test('a subscription’s messages are listed in order, without the debugger’s own traffic', async () => {
   const desk = network.open('desk', { state: { App: { count: 0, secret: 1 } } });
   await tool.wait();
   const stateFilter = { App: { count: true } };
@@ -69,7 +70,7 @@ test('held, expired and refused actions say why, and the sender’s error is lis
   ]);
 });
 
-test('an action type that expose withholds stands out', async () => {
+test('an action type that expose withholds is marked as a problem', async () => {
   network.open('desk', { expose: { actionTypes: ['SAVED'] } });
   network.open('reader', { subscribeTo: [{ windowName: 'desk', actionTypes: ['SAVED', 'PAID'] }] });
   await tool.wait();
@@ -170,19 +171,19 @@ test('a burst keeps the newest rows, and counts the rest', async () => {
   for (let n = 0; n < 60_000; n++) a.dispatch(makeGlobalAction({ type: 'N', payload: n }, 'b'));
   await tool.wait();
 
-  const { entries, dropped } = tool.getKnowledge().log;
+  const { entries, dropped } = tool.getState().log;
   expect([dropped, entries.length]).toEqual([10_000, 50_000]);
   expect([entries[0].summary, entries.at(-1).summary]).toEqual(['10000', '59999']);
 });
 
-test('rows are filtered by window, kind, words and trouble, and saved as JSON', async () => {
+test('rows are filtered by window, kind, words and problems, and saved as JSON', async () => {
   const [a, b] = ['a', 'b'].map((name) => network.open(name));
   await tool.wait();
   const payload = { padding: 'x'.repeat(500), note: 'Deep (inside)' };
   a.dispatch(makeGlobalAction({ type: 'ONE', payload }, 'b'));
   b.dispatch(makeGlobalAction({ type: 'TWO' }, 'absent'));
   await tool.wait();
-  const find = (query) => tool.entries().filter(createMatcher({ ...EVERYTHING, ...query }));
+  const find = (query) => tool.entries().filter(createMatcher({ ...DEFAULT_QUERY, ...query }));
   const titles = (query) => find(query).map(({ title }) => title);
 
   expect(titles({ window: 'a' })).toEqual(['joined', 'ONE']);
@@ -201,7 +202,7 @@ test('rows are filtered by window, kind, words and trouble, and saved as JSON', 
   });
 });
 
-test('a page that sends nonsense gets rows, and stops nothing', async () => {
+test('malformed messages get rows, and do not break the debugger', async () => {
   rawPage(network, 'sink');
   const page = rawPage(network, 'odd');
   await tool.wait();

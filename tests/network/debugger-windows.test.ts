@@ -1,3 +1,4 @@
+/** The debugger's view of windows, subscriptions and recorded states, and its life cycle. */
 import { COMM_ERROR, getActionSource, makeGlobalAction } from 'electron-redux-comm';
 import { fromJS, is } from 'immutable';
 import { openDebuggerOn } from '../support/debugger';
@@ -15,7 +16,7 @@ const follow = (windowName, key) => ({
   stateFilter: { App: { [key]: true } },
 });
 
-test('each subscription has its own rate, though it is older than the debugger', async () => {
+test('each subscription has its own rate, even if it began before the debugger opened', async () => {
   const desk = network.open('desk', { state: { App: { fast: 0, slow: 0, still: 0 } } });
   const subscribeTo = ['fast', 'slow', 'still'].map((key) => follow('desk', key));
   network.open('reader', {
@@ -65,7 +66,7 @@ test('main is one node, whatever its store is called', async () => {
   expect(tool.topology().subscriptions).toMatchObject([{ publisher: 'ELECTRON_PROCESS' }]);
 });
 
-test('with debug, a window has its Global Actions from before', async () => {
+test('with debug, a window shows its Global Actions from before the recording', async () => {
   const a = network.open('a', { debug: { enabled: true, numOfActionsToStore: 2 } });
   for (const type of ['ONE', 'TWO', 'THREE']) a.dispatch(makeGlobalAction({ type }, 'b'));
   await network.settle();
@@ -77,7 +78,7 @@ test('with debug, a window has its Global Actions from before', async () => {
 });
 
 describe('a recorded state', () => {
-  test('is what the window exposes, and travels again only when it changes', async () => {
+  test('is what the window exposes, and is sent again only when it changes', async () => {
     const state = { App: fromJS({ open: 'a', secret: 'b' }) };
     const desk = network.open('desk', { state, expose: { stateFilter: { App: { open: true } } } });
     const tool = openDebuggerOn(network);
@@ -91,15 +92,15 @@ describe('a recorded state', () => {
     expect(shows('c')).toBe(true);
   });
 
-  test('that cannot travel says where', async () => {
+  test('that is not serializable names the offending path', async () => {
     const desk = network.open('desk', { state: { App: { onSave() {} } } });
     const tool = openDebuggerOn(network);
     await tool.wait();
-    expect(tool.track('desk').flaw).toContain('App.onSave');
+    expect(tool.track('desk').serializationError).toContain('App.onSave');
     expect(desk.errors).toEqual([]);
   });
 
-  test('with a class that main does not know is no error in main', async () => {
+  test('with a class that main does not know causes no error in main', async () => {
     const main = network.openMain();
     const tool = openDebuggerOn(network);
     const state = { '~': ['class', 'OnlyInWindows', { cents: 5 }] };
@@ -111,14 +112,14 @@ describe('a recorded state', () => {
   });
 });
 
-test('a window that hangs is not sent question after question', async () => {
+test('a window that hangs is not polled repeatedly', async () => {
   const page = rawPage(network, 'hung');
   const tool = openDebuggerOn(network);
   await tool.wait(5000);
   expect(page.received('deliver')).toHaveLength(1);
 });
 
-test('it sends a Global Action from main, and says why it will not send another', async () => {
+test('the debugger sends a Global Action from main, and says why it rejects an invalid one', async () => {
   const desk = network.open('desk');
   const tool = openDebuggerOn(network);
   tool.send('desk', { type: 'PING', payload: NaN });
@@ -134,17 +135,17 @@ test('it sends a Global Action from main, and says why it will not send another'
   ]) {
     tool.send(target, action);
     await tool.wait(100);
-    expect(tool.getKnowledge().unsent).toContain(why);
+    expect(tool.getState().sendError).toContain(why);
   }
   expect(tool.entries('action')).toHaveLength(1);
 });
 
-test('it says when the router is gone, and carries on with the next', async () => {
+test('the debugger reports a stopped router, and resumes with the next one', async () => {
   let router = network.router;
   const tool = openDebuggerOn(network, () => router);
   router = undefined;
   await tool.wait();
-  expect(tool.getKnowledge()).toMatchObject({ isRouting: false, topology: { nodes: [] } });
+  expect(tool.getState()).toMatchObject({ isRouting: false, topology: { nodes: [] } });
 
   router = network.router;
   await tool.wait();
@@ -153,7 +154,7 @@ test('it says when the router is gone, and carries on with the next', async () =
   expect(tool.entries()).toMatchObject([{ from: 'desk', title: 'joined' }]);
 });
 
-test('once it is closed, a window sends nothing for it, and main has no timer', async () => {
+test('after the debugger closes, windows send no debug data, and no timer is left', async () => {
   const { connection, frames } = tapped(network);
   const desk = makeStore(connection, { windowName: 'desk' });
   const causeError = () => desk.dispatch(makeGlobalAction({ type: 'BAD', payload() {} }));

@@ -10,7 +10,10 @@ afterEach(() => {
   jest.useRealTimers();
 });
 
-/** Both sides of the debugger on a test network: all of it but the window. The clock is fake. */
+/**
+ * Connects the debugger's server and its page model on a test network, without a window. Timers are
+ * fake.
+ */
 export function openDebuggerOn(network, findRouter = () => network.router, recording) {
   let receive;
   const frames = [];
@@ -32,7 +35,7 @@ export function openDebuggerOn(network, findRouter = () => network.router, recor
     server,
     frames,
     close,
-    /** Lets this much time pass, with all that is sent meanwhile arriving. */
+    /** Advances the fake clock, and delivers every message that is sent meanwhile. */
     async wait(ms = 600) {
       for (let passed = 0; passed < ms; passed += 50) {
         await network.settle();
@@ -40,13 +43,13 @@ export function openDebuggerOn(network, findRouter = () => network.router, recor
       }
     },
     entries: (...kinds) =>
-      client.getKnowledge().log.entries.filter(({ kind }) => !kinds.length || kinds.includes(kind)),
-    log: () => client.getKnowledge().log,
-    track: (owner, name = 'store') => client.getKnowledge().tracks.get(keyOfTrack(owner, name)),
-    topology: () => client.getKnowledge().topology,
+      client.getState().log.entries.filter(({ kind }) => !kinds.length || kinds.includes(kind)),
+    log: () => client.getState().log,
+    track: (owner, name = 'store') => client.getState().tracks.get(keyOfTrack(owner, name)),
+    topology: () => client.getState().topology,
   };
 }
 
-/** An entry as one line, much as the timeline has it. */
+/** Formats an entry as one line, much as the timeline shows it. */
 export const lineOf = ({ from, to, kind, title, summary, problem }) =>
   [to ? `${from}>${to}` : from, kind, problem?.status, title, summary].filter(Boolean).join(' ');

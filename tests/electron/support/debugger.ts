@@ -1,3 +1,4 @@
+/** Helpers for the tests that drive the debugger's window in real Electron. */
 import { cpSync, mkdtempSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -16,7 +17,7 @@ export interface DebuggerPage {
   rows(...words: string[]): Locator;
   arrows(label: RegExp): Locator;
   showTab(name: string): Promise<void>;
-  /** Answers in the place of the user, who would be asked where to save. */
+  /** Saves the next download to this path, instead of showing the save dialog. */
   saveNextTo(path: string): Promise<void>;
 }
 
@@ -26,7 +27,7 @@ export async function findDebugger({ electron }: RunningApp): Promise<DebuggerPa
     if (!found) throw new Error('The debugger is not open.');
     return found;
   });
-  // It is shown when it has loaded.
+  // The window becomes visible once its page has loaded.
   const window = await electron.browserWindow(page);
   await eventually(async () => expect(await window.evaluate((it) => it.isVisible())).toBe(true));
   const escape = (word: string) => word.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&');
@@ -59,8 +60,8 @@ export async function debugDemo() {
 }
 
 /**
- * Bundles fixtures/debugged-app, main too, into a new folder outside the checkout. Nothing of the
- * package is in reach from there but what the bundles hold.
+ * Bundles fixtures/debugged-app, including its main, into a new folder outside the checkout. From
+ * there, the app can reach only the parts of the package that are in its bundles.
  */
 export async function bundleDebuggedApp(): Promise<string> {
   const source = join(__dirname, '../fixtures/debugged-app');

@@ -1,3 +1,4 @@
+/** The playground's examples, result sizes and error lines. */
 import { EXAMPLE_STATE, EXAMPLES } from '../../../debugger/playground/examples';
 import { measure, tryFilter } from '../../../debugger/playground/run-filter';
 
@@ -34,7 +35,7 @@ test('a result’s size is that of its encoding', () => {
   );
 });
 
-test('a filter’s fault is given its line, even with no state to run it on', () => {
+test('an error in a filter has a line number, even with no state to run it on', () => {
   const text = `{
     Other: { rows: true },
     App: {

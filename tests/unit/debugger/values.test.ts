@@ -1,3 +1,4 @@
+/** How the debugger displays values and patches. */
 import fc from 'fast-check';
 import Immutable, { fromJS, List } from 'immutable';
 import { changesOf } from '../../../debugger/model/patch-changes';
@@ -28,7 +29,7 @@ test.each([
   [-0, '-0'],
   [undefined, 'undefined'],
   ['1', '"1"'],
-])('value %# is shown as what it is', (value, name) => {
+])('value %# is labelled with its type', (value, name) => {
   expect(nameOf(decodeAny(encode(value, 10)))).toBe(name);
 });
 
@@ -78,7 +79,7 @@ describe('a patch', () => {
     ]);
   });
 
-  test('that the library made is never taken for malformed, nor for empty', () => {
+  test('that the library made is never shown as malformed or empty', () => {
     fc.assert(
       fc.property(anyValue, anyValue, (before, after) => {
         fc.pre(!!diff(before, after));

@@ -1,8 +1,9 @@
+/** Parsing values that are pasted from chats, documents, code and traces. */
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { validateFilter } from 'electron-redux-comm/filter';
 import { Map as ImmutableMap } from 'immutable';
-import { readLiteral } from '../../../debugger/model/parse-literal';
+import { parseLiteral } from '../../../debugger/model/parse-literal';
 
 const FENCE = '```';
 
@@ -23,7 +24,7 @@ test.each([
     { type: 'A', at: new Date(5), map: ImmutableMap({ k: 1 }) },
   ],
 ])('an action with %s is read', (_, text, value) => {
-  expect(readLiteral(text, 'action')).toEqual({ value });
+  expect(parseLiteral(text, 'action')).toEqual({ value });
 });
 
 test.each([
@@ -31,21 +32,21 @@ test.each([
   ['no outer braces', "type: 'A', payload: 1", 1, 'outer braces are missing'],
   ['a variable, inside a fence', `${FENCE}\n{ type: SAVED }\n${FENCE}`, 2, 'SAVED'],
   ['an unknown tag', '{"type":"A","at":{"~":["Data",5]}}', undefined, 'not a known tag'],
-])('for an action with %s, the cause is named', (_, text, line, words) => {
-  expect(readLiteral(text, 'action').fault).toEqual({
+])('for an action with %s, the error names the cause', (_, text, line, words) => {
+  expect(parseLiteral(text, 'action').fault).toEqual({
     line,
     message: expect.stringContaining(words),
   });
 });
 
-test('each example in the manual of filters is read as it stands', () => {
+test('each example in docs/filters.md parses unchanged', () => {
   const manual = readFileSync(join(__dirname, '../../../docs/filters.md'), 'utf8');
   const examples = manual
     .match(/```ts\n[^]*?```/g)
     .filter((code) => /filter\w* ?[:=(]/i.test(code));
   expect(examples.length).toBeGreaterThan(1);
   for (const example of examples) {
-    const { value, fault } = readLiteral(example);
+    const { value, fault } = parseLiteral(example);
     expect([example, fault]).toEqual([example, undefined]);
     validateFilter(value);
   }

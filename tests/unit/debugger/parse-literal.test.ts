@@ -1,5 +1,6 @@
+/** Parsing the values that are typed into the debugger's editors. */
 import fc from 'fast-check';
-import { readLiteral, writeFilter } from '../../../debugger/model/parse-literal';
+import { parseLiteral, writeFilter } from '../../../debugger/model/parse-literal';
 import { runs } from '../../support/arbitraries';
 
 const MARK = '[FILTER]';
@@ -19,7 +20,7 @@ test.each([
     { [MARK]: true },
   ],
   [
-    'a comment’s sign in a string',
+    'comment slashes in a string',
     "{ a: 'x//y', [SHAPE_FILTER_KEY]: true }",
     { a: 'x//y', [MARK]: true },
   ],
@@ -28,8 +29,8 @@ test.each([
   ['a declaration', '/** Why. */\nexport const f: StateFilter = { a: true };\n', { a: true }],
   ['an option', 'stateFilter: { a: true }, // why', { a: true }],
   ['assertions', "{ a: ['b'] as const } as const satisfies StateFilter;", { a: ['b'] }],
-])('it reads %s', (_name, text, value) => {
-  expect(readLiteral(text)).toEqual({ value });
+])('parseLiteral reads %s', (_name, text, value) => {
+  expect(parseLiteral(text)).toEqual({ value });
 });
 
 test.each([
@@ -40,21 +41,23 @@ test.each([
   ['an open quote', "{\n  a: 'b,\n}", 2, 'A quote is not closed'],
   ['a spread', 'const f =\n{ [SHAPE_FILTER_KEY]: true,\n ...rest }', 3, 'Unexpected "..."'],
   ['a rule without its braces', 'App: { a: true }', 1, 'Unexpected "App"'],
-])('it points at %s', (_name, text, line, message) => {
-  expect(readLiteral(text)).toEqual({ fault: { line, message: expect.stringContaining(message) } });
+])('parseLiteral reports the line of %s', (_name, text, line, message) => {
+  expect(parseLiteral(text)).toEqual({
+    fault: { line, message: expect.stringContaining(message) },
+  });
 });
 
 test.each([
   '{ a: (globalThis.ran = true) }',
   '{ a: `${globalThis.ran = true}` }',
   'globalThis.ran = 1',
-])('it does not run %s', (text) => {
-  expect(readLiteral(text)).toHaveProperty('fault');
+])('parseLiteral does not evaluate %s', (text) => {
+  expect(parseLiteral(text)).toHaveProperty('fault');
   expect(globalThis).not.toHaveProperty('ran');
 });
 
 test('__proto__ is a key like any other', () => {
-  const { value } = readLiteral('{ __proto__: { a: true } }');
+  const { value } = parseLiteral('{ __proto__: { a: true } }');
   expect(Object.entries(value)).toEqual([['__proto__', { a: true }]]);
 });
 
@@ -90,7 +93,7 @@ test('what writeFilter writes is read back the same', () => {
   }));
   fc.assert(
     fc.property(filter, (value) => {
-      expect(readLiteral(writeFilter(value))).toEqual({ value });
+      expect(parseLiteral(writeFilter(value))).toEqual({ value });
     }),
     runs(300),
   );
