@@ -1,10 +1,17 @@
 /**
- * The one order: a message finds its receiver with all that its sender could see.
+ * Causal order: when a message is delivered, the receiver's state includes everything that the
+ * sender could see when it sent the message.
  *
- * Main is the one hub and every pipe keeps its order, so state that has left main, or the sender,
- * is ahead of the message already. Two things are not: the sender's own writes that main has yet to
- * settle, which the message names in `after`; and a state that the receiver has only just asked
- * for. The message waits for those in its receiver, in a line for each sender.
+ * This needs no clocks. All traffic passes through main, and every transport is first in, first
+ * out. So a state change that has already left main, or the sender, arrives before the message. Two
+ * things can still be missing:
+ *
+ * - The sender's pending writes, which main has not yet confirmed. The envelope lists them in
+ *   `after`, as write dependencies.
+ * - A state that the receiver has requested but has not yet received.
+ *
+ * The receiver delays the message until these have arrived. It has one queue for each sender, so
+ * each sender's ordered messages stay in sequence, and one sender does not block another.
  */
 import type { CommErrorPayload } from '../errors.js';
 import { nextSerial } from '../values/next-serial.js';
@@ -12,119 +19,155 @@ import { waitingBytes } from './limits.js';
 import type { Delivered, WriteDependency, Topic, ToRouter } from './protocol.js';
 import type { Arrival, Link, OrderedState } from './types.js';
 
-export interface Order {
-  /** The states that take part. */
+export interface CausalOrder {
+  /** The states that a message may have to wait for. */
   states: Set<OrderedState>;
-  /** The `after` of a message that is being sent. */
-  marks(): readonly WriteDependency[];
-  /** Hands a parcel over, now or when its turn has come. */
-  admit(envelope: Delivered, body: string): void;
-  /** Hands over all that need wait no longer. */
+  /** The write dependencies of a message that is being sent: its `after` field. */
+  collectDependencies(): readonly WriteDependency[];
+  /** Delivers a parcel at once if it is ready, and otherwise queues it. */
+  receive(envelope: Delivered, body: string): void;
+  /** Delivers the queued parcels that have become ready. */
   release(): void;
-  /** Forgets what waits. The router answers for it, as for all that a page has not handled. */
+  /**
+   * Drops the queued parcels. The router still tracks the Global Actions among them, and returns
+   * those to their senders.
+   */
   clear(): void;
   isIdle(): boolean;
-  lingering(): number[];
+  /** The ids of the peers that have left and still have messages queued here. */
+  departedSenders(): number[];
 }
 
-export interface OrderSpec {
-  /** With a `refusal`, the messages are turned down instead. */
-  handOver(topic: Topic, body: string, from: Arrival, refusal?: CommErrorPayload): void;
-  tellRouter(envelope: ToRouter): void;
-  /** The last waiting message of a sender that has left has been handed over. */
-  onHeardOut(): void;
+export interface CausalOrderCallbacks {
+  /** Passes a body to the handlers. With a `refusal`, its messages are rejected with that error. */
+  deliver(topic: Topic, body: string, from: Arrival, refusal?: CommErrorPayload): void;
+  sendToRouter(envelope: ToRouter): void;
+  /** Called when the last queued message of a sender that has left has been delivered. */
+  onDepartedSenderDrained(): void;
 }
 
-type Waiting = Delivered & { from: Arrival; body: string; size: number; next?: Waiting };
+type WaitingParcel = Delivered & {
+  from: Arrival;
+  body: string;
+  size: number;
+  next?: WaitingParcel;
+};
 
-/** What waits from one window. A reloaded page's messages queue behind those of the one before. */
-interface Line {
-  first: Waiting | undefined;
-  last: Waiting;
+/**
+ * A linked list of the parcels that wait from one window. After a reload, the new page's parcels
+ * queue behind the old page's.
+ */
+interface SenderQueue {
+  first: WaitingParcel | undefined;
+  last: WaitingParcel;
   size: number;
 }
 
-/** Charged for each parcel, so that many tiny ones count for what they cost. */
-const OVERHEAD = 128;
-const NO_MARKS: readonly WriteDependency[] = [];
+/**
+ * Added to the size of each parcel, so that many tiny parcels count for the memory that they use.
+ */
+const PARCEL_OVERHEAD = 128;
+const NO_DEPENDENCIES: readonly WriteDependency[] = [];
 
-export const isAlwaysOrdered = (topic: Topic): boolean =>
-  topic === 'action' || topic === 'call' || topic === 'receipt';
+/** Whether causal order applies to every message of a topic. If not, the sender opts in per message. */
+const IS_ALWAYS_ORDERED: Record<Topic, boolean> = {
+  action: true,
+  call: true,
+  receipt: true,
+  subscription: false,
+  replica: false,
+  inspect: false,
+};
 
-export function createOrder(link: Link, { handOver, tellRouter, onHeardOut }: OrderSpec): Order {
+export const isAlwaysOrdered = (topic: Topic): boolean => IS_ALWAYS_ORDERED[topic];
+
+export function createCausalOrder(
+  link: Link,
+  { deliver, sendToRouter, onDepartedSenderDrained }: CausalOrderCallbacks,
+): CausalOrder {
   const states = new Set<OrderedState>();
-  const lines = new Set<Line>();
+  const queues = new Set<SenderQueue>();
 
-  const isGone = (id: number): boolean => !link.peers.some((peer) => peer.id === id);
+  const hasLeft = (id: number): boolean => !link.peers.some((peer) => peer.id === id);
 
-  function isReady({ from, after = NO_MARKS }: Delivered): boolean {
+  /**
+   * Whether a parcel can be delivered. If so, also brings the app's view of each state up to date.
+   */
+  function isReady({ from, after = NO_DEPENDENCIES }: Delivered): boolean {
     for (const state of states) if (state.mustWait?.(from, after)) return false;
     for (const state of states) state.catchUp?.();
     return true;
   }
 
-  function lineOf({ id, name }: Arrival): Line | undefined {
-    for (const line of lines) {
-      if (line.last.from.id === id || line.last.from.name === name) return line;
+  function queueOf({ id, name }: Arrival): SenderQueue | undefined {
+    for (const queue of queues) {
+      if (queue.last.from.id === id || queue.last.from.name === name) return queue;
     }
     return undefined;
   }
 
-  function admit(envelope: Delivered, body: string): void {
+  function receive(envelope: Delivered, body: string): void {
     const { topic, after, parcel, serial } = envelope;
     const from: Arrival = serial === undefined ? envelope.from : { ...envelope.from, serial };
-    if (!after && !isAlwaysOrdered(topic)) return handOver(topic, body, from);
-    const line = lineOf(from);
-    if (!line && isReady(envelope)) return handOver(topic, body, from);
+    if (!after && !isAlwaysOrdered(topic)) return deliver(topic, body, from);
+    const queue = queueOf(from);
+    if (!queue && isReady(envelope)) return deliver(topic, body, from);
 
-    const size = OVERHEAD + body.length + (after ? JSON.stringify(after).length : 0);
+    const size = PARCEL_OVERHEAD + body.length + (after ? JSON.stringify(after).length : 0);
     const limit = waitingBytes(link.limits);
-    if (line && line.size + size > limit) {
+    if (queue && queue.size + size > limit) {
       const message = `${limit} bytes from "${from.name}" are waiting for their state already (backlogBytes)`;
-      return handOver(topic, body, from, { code: 'LIMIT_EXCEEDED', message, source: from.name });
+      return deliver(topic, body, from, { code: 'LIMIT_EXCEEDED', message, source: from.name });
     }
-    const waiting: Waiting = { ...envelope, from: { ...from, since: nextSerial() }, body, size };
-    if (line) {
-      line.last = line.last.next = waiting;
-      line.size += size;
+    const waiting: WaitingParcel = {
+      ...envelope,
+      from: { ...from, since: nextSerial() },
+      body,
+      size,
+    };
+    if (queue) {
+      queue.last = queue.last.next = waiting;
+      queue.size += size;
     } else {
-      lines.add({ first: waiting, last: waiting, size });
+      queues.add({ first: waiting, last: waiting, size });
     }
-    if (parcel !== undefined) tellRouter({ kind: 'keep', parcel });
+    // Acknowledgements must go on, or backpressure would block the state that this parcel waits
+    // for. `keep` asks the router to go on tracking this Global Action until `done`.
+    if (parcel !== undefined) sendToRouter({ kind: 'keep', parcel });
   }
 
-  function advance(line: Line): void {
-    while (lines.has(line) && isReady(line.first!)) {
-      const { topic, body, from, parcel, size, next } = line.first!;
-      line.first = next;
-      line.size -= size;
-      if (!next) lines.delete(line);
-      handOver(topic, body, from);
-      if (parcel !== undefined) tellRouter({ kind: 'done', parcel });
-      if (next?.from.id !== from.id && isGone(from.id)) onHeardOut();
+  function deliverReady(queue: SenderQueue): void {
+    while (queues.has(queue) && isReady(queue.first!)) {
+      const { topic, body, from, parcel, size, next } = queue.first!;
+      queue.first = next;
+      queue.size -= size;
+      if (!next) queues.delete(queue);
+      deliver(topic, body, from);
+      if (parcel !== undefined) sendToRouter({ kind: 'done', parcel });
+      if (next?.from.id !== from.id && hasLeft(from.id)) onDepartedSenderDrained();
     }
   }
 
   return {
     states,
-    marks() {
-      let marks = NO_MARKS;
+    collectDependencies() {
+      let dependencies = NO_DEPENDENCIES;
       for (const state of states) {
-        const mark = state.onSend?.();
-        if (mark) marks = [...marks, mark];
+        const dependency = state.onSend?.();
+        if (dependency) dependencies = [...dependencies, dependency];
       }
-      return marks;
+      return dependencies;
     },
-    admit,
-    release: () => lines.forEach(advance),
-    clear: () => lines.clear(),
-    isIdle: () => lines.size === 0,
-    lingering() {
+    receive,
+    release: () => queues.forEach(deliverReady),
+    clear: () => queues.clear(),
+    isIdle: () => queues.size === 0,
+    departedSenders() {
       const ids = new Set<number>();
-      for (const line of lines) {
-        for (let each = line.first; each; each = each.next) ids.add(each.from.id);
+      for (const queue of queues) {
+        for (let each = queue.first; each; each = each.next) ids.add(each.from.id);
       }
-      return [...ids].filter(isGone);
+      return [...ids].filter(hasLeft);
     },
   };
 }

@@ -1,9 +1,10 @@
+/** `connect`, and the link that everything in a process shares by default. */
 import type { ErrorHandler } from '../errors.js';
 import { expectOptions, FUNCTION, type Expectation } from '../values/check-arguments.js';
 import { processSingleton } from '../values/process-singleton.js';
 import { createLink } from './link.js';
 import { NAME } from './window-names.js';
-import { ownTransport } from './transports/default-transport.js';
+import { defaultTransport } from './transports/default-transport.js';
 import type { Transport } from './transports/transport.js';
 import type { Connection, Link } from './types.js';
 import type { WindowName } from './declared-window-types.js';
@@ -11,7 +12,7 @@ import type { WindowName } from './declared-window-types.js';
 export interface ConnectOptions {
   /** Default: the name that main bound to this window, else a generated one. */
   windowName?: WindowName;
-  /** Default: this process's own. In a test, `network.transport()`. */
+  /** Default: this process's own transport. In a test, pass `network.transport()`. */
   transport?: Transport;
   /** Gets every error of this connection. Default: `console.error`, unless a store has `onError`. */
   onError?: ErrorHandler;
@@ -25,16 +26,18 @@ export const CONNECTION: Expectation = [
   (value) => hasMethods(value, 'plug', 'post'),
 ];
 
-/** The link behind a `connection` option. By default, the one that this process shares. */
+/** The link behind a `connection` option. Without the option, the process's shared link. */
 export function linkOf(connection: Connection | undefined): Link {
   return (
-    (connection as Link | undefined) ?? processSingleton('link', () => createLink(ownTransport()))
+    (connection as Link | undefined) ??
+    processSingleton('link', () => createLink(defaultTransport()))
   );
 }
 
 /**
- * Joins the other windows. A store or a layer does this by itself; call it to name a page that has
- * no store, or to hear its errors. Without a `transport` it returns the process's one connection.
+ * Connects this process to the router. Stores, calls and the shared store connect by themselves.
+ * Call this to name a page that has no store, or to handle the connection's errors. Without a
+ * `transport`, it returns the connection that the whole process shares.
  */
 export function connect(options: ConnectOptions = {}): Connection {
   expectOptions(options, 'connect', {

@@ -1,3 +1,4 @@
+/** Types that check window names, actions and states against the app's `Windows` declaration. */
 import type { ELECTRON_PROCESS_NAME } from './window-names.js';
 
 /**
@@ -44,7 +45,7 @@ type AnyDeclaredAction = [Declared<DeclaredName, 'actions', never>] extends [nev
 
 export type Target = WindowName | '*' | readonly WindowName[];
 
-/** What may be sent to a target. Names that are listed one by one must each take it. */
+/** The actions that may be sent to a target. For a tuple of names, every window must accept it. */
 export type ActionFor<To> = To extends '*'
   ? AnyDeclaredAction
   : To extends readonly [infer First, ...infer Rest]
@@ -55,7 +56,10 @@ export type ActionFor<To> = To extends '*'
         ? ActionOf<Name>
         : ActionOf<To>;
 
-/** Looks only at keys, so a state that is inferred from a store does not have to be known yet. */
+/**
+ * Which of `page` and `params` a window declares. Only the keys are examined, so that TypeScript
+ * need not resolve a `state` type that it is still inferring from a store.
+ */
 type HasOpenFields<Name> = Name extends keyof Windows
   ? Extract<keyof Windows[Name], 'page' | 'params'>
   : never;

@@ -1,10 +1,16 @@
-/** A window is one peer, or two if its preload uses the library as well as its page. */
+/**
+ * Looks up peers by name. One name can belong to two peers: a page and its preload, if both use the
+ * library.
+ */
 import { ELECTRON_PROCESS_NAME, MAIN } from './window-names.js';
 import type { Peer } from './protocol.js';
 
 const rankOf = ({ store, isPreload }: Peer): number => (store ? 2 : 0) + (isPreload ? 0 : 1);
 
-/** The one that stands for them all: one with a store, and the page before its preload. */
+/**
+ * Of the peers that share a name, the one that represents the window. A peer with a store is
+ * preferred, and then the page over its preload.
+ */
 export function primaryPeer(peers: readonly Peer[]): Peer | undefined {
   return peers.reduce((best, peer) => (rankOf(peer) > rankOf(best!) ? peer : best), peers[0]);
 }
@@ -15,15 +21,18 @@ export function peersNamed(peers: readonly Peer[], name: string): Peer[] {
   );
 }
 
-type Listed = Pick<Peer, 'id' | 'name' | 'isProcess'>;
+type ListedPeer = Pick<Peer, 'id' | 'name' | 'isProcess'>;
 
-/** The windows and utility processes, each once. An `id` lasts as long as the page load and its name. */
-export function listPeers(peers: readonly Peer[]): Listed[] {
+/**
+ * The windows and utility processes, one entry for each name. A page and its preload are listed
+ * under the id of whichever joined first, so the `id` is stable for the whole page load.
+ */
+export function listPeers(peers: readonly Peer[]): ListedPeer[] {
   const listed = peers
     .filter(({ id, isTester, isEarly }) => id !== MAIN && !isTester && !isEarly)
     .map(({ id, load = id, name, isProcess }) => ({ id: load, name, isProcess }));
   return [...new Map(listed.map((each) => [each.name, each])).values()];
 }
 
-export const windowsAmong = (peers: readonly Peer[]): Listed[] =>
+export const windowsAmong = (peers: readonly Peer[]): ListedPeer[] =>
   listPeers(peers).filter(({ isProcess }) => !isProcess);

@@ -1,7 +1,10 @@
 /**
- * A frame is one string: envelopes, each a line of JSON followed by a line with its body. A body is
- * a JSON array of encoded messages. JSON escapes tabs and line breaks inside strings, so raw ones
- * can mark the bounds, and the router can cut a frame up without parsing any body.
+ * The wire format. A frame is the string that a transport carries, and holds one or more envelopes.
+ * Each envelope is a line of JSON, followed by a line with its body. A body is a JSON array of
+ * encoded messages, separated by a comma and a tab.
+ *
+ * JSON escapes tabs and line breaks inside strings, so the raw characters are safe as separators.
+ * The router can therefore split a frame without parsing any body.
  */
 import type { CommErrorPayload } from '../errors.js';
 import { MiB } from './limits.js';
@@ -13,11 +16,14 @@ export function writeEnvelope(envelope: ToRouter | FromRouter, body = ''): strin
   return `${JSON.stringify(envelope)}\n${body}\n`;
 }
 
-/** Joining a body this long to its envelope would cost main a pause for one more copy. */
+/** Concatenating a body this long with its envelope would block main for one more large copy. */
 const LONG_BODY = MiB;
 
-/** An envelope that the router sends. A long body follows it as a frame by itself. */
-export function writeDownward(
+/**
+ * Writes an envelope that the router sends. A long body is returned apart, to be sent as the next
+ * frame.
+ */
+export function writeRouterEnvelope(
   envelope: FromRouter,
   body: string,
 ): [text: string, longBody?: string] {
@@ -27,26 +33,29 @@ export function writeDownward(
     : [writeEnvelope(envelope, body)];
 }
 
-/** Returns what takes the router's frames, and calls `visit` with each envelope and its body. */
-export function readDownward(
+/**
+ * Returns a function that reads the router's frames and calls `visit` with each envelope and its
+ * body. It reunites a long body with its envelope: see `writeRouterEnvelope`.
+ */
+export function createRouterFrameReader(
   visit: (envelope: FromRouter, body: string) => void,
 ): (frame: string) => void {
-  let waiting: FromRouter | undefined;
+  let awaitingBody: FromRouter | undefined;
   return (frame) => {
-    if (waiting && frame[0] === '[') {
-      const envelope = waiting;
-      waiting = undefined;
+    if (awaitingBody && frame[0] === '[') {
+      const envelope = awaitingBody;
+      awaitingBody = undefined;
       return visit(envelope, frame);
     }
     readFrame(frame, (header, body) => {
       const envelope = JSON.parse(header) as FromRouter;
-      if (envelope.isBodyNext) waiting = envelope;
+      if (envelope.isBodyNext) awaitingBody = envelope;
       else visit(envelope, body);
     });
   };
 }
 
-/** As much of an error as an envelope carries: its texts, cut short. */
+/** Reduces an error to what an envelope may carry: its string fields, each of limited length. */
 export function truncateError(error: object): CommErrorPayload {
   const fields = ['code', 'message', 'path', 'source', 'target'].flatMap((field) => {
     const value = (error as Record<string, unknown>)[field];
@@ -74,10 +83,14 @@ export function splitMessages(body: string): string[] {
   return body.slice(1, -1).split(',\t');
 }
 
-/** The short fields with which a message starts: its kind, its type, a call's id and method. */
+/**
+ * Matches the string and integer fields at the start of a message, such as `kind`, `type` or `id`.
+ */
 const LEADING_FIELDS = /^\{(?:"\w+":(?:"[^"\\]*"|\d+),)*/;
 
-/** A message cut down to those fields, as text. */
+/**
+ * The JSON text of only a message's leading fields. It identifies a message without parsing it all.
+ */
 export function stubOf(message: string): string {
   const [start = '{'] = LEADING_FIELDS.exec(message.slice(0, 1000)) ?? [];
   return `${start.replace(/,$/, '')}}`;

@@ -1,81 +1,106 @@
-/** Hands the bodies that arrive to the handlers of their topic. */
+/**
+ * Decodes each body that arrives, and passes its messages to the handlers of its topic. Also
+ * handles this process's own messages when they come back undelivered.
+ */
 import { toPayload, type CommErrorPayload } from '../errors.js';
 import { isPlainObject } from '../values/container-kinds.js';
 import { readBody, UndecodableMessage } from './message-encoding.js';
 import { splitMessages, stubOf } from './frames.js';
 import { RECEIPT, type Sender, type Topic, type WireAction } from './protocol.js';
 import type { Arrival, Link, LinkHandlers, TopicHandler } from './types.js';
+import { ignoreUnknownKind } from './unknown-kind.js';
 
 type Handler = TopicHandler<Topic>;
-type Return = CommErrorPayload & { actions: WireAction[] };
+type ReturnedActions = CommErrorPayload & { actions: WireAction[] };
 
 export interface Inbox {
-  /** With a `refusal`, each message fares as one that cannot be read. */
+  /** Delivers a body. With a `refusal`, each message is treated as unreadable, with that error. */
   deliver(topic: Topic, body: string, from: Arrival, refusal?: CommErrorPayload): void;
-  /** Takes back messages of this process that did not arrive. */
-  takeBack(topic: Topic, body: string, error: CommErrorPayload, by?: number): void;
-  /** Reports the Global Actions taken back since the last call: one error per target and reason. */
+  /** Handles messages that this process sent and that came back undelivered. */
+  handleReturned(topic: Topic, body: string, error: CommErrorPayload, by?: number): void;
+  /** Reports the Global Actions returned since the last call: one error per target and reason. */
   reportReturns(): void;
 }
 
-export function createInbox(link: Link, plugs: ReadonlySet<LinkHandlers>): Inbox {
-  const returns = new Map<string, Return>();
+export function createInbox(link: Link, pluggedHandlers: ReadonlySet<LinkHandlers>): Inbox {
+  const returns = new Map<string, ReturnedActions>();
 
   const handlersOf = (topic: Topic): Handler[] =>
-    [...plugs].flatMap((plug) => (plug[topic] as Handler | undefined) ?? []);
+    [...pluggedHandlers].flatMap((handlers) => (handlers[topic] as Handler | undefined) ?? []);
 
   function deliver(topic: Topic, body: string, from: Arrival, refusal?: CommErrorPayload): void {
-    const handlers = handlersOf(topic);
-    if (handlers.length === 0) return turnAway(topic, body, from);
+    const topicHandlers = handlersOf(topic);
+    if (topicHandlers.length === 0) return returnUnhandled(topic, body, from);
 
     let failure: CommErrorPayload | undefined;
     let refused: string[] | undefined;
     try {
-      const messages = refusal ? unread(body) : readBody(topic, body, link.limits);
-      if (from.serial !== undefined) link.trace.noteArrival(messages, from.serial);
+      const messages = refusal ? asUndecodable(body) : readBody(topic, body, link.limits);
+      if (from.serial !== undefined) link.trace.recordArrival(messages, from.serial);
       refused = [];
       let start = 0;
+      // Readable messages go to the handlers in batches, split at each undecodable message.
       const deliverUpTo = (end: number): void => {
-        const run = (end - start === messages.length ? messages : messages.slice(start, end)) as [];
-        if (run.length > 0) for (const handler of handlers) handler.receive(run, from);
+        const batch = (
+          end - start === messages.length ? messages : messages.slice(start, end)
+        ) as [];
+        if (batch.length > 0) for (const handler of topicHandlers) handler.receive(batch, from);
         start = end + 1;
       };
       messages.forEach((message, index) => {
         if (!(message instanceof UndecodableMessage)) return;
         deliverUpTo(index);
-        const error = refusal ?? unreadable(message.cause, from);
+        const error = refusal ?? unreadableError(message.cause, from);
         const json = isPlainObject(message.json) ? message.json : {};
-        if (handlers.filter((handler) => handler.unreadable?.(json, from, error)).length) return;
+        if (topicHandlers.filter((handler) => handler.unreadable?.(json, from, error)).length)
+          return;
         failure ??= error;
         refused!.push(message.text);
       });
       deliverUpTo(messages.length);
     } catch (thrown) {
-      failure ??= unreadable(thrown, from);
+      failure ??= unreadableError(thrown, from);
     }
     if (!failure) return;
     link.report(failure);
     if (topic === 'action') link.sendBack(from, topic, refused ?? splitMessages(body), failure);
   }
 
-  /** Nothing here handles this topic. Those who wait for an answer are told. */
-  function turnAway(topic: Topic, body: string, from: Sender): void {
+  /**
+   * No handler is plugged in for this topic. Global Actions and calls go back to their sender,
+   * which would otherwise wait for them. Messages of other topics are dropped.
+   */
+  function returnUnhandled(topic: Topic, body: string, from: Sender): void {
     const name = `"${link.windowName}"`;
-    if (topic === 'action') {
-      const message = `the store of ${name} was disconnected, or its saga has ended`;
-      link.sendBack(from, topic, splitMessages(body), { code: 'PEER_GONE', message });
-    } else if (topic === 'call' && body.includes('"kind":"call"')) {
-      const message = `${name} serves no methods; call serve() there`;
-      link.sendBack(from, topic, splitMessages(body), { code: 'METHOD_NOT_FOUND', message });
+    switch (topic) {
+      case 'action': {
+        const message = `the store of ${name} was disconnected, or its saga has ended`;
+        return link.sendBack(from, topic, splitMessages(body), { code: 'PEER_GONE', message });
+      }
+      case 'call': {
+        if (!body.includes('"kind":"call"')) return;
+        const message = `${name} serves no methods; call serve() there`;
+        return link.sendBack(from, topic, splitMessages(body), {
+          code: 'METHOD_NOT_FOUND',
+          message,
+        });
+      }
+      case 'subscription':
+      case 'replica':
+      case 'receipt':
+      case 'inspect':
+        return;
+      default:
+        return ignoreUnknownKind(topic);
     }
   }
 
-  function takeBack(topic: Topic, body: string, error: CommErrorPayload, by?: number): void {
+  function handleReturned(topic: Topic, body: string, error: CommErrorPayload, by?: number): void {
     let messages: unknown[] = [];
     try {
       messages = readBody(topic, body, { ...link.limits, depth: Math.max(link.limits.depth, 256) });
     } catch {
-      // The error is reported all the same, without the messages.
+      // The error is still reported, without the messages.
     }
     const readable = messages.filter(isPlainObject) as WireAction[];
     if (topic !== 'action') {
@@ -84,14 +109,18 @@ export function createInbox(link: Link, plugs: ReadonlySet<LinkHandlers>): Inbox
     }
     const key = JSON.stringify([error.code, error.target, error.delivered, error.message]);
     const actions = readable.filter(({ type }) => typeof type === 'string');
-    const unclaimed = actions.filter((action) => {
+    // An action from `sendAction` rejects its own promise. Only the others are reported as errors.
+    const unhandled = actions.filter((action) => {
       const receipt = takeReceipt(action);
-      const own = receipt && describeReturn({ ...error, actions: [action] });
-      return !own || ![...plugs].some((plug) => plug.actionReturned?.(receipt, own));
+      const ownError = receipt && describeReturn({ ...error, actions: [action] });
+      return (
+        !ownError ||
+        ![...pluggedHandlers].some((handlers) => handlers.actionReturned?.(receipt, ownError))
+      );
     });
-    if (actions.length > 0 && unclaimed.length === 0) return;
+    if (actions.length > 0 && unhandled.length === 0) return;
     if (!returns.has(key)) returns.set(key, { ...error, actions: [] });
-    for (const action of unclaimed) returns.get(key)!.actions.push(action);
+    for (const action of unhandled) returns.get(key)!.actions.push(action);
   }
 
   function reportReturns(): void {
@@ -99,10 +128,10 @@ export function createInbox(link: Link, plugs: ReadonlySet<LinkHandlers>): Inbox
     returns.clear();
   }
 
-  return { deliver, takeBack, reportReturns };
+  return { deliver, handleReturned, reportReturns };
 }
 
-function describeReturn(error: Return): Return {
+function describeReturn(error: ReturnedActions): ReturnedActions {
   const [first] = error.actions;
   const others = error.actions.length > 1 ? ` and ${error.actions.length - 1} more` : '';
   const what = first ? first.type + others : 'A Global Action';
@@ -110,7 +139,10 @@ function describeReturn(error: Return): Return {
   return { ...error, message: `${what} ${outcome} "${error.target}": ${error.message}` };
 }
 
-/** Takes the id of its receipt off an action that was just decoded, if it asks for one. */
+/**
+ * Removes the receipt id from an action that was just decoded, and returns it. Only an action from
+ * `sendAction` has one.
+ */
 export function takeReceipt(action: WireAction | null): number | undefined {
   const id = action?.[RECEIPT];
   if (id === undefined) return undefined;
@@ -118,17 +150,20 @@ export function takeReceipt(action: WireAction | null): number | undefined {
   return Number(id);
 }
 
-const unread = (body: string): UndecodableMessage[] =>
+const asUndecodable = (body: string): UndecodableMessage[] =>
   splitMessages(body).map(
     (text) => new UndecodableMessage(text, JSON.parse(stubOf(text)), undefined),
   );
 
-function unreadable(cause: unknown, from: Sender): CommErrorPayload {
+function unreadableError(cause: unknown, from: Sender): CommErrorPayload {
   const context = `a message from "${from.name}" cannot be read: `;
   return { ...toPayload(cause, 'INVALID_MESSAGE', context), source: from.name };
 }
 
-/** Handles each message of a run. One that throws costs no other, and the first is reported. */
+/**
+ * Calls `handle` for each message of a batch. If `handle` throws, the remaining messages are still
+ * handled, and only the first error is reported.
+ */
 export function handleEach<Message>(
   link: Link,
   messages: readonly Message[],
@@ -140,10 +175,10 @@ export function handleEach<Message>(
   let failure: CommErrorPayload | undefined;
   for (const message of messages) {
     try {
-      trace.turnTo(message);
+      trace.setCauseToMessage(message);
       handle(message);
     } catch (thrown) {
-      failure ??= unreadable(thrown, from);
+      failure ??= unreadableError(thrown, from);
     }
   }
   trace.cause = cause;

@@ -1,55 +1,59 @@
-/** Moves a link from one standing to the next. */
+/** Joins and leaves the router, and keeps the link's connection status and list of peers. */
 import type { CommErrorPayload } from '../errors.js';
-import { flush, isAgreed, schedule } from './flushing.js';
-import type { Hello, LinkState, Standing } from './link-state.js';
+import { flush, isNameAccepted, scheduleFlush } from './flushing.js';
+import type { Hello, LinkState, LinkStatus } from './link-state.js';
 import { notifyHandlers } from './notify-handlers.js';
 import type { Peer } from './protocol.js';
 
-export function announce(state: LinkState, changes?: Hello['identity']): void {
-  const { is } = state.standing;
+/** Implements `link.updateIdentity`. A change of store alone does not retry after a refusal. */
+export function updateIdentity(state: LinkState, changes?: Hello['identity']): void {
+  const { is } = state.status;
   state.link.askedName = Object.assign(state.hello.identity, changes).name;
   if (is === 'out' || (is === 'refused' && changes && !('store' in changes))) join(state);
-  else if (changes) greet(state);
+  else if (changes) scheduleHello(state);
 }
 
+/** Starts a new join attempt. */
 export function join(state: LinkState): void {
   state.hello.attempt++;
-  setStanding(state, { is: 'joining' });
-  greet(state);
-  notifyHandlers(state, (plug) => plug.joining?.());
+  setStatus(state, { is: 'joining' });
+  scheduleHello(state);
+  notifyHandlers(state, (handlers) => handlers.joining?.());
 }
 
-/** Tells the router who this process is now, unless it is out or was refused. */
-export function greet(state: LinkState): void {
-  if (state.standing.is === 'out' || state.standing.is === 'refused') return;
+/** Sends this process's current name and store with the next frame, unless it is out or refused. */
+export function scheduleHello(state: LinkState): void {
+  if (state.status.is === 'out' || state.status.is === 'refused') return;
   state.hello.isDue = true;
-  schedule(state);
+  scheduleFlush(state);
 }
 
 export function leaveIfIdle(state: LinkState): void {
-  // Main stays: it is the router's own process.
-  if (state.plugs.size > 0 || state.standing.is === 'out' || state.link.isMain) return;
-  // With nothing to take them, they go back to their senders.
-  state.order.release();
+  // Main never leaves, because the router runs in main.
+  if (state.pluggedHandlers.size > 0 || state.status.is === 'out' || state.link.isMain) return;
+  // No handlers are left, so this returns the messages that were waiting to their senders.
+  state.causalOrder.release();
   state.outbox.add({ kind: 'bye' });
   flush(state);
-  state.unagreed = [];
-  setStanding(state, { is: 'out' });
+  state.provisionalActions = [];
+  setStatus(state, { is: 'out' });
 }
 
-export function setStanding(state: LinkState, next: Standing, refusal?: CommErrorPayload): void {
+export function setStatus(state: LinkState, next: LinkStatus, refusal?: CommErrorPayload): void {
   const hadPeers = state.link.peers.length > 0;
-  state.standing = next;
+  state.status = next;
   state.link.refusal = refusal;
-  state.order.clear();
+  state.causalOrder.clear();
   if (hadPeers || refusal) setPeers(state, []);
 }
 
 export function setPeers(state: LinkState, peers: Peer[]): void {
-  const { link, standing } = state;
+  const { link, status } = state;
   link.peers = peers;
-  link.self = peers.find(({ id }) => standing.is === 'joined' && id === standing.id);
+  link.self = peers.find(({ id }) => status.is === 'joined' && id === status.id);
   link.windowName = link.self?.name;
-  state.unagreed = state.unagreed.filter(({ name }) => !isAgreed(state, name));
-  notifyHandlers(state, (plug) => plug.peersChanged?.());
+  state.provisionalActions = state.provisionalActions.filter(
+    ({ name }) => !isNameAccepted(state, name),
+  );
+  notifyHandlers(state, (handlers) => handlers.peersChanged?.());
 }

@@ -1,16 +1,21 @@
-/** Sizes count the characters of the encoded text, which for ASCII are its bytes. */
+/** The size and time limits. They are set on the router, which sends them to each link. */
+
+/** Sizes are counted in characters of the encoded text. For ASCII, that equals bytes. */
 export interface Limits {
   /** How long a Global Action waits for an absent window. Default 30 s. */
   holdMs: number;
-  /** How much may wait for one absent window. Default 16 MiB. */
+  /** The total size of the Global Actions held for one absent window. Default 16 MiB. */
   holdBytes: number;
-  /** How much may wait for all absent windows together. Default 64 MiB. */
+  /** The total size of the Global Actions held for all absent windows. Default 64 MiB. */
   holdTotalBytes: number;
-  /** The size of one action, snapshot, patch or call. Default 128 MiB. */
+  /** The maximum size of one action, snapshot, patch or call. Default 128 MiB. */
   messageBytes: number;
   /** How deep a value may be nested. Default 256. */
   depth: number;
-  /** How much main keeps for a window that is not acknowledging. Default 256 MiB. */
+  /**
+   * The backpressure limit: how much main queues for a window that has stopped acknowledging
+   * messages. Default 256 MiB.
+   */
   backlogBytes: number;
 }
 
@@ -19,7 +24,11 @@ export const MiB = 2 ** 20;
 /** How many state subscriptions one window may have to another. */
 export const MAX_VIEWS = 10_000;
 
-/** How much may wait in a window for the state that it depends on. All that was held has to fit. */
+/**
+ * The total size of one sender's messages that may wait in a receiver for causal order. It is at
+ * least `holdBytes`, because everything that the router held for a window arrives at once when it
+ * joins.
+ */
 export const waitingBytes = ({ holdBytes, backlogBytes }: Limits): number =>
   Math.max(holdBytes, backlogBytes);
 

@@ -1,40 +1,51 @@
-/** All that a link knows. The functions in `joining`, `flushing`, `receiving` and `plugs` act on it. */
+/**
+ * The internal state of a link. The functions in `joining.ts`, `flushing.ts`, `receive-envelope.ts`
+ * and `notify-handlers.ts` operate on this record.
+ */
 import type { Inbox } from './inbox.js';
-import type { Order } from './causal-order.js';
+import type { CausalOrder } from './causal-order.js';
 import type { Outbox, Packet } from './outbox.js';
 import type { Peer } from './protocol.js';
 import type { Transport } from './transports/transport.js';
 import type { Link, LinkHandlers } from './types.js';
 
-/** Where the process stands with the router. */
-export type Standing =
+/**
+ * The connection status. A link is `out` before its first use and after it has left. It is
+ * `joining` until the router replies to its `hello` with `welcome` or `refused`.
+ */
+export type LinkStatus =
   | { is: 'out' | 'joining' | 'refused' }
-  /** While it `isObserved`, the router is told of the errors that it reports. */
+  /**
+   * `isObserved` is true while the debugger watches. The link then copies its errors to the router.
+   */
   | { is: 'joined'; id: number; isObserved: boolean };
 
 export type WritableLink = {
   -readonly [Key in keyof Link as Key extends string ? Key : never]: Link[Key];
 };
 
-/** What it says to the router. */
+/** The `hello` envelope, with which a link joins or updates its name or store. */
 export interface Hello {
-  /** Counts the times that it has joined, so that a late answer is not taken for a new one's. */
+  /** Counts join attempts, so that a late reply to an earlier attempt can be ignored. */
   attempt: number;
   identity: Partial<Pick<Peer, 'name' | 'store' | 'isEarly'>>;
-  /** Whether it goes out with the next frame. */
+  /** Whether the next frame must start with a `hello`. */
   isDue: boolean;
 }
 
 export interface LinkState {
   link: WritableLink;
   transport: Transport;
-  plugs: Set<LinkHandlers>;
+  pluggedHandlers: Set<LinkHandlers>;
   outbox: Outbox;
   inbox: Inbox;
-  order: Order;
-  standing: Standing;
+  causalOrder: CausalOrder;
+  status: LinkStatus;
   hello: Hello;
   flush: { isScheduled: boolean; isRunning: boolean };
-  /** Global Actions sent under a name that the router may yet refuse, and them with it. */
-  unagreed: (Packet & { name?: string })[];
+  /**
+   * Global Actions that were sent before the router accepted this link's name. If the router
+   * refuses the name it drops them, so the link keeps this copy to report them as undelivered.
+   */
+  provisionalActions: (Packet & { name?: string })[];
 }

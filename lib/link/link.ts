@@ -1,26 +1,41 @@
+/**
+ * A link is one process's connection to the router in main. Stores, calls and the shared store all
+ * plug their handlers into it, and send through it. `types.ts` describes its interface, and
+ * `protocol.ts` lists every message.
+ *
+ * - Joining: `connect.ts` is the public way in, and `joining.ts` changes the connection status.
+ *   `synchronous-start-up.ts` fetches what a page needs before it has joined.
+ * - Sending: `message-encoding.ts` turns a message into text, `outbox.ts` queues it, and
+ *   `flushing.ts` sends the queue as one frame (`frames.ts`) over a transport (`transports/`).
+ * - Receiving: `receive-envelope.ts` handles each envelope, `causal-order.ts` delays a message
+ *   until the state that it depends on has arrived, and `inbox.ts` decodes it and calls the
+ *   handlers.
+ * - `pending-requests.ts` tracks requests with a timeout or an `AbortSignal`.
+ * - `tracing/` records actions and their causes for the debugger.
+ */
 import { writeMessage } from './message-encoding.js';
-import { flush, flushIfFull, schedule, tellRouter } from './flushing.js';
-import { truncateError, joinMessages, readDownward } from './frames.js';
+import { flush, flushIfFull, scheduleFlush, sendToRouter } from './flushing.js';
+import { truncateError, joinMessages, createRouterFrameReader } from './frames.js';
 import { createInbox } from './inbox.js';
-import { announce, greet, join, leaveIfIdle } from './joining.js';
+import { updateIdentity, scheduleHello, join, leaveIfIdle } from './joining.js';
 import { createTraceBuffer } from './tracing/trace-buffer.js';
 import { DEFAULT_LIMITS } from './limits.js';
 import type { LinkState, WritableLink } from './link-state.js';
-import { createOrder, isAlwaysOrdered } from './causal-order.js';
+import { createCausalOrder, isAlwaysOrdered } from './causal-order.js';
 import { createOutbox } from './outbox.js';
 import { primaryPeer, peersNamed } from './find-peers.js';
-import { tellOfError, notifyHandlers } from './notify-handlers.js';
+import { reportErrorToApp, notifyHandlers } from './notify-handlers.js';
 import { requestStartUp } from './synchronous-start-up.js';
-import { receive } from './receive-envelope.js';
+import { receiveEnvelope } from './receive-envelope.js';
 import { inMicrotask } from './timers.js';
 import type { Transport } from './transports/transport.js';
 import type { Link, LinkHandlers } from './types.js';
 
-/** One process's end of the wire: joins, batches what it sends, and hands out what arrives. */
+/** Creates a link. It joins the router when it is first used. */
 export function createLink(transport: Transport): Link {
-  const plugs = new Set<LinkHandlers>();
+  const pluggedHandlers = new Set<LinkHandlers>();
   const outbox = createOutbox();
-  const trace = createTraceBuffer(() => schedule(state));
+  const trace = createTraceBuffer(() => scheduleFlush(state));
 
   const link: WritableLink = {
     isMain: transport.isMain === true,
@@ -35,84 +50,91 @@ export function createLink(transport: Transport): Link {
     evictStore: undefined,
 
     findPeer: (name) => primaryPeer(peersNamed(link.peers, name)),
-    requestStartUp(question) {
+    requestStartUp(request) {
       if (link.isMain) return undefined;
-      // The answer should have what this page has written.
+      // Flush first, so that the state in main's reply includes this page's own writes.
       if (link.self) flush(state);
-      const answer = requestStartUp(transport, {
-        ...question,
-        name: question.name ?? link.askedName,
+      const reply = requestStartUp(transport, {
+        ...request,
+        name: request.name ?? link.askedName,
       });
-      if (answer) link.limits = answer.limits;
-      return answer;
+      if (reply) link.limits = reply.limits;
+      return reply;
     },
 
-    updateIdentity: (changes) => announce(state, changes),
-    plug(plug) {
-      announce(state);
-      plugs.add(plug);
-      if (plug.orderedState) order.states.add(plug.orderedState);
+    updateIdentity: (changes) => updateIdentity(state, changes),
+    plug(handlers) {
+      updateIdentity(state);
+      pluggedHandlers.add(handlers);
+      if (handlers.orderedState) causalOrder.states.add(handlers.orderedState);
       return () => {
-        plugs.delete(plug);
-        if (plug.orderedState && order.states.delete(plug.orderedState)) link.recheckWaiting();
+        pluggedHandlers.delete(handlers);
+        if (handlers.orderedState && causalOrder.states.delete(handlers.orderedState))
+          link.recheckWaiting();
       };
     },
     leaveIfIdle: () => leaveIfIdle(state),
 
     encode: (topic, message) => writeMessage(topic, message, link.limits),
     post(to, topic, encoded, isOrdered = isAlwaysOrdered(topic)) {
-      if (state.standing.is === 'out') join(state);
-      outbox.post(to, topic, encoded, isOrdered ? order.marks() : undefined, trace.why());
+      if (state.status.is === 'out') join(state);
+      outbox.post(
+        to,
+        topic,
+        encoded,
+        isOrdered ? causalOrder.collectDependencies() : undefined,
+        trace.why(),
+      );
       flushIfFull(state);
     },
     postFirst(work) {
-      outbox.ahead(work);
-      schedule(state);
+      outbox.postFirst(work);
+      scheduleFlush(state);
     },
     send: (to, topic, message) => link.post(to, topic, link.encode(topic, message)),
     sendBack: ({ id }, topic, encoded, error) =>
-      tellRouter(
+      sendToRouter(
         state,
         { kind: 'return', topic, to: id, error: truncateError(error) },
         joinMessages(encoded),
       ),
-    scheduleFlush: () => schedule(state),
+    scheduleFlush: () => scheduleFlush(state),
     flush: () => flush(state),
     recheckWaiting() {
-      if (!order.isIdle()) inMicrotask(order.release);
+      if (!causalOrder.isIdle()) inMicrotask(causalOrder.release);
     },
-    departedSenders: () => order.lingering(),
+    departedSenders: () => causalOrder.departedSenders(),
 
     setEpoch(epoch) {
       if (epoch === trace.epoch) return;
       trace.epoch = epoch;
-      notifyHandlers(state, (plug) => plug.epochChanged?.());
+      notifyHandlers(state, (handlers) => handlers.epochChanged?.());
     },
     report(error) {
-      const isObserved = state.standing.is === 'joined' && state.standing.isObserved;
-      if (isObserved) tellRouter(state, { kind: 'reported', error: truncateError(error) });
-      tellOfError(state, error);
+      const isObserved = state.status.is === 'joined' && state.status.isObserved;
+      if (isObserved) sendToRouter(state, { kind: 'reported', error: truncateError(error) });
+      reportErrorToApp(state, error);
     },
-    reportLost: (error) => tellRouter(state, { kind: 'lost', error: truncateError(error) }),
+    reportLost: (error) => sendToRouter(state, { kind: 'lost', error: truncateError(error) }),
   };
 
-  const inbox = createInbox(link as Link, plugs);
-  const order = createOrder(link as Link, {
-    handOver: inbox.deliver,
-    tellRouter: (envelope) => tellRouter(state, envelope),
-    onHeardOut: () => notifyHandlers(state, (plug) => plug.peersChanged?.()),
+  const inbox = createInbox(link as Link, pluggedHandlers);
+  const causalOrder = createCausalOrder(link as Link, {
+    deliver: inbox.deliver,
+    sendToRouter: (envelope) => sendToRouter(state, envelope),
+    onDepartedSenderDrained: () => notifyHandlers(state, (handlers) => handlers.peersChanged?.()),
   });
   const state: LinkState = {
     link,
     transport,
-    plugs,
+    pluggedHandlers,
     outbox,
     inbox,
-    order,
-    standing: { is: 'out' },
+    causalOrder,
+    status: { is: 'out' },
     hello: { attempt: 0, identity: transport.untilLoaded ? { isEarly: true } : {}, isDue: false },
     flush: { isScheduled: false, isRunning: false },
-    unagreed: [],
+    provisionalActions: [],
   };
   listen(state);
   return link as Link;
@@ -123,14 +145,14 @@ function listen(state: LinkState): void {
   transport.onExit?.(() => flush(state));
   transport.untilLoaded?.(() => {
     delete state.hello.identity.isEarly;
-    greet(state);
+    scheduleHello(state);
   });
-  const read = readDownward((envelope, body) => {
-    receive(state, envelope, body);
-    state.order.release();
+  const readRouterFrame = createRouterFrameReader((envelope, body) => {
+    receiveEnvelope(state, envelope, body);
+    state.causalOrder.release();
   });
   transport.listen((frame) => {
-    read(frame);
+    readRouterFrame(frame);
     state.inbox.reportReturns();
   });
 }

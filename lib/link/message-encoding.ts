@@ -1,4 +1,4 @@
-/** Messages to text and back, within the limits. */
+/** Encodes messages as text and decodes them, enforcing the size and depth limits. */
 import { revive } from '../codec/decode.js';
 import { encode, encodeFields } from '../codec/encode.js';
 import { parse } from '../codec/json-with-binary.js';
@@ -17,21 +17,27 @@ export class UndecodableMessage {
   ) {}
 }
 
-/** Messages but actions wrap the app's values in a few levels, which do not count against the app. */
-const WRAPPING = 4;
+/**
+ * Every message except an action wraps the app's value in a few levels of its own. Those levels do
+ * not count against the app's depth limit.
+ */
+const WRAPPER_DEPTH = 4;
 
 function depthFor(topic: Topic, limits: Limits): number {
-  return topic === 'action' ? limits.depth : limits.depth + WRAPPING;
+  return topic === 'action' ? limits.depth : limits.depth + WRAPPER_DEPTH;
 }
 
-/** @throws CommError if the message cannot travel. */
+/** @throws CommError if the message is not serializable, or is over a limit. */
 export function writeMessage(topic: Topic, message: unknown, limits: Limits): string {
   return withinLimit(encode(message, depthFor(topic, limits)), limits);
 }
 
-/** How far a state's repeats may expand: to as many values as a message could have had. */
+/**
+ * An encoded state can refer to a repeated value many times, so a short text can expand hugely.
+ * These limits allow as many values as a message without references could hold.
+ */
 export const expansionLimits = ({ depth, messageBytes }: Limits): Expansion => ({
-  depth: depth + WRAPPING,
+  depth: depth + WRAPPER_DEPTH,
   values: messageBytes,
 });
 
@@ -40,7 +46,10 @@ function withinLimit(text: string, limits: Limits): string {
   return text;
 }
 
-/** `writeMessage` for a message made from `state`. An error names the path in that state. */
+/**
+ * Like `writeMessage`, for a message that is derived from `state`, such as a patch. An error names
+ * the path in the state, which means more to the app than the path in the message.
+ */
 export function writeStateMessage(
   topic: Topic,
   message: object,
@@ -53,12 +62,13 @@ export function writeStateMessage(
       limits,
     );
   } catch (thrown) {
+    // If the state itself is the problem, this throws the error with the better path.
     encodeFields({ state }, { depth: limits.depth + 1, values: limits.messageBytes });
     throw thrown;
   }
 }
 
-/** A message of plain JSON, with one more field whose value is encoded already. */
+/** Encodes a plain JSON message, and adds one field whose value is already encoded. */
 export function embed(message: object, field: string, encoded: string): string {
   return `${JSON.stringify(message).slice(0, -1)},"${field}":${encoded}}`;
 }
@@ -68,10 +78,11 @@ export function tooLarge(size: number, { messageBytes }: Limits): CommError {
   return new CommError('LIMIT_EXCEEDED', message);
 }
 
-/** The messages of a body, with an `Unreadable` in the place of each that cannot be decoded. */
+/** Decodes a body. Each message that cannot be decoded is replaced by an `UndecodableMessage`. */
 export function readBody(topic: Topic, body: string, limits: Limits): unknown[] {
   const depth = depthFor(topic, limits);
-  // Parsing megabytes of brackets takes gigabytes, so look before parsing. A tag takes two levels.
+  // Parsing megabytes of brackets takes gigabytes of memory, so check the depth before parsing. The
+  // limit is doubled because a tagged value, such as a Map, takes two levels of JSON.
   if (body.length > MiB && isNestedDeeper(body, 2 * depth + 4)) {
     throw new CommError('LIMIT_EXCEEDED', 'a message is nested deeper than the limit');
   }

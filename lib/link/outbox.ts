@@ -1,8 +1,12 @@
+/** The queue of what a link sends at its next flush. */
 import { joinMessages, writeEnvelope } from './frames.js';
 import { isAlwaysOrdered } from './causal-order.js';
 import type { Address, WriteDependency, Topic, ToRouter } from './protocol.js';
 
-/** A run of messages with one topic and one address. It has `after` if they are ordered. */
+/**
+ * Consecutive messages with the same topic and address, which share one envelope. `after` is set,
+ * even if empty, when the messages are subject to causal order.
+ */
 export interface Packet {
   to: Address;
   topic: Topic;
@@ -11,10 +15,12 @@ export interface Packet {
   messages: string[];
 }
 
+/** A string is a control envelope, such as an `ack`, that is already written out. */
 type Item = Packet | string;
 
-/** What a connection has to send, in order. */
+/** What a link has to send, in order. */
 export interface Outbox {
+  /** Queues an encoded message. It is appended to the last packet if it can share that envelope. */
   post(
     to: Address,
     topic: Topic,
@@ -22,12 +28,13 @@ export interface Outbox {
     after: readonly WriteDependency[] | undefined,
     why?: string,
   ): void;
+  /** Queues a control envelope. */
   add(envelope: ToRouter, body?: string): void;
-  /** What `work` posts goes ahead of the ordered packets that are waiting. */
-  ahead(work: () => void): void;
-  /** The characters of the messages that are waiting. */
+  /** Runs `work`, and puts what it posts ahead of the causally ordered packets in the queue. */
+  postFirst(work: () => void): void;
+  /** The total length of the queued messages, in characters. */
   size(): number;
-  /** Takes everything out. */
+  /** Empties the queue, and returns its items. */
   drain(): Item[];
 }
 
@@ -35,44 +42,44 @@ const isOrdered = (item: Item): boolean => typeof item !== 'string' && !!item.af
 
 export function createOutbox(): Outbox {
   let items: Item[] = [];
-  let open: Packet | undefined;
+  let openPacket: Packet | undefined;
   let size = 0;
 
   return {
     post(to, topic, message, after, why) {
       size += message.length;
       if (
-        open?.topic === topic &&
-        !open.after === !after &&
-        open.why === why &&
-        isSameAddress(open.to, to)
+        openPacket?.topic === topic &&
+        !openPacket.after === !after &&
+        openPacket.why === why &&
+        isSameAddress(openPacket.to, to)
       ) {
-        open.messages.push(message);
-        open.after = after;
+        openPacket.messages.push(message);
+        openPacket.after = after;
       } else {
-        items.push((open = { to, topic, after, why, messages: [message] }));
+        items.push((openPacket = { to, topic, after, why, messages: [message] }));
       }
     },
     add(envelope, body) {
       items.push(writeEnvelope(envelope, body));
-      open = undefined;
+      openPacket = undefined;
     },
-    ahead(work) {
-      const behind = items.filter(isOrdered);
+    postFirst(work) {
+      const orderedItems = items.filter(isOrdered);
       items = items.filter((item) => !isOrdered(item));
-      open = undefined;
+      openPacket = undefined;
       try {
         work();
       } finally {
-        items = items.concat(behind);
-        open = undefined;
+        items = items.concat(orderedItems);
+        openPacket = undefined;
       }
     },
     size: () => size,
     drain() {
       const drained = items;
       items = [];
-      open = undefined;
+      openPacket = undefined;
       size = 0;
       return drained;
     },
@@ -82,6 +89,7 @@ export function createOutbox(): Outbox {
 export function writeItem(item: Item): string {
   if (typeof item === 'string') return item;
   const { to, topic, why, messages } = item;
+  // The receiver knows which topics are always ordered, so an empty list need not be sent for them.
   const after = item.after?.length === 0 && isAlwaysOrdered(topic) ? undefined : item.after;
   return writeEnvelope({ kind: 'send', topic, to, after, why }, joinMessages(messages));
 }

@@ -1,7 +1,10 @@
 import { processSingleton } from '../values/process-singleton.js';
 import type { Link } from './types.js';
 
-/** The one value of this name for a link, whichever build of the library asks. */
+/**
+ * Returns the value stored under `name` for a link, and creates it on first use. The ESM and CJS
+ * builds share the value if an app loads both.
+ */
 export function perLink<T>(link: Link, name: string, create: () => T): T {
   const values = processSingleton(name, () => new WeakMap<Link, T>());
   if (!values.has(link)) values.set(link, create());

@@ -1,44 +1,50 @@
-/** Acts on each envelope that the router sends. */
-import { takeBackUnagreed, tellRouter } from './flushing.js';
-import { join, setPeers, setStanding } from './joining.js';
+/** Handles each envelope that the router sends to a link. */
+import { returnProvisionalActions, sendToRouter } from './flushing.js';
+import { join, setPeers, setStatus } from './joining.js';
 import type { LinkState } from './link-state.js';
 import { notifyHandlers } from './notify-handlers.js';
 import type { FromRouter } from './protocol.js';
+import { ignoreUnknownKind } from './unknown-kind.js';
 
-export function receive(state: LinkState, envelope: FromRouter, body: string): void {
-  const { link, standing } = state;
+export function receiveEnvelope(state: LinkState, envelope: FromRouter, body: string): void {
+  const { link, status } = state;
   const { attempt } = state.hello;
-  if (standing.is === 'out') return;
+  if (status.is === 'out') return;
   switch (envelope.kind) {
     case 'welcome':
       if (envelope.attempt !== attempt) return;
       link.limits = envelope.limits;
-      return setStanding(state, { is: 'joined', id: envelope.id, isObserved: false });
+      return setStatus(state, { is: 'joined', id: envelope.id, isObserved: false });
     case 'refused':
-      if ((envelope.attempt ?? attempt) !== attempt || standing.is === 'refused') return;
-      // Main is refused after joining only when it has stopped the router itself.
-      if (!link.isMain || standing.is !== 'joined') link.report(envelope.error);
-      setStanding(state, { is: 'refused' }, envelope.error);
-      return takeBackUnagreed(state);
+      if ((envelope.attempt ?? attempt) !== attempt || status.is === 'refused') return;
+      // Once main has joined, it is refused only because it stopped the router. That is no error.
+      if (!link.isMain || status.is !== 'joined') link.report(envelope.error);
+      setStatus(state, { is: 'refused' }, envelope.error);
+      return returnProvisionalActions(state);
     case 'restart':
-      return standing.is === 'joining' ? undefined : join(state);
+      return status.is === 'joining' ? undefined : join(state);
     case 'error':
       return link.report(envelope.error);
     case 'returned':
-      return state.inbox.takeBack(envelope.topic, body, envelope.error, envelope.by);
-  }
-  // What was on its way to an earlier attempt has been given up by the router.
-  if (standing.is !== 'joined') return;
-  switch (envelope.kind) {
+      return state.inbox.handleReturned(envelope.topic, body, envelope.error, envelope.by);
+
+    // The kinds below are dropped unless the link is joined. Such an envelope was meant for an
+    // earlier join attempt, and the router has already treated it as undelivered.
     case 'deliver':
-      return state.order.admit(envelope, body);
+      if (status.is === 'joined') state.causalOrder.receive(envelope, body);
+      return;
     case 'peers':
-      standing.isObserved = envelope.isObserved;
+      if (status.is !== 'joined') return;
+      status.isObserved = envelope.isObserved;
       if (!link.isMain) link.setEpoch(envelope.epoch);
       return setPeers(state, envelope.peers);
     case 'gap':
-      return notifyHandlers(state, (plug) => plug.messagesDropped?.(envelope.peer));
+      if (status.is !== 'joined') return;
+      return notifyHandlers(state, (handlers) => handlers.messagesDropped?.(envelope.peer));
     case 'ping':
-      return tellRouter(state, { kind: 'ack', upTo: envelope.upTo });
+      if (status.is === 'joined') sendToRouter(state, { kind: 'ack', upTo: envelope.upTo });
+      return;
+    default:
+      return ignoreUnknownKind(envelope);
   }
 }

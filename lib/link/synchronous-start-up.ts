@@ -1,6 +1,9 @@
 /**
- * The one synchronous exchange, for a page's first line. It changes nothing in main, so a transport
- * that cannot answer at once may drop it, and the page then starts as any other.
+ * Synchronous start-up: a blocking request with which a page gets its name, its parameters or
+ * main's state before its first render. It is the library's only synchronous exchange.
+ *
+ * The request changes nothing in main. So a transport that cannot reply synchronously may drop it,
+ * and the page then gets the state asynchronously after it joins.
  */
 import { decode } from '../codec/decode.js';
 import { expansionLimits } from './message-encoding.js';
@@ -8,27 +11,27 @@ import type { Limits } from './limits.js';
 import { START_UP_PREFIX, type Transport } from './transports/transport.js';
 
 export interface StartUpRequest {
-  /** The name that the page means to ask for. */
+  /** The name that the page will ask for when it joins. */
   name?: string;
   wantsParams?: boolean;
-  /** A replicated state. */
+  /** The replicated state to fetch, or only a `part` of it. */
   state?: { name: string; part?: string[] };
 }
 
-/** On the wire, the line that holds this is followed by one with what was `Found`. */
+/** The first line of a reply, as JSON. The second line holds the encoded `StartUpValues`. */
 export interface StartUpReplyHeader {
   name: string;
   limits: Limits;
-  /** Set if that state was found. */
+  /** The revision of the requested state. Not set if main does not have that state. */
   revision?: number;
 }
 
-interface Found {
+interface StartUpValues {
   params?: unknown;
   state?: unknown;
 }
 
-export type StartUpReply = StartUpReplyHeader & Found;
+export type StartUpReply = StartUpReplyHeader & StartUpValues;
 
 export const readStartUpRequest = (frame: string): StartUpRequest =>
   JSON.parse(frame.slice(START_UP_PREFIX.length));
@@ -36,22 +39,26 @@ export const readStartUpRequest = (frame: string): StartUpRequest =>
 export const writeStartUpReply = (header: StartUpReplyHeader, value = ''): string =>
   `${JSON.stringify(header)}\n${value}`;
 
-/** `undefined` if main cannot be asked, or would refuse the page. Joining then says why. */
+/**
+ * Returns `undefined` if the transport cannot reply synchronously, or if main would refuse the
+ * page. The reason for a refusal is reported when the page tries to join.
+ */
 export function requestStartUp(
   transport: Transport,
-  question: StartUpRequest,
+  request: StartUpRequest,
 ): StartUpReply | undefined {
-  const text: unknown = transport.send(START_UP_PREFIX + JSON.stringify(question));
+  const text: unknown = transport.send(START_UP_PREFIX + JSON.stringify(request));
   if (typeof text !== 'string') return undefined;
   const end = text.indexOf('\n');
   const header = JSON.parse(text.slice(0, end)) as StartUpReplyHeader;
   if (end === text.length - 1) return header;
   try {
     const { depth, values } = expansionLimits(header.limits);
-    return { ...header, ...(decode(text.slice(end + 1), depth, values) as Found) };
+    return { ...header, ...(decode(text.slice(end + 1), depth, values) as StartUpValues) };
   } catch (thrown) {
-    if (question.wantsParams) throw thrown;
-    // The same state will come as a snapshot, and be reported then.
+    if (request.wantsParams) throw thrown;
+    // The state cannot be decoded. It will arrive again as a snapshot, and the error is reported
+    // then.
     return { ...header, revision: undefined };
   }
 }

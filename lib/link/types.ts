@@ -1,3 +1,4 @@
+/** The interface of a link, and of the handlers that stores and other features plug into it. */
 import type { CommErrorPayload, ErrorHandler } from '../errors.js';
 import type { TraceBuffer } from './tracing/trace-buffer.js';
 import type { Limits } from './limits.js';
@@ -6,114 +7,155 @@ import type { Address, WriteDependency, Messages, Peer, Sender, Topic } from './
 
 declare const CONNECTION: unique symbol;
 
-/** A process's connection to the router. Pass it to the enhancer or a layer as `connection`. */
+/**
+ * A process's connection to the router. Pass it as the `connection` option of the enhancer,
+ * `remote`, `serve` and the like.
+ */
 export interface Connection {
   readonly [CONNECTION]: true;
-  /** The name that it has joined with; `undefined` until then. */
+  /** The name that this process has joined under. `undefined` until it has joined. */
   readonly windowName: string | undefined;
 }
 
-/** The sender of a run of messages. If they had to wait, `since` is the serial of their arrival. */
+/** The sender of a batch of messages, with details of the batch's arrival. */
 export type Arrival = Sender & {
+  /** Set if the messages waited for causal order: the value of `nextSerial()` when they arrived. */
   since?: number;
-  /** Of their parcel, while main records. */ serial?: number;
+  /** The serial number of their parcel. Set only while main is recording a trace. */
+  serial?: number;
 };
 
-/** A state's part in the one order, which `order.ts` describes. */
+/** The hooks through which a state takes part in causal order: see `causal-order.ts`. */
 export interface OrderedState {
-  /** A message is being sent. Posts what must go ahead of it, or marks what it must wait for. */
+  /**
+   * Called as an ordered message is sent. It may post state changes that must arrive first, or
+   * return the pending write that the receiver must wait for.
+   */
   onSend?(): WriteDependency | undefined | void;
-  /** Whether a message must wait. Call `link.resume()` when that may have changed. */
+  /**
+   * Whether an incoming message must wait for this state. Call `link.recheckWaiting()` when the
+   * answer may have changed.
+   */
   mustWait?(from: Arrival, after: readonly WriteDependency[]): boolean;
-  /** A message is about to be handed over. Shows the app what it has not been shown yet. */
+  /**
+   * Called just before a message is delivered. Applies any updates that the app has not yet seen.
+   */
   catchUp?(): void;
 }
 
-/** How one topic's traffic is handled. Several handlers may share a topic; each sees all of it. */
+/**
+ * Handles the messages of one topic. If several handlers share a topic, each gets every message.
+ */
 export interface TopicHandler<T extends Topic> {
-  /** Gets a run of messages from one sender. They are decoded, but their shape is not checked. */
+  /**
+   * Gets a batch of messages from one sender. They are decoded, but their shape is not validated.
+   */
   receive(messages: Messages[T][], from: Arrival): void;
-  /** Gets what is left of a message that could not be decoded. Return true if that is dealt with. */
+  /**
+   * Gets the plain JSON fields of a message that could not be decoded. Return true if the failure
+   * is handled, so that the link does not report it.
+   */
   unreadable?(json: Partial<Messages[T]>, from: Sender, error: CommErrorPayload): boolean | void;
-  /** Gets this process's own messages, if they did not arrive. `by` is whom they were for. */
+  /**
+   * Gets messages that this process sent and that were not delivered. `by` is the target's peer id.
+   */
   returned?(messages: Messages[T][], error: CommErrorPayload, by: number | undefined): void;
 }
 
-/** What a store or a layer plugs into a link. */
+/** The handlers that a store or another feature passes to `link.plug`. */
 export type LinkHandlers = { [T in Topic]?: TopicHandler<T> } & {
   orderedState?: OrderedState;
-  /** This process is about to say hello. What this posts follows that, ahead of any later message. */
+  /**
+   * Called when a join attempt starts. Messages posted here are sent after the `hello`, and before
+   * any later message.
+   */
   joining?(): void;
-  /** This process joined or left, or another did, or one changed its name or its store. */
+  /** Called when any peer, including this process, joins, leaves, or changes its name or store. */
   peersChanged?(): void;
-  /** Messages for this peer, which may be this process, were dropped. */
+  /**
+   * Called after backpressure made the router drop messages for `peer`, which may be this process.
+   */
   messagesDropped?(peer: number): void;
-  /** Main has begun to record, has stopped, or wants every state afresh. */
+  /** Called when main starts or stops recording a trace, or needs a new snapshot of every state. */
   epochChanged?(): void;
-  /** What this posts goes out ahead of everything that is waiting. */
+  /** Called before each flush. Messages posted here are sent before those already queued. */
   beforeFlush?(): void;
-  /** A Global Action has come back. Return true if that is dealt with. */
+  /**
+   * Called when an action from `sendAction` comes back undelivered. Return true if that is handled,
+   * so that the link does not report it.
+   */
   actionReturned?(receipt: number, error: CommErrorPayload): boolean;
-  /** Return true if the app has heard of the error, so that it need not be logged. */
+  /** Gets each error. Return true if it was reported to the app, so that it need not be logged. */
   error?(error: CommErrorPayload): boolean;
 };
 
-/** The inside of a `Connection`. */
+/** The internal interface of a `Connection`. */
 export interface Link extends Connection {
   readonly isMain: boolean;
   readonly limits: Limits;
   readonly trace: TraceBuffer;
   /** This process, while it is joined. */
   readonly self: Peer | undefined;
-  /** Everyone who has joined, this process and main included. Empty while it is not joined. */
+  /**
+   * Every peer that has joined, including this process and main. Empty unless this link is joined.
+   */
   readonly peers: readonly Peer[];
-  /** The name that it last asked for, which the router may not have agreed to. */
+  /** The name that this link last asked for. The router may not have accepted it. */
   readonly askedName: string | undefined;
-  /** Why it could not join, if it could not. */
+  /** The reason why this link could not join, if it was refused. */
   readonly refusal: CommErrorPayload | undefined;
   onError: ErrorHandler | undefined;
-  /** Disconnects the store that this link serves. There is at most one. */
+  /** Disconnects the store that uses this link. A link has at most one store. */
   evictStore: ((isReplaced: boolean) => void) | undefined;
 
   findPeer(name: string): Peer | undefined;
-  /** Blocks until main has answered. */
-  requestStartUp(question: StartUpRequest): StartUpReply | undefined;
+  /** Synchronous start-up: blocks until main replies. See `synchronous-start-up.ts`. */
+  requestStartUp(request: StartUpRequest): StartUpReply | undefined;
   /**
-   * Joins if it has not, and changes what the others know of this process. After a refusal, it
-   * tries again when it is given `changes` other than of its store.
+   * Joins if the link has not joined, and sends this process's new name or store to the other
+   * peers. A refused link tries to join again if it gets `changes` that do not include `store`.
    */
   updateIdentity(changes?: Partial<Pick<Peer, 'name' | 'store'>>): void;
-  /** Joins if it has left, and returns what unplugs. */
-  plug(plug: LinkHandlers): () => void;
-  /** Gives up the name, unless something is still plugged in. Any later use joins again. */
+  /** Adds handlers, and joins if the link has not joined. Returns a function that removes them. */
+  plug(handlers: LinkHandlers): () => void;
+  /** Leaves and frees the name, unless handlers are still plugged in. Any later use joins again. */
   leaveIfIdle(): void;
 
-  /** @throws CommError if the message cannot travel. */
+  /** @throws CommError if the message is not serializable, or is over a limit. */
   encode<T extends Topic>(topic: T, message: Messages[T]): string;
   /**
-   * Queues an encoded message. What is posted in one tick leaves together, in order. The one order
-   * holds for it if it `isOrdered`, as Global Actions and calls always are.
+   * Queues an encoded message. Messages posted in one tick are sent together, in order. Causal
+   * order applies if `isOrdered` is true, which is the default for Global Actions, calls and
+   * receipts.
    */
   post(to: Address, topic: Topic, encoded: string, isOrdered?: boolean): void;
-  /** What `work` posts goes ahead of the ordered messages that have not left yet. */
+  /** Runs `work`, and puts what it posts ahead of the ordered messages that are not yet sent. */
   postFirst(work: () => void): void;
   /** `encode`, then `post`. */
   send<T extends Topic>(to: Address, topic: T, message: Messages[T]): void;
-  /** Hands messages back to their sender, with the reason. */
+  /** Returns messages to their sender, with the reason. */
   sendBack(to: Sender, topic: Topic, encoded: string[], error: CommErrorPayload): void;
-  /** Makes sure that a flush, and so `beforeFlush`, comes at the end of this tick. */
+  /** Schedules a flush, and so a call of each `beforeFlush`, for the end of this tick. */
   scheduleFlush(): void;
   flush(): void;
-  /** Looks again, at the end of this tick, at the messages that wait for state. */
+  /** At the end of this tick, delivers the messages that no longer have to wait for a state. */
   recheckWaiting(): void;
-  /** The senders that have left while messages of theirs wait. `peersChanged` follows the last. */
+  /**
+   * The ids of the peers that have left while their messages still wait for causal order.
+   * `peersChanged` is called when the last message of such a peer has been delivered.
+   */
   departedSenders(): number[];
 
-  /** Sets the journal's `epoch`. Main's is set by the recording itself, and others' by the router. */
+  /**
+   * Sets the trace buffer's `epoch`. The recording sets main's, and the router sends it to the
+   * rest.
+   */
   setEpoch(epoch: number | undefined): void;
 
-  /** Tells the app, at the end of this tick. Safe to call from inside a reducer. */
+  /** Reports an error to the app at the end of this tick. Safe to call from inside a reducer. */
   report(error: CommErrorPayload): void;
-  /** In main: tells the router's `onError` of a loss whose owner is gone. */
+  /**
+   * In main only: reports lost data to the router's `onError`, when the peer that owned it is gone.
+   */
   reportLost(error: CommErrorPayload): void;
 }

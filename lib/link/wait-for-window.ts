@@ -3,42 +3,54 @@ import { expect, expectOptions, POSITIVE } from '../values/check-arguments.js';
 import { CONNECTION, linkOf } from './connect.js';
 import { NAME } from './window-names.js';
 import { peersNamed } from './find-peers.js';
-import { startTimer, inMicrotask } from './timers.js';
+import { createPendingRequests, type PendingRequest } from './pending-requests.js';
+import { perLink } from './per-link-singleton.js';
+import { inMicrotask } from './timers.js';
 import type { Connection } from './types.js';
 import type { WindowName } from './declared-window-types.js';
 
 export interface WaitForWindowOptions {
-  /** Rejects with `TIMEOUT` after this long. Default: it waits for as long as it takes. */
+  /** Rejects with `TIMEOUT` after this many milliseconds. Default: no limit. */
   timeoutMs?: number;
   connection?: Connection;
 }
 
-/** Resolves once a window of this name has joined; rejects if this process cannot join. */
+interface WindowWait extends PendingRequest {
+  name: string;
+  finish(error?: CommError): void;
+}
+
+function onTimeout({ name, options, finish }: WindowWait): void {
+  const message = `"${name}" did not join within ${options.timeoutMs} ms`;
+  finish(new CommError('TIMEOUT', message, { target: name }));
+}
+
+/** Resolves once a window of this name has joined. Rejects if this process cannot join. */
 export function waitForWindow(name: WindowName, options: WaitForWindowOptions = {}): Promise<void> {
   expect(name, 'waitForWindow: name', NAME);
   expectOptions(options, 'waitForWindow', { timeoutMs: POSITIVE, connection: CONNECTION });
   const { timeoutMs, connection } = options;
   const link = linkOf(connection);
+  const waits = perLink(link, 'window-waits', () => createPendingRequests({ onTimeout }));
 
   return new Promise((resolve, reject) => {
     const finish = (error?: CommError): void => {
       unplug();
-      cancelTimer?.();
+      waits.delete(wait);
       if (error) reject(error);
       else resolve();
     };
-    const check = (): void => {
+    const checkNow = (): void => {
       if (peersNamed(link.peers, name).some(({ isEarly }) => !isEarly)) finish();
       else if (link.refusal) finish(new CommError(link.refusal.code, link.refusal.message));
     };
-    const giveUp = (): void => {
-      const message = `"${name}" did not join within ${timeoutMs} ms`;
-      finish(new CommError('TIMEOUT', message, { target: name }));
-    };
-    // Main can end a peer itself, and hears of that from its router a microtask later.
-    const look = link.isMain ? () => inMicrotask(check) : check;
-    const unplug = link.plug({ peersChanged: look });
-    const cancelTimer = timeoutMs === undefined ? undefined : startTimer(timeoutMs, giveUp);
-    look();
+    // Main may just have ended a peer itself, and its link learns of that from the router one
+    // microtask later. Checking at once would find the peer that has already gone.
+    const check = link.isMain ? () => inMicrotask(checkNow) : checkNow;
+    const unplug = link.plug({ peersChanged: check });
+    const wait: WindowWait = { id: waits.nextId(), options: { timeoutMs }, name, finish };
+    waits.add(wait);
+    waits.watch(wait);
+    check();
   });
 }

@@ -1,3 +1,4 @@
+/** `getWindowInfo`, and the encoding of the parameters that main gives to a window. */
 import { encode } from '../codec/encode.js';
 import { expectOptions } from '../values/check-arguments.js';
 import { CONNECTION, linkOf } from './connect.js';
@@ -7,18 +8,21 @@ import type { Connection } from './types.js';
 import type { WindowName } from './declared-window-types.js';
 
 export interface WindowInfo<Params = unknown> {
-  /** `undefined` only in a page that cannot join. Its store, or `connect`, is told why. */
+  /**
+   * `undefined` only in a page that cannot join. The reason is reported to the page's store, or to
+   * the `onError` of `connect`.
+   */
   name: WindowName | undefined;
-  /** What main gave to `nameWindow` or `windowActions.open`. */
+  /** The `params` that main passed to `nameWindow` or `windowActions.open`. */
   params: Params | undefined;
 }
 
-/** @throws CommError, with a path that starts at `params`, if they cannot travel. */
+/** @throws CommError, with a path that starts at `params`, if they are not serializable. */
 export const encodeParams = (params: unknown): string => encode({ params }, DEFAULT_LIMITS.depth);
 
 /**
- * This window's name and parameters, at once, even before it has a store. It blocks until main has
- * answered, so call it once.
+ * Returns this window's name and parameters synchronously, even before the window has a store. Each
+ * call blocks until main replies, so call it once and keep the result.
  */
 export function getWindowInfo<Params = unknown>(
   options: { connection?: Connection } = {},
@@ -26,6 +30,6 @@ export function getWindowInfo<Params = unknown>(
   expectOptions(options, 'getWindowInfo', { connection: CONNECTION });
   const link = linkOf(options.connection);
   if (link.isMain) return { name: link.windowName ?? ELECTRON_PROCESS_NAME, params: undefined };
-  const answer = link.requestStartUp({ wantsParams: true });
-  return { name: answer?.name ?? link.windowName, params: answer?.params as Params | undefined };
+  const reply = link.requestStartUp({ wantsParams: true });
+  return { name: reply?.name ?? link.windowName, params: reply?.params as Params | undefined };
 }

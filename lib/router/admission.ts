@@ -1,91 +1,113 @@
+/** Admission: decides which pages may join and under which name, and removes those that leave. */
 import { CommError, toPayload, type CommErrorPayload } from '../errors.js';
 import { writeEnvelope } from '../link/frames.js';
 import { ELECTRON_PROCESS_NAME, MAIN } from '../link/window-names.js';
 import type { Sender, ToRouter } from '../link/protocol.js';
-import { createBacklog } from './backpressure-queue.js';
+import { createBackpressureQueue } from './backpressure-queue.js';
 import type { Delivery } from './delivery.js';
-import { emit, findMember, tell, tellPeers } from './notify-members.js';
-import type { Context, Member, Port } from './types.js';
+import { notifyObservers, findMember, sendToMember, broadcastPeers } from './notify-members.js';
+import type { RouterContext, Member, Port } from './types.js';
 
 export type Hello = Extract<ToRouter, { kind: 'hello' }>;
 
-/** What the router knows of a port. */
-export interface Visitor {
+/** The router's record of one open port, whether or not its page has joined. */
+export interface Client {
   port: Port;
+  /** The latest `hello` from this port. */
   hello?: Hello;
+  /** Set while the page is joined. */
   member?: Member;
-  /** Who it last was. This outlives its membership, since a page's last words can come late. */
+  /**
+   * The identity that the page last had. It outlives `member`, because a page's final messages can
+   * arrive after the router has learned that the page is gone.
+   */
   sender?: Sender;
-  /** The attempt that the router ended. More hellos of that attempt are an old page's. */
+  /** The join attempt that the router ended. Any further `hello` of that attempt is stale. */
   endedAttempt?: number;
+  /** Set after the first refusal, so that only the first is reported to the router's `onError`. */
   wasRefused?: boolean;
 }
 
-/** Decides who is a member, and under which name. */
+/** Manages the router's members and their names. */
 export interface Admission {
-  greet(visitor: Visitor, hello: Hello): void;
-  /** The name that a page would get. Throws if it would be refused. */
-  chooseName(visitor: Visitor, asked: string | undefined): string;
-  /** Ends a membership. The Global Actions that it had not acknowledged go back to their senders. */
-  dismiss(visitor: Visitor): void;
-  /** Dismisses a page that seems to be gone. If it is not, it says hello again. */
-  retire(visitor: Visitor): void;
-  refuse(visitor: Visitor, error: CommErrorPayload): void;
-  /** Those that are members. */
-  visitors: ReadonlySet<Visitor>;
+  /** Admits or refuses a page, or updates a member's name or store. */
+  handleHello(client: Client, hello: Hello): void;
+  /**
+   * Returns the name that a page would get, without reserving it. Throws if it would be refused.
+   */
+  chooseName(client: Client, asked: string | undefined): string;
+  /**
+   * Ends a membership. Global Actions that the member had not acknowledged return to their senders.
+   */
+  removeMember(client: Client): void;
+  /**
+   * Removes a page that seems to be gone, and sends it `restart`. If the page is in fact still
+   * there, it joins again.
+   */
+  evict(client: Client): void;
+  /** Removes a page if it had joined, and sends it the reason why it may not join. */
+  refuse(client: Client, error: CommErrorPayload): void;
+  /** The clients that are currently members. */
+  clients: ReadonlySet<Client>;
 }
 
-export function createAdmission(context: Context, delivery: Delivery): Admission {
+export function createAdmission(context: RouterContext, delivery: Delivery): Admission {
   const { limits, members } = context;
-  const visitors = new Set<Visitor>();
+  const clients = new Set<Client>();
   let lastId = MAIN;
 
-  function greet(visitor: Visitor, hello: Hello): void {
-    if (hello.attempt === visitor.endedAttempt) return;
-    if (hello.attempt !== visitor.hello?.attempt) dismiss(visitor);
-    visitor.hello = hello;
+  function handleHello(client: Client, hello: Hello): void {
+    if (hello.attempt === client.endedAttempt) return;
+    if (hello.attempt !== client.hello?.attempt) removeMember(client);
+    client.hello = hello;
 
     let name: string;
     try {
-      name = chooseName(visitor, hello.name);
+      name = chooseName(client, hello.name);
     } catch (thrown) {
       const error = toPayload(thrown, 'NOT_ALLOWED');
-      if (!visitor.port.isMain) {
-        if (!visitor.wasRefused) context.onError(error);
-        visitor.wasRefused = true;
-        emit(context, { kind: 'error', name: hello.name ?? visitor.port.defaultName(), error });
-        return refuse(visitor, error);
+      if (!client.port.isMain) {
+        if (!client.wasRefused) context.onError(error);
+        client.wasRefused = true;
+        notifyObservers(context, {
+          kind: 'error',
+          name: hello.name ?? client.port.defaultName(),
+          error,
+        });
+        return refuse(client, error);
       }
-      seat(visitor, ELECTRON_PROCESS_NAME, hello);
-      return void tell(visitor.member!, { kind: 'error', error });
+      // Main is never refused. It joins under its default name, and gets the error.
+      addOrUpdateMember(client, ELECTRON_PROCESS_NAME, hello);
+      return void sendToMember(client.member!, { kind: 'error', error });
     }
-    seat(visitor, name, hello);
-    const twin = twinOf(visitor);
-    if (twin && twin.hello!.name === undefined && twin.member!.peer.name !== name) {
-      greet(twin, twin.hello!);
+    addOrUpdateMember(client, name, hello);
+    // A page and its preload share a name. The one that asked for no name follows the other.
+    const sibling = siblingOf(client);
+    if (sibling && sibling.hello!.name === undefined && sibling.member!.peer.name !== name) {
+      handleHello(sibling, sibling.hello!);
     }
   }
 
-  /** The page of a preload, or the preload of a page, if that has joined. */
-  function twinOf(visitor: Visitor): Visitor | undefined {
-    const { place, load, isPreload } = visitor.port;
-    return [...visitors].find(
+  /** A page and its preload are siblings. Returns this client's sibling, if that has joined. */
+  function siblingOf(client: Client): Client | undefined {
+    const { place, load, isPreload } = client.port;
+    return [...clients].find(
       ({ port }) => port.place === place && port.load === load && !port.isPreload !== !isPreload,
     );
   }
 
-  /** Tells the debugger of a window, for which one of two twins is enough. */
-  function show(kind: 'joined' | 'left', visitor: Visitor, name: string): void {
-    if (twinOf(visitor)?.sender?.name !== name) emit(context, { kind, name });
+  /** Reports to the debugger that a window joined or left. Two siblings count as one window. */
+  function reportMembership(kind: 'joined' | 'left', client: Client, name: string): void {
+    if (siblingOf(client)?.sender?.name !== name) notifyObservers(context, { kind, name });
   }
 
-  function chooseName(visitor: Visitor, asked: string | undefined): string {
-    const { port, member } = visitor;
+  function chooseName(client: Client, asked: string | undefined): string {
+    const { port, member } = client;
     const holderOf = (name: string): Member | undefined => {
       const holder = findMember(context, name);
       return holder?.port.place === port.place ? undefined : holder;
     };
-    let name = asked ?? twinOf(visitor)?.hello?.name ?? port.defaultName();
+    let name = asked ?? siblingOf(client)?.hello?.name ?? port.defaultName();
     while (asked === undefined && holderOf(name)) name += '+';
     if (name === member?.peer.name) return name;
 
@@ -100,24 +122,33 @@ export function createAdmission(context: Context, delivery: Delivery): Admission
     return name;
   }
 
-  function seat(visitor: Visitor, name: string, { attempt, store, isEarly }: Hello): void {
-    const { port } = visitor;
-    const twin = twinOf(visitor);
-    for (const other of visitors) {
-      if (other !== visitor && other !== twin && other.port.place === port.place) retire(other);
+  function addOrUpdateMember(
+    client: Client,
+    name: string,
+    { attempt, store, isEarly }: Hello,
+  ): void {
+    const { port } = client;
+    const sibling = siblingOf(client);
+    // A new page in a window replaces the page that was loaded there before.
+    for (const other of clients) {
+      if (other !== client && other !== sibling && other.port.place === port.place) evict(other);
     }
 
-    const before = visitor.member;
-    const id = before?.peer.id ?? (port.isMain ? MAIN : ++lastId);
+    const previous = client.member;
+    const id = previous?.peer.id ?? (port.isMain ? MAIN : ++lastId);
     const sender = { id, name: port.isMain ? ELECTRON_PROCESS_NAME : name };
-    if (before?.sender.name !== sender.name) {
-      if (before) show('left', visitor, before.sender.name);
-      show('joined', visitor, sender.name);
+    if (previous?.sender.name !== sender.name) {
+      if (previous) reportMembership('left', client, previous.sender.name);
+      reportMembership('joined', client, sender.name);
     }
-    // Main cannot hang while its router runs.
+    // Main needs no backpressure limit: it cannot hang while the router, which runs in main, goes
+    // on.
     const backlog =
-      before?.backlog ?? createBacklog(port.send, port.isMain ? Infinity : limits.backlogBytes);
-    const load = before ? before.peer.load : (twin?.member!.peer.load ?? twin?.member!.peer.id);
+      previous?.backlog ??
+      createBackpressureQueue(port.send, port.isMain ? Infinity : limits.backlogBytes);
+    const load = previous
+      ? previous.peer.load
+      : (sibling?.member!.peer.load ?? sibling?.member!.peer.id);
     const isPreload = port.isPreload || undefined;
     const peer = {
       id,
@@ -130,23 +161,23 @@ export function createAdmission(context: Context, delivery: Delivery): Admission
       isProcess: port.isProcess,
     };
     const member = { peer, sender, port, backlog };
-    Object.assign(visitor, { member, sender });
+    Object.assign(client, { member, sender });
     members.set(id, member);
-    visitors.add(visitor);
+    clients.add(client);
 
-    if (!before) port.send(writeEnvelope({ kind: 'welcome', attempt, id, limits }));
-    tellPeers(context);
+    if (!previous) port.send(writeEnvelope({ kind: 'welcome', attempt, id, limits }));
+    broadcastPeers(context);
     delivery.release();
   }
 
-  function dismiss(visitor: Visitor): void {
-    const { member } = visitor;
+  function removeMember(client: Client): void {
+    const { member } = client;
     if (!member) return;
-    visitor.member = undefined;
-    visitors.delete(visitor);
+    client.member = undefined;
+    clients.delete(client);
     members.delete(member.peer.id);
-    show('left', visitor, member.sender.name);
-    tellPeers(context);
+    reportMembership('left', client, member.sender.name);
+    broadcastPeers(context);
 
     for (const { parcel, wasSent } of member.backlog.abandon()) {
       const message = 'it closed, reloaded or crashed';
@@ -155,21 +186,21 @@ export function createAdmission(context: Context, delivery: Delivery): Admission
     }
   }
 
-  function retire(visitor: Visitor): void {
-    visitor.endedAttempt = visitor.hello?.attempt;
-    if (!visitor.member) return;
-    dismiss(visitor);
-    visitor.port.send(writeEnvelope({ kind: 'restart' }));
+  function evict(client: Client): void {
+    client.endedAttempt = client.hello?.attempt;
+    if (!client.member) return;
+    removeMember(client);
+    client.port.send(writeEnvelope({ kind: 'restart' }));
   }
 
-  function refuse(visitor: Visitor, error: CommErrorPayload): void {
-    const attempt = visitor.hello?.attempt;
-    visitor.member?.backlog.flush();
-    dismiss(visitor);
-    visitor.sender = undefined;
-    visitor.endedAttempt = attempt;
-    visitor.port.send(writeEnvelope({ kind: 'refused', attempt, error }));
+  function refuse(client: Client, error: CommErrorPayload): void {
+    const attempt = client.hello?.attempt;
+    client.member?.backlog.flush();
+    removeMember(client);
+    client.sender = undefined;
+    client.endedAttempt = attempt;
+    client.port.send(writeEnvelope({ kind: 'refused', attempt, error }));
   }
 
-  return { greet, chooseName, dismiss, retire, refuse, visitors };
+  return { handleHello, chooseName, removeMember, evict, refuse, clients };
 }

@@ -1,55 +1,84 @@
+/**
+ * Backpressure. Each member has one of these queues, called its backlog, so that a slow or hung
+ * window cannot make main's memory grow without limit.
+ *
+ * The router sends a member only a limited amount beyond what the member has acknowledged, and
+ * queues the rest. It asks for an acknowledgement with a `ping`. When the backlog would exceed
+ * `limits.backlogBytes` it overflows, and rejects everything until the member has caught up.
+ *
+ * Global Actions are also tracked until they are acknowledged, so that they can be returned to
+ * their senders if the member dies.
+ */
 import { writeEnvelope } from '../link/frames.js';
 import { MiB } from '../link/limits.js';
 import type { Parcel } from './parcel.js';
 
-/** More than this waits here, not in the pipe, where it could be neither counted nor taken back. */
-const IN_FLIGHT_SIZE = 4 * MiB;
+/**
+ * Sending pauses while this much is unacknowledged. The rest waits here, because data inside
+ * Electron's IPC can be neither measured nor returned.
+ */
+const MAX_IN_FLIGHT_SIZE = 4 * MiB;
 
-/** Without Global Actions to account for, an acknowledgement is asked for only this often. */
-const PING_SIZE = 64 * 1024;
+/** When no Global Action needs an acknowledgement, a ping is sent only after this much data. */
+const PING_INTERVAL_SIZE = 64 * 1024;
 
-interface Tracked {
+interface TrackedParcel {
   parcel: Parcel;
   size: number;
+  /** The position in the stream at which the parcel ends. */
   end: number;
 }
 
-/** What one member has been sent, or is to be sent, and has not acknowledged. */
-export interface Backlog {
+/** The envelopes for one member that are not yet sent, or are sent but not yet acknowledged. */
+export interface BackpressureQueue {
   /**
-   * Queues an envelope, unless the backlog is full. Once it has refused one it refuses all until
-   * the member has caught up. `tracked` is kept until then, to go back to its sender if need be.
+   * Queues an envelope. Returns false if the backlog is full, and from then on until the member has
+   * caught up. A `tracked` parcel is retained until the member acknowledges it.
    */
   offer(text: string, tracked?: Parcel, longBody?: string): boolean;
-  /** The number of the next tracked parcel. */
+  /** The number that the next tracked parcel will get. */
   nextNumber(): number;
-  /** The member has this parcel, but cannot handle it yet. It stays tracked until `forget`. */
-  keep(number: number): void;
-  forget(number: number): void;
+  /**
+   * The member has received this parcel, but it is waiting for causal order. The parcel stays
+   * tracked, even once acknowledged, until `markHandled`.
+   */
+  markWaiting(number: number): void;
+  markHandled(number: number): void;
+  /** The total size of the parcels that the member asked the router to `keep`: see `markWaiting`. */
   keptSize(): number;
+  /** Sends as much as the in-flight limit allows, followed by a ping if one is due. */
   flush(): void;
-  /** Returns true if the member has now caught up after envelopes were refused. */
+  /**
+   * Records an acknowledgement. Returns true if the member has just caught up after an overflow.
+   */
   acknowledge(upTo: number): boolean;
-  /** The tracked parcels that are left, in order. */
+  /** Empties the backlog of a member that has left, and returns its tracked parcels in order. */
   abandon(): { parcel: Parcel; wasSent: boolean }[];
-  /** What waits to be sent or acknowledged. The odd bytes that no ping has asked about do not. */
+  /**
+   * The size of what is unsent, plus what is pinged but unacknowledged. Data sent since the last
+   * ping does not count, because the member has not been asked to acknowledge it.
+   */
   size(): number;
 }
 
-export function createBacklog(send: (frame: string) => void, limit: number): Backlog {
-  // Positions in the stream of all that was ever offered: acknowledged <= pinged <= sent <= offered.
+export function createBackpressureQueue(
+  send: (frame: string) => void,
+  limit: number,
+): BackpressureQueue {
+  // Positions, in characters, in the stream of everything that was queued for this member. Always
+  // acknowledged <= pinged <= sent <= offered.
   let [acknowledged, pinged, sent, offered] = [0, 0, 0, 0];
   let hasOverflowed = false;
   const unsent: [text: string, longBody: string][] = [];
-  const tracked: Tracked[] = [];
-  const kept = new Map<number, Tracked>();
+  const tracked: TrackedParcel[] = [];
+  const waiting = new Map<number, TrackedParcel>();
   let [nextNumber, keptSize] = [0, 0];
   const size = (): number => offered - sent + pinged - acknowledged;
 
   return {
     offer(text, parcel, longBody = '') {
       const length = text.length + longBody.length;
-      // An empty backlog takes anything, or a large snapshot could never arrive.
+      // An empty backlog accepts any size. Otherwise a snapshot over the limit could never be sent.
       hasOverflowed ||= size() > 0 && size() + length > limit;
       if (hasOverflowed) return false;
       offered += length;
@@ -61,22 +90,22 @@ export function createBacklog(send: (frame: string) => void, limit: number): Bac
     },
 
     nextNumber: () => nextNumber,
-    keep(number) {
+    markWaiting(number) {
       const entry = tracked[tracked.length - (nextNumber - number)];
-      if (!entry || kept.has(number)) return;
-      kept.set(number, entry);
+      if (!entry || waiting.has(number)) return;
+      waiting.set(number, entry);
       keptSize += entry.size;
     },
-    forget(number) {
-      keptSize -= kept.get(number)?.size ?? 0;
-      kept.delete(number);
+    markHandled(number) {
+      keptSize -= waiting.get(number)?.size ?? 0;
+      waiting.delete(number);
     },
     keptSize: () => keptSize,
 
     flush() {
       let frame = '';
       let count = 0;
-      for (; count < unsent.length && sent - acknowledged < IN_FLIGHT_SIZE; count++) {
+      for (; count < unsent.length && sent - acknowledged < MAX_IN_FLIGHT_SIZE; count++) {
         const [text, longBody] = unsent[count]!;
         frame += text;
         sent += text.length + longBody.length;
@@ -87,8 +116,8 @@ export function createBacklog(send: (frame: string) => void, limit: number): Bac
       }
       if (count > 0) unsent.splice(0, count);
 
-      const mustAccount = hasOverflowed || (tracked.at(-1)?.end ?? 0) > pinged;
-      if (sent > pinged && (mustAccount || sent - pinged > Math.min(PING_SIZE, limit / 16))) {
+      const needsAck = hasOverflowed || (tracked.at(-1)?.end ?? 0) > pinged;
+      if (sent > pinged && (needsAck || sent - pinged > Math.min(PING_INTERVAL_SIZE, limit / 16))) {
         pinged = sent;
         frame += writeEnvelope({ kind: 'ping', upTo: sent });
       }
@@ -97,8 +126,8 @@ export function createBacklog(send: (frame: string) => void, limit: number): Bac
 
     acknowledge(upTo) {
       acknowledged = Math.max(acknowledged, Math.min(upTo, pinged));
-      const open = tracked.findIndex(({ end }) => end > acknowledged);
-      tracked.splice(0, open < 0 ? tracked.length : open);
+      const firstUnacknowledged = tracked.findIndex(({ end }) => end > acknowledged);
+      tracked.splice(0, firstUnacknowledged < 0 ? tracked.length : firstUnacknowledged);
 
       const hasRecovered = hasOverflowed && acknowledged === offered;
       if (hasRecovered) hasOverflowed = false;
@@ -107,9 +136,9 @@ export function createBacklog(send: (frame: string) => void, limit: number): Bac
 
     abandon() {
       unsent.length = 0;
-      const left = [...new Set([...kept.values(), ...tracked.splice(0)])];
-      kept.clear();
-      return left
+      const remaining = [...new Set([...waiting.values(), ...tracked.splice(0)])];
+      waiting.clear();
+      return remaining
         .sort((a, b) => a.end - b.end)
         .map(({ parcel, end }) => ({ parcel, wasSent: end <= sent }));
     },

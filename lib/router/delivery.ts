@@ -1,45 +1,62 @@
+/** Delivery: sends each parcel to its targets, holds it for absent ones, or returns it. */
 import { toPayload, type CommErrorPayload } from '../errors.js';
 import { tooLarge } from '../link/message-encoding.js';
-import { joinMessages, splitMessages, writeDownward } from '../link/frames.js';
+import { joinMessages, splitMessages, writeRouterEnvelope } from '../link/frames.js';
 import { MiB, waitingBytes } from '../link/limits.js';
 import { ALL_WINDOWS } from '../link/window-names.js';
-import type { Address } from '../link/protocol.js';
+import type { Address, Topic } from '../link/protocol.js';
 import { nextSerial } from '../values/next-serial.js';
-import { createHold } from './hold-queue.js';
-import { emit, findMember, tell } from './notify-members.js';
+import { createHoldQueue } from './hold-queue.js';
+import { notifyObservers, findMember, sendToMember } from './notify-members.js';
 import type { Parcel } from './parcel.js';
-import type { Context, Member } from './types.js';
+import type { RouterContext, Member } from './types.js';
 
-/** Takes each parcel to its targets, holds it for them, or returns it to its sender. */
+/** Routes the parcels of one router. */
 export interface Delivery {
   route(parcel: Parcel, to: Address): void;
-  /** Returns a parcel that `target` did not get, or would not take. */
+  /** Returns a parcel to its sender, because `target` did not get it or rejected it. */
   sendBack(parcel: Parcel, target: Member | string, error: CommErrorPayload): void;
-  /** Delivers what is held for names that now have a store. */
+  /** Delivers the held parcels whose targets have joined with a store. */
   release(): void;
-  /** Returns what has been held too long; with a reason, all that is held. */
+  /** Returns to their senders the parcels that were held too long; with a `reason`, all of them. */
   expire(reason?: CommErrorPayload): void;
   heldSize(): number;
 }
 
-/** Connections cut bursts into small frames, so a longer body has one large message in it. */
-const BATCH_ALLOWANCE = MiB;
+/**
+ * Links split bursts into small frames. So a body that exceeds the message limit by more than this
+ * is treated as one oversized message, without scanning it for separators.
+ */
+const MAX_BATCH_EXCESS = MiB;
 
-export function createDelivery(context: Context, onDeadline: () => void): Delivery {
+/**
+ * Whether a parcel goes back to its sender when backpressure rejects it. State is not returned,
+ * because the receiver requests it again once it has caught up.
+ */
+const IS_RETURNED_ON_OVERFLOW: Record<Topic, boolean> = {
+  action: true,
+  call: true,
+  subscription: false,
+  replica: false,
+  receipt: false,
+  inspect: false,
+};
+
+export function createDelivery(context: RouterContext, onDeadline: () => void): Delivery {
   const { limits, members, observers } = context;
-  const hold = createHold(limits, onDeadline);
+  const holdQueue = createHoldQueue(limits, onDeadline);
 
   const nameOf = (target: Member | string): string =>
     typeof target === 'string' ? target : target.sender.name;
 
-  function show(
+  function reportParcel(
     outcome: 'sent' | 'held' | 'expired' | 'refused',
     { topic, from, body, serial, why }: Parcel,
     target: Member | string,
     error?: CommErrorPayload,
   ): void {
     if (observers.size === 0) return;
-    emit(context, {
+    notifyObservers(context, {
       kind: 'parcel',
       outcome,
       topic,
@@ -52,8 +69,10 @@ export function createDelivery(context: Context, onDeadline: () => void): Delive
     });
   }
 
-  /** The members that an address stands for, and the names in it that have no store yet. */
-  function resolve(to: Address, senderId: number): Set<Member | string> {
+  /**
+   * Resolves an address to members. A name that has no store yet is left as a string, to be held.
+   */
+  function resolveTargets(to: Address, senderId: number): Set<Member | string> {
     const targets = new Set<Member | string>();
     for (const part of to) {
       if (part === ALL_WINDOWS) {
@@ -71,19 +90,20 @@ export function createDelivery(context: Context, onDeadline: () => void): Delive
   }
 
   function route(parcel: Parcel, to: Address): void {
-    const targets = resolve(to, parcel.from.id);
-    const fitting = parcel.body.length > limits.messageBytes ? trim(parcel, targets) : parcel;
+    const targets = resolveTargets(to, parcel.from.id);
+    const fitting =
+      parcel.body.length > limits.messageBytes ? rejectOversized(parcel, targets) : parcel;
     if (!fitting) return;
     if (context.epoch !== undefined) fitting.serial = nextSerial();
     for (const target of targets) {
-      if (typeof target === 'string') keep(fitting, target);
+      if (typeof target === 'string') holdParcel(fitting, target);
       else deliver(fitting, target);
     }
   }
 
-  /** Returns to the sender the messages that are over the limit, and gives the rest. */
-  function trim(parcel: Parcel, targets: Set<Member | string>): Parcel | undefined {
-    const isBatch = parcel.body.length <= limits.messageBytes + BATCH_ALLOWANCE;
+  /** Sends back the messages that are over the size limit. Returns a parcel of the rest, if any. */
+  function rejectOversized(parcel: Parcel, targets: Set<Member | string>): Parcel | undefined {
+    const isBatch = parcel.body.length <= limits.messageBytes + MAX_BATCH_EXCESS;
     const messages = isBatch ? splitMessages(parcel.body) : [parcel.body.slice(1, -1)];
     const large = messages.filter(({ length }) => length > limits.messageBytes);
     if (large.length === 0) return parcel;
@@ -100,36 +120,36 @@ export function createDelivery(context: Context, onDeadline: () => void): Delive
     const { backlog } = member;
     const tracked = topic === 'action' ? parcel : undefined;
     const number = tracked && backlog.nextNumber();
-    const [text, longBody] = writeDownward(
+    const [text, longBody] = writeRouterEnvelope(
       { kind: 'deliver', topic, from, after, parcel: number, serial },
       body,
     );
     const hasRoom = !tracked || backlog.keptSize() <= waitingBytes(limits);
-    if (hasRoom && backlog.offer(text, tracked, longBody)) return show('sent', parcel, member);
+    if (hasRoom && backlog.offer(text, tracked, longBody))
+      return reportParcel('sent', parcel, member);
 
     const message = `it is not responding, and ${limits.backlogBytes} bytes are waiting for it already (backlogBytes)`;
     const error: CommErrorPayload = { code: 'LIMIT_EXCEEDED', message };
-    // State needs no returning: the member asks for it afresh when it has caught up.
-    if (topic === 'action' || topic === 'call') sendBack(parcel, member, error);
-    else show('refused', parcel, member, error);
+    if (IS_RETURNED_ON_OVERFLOW[topic]) sendBack(parcel, member, error);
+    else reportParcel('refused', parcel, member, error);
   }
 
-  function keep(parcel: Parcel, name: string): void {
-    const limit = hold.add(name, parcel);
-    if (!limit) return show('held', parcel, name);
+  function holdParcel(parcel: Parcel, name: string): void {
+    const limit = holdQueue.add(name, parcel);
+    if (!limit) return reportParcel('held', parcel, name);
     const message = `it is absent, and no more than ${limits[limit]} bytes may wait (${limit})`;
     sendBack(parcel, name, { code: 'LIMIT_EXCEEDED', message });
   }
 
   function sendBack(parcel: Parcel, target: Member | string, reason: CommErrorPayload): void {
     const error: CommErrorPayload = { delivered: 'no', ...reason, target: nameOf(target) };
-    show(error.code === 'PEER_NOT_FOUND' ? 'expired' : 'refused', parcel, target, error);
+    reportParcel(error.code === 'PEER_NOT_FOUND' ? 'expired' : 'refused', parcel, target, error);
 
     const { topic, from, body } = parcel;
     const sender = members.get(from.id);
     const by = typeof target === 'string' ? undefined : target.peer.id;
     if (sender) {
-      tell(sender, { kind: 'returned', topic, by, error }, body);
+      sendToMember(sender, { kind: 'returned', topic, by, error }, body);
     } else if (topic === 'action' && error.delivered === 'no') {
       const message = `Global Actions from "${from.name}", which is gone, did not reach "${error.target}": ${error.message}`;
       context.onError({ ...error, message, source: from.name });
@@ -141,18 +161,21 @@ export function createDelivery(context: Context, onDeadline: () => void): Delive
     sendBack,
     release() {
       let last: [Parcel, Member] | undefined;
-      for (const { name, parcel } of hold.take(
+      for (const { name, parcel } of holdQueue.remove(
         ({ name }) => !!findMember(context, name)?.peer.store,
       )) {
         const member = findMember(context, name)!;
-        // Main has two names, and a parcel may have been waiting for both.
+        // Main answers to its store's name and to `ELECTRON_PROCESS_NAME`. A parcel that was held
+        // for both names must be delivered only once.
         if (last?.[0] !== parcel || last[1] !== member) deliver(parcel, member);
         last = [parcel, member];
       }
     },
     expire(reason) {
       const now = performance.now();
-      for (const { name, parcel } of hold.take(({ deadline }) => !!reason || deadline <= now)) {
+      for (const { name, parcel } of holdQueue.remove(
+        ({ deadline }) => !!reason || deadline <= now,
+      )) {
         const what = findMember(context, name)
           ? 'it has had no store with a running ElectronReduxCommSaga for'
           : 'no window of that name joined within';
@@ -160,6 +183,6 @@ export function createDelivery(context: Context, onDeadline: () => void): Delive
         sendBack(parcel, name, reason ?? { code: 'PEER_NOT_FOUND', message });
       }
     },
-    heldSize: hold.size,
+    heldSize: holdQueue.size,
   };
 }

@@ -1,23 +1,26 @@
+/** Holds Global Actions for windows that have not joined yet, within the size and time limits. */
 import type { Limits } from '../link/limits.js';
 import { startTimer } from '../link/timers.js';
 import type { Parcel } from './parcel.js';
 
-export interface Held {
+export interface HeldParcel {
   name: string;
   parcel: Parcel;
   deadline: number;
 }
 
-/** Global Actions that wait for a name to join, oldest first. */
-export interface Hold {
-  /** Keeps a parcel, or names the limit that it would pass. */
+/** The Global Actions that wait for a window to join, oldest first. */
+export interface HoldQueue {
+  /** Holds a parcel. If that would exceed a limit, returns the limit's name instead. */
   add(name: string, parcel: Parcel): 'holdBytes' | 'holdTotalBytes' | undefined;
-  /** Takes out those that match, in order. */
-  take(matches: (held: Held) => boolean): Held[];
+  /** Removes the entries that match, and returns them in order. */
+  remove(matches: (held: HeldParcel) => boolean): HeldParcel[];
   size(): number;
 }
 
-/** Charged for each entry, so that many tiny ones count for what they cost. */
+/**
+ * Added to the size of each entry, so that many tiny entries count for the memory that they use.
+ */
 const ENTRY_OVERHEAD = 64;
 
 const sizeOf = (name: string, { body, after, why = '' }: Parcel): number =>
@@ -27,21 +30,21 @@ const sizeOf = (name: string, { body, after, why = '' }: Parcel): number =>
   why.length +
   (after ? JSON.stringify(after).length : 0);
 
-/** @param onDeadline is called when the oldest entry has waited long enough. */
-export function createHold(limits: Limits, onDeadline: () => void): Hold {
+/** @param onDeadline is called when the oldest entry has been held for `limits.holdMs`. */
+export function createHoldQueue(limits: Limits, onDeadline: () => void): HoldQueue {
   const sizes = new Map<string, number>();
-  let entries: Held[] = [];
+  let entries: HeldParcel[] = [];
   let total = 0;
   let cancelTimer: (() => void) | undefined;
 
-  function account(name: string, change: number): void {
+  function adjustSize(name: string, change: number): void {
     const size = (sizes.get(name) ?? 0) + change;
     if (size > 0) sizes.set(name, size);
     else sizes.delete(name);
     total += change;
   }
 
-  function watchOldest(): void {
+  function restartTimer(): void {
     cancelTimer?.();
     cancelTimer = entries[0] && startTimer(entries[0].deadline - performance.now(), onDeadline);
   }
@@ -51,18 +54,18 @@ export function createHold(limits: Limits, onDeadline: () => void): Hold {
       const size = sizeOf(name, parcel);
       if ((sizes.get(name) ?? 0) + size > limits.holdBytes) return 'holdBytes';
       if (total + size > limits.holdTotalBytes) return 'holdTotalBytes';
-      account(name, size);
+      adjustSize(name, size);
       if (entries.push({ name, parcel, deadline: performance.now() + limits.holdMs }) === 1) {
-        watchOldest();
+        restartTimer();
       }
       return undefined;
     },
-    take(matches) {
-      const taken: Held[] = [];
-      entries = entries.filter((held) => !(matches(held) && taken.push(held)));
-      for (const { name, parcel } of taken) account(name, -sizeOf(name, parcel));
-      watchOldest();
-      return taken;
+    remove(matches) {
+      const removed: HeldParcel[] = [];
+      entries = entries.filter((held) => !(matches(held) && removed.push(held)));
+      for (const { name, parcel } of removed) adjustSize(name, -sizeOf(name, parcel));
+      restartTimer();
+      return removed;
     },
     size: () => total,
   };

@@ -3,7 +3,10 @@ import { inMicrotask } from '../link/timers.js';
 import type { Transport } from '../link/transports/transport.js';
 import type { Router } from './types.js';
 
-/** Main's own way to its router. Frames come back in a microtask, never inside a `send`. */
+/**
+ * Connects main's own link to the router, in memory. Frames from the router arrive in a microtask,
+ * because a transport must never call its listener from inside `send`.
+ */
 export function openMainPort(router: Router): Transport {
   let receive: (frame: string) => void;
   const session = router.open({

@@ -1,41 +1,48 @@
-/** Small questions about the members of a router, and telling them things. */
+/** Finds a router's members, and sends notifications to them and to the router's observers. */
 import { writeEnvelope } from '../link/frames.js';
 import { primaryPeer, peersNamed } from '../link/find-peers.js';
 import type { FromRouter } from '../link/protocol.js';
-import type { Context, Member, RouterEvent } from './types.js';
+import type { RouterContext, Member, RouterEvent } from './types.js';
 
-export function findMember({ members }: Context, name: string): Member | undefined {
+export function findMember({ members }: RouterContext, name: string): Member | undefined {
   const peers = [...members.values()].map(({ peer }) => peer);
   const peer = primaryPeer(peersNamed(peers, name));
   return peer && members.get(peer.id);
 }
 
-/** A notice that a full backlog refuses is made up for when its member catches up. */
-export function tell(member: Member, envelope: FromRouter, body?: string): void {
+/**
+ * Queues an envelope for a member. If backpressure rejects it, the envelope is dropped, and
+ * `recoverFromOverflow` later informs the member.
+ */
+export function sendToMember(member: Member, envelope: FromRouter, body?: string): void {
   member.backlog.offer(writeEnvelope(envelope, body));
 }
 
-function writePeers({ members, observers, epoch }: Context): string {
+function writePeers({ members, observers, epoch }: RouterContext): string {
   const peers = [...members.values()].map(({ peer }) => peer);
   return writeEnvelope({ kind: 'peers', peers, isObserved: observers.size > 0, epoch });
 }
 
-export function tellPeers(context: Context): void {
+export function broadcastPeers(context: RouterContext): void {
   const text = writePeers(context);
   for (const { backlog } of context.members.values()) backlog.offer(text);
 }
 
-/** Tells a member that has caught up what it missed, and everyone that it missed something. */
-export function makeUpForGap(context: Context, member: Member): void {
+/**
+ * Called when a member has caught up after its backlog overflowed. The member gets the current
+ * peers and an error. Every member gets a `gap`, so that state and calls that were affected can
+ * recover.
+ */
+export function recoverFromOverflow(context: RouterContext, member: Member): void {
   const message = `this window fell more than ${context.limits.backlogBytes} bytes behind (backlogBytes). Its state is being fetched again; actions and errors from that time were dropped`;
   const error = writeEnvelope({ kind: 'error', error: { code: 'LIMIT_EXCEEDED', message } });
   const gap = writeEnvelope({ kind: 'gap', peer: member.peer.id });
   for (const other of context.members.values()) {
-    // In one piece, which an empty backlog cannot refuse.
+    // Offered as one text, because an empty backlog always accepts its first text.
     other.backlog.offer(other === member ? writePeers(context) + error + gap : gap);
   }
 }
 
-export function emit({ observers }: Context, event: RouterEvent): void {
+export function notifyObservers({ observers }: RouterContext, event: RouterEvent): void {
   for (const observer of observers) observer(event);
 }

@@ -1,13 +1,14 @@
 import type { WriteDependency, Sender, Topic } from '../link/protocol.js';
 
-/** A body on its way. */
+/** One envelope with its body, while it is in the router. */
 export interface Parcel {
   from: Sender;
   topic: Topic;
   body: string;
-  /** For the receiver to wait for. The router only passes it on. */
+  /** The write dependencies that the receiver must wait for. The router only passes them on. */
   after?: readonly WriteDependency[];
-  /** While main records: what tells this parcel from others, and what its sender says of it. */
+  /** Identifies this parcel in a trace. Set only while main is recording. */
   serial?: number;
+  /** The causes that the sender gave, as JSON. Set only while main is recording. */
   why?: string;
 }

@@ -1,3 +1,14 @@
+/**
+ * The router runs in main, and all traffic between processes passes through it. This file has its
+ * event loop, and handles each kind of envelope.
+ *
+ * - `validate-envelope.ts` checks everything that a page sends.
+ * - `admission.ts` decides who may join, and under which name.
+ * - `delivery.ts` routes each parcel, and `hold-queue.ts` holds Global Actions for absent windows.
+ * - `backpressure-queue.ts` is each member's backlog, which applies backpressure to slow windows.
+ * - `notify-members.ts` sends the router's own notifications.
+ * - `main-port.ts` connects main's own link.
+ */
 import { buffers, channel, runSaga, type SagaIterator } from 'redux-saga';
 import { take } from 'redux-saga/effects';
 import { notify, toPayload, type CommErrorPayload, type ErrorHandler } from '../errors.js';
@@ -8,29 +19,36 @@ import type { ToRouter } from '../link/protocol.js';
 import { readStartUpRequest, writeStartUpReply } from '../link/synchronous-start-up.js';
 import { inMicrotask } from '../link/timers.js';
 import { isStartUpRequest } from '../link/transports/transport.js';
+import { ignoreUnknownKind } from '../link/unknown-kind.js';
 import { expectOptions, POSITIVE, type Expectation } from '../values/check-arguments.js';
-import { createAdmission, type Visitor } from './admission.js';
+import { createAdmission, type Client } from './admission.js';
 import { createDelivery } from './delivery.js';
 import { parseEnvelope } from './validate-envelope.js';
-import { emit, findMember, makeUpForGap, tell, tellPeers } from './notify-members.js';
-import type { Context, Peek, Router } from './types.js';
+import {
+  notifyObservers,
+  findMember,
+  recoverFromOverflow,
+  sendToMember,
+  broadcastPeers,
+} from './notify-members.js';
+import type { RouterContext, ReadStartUpState, Router } from './types.js';
 
 export interface RouterOptions {
   limits?: Partial<Limits>;
-  /** Gets the errors that have no store to go to. Default: `console.error`. */
+  /** Gets the errors that cannot be reported to any store. Default: `console.error`. */
   onError?: ErrorHandler;
 }
 
 type Input =
-  | { kind: 'frame'; visitor: Visitor; frame: unknown }
-  | { kind: 'close' | 'rename'; visitor: Visitor }
+  | { kind: 'frame'; client: Client; frame: unknown }
+  | { kind: 'close' | 'rename'; client: Client }
   | { kind: 'deadline' | 'observers' | 'stop' };
 
 const STOPPED: CommErrorPayload = { code: 'NO_ROUTER', message: 'the router was stopped' };
 
-/** Routes between ports. It knows nothing of Electron, and reads envelopes but never a body. */
-export function createRouter(options: RouterOptions, peek?: Peek): Router {
-  const context: Context = {
+/** Creates a router. It does not depend on Electron, and it parses envelopes but never a body. */
+export function createRouter(options: RouterOptions, readStartUpState?: ReadStartUpState): Router {
+  const context: RouterContext = {
     limits: resolveLimits(options.limits),
     members: new Map(),
     observers: new Set(),
@@ -41,16 +59,19 @@ export function createRouter(options: RouterOptions, peek?: Peek): Router {
   const admission = createAdmission(context, delivery);
   let isStopped = false;
 
-  /** Takes one input at a time, however they interrupt each other, and then sends what it caused. */
+  /**
+   * Handles one input at a time, and then sends the frames that the input produced. An input that
+   * arrives while another is being handled waits in the channel, so handlers are never re-entered.
+   */
   function* routerSaga(): SagaIterator {
     for (;;) {
       const input = (yield take(inputs)) as Input;
-      guarded(() => handleInput(input));
-      for (const { backlog } of context.members.values()) guarded(backlog.flush);
+      runAndReportErrors(() => handleInput(input));
+      for (const { backlog } of context.members.values()) runAndReportErrors(backlog.flush);
     }
   }
 
-  function guarded(work: () => void): void {
+  function runAndReportErrors(work: () => void): void {
     try {
       work();
     } catch (thrown) {
@@ -61,89 +82,112 @@ export function createRouter(options: RouterOptions, peek?: Peek): Router {
   function handleInput(input: Input): void {
     switch (input.kind) {
       case 'frame':
-        return handleFrame(input.visitor, input.frame);
+        return handleFrame(input.client, input.frame);
       case 'close':
-        return admission.retire(input.visitor);
+        return admission.evict(input.client);
       case 'rename':
-        return input.visitor.member && admission.greet(input.visitor, input.visitor.hello!);
+        return input.client.member && admission.handleHello(input.client, input.client.hello!);
       case 'deadline':
         return delivery.expire();
       case 'observers':
-        return tellPeers(context);
+        return broadcastPeers(context);
       case 'stop':
         isStopped = true;
         delivery.expire(STOPPED);
-        for (const visitor of admission.visitors) admission.refuse(visitor, STOPPED);
+        for (const client of admission.clients) admission.refuse(client, STOPPED);
         return inputs.close();
+      default:
+        return ignoreUnknownKind(input);
     }
   }
 
-  function handleFrame(visitor: Visitor, frame: unknown): void {
-    // Its transport has passed it on late, so nobody is waiting for the answer.
+  function handleFrame(client: Client, frame: unknown): void {
+    // A start-up request arrives here only if its transport passed it on asynchronously. The page
+    // is no longer waiting for the reply.
     if (isStartUpRequest(frame)) return;
     try {
       if (typeof frame !== 'string') throw new Error('a frame is not a string');
       readFrame(frame, (header, body) => {
-        // A slice keeps its whole frame alive, which a small body that is held must not do.
+        // In V8, a substring keeps its whole parent string alive. Copy a small body, so that
+        // holding it does not retain a large frame.
         const ownBody = body.length * 2 < frame.length ? ` ${body}`.slice(1) : body;
-        handleEnvelope(visitor, parseEnvelope(header), ownBody);
+        handleEnvelope(client, parseEnvelope(header), ownBody);
       });
     } catch (thrown) {
-      if (!visitor.member) return;
+      if (!client.member) return;
       const error = toPayload(thrown, 'INVALID_MESSAGE', 'main refused the rest of a frame: ');
-      tell(visitor.member, { kind: 'error', error });
+      sendToMember(client.member, { kind: 'error', error });
     }
   }
 
-  function handleEnvelope(visitor: Visitor, envelope: ToRouter, body: string): void {
-    if (envelope.kind === 'hello') return admission.greet(visitor, envelope);
-    const { sender, member } = visitor;
-    if (envelope.kind === 'send') {
-      const { topic, to, after } = envelope;
-      const why = context.epoch === undefined ? undefined : envelope.why;
-      return sender && delivery.route({ from: sender, topic, body, after, why }, to);
-    }
-    if (envelope.kind === 'journal') {
-      if (!sender || context.epoch === undefined) return;
-      return emit(context, { kind: 'journal', name: sender.name, peer: sender.id, body });
-    }
-    if (!member) return;
+  function handleEnvelope(client: Client, envelope: ToRouter, body: string): void {
+    const { sender, member } = client;
     switch (envelope.kind) {
+      case 'hello':
+        return admission.handleHello(client, envelope);
+
+      // These two need only a `sender`, because a page's final messages can arrive after it has left.
+      case 'send': {
+        const { topic, to, after } = envelope;
+        const why = context.epoch === undefined ? undefined : envelope.why;
+        return sender && delivery.route({ from: sender, topic, body, after, why }, to);
+      }
+      case 'journal':
+        if (!sender || context.epoch === undefined) return;
+        return notifyObservers(context, {
+          kind: 'journal',
+          name: sender.name,
+          peer: sender.id,
+          body,
+        });
+
+      // The rest are ignored unless they come from a current member.
       case 'bye':
-        visitor.sender = undefined;
-        return admission.dismiss(visitor);
+        if (!member) return;
+        client.sender = undefined;
+        return admission.removeMember(client);
       case 'ack':
-        if (member.backlog.acknowledge(envelope.upTo)) makeUpForGap(context, member);
+        if (member?.backlog.acknowledge(envelope.upTo)) recoverFromOverflow(context, member);
         return;
       case 'keep':
-        return member.backlog.keep(envelope.parcel);
+        return member?.backlog.markWaiting(envelope.parcel);
       case 'done':
-        return member.backlog.forget(envelope.parcel);
+        return member?.backlog.markHandled(envelope.parcel);
       case 'return': {
         const from = context.members.get(envelope.to)?.sender;
-        return (
-          from && delivery.sendBack({ from, topic: envelope.topic, body }, member, envelope.error)
-        );
+        if (!member || !from) return;
+        return delivery.sendBack({ from, topic: envelope.topic, body }, member, envelope.error);
       }
       case 'reported':
-        return emit(context, { kind: 'error', name: member.sender.name, error: envelope.error });
+        if (!member) return;
+        return notifyObservers(context, {
+          kind: 'error',
+          name: member.sender.name,
+          error: envelope.error,
+        });
       case 'lost':
-        if (!member.port.isMain) return;
-        emit(context, { kind: 'error', name: member.sender.name, error: envelope.error });
+        if (!member?.port.isMain) return;
+        notifyObservers(context, {
+          kind: 'error',
+          name: member.sender.name,
+          error: envelope.error,
+        });
         return context.onError(envelope.error);
+      default:
+        return ignoreUnknownKind(envelope);
     }
   }
 
-  function answer(visitor: Visitor, frame: string): string | undefined {
+  function answerStartUpRequest(client: Client, frame: string): string | undefined {
     try {
       const { name: asked, wantsParams, state } = readStartUpRequest(frame);
       if (isStopped || (asked !== undefined && !isName(asked))) return undefined;
-      const header = { name: admission.chooseName(visitor, asked), limits: context.limits };
-      if (wantsParams) return writeStartUpReply(header, visitor.port.params?.());
-      const found = state && peek?.(state.name, state.part);
+      const header = { name: admission.chooseName(client, asked), limits: context.limits };
+      if (wantsParams) return writeStartUpReply(header, client.port.params?.());
+      const found = state && readStartUpState?.(state.name, state.part);
       return writeStartUpReply({ ...header, revision: found?.revision }, found?.text);
     } catch {
-      // The page is told why when it says hello.
+      // The page gets the error when it tries to join.
       return undefined;
     }
   }
@@ -152,12 +196,12 @@ export function createRouter(options: RouterOptions, peek?: Peek): Router {
 
   return {
     open(port) {
-      const visitor: Visitor = { port };
+      const client: Client = { port };
       return {
-        receive: (frame) => inputs.put({ kind: 'frame', visitor, frame }),
-        answer: (question) => answer(visitor, question),
-        close: () => inputs.put({ kind: 'close', visitor }),
-        rename: () => inputs.put({ kind: 'rename', visitor }),
+        receive: (frame) => inputs.put({ kind: 'frame', client, frame }),
+        answer: (request) => answerStartUpRequest(client, request),
+        close: () => inputs.put({ kind: 'close', client }),
+        rename: () => inputs.put({ kind: 'rename', client }),
       };
     },
     find: (name) => findMember(context, name),
@@ -185,11 +229,14 @@ export function createRouter(options: RouterOptions, peek?: Peek): Router {
   };
 }
 
-/** A limit travels as JSON, and the depth is walked by recursion, so neither may be unbounded. */
+/**
+ * Validates the limits, and fills in the defaults. No limit may be `Infinity`, because limits are
+ * sent as JSON. The depth is capped further, because values are walked recursively.
+ */
 function resolveLimits(given: Partial<Limits> = {}): Limits {
-  const upTo = (most: number): Expectation => [
-    `a whole number from 1 to ${most}`,
-    (value) => POSITIVE[1](value) && Number.isInteger(value) && (value as number) <= most,
+  const upTo = (max: number): Expectation => [
+    `a whole number from 1 to ${max}`,
+    (value) => POSITIVE[1](value) && Number.isInteger(value) && (value as number) <= max,
   ];
   const any = upTo(Number.MAX_SAFE_INTEGER);
   expectOptions(given, 'limits', {

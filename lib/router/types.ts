@@ -1,47 +1,57 @@
+/** The router's interfaces: to transports (`Port`, `Session`), and to main and the debugger. */
 import type { CommErrorPayload, ErrorHandler } from '../errors.js';
 import type { Limits } from '../link/limits.js';
 import type { Peer, Sender, Topic } from '../link/protocol.js';
-import type { Backlog } from './backpressure-queue.js';
+import type { BackpressureQueue } from './backpressure-queue.js';
 
-/** The router's end of one page load, of a utility process, or of main. */
+/** How the router reaches one page load, one utility process, or main. A transport provides it. */
 export interface Port {
   send(frame: string): void;
   readonly isMain?: boolean;
   readonly isTester?: true;
   readonly isProcess?: true;
-  /** What the page is loaded in. A page that joins retires the one before it in the same place. */
+  /**
+   * Identifies what the page is loaded in, such as a `WebContents`. A page that joins replaces the
+   * previous page in the same place.
+   */
   readonly place: object;
-  /** A page and its preload may each have a port. Those have one `load`, and share a name. */
+  /**
+   * Identifies the page load. A page and its preload may each have a port; the two then have the
+   * same `load`, and share a name.
+   */
   readonly load?: string;
   readonly isPreload?: boolean;
   /** The name for a page that asks for none. */
   defaultName(): string;
-  /** What main has given the page to start from, encoded. */
+  /** The encoded `params` that main gave to this window. */
   params?(): string | undefined;
   /** Throws a `CommError` unless this page may join under this name. */
   admit(name: string): void;
 }
 
-/** What a transport calls, for one port. */
+/** The router's methods for one port, which the transport calls. */
 export interface Session {
   receive(frame: unknown): void;
-  /** Answers a page's question, unless the page would be refused. */
-  answer(question: string): string | undefined;
-  /** The page is gone. What it sent last may still be received, and is routed. */
+  /**
+   * Replies to a synchronous start-up request. Returns `undefined` if the page would be refused.
+   */
+  answer(request: string): string | undefined;
+  /** Reports that the page is gone. Its final messages may still be received, and are routed. */
   close(): void;
-  /** Decides on the page's name again, because `defaultName()` has changed. */
+  /** Chooses the page's name again. Call it when the result of `defaultName()` has changed. */
   rename(): void;
 }
 
-/** A peer, with all that the router keeps for it. */
+/** A peer that has joined, with the router's data about it. */
 export interface Member {
   peer: Peer;
   sender: Sender;
   port: Port;
-  backlog: Backlog;
+  /** Applies backpressure: what is queued for this member, or not yet acknowledged by it. */
+  backlog: BackpressureQueue;
 }
 
-/** What the debugger sees. `to` and `from` are names. */
+/** An event for the router's observers, such as the debugger. `to` and `from` are window names. */
 export type RouterEvent =
   | { kind: 'joined' | 'left'; name: string }
   | { kind: 'error'; name: string; error: CommErrorPayload }
@@ -58,19 +68,22 @@ export type RouterEvent =
       error?: CommErrorPayload;
     };
 
-/** What every part of a router shares. */
-export interface Context {
+/** The state that all parts of a router share. */
+export interface RouterContext {
   limits: Limits;
   /** The members, by peer id. */
   members: Map<number, Member>;
   observers: Set<(event: RouterEvent) => void>;
-  /** Set while main records: see `Journal`. */
+  /** Set while main is recording a trace: see `TraceBuffer.epoch`. */
   epoch?: number;
   onError: ErrorHandler;
 }
 
-/** One of main's replicated states, encoded, if main has it and it can travel. */
-export type Peek = (
+/**
+ * Returns one of main's replicated states, encoded, for synchronous start-up. Returns `undefined`
+ * if main does not have the state, or if it is not serializable.
+ */
+export type ReadStartUpState = (
   name: string,
   part?: string[],
 ) => { revision: number; text: string } | undefined;
@@ -82,9 +95,11 @@ export interface Router {
   members(): Member[];
   /** Calls `observer` with all traffic until the returned function is called. */
   observe(observer: (event: RouterEvent) => void): () => void;
-  /** Has every process keep a journal, from its present state on; or with `undefined`, stop that. */
+  /**
+   * Makes every process record a trace, starting with its current state. `undefined` stops that.
+   */
   setEpoch(epoch: number | undefined): void;
-  /** How many bytes it is keeping: held for absent names, and not yet acknowledged. */
+  /** The bytes that the router retains: held for absent windows, and in all members' backlogs. */
   retained(): { held: number; backlog: number };
   stop(): void;
 }

@@ -1,28 +1,36 @@
-/** The gate for what pages send: nothing past here has an unchecked shape. */
+/**
+ * Validates the envelopes that pages send. Pages are untrusted, and the rest of the router relies
+ * on the shapes that are checked here. Bodies are checked by their receivers.
+ */
 import type { CommErrorPayload } from '../errors.js';
 import { truncateError } from '../link/frames.js';
 import { MiB } from '../link/limits.js';
 import { ALL_WINDOWS, isName } from '../link/window-names.js';
 import type { WriteDependency, Topic, ToRouter } from '../link/protocol.js';
+import { ignoreUnknownKind } from '../link/unknown-kind.js';
 import { isPlainObject, type PlainObject } from '../values/container-kinds.js';
-
-const TOPICS: readonly unknown[] = [
-  'action',
-  'subscription',
-  'replica',
-  'call',
-  'receipt',
-  'inspect',
-] satisfies Topic[];
 
 const isCount = (value: unknown): value is number =>
   Number.isSafeInteger(value) && (value as number) >= 0;
 const isString = (value: unknown): boolean => typeof value === 'string';
 const isTarget = (value: unknown): boolean => value === ALL_WINDOWS || isName(value);
-const isMark = (value: unknown): value is WriteDependency =>
+const isWriteDependency = (value: unknown): value is WriteDependency =>
   Array.isArray(value) && value.length === 3 && isString(value[0]) && value.slice(1).every(isCount);
 
-/** Builds the envelope afresh from the fields that it may have. Throws if it is malformed. */
+/** Every topic, with the check for each entry of a `to` address: a window name or a peer id. */
+const ADDRESS_CHECKS: Record<Topic, (entry: unknown) => boolean> = {
+  action: isTarget,
+  subscription: isCount,
+  replica: isCount,
+  call: isCount,
+  receipt: isCount,
+  inspect: isCount,
+};
+
+const isTopic = (value: unknown): value is Topic =>
+  typeof value === 'string' && Object.hasOwn(ADDRESS_CHECKS, value);
+
+/** Parses an envelope, and copies only its known fields. Throws if it is malformed. */
 export function parseEnvelope(header: string): ToRouter {
   const json: unknown = header.length > MiB ? undefined : JSON.parse(header);
   const envelope = isPlainObject(json) && rebuild(json);
@@ -31,8 +39,9 @@ export function parseEnvelope(header: string): ToRouter {
 }
 
 function rebuild(json: PlainObject): ToRouter | false {
-  const { kind, to } = json;
-  const topic = TOPICS.includes(json.topic) && (json.topic as Topic);
+  const { topic, to } = json;
+  // The cast makes the compiler require a case for each kind. Any other value reaches `default`.
+  const kind = json.kind as ToRouter['kind'];
   switch (kind) {
     case 'hello': {
       const { attempt, name, store } = json;
@@ -52,15 +61,17 @@ function rebuild(json: PlainObject): ToRouter | false {
       return isCount(json.parcel) && { kind, parcel: json.parcel };
     case 'send': {
       const { after } = json;
-      if (after !== undefined && !(Array.isArray(after) && after.every(isMark))) return false;
-      const isAddress = Array.isArray(to) && to.every(topic === 'action' ? isTarget : isCount);
+      if (after !== undefined && !(Array.isArray(after) && after.every(isWriteDependency)))
+        return false;
+      if (!isTopic(topic) || !Array.isArray(to) || !to.every(ADDRESS_CHECKS[topic])) return false;
       const why = typeof json.why === 'string' ? json.why : undefined;
-      return topic && isAddress && { kind, topic, to, after, why };
+      return { kind, topic, to, after, why };
     }
     case 'return': {
       const error = rebuildError(json.error);
-      if (!topic || !error || !isCount(to)) return false;
-      // The router says who returned it. A page must not be able to blame another.
+      if (!isTopic(topic) || !error || !isCount(to)) return false;
+      // Drop `source` and `target`. The router fills in the target, so that a page cannot blame
+      // another.
       return { kind, topic, to, error: { code: error.code, message: error.message } };
     }
     case 'reported':
@@ -69,6 +80,7 @@ function rebuild(json: PlainObject): ToRouter | false {
       return error && { kind, error };
     }
     default:
+      ignoreUnknownKind(kind);
       return false;
   }
 }

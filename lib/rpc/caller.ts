@@ -1,10 +1,11 @@
+/** The calling side of RPC: sends calls, and settles their promises from the replies. */
 import { CommError, toPayload, type CommErrorPayload, type ErrorCode } from '../errors.js';
 import { ELECTRON_PROCESS_NAME, MAIN } from '../link/window-names.js';
 import { peersNamed } from '../link/find-peers.js';
 import type { CallMessage, Sender } from '../link/protocol.js';
-import { watchSignals } from '../link/abort-signals.js';
-import { startTimer } from '../link/timers.js';
+import { createPendingRequests, type PendingRequest } from '../link/pending-requests.js';
 import type { Link } from '../link/types.js';
+import { ignoreUnknownKind } from '../link/unknown-kind.js';
 
 export interface CallOptions {
   /** Gets each value that the handler passes to `this.progress`. */
@@ -15,49 +16,48 @@ export interface CallOptions {
   timeoutMs?: number;
 }
 
+/** The messages that a server sends to a caller. */
+type Reply = Extract<CallMessage, { kind: 'result' | 'failure' | 'progress' }>;
+
 /** The calls that this process has made, and that have not ended. */
 export interface Caller {
   call(target: string, method: string, args: unknown[], options: CallOptions): Promise<unknown>;
-  receive(message: CallMessage, from: Sender): void;
-  /** Ends a call that was made to `peer`. */
+  receive(message: Reply, from: Sender): void;
+  /** Fails a call, if it was sent to `peer`. */
   fail(id: number, peer: number | undefined, error: CommErrorPayload): void;
-  /** Ends every call, since answers may have been lost. */
-  failAll(code: ErrorCode, why: string): void;
+  /** Fails every pending call. Used when replies may have been dropped. */
+  failAll(code: ErrorCode, reason: string): void;
   peersChanged(): void;
   isIdle(): boolean;
 }
 
-interface Call {
-  id: number;
+interface Call extends PendingRequest {
   target: string;
   method: string;
   options: CallOptions;
-  /** Unknown until this process has joined and seen who is there. */
+  /** The peer that the call was sent to. Not set while this process is still joining. */
   peer?: number;
-  unsent?: string;
-  /** The window's preload, or its page: it is asked next, if `peer` lacks the method. */
-  twin?: number;
+  /** The encoded call, for as long as it may still have to be sent. */
+  encoded?: string;
+  /**
+   * The window's other peer: its preload or its page. It is tried next if `peer` lacks the method.
+   */
+  fallbackPeer?: number;
   resolve(value: unknown): void;
   reject(error: CommError): void;
-  cancelTimer?(): void;
 }
 
-/** redux-saga calls this on a promise that a cancelled saga was waiting for. */
+/** When a saga that awaits a promise is cancelled, redux-saga calls the method under this key. */
 const SAGA_CANCEL = '@@redux-saga/CANCEL_PROMISE';
 
 /** @param onIdle is called when the last call has ended. */
 export function createCaller(link: Link, onIdle: () => void): Caller {
-  const calls = new Map<number, Call>();
-  const signals = watchSignals<Call>((call) => abort(call));
-  let lastId = 0;
-
-  function end(call: Call): boolean {
-    if (!calls.delete(call.id)) return false;
-    call.cancelTimer?.();
-    if (call.options.signal) signals.delete(call.options.signal, call);
-    if (calls.size === 0) onIdle();
-    return true;
-  }
+  const calls = createPendingRequests<Call>({
+    onTimeout: (call) =>
+      cancel(call, { code: 'TIMEOUT', message: `no answer within ${call.options.timeoutMs} ms` }),
+    onAbort: (call) => abort(call),
+    onEmpty: onIdle,
+  });
 
   function reject(
     call: Call,
@@ -65,13 +65,14 @@ export function createCaller(link: Link, onIdle: () => void): Caller {
     more?: { cause: unknown },
   ): void {
     const { method, target } = call;
-    if (!end(call)) return;
+    if (!calls.delete(call)) return;
     const details = { target, ...(path !== undefined && { path }), ...more };
     call.reject(new CommError(code, `${method}() in "${target}": ${message}`, details));
   }
 
+  /** Rejects a call, and asks the server to fire the handler's `signal`. */
   function cancel(call: Call, error: CommErrorPayload, more?: { cause: unknown }): void {
-    if (calls.has(call.id) && call.peer !== undefined)
+    if (calls.get(call.id) && call.peer !== undefined)
       link.send([call.peer], 'call', { kind: 'cancel', id: call.id });
     reject(call, error, more);
   }
@@ -83,29 +84,31 @@ export function createCaller(link: Link, onIdle: () => void): Caller {
       { cause: call.options.signal?.reason },
     );
 
-  function sendTo(call: Call, peer: number, twin: number | undefined): void {
-    link.post([peer], 'call', call.unsent!);
+  function sendTo(call: Call, peer: number, fallbackPeer: number | undefined): void {
+    link.post([peer], 'call', call.encoded!);
     call.peer = peer;
-    call.twin = twin;
-    if (twin === undefined) call.unsent = undefined;
+    call.fallbackPeer = fallbackPeer;
+    if (fallbackPeer === undefined) call.encoded = undefined;
   }
 
-  function askTwin(call: Call, { code }: CommErrorPayload): boolean {
-    if (code !== 'METHOD_NOT_FOUND' || !link.peers.some(({ id }) => id === call.twin)) return false;
-    sendTo(call, call.twin!, undefined);
+  function retryOnFallbackPeer(call: Call, { code }: CommErrorPayload): boolean {
+    if (code !== 'METHOD_NOT_FOUND' || !link.peers.some(({ id }) => id === call.fallbackPeer))
+      return false;
+    sendTo(call, call.fallbackPeer!, undefined);
     return true;
   }
 
   function sendIfPossible(call: Call): void {
     if (link.refusal) return reject(call, link.refusal);
-    // Main's id is known from the start, so a call on a page's first line keeps its place in order.
+    // Main's id is fixed, so a call to main can be posted before this process has joined. The call
+    // then keeps its order relative to the other messages that a page sends as it starts.
     const peer = call.target === ELECTRON_PROCESS_NAME ? MAIN : link.findPeer(call.target)?.id;
     if (peer !== undefined) {
-      const twin =
+      const fallbackPeer =
         peer === MAIN
           ? undefined
           : peersNamed(link.peers, call.target).find(({ id }) => id !== peer);
-      sendTo(call, peer, twin?.id);
+      sendTo(call, peer, fallbackPeer?.id);
     } else if (link.self) {
       const message = 'no window of that name has joined; await waitForWindow() first';
       reject(call, { code: 'PEER_NOT_FOUND', message });
@@ -114,28 +117,30 @@ export function createCaller(link: Link, onIdle: () => void): Caller {
 
   function start(call: Call, args: unknown[]): void {
     const { id, method, options } = call;
-    const { signal, timeoutMs } = options;
-    calls.set(id, call);
-    if (signal?.aborted) return abort(call);
+    calls.add(call);
+    if (options.signal?.aborted) return abort(call);
     try {
-      call.unsent = link.encode('call', { kind: 'call', id, method, args });
+      call.encoded = link.encode('call', { kind: 'call', id, method, args });
     } catch (thrown) {
       return reject(call, toPayload(thrown, 'INVALID_MESSAGE'));
     }
-    if (signal) signals.add(signal, call);
-    if (timeoutMs !== undefined) {
-      call.cancelTimer = startTimer(timeoutMs, () =>
-        cancel(call, { code: 'TIMEOUT', message: `no answer within ${timeoutMs} ms` }),
-      );
-    }
+    calls.watch(call);
     sendIfPossible(call);
+  }
+
+  function reportProgress(call: Call, value: unknown): void {
+    try {
+      call.options.onProgress?.(value);
+    } catch (thrown) {
+      link.report(toPayload(thrown, 'DISPATCH_FAILED', `onProgress of ${call.method}() threw: `));
+    }
   }
 
   return {
     call(target, method, args, options) {
       let call: Call;
       const promise = new Promise((resolve, reject) => {
-        call = { id: ++lastId, target, method, options, resolve, reject };
+        call = { id: calls.nextId(), target, method, options, resolve, reject };
         start(call, args);
       });
       return Object.assign(promise, { [SAGA_CANCEL]: () => abort(call) });
@@ -144,33 +149,32 @@ export function createCaller(link: Link, onIdle: () => void): Caller {
     receive(message, from) {
       const call = calls.get(message.id);
       if (call?.peer !== from.id) return;
-      if (message.kind === 'result') {
-        end(call);
-        call.resolve(message.value);
-      } else if (message.kind === 'failure') {
-        const error = { ...message.error, code: message.error?.code ?? 'INVALID_MESSAGE' };
-        if (askTwin(call, error)) return;
-        reject(call, error, 'cause' in message ? { cause: message.cause } : undefined);
-      } else if (message.kind === 'progress') {
-        try {
-          call.options.onProgress?.(message.value);
-        } catch (thrown) {
-          link.report(
-            toPayload(thrown, 'DISPATCH_FAILED', `onProgress of ${call.method}() threw: `),
-          );
+      switch (message.kind) {
+        case 'result':
+          calls.delete(call);
+          return call.resolve(message.value);
+        case 'failure': {
+          const error = { ...message.error, code: message.error?.code ?? 'INVALID_MESSAGE' };
+          if (retryOnFallbackPeer(call, error)) return;
+          return reject(call, error, 'cause' in message ? { cause: message.cause } : undefined);
         }
+        case 'progress':
+          return reportProgress(call, message.value);
+        default:
+          return ignoreUnknownKind(message);
       }
     },
 
     fail(id, peer, error) {
       const call = calls.get(id);
-      if (call && call.peer === peer && !askTwin(call, error)) cancel(call, error);
+      if (call && call.peer === peer && !retryOnFallbackPeer(call, error)) cancel(call, error);
     },
     failAll(code, message) {
       for (const call of calls.values()) cancel(call, { code, message });
     },
     peersChanged() {
-      // The answer of one that has left may be here, and waiting for the state that it follows.
+      // A peer that has left may already have replied, with the reply still waiting for causal
+      // order.
       const mayAnswer = new Set([...link.peers.map(({ id }) => id), ...link.departedSenders()]);
       for (const call of calls.values()) {
         if (call.peer === undefined) sendIfPossible(call);
@@ -182,6 +186,6 @@ export function createCaller(link: Link, onIdle: () => void): Caller {
         }
       }
     },
-    isIdle: () => calls.size === 0,
+    isIdle: calls.isEmpty,
   };
 }

@@ -1,17 +1,28 @@
+/**
+ * Remote procedure calls between processes. `remote.ts` and `serve.ts` are the public API.
+ * `caller.ts` tracks the calls that this process makes, and `server.ts` runs the calls that it
+ * receives. This file connects both to a link, and passes each call message to the right one.
+ */
+import type { CommErrorPayload } from '../errors.js';
 import { handleEach } from '../link/inbox.js';
 import { perLink } from '../link/per-link-singleton.js';
 import type { CallMessage, Sender } from '../link/protocol.js';
 import type { Link, LinkHandlers } from '../link/types.js';
+import { ignoreUnknownKind } from '../link/unknown-kind.js';
 import { createCaller, type Caller } from './caller.js';
 import { createServer, type Server } from './server.js';
 
-/** Both ends of calls for one link. Main and windows have the same, so every direction is alike. */
+/**
+ * The caller and the server of one link. Main and windows are alike, so calls work in any
+ * direction.
+ */
 export interface Endpoint {
   caller: Caller;
   server: Server;
-  /** Plugs it into the link. It unplugs when it has nothing to do, so that the page can leave. */
-  wake(): void;
-  sleepIfIdle(): void;
+  /** Plugs the endpoint's handlers into the link, unless they are plugged in already. */
+  plugIn(): void;
+  /** Unplugs the handlers if no call is open and nothing is served, so that the link can leave. */
+  unplugIfIdle(): void;
 }
 
 export function endpointOf(link: Link): Endpoint {
@@ -19,33 +30,61 @@ export function endpointOf(link: Link): Endpoint {
 }
 
 function createEndpoint(link: Link): Endpoint {
-  const caller = createCaller(link, sleepIfIdle);
-  const server = createServer(link, sleepIfIdle);
+  const caller = createCaller(link, unplugIfIdle);
+  const server = createServer(link, unplugIfIdle);
   let unplug: (() => void) | undefined;
 
-  function sleepIfIdle(): void {
+  function unplugIfIdle(): void {
     if (!caller.isIdle() || !server.isIdle()) return;
     unplug?.();
     unplug = undefined;
   }
 
   function receive(message: CallMessage, from: Sender): void {
-    if (message.kind === 'call' || message.kind === 'cancel') server.receive(message, from);
-    else caller.receive(message, from);
+    switch (message.kind) {
+      case 'call':
+        return server.run(message, from);
+      case 'cancel':
+        return server.cancel(message.id, from);
+      case 'progress':
+      case 'result':
+      case 'failure':
+        return caller.receive(message, from);
+      default:
+        return ignoreUnknownKind(message);
+    }
   }
 
-  const plug: LinkHandlers = {
+  /** Fails the call that an undecodable message belongs to, so that its caller does not hang. */
+  function unreadable(json: Partial<CallMessage>, from: Sender, error: CommErrorPayload): boolean {
+    const { id } = json;
+    if (typeof id !== 'number') return false;
+    switch (json.kind) {
+      case 'cancel':
+        return false;
+      case 'call':
+        server.fail(id, from, error);
+        return true;
+      case 'failure':
+        // If only the `cause` is undecodable, the caller still gets the handler's error message.
+        caller.fail(id, from.id, json.error || error);
+        return true;
+      case 'progress':
+      case 'result':
+      case undefined:
+        break;
+      default:
+        ignoreUnknownKind(json);
+    }
+    caller.fail(id, from.id, error);
+    return true;
+  }
+
+  const handlers: LinkHandlers = {
     call: {
       receive: (messages, from) =>
         handleEach(link, messages, from, (message) => receive(message, from)),
-      unreadable(json, from, error) {
-        const { kind, id } = json;
-        if (typeof id !== 'number' || kind === 'cancel') return false;
-        if (kind === 'call') server.fail(id, from, error);
-        // If only the cause cannot be read, the caller still learns what the handler said.
-        else caller.fail(id, from.id, (json.kind === 'failure' && json.error) || error);
-        return true;
-      },
+      unreadable,
       returned(messages, error, by) {
         for (const { kind, id } of messages) if (kind === 'call') caller.fail(id, by, error);
       },
@@ -60,5 +99,5 @@ function createEndpoint(link: Link): Endpoint {
     },
   };
 
-  return { caller, server, wake: () => void (unplug ??= link.plug(plug)), sleepIfIdle };
+  return { caller, server, plugIn: () => void (unplug ??= link.plug(handlers)), unplugIfIdle };
 }

@@ -1,3 +1,4 @@
+/** `remote`: a proxy whose methods call another process. */
 import { CONNECTION, linkOf } from '../link/connect.js';
 import { NAME } from '../link/window-names.js';
 import type { Connection } from '../link/types.js';
@@ -20,8 +21,9 @@ export interface RemoteOptions extends CallOptions {
 }
 
 /**
- * The methods that another process serves. A call rejects with a `CommError`, and never hangs
- * because the other side closed, reloaded or crashed. The options hold for each call.
+ * Returns a proxy for the methods that another process serves. A call that fails rejects with a
+ * `CommError`. It also rejects, instead of hanging, if the other side closes, reloads or crashes.
+ * The options apply to each call.
  */
 export function remote<Api = Record<string, (...args: unknown[]) => unknown>>(
   target: WindowName,
@@ -35,7 +37,7 @@ export function remote<Api = Record<string, (...args: unknown[]) => unknown>>(
     connection: CONNECTION,
   });
   const { connection, ...callOptions } = options;
-  const { caller, wake } = endpointOf(linkOf(connection));
+  const { caller, plugIn } = endpointOf(linkOf(connection));
   const methods = new Map<string, (...args: unknown[]) => Promise<unknown>>();
 
   return new Proxy({} as Remote<Api>, {
@@ -45,7 +47,7 @@ export function remote<Api = Record<string, (...args: unknown[]) => unknown>>(
       if (typeof method === 'symbol' || method === 'then' || method === 'toJSON') return undefined;
       if (!methods.has(method)) {
         methods.set(method, (...args) => {
-          wake();
+          plugIn();
           return caller.call(target, method, args, callOptions);
         });
       }

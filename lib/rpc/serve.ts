@@ -1,3 +1,4 @@
+/** `serve`: registers methods that other processes can call. */
 import { CONNECTION, linkOf } from '../link/connect.js';
 import { isName } from '../link/window-names.js';
 import type { Connection } from '../link/types.js';
@@ -7,39 +8,42 @@ import { isPlainObject } from '../values/container-kinds.js';
 import { endpointOf } from './endpoint.js';
 import type { CallContext } from './server.js';
 
-/** The methods of `Api`. Each may answer at once or with a promise. */
+/** An implementation of `Api`. Each method may return its result directly or as a promise. */
 export type Handlers<Api> = {
   [Name in keyof Api]: NonNullable<Api[Name]> extends (...args: infer Args) => infer Result
     ? (this: CallContext, ...args: Args) => Awaited<Result> | PromiseLike<Awaited<Result>>
     : never;
 };
 
-/** One function that answers for every method. */
+/** One function that handles every method. It gets the method's name as its first argument. */
 export type CatchAll<Api> = (
   this: CallContext,
   method: keyof Api & string,
   ...args: unknown[]
 ) => unknown;
 
-/** What is served or called when no interface is given. */
+/** The type of the API when no interface is given. */
 export type AnyApi = Record<string, (...args: never[]) => unknown>;
 
 export interface ServeOptions {
-  /** Serves only these callers. For them it wins over handlers that serve everyone. */
+  /**
+   * Serves only these callers. For them, these handlers take precedence over ones without `from`.
+   */
   from?: WindowName | readonly WindowName[];
   connection?: Connection;
 }
 
 /**
- * Lets other processes call these methods, until the returned function is called. Of two that
- * serve one method, the later wins.
+ * Lets other processes call these methods, until the returned function is called. If two calls of
+ * `serve` provide the same method, the later one is used.
  */
 export function serve<Api = AnyApi>(
   // `NoInfer` around the whole of this would hide the methods from Rename Symbol.
   handlers: Handlers<NoInfer<Api>> | CatchAll<NoInfer<Api>>,
   options: ServeOptions = {},
 ): () => void {
-  // An instance would offer all that it inherits, and its methods would get the wrong `this`.
+  // A class instance is rejected: it would expose every inherited method, and its methods would get
+  // the call context as `this` instead of the instance.
   expect(handlers, 'serve: handlers', [
     'a plain object of methods, or one function',
     (value) => typeof value === 'function' || isPlainObject(value),
@@ -49,13 +53,16 @@ export function serve<Api = AnyApi>(
     connection: CONNECTION,
   });
   const endpoint = endpointOf(linkOf(options.connection));
-  const { offers } = endpoint.server;
-  const offer = { handlers, from: options.from === undefined ? undefined : [options.from].flat() };
-  offers.unshift(offer);
-  endpoint.wake();
+  const { services } = endpoint.server;
+  const service = {
+    handlers,
+    from: options.from === undefined ? undefined : [options.from].flat(),
+  };
+  services.unshift(service);
+  endpoint.plugIn();
 
   return () => {
-    if (offers.includes(offer)) offers.splice(offers.indexOf(offer), 1);
-    endpoint.sleepIfIdle();
+    if (services.includes(service)) services.splice(services.indexOf(service), 1);
+    endpoint.unplugIfIdle();
   };
 }

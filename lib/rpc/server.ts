@@ -1,3 +1,4 @@
+/** The serving side of RPC: finds the method for each call, runs it, and sends the outcome. */
 import { CommError, messageOf, toPayload, type CommErrorPayload } from '../errors.js';
 import { truncateError } from '../link/frames.js';
 import type { CallMessage, Sender } from '../link/protocol.js';
@@ -16,23 +17,30 @@ export interface CallContext {
 
 type Method = (this: CallContext, ...args: unknown[]) => unknown;
 
-/** What one call of `serve` offers. */
-export interface Offer {
+/** The handlers that one call of `serve` registered. */
+export interface Service {
   handlers: object;
   from: readonly string[] | undefined;
 }
 
-/** The methods that this process serves, and the calls of them that are running. */
+/** The methods that this process serves, and the calls to them that are still running. */
 export interface Server {
   /** The newest first. */
-  offers: Offer[];
-  receive(message: CallMessage, from: Sender): void;
+  services: Service[];
+  /** Runs the method that a call names, and sends the outcome to the caller. */
+  run(message: CallMessage & { kind: 'call' }, from: Sender): void;
+  /** Fires the `signal` of a running call whose caller has stopped waiting. */
+  cancel(id: number, from: Sender): void;
+  /** Replies to a call with an error. */
   fail(id: number, to: Sender, error: CommErrorPayload): void;
   peersChanged(): void;
   isIdle(): boolean;
 }
 
-/** One call. A class, so that the many calls that never look at `signal` pay nothing for it. */
+/**
+ * The context of one call. It is a class with a lazy getter, so that the many handlers that never
+ * read `signal` do not pay for an `AbortController`.
+ */
 class Invocation implements CallContext {
   readonly source: string;
   #controller: AbortController | undefined;
@@ -48,12 +56,18 @@ class Invocation implements CallContext {
     return (this.#controller ??= new AbortController()).signal;
   }
 
-  /** A getter, so that a handler can hand it on by itself. */
+  /**
+   * A getter that returns a bound function, so that a handler can pass `this.progress` as a
+   * callback.
+   */
   get progress(): (value: unknown) => void {
     return (value) => (this.#isOver ? undefined : this.#sendProgress(value));
   }
 
-  /** Returns false if it had ended already. */
+  /**
+   * Ends a call, and returns false if it had already ended. Static, to keep it off a handler's
+   * `this`.
+   */
   static end(invocation: Invocation, abortReason?: CommError): boolean {
     if (invocation.#isOver) return false;
     invocation.#isOver = true;
@@ -64,27 +78,27 @@ class Invocation implements CallContext {
 
 /** @param onIdle is called when a call that was running has ended. */
 export function createServer(link: Link, onIdle: () => void): Server {
-  const offers: Offer[] = [];
+  const services: Service[] = [];
   const running = new Map<string, { peer: number; invocation: Invocation }>();
 
   function findMethod(name: string, caller: Sender): Method | undefined {
     if (name in Object.prototype) return undefined;
     const isCaller = (other: string): boolean =>
       other === caller.name || link.findPeer(other)?.id === caller.id;
-    let general: Method | undefined;
-    for (const { handlers, from } of offers) {
+    let unrestricted: Method | undefined;
+    for (const { handlers, from } of services) {
       const method = methodOf(handlers, name);
-      if (!from) general ??= method;
+      if (!from) unrestricted ??= method;
       else if (method && from.some(isCaller)) return method;
     }
-    return general;
+    return unrestricted;
   }
 
   function fail(id: number, to: Sender, error: CommErrorPayload): void {
     link.send([to.id], 'call', { kind: 'failure', id, error: truncateError(error) });
   }
 
-  function answer(id: number, to: Sender, value: unknown): void {
+  function sendResult(id: number, to: Sender, value: unknown): void {
     try {
       link.send([to.id], 'call', { kind: 'result', id, value });
     } catch (thrown) {
@@ -92,14 +106,17 @@ export function createServer(link: Link, onIdle: () => void): Server {
     }
   }
 
-  /** The caller gets as much of what was thrown as can travel, and at the least its message. */
-  function answerWithError(id: number, to: Sender, thrown: unknown): void {
+  /**
+   * Sends a handler's error to the caller. The `cause` is the thrown value if that is serializable,
+   * or else its serializable fields. As a last resort, only the message is sent.
+   */
+  function sendThrown(id: number, to: Sender, thrown: unknown): void {
     const error = truncateError({ code: 'HANDLER_EXEC_ERROR', message: messageOf(thrown) });
-    for (const getCause of [() => thrown, () => sendablePartOf(link, thrown)]) {
+    for (const getCause of [() => thrown, () => serializablePartOf(link, thrown)]) {
       try {
         return link.send([to.id], 'call', { kind: 'failure', id, error, cause: getCause() });
       } catch {
-        // Less of it may still go.
+        // Not serializable. Try again with less.
       }
     }
     fail(id, to, error);
@@ -113,7 +130,7 @@ export function createServer(link: Link, onIdle: () => void): Server {
       link.send([from.id], 'call', { kind: 'progress', id, value }),
     );
     let key: string | undefined;
-    const finish = (send: typeof answer, outcome: unknown): void => {
+    const finish = (send: typeof sendResult, outcome: unknown): void => {
       if (!Invocation.end(invocation)) return;
       send(id, from, outcome);
       if (key && running.delete(key)) onIdle();
@@ -124,16 +141,16 @@ export function createServer(link: Link, onIdle: () => void): Server {
         return fail(id, from, { code: 'METHOD_NOT_FOUND', message: 'no such method is served' });
       }
       const result = method.apply(invocation, args) as Partial<PromiseLike<unknown>> | undefined;
-      if (typeof result?.then !== 'function') return finish(answer, result);
+      if (typeof result?.then !== 'function') return finish(sendResult, result);
       running.set((key = `${from.id}:${id}`), { peer: from.id, invocation });
       Promise.resolve(result).then(
-        (value) => finish(answer, value),
-        (thrown: unknown) => finish(answerWithError, thrown),
+        (value) => finish(sendResult, value),
+        (thrown: unknown) => finish(sendThrown, thrown),
       );
-      // A page's last call can arrive after it has left.
+      // A page's final call can arrive after the page has left.
       if (!isPresent(from.id)) abort(key, callerLeft());
     } catch (thrown) {
-      finish(answerWithError, thrown);
+      finish(sendThrown, thrown);
     }
   }
 
@@ -150,17 +167,15 @@ export function createServer(link: Link, onIdle: () => void): Server {
   }
 
   return {
-    offers,
-    receive(message, from) {
-      if (message.kind === 'call') run(message, from);
-      else
-        abort(`${from.id}:${message.id}`, new CommError('ABORTED', 'the caller stopped waiting'));
-    },
+    services,
+    run,
+    cancel: (id, from) =>
+      abort(`${from.id}:${id}`, new CommError('ABORTED', 'the caller stopped waiting')),
     fail,
     peersChanged() {
       for (const [key, { peer }] of running) if (!isPresent(peer)) abort(key, callerLeft());
     },
-    isIdle: () => offers.length + running.size === 0,
+    isIdle: () => services.length + running.size === 0,
   };
 }
 
@@ -174,8 +189,11 @@ function methodOf(handlers: object, name: string): Method | undefined {
   return typeof method === 'function' ? (method as Method) : undefined;
 }
 
-/** An error with those of its fields that can travel. One that holds a socket still says why. */
-function sendablePartOf(link: Link, thrown: unknown): Error {
+/**
+ * A copy of an error with only its serializable fields. An error that holds a socket, for example,
+ * still reaches the caller with its name, stack and code.
+ */
+function serializablePartOf(link: Link, thrown: unknown): Error {
   const error = new Error(messageOf(thrown));
   for (const key of ['name', 'stack', 'cause', ...Object.keys(thrown ?? {})]) {
     try {
@@ -183,7 +201,7 @@ function sendablePartOf(link: Link, thrown: unknown): Error {
       link.encode('call', { kind: 'result', id: 0, value });
       if (value !== undefined && key !== '__proto__') Object.assign(error, { [key]: value });
     } catch {
-      // That field is left out.
+      // This field is not serializable, so it is left out.
     }
   }
   return error;

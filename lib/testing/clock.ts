@@ -1,10 +1,15 @@
-// Fake timers replace the globals of these names, and leave the modules alone.
+/** The timers behind `network.delay()` and `network.settle()`. */
+
+// Fake timers replace the globals of these names, but not these module exports.
 import { performance as realPerformance } from 'node:perf_hooks';
 import { setImmediate as realImmediate, setTimeout as realTimeout } from 'node:timers';
 
-/** Times the delays of a test network. One ends by fake time or by real time, whichever is first. */
+/**
+ * Times the delays of a test network. A delay ends when enough fake time or enough real time has
+ * passed, whichever comes first.
+ */
 export interface Clock {
-  /** Returns what cancels it. */
+  /** Calls `run` after `ms`. Returns a function that cancels it. */
   after(ms: number, run: () => void): () => void;
   /** Resolves when no microtask and no delay is left. */
   idle(): Promise<void>;
@@ -31,7 +36,7 @@ export function createClock(): Clock {
     },
 
     async idle() {
-      // The microtask queue is empty when a task starts, however long its chains were.
+      // A new task starts only once the microtask queue is empty, however long its chains were.
       await new Promise((resolve) => realImmediate(resolve));
       while (delays.size > 0) {
         for (const { due, end } of [...delays]) if (due <= realPerformance.now()) end();

@@ -1,3 +1,8 @@
+/**
+ * `createTestNetwork`: runs the real router and any number of simulated windows in one process,
+ * without Electron. `pipe.ts` carries each window's frames, and `clock.ts` times their delays. For
+ * tests that launch a real app, see `electron/launch-app.ts`.
+ */
 import { CommError, notify, type ErrorHandler } from '../errors.js';
 import { connect } from '../link/connect.js';
 import { NAME } from '../link/window-names.js';
@@ -18,7 +23,7 @@ import {
   type Expectation,
 } from '../values/check-arguments.js';
 import { createClock } from './clock.js';
-import { createPipe, type Conditions, type Pipe } from './pipe.js';
+import { createPipe, type PipeConditions, type Pipe } from './pipe.js';
 
 export type TestNetworkOptions = RouterOptions;
 
@@ -34,43 +39,50 @@ export interface TestNetwork {
   /** Opens a window, and returns its page's transport, for `connect({ transport })`. */
   transport(): Transport;
   /**
-   * Resolves when nothing is on its way any more, except to or from a paused window. It works under
-   * fake timers too, and does not advance them.
+   * Resolves when no messages are in flight, except to or from a paused window. It also works under
+   * fake timers, and does not advance them.
    */
   settle(): Promise<void>;
-  /** Gives a window, even a crashed one, a new page of the same name, and returns its connection. */
+  /**
+   * Loads a new page with the same name in a window, even a crashed one. Returns its connection.
+   */
   reload(window: TestWindow): Connection;
-  /** Closes a window. What it has sent still arrives. */
+  /** Closes a window. Messages that it has already sent are still delivered. */
   close(window: TestWindow): void;
-  /** Kills a window. What was on its way, to it or from it, is lost. */
+  /** Kills a window. Messages in flight to or from it are lost. */
   crash(window: TestWindow): void;
-  /** Delays each frame by `ms`, each way: for one window, or for all, later ones included. */
+  /**
+   * Delays each frame by `ms` in each direction. Without `window`, this applies to all windows,
+   * including those opened later.
+   */
   delay(ms: number, window?: TestWindow): void;
   /** Makes a page hang: it neither sends nor receives until the returned function is called. */
   pause(window: TestWindow): () => void;
-  /** Ends the router, and disconnects every store. Nothing that this loses is reported. */
+  /**
+   * Stops the router, and disconnects every store. Messages that are lost by this are not reported.
+   */
   stop(): void;
   /** @internal */
   readonly router: Router;
 }
 
-/** A window, which outlives its pages. */
-interface Place {
+/** A window. It outlives its pages, and is the `place` of their router ports. */
+interface SimulatedWindow {
   id: number;
   delay: number;
   params?: string;
-  page: Page;
+  page: SimulatedPage;
 }
 
-interface Page {
+interface SimulatedPage {
   transport: Transport;
   session: Session;
-  pipes: [up: Pipe, down: Pipe];
+  pipes: [toRouter: Pipe, fromRouter: Pipe];
   pauses: Set<object>;
   hasEnded: boolean;
-  /** Unknown if the test made the connection itself, from the transport. */
+  /** Not set if the test created the connection itself, from the transport. */
   link?: Link;
-  /** The name that it had when it ended. */
+  /** The name that the page had when it ended. */
   lastName?: string;
 }
 
@@ -89,47 +101,57 @@ export function createTestNetwork(options: TestNetworkOptions = {}): TestNetwork
     (name, part) => serveReplicas(main).peek(name, part),
   );
   const clock = createClock();
-  const places: Place[] = [];
-  const placeOf = new WeakMap<object, Place>();
+  const places: SimulatedWindow[] = [];
+  const placeOf = new WeakMap<object, SimulatedWindow>();
   const main = connect({ transport: openMainPort(router) }) as Link;
   const links = [main];
   let defaultDelay = 0;
   let isStopped = false;
   serveReplicas(main);
-  // As in an app, main has joined before any page can speak.
+  // As in a real app, main joins before any page can send a message.
   main.flush();
 
-  function openWindow(): Place {
-    const place = { id: places.length + 1, delay: defaultDelay } as Place;
+  function openWindow(): SimulatedWindow {
+    const place = { id: places.length + 1, delay: defaultDelay } as SimulatedWindow;
     places.push(place);
-    return load(place);
+    return loadPage(place);
   }
 
-  function load(place: Place): Place {
+  function loadPage(place: SimulatedWindow): SimulatedWindow {
     let receive: ((frame: string) => void) | undefined;
     const pauses = new Set<object>();
-    const conditions = (): Conditions => ({ delay: place.delay, isPaused: pauses.size > 0 });
-    const up = createPipe(clock, conditions, (frame) => session.receive(frame));
-    const down = createPipe(clock, conditions, (frame) => receive?.(frame));
+    const conditions = (): PipeConditions => ({ delay: place.delay, isPaused: pauses.size > 0 });
+    const toRouter = createPipe(clock, conditions, (frame) => session.receive(frame));
+    const fromRouter = createPipe(clock, conditions, (frame) => receive?.(frame));
     const session = router.open({
       place,
-      send: down.send,
+      send: fromRouter.send,
       defaultName: () => `window-${place.id}`,
       params: () => place.params,
       admit() {},
     });
     const send = (frame: string): unknown => {
-      if (!isStartUpRequest(frame)) return up.send(frame);
+      if (!isStartUpRequest(frame)) return toRouter.send(frame);
       return page.hasEnded || pauses.size > 0 ? undefined : session.answer(frame);
     };
     const transport: Transport = { send, listen: (listener) => void (receive = listener) };
-    const page: Page = { transport, session, pipes: [up, down], pauses, hasEnded: false };
+    const page: SimulatedPage = {
+      transport,
+      session,
+      pipes: [toRouter, fromRouter],
+      pauses,
+      hasEnded: false,
+    };
     place.page = page;
     placeOf.set(transport, place);
     return place;
   }
 
-  function connectPage(place: Place, windowName?: string, onError?: ErrorHandler): Connection {
+  function connectPage(
+    place: SimulatedWindow,
+    windowName?: string,
+    onError?: ErrorHandler,
+  ): Connection {
     const link = connect({ transport: place.page.transport, windowName, onError }) as Link;
     place.page.link = link;
     placeOf.set(link, place);
@@ -137,13 +159,16 @@ export function createTestNetwork(options: TestNetworkOptions = {}): TestNetwork
     return link;
   }
 
-  function nameOf(place: Place): string | undefined {
+  function nameOf(place: SimulatedWindow): string | undefined {
     const member = router.members().find(({ port }) => port.place === place);
     return member?.peer.name ?? place.page.link?.askedName ?? place.page.lastName;
   }
 
-  /** Of the windows that a name can mean: its holder, else the newest that lives, else the newest. */
-  function findByName(name: string): Place | undefined {
+  /**
+   * Several windows may have used one name. Prefer the one that holds the name in the router, then
+   * the newest that is still open, then the newest.
+   */
+  function findByName(name: string): SimulatedWindow | undefined {
     const named = places.filter((place) => nameOf(place) === name).reverse();
     return (
       named.find((place) => place === router.find(name)?.port.place) ??
@@ -152,24 +177,25 @@ export function createTestNetwork(options: TestNetworkOptions = {}): TestNetwork
     );
   }
 
-  function find(window: TestWindow): Place {
+  function findWindow(window: TestWindow): SimulatedWindow {
     const name = typeof window === 'string' ? window : (window as Connection | null)?.windowName;
     const place = placeOf.get(window as object) ?? (name ? findByName(name) : undefined);
     if (place) return place;
     throw new CommError('PEER_NOT_FOUND', `this network has no window ${describe(name ?? window)}`);
   }
 
-  function end(place: Place, hasLastWords: boolean): void {
+  function endPage(place: SimulatedWindow, deliversFinalMessages: boolean): void {
     const { page } = place;
-    const [up, down] = page.pipes;
-    // In an app, main has ended its tick before it hears of this.
+    const [toRouter, fromRouter] = page.pipes;
+    // In a real app, main finishes its current tick, and so flushes, before it learns that a page
+    // ended.
     main.flush();
-    down.cut();
-    if (hasLastWords) {
+    fromRouter.close();
+    if (deliversFinalMessages) {
       page.link?.flush();
-      up.drain();
+      toRouter.drain();
     }
-    up.cut();
+    toRouter.close();
     page.lastName = nameOf(place);
     page.hasEnded = true;
     page.session.close();
@@ -187,20 +213,20 @@ export function createTestNetwork(options: TestNetworkOptions = {}): TestNetwork
     transport: () => openWindow().page.transport,
     settle: clock.idle,
     reload(window) {
-      const place = find(window);
-      end(place, true);
+      const place = findWindow(window);
+      endPage(place, true);
       const { lastName, link } = place.page;
-      return connectPage(load(place), lastName, link?.onError);
+      return connectPage(loadPage(place), lastName, link?.onError);
     },
-    close: (window) => end(find(window), true),
-    crash: (window) => end(find(window), false),
+    close: (window) => endPage(findWindow(window), true),
+    crash: (window) => endPage(findWindow(window), false),
     delay(ms, window) {
       expect(ms, 'delay: ms', DELAY);
       if (window === undefined) defaultDelay = ms;
-      for (const place of window === undefined ? places : [find(window)]) place.delay = ms;
+      for (const place of window === undefined ? places : [findWindow(window)]) place.delay = ms;
     },
     pause(window) {
-      const { pipes, pauses } = find(window).page;
+      const { pipes, pauses } = findWindow(window).page;
       const resume = (): void => {
         pauses.delete(resume);
         for (const pipe of pipes) pipe.resume();
@@ -210,7 +236,7 @@ export function createTestNetwork(options: TestNetworkOptions = {}): TestNetwork
     },
     stop() {
       isStopped = true;
-      for (const { page } of places) for (const pipe of page.pipes) pipe.cut();
+      for (const { page } of places) for (const pipe of page.pipes) pipe.close();
       for (const link of links.splice(0)) {
         link.onError = () => {};
         link.evictStore?.(false);

@@ -1,58 +1,59 @@
+/** The in-memory channel between a test window and the router, with delays and pauses. */
 import { inMicrotask } from '../link/timers.js';
 import type { Clock } from './clock.js';
 
 /** One direction of an in-memory transport. Frames keep their order, whatever the delay. */
 export interface Pipe {
   send(frame: string): void;
-  /** Goes on after a pause. */
+  /** Continues delivering after a pause. */
   resume(): void;
-  /** Delivers at once what is on its way. */
+  /** Delivers all frames in flight at once, even if they are delayed or paused. */
   drain(): void;
-  /** Drops what is on its way, and all that is sent later. */
-  cut(): void;
+  /** Drops all frames in flight, and any that are sent later. */
+  close(): void;
 }
 
-/** How a window's pipes behave now. */
-export interface Conditions {
+/** The current delay and pause state of a window's pipes. */
+export interface PipeConditions {
   delay: number;
   isPaused: boolean;
 }
 
 export function createPipe(
   clock: Clock,
-  conditions: () => Conditions,
+  conditions: () => PipeConditions,
   deliver: (frame: string) => void,
 ): Pipe {
   const queue: { frame: string; isDue: boolean; cancel?(): void }[] = [];
-  let isCut = false;
+  let isClosed = false;
 
-  function pump(): void {
+  function deliverDue(): void {
     while (queue[0]?.isDue && !conditions().isPaused) deliver(queue.shift()!.frame);
   }
 
-  function takeAll(): string[] {
+  function removeAll(): string[] {
     for (const { cancel } of queue) cancel?.();
     return queue.splice(0).map(({ frame }) => frame);
   }
 
   return {
     send(frame) {
-      if (isCut) return;
+      if (isClosed) return;
       const entry: (typeof queue)[number] = { frame, isDue: false };
       const arrive = (): void => {
         entry.isDue = true;
-        pump();
+        deliverDue();
       };
       queue.push(entry);
       const { delay } = conditions();
       if (delay > 0) entry.cancel = clock.after(delay, arrive);
       else inMicrotask(arrive);
     },
-    resume: () => inMicrotask(pump),
-    drain: () => takeAll().forEach((frame) => deliver(frame)),
-    cut() {
-      isCut = true;
-      takeAll();
+    resume: () => inMicrotask(deliverDue),
+    drain: () => removeAll().forEach((frame) => deliver(frame)),
+    close() {
+      isClosed = true;
+      removeAll();
     },
   };
 }

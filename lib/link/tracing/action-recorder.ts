@@ -1,4 +1,8 @@
-/** Writes the steps of one store into the journal, each with what it changed. */
+/**
+ * Records each step of one store in the trace buffer, with the patch that the step made. A step is
+ * a reduced action or a write to a shared store. A track is one view of the state that the debugger
+ * may see.
+ */
 import { replaceUnserializable } from '../../codec/replace-unserializable.js';
 import { messageOf } from '../../errors.js';
 import { diffForWire, lengthOf } from '../../patch/compact-for-sending.js';
@@ -11,22 +15,28 @@ import type { Link, LinkHandlers } from '../types.js';
 export type StepLine = Extract<TraceLine, { kind: 'step' }>;
 
 export interface ActionRecorder {
-  /** Plug it in for as long as the store lives. */
+  /** Plug these into the link for as long as the store lives. */
   handlers: LinkHandlers;
-  /** The id for a step; `undefined` if steps come too fast, and this one is only counted. */
+  /**
+   * Returns an id for the next step, or `undefined` if steps come too fast to record in detail.
+   * Such a step is only counted.
+   */
   begin(): number | undefined;
-  /** Call it after each `begin`, with the state that the step has made. */
+  /** Call this after each `begin`, with the state after the step. */
   end(step: Omit<StepLine, 'kind'> | undefined, state: unknown): void;
 }
 
-const LONGEST_ACTION = 64 * 1024;
-
-/** A track that could not be recorded rests this many times as long as the attempt took. */
-const REST = 20;
+const MAX_ACTION_LENGTH = 64 * 1024;
 
 /**
- * @param tracks gives, for each track, its view of the state.
- * @param track is set for a shared store.
+ * After recording a track fails, the track is skipped for this many times as long as the attempt
+ * took. That bounds the share of time spent on attempts that fail.
+ */
+const BACKOFF_FACTOR = 20;
+
+/**
+ * @param tracks maps each track's name to a function that selects its view of the state.
+ * @param track names the track that the steps belong to. Set only for a shared store.
  */
 export function createActionRecorder(
   link: Link,
@@ -35,43 +45,44 @@ export function createActionRecorder(
   track?: string,
 ): ActionRecorder {
   const { trace } = link;
-  const mayDetail = createTokenBucket();
-  /** What the recording has of each track. */
-  const views = new Map<string, unknown>();
-  /** When to try again, for those that have failed. */
-  const resting = new Map<string, number>();
-  let counted: { count: number; state: unknown } | undefined;
+  const takeToken = createTokenBucket();
+  /** The last recorded view of each track. The next patch is computed against it. */
+  const recordedViews = new Map<string, unknown>();
+  /** For each track whose recording failed, the time at which to try again. */
+  const retryAt = new Map<string, number>();
+  /** The steps that were only counted, and the state after the last of them. */
+  let skipped: { count: number; state: unknown } | undefined;
 
   function encode(line: TraceLine, field: 'state' | 'patch' | 'action'): string {
     const value = (line as Record<string, unknown>)[field];
     try {
       return writeStateMessage('inspect', line, value, link.limits);
     } catch (thrown) {
-      const scrubbed = {
+      const serializable = {
         ...line,
         [field]: replaceUnserializable(value, link.limits.depth),
         flaw: messageOf(thrown),
       };
-      return writeStateMessage('inspect', scrubbed, undefined, link.limits);
+      return writeStateMessage('inspect', serializable, undefined, link.limits);
     }
   }
 
-  function noteState(state: unknown, step?: number): void {
+  function recordState(state: unknown, step?: number): void {
     for (const [name, viewOf] of Object.entries(tracks)) {
-      const before = views.get(name);
+      const before = recordedViews.get(name);
       const start = performance.now();
-      if (start < (resting.get(name) ?? 0)) continue;
+      if (start < (retryAt.get(name) ?? 0)) continue;
       try {
         const view = viewOf(state);
-        const isKnown = step !== undefined && views.has(name);
+        const isKnown = step !== undefined && recordedViews.has(name);
         const patch = isKnown && diffForWire(before, view);
         if (patch) trace.write(encode({ kind: 'change', track: name, step, patch }, 'patch'));
         else if (!isKnown)
           trace.write(encode({ kind: 'state', track: name, state: view }, 'state'));
-        views.set(name, view);
+        recordedViews.set(name, view);
       } catch (thrown) {
-        views.delete(name);
-        resting.set(name, start + REST * (performance.now() - start));
+        recordedViews.delete(name);
+        retryAt.set(name, start + BACKOFF_FACTOR * (performance.now() - start));
         trace.write(JSON.stringify({ kind: 'state', track: name, error: messageOf(thrown) }));
       }
     }
@@ -80,41 +91,41 @@ export function createActionRecorder(
   function write({ action, ...step }: Omit<StepLine, 'kind'>, state: unknown): void {
     let text = JSON.stringify({ kind: 'step', track, ...step });
     try {
-      if (action && lengthOf(action, LONGEST_ACTION) < LONGEST_ACTION) {
+      if (action && lengthOf(action, MAX_ACTION_LENGTH) < MAX_ACTION_LENGTH) {
         text = encode({ ...(JSON.parse(text) as StepLine), action }, 'action');
       }
     } catch {
-      // It is shown by its type.
+      // The action cannot be encoded, so the debugger shows only its type.
     }
     trace.write(text);
-    noteState(state, step.id);
+    recordState(state, step.id);
   }
 
-  function writeCounted(): void {
-    const { count = 0, state } = counted ?? {};
-    counted = undefined;
+  function writeSkipped(): void {
+    const { count = 0, state } = skipped ?? {};
+    skipped = undefined;
     if (count > 0) write({ id: nextSerial(), count }, state);
   }
 
   return {
     handlers: {
-      beforeFlush: writeCounted,
+      beforeFlush: writeSkipped,
       epochChanged() {
-        counted = undefined;
-        views.clear();
-        resting.clear();
-        if (trace.epoch !== undefined) noteState(getState());
+        skipped = undefined;
+        recordedViews.clear();
+        retryAt.clear();
+        if (trace.epoch !== undefined) recordState(getState());
       },
     },
-    begin: () => (mayDetail() ? nextSerial() : undefined),
+    begin: () => (takeToken() ? nextSerial() : undefined),
     end(step, state) {
       if (step) {
-        writeCounted();
+        writeSkipped();
         return write(step, state);
       }
-      if (!counted) link.scheduleFlush();
-      (counted ??= { count: 0, state }).count++;
-      counted.state = state;
+      if (!skipped) link.scheduleFlush();
+      (skipped ??= { count: 0, state }).count++;
+      skipped.state = state;
     },
   };
 }

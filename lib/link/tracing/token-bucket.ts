@@ -1,25 +1,28 @@
 import { inMicrotask } from '../timers.js';
 
-const MOST = 200;
+const MAX_TOKENS = 200;
 
 /**
- * Returns what says whether one more thing may be recorded in detail: about 200 at once, and one a
- * millisecond after that. So a burst costs the recording next to nothing.
+ * A token bucket that limits how much is recorded in detail, so that recording barely slows a
+ * burst. The returned function takes a token, or returns false if there is none. The bucket holds
+ * 200 tokens, and refills at one per millisecond.
  */
 export function createTokenBucket(): () => boolean {
-  let left = MOST;
+  let tokens = MAX_TOKENS;
   let refilledAt = -Infinity;
-  /** Even the clock is too slow to read for each action of a burst. */
-  let hasLooked = false;
+  /**
+   * Reading the clock for each action of a burst is too slow, so it is read at most once per tick.
+   */
+  let hasReadClock = false;
 
   return () => {
-    if (left < 1 && !hasLooked) {
+    if (tokens < 1 && !hasReadClock) {
       const now = performance.now();
-      left = Math.min(left + now - refilledAt, MOST);
+      tokens = Math.min(tokens + now - refilledAt, MAX_TOKENS);
       refilledAt = now;
-      hasLooked = true;
-      inMicrotask(() => (hasLooked = false));
+      hasReadClock = true;
+      inMicrotask(() => (hasReadClock = false));
     }
-    return left >= 1 && left-- > 0;
+    return tokens >= 1 && tokens-- > 0;
   };
 }

@@ -1,6 +1,9 @@
 /**
- * What a process tells main's recording beyond its messages: what it did, and what caused that.
- * A cause is only ever what is on the call stack, so none is a guess.
+ * The trace buffer collects what a process did, and what caused it, for the debugger's recording in
+ * main. The router already sees the messages; this adds the actions and state changes.
+ *
+ * A cause is always an action or a message that is being handled further up the call stack. Causes
+ * are never inferred from timing.
  */
 import { encode } from '../../codec/encode.js';
 import { toPayload } from '../../errors.js';
@@ -15,56 +18,64 @@ import { joinMessages, writeEnvelope } from '../frames.js';
 import type { Cause, TraceLine, Why } from '../protocol.js';
 
 export interface TraceBuffer {
-  /** Set while main records. At each new number, every track starts afresh with its state. */
+  /** Set while main is recording. When it changes, each state is recorded again in full. */
   epoch: number | undefined;
+  /** The action or message that is being handled at this moment. */
   cause: Cause | undefined;
-  /** Takes an encoded `JournalLine`. It leaves ahead of the tick's messages. */
+  /** Buffers an encoded `TraceLine`. It is sent ahead of the messages of the same tick. */
   write(line: string): void;
-  take(): string;
-  noteArrival(messages: unknown[], serial: number): void;
-  /** Makes this message the cause of what happens next. The caller puts the last cause back. */
-  turnTo(message: unknown): void;
-  /** The message that is being handled did not reach the state. */
+  /** Empties the buffer, and returns its lines as one envelope; or `''` if there are none. */
+  drain(): string;
+  /** Remembers each message's parcel and index, so that the message can be named as a cause. */
+  recordArrival(messages: unknown[], serial: number): void;
+  /**
+   * Makes this message the current `cause`. The caller must restore the previous cause afterwards.
+   */
+  setCauseToMessage(message: unknown): void;
+  /** Records that the message being handled was rejected, and so did not reach the state. */
   noteRefusal(thrown: unknown): void;
-  /** What `post` sends has these causes, and this patch. */
+  /**
+   * Runs `post`, and attaches these causes to the messages that it sends, with the old values that
+   * `difference` replaces. Without `causes`, the current cause is used.
+   */
   explaining<Result>(
     causes: Cause[] | undefined,
-    step: Difference | undefined,
+    difference: Difference | undefined,
     post: () => Result,
   ): Result;
-  /** The `why` of a message that is being posted. */
+  /** The `why` field for a message that is being posted: its causes, as JSON. */
   why(): string | undefined;
 }
 
-const MOST_CAUSES = 20;
-const MOST_OLD_VALUES = 20;
-const LONGEST_OLD_VALUE = 2000;
+const MAX_CAUSES = 20;
+const MAX_OLD_VALUES = 20;
+const MAX_OLD_VALUE_LENGTH = 2000;
 
-export function createTraceBuffer(schedule: () => void): TraceBuffer {
+export function createTraceBuffer(scheduleFlush: () => void): TraceBuffer {
   const arrivals = new WeakMap<object, Cause>();
-  const [mayNoteArrival, mayExplain] = [createTokenBucket(), createTokenBucket()];
+  const [takeArrivalToken, takeCausesToken] = [createTokenBucket(), createTokenBucket()];
   let lines: string[] = [];
-  let explained: { why: string | undefined } | undefined;
+  let whyOverride: { why: string | undefined } | undefined;
 
   const trace: TraceBuffer = {
     epoch: undefined,
     cause: undefined,
     write(line) {
       lines.push(line);
-      schedule();
+      scheduleFlush();
     },
-    take() {
+    drain() {
       if (lines.length === 0) return '';
       const body = joinMessages(lines);
       lines = [];
       return writeEnvelope({ kind: 'journal' }, body);
     },
-    noteArrival(messages, serial) {
-      for (let index = 0; index < messages.length && mayNoteArrival(); index++) {
+    recordArrival(messages, serial) {
+      for (let index = 0; index < messages.length && takeArrivalToken(); index++) {
         if (isObject(messages[index])) arrivals.set(messages[index] as object, [serial, index]);
       }
     },
-    turnTo(message) {
+    setCauseToMessage(message) {
       if (trace.epoch !== undefined) trace.cause = arrivals.get(message as object);
     },
     noteRefusal(thrown) {
@@ -73,22 +84,22 @@ export function createTraceBuffer(schedule: () => void): TraceBuffer {
       const line: TraceLine = { kind: 'refused', cause, error: toPayload(thrown, 'NOT_ALLOWED') };
       trace.write(JSON.stringify(line));
     },
-    explaining(causes, step, post) {
+    explaining(causes, difference, post) {
       if (trace.epoch === undefined) return post();
       const known = causes ?? (trace.cause === undefined ? [] : [trace.cause]);
-      const why = mayExplain() && {
-        causes: known.slice(-MOST_CAUSES),
-        was: step && oldValuesOf(step),
+      const why = takeCausesToken() && {
+        causes: known.slice(-MAX_CAUSES),
+        was: difference && oldValuesOf(difference),
       };
-      explained = { why: why ? JSON.stringify(why satisfies Why) : undefined };
+      whyOverride = { why: why ? JSON.stringify(why satisfies Why) : undefined };
       try {
         return post();
       } finally {
-        explained = undefined;
+        whyOverride = undefined;
       }
     },
     why() {
-      if (explained) return explained.why;
+      if (whyOverride) return whyOverride.why;
       const { epoch, cause } = trace;
       if (epoch === undefined || cause === undefined) return undefined;
       return JSON.stringify({ causes: [cause] } satisfies Why);
@@ -97,20 +108,23 @@ export function createTraceBuffer(schedule: () => void): TraceBuffer {
   return trace;
 }
 
-function oldValuesOf(step: Difference): Why['was'] {
+/**
+ * The values that a patch overwrites, so that the debugger can show each change's before and after.
+ */
+function oldValuesOf(difference: Difference): Why['was'] {
   const was: Why['was'] = [];
-  for (const { keys, before, patch } of leavesOf(step, MOST_OLD_VALUES)) {
+  for (const { keys, before, patch } of leavesOf(difference, MAX_OLD_VALUES)) {
     const isText = patch?.[0] === SPLICE && typeof before === 'string';
     const old = isText
       ? before.slice(patch[2] as number, before.length - (patch[3] as number))
       : before;
     try {
-      const path = formatPath(keys).slice(0, LONGEST_OLD_VALUE);
+      const path = formatPath(keys).slice(0, MAX_OLD_VALUE_LENGTH);
       if (old === ABSENT) was.push([path, null]);
-      else if (lengthOf(old, LONGEST_OLD_VALUE) < LONGEST_OLD_VALUE)
+      else if (lengthOf(old, MAX_OLD_VALUE_LENGTH) < MAX_OLD_VALUE_LENGTH)
         was.push([path, encode(old, DEEPEST)]);
     } catch {
-      // It never travelled.
+      // The old value is not serializable, so it was never sent. Leave it out.
     }
   }
   return was;

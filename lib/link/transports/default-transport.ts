@@ -1,34 +1,24 @@
-/** Finds this process's transport where the preload, Electron or `startRouter()` has left it. */
+/**
+ * Chooses the transport of the current process. A page uses the bridge that the preload left on
+ * `globalThis`. Main and utility processes use `node-transport.ts`. A Web Worker, or a page without
+ * the preload, gets a transport that only reports why it cannot reach main.
+ *
+ * This file is in every page's bundle. It must reach the code for main and for utility processes only
+ * through `node-transport.ts`, so that a bundler can replace that one module.
+ */
 import type { CommErrorPayload } from '../../errors.js';
-import { processSingleton } from '../../values/process-singleton.js';
-import { writeEnvelope } from '../frames.js';
-import { parentTransport, type ParentPort } from './utility-process-transport.js';
-import { startTimer, SET_UP_GRACE_MS, inMicrotask } from '../timers.js';
-import {
-  BRIDGE_KEY,
-  isStartUpRequest,
-  WHY_KEY,
-  WHY_QUESTION,
-  type Transport,
-} from './transport.js';
+import { startTimer } from '../timers.js';
+import { nodeTransport } from './node-transport.js';
+import { refusingTransport } from './refusing-transport.js';
+import { BRIDGE_KEY, WHY_KEY, WHY_QUESTION, type Transport } from './transport.js';
 
-/** Main's transport. Main may use it before the router runs, and across a restart of the router. */
-export interface MainTransport extends Transport {
-  /** Gives it the router's end, or takes that away. */
-  attach(router: Transport | undefined): void;
-}
+export { mainTransport } from './main-transport.js';
 
-const USUAL_CURE =
+const DEFAULT_ADVICE =
   "Call installPreload() in main before opening the window, or import 'electron-redux-comm/preload' in its preload. An iframe never gets one";
 
-/** How long a page without a bridge waits for main to say why. */
-const ANSWER_MS = 1500;
-
-const NO_ROUTER: CommErrorPayload = {
-  code: 'NO_ROUTER',
-  message:
-    "no router is running. Call startRouter() from 'electron-redux-comm/main'; in a test, pass a `connection` from createTestNetwork()",
-};
+/** How long a page without a bridge waits for main to explain why the bridge is missing. */
+const EXPLANATION_TIMEOUT_MS = 1500;
 
 const IN_WORKER: CommErrorPayload = {
   code: 'WRONG_PROCESS',
@@ -36,68 +26,30 @@ const IN_WORKER: CommErrorPayload = {
     'this is a Web Worker, which has no bridge to main. Use the library in its page, and pass what the worker needs with postMessage(). Or do the work in a utility process, which can join',
 };
 
-export function ownTransport(): Transport {
+export function defaultTransport(): Transport {
   const bridge = (globalThis as { [BRIDGE_KEY]?: Transport })[BRIDGE_KEY];
   if (bridge) return bridge;
-  const { parentPort } = (globalThis.process ?? {}) as { parentPort?: ParentPort };
-  if (parentPort) return parentTransport(parentPort);
+  const isUtilityProcess = (globalThis.process as { parentPort?: unknown } | undefined)?.parentPort;
+  if (isUtilityProcess) return nodeTransport();
   if ('WorkerGlobalScope' in globalThis) return refusingTransport(async () => IN_WORKER);
-  if (typeof document === 'undefined') return mainTransport();
+  if (typeof document === 'undefined') return nodeTransport();
   return refusingTransport(async () => {
-    const reason = await askWhy();
-    const message = `this page has no bridge to main${reason ? `: ${reason}` : `. ${USUAL_CURE}`}`;
+    const reason = await askMainWhyNoBridge();
+    const message = `this page has no bridge to main${reason ? `: ${reason}` : `. ${DEFAULT_ADVICE}`}`;
     return { code: 'NO_PRELOAD', message };
   });
 }
 
-/** For a process that cannot reach main. It answers each frame with the reason. */
-function refusingTransport(findReason: () => Promise<CommErrorPayload>): Transport {
-  let receive: (frame: string) => void;
-  let reason: Promise<CommErrorPayload> | undefined;
-  const refuse = (error: CommErrorPayload): void =>
-    receive(writeEnvelope({ kind: 'refused', error }));
-  return {
-    send: (frame) => void (isStartUpRequest(frame) || (reason ??= findReason()).then(refuse)),
-    listen: (listener) => (receive = listener),
-  };
-}
-
-function askWhy(): Promise<string | void> {
+/**
+ * Without a bridge, the console is a page's only channel to main. Main watches for this log line, and
+ * replies by calling a global function in the page: see `electron/explain-missing-preload.ts`.
+ */
+function askMainWhyNoBridge(): Promise<string | void> {
   const isElectron = globalThis.navigator?.userAgent.includes('Electron/');
   if (!isElectron || window !== window.top) return Promise.resolve();
   return new Promise((resolve) => {
     Object.assign(globalThis, { [WHY_KEY]: resolve });
-    startTimer(ANSWER_MS, resolve);
+    startTimer(EXPLANATION_TIMEOUT_MS, resolve);
     console.debug(WHY_QUESTION);
-  });
-}
-
-export function mainTransport(): MainTransport {
-  return processSingleton('main-transport', () => {
-    let router: Transport | undefined;
-    let receive: ((frame: string) => void) | undefined;
-    let early: string[] = [];
-    let cancelAlarm: (() => void) | undefined;
-
-    return {
-      isMain: true,
-      listen: (listener) => (receive = listener),
-      send(frame) {
-        if (router) return router.send(frame);
-        if (early.push(frame) > 1) return;
-        cancelAlarm = startTimer(SET_UP_GRACE_MS, () => {
-          early = [];
-          receive?.(writeEnvelope({ kind: 'refused', error: NO_ROUTER }));
-        });
-      },
-      attach(next) {
-        router = next;
-        if (!next) return;
-        cancelAlarm?.();
-        next.listen((frame) => receive?.(frame));
-        inMicrotask(() => receive?.(writeEnvelope({ kind: 'restart' })));
-        for (const frame of early.splice(0)) next.send(frame);
-      },
-    };
   });
 }

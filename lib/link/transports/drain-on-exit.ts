@@ -1,30 +1,36 @@
 /**
- * Electron drops what main has not read of a utility process that exits, and such a process can
- * hear no answer. So it makes an empty folder, sends its path last, and blocks until main removes it.
+ * Makes sure that a utility process's final messages are delivered before it exits.
+ *
+ * Electron drops any messages that main has not yet read when the process exits. An exiting process
+ * cannot receive an acknowledgement either, because its event loop has stopped. So the file system
+ * is used instead: the process creates an empty folder, sends the path as its last message, and
+ * blocks until main removes the folder.
  */
 import type * as Fs from 'node:fs';
 import type * as Os from 'node:os';
 
 const POLL_MS = 2;
 
-/** The wait where Node's modules are out of reach: in an ES module, before Electron 32. */
-const BLIND_WAIT_MS = 500;
+/** A fixed wait, for when Node's modules cannot be loaded: in an ES module, before Electron 32. */
+const FALLBACK_WAIT_MS = 500;
 
-export function waitUntilHeard(send: (folder: string) => void, patienceMs: number): void {
-  const deadline = performance.now() + patienceMs;
+export function blockUntilDrained(send: (folder: string) => void, timeoutMs: number): void {
+  const deadline = performance.now() + timeoutMs;
   try {
-    const fs = builtIn<typeof Fs>('fs');
-    const folder = fs.mkdtempSync(`${builtIn<typeof Os>('os').tmpdir()}/electron-redux-comm-`);
+    const fs = requireBuiltIn<typeof Fs>('fs');
+    const folder = fs.mkdtempSync(
+      `${requireBuiltIn<typeof Os>('os').tmpdir()}/electron-redux-comm-`,
+    );
     send(folder);
     while (fs.existsSync(folder) && performance.now() < deadline) block(POLL_MS);
     if (fs.existsSync(folder)) fs.rmdirSync(folder);
   } catch {
-    block(BLIND_WAIT_MS);
+    block(FALLBACK_WAIT_MS);
   }
 }
 
-/** An import would break the bundles of pages. */
-function builtIn<Module>(name: string): Module {
+/** Loads a Node module at run time. A static import would break bundles that target a browser. */
+function requireBuiltIn<Module>(name: string): Module {
   const { getBuiltinModule, mainModule } = process as {
     getBuiltinModule?(name: string): unknown;
     mainModule?: { require(name: string): unknown };

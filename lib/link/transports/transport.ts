@@ -1,25 +1,39 @@
+/**
+ * The interface that every transport implements, and the constants that both of its ends share.
+ * `default-transport.ts` chooses the transport for the current process.
+ */
+
 /** Carries strings between one process and the router, in order. */
 export interface Transport {
-  /** A frame that is a question is answered at once, in the result, by a transport that can. */
+  /**
+   * Sends a frame. For a synchronous start-up request, a transport that can reply synchronously
+   * returns the reply. Any other transport may drop the request.
+   */
   send(frame: string): void;
-  /** Sets the one listener. It is never called from inside `send`. */
+  /** Sets the only listener. The listener is never called synchronously from inside `send`. */
   listen(receive: (frame: string) => void): void;
-  /** True for main's own. */
+  /** True for main's own transport. */
   readonly isMain?: boolean;
-  /** @internal A preload's has this until its page's scripts have run, and then calls `listener`. */
+  /**
+   * @internal Present in a preload until the page's scripts have run. Calls `listener` at that
+   * point.
+   */
   untilLoaded?: (listener: () => void) => void;
-  /** @internal A process that can exit in the middle of a tick calls `listener` first. */
+  /**
+   * @internal Calls `listener` before the process exits, which can happen in the middle of a tick.
+   */
   onExit?: (listener: () => void) => void;
 }
 
-/** Where the preload leaves a page's transport, on `globalThis`. */
+/** The key on `globalThis` under which the preload exposes a page's transport. */
 export const BRIDGE_KEY = '__electronReduxComm';
 
-/** A page that finds no transport logs this, and main answers by calling a function of that key. */
+/** A page without a bridge logs this text to the console, to ask main for the reason. */
 export const WHY_QUESTION = 'electron-redux-comm: this page has no bridge to main';
+/** The key on `globalThis` of the function that main then calls with the reason. */
 export const WHY_KEY = '__electronReduxCommWhy';
 
-/** How a question starts, which no frame does. */
+/** A synchronous start-up request starts with this character. An ordinary frame never does. */
 export const START_UP_PREFIX = '?';
 
 export const isStartUpRequest = (frame: unknown): frame is string =>

@@ -1,5 +1,8 @@
-/** A utility process's transport. It shares `parentPort` with the app, which sees none of it. */
-import { waitUntilHeard } from './drain-on-exit.js';
+/**
+ * The transport of a utility process. It shares `process.parentPort` with the app, and hides its
+ * own messages from the app's listeners. Main's end is in `electron/attach-process.ts`.
+ */
+import { blockUntilDrained } from './drain-on-exit.js';
 import { writeEnvelope } from '../frames.js';
 import { joinPieces, sendInPieces } from './frame-chunks.js';
 import { startTimer, SET_UP_GRACE_MS, inMicrotask } from '../timers.js';
@@ -7,14 +10,19 @@ import { isStartUpRequest, type Transport } from './transport.js';
 
 export const PIECE = '@@electron-redux-comm/PIECE';
 
-/** What crosses in both directions. From main, one without a `piece` asks for all so far again. */
+/**
+ * The message that carries a piece of a frame, in either direction. When main sends one without a
+ * `piece`, it asks the child to resend everything so far.
+ */
 export interface PieceMessage {
   type: typeof PIECE;
   piece?: string;
   hasMore?: true;
-  /** Counts the child's messages, since main may have missed the first. */
+  /**
+   * Numbers the child's messages, because main may have attached after the first ones were sent.
+   */
   index?: number;
-  /** In the child's last message: see `waitUntilHeard`. */
+  /** Set in the child's last message: the folder that main must remove. See `drain-on-exit.ts`. */
   farewell?: string;
 }
 
@@ -25,16 +33,20 @@ export type ParentPort = Emitter & { postMessage(message: unknown): void };
 export const isPieceMessage = (data: unknown): data is PieceMessage =>
   (data as PieceMessage | null | undefined)?.type === PIECE;
 
-/** Has `take` look at each message first. If it returns true, no listener gets that message. */
-export function interceptMessages(emitter: Emitter, take: (message: unknown) => boolean): void {
+/** Passes each message to `intercept` first. If that returns true, no listener gets the message. */
+export function interceptMessages(
+  emitter: Emitter,
+  intercept: (message: unknown) => boolean,
+): void {
   const emit = emitter.emit.bind(emitter);
-  emitter.emit = (name, ...args) => (name === 'message' && take(args[0])) || emit(name, ...args);
+  emitter.emit = (name, ...args) =>
+    (name === 'message' && intercept(args[0])) || emit(name, ...args);
 }
 
-/** How long an exit waits for a main that is busy. */
-const EXIT_PATIENCE_MS = 30_000;
+/** How long an exiting process waits for a busy main to read its final messages. */
+const EXIT_TIMEOUT_MS = 30_000;
 
-const UNANSWERED = writeEnvelope({
+const NOT_ATTACHED = writeEnvelope({
   kind: 'error',
   error: {
     code: 'NO_ROUTER',
@@ -43,19 +55,19 @@ const UNANSWERED = writeEnvelope({
   },
 });
 
-export function parentTransport(port: ParentPort): Transport {
+export function utilityProcessTransport(port: ParentPort): Transport {
   let receive: (frame: string) => void;
   let count = 0;
-  /** What has been sent, until main first answers. */
+  /** A copy of each message sent before main's first reply, in case main asks for them again. */
   let unanswered: PieceMessage[] | undefined = [];
-  const cancelAlarm = startTimer(SET_UP_GRACE_MS, () => receive(UNANSWERED));
-  const takePiece = joinPieces((frame) => receive(frame!));
+  const cancelTimeout = startTimer(SET_UP_GRACE_MS, () => receive(NOT_ATTACHED));
+  const receivePiece = joinPieces((frame) => receive(frame!));
 
-  listenUnseen(port, ({ piece, hasMore }) => {
+  listenWithoutAffectingApp(port, ({ piece, hasMore }) => {
     if (piece === undefined) return unanswered?.forEach((message) => port.postMessage(message));
     unanswered = undefined;
-    cancelAlarm();
-    takePiece(piece, hasMore);
+    cancelTimeout();
+    receivePiece(piece, hasMore);
   });
 
   function post(piece: string, hasMore?: true): void {
@@ -65,20 +77,25 @@ export function parentTransport(port: ParentPort): Transport {
   }
 
   return {
-    // Nothing can block until main has answered.
+    // A utility process has no synchronous IPC, so a synchronous start-up request is dropped.
     send: (frame) => void (isStartUpRequest(frame) || sendInPieces(frame, post)),
     listen: (listener) => (receive = listener),
     onExit(flush) {
       afterExitListeners(() => {
         flush();
-        const patienceMs = unanswered ? SET_UP_GRACE_MS : EXIT_PATIENCE_MS;
-        waitUntilHeard((farewell) => port.postMessage({ type: PIECE, farewell }), patienceMs);
+        const timeoutMs = unanswered ? SET_UP_GRACE_MS : EXIT_TIMEOUT_MS;
+        blockUntilDrained(
+          (folder) => port.postMessage({ type: PIECE, farewell: folder }),
+          timeoutMs,
+        );
       });
     },
   };
 }
 
-/** The app's own may send something. */
+/**
+ * Runs `run` after all `exit` listeners, because the app's own listeners may still send messages.
+ */
 function afterExitListeners(run: () => void): void {
   const emitter: Emitter = process;
   const emit = emitter.emit.bind(emitter);
@@ -91,25 +108,32 @@ function afterExitListeners(run: () => void): void {
   };
 }
 
-/** Electron keeps messages until there is a listener. Ours ends that, so it keeps the app's here. */
-function listenUnseen(port: ParentPort, onMessage: (message: PieceMessage) => void): void {
+/**
+ * Listens for the library's messages. Electron buffers a port's messages until it has a listener,
+ * and adding ours ends that buffering. So the app's messages are buffered here until the app
+ * listens.
+ */
+function listenWithoutAffectingApp(
+  port: ParentPort,
+  onMessage: (message: PieceMessage) => void,
+): void {
   const emit = port.emit.bind(port);
-  const kept: unknown[] = [];
+  const appMessages: unknown[] = [];
   const keepOpen = (): void => {};
-  const isHeard = (): boolean => port.listeners('message').some((each) => each !== keepOpen);
+  const appIsListening = (): boolean => port.listeners('message').some((each) => each !== keepOpen);
 
-  function catchUp(): void {
+  function deliverAppMessages(): void {
     if (!port.listeners('message').includes(keepOpen)) port.on('message', keepOpen);
-    while (kept.length > 0 && isHeard()) emit('message', kept.shift());
+    while (appMessages.length > 0 && appIsListening()) emit('message', appMessages.shift());
   }
 
   interceptMessages(port, (event) => {
     const { data } = event as { data: unknown };
     if (isPieceMessage(data)) onMessage(data);
-    else if (kept.push(event)) catchUp();
+    else if (appMessages.push(event)) deliverAppMessages();
     return true;
   });
-  port.on('newListener', () => inMicrotask(catchUp));
-  port.on('removeListener', () => inMicrotask(catchUp));
-  catchUp();
+  port.on('newListener', () => inMicrotask(deliverAppMessages));
+  port.on('removeListener', () => inMicrotask(deliverAppMessages));
+  deliverAppMessages();
 }

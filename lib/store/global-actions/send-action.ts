@@ -1,3 +1,7 @@
+/**
+ * `sendAction`: sends a Global Action with a receipt id. Each target replies with a receipt once it
+ * has dispatched the action, and the promise resolves when all receipts have arrived.
+ */
 import { CommError, toPayload, type CommErrorPayload } from '../../errors.js';
 import { CONNECTION, linkOf } from '../../link/connect.js';
 import type { ActionFor, Target } from '../../link/declared-window-types.js';
@@ -5,8 +9,7 @@ import { ALL_WINDOWS, ELECTRON_PROCESS_NAME } from '../../link/window-names.js';
 import { peersNamed } from '../../link/find-peers.js';
 import { perLink } from '../../link/per-link-singleton.js';
 import { RECEIPT, type Sender, type WireAction } from '../../link/protocol.js';
-import { watchSignals } from '../../link/abort-signals.js';
-import { startTimer } from '../../link/timers.js';
+import { createPendingRequests, type PendingRequest } from '../../link/pending-requests.js';
 import type { Connection, Link, LinkHandlers } from '../../link/types.js';
 import { expect, expectOptions, POSITIVE, SIGNAL } from '../../values/check-arguments.js';
 import { reserved } from '../dispatching/dispatcher.js';
@@ -14,17 +17,17 @@ import { isReservedType } from '../slice/action-types.js';
 import { ACTION, TARGET } from '../slice/actions.js';
 
 export interface SendActionOptions {
-  /** Rejects with `ABORTED`. The action is not taken back. */
+  /** Rejects with `ABORTED` when it fires. An action that was already sent is still delivered. */
   signal?: AbortSignal;
-  /** Rejects with `TIMEOUT`. The action is not taken back. */
+  /** Rejects with `TIMEOUT` after this long. An action that was already sent is still delivered. */
   timeoutMs?: number;
   connection?: Connection;
 }
 
 /**
- * A Global Action with a promise. It resolves when each target has dispatched the action, and the
- * result is in this process's mirrors and synced slices. It rejects with a `CommError` that has
- * what a `COMM_ERROR` would have had.
+ * Sends a Global Action, and returns a promise. The promise resolves when every target has
+ * dispatched the action, and the resulting state has reached this process's mirrors and synced
+ * slices. It rejects with a `CommError` that has the same fields as the payload of a `COMM_ERROR`.
  */
 export async function sendAction<
   const To extends Target = typeof ELECTRON_PROCESS_NAME,
@@ -46,116 +49,142 @@ export async function sendAction<
   return send(action as WireAction, [target].flat() as string[], options);
 }
 
-/** An action whose receipts have not all come. */
-interface Sent extends SendActionOptions {
-  id: number;
+/** An action that is still waiting for at least one receipt. */
+interface PendingAction extends PendingRequest {
   type: string;
-  /** The names that have yet to answer. */
-  awaited: Set<string>;
-  /** Its text, while it waits to learn who `ALL_WINDOWS` is. */
+  /** The targets that have not yet sent a receipt. */
+  awaitedNames: Set<string>;
+  /**
+   * The encoded action, until it is posted. An action for `ALL_WINDOWS` is not posted until this
+   * process has joined and knows which windows there are.
+   */
   unsent?: string;
   resolve(): void;
   reject(error: CommError): void;
-  cancelTimer?(): void;
 }
 
 type Send = (action: WireAction, names: string[], options: SendActionOptions) => Promise<void>;
 
 function createSender(link: Link): Send {
-  const all = new Map<number, Sent>();
-  const signals = watchSignals<Sent>(abort);
-  let lastId = 0;
   let unplug: (() => void) | undefined;
+  const pending = createPendingRequests<PendingAction>({
+    onTimeout: (request) =>
+      fail(request, { code: 'TIMEOUT', message: `${request.options.timeoutMs} ms have passed` }),
+    onAbort: abort,
+    // A link can leave only when no handlers are plugged in.
+    onEmpty: () => (unplug = void unplug?.()),
+  });
 
-  function end(sent: Sent, error?: CommErrorPayload & { cause?: unknown }): void {
-    all.delete(sent.id);
-    sent.cancelTimer?.();
-    if (sent.signal) signals.delete(sent.signal, sent);
-    if (all.size === 0) unplug = void unplug?.();
-    if (!error) return sent.resolve();
+  function settle(request: PendingAction, error?: CommErrorPayload & { cause?: unknown }): void {
+    pending.delete(request);
+    if (!error) return request.resolve();
     const { code, message, ...details } = error;
-    sent.reject(new CommError(code, message, details));
+    request.reject(new CommError(code, message, details));
   }
 
-  function giveUp(
-    sent: Sent,
+  function fail(
+    request: PendingAction,
     { code, message }: CommErrorPayload,
     more?: { cause: unknown },
   ): void {
-    const [target] = sent.awaited;
-    const delivered = sent.unsent === undefined ? 'unknown' : 'no';
-    const text = `${sent.type} got no answer from "${target}": ${message}`;
-    end(sent, { code, message: text, target, delivered, actions: [{ type: sent.type }], ...more });
+    const [target] = request.awaitedNames;
+    const delivered = request.unsent === undefined ? 'unknown' : 'no';
+    const text = `${request.type} got no answer from "${target}": ${message}`;
+    settle(request, {
+      code,
+      message: text,
+      target,
+      delivered,
+      actions: [{ type: request.type }],
+      ...more,
+    });
   }
 
-  function abort(sent: Sent): void {
-    giveUp(sent, { code: 'ABORTED', message: 'it was aborted' }, { cause: sent.signal!.reason });
+  function abort(request: PendingAction): void {
+    fail(
+      request,
+      { code: 'ABORTED', message: 'it was aborted' },
+      { cause: request.options.signal!.reason },
+    );
   }
 
-  function sendIfPossible(sent: Sent): void {
-    if (sent.awaited.has(ALL_WINDOWS)) {
-      if (!link.self) return link.refusal && giveUp(sent, link.refusal);
+  function sendIfPossible(request: PendingAction): void {
+    if (request.awaitedNames.has(ALL_WINDOWS)) {
+      if (!link.self) return link.refusal && fail(request, link.refusal);
       const others = link.peers.filter(({ store, name }) => store && name !== link.windowName);
-      sent.awaited = new Set(others.map(({ name }) => name));
+      request.awaitedNames = new Set(others.map(({ name }) => name));
     }
-    if (sent.awaited.size === 0) return end(sent);
-    link.post([...sent.awaited], 'action', sent.unsent!);
-    sent.unsent = undefined;
+    if (request.awaitedNames.size === 0) return settle(request);
+    link.post([...request.awaitedNames], 'action', request.unsent!);
+    request.unsent = undefined;
   }
 
-  function takeReceipt(id: number, from: Sender): void {
-    const sent = all.get(id);
-    for (const name of sent?.awaited ?? []) {
-      // Main has two names.
+  function receiveReceipt(id: number, from: Sender): void {
+    const request = pending.get(id);
+    for (const name of request?.awaitedNames ?? []) {
+      // Main answers to both its store's name and `ELECTRON_PROCESS_NAME`, so compare ids too.
       const isSender = name === from.name || peersNamed(link.peers, name)[0]?.id === from.id;
-      if (isSender) sent!.awaited.delete(name);
+      if (isSender) request!.awaitedNames.delete(name);
     }
-    if (sent?.awaited.size === 0) end(sent);
+    if (request?.awaitedNames.size === 0) settle(request);
   }
 
-  const giveUpAll = (error: CommErrorPayload): void => all.forEach((sent) => giveUp(sent, error));
+  function failAll(error: CommErrorPayload): void {
+    for (const request of pending.values()) fail(request, error);
+  }
+
   let wasJoined = false;
 
-  const plug: LinkHandlers = {
-    receipt: { receive: (receipts, from) => receipts.forEach(({ id }) => takeReceipt(id, from)) },
+  const handlers: LinkHandlers = {
+    receipt: {
+      receive: (receipts, from) => receipts.forEach(({ id }) => receiveReceipt(id, from)),
+    },
     actionReturned(id, error) {
-      const sent = all.get(id);
-      if (sent) end(sent, error);
-      return !!sent;
+      const request = pending.get(id);
+      if (request) settle(request, error);
+      return !!request;
     },
     peersChanged() {
       const hasLeft = wasJoined && !link.self;
       wasJoined = !!link.self;
       if (hasLeft)
-        giveUpAll(link.refusal ?? { code: 'PEER_GONE', message: 'this page had to join again' });
-      for (const sent of all.values()) if (sent.unsent) sendIfPossible(sent);
+        failAll(link.refusal ?? { code: 'PEER_GONE', message: 'this page had to join again' });
+      for (const request of pending.values()) if (request.unsent) sendIfPossible(request);
     },
     messagesDropped(peer) {
       const message = 'it may have been dropped while this window hung';
-      if (peer === link.self?.id) giveUpAll({ code: 'LIMIT_EXCEEDED', message });
+      if (peer === link.self?.id) failAll({ code: 'LIMIT_EXCEEDED', message });
     },
   };
 
   return (action, names, { signal, timeoutMs }) =>
     new Promise((resolve, reject) => {
       const { type } = action;
-      const sent: Sent = { id: ++lastId, type, awaited: new Set(names), signal, resolve, reject };
+      const request: PendingAction = {
+        id: pending.nextId(),
+        options: { signal, timeoutMs },
+        type,
+        awaitedNames: new Set(names),
+        resolve,
+        reject,
+      };
       try {
         if (isReservedType(type)) throw reserved(type);
-        sent.unsent = link.encode('action', { ...action, [RECEIPT]: sent.id });
+        request.unsent = link.encode('action', { ...action, [RECEIPT]: request.id });
       } catch (thrown) {
         const error = toPayload(thrown, 'INVALID_MESSAGE', `${type} was not sent: `);
-        return end(sent, { ...error, target: names[0], actions: [{ type }], delivered: 'no' });
+        return settle(request, {
+          ...error,
+          target: names[0],
+          actions: [{ type }],
+          delivered: 'no',
+        });
       }
-      if (signal?.aborted) return abort(sent);
-      all.set(sent.id, sent);
+      if (signal?.aborted) return abort(request);
+      pending.add(request);
       wasJoined = !!link.self;
-      unplug ??= link.plug(plug);
-      if (signal) signals.add(signal, sent);
-      if (timeoutMs !== undefined) {
-        const message = `${timeoutMs} ms have passed`;
-        sent.cancelTimer = startTimer(timeoutMs, () => giveUp(sent, { code: 'TIMEOUT', message }));
-      }
-      sendIfPossible(sent);
+      unplug ??= link.plug(handlers);
+      pending.watch(request);
+      sendIfPossible(request);
     });
 }

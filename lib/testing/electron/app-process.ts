@@ -1,3 +1,6 @@
+/**
+ * The object through which a test reads, waits for, dispatches to and calls one process of an app.
+ */
 import { inspect } from 'node:util';
 import { CommError } from '../../errors.js';
 import { validateFilter } from '../../filter/compile.js';
@@ -28,53 +31,66 @@ export interface WaitOptions {
 export const WAIT_OPTIONS = { timeoutMs: POSITIVE };
 
 export interface StateOptions extends WaitOptions {
-  /** Reads only this part: for a state that is large, or holds values that cannot travel. */
+  /** Reads only this part of the state. Use it if the state is large or is not all serializable. */
   stateFilter?: AnyStateFilter;
 }
 
-/** Main or a window of a launched app. It stands for the name, so it outlives a reload. */
+/**
+ * Main or a window of a launched app. It refers to the process by name, so it survives a reload.
+ */
 export interface AppProcess {
-  /** The whole state, whatever `expose` says. The library's selectors work on it. */
+  /** The whole state, regardless of the `expose` option. The library's selectors work on it. */
   getState<State = unknown>(options?: StateOptions): Promise<State>;
   /**
-   * Dispatches as the process itself would, and resolves when its store has the action.
+   * Dispatches an action as the process itself would. Resolves once its store has dispatched it.
    *
-   * @throws CommError `PEER_GONE` if the window left before it could say so.
+   * @throws CommError `PEER_GONE` if the window left before it confirmed the action.
    */
   dispatch<Action extends { type: string }>(action: Action): Promise<void>;
-  /** Resolves to a state that passes. A timeout shows the last state seen. */
+  /**
+   * Resolves to a state that satisfies `predicate`. The error on a timeout shows the last state
+   * seen.
+   */
   waitForState<State = unknown>(
     predicate: (state: State) => unknown,
     options?: StateOptions,
   ): Promise<State>;
-  /** Resolves to the earliest action since the launch that matches, and that no wait has taken. */
+  /**
+   * Resolves to the earliest matching action since the launch that no earlier wait has returned.
+   */
   waitForAction(
     match: string | ((action: WireAction) => unknown),
     options?: WaitOptions,
   ): Promise<WireAction>;
-  /** Forgets the actions so far, so that one test's cannot satisfy the next one's wait. */
+  /**
+   * Clears the logged actions, so that an action from one test cannot satisfy a wait in the next.
+   */
   clearActions(): Promise<void>;
-  /** The methods that this process serves. A call times out as a wait does. */
+  /**
+   * A proxy for the methods that this process serves. Calls have the same default timeout as waits.
+   */
   remote<Api = Record<string, (...args: unknown[]) => unknown>>(
     options?: Omit<RemoteOptions, 'connection'>,
   ): Remote<Api>;
-  /** Answers this process's calls to the test, until the returned function is called. */
+  /** Handles this process's calls to the test, until the returned function is called. */
   serve<Api = AnyApi>(handlers: Handlers<NoInfer<Api>> | CatchAll<NoInfer<Api>>): () => void;
 }
 
-const show = (value: unknown): string =>
+const format = (value: unknown): string =>
   inspect(value, { depth: 6, maxArrayLength: 20, maxStringLength: 200 }).slice(0, 5000);
 
-/** A promise is truthy, so an async predicate would pass at once, whatever it went on to say. */
+/** Rejects an async predicate. A promise is truthy, so it would pass whatever it resolved to. */
 function passes<Value>(predicate: (value: Value) => unknown, value: Value): boolean {
-  const verdict = predicate(value);
-  if (typeof (verdict as Partial<PromiseLike<unknown>> | undefined)?.then === 'function') {
+  const result = predicate(value);
+  if (typeof (result as Partial<PromiseLike<unknown>> | undefined)?.then === 'function') {
     throw new CommError('INVALID_ARGUMENT', 'a predicate must answer at once, not with a promise');
   }
-  return !!verdict;
+  return !!result;
 }
 
-/** The mark by which selectors find the library's slice does not travel, so it is put back. */
+/**
+ * Selectors find the library's slice by a marker that is not serialized. This restores the marker.
+ */
 function withLiveSlice(state: unknown): unknown {
   const key = keysOf(state as AnyMap).find(
     (each) => read(read(state, each), 'reducerName') === each,
@@ -98,7 +114,7 @@ export function createProcess(
   const log = (): WireAction[] =>
     observer.actionsOf(link.findPeer(name)?.id === MAIN ? ELECTRON_PROCESS_NAME : name);
 
-  function whySilent(): string {
+  function explainNoReply(): string {
     if (findStore()) return `"${name}" does not answer`;
     return `"${name}" ${link.findPeer(name) ? 'has no store with a running saga' : 'is not there'}`;
   }
@@ -115,21 +131,21 @@ export function createProcess(
 
     const attempt = async (): Promise<typeof last> => {
       const peer = findStore();
-      const answer =
+      const reply =
         peer && (await observer.ask(peer, { kind: 'read', have: last?.version, filter }));
-      if (answer?.kind !== 'state') return undefined;
-      if (answer.error) {
-        const message = `cannot read the state of "${name}": ${answer.error.message}. Pass a stateFilter that leaves it out`;
-        throw new CommError(answer.error.code, message);
+      if (reply?.kind !== 'state') return undefined;
+      if (reply.error) {
+        const message = `cannot read the state of "${name}": ${reply.error.message}. Pass a stateFilter that leaves it out`;
+        throw new CommError(reply.error.code, message);
       }
-      if ('state' in answer)
-        last = { version: answer.version, state: withLiveSlice(answer.state) as State };
+      if ('state' in reply)
+        last = { version: reply.version, state: withLiveSlice(reply.state) as State };
       return passes(predicate, last!.state) ? last : undefined;
     };
     const explain = (): string =>
       last
-        ? `the state of "${name}" has not passed ${predicate}. The last was ${show(last.state)}`
-        : whySilent();
+        ? `the state of "${name}" has not passed ${predicate}. The last was ${format(last.state)}`
+        : explainNoReply();
     return (await observer.until(attempt, timeoutMs, explain)).state;
   }
 
@@ -138,15 +154,15 @@ export function createProcess(
     waitForState,
     async dispatch(action) {
       expect(action, 'dispatch: action', ['a plain object with a string type', isAction]);
-      const peer = await observer.until(findStore, defaultTimeoutMs, whySilent);
-      const answer = observer.ask(peer, { kind: 'dispatch', id: 0, action });
-      const notTaken = `"${name}" has not taken ${action.type}`;
+      const peer = await observer.until(findStore, defaultTimeoutMs, explainNoReply);
+      const reply = observer.ask(peer, { kind: 'dispatch', id: 0, action });
+      const timeoutMessage = `"${name}" has not taken ${action.type}`;
       const wasAnswered = await observer.until(
-        () => answer.then(Boolean),
+        () => reply.then(Boolean),
         defaultTimeoutMs,
-        () => notTaken,
+        () => timeoutMessage,
       );
-      // The action may be what quits the app, whose last words do not get out.
+      // The action may have quit the app, in which case the confirmation is never delivered.
       if (wasAnswered || link.refusal?.code === 'PEER_GONE') return;
       throw new CommError('PEER_GONE', `"${name}" left before it confirmed ${action.type}`);
     },
@@ -157,22 +173,22 @@ export function createProcess(
       ]);
       expectOptions(options, 'waitForAction', WAIT_OPTIONS);
       const matches = typeof match === 'string' ? ({ type }: WireAction) => type === match : match;
-      const take = (): WireAction | undefined => {
+      const removeMatch = (): WireAction | undefined => {
         const index = log().findIndex((action) => passes(matches, action));
         return index < 0 ? undefined : log().splice(index, 1)[0];
       };
       const explain = (): string => {
         const types = log().map(({ type }) => type);
         const seen = types.length > 0 || findStore();
-        const last = seen ? `The last were ${show(types.slice(-10))}` : whySilent();
+        const last = seen ? `The last were ${format(types.slice(-10))}` : explainNoReply();
         return `"${name}" has had no action ${match}. ${last}`;
       };
-      return await observer.until(take, options.timeoutMs ?? defaultTimeoutMs, explain);
+      return await observer.until(removeMatch, options.timeoutMs ?? defaultTimeoutMs, explain);
     },
     async clearActions() {
-      // The store may be newer than this process's list of peers.
+      // The store may have joined so recently that the test's list of peers does not show it yet.
       await observer.until(observer.catchUp, defaultTimeoutMs, () => 'main does not answer');
-      // Those that are on their way arrive ahead of the answer.
+      // Make a round trip to the store. Any actions still in flight arrive before its reply.
       if (findStore()) await waitForState(() => true, { stateFilter: {} });
       log().length = 0;
     },

@@ -1,28 +1,29 @@
-/** The life of the app's operating-system process. */
+/** Watches the launched app's operating-system process, and ends it with all that it started. */
 import { spawnSync, type ChildProcess } from 'node:child_process';
 import type { ElectronApplication } from 'playwright-core';
 
 export interface Child {
-  /** Its exit code if it has one, and the end of its standard error, to go into a message. */
+  /** Text for an error message: the exit code, if any, and the end of the standard error output. */
   describe(): string;
-  /** Resolves when it has exited: by itself if it will, else by force. */
+  /** Asks the app to quit, and kills it if it does not. Resolves once it has exited. */
   quit(): Promise<void>;
 }
 
-const QUIT_MS = 5000;
-const STDERR_KEPT = 4000;
+const QUIT_TIMEOUT_MS = 5000;
+const MAX_STDERR_LENGTH = 4000;
 
 export function watchChild(app: ElectronApplication): Child {
   const child = app.process();
   const hasExited = (): boolean => child.exitCode !== null || child.signalCode !== null;
   let stderr = '';
-  child.stderr?.on('data', (text) => (stderr = (stderr + text).slice(-STDERR_KEPT)));
+  child.stderr?.on('data', (text) => (stderr = (stderr + text).slice(-MAX_STDERR_LENGTH)));
 
   const exited = new Promise<void>((resolve) => {
     if (hasExited()) resolve();
     else child.once('exit', () => resolve());
-    // What it started may have outlived it. Any later, its id could be another process's.
-  }).then(() => killFamily(child));
+    // The app's own child processes may outlive it. Kill them at once, because later the process id
+    // could belong to another process.
+  }).then(() => killProcessTree(child));
 
   return {
     describe: () =>
@@ -30,8 +31,8 @@ export function watchChild(app: ElectronApplication): Child {
       (stderr && `\nIts standard error:\n${stderr}`),
     async quit() {
       if (hasExited()) return exited;
-      const timer = setTimeout(() => killFamily(child), QUIT_MS);
-      // Neither is answered by an app that hangs or refuses.
+      const timer = setTimeout(() => killProcessTree(child), QUIT_TIMEOUT_MS);
+      // Not awaited: neither promise settles if the app hangs or refuses to quit.
       app.evaluate(quitIfPlaywrightCannot).catch(() => {});
       app.close().catch(() => {});
       await exited;
@@ -45,7 +46,7 @@ function quitIfPlaywrightCannot(electron: Partial<typeof import('electron')>): v
   if (!electron.app) process.mainModule?.require('electron').app.quit();
 }
 
-function killFamily({ pid }: ChildProcess): void {
+function killProcessTree({ pid }: ChildProcess): void {
   if (process.platform === 'win32') {
     spawnSync('taskkill', ['/pid', String(pid), '/T', '/F']);
     return;
@@ -54,6 +55,6 @@ function killFamily({ pid }: ChildProcess): void {
     // Playwright makes the app the leader of a process group.
     process.kill(-pid!, 'SIGKILL');
   } catch {
-    // Nothing is left of it.
+    // Every process in the group has already exited.
   }
 }

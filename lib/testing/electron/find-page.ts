@@ -1,9 +1,13 @@
+/** Finds Playwright's `Page` for a peer, by asking each page for its peer id. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { ElectronApplication, Page } from 'playwright-core';
 import type { Link } from '../../link/types.js';
 
-/** A page that hangs never answers, and must not keep a new window from being asked. */
-const ROUND_MS = 2000;
+/**
+ * A hung page never replies. Each search ends after this long, so that the next one can include
+ * windows that opened meanwhile.
+ */
+const SEARCH_TIMEOUT_MS = 2000;
 
 /** Runs in a page. */
 function ownPeerId(): number | undefined {
@@ -17,6 +21,6 @@ export function findPage(app: ElectronApplication, peer: number): Promise<Page |
     if ((await page.evaluate(ownPeerId)) !== peer) throw new Error('another window');
     return page;
   });
-  const giveUp = sleep(ROUND_MS, undefined, { ref: false });
-  return Promise.race([Promise.any(answers).catch(() => undefined), giveUp]);
+  const timeout = sleep(SEARCH_TIMEOUT_MS, undefined, { ref: false });
+  return Promise.race([Promise.any(answers).catch(() => undefined), timeout]);
 }

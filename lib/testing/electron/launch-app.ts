@@ -1,3 +1,11 @@
+/**
+ * `launchApp`: starts a real Electron app with Playwright, and joins the test to the app's router.
+ *
+ * - `load-playwright.ts` finds Playwright, and `child-process.ts` ends the app's process.
+ * - `tunnel-transport.ts` carries frames between the test and the router.
+ * - `store-observer.ts` collects actions and replies from the app's stores.
+ * - `app-process.ts` is the API for one process, and `find-page.ts` finds a window's `Page`.
+ */
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -34,9 +42,12 @@ export interface LaunchOptions {
   userDataDir?: string;
   /** The name by which the app calls the test. No window can then have it. Default: `test`. */
   name?: string;
-  /** For Electron to start, and again for the app to call `startRouter()`. Default: 30 s. */
+  /**
+   * The timeout for Electron to start, and again for the app to call `startRouter()`. Default: 30
+   * s.
+   */
   startTimeoutMs?: number;
-  /** For each wait and each call. Default: 10 s. */
+  /** The timeout for each wait and each call. Default: 10 s. */
   timeoutMs?: number;
 }
 
@@ -51,16 +62,20 @@ export interface LaunchedApp {
   readonly main: AppProcess;
   /** Waits for the window of this name to join. */
   window(name: string, options?: WaitOptions): Promise<AppWindow>;
-  /** Whoever has this name, now or later, without its page: to `serve` it before it opens, say. */
+  /**
+   * The process that has this name, now or later, without a Playwright page. Use it, for example,
+   * to `serve` a window before it opens.
+   */
   process(name: string): AppProcess;
-  /** Quits the app, and kills it if it has not quit in 5 s. What it has started goes with it. */
+  /** Quits the app, and kills it if it has not quit in 5 s. Its child processes are ended too. */
   close(): Promise<void>;
 }
 
 /**
- * Starts an app that calls `startRouter()`, and joins it as a peer that its windows do not list.
+ * Starts an app that calls `startRouter()`, and joins it as a peer. The app does not see the test
+ * in its list of windows.
  *
- * @throws CommError `LOAD_FAILED` if the app does not get that far. It has then been ended.
+ * @throws CommError `LOAD_FAILED` if the app does not start its router. The app is ended first.
  */
 export async function launchApp(options: LaunchOptions = {}): Promise<LaunchedApp> {
   expectOptions(options, 'launchApp', {
@@ -105,7 +120,7 @@ export async function launchApp(options: LaunchOptions = {}): Promise<LaunchedAp
       startTimeoutMs,
       () => link.refusal?.message ?? 'main hangs, or has not called startRouter()',
     );
-    return { ...reach(electron, link, observer, timeoutMs), close };
+    return { ...createAppHandle(electron, link, observer, timeoutMs), close };
   } catch (cause) {
     const message = `the app did not start: ${messageOf(cause)}${child?.describe() ?? ''}`;
     await close();
@@ -113,12 +128,15 @@ export async function launchApp(options: LaunchOptions = {}): Promise<LaunchedAp
   }
 }
 
-/** The app's end, its router's, and a refusal show in whatever is waiting. */
+/**
+ * Logs errors, except those that a pending wait or call already surfaces: the app exited, its
+ * router stopped, or the test's name was refused.
+ */
 function onError(error: CommErrorPayload): void {
   if (!['PEER_GONE', 'NO_ROUTER', 'NAME_TAKEN'].includes(error.code)) notify(undefined, error);
 }
 
-function reach(
+function createAppHandle(
   electron: ElectronApplication,
   link: Link,
   observer: Observer,
@@ -129,7 +147,7 @@ function reach(
     return createProcess(link, observer, name, timeoutMs);
   }
 
-  function whyNoPage(name: string): string {
+  function explainMissingPage(name: string): string {
     if (link.findPeer(name)) {
       return `Playwright has no page for "${name}": it is main, hangs, or has crashed before. process("${name}") needs none`;
     }
@@ -150,7 +168,10 @@ function reach(
         return peer && findPage(electron, peer.id);
       };
       const limit = options.timeoutMs ?? timeoutMs;
-      return { ...window, page: await observer.until(attempt, limit, () => whyNoPage(name)) };
+      return {
+        ...window,
+        page: await observer.until(attempt, limit, () => explainMissingPage(name)),
+      };
     },
   };
 }

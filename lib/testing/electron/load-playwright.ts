@@ -1,7 +1,10 @@
 import type { _electron } from 'playwright-core';
 import { messageOf } from '../../errors.js';
 
-/** An app that has only `@playwright/test` cannot load the packages that lie beneath that. */
+/**
+ * Loads Playwright's Electron launcher from either package. A project that depends only on
+ * `@playwright/test` may be unable to resolve `playwright-core`, which is a transitive dependency.
+ */
 export async function loadPlaywright(): Promise<typeof _electron> {
   try {
     return (await import('playwright-core').catch(() => import('@playwright/test')))._electron;

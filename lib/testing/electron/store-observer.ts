@@ -1,25 +1,36 @@
+/**
+ * The test's end of the `inspect` topic: logs each store's actions, sends requests to stores, and
+ * retries a wait until it succeeds or times out.
+ */
 import { CommError } from '../../errors.js';
+import { createPendingRequests, type PendingRequest } from '../../link/pending-requests.js';
 import type { InspectMessage, Peer, Sender, WireAction } from '../../link/protocol.js';
-import { startTimer } from '../../link/timers.js';
 import type { Link } from '../../link/types.js';
+import { ignoreUnknownKind } from '../../link/unknown-kind.js';
 
-type Question = Extract<InspectMessage, { kind: 'read' | 'dispatch' }>;
+type StoreRequest = Extract<InspectMessage, { kind: 'read' | 'dispatch' }>;
 
 /** The test's view of every store of the app. */
 export interface Observer {
-  /** A process's actions that no wait has matched yet, oldest first, across its reloads. */
-  actionsOf(name: string): WireAction[];
-  /** Resolves to the store's answer, or to `undefined` if the store left first or it was lost. */
-  ask(peer: Peer, question: Question): Promise<InspectMessage | undefined>;
   /**
-   * Resolves to true when all that the router has sent so far is here, its list of peers included;
-   * to `undefined` if the test has not joined that router, as just after the app has replaced it.
+   * The actions of a process that no wait has matched yet, oldest first. The log survives reloads.
+   */
+  actionsOf(name: string): WireAction[];
+  /**
+   * Resolves to the store's reply, or to `undefined` if the store left or the reply was dropped.
+   */
+  ask(peer: Peer, request: StoreRequest): Promise<InspectMessage | undefined>;
+  /**
+   * Resolves to true once everything that the router has sent so far has arrived, including its
+   * list of peers. Resolves to `undefined` if the test has not joined the current router, for
+   * example just after the app restarted it.
    */
   catchUp(): Promise<true | undefined>;
   /**
-   * Runs `attempt` now, and again after any news from the app, until it gives something.
+   * Runs `attempt` until it returns something other than `undefined`. It is retried after each
+   * event from the app, and at a short interval.
    *
-   * @throws CommError `TIMEOUT`, with the text of `explain`; `PEER_GONE` if the app exits.
+   * @throws CommError `TIMEOUT`, with the text from `explain`; or `PEER_GONE` if the app exits.
    */
   until<T>(
     attempt: () => Promise<T | undefined> | T | undefined,
@@ -28,15 +39,34 @@ export interface Observer {
   ): Promise<T>;
 }
 
+/** A request to a store that has not replied yet. The wait around it has the timeout. */
+interface SentRequest extends PendingRequest {
+  peer: Peer;
+  resolve(reply?: InspectMessage): void;
+}
+
+/** One call of `until`. */
+interface Wait extends PendingRequest {
+  hasTimedOut: boolean;
+  /** Stops waiting for the attempt that is under way. */
+  interrupt?(): void;
+}
+
+/** Each process's log is trimmed to about this many actions when it reaches twice as many. */
 const ACTIONS_KEPT = 100_000;
-/** Some things, such as a page appearing, come with no news over the link. */
+/** Waits also poll, because some changes, such as Playwright finding a page, send no message. */
 const RETRY_MS = 50;
 
 export function createObserver(link: Link): Observer {
   const actions = new Map<string, WireAction[]>();
-  const questions = new Map<number, { peer: Peer; resolve(answer?: InspectMessage): void }>();
+  const requests = createPendingRequests<SentRequest>();
+  const waits = createPendingRequests<Wait>({
+    onTimeout(wait) {
+      wait.hasTimedOut = true;
+      wait.interrupt?.();
+    },
+  });
   const sleepers = new Set<() => void>();
-  let lastId = 0;
 
   const wakeAll = (): void => sleepers.forEach((wake) => wake());
 
@@ -45,24 +75,35 @@ export function createObserver(link: Link): Observer {
     return actions.get(name)!;
   }
 
-  function settle(id: number, answer?: InspectMessage): void {
-    questions.get(id)?.resolve(answer);
-    questions.delete(id);
+  function settle(id: number, reply?: InspectMessage): void {
+    const request = requests.get(id);
+    if (request && requests.delete(request)) request.resolve(reply);
   }
 
   function send(peer: Peer, message: InspectMessage): Promise<InspectMessage | undefined> {
-    const id = ++lastId;
+    const id = requests.nextId();
     link.send([peer.id], 'inspect', { ...message, id } as InspectMessage);
-    return new Promise((resolve) => questions.set(id, { peer, resolve }));
+    return new Promise((resolve) => requests.add({ id, options: {}, peer, resolve }));
   }
 
   function receive(message: InspectMessage, from: Sender): void {
-    if (message.kind === 'reduced') {
-      const log = actionsOf(from.name);
-      if (log.push(message.action) > 2 * ACTIONS_KEPT) log.splice(0, ACTIONS_KEPT);
-      wakeAll();
-    } else if (message.kind === 'state' || message.kind === 'dispatched') {
-      settle(message.id!, message);
+    switch (message.kind) {
+      case 'reduced': {
+        const log = actionsOf(from.name);
+        if (log.push(message.action) > 2 * ACTIONS_KEPT) log.splice(0, ACTIONS_KEPT);
+        return wakeAll();
+      }
+      case 'state':
+      case 'dispatched':
+        return settle(message.id!, message);
+      // These are for a store or for the debugger, not for a test.
+      case 'inspect':
+      case 'inspection':
+      case 'read':
+      case 'dispatch':
+        return;
+      default:
+        return ignoreUnknownKind(message);
     }
   }
 
@@ -77,20 +118,20 @@ export function createObserver(link: Link): Observer {
       },
     },
     peersChanged() {
-      for (const [id, { peer }] of questions) {
-        const now = link.peers.find((each) => each.id === peer.id);
-        if (!now || now.store?.serial !== peer.store?.serial) settle(id);
+      for (const { id, peer } of requests.values()) {
+        const current = link.peers.find((each) => each.id === peer.id);
+        if (!current || current.store?.serial !== peer.store?.serial) settle(id);
       }
       wakeAll();
     },
-    messagesDropped(behind) {
-      for (const [id, { peer }] of questions) {
-        if (behind === peer.id || behind === link.self?.id) settle(id);
+    messagesDropped(overflowedPeer) {
+      for (const { id, peer } of requests.values()) {
+        if (overflowedPeer === peer.id || overflowedPeer === link.self?.id) settle(id);
       }
     },
   });
 
-  function nextNews(): Promise<void> {
+  function nextEvent(): Promise<void> {
     return new Promise((resolve) => {
       const wake = (): void => {
         clearTimeout(timer);
@@ -106,29 +147,31 @@ export function createObserver(link: Link): Observer {
     actionsOf,
     ask: send,
     async catchUp() {
-      // An answer that it sends to itself comes back behind all of that.
+      // Send a reply to this process itself. The router queues it behind everything sent earlier.
       const echo = link.self && (await send(link.self, { kind: 'dispatched', id: 0 }));
       return echo && true;
     },
     async until(attempt, timeoutMs, explain) {
-      let isLate = false;
-      let cancelTimer = (): void => {};
+      const wait: Wait = { id: waits.nextId(), options: { timeoutMs }, hasTimedOut: false };
       const timeout = new Promise<undefined>((resolve) => {
-        cancelTimer = startTimer(timeoutMs, () => resolve(void (isLate = true)));
+        wait.interrupt = () => resolve(undefined);
       });
+      waits.add(wait);
+      waits.watch(wait);
       try {
         for (;;) {
           const result = await Promise.race([attempt(), timeout]);
           if (result !== undefined) return result;
           // Thrown here and not by the timer, so that the stack leads to the test's own line.
-          if (isLate) throw new CommError('TIMEOUT', `after ${timeoutMs} ms, ${explain()}`);
+          if (wait.hasTimedOut)
+            throw new CommError('TIMEOUT', `after ${timeoutMs} ms, ${explain()}`);
           if (link.refusal?.code === 'PEER_GONE') {
             throw new CommError('PEER_GONE', `the app has exited, and ${explain()}`);
           }
-          await nextNews();
+          await nextEvent();
         }
       } finally {
-        cancelTimer();
+        waits.delete(wait);
       }
     },
   };

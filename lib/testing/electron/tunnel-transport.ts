@@ -5,24 +5,29 @@ import { writeEnvelope } from '../../link/frames.js';
 import type { Transport } from '../../link/transports/transport.js';
 import type { Session } from '../../router/types.js';
 
-/** The tunnel's end in main. Both steps are numbered, so that they can be repeated. */
-interface FarEnd {
+/**
+ * The tunnel's end in main. Both methods take a sequence number, so that they are safe to retry.
+ */
+interface MainEnd {
   send(frame: string, index: number): Promise<void>;
-  /** Resolves to the tester's frames after the first `count`, as soon as there are any. */
-  take(count: number): Promise<string[]>;
+  /**
+   * A long poll: resolves to the frames for the test after the first `count`, once there are any.
+   */
+  poll(count: number): Promise<string[]>;
 }
 
-const ATTEMPTS = 3;
+const MAX_ATTEMPTS = 3;
 
 /**
- * Runs in the app's main process, so it may use nothing from around it. The app has no code for
- * this: without a debugger attached to main, as Playwright is, there is no way in.
+ * Playwright serializes this function and runs it in the app's main process, so it must not refer
+ * to anything outside itself. The app contains no code for the tunnel. It can be opened only
+ * through a debugger that is attached to main, as Playwright is.
  */
-function openFarEnd(): FarEnd {
+function openMainEnd(): MainEnd {
   const scope = globalThis as unknown as Record<symbol, { running?: RunningRouter } | undefined>;
   const toTester: string[] = [];
   const toRouter: string[] = [];
-  let [sent, taken] = [0, 0];
+  let [sent, received] = [0, 0];
   let wake = (): void => {};
   let running: RunningRouter | undefined;
   let session: Session | undefined;
@@ -33,11 +38,11 @@ function openFarEnd(): FarEnd {
   }
 
   // The app may start its router late, or stop it and start another.
-  function follow(): void {
-    const now = scope[Symbol.for('electron-redux-comm/main')]?.running;
-    if (now !== running) {
-      running = now;
-      session = now?.router.open({
+  function forwardToCurrentRouter(): void {
+    const current = scope[Symbol.for('electron-redux-comm/main')]?.running;
+    if (current !== running) {
+      running = current;
+      session = current?.router.open({
         isTester: true,
         place: {},
         send: push,
@@ -48,63 +53,71 @@ function openFarEnd(): FarEnd {
     }
     if (session) toRouter.splice(0).forEach(session.receive);
   }
-  setInterval(follow, 10).unref();
+  setInterval(forwardToCurrentRouter, 10).unref();
 
   return {
     async send(frame, index) {
-      // The inspector may have broken into the app's own code.
+      // The inspector may run this in the middle of the app's own code. Let that code finish first.
       await Promise.resolve();
       if (index < sent) return;
       sent = index + 1;
       toRouter.push(frame);
-      follow();
+      forwardToCurrentRouter();
     },
-    async take(count) {
-      toTester.splice(0, count - taken);
-      taken = count;
+    async poll(count) {
+      toTester.splice(0, count - received);
+      received = count;
       if (toTester.length === 0) await new Promise<void>((resolve) => (wake = resolve));
       return [...toTester];
     },
   };
 }
 
-/** The inspector can lose an answer while main is busy, as it is when it loads ES modules. */
-async function retry<Result>(step: () => Promise<Result>, left = ATTEMPTS): Promise<Result> {
+/**
+ * Retries a step. The inspector can lose a reply while main is busy, such as loading ES modules.
+ */
+async function retry<Result>(
+  step: () => Promise<Result>,
+  attemptsLeft = MAX_ATTEMPTS,
+): Promise<Result> {
   return step().catch((error: unknown) => {
-    if (left === 1) throw error;
-    return retry(step, left - 1);
+    if (attemptsLeft === 1) throw error;
+    return retry(step, attemptsLeft - 1);
   });
 }
 
-/** Returns at once, since a main process that hangs would never answer. */
+/**
+ * Returns without waiting for the tunnel to open, because a hung main process would never reply.
+ */
 export function openTunnel(app: ElectronApplication): Transport {
-  const opening = retry(() => app.evaluateHandle(openFarEnd));
-  let [sent, taken] = [0, 0];
+  const opening = retry(() => app.evaluateHandle(openMainEnd));
+  let [sent, received] = [0, 0];
   let sending = Promise.resolve();
 
-  async function pump(receive: (frame: string) => void): Promise<void> {
+  async function pollForFrames(receive: (frame: string) => void): Promise<void> {
     for (;;) {
       const frames = await opening
-        .then((farEnd) => retry(() => farEnd.evaluate((end, count) => end.take(count), taken)))
+        .then((mainEnd) => retry(() => mainEnd.evaluate((end, count) => end.poll(count), received)))
         .catch(() => undefined);
       if (!frames) break;
-      taken += frames.length;
+      received += frames.length;
       frames.forEach((frame) => receive(frame));
     }
     const error = { code: 'PEER_GONE', message: 'the app has exited' } as const;
-    // A link that a stopped router has refused would not hear a second refusal.
+    // A link that a stopped router has already refused ignores a second refusal. `restart` makes it
+    // try to join again, so that it receives this one.
     receive(writeEnvelope({ kind: 'restart' }) + writeEnvelope({ kind: 'refused', error }));
   }
 
   return {
     send(frame) {
       const args = [frame, sent++] as const;
-      // If this fails the app is gone, which `pump` reports.
+      // If this fails, the app has exited, and `pollForFrames` reports that.
       sending = sending
         .then(() => opening)
-        .then((farEnd) => retry(() => farEnd.evaluate((end, all) => end.send(...all), args)))
+        .then((mainEnd) => retry(() => mainEnd.evaluate((end, all) => end.send(...all), args)))
         .catch(() => {});
     },
-    listen: (receive) => void pump(receive),
+    listen: (receive) => void pollForFrames(receive),
   };
 }

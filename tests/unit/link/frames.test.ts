@@ -12,7 +12,7 @@ function read(frame) {
   return parts;
 }
 
-test('a frame is cut into its envelopes and bodies', () => {
+test('a frame is split into its envelopes and bodies', () => {
   const frame =
     writeEnvelope({ kind: 'bye' }) + writeEnvelope({ kind: 'send', to: ['a\n'] }, '[1]');
   expect(read(frame)).toEqual([
@@ -21,7 +21,7 @@ test('a frame is cut into its envelopes and bodies', () => {
   ]);
 });
 
-test.each(['{}', '{}\n', '{}\n[]'])('%j is cut short', (frame) => {
+test.each(['{}', '{}\n', '{}\n[]'])('the truncated frame %j is rejected', (frame) => {
   expect(() => read(frame)).toThrow('cut short');
 });
 
@@ -33,7 +33,7 @@ test('a body is JSON, and splits into its messages whatever they contain', () =>
   expect(splitMessages(body)).toEqual(messages);
 });
 
-test('an error in an envelope has only its texts, cut short', () => {
+test('an error in an envelope keeps only its string fields, truncated', () => {
   const error = { code: 'X', message: 'x'.repeat(9000), path: 7, actions: [], other: 'text' };
   expect(truncateError(error)).toEqual({ code: 'X', message: 'x'.repeat(2000) });
 });

@@ -4,7 +4,7 @@ import { envelope, envelopesOf } from '../../support/wire';
 
 const PING = envelope({ kind: 'send', topic: 'action', to: ['a'] }, '["ping"]');
 
-/** Loads a page that says hello. `heard` gives the envelopes since the last call. */
+/** Opens a port and joins. `received` returns the envelopes since its last call. */
 function load(router, name, port = {}) {
   const frames = [];
   const session = router.open({
@@ -14,22 +14,22 @@ function load(router, name, port = {}) {
     ...port,
   });
   session.receive(envelope({ kind: 'hello', attempt: 1, name, store: { serial: 1 } }));
-  return { ...session, heard: () => envelopesOf(frames.splice(0)) };
+  return { ...session, received: () => envelopesOf(frames.splice(0)) };
 }
 
-const kindsOf = (page) => page.heard().map(({ kind }) => kind);
+const kindsOf = (page) => page.received().map(({ kind }) => kind);
 
-test('a page that is not admitted is told why, and can neither send nor hear', () => {
+test('a page that is not admitted gets the reason, and can neither send nor receive', () => {
   const router = createRouter({ onError() {} });
   const a = load(router, 'a');
-  a.heard();
+  a.received();
   const admit = () => {
     throw new CommError('NOT_ALLOWED', 'no');
   };
   const stranger = load(router, 'b', { admit });
   stranger.receive(PING);
   load(router, 'c');
-  expect(stranger.heard()).toMatchObject([{ kind: 'refused', error: { code: 'NOT_ALLOWED' } }]);
+  expect(stranger.received()).toMatchObject([{ kind: 'refused', error: { code: 'NOT_ALLOWED' } }]);
   expect(kindsOf(a)).toEqual(['peers']);
 });
 
@@ -41,7 +41,7 @@ test('a body is passed on unparsed', () => {
   expect(frames.at(-1)).toContain('\nnot JSON\n');
 });
 
-test('a page that was thought gone is asked to say hello again, and can', () => {
+test('a page whose session was closed is asked to join again, and can', () => {
   const router = createRouter({});
   const a = load(router, 'a');
   a.close();
@@ -50,7 +50,7 @@ test('a page that was thought gone is asked to say hello again, and can', () => 
   expect(kindsOf(a)).toEqual(['welcome', 'peers']);
 });
 
-test('a page follows the name of its port, when told that it has changed', () => {
+test('rename() gives a page the new default name of its port', () => {
   const router = createRouter({});
   let name = 'first';
   const page = load(router, undefined, { defaultName: () => name });
@@ -59,7 +59,7 @@ test('a page follows the name of its port, when told that it has changed', () =>
   expect(router.members()).toMatchObject([{ peer: { id: 1, name: 'second' } }]);
 });
 
-test('a port whose send throws is reported, and stops no other', async () => {
+test('a port whose send throws is reported, and does not affect other ports', async () => {
   const onError = jest.fn();
   const router = createRouter({ onError });
   let isBroken = false;
@@ -71,14 +71,14 @@ test('a port whose send throws is reported, and stops no other', async () => {
   expect(onError.mock.calls).toMatchObject([[{ code: 'DISPATCH_FAILED' }]]);
 });
 
-test('with the smallest backlog, a member still catches up for good', () => {
+test('with the smallest backpressure limit, a member recovers without overflowing again', () => {
   const router = createRouter({ limits: { backlogBytes: 1 }, onError() {} });
   const a = load(router, 'a');
   a.receive(PING);
   const rounds = [];
-  for (let heard; (heard = a.heard()).length > 0 && rounds.length < 9;) {
-    rounds.push(heard.map(({ kind }) => kind).join());
-    a.receive(envelope({ kind: 'ack', upTo: heard.at(-1).upTo }));
+  for (let received; (received = a.received()).length > 0 && rounds.length < 9;) {
+    rounds.push(received.map(({ kind }) => kind).join());
+    a.receive(envelope({ kind: 'ack', upTo: received.at(-1).upTo }));
   }
   expect(rounds).toEqual(['welcome,peers,ping', 'peers,error,gap,ping']);
 });

@@ -2,7 +2,7 @@ import { parseEnvelope } from '../../../lib/router/validate-envelope';
 
 const parse = (json) => parseEnvelope(JSON.stringify(json));
 
-test('an envelope keeps only the fields that it may have', () => {
+test('unknown fields are removed from an envelope', () => {
   const hello = { kind: 'hello', attempt: 1, name: 'a' };
   expect(parse({ ...hello, id: 0, isTester: true, store: { serial: 2, more: 1 } })).toEqual({
     ...hello,
@@ -20,6 +20,7 @@ test.each([
   [{ kind: 'hello', attempt: 1, store: null }],
   [{ kind: 'ack', upTo: -1 }],
   [{ kind: 'send', topic: 'constructor', to: [1] }],
+  [{ kind: 'send', topic: ['call'], to: [1] }],
   [{ kind: 'send', topic: 'action', to: [1] }],
   [{ kind: 'send', topic: 'subscription', to: ['*'] }],
   [{ kind: 'send', topic: 'action', to: 'a' }],

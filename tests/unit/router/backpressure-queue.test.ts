@@ -1,9 +1,9 @@
 import { MiB } from '../../../lib/link/limits';
-import { createBacklog } from '../../../lib/router/backpressure-queue';
+import { createBackpressureQueue } from '../../../lib/router/backpressure-queue';
 
 function start(limit) {
   const frames = [];
-  const backlog = createBacklog((frame) => frames.push(frame), limit);
+  const backlog = createBackpressureQueue((frame) => frames.push(frame), limit);
   const offer = (length, parcel) => {
     const wasTaken = backlog.offer('x'.repeat(length), parcel);
     backlog.flush();
@@ -13,7 +13,7 @@ function start(limit) {
   return { backlog, frames, offer, lastPing };
 }
 
-test('only a tracked parcel, or much text, asks for an acknowledgement', () => {
+test('a ping is sent only after a tracked parcel or a large amount of data', () => {
   const { offer, lastPing } = start(Infinity);
   offer(10);
   expect(lastPing()).toBeNaN();
@@ -23,19 +23,19 @@ test('only a tracked parcel, or much text, asks for an acknowledgement', () => {
   expect(lastPing()).toBe(MiB + 20);
 });
 
-test('once it has refused one text it refuses all, until everything is acknowledged', () => {
+test('after an overflow, the queue rejects everything until all it sent is acknowledged', () => {
   const { backlog, offer } = start(1000);
   expect([offer(400), offer(400), offer(400), offer(1)]).toEqual([true, true, false, false]);
   expect([backlog.acknowledge(400), offer(1)]).toEqual([false, false]);
   expect([backlog.acknowledge(800), offer(1)]).toEqual([true, true]);
 });
 
-test('it takes a text over the limit if no acknowledgement is due', () => {
+test('the queue accepts a text over the limit if no acknowledgement is outstanding', () => {
   const { offer } = start(1000);
   expect([offer(10), offer(5000), offer(10)]).toEqual([true, true, false]);
 });
 
-test('what was never sent waits here, and cannot be acknowledged', () => {
+test('data beyond the in-flight limit stays queued, and cannot be acknowledged', () => {
   const { backlog, frames, offer } = start(Infinity);
   offer(4 * MiB, 'sent');
   offer(10, 'waiting');

@@ -10,7 +10,7 @@ import { DEFAULT_LIMITS, MiB } from '../../../lib/link/limits';
 
 const read = (body) => readBody('action', body, DEFAULT_LIMITS);
 
-test('a message that cannot be decoded costs no other, and keeps its text', () => {
+test('an undecodable message keeps its text, and does not affect the other messages', () => {
   const bad = JSON.stringify({ type: 'B', payload: { [TAG_KEY]: ['nonsense'] } });
   const messages = read(joinMessages(['{"type":"A"}', bad, '{"type":"C"}']));
   expect(messages).toMatchObject([
@@ -40,6 +40,6 @@ test('an error in a patch names the path in the state', () => {
   expect(write).toThrow(expect.objectContaining({ path: 'App.callback' }));
 });
 
-test('encoded text is embedded as it is', () => {
+test('an already encoded value is embedded unchanged', () => {
   expect(embed({ kind: 'action' }, 'action', '{"n":1}')).toBe('{"kind":"action","action":{"n":1}}');
 });
