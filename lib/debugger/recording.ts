@@ -25,14 +25,14 @@ export interface Recording {
    * Adds a consumer, and returns the function that removes it. Recording runs for as long as there
    * is a consumer. `onAnswer` receives each store's answers to the subscription poller.
    */
-  hold(onAnswer?: (answer: NoticeWithBody) => void): () => void;
+  retain(onAnswer?: (answer: NoticeWithBody) => void): () => void;
   /** Whether there is a consumer, and so whether recording runs. */
-  isHeld(): boolean;
+  isActive(): boolean;
   /**
    * Call this when the router may have been stopped or replaced. Returns whether a router is being
    * recorded.
    */
-  follow(): boolean;
+  attachToRouter(): boolean;
   listProcesses(): Process[];
   /** Asks the stores that are due for their subscriptions. The answers go to the consumers. */
   pollSubscriptions(): void;
@@ -161,9 +161,9 @@ export function createRecording(
   const recording: Recording = {
     buffer,
     collectInspections,
-    hold: addConsumer,
-    isHeld: () => consumers.size > 0,
-    follow: switchToCurrentRouter,
+    retain: addConsumer,
+    isActive: () => consumers.size > 0,
+    attachToRouter: switchToCurrentRouter,
     listProcesses,
     pollSubscriptions: () => poller.poll(listMembers()),
     async toTrace() {

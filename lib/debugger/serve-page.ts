@@ -8,7 +8,7 @@ import { ignoreUnknownKind } from '../link/unknown-kind.js';
 import type { Router } from '../router/types.js';
 import { isReservedType } from '../store/slice/action-types.js';
 import { isAction } from '../store/slice/actions.js';
-import { reserved } from '../store/dispatching/dispatcher.js';
+import { reservedTypeError } from '../store/dispatching/dispatcher.js';
 import { expect } from '../values/check-arguments.js';
 import { writeNotice, type Request } from './protocol.js';
 import { createRecording, type Recording } from './recording.js';
@@ -38,7 +38,7 @@ export interface PageServer {
 export function servePage(options: PageServerOptions): PageServer {
   const { link, findRouter, send, recording = createRecording(link, findRouter) } = options;
   const { buffer } = recording;
-  const stop = recording.hold((answer) => send(writeNotice(...answer)));
+  const stop = recording.retain((answer) => send(writeNotice(...answer)));
   let pendingTraceNotice = '';
 
   const writeTraceNotice = (trace: string, name?: string): string =>
@@ -46,7 +46,7 @@ export function servePage(options: PageServerOptions): PageServer {
 
   function handlePull({ isFirst }: Extract<Request, { kind: 'pull' }>): void {
     if (isFirst) buffer.rewind();
-    const isRouting = recording.follow();
+    const isRouting = recording.attachToRouter();
     const { notices, ...rest } = buffer.readBatch();
     const [processes, newest] = [recording.listProcesses(), buffer.newest()];
     send(
@@ -62,7 +62,7 @@ export function servePage(options: PageServerOptions): PageServer {
     const action = decode(encoded, link.limits.depth) as WireAction;
     expect(target, 'the target', ['a window name', () => isName(target) || target === ALL_WINDOWS]);
     expect(action, 'the action', ['an object with a string type', isAction]);
-    if (isReservedType(action.type)) throw reserved(action.type);
+    if (isReservedType(action.type)) throw reservedTypeError(action.type);
     link.send([target], 'action', action);
   }
 

@@ -1,5 +1,5 @@
 /** Adds event listeners, and returns a function that removes them. */
-export function listen(
+export function addListeners(
   emitter: NodeJS.EventEmitter,
   listeners: Record<string, (...args: never[]) => void>,
 ): () => void {

@@ -5,10 +5,10 @@
  */
 import { basename } from 'node:path';
 import type { Session, WebContents } from 'electron';
-import { WHY_KEY, WHY_QUESTION } from '../link/transports/transport.js';
+import { MISSING_BRIDGE_CALLBACK_KEY, MISSING_BRIDGE_LOG } from '../link/transports/transport.js';
 import { isAllowedByDefault } from './authorize.js';
 import { electron, mainProcess } from './main-process.js';
-import { listen } from './add-listeners.js';
+import { addListeners } from './add-listeners.js';
 
 /**
  * Starts watching all pages, and returns a function that stops. Only the app's own pages get an
@@ -19,11 +19,11 @@ export function explainMissingPreloads(): () => void {
 
   function watch(contents: WebContents): void {
     let failure: string | undefined;
-    const stop = listen(contents, {
+    const stop = addListeners(contents, {
       'preload-error': (_: unknown, _path: string, { message }: Error) => (failure = message),
       // From Electron 35 on, the message is in the event.
       'console-message'(...[event, , text]: [{ message?: string }, number, string]) {
-        if ((event.message ?? text) === WHY_QUESTION)
+        if ((event.message ?? text) === MISSING_BRIDGE_LOG)
           void answer(contents, failure).catch(() => {});
       },
       destroyed: () => watched.delete(contents),
@@ -33,7 +33,7 @@ export function explainMissingPreloads(): () => void {
 
   const { app, webContents } = electron;
   if (app.isReady()) webContents.getAllWebContents().forEach(watch);
-  const stop = listen(app, {
+  const stop = addListeners(app, {
     'web-contents-created': (_: unknown, contents: WebContents) => watch(contents),
   });
   return () => [stop, ...watched.values()].forEach((each) => each());
@@ -41,7 +41,9 @@ export function explainMissingPreloads(): () => void {
 
 async function answer({ mainFrame, session }: WebContents, failure?: string): Promise<void> {
   const why = isAllowedByDefault(new URL(mainFrame.url)) ? explain(session, failure) : '';
-  await mainFrame.executeJavaScript(`globalThis.${WHY_KEY}?.(${JSON.stringify(why)})`);
+  await mainFrame.executeJavaScript(
+    `globalThis.${MISSING_BRIDGE_CALLBACK_KEY}?.(${JSON.stringify(why)})`,
+  );
 }
 
 function explain(session: Session, failure: string | undefined): string {

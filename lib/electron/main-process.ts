@@ -44,7 +44,7 @@ export const mainProcess = processSingleton('main', () => ({
   /** Called when a router has started. */
   onRouterStarted: undefined as (() => unknown) | undefined,
   /** The names that `nameWindow` has reserved. */
-  bindings: new Map<string, WebContents>(),
+  boundNames: new Map<string, WebContents>(),
   /** The keys of `pages`, for each `manageWindows` that is attached. */
   pageNames: new Set<readonly string[]>(),
   /** The key of the page that a managed window shows. */

@@ -7,7 +7,7 @@ import { electron } from './main-process.js';
  * `WebContents` lives for another tick. In that tick the app may open a new window with the same
  * name.
  */
-export function onceGone(contents: WebContents, listener: () => void): () => void {
+export function onceDestroyed(contents: WebContents, listener: () => void): () => void {
   const owner = electron.BrowserWindow.fromWebContents(contents);
   // Do not watch the window of a view. A view can move to another window, and outlive both.
   const window = owner?.webContents === contents ? owner : undefined;

@@ -7,7 +7,7 @@ import { ANY_PAGE, FRAME_CHANNEL, HELLO_CHANNEL, PRELOAD_PREFIX, RESTART } from 
 import { admit, type Authorize } from './authorize.js';
 import { electron, mainProcess } from './main-process.js';
 import { boundNameOf } from './window-names.js';
-import { onceGone } from './once-destroyed.js';
+import { onceDestroyed } from './once-destroyed.js';
 import { joinPieces, sendInPieces } from '../link/transports/frame-chunks.js';
 
 export interface PageSessions {
@@ -139,7 +139,7 @@ export function servePages(router: Router, authorize: Authorize | undefined): Pa
       'render-process-gone': loseFrame,
     });
     for (const [name, listener] of listeners) emitter.prependListener(name, listener);
-    const cancelOnceGone = onceGone(contents, () => {
+    const cancelOnceGone = onceDestroyed(contents, () => {
       entry.untrack();
       loseFrame();
     });

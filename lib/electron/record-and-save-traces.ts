@@ -29,7 +29,7 @@ export const findRouter = (): Router | undefined => mainProcess.running?.router;
 
 function makeRecording(maxBytes?: number): Recording {
   const recording = createRecording(linkOf(undefined), findRouter, maxBytes);
-  mainProcess.onRouterStarted = recording.follow;
+  mainProcess.onRouterStarted = recording.attachToRouter;
   return (current.recording = recording);
 }
 
@@ -56,10 +56,10 @@ export function startRecording(options: { maxBytes?: number } = {}): () => void 
     ],
   });
   current.isStartedByApp = true;
-  const recording = current.recording?.isHeld()
+  const recording = current.recording?.isActive()
     ? current.recording
     : makeRecording(options.maxBytes);
-  return recording.hold();
+  return recording.retain();
 }
 
 const pathOf = (file: string): string => resolve(electron.app.getPath('userData'), file);

@@ -12,7 +12,7 @@
  */
 import { CommError } from '../errors.js';
 import { linkOf } from '../link/connect.js';
-import { mainTransport } from '../link/transports/default-transport.js';
+import { mainTransport } from '../link/transports/main-transport.js';
 import { serveReplicas } from '../replica/main/state-registry.js';
 import { openMainPort } from '../router/main-port.js';
 import { createRouter, type RouterOptions } from '../router/router.js';

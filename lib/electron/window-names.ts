@@ -14,20 +14,20 @@ import {
   type AnyWindow,
 } from './base-window-compat.js';
 import { mainProcess } from './main-process.js';
-import { onceGone } from './once-destroyed.js';
+import { onceDestroyed } from './once-destroyed.js';
 
-const { bindings } = mainProcess;
+const { boundNames } = mainProcess;
 
 const WINDOW_ID: Expectation = ['the id of a BrowserWindow', Number.isInteger];
 
 export function boundNameOf(contents: WebContents): string | undefined {
-  for (const [name, bound] of bindings) if (bound === contents) return name;
+  for (const [name, bound] of boundNames) if (bound === contents) return name;
   return undefined;
 }
 
 /** The `WebContents` that a name is reserved for, if any. */
 function ownerOf(name: string): WebContents | undefined {
-  const contents = bindings.get(name);
+  const contents = boundNames.get(name);
   return contents?.isDestroyed() ? undefined : contents;
 }
 
@@ -89,10 +89,10 @@ export function nameWindow(
     throw new CommError('NAME_TAKEN', `nameWindow: the name "${name}" is in use`);
   }
 
-  const unbind = (): void => void bindings.delete(boundNameOf(contents) ?? '');
-  if (boundNameOf(contents) === undefined) onceGone(contents, unbind);
+  const unbind = (): void => void boundNames.delete(boundNameOf(contents) ?? '');
+  if (boundNameOf(contents) === undefined) onceDestroyed(contents, unbind);
   unbind();
-  bindings.set(name, contents);
+  boundNames.set(name, contents);
   mainProcess.params.set(contents, params);
   mainProcess.running?.rename(contents);
 }

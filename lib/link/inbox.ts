@@ -111,7 +111,7 @@ export function createInbox(link: Link, pluggedHandlers: ReadonlySet<LinkHandler
     const actions = readable.filter(({ type }) => typeof type === 'string');
     // An action from `sendAction` rejects its own promise. Only the others are reported as errors.
     const unhandled = actions.filter((action) => {
-      const receipt = takeReceipt(action);
+      const receipt = extractReceiptId(action);
       const ownError = receipt && describeReturn({ ...error, actions: [action] });
       return (
         !ownError ||
@@ -143,7 +143,7 @@ function describeReturn(error: ReturnedActions): ReturnedActions {
  * Removes the receipt id from an action that was just decoded, and returns it. Only an action from
  * `sendAction` has one.
  */
-export function takeReceipt(action: WireAction | null): number | undefined {
+export function extractReceiptId(action: WireAction | null): number | undefined {
   const id = action?.[RECEIPT];
   if (id === undefined) return undefined;
   delete action![RECEIPT];

@@ -1,64 +1,77 @@
-/** Everything that crosses between processes. */
+/**
+ * Everything that crosses between processes.
+ *
+ * A frame holds envelopes (`ToRouter`, `FromRouter`), which the router reads. An envelope may have a
+ * body, which the router passes on unread. A body holds messages of one topic (`Messages`).
+ *
+ * Saved traces contain these messages, so a kind or a field that has been released keeps its name.
+ * Each union here is checked for exhaustiveness where it is validated and where it is dispatched.
+ */
 import type { CommErrorPayload } from '../errors.js';
 import type { Patch } from '../patch/format.js';
 import type { Limits } from './limits.js';
 
-/** A page load, its preload if that uses the library too, a utility process, or main. */
+/** Someone who has joined the router: a page load, a preload, a utility process, or main. */
 export interface Peer {
   id: number;
   name: string;
-  /** Set while it has a store whose saga runs. A store that is made again has a new serial. */
+  /** Set while the peer has a store whose saga runs. Each new store has a new serial. */
   store?: { serial: number; syncs: boolean };
-  /** Set on the second to join of a page and its preload: the id of the first. */
+  /** A page and its preload can both join. Whichever joins second has the id of the first here. */
   load?: number;
   isPreload?: true;
-  /** A preload that only calls does not stand for its window until the page could have joined. */
+  /** Set on a preload whose page is still loading. The page may yet join and represent the window. */
   isEarly?: true;
-  /** Set on the test process that launched the app. It is no window, and only main can admit it. */
+  /** Set on the test process that launched the app. Only main can admit a tester. */
   isTester?: true;
-  /** Set on a utility process. It comes and goes as a window does, but is not listed as one. */
+  /** Set on a utility process, which joins like a window but is not listed among the windows. */
   isProcess?: true;
 }
 
 /** Who sent something, as stamped by the router. Main's name here is `ELECTRON_PROCESS_NAME`. */
 export type Sender = Pick<Peer, 'id' | 'name'>;
 
-/** A sender's last write to a replicated state, which main had not confirmed when it sent. */
-export type WriteDependency = readonly [name: string, writer: number, seq: number];
+/**
+ * The last pending write that a sender had when it sent a message. For causal order, the receiver
+ * holds the message back until main has settled that write.
+ */
+export type WriteDependency = readonly [stateName: string, writer: number, seq: number];
 
 /**
- * Global Actions go to names (or to `ALL_WINDOWS`), and are held for absent ones. Everything else
- * belongs to one page load, goes to peer ids, and ends with that load.
+ * Global Actions are addressed to window names (or to `ALL_WINDOWS`), and are held for a window that
+ * is absent. Everything else is addressed to peer ids, and so ends with that page load.
  */
 export type Address = readonly string[] | readonly number[];
 
-/** What a connection tells the router. */
+/** The envelopes that a link sends to the router. */
 export type ToRouter =
-  /** Joins, or changes name or store. Each new try at joining has a new `attempt`. */
+  /** Joins, or changes the peer's name or store. Each new try at joining has a new `attempt`. */
   | { kind: 'hello'; attempt: number; name?: string; store?: Peer['store']; isEarly?: true }
   | { kind: 'bye' }
+  /** Answers a `ping`: all that came before it has been handled. The router uses it for backpressure. */
   | { kind: 'ack'; upTo: number }
-  /** An `ack` does not cover this parcel, which waits in the receiver until it is `done`. */
+  /** `keep`: this parcel is waiting in the receiver, so an `ack` does not cover it until `done`. */
   | { kind: 'keep' | 'done'; parcel: number }
-  /** The body holds the messages. See `order.ts` for `after`. */
+  /** The body holds the messages. `causal-order.ts` explains `after`. `why` is a `Why` as JSON. */
   | { kind: 'send'; topic: Topic; to: Address; after?: readonly WriteDependency[]; why?: string }
-  /** The body holds `JournalLine`s, for the recording alone. */
+  /** The body holds `TraceLine`s, which go only to the debugger's recording. */
   | { kind: 'journal' }
-  /** The body holds the messages that the receiver would not take. */
+  /** The body holds messages that this peer rejected. They go back to their sender, `to`. */
   | { kind: 'return'; topic: Topic; to: number; error: CommErrorPayload }
-  /** A copy of an error, sent only while the debugger is open. */
+  /** A copy of an error that was reported to the app. Sent only while the debugger is open. */
   | { kind: 'reported'; error: CommErrorPayload }
-  /** From main only: a loss whose owner is gone, for the router's `onError`. */
+  /** From main only: data of a peer that has left was lost. It goes to the router's `onError`. */
   | { kind: 'lost'; error: CommErrorPayload };
 
-/** What the router tells a connection. */
+/** The envelopes that the router sends to a link. With `isBodyNext`, the body is the next frame. */
 export type FromRouter = { isBodyNext?: true } & (
   | { kind: 'welcome'; attempt: number; id: number; limits: Limits }
   | { kind: 'refused'; attempt?: number; error: CommErrorPayload }
-  /** The router does not know this page, which should say hello again if it is still there. */
+  /** The router does not know this page, so the page should send `hello` again. */
   | { kind: 'restart' }
+  /** Everyone who has joined. `isObserved`: the debugger is open. `epoch` is set while main records. */
   | { kind: 'peers'; peers: Peer[]; isObserved: boolean; epoch?: number }
-  /** Global Actions have a `parcel` number, since the router keeps them until they are handled. */
+  /** Global Actions have a `parcel` number, because the router stores them until they are handled. */
   | {
       kind: 'deliver';
       topic: Topic;
@@ -67,12 +80,12 @@ export type FromRouter = { isBodyNext?: true } & (
       parcel?: number;
       serial?: number;
     }
-  /** The body holds messages that did not arrive. `by` is the peer that they were for. */
+  /** The body holds this peer's messages that were not delivered. `by` is the peer they were for. */
   | { kind: 'returned'; topic: Topic; by?: number; error: CommErrorPayload }
-  /** Messages for this peer were dropped while its backlog was full, and it has caught up. */
+  /** Messages for `peer` were dropped while its backlog was full. That peer has now caught up. */
   | { kind: 'gap'; peer: number }
   | { kind: 'error'; error: CommErrorPayload }
-  /** Asks for an `ack`, once all before it has been handled. */
+  /** Asks for an `ack`. */
   | { kind: 'ping'; upTo: number }
 );
 
@@ -83,98 +96,135 @@ export const RECEIPT = '@@electron-redux-comm/receipt';
 
 export type WireAction = { type: string; [field: string]: unknown };
 
-/** The messages that a body can hold, by topic. The router never reads them. */
+/** The messages that a body can hold, by topic. */
 export interface Messages {
   action: WireAction;
   subscription: SubscriptionMessage;
   replica: ReplicaMessage;
   call: CallMessage;
-  /** For a Global Action that asked for one: it has been dispatched. */
+  /** Tells the sender of a Global Action, if it asked, that the action has been dispatched. */
   receipt: { id: number };
   inspect: InspectMessage;
 }
 
 export type Topic = keyof Messages;
 
-/** One state subscription. After a gap, `have` is the version that the subscriber is at. */
+/** Asks for one state subscription. */
 export interface ViewRequest {
   serial: number;
   filter: unknown;
+  /** After messages were dropped: the version that the subscriber's mirror is at. */
   have?: number;
-  /** A mirror of the sender's that this view is likely to be much like. */
+  /** A mirror that the subscriber has already. The snapshot may be sent as a patch to that mirror. */
   like?: { serial: number; version: number };
 }
 
-/** The merges that led to a change. Keys are hashed, since not all of them may be exposed. */
+/**
+ * The merges that led to a change, which lets a window recognize its own value when it comes back.
+ * Keys are hashed, because `expose` may hide some of them.
+ */
 export interface Provenance {
-  /** Each rule that has merged, with its window. */
+  /** A hash for each filter rule that has merged the change, with the rule's window. */
   rules: number[];
-  /** The sender's value `at` a path is a copy of what `peer` had at `origin`. */
+  /** The sender's value at the path `at` is a copy of what `peer` had at the path `origin`. */
   copies: [peer: number, origin: number[], at: number[]][];
 }
 
 export type SubscriptionMessage =
-  /** What the sender wants of the receiver: all of it, or with `ended`, how its views have changed. */
+  /** The subscriber's whole list of subscriptions. With `ended`, `views` has only what has changed. */
   | { kind: 'subscribe'; types: string[]; views: ViewRequest[]; ended?: number[] }
+  /** The action types that the publisher will forward, and those that its `expose` withholds. */
   | { kind: 'subscribed'; types: string[]; withheld: string[] }
   /**
-   * With a `syncId`, the action is also on its way by sync: by itself, or `inBatch`. It `isRelayed` if
-   * it came to the publisher from another store.
+   * A forwarded action. With a `syncId`, sync delivers the same action too, alone or `inBatch`.
+   * `isRelayed` says that the publisher got the action from another store.
    */
   | { kind: 'action'; action: WireAction; syncId?: number; inBatch?: true; isRelayed?: true }
-  /** Without a `view`, that is the one which the request was `like`, with the patch if there is one. */
+  /** Without a `view`, the view is the request's `like` mirror, with `patch` applied if it is there. */
   | { kind: 'snapshot'; serial: number; version: number; view?: unknown; patch?: Patch }
-  /** For every mirror that is at version `base`. It has a `trail` if a merge caused it. */
+  /** For every mirror that is at version `base`. `trail` is set if a merge caused the change. */
   | { kind: 'patch'; base: number; version: number; patch: Patch; trail?: Provenance }
-  /** The answer to a `have` that is the latest version. */
+  /** Answers a request whose `have` is already the latest version. */
   | { kind: 'current'; serial: number }
-  /** The view cannot be sent until a snapshot follows. There is an `error` if its filter is why. */
+  /** The view cannot be sent until a later snapshot. `error` is set if the filter is the cause. */
   | { kind: 'stalled'; serial: number; error?: CommErrorPayload };
 
-/** `name` says which replicated state a message is about; `writer` is a replica's random token. */
-export type ReplicaMessage = { name: string } &
-  /** The writes after `confirmed` follow it, again if they were sent before. */
-  (
-    | { kind: 'open'; writer: number; confirmed: number; part?: string[]; have?: number }
-    /** A change that the sender has applied, or why that could not travel. With neither, a blank. */
-    | { kind: 'write'; seq: number; change?: unknown; error?: CommErrorPayload }
-    /** The answer to `retry`: the writes from `seq` on, made again on the revision `base`, encoded. */
-    | { kind: 'redo'; seq: number; base: number; line: number; changes: string[] }
-    /** The sender cannot make its writes again for now, so nobody is to wait for those up to `seq`. */
-    | { kind: 'waive'; seq: number }
-    /** Asks how far another's writes are, for a message with this mark. */
-    | { kind: 'ask'; peer: number; writer: number; seq: number }
-    | { kind: 'close'; confirmed: number }
-    /** Nobody need wait for writes up to `seq`. Unless it `isLast`, updates tell of later ones. */
-    | { kind: 'settled'; peer: number; writer: number; seq: number; isLast: boolean }
-    /** Main now has this state, so a replica that it has not remembered should open it. */
-    | { kind: 'available' }
-    | { kind: 'unavailable'; writers: number[]; error?: CommErrorPayload }
-    /** It has no `state` if the replica said that it `have`s this revision; else the `notes` since. */
-    | {
-        kind: 'snapshot';
-        writer: number;
-        state?: unknown;
-        notes?: string[];
-        revision: number;
-        confirmed: number;
-      }
-    /** Something that happened in main, which a later `update` accounts for. `id` is its write's. */
-    | { kind: 'event'; source: string; id: number; event: unknown }
-    /** `confirmed` has, for each writer with news, the last write that this accounts for. */
-    | {
-        kind: 'update';
-        revision: number;
-        confirmed: [peer: number, seq: number, writer: number][];
-        patch?: Patch;
-        /** The description of a write, and the token of its writer. */
-        note?: string;
-        by?: number;
-      }
-    | { kind: 'refused'; writer: number; seq: number; error: CommErrorPayload }
-    /** The receiver's writes lost a race, and main is waiting for a `redo`. */
-    | { kind: 'retry' }
-  );
+/**
+ * Synced slices and shared stores. docs/replication.md explains how these messages work together.
+ * `name` names the replicated state, `writer` is a replica's random token, and `seq` counts that
+ * replica's writes from 1.
+ */
+export type ReplicaMessage = ToAuthority | FromAuthority;
+
+/** From a window's replica to main. */
+export type ToAuthority = { name: string } & (
+  | {
+      /** Starts to follow the state. Each write after `confirmed` follows, even if it was sent before. */
+      kind: 'open';
+      writer: number;
+      confirmed: number;
+      /** The slices that the replica wants. */
+      part?: string[];
+      /** The revision that the replica got in its synchronous start-up. */
+      have?: number;
+    }
+  /** `error` says why the change could not be sent. A write with neither only fills its `seq`. */
+  | { kind: 'write'; seq: number; change?: unknown; error?: CommErrorPayload }
+  /** Answers `retry`: the writes from `seq` on, rebased on the revision `base`, and encoded. */
+  | { kind: 'redo'; seq: number; base: number; line: number; changes: string[] }
+  /** The replica cannot rebase for now, so no message should wait for its writes up to `seq`. */
+  | { kind: 'waive'; seq: number }
+  /** Asks whether another replica's write, which a message depends on, has been settled. */
+  | { kind: 'ask'; peer: number; writer: number; seq: number }
+  | { kind: 'close'; confirmed: number }
+);
+
+/** From main to a window's replica. */
+export type FromAuthority = { name: string } & (
+  | {
+      /** The whole state. `state` is left out if the replica has this revision already. */
+      kind: 'snapshot';
+      writer: number;
+      state?: unknown;
+      /** The descriptions of the writes that were made since the revision that the replica has. */
+      notes?: string[];
+      revision: number;
+      confirmed: number;
+    }
+  /** An action that main has run. The next `update` includes its change. `id` identifies the write. */
+  | { kind: 'event'; source: string; id: number; event: unknown }
+  | ({ kind: 'update' } & Update)
+  /** Says why a write was refused. The next `update` confirms the write, and lists it as skipped. */
+  | { kind: 'refused'; writer: number; seq: number; error: CommErrorPayload }
+  /** The replica's writes conflict with a newer state. Main is waiting for a `redo`. */
+  | { kind: 'retry' }
+  /** No message need wait for that writer's writes up to `seq`. `isLast`: the writer has left. */
+  | { kind: 'settled'; peer: number; writer: number; seq: number; isLast: boolean }
+  /** Main has just created this state, so a replica that is waiting for it should send `open`. */
+  | { kind: 'available' }
+  /** Main does not have this state. With an `error`, main has the state but cannot send it. */
+  | { kind: 'unavailable'; writers: number[]; error?: CommErrorPayload }
+);
+
+/** Stands for main where a writer's token is expected. No replica has this token. */
+export const MAIN_WRITER = 0;
+
+/** What has happened in main since the last update. */
+export interface Update {
+  /** Identifies main's state after this update. */
+  revision: number;
+  /** From the state of the last update to this one. Left out if the two are equal. */
+  patch?: Patch;
+  /** For each writer with newly settled writes: the last of them. */
+  confirmed: [peer: number, seq: number, writer: number][];
+  /** The writers that had a write settled without being applied, because it was refused or dropped. */
+  skipped?: number[];
+  /** The authors of the changes that were not sent to all other replicas as an `event`. */
+  changedBy?: number[];
+  /** The description of a shared store's write, and the writer whose listeners have had it already. */
+  note?: string;
+  by?: number;
+}
 
 export type CallMessage = { id: number } & (
   | { kind: 'call'; method: string; args: unknown[] }
@@ -184,35 +234,35 @@ export type CallMessage = { id: number } & (
   | { kind: 'failure'; error: CommErrorPayload; cause?: unknown }
 );
 
-/** What set something off: a step of the same process, or a message that it was handling. */
+/** For the debugger: the id of a `step` in the same process, or a message that was being handled. */
 export type Cause = number | readonly [parcel: number, index: number];
 
-/** As JSON, the `why` of a parcel that is sent while main records. */
+/** What caused a parcel. It is sent only while main records. */
 export interface Why {
   causes: Cause[];
-  /** The old values at the first paths that its patch changes, encoded. `null` if there was none. */
+  /** The encoded old values at the first paths that the patch changes. `null` if there was none. */
   was?: [path: string, value: string | null][];
 }
 
-/** What a process writes down while main records. A track is one state that the debugger may see. */
+/** What a process adds to the debugger's recording. A track is one state that the debugger can show. */
 export type TraceLine =
-  /** `flaw` says what was left out of it, and `error` why there is no state. */
+  /** A whole state. `flaw` says which part was replaced, and `error` why there is no state at all. */
   | { kind: 'state'; track: string; state?: unknown; flaw?: string; error?: string }
   | { kind: 'change'; track: string; step: number; patch: Patch }
-  /** An action that was reduced, or a shared write; or `count` of them, if they came too fast. */
+  /** An action that was reduced, or a shared store's write. In a burst, only their `count`. */
   | {
       kind: 'step';
       id: number;
-      /** Set for a shared write. */
+      /** Set for a shared store's write. */
       track?: string;
-      /** Left out if `expose` hides it. */
+      /** Left out if `expose` hides the action. */
       type?: string;
       action?: unknown;
       source?: string;
       cause?: Cause;
       count?: number;
     }
-  /** The message that is the `cause` did not reach the state. */
+  /** The message that `cause` points to was rejected before it reached the reducer. */
   | { kind: 'refused'; cause: Cause; error: CommErrorPayload };
 
 /** What a store tells the debugger about itself. */
@@ -223,25 +273,25 @@ export interface Inspection {
     status: string;
     actionTypes?: string[];
     filter?: unknown;
-    /** The version that its mirror is at, by which its patches are told from others. */
+    /** The mirror's version. The debugger uses it to match patches to this subscription. */
     version?: number;
     serial?: number;
   }[];
-  /** What `expose` keeps from a subscription to this store. One to actions has no `serial`. */
+  /** What `expose` hides from each subscriber. A subscription to actions has no `serial`. */
   withheld?: { subscriber: string; serial?: number; parts: string[]; isAll: boolean }[];
-  /** The last Global Actions, if `debug` is enabled. `action` is encoded, as it was then. */
+  /** The last Global Actions, if `debug` is enabled. `action` is the text that was sent. */
   history: { direction: 'sent' | 'received'; peers: string[]; time: number; action: string }[];
 }
 
-/** Only main, for the debugger, and a tester may ask. An answer has the `id` of its question. */
+/** Only main (for the debugger) and a tester may send requests. A reply has its request's `id`. */
 export type InspectMessage =
   | { kind: 'inspect' }
   | ({ kind: 'inspection' } & Inspection)
-  /** From a tester: asks for the state, unless it is still at version `have`. */
+  /** From a tester: asks for the state, unless the state is still at version `have`. */
   | { kind: 'read'; id?: number; have?: number; filter?: unknown }
   | { kind: 'state'; id?: number; version: number; state?: unknown; error?: CommErrorPayload }
   /** From a tester: dispatches an action as the app itself would. */
   | { kind: 'dispatch'; id: number; action: WireAction }
   | { kind: 'dispatched'; id: number }
-  /** To testers, unasked: each action that reaches the reducer. */
+  /** To testers, without a request: each action that reaches the reducer. */
   | { kind: 'reduced'; action: WireAction };

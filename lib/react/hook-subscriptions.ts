@@ -6,11 +6,11 @@
 import type { Store } from 'redux';
 import { inMicrotask } from '../link/timers.js';
 import { HOOKS_CHANGED, SUBSCRIBE_TO_STATE } from '../store/slice/action-types.js';
-import { unsubscribeFromWindowState, type Request } from '../store/slice/actions.js';
+import { unsubscribeFromWindowState, type RequestAction } from '../store/slice/actions.js';
 import { getElectronReduxCommState, getWindowState } from '../store/slice/selectors.js';
 import { processSingleton } from '../values/process-singleton.js';
 
-export type StateRequest = Extract<Request, { payload: { filter: unknown } }>;
+export type StateRequest = Extract<RequestAction, { payload: { filter: unknown } }>;
 
 /**
  * Adds a hook to a subscription, which is created if no other hook uses it. Returns a function that

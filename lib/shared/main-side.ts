@@ -1,12 +1,23 @@
+/**
+ * Main's side of a shared store, with optimistic concurrency control.
+ *
+ * A recipe is a function, so only its patch reaches main. The recipe may have read any part of the
+ * state. Main therefore applies the patch only if it was made on exactly the state that main has.
+ * Otherwise the write conflicts, and main asks the window to rebase it: `retry`, answered by `redo`.
+ *
+ * Main's own writes never wait. If main writes while it awaits a `redo`, main later undoes those
+ * writes, applies the `redo`, and runs its own recipes again on top.
+ */
 import { CommError, toPayload } from '../errors.js';
-import { createActionRecorder } from '../link/tracing/action-recorder.js';
-import { inMicrotask } from '../link/timers.js';
-import type { Link } from '../link/types.js';
 import type { WindowName } from '../link/declared-window-types.js';
+import { inMicrotask } from '../link/timers.js';
+import { createActionRecorder } from '../link/tracing/action-recorder.js';
+import type { Link } from '../link/types.js';
 import { diffForWire } from '../patch/compact-for-sending.js';
-import { createAuthority, type Incoming, type Redo } from '../replica/main/authority.js';
+import { createAuthority, type IncomingWrite, type Redo } from '../replica/main/authority.js';
 import type { Writer } from '../replica/main/writers.js';
 import { expect, OBJECT, TEXTS } from '../values/check-arguments.js';
+import { createConflictedWrites, decodeWrite } from './conflicted-writes.js';
 import {
   applyChange,
   applyIfUnchanged,
@@ -17,31 +28,26 @@ import {
   type Side,
   type Write,
 } from './recipes-and-patches.js';
-import { createLosers, readWrite } from './conflicted-writes.js';
-import { createTurns } from './retry-scheduler.js';
+import { createRetryScheduler } from './retry-scheduler.js';
 
 export type Accept<State> = (next: State, source: WindowName) => boolean;
 
-/** A write of main's, with the state that it ran on, and the revisions from and to which that held. */
-interface OwnWrite<State> {
-  since: number;
-  revision: number;
-  before: State;
+/** A write of main's own, which main may have to undo and run again. */
+interface MainWrite<State> {
   write: Write<State>;
+  /** The state that the write ran on, and the first and last revisions that had that state. */
+  before: State;
+  firstRevision: number;
+  lastRevision: number;
 }
 
-/** What listeners are to hear of a write that was made. */
-interface News {
+/** One call of the listeners, for a write that was applied. */
+interface Notification {
   description: string | undefined;
-  /** The writer, if it has heard of its own write already. */
-  by?: Writer;
+  /** The writer, if its own listeners have had the description already. */
+  author?: Writer;
 }
 
-/**
- * Main's side of a shared store. A recipe may have read anything, so a window's write counts only
- * if it was made on the very state that main has. Otherwise that window is asked to run its recipes
- * again. Main's own writes never wait: those that it makes meanwhile run again on top of the answer.
- */
 export function createMainSide<State>(
   link: Link,
   name: string,
@@ -50,57 +56,59 @@ export function createMainSide<State>(
   onChange: OnChange<State>,
 ): Side<State> {
   let state = initial;
-  /** The writers whose last write gave this very state, each with the line that it was of. */
-  const heads = new Map<Writer, unknown>();
-  /** Main's writes since the last of a window's, while an answer is expected. */
-  let own: OwnWrite<State>[] = [];
-  /** The revision at which each writer was last asked. */
-  const askedAt = new WeakMap<Writer, number>();
+  /** The writers whose last write resulted in the current state, each with that write's `line`. */
+  const upToDateLines = new Map<Writer, unknown>();
+  /** Main's writes since the last write of a window. Collected only while a `redo` is awaited. */
+  let mainWrites: MainWrite<State>[] = [];
+  /** The revision at which each writer was last sent `retry`. */
+  const retryRevisions = new WeakMap<Writer, number>();
   let isClosed = false;
 
   const recorder = createActionRecorder(link, { [name]: (whole) => whole }, () => state, name);
   const unplug = link.plug(recorder.handlers);
-  const losers = createLosers(link);
-  const turns = createTurns<Writer>(askAgain, () => (own = []));
+  const conflicted = createConflictedWrites(link);
+  const retries = createRetryScheduler<Writer>(sendRetry, () => (mainWrites = []));
   const authority = createAuthority(link, {
     name,
     read(part) {
       expect(part, 'part', ['none', (value) => value === undefined], 'INVALID_MESSAGE');
       return state;
     },
-    write: take,
-    redo,
-    // It may have missed being asked.
-    opened: requeue,
-    left(writer) {
-      turns.leave(writer);
-      heads.delete(writer);
-      for (const write of losers.take(writer)) rescue(writer, write);
+    onWrite,
+    onRedo,
+    // The writer may have missed a `retry`.
+    onSnapshotSent: reschedule,
+    onWriterLeft(writer) {
+      retries.remove(writer);
+      upToDateLines.delete(writer);
+      for (const write of conflicted.removeAll(writer)) applyWithoutRebase(writer, write);
     },
   });
-  /** The first revision that had this state. */
-  let changedAt = authority.revision();
+  /** The first revision that had the current state. A write that changes nothing adds a revision too. */
+  let firstRevision = authority.revision();
 
-  function askAgain(writer: Writer): void {
-    askedAt.set(writer, Infinity);
-    // After the messages at hand, so that it works on a state that has them all.
+  function sendRetry(writer: Writer): void {
+    retryRevisions.set(writer, Infinity);
+    // After the current batch of messages, so that the writer rebases on a state that has them all.
     inMicrotask(() => {
-      askedAt.set(writer, authority.revision());
+      retryRevisions.set(writer, authority.revision());
       if (!isClosed) link.send([writer.sender.id], 'replica', { kind: 'retry', name });
     });
   }
 
-  /** Has a writer asked anew, if it still has writes to make. */
-  function requeue(writer: Writer): void {
-    turns.leave(writer);
-    if (writer.confirmed < writer.received) turns.join(writer);
+  function reschedule(writer: Writer): void {
+    retries.remove(writer);
+    if (writer.confirmed < writer.received) retries.schedule(writer);
   }
 
-  const isSince = (revision: number, base: unknown): boolean =>
-    typeof base === 'number' && base >= revision && base <= authority.revision();
+  /** Whether `base` is a revision from `first` up to the current one. */
+  const isRevisionSince = (first: number, base: unknown): boolean =>
+    typeof base === 'number' && base >= first && base <= authority.revision();
 
-  function advance(next: State, description?: unknown, source?: string): void {
-    authority.changed();
+  /** `source` is the name of the window whose write is being settled. Without it, the change is main's. */
+  function setState(next: State, description?: unknown, source?: string): void {
+    if (source === undefined) authority.recordChange();
+    else authority.recordWrite();
     if (Object.is(next, state)) return;
     state = next;
     if (link.trace.epoch !== undefined) {
@@ -110,93 +118,103 @@ export function createMainSide<State>(
       ];
       recorder.end(id === undefined ? id : { id, type, source, cause: link.trace.cause }, state);
     }
-    changedAt = authority.revision();
-    heads.clear();
+    firstRevision = authority.revision();
+    upToDateLines.clear();
   }
 
-  /** Makes a window's write if `accept` agrees, and says whether it did. */
-  function commit(writer: Writer, write: Incoming, make = applyChange): boolean {
-    // If it is refused, the writer's next was made on a state that never was.
-    heads.delete(writer);
+  /** Applies a window's write if `accept` agrees. Returns whether it was applied. */
+  function commit(writer: Writer, write: IncomingWrite, apply = applyChange): boolean {
+    // If this write is refused, the writer's next write was made on a state that never existed.
+    upToDateLines.delete(writer);
     return authority.settle(writer, write, () => {
       expect(write.change, 'a change', OBJECT, 'INVALID_MESSAGE');
-      const next = make(state, write.change as Change, link) as State;
-      if (Object.is(next, state)) return advance(next);
-      if (accept && accept(next, writer.sender.name) !== true) {
-        throw new CommError('NOT_ALLOWED', "main's accept refused it");
+      const change = write.change as Change;
+      const next = apply(state, change, link) as State;
+      if (!Object.is(next, state)) {
+        if (accept && accept(next, writer.sender.name) !== true) {
+          throw new CommError('NOT_ALLOWED', "main's accept refused it");
+        }
+        mainWrites = [];
       }
-      own = [];
-      advance(next, (write.change as Change).description, writer.sender.name);
+      setState(next, change.description, writer.sender.name);
     });
   }
 
-  function newsOf(writer: Writer, { change }: Incoming): News[] {
+  function notificationsFor(writer: Writer, { change }: IncomingWrite): Notification[] {
     const { patch, description, isUnheard } = change as Change;
-    if (typeof description === 'string')
-      return [{ description, by: isUnheard ? undefined : writer }];
+    if (typeof description === 'string') {
+      return [{ description, author: isUnheard ? undefined : writer }];
+    }
     return patch ? [{ description: undefined }] : [];
   }
 
-  /** Listeners come last, since one may write, or destroy the store. */
-  function announce(news: News[]): void {
-    // A description is sent by itself, so that each listener gets it with its state.
-    for (const { description, by } of news) {
-      if (description !== undefined) authority.publish(description, by);
+  function notify(notifications: Notification[]): void {
+    // Each description goes out in an update of its own, so that no listener misses one.
+    for (const { description, author } of notifications) {
+      if (description !== undefined) authority.publish(description, author);
     }
-    for (const { description } of news) onChange(state, description);
+    // Main's listeners come last, because a listener may write, or destroy the store.
+    for (const { description } of notifications) onChange(state, description);
   }
 
-  function take(writer: Writer, write: Incoming): void {
+  function onWrite(writer: Writer, write: IncomingWrite): void {
     const change = write.change as Change | null | undefined;
-    const fits =
-      isSince(changedAt, change?.base) || (heads.has(writer) && heads.get(writer) === change?.line);
-    const isNext = write.seq === writer.confirmed + 1 && !turns.isBarred(writer);
-    if (isNext && (fits || write.error)) {
+    const isOnCurrentState =
+      isRevisionSince(firstRevision, change?.base) ||
+      (upToDateLines.has(writer) && upToDateLines.get(writer) === change?.line);
+    const isNext = write.seq === writer.confirmed + 1 && !retries.isBlocked(writer);
+    if (isNext && (isOnCurrentState || write.error)) {
       if (!commit(writer, write)) return;
-      if (!writer.hasLeft) heads.set(writer, change!.line);
-      announce(newsOf(writer, write));
+      if (!writer.hasLeft) upToDateLines.set(writer, change!.line);
+      notify(notificationsFor(writer, write));
     } else if (writer.hasLeft) {
-      rescue(writer, write);
+      applyWithoutRebase(writer, write);
     } else {
-      losers.keep(writer, write);
-      turns.join(writer);
+      conflicted.add(writer, write);
+      retries.schedule(writer);
     }
   }
 
-  /** Makes a write whose recipe is out of reach, if nobody has touched what it changes. */
-  function rescue(writer: Writer, write: Incoming): void {
-    if (!isClosed && commit(writer, write, applyIfUnchanged)) announce(newsOf(writer, write));
+  /** The window has gone, and its recipe with it. The patch applies if its precondition still holds. */
+  function applyWithoutRebase(writer: Writer, write: IncomingWrite): void {
+    if (!isClosed && commit(writer, write, applyIfUnchanged))
+      notify(notificationsFor(writer, write));
   }
 
-  function redo(writer: Writer, { seq, base, line, changes }: Redo): void {
+  function onRedo(writer: Writer, { seq, base, line, changes }: Redo): void {
     expect(changes, 'changes', TEXTS, 'INVALID_MESSAGE');
     if (seq !== writer.confirmed + 1 || seq > writer.received) return;
     const texts = changes.slice(0, writer.received - writer.confirmed);
-    if (turns.isBarred(writer) || !isSince(own[0]?.since ?? changedAt, base)) {
-      losers.replace(writer, texts);
-      return turns.lose(writer, base >= askedAt.get(writer)!);
+    // Main can undo its own writes, so a base from before those is good enough.
+    const oldestUsable = mainWrites[0]?.firstRevision ?? firstRevision;
+    if (retries.isBlocked(writer) || !isRevisionSince(oldestUsable, base)) {
+      conflicted.replaceAll(writer, texts);
+      return retries.recordLoss(writer, base >= retryRevisions.get(writer)!);
     }
 
-    const [before, log] = [state, own];
-    const overtaken = own.filter(({ revision }) => revision >= base);
-    if (overtaken[0]) state = overtaken[0].before;
-    const news: News[] = [];
+    // 1. Undo the writes that main has made since `base`.
+    const [stateBefore, mainWritesBefore] = [state, mainWrites];
+    const undone = mainWrites.filter(({ lastRevision }) => lastRevision >= base);
+    if (undone[0]) state = undone[0].before;
+    // 2. Apply the window's writes, up to the first that is refused.
+    const notifications: Notification[] = [];
     for (const text of texts) {
-      const write = readWrite(link, writer.confirmed + 1, text);
+      const write = decodeWrite(link, writer.confirmed + 1, text);
       if (!commit(writer, write)) break;
-      news.push(...newsOf(writer, write));
-      heads.set(writer, line);
+      notifications.push(...notificationsFor(writer, write));
+      upToDateLines.set(writer, line);
     }
-    const hasChanged = own !== log;
-    if (hasChanged) news.push(...overtaken.flatMap(({ write }) => runAgain(write)));
-    else if (overtaken[0]) advance(before);
+    // 3. Run main's writes again. If the window changed nothing, their earlier result still holds.
+    const hasWindowChangedState = mainWrites !== mainWritesBefore;
+    if (hasWindowChangedState) notifications.push(...undone.flatMap(({ write }) => rebase(write)));
+    else if (undone[0]) setState(stateBefore);
 
-    losers.replace(writer, texts.slice(writer.confirmed + 1 - seq));
-    requeue(writer);
-    announce(news);
+    conflicted.replaceAll(writer, texts.slice(writer.confirmed + 1 - seq));
+    reschedule(writer);
+    notify(notifications);
   }
 
-  /** The state that a write of main's leads to. Throws if that cannot travel. */
+  /** The state that one of main's writes leads to. Throws if that state is not serializable. */
   function resultOf(write: Write<State>): State {
     const next = runRecipe(state, write);
     const patch = diffForWire(state, next);
@@ -204,16 +222,18 @@ export function createMainSide<State>(
     return patch ? next : state;
   }
 
-  function runAgain(write: Write<State>): News[] {
+  function rebase(write: Write<State>): Notification[] {
     const before = state;
     try {
-      advance(resultOf(write), write.description);
+      setState(resultOf(write), write.description);
     } catch (thrown) {
-      advance(state);
+      // The write stays undone, and that is a change for the replicas.
+      setState(state);
       const context = `a write to "${name}" was undone: its recipe failed when run again: `;
       link.report(toPayload(thrown, 'WRITE_LOST', context));
     }
-    return write.wasHeard || Object.is(state, before) ? [] : [{ description: write.description }];
+    const isNews = !write.hasNotifiedListeners && !Object.is(state, before);
+    return isNews ? [{ description: write.description }] : [];
   }
 
   authority.open();
@@ -222,13 +242,19 @@ export function createMainSide<State>(
     getState: () => state,
     write(write) {
       const next = resultOf(write);
-      write.wasHeard = !Object.is(next, state);
-      // One that does nothing now may do something once those before it have run again.
-      if (turns.isOpen() && (write.wasHeard || own.length > 0)) {
-        own.push({ since: changedAt, revision: authority.revision(), before: state, write });
+      const hasChanged = !Object.is(next, state);
+      write.hasNotifiedListeners = hasChanged;
+      // A write that does nothing now may do something after the writes before it are rebased.
+      if (retries.isAwaitingAnswer() && (hasChanged || mainWrites.length > 0)) {
+        mainWrites.push({
+          write,
+          before: state,
+          firstRevision,
+          lastRevision: authority.revision(),
+        });
       }
-      if (!write.wasHeard) return;
-      advance(next, write.description);
+      if (!hasChanged) return;
+      setState(next, write.description);
       authority.publish(write.description);
       onChange(state, write.description);
     },
@@ -236,7 +262,7 @@ export function createMainSide<State>(
     close() {
       isClosed = true;
       unplug();
-      turns.close();
+      retries.close();
       authority.close();
     },
   };

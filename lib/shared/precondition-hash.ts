@@ -1,6 +1,9 @@
 /**
- * A write's footing is a hash of what stands where it edits: the values that it replaces, removes or
- * copies, and the rows that it names by their place, where another row may have come to stand.
+ * When a window closes before it can rebase a conflicting write, main has only the write's patch. The
+ * precondition hash tells main whether that patch is still safe to apply.
+ *
+ * The hash covers the values that the patch replaces, removes or copies. It also covers the rows that
+ * the patch addresses by index, because another row may have moved to that index.
  */
 import { encode } from '../codec/encode.js';
 import { ENTRIES, FILL, FROM, ITEMS, MEMBERS, RUNS, type Patch } from '../patch/format.js';
@@ -10,18 +13,22 @@ import { ABSENT, isObject, kindOf } from '../values/container-kinds.js';
 import { isList, itemAt, itemsOf, sizeOf, type AnyList } from '../values/lists.js';
 import { forEachEntry, isMapKind, keysOf, read, type AnyMap } from '../values/maps.js';
 
-/** A number, or a row that equals its neighbour, is known by this many items on either side. */
-const REACH = 32;
+/** A primitive, or a row that equals its neighbour, is identified by this many items on each side. */
+const CONTEXT_ITEMS = 32;
 
-/** A shared state is frozen, so a write pays only for what is new since the last. */
+/** A shared state is frozen, so the hash of each object can be cached. */
 const hashes = new WeakMap<object, number>();
 
-/** 0 if the patch only adds keys. `check` gets each list that the patch edits by place. */
-export function footingOf(root: unknown, patch: Patch, check?: (list: AnyList) => void): number {
-  let [footing, count] = [0, 0];
+/** Returns 0 if the patch only adds keys. `check` gets each list that the patch edits by index. */
+export function preconditionHash(
+  root: unknown,
+  patch: Patch,
+  check?: (list: AnyList) => void,
+): number {
+  let [total, count] = [0, 0];
   function add(hash: number): void {
     count++;
-    if (hash) footing = mix(footing + count, hash);
+    if (hash) total = mix(total + count, hash);
   }
 
   function visit(value: unknown, node: Patch): void {
@@ -56,7 +63,7 @@ export function footingOf(root: unknown, patch: Patch, check?: (list: AnyList) =
     if ((node[2] as number) < size) check?.(list);
     for (let at = 2; at < node.length; at += 2) {
       const index = node[at] as number;
-      if (index < size) add(placeOf(list, index));
+      if (index < size) add(identityAt(list, index));
       visit(index < size ? itemAt(list, index) : ABSENT, node[at + 1] as Patch);
     }
   }
@@ -69,37 +76,38 @@ export function footingOf(root: unknown, patch: Patch, check?: (list: AnyList) =
       if (from >= 0) isUsed.fill(1, from, from + (typeof part === 'number' ? part : 1));
       if (typeof part !== 'number') visit(from < 0 ? ABSENT : items[from], part);
     }
-    items.forEach((item, index) => add(isUsed[index] ? rowOf(item) : hashOf(item)));
+    items.forEach((item, index) => add(isUsed[index] ? identityOf(item) : hashOf(item)));
   }
 
   visit(root, patch);
-  return footing;
+  return total;
 }
 
-/** Whether a patch with this footing edits the same rows in this value as where it was made. */
-export function hasFooting(value: unknown, patch: Patch, footing: unknown): boolean {
+/** Whether the patch would edit the same rows and values in `value` as in the state it was made on. */
+export function meetsPrecondition(value: unknown, patch: Patch, expected: unknown): boolean {
   let areIdsUnique = true;
-  const found = footingOf(value, patch, (list) => {
+  const found = preconditionHash(value, patch, (list) => {
     const ids = itemsOf(list).flatMap((row) => idOf(row) ?? []);
     areIdsUnique &&= new Set(ids).size === ids.length;
   });
-  return found === footing && areIdsUnique;
+  return found === expected && areIdsUnique;
 }
 
-function placeOf(list: AnyList, index: number): number {
+function identityAt(list: AnyList, index: number): number {
   const size = sizeOf(list);
-  const rowAt = (at: number): number => (at >= 0 && at < size ? rowOf(itemAt(list, at)) : 0);
+  const rowAt = (at: number): number => (at >= 0 && at < size ? identityOf(itemAt(list, at)) : 0);
   const row = rowAt(index);
   if (isObject(itemAt(list, index)) && row !== rowAt(index - 1) && row !== rowAt(index + 1)) {
     return row;
   }
   let hash = size;
-  for (let at = index - REACH; at <= index + REACH; at++) hash = mix(hash, rowAt(at));
+  for (let at = index - CONTEXT_ITEMS; at <= index + CONTEXT_ITEMS; at++)
+    hash = mix(hash, rowAt(at));
   return hash;
 }
 
-/** A row is known by its `id`. Without one, it is known by all that it holds. */
-const rowOf = (row: unknown): number => idOf(row) ?? hashOf(row);
+/** A row is identified by its `id`, or else by all its contents. */
+const identityOf = (row: unknown): number => idOf(row) ?? hashOf(row);
 
 function idOf(row: unknown): number | undefined {
   const id = read(row, 'id');
@@ -116,7 +124,7 @@ function hashOf(value: unknown): number {
 function hashParts(value: object): number {
   const kind = kindOf(value);
   if (kind === 'leaf') return hashText(encode(value, Infinity));
-  // A sum, since two copies of a map or a Set need not have one order.
+  // A sum ignores order, which can differ between two copies of a map or a Set.
   let sum = 1;
   if (isMapKind(kind)) {
     forEachEntry(value as AnyMap, (key, item) => (sum += mix(mix(2, hashOf(key)), hashOf(item))));

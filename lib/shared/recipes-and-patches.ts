@@ -1,4 +1,4 @@
-/** A write to a shared store: as its recipe, and as it travels. */
+/** A write to a shared store in its two forms: the recipe in its own process, and the patch that is sent. */
 import { isDraftable, nothing, produce } from 'immer';
 import { CommError } from '../errors.js';
 import type { Leaf } from '../filter/filter-type.js';
@@ -8,7 +8,7 @@ import { apply } from '../patch/apply.js';
 import { diff } from '../patch/diff.js';
 import { forWire, lengthOf } from '../patch/compact-for-sending.js';
 import type { Patch } from '../patch/format.js';
-import { footingOf, hasFooting } from './precondition-hash.js';
+import { preconditionHash, meetsPrecondition } from './precondition-hash.js';
 
 /** A state made writable. immer's own type would take an Immutable collection for a native one. */
 type Draft<Value> = Value extends Leaf | { getIn: unknown }
@@ -27,32 +27,32 @@ export type Recipe<State> = (draft: Draft<State>) => State | Draft<State> | void
 export interface Write<State> {
   recipe: Recipe<State>;
   description: string | undefined;
-  /** Whether this process's listeners have had it, which they have if it changed the state here. */
-  wasHeard?: boolean;
+  /** True if the first run changed the state, and so this process's listeners were called. */
+  hasNotifiedListeners?: boolean;
 }
 
-/** With no `patch` it changes nothing. */
+/** What main gets of a write. Without a `patch`, the write changed nothing. Traces store these fields. */
 export interface Change {
   patch?: Patch;
-  /** A hash of what the writer saw where it wrote. */
+  /** The precondition hash: see `precondition-hash.ts`. */
   footing?: number;
-  /** The same change without references, which asks less of a state that it was not made on. */
+  /** The same change as a patch that copies no existing value, and so has a weaker precondition. */
   spare?: Pick<Change, 'patch' | 'footing'>;
   description?: string;
-  /** Its first run changed nothing, so its writer too has yet to hear the description. */
+  /** The first run changed nothing, so the writer's own listeners still need the description. */
   isUnheard?: true;
-  /** Its recipe failed, and its writer has reported that. */
+  /** The recipe threw in a rebase, and the writer has reported that. */
   isVoid?: true;
-  /** The revision of main's state that it was made on, unless an unconfirmed write lay between. */
+  /** The revision of main's state that the write was made on. Left out if other writes were pending. */
   base?: number;
-  /** Writes of one line were each made on the result of the one before. A replay ends a line. */
+  /** Consecutive writes with the same `line` were each made on the result of the write before. */
   line?: number;
 }
 
 /** One process's side of a shared store. */
 export interface Side<State> {
   getState(): State;
-  /** Throws, and changes nothing, if the recipe throws or its result cannot travel. */
+  /** Throws, and changes nothing, if the recipe throws or its result is not serializable. */
   write(write: Write<State>): void;
   settled(): Promise<void>;
   close(): void;
@@ -61,8 +61,8 @@ export interface Side<State> {
 /** Called for each change of the state, and for each described write of another process. */
 export type OnChange<State> = (state: State, description: string | undefined) => void;
 
-/** A change has a `spare` only if that is shorter than this. */
-const SHORT = 2048;
+/** A longer `spare` patch is not worth sending. */
+const MAX_SPARE_LENGTH = 2048;
 
 /** What a message needs besides its changes and the store's name. */
 const WRAPPING = 128;
@@ -78,27 +78,27 @@ export function runRecipe<State>(state: State, { recipe }: Write<State>): State 
   return (next === undefined ? state : next === nothing ? undefined : next) as State;
 }
 
-/** The change by which a write leads from one state to another. */
+/** Describes, for main, how a write changed `before` into `after`. */
 export function changeBetween<State>(before: State, after: State, write: Write<State>): Change {
-  const { description, wasHeard } = write;
+  const { description, hasNotifiedListeners } = write;
   const plain = diff(before, after);
   const patch = plain && forWire({ patch: plain, before, after });
   const change: Change = {};
   if (patch) {
     change.patch = patch;
-    change.footing = footingOf(before, patch);
-    if (patch !== plain && lengthOf(plain, SHORT) < SHORT) {
-      change.spare = { patch: plain, footing: footingOf(before, plain) };
+    change.footing = preconditionHash(before, patch);
+    if (patch !== plain && lengthOf(plain, MAX_SPARE_LENGTH) < MAX_SPARE_LENGTH) {
+      change.spare = { patch: plain, footing: preconditionHash(before, plain) };
     }
   }
-  if (description !== undefined && (patch || wasHeard)) {
+  if (description !== undefined && (patch || hasNotifiedListeners)) {
     change.description = description;
-    if (wasHeard === false) change.isUnheard = true;
+    if (hasNotifiedListeners === false) change.isUnheard = true;
   }
   return change;
 }
 
-/** @throws CommError with the path of a part of `after` that cannot travel. */
+/** @throws CommError with the path of a part of `after` that is not serializable. */
 export function encodeChange(link: Link, name: string, change: Change, after: unknown): string {
   const text = writeStateMessage('replica', change, after, link.limits);
   if (text.length > roomIn(link, name)) throw tooLarge(text.length + WRAPPING, link.limits);
@@ -110,7 +110,7 @@ export function applyChange(state: unknown, { patch }: Change, link: Link): unkn
 }
 
 /**
- * Applies a change to a state other than the one that it was made on. That is safe if it edits the
+ * Applies a change to a newer state than it was made on. That is safe if the patch still edits the
  * same rows, and the writer saw the values that are there now.
  *
  * @throws CommError if another writer has changed one of its paths.
@@ -123,9 +123,9 @@ export function applyIfUnchanged(state: unknown, change: Change, link: Link): un
   }
   try {
     const next = applyChange(state, { patch }, link);
-    if (hasFooting(state, patch, footing)) return next;
+    if (meetsPrecondition(state, patch, footing)) return next;
   } catch {
-    // The state has another shape by now.
+    // The patch does not fit the state any more.
   }
   throw new CommError(
     'WRITE_LOST',

@@ -1,90 +1,89 @@
 import { startTimer } from '../link/timers.js';
 
 /**
- * Decides when writers that lost a race make their writes again. Each is asked at once, and the
- * first answer wins, so one that hangs holds up no other. One that answers late time after time is
- * alive but slow: it gets a turn to itself, or it would never get through.
+ * Decides when writers with conflicting writes are asked to rebase. Normally each is asked at once,
+ * and the first answer wins, so a window that hangs holds up no other. But a window that is merely
+ * slow would lose every time. After a few losses it gets an exclusive turn.
  */
-export interface Turns<Writer> {
-  /** Has a writer asked, unless it has been, or is waiting for a turn. */
-  join(writer: Writer): void;
-  /** Its answer came too late. If that was to an earlier question, the last one still stands. */
-  lose(writer: Writer, isToLast: boolean): void;
-  /** It has got through, or left, or must start afresh. */
-  leave(writer: Writer): void;
-  /** Whether another has the turn, so that nothing of this one's may count now. */
-  isBarred(writer: Writer): boolean;
-  /** Whether an answer is expected. */
-  isOpen(): boolean;
+export interface RetryScheduler<Writer> {
+  /** Has the writer asked, unless it has been asked already or is queued for an exclusive turn. */
+  schedule(writer: Writer): void;
+  /** The writer's answer came too late. If that answered an older request, the latest still stands. */
+  recordLoss(writer: Writer, answeredLatestRequest: boolean): void;
+  /** The writer has succeeded, or has left, or must start again. */
+  remove(writer: Writer): void;
+  /** Whether another writer has an exclusive turn. No write of this writer may be applied then. */
+  isBlocked(writer: Writer): boolean;
+  isAwaitingAnswer(): boolean;
   close(): void;
 }
 
-const LOSSES_FOR_A_TURN = 3;
+const LOSSES_FOR_EXCLUSIVE_TURN = 3;
 
-/** How long an answer is expected at first. It doubles for one that was too slow. */
-const PATIENCE_MS = 500;
-const MOST_PATIENCE_MS = 8000;
+/** How long main waits for an answer. The time doubles for a writer each time that it runs out. */
+const FIRST_TIMEOUT_MS = 500;
+const MAX_TIMEOUT_MS = 8000;
 
-/** @param onIdle is called when no more answers are expected. */
-export function createTurns<Writer extends object>(
-  ask: (writer: Writer) => void,
+/** @param onIdle is called when no more answers are awaited. */
+export function createRetryScheduler<Writer extends object>(
+  sendRetry: (writer: Writer) => void,
   onIdle: () => void,
-): Turns<Writer> {
-  /** Those that have been asked, each with what cancels its timer. */
+): RetryScheduler<Writer> {
+  /** The writers that have been asked, each with the function that cancels its timeout. */
   const asked = new Map<Writer, () => void>();
-  const queue = new Set<Writer>();
+  const exclusiveQueue = new Set<Writer>();
+  let exclusiveWriter: Writer | undefined;
   const losses = new WeakMap<Writer, number>();
-  const patience = new WeakMap<Writer, number>();
-  let holder: Writer | undefined;
+  const timeouts = new WeakMap<Writer, number>();
 
-  function invite(writer: Writer): void {
-    const ms = patience.get(writer) ?? PATIENCE_MS;
-    const giveUp = (): void => {
-      patience.set(writer, Math.min(2 * ms, MOST_PATIENCE_MS));
-      dismiss(writer);
+  function ask(writer: Writer): void {
+    const ms = timeouts.get(writer) ?? FIRST_TIMEOUT_MS;
+    const onTimeout = (): void => {
+      timeouts.set(writer, Math.min(2 * ms, MAX_TIMEOUT_MS));
+      stopWaitingFor(writer);
     };
-    asked.set(writer, startTimer(ms, giveUp));
-    ask(writer);
+    asked.set(writer, startTimer(ms, onTimeout));
+    sendRetry(writer);
   }
 
-  function dismiss(writer: Writer): void {
+  function stopWaitingFor(writer: Writer): void {
     asked.get(writer)?.();
     asked.delete(writer);
-    queue.delete(writer);
-    if (writer === holder) pass();
+    exclusiveQueue.delete(writer);
+    if (writer === exclusiveWriter) startNextTurn();
     if (asked.size === 0) onIdle();
   }
 
-  function pass(): void {
-    [holder] = queue;
-    if (!holder) return;
-    queue.delete(holder);
-    invite(holder);
+  function startNextTurn(): void {
+    [exclusiveWriter] = exclusiveQueue;
+    if (!exclusiveWriter) return;
+    exclusiveQueue.delete(exclusiveWriter);
+    ask(exclusiveWriter);
   }
 
-  function join(writer: Writer): void {
-    if (asked.has(writer) || queue.has(writer)) return;
-    if ((losses.get(writer) ?? 0) < LOSSES_FOR_A_TURN) return invite(writer);
-    queue.add(writer);
-    if (!holder) pass();
+  function schedule(writer: Writer): void {
+    if (asked.has(writer) || exclusiveQueue.has(writer)) return;
+    if ((losses.get(writer) ?? 0) < LOSSES_FOR_EXCLUSIVE_TURN) return ask(writer);
+    exclusiveQueue.add(writer);
+    if (!exclusiveWriter) startNextTurn();
   }
 
   return {
-    join,
-    lose(writer, isToLast) {
+    schedule,
+    recordLoss(writer, answeredLatestRequest) {
       losses.set(writer, (losses.get(writer) ?? 0) + 1);
-      if (isToLast) dismiss(writer);
-      join(writer);
+      if (answeredLatestRequest) stopWaitingFor(writer);
+      schedule(writer);
     },
-    leave(writer) {
+    remove(writer) {
       losses.delete(writer);
-      dismiss(writer);
+      stopWaitingFor(writer);
     },
-    isBarred: (writer) => !!holder && holder !== writer,
-    isOpen: () => asked.size > 0,
+    isBlocked: (writer) => !!exclusiveWriter && exclusiveWriter !== writer,
+    isAwaitingAnswer: () => asked.size > 0,
     close() {
-      queue.clear();
-      [...asked.keys()].forEach(dismiss);
+      exclusiveQueue.clear();
+      [...asked.keys()].forEach(stopWaitingFor);
     },
   };
 }

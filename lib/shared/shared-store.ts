@@ -1,3 +1,7 @@
+/**
+ * The shared store: a state that every process changes with Immer recipes, built on `replica/`. This
+ * file has the public API. `main-side.ts` and `window-side.ts` have the two ends.
+ */
 import { enableMapSet, freeze, nothing } from 'immer';
 import { CommError, toPayload } from '../errors.js';
 import { writeStateMessage } from '../link/message-encoding.js';
@@ -37,14 +41,14 @@ export interface SharedStore<State> {
    * recipe runs again on the newer state.
    *
    * @returns the new state.
-   * @throws what the recipe throws, or a CommError if the result cannot travel. Nothing changes then.
+   * @throws what the recipe throws, or a CommError if the result is not serializable. Nothing changes then.
    */
   setState(recipe: Recipe<State>, description?: string): State;
-  /** Returns what unsubscribes. */
+  /** Returns the function that unsubscribes. */
   subscribe(listener: SharedListener<State>): () => void;
-  /** Resolves when the state is main's. Rejects if main lacks this store, or cannot be reached. */
+  /** Resolves when main's state has arrived. Rejects if main lacks this store, or cannot be reached. */
   readonly ready: Promise<void>;
-  /** Resolves when main has ordered, or refused, all writes so far. Rejects if it cannot. */
+  /** Resolves when main has applied or refused all writes so far. Rejects if it cannot. */
   settled(): Promise<void>;
   destroy(): void;
 }
@@ -72,7 +76,7 @@ export function createSharedStore<State>(
   const name = `shared:${options.name ?? 'default'}`;
   const stores = perLink(link, 'shared-stores', () => new Map<string, unknown>());
   if (stores.has(name)) {
-    // As when a hot reload runs its file again. Only in main do the arguments decide the state.
+    // A hot reload runs this call again. In a window that is harmless, since the state comes from main.
     if (!link.isMain) return stores.get(name) as SharedStore<State>;
     const message = `this process has "${name}" already; give this store another name, or destroy() that one`;
     throw new CommError('NAME_TAKEN', message);
@@ -81,11 +85,11 @@ export function createSharedStore<State>(
   enableMapSet();
 
   const listeners = new Set<{ listener: SharedListener<State> }>();
-  const news: Parameters<SharedListener<State>>[] = [];
+  const queue: Parameters<SharedListener<State>>[] = [];
   let isDestroyed = false;
   let isBusy = false;
 
-  /** Recipes and `accept` run in the midst of a write, which they must not disturb. */
+  /** Recipes and `accept` run in the middle of a write, so they must not start another. */
   function guard<Args extends unknown[], Result>(run: (...args: Args) => Result) {
     return (...args: Args): Result => {
       isBusy = true;
@@ -101,10 +105,10 @@ export function createSharedStore<State>(
     if (isBusy) throw new CommError('NOT_ALLOWED', `a recipe or accept may not call ${method}`);
   }
 
-  /** A listener may write, and the others must still hear of the two changes in order. */
-  function tellListeners(state: State, description: string | undefined): void {
-    if (listeners.size === 0 || news.push([freeze(state, true), description]) > 1) return;
-    for (const item of news) {
+  /** A listener may write. The queue makes sure that all listeners get the two changes in order. */
+  function notifyListeners(state: State, description: string | undefined): void {
+    if (listeners.size === 0 || queue.push([freeze(state, true), description]) > 1) return;
+    for (const item of queue) {
       for (const entry of [...listeners]) {
         try {
           if (listeners.has(entry)) entry.listener(...item);
@@ -113,7 +117,7 @@ export function createSharedStore<State>(
         }
       }
     }
-    news.length = 0;
+    queue.length = 0;
   }
 
   let readiness!: Readiness;
@@ -123,8 +127,8 @@ export function createSharedStore<State>(
   if (link.isMain) readiness.resolve();
 
   const side = link.isMain
-    ? createMainSide(link, name, initial, options.accept && guard(options.accept), tellListeners)
-    : createWindowSide(link, name, initial, !!options.immediate, readiness, tellListeners);
+    ? createMainSide(link, name, initial, options.accept && guard(options.accept), notifyListeners)
+    : createWindowSide(link, name, initial, !!options.immediate, readiness, notifyListeners);
   // A change made in place would reach no other process. What is frozen already is not visited.
   const getState = (): State => freeze(side.getState(), true);
 
@@ -156,7 +160,7 @@ export function createSharedStore<State>(
       readiness.reject(new CommError('ABORTED', `"${name}" was destroyed before it was ready`));
     },
   };
-  const savable: PersistAdapter = {
+  const adapter: PersistAdapter = {
     isMain: link.isMain,
     report: link.report,
     restore(edit) {
@@ -164,6 +168,6 @@ export function createSharedStore<State>(
       store.setState(() => (next === undefined ? nothing : next) as State);
     },
   };
-  stores.set(name, Object.assign(store, { [PERSIST_ADAPTER]: savable }));
+  stores.set(name, Object.assign(store, { [PERSIST_ADAPTER]: adapter }));
   return store;
 }

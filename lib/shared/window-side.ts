@@ -13,7 +13,7 @@ import {
   type Side,
   type Write,
 } from './recipes-and-patches.js';
-import { createPace } from './slow-start.js';
+import { createSlowStart } from './slow-start.js';
 
 export interface Readiness {
   resolve(): void;
@@ -25,7 +25,7 @@ const VOID = JSON.stringify({ isVoid: true } satisfies Change);
 /** A `redo` lists its changes as quoted strings, with a comma after each. */
 const sizeInRedo = (text: string): number => JSON.stringify(text).length + 1;
 
-/** A window's side of a shared store. */
+/** A window's side of a shared store: a replica whose writes are recipes. See `main-side.ts` for conflicts. */
 export function createWindowSide<State>(
   link: Link,
   name: string,
@@ -35,20 +35,21 @@ export function createWindowSide<State>(
   onChange: OnChange<State>,
 ): Side<State> {
   let state = initial;
-  /** Changes with each replay: a recipe need not do then what main was sent of it. */
+  /** See `Change.line`. It changes with each rebase, since a recipe may then give another result. */
   let line = 0;
+  /** The writes whose recipe threw in a rebase. That has been reported, and they do not run again. */
   const failed = new WeakSet<Write<State>>();
-  // An immediate state is shown while the replica is still being made.
+  // With `immediate`, `show` is called before `createReplica` has returned.
   let pending: Replica<State, Write<State>>['pending'] = [];
-  const pace = createPace(() => pending);
+  const slowStart = createSlowStart(() => pending);
 
   function reportUndone(write: Write<State> | undefined, error: CommErrorPayload): void {
     const what = write?.description === undefined ? 'a write' : `the write "${write.description}"`;
     link.report({ ...error, message: `${what} to "${name}" was undone: ${error.message}` });
   }
 
-  /** A write's new result, its new change, and the room which that takes in a `redo`. */
-  function rework(base: State, write: Write<State>, room: number): [State, string, number] {
+  /** Runs a recipe again. Returns the new state, the encoded change, and its size in a `redo`. */
+  function rebaseWrite(base: State, write: Write<State>, room: number): [State, string, number] {
     if (failed.has(write)) return [base, VOID, sizeInRedo(VOID)];
     try {
       const next = runRecipe(base, write);
@@ -59,21 +60,21 @@ export function createWindowSide<State>(
     } catch (thrown) {
       reportUndone(write, toPayload(thrown, 'WRITE_LOST', 'its recipe failed when run again: '));
       failed.add(write);
-      return rework(base, write, room);
+      return rebaseWrite(base, write, room);
     }
   }
 
-  /** Runs the unconfirmed recipes on main's state. Those that one message cannot hold wait a turn. */
-  function redo(confirmed: State): void {
+  /** Rebases the pending writes and sends them. Those that do not fit wait for the next `retry`. */
+  function sendRedo(confirmed: State): void {
     const [first] = replica.pending;
     if (!first) return;
     const room = roomIn(link, name);
     const changes: string[] = [];
     let result = confirmed;
     let used = 0;
-    const offered = replica.pending.slice(0, pace.nextStride());
+    const offered = replica.pending.slice(0, slowStart.nextBatchSize());
     for (const { write } of offered) {
-      const [next, text, size] = rework(result, write, room);
+      const [next, text, size] = rebaseWrite(result, write, room);
       result = next;
       if ((used += size) <= room) changes.push(text);
     }
@@ -86,35 +87,35 @@ export function createWindowSide<State>(
       line: ++line,
       changes,
     });
-    if (offered.length === replica.pending.length) replica.show(result);
-    // What is shown, and so what the next write is made on, is not of this line.
+    if (offered.length === replica.pending.length) replica.showRebased(result);
+    // The next write will be made on the shown state, which this `redo` does not lead to.
     else line++;
   }
 
   const replica = createReplica<State, Write<State>>(link, {
     name,
-    missing: `main has not created "${name}"; call createSharedStore() there too, with the same name`,
-    first: isImmediate ? link.requestStartUp({ state: { name } }) : undefined,
-    shown: () => state,
+    missingMessage: `main has not created "${name}"; call createSharedStore() there too, with the same name`,
+    startUpReply: isImmediate ? link.requestStartUp({ state: { name } }) : undefined,
+    getShown: () => state,
     show(next, descriptions) {
       const hasChanged = !Object.is(next, state);
       state = next;
-      pace.noteShown();
+      slowStart.onStateShown();
       readiness.resolve();
       for (const description of descriptions) onChange(state, description);
       if (hasChanged && descriptions.length === 0) onChange(state, undefined);
     },
-    replay(base, write) {
+    reapply(base, write) {
       line++;
       return failed.has(write) ? base : runRecipe(base, write);
     },
-    retry: redo,
-    refused(write, error) {
-      pace.noteRefusal();
+    onRetry: sendRedo,
+    onRefused(write, error) {
+      slowStart.onRefusal();
       reportUndone(write, error);
     },
-    putsOffReplay: pace.putsOffReplay,
-    interrupted(error) {
+    isBackingOff: slowStart.isBackingOff,
+    onInterrupted(error) {
       if (error) readiness.reject(new CommError(error.code, error.message));
     },
   });
@@ -126,14 +127,14 @@ export function createWindowSide<State>(
     write(write) {
       const next = runRecipe(state, write);
       const change = changeBetween(state, next, write);
-      write.wasHeard = !!change.patch;
+      write.hasNotifiedListeners = !!change.patch;
       const base = replica.pending.length === 0 ? replica.revision() : undefined;
       if (base !== undefined) change.base = base;
       change.line = line;
-      // Even one that did nothing here: main's state may be another by now.
+      // Even a write that changed nothing here is sent, because it may change main's newer state.
       const text = encodeChange(link, name, change, next);
       const step = change.patch && { patch: change.patch, before: state, after: next };
-      link.trace.explaining(undefined, step, () => replica.write(write, text));
+      link.trace.withCauses(undefined, step, () => replica.write(write, text));
       if (!change.patch) return;
       state = next;
       onChange(state, write.description);

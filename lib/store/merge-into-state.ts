@@ -41,7 +41,7 @@ export interface Merger {
   /** The writes that bring `state` up to date with a view. Only changed results are written. */
   plan(state: unknown, view: unknown, layout: Layout, options?: PlanOptions): MergeWrite[];
   /** Reports that the state cannot hold a result at this path. Each path is reported once. */
-  noteUnfit(path: readonly unknown[]): void;
+  reportConflict(path: readonly unknown[]): void;
 }
 
 export function applyWrite(state: unknown, write: MergeWrite, depth = 0): unknown {
@@ -76,7 +76,7 @@ export function createMerger(onConflict: (path: string) => void): Merger {
     return results;
   }
 
-  function noteUnfit(path: readonly unknown[]): void {
+  function reportConflict(path: readonly unknown[]): void {
     const where = formatPath(path);
     if (!reportedPaths.has(where)) onConflict(where);
     reportedPaths.add(where);
@@ -110,7 +110,7 @@ export function createMerger(onConflict: (path: string) => void): Merger {
         }
         if (isMap(parent) && (kindOf(parent) !== 'Record' || lookUp(parent, key) !== ABSENT))
           return true;
-        noteUnfit(path.slice(0, depth + 1));
+        reportConflict(path.slice(0, depth + 1));
         return false;
       });
 
@@ -148,5 +148,5 @@ export function createMerger(onConflict: (path: string) => void): Merger {
     return writes;
   }
 
-  return { plan, noteUnfit };
+  return { plan, reportConflict };
 }

@@ -18,7 +18,7 @@ beforeEach(() => void (network = startNetwork()));
 
 function record(maxBytes) {
   const recording = createRecording(network.main, () => network.router, maxBytes);
-  return Object.assign(recording, { stop: recording.hold() });
+  return Object.assign(recording, { stop: recording.retain() });
 }
 
 async function runScenario() {

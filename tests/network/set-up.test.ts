@@ -7,7 +7,7 @@ import {
 } from 'electron-redux-comm';
 import { applyMiddleware, combineReducers, legacy_createStore } from 'redux';
 import createSagaMiddleware from 'redux-saga';
-import { mainTransport } from '../../lib/link/transports/default-transport';
+import { mainTransport } from '../../lib/link/transports/main-transport';
 import { BRIDGE_KEY } from '../../lib/link/transports/transport';
 import { openMainPort } from '../../lib/router/main-port';
 import { createRouter } from '../../lib/router/router';

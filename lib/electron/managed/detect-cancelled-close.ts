@@ -3,7 +3,7 @@ import type { Event } from 'electron';
 import { startTimer, inMicrotask } from '../../link/timers.js';
 import { isQuitOff } from '../../windows/quit-cancelled.js';
 import { allWindows, pageOf, type AnyWindow } from '../base-window-compat.js';
-import { listen } from '../add-listeners.js';
+import { addListeners } from '../add-listeners.js';
 import { electron } from '../main-process.js';
 
 /** How often a quit is looked at, to see whether it is still going on. */
@@ -14,11 +14,11 @@ export function watchRefusals(window: AnyWindow, onRefused: () => void): () => v
   const contents = pageOf(window);
   // The verdict is in only when all listeners have run.
   const stops = [
-    listen(window, {
+    addListeners(window, {
       close: (event: Event) => inMicrotask(() => event.defaultPrevented && onRefused()),
     }),
     contents &&
-      listen(contents, {
+      addListeners(contents, {
         // Preventing this one overrules the page.
         'will-prevent-unload': (event: Event) =>
           inMicrotask(() => event.defaultPrevented || onRefused()),
@@ -58,7 +58,7 @@ export function watchQuit({ onStart, onCancel }: QuitEvents): Quit {
     // Any window can call it off, not only a managed one.
     watches = allWindows().flatMap((window) => [
       watchRefusals(window, cancel),
-      listen(window, { close: () => asked.add(window) }),
+      addListeners(window, { close: () => asked.add(window) }),
     ]);
     watchForSilence(asked, 0);
   }
@@ -83,14 +83,14 @@ export function watchQuit({ onStart, onCancel }: QuitEvents): Quit {
 
   const stops = [
     reset,
-    listen(electron.app, {
+    addListeners(electron.app, {
       'before-quit': start,
       'will-quit': (event: Event) => (step = event),
       // `app.exit()` gives only this one.
       quit: () => (step = {}),
     }),
     // An update closes the windows first, and sends `before-quit` after.
-    listen(electron.autoUpdater, { 'before-quit-for-update': () => start() }),
+    addListeners(electron.autoUpdater, { 'before-quit-for-update': () => start() }),
   ];
   return { isUnderWay, stop: () => stops.forEach((stop) => stop()) };
 }

@@ -2,7 +2,7 @@ import type { BrowserWindow } from 'electron';
 import { bringOnDisplay, fillsDisplay, isSqueezed, TITLE_BAR } from '../../windows/displays.js';
 import { mergeBounds, type Bounds } from '../../windows/window-list.js';
 import { trueBounds, type System } from '../../windows/window-systems.js';
-import { listen } from '../add-listeners.js';
+import { addListeners } from '../add-listeners.js';
 import { electron } from '../main-process.js';
 
 /** A window's bounds, such that reading them and setting them again does not move it. */
@@ -73,7 +73,7 @@ export function createPlacement(window: BrowserWindow, system: System): Placemen
     measureFrame();
   }
 
-  listen(window, {
+  addListeners(window, {
     move: noteMove,
     resize: noteMove,
     unmaximize: noteShrinking,

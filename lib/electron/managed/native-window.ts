@@ -4,7 +4,7 @@ import { encodeParams } from '../../link/window-info.js';
 import { isSamePlace, type ManagedWindow } from '../../windows/window-list.js';
 import type { Place } from '../../windows/initial-bounds.js';
 import { urlOfFile } from '../generated-files.js';
-import { listen } from '../add-listeners.js';
+import { addListeners } from '../add-listeners.js';
 import { electron, mainProcess } from '../main-process.js';
 import { nameWindow } from '../window-names.js';
 import { createAppearance, type Observation } from './bounds-and-visibility.js';
@@ -107,7 +107,7 @@ export function openNativeWindow(
     throw thrown;
   }
 
-  listen(window, {
+  addListeners(window, {
     ...Object.fromEntries(CHANGES.map((name) => [name, events.onChange])),
     'ready-to-show': reveal,
     'page-title-updated': (event: Event) => entry.title === undefined || event.preventDefault(),
@@ -118,7 +118,7 @@ export function openNativeWindow(
       else contents.once('destroyed', events.onGone);
     },
   });
-  listen(contents, {
+  addListeners(contents, {
     'did-fail-load'(_: Event, code: number, reason: string, _url: string, isMainFrame: boolean) {
       // A load is aborted when the page goes on to another address, which is no failure.
       if (!isMainFrame || code === ERR_ABORTED || isClosing) return;

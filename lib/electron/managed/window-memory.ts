@@ -43,7 +43,7 @@ interface SharedMemory {
   memory?: WindowMemory;
 }
 
-const isOpen = (name: string): boolean => mainProcess.bindings.has(name);
+const isOpen = (name: string): boolean => mainProcess.boundNames.has(name);
 
 function createMemory(onError: ErrorHandler): WindowMemory {
   const initial: State = { windows: [] };

@@ -33,12 +33,12 @@ export interface TraceBuffer {
    */
   setCauseToMessage(message: unknown): void;
   /** Records that the message being handled was rejected, and so did not reach the state. */
-  noteRefusal(thrown: unknown): void;
+  recordRejection(thrown: unknown): void;
   /**
    * Runs `post`, and attaches these causes to the messages that it sends, with the old values that
    * `difference` replaces. Without `causes`, the current cause is used.
    */
-  explaining<Result>(
+  withCauses<Result>(
     causes: Cause[] | undefined,
     difference: Difference | undefined,
     post: () => Result,
@@ -78,13 +78,13 @@ export function createTraceBuffer(scheduleFlush: () => void): TraceBuffer {
     setCauseToMessage(message) {
       if (trace.epoch !== undefined) trace.cause = arrivals.get(message as object);
     },
-    noteRefusal(thrown) {
+    recordRejection(thrown) {
       const { cause } = trace;
       if (typeof cause !== 'object') return;
       const line: TraceLine = { kind: 'refused', cause, error: toPayload(thrown, 'NOT_ALLOWED') };
       trace.write(JSON.stringify(line));
     },
-    explaining(causes, difference, post) {
+    withCauses(causes, difference, post) {
       if (trace.epoch === undefined) return post();
       const known = causes ?? (trace.cause === undefined ? [] : [trace.cause]);
       const why = takeCausesToken() && {

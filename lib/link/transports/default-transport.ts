@@ -10,9 +10,12 @@ import type { CommErrorPayload } from '../../errors.js';
 import { startTimer } from '../timers.js';
 import { nodeTransport } from './node-transport.js';
 import { refusingTransport } from './refusing-transport.js';
-import { BRIDGE_KEY, WHY_KEY, WHY_QUESTION, type Transport } from './transport.js';
-
-export { mainTransport } from './main-transport.js';
+import {
+  BRIDGE_KEY,
+  MISSING_BRIDGE_CALLBACK_KEY,
+  MISSING_BRIDGE_LOG,
+  type Transport,
+} from './transport.js';
 
 const DEFAULT_ADVICE =
   "Call installPreload() in main before opening the window, or import 'electron-redux-comm/preload' in its preload. An iframe never gets one";
@@ -48,8 +51,8 @@ function askMainWhyNoBridge(): Promise<string | void> {
   const isElectron = globalThis.navigator?.userAgent.includes('Electron/');
   if (!isElectron || window !== window.top) return Promise.resolve();
   return new Promise((resolve) => {
-    Object.assign(globalThis, { [WHY_KEY]: resolve });
+    Object.assign(globalThis, { [MISSING_BRIDGE_CALLBACK_KEY]: resolve });
     startTimer(EXPLANATION_TIMEOUT_MS, resolve);
-    console.debug(WHY_QUESTION);
+    console.debug(MISSING_BRIDGE_LOG);
   });
 }

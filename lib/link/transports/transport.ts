@@ -29,9 +29,9 @@ export interface Transport {
 export const BRIDGE_KEY = '__electronReduxComm';
 
 /** A page without a bridge logs this text to the console, to ask main for the reason. */
-export const WHY_QUESTION = 'electron-redux-comm: this page has no bridge to main';
+export const MISSING_BRIDGE_LOG = 'electron-redux-comm: this page has no bridge to main';
 /** The key on `globalThis` of the function that main then calls with the reason. */
-export const WHY_KEY = '__electronReduxCommWhy';
+export const MISSING_BRIDGE_CALLBACK_KEY = '__electronReduxCommWhy';
 
 /** A synchronous start-up request starts with this character. An ordinary frame never does. */
 export const START_UP_PREFIX = '?';

@@ -1,221 +1,237 @@
+/**
+ * Main's side of a replicated state, for synced slices and shared stores alike. The authority puts
+ * all writes in one order, and tells the replicas what happened. See docs/replication.md.
+ *
+ * - `state-registry.ts` validates the windows' messages, and passes them to the right authority.
+ * - `writers.ts` has main's record of each replica.
+ * - `next-update.ts` collects the outcomes for an update, and `broadcaster.ts` sends it with a patch.
+ */
 import { CommError, toPayload } from '../../errors.js';
-import { embed } from '../../link/message-encoding.js';
 import { truncateError } from '../../link/frames.js';
-import type { Cause, Sender } from '../../link/protocol.js';
+import { embed } from '../../link/message-encoding.js';
+import { MAIN_WRITER, type Cause, type FromAuthority, type Sender } from '../../link/protocol.js';
 import type { Link } from '../../link/types.js';
-import { createAudience, idsOf, type AudienceSpec } from './broadcaster.js';
-import { serveReplicas, type Host, type Message } from './state-registry.js';
-import { reportLost, type Writer } from './writers.js';
+import { createBroadcaster, type BroadcasterSpec } from './broadcaster.js';
+import { createNextUpdate } from './next-update.js';
+import { serveReplicas, type Message, type ServedState } from './state-registry.js';
+import { lastUnblockedWrite, peerIdsOf, reportLostWrite, type Writer } from './writers.js';
 
-/** A write as it has arrived. Its `change` is unchecked. */
-export type Incoming = Omit<Message<'write'>, 'kind' | 'name'>;
+/** A write as it has arrived. Its `change` has not been validated. */
+export type IncomingWrite = Omit<Message<'write'>, 'kind' | 'name'>;
 export type Redo = Message<'redo'>;
 
-type Confirmed = Message<'update'>['confirmed'][number];
-type Progress = Omit<Message<'settled'>, 'kind' | 'name'>;
+type WriterProgress = Omit<Extract<FromAuthority, { kind: 'settled' }>, 'kind' | 'name'>;
 
-export interface AuthoritySpec extends AudienceSpec {
+export interface AuthoritySpec extends BroadcasterSpec {
   /** Gets each write once, in order, with none left out. It must `settle` them in that order. */
-  write(writer: Writer, write: Incoming): void;
-  redo?(writer: Writer, message: Redo): void;
-  left?(writer: Writer): void;
-  /** Wraps the handling of each run of messages. */
+  onWrite(writer: Writer, write: IncomingWrite): void;
+  onRedo?(writer: Writer, message: Redo): void;
+  onWriterLeft?(writer: Writer): void;
+  /** Wraps the handling of each batch of messages. */
   run?(job: () => void): void;
 }
 
-/** Main's end of a replicated state: the one that orders writes. */
+/** An action for the replicas to dispatch. The replicas of the window `source` have it already. */
+export interface Event {
+  source: string;
+  id: number;
+  /** `undefined` if the action is not serializable. */
+  encode(): string | undefined;
+}
+
 export interface Authority {
-  /** Starts serving the replicas, those that were waiting for this state first. */
+  /** Starts to serve the replicas, including those that were waiting for this state. */
   open(): void;
-  /** Goes up by one with each change, and by more with each refusal. */
+  /** Identifies the current state. It rises with each change. */
   revision(): number;
   /**
-   * Confirms a write, and says whether it was made. If `make` throws, the writer is told that it
-   * was refused. A `make` that may publish before it returns calls `confirm` as the state changes.
+   * Runs `apply`, and confirms the write. The write counts as applied if `apply` calls `recordWrite`,
+   * and as skipped otherwise. If `apply` throws, the write is refused and this returns false.
    */
-  settle(writer: Writer, write: Incoming, make: (confirm: () => void) => void): boolean;
-  /** Counts a change of the state, for the next `publish`. */
-  changed(): void;
-  /** Whether `tell` would have anyone to send an event from this source to. */
+  settle(writer: Writer, write: IncomingWrite, apply: () => void): boolean;
+  /** The write that is being settled has just been applied to the state. */
+  recordWrite(event?: Event): void;
+  /** The state has changed for a reason of main's own. */
+  recordChange(event?: Event): void;
+  /** Whether an event from this window would be sent to any replica. */
   hasAudienceFor(source: string): boolean;
-  /** Sends an event to all replicas but those of its source, if there are any. */
-  tell(source: string, id: number, encode: () => string | undefined): void;
   /**
-   * Sends what has changed and what is confirmed. Each run of messages ends with one. A `note` is
-   * for all but the writer that it is `by`.
+   * Sends an update, if anything has happened since the last. This happens by itself after each batch
+   * of messages. A `description` is for the listeners of all replicas except its `author`.
    */
-  publish(note?: string, by?: Writer): void;
+  publish(description?: string, author?: Writer): void;
   close(): void;
 }
 
-const progressOf = ({ sender, token, confirmed, waived, hasLeft }: Writer): Progress => ({
-  peer: sender.id,
-  writer: token,
-  seq: Math.max(confirmed, waived),
-  isLast: hasLeft,
+const progressOf = (writer: Writer): WriterProgress => ({
+  peer: writer.sender.id,
+  writer: writer.token,
+  seq: lastUnblockedWrite(writer),
+  isLast: writer.hasLeft,
 });
 
 export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
   const { name, run = (job) => job() } = spec;
-  const audience = createAudience(link, spec);
-  const directory = serveReplicas(link);
+  const broadcaster = createBroadcaster(link, spec);
+  const registry = serveReplicas(link);
+  const nextUpdate = createNextUpdate();
   const served = new WeakSet<Writer>();
-  const settled = new Set<Writer>();
-  // A random start keeps a write that was meant for an earlier authority from looking fresh.
+  // It starts at random, so that a revision from an earlier authority is not taken for a current one.
   let revision = Math.floor(Math.random() * 2 ** 32);
-  let hasNews = false;
+  let isUpdateDue = false;
   let isClosed = false;
-  let undo: (() => void)[] = [];
-  /** Of the changes since the last update, while main records. */
+  let cleanUps: (() => void)[] = [];
+  /** The write that `settle` is running, until it has been applied. */
+  let settling: { writer: Writer; seq: number } | undefined;
+  /** For the debugger: what caused the changes since the last update. */
   let causes: Cause[] = [];
 
-  function publish(note?: string, by?: Writer): void {
-    if (isClosed || (!hasNews && note === undefined)) return;
-    hasNews = false;
-    const confirmed = [...settled]
-      .filter(({ hasLeft }) => !hasLeft)
-      .map(({ sender, confirmed, token }): Confirmed => [sender.id, confirmed, token]);
-    settled.clear();
-    const noted = note !== undefined && { note, by: by?.token ?? 0 };
-    const why = causes;
+  function publish(description?: string, author?: Writer): void {
+    if (isClosed || (!isUpdateDue && description === undefined)) return;
+    isUpdateDue = false;
+    const by = author?.token ?? MAIN_WRITER;
+    const described = description !== undefined && { note: description, by };
+    const updateCauses = causes;
     causes = [];
-    audience.send({ kind: 'update', name, revision, confirmed, ...noted }, why);
+    broadcaster.send({ revision, ...nextUpdate.finish(), ...described }, updateCauses);
   }
 
-  function settle(
-    writer: Writer,
-    { seq, error: flaw }: Incoming,
-    make: (confirm: () => void) => void,
-  ): boolean {
-    const confirm = (): void => {
-      // The state that takes this one's place lacks the write, and will be sent it again.
-      if (isClosed) return;
-      writer.confirmed = seq;
-      settled.add(writer);
-      hasNews = true;
-    };
+  function confirm(writer: Writer, seq: number, outcome: 'applied' | 'skipped'): void {
+    // The app has replaced its store. The replica will send the write again, to the new store.
+    if (isClosed) return;
+    writer.confirmed = seq;
+    nextUpdate.addSettled(writer, outcome);
+    isUpdateDue = true;
+  }
+
+  function settle(writer: Writer, { seq, error }: IncomingWrite, apply: () => void): boolean {
+    settling = { writer, seq };
     try {
-      if (flaw) throw new CommError(flaw.code, flaw.message);
-      make(confirm);
+      if (error) throw new CommError(error.code, error.message);
+      apply();
+      if (settling) confirm(writer, seq, 'skipped');
       return true;
     } catch (thrown) {
-      if (isClosed) return false;
-      // Twice, so that the writer cannot take this for its write having been made.
-      revision += 2;
-      const error = truncateError(toPayload(thrown, 'DISPATCH_FAILED'));
-      if (writer.hasLeft) {
-        reportLost(link, writer, error.message);
-      } else {
-        writer.refusal = { seq, why: error.message };
-        const { sender, token } = writer;
-        link.send([sender.id], 'replica', { kind: 'refused', name, writer: token, seq, error });
-      }
+      if (!isClosed) refuse(writer, seq, thrown);
       return false;
     } finally {
-      confirm();
+      settling = undefined;
     }
+  }
+
+  function refuse(writer: Writer, seq: number, thrown: unknown): void {
+    const error = truncateError(toPayload(thrown, 'DISPATCH_FAILED'));
+    if (writer.hasLeft) {
+      reportLostWrite(link, writer, error.message);
+    } else {
+      writer.lastRefusal = { seq, reason: error.message };
+      const { sender, token } = writer;
+      link.send([sender.id], 'replica', { kind: 'refused', name, writer: token, seq, error });
+    }
+    confirm(writer, seq, 'skipped');
+  }
+
+  function recordWrite(event?: Event): void {
+    const write = settling;
+    // Middleware may dispatch a write later, or twice. Its writer has not predicted those changes.
+    settling = undefined;
+    if (write) confirm(write.writer, write.seq, 'applied');
+    recordChangeBy(write?.writer, event);
+  }
+
+  function recordChangeBy(author: Writer | undefined, event: Event | undefined): void {
+    revision++;
+    isUpdateDue = true;
+    if (link.trace.cause !== undefined) causes.push(link.trace.cause);
+    if (!event) return nextUpdate.addUnannouncedChange(author);
+
+    const { source, id } = event;
+    const others = broadcaster.live().filter((writer) => writer !== author);
+    const audience = others.filter(({ sender }) => sender.name !== source);
+    const text = audience.length > 0 ? event.encode() : undefined;
+    if ((text ? audience.length : 0) < others.length) nextUpdate.addUnannouncedChange(author);
+    if (!text) return;
+    const message = embed({ kind: 'event', name, source, id }, 'event', text);
+    link.post(peerIdsOf(audience), 'replica', message);
   }
 
   function open(writer: Writer): boolean {
     try {
-      audience.add(writer);
+      broadcaster.add(writer);
     } catch (thrown) {
       served.delete(writer);
       const error = truncateError(toPayload(thrown, 'INVALID_MESSAGE'));
       const writers = [writer.token];
-      link.send(idsOf([writer]), 'replica', { kind: 'unavailable', name, writers, error });
+      link.send([writer.sender.id], 'replica', { kind: 'unavailable', name, writers, error });
       return false;
     }
     served.add(writer);
-    hasNews = true;
+    isUpdateDue = true;
     return true;
   }
 
-  function receive(writer: Writer, message: Message<'write' | 'redo' | 'waive'>): void {
-    if (message.kind === 'write') {
-      // Else it has come before; or an earlier one is missing, and the replica will send both again.
-      if (message.seq !== writer.received + 1) return;
-      writer.received++;
-      spec.write(writer, message);
-    } else if (writer.hasLeft) {
-      return;
-    } else if (message.kind === 'redo') {
-      spec.redo?.(writer, message);
-    } else {
-      writer.waived = message.seq;
-      tellSettled(idsOf(audience.live()), progressOf(writer));
-    }
-  }
-
-  /** Follows the update that shows what was made of those writes. */
-  function tellSettled(to: number[], progress: Progress): void {
+  /** Publishes first, so that a replica has the result of a write when it learns that it is settled. */
+  function sendProgress(to: number[], progress: WriterProgress): void {
     publish();
     if (to.length > 0 && !isClosed)
       link.send(to, 'replica', { kind: 'settled', name, ...progress });
   }
 
-  function answer({ peer, writer, seq }: Message<'ask'>, asker: Sender): void {
-    const known = directory.writerOf(peer, [name, writer, seq]);
-    // The question came after the writes, so of a writer that is gone, no more will be made.
-    tellSettled([asker.id], known ? progressOf(known) : { peer, writer, seq, isLast: true });
-  }
-
-  function left(writer: Writer): void {
-    audience.remove(writer);
-    spec.left?.(writer);
-    // When a page leaves, the router tells everyone.
-    const isPageThere = link.peers.some(({ id }) => id === writer.sender.id);
-    if (isPageThere) tellSettled(idsOf(audience.live()), progressOf(writer));
-  }
-
-  function runThenPublish(job: () => void): void {
-    run(() => {
-      job();
-      publish();
-      link.recheckWaiting();
-    });
-  }
+  const servedState: ServedState = {
+    run(job) {
+      run(() => {
+        job();
+        publish();
+        link.recheckWaiting();
+      });
+    },
+    publish,
+    open,
+    serves: (writer) => served.has(writer),
+    readForStartUp: (part) => ({ revision, text: broadcaster.encodeForStartUp(part) }),
+    onWrite(writer, write) {
+      // This is a duplicate, or an earlier write is missing and the replica will send both again.
+      if (write.seq !== writer.received + 1) return;
+      writer.received++;
+      spec.onWrite(writer, write);
+    },
+    onRedo: (writer, message) => spec.onRedo?.(writer, message),
+    onWaive(writer, { seq }) {
+      writer.waived = seq;
+      sendProgress(peerIdsOf(broadcaster.live()), progressOf(writer));
+    },
+    onAsk(asker: Sender, { peer, writer, seq }) {
+      const known = registry.findWriter(peer, [name, writer, seq]);
+      // The writes reached main before this question did. So a writer that is gone has no more.
+      sendProgress([asker.id], known ? progressOf(known) : { peer, writer, seq, isLast: true });
+    },
+    onWriterLeft(writer) {
+      broadcaster.remove(writer);
+      spec.onWriterLeft?.(writer);
+      // If the whole peer has left, the router tells everyone.
+      const isPeerPresent = link.peers.some(({ id }) => id === writer.sender.id);
+      if (isPeerPresent) sendProgress(peerIdsOf(broadcaster.live()), progressOf(writer));
+    },
+  };
 
   return {
     open() {
-      const serves = (writer: Writer): boolean => served.has(writer);
-      const peek = (part: string[] | undefined): ReturnType<Host['peek']> => ({
-        revision,
-        text: audience.peek(part),
-      });
-      undo = [
+      cleanUps = [
+        // For causal order, main's changes go out before any message that main sends after them.
         link.plug({ orderedState: { onSend: () => publish() } }),
-        directory.host(name, {
-          run: runThenPublish,
-          publish,
-          open,
-          serves,
-          peek,
-          receive,
-          answer,
-          left,
-        }),
+        registry.register(name, servedState),
       ];
     },
     revision: () => revision,
     settle,
-    changed() {
-      revision++;
-      if (link.trace.cause !== undefined) causes.push(link.trace.cause);
-      hasNews = true;
-    },
-    hasAudienceFor: (source) => audience.live().some(({ sender }) => sender.name !== source),
-    tell(source, id, encode) {
-      const to = audience.live().filter(({ sender }) => sender.name !== source);
-      const event = to.length > 0 && encode();
-      if (!event) return;
-      link.post(idsOf(to), 'replica', embed({ kind: 'event', name, source, id }, 'event', event));
-    },
+    recordWrite,
+    recordChange: (event) => recordChangeBy(undefined, event),
+    hasAudienceFor: (source) => broadcaster.live().some(({ sender }) => sender.name !== source),
     publish,
     close() {
       publish();
       isClosed = true;
-      for (const step of undo) step();
+      for (const cleanUp of cleanUps) cleanUp();
     },
   };
 }

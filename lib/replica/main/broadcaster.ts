@@ -1,78 +1,100 @@
+/** Sends a state to its replicas: a snapshot to each new replica, and then a patch for each update. */
 import { toPayload } from '../../errors.js';
 import { writeStateMessage } from '../../link/message-encoding.js';
-import type { Cause, ReplicaMessage } from '../../link/protocol.js';
+import type { Cause, FromAuthority, Update } from '../../link/protocol.js';
 import type { Link } from '../../link/types.js';
 import { diffForWire } from '../../patch/compact-for-sending.js';
 import type { Difference } from '../../patch/walk.js';
-import { createLateNotes } from './missed-descriptions.js';
-import type { Writer } from './writers.js';
+import { createMissedDescriptions } from './missed-descriptions.js';
+import { peerIdsOf, type Writer } from './writers.js';
 
-export type Update = Extract<ReplicaMessage, { kind: 'update' }>;
-
-export interface AudienceSpec {
+export interface BroadcasterSpec {
   name: string;
-  /** The state, or the part of it that a replica asks for. Throws if that is not on offer. */
+  /** The state, or the slices of it that a replica asks for. Throws if they may not be read. */
   read(part: string[] | undefined): unknown;
-  /** A replica has been sent a snapshot. It may have missed anything before that. */
-  opened?(writer: Writer): void;
+  /** A replica has been sent a snapshot. It may have missed any message before that. */
+  onSnapshotSent?(writer: Writer): void;
 }
 
-/** The replicas that follow one state, and what each has been sent of it. */
-export interface Audience {
-  /** It gets a snapshot with the next `send`. Throws if its part is not on offer. */
+export interface Broadcaster {
+  /** The replica gets a snapshot with the next `send`. Throws if it may not read its part. */
   add(writer: Writer): void;
   remove(writer: Writer): void;
-  /** Those that are up to date. */
+  /** The replicas that have the state of the last update. */
   live(): Writer[];
-  /** Sends the update, with a patch, to those that are up to date; and a snapshot to the others. */
-  send(update: Update, causes: Cause[]): void;
-  /** Encodes a part for a page's first line. Throws if it is not on offer, or cannot travel. */
-  peek(part: string[] | undefined): string;
+  /** Sends the update, with its patch, to the live replicas. The others get a snapshot. */
+  send(update: Omit<Update, 'patch'>, causes: Cause[]): void;
+  /** Encodes a part for a synchronous start-up. Throws if it may not be read or is not serializable. */
+  encodeForStartUp(part: string[] | undefined): string;
 }
 
-/** `stalled`: the state could not travel, which it has been told. */
+/** `stalled`: the state could not be encoded. The replica knows, and waits for a snapshot. */
 type Status = 'new' | 'live' | 'stalled';
 
-/** The replicas of one part, which share one patch. */
+/** The replicas that want the same part. They share one diff and one encoded message. */
 interface Group {
   part: string[] | undefined;
+  /** The state that the live members were last sent. */
   state: unknown;
   members: Map<Writer, Status>;
 }
 
-export const idsOf = (writers: Writer[]): number[] => writers.map(({ sender }) => sender.id);
+/** A message, and the difference that its patch describes, for the debugger. */
+type Outgoing = [message: FromAuthority, difference?: Difference];
 
-export function createAudience(link: Link, { name, read, opened }: AudienceSpec): Audience {
+const liveIn = ({ members }: Group): Writer[] =>
+  [...members.keys()].filter((writer) => members.get(writer) === 'live');
+
+export function createBroadcaster(
+  link: Link,
+  { name, read, onSnapshotSent }: BroadcasterSpec,
+): Broadcaster {
   const groups = new Map<string, Group>();
-  const lateNotes = createLateNotes();
+  const missedDescriptions = createMissedDescriptions();
   let lastRevision: number | undefined;
 
-  const liveIn = ({ members }: Group): Writer[] =>
-    [...members.keys()].filter((writer) => members.get(writer) === 'live');
-
-  /** Sends what brings these replicas to the group's state, or tells them once why it cannot. */
-  function bring(
+  /** Returns false if the message could not be encoded. The replicas are then told why, once. */
+  function sendOrStall(
     { members, state }: Group,
     to: Writer[],
-    write: () => [ReplicaMessage, Difference?],
+    createMessage: () => Outgoing,
     causes?: Cause[],
   ): boolean {
     let status: Status = 'live';
     try {
-      const [message, step] = write();
+      const [message, difference] = createMessage();
       const text = writeStateMessage('replica', message, state, link.limits);
-      link.trace.explaining(causes, step, () => link.post(idsOf(to), 'replica', text));
+      link.trace.withCauses(causes, difference, () => link.post(peerIdsOf(to), 'replica', text));
     } catch (thrown) {
       status = 'stalled';
-      if (members.get(to[0]!) !== status) {
+      if (members.get(to[0]!) !== 'stalled') {
         const error = toPayload(thrown, 'INVALID_MESSAGE', `main cannot send "${name}": `);
         link.report(error);
         const writers = to.map(({ token }) => token);
-        link.send(idsOf(to), 'replica', { kind: 'unavailable', name, writers, error });
+        link.send(peerIdsOf(to), 'replica', { kind: 'unavailable', name, writers, error });
       }
     }
     for (const writer of to) members.set(writer, status);
     return status === 'live';
+  }
+
+  function createUpdate(update: Update, before: unknown, after: unknown): Outgoing {
+    const patch = diffForWire(before, after);
+    const message = { kind: 'update', name, ...update } as const;
+    return patch
+      ? [
+          { ...message, patch },
+          { patch, before, after },
+        ]
+      : [message];
+  }
+
+  function createSnapshot(writer: Writer, state: unknown, revision: number): Outgoing {
+    const { token, confirmed } = writer;
+    const hasState = writer.startUpRevision === revision;
+    const content = !hasState && { state, notes: missedDescriptions.missedBy(writer) };
+    writer.startUpRevision = undefined;
+    return [{ kind: 'snapshot', name, writer: token, ...content, revision, confirmed }];
   }
 
   function remove(writer: Writer): void {
@@ -92,40 +114,29 @@ export function createAudience(link: Link, { name, read, opened }: AudienceSpec)
     },
     remove,
     live: () => [...groups.values()].flatMap(liveIn),
-    peek(part) {
-      lateNotes.expect();
+    encodeForStartUp(part) {
+      missedDescriptions.startCollecting();
       const state = read(part);
       return writeStateMessage('replica', { state }, state, link.limits);
     },
     send(update, causes) {
       const { revision, confirmed, note, by } = update;
-      const hasNews = revision !== lastRevision || confirmed.length > 0 || note !== undefined;
+      const isEmpty = revision === lastRevision && confirmed.length === 0 && note === undefined;
       lastRevision = revision;
-      if (note !== undefined) lateNotes.add(revision, note, by!);
+      if (note !== undefined) missedDescriptions.add(revision, note, by!);
       for (const group of groups.values()) {
         const before = group.state;
         const state = (group.state = read(group.part));
         const live = liveIn(group);
-        if (live.length > 0 && hasNews) {
-          const write = (): [ReplicaMessage, Difference?] => {
-            const patch = diffForWire(before, state);
-            return patch
-              ? [
-                  { ...update, patch },
-                  { patch, before, after: state },
-                ]
-              : [update];
-          };
-          bring(group, live, write, causes);
+        if (live.length > 0 && !isEmpty) {
+          sendOrStall(group, live, () => createUpdate(update, before, state), causes);
         }
         for (const [writer, status] of group.members) {
-          const snapshot = (): [ReplicaMessage] => {
-            const { token, confirmed } = writer;
-            const whole = writer.have !== revision && { state, notes: lateNotes.missedBy(writer) };
-            writer.have = undefined;
-            return [{ kind: 'snapshot', name, writer: token, ...whole, revision, confirmed }];
-          };
-          if (status !== 'live' && bring(group, [writer], snapshot)) opened?.(writer);
+          if (status === 'live') continue;
+          const wasSent = sendOrStall(group, [writer], () =>
+            createSnapshot(writer, state, revision),
+          );
+          if (wasSent) onSnapshotSent?.(writer);
         }
       }
     },

@@ -1,30 +1,35 @@
+/**
+ * A page with `immediate` reads a shared store during its synchronous start-up, and opens its replica
+ * a moment later. Its listeners must still get the description of each write that was made between.
+ */
 import type { Writer } from './writers.js';
 
-/** The notes that a page misses between taking a state on its first line and starting to follow it. */
-export interface LateNotes {
-  /** A page has taken the state. */
-  expect(): void;
-  add(revision: number, note: string, by: number): void;
-  /** Those of others' writes since the revision that a writer has. */
+export interface MissedDescriptions {
+  /** A page has read the state. Starts to collect descriptions. */
+  startCollecting(): void;
+  add(revision: number, description: string, author: number): void;
+  /** The descriptions of other writers' writes since this writer's start-up. */
   missedBy(writer: Writer): string[];
 }
 
-/** How many are kept after a page has taken the state. It follows within moments, or never. */
-const KEPT = 10_000;
+/** Collecting stops after this many. A page opens its replica within moments, or never. */
+const MAX_COLLECTED = 10_000;
 
-export function createLateNotes(): LateNotes {
-  let notes: { revision: number; note: string; by: number }[] = [];
-  let wanted = 0;
+export function createMissedDescriptions(): MissedDescriptions {
+  let collected: { revision: number; description: string; author: number }[] = [];
+  let remaining = 0;
 
   return {
-    expect: () => void (wanted = KEPT),
-    add(revision, note, by) {
-      if (wanted === 0) return;
-      notes.push({ revision, note, by });
-      if (--wanted === 0) notes = [];
-      else if (notes.length === 2 * KEPT) notes.splice(0, KEPT);
+    startCollecting: () => void (remaining = MAX_COLLECTED),
+    add(revision, description, author) {
+      if (remaining === 0) return;
+      collected.push({ revision, description, author });
+      if (--remaining === 0) collected = [];
+      else if (collected.length === 2 * MAX_COLLECTED) collected.splice(0, MAX_COLLECTED);
     },
-    missedBy: ({ have = Infinity, token }) =>
-      notes.filter(({ revision, by }) => revision > have && by !== token).map(({ note }) => note),
+    missedBy: ({ startUpRevision = Infinity, token }) =>
+      collected
+        .filter(({ revision, author }) => revision > startUpRevision && author !== token)
+        .map(({ description }) => description),
   };
 }

@@ -1,209 +1,243 @@
 /**
- * Main's list of replicated states, and of who has each open. The list outlives a state, so one
- * that is made late, or made again, starts with all its replicas and they miss nothing of it.
+ * Main's list of replicated states and their replicas. It validates each message from a replica, and
+ * passes it to the state's authority. The list outlives an authority. So a store that main creates
+ * late, or creates again, starts with all its replicas.
  */
 import { handleEach } from '../../link/inbox.js';
 import { perLink } from '../../link/per-link-singleton.js';
-import type { WriteDependency, ReplicaMessage, Sender } from '../../link/protocol.js';
+import type { Sender, ToAuthority, WriteDependency } from '../../link/protocol.js';
 import { inMicrotask } from '../../link/timers.js';
 import type { Link } from '../../link/types.js';
-import { createWriters, reportLost, type Writer } from './writers.js';
+import { rejectUnknownKind } from '../../link/unknown-kind.js';
+import {
+  createWriters,
+  lastUnblockedWrite,
+  peerIdsOf,
+  reportLostWrite,
+  type Writer,
+} from './writers.js';
 
-export type Message<Kind> = Extract<ReplicaMessage, { kind: Kind }>;
+export type Message<Kind> = Extract<ToAuthority, { kind: Kind }>;
 
-/** A state that main has. */
-export interface Host {
-  /** Wraps all that follows, and publishes afterwards. */
+/** What the registry needs of an authority. */
+export interface ServedState {
+  /** Wraps calls of the other methods, and publishes afterwards. */
   run(job: () => void): void;
   publish(): void;
-  /** Has the next `publish` send a replica the state, or tells it why not and returns false. */
+  /** Has the next `publish` send a snapshot. Otherwise tells the replica why not, and returns false. */
   open(writer: Writer): boolean;
   serves(writer: Writer): boolean;
-  /** Throws if that part is not on offer, or cannot travel. */
-  peek(part: string[] | undefined): { revision: number; text: string };
-  receive(writer: Writer, message: Message<'write' | 'redo' | 'waive'>): void;
-  answer(question: Message<'ask'>, asker: Sender): void;
-  left(writer: Writer): void;
+  /** Throws if that part may not be read, or is not serializable. */
+  readForStartUp(part: string[] | undefined): { revision: number; text: string };
+  onWrite(writer: Writer, message: Message<'write'>): void;
+  onRedo(writer: Writer, message: Message<'redo'>): void;
+  onWaive(writer: Writer, message: Message<'waive'>): void;
+  onAsk(asker: Sender, message: Message<'ask'>): void;
+  onWriterLeft(writer: Writer): void;
 }
 
-export interface Directory {
-  /** Gives a state its host, and returns what takes that away. */
-  host(name: string, host: Host): () => void;
-  /** A state as it is now, for a page's first line. */
-  peek(name: string, part?: string[]): ReturnType<Host['peek']> | undefined;
-  /** The writer that a mark is about, if it is still there and served. */
-  writerOf(peer: number, mark: WriteDependency): Writer | undefined;
+export interface StateRegistry {
+  /** Returns the function that unregisters the state. */
+  register(name: string, state: ServedState): () => void;
+  /** A state as it is now, encoded for a page's synchronous start-up. */
+  peek(name: string, part?: string[]): ReturnType<ServedState['readForStartUp']> | undefined;
+  /** The writer that a dependency names, if it is still present and served. */
+  findWriter(peer: number, dependency: WriteDependency): Writer | undefined;
 }
 
-/** The fields that must be whole numbers, in each message that a window may send. */
-const COUNTS = new Map([
-  ['open', ['writer', 'confirmed']],
-  ['write', ['seq']],
-  ['redo', []],
-  ['waive', ['seq']],
-  ['ask', ['peer', 'writer', 'seq']],
-  ['close', []],
-]);
+/** The fields that must be integers, for each kind of message. */
+const INTEGER_FIELDS: { [Kind in ToAuthority['kind']]: (keyof Message<Kind>)[] } = {
+  open: ['writer', 'confirmed'],
+  write: ['seq'],
+  redo: [],
+  waive: ['seq'],
+  ask: ['peer', 'writer', 'seq'],
+  close: [],
+};
 
-/** A page chooses the names of states that main lacks, so only so much of them is remembered. */
-const UNSERVED_SIZE = 64 * 1024;
+function isValid(message: ToAuthority): boolean {
+  if (typeof message.name !== 'string' || !Object.hasOwn(INTEGER_FIELDS, message.kind))
+    return false;
+  return INTEGER_FIELDS[message.kind].every((field) =>
+    Number.isSafeInteger(message[field as never]),
+  );
+}
+
+/** A page can open any number of states that main lacks, so the memory for those is limited. */
+const MAX_UNSERVED_BYTES = 64 * 1024;
 const sizeOf = ({ name, part }: Writer): number => 64 + JSON.stringify([name, part]).length;
 
-/** Has main answer windows' replicas, so that one can tell a missing state from a slow main. */
-export function serveReplicas(link: Link): Directory {
-  return perLink(link, 'directories', () => createDirectory(link));
+/**
+ * Starts to answer replicas, even before main has any replicated state. A replica can then tell a
+ * state that is missing from a main process that is slow.
+ */
+export function serveReplicas(link: Link): StateRegistry {
+  return perLink(link, 'state-registry', () => createStateRegistry(link));
 }
 
-function createDirectory(link: Link): Directory {
-  const hosts = new Map<string, Host>();
+function createStateRegistry(link: Link): StateRegistry {
+  const states = new Map<string, ServedState>();
   const writers = createWriters();
 
-  const isGone = (peer: number): boolean => !link.peers.some(({ id }) => id === peer);
-  const isServed = (writer: Writer): boolean => !!hosts.get(writer.name)?.serves(writer);
+  const hasPeerLeft = (peer: number): boolean => !link.peers.some(({ id }) => id === peer);
+  const isServed = (writer: Writer): boolean => !!states.get(writer.name)?.serves(writer);
 
   function runFor(name: string, job: () => void): void {
-    const host = hosts.get(name);
-    if (host) host.run(job);
+    const state = states.get(name);
+    if (state) state.run(job);
     else job();
   }
 
-  function receive(messages: ReplicaMessage[], from: Sender): void {
-    const runs: ReplicaMessage[][] = [];
+  /** Splits the messages into batches of consecutive messages about the same state. */
+  function receive(messages: ToAuthority[], from: Sender): void {
+    const batches: ToAuthority[][] = [];
     handleEach(link, messages, from, (message) => {
-      const isCount = (field: string): boolean => Number.isSafeInteger(message[field as never]);
-      if (typeof message.name !== 'string' || !COUNTS.get(message.kind)?.every(isCount)) {
-        throw new Error('it is malformed');
-      }
-      const last = runs.at(-1);
+      if (!isValid(message)) throw new Error('it is malformed');
+      const last = batches.at(-1);
       if (last?.[0]!.name === message.name) last.push(message);
-      else runs.push([message]);
+      else batches.push([message]);
     });
-    for (const run of runs) handRun(run, from);
+    for (const batch of batches) handleBatch(batch, from);
   }
 
-  /** Takes messages about one state. If that is made again meanwhile, the new one gets the rest. */
-  function handRun(run: ReplicaMessage[], from: Sender): void {
-    const { name } = run[0]!;
-    const host = hosts.get(name);
+  /** If the app replaces the store in the middle of a batch, the new store gets the rest. */
+  function handleBatch(batch: ToAuthority[], from: Sender): void {
+    const { name } = batch[0]!;
+    const state = states.get(name);
     runFor(name, () => {
-      const rest: ReplicaMessage[] = [];
-      handleEach(link, run, from, (message) =>
-        hosts.get(name) === host ? hand(message, from, host) : void rest.push(message),
+      const rest: ToAuthority[] = [];
+      handleEach(link, batch, from, (message) =>
+        states.get(name) === state ? handleMessage(message, from, state) : void rest.push(message),
       );
-      if (rest.length > 0) return handRun(rest, from);
-      const writer = isGone(from.id) && writers.find(name, from.id);
-      if (writer) leave(writer);
+      if (rest.length > 0) return handleBatch(rest, from);
+      const writer = hasPeerLeft(from.id) && writers.find(name, from.id);
+      if (writer) removeWriter(writer);
     });
   }
 
-  function hand(message: ReplicaMessage, from: Sender, host: Host | undefined): void {
-    if (message.kind === 'open') return open(message, from, host);
-    if (message.kind === 'ask') return host?.answer(message, from);
+  function handleMessage(message: ToAuthority, from: Sender, state: ServedState | undefined): void {
+    if (message.kind === 'open') return open(message, from, state);
+    if (message.kind === 'ask') return state?.onAsk(from, message);
     const writer = writers.find(message.name, from.id);
     if (!writer) return;
     // A window's name can change.
     writer.sender = from;
-    if (message.kind === 'close') return close(writer, message);
-    if (message.kind === 'write') writer.sent = Math.max(writer.sent, message.seq);
-    if (host?.serves(writer)) host.receive(writer, message as Message<'write'>);
+    const server = state?.serves(writer) ? state : undefined;
+    switch (message.kind) {
+      case 'write':
+        writer.sent = Math.max(writer.sent, message.seq);
+        return server?.onWrite(writer, message);
+      case 'redo':
+        return writer.hasLeft ? undefined : server?.onRedo(writer, message);
+      case 'waive':
+        return writer.hasLeft ? undefined : server?.onWaive(writer, message);
+      case 'close':
+        return close(writer, message);
+      default:
+        return rejectUnknownKind(message);
+    }
   }
 
-  function open(message: Message<'open'>, from: Sender, host: Host | undefined): void {
+  function open(message: Message<'open'>, from: Sender, state: ServedState | undefined): void {
     const { name, writer: token, confirmed, part } = message;
     let writer = writers.find(name, from.id);
-    if (writer && writer.token !== token) leave(writer);
+    if (writer && writer.token !== token) removeWriter(writer);
     if (!writer || writer.hasLeft) writer = writers.add(name, from, token, confirmed);
     writer.part = part;
-    writer.have = message.have;
-    // At once, so that it hears of all that its own writes cause.
-    if (host?.open(writer)) return host.publish();
-    if (!host) tellUnavailable(name, [writer]);
-    const unserved = writers.by(from.id).filter((each) => !isServed(each));
-    if (unserved.reduce((sum, each) => sum + sizeOf(each), 0) > UNSERVED_SIZE) leave(writer);
+    writer.startUpRevision = message.have;
+    // The snapshot goes out before the replica's writes run, so the replica gets all that they cause.
+    if (state?.open(writer)) return state.publish();
+    if (!state) sendUnavailable(name, [writer]);
+    const unserved = writers.ofPeer(from.id).filter((each) => !isServed(each));
+    const unservedBytes = unserved.reduce((sum, each) => sum + sizeOf(each), 0);
+    if (unservedBytes > MAX_UNSERVED_BYTES) removeWriter(writer);
   }
 
-  /** Its host makes what it can of its writes. Any that are left are lost. */
-  function leave(writer: Writer): void {
-    const { name, sender } = writer;
+  /** The authority settles what it can of the writer's writes. Any others are reported as lost. */
+  function removeWriter(writer: Writer): void {
     if (!writer.hasLeft) {
-      writers.remove(writer, isGone(sender.id));
-      if (isServed(writer)) hosts.get(name)!.left(writer);
+      writers.remove(writer, hasPeerLeft(writer.sender.id));
+      if (isServed(writer)) states.get(writer.name)!.onWriterLeft(writer);
     }
-    if (writer.sent <= Math.max(writer.confirmed, writer.lost)) return;
-    // If its last words bring them again, they must not be made after all.
-    writer.lost = writer.received = writer.sent;
-    reportLost(link, writer, 'main could not take it, or those after it, when they came');
+    if (writer.sent <= Math.max(writer.confirmed, writer.reportedLost)) return;
+    // The page's final messages may bring these writes again. They must not be applied after all.
+    writer.reportedLost = writer.received = writer.sent;
+    reportLostWrite(link, writer, 'main could not take it, or those after it, when they came');
   }
 
   function close(writer: Writer, { confirmed }: Message<'close'>): void {
-    const { refusal } = writer;
-    if (refusal && refusal.seq > confirmed) reportLost(link, writer, refusal.why);
-    writer.refusal = undefined;
-    leave(writer);
+    const { lastRefusal } = writer;
+    const wasRefusalMissed = lastRefusal && lastRefusal.seq > confirmed;
+    if (wasRefusalMissed) reportLostWrite(link, writer, lastRefusal.reason);
+    writer.lastRefusal = undefined;
+    removeWriter(writer);
   }
 
-  function tellUnavailable(name: string, to: Writer[]): void {
+  function sendUnavailable(name: string, to: Writer[]): void {
     if (to.length === 0) return;
-    const ids = to.map(({ sender }) => sender.id);
-    link.send(ids, 'replica', { kind: 'unavailable', name, writers: to.map(({ token }) => token) });
+    const tokens = to.map(({ token }) => token);
+    link.send(peerIdsOf(to), 'replica', { kind: 'unavailable', name, writers: tokens });
   }
 
-  function writerOf(peer: number, [name, token]: WriteDependency): Writer | undefined {
+  function findWriter(peer: number, [name, token]: WriteDependency): Writer | undefined {
     const writer = writers.find(name, peer);
     return writer?.token === token && !writer.hasLeft && isServed(writer) ? writer : undefined;
   }
 
-  function isUnsettled(peer: number, mark: WriteDependency): boolean {
-    const writer = writerOf(peer, mark);
-    return !!writer && Math.max(writer.confirmed, writer.waived) < mark[2];
+  function isUnsettled(peer: number, dependency: WriteDependency): boolean {
+    const writer = findWriter(peer, dependency);
+    const [, , seq] = dependency;
+    return !!writer && lastUnblockedWrite(writer) < seq;
   }
 
   link.plug({
     replica: {
-      receive,
-      // It keeps its place among the sender's writes, and is refused when its turn comes.
+      receive: (messages, from) => receive(messages as ToAuthority[], from),
+      // A write that cannot be decoded stays in the sequence, and is refused when its turn comes.
       unreadable(json, from, error) {
         if (json.kind !== 'write') return;
         receive([{ kind: 'write', name: json.name!, seq: json.seq!, error }], from);
       },
     },
     peersChanged() {
-      for (const writer of writers.peers().filter(isGone).flatMap(writers.by)) {
-        runFor(writer.name, () => leave(writer));
+      for (const writer of writers.peers().filter(hasPeerLeft).flatMap(writers.ofPeer)) {
+        runFor(writer.name, () => removeWriter(writer));
       }
     },
-    orderedState: { mustWait: (from, after) => after.some((mark) => isUnsettled(from.id, mark)) },
+    orderedState: {
+      mustWait: (from, dependencies) => dependencies.some((each) => isUnsettled(from.id, each)),
+    },
   });
 
   return {
-    writerOf,
+    findWriter,
     peek(name, part) {
       try {
-        return hosts.get(name)?.peek(part);
+        return states.get(name)?.readForStartUp(part);
       } catch {
-        // The page is told why when it opens the state.
+        // The page gets the error when it opens its replica.
         return undefined;
       }
     },
-    host(name, host) {
-      hosts.set(name, host);
-      // Main may have read this state, and sent a message, before it came to serve it.
+    register(name, state) {
+      states.set(name, state);
+      // Main may already have read this state and posted a message, which must not overtake the state.
       link.postFirst(() => {
-        for (const writer of writers.of(name)) {
-          // What the last host had not settled, the replica sends again.
+        for (const writer of writers.ofState(name)) {
+          // The replica resends the writes that the previous authority had not settled.
           writer.received = writer.confirmed;
-          host.open(writer);
+          state.open(writer);
         }
-        host.publish();
+        state.publish();
         const others = link.peers.filter((peer) => peer !== link.self).map(({ id }) => id);
         const ids = others.filter((id) => !writers.find(name, id));
         if (ids.length > 0) link.send(ids, 'replica', { kind: 'available', name });
       });
       return () => {
-        hosts.delete(name);
+        states.delete(name);
         link.recheckWaiting();
-        // A state that is made again in the same tick was never away.
-        inMicrotask(() => hosts.has(name) || tellUnavailable(name, writers.of(name)));
+        // If the app creates the store again in the same tick, the replicas need not know.
+        inMicrotask(() => states.has(name) || sendUnavailable(name, writers.ofState(name)));
       };
     },
   };

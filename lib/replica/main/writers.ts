@@ -1,82 +1,106 @@
+/** Main's record of each replica, and of how far its writes have got. */
 import type { Sender } from '../../link/protocol.js';
 import type { Link } from '../../link/types.js';
 
-/** One replica, as main knows it, whether or not main has that state. Its writes are numbered. */
+/**
+ * One replica, as main knows it. Its writes are numbered from 1, and the counters below each hold
+ * such a number: `confirmed <= received <= sent`.
+ */
 export interface Writer {
+  /** The name of the replicated state. Main may not have that state yet. */
   name: string;
   sender: Sender;
+  /** Chosen at random by the replica. It stays the same if the page joins again under a new peer id. */
   token: number;
+  /** The slices that the replica wants. */
   part: string[] | undefined;
-  /** The revision that it had when it opened the state. */
-  have?: number;
-  /** The last of its writes that has come; that was taken, with none left out; that was settled. */
+  /** The revision that the replica got in its synchronous start-up, until a snapshot is sent. */
+  startUpRevision?: number;
+  /** The highest write that has arrived, even if an earlier write is missing. */
   sent: number;
+  /** All writes up to here have been passed to the authority, in order. */
   received: number;
+  /** All writes up to here are settled: each was applied or skipped. */
   confirmed: number;
-  /** No message waits for its writes up to this one. */
+  /** No message waits for the writes up to here, even if they are not settled. */
   waived: number;
-  /** Its writes up to this one have been reported lost. */
-  lost: number;
-  /** Its last write that was refused, which it has been told unless it closed first. */
-  refusal?: { seq: number; why: string };
+  /** The writes up to here that were lost have been reported. */
+  reportedLost: number;
+  /** The last refused write. If the replica closes before it learns of this, main reports it. */
+  lastRefusal?: { seq: number; reason: string };
   hasLeft: boolean;
 }
 
-/** Who has which state open. A page has one replica of a state at a time. */
+/** Which peer has which state open. A peer has one replica of a state at a time. */
 export interface Writers {
-  /** A page's last writes can arrive after it has left, so this finds those that just have, too. */
+  /** Also finds a writer that has just left, because its final writes can arrive after that. */
   find(name: string, peer: number): Writer | undefined;
-  /** Those that have this state open. */
-  of(name: string): Writer[];
-  /** Those of one page. */
-  by(peer: number): Writer[];
+  ofState(name: string): Writer[];
+  ofPeer(peer: number): Writer[];
   peers(): number[];
   add(name: string, sender: Sender, token: number, confirmed: number): Writer;
-  /** If its page `isGone`, `find` goes on finding it for a while. */
-  remove(writer: Writer, isGone: boolean): void;
+  remove(writer: Writer, hasPeerLeft: boolean): void;
 }
 
-const REMEMBERED = 256;
+/** The length of each list of removed writers. */
+const MAX_REMEMBERED = 256;
 
 export function createWriters(): Writers {
   const present = new Map<number, Map<string, Writer>>();
+  /** Writers whose peer has left, newest first. */
   const departed: Writer[] = [];
-  /** A replica that comes back, under a new peer id, must not have its writes made twice. */
-  const former: Writer[] = [];
+  /** All removed writers. If a replica comes back, its writes must not be applied a second time. */
+  const removed: Writer[] = [];
 
   function remember(list: Writer[], writer: Writer): void {
-    if (list.unshift(writer) > REMEMBERED) list.pop();
+    if (list.unshift(writer) > MAX_REMEMBERED) list.pop();
   }
 
   return {
     find: (name, peer) =>
       present.get(peer)?.get(name) ??
       departed.find((writer) => writer.sender.id === peer && writer.name === name),
-    of: (name) => [...present.values()].flatMap((byName) => byName.get(name) ?? []),
-    by: (peer) => [...(present.get(peer)?.values() ?? [])],
+    ofState: (name) => [...present.values()].flatMap((byName) => byName.get(name) ?? []),
+    ofPeer: (peer) => [...(present.get(peer)?.values() ?? [])],
     peers: () => [...present.keys()],
-    add(name, sender, token, claimed) {
-      const earlier = former.find((writer) => writer.token === token);
-      const confirmed = Math.max(claimed, earlier?.confirmed ?? 0);
-      const counts = { sent: confirmed, received: confirmed, confirmed, waived: 0, lost: 0 };
-      const writer = { name, sender, token, part: undefined, ...counts, hasLeft: false };
+    add(name, sender, token, confirmedInWindow) {
+      const earlier = removed.find((writer) => writer.token === token);
+      const confirmed = Math.max(confirmedInWindow, earlier?.confirmed ?? 0);
+      const writer: Writer = {
+        name,
+        sender,
+        token,
+        part: undefined,
+        sent: confirmed,
+        received: confirmed,
+        confirmed,
+        waived: 0,
+        reportedLost: 0,
+        hasLeft: false,
+      };
       present.set(sender.id, (present.get(sender.id) ?? new Map()).set(name, writer));
       return writer;
     },
-    remove(writer, isGone) {
+    remove(writer, hasPeerLeft) {
       const byName = present.get(writer.sender.id)!;
       byName.delete(writer.name);
       if (byName.size === 0) present.delete(writer.sender.id);
       writer.hasLeft = true;
       writer.part = undefined;
-      remember(former, writer);
-      if (isGone) remember(departed, writer);
+      remember(removed, writer);
+      if (hasPeerLeft) remember(departed, writer);
     },
   };
 }
 
-/** Tells the router's `onError`, since the writer is no longer there to be told. */
-export function reportLost(link: Link, { name, sender }: Writer, why: string): void {
-  const message = `a write to "${name}" by "${sender.name}", which is gone, was lost: ${why}`;
+export const peerIdsOf = (writers: Writer[]): number[] => writers.map(({ sender }) => sender.id);
+
+/** The last write that no message has to wait for. */
+export const lastUnblockedWrite = ({ confirmed, waived }: Writer): number =>
+  Math.max(confirmed, waived);
+
+/** Reports to the router's `onError`, because the writer's own window is gone. */
+export function reportLostWrite(link: Link, { name, sender }: Writer, reason: string): void {
+  const message = `a write to "${name}" by "${sender.name}", which is gone, was lost: ${reason}`;
   link.reportLost({ code: 'WRITE_LOST', message, source: sender.name });
 }

@@ -1,99 +1,108 @@
-/** Moves a replica from one status to the next. */
+/** Moves a replica from one `ConnectionStatus` to the next, and resends its pending writes. */
 import type { CommErrorPayload } from '../../errors.js';
+import { SET_UP_GRACE_MS, startTimer } from '../../link/timers.js';
 import { TO_MAIN } from '../../link/window-names.js';
-import { startTimer, SET_UP_GRACE_MS } from '../../link/timers.js';
-import type { ReplicaState, Status } from './replica-state.js';
+import type { ConnectionStatus, ReplicaContext } from './replica-context.js';
 
-/** A write that has to be made again on main's state cannot be settled without that state. */
-export const isStuck = ({ spec, status }: ReplicaState): boolean =>
-  !!spec.retry && (status === 'failed' || status === 'unreadable');
+/** A shared store's conflicting write settles only after a rebase, and that needs main's state. */
+export const cannotSettleWrites = ({ spec, status }: ReplicaContext): boolean =>
+  !!spec.onRetry && (status === 'failed' || status === 'unreadable');
 
-/** Main skips those that it has seen. */
-function resend({ link, pending }: ReplicaState): void {
+/** Main ignores the writes that it has received before. */
+function resendPendingWrites({ link, pending }: ReplicaContext): void {
   for (const { text } of pending.entries) if (text) link.post(TO_MAIN, 'replica', text);
 }
 
-export function open(state: ReplicaState): void {
-  const { link, spec, writer, pending, copy } = state;
+export function open(context: ReplicaContext): void {
+  const { link, spec, writer, pending, optimistic } = context;
   const { name, part } = spec;
-  state.cancelAlarm?.();
-  state.status = 'opening';
-  state.failure = undefined;
-  const [confirmed, have] = [pending.confirmed(), copy.revision()];
+  context.cancelGraceTimer?.();
+  context.status = 'opening';
+  context.failure = undefined;
+  const confirmed = pending.confirmedSeq();
+  const have = optimistic.revision();
   link.send(TO_MAIN, 'replica', { kind: 'open', name, writer, confirmed, part, have });
-  resend(state);
+  resendPendingWrites(context);
 }
 
-export function reopen(state: ReplicaState): void {
-  state.copy.rebase();
-  state.copy.stop();
-  if (state.status !== 'closed') open(state);
+/** Asks for a new snapshot, as after a message was lost. */
+export function reopen(context: ReplicaContext): void {
+  context.optimistic.rebaseIfDue('checkpoint');
+  context.optimistic.stopFollowing();
+  if (context.status !== 'closed') open(context);
 }
 
-/** Main has sent the state, or why not. If that comes unasked, its store may be a new one. */
-export function answered(state: ReplicaState, next: Status): void {
-  const { link, spec, pending } = state;
-  state.cancelAlarm?.();
-  state.failure = undefined;
-  if (next !== 'absent' && (decideAll(state, next === 'live') || state.status !== 'opening')) {
-    resend(state);
+/** Main has sent the state, or the reason why it cannot. */
+export function handleOpenReply(context: ReplicaContext, next: ConnectionStatus): void {
+  const { link, spec, pending } = context;
+  context.cancelGraceTimer?.();
+  context.failure = undefined;
+  if (next !== 'absent') {
+    const hadUndecided = decideWrites(context, next === 'live');
+    // A reply that was not asked for may come from a new store in main, which lacks the writes.
+    if (hadUndecided || context.status !== 'opening') resendPendingWrites(context);
   }
-  state.status = next;
-  state.progress.forget();
-  if (isStuck(state)) {
-    link.send(TO_MAIN, 'replica', { kind: 'waive', name: spec.name, seq: pending.last() });
+  context.status = next;
+  context.otherWriters.clear();
+  if (cannotSettleWrites(context)) {
+    link.send(TO_MAIN, 'replica', { kind: 'waive', name: spec.name, seq: pending.lastSeq() });
   }
 }
 
-/** Judges the undecided writes on main's state, if that has come. Says whether there were any. */
-function decideAll({ spec, pending, copy }: ReplicaState, hasState: boolean): boolean {
+/**
+ * Runs the undecided writes on main's state, to learn which of them change it. Without that state,
+ * none is sent. Returns whether there were any undecided writes.
+ */
+function decideWrites({ spec, pending, optimistic }: ReplicaContext, hasState: boolean): boolean {
   const count = pending.entries.map(({ text }) => text).lastIndexOf(undefined) + 1;
-  let value = copy.confirmed();
+  let state = optimistic.confirmed();
   for (const entry of pending.entries.slice(0, count)) {
-    const before = value;
-    if (hasState) value = copy.replay(value, entry.write);
+    const before = state;
+    if (hasState) state = optimistic.reapply(state, entry.write);
     if (entry.text) continue;
-    pending.decide(entry, hasState ? spec.decide!(entry.write, before, value) : undefined);
+    pending.decide(entry, hasState ? spec.decide!(entry.write, before, state) : undefined);
   }
   return count > 0;
 }
 
-/** Main lacks the state, or with an `error` cannot send it. */
-export function noteUnavailable(state: ReplicaState, error?: CommErrorPayload): void {
-  answered(state, error ? 'failed' : 'absent');
-  if (error) return fail(state, error);
-  const missing: CommErrorPayload = { code: 'NO_MAIN_STORE', message: state.spec.missing };
-  state.cancelAlarm = startTimer(SET_UP_GRACE_MS, () =>
-    state.run(() => state.status === 'absent' && fail(state, missing)),
+/** Main does not have the state. With an `error`, main has the state but cannot send it. */
+export function handleUnavailable(context: ReplicaContext, error?: CommErrorPayload): void {
+  handleOpenReply(context, error ? 'failed' : 'absent');
+  if (error) return fail(context, error);
+  const missing: CommErrorPayload = { code: 'NO_MAIN_STORE', message: context.spec.missingMessage };
+  context.cancelGraceTimer = startTimer(SET_UP_GRACE_MS, () =>
+    context.run(() => context.status === 'absent' && fail(context, missing)),
   );
-  interrupt(state);
+  interrupt(context);
 }
 
-export function interrupt(state: ReplicaState, error?: CommErrorPayload): void {
-  state.copy.catchUp();
-  state.copy.stop();
-  if (error) state.waits.rejectAll((state.failure = error));
-  if (state.status !== 'closed') state.spec.interrupted(error);
+/** Main's updates have stopped. The app goes on seeing the last state, with its pending writes. */
+export function interrupt(context: ReplicaContext, error?: CommErrorPayload): void {
+  context.optimistic.rebaseIfDue('must-be-exact');
+  context.optimistic.stopFollowing();
+  if (error) context.settledPromises.rejectAll((context.failure = error));
+  if (context.status !== 'closed') context.spec.onInterrupted(error);
 }
 
-function fail(state: ReplicaState, error: CommErrorPayload): void {
-  state.link.report(error);
-  interrupt(state, error);
+function fail(context: ReplicaContext, error: CommErrorPayload): void {
+  context.link.report(error);
+  interrupt(context, error);
 }
 
-export function followLink(state: ReplicaState): void {
-  const { self, refusal } = state.link;
-  state.progress.forget();
+/** Takes the replica offline if this process is no longer joined. */
+export function handlePeersChanged(context: ReplicaContext): void {
+  const { self, refusal } = context.link;
+  context.otherWriters.clear();
   if (self) return;
-  state.cancelAlarm?.();
-  state.status = 'offline';
-  state.run(() => interrupt(state, refusal));
+  context.cancelGraceTimer?.();
+  context.status = 'offline';
+  context.run(() => interrupt(context, refusal));
 }
 
-export function close(state: ReplicaState): void {
-  state.status = 'closed';
-  state.cancelAlarm?.();
-  state.copy.stop();
-  const message = `"${state.spec.name}" ended here before main had answered for its writes`;
-  state.waits.rejectAll((state.failure = { code: 'ABORTED', message }));
+export function close(context: ReplicaContext): void {
+  context.status = 'closed';
+  context.cancelGraceTimer?.();
+  context.optimistic.stopFollowing();
+  const message = `"${context.spec.name}" ended here before main had answered for its writes`;
+  context.settledPromises.rejectAll((context.failure = { code: 'ABORTED', message }));
 }

@@ -1,153 +1,184 @@
+/**
+ * A replica's two states. The confirmed state is main's, as of the last update. The shown state is
+ * what the app sees: the confirmed state with the pending writes on top, as optimistic updates.
+ * This file carries out a rebase. `rebase-policy.ts` decides when.
+ */
 import type { Expansion } from '../../codec/shared-references.js';
-import type { ReplicaMessage } from '../../link/protocol.js';
+import type { Update } from '../../link/protocol.js';
 import { apply, reconcile } from '../../patch/apply.js';
-import type { Pending } from './pending-writes.js';
+import type { PendingWrites } from './pending-writes.js';
+import {
+  accuracyAfterUpdate,
+  isMispredicted,
+  shouldRebase,
+  type Accuracy,
+  type Occasion,
+  type UpdateFacts,
+} from './rebase-policy.js';
 
-export interface CopySpec<State, Write> {
+export interface OptimisticStateSpec<State, Write> {
   /** The state that the app sees now. */
-  shown(): State;
-  show(state: State, notes: string[]): void;
-  /** Makes an unconfirmed write again, on a newer state. */
-  replay(state: State, write: Write): State;
-  /** True while a replay that nothing waits for would be wasted. */
-  putsOffReplay?(): boolean;
-  /** Set if main runs each write for itself, and so may come to another result. */
-  isRunInMain?: boolean;
+  getShown(): State;
+  /** `descriptions` are those of other processes' writes that this state newly includes. */
+  show(state: State, descriptions: string[]): void;
+  /** Runs a pending write again, on a newer state. */
+  reapply(state: State, write: Write): State;
+  /** See `ReplicaFacts`. */
+  isBackingOff?(): boolean;
+  mainRunsWrites?: boolean;
   /** Called when main's state has changed by anything other than this replica's own writes. */
   onRemoteChange?(): void;
 }
 
-/**
- * Main's state as a replica has it, and the choice of when to replay unconfirmed writes on it. That
- * costs a step for each, and the app can notice it; so it is put off while what is shown has every
- * change, if perhaps in another order. Mostly the writes are confirmed first, and none is replayed.
- */
-export interface Copy<State, Write> {
-  confirmed(): State;
-  /** `undefined` unless main is sending its changes. */
-  revision(): number | undefined;
-  start(state: State, revision: number, notes?: string[]): void;
-  /** A write made again on a state; that state itself if the write does not fit it. */
-  replay(state: State, write: Write): State;
-  /** Main has sent an event. `dispatch` says whether what is shown then has its change. */
-  applyEvent(dispatch: () => boolean): void;
-  /** Whether there are events whose update is still to come. */
-  isMidway(): boolean;
-  /** `own` is the last write that it confirms. Throws if its patch does not fit. */
-  update(message: ReplicaMessage & { kind: 'update' }, own: number, note: string | undefined): void;
-  /** Shows main's state with the unconfirmed writes on top, if that is due. */
-  rebase(): void;
-  /** The same, unless what is shown is known to be exactly that. */
-  catchUp(): void;
-  isExact(): boolean;
-  /** What a rebase would show, if what is shown may have its changes in another order than main's. */
-  rebasedIfReordered(): State | undefined;
-  /** Shows the result of a replay that the caller has made itself. */
-  show(state: State): void;
-  stop(): void;
+/** An update, as it concerns one replica. */
+export interface OwnUpdate extends Pick<Update, 'patch' | 'revision'> {
+  /** The last of this replica's writes that the update confirms, or 0. */
+  confirmedSeq: number;
+  wasOwnWriteSkipped: boolean;
+  /** Someone else made a change that was not sent as an event. */
+  hasUnannouncedChange: boolean;
+  description: string | undefined;
 }
 
-export function createCopy<State, Write>(
-  spec: CopySpec<State, Write>,
-  pending: Pending<Write>,
-  limits: () => Expansion,
-): Copy<State, Write> {
+export interface OptimisticState<State, Write> {
+  confirmed(): State;
+  /** The revision of the confirmed state. `undefined` unless main is sending updates. */
+  revision(): number | undefined;
+  applySnapshot(state: State, revision: number, descriptions?: string[]): void;
+  /** `dispatch` runs a remote action on the shown state, and returns whether the reducer got it. */
+  applyEvent(dispatch: () => boolean): void;
+  /** Throws if the patch does not fit the confirmed state. */
+  applyUpdate(update: OwnUpdate): void;
+  /** Whether events have arrived whose update has not. */
+  isAwaitingUpdate(): boolean;
+  rebaseIfDue(occasion: Occasion): void;
+  isExact(): boolean;
+  /** Runs a write on a state. Returns the state unchanged if the write throws. */
+  reapply(state: State, write: Write): State;
+  /** What a rebase would show, if the shown state may have its changes in another order than main. */
+  previewRebase(): State | undefined;
+  /** Shows the result of a rebase that the caller has done itself. */
+  showRebased(state: State): void;
+  /** Main has stopped sending updates. */
+  stopFollowing(): void;
+}
+
+export function createOptimisticState<State, Write>(
+  spec: OptimisticStateSpec<State, Write>,
+  pending: PendingWrites<Write>,
+  getLimits: () => Expansion,
+): OptimisticState<State, Write> {
+  const { isBackingOff, mainRunsWrites = false } = spec;
   let confirmed: State;
   let revision: number | undefined;
-  /** How what is shown compares with the result of a replay. */
-  let shown: 'exact' | 'near' | 'behind' = 'exact';
-  /** Others' changes lie on top of the writes up to this one. A replay waits no longer than those. */
-  let crossed = Infinity;
-  let events = { sent: 0, applied: 0 };
-  let notes: string[] = [];
-  /** The last result of `rebasedIfReordered`: `base`, with the pending writes up to `seq` on top. */
-  let rebased: { base: State; seq: number; state: State } | undefined;
+  let accuracy: Accuracy = 'exact';
+  /** The last write that was pending when a remote action was applied on top of it, out of order. */
+  let lastOvertakenSeq = Infinity;
+  /** Since the last update. */
+  let events = { received: 0, applied: 0 };
+  /** For the next `show`. */
+  let descriptions: string[] = [];
+  /** Caches `previewRebase`: `state` is `base` with the pending writes up to `seq` on top. */
+  let preview: { base: State; seq: number; state: State } | undefined;
 
-  function replay(state: State, write: Write): State {
+  function reapply(state: State, write: Write): State {
     try {
-      return spec.replay(state, write);
+      return spec.reapply(state, write);
     } catch {
-      // Main has the last word, and will say so if it agrees.
+      // Main decides. If the write fails there too, main refuses it, and that is reported.
       return state;
     }
   }
 
-  function rebase(): void {
-    if (notes.length > 0 || !spec.putsOffReplay?.()) replayAll();
+  function rebaseIfDue(occasion: Occasion): void {
+    if (revision === undefined) return;
+    const facts = {
+      accuracy,
+      hasPendingWrites: pending.entries.length > 0,
+      hasDescriptions: descriptions.length > 0,
+      mainRunsWrites,
+      isBackingOff,
+    };
+    if (!shouldRebase(occasion, facts)) return;
+    showRebased(pending.entries.reduce((state, { write }) => reapply(state, write), confirmed));
   }
 
-  function replayAll(): void {
-    if (shown !== 'behind' || revision === undefined) return;
-    show(pending.entries.reduce((state, { write }) => replay(state, write), confirmed));
-  }
-
-  function show(target: State): void {
-    shown = 'exact';
-    crossed = Infinity;
-    rebased = undefined;
-    const state = reconcile(spec.shown(), target) as State;
-    // Sharing one structure keeps the next comparison as cheap as the next change.
+  function showRebased(rebased: State): void {
+    accuracy = 'exact';
+    lastOvertakenSeq = Infinity;
+    preview = undefined;
+    // Equal parts keep their identity, so that components which show them do not render again.
+    const state = reconcile(spec.getShown(), rebased) as State;
+    // The two states share their equal parts too, which keeps the next `reconcile` cheap.
     confirmed = pending.entries.length === 0 ? state : (reconcile(state, confirmed) as State);
-    const toShow = notes;
-    notes = [];
+    const toShow = descriptions;
+    descriptions = [];
     spec.show(state, toShow);
   }
 
-  function catchUp(): void {
-    if (shown === 'near') shown = 'behind';
-    replayAll();
+  function applyUpdate(update: OwnUpdate): void {
+    const { patch, description } = update;
+    if (patch) confirmed = apply(confirmed, patch, getLimits()) as State;
+    revision = update.revision;
+    preview = undefined;
+    const confirmedCount = pending.confirm(update.confirmedSeq);
+    if (description !== undefined) descriptions.push(description);
+    if (events.applied > 0) lastOvertakenSeq = Math.min(lastOvertakenSeq, pending.lastSeq());
+
+    const facts: UpdateFacts = {
+      wasOwnWriteSkipped: update.wasOwnWriteSkipped,
+      hasUnseenChange: update.hasUnannouncedChange || events.applied < events.received,
+      hasNoEffect: !patch && confirmedCount === 0 && events.applied === 0,
+      hasDescriptions: descriptions.length > 0,
+      hasPendingWrites: pending.entries.length > 0,
+      areOvertakenWritesConfirmed: pending.confirmedSeq() >= lastOvertakenSeq,
+      mainRunsWrites,
+    };
+    if (isMispredicted(facts) || events.received > 0) spec.onRemoteChange?.();
+    events = { received: 0, applied: 0 };
+    accuracy = accuracyAfterUpdate(accuracy, facts);
+    rebaseIfDue('update');
+  }
+
+  function previewRebase(): State | undefined {
+    const isOvertaken =
+      pending.entries.length > 0 && (lastOvertakenSeq !== Infinity || events.received > 0);
+    if (revision === undefined || (!isOvertaken && accuracy !== 'outdated')) return undefined;
+    if (!preview || preview.base !== confirmed) {
+      preview = { base: confirmed, seq: pending.confirmedSeq(), state: confirmed };
+    }
+    for (; preview.seq < pending.lastSeq(); preview.seq++) {
+      preview.state = reapply(preview.state, pending.find(preview.seq + 1)!.write);
+    }
+    return preview.state;
   }
 
   return {
     confirmed: () => confirmed,
-    replay,
     revision: () => revision,
-    start(state, at, missed = []) {
-      notes = notes.concat(missed);
-      [confirmed, revision, shown] = [state, at, 'behind'];
+    applySnapshot(state, snapshotRevision, missedDescriptions = []) {
+      confirmed = state;
+      revision = snapshotRevision;
+      accuracy = 'outdated';
+      descriptions = descriptions.concat(missedDescriptions);
+      events = { received: 0, applied: 0 };
       spec.onRemoteChange?.();
-      events = { sent: 0, applied: 0 };
     },
     applyEvent(dispatch) {
-      // First, since a listener may dispatch an action of its own.
-      events.sent++;
+      // Counted before the dispatch, because a listener may dispatch an action of its own.
+      events.received++;
       if (dispatch()) events.applied++;
     },
-    isMidway: () => events.sent > 0,
-    update({ patch, revision: next }, own, note) {
-      if (patch) confirmed = apply(confirmed, patch, limits()) as State;
-      const known = pending.confirm(own) + events.applied;
-      const isForeseen = next - revision! === known || (known === 0 && !patch);
-      if (!isForeseen || events.sent > 0) spec.onRemoteChange?.();
-      rebased = undefined;
-      if (note !== undefined) notes.push(note);
-      if (events.applied > 0) crossed = Math.min(crossed, pending.last());
-      events = { sent: 0, applied: 0 };
-      revision = next;
-
-      const isDue = pending.confirmed() >= Math.min(crossed, pending.last());
-      if (isDue || !isForeseen || notes.length > 0) shown = 'behind';
-      else if (shown === 'exact' && spec.isRunInMain) shown = 'near';
-      // With writes to replay, it is left to the end of the run of messages.
-      if (pending.entries.length === 0) rebase();
-    },
-    rebase,
-    isExact: () => shown === 'exact',
-    rebasedIfReordered() {
-      const isCrossed = pending.entries.length > 0 && (crossed !== Infinity || events.sent > 0);
-      if (revision === undefined || (!isCrossed && shown !== 'behind')) return undefined;
-      if (rebased?.base !== confirmed)
-        rebased = { base: confirmed, seq: pending.confirmed(), state: confirmed };
-      for (; rebased!.seq < pending.last(); rebased!.seq++) {
-        rebased!.state = replay(rebased!.state, pending.find(rebased!.seq + 1)!.write);
-      }
-      return rebased!.state;
-    },
-    catchUp,
-    show,
-    stop() {
+    applyUpdate,
+    isAwaitingUpdate: () => events.received > 0,
+    rebaseIfDue,
+    isExact: () => accuracy === 'exact',
+    reapply,
+    previewRebase,
+    showRebased,
+    stopFollowing() {
       revision = undefined;
-      events = { sent: 0, applied: 0 };
+      events = { received: 0, applied: 0 };
     },
   };
 }

@@ -1,37 +1,43 @@
 import type { WriteDependency } from '../../link/protocol.js';
 
-/** How far main has got with other replicas' writes, as far as one replica has heard. */
-export interface Progress {
-  /** Unless it `isLast`, main will tell of that writer's later writes unasked. */
-  note(peer: number, writer: number, seq: number, isLast: boolean): void;
-  /** Whether the write is known to be settled. If main may not tell by itself, it is asked. */
-  has(peer: number, mark: WriteDependency): boolean;
-  /** Nothing is lost by this: what is needed is asked for again. */
-  forget(): void;
+/**
+ * How far main has settled the writes of other replicas, as far as this replica knows. Causal order
+ * needs this: a message from another window waits until that window's earlier writes are settled.
+ */
+export interface OtherWritersProgress {
+  /** Unless the writer `hasLeft`, main's later updates will say how its later writes fare. */
+  record(peer: number, writer: number, seq: number, hasLeft: boolean): void;
+  /** Whether the write is known to be settled. Asks main, if no update is sure to say so. */
+  isSettled(peer: number, dependency: WriteDependency): boolean;
+  /** Safe at any time, because `isSettled` asks main for what it does not know. */
+  clear(): void;
 }
 
-const MOST_WRITERS = 1000;
+const MAX_WRITERS = 1000;
 
-export function createProgress(ask: (peer: number, mark: WriteDependency) => void): Progress {
-  const known = new Map<string, { seq: number; isLast: boolean }>();
+export function createOtherWritersProgress(
+  askMain: (peer: number, dependency: WriteDependency) => void,
+): OtherWritersProgress {
+  const known = new Map<string, { seq: number; hasLeft: boolean }>();
 
-  function note(peer: number, writer: number, seq: number, isLast: boolean): void {
+  function record(peer: number, writer: number, seq: number, hasLeft: boolean): void {
     const key = `${peer} ${writer}`;
-    if (known.size >= MOST_WRITERS && !known.has(key)) known.clear();
-    known.set(key, { seq: Math.max(seq, known.get(key)?.seq ?? 0), isLast });
+    if (known.size >= MAX_WRITERS && !known.has(key)) known.clear();
+    known.set(key, { seq: Math.max(seq, known.get(key)?.seq ?? 0), hasLeft });
   }
 
   return {
-    note,
-    has(peer, mark) {
-      const [, writer, seq] = mark;
+    record,
+    isSettled(peer, dependency) {
+      const [, writer, seq] = dependency;
       const entry = known.get(`${peer} ${writer}`);
       if (entry && entry.seq >= seq) return true;
-      if (entry?.isLast === false) return false;
-      note(peer, writer, 0, false);
-      ask(peer, mark);
+      if (entry?.hasLeft === false) return false;
+      // The entry keeps the same question from being asked twice.
+      record(peer, writer, 0, false);
+      askMain(peer, dependency);
       return false;
     },
-    forget: () => known.clear(),
+    clear: () => known.clear(),
   };
 }

@@ -1,58 +1,61 @@
 import type { CommErrorPayload } from '../../errors.js';
 
-export interface Entry<Write> {
+export interface PendingWrite<Write> {
   seq: number;
   write: Write;
-  /** The message that carries it; `undefined` while it is undecided. */
+  /**
+   * The encoded `write` message. It is `undefined` while the write is undecided: the replica does not
+   * have main's state yet, and so cannot tell whether the write changes anything.
+   */
   text: string | undefined;
 }
 
-/** A replica's writes that main has not confirmed. They are numbered from 1, one after another. */
-export interface Pending<Write> {
-  readonly entries: readonly Entry<Write>[];
-  /** The number of the last write, and of the last that was confirmed. */
-  last(): number;
-  confirmed(): number;
-  /** `change` is what main needs of it, encoded. */
-  add(write: Write, change: string | undefined): Entry<Write>;
-  /** Gives an undecided write its change, or makes it a blank. */
-  decide(entry: Entry<Write>, change: string | undefined): void;
-  find(seq: number): Entry<Write> | undefined;
-  /** Has a write travel as the reason why it cannot. Says whether there is such a write. */
-  spoil(seq: number, error: CommErrorPayload): boolean;
-  /** Drops the writes up to `seq`, and says how many they were. */
+/** The queue of a replica's writes that main has not confirmed. They are numbered from 1. */
+export interface PendingWrites<Write> {
+  readonly entries: readonly PendingWrite<Write>[];
+  lastSeq(): number;
+  confirmedSeq(): number;
+  /** `change` is what main needs of the write, encoded. Without it, the write is undecided. */
+  add(write: Write, change: string | undefined): PendingWrite<Write>;
+  /** Encodes an undecided write. Without a `change`, the message only fills its place in the sequence. */
+  decide(entry: PendingWrite<Write>, change: string | undefined): void;
+  find(seq: number): PendingWrite<Write> | undefined;
+  /** Replaces a write's change by the reason why it cannot be sent. False if there is no such write. */
+  replaceWithError(seq: number, error: CommErrorPayload): boolean;
+  /** Removes the writes up to `seq`, and returns how many those were. */
   confirm(seq: number): number;
 }
 
-export function createPending<Write>(name: string): Pending<Write> {
+export function createPendingWrites<Write>(name: string): PendingWrites<Write> {
+  // Messages are put together as text, because the change is encoded already and this is a hot path.
   const prefix = `{"kind":"write","name":${JSON.stringify(name)},"seq":`;
-  const entries: Entry<Write>[] = [];
-  let last = 0;
+  const entries: PendingWrite<Write>[] = [];
+  let lastSeq = 0;
 
-  const confirmed = (): number => last - entries.length;
-  const find = (seq: number): Entry<Write> | undefined => entries[seq - confirmed() - 1];
+  const confirmedSeq = (): number => lastSeq - entries.length;
+  const find = (seq: number): PendingWrite<Write> | undefined => entries[seq - confirmedSeq() - 1];
 
-  function decide(entry: Entry<Write>, change: string | undefined): void {
+  function decide(entry: PendingWrite<Write>, change: string | undefined): void {
     entry.text = `${prefix}${entry.seq}${change === undefined ? '' : `,"change":${change}`}}`;
   }
 
   return {
     entries,
-    last: () => last,
-    confirmed,
+    lastSeq: () => lastSeq,
+    confirmedSeq,
     add(write, change) {
-      const entry = { seq: ++last, write, text: undefined };
+      const entry = { seq: ++lastSeq, write, text: undefined };
       if (change !== undefined) decide(entry, change);
       entries.push(entry);
       return entry;
     },
     decide,
     find,
-    spoil(seq, error) {
+    replaceWithError(seq, error) {
       const entry = find(seq);
       if (entry) entry.text = `${prefix}${seq},"error":${JSON.stringify(error)}}`;
       return !!entry;
     },
-    confirm: (seq) => entries.splice(0, seq - confirmed()).length,
+    confirm: (seq) => entries.splice(0, seq - confirmedSeq()).length,
   };
 }

@@ -1,72 +1,93 @@
-/** Acts on what main sends a replica. */
+/** Handles each kind of message that main sends to a replica. */
 import { handleEach } from '../../link/inbox.js';
-import type { ReplicaMessage, Sender } from '../../link/protocol.js';
+import type { FromAuthority, Sender, Update } from '../../link/protocol.js';
 import { inMicrotask } from '../../link/timers.js';
-import { answered, noteUnavailable, reopen } from './connection-status.js';
-import type { ReplicaState } from './replica-state.js';
+import { ignoreUnknownKind } from '../../link/unknown-kind.js';
+import { handleOpenReply, handleUnavailable, reopen } from './connection-status.js';
+import type { ReplicaContext } from './replica-context.js';
 
-export function receiveRun(state: ReplicaState, messages: ReplicaMessage[], from: Sender): void {
-  const { link, spec, pending, copy, waits } = state;
-  const wasLive = state.status === 'live';
-  handleEach(link, messages, from, (message) => receive(state, message));
-  // What main made of the writes that went with `open` is likely to be in this same frame.
-  if (!wasLive && spec.isRunInMain) inMicrotask(() => state.run(copy.rebase));
-  else copy.rebase();
-  if (!waits.isDue(pending.confirmed())) return;
-  copy.catchUp();
-  waits.resolve(pending.confirmed());
+export function receiveBatch(
+  context: ReplicaContext,
+  messages: FromAuthority[],
+  from: Sender,
+): void {
+  const { link, spec, pending, optimistic, settledPromises } = context;
+  const wasLive = context.status === 'live';
+  handleEach(link, messages, from, (message) => receive(context, message));
+
+  const endBatch = (): void => optimistic.rebaseIfDue('checkpoint');
+  // After a snapshot, the rest of the frame counts as part of the batch. It usually confirms the
+  // writes that were sent with `open`.
+  if (!wasLive && spec.mainRunsWrites) inMicrotask(() => context.run(endBatch));
+  else endBatch();
+
+  if (!settledPromises.hasAnyUpTo(pending.confirmedSeq())) return;
+  optimistic.rebaseIfDue('must-be-exact');
+  settledPromises.resolveUpTo(pending.confirmedSeq());
 }
 
-function receive(state: ReplicaState, message: ReplicaMessage): void {
-  const { spec, writer, pending, copy, status } = state;
+function receive(context: ReplicaContext, message: FromAuthority): void {
+  const { spec, writer, pending, optimistic, otherWriters, status } = context;
   if (message.name !== spec.name || status === 'closed' || status === 'offline') return;
+  const isLive = status === 'live';
+  // A message with another token is for a replica that this page had before.
   switch (message.kind) {
     case 'available':
-      return status === 'opening' ? undefined : reopen(state);
+      if (status !== 'opening') reopen(context);
+      return;
     case 'unavailable':
-      return message.writers.includes(writer) ? noteUnavailable(state, message.error) : undefined;
+      if (message.writers.includes(writer)) handleUnavailable(context, message.error);
+      return;
     case 'snapshot':
       if (message.writer !== writer) return;
       pending.confirm(message.confirmed);
-      if ('state' in message) copy.start(message.state, message.revision, message.notes);
-      answered(state, 'live');
-      return pending.entries.length > 0 && spec.isRunInMain ? undefined : copy.rebase();
+      if ('state' in message)
+        optimistic.applySnapshot(message.state, message.revision, message.notes);
+      handleOpenReply(context, 'live');
+      return optimistic.rebaseIfDue('snapshot');
     case 'refused': {
-      // It may be for the replica that this page had before.
       const entry = message.writer === writer ? pending.find(message.seq) : undefined;
-      return spec.refused(entry?.write, message.error);
+      return spec.onRefused(entry?.write, message.error);
     }
-  }
-  if (status === 'live') follow(state, message);
-  else if (status === 'unreadable' && message.kind === 'update' && message.patch) reopen(state);
-}
-
-function follow(state: ReplicaState, message: ReplicaMessage): void {
-  const { spec, copy, progress } = state;
-  switch (message.kind) {
     case 'update':
-      return update(state, message);
+      if (isLive) applyUpdate(context, message);
+      else if (status === 'unreadable' && message.patch) reopen(context);
+      return;
     case 'event':
-      copy.rebase();
-      return copy.applyEvent(() => !!spec.event?.(message.event, message.source, message.id));
+      if (!isLive) return;
+      optimistic.rebaseIfDue('checkpoint');
+      return optimistic.applyEvent(
+        () => !!spec.onEvent?.(message.event, message.source, message.id),
+      );
     case 'settled':
-      return progress.note(message.peer, message.writer, message.seq, message.isLast);
+      if (isLive) otherWriters.record(message.peer, message.writer, message.seq, message.isLast);
+      return;
     case 'retry':
-      return spec.retry?.(copy.confirmed());
+      if (isLive) spec.onRetry?.(optimistic.confirmed());
+      return;
+    default:
+      return ignoreUnknownKind(message);
   }
 }
 
-function update(state: ReplicaState, message: ReplicaMessage & { kind: 'update' }): void {
-  const { link, writer, copy, progress } = state;
-  let own = 0;
-  for (const [peer, seq, token] of message.confirmed) {
-    progress.note(peer, token, seq, false);
-    if (token === writer && peer === link.self?.id) own = seq;
+function applyUpdate(context: ReplicaContext, update: Update): void {
+  const { link, writer, optimistic, otherWriters } = context;
+  let confirmedSeq = 0;
+  for (const [peer, seq, token] of update.confirmed) {
+    otherWriters.record(peer, token, seq, false);
+    if (token === writer && peer === link.self?.id) confirmedSeq = seq;
   }
   try {
-    copy.update(message, own, message.by === writer ? undefined : message.note);
+    optimistic.applyUpdate({
+      patch: update.patch,
+      revision: update.revision,
+      confirmedSeq,
+      wasOwnWriteSkipped: !!update.skipped?.includes(writer),
+      hasUnannouncedChange: !!update.changedBy?.some((author) => author !== writer),
+      description: update.by === writer ? undefined : update.note,
+    });
   } catch (thrown) {
-    reopen(state);
+    reopen(context);
     throw thrown;
   }
 }

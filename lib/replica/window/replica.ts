@@ -1,46 +1,50 @@
+/**
+ * A window's writable copy of a state that main owns, for synced slices and shared stores alike. A
+ * write shows at once, as an optimistic update, and is sent to main. See docs/replication.md.
+ *
+ * - `pending-writes.ts` is the queue of writes that main has not confirmed.
+ * - `optimistic-state.ts` has main's state and the shown state. `rebase-policy.ts` says when to rebase.
+ * - `receive-from-main.ts` handles main's messages, and `connection-status.ts` opens and reopens.
+ */
 import { expansionLimits } from '../../link/message-encoding.js';
-import { MAIN, TO_MAIN } from '../../link/window-names.js';
-import type { ReplicaMessage } from '../../link/protocol.js';
+import type { FromAuthority, ReplicaMessage } from '../../link/protocol.js';
 import type { Link, OrderedState, TopicHandler } from '../../link/types.js';
-import { createCopy } from './optimistic-state.js';
-import { receiveRun } from './receive-from-main.js';
+import { MAIN, TO_MAIN } from '../../link/window-names.js';
 import {
-  answered,
+  cannotSettleWrites,
   close,
-  followLink,
+  handleOpenReply,
+  handlePeersChanged,
   interrupt,
-  isStuck,
   open,
   reopen,
 } from './connection-status.js';
-import { createPending } from './pending-writes.js';
-import { createProgress } from './other-writers-progress.js';
-import type { ReplicaSpec, ReplicaState } from './replica-state.js';
-import { createWaits } from './settled-promises.js';
+import { createOptimisticState } from './optimistic-state.js';
+import { createOtherWritersProgress } from './other-writers-progress.js';
+import { createPendingWrites } from './pending-writes.js';
+import { receiveBatch } from './receive-from-main.js';
+import type { ReplicaContext, ReplicaSpec } from './replica-context.js';
+import { createSettledPromises } from './settled-promises.js';
 
-/**
- * A process's copy of a state that main owns. A write is applied at once and sent. Main orders it
- * among the others, and until it has, the app sees main's state with the write on top.
- */
 export interface Replica<State, Write> {
   /** The writes that main has not confirmed, in order. */
   readonly pending: readonly { seq: number; write: Write }[];
-  /** The revision of main's state that it has; `undefined` unless main is sending its changes. */
+  /** The revision of main's state that the replica has. `undefined` unless main is sending updates. */
   revision(): number | undefined;
-  /** What a rebase would show, if what is shown may have its changes in another order than main's. */
-  rebasedIfReordered(): State | undefined;
-  /** Whether it lacks main's state, and may yet get it. */
+  /** What a rebase would show, if the shown state may have its changes in another order than main. */
+  previewRebase(): State | undefined;
+  /** Whether the replica lacks main's state, and may still get it. */
   isAwaitingState(): boolean;
   /**
-   * Sends a write that the caller has applied. `change` is what main needs of it, encoded. Without
-   * one it is undecided, and main takes none after it until its state has come. Returns a number
-   * that tells the write from those of all replicas.
+   * Sends a write that the caller has already applied. `change` is what main needs of it, encoded.
+   * Without a `change` the write is undecided, and later writes wait behind it until main's state has
+   * arrived. Returns an id that is unique among the writes of all replicas.
    */
   write(write: Write, change: string | undefined): number;
-  /** Resolves when main has ordered or refused all writes so far, and that is shown. */
+  /** Resolves when main has settled all writes so far, and the result is shown. */
   settled(): Promise<void>;
-  /** Shows the result of a replay that the caller has made itself. */
-  show(state: State): void;
+  /** Shows the result of a rebase that the caller has done itself. */
+  showRebased(state: State): void;
   close(): void;
 }
 
@@ -48,103 +52,112 @@ export function createReplica<State, Write>(
   link: Link,
   spec: ReplicaSpec<State, Write>,
 ): Replica<State, Write> {
-  const { name, first, run = (job) => job() } = spec;
-  const pending = createPending<Write>(name);
-  const copy = createCopy(spec, pending, () => expansionLimits(link.limits));
-  const state: ReplicaState = {
+  const { name, startUpReply, run = (job) => job() } = spec;
+  const pending = createPendingWrites<Write>(name);
+  const optimistic = createOptimisticState(spec, pending, () => expansionLimits(link.limits));
+  const context: ReplicaContext = {
     link,
     spec,
     run,
     writer: 1 + Math.floor(Math.random() * 2 ** 52),
     pending,
-    copy,
-    progress: createProgress((peer, [, writer, seq]) =>
+    optimistic,
+    otherWriters: createOtherWritersProgress((peer, [, writer, seq]) =>
       link.send(TO_MAIN, 'replica', { kind: 'ask', name, peer, writer, seq }),
     ),
-    waits: createWaits(),
+    settledPromises: createSettledPromises(),
     status: 'offline',
     failure: undefined,
-    cancelAlarm: undefined,
+    cancelGraceTimer: undefined,
   };
 
   const unplug = link.plug({
-    replica: handlerOf(state),
-    orderedState: orderingOf(state),
+    replica: createMessageHandler(context),
+    orderedState: createOrderedState(context),
     joining() {
-      copy.stop();
-      open(state);
+      optimistic.stopFollowing();
+      open(context);
     },
-    peersChanged: () => followLink(state),
-    messagesDropped: (peer) => peer === link.self?.id && run(() => reopen(state)),
+    peersChanged: () => handlePeersChanged(context),
+    messagesDropped: (peer) => peer === link.self?.id && run(() => reopen(context)),
   });
-  if (first?.revision !== undefined) {
-    copy.start(first.state as State, first.revision);
-    copy.rebase();
+  if (startUpReply?.revision !== undefined) {
+    optimistic.applySnapshot(startUpReply.state as State, startUpReply.revision);
+    optimistic.rebaseIfDue('snapshot');
   }
-  if (link.refusal) followLink(state);
-  else open(state);
+  if (link.refusal) handlePeersChanged(context);
+  else open(context);
 
   return {
     pending: pending.entries,
-    revision: copy.revision,
-    rebasedIfReordered: copy.rebasedIfReordered,
-    isAwaitingState: () => copy.revision() === undefined && !state.failure,
+    revision: optimistic.revision,
+    previewRebase: optimistic.previewRebase,
+    isAwaitingState: () => optimistic.revision() === undefined && !context.failure,
     write(write, change) {
       const { seq, text } = pending.add(write, change);
-      if (text && state.status !== 'offline') link.post(TO_MAIN, 'replica', text);
-      return state.writer + seq;
+      if (text && context.status !== 'offline') link.post(TO_MAIN, 'replica', text);
+      return context.writer + seq;
     },
     settled() {
       if (pending.entries.length === 0) return Promise.resolve();
-      const wait = state.waits.add(pending.last());
-      if (state.failure) state.waits.rejectAll(state.failure);
-      return wait;
+      const promise = context.settledPromises.add(pending.lastSeq());
+      if (context.failure) context.settledPromises.rejectAll(context.failure);
+      return promise;
     },
-    show: copy.show,
+    showRebased: optimistic.showRebased,
     close() {
-      close(state);
+      close(context);
       unplug();
-      link.send(TO_MAIN, 'replica', { kind: 'close', name, confirmed: pending.confirmed() });
+      link.send(TO_MAIN, 'replica', { kind: 'close', name, confirmed: pending.confirmedSeq() });
     },
   };
 }
 
-function handlerOf(state: ReplicaState): TopicHandler<'replica'> {
-  const { spec, pending, run } = state;
+function createMessageHandler(context: ReplicaContext): TopicHandler<'replica'> {
+  const { spec, pending, run } = context;
   return {
-    receive: (messages, from) => from.id === MAIN && run(() => receiveRun(state, messages, from)),
+    receive(messages, from) {
+      if (from.id === MAIN) run(() => receiveBatch(context, messages as FromAuthority[], from));
+    },
     unreadable(json, from, error) {
+      // An event that cannot be decoded does no harm, because the next update has its change.
       if (from.id !== MAIN || json.name !== spec.name || json.kind === 'event') return;
       run(() => {
-        if (state.status === 'closed') return;
-        answered(state, 'unreadable');
-        interrupt(state, error);
+        if (context.status === 'closed') return;
+        handleOpenReply(context, 'unreadable');
+        interrupt(context, error);
       });
     },
-    // Main takes no write before the one that it lacks, so it is sent the reason in its place.
+    // Main applies writes only in sequence, so a write that came back is resent as an error.
     returned(messages, error, by) {
-      const spoil = (message: ReplicaMessage): boolean =>
-        message.name === spec.name && 'change' in message && pending.spoil(message.seq, error);
-      if (by === MAIN && messages.filter(spoil).length > 0) run(() => reopen(state));
+      const replaceWithError = (message: ReplicaMessage): boolean =>
+        message.name === spec.name &&
+        'change' in message &&
+        pending.replaceWithError(message.seq, error);
+      if (by === MAIN && messages.filter(replaceWithError).length > 0) run(() => reopen(context));
     },
   };
 }
 
-function orderingOf(state: ReplicaState): OrderedState {
-  const { spec, writer, pending, copy, progress, run } = state;
+/** The replica's part in causal order. */
+function createOrderedState(context: ReplicaContext): OrderedState {
+  const { spec, writer, pending, optimistic, otherWriters, run } = context;
   return {
     onSend: () =>
-      pending.entries.length > 0 && !isStuck(state)
-        ? [spec.name, writer, pending.last()]
+      pending.entries.length > 0 && !cannotSettleWrites(context)
+        ? [spec.name, writer, pending.lastSeq()]
         : undefined,
-    mustWait(from, marks) {
-      if (spec.isAsleep?.()) return false;
-      if (state.status !== 'live') return state.status === 'opening';
+    mustWait(from, dependencies) {
+      if (spec.isPaused?.()) return false;
+      if (context.status !== 'live') return context.status === 'opening';
       return (
-        copy.isMidway() ||
-        marks.some((mark) => mark[0] === spec.name && !progress.has(from.id, mark))
+        optimistic.isAwaitingUpdate() ||
+        dependencies.some((each) => each[0] === spec.name && !otherWriters.isSettled(from.id, each))
       );
     },
-    catchUp: () => copy.isExact() || spec.isAsleep?.() || run(copy.catchUp),
+    catchUp() {
+      if (optimistic.isExact() || spec.isPaused?.()) return;
+      run(() => optimistic.rebaseIfDue('must-be-exact'));
+    },
   };
 }

@@ -1,26 +1,27 @@
 import { CommError, type CommErrorPayload } from '../../errors.js';
 
-/** Promises that each wait for a replica's writes up to some number. */
-export interface Waits {
+/** The promises that `settled()` has returned. Each waits until main confirms a certain write. */
+export interface SettledPromises {
   add(seq: number): Promise<void>;
-  /** Whether any ends at this write, or before. */
-  isDue(confirmed: number): boolean;
-  resolve(confirmed: number): void;
+  hasAnyUpTo(confirmedSeq: number): boolean;
+  resolveUpTo(confirmedSeq: number): void;
   rejectAll(error: CommErrorPayload): void;
 }
 
-export function createWaits(): Waits {
-  const waits: { seq: number; resolve(): void; reject(error: CommError): void }[] = [];
-  const isDue = (confirmed: number): boolean => waits.length > 0 && waits[0]!.seq <= confirmed;
+export function createSettledPromises(): SettledPromises {
+  /** In the order of their `seq`. */
+  const queue: { seq: number; resolve(): void; reject(error: CommError): void }[] = [];
+  const hasAnyUpTo = (confirmedSeq: number): boolean =>
+    queue.length > 0 && queue[0]!.seq <= confirmedSeq;
 
   return {
-    add: (seq) => new Promise((resolve, reject) => waits.push({ seq, resolve, reject })),
-    isDue,
-    resolve(confirmed) {
-      while (isDue(confirmed)) waits.shift()!.resolve();
+    add: (seq) => new Promise((resolve, reject) => queue.push({ seq, resolve, reject })),
+    hasAnyUpTo,
+    resolveUpTo(confirmedSeq) {
+      while (hasAnyUpTo(confirmedSeq)) queue.shift()!.resolve();
     },
     rejectAll({ code, message }) {
-      for (const { reject } of waits.splice(0)) reject(new CommError(code, message));
+      for (const { reject } of queue.splice(0)) reject(new CommError(code, message));
     },
   };
 }

@@ -49,9 +49,9 @@ export interface Dispatcher {
    * The enhancer calls this before the reducer gets any action. It detects local actions that have
    * copied the stamp of a delivered one.
    */
-  noteReducing(action: WireAction): void;
+  beforeReduce(action: WireAction): void;
   /** The enhancer calls this after the reducer has handled an action without throwing. */
-  noteReduced(action: WireAction): void;
+  afterReduce(action: WireAction): void;
   /** Whether there are jobs that have yet to run. */
   isBusy(): boolean;
   isClosed(): boolean;
@@ -125,7 +125,7 @@ export function createDispatcher(link: Link, { accept }: EnhancerOptions): Dispa
 
     receive(action, from, isAccepted = false) {
       if (!isAction(action)) throw new CommError('INVALID_MESSAGE', 'that is not an action');
-      if (isReservedType(action.type)) throw reserved(action.type);
+      if (isReservedType(action.type)) throw reservedTypeError(action.type);
       if (isClosed && !isAccepted) {
         throw new CommError('PEER_GONE', 'its store was disconnected, or made again');
       }
@@ -154,7 +154,7 @@ export function createDispatcher(link: Link, { accept }: EnhancerOptions): Dispa
       throw new CommError('NOT_ALLOWED', `"${link.windowName}" does not accept it`);
     },
 
-    noteReducing(action) {
+    beforeReduce(action) {
       const from = stampOf(action);
       // Middleware may replace the action in flight with a copy. The copy counts as the delivered
       // action if it has the same stamp or the same type.
@@ -165,7 +165,7 @@ export function createDispatcher(link: Link, { accept }: EnhancerOptions): Dispa
       if (delayedTypes.get(from) === action.type) delayedTypes.delete(from);
       else markStampAsCopied(action);
     },
-    noteReduced(action) {
+    afterReduce(action) {
       if (action.type === inFlight?.type) inFlight = undefined;
     },
     isClosed: () => isClosed,
@@ -175,6 +175,6 @@ export function createDispatcher(link: Link, { accept }: EnhancerOptions): Dispa
 }
 
 /** The error for an attempt to send, or subscribe to, an action type that is reserved. */
-export function reserved(type: string): CommError {
+export function reservedTypeError(type: string): CommError {
   return new CommError('NOT_ALLOWED', `${type} is reserved, and cannot cross between windows`);
 }

@@ -22,7 +22,7 @@ export function encodeAction(link: Link, action: WireAction): string | undefined
  * returns `undefined` and is not reported yet: the reducer may still throw, and then the action
  * would not be sent anyway.
  */
-export function encodeAhead(link: Link, action: WireAction): string | undefined {
+export function encodeBeforeReduce(link: Link, action: WireAction): string | undefined {
   try {
     return encodeOrThrow(link, action);
   } catch {

@@ -27,7 +27,7 @@ import {
   DEFAULT_ID,
   subscribeToWindowActions,
   subscribeToWindowState,
-  type Request,
+  type RequestAction,
   type StateSubscriptionOptions,
   type SubscribableType,
 } from '../slice/actions.js';
@@ -155,9 +155,9 @@ export function checkOptions(options: EnhancerOptions): void {
 }
 
 /** Converts the `subscribeTo` option to the equivalent subscribe actions. */
-export function initialRequests({ subscribeTo = [] }: EnhancerOptions): Request[] {
+export function initialRequests({ subscribeTo = [] }: EnhancerOptions): RequestAction[] {
   return subscribeTo.flatMap(({ windowName, actionTypes, stateFilter, id, merge }) => [
     ...(actionTypes ? [subscribeToWindowActions(windowName, actionTypes, true)] : []),
     ...(stateFilter ? [subscribeToWindowState(windowName, stateFilter, { id, merge })] : []),
-  ]) as Request[];
+  ]) as RequestAction[];
 }

@@ -4,13 +4,16 @@ import { inMicrotask } from '../../link/timers.js';
 import type { StoreContext } from '../dispatching/store-context.js';
 import { COMM_ERROR } from '../slice/action-types.js';
 
-/** Speaks for a store that is disconnected. Its link may serve another by now, and is left out. */
+/**
+ * Reports the use of a store that has been disconnected. It calls the app's handlers directly, because
+ * the link may be serving another store by now.
+ */
 export interface DisposedStoreGuard {
-  /** Whether it ended because a newer store was made, which the app may not know. */
+  /** Whether a newer store caused the disconnection, which the app may not have intended. */
   setReplaced(isReplaced: boolean): void;
-  /** The app has used the store. If it was replaced, the app is told, once. */
-  noteUse(): void;
-  refuse(globalAction: WireAction): void;
+  /** The app has used the store. If the store was replaced, this is reported, once. */
+  onUse(): void;
+  reportUnsent(globalAction: WireAction): void;
 }
 
 const REPLACED =
@@ -22,26 +25,26 @@ export function createDisposedStoreGuard({
   dispatcher,
 }: StoreContext): DisposedStoreGuard {
   let isReplaced = false;
-  let wasTold = false;
+  let wasReported = false;
 
-  function tell(error: CommErrorPayload): void {
-    wasTold = true;
+  function report(error: CommErrorPayload): void {
+    wasReported = true;
     inMicrotask(() => notify(options.onError ?? link.onError, error));
   }
 
   return {
     setReplaced: (value) => void (isReplaced = value),
-    noteUse() {
-      if (!isReplaced || wasTold) return;
+    onUse() {
+      if (!isReplaced || wasReported) return;
       const message = `this store is still in use, but ${REPLACED}`;
       const error: CommErrorPayload = { code: 'STORE_REPLACED', message };
-      tell(error);
+      report(error);
       inMicrotask(() => dispatcher.dispatch({ type: COMM_ERROR, payload: error }));
     },
-    refuse(action) {
+    reportUnsent(action) {
       const why = isReplaced ? `, since ${REPLACED}` : '';
       const message = `${action.type} was not sent: this store is disconnected${why}`;
-      tell({ code: 'PEER_GONE', message, actions: [action], delivered: 'no' });
+      report({ code: 'PEER_GONE', message, actions: [action], delivered: 'no' });
     },
   };
 }

@@ -1,3 +1,10 @@
+/**
+ * The store enhancer, which connects one Redux store to the other windows.
+ *
+ * - `store-services.ts` creates the parts that serve the store, and `lifecycle.ts` plugs them into the link.
+ * - `wrap-reducer.ts` sends actions and states, around the reducer steps of `compute-next-state.ts`.
+ * - This file fits those into Redux and Redux DevTools.
+ */
 import { legacy_createStore, type StoreEnhancer } from 'redux';
 import type { WindowName } from '../../link/declared-window-types.js';
 import type { WireAction } from '../../link/protocol.js';
@@ -18,11 +25,11 @@ import { wrapReducer } from './wrap-reducer.js';
 export interface CommStore {
   /** Leaves the other windows, ends the saga, and frees all that the library holds for the store. */
   disconnect(): void;
-  /** Resolves when main has ordered, or refused, all synced actions so far. Rejects if it cannot. */
+  /** Resolves when main has applied or refused all synced actions so far. Rejects if it cannot. */
   settled(): Promise<void>;
 }
 
-/** As much of a store as is needed here. It is the same in Redux 4 and 5. */
+/** The part of a Redux store that is used here. It is the same in Redux 4 and 5. */
 interface Store {
   dispatch: Dispatch;
   getState(): unknown;
@@ -38,7 +45,7 @@ type CreateStore = (reducer: RootReducer, ...rest: unknown[]) => Store;
  * Connects a store to the other windows. It may stand first or last in `compose`. The store also
  * needs `ElectronReduxCommReducer` in its root reducer, and `ElectronReduxCommSaga` running.
  *
- * A process has one such store at a time: a new one disconnects the last and takes over.
+ * A process has one such store at a time: a new store disconnects the previous store.
  *
  * @throws CommError if an option is wrong.
  */
@@ -64,21 +71,22 @@ function enhance(
   expect(rootReducer, 'the root reducer', FUNCTION);
   const services = createStoreServices(options, rootReducer);
   const { live, replay } = wrapReducer(services);
-  const { recording } = services;
+  const { tap } = services;
   let isReplaying = false;
   let isInsideMiddleware = false;
 
   function reducer(state: unknown, given: WireAction): unknown {
     const action = unwrapBypassed(given);
     if (isReplaying) return replay(state, action);
-    const isStep =
-      recording.areWanted() && action.type !== GLOBAL_ACTION && !services.isDisconnected;
-    const next = isStep ? recording.take(action, () => live(state, action)) : live(state, action);
-    if (action.type === SAGA_STARTED) greetSaga(action);
+    const next = tap.isActive()
+      ? tap.observe(action, () => live(state, action))
+      : live(state, action);
+    if (action.type === SAGA_STARTED) connectSaga(action);
     return next;
   }
 
-  function greetSaga({ payload }: WireAction): void {
+  /** The saga gets the inner `dispatch` only if that passes through the middleware: see `SagaPort`. */
+  function connectSaga({ payload }: WireAction): void {
     const handshake = (payload as { [HANDSHAKE]?: (port?: SagaPort) => void })[HANDSHAKE];
     handshake?.(lifecycle.sagaPort(isInsideMiddleware ? undefined : store.dispatch));
   }
@@ -90,16 +98,15 @@ function enhance(
     } finally {
       isReplaying = false;
       services.state = store.getState();
-      services.publisher.noteState(services.state);
-      services.sync?.noteReplay?.(services.state);
-      if (recording.areWanted())
-        recording.take({ type: 'Redux DevTools: replay' }, () => services.state);
+      services.publisher.stateChanged(services.state);
+      services.sync?.afterTimeTravel?.(services.state);
+      tap.onTimeTravel();
     }
   }
 
   const store = createStore(reducer);
   const lifecycle = connectStore(services, store.dispatch);
-  const dispatchInside = recording.around(store.dispatch) as (...all: unknown[]) => unknown;
+  const dispatchInside = tap.wrapDispatch(store.dispatch) as (...all: unknown[]) => unknown;
 
   // DevTools runs old actions through the reducer again, and those must not be sent again.
   const { liftedStore } = store;
@@ -107,7 +114,7 @@ function enhance(
     const { dispatch } = liftedStore;
     liftedStore.dispatch = (lifted) => {
       if (lifted.type !== 'PERFORM_ACTION') return replaying(() => dispatch(lifted));
-      // A listener of the replay may dispatch a new action.
+      // This is a new action, even if a listener dispatches it during a replay.
       isReplaying = false;
       return dispatch(lifted);
     };
@@ -115,14 +122,14 @@ function enhance(
 
   return {
     ...store,
-    ...{ [PERSIST_ADAPTER]: savableOf(services, store) },
+    ...{ [PERSIST_ADAPTER]: createPersistAdapter(services, store) },
     dispatch(action, ...more: unknown[]) {
-      // A saga's action comes this way only if the saga middleware is outside of this enhancer.
+      // The saga's action passes here only if the saga middleware wraps this enhancer.
       if (action?.type === SAGA_STARTED) isInsideMiddleware = true;
       return dispatchInside(action, ...more);
     },
     subscribe(listener) {
-      services.disposedGuard.noteUse();
+      services.disposedGuard.onUse();
       return store.subscribe(listener);
     },
     replaceReducer(next) {
@@ -137,7 +144,7 @@ function enhance(
   };
 }
 
-function savableOf(services: StoreServices, store: Store): PersistAdapter {
+function createPersistAdapter(services: StoreServices, store: Store): PersistAdapter {
   const { link, appReducer, reducerName } = services;
   return {
     isMain: link.isMain,

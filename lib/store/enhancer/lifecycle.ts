@@ -1,3 +1,4 @@
+/** Connects a store's services to the link while its saga runs, and disconnects them at the end. */
 import { notify, type CommErrorPayload } from '../../errors.js';
 import { startTimer, SET_UP_GRACE_MS } from '../../link/timers.js';
 import { nextSerial } from '../../values/next-serial.js';
@@ -7,9 +8,8 @@ import { currentStore } from '../slice/selectors.js';
 import type { StoreServices } from './store-services.js';
 import { createPresence } from './window-presence.js';
 
-/** A store that is on its link. It is offered to other windows while its saga runs. */
 export interface Lifecycle {
-  /** What a saga needs; `undefined` if one is running already, or the store is disconnected. */
+  /** What the saga needs. `undefined` if a saga is running already, or the store is disconnected. */
   sagaPort(dispatch: Dispatch | undefined): SagaPort | undefined;
   disconnect(): void;
 }
@@ -24,9 +24,10 @@ export function connectStore(services: StoreServices, storeDispatch: Dispatch): 
   const { link, options, dispatcher, publisher, subscriber, sync } = services;
   const updatePresence = createPresence(services);
   let stopServing: (() => void) | undefined;
-  const expectSaga = (): (() => void) => startTimer(SET_UP_GRACE_MS, () => link.report(NO_SAGA));
+  const startNoSagaTimer = (): (() => void) =>
+    startTimer(SET_UP_GRACE_MS, () => link.report(NO_SAGA));
 
-  function hearError(error: CommErrorPayload): boolean {
+  function onError(error: CommErrorPayload): boolean {
     const job = (): void => dispatcher.dispatch({ type: COMM_ERROR, payload: error });
     if (stopServing) dispatcher.run(job);
     else job();
@@ -35,12 +36,13 @@ export function connectStore(services: StoreServices, storeDispatch: Dispatch): 
   }
 
   function serve(dispatch: Dispatch): () => void {
-    cancelAlarm();
-    dispatcher.setDispatch(services.recording.around(dispatch));
+    cancelNoSagaTimer();
+    dispatcher.setDispatch(services.tap.wrapDispatch(dispatch));
     const serial = nextSerial();
     link.updateIdentity({ store: { serial, syncs: !!sync } });
-    const undo = [
-      // First, so that a tester is known before the actions that the others dispatch.
+    const cleanUps = [
+      // First, so that the tap knows of a tester before the other handlers dispatch any action.
+      link.plug(services.tap.sagaHandlers),
       link.plug(services.inspector.handlers),
       link.plug({
         peersChanged: updatePresence,
@@ -58,14 +60,14 @@ export function connectStore(services: StoreServices, storeDispatch: Dispatch): 
       stopServing = undefined;
       // The patches for this tick must go out ahead of its actions.
       link.flush();
-      for (const step of undo) step?.();
+      for (const cleanUp of cleanUps) cleanUp?.();
       publisher.reset();
       dispatcher.setDispatch(storeDispatch);
       link.updateIdentity({ store: undefined });
       subscriber.rebind(undefined);
-      // The saga is not there to do it, and the subscriptions must not stay live.
+      // The saga has ended, but the queued jobs must still mark the subscriptions as stale.
       dispatcher.drain();
-      if (!services.isDisconnected) cancelAlarm = expectSaga();
+      if (!services.isDisconnected) cancelNoSagaTimer = startNoSagaTimer();
     };
     return (stopServing = stop);
   }
@@ -74,7 +76,7 @@ export function connectStore(services: StoreServices, storeDispatch: Dispatch): 
     services.isDisconnected = true;
     link.evictStore = undefined;
     if (currentStore.getState === services.getState) currentStore.getState = undefined;
-    cancelAlarm();
+    cancelNoSagaTimer();
     dispatcher.drain();
     sync?.close?.();
     stopServing?.();
@@ -92,8 +94,8 @@ export function connectStore(services: StoreServices, storeDispatch: Dispatch): 
   currentStore.getState = services.getState;
   dispatcher.setDispatch(storeDispatch);
   link.updateIdentity(options.windowName === undefined ? {} : { name: options.windowName });
-  const unplug = link.plug({ ...services.recording.handlers, error: hearError });
-  let cancelAlarm = expectSaga();
+  const unplug = link.plug({ ...services.tap.storeHandlers, error: onError });
+  let cancelNoSagaTimer = startNoSagaTimer();
   sync?.open?.();
 
   return {

@@ -1,6 +1,6 @@
 /**
- * A root reducer that has no place to list other reducers in, as a state machine's, has a method
- * under this key. The enhancer calls it to have `ElectronReduxCommReducer` mounted.
+ * With some root reducers, such as a state machine's, the app has nowhere to add
+ * `ElectronReduxCommReducer`. Those have a method under this key, which the enhancer calls to add it.
  */
 export const MOUNT = Symbol.for('electron-redux-comm/mount');
 

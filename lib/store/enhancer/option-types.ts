@@ -1,6 +1,7 @@
 /**
- * The enhancer's options, as a call checks them. A state in `Windows` may be inferred from the very
- * store that they make, and with plain `EnhancerOptions` TypeScript would report that circle.
+ * The type of the enhancer's options, checked against the app's `Windows` declaration. An app may infer
+ * a declared state from the very store that these options create. With plain `EnhancerOptions`,
+ * TypeScript would report that as a circular reference.
  */
 import type { StateOf, WindowName } from '../../link/declared-window-types.js';
 import type {
@@ -22,8 +23,8 @@ interface Lookup<Names> extends Found<StateOf<Names>> {}
 type LateLookup<Names> = [Names] extends [infer Known] ? Lookup<Known> : never;
 
 /**
- * Finding the states may make TypeScript resolve the same call again. It then takes `Lookup` for
- * empty, so this is false, and that call goes unchecked where it would otherwise fail.
+ * To find the states, TypeScript may have to resolve the same call a second time. In that inner pass
+ * it sees `Lookup` as empty, so this type is false, and the options go unchecked instead of failing.
  */
 export type CanCheck<Names> = 'states' extends keyof LateLookup<Names> ? true : false;
 

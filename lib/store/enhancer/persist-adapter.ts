@@ -1,4 +1,4 @@
-/** What `persist` needs of a store. Each kind of store has it under this key. */
+/** What `persist` needs of a store. A Redux store, a state machine and a shared store each provide it. */
 import type { CommErrorPayload } from '../../errors.js';
 import type { WireAction } from '../../link/protocol.js';
 import { STATE_RESTORED } from '../slice/action-types.js';
@@ -13,23 +13,24 @@ export interface PersistAdapter {
   restore(edit: Edit): void;
   /** Present if the keys of the state may come and go with their reducers. */
   slices?: {
-    /** The library's own, which is never saved. */
+    /** The key of the library's own slice, which is never saved. */
     ownKey: string;
-    /** What the reducer makes of a state when nothing happens. */
+    /** Runs the reducer on a state with a neutral action, to see what it drops and what it adds. */
     probe(state: unknown): unknown;
-    /** Each gives the state to start from, when an action has led to new keys. One for each file. */
+    /** `persist` adds one for each file. */
     adopters: Set<Adopt>;
   };
 }
 
+/** When an action has added slices: returns `before`, with the saved values of those slices. */
 export type Adopt = (before: unknown, after: unknown) => unknown;
 
-/** RTK's check of serializable values skips `meta.arg`. */
+/** The function goes in `meta.arg`, which Redux Toolkit's serializability check skips. */
 export const restoring = (edit: Edit): WireAction => ({
   type: STATE_RESTORED,
   meta: { arg: edit },
 });
 
-/** The state that a reducer is to run on. An edit may be made twice. */
+/** Applies the edit of a `restoring` action. The edit must be pure, because it may run twice. */
 export const withRestored = (state: unknown, action: { type: string; meta?: unknown }): unknown =>
   action.type === STATE_RESTORED ? (action.meta as { arg: Edit }).arg(state) : state;

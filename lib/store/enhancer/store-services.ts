@@ -6,9 +6,9 @@ import { createDispatcher } from '../dispatching/dispatcher.js';
 import { initialRequests, type EnhancerOptions } from '../dispatching/enhancer-options.js';
 import type { StoreContext } from '../dispatching/store-context.js';
 import { createGlobalActions, type GlobalActions } from '../global-actions/global-actions.js';
+import { createActionTap, type ActionTap } from '../inspecting/action-tap.js';
 import { createInspector, type Inspector } from '../inspecting/inspector.js';
 import { createMutationCheck } from '../inspecting/mutation-check.js';
-import { createActionRecording, type ActionRecording } from '../inspecting/record-actions.js';
 import { createExposure, type Exposure } from '../publishing/expose-option.js';
 import { createPublisher, type Publisher } from '../publishing/publisher.js';
 import {
@@ -18,13 +18,14 @@ import {
 } from '../slice/slice-reducer.js';
 import { createSubscriber, type Subscriber } from '../subscribing/subscriber.js';
 import { createSubscriptionList, type SubscriptionList } from '../subscribing/subscription-list.js';
-import { partOf, SYNC, type Sync } from '../sync/slice-values.js';
+import { partOf, SYNC } from '../sync/slice-values.js';
+import type { Sync } from '../sync/types.js';
 import { createSync } from '../sync/sync.js';
 import { createDisposedStoreGuard, type DisposedStoreGuard } from './disposed-store-guard.js';
 import { MOUNT, type Mounting } from './mount-reducer.js';
 import type { Adopt } from './persist-adapter.js';
 
-/** All that serves one store. */
+/** Everything that serves one store. */
 export interface StoreServices extends StoreContext {
   appReducer: AppReducer;
   disposedGuard: DisposedStoreGuard;
@@ -32,26 +33,26 @@ export interface StoreServices extends StoreContext {
   globalActions: GlobalActions;
   inspector: Inspector;
   publisher: Publisher;
-  recording: ActionRecording;
+  tap: ActionTap;
   subscriptionList: SubscriptionList;
   subscriber: Subscriber;
   sync: Sync | undefined;
   /** Present in development. Call it after each action. */
   checkMutations: ((actionType?: string) => void) | undefined;
-  /** One for each file that the store is saved to. */
+  /** Added by `persist`, one for each file that the store is saved to. */
   adopters: Set<Adopt>;
-  /** The state that the reducer last made. */
+  /** The reducer's last result. Unlike `store.getState()`, it can be read inside a reducer. */
   state: unknown;
   isDisconnected: boolean;
 }
 
-/** Makes the parts and ties them together. None of them uses the link until `connectStore`. */
+/** Creates the services and wires them together. They get no messages until `connectStore`. */
 export function createStoreServices(options: EnhancerOptions, reducer: RootReducer): StoreServices {
   const link = linkOf(options.connection);
   const { reducerName = DEFAULT_REDUCER_NAME } = options;
   const dispatcher = createDispatcher(link, options);
   const state = options.sync && { name: SYNC, part: partOf(options.sync.slices) };
-  const first = options.immediate
+  const startUpReply = options.immediate
     ? link.requestStartUp({ name: options.windowName, state })
     : undefined;
   const context: StoreContext = {
@@ -59,14 +60,14 @@ export function createStoreServices(options: EnhancerOptions, reducer: RootReduc
     options,
     reducerName,
     dispatcher,
-    startUpReply: first,
+    startUpReply,
     getState: () => services.state,
   };
 
   const exposure = createExposure(context);
   const subscriptionList = createSubscriptionList(context);
   const subscriber = createSubscriber(context, subscriptionList, (id, from) =>
-    services.sync!.takesOver(id, from),
+    services.sync!.willDeliver(id, from),
   );
   initialRequests(options).forEach(subscriptionList.change);
 
@@ -74,7 +75,7 @@ export function createStoreServices(options: EnhancerOptions, reducer: RootReduc
     reducerName,
     windowName:
       options.windowName ??
-      first?.name ??
+      startUpReply?.name ??
       link.windowName ??
       (link.isMain ? ELECTRON_PROCESS_NAME : undefined),
     subscriptions: subscriptionList.list(),
@@ -82,10 +83,11 @@ export function createStoreServices(options: EnhancerOptions, reducer: RootReduc
   });
   (reducer as Mounting)[MOUNT]?.(reducerName, ElectronReduxCommReducer);
   const appReducer = createAppReducer(reducer, slice);
-  const globalActions = createGlobalActions(context);
+  const tap = createActionTap(context, exposure, () => services.isDisconnected);
+  const globalActions = createGlobalActions(context, tap.onGlobalAction);
   const sharedSlices = (): string[] => [
     ...(options.sync?.slices ?? []),
-    ...publisher.followedSlices(),
+    ...publisher.subscribedSlices(),
   ];
   const checkMutations = isDevelopment()
     ? createMutationCheck(context.getState, sharedSlices)
@@ -98,9 +100,9 @@ export function createStoreServices(options: EnhancerOptions, reducer: RootReduc
     disposedGuard: createDisposedStoreGuard(context),
     exposure,
     globalActions,
-    inspector: createInspector(context, subscriptionList, publisher, globalActions.history),
+    inspector: createInspector(context, subscriptionList, publisher, tap),
     publisher,
-    recording: createActionRecording(context, exposure),
+    tap,
     subscriptionList,
     subscriber,
     sync: options.sync && createSync(context, subscriber.wantsSynced, appReducer),

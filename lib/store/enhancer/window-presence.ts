@@ -4,7 +4,10 @@ import type { StoreContext } from '../dispatching/store-context.js';
 import { WINDOW_JOINED, WINDOW_LEFT, WINDOWS_CHANGED } from '../slice/action-types.js';
 import type { SliceAction } from '../slice/slice-reducer.js';
 
-/** Returns what brings the store up to date with who has joined. A reload is a leave and a join. */
+/**
+ * Returns a function that dispatches the changes to the list of windows, with `WINDOW_LEFT` and
+ * `WINDOW_JOINED`. A reload counts as leaving and then joining.
+ */
 export function createPresence({ link, options, dispatcher }: StoreContext): () => void {
   let known: readonly Peer[] = [];
   let windowName = options.windowName;
@@ -37,9 +40,9 @@ export function createPresence({ link, options, dispatcher }: StoreContext): () 
 
   return () => {
     const { peers, self } = link;
-    // A window's last messages come before the news that it has left.
+    // A window's final messages must be dispatched before its `WINDOW_LEFT`.
     if (link.departedSenders().length > 0) return;
-    // A list from before the router heard of this store may have the page under another name.
+    // Until the router knows of this store, its list may have this page under an earlier name.
     if (!self || self.store) dispatcher.run(() => update(peers, self));
   };
 }

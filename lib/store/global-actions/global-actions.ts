@@ -1,13 +1,18 @@
+/**
+ * Sends a store's Global Actions, and dispatches those that arrive. `send-action.ts` has the variant
+ * that returns a promise.
+ */
 import { decode } from '../../codec/decode.js';
 import { toPayload, type CommErrorPayload } from '../../errors.js';
-import { handleEach, takeReceipt } from '../../link/inbox.js';
+import { handleEach, extractReceiptId } from '../../link/inbox.js';
 import { ELECTRON_PROCESS_NAME } from '../../link/window-names.js';
-import { RECEIPT, type Inspection, type Sender, type WireAction } from '../../link/protocol.js';
+import { RECEIPT, type Sender, type WireAction } from '../../link/protocol.js';
 import { inMicrotask } from '../../link/timers.js';
 import type { LinkHandlers } from '../../link/types.js';
 import { isPlainObject } from '../../values/container-kinds.js';
-import { reserved } from '../dispatching/dispatcher.js';
+import { reservedTypeError } from '../dispatching/dispatcher.js';
 import { reportUnsent } from '../dispatching/encode-action.js';
+import { encodeOrTypeOnly } from '../dispatching/encode-or-type-only.js';
 import type { SourceStamp } from '../dispatching/action-source.js';
 import type { StoreContext } from '../dispatching/store-context.js';
 import { isReservedType } from '../slice/action-types.js';
@@ -15,24 +20,24 @@ import { isReservedType } from '../slice/action-types.js';
 export interface GlobalActions {
   handlers: LinkHandlers;
   send(action: WireAction, target: string | readonly string[]): void;
-  /** The last ones sent and received, if the `debug` option asks for them. */
-  history: Inspection['history'];
 }
 
-export function createGlobalActions({ link, options, dispatcher }: StoreContext): GlobalActions {
-  const history: Inspection['history'] = [];
-  const historySize = options.debug?.enabled ? (options.debug.numOfActionsToStore ?? 15) : 0;
-  /** The targets used before this page knew its name. A later action must not overtake those. */
-  const routed = new Set<string>();
+/** Gets the encoded text of each Global Action that is sent or received. */
+export type OnGlobalAction = (
+  direction: 'sent' | 'received',
+  peers: readonly string[],
+  action: string,
+) => void;
 
-  function remember(
-    direction: 'sent' | 'received',
-    peers: readonly string[],
-    action: string,
-  ): void {
-    history.push({ direction, peers: [...peers], time: Date.now(), action });
-    if (history.length > historySize) history.shift();
-  }
+export function createGlobalActions(
+  { link, dispatcher }: StoreContext,
+  onGlobalAction: OnGlobalAction | undefined,
+): GlobalActions {
+  /**
+   * The targets that were used before this page knew its own name. If one turns out to be that name,
+   * later actions must go through the router too, or they would overtake the earlier ones.
+   */
+  const routed = new Set<string>();
 
   function isOwnName(name: string): boolean {
     if (link.isMain && name === ELECTRON_PROCESS_NAME) return true;
@@ -44,12 +49,12 @@ export function createGlobalActions({ link, options, dispatcher }: StoreContext)
     const names = typeof target === 'string' ? [target] : [...target];
     let text: string;
     try {
-      if (isReservedType(action.type)) throw reserved(action.type);
+      if (isReservedType(action.type)) throw reservedTypeError(action.type);
       text = link.encode('action', action);
     } catch (thrown) {
       return new Set(names).forEach((name) => reportUnsent(link, action, thrown, name));
     }
-    if (historySize > 0) remember('sent', names, text);
+    onGlobalAction?.('sent', names, text);
     if (!(link.windowName ?? link.askedName)) for (const name of names) routed.add(name);
 
     if (!names.some(isOwnName)) return link.post(names, 'action', text);
@@ -79,35 +84,30 @@ export function createGlobalActions({ link, options, dispatcher }: StoreContext)
     const stamp: SourceStamp = Object.freeze({ source: from.name, via: 'global' });
     const refusals = new Map<string, { error: CommErrorPayload; texts: string[] }>();
     handleEach(link, actions, from, (action) => {
-      const id = takeReceipt(action);
+      const id = extractReceiptId(action);
       try {
-        if (historySize > 0) remember('received', [from.name], link.encode('action', action));
+        onGlobalAction?.('received', [from.name], link.encode('action', action));
         dispatcher.receive(action, stamp, from.id === link.self?.id);
         if (id !== undefined) link.send([from.id], 'receipt', { id });
       } catch (thrown) {
-        link.trace.noteRefusal(thrown);
+        link.trace.recordRejection(thrown);
         const error = toPayload(thrown, 'INVALID_MESSAGE');
         if (!refusals.has(error.code)) refusals.set(error.code, { error, texts: [] });
         refusals
           .get(error.code)!
-          .texts.push(asSent(id === undefined ? action : { ...action, [RECEIPT]: id }));
+          .texts.push(encodeAsSent(id === undefined ? action : { ...action, [RECEIPT]: id }));
       }
     });
     for (const { error, texts } of refusals.values()) link.sendBack(from, 'action', texts, error);
   }
 
-  function asSent(action: WireAction): string {
-    try {
-      if (!isPlainObject(action.meta)) return link.encode('action', action);
-      const { meta, ...rest } = action;
-      const kept = Object.entries(meta).filter(([key]) => key !== 'comm');
-      return link.encode(
-        'action',
-        kept.length > 0 ? { ...rest, meta: Object.fromEntries(kept) } : rest,
-      );
-    } catch {
-      return JSON.stringify({ type: String(action?.type), [RECEIPT]: action?.[RECEIPT] });
-    }
+  /** A rejected action goes back to its sender without the stamp that this store put on it. */
+  function encodeAsSent(action: WireAction): string {
+    if (!isPlainObject(action?.meta)) return encodeOrTypeOnly(link, action);
+    const { meta, ...rest } = action;
+    const entries = Object.entries(meta).filter(([key]) => key !== 'comm');
+    const unstamped = entries.length > 0 ? { ...rest, meta: Object.fromEntries(entries) } : rest;
+    return encodeOrTypeOnly(link, unstamped);
   }
 
   return {
@@ -115,6 +115,5 @@ export function createGlobalActions({ link, options, dispatcher }: StoreContext)
       action: { receive: (actions, from) => dispatcher.run(() => receive(actions, from)) },
     },
     send,
-    history,
   };
 }

@@ -1,48 +1,39 @@
+/** Answers the requests of the debugger and of `launchApp`. `action-tap.ts` sends them the actions. */
 import { toPayload } from '../../errors.js';
 import { filterState } from '../../filter/compile.js';
 import type { AnyStateFilter } from '../../filter/language.js';
-import { embed, writeStateMessage } from '../../link/message-encoding.js';
+import { writeStateMessage } from '../../link/message-encoding.js';
 import { ALL_WINDOWS, MAIN } from '../../link/window-names.js';
-import type { InspectMessage, Inspection, Sender, WireAction } from '../../link/protocol.js';
+import type { InspectMessage, Inspection, Sender } from '../../link/protocol.js';
 import type { LinkHandlers } from '../../link/types.js';
+import { ignoreUnknownKind } from '../../link/unknown-kind.js';
 import type { StoreContext } from '../dispatching/store-context.js';
 import type { Publisher } from '../publishing/publisher.js';
-import { MIRRORS_CHANGED, SUBSCRIPTION_CHANGED } from '../slice/action-types.js';
 import { isOtherStore } from '../subscribing/all-windows.js';
 import {
   versionOf,
   type Subscription,
   type SubscriptionList,
 } from '../subscribing/subscription-list.js';
+import type { ActionTap } from './action-tap.js';
 
-/** Playwright's connection is slow, and all of a test's waits would queue behind a large action. */
-const LARGEST_FOR_TESTERS = 256 * 1024;
-
-/** How many of a store's first actions are kept until it learns whether a test is watching. */
-const MOST_EARLY = 1000;
-
-/** Answers the debugger and `launchApp`. While neither is there, it does nothing. */
 export interface Inspector {
   handlers: LinkHandlers;
-  noteReduced(action: WireAction): void;
 }
 
 export function createInspector(
   { link, dispatcher, getState }: StoreContext,
   { all }: SubscriptionList,
   publisher: Publisher,
-  history: Inspection['history'],
+  tap: ActionTap,
 ): Inspector {
+  /** Counts the states that testers have read. It starts at random, to differ from an earlier store's. */
   let version = Math.random();
-  let versioned: WeakRef<object> | undefined;
-  let testers: number[] = [];
-  /** Whether the router has heard of this store, so that `testers` is complete. */
-  let isKnown = false;
-  const early: WireAction[] = [];
+  let lastRead: WeakRef<object> | undefined;
 
   function read({ id, have, filter }: InspectMessage & { kind: 'read' }, asker: number): void {
     const root = getState() as object;
-    if (versioned?.deref() !== root) [version, versioned] = [version + 1, new WeakRef(root)];
+    if (lastRead?.deref() !== root) [version, lastRead] = [version + 1, new WeakRef(root)];
     const reply = { kind: 'state', id, version } as const;
     if (have === version) return link.send([asker], 'inspect', reply);
     try {
@@ -57,7 +48,7 @@ export function createInspector(
     }
   }
 
-  /** The debugger draws a subscription to `ALL_WINDOWS` as one to each store that is there. */
+  /** The debugger draws a subscription to `ALL_WINDOWS` as a subscription to each store that has joined. */
   function forEachPublisher(subscription: Subscription): Subscription[] {
     const typesOf = (name: string): Iterable<string> =>
       [...all].find((each) => each.windowName === name && each.types)?.types ?? [];
@@ -77,46 +68,43 @@ export function createInspector(
     ];
   }
 
+  function describeStore(): Inspection {
+    const subscriptions = [...all].flatMap(forEachPublisher).map((each) => {
+      const { windowName, id, status, types, filter, binding } = each;
+      return types
+        ? { windowName, status, actionTypes: [...types] }
+        : {
+            windowName,
+            status,
+            id: id!,
+            filter,
+            version: versionOf(each),
+            serial: binding?.serial,
+          };
+    });
+    return { subscriptions, withheld: publisher.findWithheld(), history: tap.history };
+  }
+
   function answer(message: InspectMessage, { id: asker }: Sender): void {
-    if (asker !== MAIN && !testers.includes(asker)) return;
-    if (message.kind === 'inspect') {
-      const subscriptions = [...all].flatMap(forEachPublisher).map((each) => {
-        const { windowName, id, status, types, filter, bond } = each;
-        return types
-          ? { windowName, status, actionTypes: [...types] }
-          : { windowName, status, id: id!, filter, version: versionOf(each), serial: bond?.serial };
-      });
-      const withheld = publisher.findWithheld();
-      link.send([asker], 'inspect', { kind: 'inspection', subscriptions, withheld, history });
-    } else if (message.kind === 'read' && asker !== MAIN) {
-      read(message, asker);
-    } else if (message.kind === 'dispatch') {
-      dispatcher.run(() => {
-        dispatcher.dispatch(message.action);
-        link.send([asker], 'inspect', { kind: 'dispatched', id: message.id });
-      });
-    }
-  }
-
-  /** An action that cannot travel, is large or carries a whole mirror is shown by its type alone. */
-  function encodeForTesters(action: WireAction): string {
-    try {
-      const text =
-        action.type !== SUBSCRIPTION_CHANGED &&
-        action.type !== MIRRORS_CHANGED &&
-        link.encode('action', action);
-      if (text && text.length <= LARGEST_FOR_TESTERS) return text;
-    } catch {
-      // It is the app's own business what stays in its store.
-    }
-    return JSON.stringify({ type: String(action.type) });
-  }
-
-  function noteReduced(action: WireAction): void {
-    if (!isKnown) {
-      if (early.length < MOST_EARLY) early.push(action);
-    } else if (testers.length > 0) {
-      link.post(testers, 'inspect', embed({ kind: 'reduced' }, 'action', encodeForTesters(action)));
+    if (asker !== MAIN && !tap.isTester(asker)) return;
+    switch (message.kind) {
+      case 'inspect':
+        return link.send([asker], 'inspect', { kind: 'inspection', ...describeStore() });
+      case 'read':
+        return asker === MAIN ? undefined : read(message, asker);
+      case 'dispatch':
+        return dispatcher.run(() => {
+          dispatcher.dispatch(message.action);
+          link.send([asker], 'inspect', { kind: 'dispatched', id: message.id });
+        });
+      // These are replies, which go to the debugger or to a tester.
+      case 'inspection':
+      case 'state':
+      case 'dispatched':
+      case 'reduced':
+        return;
+      default:
+        return ignoreUnknownKind(message);
     }
   }
 
@@ -125,12 +113,6 @@ export function createInspector(
       inspect: {
         receive: (messages, from) => messages.forEach((message) => answer(message, from)),
       },
-      peersChanged() {
-        testers = link.peers.filter(({ isTester }) => isTester).map(({ id }) => id);
-        isKnown = !!link.self?.store;
-        if (isKnown) early.splice(0).forEach(noteReduced);
-      },
     },
-    noteReduced,
   };
 }

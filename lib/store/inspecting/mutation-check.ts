@@ -1,6 +1,6 @@
 /**
  * In development: warns of state that was changed in place. Other windows are sent the difference of two
- * states, so they never hear of such a change, and a later patch may land on the wrong row.
+ * states, so they never get such a change, and a later patch may land on the wrong row.
  *
  * Each container is remembered with a shallow copy when it is first seen. It is compared with that copy
  * when it is replaced. The whole state is compared a while after each action, a little at a time.
@@ -15,7 +15,7 @@ import { read } from '../../values/maps.js';
 const DELAY_MS = 500;
 const TIME_SLICE_MS = 2;
 const PAUSE_MS = 10;
-const TYPES_NAMED = 3;
+const MAX_TYPES_IN_WARNING = 3;
 
 const isMutable = (value: unknown): value is object =>
   ['object', 'array', 'nativeMap', 'nativeSet'].includes(kindOf(value)) &&
@@ -39,7 +39,7 @@ export function createMutationCheck(
   const warned = new Set<string>();
   const types = new Set<string>();
   let lastState: unknown;
-  let isTickNoted = false;
+  let isRememberScheduled = false;
   let isCheckDue = false;
   let isChecking = false;
 
@@ -97,8 +97,8 @@ export function createMutationCheck(
     });
   }
 
-  function noteTick(): void {
-    isTickNoted = false;
+  function rememberState(): void {
+    isRememberScheduled = false;
     const slices = getSharedSlices();
     for (const slice of slices) {
       guarded(() => remember(read(getState(), slice), read(lastState, slice), [slice]), undefined);
@@ -111,10 +111,10 @@ export function createMutationCheck(
   return (type) => {
     if (type !== undefined) {
       types.delete(type);
-      if (types.add(type).size > TYPES_NAMED) types.delete(types.values().next().value!);
+      if (types.add(type).size > MAX_TYPES_IN_WARNING) types.delete(types.values().next().value!);
     }
-    if (!isTickNoted) inMicrotask(noteTick);
-    isTickNoted = true;
+    if (!isRememberScheduled) inMicrotask(rememberState);
+    isRememberScheduled = true;
   };
 }
 

@@ -16,9 +16,9 @@ export interface Exposure {
    */
   compile(filter: unknown): View;
   /** All of the state that is exposed. */
-  all(state: unknown): unknown;
+  exposedState(state: unknown): unknown;
   /** The whole state without the library's slice, whether it is exposed or not. */
-  own(state: unknown): unknown;
+  appState(state: unknown): unknown;
   /**
    * For the debugger: the paths of a filter that `expose` hides wholly or in part. `isAll` is true
    * if the filter finds nothing that is exposed.
@@ -39,7 +39,7 @@ export function createExposure({ options, reducerName }: StoreContext): Exposure
     });
   }
   const exposed = stateFilter && compileWithoutSlice(stateFilter);
-  const own = (state: unknown): unknown => withEntry(state as AnyMap, reducerName, ABSENT);
+  const appState = (state: unknown): unknown => withEntry(state as AnyMap, reducerName, ABSENT);
 
   return {
     allowsType: (type) => actionTypes?.includes(type) ?? true,
@@ -47,8 +47,8 @@ export function createExposure({ options, reducerName }: StoreContext): Exposure
       const view = compileWithoutSlice(filter);
       return exposed ? (state) => view(exposed(state)) : view;
     },
-    all: exposed ?? own,
-    own,
+    exposedState: exposed ?? appState,
+    appState,
     hiddenFrom(filterText, state) {
       const sources = exposed
         ? parseFilter(JSON.parse(filterText)).rules.map(({ source }) => source)

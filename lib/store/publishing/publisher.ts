@@ -35,7 +35,7 @@ export interface Publisher {
    * Call this with each new state. Pass `provenance` if a merge produced the state. The patches are
    * sent at the end of the tick.
    */
-  noteState(state: unknown, provenance?: Provenance): void;
+  stateChanged(state: unknown, provenance?: Provenance): void;
   isSubscribedTo(type: string): boolean;
   /**
    * Sends an action to the stores that subscribe to its type.
@@ -53,7 +53,7 @@ export interface Publisher {
     batch?: WireAction,
   ): void;
   /** The top-level keys that subscribers' filters name. */
-  followedSlices(): string[];
+  subscribedSlices(): string[];
   /** For the debugger: what each subscriber has requested but `expose` hides. */
   findWithheld(): Inspection['withheld'];
   /** Drops all subscribers and unpublished changes. */
@@ -147,7 +147,7 @@ export function createPublisher(
       if (fits) follow(from.id, subscriber, request, baseViews[index]);
     }
     if (types.length + subscriber.views.size === 0) subscribers.delete(from.id);
-    noteState(getState());
+    stateChanged(getState());
     onSubscribed?.();
   }
 
@@ -212,7 +212,7 @@ export function createPublisher(
     }
   }
 
-  function noteState(state: unknown, provenance?: Provenance): void {
+  function stateChanged(state: unknown, provenance?: Provenance): void {
     if (feeds.size === 0) return;
     const last = changes.at(-1);
     if (last && isSameProvenance(last.provenance, provenance)) last.state = state;
@@ -267,10 +267,10 @@ export function createPublisher(
       peersChanged: () => dropSubscribers((id, { store }) => storeOf(id) !== store),
       beforeFlush: publish,
     },
-    noteState,
+    stateChanged,
     findWithheld,
     isSubscribedTo: (type) => peersByType.size > 0 && peersByType.has(type),
-    followedSlices: () =>
+    subscribedSlices: () =>
       [...feeds.keys()].flatMap((filter) => Object.keys(JSON.parse(filter) as object)),
     forward(action, encoded, syncId, batch) {
       let recipients = peersByType.size > 0 ? peersByType.get(action.type) : undefined;

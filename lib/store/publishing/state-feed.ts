@@ -124,7 +124,7 @@ export function createFeed(link: Link, viewOf: View): Feed {
       const base = version;
       version = nextSerial();
       if (!patch) return;
-      link.trace.explaining(causes, { patch, before, after: view }, () =>
+      link.trace.withCauses(causes, { patch, before, after: view }, () =>
         send([...peers], {
           kind: 'patch',
           base,

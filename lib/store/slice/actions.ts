@@ -48,7 +48,7 @@ export type SubscribableType<Name> = Name extends typeof ALL_WINDOWS
   : ActionTypeOf<Name>;
 
 /** The actions that the action creators return. */
-export type Request =
+export type RequestAction =
   | {
       type: typeof GLOBAL_ACTION;
       payload: { action: WireAction; target: string | readonly string[] };
@@ -96,7 +96,7 @@ export function makeGlobalAction<
   return {
     type: GLOBAL_ACTION,
     payload: { action: action as WireAction, target },
-  } satisfies Request;
+  } satisfies RequestAction;
 }
 
 /**
@@ -118,7 +118,7 @@ export function subscribeToWindowActions<Name extends WindowName | typeof ALL_WI
   return {
     type: SUBSCRIBE_TO_ACTIONS,
     payload: { windowName, types: [...types], add },
-  } satisfies Request;
+  } satisfies RequestAction;
 }
 
 /** Unsubscribes from these types of a window's actions. Without `types`, from all of them. */
@@ -129,7 +129,7 @@ export function unsubscribeFromWindowActions<Name extends WindowName | typeof AL
   expect(windowName, 'unsubscribeFromWindowActions: window', ACTION_PUBLISHER);
   if (types !== undefined) expect(types, 'unsubscribeFromWindowActions: types', TEXTS);
   const payload = { windowName, ...(types && { types: [...types] }) };
-  return { type: UNSUBSCRIBE_FROM_ACTIONS, payload } satisfies Request;
+  return { type: UNSUBSCRIBE_FROM_ACTIONS, payload } satisfies RequestAction;
 }
 
 /**
@@ -145,7 +145,10 @@ export function subscribeToWindowState<Name extends WindowName>(
   expectOptions(options, 'subscribeToWindowState', { id: TEXT, merge: BOOLEAN });
   validateFilter(filter);
   const { id = DEFAULT_ID, merge = true } = options;
-  return { type: SUBSCRIBE_TO_STATE, payload: { windowName, id, filter, merge } } satisfies Request;
+  return {
+    type: SUBSCRIBE_TO_STATE,
+    payload: { windowName, id, filter, merge },
+  } satisfies RequestAction;
 }
 
 /**
@@ -158,5 +161,5 @@ export function unsubscribeFromWindowState(
 ): CommAction {
   expect(windowName, 'unsubscribeFromWindowState: window', NAME);
   expect(id, 'unsubscribeFromWindowState: id', TEXT);
-  return { type: UNSUBSCRIBE_FROM_STATE, payload: { windowName, id } } satisfies Request;
+  return { type: UNSUBSCRIBE_FROM_STATE, payload: { windowName, id } } satisfies RequestAction;
 }

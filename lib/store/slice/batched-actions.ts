@@ -28,7 +28,7 @@ export function recordPossibleMember(action: WireAction): void {
 }
 
 /** Call this before the root reducer gets an action. Afterwards, `membersOf` gives the members. */
-export function watchFor(action: WireAction): void {
+export function startRecordingMembers(action: WireAction): void {
   current.action = action;
   current.seen = undefined;
 }

@@ -7,7 +7,7 @@ import { ALL_WINDOWS } from '../../link/window-names.js';
 import type { Link } from '../../link/types.js';
 import { nextSerial } from '../../values/next-serial.js';
 import { SUBSCRIBE_TO_STATE } from '../slice/action-types.js';
-import type { Request } from '../slice/actions.js';
+import type { RequestAction } from '../slice/actions.js';
 import type { AllWindows } from './all-windows.js';
 import type { Mirrors } from './mirrors.js';
 import type { Binding, Subscription, SubscriptionList } from './subscription-list.js';
@@ -33,8 +33,8 @@ export function setBinding(
   subscription: Subscription,
   to: Pick<Binding, 'peer' | 'key'> | undefined,
 ): void {
-  requests.schedule(subscription.bond?.peer);
-  subscription.bond = to && {
+  requests.schedule(subscription.binding?.peer);
+  subscription.binding = to && {
     peer: to.peer,
     key: to.key,
     serial: nextSerial(),
@@ -50,7 +50,7 @@ function bind(state: SubscriberState, subscription: Subscription): boolean {
   const { link, ownStore } = state;
   const peer = ownStore === undefined ? undefined : link.findPeer(subscription.windowName);
   const key = peer?.store && [link.self?.id, ownStore, peer.id, peer.store.serial].join();
-  const previous = subscription.bond;
+  const previous = subscription.binding;
   if (key === previous?.key) return false;
   setBinding(state, subscription, key ? { peer: peer.id, key } : undefined);
   return !!previous;
@@ -75,7 +75,11 @@ export function bindAll(state: SubscriberState): void {
 }
 
 /** Carries out a subscribe or unsubscribe action: updates the list, and then the bindings. */
-export function applyRequest(state: SubscriberState, request: Request, isFromHook?: boolean): void {
+export function applyRequest(
+  state: SubscriberState,
+  request: RequestAction,
+  isFromHook?: boolean,
+): void {
   const like = findSimilarMirror(state.list, request);
   const { ended, created } = state.list.change(request);
   if (ended) setBinding(state, ended, undefined);
@@ -85,17 +89,20 @@ export function applyRequest(state: SubscriberState, request: Request, isFromHoo
   created.createdAt = nextSerial();
   created.isFromHook = isFromHook;
   bind(state, created);
-  if (created.bond) created.bond.like = like;
+  if (created.binding) created.binding.like = like;
 }
 
 /**
  * Finds an existing mirror that the requested view is likely to resemble. When a filter changes
  * only a little, the publisher can then send the difference instead of the whole view.
  */
-function findSimilarMirror(list: SubscriptionList, { type, payload }: Request): Binding['like'] {
+function findSimilarMirror(
+  list: SubscriptionList,
+  { type, payload }: RequestAction,
+): Binding['like'] {
   if (type !== SUBSCRIBE_TO_STATE) return undefined;
   const similar = list.find(payload.windowName, payload.likeId ?? payload.id);
-  const binding = similar?.bond;
+  const binding = similar?.binding;
   // If that subscription is itself still waiting for a snapshot, use the mirror that it started
   // from.
   if (binding?.view.is !== 'held') return binding?.like;
@@ -109,8 +116,8 @@ export function markBroken(
   { list, mirrors, requests }: SubscriberState,
   subscription: Subscription,
 ): void {
-  if (!subscription.bond || subscription.types || !list.all.has(subscription)) return;
-  subscription.bond.view = { is: 'broken' };
+  if (!subscription.binding || subscription.types || !list.all.has(subscription)) return;
+  subscription.binding.view = { is: 'broken' };
   requests.unanswered.delete(subscription);
   mirrors.setStatus(subscription, 'stale');
 }
@@ -129,5 +136,5 @@ export function requestAgainAfterGap(
   // one of the lost messages may have reported another peer's gap.
   for (const { id } of link.peers) if (id === peer || isSelf) requests.schedule(id, true);
   if (!isSelf) return;
-  for (const each of list.all) if (each.bond && !each.types) requests.unanswered.add(each);
+  for (const each of list.all) if (each.binding && !each.types) requests.unanswered.add(each);
 }

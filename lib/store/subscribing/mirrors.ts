@@ -73,7 +73,7 @@ export function createMirrors(
       throw new Error('a snapshot or patch is malformed');
     }
     const { merge } = subscription;
-    const binding = subscription.bond!;
+    const binding = subscription.binding!;
     binding.view = { is: 'held', version };
     binding.like = undefined;
     subscription.mirror = view;
@@ -96,7 +96,7 @@ export function createMirrors(
     applySnapshot(subscription, { view: whole, patch, version }, from) {
       const { mirror, merge } = subscription;
       // A snapshot without a view is relative to the similar mirror that the request named.
-      const start = subscription.bond!.like?.mirror;
+      const start = subscription.binding!.like?.mirror;
       const view = whole ?? (patch ? apply(start, patch, expansionLimits(link.limits)) : start);
       setMirror(
         subscription,

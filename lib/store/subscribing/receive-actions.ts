@@ -33,7 +33,7 @@ export function receiveAction(
     // A `CommError` needs no report here. Either the app's `accept` option refused the action, or
     // the dispatch failed and the dispatcher has reported that.
     if (!(thrown instanceof CommError)) throw thrown;
-    link.trace.noteRefusal(thrown);
+    link.trace.recordRejection(thrown);
   }
 }
 
@@ -50,7 +50,7 @@ function isWanted(
     if (windowName === ALL_WINDOWS && !isRelayed && types?.has(type)) return true;
     // Also match by name: the publisher may have left, which ends the binding, while its action was
     // waiting to be delivered.
-    const isFromPublisher = subscription.bond?.peer === from.id || windowName === from.name;
+    const isFromPublisher = subscription.binding?.peer === from.id || windowName === from.name;
     if (isFromPublisher && types?.has(type)) return true;
   }
   return false;

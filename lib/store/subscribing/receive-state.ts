@@ -49,7 +49,7 @@ function acceptAnswer(
   subscription: Subscription,
   serial: number,
 ): boolean {
-  if (serial !== subscription.bond!.serial) return false;
+  if (serial !== subscription.binding!.serial) return false;
   requests.unanswered.delete(subscription);
   return true;
 }
@@ -60,7 +60,7 @@ function receivePatch(
   message: SubscriptionMessage & { kind: 'patch' },
   from: Sender,
 ): void {
-  const binding = subscription.bond!;
+  const binding = subscription.binding!;
   // The publisher's state has changed, so a new snapshot may succeed. A new binding requests one.
   if (binding.view.is === 'broken') setBinding(state, subscription, binding);
   else if (binding.view.is === 'held' && binding.view.version === message.base) {
@@ -75,7 +75,7 @@ function receiveStalled(
   { error }: SubscriptionMessage & { kind: 'stalled' },
   from: Sender,
 ): void {
-  const binding = subscription.bond!;
+  const binding = subscription.binding!;
   if (binding.view.is === 'held') binding.view = { is: 'awaited' };
   mirrors.setStatus(subscription, 'stale');
   if (!error) return;
@@ -94,6 +94,6 @@ export function receiveUnreadable(
   from: Sender,
 ): void {
   const isAffected = (each: Subscription): boolean =>
-    kind === 'patch' ? versionOf(each) === base : each.bond!.serial === serial;
+    kind === 'patch' ? versionOf(each) === base : each.binding!.serial === serial;
   for (const each of state.list.boundTo(from.id).filter(isAffected)) markBroken(state, each);
 }

@@ -17,7 +17,7 @@ import type { SubscriptionMessage } from '../../link/protocol.js';
 import type { Arrival, LinkHandlers } from '../../link/types.js';
 import { ignoreUnknownKind, rejectUnknownKind } from '../../link/unknown-kind.js';
 import type { StoreContext } from '../dispatching/store-context.js';
-import type { Request } from '../slice/actions.js';
+import type { RequestAction } from '../slice/actions.js';
 import {
   createSubscriptionIndex,
   type IndexedMessage,
@@ -34,7 +34,7 @@ import { createSubscriptionRequests } from './subscription-requests.js';
 export interface Subscriber {
   handlers: LinkHandlers;
   /** Carries out a subscribe or unsubscribe action. */
-  change(request: Request, isFromHook?: boolean): void;
+  change(request: RequestAction, isFromHook?: boolean): void;
   /**
    * Binds the subscriptions to the publishers that are present.
    *
@@ -68,7 +68,7 @@ export function createSubscriber(
       index ??= createSubscriptionIndex(list.boundTo(from.id));
       for (const subscription of index.find(message)) {
         // While handling an earlier message, the app may have ended or replaced the subscription.
-        if (!list.all.has(subscription) || subscription.bond?.peer !== from.id) continue;
+        if (!list.all.has(subscription) || subscription.binding?.peer !== from.id) continue;
         try {
           receive(state, subscription, message, from);
         } finally {

@@ -17,13 +17,13 @@ export interface SubscriptionIndex {
 
 /** @param bound are the subscriptions that are bound to the publisher. */
 export function createSubscriptionIndex(bound: Subscription[]): SubscriptionIndex {
-  const bySerial = new Map(bound.map((each) => [each.bond!.serial, each]));
+  const bySerial = new Map(bound.map((each) => [each.binding!.serial, each]));
   const byVersion = new Map<unknown, Set<Subscription>>();
   const broken = new Set<Subscription>();
 
   function update(subscription: Subscription): void {
     const version = versionOf(subscription);
-    if (subscription.bond?.view.is === 'broken') broken.add(subscription);
+    if (subscription.binding?.view.is === 'broken') broken.add(subscription);
     else broken.delete(subscription);
     byVersion.set(version, (byVersion.get(version) ?? new Set<Subscription>()).add(subscription));
   }

@@ -5,7 +5,7 @@
 import { findOverlap, parseFilter } from '../../filter/parse.js';
 import { formatPath } from '../../values/error-text.js';
 import type { PlainObject } from '../../values/container-kinds.js';
-import { reserved } from '../dispatching/dispatcher.js';
+import { reservedTypeError } from '../dispatching/dispatcher.js';
 import type { StoreContext } from '../dispatching/store-context.js';
 import { createMerger, type Layout, type Merger } from '../merge-into-state.js';
 import {
@@ -17,7 +17,7 @@ import {
   UNSUBSCRIBE_FROM_ACTIONS,
   UNSUBSCRIBE_FROM_STATE,
 } from '../slice/action-types.js';
-import type { Request } from '../slice/actions.js';
+import type { RequestAction } from '../slice/actions.js';
 import type { SubscriptionState, SubscriptionStatus } from '../slice/slice-reducer.js';
 import { createCycleGuard, MAX_ROUNDS, type CycleGuard } from './merge-cycles.js';
 
@@ -42,7 +42,7 @@ export interface Subscription {
   /** Set while the subscription is not requested, because its publisher already has `MAX_VIEWS`. */
   isOverLimit?: boolean;
   /** Present once a publisher has been found. */
-  bond?: Binding;
+  binding?: Binding;
   /** The cached result of `entryOf`. */
   entry?: SubscriptionState;
 }
@@ -76,7 +76,7 @@ export type ViewState =
 
 /** The version of a subscription's mirror; `undefined` unless the mirror can accept patches. */
 export function versionOf(subscription: Subscription): number | undefined {
-  const view = subscription.bond?.view;
+  const view = subscription.binding?.view;
   return view?.is === 'held' ? view.version : undefined;
 }
 
@@ -98,7 +98,7 @@ export interface SubscriptionList {
    * Applies a subscribe or unsubscribe action. A record is replaced, never edited, so changing a
    * subscription gives both an ended and a created record.
    */
-  change(request: Request): { ended?: Subscription; created?: Subscription };
+  change(request: RequestAction): { ended?: Subscription; created?: Subscription };
   clear(): void;
   /** The subscriptions as the library's slice lists them. */
   list(): SubscriptionState[];
@@ -115,7 +115,7 @@ export function createSubscriptionList({ link, reducerName }: StoreContext): Sub
 
   /** Reports reserved types and leaves them out. Returns `undefined` if no type is left. */
   function createActionSubscription(windowName: string, types: string[]): Subscription | undefined {
-    for (const { code, message } of types.filter(isReservedType).map(reserved)) {
+    for (const { code, message } of types.filter(isReservedType).map(reservedTypeError)) {
       link.report({ code, message, target: windowName });
     }
     const allowed = new Set(types.filter((type) => !isReservedType(type)));
@@ -166,7 +166,7 @@ export function createSubscriptionList({ link, reducerName }: StoreContext): Sub
 
   /** The record that replaces `old` after a request; `undefined` if the subscription ends. */
   function nextSubscription(
-    request: Request,
+    request: RequestAction,
     old: Subscription | undefined,
   ): Subscription | undefined {
     const oldTypes = [...(old?.types ?? [])];
@@ -199,7 +199,7 @@ export function createSubscriptionList({ link, reducerName }: StoreContext): Sub
   return {
     all,
     find,
-    boundTo: (peer) => [...all].filter((each) => each.bond?.peer === peer),
+    boundTo: (peer) => [...all].filter((each) => each.binding?.peer === peer),
     change(request) {
       const payload = request.payload as { windowName: string; id?: string };
       const key = keyOf(payload.windowName, payload.id ?? null);

@@ -80,7 +80,7 @@ export function createSubscriptionRequests(
     const views = stateSubscriptions.map((subscription): ViewRequest => {
       if (subscription.isOverLimit) unanswered.add(subscription);
       subscription.isOverLimit = false;
-      const { serial, like } = subscription.bond!;
+      const { serial, like } = subscription.binding!;
       return {
         serial,
         filter: subscription.filter,
@@ -129,7 +129,8 @@ export function createSubscriptionRequests(
     unanswered,
     isWaitingFor({ id, since: arrival = Infinity }) {
       for (const subscription of unanswered) {
-        if (subscription.bond?.peer === id && (subscription.createdAt ?? 0) < arrival) return true;
+        if (subscription.binding?.peer === id && (subscription.createdAt ?? 0) < arrival)
+          return true;
       }
       return false;
     },

@@ -1,38 +1,34 @@
+/**
+ * Main's side of synced slices. The windows get each action as an event, so that their middleware sees
+ * it and its change shows at once. A patch follows, so that all copies end up equal even if a reducer
+ * reads the clock.
+ */
 import { CommError } from '../../errors.js';
-import { ELECTRON_PROCESS_NAME } from '../../link/window-names.js';
 import { inMicrotask } from '../../link/timers.js';
+import { ELECTRON_PROCESS_NAME } from '../../link/window-names.js';
 import { createAuthority, type Authority } from '../../replica/main/authority.js';
 import { expect, TEXTS } from '../../values/check-arguments.js';
 import { ABSENT } from '../../values/container-kinds.js';
 import { read } from '../../values/maps.js';
-import { encodeAction } from '../dispatching/encode-action.js';
 import { deliveryOf, type SourceStamp } from '../dispatching/action-source.js';
+import { encodeAction } from '../dispatching/encode-action.js';
 import type { StoreContext } from '../dispatching/store-context.js';
-import {
-  findChanged,
-  pick,
-  SYNC,
-  type Reduced,
-  type Shared,
-  type SyncSide,
-} from './slice-values.js';
+import { findChanged, pick, SYNC } from './slice-values.js';
+import { ALREADY_IN_MAIN, type ReducedAction, type SyncDecision, type SyncSide } from './types.js';
 
-/**
- * Main's side of synced slices. Windows get each action, for their middleware and so that it shows
- * at once, and then a patch, so that even a reducer that reads the clock leaves all copies equal.
- */
 export function createMainSync(
   context: StoreContext,
   stampFor: (action: unknown, source: string) => SourceStamp,
 ): SyncSide {
   const { link, dispatcher } = context;
   const { slices } = context.options.sync!;
+  /** Present while the saga runs. */
   let authority: Authority | undefined;
-  /** The window's action that is being dispatched. */
-  let current: { id: number; confirm(): void } | undefined;
-  /** The state that `share` was last given, which the store may not have taken yet. */
+  /** The id of the window's write that is being dispatched. */
+  let currentWriteId: number | undefined;
+  /** The reducer's last result. While the reducer runs, this is newer than the store's state. */
   let state: unknown;
-  let isScheduled = false;
+  let isPublishScheduled = false;
 
   function readPart(part: string[] | undefined): unknown {
     expect(part, 'sync.slices', TEXTS, 'INVALID_MESSAGE');
@@ -44,70 +40,68 @@ export function createMainSync(
   const haveSlicesChanged = (before: unknown, after: unknown): boolean =>
     before !== after && slices.some((name) => !Object.is(read(before, name), read(after, name)));
 
-  function publishSoon(): void {
-    if (isScheduled) return;
-    isScheduled = true;
+  function schedulePublish(): void {
+    if (isPublishScheduled) return;
+    isPublishScheduled = true;
     inMicrotask(() => {
-      isScheduled = false;
+      isPublishScheduled = false;
       authority?.publish();
     });
   }
 
-  function share({ action, after, rule, text: early }: Reduced): Shared {
-    // What the windows were last told of. After a jump in DevTools, the reducer ran on another state.
+  /** Sends a change that has no action. It goes at once, because the next action may build on it. */
+  function publishChange(): undefined {
+    authority?.recordChange();
+    authority?.publish();
+  }
+
+  function afterReducer({ action, after, rule, text: encodedAhead }: ReducedAction): SyncDecision {
+    // Not the reducer's own input, which after a jump in DevTools is not what the windows have.
     const before = state;
     state = after;
-    const served = authority;
-    if (!served) return [after];
-    const stamp = deliveryOf(action);
-    const isRelayed = stamp?.via === 'sync';
+    if (!authority) return { state };
+    const { recordWrite, recordChange } = authority;
+    const delivery = deliveryOf(action);
+    const isFromWindow = delivery?.via === 'sync';
     const isSent =
       rule === 'always' ||
       (rule === 'ifItChanges' && findChanged(before, after, slices) !== undefined);
-    const text = isSent ? (early ?? encodeAction(link, action)) : early;
+    const text = isSent ? (encodedAhead ?? encodeAction(link, action)) : encodedAhead;
 
     function sendAction(): number {
-      const write = isRelayed ? current : undefined;
-      write?.confirm();
-      served!.changed();
-      // First, so that the patch leaves in the same frame as the action.
-      publishSoon();
-      const source = stamp?.source ?? ELECTRON_PROCESS_NAME;
-      served!.tell(source, write?.id ?? 0, () => text ?? encodeAction(link, action));
-      return 0;
+      // Scheduled before the event is posted, so that the patch leaves in the same frame.
+      schedulePublish();
+      (isFromWindow ? recordWrite : recordChange)({
+        source: delivery?.source ?? ELECTRON_PROCESS_NAME,
+        id: (isFromWindow ? currentWriteId : undefined) ?? ALREADY_IN_MAIN,
+        encode: () => text ?? encodeAction(link, action),
+      });
+      return ALREADY_IN_MAIN;
     }
 
-    function sendChange(): undefined {
-      served!.changed();
-      // At once, since the next action that is sent may build on this change.
-      served!.publish();
-    }
-
-    if (isRelayed || (isSent && text)) return [after, sendAction];
-    return haveSlicesChanged(before, after) ? [after, sendChange] : [after];
+    if (isFromWindow || (isSent && text)) return { state: after, send: sendAction };
+    return { state: after, send: haveSlicesChanged(before, after) ? publishChange : undefined };
   }
 
   return {
-    share,
-    relays(action) {
-      const stamp = deliveryOf(action);
-      return stamp?.via === 'sync' && !!authority?.hasAudienceFor(stamp.source);
+    afterReducer,
+    willRelay(action) {
+      const delivery = deliveryOf(action);
+      return delivery?.via === 'sync' && !!authority?.hasAudienceFor(delivery.source);
     },
-    noteReplay(replayed) {
-      const hasChanged = haveSlicesChanged(state, replayed);
-      state = replayed;
-      if (!hasChanged) return;
-      authority?.changed();
-      authority?.publish();
+    afterTimeTravel(next) {
+      const hasChanged = haveSlicesChanged(state, next);
+      state = next;
+      if (hasChanged) publishChange();
     },
-    takesOver: () => true,
+    willDeliver: () => true,
     open() {
-      // The app may inject a reducer right after making the store.
+      // The check waits, because the app may inject a reducer right after it creates the store.
       inMicrotask(() => {
         const name = slices.find((each) => read(context.getState(), each) === ABSENT);
+        if (name === undefined) return;
         const message = `sync.slices: main's root state has no "${name}"`;
-        if (name !== undefined)
-          link.report({ code: 'INVALID_OPTION', message, path: 'sync.slices' });
+        link.report({ code: 'INVALID_OPTION', message, path: 'sync.slices' });
       });
     },
     serve() {
@@ -116,13 +110,13 @@ export function createMainSync(
         name: SYNC,
         read: readPart,
         run: dispatcher.run,
-        write(writer, write) {
-          served.settle(writer, write, (confirm) => {
+        onWrite(writer, write) {
+          served.settle(writer, write, () => {
             if (!('change' in write)) return;
-            current = { id: writer.token + write.seq, confirm };
+            currentWriteId = writer.token + write.seq;
             dispatcher.receive(write.change, stampFor(write.change, writer.sender.name));
           });
-          current = undefined;
+          currentWriteId = undefined;
         },
       });
       authority = served;

@@ -22,17 +22,18 @@ export interface Prediction {
 export interface PredictionCheck {
   add(prediction: Prediction): void;
   /** Something other than this window's actions has changed main's state. */
-  noteRace(): void;
+  onRemoteChange(): void;
   /** Call it when main has confirmed all pending writes, with whether its result differs. */
   conclude(differs: boolean): void;
 }
 
-/** Of a burst, only the first actions are kept. */
-const MOST_KEPT = 100;
+/** In a burst, only the first actions are checked. */
+const MAX_PREDICTIONS = 100;
 
+/** How often a difference must repeat to rule out a reducer that makes a random choice. */
 const ROUNDS = 8;
 
-function placesThatDiffer(before: unknown, after: unknown): string[] {
+function pathsThatDiffer(before: unknown, after: unknown): string[] {
   const patch = diff(before, after);
   return patch
     ? leavesOf({ patch, before, after }, Infinity).map(({ keys }) => formatPath(keys))
@@ -68,14 +69,13 @@ export function createPredictionCheck(
     const result = reduce(before, given);
     if (diff(given, copy())) return 'editsPayload';
 
-    // A random choice can pass for a difference once, but hardly in every round.
     const differsForOriginal = (): boolean => {
       const [first, withOriginal, last] = [copy(), action, copy()].map((each) =>
         reduce(before, each),
       );
       // Where the first and last runs differ, the clock has moved.
-      const unsteady = placesThatDiffer(first, last);
-      return placesThatDiffer(first, withOriginal).some((place) => !unsteady.includes(place));
+      const unsteady = pathsThatDiffer(first, last);
+      return pathsThatDiffer(first, withOriginal).some((place) => !unsteady.includes(place));
     };
     if (Array.from({ length: ROUNDS }).every(differsForOriginal)) return 'usesIdentity';
     return diff(result, after) || diff(reduce(before, copy()), after) ? 'impure' : undefined;
@@ -100,10 +100,10 @@ export function createPredictionCheck(
 
   return {
     add(prediction) {
-      if (predictions.length < MOST_KEPT) predictions.push(prediction);
+      if (predictions.length < MAX_PREDICTIONS) predictions.push(prediction);
       else isComplete = false;
     },
-    noteRace: () => void (hasRaced = true),
+    onRemoteChange: () => void (hasRaced = true),
     conclude(differs) {
       try {
         if (differs && !hasRaced) explain(predictions);

@@ -1,7 +1,7 @@
 /**
- * redux-persist stores each result of a reducer that it wraps, even one that is thrown away. At the
- * root, `AppReducer.keep` puts that right. Further in it cannot, so the wrapper is kept from noticing:
- * it stands aside while its state lacks its `_persist` key.
+ * redux-persist saves each result of a reducer that it wraps, even a result that we throw away, as in
+ * a rebase. For a wrapper at the root, `AppReducer.showFinalState` corrects that afterwards. A wrapper
+ * further down is disabled instead: it does nothing while its state lacks the `_persist` key.
  */
 import type { WireAction } from '../../link/protocol.js';
 import { changedEntries } from '../../values/shallow-diff.js';
@@ -11,14 +11,14 @@ import { applyWrite } from '../merge-into-state.js';
 
 const KEY = '_persist';
 
-export interface Persisted {
+export interface ReduxPersistGuard {
   /** Learns where the wrappers are, from the action that starts them. */
-  note(before: unknown, after: unknown, action: WireAction): void;
-  /** The state for a run of the reducer of which only these slices will be kept. */
-  mute(state: unknown): unknown;
+  findWrappers(before: unknown, after: unknown, action: WireAction): void;
+  /** Prepares the state for a run of the reducer whose result counts only for the synced slices. */
+  disableWrappers(state: unknown): unknown;
 }
 
-export function findPersisted(slices: readonly string[]): Persisted {
+export function createReduxPersistGuard(slices: readonly string[]): ReduxPersistGuard {
   const paths: unknown[][] = [];
 
   function search(before: unknown, after: unknown, path: unknown[]): void {
@@ -32,9 +32,10 @@ export function findPersisted(slices: readonly string[]): Persisted {
   }
 
   return {
-    note(before, after, { type }) {
+    findWrappers(before, after, { type }) {
       if (type === 'persist/PERSIST') search(before, after, []);
     },
-    mute: (state) => paths.reduce<unknown>((rest, path) => applyWrite(rest, { path }), state),
+    disableWrappers: (state) =>
+      paths.reduce<unknown>((rest, path) => applyWrite(rest, { path }), state),
   };
 }

@@ -1,4 +1,4 @@
-/** Which of a store's own actions travel. */
+/** Decides which of a store's own actions are sent to the other stores. */
 import { messageOf } from '../../errors.js';
 import type { WireAction } from '../../link/protocol.js';
 import { read } from '../../values/maps.js';
@@ -8,13 +8,16 @@ import { isReservedType } from '../slice/action-types.js';
 import { isAction } from '../slice/actions.js';
 import { isBatch } from '../slice/batched-actions.js';
 
-/** `ifItChanges`: a listed slice. `failed`: the filter threw, which has been reported. */
-export type Rule = 'always' | 'ifItChanges' | 'never' | 'failed';
+/**
+ * `ifItChanges`: the action is sent if it changes a synced slice.
+ * `failed`: `sync.filter` threw, and that has been reported.
+ */
+export type SendRule = 'always' | 'ifItChanges' | 'never' | 'failed';
 
-/** Each store has these for itself, whether of Redux, its DevTools or redux-persist. */
+/** The start-up actions of Redux, its DevTools and redux-persist. Each store dispatches its own. */
 export const isStartUpType = (type: string): boolean => /^(@@redux\/|@@INIT$|persist\/)/.test(type);
 
-/** RTK Query's types start with the key of its slice, whose state names that key too. */
+/** An RTK Query action's type starts with its slice's key, which is `config.reducerPath` there. */
 function isQueryType(type: string, state: unknown): boolean {
   const slash = type.indexOf('/');
   if (slash < 0) return false;
@@ -23,7 +26,11 @@ function isQueryType(type: string, state: unknown): boolean {
 }
 
 /** The rule as far as it can be known before the reducer has run. */
-export function ruleFor({ link, options }: StoreContext, action: WireAction, state: unknown): Rule {
+export function ruleFor(
+  { link, options }: StoreContext,
+  action: WireAction,
+  state: unknown,
+): SendRule {
   const { type, meta } = action;
   const { slices, filter, send } = options.sync!;
   if (typeof type !== 'string' || isReservedType(type) || isStartUpType(type)) return 'never';
@@ -38,7 +45,7 @@ export function ruleFor({ link, options }: StoreContext, action: WireAction, sta
     return 'failed';
   }
   if (send === 'changes' ? verdict === false : filter && !verdict) return 'never';
-  // Another store's RTK Query would take these for news of its own cache.
+  // Another store's RTK Query would apply these to its own cache.
   if (isQueryType(type, state)) return 'ifItChanges';
   if (send !== 'changes') return type.startsWith('@@') ? 'ifItChanges' : 'always';
   return verdict === true || isNamedAfter(slices, action) ? 'always' : 'ifItChanges';
@@ -54,15 +61,15 @@ function isNamedAfter(slices: readonly string[], action: WireAction): boolean {
   );
 }
 
-/** The rule once the reducer has run, and has found these `members` in the action if it is a batch. */
+/** The rule after the reducer has run. `members` are the actions that the reducer took out of a batch. */
 export function finalRule(
-  rule: Rule,
+  rule: SendRule,
   action: WireAction,
   after: unknown,
   members: readonly WireAction[],
-): Rule {
+): SendRule {
   if (rule !== 'always') return rule;
-  // A middleware has dispatched the members of such a batch, and other stores' would do so again.
+  // Middleware has dispatched this batch's members. The middleware of other stores would repeat that.
   const isUnpackedAlready = isBatch(action) && members.length === 0;
   // The slice of a lazy RTK Query appears only with its first action.
   return isUnpackedAlready || isQueryType(action.type, after) ? 'ifItChanges' : rule;

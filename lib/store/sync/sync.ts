@@ -1,11 +1,20 @@
+/**
+ * Synced slices: slices that every store may change with ordinary actions, built on `replica/`.
+ *
+ * - `send-rules.ts` decides which of a store's own actions are sent.
+ * - `window-side.ts` applies an action optimistically and sends it. `main-side.ts` runs it again, and
+ *   passes it on to the other windows.
+ * - This file limits what an action may change, by how the action arrived.
+ */
 import type { AppReducer } from '../dispatching/app-reducer.js';
 import { deliveryOf, type SourceStamp } from '../dispatching/action-source.js';
 import type { StoreContext } from '../dispatching/store-context.js';
 import { SYNC_CHANGED } from '../slice/action-types.js';
 import type { SliceAction } from '../slice/slice-reducer.js';
 import { createMainSync } from './main-side.js';
-import { findPersisted } from './redux-persist-guard.js';
-import { isForSlicesOnly, keepToSlices, withSlices, type Sync } from './slice-values.js';
+import { createReduxPersistGuard } from './redux-persist-guard.js';
+import { isForSlicesOnly, limitToSlices, withSlices } from './slice-values.js';
+import type { Sync } from './types.js';
 import { createWindowSync } from './window-side.js';
 
 export function createSync(
@@ -14,7 +23,7 @@ export function createSync(
   appReducer: AppReducer,
 ): Sync {
   const { slices } = context.options.sync!;
-  const persisted = findPersisted(slices);
+  const persistGuard = createReduxPersistGuard(slices);
   const stampFor = (action: unknown, source: string): SourceStamp =>
     isSubscribedTo((action as { type: string } | null)?.type ?? '')
       ? { source, via: 'sync', isSubscribed: true }
@@ -23,14 +32,17 @@ export function createSync(
   return {
     ...(context.link.isMain
       ? createMainSync(context, stampFor)
-      : createWindowSync(context, stampFor, appReducer, persisted)),
-    prepare: (state, action) => (isForSlicesOnly(action) ? persisted.mute(state) : state),
-    restrict(before, after, action) {
-      persisted.note(before, after, action);
+      : createWindowSync(context, stampFor, appReducer, persistGuard)),
+    prepare: (state, action) =>
+      isForSlicesOnly(action) ? persistGuard.disableWrappers(state) : state,
+    limitChanges(before, after, action) {
+      persistGuard.findWrappers(before, after, action);
       const own = action as SliceAction;
+      // The result of a rebase replaces the slices, whatever their reducers made of this action.
       if (own.type === SYNC_CHANGED) return withSlices(after, own.payload.slices ?? before, slices);
+      // A subscription delivered this member of a batch. The slices get the whole batch by sync.
       if (deliveryOf(action)?.isSynced) return withSlices(after, before, slices);
-      return isForSlicesOnly(action) ? keepToSlices(before, after, slices) : after;
+      return isForSlicesOnly(action) ? limitToSlices(before, after, slices) : after;
     },
   };
 }

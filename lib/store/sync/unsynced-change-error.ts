@@ -9,8 +9,11 @@ import {
 import type { SliceAction } from '../slice/slice-reducer.js';
 import { isStartUpType } from './send-rules.js';
 
-/** What to report when a window's change to a synced slice is undone, if anything was lost by that. */
-export function unsyncedChange(action: WireAction, slice: string): CommErrorPayload | undefined {
+/** The error for a change to a synced slice that was undone. `undefined` if nothing was lost. */
+export function unsyncedChangeError(
+  action: WireAction,
+  slice: string,
+): CommErrorPayload | undefined {
   const error = { code: 'UNSYNCED_CHANGE', path: slice } as const;
   const own = action as SliceAction;
   if (own.type === SUBSCRIPTION_CHANGED) {
@@ -22,7 +25,7 @@ export function unsyncedChange(action: WireAction, slice: string): CommErrorPayl
   const isOfThisWindow =
     type === INITIAL_SUBSCRIBED_STATE_RECEIVED ||
     (type === COMM_ERROR && (payload as CommErrorPayload).code !== error.code);
-  // Main's reducers get the same rehydration or WINDOW_JOINED, and their word counts.
+  // Main's reducers get the same action, such as a rehydration or WINDOW_JOINED, and main's result counts.
   if (isStartUpType(type) || (isLibraryType(type) && !isOfThisWindow)) return undefined;
   const message = `${type} is not synced, so its change to the synced slice "${slice}" was undone`;
   return { ...error, message, actions: [{ type }] };

@@ -1,160 +1,139 @@
+/**
+ * A window's side of synced slices: a replica whose writes are actions. A rebase runs the pending
+ * actions through the reducer alone, so middleware sees each action once.
+ */
 import { decode } from '../../codec/decode.js';
 import type { WireAction } from '../../link/protocol.js';
-import { DEEPEST, diff } from '../../patch/diff.js';
+import { DEEPEST } from '../../patch/diff.js';
 import { createReplica, type Replica } from '../../replica/window/replica.js';
-import { isDevelopment } from '../../values/development.js';
 import { ABSENT, type PlainObject } from '../../values/container-kinds.js';
+import { isDevelopment } from '../../values/development.js';
 import { read, withEntry, type AnyMap } from '../../values/maps.js';
-import { nextSerial } from '../../values/next-serial.js';
+import { deliveryOf, type SourceStamp } from '../dispatching/action-source.js';
 import type { AppReducer } from '../dispatching/app-reducer.js';
 import { encodeAction } from '../dispatching/encode-action.js';
-import { deliveryOf, type SourceStamp } from '../dispatching/action-source.js';
 import type { StoreContext } from '../dispatching/store-context.js';
 import { SYNC_CHANGED } from '../slice/action-types.js';
 import type { SliceAction, SubscriptionStatus } from '../slice/slice-reducer.js';
-import type { Persisted } from './redux-persist-guard.js';
+import { createDeduplicator } from './deduplicate-actions.js';
+import { watchMissingReducers } from './missing-reducers.js';
 import { createPredictionCheck } from './reducer-mismatch-warning.js';
-import {
-  findChanged,
-  partOf,
-  pick,
-  SYNC,
-  withSlices,
-  type Reduced,
-  type Shared,
-  type SyncSide,
-} from './slice-values.js';
-import { unsyncedChange } from './unsynced-change-error.js';
+import type { ReduxPersistGuard } from './redux-persist-guard.js';
+import { findChanged, partOf, pick, SYNC, withSlices } from './slice-values.js';
+import { ALREADY_IN_MAIN, type ReducedAction, type SyncDecision, type SyncSide } from './types.js';
+import { unsyncedChangeError } from './unsynced-change-error.js';
 
-/** A pending action. Its `text` is what main gets, which a reducer cannot have edited since. */
+/** A pending action. `text` is what main gets, which a reducer cannot have edited since. */
 interface Write {
   action: WireAction;
   text?: string;
 }
 
-/** A window's side of synced slices. Unconfirmed actions are replayed in the reducer only. */
+/** `paused`: the saga is not running. Writes are still sent, and main's messages wait in a queue. */
+type Phase = 'creating' | 'paused' | 'running' | 'closed';
+
+const asMainGetsIt = ({ action, text }: Write): WireAction =>
+  text === undefined ? action : (decode(text, DEEPEST) as WireAction);
+
 export function createWindowSync(
   context: StoreContext,
   stampFor: (action: unknown, source: string) => SourceStamp,
   appReducer: AppReducer,
-  persisted: Persisted,
+  persistGuard: ReduxPersistGuard,
 ): SyncSide {
   const { link, dispatcher, getState } = context;
   const slices = partOf(context.options.sync!.slices);
-  let replica: Replica<PlainObject, Write> | undefined;
-  let isClosed = false;
+  let phase: Phase = 'creating';
+  /** Set when the phase `creating` ends. */
+  let replica: Replica<PlainObject, Write>;
+  /** The status that the app sees in the library's slice. */
   let status: SubscriptionStatus = 'waiting';
-  /** What the replica last showed, with the slices that have no reducer here yet. */
-  let latest: PlainObject = {};
-  /** The slices that main has no reducer for; and those that changed here before main had sent them. */
-  const missing = new Set<string>();
-  const changedAlone = new Set<string>();
-  /** Synced actions that a subscription brought while sync was down, and that it may yet bring. */
-  const early = new Set<number>();
-  /** A serial from when it was last live. Sync takes over what had arrived by then. */
-  let liveUntil = 0;
-  /** Only while main's action is dispatched may it change the slices: a patch follows at once. */
-  let receiving: { wasReduced: boolean } | undefined;
-  let isServing = false;
+  /** The result of the last rebase. It includes slices that have no reducer in this window yet. */
+  let lastShown: PlainObject = {};
+  /** Set while an action from main is being dispatched. At other times it may not change the slices. */
+  let remoteDispatch: { reachedReducer: boolean } | undefined;
+
+  const missingReducers = watchMissingReducers(context, slices);
+  const deduplicator = createDeduplicator(() => status === 'live');
   const predictions = isDevelopment() ? createPredictionCheck(reduceSlices) : undefined;
+
+  const differ = (a: unknown, b: unknown): boolean => findChanged(a, b, slices) !== undefined;
 
   /** Runs the reducer on other values of the synced slices, and leaves the store as it is. */
   function reduceSlices(state: unknown, action: WireAction): PlainObject {
-    const next = appReducer.reduce(persisted.mute(withSlices(getState(), state, slices)), action);
-    return withSlices(state, next, slices) as PlainObject;
+    const root = persistGuard.disableWrappers(withSlices(getState(), state, slices));
+    return withSlices(state, appReducer.reduce(root, action), slices) as PlainObject;
   }
 
-  const asMainGetsIt = ({ action, text }: Write): WireAction =>
-    text === undefined ? action : (decode(text, DEEPEST) as WireAction);
-
-  function announce(next: SubscriptionStatus, state?: PlainObject): void {
-    if (next === status && (!state || findChanged(getState(), state, slices) === undefined)) return;
-    status = next;
-    dispatcher.dispatch({
-      type: SYNC_CHANGED,
-      payload: { status, slices: state },
-    } satisfies SliceAction);
-  }
-
-  function noteMissing(name: string): void {
-    if (!Object.hasOwn(latest, name)) {
-      if (missing.has(name)) return;
-      missing.add(name);
-      const message = `main's store has no reducer for "${name}", which is not synced until it has`;
-      return link.report({ code: 'NO_MAIN_STORE', message, path: name });
-    }
-    if (missing.has(name) && changedAlone.has(name) && diff(read(getState(), name), latest[name])) {
-      const message = `changes to "${name}" were undone: main had no reducer for it at the time`;
-      link.report({ code: 'WRITE_LOST', message, path: name });
-    }
-    missing.delete(name);
-    changedAlone.delete(name);
+  function updateStore(nextStatus: SubscriptionStatus, state?: PlainObject): void {
+    if (nextStatus === status && !(state && differ(getState(), state))) return;
+    status = nextStatus;
+    const payload = { status, slices: state };
+    dispatcher.dispatch({ type: SYNC_CHANGED, payload } satisfies SliceAction);
   }
 
   function show(state: PlainObject): void {
-    latest = state;
-    slices.forEach(noteMissing);
-    if (!replica?.pending.length)
-      predictions?.conclude(findChanged(getState(), state, slices) !== undefined);
-    announce('live', state);
+    lastShown = state;
+    missingReducers.check(state);
+    const isSettled = phase === 'creating' || replica.pending.length === 0;
+    if (isSettled) predictions?.conclude(differ(getState(), state));
+    updateStore('live', state);
     appReducer.showFinalState(getState());
   }
 
-  function receive(action: unknown, source: string, id: number): boolean {
-    if (early.delete(id)) return false;
-    const outcome = (receiving = { wasReduced: false });
+  function dispatchRemoteAction(action: unknown, source: string, id: number): boolean {
+    if (deduplicator.isDuplicate(id)) return false;
+    const outcome = (remoteDispatch = { reachedReducer: false });
     try {
       dispatcher.receive(action, stampFor(action, source), true);
     } catch {
-      // The dispatcher has reported it, and main's patch brings the change all the same.
+      // The dispatcher has reported the error. Main's next update brings the change all the same.
     }
-    receiving = undefined;
-    return outcome.wasReduced;
+    remoteDispatch = undefined;
+    return outcome.reachedReducer;
   }
 
   function open(): void {
     replica = createReplica<PlainObject, Write>(link, {
       name: SYNC,
       part: slices,
-      missing: `sync needs a store in main with sync: { slices: ${JSON.stringify(slices)} }. Make it with configureCommStore, or run ElectronReduxCommSaga in it`,
-      first: context.startUpReply,
+      missingMessage: `sync needs a store in main with sync: { slices: ${JSON.stringify(slices)} }. Make it with configureCommStore, or run ElectronReduxCommSaga in it`,
+      startUpReply: context.startUpReply,
       run: dispatcher.run,
-      isAsleep: () => !isServing,
-      isRunInMain: true,
-      shown: () => ({ ...latest, ...pick(getState(), slices) }),
+      isPaused: () => phase !== 'running',
+      mainRunsWrites: true,
+      getShown: () => ({ ...lastShown, ...pick(getState(), slices) }),
       show,
-      replay: (state, write) => reduceSlices(state, asMainGetsIt(write)),
+      reapply: (state, write) => reduceSlices(state, asMainGetsIt(write)),
       decide: (write, before, after) =>
-        findChanged(before, after, slices) === undefined
-          ? undefined
-          : (write.text = encodeAction(link, write.action)),
-      onRemoteChange: predictions?.noteRace,
-      event: receive,
-      refused(write, error) {
+        differ(before, after) ? (write.text = encodeAction(link, write.action)) : undefined,
+      onRemoteChange: predictions?.onRemoteChange,
+      onEvent: dispatchRemoteAction,
+      onRefused(write, error) {
         const action = write?.action;
         const message = `${action?.type ?? 'A synced action'} was undone: ${error.message}`;
         link.report({ ...error, message, actions: action && [action], delivered: 'no' });
       },
-      interrupted() {
+      onInterrupted() {
         if (status !== 'live') return;
-        early.clear();
-        liveUntil = nextSerial();
-        announce('stale');
+        deduplicator.onSyncInterrupted();
+        updateStore('stale');
       },
     });
+    phase = 'paused';
   }
 
-  /** An action that changed nothing here may still change the slices in the order that main has. */
+  /** An action that changed nothing here may still change the slices once they are in main's order. */
   function changesRebasedState(action: WireAction): boolean {
-    const rebased = replica!.rebasedIfReordered();
+    const rebased = replica.previewRebase();
     try {
-      return !!rebased && findChanged(rebased, reduceSlices(rebased, action), slices) !== undefined;
+      return !!rebased && differ(rebased, reduceSlices(rebased, action));
     } catch {
       return false;
     }
   }
 
-  function send({ action, before, after }: Reduced, text: string): number {
+  function send({ action, before, after }: ReducedAction, text: string): number {
     const write = { action, text };
     predictions?.add({
       action,
@@ -162,63 +141,69 @@ export function createWindowSync(
       before: pick(before, slices),
       after: pick(after, slices),
     });
-    return replica!.write(write, text);
+    return replica.write(write, text);
   }
 
-  function share(reduced: Reduced): Shared {
+  function reportUnsyncedChange(action: WireAction, slice: string): void {
+    // The subscription was quicker than sync, which will still bring the change.
+    if (deliveryOf(action)?.via === 'subscription' && status !== 'live') return;
+    const error = unsyncedChangeError(action, slice);
+    if (error) link.report(error);
+  }
+
+  /** A change to a synced slice stays only if main has the action, or is about to be sent it. */
+  function afterReducer(reduced: ReducedAction): SyncDecision {
     const { action, before, after, rule } = reduced;
-    if (!replica || isClosed || action.type === SYNC_CHANGED) return [after];
-    const via = deliveryOf(action)?.via;
-    if (via === 'sync' && receiving) {
-      receiving.wasReduced = true;
-      return [after, () => 0];
+    if (phase === 'creating' || phase === 'closed' || action.type === SYNC_CHANGED) {
+      return { state: after };
     }
-    const slice = findChanged(before, after, slices);
-    if (slice !== undefined && !Object.hasOwn(latest, slice)) changedAlone.add(slice);
-    if (
-      rule === 'always' ||
-      (rule === 'ifItChanges' && (slice !== undefined || changesRebasedState(action)))
-    ) {
+    if (remoteDispatch && deliveryOf(action)?.via === 'sync') {
+      remoteDispatch.reachedReducer = true;
+      return { state: after, send: () => ALREADY_IN_MAIN };
+    }
+
+    const changed = findChanged(before, after, slices);
+    const hasChanged = changed !== undefined;
+    if (hasChanged && !Object.hasOwn(lastShown, changed)) missingReducers.onLocalChange(changed);
+    const isSent =
+      rule === 'always' || (rule === 'ifItChanges' && (hasChanged || changesRebasedState(action)));
+    if (isSent) {
       const text = reduced.text ?? encodeAction(link, action);
-      if (text) return [after, () => send(reduced, text)];
+      if (text) return { state: after, send: () => send(reduced, text) };
     } else if (rule === 'ifItChanges' && replica.isAwaitingState()) {
+      // The action may change main's state, which is not here yet. `decide` judges it later.
       replica.write({ action }, undefined);
-    } else if (rule === 'never' && slice !== undefined) {
-      // Sync will bring this action, whose subscription was quicker.
-      const isEarly = via === 'subscription' && status !== 'live';
-      const error = isEarly ? undefined : unsyncedChange(action, slice);
-      if (error) link.report(error);
+    } else if (rule === 'never' && hasChanged) {
+      reportUnsyncedChange(action, changed);
     }
-    return [slice === undefined ? after : withSlices(after, before, slices)];
+    return { state: hasChanged ? withSlices(after, before, slices) : after };
   }
 
   return {
-    adopt(before, after) {
-      // Redux DevTools starts afresh at a Reset, and when it replays. Main's slices stay.
+    seedNewSlices(before, after) {
+      // Redux DevTools starts from no state at a Reset, and when it replays. Main's slices stay.
       if (before === undefined) return getState() && withSlices(after, getState(), slices);
       const isNew = (name: string): boolean =>
         read(before, name) === ABSENT &&
         read(after, name) !== ABSENT &&
-        Object.hasOwn(latest, name);
+        Object.hasOwn(lastShown, name);
       return slices
         .filter(isNew)
-        .reduce((state, name) => withEntry(state as AnyMap, name, latest[name]), before);
+        .reduce((state, name) => withEntry(state as AnyMap, name, lastShown[name]), before);
     },
-    share,
-    takesOver(id, { since = Infinity }) {
-      const wasLive = status === 'live' || since < liveUntil;
-      if (!wasLive && id) early.add(id);
-      return wasLive;
-    },
+    afterReducer,
+    willDeliver: deduplicator.leaveToSync,
     open,
     serve() {
-      isServing = true;
-      return () => (isServing = false);
+      phase = 'running';
+      return () => {
+        if (phase === 'running') phase = 'paused';
+      };
     },
     close() {
-      replica?.close();
-      isClosed = true;
+      if (phase !== 'creating') replica.close();
+      phase = 'closed';
     },
-    settled: () => replica!.settled(),
+    settled: () => replica.settled(),
   };
 }
