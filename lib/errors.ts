@@ -1,3 +1,5 @@
+/** The library's error codes, its error class, and helpers that report an error to the app. */
+
 export type ErrorCode =
   | 'ABORTED'
   | 'DECRYPT_FAILED'
@@ -33,19 +35,21 @@ export type ErrorCode =
   | 'WRITE_LOST'
   | 'WRONG_PROCESS';
 
-/** What went wrong, as plain data: the payload of `COMM_ERROR`, and what `onError` gets. */
+/** An error as plain data. It is the payload of `COMM_ERROR` and the argument of `onError`. */
 export interface CommErrorPayload {
   code: ErrorCode;
   message: string;
-  /** Where the refused value or rule is, such as `payload.user.callback`. */
+  /** The location of the rejected value or filter rule, such as `payload.user.callback`. */
   path?: string;
-  /** The window that was to be reached. */
+  /** The window that the message was addressed to. */
   target?: string;
-  /** The window that sent what was refused. */
+  /** The window that sent the rejected message. */
   source?: string;
-  /** The actions concerned, in order: whole where they were at hand, else only their types. */
+  /**
+   * The affected actions, in order. An action that was not available in full has only its `type`.
+   */
   actions?: { type: string; [field: string]: unknown }[];
-  /** `'unknown'` when the target died before it acknowledged them. */
+  /** Whether the actions arrived. `'unknown'` if the target died before acknowledging them. */
   delivered?: 'no' | 'unknown';
 }
 
@@ -54,7 +58,7 @@ export type ErrorDetails = Omit<CommErrorPayload, 'code' | 'message'>;
 
 const BRAND = Symbol.for('electron-redux-comm/error');
 
-/** What the library throws or rejects with. It has the fields of a `CommErrorPayload`. */
+/** The error that the library throws or rejects with. It has the fields of a `CommErrorPayload`. */
 export class CommError extends Error implements CommErrorPayload {
   declare readonly code: ErrorCode;
   declare readonly path?: string;
@@ -76,7 +80,7 @@ export class CommError extends Error implements CommErrorPayload {
 }
 Object.assign(CommError.prototype, { name: 'CommError', [BRAND]: true });
 
-/** The message of anything that can be thrown. */
+/** The message of a thrown value, which need not be an `Error`. Never throws. */
 export function messageOf(thrown: unknown): string {
   try {
     return String((thrown as Partial<Error> | undefined)?.message ?? thrown);
@@ -85,14 +89,23 @@ export function messageOf(thrown: unknown): string {
   }
 }
 
-/** A thrown value as a payload. Anything but a `CommError` gets the code `otherwise`. */
-export function toPayload(thrown: unknown, otherwise: ErrorCode, context = ''): CommErrorPayload {
+/**
+ * Converts a thrown value to a payload. A `CommError` keeps its code, and any other value gets
+ * `fallbackCode`. `context` is put in front of the message.
+ */
+export function toPayload(
+  thrown: unknown,
+  fallbackCode: ErrorCode,
+  context = '',
+): CommErrorPayload {
   const message = context + messageOf(thrown);
-  if (!(thrown instanceof CommError)) return { code: otherwise, message };
+  if (!(thrown instanceof CommError)) return { code: fallbackCode, message };
   return { code: thrown.code, message, ...(thrown.path !== undefined && { path: thrown.path }) };
 }
 
-/** Hands an error to the app's handler, or to the console if there is none or it throws. */
+/**
+ * Reports an error to the app's `onError`. Logs it instead if there is no handler or that throws.
+ */
 export function notify(onError: ErrorHandler | undefined, error: CommErrorPayload): void {
   try {
     if (onError) return onError(error);

@@ -1,3 +1,4 @@
+/** Helpers for binary values: ArrayBuffers, typed arrays, DataViews and Node's Buffers. */
 import { builtInOf, classNameOf } from '../values/container-kinds.js';
 
 const VIEWS = /^((Big)?(Ui|I)nt\d+(Clamped)?Array|Float\d+Array|DataView)$/;
@@ -22,7 +23,7 @@ export function isSameBytes(a: Binary, b: Binary): boolean {
   return true;
 }
 
-/** A value of this class, over all of a buffer. */
+/** Wraps the whole buffer of `bytes` in the binary class with this name. */
 export function viewOf(className: string, bytes: Uint8Array<ArrayBuffer>): Binary {
   if (className === 'ArrayBuffer') return bytes.buffer;
 

@@ -1,3 +1,4 @@
+/** Turns the text that encode.ts writes back into a value. The text is treated as untrusted. */
 import { Map as ImmutableMap, OrderedMap, Set as ImmutableSet } from 'immutable';
 import { CommError } from '../errors.js';
 import { describe } from '../values/error-text.js';
@@ -21,63 +22,71 @@ const ERROR_CLASSES = [
   URIError,
 ];
 
-/** The text may well be right, and this process not know enough to read it. */
+/** The text names a class that this process has not registered. The text itself may be valid. */
 export class UnknownType extends Error {
   constructor(readonly typeName: string) {
     super(`the receiver has not called registerType() for ${describe(typeName)}`);
   }
 }
 
-/** The value that `encode` made this text of. Other text throws, or gives harmless data. */
+/** Decodes a text that `encode` wrote. Any other text either throws or gives harmless data. */
 export function decode(text: string, maxDepth: number, maxValues?: number): unknown {
   return parse(text, (json) => revive(json, maxDepth, { maxValues }));
 }
 
 export interface Context {
-  /** How far repeats may expand. Without it, a text that has any is refused. */
+  /**
+   * The most values that shared references may expand to. If it is left out, a text with shared
+   * references is rejected.
+   */
   maxValues?: number;
-  /** Inside a `parts` tag: those that have been revived. */
+  /** While a `parts` tag is being decoded: the parts that have been decoded so far. */
   parts?: unknown[];
-  /** Gives the value for an instance of a class that is not registered, in place of an error. */
+  /** Creates a placeholder for an instance of an unregistered class, which otherwise throws. */
   standIn?: (typeName: string, data: unknown) => unknown;
-  /** Gets each value that is in several places. */
+  /** Called with each decoded value that is referenced from several places. */
   onRepeat?: (value: unknown) => void;
 }
 
-/** The second half of `decode`, for JSON that is parsed already. Works in place. */
-export function revive(json: unknown, room: number, context: Context = {}): unknown {
+/**
+ * Replaces the tags in parsed JSON with the values that they encode. Mutates `json`. `depthLeft` is
+ * how many more levels of nesting are allowed.
+ */
+export function revive(json: unknown, depthLeft: number, context: Context = {}): unknown {
   if (!isObject(json)) return json;
-  if (room < 0) throw new CommError('LIMIT_EXCEEDED', 'a value is nested deeper than the limit');
-  if (Array.isArray(json)) return reviveItems(json, room - 1, context);
+  if (depthLeft < 0)
+    throw new CommError('LIMIT_EXCEEDED', 'a value is nested deeper than the limit');
+  if (Array.isArray(json)) return reviveItems(json, depthLeft - 1, context);
 
   const object = json as PlainObject;
   const tagged = object[TAG_KEY];
   if (tagged !== undefined) {
     if (!Array.isArray(tagged)) throw new Error('a tag is malformed');
-    if (tagged[0] === 'parts') return reviveParts(tagged.slice(1), room, context);
+    if (tagged[0] === 'parts') return reviveParts(tagged.slice(1), depthLeft, context);
     if (tagged[0] === 'part' && context.parts) return context.parts[tagged[1] as number];
-    return reviveTagged(reviveItems(tagged, room - 1, context), context);
+    return reviveTagged(reviveItems(tagged, depthLeft - 1, context), context);
   }
   for (const key in object) {
     const value = object[key];
-    // The key is an own one, so this is a plain write even if it is `__proto__`.
-    if (isObject(value)) object[key] = revive(value, room - 1, context);
+    // The key is an own property, so this is an ordinary write even if the key is `__proto__`.
+    if (isObject(value)) object[key] = revive(value, depthLeft - 1, context);
   }
   return object;
 }
 
-function reviveParts(all: unknown[], room: number, context: Context): unknown {
+/** Decodes a `parts` tag, whose last part is the whole value. See shared-references.ts. */
+function reviveParts(all: unknown[], depthLeft: number, context: Context): unknown {
   const { maxValues = 0, standIn, onRepeat } = context;
-  checkExpansion(all, { depth: room, values: maxValues });
+  checkExpansion(all, { depth: depthLeft, values: maxValues });
   const parts: unknown[] = [];
-  for (const json of all) parts.push(revive(json, room, { parts, standIn }));
+  for (const json of all) parts.push(revive(json, depthLeft, { parts, standIn }));
   if (onRepeat) parts.slice(0, -1).forEach((part) => onRepeat(part));
   return parts.at(-1);
 }
 
-function reviveItems(items: unknown[], room: number, context: Context): unknown[] {
+function reviveItems(items: unknown[], depthLeft: number, context: Context): unknown[] {
   for (let index = 0; index < items.length; index++) {
-    if (isObject(items[index])) items[index] = revive(items[index], room, context);
+    if (isObject(items[index])) items[index] = revive(items[index], depthLeft, context);
   }
   return items;
 }
@@ -107,9 +116,9 @@ function reviveTagged(parts: unknown[], { standIn }: Context): unknown {
     case 'undefined':
       return undefined;
     case 'number':
-      return Number(checked(first, /^(NaN|-?(Infinity|\d+(\.\d+)?(e[+-]?\d+)?))$/, 'number'));
+      return Number(matchOrThrow(first, /^(NaN|-?(Infinity|\d+(\.\d+)?(e[+-]?\d+)?))$/, 'number'));
     case 'bigint':
-      return BigInt(checked(first, /^-?\d+$/, 'whole number'));
+      return BigInt(matchOrThrow(first, /^-?\d+$/, 'whole number'));
     case 'Date':
       return typeof first === 'string' ? parseDate(first) : new Date(Number(first));
     case 'RegExp':
@@ -134,15 +143,15 @@ function reviveTagged(parts: unknown[], { standIn }: Context): unknown {
   }
 }
 
-function checked(text: string, form: RegExp, noun: string): string {
-  if (!form.test(text)) throw new Error(`${describe(text)} is no ${noun}`);
+function matchOrThrow(text: string, pattern: RegExp, noun: string): string {
+  if (!pattern.test(text)) throw new Error(`${describe(text)} is no ${noun}`);
   return text;
 }
 
 function parseDate(text: string): Date {
   const date = new Date(text);
   const [day = ''] = /^[+-]?\d{4,6}-\d\d-\d\d/.exec(text) ?? [];
-  // `Date` takes 31 February for 3 March.
+  // `Date` would silently read 31 February as 3 March, so check that the day is unchanged.
   const isDay = day.slice(-2) <= '28' || new Date(day).getUTCDate() === Number(day.slice(-2));
   if (!day || !isDay || Number.isNaN(date.getTime())) {
     throw new Error(`${describe(text)} is no ISO date`);

@@ -1,3 +1,14 @@
+/**
+ * Turns a value into JSON text, with tags for the values that JSON lacks. Start here to read this
+ * folder, which serializes everything that is sent to another process or saved to disk.
+ *
+ * - tags.ts describes the format, and decode.ts reads it.
+ * - type-registry.ts holds the app's own classes.
+ * - shared-references.ts writes a value once if a state references it from several places.
+ * - bytes.ts, base64.ts and json-with-binary.ts handle binary data.
+ * - pretty-print.ts and parse-edited-json.ts write and read files that people may edit.
+ * - replace-unserializable.ts drops or replaces the parts of a value that cannot be encoded.
+ */
 import { CommError, messageOf, type ErrorCode } from '../errors.js';
 import { describe, formatPath } from '../values/error-text.js';
 import {
@@ -12,23 +23,31 @@ import { forEachEntry, setOwn, type AnyMap } from '../values/maps.js';
 import { bytesOf, isBytes } from './bytes.js';
 import { bytesToJson, stringify } from './json-with-binary.js';
 import { fieldsOfError, registry } from './type-registry.js';
-import { LONG_TEXT, withoutRepeats, type Expansion, type Place } from './shared-references.js';
+import {
+  MIN_SHARED_STRING_LENGTH,
+  withSharedReferences,
+  type Expansion,
+  type Dedupe,
+} from './shared-references.js';
 import { TAG_KEY, type Tagged } from './tags.js';
 
 /**
- * A value as one line of text, with no raw tab or line break in it.
+ * Encodes a value as one line of text, with no raw tab or line break in it.
  *
- * @throws CommError with the path of the first part that cannot travel or is nested too deep.
+ * @throws CommError with the path of the first part that is unserializable or nested too deep.
  */
 export function encode(value: unknown, maxDepth: number): string {
   try {
     return stringify(() => toJson(value, maxDepth));
   } catch (thrown) {
-    throw Refusal.from(thrown).toError();
+    throw EncodeFailure.from(thrown).toError();
   }
 }
 
-/** `encode` for a message about state. A value that a field has in several places is written once. */
+/**
+ * Like `encode`, for a message that carries state. Within each field of the message, a value that
+ * is referenced from several places is written only once.
+ */
 export function encodeFields(message: object, limits: Expansion): string {
   return stringify(() => messageToJson(message, limits));
 }
@@ -41,63 +60,82 @@ function messageToJson(message: object, { depth, values }: Expansion): PlainObje
   return json;
 }
 
-/** What `stringify` should get for a state. Throws as `encode` does. */
+/**
+ * Converts a state to JSON data for `stringify`, with shared references. Throws as `encode` does.
+ */
 export function stateToJson(state: unknown, limits: Expansion): unknown {
   try {
     return isObject(state)
-      ? withoutRepeats((place) => toJson(state, limits.depth, place), limits)
+      ? withSharedReferences((dedupe) => toJson(state, limits.depth, dedupe), limits)
       : toJson(state, limits.depth);
   } catch (thrown) {
-    throw thrown instanceof Refusal ? thrown.toError() : thrown;
+    throw thrown instanceof EncodeFailure ? thrown.toError() : thrown;
   }
 }
 
-/** Gathers its path while the stack unwinds, so that values that can travel pay nothing for it. */
-class Refusal {
-  private readonly steps: [container: unknown, key: unknown][] = [];
+/**
+ * Thrown inside the encoder, and converted to a `CommError` at the top. Each container adds its key
+ * as the stack unwinds, so a successful encoding spends no time on tracking the path.
+ */
+class EncodeFailure {
+  private readonly segments: [container: unknown, key: unknown][] = [];
 
   constructor(
     private readonly reason: string,
     private readonly code: ErrorCode = 'INVALID_MESSAGE',
   ) {}
 
-  static from(thrown: unknown): Refusal {
-    return thrown instanceof Refusal
+  static from(thrown: unknown): EncodeFailure {
+    return thrown instanceof EncodeFailure
       ? thrown
-      : new Refusal(`reading it threw: ${messageOf(thrown)}`);
+      : new EncodeFailure(`reading it threw: ${messageOf(thrown)}`);
   }
 
-  inside(container: unknown, key: unknown): this {
-    this.steps.unshift([container, key]);
+  addParent(container: unknown, key: unknown): this {
+    this.segments.unshift([container, key]);
     return this;
   }
 
-  /** An instance is made into new data at each visit, so a cycle shows only in the instance. */
-  standingFor(data: unknown, instance: object): this {
-    const [step] = this.steps;
-    if (step && step[0] === data) step[0] = instance;
+  /**
+   * Puts a class instance in the path in place of the data that its codec returned. A codec returns
+   * new data on every call, so a cycle can be recognized only by the instance.
+   */
+  attributeToInstance(data: unknown, instance: object): this {
+    const [segment] = this.segments;
+    if (segment && segment[0] === data) segment[0] = instance;
     return this;
   }
 
-  /** A cycle first shows as nesting that is too deep: its path meets a container twice. */
+  /**
+   * The encoder does not look for cycles, so a cycle fails as nesting that is too deep. It is
+   * recognized here, by a path that passes through the same container twice.
+   */
   toError(): CommError {
-    const containers = this.steps.map(([container]) => container);
-    const repeat = containers.findIndex((container, at) => containers.indexOf(container) < at);
-    const keys = this.steps.map(([, key]) => key);
-    const path = formatPath(repeat < 0 ? keys : keys.slice(0, repeat));
-    const reason = repeat < 0 ? this.reason : 'a cycle cannot be sent';
-    const code = repeat < 0 ? this.code : 'INVALID_MESSAGE';
+    const containers = this.segments.map(([container]) => container);
+    const cycleAt = containers.findIndex((container, at) => containers.indexOf(container) < at);
+    const keys = this.segments.map(([, key]) => key);
+    const path = formatPath(cycleAt < 0 ? keys : keys.slice(0, cycleAt));
+    const reason = cycleAt < 0 ? this.reason : 'a cycle cannot be sent';
+    const code = cycleAt < 0 ? this.code : 'INVALID_MESSAGE';
     return new CommError(code, path ? `${path}: ${reason}` : reason, { path });
   }
 }
 
 const tag = (...parts: Tagged[typeof TAG_KEY]): Tagged => ({ [TAG_KEY]: parts });
 
-/** What `JSON.stringify` should get. Parts that are JSON already are returned, not copied. */
-export function toJson(value: unknown, room: number, place?: Place): unknown {
+/**
+ * Converts a value to data that `JSON.stringify` can write. Parts that are already plain JSON are
+ * returned without being copied.
+ *
+ * @param depthLeft How many more levels of nesting are allowed.
+ * @param dedupe If given, every object and long string is converted through this function.
+ */
+export function toJson(value: unknown, depthLeft: number, dedupe?: Dedupe): unknown {
   switch (typeof value) {
     case 'string':
-      return place && value.length >= LONG_TEXT ? place(value, () => value) : value;
+      return dedupe && value.length >= MIN_SHARED_STRING_LENGTH
+        ? dedupe(value, () => value)
+        : value;
     case 'boolean':
       return value;
     case 'number':
@@ -109,83 +147,85 @@ export function toJson(value: unknown, room: number, place?: Place): unknown {
       return tag('bigint', value.toString());
     case 'object':
       if (value === null) return value;
-      if (room < 1) throw new Refusal('nested deeper than the limit', 'LIMIT_EXCEEDED');
-      if (place) return place(value, () => objectToJson(value, room - 1, place));
-      return objectToJson(value, room - 1);
+      if (depthLeft < 1) throw new EncodeFailure('nested deeper than the limit', 'LIMIT_EXCEEDED');
+      if (dedupe) return dedupe(value, () => objectToJson(value, depthLeft - 1, dedupe));
+      return objectToJson(value, depthLeft - 1);
     default:
-      throw new Refusal(`${describe(value)} cannot be sent`);
+      throw new EncodeFailure(`${describe(value)} cannot be sent`);
   }
 }
 
-function objectToJson(value: object, room: number, place?: Place): unknown {
+function objectToJson(value: object, depthLeft: number, dedupe?: Dedupe): unknown {
   const kind = kindOf(value);
   switch (kind) {
     case 'object':
-      if (!Object.getPrototypeOf(value)) return entriesToJson('bare', value, room, place);
-      if (TAG_KEY in value) return entriesToJson(kind, value, room, place);
-      return fieldsToJson(value as PlainObject, room, place);
+      if (!Object.getPrototypeOf(value)) return entriesToJson('bare', value, depthLeft, dedupe);
+      if (TAG_KEY in value) return entriesToJson(kind, value, depthLeft, dedupe);
+      return fieldsToJson(value as PlainObject, depthLeft, dedupe);
     case 'array':
-      return itemsToJson(value as unknown[], value, room, place);
+      return itemsToJson(value as unknown[], value, depthLeft, dedupe);
     case 'Map':
     case 'OrderedMap':
     case 'nativeMap':
-      return entriesToJson(kind, value, room, place);
+      return entriesToJson(kind, value, depthLeft, dedupe);
     case 'Record':
     case 'leaf':
-      return instanceToJson(value, kind === 'Record', room, place);
+      return instanceToJson(value, kind === 'Record', depthLeft, dedupe);
     default:
       return {
-        [TAG_KEY]: [kind as unknown].concat(itemsToJson(itemsOf(value), value, room, place)),
+        [TAG_KEY]: [kind as unknown].concat(itemsToJson(itemsOf(value), value, depthLeft, dedupe)),
       };
   }
 }
 
-function fieldsToJson(object: PlainObject, room: number, place?: Place): PlainObject {
+function fieldsToJson(object: PlainObject, depthLeft: number, dedupe?: Dedupe): PlainObject {
   let changed: PlainObject | undefined;
   let key = '';
   try {
     for (key in object) {
       const value = object[key];
-      const converted = typeof value === 'string' && !place ? value : toJson(value, room, place);
+      const converted =
+        typeof value === 'string' && !dedupe ? value : toJson(value, depthLeft, dedupe);
       if (converted !== value) setOwn((changed ??= {}), key, converted);
     }
   } catch (thrown) {
-    throw Refusal.from(thrown).inside(object, key);
+    throw EncodeFailure.from(thrown).addParent(object, key);
   }
-  // Copied last, so that a getter that throws does so under its own key.
+  // The object is spread only after the loop, so that a getter that throws is reported with its
+  // key.
   return changed ? { ...object, ...changed } : object;
 }
 
 function itemsToJson(
   items: readonly unknown[],
   owner: object,
-  room: number,
-  place?: Place,
+  depthLeft: number,
+  dedupe?: Dedupe,
 ): readonly unknown[] {
   let copy: unknown[] | undefined;
   let index = 0;
   try {
     for (; index < items.length; index++) {
-      const converted = toJson(items[index], room, place);
+      const converted = toJson(items[index], depthLeft, dedupe);
       if (converted !== items[index]) (copy ??= items.slice())[index] = converted;
     }
   } catch (thrown) {
-    throw Refusal.from(thrown).inside(owner, index);
+    throw EncodeFailure.from(thrown).addParent(owner, index);
   }
   return copy ?? items;
 }
 
-function entriesToJson(name: string, map: object, room: number, place?: Place): Tagged {
+function entriesToJson(name: string, map: object, depthLeft: number, dedupe?: Dedupe): Tagged {
   const tagged = tag(name);
   const isPlain = isPlainObject(map);
   const add = (key: unknown, value?: unknown): void => {
     try {
       tagged[TAG_KEY].push(
-        toJson(key, room, place),
-        toJson(isPlain ? map[key as string] : value, room, place),
+        toJson(key, depthLeft, dedupe),
+        toJson(isPlain ? map[key as string] : value, depthLeft, dedupe),
       );
     } catch (thrown) {
-      throw Refusal.from(thrown).inside(map, key);
+      throw EncodeFailure.from(thrown).addParent(map, key);
     }
   };
   if (isPlain) Object.keys(map).forEach(add);
@@ -193,27 +233,35 @@ function entriesToJson(name: string, map: object, room: number, place?: Place): 
   return tagged;
 }
 
-function instanceToJson(value: object, isRecord: boolean, room: number, place?: Place): Tagged {
+/** Converts a Record, an instance of a registered class, or a supported built-in such as a Date. */
+function instanceToJson(
+  value: object,
+  isRecord: boolean,
+  depthLeft: number,
+  dedupe?: Dedupe,
+): Tagged {
   const type = registry.byPrototype.get(Object.getPrototypeOf(value) as object);
   if (type)
     return tag(type.isByFields ? 'Record' : 'class', type.name, dataToJson(type.encode(value)));
-  if (isRecord) return entriesToJson('Map', value, room, place);
+  if (isRecord) return entriesToJson('Map', value, depthLeft, dedupe);
 
   const builtIn = builtInOf(value);
-  if (builtIn === 'Date') return tag('Date', toJson((value as Date).getTime(), room, place));
+  if (builtIn === 'Date') return tag('Date', toJson((value as Date).getTime(), depthLeft, dedupe));
   if (builtIn === 'RegExp') return tag('RegExp', (value as RegExp).source, (value as RegExp).flags);
-  // Pages have no Buffer, so it arrives as the Uint8Array that it extends.
+  // Pages have no `Buffer`, so a Buffer is sent as a Uint8Array, its base class.
   if (isBytes(value)) return tag('bytes', builtIn ?? 'Uint8Array', bytesToJson(bytesOf(value)));
   if (value instanceof Error || Object.prototype.toString.call(value) === '[object Error]') {
     return tag('Error', dataToJson(fieldsOfError(value as Error)));
   }
-  throw new Refusal(`${describe(value)} cannot be sent; send plain data, or use registerType()`);
+  throw new EncodeFailure(
+    `${describe(value)} cannot be sent; send plain data, or use registerType()`,
+  );
 
   function dataToJson(data: unknown): unknown {
     try {
-      return toJson(data, room, place);
+      return toJson(data, depthLeft, dedupe);
     } catch (thrown) {
-      throw Refusal.from(thrown).standingFor(data, value);
+      throw EncodeFailure.from(thrown).attributeToInstance(data, value);
     }
   }
 }

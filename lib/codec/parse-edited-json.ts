@@ -1,7 +1,12 @@
-/** From the bytes that a person's editor may have saved, to JSON. */
+/**
+ * Reads a JSON file that a person may have edited. Accepts the encodings that editors save in, and
+ * reports errors with a line and column.
+ */
 import { describe } from '../values/error-text.js';
 
-/** The file is not what this library writes. */
+/**
+ * A file's contents are invalid. If `text` is given, the message starts with the line and column.
+ */
 export class Damage extends Error {
   constructor(problem: string, text?: string, offset = 0) {
     const lines = text?.slice(0, offset).split(/\r\n?|\n/);
@@ -9,13 +14,16 @@ export class Damage extends Error {
   }
 }
 
-/** JSON starts with an ASCII character, so without a byte-order mark a zero byte tells. */
+/**
+ * Detects UTF-16 by its byte-order mark, or else by a zero among the first two bytes. JSON starts
+ * with an ASCII character, which in UTF-16 has one zero byte.
+ */
 function encodingOf([first, second]: Uint8Array): string {
   if ((first === 0xff && second === 0xfe) || (first && second === 0)) return 'utf-16le';
   return (first === 0xfe && second === 0xff) || (first === 0 && second) ? 'utf-16be' : 'utf-8';
 }
 
-/** Without its byte-order mark. */
+/** Decodes a file's bytes as text, without the byte-order mark. */
 export function decodeText(bytes: Uint8Array): string {
   const encoding = encodingOf(bytes);
   try {
@@ -30,7 +38,7 @@ export function parseJson(text: string): unknown {
   try {
     return JSON.parse(text);
   } catch (thrown) {
-    // V8's message does not always say where.
+    // V8's message does not always give the position, so let the scanner throw a better error.
     scanJson(text);
     throw thrown;
   }
@@ -42,13 +50,15 @@ const SCALAR = /-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?|true|false|null/y;
 const IN_STRING = /[^"\\\0-\x1f]+|\\["\\/bfnrt]|\\u[\da-fA-F]{4}/y;
 
 /**
- * Calls `onObject` with the bounds of each object, the inner ones first.
+ * Checks that a text is valid JSON. Calls `onObject` with the start and end offset of each object,
+ * inner objects first.
  *
- * @throws Damage at the first character that is not JSON, and at a key that its object has twice.
+ * Throws at the first character that is not valid JSON, and at a duplicate key.
  */
 export function scanJson(text: string, onObject?: (start: number, end: number) => void): void {
-  const open: number[] = [];
-  /** By depth: those of the object that is open there. */
+  /** The offsets of the brackets that have not been closed yet. */
+  const openBrackets: number[] = [];
+  /** For each depth, the keys seen so far in the object that is open at that depth. */
   const keys: Set<string>[] = [];
   let at = 0;
 
@@ -56,51 +66,54 @@ export function scanJson(text: string, onObject?: (start: number, end: number) =
     pattern.lastIndex = at;
     return pattern.test(text) && (at = pattern.lastIndex) >= 0;
   }
-  const take = (mark: string): boolean => skip(SPACE) && text[at] === mark && ++at > 0;
+  const consume = (character: string): boolean => skip(SPACE) && text[at] === character && ++at > 0;
 
-  function fail(wanted: string): never {
+  function fail(expected: string): never {
     const found = at < text.length ? describe(text[at]) : 'the end of the file';
-    throw new Damage(`expected ${wanted}, found ${found}`, text, at);
+    throw new Damage(`expected ${expected}, found ${found}`, text, at);
   }
 
-  function takeString(): boolean {
-    if (!take('"')) return false;
+  function consumeString(): boolean {
+    if (!consume('"')) return false;
     while (skip(IN_STRING));
     if (text[at] !== '"') fail('the rest of a string');
     return ++at > 0;
   }
 
-  function takeKey(): void {
+  function consumeKey(): void {
     const start = skip(SPACE) ? at : 0;
-    if (!takeString()) fail('a key in double quotes');
-    const [key, seen] = [text.slice(start, at), (keys[open.length] ??= new Set())];
+    if (!consumeString()) fail('a key in double quotes');
+    const [key, seen] = [text.slice(start, at), (keys[openBrackets.length] ??= new Set())];
     if (seen.has(key)) throw new Damage(`the key ${key} is there twice`, text, start);
     seen.add(key);
-    if (!take(':')) fail('":"');
+    if (!consume(':')) fail('":"');
   }
 
-  /** Takes the brackets that end containers here, and returns the one that would end the next. */
+  /**
+   * Consumes the closing brackets at this position. Returns the bracket that would close the
+   * innermost container that is still open, or `undefined` if none is open.
+   */
   function closeAll(): string | undefined {
-    while (open.length > 0) {
-      const bracket = text[open.at(-1)!] === '{' ? '}' : ']';
-      if (!take(bracket)) return bracket;
-      const start = open.pop()!;
+    while (openBrackets.length > 0) {
+      const bracket = text[openBrackets.at(-1)!] === '{' ? '}' : ']';
+      if (!consume(bracket)) return bracket;
+      const start = openBrackets.pop()!;
       if (bracket === '}') onObject?.(start, at);
     }
     return undefined;
   }
 
   for (;;) {
-    if (text[open.at(-1) ?? -1] === '{') takeKey();
-    if (take('{') || take('[')) {
-      keys[open.push(at - 1)]?.clear();
+    if (text[openBrackets.at(-1) ?? -1] === '{') consumeKey();
+    if (consume('{') || consume('[')) {
+      keys[openBrackets.push(at - 1)]?.clear();
       if (skip(SPACE) && text[at] !== '}' && text[at] !== ']') continue;
-    } else if (!takeString() && !skip(SCALAR)) {
+    } else if (!consumeString() && !skip(SCALAR)) {
       fail('a value');
     }
     const bracket = closeAll();
     if (!bracket) break;
-    if (!take(',')) fail(`"," or "${bracket}"`);
+    if (!consume(',')) fail(`"," or "${bracket}"`);
   }
   if (skip(SPACE) && at < text.length) fail('nothing more');
 }

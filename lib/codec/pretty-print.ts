@@ -1,9 +1,9 @@
 /**
- * Writes a value as indented JSON, for a file that people read. The work comes in small steps, so
- * that a large state can be encoded without holding up the process.
+ * Writes a value as indented JSON, for a file that people read. The functions are generators that
+ * yield between small steps, so that encoding a large state does not block the process.
  *
- * A large container is opened: its brackets are written here, and its members follow in batches.
- * Each batch goes through the ordinary encoder, so the text is what one `JSON.stringify` would give.
+ * A large container is split: its brackets are written here, and its members follow in batches.
+ * Each batch goes through the ordinary encoder, so the text is the same as from a single call.
  */
 import { isObject, kindOf, type PlainObject } from '../values/container-kinds.js';
 import { isMapKind, type AnyMap } from '../values/maps.js';
@@ -11,36 +11,41 @@ import { weightOf } from '../values/estimate-size.js';
 import { stateToJson, toJson } from './encode.js';
 import { stringify } from './json-with-binary.js';
 import { registry } from './type-registry.js';
-import { createExpansionCheck, type Expansion, type Place } from './shared-references.js';
+import { createExpansionCheck, type Expansion, type Dedupe } from './shared-references.js';
 import { TAG_KEY } from './tags.js';
 
+/** A computation that yields wherever its caller may pause it. */
 export type Steps<Result = void> = Generator<void, Result, void>;
 
-/** About so many characters are encoded in one step. */
-const STEP_WEIGHT = 16_000;
+/** The approximate number of characters that one step encodes. */
+const CHARACTERS_PER_STEP = 16_000;
 
-/** The members of one pair of brackets. With `keys` they are an object's, else an array's. */
+/** The members of an object, if there are `keys`, or else of an array. */
 interface Members {
   values: Iterable<unknown>;
   keys?: readonly string[];
 }
 
-/** One pass over a value. */
+/**
+ * The hooks for one pass over a value. The first pass writes the text and looks for shared
+ * references. If it finds any, its text is discarded and `writeParts` makes a second pass.
+ */
 interface Pass {
-  place: Place;
-  /** Whether the value is written elsewhere, so that only a reference to it stands here. */
+  dedupe: Dedupe;
+  /** Whether the value has already been written, so that only a reference to it is needed. */
   isReference(value: unknown): boolean;
-  /** Gets the JSON of a member that is written in one piece. */
-  onJson?(json: unknown, room: number): void;
-  /** Gets each opened container, after its members. */
-  onClosed(container: object, room: number): void;
-  /** `undefined` once the pass's text is known to be of no use. */
+  /** Called with the JSON of each member that is written in one piece. */
+  onJson?(json: unknown, depthLeft: number): void;
+  /** Called with each container that was split, after its members have been written. */
+  onClosed(container: object, depthLeft: number): void;
+  /** Becomes `undefined` once the pass knows that its text will be discarded. */
   output: Output | undefined;
 }
 
 /**
- * The text of an object's member, from the line break before its key. `level` is its indentation.
- * A value that is in several places is written once, in a `parts` tag: see repeats.ts.
+ * Writes one `"key": value` member of an object, starting with the line break before the key.
+ * `level` is the indentation level. A value that is referenced from several places is written once,
+ * in a `parts` tag: see shared-references.ts.
  *
  * @throws CommError with the path of a part that is not serializable.
  */
@@ -56,7 +61,7 @@ export function* prettyMember(
     const isReference = (part: unknown): boolean => seen.has(part);
     const pass: Pass = {
       isReference,
-      place(part, convert) {
+      dedupe(part, convert) {
         if (isReference(part)) {
           repeated.add(part);
           return void (pass.output = undefined);
@@ -71,7 +76,8 @@ export function* prettyMember(
     yield* writeMembers(pass, { values: [value], keys: [key] }, level, limits.depth);
     if (pass.output) return pass.output.end();
 
-    // A value enters `seen` after its members, so in this order a part comes before its users.
+    // A value is added to `seen` after its members. So in this order, each part comes before the
+    // parts that refer to it.
     const parts: unknown[] = [];
     let count = 0;
     for (const part of seen) {
@@ -80,28 +86,29 @@ export function* prettyMember(
     }
     return yield* writeParts(key, [...parts, value], level, limits);
   } catch (thrown) {
-    // The ordinary encoder fails in the same way, and knows the path.
+    // Run the ordinary encoder, which fails on the same value and puts its path in the error.
     stateToJson(value, limits);
     throw thrown;
   }
 }
 
+/** Writes the member as a `parts` tag. The last of `parts` is the whole value. */
 function* writeParts(
   key: string,
   parts: unknown[],
   level: number,
   limits: Expansion,
 ): Steps<Buffer[]> {
-  /** The parts that have been written. */
+  /** The index of each part that has been written. */
   const indexes = new Map<unknown, number>();
   const check = createExpansionCheck(limits);
   const output = createOutput();
   const pass: Pass = {
     isReference: (part) => indexes.has(part),
-    place: (part, convert) =>
+    dedupe: (part, convert) =>
       indexes.has(part) ? { [TAG_KEY]: ['part', indexes.get(part)] } : convert(),
-    onJson: (json, room) => check.add(json, limits.depth - room),
-    onClosed: (_, room) => check.add(null, limits.depth - room),
+    onJson: (json, depthLeft) => check.add(json, limits.depth - depthLeft),
+    onClosed: (_, depthLeft) => check.add(null, limits.depth - depthLeft),
     output,
   };
   output.add(
@@ -118,18 +125,23 @@ function* writeParts(
   return output.end();
 }
 
-/** Writes each member on a line of its own, with commas between. `room` is the depth that is left. */
-function* writeMembers(pass: Pass, { values, keys }: Members, level: number, room: number): Steps {
+/** Writes each member on its own line, with commas between them. */
+function* writeMembers(
+  pass: Pass,
+  { values, keys }: Members,
+  level: number,
+  depthLeft: number,
+): Steps {
   let batch: unknown[] = [];
-  let batchWeight = 0;
+  let batchSize = 0;
   let written = 0;
 
   function writeBatch(): void {
     if (batch.length === 0) return;
     const convert = (): unknown[] =>
       batch.map((value) => {
-        const json = toJson(value, room, pass.place);
-        pass.onJson?.(json, room);
+        const json = toJson(value, depthLeft, pass.dedupe);
+        pass.onJson?.(json, depthLeft);
         return json;
       });
     const text = indentedMembers(() => {
@@ -139,63 +151,73 @@ function* writeMembers(pass: Pass, { values, keys }: Members, level: number, roo
     }, level);
     pass.output?.add(written > 0 ? `,${text}` : text);
     written += batch.length;
-    [batch, batchWeight] = [[], 0];
+    [batch, batchSize] = [[], 0];
   }
 
   for (const value of values) {
-    const weight = weightOf(value, STEP_WEIGHT, pass.isReference);
-    if (weight > STEP_WEIGHT && canOpen(value)) {
+    const size = weightOf(value, CHARACTERS_PER_STEP, pass.isReference);
+    if (size > CHARACTERS_PER_STEP && canSplit(value)) {
       writeBatch();
       const label = keys ? `${JSON.stringify(keys[written])}: ` : '';
       pass.output?.add(`${written++ > 0 ? ',' : ''}${lineAt(level)}${label}`);
       yield;
-      yield* writeContainer(pass, value, level, room);
+      yield* writeContainer(pass, value, level, depthLeft);
     } else {
       batch.push(value);
-      if ((batchWeight += weight) > STEP_WEIGHT) yield writeBatch();
+      if ((batchSize += size) > CHARACTERS_PER_STEP) yield writeBatch();
     }
   }
   writeBatch();
 }
 
-/** A class's own codec is the app's code, and is run on the whole instance. */
-function canOpen(value: unknown): value is object {
+/** A Record with a custom codec cannot be split, because the codec needs the whole instance. */
+function canSplit(value: unknown): value is object {
   if (!isObject(value) || kindOf(value) === 'leaf') return false;
   const type = registry.byPrototype.get(Object.getPrototypeOf(value) as object);
   return !type || !!type.isByFields;
 }
 
-function* writeContainer(pass: Pass, container: object, level: number, room: number): Steps {
-  if (room < 1) throw new Error('nested deeper than the limit');
+function* writeContainer(pass: Pass, container: object, level: number, depthLeft: number): Steps {
+  if (depthLeft < 1) throw new Error('nested deeper than the limit');
   const kind = kindOf(container);
-  const isBare = kind === 'object' && !Object.getPrototypeOf(container);
+  const hasNullPrototype = kind === 'object' && !Object.getPrototypeOf(container);
   if (kind === 'array') {
     pass.output?.add('[');
-    yield* writeMembers(pass, { values: container as unknown[] }, level + 1, room - 1);
+    yield* writeMembers(pass, { values: container as unknown[] }, level + 1, depthLeft - 1);
     pass.output?.add(`${lineAt(level)}]`);
-  } else if (kind === 'object' && !isBare && !(TAG_KEY in container)) {
+  } else if (kind === 'object' && !hasNullPrototype && !(TAG_KEY in container)) {
     const keys = Object.keys(container);
     pass.output?.add('{');
-    yield* writeMembers(pass, { keys, values: valuesAt(container, keys) }, level + 1, room - 1);
+    yield* writeMembers(
+      pass,
+      { keys, values: valuesAt(container, keys) },
+      level + 1,
+      depthLeft - 1,
+    );
     pass.output?.add(`${lineAt(level)}}`);
   } else {
     pass.output?.add(openTag(level));
-    yield* writeMembers(pass, { values: partsOfTag(container, isBare) }, level + 2, room - 1);
+    yield* writeMembers(
+      pass,
+      { values: partsOfTag(container, hasNullPrototype) },
+      level + 2,
+      depthLeft - 1,
+    );
     pass.output?.add(closeTag(level));
   }
-  pass.onClosed(container, room);
+  pass.onClosed(container, depthLeft);
 }
 
 function* valuesAt(object: object, keys: readonly string[]): Iterable<unknown> {
   for (const key of keys) yield (object as PlainObject)[key];
 }
 
-/** What encode.ts puts in a collection's tag, one part at a time. */
-function* partsOfTag(collection: object, isBare: boolean): Iterable<unknown> {
+/** Yields the items that encode.ts would put in a collection's tag, one at a time. */
+function* partsOfTag(collection: object, hasNullPrototype: boolean): Iterable<unknown> {
   const kind = kindOf(collection);
   const type = registry.byPrototype.get(Object.getPrototypeOf(collection) as object);
   if (type) return yield* ['Record', type.name, type.encode(collection as AnyMap)];
-  yield isBare ? 'bare' : kind === 'Record' ? 'Map' : kind;
+  yield hasNullPrototype ? 'bare' : kind === 'Record' ? 'Map' : kind;
   if (!isMapKind(kind)) return yield* collection as Iterable<unknown>;
   const entries = kind === 'object' ? Object.entries(collection) : collection;
   for (const entry of entries as Iterable<unknown[]>) yield* entry;
@@ -203,7 +225,8 @@ function* partsOfTag(collection: object, isBare: boolean): Iterable<unknown> {
 
 /** The members of the array or object that `makeJson` gives, indented to `level`, without brackets. */
 export function indentedMembers(makeJson: () => unknown, level: number): string {
-  // Inside arrays, the members get their indentation from `JSON.stringify` itself.
+  // Wrap the value in arrays until it is `level` deep, so that `JSON.stringify` does the indenting.
+  // `start` and `end` count the characters to cut off at each end afterwards.
   let [start, end] = [1, 2 * level];
   for (let outer = 1; outer < level; outer++)
     [start, end] = [start + 2 + 2 * outer, end + 2 * outer];
@@ -216,10 +239,13 @@ const lineAt = (level: number): string => `\n${'  '.repeat(level)}`;
 const openTag = (level: number): string => `{${lineAt(level + 1)}"${TAG_KEY}": [`;
 const closeTag = (level: number): string => `${lineAt(level + 1)}]${lineAt(level)}}`;
 
-/** A tag of up to three short values. No string has a line break in it, so none can match. */
+/**
+ * Matches a tag of up to three short values. It cannot match inside a string, because JSON strings
+ * contain no raw line breaks.
+ */
 const SHORT_TAG = /\{\n +"~": \[((?:\n +[^\s[{].{0,99}){1,3})\n +\]\n +\}/g;
 
-/** Puts each short tag on one line, and writes dates as people do. */
+/** Puts each short tag on one line, and writes dates as ISO strings instead of timestamps. */
 function tidyTags(text: string): string {
   if (!text.includes('~": [')) return text;
   return text.replace(SHORT_TAG, (_, lines: string) => {
@@ -236,7 +262,7 @@ interface Output {
 
 const CHUNK_LENGTH = 128_000;
 
-/** Gathers text in buffers of a size that is good for writing. */
+/** Collects text into buffers that are large enough to be written to disk efficiently. */
 function createOutput(): Output {
   const chunks: Buffer[] = [];
   let pending = '';

@@ -1,24 +1,38 @@
 /**
- * A state may hold one value in many places, as an undo history does. Each such value is written
- * once, as a part of a `parts` tag, and a `part` tag stands in its places. The last part is the whole.
+ * Encodes a value that references the same object from several places, as an undo history does.
+ *
+ * Each shared object is written once, as an item of a `parts` tag. Every reference to it becomes a
+ * `part` tag with that item's index. The last item is the whole value. For `{ a: row, b: row }`:
+ *
+ *     {"~": ["parts", {"id": 1}, {"a": {"~": ["part", 0]}, "b": {"~": ["part", 0]}}]}
  */
 import { CommError } from '../errors.js';
 import { isObject } from '../values/container-kinds.js';
 import { TAG_KEY, type Tagged } from './tags.js';
 
-/** A shorter string costs less to repeat than to look up. */
-export const LONG_TEXT = 1024;
+/** Strings of at least this length are shared too. A shorter one is cheaper to write again. */
+export const MIN_SHARED_STRING_LENGTH = 1024;
 
-/** Gives the JSON for one place of a value. `convert` makes that of the value itself. */
-export type Place = (value: unknown, convert: () => unknown) => unknown;
+/**
+ * Called by the encoder for each occurrence of an object or long string. Returns the JSON for that
+ * occurrence: either a reference, or the result of `convert`, which encodes the value itself.
+ */
+export type Dedupe = (value: unknown, convert: () => unknown) => unknown;
 
-/** The JSON of a value whose every object and long string `toJson` passes through a `Place`. */
-export function withoutRepeats(toJson: (place: Place) => unknown, limits: Expansion): unknown {
+/**
+ * Runs the encoder `toJson` once to find the shared values. If there are any, runs it again to
+ * write them as parts.
+ */
+export function withSharedReferences(
+  toJson: (dedupe: Dedupe) => unknown,
+  limits: Expansion,
+): unknown {
   const seen = new Set<unknown>();
   const repeated = new Map<unknown, Tagged | undefined>();
   const json = toJson((value, convert) => {
     if (seen.has(value)) return void repeated.set(value, undefined);
-    // Only afterwards, so that a cycle is no repeat.
+    // Mark the value as seen only after converting it, so that a cycle still fails in the encoder
+    // and is not mistaken for a shared reference.
     const converted = convert();
     seen.add(value);
     return converted;
@@ -37,19 +51,23 @@ export function withoutRepeats(toJson: (place: Place) => unknown, limits: Expans
   return { [TAG_KEY]: ['parts', ...parts] };
 }
 
+/** Limits on the size of a value once all its shared references are expanded. */
 export interface Expansion {
   depth: number;
-  /** How many values there may be, with each repeat counted in full. */
+  /** The most values allowed. A shared value counts in full for each reference to it. */
   values: number;
 }
 
-export const expandsTooFar = (): CommError =>
+export const expansionLimitError = (): CommError =>
   new CommError(
     'LIMIT_EXCEEDED',
     'with its repeats written out, a value would have more parts than messageBytes allows',
   );
 
-/** A few parts that each use the last one twice could keep any reader of the value busy for ever. */
+/**
+ * Throws if the parts expand beyond the limits. This prevents a "billion laughs" attack: if each
+ * part references the previous one twice, a short text gives a value too large to traverse.
+ */
 export function checkExpansion(parts: readonly unknown[], limits: Expansion): void {
   const check = createExpansionCheck(limits);
   for (const part of parts) {
@@ -58,7 +76,7 @@ export function checkExpansion(parts: readonly unknown[], limits: Expansion): vo
   }
 }
 
-/** `checkExpansion` for parts that come a piece at a time. */
+/** An incremental `checkExpansion`, for parts that are encoded a piece at a time. */
 export interface ExpansionCheck {
   /** Counts a piece of the current part, which lies `level` containers deep in that part. */
   add(json: unknown, level: number): void;
@@ -67,23 +85,26 @@ export interface ExpansionCheck {
 }
 
 export function createExpansionCheck(limits: Expansion): ExpansionCheck {
-  const measures: Expansion[] = [];
+  const partSizes: Expansion[] = [];
   let values = 0;
   let depth = 0;
 
-  function depthOf(json: unknown, room: number): number {
+  function depthOf(json: unknown, depthLeft: number): number {
     values++;
     if (!isObject(json)) return 0;
-    if (room < 0) return Infinity;
+    if (depthLeft < 0) return Infinity;
     const tagged: unknown = (json as Tagged)[TAG_KEY];
     const items: unknown[] = Array.isArray(tagged) ? tagged : Object.values(json);
     if (items === tagged && (items[0] === 'part' || items[0] === 'parts')) {
-      const measure = items[0] === 'part' && typeof items[1] === 'number' && measures[items[1]];
-      if (!measure) throw new Error('a part is malformed');
-      values += measure.values;
-      return measure.depth;
+      const partSize = items[0] === 'part' && typeof items[1] === 'number' && partSizes[items[1]];
+      if (!partSize) throw new Error('a part is malformed');
+      values += partSize.values;
+      return partSize.depth;
     }
-    return 1 + items.reduce((most: number, item) => Math.max(most, depthOf(item, room - 1)), 0);
+    return (
+      1 +
+      items.reduce((deepest: number, item) => Math.max(deepest, depthOf(item, depthLeft - 1)), 0)
+    );
   }
 
   return {
@@ -91,12 +112,12 @@ export function createExpansionCheck(limits: Expansion): ExpansionCheck {
       depth = Math.max(depth, level + depthOf(json, limits.depth - level));
     },
     endPart() {
-      if (values > limits.values) throw expandsTooFar();
-      // A tag such as that of `undefined` is one level more than its value.
+      if (values > limits.values) throw expansionLimitError();
+      // Allow one extra level, because a tag adds nesting even for a primitive such as `undefined`.
       if (depth > limits.depth + 1) {
         throw new CommError('LIMIT_EXCEEDED', 'a value is nested deeper than the limit');
       }
-      measures.push({ values, depth });
+      partSizes.push({ values, depth });
       values = depth = 0;
     },
   };

@@ -1,6 +1,7 @@
 /**
- * The text is JSON. A value that JSON lacks becomes `{ "~": [tag, ...parts] }`, and so does a plain
- * object that has the key `~` itself, so users' data is never taken for a tag.
+ * The encoded text is JSON. A value that JSON cannot represent is written as a tag:
+ * `{ "~": [tag, ...parts] }`. A plain object that has its own `~` key is written as a tag too, so
+ * the app's data is never mistaken for one.
  */
 export const TAG_KEY = '~';
 
@@ -9,13 +10,14 @@ export const TAG_KEY = '~';
  * | --- | --- |
  * | `undefined` | none |
  * | `number`, `bigint` | its text |
- * | `Date` | its time, or its ISO text |
+ * | `Date` | its timestamp, or its ISO string |
  * | `RegExp` | source, flags |
  * | `bytes` | class name, base64 |
  * | `Error` | fields |
  * | `object`, `bare` (no prototype), `nativeMap`, `Map`, `OrderedMap` | key, value, key, value... |
  * | `nativeSet`, `List`, `Set`, `OrderedSet`, `Stack` | items |
  * | `Record`, `class` | registered name, data |
- * | `parts`, `part` | values; the index of one of those: see `repeats.ts` |
+ * | `parts` | the shared values, then the whole value: see shared-references.ts |
+ * | `part` | the index of a shared value |
  */
 export type Tagged = { [TAG_KEY]: [tag: string, ...parts: unknown[]] };

@@ -1,3 +1,4 @@
+/** The classes and Records that the app has registered, and how their instances are serialized. */
 import { Record as ImmutableRecord } from 'immutable';
 import { CommError } from '../errors.js';
 import { expect, expectOptions, FUNCTION, TEXT } from '../values/check-arguments.js';
@@ -5,7 +6,7 @@ import { isPlainObject, type PlainObject } from '../values/container-kinds.js';
 import { buildMap, forEachEntry, withEntry, type AnyMap } from '../values/maps.js';
 import { processSingleton } from '../values/process-singleton.js';
 
-/** How the instances of a class become data that can travel, and back. */
+/** Converts the instances of a class to serializable data, and back. */
 export interface TypeCodec<Instance, Data = unknown> {
   encode(instance: Instance): Data;
   decode(data: Data): Instance;
@@ -13,21 +14,25 @@ export interface TypeCodec<Instance, Data = unknown> {
 
 interface RegisteredType extends TypeCodec<object> {
   name: string;
-  /** A Record with no codec of its own: it can be patched by field, and read as a Map. */
+  /**
+   * Set for a Record without a custom codec. Such a Record can be patched field by field, and a
+   * process that has not registered it decodes it as a Map.
+   */
   isByFields?: true;
 }
 
-export const registry = processSingleton('types', () => ({
+export const registry = /* @__PURE__ */ processSingleton('types', () => ({
   byName: new Map<string, RegisteredType>(),
   byPrototype: new WeakMap<object, RegisteredType>(),
 }));
 
 /**
- * Lets the instances of a class or an Immutable Record travel. Call it with the same `name` in
- * every process that sends or receives them. Registering a name again replaces its type.
+ * Makes the instances of a class or an Immutable Record serializable. Call it with the same `name`
+ * in every process that sends or receives them. Registering a name again replaces its type.
  *
- * Without a `codec`, an instance's own enumerable fields travel and its constructor is not called.
- * A class with `#private` fields, or one that extends a built-in other than Error, needs a `codec`.
+ * Without a `codec`, an instance's own enumerable fields are sent, and the receiver does not call
+ * the class's constructor. A class with `#private` fields, or one that extends a built-in class
+ * other than Error, needs a `codec`.
  */
 export function registerType<Instance extends object, Data>(
   name: string,
@@ -58,7 +63,8 @@ function defaultCodec(
     return {
       isByFields: true,
       encode: (record) => buildMap({}, (write) => forEachEntry(record as AnyMap, write)),
-      // A constructor may change what it is given, and Immutable takes `{ length: 0 }` for a list.
+      // Set each field again after construction. A subclass's constructor may alter the fields, and
+      // Immutable mistakes an object such as `{ length: 0 }` for a list.
       decode: (fields) =>
         entriesOf(fields).reduce((record, entry) => withEntry(record, ...entry), new type(fields)),
     };
@@ -76,13 +82,19 @@ function defaultCodec(
   };
 }
 
-/** The instances of such a class keep their contents where no copy of their fields finds them. */
+/**
+ * Whether a class is, or extends, a built-in one. Its instances hold their contents in internal
+ * slots, so copying their fields would lose the contents.
+ */
 function isBuiltIn(type: { name: string } | null): boolean {
   if (!type || type === Object) return false;
   return (globalThis as PlainObject)[type.name] === type || isBuiltIn(Object.getPrototypeOf(type));
 }
 
-/** Fields come from another process. A string in their place would give an entry per character. */
+/**
+ * The entries of an instance's decoded fields, which come from another process and are untrusted.
+ * Without the check, a string would give one entry for each of its characters.
+ */
 export function entriesOf(fields: unknown): [string, unknown][] {
   if (!isPlainObject(fields)) throw new Error('a tag is malformed');
   return Object.entries(fields);
@@ -107,7 +119,10 @@ export function errorFromFields(prototype: object, fields: unknown): Error {
   return error;
 }
 
-/** Only its codec knows which of such a Record's fields travel, and in what form. */
+/**
+ * Whether a Record was registered with a custom codec. Only the codec knows which fields are sent
+ * and in what form, so such a Record is always sent whole.
+ */
 export function hasOwnCodec(record: unknown): boolean {
   const type = registry.byPrototype.get(Object.getPrototypeOf(record) as object);
   return !!type && !type.isByFields;

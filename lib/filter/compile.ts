@@ -1,3 +1,13 @@
+/**
+ * Compiles a `stateFilter` into a memoized function from a state to its view (the filtered state).
+ * Start here to read this folder. docs/filters.md describes the filter language.
+ *
+ * - parse.ts validates a filter and flattens it into rules, with edit-path.ts for their target
+ *   paths.
+ * - operations.ts turns a rule into a chain of memoized stages (stage.ts, filter-rows.ts).
+ * - selector.ts evaluates selectors, and step-budget.ts limits their work.
+ * - language.ts, filter-type.ts and view-type.ts hold the types of filters and views.
+ */
 import { ABSENT, type PlainObject } from '../values/container-kinds.js';
 import { buildMap, emptyLike, lookUp, resolveKey } from '../values/maps.js';
 import { createBudget } from './step-budget.js';
@@ -7,17 +17,24 @@ import { compileOperations } from './operations.js';
 import { parseFilter, type ParsedFilter } from './parse.js';
 
 /**
- * Gives the view of a state. It remembers the last one: parts that did not change keep their
- * identity, up to the view itself.
+ * Computes the view of a state. Parts that are unchanged since the previous call keep their
+ * identity. If nothing changed, the previous view itself is returned.
  */
 export type View = (state: unknown) => PlainObject;
 
-/** A container of the view, or a rule's place in one. */
+/** A node in the tree of target paths: either a container in the view, or the result of a rule. */
 interface Node {
   children: Map<string, Node>;
-  /** What this run found for it, and what the last run made of that. */
+  /**
+   * Set during a run if the node belongs in the view. `value` is a rule's result. For a container
+   * it is `ABSENT`, and `model` is a value whose kind of map the container copies.
+   */
   found?: { key: unknown; model: unknown; value: unknown };
-  made?: { parts: unknown[]; value: unknown };
+  /**
+   * The container that the previous run built, and the prototype, keys and values it was built
+   * from.
+   */
+  cached?: { parts: unknown[]; value: unknown };
 }
 
 export function compileFilter({ rules, reducers }: ParsedFilter): View {
@@ -39,26 +56,30 @@ export function compileFilter({ rules, reducers }: ParsedFilter): View {
     const roots = reducers.map(([source]) => lookUp(state, source));
     if (lastRoots?.every((root, at) => Object.is(root, roots[at]))) return view;
 
-    const spend = createBudget();
+    // Run every rule before changing any node, because a rule throws if it exceeds the budget.
+    const countSteps = createBudget();
     const results = compiled.map(({ source, run }) => {
-      const trail = [state];
-      for (const key of source) trail.push(lookUp(trail.at(-1), key));
-      return { trail, value: run(trail.at(-1), trail[1], spend) };
+      const valuesOnPath = [state];
+      for (const key of source) valuesOnPath.push(lookUp(valuesOnPath.at(-1), key));
+      return { valuesOnPath, value: run(valuesOnPath.at(-1), valuesOnPath[1], countSteps) };
     });
 
-    results.forEach(({ trail, value }, at) => {
+    // Mark the nodes on the target path of each rule that found something.
+    results.forEach(({ valuesOnPath, value }, at) => {
       if (value === ABSENT) return;
       const { source, target, nodes } = compiled[at]!;
       nodes.forEach((node, depth) => {
         const key = target[depth];
         node.found ??= {
-          key: key === source[depth] ? resolveKey(trail[depth], key) : key,
-          // A container has the kind of the source's container at that depth, or of the nearest.
-          model: trail[Math.min(depth + 1, source.length - 1) || 1],
+          key: key === source[depth] ? resolveKey(valuesOnPath[depth], key) : key,
+          // A container has the same kind as the source's container at that depth. If the target
+          // path is longer than the source path, the source's deepest container is used.
+          model: valuesOnPath[Math.min(depth + 1, source.length - 1) || 1],
           value: depth === nodes.length - 1 ? value : ABSENT,
         };
       });
     });
+    // A reducer that exists is in the view even if its rules found nothing.
     roots.forEach((model, at) => {
       if (model !== ABSENT)
         reducerNodes[at]!.found ??= { key: reducers[at]![1], model, value: ABSENT };
@@ -71,6 +92,7 @@ export function compileFilter({ rules, reducers }: ParsedFilter): View {
   };
 }
 
+/** Builds the value of a marked node. Reuses the previous container if its entries are the same. */
 function assemble(node: Node): unknown {
   const { model, value } = node.found!;
   node.found = undefined;
@@ -79,22 +101,22 @@ function assemble(node: Node): unknown {
   const entries: [unknown, unknown][] = [];
   for (const child of node.children.values()) {
     if (child.found) entries.push([child.found.key, assemble(child)]);
-    else child.made = undefined;
+    else child.cached = undefined;
   }
   const parts = [Object.getPrototypeOf(emptyLike(model)), ...entries.flat()];
-  const last = node.made?.parts;
+  const last = node.cached?.parts;
   if (last?.length !== parts.length || !parts.every((part, at) => Object.is(part, last[at]))) {
-    const fresh = buildMap(model, (write) => entries.forEach(([key, child]) => write(key, child)));
-    node.made = { parts, value: fresh };
+    const built = buildMap(model, (write) => entries.forEach(([key, child]) => write(key, child)));
+    node.cached = { parts, value: built };
   }
-  return node.made!.value;
+  return node.cached!.value;
 }
 
 /**
- * Prunes a state. The result is a plain object keyed by reducer.
+ * Applies a filter to a state. The result is a plain object keyed by reducer.
  *
- * @throws CommError `INVALID_FILTER`, or `LIMIT_EXCEEDED` for a filter that asks too much work.
- * A state that does not fit the filter never throws.
+ * @throws CommError `INVALID_FILTER`, or `LIMIT_EXCEEDED` for a filter that needs too much work. A
+ * state that does not fit the filter never throws.
  */
 export function filterState<State>(
   state: State,
@@ -103,7 +125,11 @@ export function filterState<State>(
   return compileFilter(parseFilter(filter))(state);
 }
 
-/** @throws CommError `INVALID_FILTER`, with the path of the fault and a hint. */
+/**
+ * Checks a filter without running it.
+ *
+ * @throws CommError `INVALID_FILTER`, with the path of the mistake and a hint.
+ */
 export function validateFilter(filter: unknown): void {
   parseFilter(filter);
 }

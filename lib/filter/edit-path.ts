@@ -1,12 +1,13 @@
 /**
- * Runs the commands of an `editPath` string over a path.
+ * Applies the commands of an `editPath` string to a path. The commands move a cursor along the path
+ * and rename, insert or delete keys. docs/filters.md lists them.
  *
- * @param refuse is called, and must throw, for a command that means nothing.
+ * @param reject Called with a hint for an unknown command. It must throw.
  */
 export function editPath(
   original: readonly string[],
   edit: string,
-  refuse: (hint: string) => never,
+  reject: (hint: string) => never,
 ): string[] {
   const commands = edit.split(/(?<!\\)\//).map((command) => command.replaceAll('\\/', '/'));
   const path = [...original];
@@ -41,7 +42,7 @@ export function editPath(
       clamp();
       cursor++;
     } else if (/^([-+?*=]|\.\.)/.test(command)) {
-      refuse(`"${command}" is not a command; for a name that starts so, write "|${command}"`);
+      reject(`"${command}" is not a command; for a name that starts so, write "|${command}"`);
     } else {
       clamp();
       path[cursor++] = nameIn(command);

@@ -1,4 +1,4 @@
-/** `filterByValue` and `filterKeys`, in one pass over the entries of a map or list. */
+/** Runs `filterByValue` and `filterKeys` in one pass over the rows (entries) of a map or list. */
 import { Set as ImmutableSet, type List } from 'immutable';
 import { changedEntries, changedIndexes } from '../values/shallow-diff.js';
 import { ABSENT, isObject, kindOf } from '../values/container-kinds.js';
@@ -11,35 +11,38 @@ import {
   keysOf,
   lookUp,
   read,
-  twinOf,
+  alternateKeyOf,
   type AnyMap,
 } from '../values/maps.js';
 import type { SelectorStep } from './parse.js';
-import { createStage, keepIfSame, type Stage } from './stage.js';
+import { createStage, reuseIfEqual, type Stage } from './stage.js';
 
 type Rows = List<unknown>;
-/** What a row becomes, or `ABSENT`. `last` is what stood in its place in the last result. */
+/**
+ * Returns the filtered row, or `ABSENT` to leave it out. `last` is the row at the same position in
+ * the previous result, which is reused if it is equal.
+ */
 type Transform = (row: unknown, last: unknown) => unknown;
 
 export function rowsStage(where: [string, SelectorStep[]][], fields?: ReadonlySet<string>): Stage {
   const prune = fields && createPruner(fields);
   const selectors = where.map(([, selector]) => selector);
-  /** How many levels of the result this stage makes. */
+  /** How many levels of the result are new objects: the container, and also its rows if pruned. */
   const levels = prune ? 2 : 1;
 
-  return createStage(selectors, (source, yields, last, before) => {
-    const matchers = yields.map(createMatcher);
+  return createStage(selectors, (source, selected, last, before) => {
+    const matchers = selected.map(createMatcher);
     const transform: Transform = (row, lastRow) => {
       if (!isMap(row)) return ABSENT;
       if (!where.every(([field], at) => matchers[at]!(lookUp(row, field)))) return ABSENT;
       return prune ? prune(row, lastRow) : row;
     };
-    // Comparing two arrays and copying the result costs more than making it again.
+    // An array is always rebuilt. Diffing it and copying the previous result would cost more.
     const canUpdate = !!before && !Array.isArray(source);
     if (isList(source)) {
       const updated =
         canUpdate && updateList(before as Rows, source as Rows, last as Rows, transform);
-      return keepIfSame(last, updated || buildList(source, last, transform), levels);
+      return reuseIfEqual(last, updated || buildList(source, last, transform), levels);
     }
     if (!isMap(source)) return ABSENT;
     const updated =
@@ -52,11 +55,11 @@ export function rowsStage(where: [string, SelectorStep[]][], fields?: ReadonlySe
       forEachEntry(source, (key, row) => {
         const lastRow = prune || !differs ? read(last, key, lastKind) : ABSENT;
         const kept = transform(row, lastRow);
-        differs ||= keepIfSame(lastRow, kept, levels - 1) !== lastRow;
+        differs ||= reuseIfEqual(lastRow, kept, levels - 1) !== lastRow;
         if (kept !== ABSENT) write(key, kept);
       });
     });
-    return differs ? built : keepIfSame(last, built, levels);
+    return differs ? built : reuseIfEqual(last, built, levels);
   });
 }
 
@@ -70,7 +73,10 @@ function buildList(source: unknown, last: unknown, transform: Transform): unknow
   return FROM_ITEMS[kindOf(source)]!(rows);
 }
 
-/** The last result with only the changed rows redone, if no row is left out. */
+/**
+ * Updates the previous result by filtering only the changed rows. Returns `undefined` if any row is
+ * or was left out, because the indexes of the source and the result then differ.
+ */
 function updateList(before: Rows, after: Rows, last: Rows, transform: Transform): Rows | undefined {
   if (last.size !== before.size) return undefined;
   const indexes = changedIndexes(before, after);
@@ -82,7 +88,10 @@ function updateList(before: Rows, after: Rows, last: Rows, transform: Transform)
   });
 }
 
-/** The last result with only the changed rows redone, if that leaves every row in its place. */
+/**
+ * Updates the previous result by filtering only the changed rows. Returns `undefined` if that would
+ * put the rows in the wrong order.
+ */
 function updateMap(
   before: AnyMap,
   after: AnyMap,
@@ -93,11 +102,11 @@ function updateMap(
   const { changes, reordered } = changedEntries(before, after);
   if (reordered) return undefined;
   const writes: [key: unknown, row: unknown][] = [];
-  for (const [key, old, now] of changes) {
+  for (const [key, old, current] of changes) {
     const lastRow = read(last, key);
-    const row = keepIfSame(lastRow, transform(now, lastRow), levels - 1);
+    const row = reuseIfEqual(lastRow, transform(current, lastRow), levels - 1);
     if (row === lastRow) continue;
-    // An old row that now matches belongs among the others, and a write would put it last.
+    // An existing row that starts to match must keep its position, but a write would append it.
     if (old !== ABSENT && lastRow === ABSENT && kindOf(last) !== 'Map') return undefined;
     writes.push([key, row]);
   }
@@ -105,7 +114,10 @@ function updateMap(
   return editMap(last, (write) => writes.forEach((entry) => write(...entry)));
 }
 
-/** Keeps some fields of a row. The same row gives the same object, wherever it has moved. */
+/**
+ * Creates a function that keeps only `fields` of a row. Results are cached by row, so a row that
+ * moves keeps its pruned object.
+ */
 function createPruner(fields: ReadonlySet<string>): (row: AnyMap, last: unknown) => unknown {
   const pruned = new WeakMap<AnyMap, unknown>();
   return (row, last) => {
@@ -118,17 +130,17 @@ function createPruner(fields: ReadonlySet<string>): (row: AnyMap, last: unknown)
           if (fields.has(name as string)) write(key, read(row, key, kind));
         }
       });
-      pruned.set(row, (result = keepIfSame(last, built)));
+      pruned.set(row, (result = reuseIfEqual(last, built)));
     }
     return result;
   };
 }
 
-/** Tests for being among `values`. Dates and Immutable values are compared by value. */
+/** Creates a test for membership in `values`. Dates and Immutable values are compared by value. */
 function createMatcher(values: ReadonlySet<unknown>): (value: unknown) => boolean {
   let byValue: ImmutableSet<unknown> | undefined;
   return (value) =>
     isObject(value)
       ? (byValue ??= ImmutableSet([...values].filter(isObject))).has(value)
-      : values.has(value) || values.has(twinOf(value));
+      : values.has(value) || values.has(alternateKeyOf(value));
 }

@@ -1,8 +1,8 @@
-/** The filter language, checked against the type of a state. */
+/** Types that check a filter against the type of the state that it will be applied to. */
 import type { Collection } from 'immutable';
 import type { AnyStateFilter, FilterObject, FilterRule, Selector } from './language.js';
 
-/** Values that travel whole, and that no rule can look into. */
+/** Values that are sent whole, and that no rule can look into. */
 export type Leaf =
   | string
   | number
@@ -28,7 +28,7 @@ export type ShapeOf<Value> = Value extends { toJSON(): infer Fields; getIn: unkn
 
 export type HasShape<Value> = [ShapeOf<Value>] extends [never] ? false : true;
 
-/** A map's values by key, as one object type; `never` for what is no map. */
+/** A map's values by key, as one object type; `never` if `Value` is not a map. */
 export type FieldsOf<Value> = Value extends Leaf | readonly unknown[]
   ? never
   : HasShape<Value> extends true
@@ -39,12 +39,14 @@ export type FieldsOf<Value> = Value extends Leaf | readonly unknown[]
         ? never
         : Value;
 
+/** The type of a list's items, or of a map's values. */
 type RowOf<Value> = Value extends readonly (infer Row)[] | Collection.Indexed<infer Row>
   ? Row
   : ValuesOf<FieldsOf<Value>>;
 
 type ValuesOf<Fields> = Fields extends unknown ? Fields[keyof Fields] : never;
 type KeysOf<Fields> = Fields extends unknown ? Extract<keyof Fields, string | number> : never;
+/** The field names that `filterKeys` and `filterByValue` may use on the rows of `Value`. */
 type RowKey<Value> =
   unknown extends RowOf<Value> ? string | number : KeysOf<FieldsOf<RowOf<Value>>>;
 
@@ -73,14 +75,16 @@ export type StateFilter<State = unknown> = unknown extends State
   ? AnyStateFilter
   : RulesFor<FieldsOf<State>>;
 
-/** No rule has this type, which is there to put the key into the compiler's message. */
+/**
+ * No rule is assignable to this type. It exists to put the unknown key in the compiler's message.
+ */
 interface UnknownKey<Key> {
   readonly unknownKey: Key;
 }
 
 /**
- * Refuses each key of a filter that the state lacks. TypeScript finds such keys by itself only
- * where a filter's own type is not being inferred.
+ * Rejects each key of a filter that the state lacks. TypeScript's own excess property check does
+ * not apply where the filter's type is being inferred.
  */
 export type OnlyKnownKeys<Filter, Value> = unknown extends Value
   ? unknown
@@ -94,6 +98,7 @@ export type OnlyKnownKeys<Filter, Value> = unknown extends Value
             : UnknownKey<Key>;
         };
 
+/** The type of a map's value at `Key`; `never` if the map has no such key. */
 export type FieldAt<Value, Key> =
   FieldsOf<Value> extends infer Fields
     ? Fields extends unknown

@@ -1,20 +1,26 @@
-/** The stateFilter language, as users write it. `docs/filters.md` gives its meaning. */
+/** The types of a `stateFilter` as apps write it. docs/filters.md explains what each rule does. */
 
 /** Marks an object in a filter as a filter object, whose fields are operations. */
 export const SHAPE_FILTER_KEY = '[FILTER]';
 
-/** A path from the root of a reducer. An array in it is a slice, or a nested selector. */
+/**
+ * A path from the root of a reducer's state. An array inside it is a slice or a nested selector.
+ */
 export type Selector = readonly (string | number | Selector)[];
 
 export interface FilterObject {
   readonly [SHAPE_FILTER_KEY]: boolean;
   /** `[start, end?]`, as for `Array.prototype.slice`. */
   readonly sliceList?: readonly number[];
+  /** Keeps the entries of a map whose keys this selector yields. */
   readonly selectKeys?: Selector;
   /** A path that is put before `selectKeys` and each selector nested in it. */
   readonly selectRoot?: readonly (string | number)[];
+  /** Keeps the entries in which each named field equals a value that its selector yields. */
   readonly filterByValue?: { readonly [field: string]: Selector };
+  /** Keeps only these fields of each entry. */
   readonly filterKeys?: readonly (string | number)[] | { readonly [field: string]: boolean };
+  /** Changes the path at which the result appears in the view. */
   readonly editPath?: string;
 }
 

@@ -1,4 +1,4 @@
-/** The operations of a rule, as a chain of stages. */
+/** Compiles a rule's operations into a chain of stages: slice, select keys, then filter rows. */
 import { changedEntries } from '../values/shallow-diff.js';
 import { ABSENT, isObject, kindOf } from '../values/container-kinds.js';
 import { isList } from '../values/lists.js';
@@ -9,15 +9,15 @@ import {
   lookUp,
   read,
   resolveKey,
-  twinOf,
+  alternateKeyOf,
   type AnyMap,
 } from '../values/maps.js';
 import type { Operations, Slice, SelectorStep } from './parse.js';
 import { rowsStage } from './filter-rows.js';
-import { createStage, keepIfSame, type Stage } from './stage.js';
+import { createStage, reuseIfEqual, type Stage } from './stage.js';
 
-/** Looking up this many keys again costs less than finding out what changed in the map. */
-const FEW_KEYS = 8;
+/** For up to this many keys, looking them all up again is cheaper than diffing the map. */
+const MAX_KEYS_TO_REBUILD = 8;
 
 export function compileOperations({
   slice,
@@ -30,13 +30,13 @@ export function compileOperations({
   if (slice) stages.push(sliceStage(slice));
   if (select) stages.push(selectStage(select, !!omitIfEmpty));
   if (where || fields) stages.push(rowsStage(where ?? [], fields));
-  return (value, root, spend) =>
-    stages.reduce((last, next) => (last === ABSENT ? last : next(last, root, spend)), value);
+  return (value, root, countSteps) =>
+    stages.reduce((last, next) => (last === ABSENT ? last : next(last, root, countSteps)), value);
 }
 
 function sliceStage(slice: Slice): Stage {
   return createStage([], (source, _, last) =>
-    isList(source) ? keepIfSame(last, source.slice(...slice)) : ABSENT,
+    isList(source) ? reuseIfEqual(last, source.slice(...slice)) : ABSENT,
   );
 }
 
@@ -45,7 +45,7 @@ function selectStage(selector: SelectorStep[], omitIfEmpty: boolean): Stage {
     if (!isMap(source)) return ABSENT;
     const updated =
       !!before &&
-      keys!.size > FEW_KEYS &&
+      keys!.size > MAX_KEYS_TO_REBUILD &&
       updateSelection(before as AnyMap, source, keys!, last as AnyMap);
     if (updated) return omitIfEmpty && updated.size === 0 ? ABSENT : updated;
 
@@ -58,11 +58,14 @@ function selectStage(selector: SelectorStep[], omitIfEmpty: boolean): Stage {
         isEmpty = false;
       }
     });
-    return omitIfEmpty && isEmpty ? ABSENT : keepIfSame(last, result);
+    return omitIfEmpty && isEmpty ? ABSENT : reuseIfEqual(last, result);
   });
 }
 
-/** The last selection from an Immutable map with only the changed entries redone, if it can be. */
+/**
+ * Updates the previous selection from an Immutable map by looking only at the changed entries.
+ * Returns `undefined` if the selection has to be rebuilt.
+ */
 function updateSelection(
   before: AnyMap,
   source: AnyMap,
@@ -75,15 +78,17 @@ function updateSelection(
   if (changed.some(isObject)) return undefined;
 
   const isSelected = (key: unknown): boolean =>
-    keys.has(key) || (keys.has(twinOf(key)) && read(source, twinOf(key)) === ABSENT);
+    keys.has(key) ||
+    (keys.has(alternateKeyOf(key)) && read(source, alternateKeyOf(key)) === ABSENT);
   let hasSameKeys = true;
   const updated = editMap(last, (write) => {
-    // A key that comes or goes also decides whether its twin stands in for it.
-    for (const key of changed.flatMap((key) => [key, twinOf(key)])) {
+    // Check both spellings of each key. Adding or removing `1` changes whether `'1'` is selected in
+    // its place.
+    for (const key of changed.flatMap((key) => [key, alternateKeyOf(key)])) {
       if (key === ABSENT) continue;
-      const [old, now] = [read(last, key), isSelected(key) ? read(source, key) : ABSENT];
-      if ((old === ABSENT) !== (now === ABSENT)) hasSameKeys = false;
-      if (!Object.is(old, now)) write(key, now);
+      const [old, current] = [read(last, key), isSelected(key) ? read(source, key) : ABSENT];
+      if ((old === ABSENT) !== (current === ABSENT)) hasSameKeys = false;
+      if (!Object.is(old, current)) write(key, current);
     }
   });
   return hasSameKeys || kind === 'Map' ? (updated as never) : undefined;

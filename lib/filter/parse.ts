@@ -1,4 +1,7 @@
-/** Checks a filter and flattens it into rules, each with one source and one target. */
+/**
+ * Validates a filter and flattens it into a list of rules. Each rule reads one path of the state
+ * (its source) and writes one path of the view (its target).
+ */
 import { CommError, type ErrorCode } from '../errors.js';
 import { describe, formatPath, suggest } from '../values/error-text.js';
 import { isPlainObject, type PlainObject } from '../values/container-kinds.js';
@@ -7,14 +10,24 @@ import { SHAPE_FILTER_KEY } from './language.js';
 
 export type Path = readonly string[];
 export type Slice = readonly [start: number, end?: number];
+/**
+ * One step of a selector: a fixed key, a slice of a list, or the keys that a nested selector
+ * yields.
+ */
 export type SelectorStep = { key: string | number } | { slice: Slice } | { keys: SelectorStep[] };
 
+/**
+ * The parsed forms of `sliceList`, `selectKeys`, `filterByValue` and `filterKeys`, in that order.
+ */
 export interface Operations {
   slice?: Slice;
   select?: SelectorStep[];
   where?: [field: string, values: SelectorStep[]][];
   fields?: ReadonlySet<string>;
-  /** A bare selector that finds nothing leaves its key out; a filter object keeps it. */
+  /**
+   * Set for a rule that is just a selector. If that finds nothing, its key is left out of the view,
+   * whereas a filter object gives an empty map.
+   */
   omitIfEmpty?: boolean;
 }
 
@@ -26,7 +39,7 @@ export interface Rule extends Operations {
 
 export interface ParsedFilter {
   rules: Rule[];
-  /** The reducers that are in the result even if no rule finds anything, and under which name. */
+  /** The reducers that the view includes even if no rule finds anything, with their names in it. */
   reducers: [source: string, target: string][];
 }
 
@@ -42,28 +55,29 @@ const looksLikeSlice = (value: unknown): value is Slice =>
   (value.length === 1 || value.length === 2) &&
   value.every((bound) => typeof bound === 'number');
 
-function refuse(path: Path, hint: string, code: ErrorCode = 'INVALID_FILTER'): never {
+function reject(path: Path, hint: string, code: ErrorCode = 'INVALID_FILTER'): never {
   const where = formatPath(path);
   throw new CommError(code, `${where || 'stateFilter'}: ${hint}`, { path: where });
 }
 
-function refuseType(path: Path, expected: string, value: unknown): never {
-  refuse(path, `expected ${expected}, got ${describe(value)}`);
+function rejectType(path: Path, expected: string, value: unknown): never {
+  reject(path, `expected ${expected}, got ${describe(value)}`);
 }
 
-/** @throws CommError `INVALID_FILTER`, with the path of the fault and a hint. */
+/** @throws CommError `INVALID_FILTER`, with the path of the mistake and a hint. */
 export function parseFilter(filter: unknown): ParsedFilter {
   const rules: Rule[] = [];
   let parts = 0;
 
-  function count(path: Path, depth: number, size = 1): void {
-    if (depth > MAX_DEPTH) refuse(path, `nested deeper than ${MAX_DEPTH}`, 'LIMIT_EXCEEDED');
+  /** Adds `size` to the number of parts, and throws if the filter is too deep or too large. */
+  function checkLimits(path: Path, depth: number, size = 1): void {
+    if (depth > MAX_DEPTH) reject(path, `nested deeper than ${MAX_DEPTH}`, 'LIMIT_EXCEEDED');
     parts += size;
-    if (parts > MAX_PARTS) refuse(path, `more than ${MAX_PARTS} parts`, 'LIMIT_EXCEEDED');
+    if (parts > MAX_PARTS) reject(path, `more than ${MAX_PARTS} parts`, 'LIMIT_EXCEEDED');
   }
 
   function parseRule(rule: unknown, source: Path): void {
-    count(source, source.length);
+    checkLimits(source, source.length);
     if (rule === false) return;
     if (rule === true) add(source, {});
     else if (typeof rule === 'string') add(source, {}, rule);
@@ -71,7 +85,7 @@ export function parseFilter(filter: unknown): ParsedFilter {
     else if (Array.isArray(rule))
       add(source, { select: parseSteps(rule, source), omitIfEmpty: true });
     else if (!isPlainObject(rule)) {
-      refuseType(source, 'true, false, a string, an array or an object', rule);
+      rejectType(source, 'true, false, a string, an array or an object', rule);
     } else if (Object.hasOwn(rule, SHAPE_FILTER_KEY)) parseFilterObject(rule, source);
     else for (const key of Object.keys(rule)) parseRule(rule[key], [...source, key]);
   }
@@ -79,19 +93,19 @@ export function parseFilter(filter: unknown): ParsedFilter {
   function parseFilterObject(rule: PlainObject, source: Path): void {
     const { [SHAPE_FILTER_KEY]: isOn, ...fields } = rule;
     const at = (field: string): Path => [...source, field];
-    if (typeof isOn !== 'boolean') refuseType(at(SHAPE_FILTER_KEY), 'true or false', isOn);
+    if (typeof isOn !== 'boolean') rejectType(at(SHAPE_FILTER_KEY), 'true or false', isOn);
     if (!isOn) return;
     for (const name of Object.keys(fields)) {
       if (!FIELDS.includes(name))
-        refuse(source, `unknown field "${name}"; ${suggest(name, FIELDS)}`);
+        reject(source, `unknown field "${name}"; ${suggest(name, FIELDS)}`);
     }
 
     const { sliceList, selectKeys, selectRoot = [], filterByValue, filterKeys, editPath } = fields;
     if (!Array.isArray(selectRoot) || !selectRoot.every(isKey)) {
-      refuseType(at('selectRoot'), 'an array of keys', selectRoot);
+      rejectType(at('selectRoot'), 'an array of keys', selectRoot);
     }
     if (editPath !== undefined && typeof editPath !== 'string') {
-      refuseType(at('editPath'), 'a string', editPath);
+      rejectType(at('editPath'), 'a string', editPath);
     }
     const operations: Operations = {};
     if (sliceList !== undefined) operations.slice = parseSlice(sliceList, at('sliceList'));
@@ -110,20 +124,20 @@ export function parseFilter(filter: unknown): ParsedFilter {
     root: unknown[] = [],
     depth = 0,
   ): SelectorStep[] {
-    if (!Array.isArray(selector)) refuseType(path, "a selector, such as ['selected']", selector);
-    count(path, depth, root.length + selector.length);
+    if (!Array.isArray(selector)) rejectType(path, "a selector, such as ['selected']", selector);
+    checkLimits(path, depth, root.length + selector.length);
     return [...root, ...(selector as unknown[])].map((step): SelectorStep => {
       if (isKey(step)) return { key: step };
       if (looksLikeSlice(step)) return { slice: parseSlice(step, path) };
       if (Array.isArray(step)) return { keys: parseSteps(step, path, root, depth + 1) };
-      return refuseType(path, 'only keys, slices and selectors in a selector', step);
+      return rejectType(path, 'only keys, slices and selectors in a selector', step);
     });
   }
 
   function parseWhere(where: unknown, path: Path): Operations['where'] {
-    if (!isPlainObject(where)) refuseType(path, '{ field: selector }', where);
+    if (!isPlainObject(where)) rejectType(path, '{ field: selector }', where);
     const fields = Object.keys(where);
-    count(path, 0, fields.length);
+    checkLimits(path, 0, fields.length);
     if (fields.length === 0) return undefined;
     return fields.map((field) => [field, parseSteps(where[field], [...path, field])]);
   }
@@ -133,27 +147,28 @@ export function parseFilter(filter: unknown): ParsedFilter {
       isPlainObject(fields) && Object.values(fields).every((on) => typeof on === 'boolean');
     const names = isFlags ? Object.keys(fields).filter((field) => fields[field]) : fields;
     if (!Array.isArray(names) || !names.every(isKey)) {
-      refuseType(path, "['a', 'b'] or { a: true }", fields);
+      rejectType(path, "['a', 'b'] or { a: true }", fields);
     }
-    count(path, 0, names.length);
+    checkLimits(path, 0, names.length);
     return new Set(names.map(String));
   }
 
   function add(source: Path, operations: Operations, edit?: string): void {
-    // On a reducer, the path to edit is its name. Below, it is the keys from the reducer's root.
+    // For a rule on a whole reducer, `editPath` edits the reducer's name. For a deeper rule, the
+    // name is fixed and `editPath` edits the keys below it.
     const fixed = source.slice(0, source.length > 1 ? 1 : 0);
     let edited = source.slice(fixed.length);
     if (edit !== undefined) {
-      count(source, 0, edit.length);
-      edited = editPath(edited, edit, (hint) => refuse(source, hint));
-      if (edited.length === 0) refuse(source, `the edit "${edit}" leaves no path; keep one key`);
-      count(source, edited.length);
+      checkLimits(source, 0, edit.length);
+      edited = editPath(edited, edit, (hint) => reject(source, hint));
+      if (edited.length === 0) reject(source, `the edit "${edit}" leaves no path; keep one key`);
+      checkLimits(source, edited.length);
     }
     rules.push({ ...operations, source, target: [...fixed, ...edited] });
   }
 
   if (!isPlainObject(filter) || Object.hasOwn(filter, SHAPE_FILTER_KEY)) {
-    refuseType([], 'an object whose keys name reducers', filter);
+    rejectType([], 'an object whose keys name reducers', filter);
   }
   const reducers: ParsedFilter['reducers'] = [];
   for (const [name, rule] of Object.entries(filter)) {
@@ -166,32 +181,32 @@ export function parseFilter(filter: unknown): ParsedFilter {
   if (overlap) {
     const [a, b] = overlap;
     const hint = `writes ${formatPath(b.target)}, where ${formatPath(a.source)} writes too`;
-    refuse(b.source, `${hint}; give one of them another editPath`);
+    reject(b.source, `${hint}; give one of them another editPath`);
   }
   return { rules, reducers };
 }
 
 function parseSlice(slice: unknown, path: Path): Slice {
-  // Immutable reads -0 as the end of a list, and an array as its start.
+  // Turn -0 into 0. Immutable reads -0 as the end of a list, but an array reads it as the start.
   if (looksLikeSlice(slice) && slice.every(Number.isInteger)) {
     return slice.map((bound) => bound || 0) as never;
   }
-  return refuseType(path, 'a slice of whole numbers, [start] or [start, end]', slice);
+  return rejectType(path, 'a slice of whole numbers, [start] or [start, end]', slice);
 }
 
-/** Two rules of which one writes at, or inside, the other's target. */
+/** Finds two rules whose targets are the same, or of which one target lies inside the other. */
 export function findOverlap<T extends { target: Path }>(rules: readonly T[]): [T, T] | undefined {
-  /** Each place on some target's path, with the first rule that came through it. */
-  type Places = Map<string, [first: T, inside: Places]>;
-  const top: Places = new Map();
+  /** A tree of the target paths seen so far. Each key holds the first rule whose path used it. */
+  type PathTree = Map<string, [first: T, inside: PathTree]>;
+  const top: PathTree = new Map();
   for (const rule of rules) {
-    let places = top;
+    let level = top;
     for (const [at, key] of rule.target.entries()) {
-      const [first, inside] = places.get(key) ?? [rule, new Map()];
+      const [first, inside] = level.get(key) ?? [rule, new Map()];
       const isLast = at + 1 === Math.min(first.target.length, rule.target.length);
       if (first !== rule && isLast) return [first, rule];
-      places.set(key, [first, inside]);
-      places = inside;
+      level.set(key, [first, inside]);
+      level = inside;
     }
   }
   return undefined;

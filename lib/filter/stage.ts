@@ -1,26 +1,33 @@
 /**
- * A stage is one operation of a rule. It remembers its last input and result, so that it can work
- * on only the entries that changed, and give the same result when none of its own did.
+ * A stage is one memoized operation of a rule. It remembers its previous input and result. That
+ * lets it process only the entries that changed, and return the same result if none of the changes
+ * affect it.
  */
 import { changedEntries, changedIndexes } from '../values/shallow-diff.js';
 import { ABSENT, isSameKind } from '../values/container-kinds.js';
 import { isList, itemAt, sizeOf, type AnyList } from '../values/lists.js';
 import { isMap, type AnyMap } from '../values/maps.js';
-import type { Spend } from './step-budget.js';
+import type { CountSteps } from './step-budget.js';
 import type { SelectorStep } from './parse.js';
 import { compileSelector } from './selector.js';
 
-/** Gives `ABSENT` for a value that it does not fit. `root` is the state of the value's reducer. */
-export type Stage = (value: unknown, root: unknown, spend: Spend) => unknown;
+/**
+ * Returns `ABSENT` if the operation does not apply to the value, such as a slice of a map. `root`
+ * is the state of the value's reducer, where selectors start.
+ */
+export type Stage = (value: unknown, root: unknown, countSteps: CountSteps) => unknown;
 
 /**
- * @param last is the last result.
- * @param before is the source that `last` was made from, if it is of this source's kind and the
- * selectors yield what they did then.
+ * Computes a stage's result.
+ *
+ * @param selected The values that each of the stage's selectors yields.
+ * @param last The previous result.
+ * @param before The source that `last` was computed from. It is `undefined` unless an incremental
+ * update is possible: the source is of the same kind, and the selectors yield the same values.
  */
 type Run = (
   source: unknown,
-  yields: ReadonlySet<unknown>[],
+  selected: ReadonlySet<unknown>[],
   last: unknown,
   before: unknown,
 ) => unknown;
@@ -28,22 +35,25 @@ type Run = (
 export function createStage(selectors: SelectorStep[][], run: Run): Stage {
   const selects = selectors.map(compileSelector);
   let lastSource: unknown = ABSENT;
-  let lastYields: ReadonlySet<unknown>[] = [];
+  let lastSelected: ReadonlySet<unknown>[] = [];
   let last: unknown = ABSENT;
-  return (source, root, spend) => {
-    const yields = selects.map((select) => select(root, spend));
-    const yieldsSame = yields.every((values, at) => values === lastYields[at]);
-    if (yieldsSame && source === lastSource) return last;
-    const isComparable = yieldsSame && last !== ABSENT && isSameKind(lastSource, source);
-    last = run(source, yields, last, isComparable ? lastSource : undefined);
+  return (source, root, countSteps) => {
+    const selected = selects.map((select) => select(root, countSteps));
+    const isSelectionSame = selected.every((values, at) => values === lastSelected[at]);
+    if (isSelectionSame && source === lastSource) return last;
+    const isComparable = isSelectionSame && last !== ABSENT && isSameKind(lastSource, source);
+    last = run(source, selected, last, isComparable ? lastSource : undefined);
     lastSource = source;
-    lastYields = yields;
+    lastSelected = selected;
     return last;
   };
 }
 
-/** `last` if `next` holds the same values, `levels` down, in the same order. Else `next`. */
-export function keepIfSame(last: unknown, next: unknown, levels = 1): unknown {
+/**
+ * Returns `last` if `next` has the same values in the same order, and otherwise `next`. The
+ * comparison goes `levels` deep, and is by identity below that.
+ */
+export function reuseIfEqual(last: unknown, next: unknown, levels = 1): unknown {
   return isSame(last, next, levels) ? last : next;
 }
 

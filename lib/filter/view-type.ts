@@ -1,10 +1,10 @@
-/** The types of what a subscriber gets. */
+/** Computes the type of a subscriber's mirror from the types of the state and the filter. */
 import type { Collection, List, Map as ImmutableMap } from 'immutable';
 import type { FieldAt, FieldsOf, HasShape, Leaf, ShapeOf } from './filter-type.js';
 
 /**
- * What a Record and a Map have in common. A Record arrives as a Map if it was pruned or is not
- * registered, so a mirror's fields are read with `get`.
+ * The methods that a Record and an Immutable Map have in common. A Record arrives as a Map if the
+ * filter removed some of its fields, or if it is not registered. So read its fields with `get`.
  */
 export interface MirroredRecord<Fields> {
   get<Key extends keyof Fields>(key: Key): Fields[Key];
@@ -13,7 +13,7 @@ export interface MirroredRecord<Fields> {
   toJS(): unknown;
 }
 
-/** A value as it arrives. With `MayBePruned`, any field of it may be missing. */
+/** The read-only type of a value in a mirror. With `MayBePruned`, every field is optional. */
 type Copy<Value, MayBePruned extends boolean> = unknown extends Value
   ? unknown
   : Value extends Leaf
@@ -38,23 +38,26 @@ type CopyFields<Fields, MayBePruned extends boolean> = MayBePruned extends true
   ? { readonly [Key in keyof Fields]?: Copy<Fields[Key], true> }
   : { readonly [Key in keyof Fields]: Copy<Fields[Key], false> };
 
-/** The mirror of a state under any filter: each part of it may be missing. */
+/** The type of a mirror when the filter is not known. Every part of the state is optional. */
 export type Mirror<State> = unknown extends State
   ? Record<string, unknown>
   : CopyFields<FieldsOf<State>, true>;
 
+/** Rules that are switched off, that move their result to another path, and that run operations. */
 type Off = false | { readonly '[FILTER]': false };
 type Moved = string | { readonly editPath: string };
 type Operation = readonly unknown[] | { readonly '[FILTER]': boolean };
 
 /**
- * Whether one of these rules, at any depth, puts its result elsewhere. It stops at the first depth
- * that does: a filter with an error in it stands for every filter, and those have no end.
+ * `true` if any of these rules, at any depth, moves its result to another path; else `never`.
+ *
+ * The recursion stops at the first depth with such a rule. That matters for a filter with a type
+ * error: TypeScript then uses the general filter type, which is infinitely deep.
  */
 type Moves<Rules> = [Extract<Rules, Moved>] extends [never] ? MovesWithin<Rules> : true;
 type MovesWithin<Rule> = Rule extends Operation | boolean ? never : Moves<Rule[keyof Rule]>;
 
-/** Whether a rule always finds something in a value that is there. */
+/** `true` if the rule always produces a result when the value is present; else `never`. */
 type Finds<Value, Rule> = [Rule] extends [true]
   ? true
   : [Rule] extends [{ readonly '[FILTER]': true }]
@@ -69,12 +72,14 @@ type Finds<Value, Rule> = [Rule] extends [true]
           : true
         : never;
 
+/** Whether `Key` is a required field, rather than an optional one or a key of a dictionary. */
 type IsFixedKey<Fields, Key> = string extends keyof Fields
   ? false
   : Fields extends Record<Key & PropertyKey, unknown>
     ? true
     : false;
 
+/** The keys of `Rules` that are always present in the view. */
 type SureKeys<Value, Rules> = {
   [Key in keyof Rules]-?: IsFixedKey<FieldsOf<Value>, Key> extends true
     ? [Finds<FieldAt<Value, Key>, Rules[Key]>] extends [never]
@@ -83,6 +88,7 @@ type SureKeys<Value, Rules> = {
     : never;
 }[keyof Rules];
 
+/** The view of a map under nested rules. The keys in `Sure` are required, and the rest optional. */
 type ViewFields<Value, Rules, Sure> = {
   readonly [Key in keyof Rules as Key extends Sure ? Key : never]-?: ViewOf<
     FieldAt<Value, Key>,
@@ -94,6 +100,7 @@ type ViewFields<Value, Rules, Sure> = {
   ]?: ViewOf<FieldAt<Value, Key>, Rules[Key]>;
 };
 
+/** The view of one value under one rule. */
 type ViewOf<Value, Rule> = unknown extends Value
   ? unknown
   : Rule extends { readonly filterKeys: unknown }
@@ -119,7 +126,10 @@ type SomeEntries<Value> = Value extends Leaf | Iterable<unknown>
       ? Value
       : Partial<Value>;
 
-/** The mirror of a state under one filter. If that edits paths, any key may be there or not. */
+/**
+ * The type of a mirror under a known filter. If the filter moves any result to another path, every
+ * key is optional and unknown keys are allowed.
+ */
 export type FilteredState<State, Filter> = unknown extends State
   ? Record<string, unknown>
   : [Moves<Filter[keyof Filter]>] extends [never]

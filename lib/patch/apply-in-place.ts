@@ -1,21 +1,26 @@
 /**
- * Applies a long series of patches to a value whose earlier versions nobody needs.
+ * Replays the saved-state journal: applies a long series of patches to a value whose earlier
+ * versions are not needed.
  *
- * `apply` copies each container that it edits, which for a large table and many patches would take
- * minutes. Here plain containers are edited in place, except those that are in several places.
+ * `apply` copies each container that it edits, which would take minutes for a large table and many
+ * patches. This file mutates plain objects and arrays instead. A container that is referenced from
+ * several places is still copied, so that an edit in one place does not show in the others.
  */
 import { childAt } from '../values/children.js';
 import { ABSENT, isObject, kindOf, type PlainObject } from '../values/container-kinds.js';
 import { setOwn } from '../values/maps.js';
-import { widthOf } from '../values/large-object-cache.js';
+import { countKeys } from '../values/large-object-cache.js';
 import { apply, applyNode, ensure } from './apply.js';
 import { ENTRIES, FILL, FROM, ITEMS, REPLACE, RESET, RUNS, type Patch } from './format.js';
 import { forEachStep, type Difference } from './walk.js';
 
 export interface Replayer {
-  /** Uses up both the root and the patch. Looking for references takes time, so it can be skipped. */
+  /**
+   * Returns the patched root. May mutate both `root` and `patch`. Pass `mayHaveReferences: false`
+   * for a patch with no `FROM` or `FILL` node, to skip the search for them.
+   */
   apply(root: unknown, patch: Patch, mayHaveReferences: boolean): unknown;
-  /** Says that a value is in several places, so that neither it nor anything in it may be changed. */
+  /** Marks a value as shared, so that neither it nor anything inside it is mutated. */
   protect(value: unknown): void;
 }
 
@@ -49,8 +54,9 @@ export function createReplayer(): Replayer {
       if (isShared) protect(child);
       return edit(child, node as Patch);
     });
-    // The copy of a shared value holds shared children, and a reset may hold one value twice. The
-    // keys of a copied object are remembered in values/wide.ts, and so must not change.
+    // The copy must not be mutated later in three cases. The copy of a shared value has shared
+    // children. The result of a `RESET` may reference one value twice. The keys of a copied plain
+    // object may be cached in values/large-object-cache.ts.
     if (isShared || patch[0] === RESET || kindOf(copy) === 'object') protect(copy);
     return copy;
   }
@@ -80,14 +86,18 @@ export function createReplayer(): Replayer {
     items.length = patch[1] as number;
   }
 
-  /** References mean the root as it was before the patch, so they are worked out ahead of any edit. */
+  /**
+   * Turns each `FROM` and `FILL` node into a `REPLACE` node. Their paths refer to the root as it
+   * was before the patch, so they must be resolved before anything is mutated.
+   */
   function resolveReferences(root: unknown, patch: Patch): void {
     const references = findReferences(patch, []);
     if (references.length === 0) return;
     for (const [op, keys] of references) {
       if (op === FROM) protect((keys as unknown[]).reduce(childAt, root));
     }
-    // In one call, so that a node which is in several places gives one value.
+    // Resolve all of them in one call, so that a node that occurs several times gives one shared
+    // value.
     const all = [ITEMS, references.length, ...references.flatMap((node, index) => [index, node])];
     const values = apply(root, [FILL, [], null, all]) as unknown[];
     values.forEach(protect);
@@ -126,11 +136,14 @@ function findReferences(patch: Patch, found: Patch[]): Patch[] {
 const ITEMS_PER_ENTRY = 40;
 
 /**
- * About how many array items a replay of this patch copies. It is 0 for the usual edits, and the
- * length of the list for an insert or a move. `step.patch` is from `diff`; `sent` is what is replayed.
+ * Estimates the cost of replaying a patch, as a number of copied array items. The cost is 0 for an
+ * edit that can be made in place, and the length of the list for an insert or a move.
+ *
+ * @param difference Holds the patch as `diff` made it.
+ * @param sent The compacted form of that patch, which is what will be replayed.
  */
-export function countCopiedItems(step: Difference, sent: Patch): number {
-  // What a reference points to is in several places from then on, so its next edit copies it.
+export function countCopiedItems(difference: Difference, sent: Patch): number {
+  // The target of a reference becomes shared, so its next edit has to copy it.
   const hasReferences = findReferences(sent, []).length > 0;
   let count = 0;
   function visit(each: Difference): void {
@@ -139,14 +152,14 @@ export function countCopiedItems(step: Difference, sent: Patch): number {
     if (hasReferences || !canEditInPlace(before, patch)) count += costOfCopy(before, patch);
     forEachStep(each, visit);
   }
-  visit(step);
+  visit(difference);
   return count;
 }
 
 function costOfCopy(container: unknown, [op, order]: Patch): number {
   const kind = kindOf(container);
   if (kind === 'array') return (container as unknown[]).length;
-  if (kind === 'object') return widthOf(container as object) * ITEMS_PER_ENTRY;
+  if (kind === 'object') return countKeys(container as object) * ITEMS_PER_ENTRY;
   const isRebuilt = op === RUNS || (op === ENTRIES && order !== null);
   const sharesStructure = ['Map', 'OrderedMap', 'Record', 'List', 'Set'].includes(kind);
   if (kind === 'Record' || (sharesStructure && !isRebuilt)) return 0;

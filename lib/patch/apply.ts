@@ -1,7 +1,8 @@
+/** Applies a patch without mutating the old value. format.ts describes the nodes of a patch. */
 import { isImmutable, Set as ImmutableSet, type List } from 'immutable';
-import { expandsTooFar, type Expansion } from '../codec/shared-references.js';
+import { expansionLimitError, type Expansion } from '../codec/shared-references.js';
 import { CommError } from '../errors.js';
-import { childAt, extentOf } from '../values/children.js';
+import { childAt, expandedSizeOf } from '../values/children.js';
 import { ABSENT, kindOf } from '../values/container-kinds.js';
 import { FROM_ITEMS, itemAt, itemsOf, sizeOf, type AnyList } from '../values/lists.js';
 import { buildMap, editMap, isMapKind, keysOf, read, type AnyMap } from '../values/maps.js';
@@ -24,16 +25,17 @@ import { applySplice } from './splice-text-and-bytes.js';
 type Apply = (base: unknown, patch: unknown) => unknown;
 
 /**
- * A copy of `root` with the patch applied. Parts that it does not touch keep their identity.
+ * A copy of `root` with the patch applied. Parts that the patch does not touch keep their identity.
  *
- * Patches come from other processes, so nothing in one is trusted: it can reach only own keys, and
- * can repeat no more of `root` than `limits` allow.
+ * Patches come from other processes and are untrusted. A patch can reach only own keys, and its
+ * references cannot duplicate more of `root` than `limits` allow.
  *
  * @throws CommError if the patch is malformed or was made for another value.
  */
 export function apply(root: unknown, patch: unknown, limits?: Expansion): unknown {
-  let made: Map<Patch, unknown> | undefined;
-  let repeated = 0;
+  /** The result of each `FROM` or `FILL` node, so that a repeated node gives one shared value. */
+  let resolved: Map<Patch, unknown> | undefined;
+  let referencedValues = 0;
   let depth = 0;
 
   function applyReference(node: Patch): unknown {
@@ -53,18 +55,19 @@ export function apply(root: unknown, patch: unknown, limits?: Expansion): unknow
       depth--;
       return edited;
     }
-    if (!(made ??= new Map()).has(node)) made.set(node, applyReference(node));
-    const value: unknown = made.get(node);
+    if (!(resolved ??= new Map()).has(node)) resolved.set(node, applyReference(node));
+    const value: unknown = resolved.get(node);
     if (limits && node[0] === FROM) {
-      const extent = extentOf(value);
-      if ((repeated += extent.values) > limits.values) throw expandsTooFar();
-      ensure(depth + extent.depth <= limits.depth);
+      const size = expandedSizeOf(value);
+      if ((referencedValues += size.values) > limits.values) throw expansionLimitError();
+      ensure(depth + size.depth <= limits.depth);
     }
     return value;
   };
   return applyAny(root, patch);
 }
 
+/** Applies one node other than `FROM` and `FILL`. Calls `apply` for the node's child patches. */
 export function applyNode(base: unknown, patch: unknown, apply: Apply): unknown {
   ensure(Array.isArray(patch) && patch.length >= 2 && patch.length % 2 === 0);
   const node = patch as unknown as Patch;
@@ -90,24 +93,26 @@ export function applyNode(base: unknown, patch: unknown, apply: Apply): unknown 
   );
 }
 
-/** A value equal to `target` that shares with `base` every part in which the two are equal. */
+/** Structural sharing: a value equal to `target` that reuses every equal part of `base`. */
 export function reconcile(base: unknown, target: unknown): unknown {
   const patch = diff(base, target);
   return patch ? apply(base, withReferences({ patch, before: base, after: target })) : base;
 }
 
-export function ensure(fits: unknown): asserts fits {
-  if (!fits) throw new CommError('INVALID_MESSAGE', 'a patch does not fit the value that it edits');
+/** Rejects the patch that is being applied unless the condition holds. */
+export function ensure(condition: unknown): asserts condition {
+  if (!condition)
+    throw new CommError('INVALID_MESSAGE', 'a patch does not fit the value that it edits');
 }
 
-function isBetween(value: unknown, least: number, most: number): value is number {
-  return Number.isInteger(value) && (value as number) >= least && (value as number) <= most;
+function isBetween(value: unknown, min: number, max: number): value is number {
+  return Number.isInteger(value) && (value as number) >= min && (value as number) <= max;
 }
 
 function applyEntries(base: AnyMap, patch: Patch, apply: Apply): AnyMap {
   const kind = kindOf(base);
   const hasTextKeys = kind === 'object' || kind === 'Record';
-  // Keys are compared as the map compares them: to an Immutable one, two equal Lists are one key.
+  // Detect duplicate keys by the map's own equality: in an Immutable map, equal Lists are one key.
   const seen = isImmutable(base) ? ImmutableSet().asMutable() : new Set();
   const edited = editMap(base, (write) => {
     for (let at = 2; at < patch.length; at += 2) {
@@ -135,7 +140,7 @@ function applyEntries(base: AnyMap, patch: Patch, apply: Apply): AnyMap {
 }
 
 function applyMembers(base: ImmutableSet<unknown>, patch: Patch): ImmutableSet<unknown> {
-  // Not in `withMutations`, for the reason that `editMap` gives.
+  // Avoid `withMutations`, where deleting is unsafe: see `editPersistent` in values/maps.ts.
   let set = base;
   for (let at = 2; at < patch.length; at += 2) {
     set = patch[at + 1] ? set.add(patch[at]) : set.delete(patch[at]);
@@ -149,15 +154,15 @@ function applyItems(base: AnyList, patch: Patch, apply: Apply): AnyList {
   ensure(isBetween(size, 0, oldSize + patch.length / 2 - 1));
 
   const fill = (write: (index: number, item: unknown) => void): void => {
-    let least = 0;
+    let min = 0;
     for (let at = 2; at < patch.length; at += 2) {
       const index = patch[at];
-      // Past the old end, every index must be given.
-      ensure(isBetween(index, least, Math.max(least, oldSize)) && index < size);
-      least = index + 1;
+      // Indexes must ascend, and past the end of the old list they must leave no gaps.
+      ensure(isBetween(index, min, Math.max(min, oldSize)) && index < size);
+      min = index + 1;
       write(index, apply(index < oldSize ? itemAt(base, index) : ABSENT, patch[at + 1]));
     }
-    ensure(size <= Math.max(least, oldSize));
+    ensure(size <= Math.max(min, oldSize));
   };
   if (Array.isArray(base)) {
     const copy: unknown[] = base.slice(0, size);
@@ -170,9 +175,10 @@ function applyItems(base: AnyList, patch: Patch, apply: Apply): AnyList {
   });
 }
 
+/** Each old item may be used only once, so that a short patch cannot produce a huge list. */
 function applyRuns(base: readonly unknown[], patch: Patch, apply: Apply): unknown[] {
   const used = new Uint8Array(base.length);
-  const use = (from: number, count: number): void => {
+  const markUsed = (from: number, count: number): void => {
     ensure(
       isBetween(count, 0, base.length - from) && !used.subarray(from, from + count).includes(1),
     );
@@ -184,11 +190,11 @@ function applyRuns(base: readonly unknown[], patch: Patch, apply: Apply): unknow
     const part = patch[at + 1];
     const count = typeof part === 'number' ? part : 1;
     ensure(isBetween(from, typeof part === 'number' ? 0 : -1, base.length));
-    if (from >= 0) use(from, count);
+    if (from >= 0) markUsed(from, count);
     size += count;
   }
 
-  // Growing a long array item by item takes several times as long.
+  // Allocate the array once. Growing a long array item by item takes several times as long.
   const items = new Array<unknown>(size);
   for (let at = 2, next = 0; at < patch.length; at += 2) {
     const from = patch[at] as number;

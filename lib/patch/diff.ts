@@ -1,3 +1,4 @@
+/** Computes the patch between two values. format.ts describes the result. */
 import type { Set as ImmutableSet } from 'immutable';
 import { isBytes, isSameBytes } from '../codec/bytes.js';
 import { encode } from '../codec/encode.js';
@@ -7,20 +8,20 @@ import { ABSENT, classNameOf, isObject, isSameKind, kindOf } from '../values/con
 import { isList, itemAt, itemsOf, sizeOf, type AnyList } from '../values/lists.js';
 import { isMapKind, keysOf, type AnyMap } from '../values/maps.js';
 import { ENTRIES, ITEMS, MEMBERS, REPLACE, type Patch } from './format.js';
-import { likenessOf } from './row-similarity.js';
+import { similarityKeyOf } from './row-similarity.js';
 import { diffRuns } from './diff-moved-items.js';
 
 type Draft = [op: number, head: unknown, ...pairs: unknown[]];
 
-/** Up to this many small items, or characters in a string, cost less to send again than to track. */
-const FEW = 16;
+/** Up to this many small items, or characters of a string, are cheaper to resend than to move. */
+const MAX_CHEAP_TO_RESEND = 16;
 
-/** No limit on depth is higher. */
+/** The highest value that any limit on nesting depth can have. */
 export const DEEPEST = 1000;
 
 /**
  * The patch that turns `before` into `after`, or `undefined` if they are equal. Parts that the two
- * share are not visited. With `keyOrder` false, maps that differ only in their order are equal.
+ * share are not visited. If `keyOrder` is false, maps that differ only in key order count as equal.
  */
 export function diff(before: unknown, after: unknown, keyOrder = true): Patch | undefined {
   if (Object.is(before, after)) return undefined;
@@ -34,7 +35,7 @@ export function diff(before: unknown, after: unknown, keyOrder = true): Patch | 
   return diffLists(itemsOf(before), itemsOf(after), keyOrder);
 }
 
-/** For a value that is sent whole or not at all: two are equal if they would arrive so. */
+/** Diffs values that cannot be patched in part. Two objects are equal if they encode the same. */
 function diffWhole(before: unknown, after: unknown): Patch | undefined {
   return isObject(before) && isObject(after) && isSameWhole(before, after)
     ? undefined
@@ -48,12 +49,15 @@ function isSameWhole(a: object, b: object): boolean {
     if ((a as Set<unknown>).size !== (b as Set<unknown>).size) return false;
     return encode(a, DEEPEST) === encode(b, DEEPEST);
   } catch {
-    // It cannot travel, which whoever sends the patch will report.
+    // The value is unserializable. The code that sends the patch reports that error.
     return false;
   }
 }
 
-/** Whether a copy of this key finds its entry in a copy of an Immutable collection. */
+/**
+ * Whether an Immutable collection compares this key by value. Only then can a patch name the key,
+ * because the receiver looks it up with a decoded copy.
+ */
 function isValueKey(key: unknown): boolean {
   const kind = kindOf(key);
   if (kind === 'List') return itemsOf(key).every(isValueKey);
@@ -64,12 +68,16 @@ function diffMaps(before: AnyMap, after: AnyMap, keyOrder: boolean): Patch | und
   const { changes, reordered } = changedEntries(before, after);
   const isNative = kindOf(after) === 'nativeMap';
   const patch: Draft = [ENTRIES, null];
-  for (const [key, old, now] of changes) {
+  for (const [key, old, current] of changes) {
     const child =
-      now === ABSENT ? null : old === ABSENT ? [REPLACE, now] : diff(old, now, keyOrder);
+      current === ABSENT
+        ? null
+        : old === ABSENT
+          ? [REPLACE, current]
+          : diff(old, current, keyOrder);
     if (child === undefined) continue;
     if (isObject(key) && (isNative || !isValueKey(key))) {
-      return old === ABSENT || now === ABSENT ? diffWhole(before, after) : [REPLACE, after];
+      return old === ABSENT || current === ABSENT ? diffWhole(before, after) : [REPLACE, after];
     }
     patch.push(key, child);
   }
@@ -84,9 +92,9 @@ function diffMaps(before: AnyMap, after: AnyMap, keyOrder: boolean): Patch | und
 
 function diffSets(before: ImmutableSet<unknown>, after: ImmutableSet<unknown>): Patch | undefined {
   const patch: Draft = [MEMBERS, null];
-  for (const [member, old, now] of changedMembers(before, after)) {
+  for (const [member, old, current] of changedMembers(before, after)) {
     if (!isValueKey(member)) return diffWhole(before, after);
-    if (old === ABSENT || now === ABSENT) patch.push(member, now !== ABSENT);
+    if (old === ABSENT || current === ABSENT) patch.push(member, current !== ABSENT);
   }
   return patch.length > 2 ? patch : undefined;
 }
@@ -108,7 +116,10 @@ function diffLists(before: AnyList, after: AnyList, keyOrder: boolean): Patch | 
   return patch.length > 2 || size !== oldSize ? patch : undefined;
 }
 
-/** Tells an insert or a removal from two looks, before comparing every place after it. */
+/**
+ * A quick test for an insert or a removal: the last item is the same object, at another index. It
+ * saves comparing all the items that were shifted.
+ */
 function hasEndShifted(before: AnyList, after: AnyList): boolean {
   const [oldEnd, end] = [sizeOf(before) - 1, sizeOf(after) - 1];
   const shared = Math.min(oldEnd, end);
@@ -116,7 +127,10 @@ function hasEndShifted(before: AnyList, after: AnyList): boolean {
   return isObject(itemAt(after, end)) && itemAt(before, oldEnd) === itemAt(after, end);
 }
 
-/** Whether an item that a changed place lost has turned up in another, as itself or as its like. */
+/**
+ * Whether an item from one changed index is now at another, either as the same value or as a
+ * similar object (see row-similarity.ts).
+ */
 function haveItemsMoved(before: AnyList, after: AnyList, indexes: number[]): boolean {
   const [oldSize, size] = [sizeOf(before), sizeOf(after)];
   if (indexes.length === 0 || (indexes.length === 1 && oldSize === size)) return false;
@@ -126,18 +140,21 @@ function haveItemsMoved(before: AnyList, after: AnyList, indexes: number[]): boo
     for (let at = Math.min(oldSize, size); at < sizeOf(list); at++) items.push(itemAt(list, at));
     return items;
   };
-  const [old, now] = [itemsAtChanges(before), itemsAtChanges(after)];
-  const lost = new Set(old);
-  // A shift changes places that lie close together. Scattered edits don't pay for a whole pass.
-  const isShift = indexes.length > FEW && indexes.length * 32 > indexes.at(-1)! - indexes[0]!;
+  const [old, current] = [itemsAtChanges(before), itemsAtChanges(after)];
+  const displaced = new Set(old);
+  // A shift changes many indexes that lie close together. Scattered edits of small values are not
+  // treated as moves, because `diffRuns` would have to read the whole list.
+  const isShift =
+    indexes.length > MAX_CHEAP_TO_RESEND && indexes.length * 32 > indexes.at(-1)! - indexes[0]!;
   const isCostly = (item: unknown): boolean =>
-    isObject(item) || (typeof item === 'string' && item.length > FEW);
-  if (now.some((item) => (isShift || isCostly(item)) && lost.has(item))) return true;
+    isObject(item) || (typeof item === 'string' && item.length > MAX_CHEAP_TO_RESEND);
+  if (current.some((item) => (isShift || isCostly(item)) && displaced.has(item))) return true;
 
-  const likeness = (item: unknown): unknown => (isObject(item) ? likenessOf(item) : undefined);
-  const likes = old.map(likeness);
-  const lostLikes = new Set(likes);
-  return now
-    .map(likeness)
-    .some((like, at) => like !== undefined && like !== likes[at] && lostLikes.has(like));
+  const similarityKey = (item: unknown): unknown =>
+    isObject(item) ? similarityKeyOf(item) : undefined;
+  const oldKeys = old.map(similarityKey);
+  const displacedKeys = new Set(oldKeys);
+  return current
+    .map(similarityKey)
+    .some((key, at) => key !== undefined && key !== oldKeys[at] && displacedKeys.has(key));
 }

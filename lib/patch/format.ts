@@ -1,20 +1,35 @@
 /**
+ * The format of a patch, which is the difference between two values. Start here to read this
+ * folder.
+ *
+ * - diff.ts makes a patch, with diff-moved-items.ts and row-similarity.ts for lists.
+ * - compact-for-sending.ts makes it smaller, with reuse-existing-values.ts and
+ *   splice-text-and-bytes.ts.
+ * - apply.ts applies it to a copy, and apply-in-place.ts replays a long series of patches.
+ * - walk.ts traverses a patch together with its old and new value.
+ */
+
+/**
  * A patch is a tree that follows the changed containers. Each node is a flat array, so a patch is
- * nested no deeper than the value that it makes.
+ * nested no deeper than the value that it produces.
  *
  * | node | meaning |
  * | --- | --- |
- * | `[REPLACE, value]` | this value |
+ * | `[REPLACE, value]` | use this value |
  * | `[ENTRIES, order, key, patch, ...]` | edit a map; a `null` patch removes its key; `order` is `null`, or a patch of the array of keys |
- * | `[ITEMS, size, index, patch, ...]` | edit a list in place; `size` is `null` if it stays |
- * | `[RUNS, null, from, count or patch, ...]` | rebuild a list from runs of its old items and from patched ones; `from` is -1 for a new item |
- * | `[MEMBERS, null, member, isIn, ...]` | edit an unordered Immutable Set |
- * | `[SPLICE, middle, head, tail]` | keep so many characters or bytes at each end, with these between |
- * | `[RESET, value]` | this value, sharing with the old one what is equal |
- * | `[FROM, keys]`, `[FROM, keys, null, patch]` | what the old root has at that path, perhaps patched |
- * | `[FILL, value, null, patch]` | this value, patched, to put in the parts that come `FROM` the old root |
+ * | `[ITEMS, size, index, patch, ...]` | edit a list by index; `size` is `null` if the length is unchanged |
+ * | `[RUNS, null, from, count or patch, ...]` | rebuild a list: copy `count` old items starting at `from`, or patch the old item at `from`; `from` is -1 for a new item |
+ * | `[MEMBERS, null, member, isIn, ...]` | add or remove members of an unordered Immutable Set |
+ * | `[SPLICE, middle, head, tail]` | keep the first `head` and last `tail` characters or bytes, and put `middle` between them |
+ * | `[RESET, value]` | use this value, but reuse the parts of the old value that are equal |
+ * | `[FROM, keys]`, `[FROM, keys, null, patch]` | use the value at this path in the old root, optionally patched |
+ * | `[FILL, value, null, patch]` | use this new value, after `patch` has filled its gaps with `FROM` references |
  *
- * `diff` makes the first five. One `FROM` or `FILL` node in several places makes one value.
+ * For example, `[ENTRIES, null, 'count', [REPLACE, 2], 'draft', null]` sets `count` to 2 and
+ * removes `draft`.
+ *
+ * `diff` makes only the first five kinds of node, and compaction adds the others. If the same
+ * `FROM` or `FILL` node occurs several times, all of its occurrences produce one shared value.
  */
 export type Patch = readonly [op: number, head: unknown, ...pairs: unknown[]];
 

@@ -1,5 +1,11 @@
-/** Rewrites a patch so that a value which is in several places stays one, and does not travel again. */
-import { LONG_TEXT } from '../codec/shared-references.js';
+/**
+ * Rewrites a patch to refer to values that the receiver already has, instead of sending them again.
+ *
+ * For example, after `state.selected = state.rows[3]`, a plain diff holds a copy of the row. The
+ * rewritten patch says `[FROM, ['rows', 3]]`. That is shorter, and `selected` and `rows[3]` are the
+ * same object in the receiver, as they are in the sender.
+ */
+import { MIN_SHARED_STRING_LENGTH } from '../codec/shared-references.js';
 import { hasOwnCodec } from '../codec/type-registry.js';
 import { childAt, childrenOf, type Child } from '../values/children.js';
 import { isObject, kindOf } from '../values/container-kinds.js';
@@ -9,114 +15,137 @@ import { diff } from './diff.js';
 import { ENTRIES, FILL, FROM, ITEMS, REPLACE, type Patch } from './format.js';
 import { idOf } from './row-similarity.js';
 import { spliceBetween } from './splice-text-and-bytes.js';
-import { editSteps, forEachStep, type Difference } from './walk.js';
+import { mapChildPatches, forEachStep, type Difference } from './walk.js';
 
-/** A way down from the old root, last key first. */
-type Path = { key: unknown; up: Path } | null;
+/** A path in the old root, as a linked list from the last key up. `null` is the root itself. */
+type Path = { key: unknown; parent: Path } | null;
 
-/** A search of the old value takes this many steps more than the patch has. */
-const SPARE_STEPS = 64;
+/** The search of the old state may take this many steps more than the size of the patch. */
+const EXTRA_SEARCH_STEPS = 64;
 
-/** A container that is too large to search is asked only for so many of the patch's values. */
-const PROBES = 4;
+/**
+ * A container that is too large to search is probed for at most this many of the patch's values.
+ */
+const MAX_PROBES = 4;
 
-/** A new container with more old children than this is made from the one that had them. */
-const FEW = 16;
+/** A new container is sent as an edit of an old one only if they share more children than this. */
+const MIN_CHILDREN_TO_DERIVE = 16;
 
 const isShareable = (value: unknown): boolean =>
-  isObject(value) || (typeof value === 'string' && value.length >= LONG_TEXT);
+  isObject(value) || (typeof value === 'string' && value.length >= MIN_SHARED_STRING_LENGTH);
 
-/** Two equal objects here may be one in the receiver, and a set would then lose a member. */
+/**
+ * The members of a set are never turned into references. Two equal objects in the sender may be one
+ * object in the receiver, and the receiver's set would then lose a member.
+ */
 const isSet = (value: unknown): boolean => ['nativeSet', 'OrderedSet'].includes(kindOf(value));
 
-/** The children that a path can lead to, and that a patch can set. `undefined` if over `most`. */
-function reachable(value: unknown, most = Infinity): Child[] | undefined {
+/**
+ * The children that a path can address and a patch can set. `undefined` if there are more than
+ * `max`.
+ */
+function addressableChildren(value: unknown, max = Infinity): Child[] | undefined {
   if (!isList(value) && !(isMap(value) && !hasOwnCodec(value))) return [];
-  return childrenOf(value, most)?.filter(([key]) => !isObject(key));
+  return childrenOf(value, max)?.filter(([key]) => !isObject(key));
 }
 
-/** Where a table has this row, if that is quick to find: under its id, or by the engine's own scan. */
+/** Looks for a row in a large table by a fast method: by the row's id, or with `indexOf`. */
 function probe(table: unknown, row: unknown): Child[] {
   const key = Array.isArray(table) ? table.indexOf(row) : resolveKey(table, idOf(row));
   return childAt(table, key) === row ? [[key, row]] : [];
 }
 
+/**
+ * Returns the patch with `FROM` and `FILL` nodes where possible, or else the same patch. It works
+ * in three phases: index the values in the patch, search the old state for them, and rewrite.
+ */
 export function withReferences(root: Difference): Patch {
-  /** Where old values are. */
-  const places = new Map<unknown, Path>();
-  /** The first step that makes each edited value. */
-  const edits = new Map<unknown, { step: Difference; path: Path }>();
-  /** The new values, with all that is in them. */
-  const fresh = new Set<unknown>();
+  /** The path of each value that is known to be in the old state. */
+  const oldPaths = new Map<unknown, Path>();
+  /** For each value that the patch produces by editing, the first node that does so. */
+  const edits = new Map<unknown, { difference: Difference; path: Path }>();
+  /** The values that the patch contains in full, and everything nested in them. */
+  const newValues = new Set<unknown>();
+  /** The edited values that occur in more than one place in the new state. */
   const repeated = new Set<unknown>();
-  /** The first step that sets each new value. */
-  const added = new Map<unknown, { step: Difference; path: Path }>();
+  /** For each value that the patch contains in full, the first `REPLACE` node that sets it. */
+  const added = new Map<unknown, { difference: Difference; path: Path }>();
+  /** The approximate size of the patch, which sets the budget for the search. */
   let steps = 0;
 
-  function survey(step: Difference, path: Path): void {
-    const { patch, before, after } = step;
+  function indexPatch(difference: Difference, path: Path): void {
+    const { patch, before, after } = difference;
     steps++;
-    if (isShareable(before) && !places.has(before)) places.set(before, path);
+    if (isShareable(before) && !oldPaths.has(before)) oldPaths.set(before, path);
     if (patch[0] === REPLACE) {
-      if (added.has(after)) return noteRepeat(after);
-      return void (isShareable(after) && added.set(after, { step, path }));
+      if (added.has(after)) return recordRepeat(after);
+      return void (isShareable(after) && added.set(after, { difference, path }));
     }
     if (edits.has(after)) return void repeated.add(after);
-    edits.set(after, { step, path });
+    edits.set(after, { difference, path });
     if (isSet(after)) return;
-    forEachStep(step, (child) => {
-      if (!isObject(child.from)) survey(child, { key: child.from, up: path });
+    forEachStep(difference, (child) => {
+      if (!isObject(child.from)) indexPatch(child, { key: child.from, parent: path });
     });
   }
 
-  /** A text or bytes in several places is spliced once, or each place would get a copy. */
-  function noteRepeat(value: unknown): void {
+  /**
+   * If an edited string or binary value occurs in several places, it is spliced once and shared.
+   * Separate splices would give each place its own copy.
+   */
+  function recordRepeat(value: unknown): void {
     const first = !repeated.has(value) && added.get(value);
-    const patch = first && spliceBetween(first.step.before, value);
+    const patch = first && spliceBetween(first.difference.before, value);
     if (!patch) return;
-    edits.set(value, { ...first, step: { ...first.step, patch } });
+    edits.set(value, { ...first, difference: { ...first.difference, patch } });
     repeated.add(value);
   }
 
-  function noteFresh(value: unknown): void {
+  function recordNewValue(value: unknown): void {
     steps++;
     if (!isShareable(value)) return;
-    if (fresh.has(value)) return noteRepeat(value);
+    if (newValues.has(value)) return recordRepeat(value);
     if (edits.has(value)) return void repeated.add(value);
-    fresh.add(value);
-    if (places.has(value)) return;
+    newValues.add(value);
+    if (oldPaths.has(value)) return;
     if (typeof value === 'string') steps += value.length >> 4;
-    for (const [, child] of reachable(value)!) noteFresh(child);
+    for (const [, child] of addressableChildren(value)!) recordNewValue(child);
   }
 
-  /** Breadth first, and for no longer than it would take to send what it looks for. */
-  function search(): void {
-    const swapped = [...edits.values()].flatMap(({ step: { before, after } }) =>
+  /**
+   * Searches the old state, breadth first, for the values in the patch. The search is limited to
+   * about the work that sending those values would take.
+   */
+  function searchOldState(): void {
+    // An edit that changes a row's id is probably another row, which the old state may have.
+    const swapped = [...edits.values()].flatMap(({ difference: { before, after } }) =>
       idOf(before) === idOf(after) ? [] : [after],
     );
-    const rows = [...added.keys(), ...swapped].filter(isObject).slice(0, PROBES);
-    let left = steps + SPARE_STEPS;
-    const unknown = new Map<unknown, Path>([[root.before, null]]);
-    // What has been found comes last, though a new value may have been made from it.
+    const rows = [...added.keys(), ...swapped].filter(isObject).slice(0, MAX_PROBES);
+    let stepsLeft = steps + EXTRA_SEARCH_STEPS;
+    const unsearched = new Map<unknown, Path>([[root.before, null]]);
+    // Values that were found are searched last. They still need searching, because another new
+    // value may reuse their children.
     const found = new Map<unknown, Path>();
-    for (const queue of [unknown, found]) {
-      for (const [container, up] of queue) {
-        const children = reachable(container, left) ?? rows.flatMap((row) => probe(container, row));
-        left -= children.length;
+    for (const queue of [unsearched, found]) {
+      for (const [container, parent] of queue) {
+        const children =
+          addressableChildren(container, stepsLeft) ?? rows.flatMap((row) => probe(container, row));
+        stepsLeft -= children.length;
         for (const [key, value] of children) {
-          const isWanted = fresh.has(value) || edits.has(value);
-          if (isWanted && !places.has(value)) places.set(value, { key, up });
+          const isWanted = newValues.has(value) || edits.has(value);
+          if (isWanted && !oldPaths.has(value)) oldPaths.set(value, { key, parent });
           const next = isWanted ? found : queue;
-          if (isObject(value) && !next.has(value)) next.set(value, { key, up });
+          if (isObject(value) && !next.has(value)) next.set(value, { key, parent });
         }
       }
     }
   }
 
-  /** One node for each value, since `apply` gives one result for each. */
+  /** One node for each value, so that `apply` gives all its occurrences the same object. */
   const nodes = new Map<unknown, Patch | undefined>();
 
-  /** What makes this value from the old root, if anything in it can be had there. */
+  /** A node that builds this value from the old state, or `undefined` if nothing can be reused. */
   function referenceTo(value: unknown): Patch | undefined {
     if (!isShareable(value)) return undefined;
     if (!nodes.has(value)) nodes.set(value, undefined).set(value, makeReference(value));
@@ -124,18 +153,20 @@ export function withReferences(root: Difference): Patch {
   }
 
   function makeReference(value: unknown): Patch | undefined {
-    if (places.has(value)) return [FROM, keysOf(places.get(value)!)];
+    if (oldPaths.has(value)) return [FROM, keysOf(oldPaths.get(value)!)];
     const edit = edits.get(value);
-    if (!edit) return fill(value);
+    if (!edit) return fillWithReferences(value);
     return repeated.has(value)
-      ? [FROM, keysOf(edit.path), null, rewriteWithin(edit.step)]
+      ? [FROM, keysOf(edit.path), null, rewriteWithin(edit.difference)]
       : undefined;
   }
 
-  function fill(value: unknown): Patch | undefined {
-    const children = reachable(value)!;
-    const variation = children.length > FEW && vary(value, children);
-    if (variation) return variation;
+  /** For a new container: a node that sends it with references in place of its old children. */
+  function fillWithReferences(value: unknown): Patch | undefined {
+    const children = addressableChildren(value)!;
+    const derived =
+      children.length > MIN_CHILDREN_TO_DERIVE && deriveFromOldContainer(value, children);
+    if (derived) return derived;
     const holes = children.flatMap(([key, child]): Child[] => {
       const node = referenceTo(child);
       return node ? [[key, node]] : [];
@@ -145,42 +176,49 @@ export function withReferences(root: Difference): Patch {
     return [FILL, withHoles(value, holes), null, patch];
   }
 
-  /** An edit of the old container that had most of these children, as for a step of a history. */
-  function vary(value: unknown, children: Child[]): Patch | undefined {
+  /**
+   * Describes a new container as an edit of the old container that holds most of its children. A
+   * new entry in an undo history is the typical case.
+   */
+  function deriveFromOldContainer(value: unknown, children: Child[]): Patch | undefined {
     const counts = new Map<Path, number>();
     for (const [, child] of children) {
-      const place = places.get(child);
-      if (place) counts.set(place.up, (counts.get(place.up) ?? 0) + 1);
+      const place = oldPaths.get(child);
+      if (place) counts.set(place.parent, (counts.get(place.parent) ?? 0) + 1);
     }
     const [path] =
-      [...counts].find(([, count]) => count > Math.max(FEW, children.length / 2)) ?? [];
+      [...counts].find(
+        ([, count]) => count > Math.max(MIN_CHILDREN_TO_DERIVE, children.length / 2),
+      ) ?? [];
     if (path === undefined) return undefined;
     const keys = keysOf(path);
     const before = keys.reduce(childAt, root.before);
     const patch = diff(before, value);
     if (!patch) return [FROM, keys];
     if (patch[0] === REPLACE) return undefined;
-    const place = ({ after }: Difference): Patch => referenceTo(after) ?? [REPLACE, after];
-    return [FROM, keys, null, editSteps({ patch, before, after: value }, place)];
+    const childNode = ({ after }: Difference): Patch => referenceTo(after) ?? [REPLACE, after];
+    return [FROM, keys, null, mapChildPatches({ patch, before, after: value }, childNode)];
   }
 
-  const rewrite = (step: Difference): Patch => referenceTo(step.after) ?? rewriteWithin(step);
-  const rewriteWithin = (step: Difference): Patch =>
-    isSet(step.after) ? step.patch : editSteps(step, rewrite);
+  const rewrite = (difference: Difference): Patch =>
+    referenceTo(difference.after) ?? rewriteWithin(difference);
+  const rewriteWithin = (difference: Difference): Patch =>
+    isSet(difference.after) ? difference.patch : mapChildPatches(difference, rewrite);
 
-  survey(root, null);
-  // The usual patch is one chain that ends in a number or a short text.
+  indexPatch(root, null);
+  // Fast path: most patches only set one number or short string, and have nothing to reuse.
   if (added.size === 0 && repeated.size === 0 && steps <= edits.size + 1) return root.patch;
-  for (const value of added.keys()) noteFresh(value);
-  search();
-  const isFound = (value: unknown): boolean => fresh.has(value) || edits.has(value);
-  return repeated.size > 0 || [...places.keys()].some(isFound) ? rewrite(root) : root.patch;
+  for (const value of added.keys()) recordNewValue(value);
+  searchOldState();
+  const isFound = (value: unknown): boolean => newValues.has(value) || edits.has(value);
+  return repeated.size > 0 || [...oldPaths.keys()].some(isFound) ? rewrite(root) : root.patch;
 }
 
 function keysOf(path: Path): unknown[] {
-  return path ? [...keysOf(path.up), path.key] : [];
+  return path ? [...keysOf(path.parent), path.key] : [];
 }
 
+/** A copy of a container with `null` in place of the children that references will fill in. */
 function withHoles(value: unknown, holes: Child[]): unknown {
   if (isMap(value))
     return editMap(value as AnyMap, (write) => holes.forEach(([key]) => write(key, null)));

@@ -1,4 +1,4 @@
-/** Finds a row again that has become another object, by a refetch or by an edit. */
+/** Recognizes a row of a list after a refetch or an edit has replaced it with a new object. */
 import { hashText, mix } from '../values/hash.js';
 import { ABSENT, isObject, kindOf } from '../values/container-kinds.js';
 import { childrenOf } from '../values/children.js';
@@ -6,9 +6,10 @@ import { read } from '../values/maps.js';
 
 const ID_KEYS = ['id', '_id', 'key', 'uuid'];
 
-/** Only so much of a row is looked at, so that a large one costs no more than a small one. */
-const GLANCE = { depth: 2, children: 32, characters: 64 };
+/** How much of a row is hashed, so that a large row costs no more than a small one. */
+const SAMPLE_LIMITS = { depth: 2, children: 32, characters: 64 };
 
+/** A row's id as a string, from the first of the usual id fields that holds a primitive. */
 export function idOf(row: unknown): string | undefined {
   for (const key of ID_KEYS) {
     const id = read(row, key);
@@ -17,20 +18,22 @@ export function idOf(row: unknown): string | undefined {
   return undefined;
 }
 
-/** The same for two equal rows, and for two with one id. */
-export const likenessOf = (row: unknown): string | number => idOf(row) ?? glance(row, GLANCE.depth);
+/** A key that is the same for two rows with the same id, and for two equal rows. */
+export const similarityKeyOf = (row: unknown): string | number =>
+  idOf(row) ?? hashSample(row, SAMPLE_LIMITS.depth);
 
-function glance(value: unknown, depth: number): number {
+function hashSample(value: unknown, depth: number): number {
   if (!isObject(value)) {
     const text = String(value);
-    const ends = text.slice(0, GLANCE.characters) + text.slice(-GLANCE.characters);
-    return mix(hashText(text.length > GLANCE.characters ? ends : text), text.length);
+    const ends = text.slice(0, SAMPLE_LIMITS.characters) + text.slice(-SAMPLE_LIMITS.characters);
+    return mix(hashText(text.length > SAMPLE_LIMITS.characters ? ends : text), text.length);
   }
   if (value instanceof Date) return value.getTime() | 0;
-  const children = depth > 0 && kindOf(value) !== 'leaf' && childrenOf(value, GLANCE.children);
-  // A sum, since two copies of a map need not have one order.
+  const children =
+    depth > 0 && kindOf(value) !== 'leaf' && childrenOf(value, SAMPLE_LIMITS.children);
+  // Add the children's hashes, because two equal maps may list their keys in different orders.
   return (children || []).reduce(
-    (sum, [key, child]) => (sum + mix(glance(key, 0), glance(child, depth - 1))) | 0,
+    (sum, [key, child]) => (sum + mix(hashSample(key, 0), hashSample(child, depth - 1))) | 0,
     0,
   );
 }

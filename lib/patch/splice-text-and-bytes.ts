@@ -1,10 +1,10 @@
-/** Patches of a long text, or of a binary value. */
+/** Patches a long string or binary value by replacing only the middle part that changed. */
 import { bytesOf, isBytes, viewOf } from '../codec/bytes.js';
 import { builtInOf, isObject } from '../values/container-kinds.js';
 import { SPLICE, type Patch } from './format.js';
 
-/** With fewer characters or bytes in common, the new value is sent whole. */
-const WORTH_KEEPING = 128;
+/** If two values have fewer characters or bytes in common than this, the new one is sent whole. */
+const MIN_SHARED_LENGTH = 128;
 
 type Units = string | Uint8Array;
 
@@ -16,39 +16,45 @@ function unitsOf(value: unknown): Units | undefined {
 const typeOf = (value: unknown): string =>
   isObject(value) ? (builtInOf(value) ?? 'Uint8Array') : 'string';
 
-/** Texts are compared so many characters at a time, which the engine does far faster than a loop. */
-const STRIDE = 1024;
+/**
+ * Strings are compared in blocks of this length, which is far faster than a loop over characters.
+ */
+const BLOCK_LENGTH = 1024;
 
-/** How many units, up to `most`, the two have in common at their start or at their end. */
-function countShared(a: Units, b: Units, most: number, isAtEnd: boolean): number {
+/** The length of the common prefix, or of the common suffix if `isAtEnd`, up to `max`. */
+function countShared(a: Units, b: Units, max: number, isAtEnd: boolean): number {
   const start = (units: Units, count: number, size: number): number =>
     isAtEnd ? units.length - count - size : count;
-  const stretch = (text: Units, count: number): Units =>
-    text.slice(start(text, count, STRIDE), start(text, count, STRIDE) + STRIDE);
+  const blockAt = (text: Units, count: number): Units =>
+    text.slice(start(text, count, BLOCK_LENGTH), start(text, count, BLOCK_LENGTH) + BLOCK_LENGTH);
   let count = 0;
   if (typeof a === 'string') {
-    while (count + STRIDE <= most && stretch(a, count) === stretch(b, count)) count += STRIDE;
+    while (count + BLOCK_LENGTH <= max && blockAt(a, count) === blockAt(b, count))
+      count += BLOCK_LENGTH;
   }
   const [step, x, y] = [isAtEnd ? -1 : 1, start(a, 0, 1), start(b, 0, 1)];
-  while (count < most && a[x + step * count] === b[y + step * count]) count++;
+  while (count < max && a[x + step * count] === b[y + step * count]) count++;
   return count;
 }
 
-/** `undefined` unless the two share enough at their ends to be worth it. */
+/**
+ * A `SPLICE` node, or `undefined` if the values have too little in common at their start and end.
+ */
 export function spliceBetween(before: unknown, after: unknown): Patch | undefined {
   const b = unitsOf(after);
-  const a = b && b.length >= WORTH_KEEPING && typeOf(before) === typeOf(after) && unitsOf(before);
+  const a =
+    b && b.length >= MIN_SHARED_LENGTH && typeOf(before) === typeOf(after) && unitsOf(before);
   if (!a) return undefined;
-  const most = Math.min(a.length, b.length);
-  const head = countShared(a, b, most, false);
-  const tail = countShared(a, b, most - head, true);
-  if (head + tail < WORTH_KEEPING) return undefined;
+  const max = Math.min(a.length, b.length);
+  const head = countShared(a, b, max, false);
+  const tail = countShared(a, b, max - head, true);
+  if (head + tail < MIN_SHARED_LENGTH) return undefined;
   const middle =
     typeof b === 'string' ? b.slice(head, b.length - tail) : b.subarray(head, b.length - tail);
   return [SPLICE, middle, head, tail];
 }
 
-/** `undefined` if the patch does not fit. */
+/** Applies a `SPLICE` node. Returns `undefined` if the node is malformed or does not fit `base`. */
 export function applySplice(base: unknown, [, given, head, tail]: Patch): unknown {
   const [old, middle] = [unitsOf(base), unitsOf(given)];
   const isCount = (value: unknown): value is number =>

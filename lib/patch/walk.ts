@@ -1,22 +1,26 @@
+/** Traverses a patch that `diff` made, together with the old and the new value. */
 import { ABSENT } from '../values/container-kinds.js';
 import { isList, itemAt, itemsOf, sizeOf } from '../values/lists.js';
 import { read } from '../values/maps.js';
 import { ENTRIES, ITEMS, RUNS, type Patch } from './format.js';
 
-/** One node of a patch that `diff` has made, with the two values that it lies between. */
+/** One node of a patch that `diff` made, with the value before and after that node is applied. */
 export interface Difference {
   patch: Patch;
   before: unknown;
   after: unknown;
-  /** Where `before` is in its container, and where `after` is in its own. */
+  /** The key or index of `before` in the old container, and of `after` in the new container. */
   from?: unknown;
   to?: unknown;
 }
 
-/** The patch with each child node changed by `edit`; the patch itself if none is. */
-export function editSteps(
+/**
+ * The patch with each direct child node replaced by the result of `edit`. Returns the same patch if
+ * no child changes.
+ */
+export function mapChildPatches(
   { patch, before, after }: Difference,
-  edit: (step: Difference) => Patch,
+  edit: (difference: Difference) => Patch,
 ): Patch {
   const [op] = patch;
   if (op !== ENTRIES && op !== ITEMS && op !== RUNS) return patch;
@@ -27,16 +31,16 @@ export function editSteps(
     if (typeof child === 'number') index += child;
     else if (child) {
       const to = op === RUNS ? index++ : from;
-      const step = { patch: child, before: readBefore(from), after: readAfter(to), from, to };
-      const edited = edit(step);
+      const difference = { patch: child, before: readBefore(from), after: readAfter(to), from, to };
+      const edited = edit(difference);
       if (edited !== child) (copy ??= patch.slice())[at + 1] = edited;
     }
   }
   return (copy as Patch | undefined) ?? patch;
 }
 
-export function forEachStep(step: Difference, visit: (step: Difference) => void): void {
-  editSteps(step, (child) => (visit(child), child.patch));
+export function forEachStep(difference: Difference, visit: (difference: Difference) => void): void {
+  mapChildPatches(difference, (child) => (visit(child), child.patch));
 }
 
 function readerOf(container: unknown, op: number): (key: unknown) => unknown {
@@ -48,26 +52,29 @@ function readerOf(container: unknown, op: number): (key: unknown) => unknown {
   };
 }
 
-/** A place that a patch changes. It has no `patch` if the key is removed. */
+/** A path that a patch changes, with its old and new value. A removed key has no `patch`. */
 export interface Leaf extends Partial<Pick<Difference, 'patch'>> {
   keys: unknown[];
   before: unknown;
   after: unknown;
 }
 
-/** The first `most` of them. A list whose items have moved or gone is one place. */
-export function leavesOf(step: Difference, most: number, keys: unknown[] = []): Leaf[] {
-  const { patch, before, after } = step;
+/**
+ * The first `max` paths that a patch changes. A list whose items were moved or removed counts as
+ * one change, at the path of the list.
+ */
+export function leavesOf(difference: Difference, max: number, keys: unknown[] = []): Leaf[] {
+  const { patch, before, after } = difference;
   const [op, head] = patch;
   const isInPlace = op === ITEMS && (head === null || (head as number) > sizeOf(before as never));
   if (op !== ENTRIES && !isInPlace) return [{ keys, patch, before, after }];
   const leaves: Leaf[] = [];
   const [readBefore, readAfter] = [readerOf(before, op), readerOf(after, op)];
-  for (let at = 2; at < patch.length && leaves.length < most; at += 2) {
+  for (let at = 2; at < patch.length && leaves.length < max; at += 2) {
     const [key, child] = [patch[at], patch[at + 1] as Patch | null];
     const below = { before: readBefore(key), after: readAfter(key) };
     if (child)
-      leaves.push(...leavesOf({ ...below, patch: child }, most - leaves.length, [...keys, key]));
+      leaves.push(...leavesOf({ ...below, patch: child }, max - leaves.length, [...keys, key]));
     else leaves.push({ ...below, keys: [...keys, key] });
   }
   return leaves.length > 0 ? leaves : [{ keys, patch, before, after }];

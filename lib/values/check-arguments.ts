@@ -1,10 +1,12 @@
-/** Checks of what the app passes in. Each error says what was expected and what came. */
+/**
+ * Validates the app's arguments and options. Each error names the expected and the actual value.
+ */
 import { CommError, type ErrorCode } from '../errors.js';
 import { describe, suggest } from './error-text.js';
 import { isPlainObject, type PlainObject } from './container-kinds.js';
 
-/** What a value must be: in words, and as a test. */
-export type Expectation = readonly [words: string, test: (value: unknown) => boolean];
+/** A requirement on a value: its description for the error message, and the test for it. */
+export type Expectation = readonly [description: string, test: (value: unknown) => boolean];
 
 export const isText = (value: unknown): value is string => typeof value === 'string' && !!value;
 
@@ -27,17 +29,20 @@ export const POSITIVE: Expectation = [
   (value) => typeof value === 'number' && value > 0,
 ];
 
+/** Throws a `CommError` unless the value meets the expectation. `path` names it in the message. */
 export function expect(
   value: unknown,
   path: string,
-  [words, test]: Expectation,
+  [description, test]: Expectation,
   code: ErrorCode = 'INVALID_ARGUMENT',
 ): void {
   if (test(value)) return;
-  throw new CommError(code, `${path}: expected ${words}, got ${describe(value)}`, { path });
+  throw new CommError(code, `${path}: expected ${description}, got ${describe(value)}`, { path });
 }
 
-/** Checks an object whose fields are all optional, and refuses fields that are not listed. */
+/**
+ * Validates an options object. Every option is optional, and one that is not in `fields` throws.
+ */
 export function expectOptions(
   options: unknown,
   path: string,

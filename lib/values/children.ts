@@ -1,27 +1,30 @@
-/** What a container of any kind holds, by key or by index. */
+/** Reads and maps the children of any container: a map's by key, and a list's by index. */
 import { Set as ImmutableSet } from 'immutable';
 import { ABSENT, kindOf } from './container-kinds.js';
 import { FROM_ITEMS, isList, itemAt, itemsOf, sizeOf } from './lists.js';
 import { editMap, forEachEntry, isMapKind, keysOf, read, type AnyMap } from './maps.js';
-import { widthOf } from './large-object-cache.js';
+import { countKeys } from './large-object-cache.js';
 
 export type Child = [key: unknown, value: unknown];
 
-/** `undefined` if there are more than `most`. The members of an unordered Set all have the key 0. */
-export function childrenOf(container: unknown, most = Infinity): Child[] | undefined {
+/**
+ * A container's children as `[key, value]` pairs, or `undefined` if it has more than `max`. The
+ * members of an unordered Immutable Set have no position, so they all get the key 0.
+ */
+export function childrenOf(container: unknown, max = Infinity): Child[] | undefined {
   const kind = kindOf(container);
   if (kind === 'leaf') return [];
-  if (kind === 'object' && most < Infinity && widthOf(container as object) > most) return undefined;
+  if (kind === 'object' && max < Infinity && countKeys(container as object) > max) return undefined;
   if (kind === 'object' || kind === 'Record') {
     const keys = keysOf(container as AnyMap, kind);
-    return keys.length > most ? undefined : keys.map((key) => [key, read(container, key, kind)]);
+    return keys.length > max ? undefined : keys.map((key) => [key, read(container, key, kind)]);
   }
-  if (sizeOf(container as never) > most) return undefined;
+  if (sizeOf(container as never) > max) return undefined;
   if (isMapKind(kind)) return [...(container as Map<unknown, unknown>).entries()];
   return Array.from(itemsOf(container), (item, index) => [kind === 'Set' ? 0 : index, item]);
 }
 
-/** `ABSENT` if there is none. */
+/** The child at a key or index, or `ABSENT` if there is none. */
 export function childAt(container: unknown, key: unknown): unknown {
   const kind = kindOf(container);
   if (!FROM_ITEMS[kind]) return read(container, key, kind);
@@ -31,8 +34,9 @@ export function childAt(container: unknown, key: unknown): unknown {
 }
 
 /**
- * A container with each child replaced by what `change` gives for it. `ABSENT` removes a map's key.
- * The container itself is returned if no child changes, unless `mustCopy` is set.
+ * A copy of a container, with each child replaced by the result of `change`. In a map, a result of
+ * `ABSENT` removes the key. If no child changes, the container itself is returned, unless
+ * `mustCopy` is set.
  */
 export function mapChildren(
   container: unknown,
@@ -56,24 +60,27 @@ export function mapChildren(
   return (FROM_ITEMS[kind] ?? ImmutableSet)(changed);
 }
 
-export interface Extent {
+export interface ExpandedSize {
   values: number;
   depth: number;
 }
 
-const extents = new WeakMap<object, Extent>();
+const expandedSizes = new WeakMap<object, ExpandedSize>();
 
-/** How large a value is with each repeat counted in full. Each container is measured only once. */
-export function extentOf(value: unknown): Extent {
+/**
+ * How many values a value holds, and how deeply they are nested. An object that is referenced from
+ * several places counts in full each time. Results are cached, so each container is visited once.
+ */
+export function expandedSizeOf(value: unknown): ExpandedSize {
   if (kindOf(value) === 'leaf') return { values: 1, depth: 0 };
-  let extent = extents.get(value as object);
-  if (extent) return extent;
-  extent = { values: 1, depth: 1 };
+  let size = expandedSizes.get(value as object);
+  if (size) return size;
+  size = { values: 1, depth: 1 };
   for (const [, child] of childrenOf(value)!) {
-    const { values, depth } = extentOf(child);
-    extent.values += values;
-    extent.depth = Math.max(extent.depth, depth + 1);
+    const { values, depth } = expandedSizeOf(child);
+    size.values += values;
+    size.depth = Math.max(size.depth, depth + 1);
   }
-  extents.set(value as object, extent);
-  return extent;
+  expandedSizes.set(value as object, size);
+  return size;
 }

@@ -1,8 +1,21 @@
+/**
+ * Classifies a value by its kind of container. Start here to read this folder, which lets the rest
+ * of the library treat plain, native and Immutable containers alike.
+ *
+ * - maps.ts, lists.ts and children.ts read and copy containers of any kind.
+ * - shallow-diff.ts compares two versions of a container, with the help of immutable-internals.ts
+ *   and large-object-cache.ts.
+ * - check-arguments.ts and error-text.ts validate the app's input and word the errors.
+ * - The other files are small, independent helpers.
+ */
 import { isList, isMap, isOrdered, isRecord, isSet, isStack } from 'immutable';
 
 export type PlainObject = Record<string, unknown>;
 
-/** The containers that the library can look into. Anything else is a `leaf`. */
+/**
+ * The kinds of container that the library can look into. Capitalized names are Immutable's classes.
+ * Any other value, such as a number, a Date or a class instance, is a `leaf`.
+ */
 export type Kind =
   | 'object'
   | 'array'
@@ -17,14 +30,14 @@ export type Kind =
   | 'Stack'
   | 'leaf';
 
-/** Stands for "no value here", which `undefined` cannot: it is a value. */
+/** Means "there is no value here". `undefined` cannot mean that, because a state may hold it. */
 export const ABSENT: unique symbol = Symbol();
 
 export function isObject(value: unknown): value is object {
   return typeof value === 'object' && value !== null;
 }
 
-/** True for an object literal of any realm, and for an object with no prototype. */
+/** True for an object literal of any realm (such as an iframe), and for a null-prototype object. */
 export function isPlainObject(value: unknown): value is PlainObject {
   if (!isObject(value)) return false;
   const prototype: unknown = Object.getPrototypeOf(value);
@@ -35,7 +48,10 @@ export function classNameOf(value: object): string {
   return value.constructor?.name || 'object';
 }
 
-/** The built-in class that a value is a direct instance of, in any realm. */
+/**
+ * The name of the built-in class that a value is a direct instance of, in any realm. An instance of
+ * a subclass gives `undefined`.
+ */
 export function builtInOf(value: object): string | undefined {
   const name = Object.prototype.toString.call(value).slice(8, -1);
   return name === classNameOf(value) ? name : undefined;
@@ -46,7 +62,8 @@ export function kindOf(value: unknown): Kind {
   // `Array.prototype` is itself an array; the prototype of a subclass is not.
   if (Array.isArray(value)) return Array.isArray(Object.getPrototypeOf(value)) ? 'array' : 'leaf';
   if (isPlainObject(value)) return 'object';
-  // Immutable's tests look for a key, which the value itself could have as data.
+  // Immutable's predicates look for a marker property. Test the prototype, because the value itself
+  // could have that property as data.
   const prototype: unknown = Object.getPrototypeOf(value);
   if (isMap(prototype)) return isOrdered(prototype) ? 'OrderedMap' : 'Map';
   if (isList(prototype)) return 'List';
@@ -57,7 +74,10 @@ export function kindOf(value: unknown): Kind {
   return builtIn === 'Map' ? 'nativeMap' : builtIn === 'Set' ? 'nativeSet' : 'leaf';
 }
 
-/** Records of two types differ in kind, and so do an object with a prototype and one without. */
+/**
+ * Whether two values are containers of the same kind. Records from two different factories count as
+ * different kinds. So do an object with a prototype and an object without one.
+ */
 export function isSameKind(a: unknown, b: unknown, kind = kindOf(b)): boolean {
   if (kind === 'leaf' || kind !== kindOf(a)) return false;
   const x: unknown = Object.getPrototypeOf(a);

@@ -1,6 +1,9 @@
-/** Whether the checks that only help a developer should run. */
+/** Detects development mode, in which the library runs extra checks and logs warnings. */
 
-/** A bundler replaces this expression. In a page that was not bundled, there is no `process`. */
+/**
+ * A bundler replaces `process.env.NODE_ENV` with its value. A page that was not bundled has no
+ * `process`, and is treated as production.
+ */
 function readNodeEnv(): string | undefined {
   try {
     return process.env.NODE_ENV;
@@ -10,8 +13,9 @@ function readNodeEnv(): string | undefined {
 }
 
 /**
- * Whether this is a packaged Electron app that did not ask for development. Such an app's main usually
- * has no `NODE_ENV`. The test is that of `app.isPackaged`, which only main can read.
+ * Whether this is a packaged Electron app whose `NODE_ENV` is not `development`. The main process
+ * of a packaged app usually has no `NODE_ENV` at all. This repeats the logic of Electron's
+ * `app.isPackaged`, because only main can read that property.
  */
 export function isPackagedApp(): boolean {
   const { versions, execPath, env } = (globalThis.process ?? {}) as Partial<NodeJS.Process>;
@@ -22,5 +26,5 @@ export function isPackagedApp(): boolean {
 
 export const isDevelopment = (): boolean => readNodeEnv() !== 'production' && !isPackagedApp();
 
-/** Tells the developer of a mistake that the library cannot repair. */
+/** Logs a warning about a mistake in the app that the library cannot correct. */
 export const warn = (message: string): void => console.warn(`[electron-redux-comm] ${message}`);

@@ -1,6 +1,7 @@
+/** Builds the parts of error messages: descriptions of values, paths, and spelling suggestions. */
 import { classNameOf, isObject, isPlainObject } from './container-kinds.js';
 
-/** A value in a few words, for an error message. */
+/** Describes a value in a few words. Never shows the contents of an object. */
 export function describe(value: unknown): string {
   if (typeof value === 'string') return JSON.stringify(value.slice(0, 100));
   if (typeof value === 'function' || typeof value === 'symbol') return `a ${typeof value}`;
@@ -10,24 +11,24 @@ export function describe(value: unknown): string {
   return name === 'Array' ? 'an array' : `an instance of ${name}`;
 }
 
-/** Keys as they are written in an error: `payload.rows.3.title`. */
+/** Joins keys into a path such as `payload.rows.3.title`. */
 export function formatPath(keys: readonly unknown[]): string {
   return keys.map((key) => (isObject(key) ? `[${describe(key)}]` : String(key))).join('.');
 }
 
-/** The known name that `name` is likely a slip for. */
+/** The known name that `name` is probably a misspelling of, if any. */
 export function findNearest(name: string, known: readonly string[]): string | undefined {
-  const fold = (text: string): string[] => [...text.slice(0, 40).toLowerCase()];
-  const missing = (a: string[], b: string[]): number => a.filter((c) => !b.includes(c)).length;
+  const lettersOf = (text: string): string[] => [...text.slice(0, 40).toLowerCase()];
+  const countMissing = (a: string[], b: string[]): number => a.filter((c) => !b.includes(c)).length;
   const distance = (other: string): number => {
-    const [a, b] = [fold(name), fold(other)];
-    return missing(a, b) + missing(b, a) + Math.abs(a.length - b.length);
+    const [a, b] = [lettersOf(name), lettersOf(other)];
+    return countMissing(a, b) + countMissing(b, a) + Math.abs(a.length - b.length);
   };
   const [nearest] = [...known].sort((a, b) => distance(a) - distance(b));
   return nearest && distance(nearest) <= 2 ? nearest : undefined;
 }
 
-/** What to tell someone who wrote `name` where only `known` names are allowed. */
+/** The hint for an unknown `name`: the nearest known name, or else the list of all of them. */
 export function suggest(name: string, known: readonly string[]): string {
   const nearest = findNearest(name, known);
   return nearest ? `did you mean "${nearest}"?` : `expected one of ${known.join(', ')}`;

@@ -1,45 +1,46 @@
 import { isObject, kindOf, type PlainObject } from './container-kinds.js';
 import { itemsOf } from './lists.js';
 import { keysOf, isMapKind, read, type AnyMap } from './maps.js';
-import { knownKeys } from './large-object-cache.js';
+import { cachedKeys } from './large-object-cache.js';
 
-/** About what a key with a small value takes as JSON. */
-const ENTRY_WEIGHT = 16;
+/** The approximate length, as JSON, of a key with a small value. */
+const ENTRY_SIZE = 16;
 
 /**
- * A quick estimate of a value's length as JSON. Counting stops once it passes `most`, so the cost
- * does not grow with the value. A part for which `isFree` holds counts as a small value.
+ * A quick estimate of a value's length as JSON. Counting stops once the total passes `max`, so the
+ * cost does not grow with the value. An object for which `shouldSkip` returns true is not looked
+ * into, and counts as one small value.
  */
 export function weightOf(
   value: unknown,
-  most: number,
-  isFree?: (part: unknown) => boolean,
+  max: number,
+  shouldSkip?: (part: unknown) => boolean,
 ): number {
-  let weight = 0;
+  let size = 0;
 
   function add(part: unknown): void {
-    weight += ENTRY_WEIGHT;
-    if (typeof part === 'string') weight += part.length;
-    if (!isObject(part) || weight > most || isFree?.(part)) return;
+    size += ENTRY_SIZE;
+    if (typeof part === 'string') size += part.length;
+    if (!isObject(part) || size > max || shouldSkip?.(part)) return;
 
     const kind = kindOf(part);
     if (kind === 'object') {
-      for (const key of knownKeys(part)) {
-        if (weight > most) return;
+      for (const key of cachedKeys(part)) {
+        if (size > max) return;
         add((part as PlainObject)[key]);
       }
     } else if (kind === 'leaf') {
-      weight += (part as Partial<ArrayBuffer>).byteLength ?? 0;
-    } else if (kind !== 'Record' && (part as Set<unknown>).size * ENTRY_WEIGHT > most) {
-      weight += most;
+      size += (part as Partial<ArrayBuffer>).byteLength ?? 0;
+    } else if (kind !== 'Record' && (part as Set<unknown>).size * ENTRY_SIZE > max) {
+      size += max;
     } else {
       const children = isMapKind(kind)
         ? keysOf(part as AnyMap, kind).map((key) => read(part, key, kind))
         : itemsOf(part);
-      for (let at = 0; at < children.length && weight <= most; at++) add(children[at]);
+      for (let at = 0; at < children.length && size <= max; at++) add(children[at]);
     }
   }
 
   add(value);
-  return weight;
+  return size;
 }

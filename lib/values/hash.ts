@@ -1,5 +1,6 @@
-/** 32-bit hashes, for telling values apart without sending them. They keep out no attacker. */
+/** Fast 32-bit hashes, for comparing values without sending them. They are not cryptographic. */
 
+/** Combines a hash with one more number. */
 export function mix(hash: number, next: number): number {
   const mixed = Math.imul(hash ^ next, 0x9e3779b1);
   return mixed ^ (mixed >>> 15);

@@ -1,7 +1,10 @@
 /**
- * The only code that knows Immutable's internals. Two versions of a collection share every trie
- * node that an edit did not touch, so walking both and skipping shared nodes finds what changed
- * without visiting the rest. `changes.ts` uses these walks only after they pass its self-check.
+ * The only code that depends on Immutable's private fields.
+ *
+ * Immutable stores a collection as a trie with 32 slots per node. Two versions of a collection
+ * share every node that an edit did not touch. Walking both tries and skipping the shared nodes
+ * therefore finds the changes without visiting the other entries. shallow-diff.ts uses these
+ * functions only if they pass its self-check on the installed version of Immutable.
  */
 import type { List, Map, OrderedMap, Set } from 'immutable';
 
@@ -29,7 +32,10 @@ interface ListInternals {
 const SHIFT = 5;
 const WIDTH = 1 << SHIFT;
 
-/** Visits every entry that only one of the two maps has a trie node for. */
+/**
+ * Visits the entries in the trie nodes that the two Maps do not share. That includes every changed
+ * entry, and possibly some unchanged ones.
+ */
 export function walkMaps(
   before: Map<unknown, unknown>,
   after: Map<unknown, unknown>,
@@ -59,8 +65,9 @@ function visitEntries(node: MapNode | undefined, visit: (entry: Entry) => void):
 }
 
 /**
- * Visits, in order, the indexes at which two Lists differ, and returns how many leading indexes
- * that covered. The rest, usually a tail of up to 32 items, is left to the caller.
+ * Visits, in order, the indexes at which two Lists differ. Returns how many leading indexes were
+ * compared. The caller must compare the rest: usually the last 32 items or fewer, which a List
+ * keeps outside its trie.
  */
 export function walkLists(
   before: List<unknown>,

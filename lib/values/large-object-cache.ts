@@ -1,69 +1,82 @@
 /**
- * What is known of plain objects with many keys, such as an entity adapter's table. V8 keeps one as
- * a hash table, and sorts that each time that it is asked for the keys. So keys are listed once, and
- * two versions are compared once, however many filters and patches need the result.
+ * Caches facts about plain objects with many keys, such as an entity adapter's table.
+ *
+ * V8 stores such an object as a hash table, and sorts the keys on every call of `Object.keys`. With
+ * this cache the keys are listed once, and two versions of the object are compared once, however
+ * many filters and patches need the result.
  */
 import type { PlainObject } from './container-kinds.js';
 
-/** An object with fewer keys costs less to read again than to remember. */
-export const WIDE = 1000;
+/** An object with at least this many keys is cached. A smaller one is cheaper to read again. */
+export const LARGE_OBJECT_KEYS = 1000;
 
-interface Note {
-  /** Stands for the object as it was when noted, and does not keep it alive. */
+interface CacheEntry {
+  /**
+   * A token for the object as it was when cached. Holding the token does not keep the object alive.
+   */
   id: object;
-  width: number;
+  keyCount: number;
   keys?: string[];
-  /** The library made it, so nobody has changed it since. */
+  /** The library created this object, so the app has not mutated it and `keys` can be trusted. */
   isCopy?: boolean;
-  /** All keys at which it may differ from an earlier object. */
-  step?: Step & { from: object };
+  /** How this object differs from an earlier one, whose `id` is `from`. */
+  changes?: KeyChanges & { from: object };
 }
 
-export interface Step {
+/** The keys whose values may differ between two objects, and whether the key order differs. */
+export interface KeyChanges {
   keys: Iterable<string>;
   reordered: boolean;
 }
 
-const notes = new WeakMap<object, Note>();
+const cache = new WeakMap<object, CacheEntry>();
 
-/** An object's keys as they are now. */
+/** Reads an object's keys afresh, and caches them if the object is large. */
 export function listKeys(object: object): string[] {
   const keys = Object.keys(object);
-  if (keys.length >= WIDE) notes.set(object, { id: {}, width: keys.length, keys });
+  if (keys.length >= LARGE_OBJECT_KEYS) cache.set(object, { id: {}, keyCount: keys.length, keys });
   return keys;
 }
 
-/** An object's keys as they were when it was last seen. */
-export function knownKeys(object: object): string[] {
-  const note = notes.get(object);
-  return note ? (note.keys ??= Object.keys(object)) : listKeys(object);
+/**
+ * An object's keys, from the cache if possible. They are stale if the app has mutated the object.
+ */
+export function cachedKeys(object: object): string[] {
+  const entry = cache.get(object);
+  return entry ? (entry.keys ??= Object.keys(object)) : listKeys(object);
 }
 
-/** An object's keys as they are now, from memory where that is safe. */
+/** An object's current keys. Uses the cache only for objects that the library created. */
 export const currentKeys = (object: object): string[] =>
-  notes.get(object)?.isCopy ? knownKeys(object) : listKeys(object);
+  cache.get(object)?.isCopy ? cachedKeys(object) : listKeys(object);
 
-export const widthOf = (object: object): number =>
-  notes.get(object)?.width ?? listKeys(object).length;
+export const countKeys = (object: object): number =>
+  cache.get(object)?.keyCount ?? listKeys(object).length;
 
-export function stepBetween(before: object, after: object): Step | undefined {
-  const step = notes.get(after)?.step;
-  return step && step.from === notes.get(before)?.id ? step : undefined;
+/** The cached result of comparing these two objects, if there is one. */
+export function cachedKeyChanges(before: object, after: object): KeyChanges | undefined {
+  const changes = cache.get(after)?.changes;
+  return changes && changes.from === cache.get(before)?.id ? changes : undefined;
 }
 
-export function noteStep(before: object, after: object, makeStep: () => Step): void {
-  const [from, note] = [notes.get(before)?.id, notes.get(after)];
-  if (from && note) note.step = { ...makeStep(), from };
+/** Caches the result of comparing two objects. Does nothing unless both are in the cache. */
+export function cacheKeyChanges(
+  before: object,
+  after: object,
+  makeChanges: () => KeyChanges,
+): void {
+  const [from, entry] = [cache.get(before)?.id, cache.get(after)];
+  if (from && entry) entry.changes = { ...makeChanges(), from };
 }
 
-/** `copy` is the wide object `source`, with writes to these keys. */
-export function noteCopy(source: PlainObject, copy: PlainObject, written: Set<string>): void {
-  let { width, keys } = notes.get(source)!;
+/** Records that `copy` was made from the large object `source` by writing the keys in `written`. */
+export function cacheCopy(source: PlainObject, copy: PlainObject, written: Set<string>): void {
+  let { keyCount, keys } = cache.get(source)!;
   for (const key of written) {
     const change = Number(Object.hasOwn(copy, key)) - Number(Object.hasOwn(source, key));
-    width += change;
+    keyCount += change;
     if (change !== 0) keys = undefined;
   }
-  notes.set(copy, { id: {}, width, keys, isCopy: true });
-  noteStep(source, copy, () => ({ keys: written, reordered: false }));
+  cache.set(copy, { id: {}, keyCount, keys, isCopy: true });
+  cacheKeyChanges(source, copy, () => ({ keys: written, reordered: false }));
 }

@@ -1,4 +1,4 @@
-/** One way to read and make every collection whose items have an order. */
+/** Reads and creates ordered collections of any kind: arrays, Lists, sets and Stacks. */
 import { List, OrderedSet, Stack } from 'immutable';
 import { kindOf, type Kind } from './container-kinds.js';
 
@@ -17,13 +17,13 @@ export function itemAt(list: AnyList, index: number): unknown {
   return Array.isArray(list) ? list[index] : (list as List<unknown>).get(index);
 }
 
-/** The items of a list, set or stack. An array is returned as it is. */
+/** The items of a list, set or stack, as an array. An array is returned without being copied. */
 export function itemsOf(collection: unknown): readonly unknown[] {
   if (Array.isArray(collection)) return collection;
   return (collection as Partial<List<unknown>>).toArray?.() ?? [...(collection as Set<unknown>)];
 }
 
-/** For each ordered kind, how to make one from its items. */
+/** For each ordered kind of collection, the function that creates one from an array of items. */
 export const FROM_ITEMS: Partial<Record<Kind, (items: unknown[]) => unknown>> = {
   array: (items) => items,
   nativeSet: (items) => new Set(items),

@@ -1,7 +1,7 @@
-/** One way to read and copy every kind of map: plain, native, Immutable, Record. */
+/** Reads and copies maps of any kind: plain objects, native Maps, Immutable Maps and Records. */
 import { Map as ImmutableMap, OrderedMap } from 'immutable';
 import { ABSENT, kindOf, type Kind, type PlainObject } from './container-kinds.js';
-import { currentKeys, noteCopy, WIDE } from './large-object-cache.js';
+import { currentKeys, cacheCopy, LARGE_OBJECT_KEYS } from './large-object-cache.js';
 
 declare const MAP: unique symbol;
 /** A value that has passed `isMap`. */
@@ -27,7 +27,7 @@ export function isMap(value: unknown): value is AnyMap {
   return isMapKind(kindOf(value));
 }
 
-/** The value at a key; `ABSENT` if there is none, or if this is no map. */
+/** The value at a key. `ABSENT` if the key is missing, or if `map` is not a map. */
 export function read(map: unknown, key: unknown, kind = kindOf(map)): unknown {
   if (kind === 'object') {
     const isOwn = typeof key === 'string' && Object.hasOwn(map as PlainObject, key);
@@ -38,27 +38,31 @@ export function read(map: unknown, key: unknown, kind = kindOf(map)): unknown {
   return isMapKind(kind) && (map as Native).has(key) ? (map as Native).get(key) : ABSENT;
 }
 
-/** A number's decimal string, or the number that such a string spells. Else `ABSENT`. */
-export function twinOf(key: unknown): unknown {
+/**
+ * The other spelling of a numeric key: `'1'` for `1`, and `1` for `'1'`. `ABSENT` for any other
+ * key. Ids are often numbers, while the table that they refer to has string keys.
+ */
+export function alternateKeyOf(key: unknown): unknown {
   if (typeof key === 'number') return String(key);
-  // No number's text is longer, and a filter could make each of its rules parse a huge key.
+  // No number prints as more than 25 characters. Without this check, a filter could make each of
+  // its rules parse a huge key.
   const isShort = typeof key === 'string' && key.length <= 25;
   return isShort && String(Number(key)) === key ? Number(key) : ABSENT;
 }
 
-/** The key under which a map would hold `key`: itself, unless only its twin is there. */
+/** The spelling of `key` that a map uses: the alternate key if only that is present, else `key`. */
 export function resolveKey(map: unknown, key: unknown): unknown {
   if (read(map, key) !== ABSENT) return key;
-  const twin = twinOf(key);
-  return twin !== ABSENT && read(map, twin) !== ABSENT ? twin : key;
+  const alternate = alternateKeyOf(key);
+  return alternate !== ABSENT && read(map, alternate) !== ABSENT ? alternate : key;
 }
 
-/** Like `read`, but a number and its decimal string match. An exact key wins. */
+/** Like `read`, but falls back to the alternate key, so that `1` finds `'1'` and the reverse. */
 export function lookUp(map: unknown, key: unknown): unknown {
   const value = read(map, key);
   if (value !== ABSENT) return value;
-  const twin = twinOf(key);
-  return twin === ABSENT ? ABSENT : read(map, twin);
+  const alternate = alternateKeyOf(key);
+  return alternate === ABSENT ? ABSENT : read(map, alternate);
 }
 
 export function keysOf(map: AnyMap, kind = kindOf(map)): unknown[] {
@@ -88,21 +92,25 @@ export function setOwn(object: object, key: string, value: unknown): void {
 
 function editObject(object: PlainObject, fill: (write: Write) => void): PlainObject {
   const keys = currentKeys(object);
-  const written = keys.length >= WIDE ? new Set<string>() : undefined;
-  const isBare = !Object.getPrototypeOf(object);
-  // V8 copies a wide object faster key by key than by spreading it.
-  const copy = (isBare ? Object.create(null) : written ? {} : { ...object }) as PlainObject;
-  if (isBare || written) for (const key of keys) setOwn(copy, key, object[key]);
+  const written = keys.length >= LARGE_OBJECT_KEYS ? new Set<string>() : undefined;
+  const hasNullPrototype = !Object.getPrototypeOf(object);
+  // V8 copies a large object faster key by key than by spreading it.
+  const copy = (
+    hasNullPrototype ? Object.create(null) : written ? {} : { ...object }
+  ) as PlainObject;
+  if (hasNullPrototype || written) for (const key of keys) setOwn(copy, key, object[key]);
   fill((key, value) => {
     written?.add(String(key));
     if (value === ABSENT) delete copy[String(key)];
     else setOwn(copy, String(key), value);
   });
-  if (written) noteCopy(object, copy, written);
+  if (written) cacheCopy(object, copy, written);
   return copy;
 }
 
-/** A copy of a map, with the writes that `fill` makes. It may not both set and remove a key. */
+/**
+ * A copy of a map, with the writes that `fill` makes. `fill` must not both set and remove a key.
+ */
 export function editMap(map: AnyMap, fill: (write: Write) => void): AnyMap {
   const kind = kindOf(map);
   if (kind === 'object')
@@ -116,8 +124,9 @@ export function editMap(map: AnyMap, fill: (write: Write) => void): AnyMap {
 }
 
 /**
- * Nothing may be deleted inside `withMutations`. Of two keys with one hash, the one that stays is
- * then taken for the draft's own, and writing to it changes every earlier version of the map.
+ * Deletes keys outside `withMutations`, to avoid a bug in Immutable. Suppose two keys have the same
+ * hash and one is deleted from a draft. The draft then treats the remaining entry as its own, and a
+ * write to that entry mutates every earlier version of the map.
  */
 function editPersistent(map: Persistent, fill: (write: Write) => void): Persistent {
   const writes: unknown[] = [];
@@ -132,7 +141,10 @@ function editPersistent(map: Persistent, fill: (write: Write) => void): Persiste
   });
 }
 
-/** An empty map of the same kind as `model`. Other Immutable values give a Map. */
+/**
+ * An empty map of the same kind as `model`. A Record or a List gives an Immutable Map, and any
+ * other value that is not a map gives a plain object.
+ */
 export function emptyLike(model: unknown): AnyMap {
   const kind = kindOf(model);
   const empty: unknown =
@@ -153,7 +165,10 @@ export function buildMap(model: unknown, fill: (write: Write) => void): AnyMap {
   return editMap(emptyLike(model), fill);
 }
 
-/** A copy of a map with one key set, or removed. The map itself if that changes nothing. */
+/**
+ * A copy of a map with one key set, or removed if `value` is `ABSENT`. Returns the map itself if
+ * that would change nothing.
+ */
 export function withEntry(map: AnyMap, key: unknown, value: unknown): AnyMap {
   return Object.is(read(map, key), value) ? map : editMap(map, (write) => write(key, value));
 }

@@ -1,8 +1,11 @@
 import { processSingletonFields } from './process-singleton.js';
 
-const counter = processSingletonFields('serials', { last: 0 });
+const counter = /* @__PURE__ */ processSingletonFields('serials', { last: 0 });
 
-/** A number not used before in this process: what is on its way to one store must not fit the next. */
+/**
+ * A number that is unique within this process. The counter is shared by all stores, so that a late
+ * message for a disposed store cannot match an id of the store that replaced it.
+ */
 export function nextSerial(): number {
   return ++counter.last;
 }

@@ -1,6 +1,6 @@
 /**
- * The one value of this name in the process. It lives on `globalThis`, not in a module, because an
- * app may load both the ESM and the CJS build.
+ * Returns the process-wide value with this name, creating it on first use. The value is stored on
+ * `globalThis` rather than in a module, because an app may load both the ESM and the CJS build.
  */
 export function processSingleton<T>(name: string, create: () => T): T {
   const scope = globalThis as unknown as Record<symbol, T | undefined>;
@@ -8,8 +8,10 @@ export function processSingleton<T>(name: string, create: () => T): T {
 }
 
 /**
- * For fields that are written again and again. They are sealed, since Jest 30 otherwise makes
- * a write overflow the stack once a test file has ended, and a store's timer may outlive that.
+ * A process-wide object whose fields are reassigned, such as a counter.
+ *
+ * The object is sealed because of Jest 30. After a test file has ended, a write to an unsealed
+ * global object overflows the stack, and a store's timer can fire that late.
  */
 export function processSingletonFields<T extends object>(name: string, fields: T): T {
   return processSingleton(name, () => Object.seal(fields));

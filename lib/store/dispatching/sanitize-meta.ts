@@ -1,43 +1,39 @@
-/** Redux Toolkit lets a thunk's argument, and a query's request and response, be anything. */
-import { encode } from '../../codec/encode.js';
+/**
+ * Redux Toolkit puts a thunk's argument in `meta.arg`, and a query's request and response in
+ * `meta.baseQueryMeta`, and allows any value there. So that such an action can still be sent, the
+ * unserializable values under those two keys are dropped from the copy that is sent.
+ */
+import { sanitize, type SanitizePolicy } from '../../codec/replace-unserializable.js';
 import type { WireAction } from '../../link/protocol.js';
 import { ABSENT, isPlainObject } from '../../values/container-kinds.js';
 
-const EXEMPT = ['arg', 'baseQueryMeta'];
+const SANITIZED_KEYS = ['arg', 'baseQueryMeta'];
 
-/** The action, less the values under those keys of its `meta` that cannot travel. */
+const DROP_UNSERIALIZABLE: SanitizePolicy = {
+  replace: () => ABSENT,
+  isContainer: (value) => Array.isArray(value) || isPlainObject(value),
+  copy(container, visit) {
+    if (!Array.isArray(container)) return mapFields(container as object, visit);
+    // A dropped item becomes `undefined`, so that the items after it keep their indexes.
+    return container.map(visit).map((item) => (item === ABSENT ? undefined : item));
+  },
+};
+
+/** The action without the unserializable values under `meta.arg` and `meta.baseQueryMeta`. */
 export function withoutExempt(action: WireAction, maxDepth: number): WireAction {
   if (!isPlainObject(action.meta)) return action;
-  const outer: unknown[] = [];
-
-  function prune(value: unknown): unknown {
-    const room = maxDepth - 2 - outer.length;
-    const isList = Array.isArray(value);
-    if (!isList && !isPlainObject(value)) return canTravel(value, room) ? value : ABSENT;
-    if (room < 1 || outer.includes(value)) return ABSENT;
-    outer.push(value);
-    // An item keeps its place.
-    const pruned = isList
-      ? value.map(prune).map((item) => (item === ABSENT ? undefined : item))
-      : pruneFields(value, () => true);
-    outer.pop();
-    return pruned;
-  }
-
-  const pruneFields = (fields: object, isExempt: (key: string) => boolean): object =>
-    Object.fromEntries(
-      Object.entries(fields)
-        .map(([key, value]) => [key, isExempt(key) ? prune(value) : value])
-        .filter(([, value]) => value !== ABSENT),
-    );
-
-  return { ...action, meta: pruneFields(action.meta, (key) => EXEMPT.includes(key)) };
+  // The action and its `meta` take up two levels of nesting.
+  const meta = mapFields(action.meta, (value, key) =>
+    SANITIZED_KEYS.includes(key) ? sanitize(value, maxDepth - 2, DROP_UNSERIALIZABLE) : value,
+  );
+  return { ...action, meta };
 }
 
-function canTravel(value: unknown, room: number): boolean {
-  try {
-    return !!encode(value, room);
-  } catch {
-    return false;
-  }
+/** A copy of an object with each value mapped. A result of `ABSENT` removes the key. */
+function mapFields(fields: object, map: (value: unknown, key: string) => unknown): object {
+  return Object.fromEntries(
+    Object.entries(fields)
+      .map(([key, value]) => [key, map(value, key)])
+      .filter(([, value]) => value !== ABSENT),
+  );
 }

@@ -6,7 +6,7 @@ const bytesOf = (size) => Uint8Array.from({ length: size }, (_, at) => at * 7 + 
 const tagOf = (bytes) => ({ '~': ['bytes', 'Uint8Array', Buffer.from(bytes).toString('base64')] });
 
 test.each([0, 1, 2, CHUNK - 1, CHUNK, CHUNK + 1, CHUNK + 2, 3 * CHUNK])(
-  '%d bytes are written as plain base64, and come back',
+  '%d bytes are written as plain base64, and are read back',
   (size) => {
     const text = encode(bytesOf(size), 9);
     expect(text).toBe(JSON.stringify(tagOf(bytesOf(size))));
@@ -14,7 +14,7 @@ test.each([0, 1, 2, CHUNK - 1, CHUNK, CHUNK + 1, CHUNK + 2, 3 * CHUNK])(
   },
 );
 
-test('large values keep their places, beside repeats and text that looks like one', () => {
+test('large binary values survive beside shared references and strings that look like a bytes tag', () => {
   const [a, b] = [bytesOf(CHUNK + 1), bytesOf(CHUNK + 2)];
   const lookalike = { '~': ['bytes', 'Uint8Array', 0] };
   const value = { b, list: [a, JSON.stringify(lookalike), lookalike, a], '{"~': lookalike['~'] };
@@ -23,14 +23,14 @@ test('large values keep their places, beside repeats and text that looks like on
 });
 
 test.each(['A', 'AAA', 'AA!A', '!!!!', '=', 'AA==AAAA', 'AAA\u0141', 0])(
-  'the base64 %j is refused',
+  'the base64 %j is rejected',
   (base64) => {
     const text = JSON.stringify({ '~': ['bytes', 'Uint8Array', base64] });
     expect(() => decode(text, 9)).toThrow('base64 is malformed');
   },
 );
 
-test('a sender cannot have one large value copied twice', () => {
+test('a sender cannot make the receiver allocate one large value twice', () => {
   const text = JSON.stringify([tagOf(bytesOf(CHUNK + 1)), { '~': ['bytes', 'Uint8Array', 0] }]);
   expect(() => decode(text, 9)).toThrow('base64 is malformed');
 });

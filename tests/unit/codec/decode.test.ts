@@ -13,7 +13,7 @@ test.each([
   [tagged('bytes', 'Function', ''), 'no binary type "Function"'],
   [tagged('class', 'Unknown', {}), 'has not called registerType() for "Unknown"'],
   [tagged('class', '__proto__', {}), 'has not called registerType() for "__proto__"'],
-])('%s is refused', (text, message) => expect(() => decode(text, 256)).toThrow(message));
+])('%s is rejected', (text, message) => expect(() => decode(text, 256)).toThrow(message));
 
 test.each([[['Error']], [['class', 'Point']], [['Record', 'Row']], [['Record', 'Unknown']]])(
   'the fields of %j must be an object: text or bytes would give a field for each character',
@@ -28,7 +28,7 @@ test.each([
   ['[', ']'],
   ['{"a":', '}'],
   ['{"~":["List",', ']}'],
-])('%s nested past the limit is refused', (open, close) => {
+])('%s nested past the limit is rejected', (open, close) => {
   const text = `${open.repeat(2000)}1${close.repeat(2000)}`;
   expect(thrownBy(() => decode(text, 256)).code).toBe('LIMIT_EXCEEDED');
 });

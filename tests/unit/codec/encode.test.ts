@@ -7,7 +7,7 @@ import { expectSame, thrownBy } from '../../support/same';
 
 const refusalOf = (value, depth = 256) => thrownBy(() => encode(value, depth));
 
-/** Each way to hold a value, with the path that leads into it. */
+/** Each kind of container, with the key under which it holds a value. */
 const HOLDERS = [
   ...Object.entries(MAPS).map(([kind, make]) => [kind, (inner) => make([['k', inner]]), 'k']),
   ...Object.entries(SEQUENCES).map(([kind, make]) => [kind, (inner) => make([inner]), '0']),
@@ -37,7 +37,7 @@ test.each([
   ['an instance of ArraySeq', Seq([1])],
   ['an instance of ToKeyedSequence', Immutable.Map({ a: 1 }).toSeq()],
   ['an instance of ToSetSequence', Immutable.Set([1]).toSeq()],
-])('%s is refused with its path', (words, callback) => {
+])('%s is rejected with its path', (words, callback) => {
   expect(refusalOf({ payload: { user: { ok: NaN, callback } } })).toMatchObject({
     name: 'CommError',
     code: 'INVALID_MESSAGE',
@@ -46,7 +46,7 @@ test.each([
   });
 });
 
-test('a refusal has no path at the top, and points to registerType for an instance', () => {
+test('the error has no path for a top-level value, and suggests registerType for an instance', () => {
   expect(refusalOf(() => {}).message).toBe('a function cannot be sent');
   expect(refusalOf(new (class Socket {})()).message).toContain('registerType()');
 });
@@ -56,16 +56,16 @@ test('keys are checked too, and an object as a key is described in the path', ()
   expect(refusalOf({ m: new Map([[[], () => {}]]) }).path).toBe('m.[an array]');
 });
 
-test('a toJSON method is refused, not called', () => {
+test('a toJSON method is rejected, not called', () => {
   expect(refusalOf({ a: { toJSON: () => 1 } }).path).toBe('a.toJSON');
 });
 
 describe.each(HOLDERS)('inside %s', (_, hold, key) => {
-  test('a refusal has the whole path', () => {
+  test('the error has the whole path', () => {
     expect(refusalOf({ a: hold({ b: () => {} }) }).path).toBe(`a.${key}.b`);
   });
 
-  test('a cycle is refused where it closes', () => {
+  test('a cycle is rejected with the path of the circular reference', () => {
     const link = {};
     link.back = hold(link);
     expect(refusalOf({ a: link.back })).toMatchObject({
@@ -74,7 +74,7 @@ describe.each(HOLDERS)('inside %s', (_, hold, key) => {
     });
   });
 
-  test('whatever the limit lets out, it lets in', () => {
+  test('a value that encodes within a depth limit also decodes within it', () => {
     const value = hold(hold(hold([undefined, new Date(NaN)])));
     const fits = (depth) => {
       try {
@@ -90,7 +90,7 @@ describe.each(HOLDERS)('inside %s', (_, hold, key) => {
   });
 });
 
-test('an instance or error that holds itself is a cycle', () => {
+test('an instance or error that references itself is reported as a cycle', () => {
   const [point, error] = [new Point(), new Error()];
   [point.x, error.cause] = [point, error];
   expect(refusalOf({ point }).message).toBe('point.x: a cycle cannot be sent');
@@ -102,7 +102,7 @@ test.each([
   ['after a value that JSON lacks', { first: undefined }],
   ['beside the tag key', { '~': 1 }],
   ['in an object with no prototype', Object.create(null)],
-])('a getter that throws is refused under its own key: %s', (_, object) => {
+])('a getter that throws is reported with its own key: %s', (_, object) => {
   Object.defineProperty(object, 'bad', { enumerable: true, get: () => JSON.parse('{') });
   expect(refusalOf({ a: object })).toMatchObject({
     code: 'INVALID_MESSAGE',
@@ -110,13 +110,13 @@ test.each([
   });
 });
 
-test("a type's encode that throws is refused with the instance's path", () => {
+test("a codec whose encode throws is reported with the instance's path", () => {
   class Broken {}
   registerType('Broken', Broken, { encode: () => JSON.parse('{'), decode: () => new Broken() });
   expect(refusalOf(List([new Broken()])).message).toMatch(/^0: reading it threw/);
 });
 
-test('nesting is allowed up to the limit, whole number or not', () => {
+test('nesting is allowed up to the limit, even if the limit is a fraction', () => {
   const nest = (depth) => JSON.parse('['.repeat(depth) + ']'.repeat(depth));
   expectSame(decode(encode(nest(256), 256), 256), nest(256));
   expect(refusalOf(nest(257)).code).toBe('LIMIT_EXCEEDED');

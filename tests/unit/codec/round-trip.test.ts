@@ -17,14 +17,18 @@ import { expectSame, watchPrototypes } from '../../support/same';
 const copy = (value) => decode(encode(value, 256), 256);
 const expectToTravel = (value) => expectSame(copy(value), value);
 
-test.each(Object.entries(SAMPLES))('%s travels alone, nested and as a key', (_, sample) => {
-  expectToTravel(sample);
-  for (const make of Object.values(SEQUENCES)) expectToTravel(make([1, sample]));
-  for (const make of Object.values(MAPS)) expectToTravel(make([['a', { b: [sample] }]]));
-  for (const kind of ['nativeMap', 'Map', 'OrderedMap']) expectToTravel(MAPS[kind]([[sample, 1]]));
-});
+test.each(Object.entries(SAMPLES))(
+  '%s survives a round trip alone, nested and as a key',
+  (_, sample) => {
+    expectToTravel(sample);
+    for (const make of Object.values(SEQUENCES)) expectToTravel(make([1, sample]));
+    for (const make of Object.values(MAPS)) expectToTravel(make([['a', { b: [sample] }]]));
+    for (const kind of ['nativeMap', 'Map', 'OrderedMap'])
+      expectToTravel(MAPS[kind]([[sample, 1]]));
+  },
+);
 
-test('any value travels, as one line, and is not changed by being sent', () => {
+test('any value survives a round trip, is encoded as one line, and is not mutated', () => {
   const property = fc.property(valueWithAnyKeys, (value) => {
     const text = encode(value, 256);
     expect(text).not.toMatch(/[\t\n\r]/);
@@ -51,20 +55,20 @@ test.each(AWKWARD_KEYS)('the key "%s" stays plain data', (key) => {
   expectClean();
 });
 
-test('values of another realm travel', () => {
+test('values from another realm are serializable', () => {
   const source = '({ a: [new Map([[1, new Set([new Date(5)])]]), /x/g, new Uint8Array(2)] })';
   expectToTravel(runInNewContext(source));
   expect(copy(runInNewContext('new RangeError("far")'))).toBeInstanceOf(RangeError);
 });
 
-test('a Date made under fake timers travels', () => {
+test('a Date made under fake timers is serializable', () => {
   jest.useFakeTimers({ now: 1000 });
   const date = new Date();
   jest.useRealTimers();
   expectSame(copy(date), new Date(1000));
 });
 
-test('megabytes of binary data travel', () => {
+test('megabytes of binary data survive a round trip', () => {
   const bytes = Uint8Array.from({ length: 2 ** 20 + 1 }, (_, index) => index * 7);
   expect(Buffer.compare(copy(bytes), bytes)).toBe(0);
 });
@@ -96,7 +100,7 @@ describe('an error', () => {
   });
 });
 
-describe('what changes on the way, as docs/values.md lists it', () => {
+describe('what a round trip changes, as listed in docs/values.md', () => {
   const extra = (target) => Object.assign(target, { extra: 1 });
   const inherits = Object.create(MAPS.bare([['inherited', 1]]));
 
@@ -111,14 +115,14 @@ describe('what changes on the way, as docs/values.md lists it', () => {
     ['a hole', Array(1), [undefined]],
   ])('%s', (_, sent, received) => expectSame(copy(sent), received));
 
-  test('extra fields of built-in values are left behind', () => {
+  test('extra fields of built-in values are dropped', () => {
     for (const sent of [[1], new Map(), new Set(), new Date(), /a/, new Uint8Array(1)]) {
       expect(copy(extra(sent))).not.toHaveProperty('extra');
     }
     expect(copy(Object.assign(/a/g, { lastIndex: 1 })).lastIndex).toBe(0);
   });
 
-  test('a view brings only its own bytes', () => {
+  test('a typed array sends only its own part of the buffer', () => {
     const view = copy(Uint16Array.of(1, 2, 3).subarray(1, 2));
     expect([view[0], view.byteOffset, view.buffer.byteLength]).toEqual([2, 0, 2]);
   });

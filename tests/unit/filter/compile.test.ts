@@ -32,23 +32,23 @@ function assertOverEdits(check) {
   fc.assert(property, runs(200));
 }
 
-test('a view that follows edits always equals a fresh one, and leaves the last as it was', () => {
+test('an incrementally updated view equals a fresh one, and the previous view is not mutated', () => {
   assertOverEdits((last, next, filter) => {
     for (const { state, view } of [last, next]) expectSame(view, filterState(state, filter));
   });
 });
 
-test('a view that shows the same parts of the state as the last is the last', () => {
+test('the view keeps its identity if the parts of the state that it shows are unchanged', () => {
   const partsOf = (value) => [value, ...childrenOf(value).flatMap(partsOf)];
   let checked = 0;
   assertOverEdits((last, next) => {
     if (!isSame(last.view, next.view)) return;
-    // A reducer that changes kind may start to fit its rule: a change, even if both are empty.
+    // A reducer that changes kind may start to fit its rule. That is a change, even if it is empty.
     if (
       Object.keys(next.state).some((name) => kindOf(last.state[name]) !== kindOf(next.state[name]))
     )
       return;
-    // An equal copy that a reducer made is a change: a value taken whole keeps its identity.
+    // An equal copy that a reducer made is a change, because the view holds the state's own objects.
     const ofState = new Set([...partsOf(last.state), ...partsOf(next.state)]);
     const [before, after] = [last, next].map(({ view }) => partsOf(view));
     const isCopy = (part, at) =>
@@ -61,7 +61,7 @@ test('a view that shows the same parts of the state as the last is the last', ()
 });
 
 test.each(['Map', 'OrderedMap'])(
-  'a selection from %s follows keys and twins that come and go',
+  'a selection from %s stays correct as numeric keys and their string forms are added and removed',
   (kind) => {
     const key = fc.oneof(fc.nat(3), fc.nat(3).map(String));
     const edits = fc.array(fc.tuple(key, fc.constantFrom(0, -0, 1, 'delete')), { maxLength: 20 });

@@ -7,10 +7,14 @@ import { compileFilter } from '../../../lib/filter/compile';
 import { parseFilter } from '../../../lib/filter/parse';
 import { apply } from '../../../lib/patch/apply';
 import { diff } from '../../../lib/patch/diff';
+import { canWalkTries } from '../../../lib/values/shallow-diff';
 import { MAPS } from '../../support/arbitraries';
 
 const only = (operations) => ({ [SHAPE_FILTER_KEY]: true, ...operations });
 const range = (size) => [...Array(size).keys()];
+// The one-time self-check of Immutable is not part of the cost of an edit.
+beforeAll(() => void canWalkTries());
+
 const row = (id, title = 'old') => ({ id, tag: id % 2, title, body: 'text' });
 
 /** Counts `Object.is`, `get` and `set`, and the size of each collection that is iterated. */
@@ -61,40 +65,43 @@ function measure(rows, rule, edit) {
 }
 
 function expectToFollowTheChange(make, rule, edit) {
-  // Lists of these two sizes have tails of one length, and a tail is compared item by item.
+  // A List's tail is compared item by item, so these two sizes have equally long tails.
   const [small, big] = [1000, 20_200].map((size) => measure(make(size), rule, edit));
   expect(big.steps).toBeLessThan(1000);
   expect(big.steps).toBeLessThanOrEqual(2 * small.steps);
   expect(big.bytes).toBeLessThan(300);
 }
 
-describe.each(['Map', 'OrderedMap'])('in a big %s, the cost follows the change', (kind) => {
-  const make = (size) => MAPS[kind](range(size).map((id) => [id, row(id)]));
+describe.each(['Map', 'OrderedMap'])(
+  'in a big %s, the cost depends on the size of the change',
+  (kind) => {
+    const make = (size) => MAPS[kind](range(size).map((id) => [id, row(id)]));
 
-  test.each([
-    ['true', true],
-    ['filterKeys', only({ filterKeys: ['title'] })],
-    ['filterByValue', only({ filterByValue: { tag: ['even'] } })],
-    ['selectKeys', only({ selectKeys: ['ids'] })],
-    [
-      'all three',
-      only({ selectKeys: ['ids'], filterByValue: { tag: ['even'] }, filterKeys: ['title'] }),
-    ],
-  ])('one row edited, through %s', (_, rule) => {
-    expectToFollowTheChange(make, rule, (rows) => rows.set(500, row(500, 'new')));
-  });
+    test.each([
+      ['true', true],
+      ['filterKeys', only({ filterKeys: ['title'] })],
+      ['filterByValue', only({ filterByValue: { tag: ['even'] } })],
+      ['selectKeys', only({ selectKeys: ['ids'] })],
+      [
+        'all three',
+        only({ selectKeys: ['ids'], filterByValue: { tag: ['even'] }, filterKeys: ['title'] }),
+      ],
+    ])('one row edited, through %s', (_, rule) => {
+      expectToFollowTheChange(make, rule, (rows) => rows.set(500, row(500, 'new')));
+    });
 
-  test('one row added and one removed', () => {
-    const rule = only({ filterByValue: { tag: ['even'] }, filterKeys: ['title'] });
-    expectToFollowTheChange(make, rule, (rows) => rows.delete(500).set(50_000, row(0)));
-  });
-});
+    test('one row added and one removed', () => {
+      const rule = only({ filterByValue: { tag: ['even'] }, filterKeys: ['title'] });
+      expectToFollowTheChange(make, rule, (rows) => rows.delete(500).set(50_000, row(0)));
+    });
+  },
+);
 
 describe.each([
   ['true', true],
   ['filterKeys', only({ filterKeys: ['title'] })],
   ['a slice', [100]],
-])('in a big List, through %s, the cost follows the change', (_, rule) => {
+])('in a big List, through %s, the cost depends on the size of the change', (_, rule) => {
   const make = (size) => List(range(size).map((id) => row(id)));
 
   test.each([
@@ -112,7 +119,7 @@ test('scattered edits beside a push do not cost a pass over the List', () => {
   expect(measure(List(Array(20_000).fill(0)), true, edit).steps).toBeLessThan(3000);
 });
 
-test('the count does show a whole pass', () => {
+test('the step counter does detect a pass over the whole collection', () => {
   const { steps, bytes } = measure(List(range(20_000)), true, (rows) => rows.insert(9, -1));
   expect(steps).toBeGreaterThan(20_000);
   expect(bytes).toBeLessThan(300);

@@ -42,7 +42,7 @@ test.each([
   [{ App: { a: true, b: '=/a/b' } }, 'App.b', 'writes App.a.b, where App.a writes too'],
   [{ App: { a: { b: true }, c: 'a' } }, 'App.c', 'writes App.a, where App.a.b writes too'],
   [{ A: { x: true }, B: 'A' }, 'B', 'writes A, where A.x writes too'],
-])('a wrong filter is refused with its path and a hint: %#', (filter, path, hint) => {
+])('an invalid filter is rejected with its path and a hint: %#', (filter, path, hint) => {
   for (const check of [() => validateFilter(filter), () => filterState({}, filter)]) {
     const error = thrownBy(check);
     expect(error).toMatchObject({ name: 'CommError', code: 'INVALID_FILTER', path });
@@ -109,7 +109,7 @@ describe('the work that a filter causes is bounded', () => {
   });
 });
 
-test('a malformed filter is refused or works, and never touches a prototype', () => {
+test('a malformed filter is rejected or works, and never touches a prototype', () => {
   const expectClean = watchPrototypes();
   const word = fc.oneof(
     fc.constantFrom('rows', 'ids', 'list', SHAPE_FILTER_KEY, 'sliceList', 'selectKeys'),

@@ -139,7 +139,7 @@ const CASES = {
     { sold: only({ filterByValue: { by: ['liked'] }, sliceList: [1] }) },
     { sold: [b1] },
   ],
-  'two rules that meet in a new map': [
+  'two rules that write into the same new map': [
     { open: '=/x/a', ui: { pinned: '=/x/b' } },
     { x: { a: 'b2', b: 'bo' } },
   ],
@@ -165,7 +165,7 @@ describe.each([
     expectSame(filterState(make({ Shop }), { Shop: rule }), { Shop: make(expected) });
   });
 
-  test('a value taken whole keeps its identity', () => {
+  test('a value included whole keeps its identity', () => {
     const whole = make(Shop);
     const state = { A: whole, B: MAPS[mapKind]([['whole', whole]]) };
     const view = filterState(state, { A: true, B: { whole: 'moved' } });
@@ -220,7 +220,7 @@ describe('on Records', () => {
     expect(view.Shop.toJS()).toStrictEqual(expected);
   });
 
-  test('one that is pruned becomes a Map, and one taken whole stays', () => {
+  test('a pruned Record becomes a Map, and a whole one stays a Record', () => {
     const row = asRecord(Object.entries(b1));
     const state = { App: { a: [row], b: [row] } };
     const { App } = filterState(state, { App: { a: only({ filterKeys: ['id'] }), b: [0] } });
@@ -286,6 +286,6 @@ test('undefined is a value, and each container of a mixed state keeps its kind',
   expectSame(view, mixed({ c: undefined }));
 });
 
-test('a state that is no map gives an empty view', () => {
+test('a state that is not a map gives an empty view', () => {
   for (const state of [undefined, null, 1, []]) expect(filterState(state, { 0: true })).toEqual({});
 });

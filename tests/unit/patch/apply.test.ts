@@ -18,15 +18,15 @@ test.each([
   ['entries of a list', [], POLLUTE],
   ['items of a map', {}, KEEP],
   ['members of a native Set', new Set(), [MEMBERS, null, 1, true]],
-  ['an edit of what is not there', {}, [ENTRIES, null, 'a', POLLUTE]],
-  ['a way into the prototype', {}, [ENTRIES, null, '__proto__', POLLUTE]],
-  ['a way into the constructor', Row(), [ENTRIES, null, 'constructor', POLLUTE]],
-  ['a key that is no string', {}, [ENTRIES, null, ['__proto__'], ONE]],
-  ['a field that is no string', Row(), [ENTRIES, null, ['id'], ONE]],
+  ['an edit of a missing key', {}, [ENTRIES, null, 'a', POLLUTE]],
+  ['a path into the prototype', {}, [ENTRIES, null, '__proto__', POLLUTE]],
+  ['a path into the constructor', Row(), [ENTRIES, null, 'constructor', POLLUTE]],
+  ['a key that is not a string', {}, [ENTRIES, null, ['__proto__'], ONE]],
+  ['a field that is not a string', Row(), [ENTRIES, null, ['id'], ONE]],
   ['one key twice', { a: [] }, [ENTRIES, null, 'a', KEEP, 'a', KEEP]],
   ['two equal keys', Immutable.Map([[List(), []]]), [ENTRIES, null, List(), KEEP, List(), KEEP]],
   ['an order that lacks a key', { a: 1, b: 2 }, [ENTRIES, [REPLACE, ['a']]]],
-  ['an order with a strange key', { a: 1 }, [ENTRIES, [REPLACE, ['toString']]]],
+  ['an order with an unknown key', { a: 1 }, [ENTRIES, [REPLACE, ['toString']]]],
   ['a huge size', [], [ITEMS, 2 ** 31]],
   ['a huge size for a List', List(), [ITEMS, 2 ** 31, 2 ** 31 - 1, ONE]],
   ['a hole', [0], [ITEMS, 3, 0, ONE, 2, ONE]],
@@ -35,7 +35,7 @@ test.each([
   ['one index twice', [[]], [ITEMS, null, 0, KEEP, 0, KEEP]],
   ['one run twice', [1, 2], [RUNS, null, 0, 2, 0, 2]],
   ['an endless run', [1], [RUNS, null, 0, Infinity]],
-])('a patch with %s is refused', (_, base, patch) => {
+])('a patch with %s is rejected', (_, base, patch) => {
   expect(thrownBy(() => apply(base, patch)).code).toBe('INVALID_MESSAGE');
 });
 
@@ -45,7 +45,7 @@ test('a patch may set __proto__, as an own key', () => {
   expect(result.polluted).toBeUndefined();
 });
 
-describe('a malformed patch is refused or stays small, and changes neither base nor prototype', () => {
+describe('a malformed patch is rejected or stays small, and changes neither base nor prototype', () => {
   const part = fc.oneof(
     fc.integer({ min: -2, max: 5 }),
     fc.constantFrom(null, null, undefined, NaN, 0.5, 2 ** 31, Infinity, ONE, POLLUTE, KEEP),
@@ -81,7 +81,7 @@ describe('a malformed patch is refused or stays small, and changes neither base 
     expectHarmless(fc.tuple(value, node));
   });
 
-  test('made from a good one', () => {
+  test('made by corrupting a valid patch', () => {
     const corrupt = (node, [pick, ...route], other) =>
       Array.isArray(node) && pick !== undefined
         ? node.map((child, at) =>

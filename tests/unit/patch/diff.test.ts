@@ -21,7 +21,7 @@ import { expectSame } from '../../support/same';
 const copy = (sent) => decode(encode(sent, 256), 256);
 const range = (size, make = (index) => index) => Array.from({ length: size }, (_, at) => make(at));
 
-/** Brings a receiver's copy of `before` up to date, as the wire would, and checks the outcome. */
+/** Brings a receiver's copy of `before` up to date, through encoding and decoding, and checks the outcome. */
 function send(before, after, base = copy(before)) {
   const patch = diff(before, after);
   const text = patch ? encode(patch, 256) : '';
@@ -45,7 +45,7 @@ describe('a patch turns a copy of one value into the other', () => {
     );
   });
 
-  test('over any run of edits, one or several to a patch', () => {
+  test('over any series of edits, with one or several per patch', () => {
     const batches = fc.array(fc.array(edit, { minLength: 1, maxLength: 3 }), { maxLength: 6 });
     const property = fc.property(
       fc.array(value, { minLength: 1, maxLength: 3 }),
@@ -94,7 +94,7 @@ describe('a patch turns a copy of one value into the other', () => {
     for (const a of kinds) for (const b of kinds) send({ at: a }, { at: b });
   });
 
-  test.each(Object.entries(MAPS))('%s: undefined is not deleted', (_, make) => {
+  test.each(Object.entries(MAPS))('%s: a key set to undefined is not deleted', (_, make) => {
     follow(...[{}, { a: undefined }, { a: 1 }, { a: undefined }, {}].map(Object.entries).map(make));
   });
 
@@ -107,7 +107,7 @@ describe('a patch turns a copy of one value into the other', () => {
     follow(set, set.delete(b), set.delete(a).add(d), set);
   });
 
-  test('when a key is an object, which a copy of it would not find', () => {
+  test('when a key is an object that is compared by identity', () => {
     for (const key of [{ id: 1 }, List([{}]), new Date(5), Row()]) {
       for (const kind of ['nativeMap', 'Map', 'OrderedMap']) {
         follow(...[[[key, 1]], [[key, 2]], [], [[key, 2]]].map(MAPS[kind]));
@@ -133,7 +133,7 @@ describe('Records', () => {
     expectSame(result, Immutable.Map({ name: 'Ada', age: 36 }));
   });
 
-  test('with a codec of their own always go through it', () => {
+  test('with a custom codec are always sent through that codec', () => {
     const Account = Record({ name: '', token: '' });
     registerType('Account', Account, {
       encode: ({ name }) => name,

@@ -1,6 +1,6 @@
 import { List } from 'immutable';
 import { ABSENT, isSameKind, kindOf } from '../../../lib/values/container-kinds';
-import { editMap, lookUp, read, twinOf, withEntry } from '../../../lib/values/maps';
+import { editMap, lookUp, read, alternateKeyOf, withEntry } from '../../../lib/values/maps';
 import { AWKWARD_KEYS, MAPS, Point, Row, SEQUENCES } from '../../support/arbitraries';
 import { expectSame, watchPrototypes } from '../../support/same';
 
@@ -30,16 +30,16 @@ test('writing 0 over 0 leaves an Immutable Map as it is', () => {
   expect(editMap(map, (write) => write('a', 0))).toBe(map);
 });
 
-test('a number and its decimal string are twins, and nothing else is', () => {
+test('a number and its decimal string are alternate keys, and nothing else is', () => {
   const longest = -0.0000012345678901234567;
-  expect([1, '1', '-1.5', String(longest)].map(twinOf)).toEqual(['1', 1, -1.5, longest]);
+  expect([1, '1', '-1.5', String(longest)].map(alternateKeyOf)).toEqual(['1', 1, -1.5, longest]);
   for (const key of ['01', '1.0', '', ' 1', '-0', '1'.repeat(99), 1n, null, List([1])]) {
-    expect(twinOf(key)).toBe(ABSENT);
+    expect(alternateKeyOf(key)).toBe(ABSENT);
   }
   expect([lookUp({ 1: 'a' }, 1), lookUp(new Map([[1, 'b']]), '1')]).toEqual(['a', 'b']);
 });
 
-test('every container has its kind, and anything else is a leaf', () => {
+test('kindOf names each kind of container, and calls any other value a leaf', () => {
   for (const [kind, make] of Object.entries(SEQUENCES)) expect(kindOf(make([]))).toBe(kind);
   expect(kindOf(Row())).toBe('Record');
   for (const leaf of [null, 'a', new Point(), new Date(), List().toSeq()]) {

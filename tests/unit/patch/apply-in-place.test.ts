@@ -29,7 +29,7 @@ function replay([first, ...rest]) {
   return root;
 }
 
-test('replaying in place gives the last state, although values are in several places', () => {
+test('replaying in place gives the last state, even with shared references', () => {
   const place = fc.constantFrom('a', 'b', 'c');
   const step = fc.record({ to: place, from: place, edit: fc.option(edit), wraps: fc.boolean() });
   fc.assert(
@@ -55,7 +55,7 @@ test('a table is edited in place, and diffed correctly afterwards', () => {
   expect(createReplayer().apply(table, diff(table, { ...table, k1: 0 }), false)).toBe(table);
 });
 
-test('an edit costs a replay nothing, and an insert costs the length of its list', () => {
+test('replaying an edit copies nothing, and replaying an insert copies the list', () => {
   const before = Array.from({ length: 5000 }, (_, id) => ({ id }));
   const costOf = (after) =>
     countCopiedItems({ patch: diff(before, after), before, after }, diffForWire(before, after));
@@ -64,7 +64,7 @@ test('an edit costs a replay nothing, and an insert costs the length of its list
   ]);
 });
 
-test("the journal's checksum is the same where Node has none", () => {
+test("the journal's checksum is the same without Node's built-in CRC-32", () => {
   fc.assert(
     fc.property(fc.uint8Array(), fc.nat(2 ** 32 - 1), (bytes, previous) => {
       expect(crc32FromTable(bytes, previous)).toBe(

@@ -34,7 +34,7 @@ describe.each([
   });
 });
 
-test('equal bytes of two types differ, and so do instances that cannot travel', () => {
+test('equal bytes of two types differ, and so do unserializable instances', () => {
   class Unknown {}
   expect(diff(Uint8Array.of(1), Int8Array.of(1))).toBeDefined();
   expect(diff(new Unknown(), new Unknown())).toBeDefined();
@@ -51,7 +51,7 @@ describe.each([
   const edit = (map, steps) =>
     steps.reduce((rows, [key, v]) => (v === null ? rows.delete(key) : rows.set(key, { v })), map);
 
-  test('a patch gives the right map, and changes no earlier one', () =>
+  test('a patch gives the right map, and mutates no earlier version', () =>
     fc.assert(
       fc.property(edits, (steps) => {
         const [before, copy] = [make(), make()];
@@ -64,7 +64,7 @@ describe.each([
     ));
 
   test.each([[{ '[FILTER]': true, filterKeys: ['v'] }], [['ids']]])(
-    'the rule %j changes no earlier view',
+    'the rule %j mutates no earlier view',
     (rows) =>
       fc.assert(
         fc.property(edits, (steps) => {
@@ -80,7 +80,7 @@ describe.each([
   );
 });
 
-test('a Set whose members share a hash is patched right', () => {
+test('a Set whose members share a hash is patched correctly', () => {
   const before = ImmutableSet(['Aa', 'BB', ...Array(20).keys()]);
   const after = before.delete('Aa').add('C#');
   expect(is(apply(before, diff(before, after)), after)).toBe(true);

@@ -4,16 +4,16 @@ import { encode, encodeFields } from '../../../lib/codec/encode';
 import { apply, reconcile } from '../../../lib/patch/apply';
 import { diffForWire } from '../../../lib/patch/compact-for-sending';
 import { ENTRIES, FROM, SPLICE } from '../../../lib/patch/format';
-import { footingOf } from '../../../lib/shared/precondition-hash';
+import { preconditionHash } from '../../../lib/shared/precondition-hash';
 import { value } from '../../support/arbitraries';
 import { createRandom } from '../../support/random';
 import { List, OrderedMap } from 'immutable';
 
 const LIMITS = { depth: 64, values: 1e6 };
 const write = (value) => encodeFields({ value }, LIMITS);
-const travel = (value) => decode(write(value), LIMITS.depth, LIMITS.values).value;
+const roundTrip = (value) => decode(write(value), LIMITS.depth, LIMITS.values).value;
 
-/** Makes values, and edits of them, out of parts that earlier ones have used. */
+/** Generates values and edits that reuse parts of earlier values. */
 function createMaker(seed) {
   const random = createRandom(seed);
   const pool = [];
@@ -66,20 +66,20 @@ function createMaker(seed) {
   return { make, edit };
 }
 
-test('a copy follows any edits of values that share their parts', () => {
+test('a patched copy stays equal through any edits of values with shared references', () => {
   fc.assert(
     fc.property(fc.nat(), (seed) => {
       const { make, edit } = createMaker(seed);
       let value = { all: make(3) };
-      let copy = travel(value);
+      let copy = roundTrip(value);
       for (let step = 0; step < 4; step++) {
         const next = { all: edit(value.all, 3) };
         const wanted = encode(next, LIMITS.depth);
         const patch = diffForWire(value, next);
         expect(encode(reconcile(copy, next), LIMITS.depth)).toBe(wanted);
         if (patch) {
-          expect(footingOf(copy, travel(patch))).toBe(footingOf(value, patch));
-          copy = apply(copy, travel(patch), LIMITS);
+          expect(preconditionHash(copy, roundTrip(patch))).toBe(preconditionHash(value, patch));
+          copy = apply(copy, roundTrip(patch), LIMITS);
         }
         expect(encode(copy, LIMITS.depth)).toBe(wanted);
         value = next;
@@ -89,7 +89,7 @@ test('a copy follows any edits of values that share their parts', () => {
   );
 });
 
-describe('a patch is longer than its result by its envelope at most', () => {
+describe('a patch is never longer than its result plus a fixed overhead', () => {
   function check(before, after) {
     const patch = diffForWire(before, after);
     expect(write(patch).length).toBeLessThanOrEqual(write(after).length + 72);
@@ -114,7 +114,7 @@ describe('a patch is longer than its result by its envelope at most', () => {
     });
   });
 
-  test('when all that is left is an instance, or one value in many places', () => {
+  test('when the result is only an instance, or one value in many places', () => {
     const [pattern, row] = [/kept/, { text: 'kept '.repeat(400) }];
     const table = Object.fromEntries(Array.from({ length: 900 }, (_, at) => [`k${at}`, 0]));
     check({ ...table, pattern }, { pattern });
@@ -130,28 +130,31 @@ test.each([
   ],
   ['a Map', (rows) => OrderedMap(rows.map((row) => [row.id, row])), (rows) => rows.get(7000)],
   ['an array', (rows) => rows, (rows) => rows[7000]],
-])('a small row that is picked out of %s of 10,000 stays one object', (_, make, pick) => {
-  const before = { rows: make(Array.from({ length: 10_000 }, (_, id) => ({ id }))) };
-  const patch = diffForWire(before, { ...before, selected: pick(before.rows) });
-  const copy = apply(travel(before), travel(patch), LIMITS);
-  expect(copy.selected).toBe(pick(copy.rows));
-});
+])(
+  'a small row selected from %s of 10,000 rows is the same object in both places',
+  (_, make, pick) => {
+    const before = { rows: make(Array.from({ length: 10_000 }, (_, id) => ({ id }))) };
+    const patch = diffForWire(before, { ...before, selected: pick(before.rows) });
+    const copy = apply(roundTrip(before), roundTrip(patch), LIMITS);
+    expect(copy.selected).toBe(pick(copy.rows));
+  },
+);
 
 /** The copy of `after` that a patch makes, and the patch's length. */
 function follow(before, after) {
   const patch = diffForWire(before, after);
-  const copy = apply(travel(before), travel(patch), LIMITS);
+  const copy = apply(roundTrip(before), roundTrip(patch), LIMITS);
   expect(encode(copy, LIMITS.depth)).toBe(encode(after, LIMITS.depth));
   return [copy, write(patch).length];
 }
 
-test('a selection that moves to another row of a large table is that row', () => {
+test('a selection that moves to another row of a large table is the same object as that row', () => {
   const rows = Object.fromEntries(Array.from({ length: 2000 }, (_, id) => [id, { id, n: id }]));
   const [copy] = follow({ rows, selected: rows[1] }, { rows, selected: rows[2] });
   expect(copy.selected).toBe(copy.rows[2]);
 });
 
-test('bytes that are edited in several places, and put in a new one, stay one value', () => {
+test('bytes that are edited in several places, and added in another, stay one shared value', () => {
   const old = new Uint8Array(100_000);
   const now = Object.assign(old.slice(), { 500: 1 });
   for (const before of [[old, old], [old]]) {
@@ -165,22 +168,19 @@ test.each([
   ['an object', (rows) => ({ ...rows }), (table, at, row) => ({ ...table, [at]: row })],
   ['an array', (rows) => rows, (table, at, row) => table.toSpliced(at, 1, row)],
   ['a List', List, (table, at, row) => table.set(at, row)],
-])(
-  'steps of a history that come and go within one patch cost their edits, in %s',
-  (_, make, set) => {
-    const versions = [make(Array.from({ length: 2000 }, (_, id) => ({ id, text: 'old' })))];
-    for (const id of [1, 2, 3]) versions.push(set(versions.at(-1), id, { id, text: 'new' }));
-    const [copy, length] = follow(
-      { past: [], present: versions[0] },
-      { past: versions.slice(0, 3), present: versions[3] },
-    );
-    const rowOf = (table) => table[1] ?? table.get(1);
-    expect(rowOf(copy.past[1])).toBe(rowOf(copy.present));
-    expect(length).toBeLessThan(1000);
-  },
-);
+])('new entries of an undo history are sent as edits of an old table, in %s', (_, make, set) => {
+  const versions = [make(Array.from({ length: 2000 }, (_, id) => ({ id, text: 'old' })))];
+  for (const id of [1, 2, 3]) versions.push(set(versions.at(-1), id, { id, text: 'new' }));
+  const [copy, length] = follow(
+    { past: [], present: versions[0] },
+    { past: versions.slice(0, 3), present: versions[3] },
+  );
+  const rowOf = (table) => table[1] ?? table.get(1);
+  expect(rowOf(copy.past[1])).toBe(rowOf(copy.present));
+  expect(length).toBeLessThan(1000);
+});
 
-test('a copy follows a history of any edits of a table', () => {
+test('a patched copy stays equal through any undo history of a table', () => {
   const splices = fc.array(fc.tuple(fc.nat(40), fc.nat(2), fc.nat(2), fc.boolean()), {
     minLength: 1,
   });
@@ -207,25 +207,25 @@ test('a copy follows a history of any edits of a table', () => {
   );
 });
 
-describe('a few bytes cannot expand past the limits', () => {
+describe('a short message cannot expand past the limits', () => {
   const part = (index) => ({ '~': ['part', index] });
   const text = (count, make) =>
     JSON.stringify({ '~': ['parts', 0, ...Array.from({ length: count }, (_, at) => make(at))] });
   const read = (json) => () => decode(json, LIMITS.depth, LIMITS.values);
 
-  test('by parts that double, or nest', () => {
+  test('through shared references that double or nest', () => {
     expect(read(text(10, (at) => [part(at), part(at)]))()).toHaveLength(2);
     expect(read(text(40, (at) => [part(at), part(at)]))).toThrow('more parts than');
     expect(read(text(100, (at) => [part(at)]))).toThrow('nested deeper');
   });
 
-  test('by a part that is not there yet, or where no parts are expected', () => {
+  test('through a forward reference, or a reference where none is allowed', () => {
     expect(read(text(1, () => [part(1)]))).toThrow('malformed');
     expect(read(JSON.stringify(part(0)))).toThrow('not a known tag');
     expect(() => decode(text(1, part), LIMITS.depth)).toThrow('more parts than');
   });
 
-  test('by patches that each repeat the whole', () => {
+  test('through patches that each duplicate the whole state', () => {
     const double = [ENTRIES, null, 'a', [FROM, []], 'b', [FROM, []]];
     const grow = (patch) => () => {
       for (let step = 0, value = {}; step < 100; step++) value = apply(value, patch, LIMITS);
@@ -241,7 +241,7 @@ describe('a few bytes cannot expand past the limits', () => {
     [[ENTRIES, null, 'text', [SPLICE, '', 3, 3]]],
     [[ENTRIES, null, 'text', [SPLICE, 1, 0, 0]]],
     [[ENTRIES, null, 'list', [SPLICE, '', 0, 0]]],
-  ])('nor by the patch %j', (patch) => {
+  ])('through the patch %j', (patch) => {
     expect(() => apply({ text: 'abcd', list: [] }, patch, LIMITS)).toThrow('does not fit');
   });
 });

@@ -5,7 +5,7 @@ import { encode } from '../../../lib/codec/encode';
 import { expectSame, thrownBy } from '../../support/same';
 
 const copy = (value) => decode(encode(value, 256), 256);
-/** What a process gets that has not registered the name. */
+/** Decodes as a process would that has not registered the name. */
 const copyUnknown = (value, name) => decode(encode(value, 256).replace(name, 'Unknown'), 256);
 
 test('an instance keeps its class and fields, and its constructor is not run again', () => {
@@ -23,7 +23,7 @@ test('an instance keeps its class and fields, and its constructor is not run aga
   expect(() => copyUnknown(sent, 'Counter')).toThrow('has not called registerType()');
 });
 
-test('a codec carries private fields and subclasses of built-ins', () => {
+test('a codec can serialize private fields and subclasses of built-ins', () => {
   class Tags extends Set {
     #owner;
     constructor(owner, tags) {
@@ -52,7 +52,7 @@ test('a registered error keeps its class, message and stack', () => {
   expectSame(copy(sent), sent);
 });
 
-test('registering a name again replaces its type, and old instances still go out', () => {
+test('registering a name again replaces its type, and old instances can still be sent', () => {
   const [Old, New] = [class {}, class {}];
   registerType('Reloaded', Old);
   registerType('Reloaded', New);
@@ -94,7 +94,7 @@ describe('a Record', () => {
     expect(copy(Span().set('length', 0)).get('length')).toBe(0);
   });
 
-  test('with a codec of its own is not read as a Map', () => {
+  test('with a custom codec is not read as a Map', () => {
     const Code = Record({ text: '' });
     registerType('Code', Code, { encode: ({ text }) => ({ t: text }), decode: () => Code() });
     expect(() => copyUnknown(Code(), 'Code')).toThrow('has not called registerType()');
@@ -102,7 +102,7 @@ describe('a Record', () => {
 });
 
 test.each([Array, Map, Set, Date, RegExp, Uint8Array, ArrayBuffer, WeakMap, Promise, URL])(
-  '%p and its subclasses need a codec, since their fields are not their contents',
+  '%p and its subclasses need a codec, since their contents are not in their fields',
   (BuiltIn) => {
     for (const type of [BuiltIn, class extends BuiltIn {}]) {
       expect(thrownBy(() => registerType('BuiltIn', type))).toMatchObject({

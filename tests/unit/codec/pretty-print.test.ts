@@ -30,7 +30,7 @@ const CONTAINERS = [
   (items) => Unregistered({ rows: items }),
 ];
 
-test('a large value in any containers gives the text that encoding it in one step does', () => {
+test('encoding a large value in steps gives the same text as encoding it at once', () => {
   const container = fc.constantFrom(...CONTAINERS);
   fc.assert(
     fc.property(
@@ -50,19 +50,19 @@ test('a large value in any containers gives the text that encoding it in one ste
   );
 });
 
-test('the steps grow in number with the value', () => {
+test('a larger value is encoded in more steps', () => {
   const stepsFor = (count) => print({ rows: range(count, (id) => ({ id })) }).steps;
   expect(stepsFor(50_000)).toBeGreaterThan(5 * stepsFor(5000));
 });
 
-test('an undo history is written once for each row, and shares its rows when read', () => {
+test('each row of an undo history is written once, and is shared again when read', () => {
   const rows = range(2000, (id) => ({ id }));
   const { text } = print({ past: [rows.slice(1)], present: rows, latest: rows });
   const { past, present, latest } = revive(JSON.parse(`{${text}}`).key, 1000, { maxValues: 1e7 });
   expect([past[0][0] === present[1], latest === present, present]).toEqual([true, true, rows]);
 });
 
-test('what could not be read again is refused, with its path', () => {
+test('a value that could not be read back is rejected with its path', () => {
   const rows = range(5000, (id) => ({ id }));
   expect(thrownBy(() => print({ rows: [...rows, { f() {} }] })).path).toBe('rows.5000.f');
   const cycle = { rows };

@@ -7,7 +7,7 @@ import {
 } from '../../../lib/values/check-arguments';
 import { thrownBy } from '../../support/same';
 
-test('a wrong argument is told what was expected and what came', () => {
+test('the error for a wrong argument names the expected and the actual value', () => {
   expect(thrownBy(() => check(['a', ''], 'types', TEXTS))).toMatchObject({
     code: 'INVALID_ARGUMENT',
     path: 'types',
@@ -28,7 +28,7 @@ test('options may be left out, but not misspelt or mistyped', () => {
   });
 });
 
-test('a name that is near no known one gets the whole list', () => {
+test('an unknown name that resembles no known name gets a list of all known names', () => {
   expect(suggest('where', ['sliceList', 'editPath'])).toBe('expected one of sliceList, editPath');
 });
 

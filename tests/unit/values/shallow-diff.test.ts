@@ -4,7 +4,7 @@ import {
   changedEntries,
   changedIndexes,
   changedMembers,
-  TRIES_WORK,
+  canWalkTries,
 } from '../../../lib/values/shallow-diff';
 import { ABSENT } from '../../../lib/values/container-kinds';
 import { COLLIDING, MAPS, runs } from '../../support/arbitraries';
@@ -59,7 +59,7 @@ const MAP_STEPS = [
   ...[step('delete', key), step('deleteMany', count), step('clear'), step('reverse')],
 ];
 
-describe('walking the tries finds what the public API finds', () => {
+describe('comparing Immutable internals finds the same changes as its public API', () => {
   test.each(['Map', 'OrderedMap'])('%s', (kind) => {
     const make = (keys) => MAPS[kind](keys.map((at) => [at, at]));
     assertOverHistories(make, MAP_STEPS, (before, after) => {
@@ -115,16 +115,16 @@ test.each(Object.keys(MAPS))('%s: undefined is a value, and a missing key is ABS
   ]);
 });
 
-test('a key put in the middle reorders, unless the object sorts it there by itself', () => {
+test('inserting a key in the middle counts as reordering, unless it is an integer key', () => {
   expect(changedEntries({ a: 1, c: 1 }, { a: 1, b: 1, c: 1 }).reordered).toBe(true);
   expect(changedEntries({ 1: 1, 3: 1 }, { 1: 1, 2: 1, 3: 1 }).reordered).toBe(false);
   expect(changedEntries({ a: 1 }, { 4294967295: 1, a: 1 }).reordered).toBe(true);
 });
 
-describe('the self-check', () => {
-  test('passes on the installed Immutable', () => expect(TRIES_WORK).toBe(true));
+describe('the self-check of Immutable internals', () => {
+  test('passes on the installed Immutable', () => expect(canWalkTries()).toBe(true));
 
-  /** Loads `changes.ts` over a working Immutable whose source calls one internal field otherwise. */
+  /** Loads shallow-diff.ts with a working copy of Immutable in which one private field is renamed. */
   function loadWithRenamed(field) {
     const source = jest.requireActual('node:fs').readFileSync(require.resolve('immutable'), 'utf8');
     const isCall = field === 'entries' ? '(?!\\s*(\\(|= function))' : '';
@@ -140,16 +140,36 @@ describe('the self-check', () => {
     return { other, changes };
   }
 
+  test('runs once, when Immutable collections are first compared', () => {
+    let changes;
+    const created = jest.fn(OrderedMap);
+    jest.isolateModules(() => {
+      jest.doMock('immutable', () => ({ ...Immutable, OrderedMap: created }));
+      changes = jest.requireActual('../../../lib/values/shallow-diff');
+    });
+    jest.dontMock('immutable');
+    changes.changedEntries({ a: 1 }, { a: 2 });
+    changes.changedEntries(new Map([['a', 1]]), new Map());
+    changes.changedIndexes([1], [2]);
+    expect(created).not.toHaveBeenCalled();
+
+    changes.changedIndexes(List([1]), List([2]));
+    expect(created).toHaveBeenCalled();
+    created.mockClear();
+    changes.changedIndexes(List([1]), List([3]));
+    expect(created).not.toHaveBeenCalled();
+  });
+
   test.each([
     ...['_root', '_origin', '_level', '_list', '_map', 'array', 'nodes', 'entry', 'entries'].map(
       (field) => [field, false],
     ),
-    // These only let the walks skip more: without them they are slower, and still right.
+    // These fields are only optimizations: without them the walks are slower but still correct.
     ['bitmap', true],
     ['_capacity', true],
   ])('with "%s" renamed gives %s, and changes are still found', (field, verdict) => {
     const { other, changes } = loadWithRenamed(field);
-    expect(changes.TRIES_WORK).toBe(verdict);
+    expect(changes.canWalkTries()).toBe(verdict);
     const keysOf = (found) => found.map(([at]) => at);
     for (const length of [4, 20, 300]) {
       const list = other.List(range(length));
@@ -162,7 +182,7 @@ describe('the self-check', () => {
   });
 });
 
-test('an OrderedMap key that is removed and set again has moved', () => {
+test('an OrderedMap key that is removed and set again counts as reordered', () => {
   const map = OrderedMap({ a: 1, b: 2 });
   expect(changedEntries(map, map.delete('a').set('a', 1))).toEqual({
     changes: [],
