@@ -1,4 +1,7 @@
-/** Between windows' names and Electron's objects. */
+/**
+ * Maps window names to Electron's `WebContents` and windows, and back. Also reserves names, so that
+ * a page cannot join under a name that main has given to another page or process.
+ */
 import type { BrowserWindow, WebContents } from 'electron';
 import { CommError } from '../errors.js';
 import { ELECTRON_PROCESS_NAME, NAME } from '../link/window-names.js';
@@ -31,24 +34,27 @@ function ownerOf(name: string): WebContents | undefined {
   return contents?.isDestroyed() ? undefined : contents;
 }
 
-/** Keeps these names for the managed windows of those pages. Returns what frees them. */
+/**
+ * Reserves the keys of `manageWindows`' `pages`: a page can take such a name only if it is in a
+ * managed window that was opened with that key. Returns a function that frees the names.
+ */
 export function reservePageNames(names: readonly string[]): () => void {
   mainProcess.pageNames.add(names);
   return () => void mainProcess.pageNames.delete(names);
 }
 
-function expectNotPageName(name: string, asker: object): void {
+function expectNotPageName(name: string, requester: object): void {
   const isReserved = [...mainProcess.pageNames].some((names) => names.includes(name));
-  if (!isReserved || mainProcess.managedPages.get(asker as WebContents) === name) return;
+  if (!isReserved || mainProcess.managedPages.get(requester as WebContents) === name) return;
   const message = `the name "${name}" is reserved for that page of manageWindows; choose another, or have main bind it with nameWindow`;
   throw new CommError('NAME_TAKEN', message);
 }
 
 /** @throws CommError if main has reserved the name for another window, page or utility process. */
-export function expectNotBound(name: string, asker: object): void {
+export function expectNotBound(name: string, requester: object): void {
   const owner = mainProcess.processes.get(name)?.child ?? ownerOf(name);
-  if (!owner) return expectNotPageName(name, asker);
-  if (owner === asker) return;
+  if (!owner) return expectNotPageName(name, requester);
+  if (owner === requester) return;
   const other = mainProcess.processes.has(name) ? 'a utility process' : 'another window';
   throw new CommError('NAME_TAKEN', `main has bound the name "${name}" to ${other}`);
 }
@@ -59,17 +65,22 @@ function contentsNamed(name: string): WebContents | undefined {
   return isPage ? (port.place as WebContents) : ownerOf(name);
 }
 
-/** Whether a name is main's, or that of a window or utility process other than this one. */
-export function isInUse(name: string, asker: object): boolean {
+/**
+ * Whether the name belongs to main, to a utility process, or to a window other than `requester`.
+ */
+export function isInUse(name: string, requester: object): boolean {
   const port = mainProcess.running?.router.find(name)?.port;
   if (name === ELECTRON_PROCESS_NAME || port?.isMain || port?.isProcess) return true;
   const holder = contentsNamed(name);
-  return mainProcess.processes.has(name) || (!!holder && holder !== asker && !holder.isDestroyed());
+  return (
+    mainProcess.processes.has(name) || (!!holder && holder !== requester && !holder.isDestroyed())
+  );
 }
 
 /**
- * Reserves a name for a `WebContents` until that is destroyed. Its pages get the name unless they
- * ask for another, and no other page can take it. They read `params` with `getWindowInfo`.
+ * Reserves a name for a `WebContents` until the `WebContents` is destroyed. Each page that it loads
+ * gets the name, unless the page asks for a different name. No other page can take the name. The
+ * pages read `params` with `getWindowInfo`.
  *
  * @throws CommError `NAME_TAKEN` if the name is main's or another window's.
  */
@@ -97,14 +108,20 @@ export function nameWindow(
   mainProcess.running?.rename(contents);
 }
 
-/** The page of this name, or the one that `nameWindow` has bound the name to. */
+/**
+ * The `WebContents` of the page with this name, or the one that `nameWindow` has reserved the name
+ * for.
+ */
 export function getWebContentsFromName(name: WindowName): WebContents | undefined {
   expect(name, 'name', NAME);
   const contents = contentsNamed(name);
   return contents?.isDestroyed() ? undefined : contents;
 }
 
-/** The window that shows that page. If it may be a `BaseWindow`, give that as the type. */
+/**
+ * The window that shows the page with this name. If that may be a `BaseWindow`, pass `BaseWindow`
+ * as the type argument.
+ */
 export function getWindowFromName<Window = BrowserWindow>(
   name: WindowName,
 ): NoInfer<Window> | undefined;
@@ -114,7 +131,9 @@ export function getWindowFromName(name: WindowName): AnyWindow | undefined {
   return contents && windowAround(contents);
 }
 
-/** The window with this `id`. If it may be a `BaseWindow`, give that as the type. */
+/**
+ * The window with this `id`. If that may be a `BaseWindow`, pass `BaseWindow` as the type argument.
+ */
 export function getWindowFromId<Window = BrowserWindow>(id: number): NoInfer<Window> | undefined;
 export function getWindowFromId(id: number): BrowserWindow | undefined;
 export function getWindowFromId(id: number): AnyWindow | undefined {
@@ -134,7 +153,10 @@ function nameOf(contents: WebContents): string | undefined {
   return primaryPeer(members?.map(({ peer }) => peer) ?? [])?.name ?? boundNameOf(contents);
 }
 
-/** The name of the page in the window with this `id`; in a `BaseWindow`, of its first named view. */
+/**
+ * The name of the page in the window with this `id`. For a `BaseWindow`, the name of its first view
+ * that has a name.
+ */
 export function getWindowNameById(id: number): WindowName | undefined {
   const window = getWindowFromId(id);
   if (!window) return undefined;

@@ -1,3 +1,4 @@
+/** The action types and action creators for managed windows. `reducer.ts` handles them. */
 import type {
   DeclaresOpenFields,
   ManagedName,
@@ -6,18 +7,24 @@ import type {
 import { encodeParams } from '../link/window-info.js';
 import { checkFields, type Bounds, type ManagedWindow, type WindowChanges } from './window-list.js';
 
-// What the app asks for.
+// Requests, which the app dispatches. `manageWindows` dispatches the four types after these.
 export const OPEN = 'managedWindows/open';
 export const UPDATE = 'managedWindows/update';
 export const CLOSE = 'managedWindows/close';
 
-/** A window is not as the list had it. Payload: `name`, and the fields that differ. */
+/**
+ * A real window differs from its entry in the list, for example because the user moved it. Payload:
+ * `name`, and the fields that differ.
+ */
 export const WINDOW_CHANGED = 'managedWindows/changed';
-/** A window that the list still had is gone. Payload: `{ name }`, and `error` if it never opened. */
+/**
+ * A window has closed while it was still in the list. Payload: `{ name }`, and `error` if the
+ * window failed to open.
+ */
 export const WINDOW_CLOSED = 'managedWindows/closed';
-/** A window would not close, so it is back in the list. Payload: its entry. */
+/** A window refused to close, so it is put back in the list. Payload: the window's entry. */
 export const WINDOW_KEPT = 'managedWindows/kept';
-/** The list had entries that cannot be windows. Payload: the list without them. */
+/** The list had invalid entries. Payload: the corrected list. */
 export const LIST_CORRECTED = 'managedWindows/corrected';
 
 export type WindowAction = {
@@ -28,7 +35,10 @@ export type WindowAction = {
 type Fields = Partial<Omit<ManagedWindow, 'name'>>;
 type DeclaredFields<Name> = Omit<Fields, 'page' | 'params'> & OpenFieldsOf<Name>;
 
-/** `open` is checked against `Windows` once any window there declares a `page` or `params`. */
+/**
+ * The type of `windowActions.open`. Once any window in the app's `Windows` interface declares a
+ * `page` or `params`, the arguments are checked against that interface.
+ */
 type Open = DeclaresOpenFields extends true
   ? <Name extends ManagedName>(
       name: Name,
@@ -54,25 +64,25 @@ const update = (name: string, changes: WindowChanges): WindowAction =>
  */
 export const windowActions = {
   /**
-   * Opens a window, or brings it to the front. A new one's `page` defaults to its name.
+   * Opens a window, or brings an open window to the front. A new window's `page` defaults to `name`.
    *
    * @example
    * store.dispatch(windowActions.open('note-1', { page: 'note', params: { id: '1' } }));
    */
   open: ((name: string, fields: Fields = {}) => create(OPEN, { ...fields, name })) as Open,
-  /** Moves it, resizes it, or both. The sides that are left out stay. */
+  /** Moves or resizes the window. Fields that are left out of `bounds` keep their values. */
   setBounds: (name: string, bounds: Partial<Bounds>): WindowAction => update(name, { bounds }),
-  /** Shows it too. */
+  /** Focuses the window, and shows it if it is hidden or minimized. */
   focus: (name: string): WindowAction => update(name, { focused: true }),
-  /** Shows or restores it, without asking for the focus. */
+  /** Shows or restores the window, without asking for the focus. */
   show: (name: string): WindowAction => update(name, { visibility: 'shown' }),
   hide: (name: string): WindowAction => update(name, { visibility: 'hidden' }),
   minimize: (name: string): WindowAction => update(name, { visibility: 'minimized' }),
-  /** With `false`, it goes back to its normal bounds. */
+  /** Maximizes the window. With `false`, the window goes back to its normal bounds. */
   maximize: (name: string, maximized = true): WindowAction => update(name, { maximized }),
   setFullScreen: (name: string, fullScreen: boolean): WindowAction => update(name, { fullScreen }),
   /** With `undefined`, the window has its page's title again. */
   setTitle: (name: string, title: string | undefined): WindowAction => update(name, { title }),
-  /** Closes it as the user would, so its page may refuse. */
+  /** Closes the window as the user would, so its page may cancel that in `beforeunload`. */
   close: (name: string): WindowAction => create(CLOSE, { name }),
 };

@@ -1,4 +1,7 @@
-/** Decides where a window opens: from its entry, from what is remembered, and from its page. */
+/**
+ * Decides where a window opens, from its entry in the list, its remembered bounds and its page's
+ * options.
+ */
 import { isHairline } from './displays.js';
 import {
   isComplete,
@@ -15,7 +18,7 @@ import { requestedBounds } from './requested-bounds.js';
 /** The fields of an entry that say where its window is. */
 export type Place = Pick<WindowChanges, 'bounds' | 'normalBounds' | 'maximized' | 'fullScreen'>;
 
-/** The options of `new BrowserWindow` that bear on its size. */
+/** The options of `new BrowserWindow` that affect the window's size. */
 export interface SizeOptions {
   width?: number;
   height?: number;
@@ -23,17 +26,25 @@ export interface SizeOptions {
 }
 
 /**
- * What the app asks for comes first, then what the entry was saved with, then what is remembered.
- * A side that is left out of the result comes from the page's options.
+ * The bounds and the maximized and full-screen state that a window opens with. Each field of the
+ * bounds comes from the first of these that has it:
+ *
+ * 1. what the app has requested since it started;
+ * 2. the window's entry in the list, which may have been restored from disk;
+ * 3. what `remember: true` stored for this window name.
+ *
+ * A field that the result leaves out comes from the page's options. For a window that is not
+ * resizable, a size in the page's options also wins over 2 and 3.
  */
-export function openingPlace(
+export function initialPlace(
   entry: ManagedWindow,
   remembered: RememberedWindow | undefined,
   options: SizeOptions = {},
 ): Place {
   const listed = normalBoundsOf(entry);
   const requested = requestedBounds(entry);
-  // A squeezed size is not recorded, but a list that an earlier release saved may hold one.
+  // A size that the system squeezed (see `isSqueezed`) is never recorded, but a list that an
+  // earlier release saved may hold such a size.
   const usable = isComplete(listed) && isHairline(listed) ? { x: listed.x, y: listed.y } : listed;
   const saved = mergeBounds<Partial<Bounds>>(remembered?.bounds ?? {}, usable);
   const isFixed = options.resizable === false;
@@ -42,7 +53,7 @@ export function openingPlace(
   }
   const bounds = mergeBounds(saved, requested);
 
-  // To ask for bounds is to ask for a window that is not maximized.
+  // An entry with `bounds` asks for a normal window, so it overrides a remembered `maximized`.
   const wasMaximized = entry.maximized || (!entry.bounds && !!remembered?.maximized);
   const isMaximizeRequested = !!entry.maximized && (!isComplete(listed) || isComplete(requested));
   const maximized = isFixed ? isMaximizeRequested : wasMaximized;

@@ -1,13 +1,18 @@
-/** How long a window that was asked to close, and has not refused, may take over it. */
-const CLOSING_MS = 10_000;
+/** How long a window may take to close during a quit, before the quit counts as cancelled. */
+const CLOSE_TIMEOUT_MS = 10_000;
 
 /**
- * Whether a quit has come to nothing, though no event has said so. A quit asks every window to
- * close at once. On macOS and Windows it skips one that is not `closable`, and gives up; and it
- * waits for ever for one that opens later.
+ * Whether a quit has been cancelled or has stalled, although Electron emitted no event for that.
  *
- * @param windows are those that are still open.
+ * A quit asks every window to close at once, so an open window that was not asked means that the
+ * quit will not finish. On macOS and Windows, Electron skips a window that is not `closable` and
+ * gives up. It also waits for ever for a window that opens after the quit began.
+ *
+ * @param windows the windows that are still open.
  */
-export function isQuitOff(windows: readonly { wasAsked: boolean }[], elapsedMs: number): boolean {
-  return windows.some(({ wasAsked }) => !wasAsked || elapsedMs > CLOSING_MS);
+export function isQuitCancelled(
+  windows: readonly { wasAskedToClose: boolean }[],
+  elapsedMs: number,
+): boolean {
+  return windows.some(({ wasAskedToClose }) => !wasAskedToClose || elapsedMs > CLOSE_TIMEOUT_MS);
 }

@@ -1,3 +1,14 @@
+/**
+ * Managed windows: a list in main's state says which windows exist, where they are and which has
+ * the focus. This folder holds the logic that needs no Electron. `lib/electron/managed/` applies
+ * the list to real windows.
+ *
+ * - `window-list.ts` has the list's types, `actions.ts` its actions, and this file its reducer.
+ * - `validate-list.ts` removes invalid entries.
+ * - `initial-bounds.ts` decides where a window opens, using `requested-bounds.ts` and
+ *   `remembered.ts`.
+ * - `displays.ts`, `window-systems.ts` and `quit-cancelled.ts` handle platform quirks.
+ */
 import { CommError } from '../errors.js';
 import { NAME } from '../link/window-names.js';
 import { ARRAY, expect } from '../values/check-arguments.js';
@@ -22,12 +33,12 @@ import {
   type WindowChanges,
   type WindowList,
 } from './window-list.js';
-import { forgetRequest, noteRequest } from './requested-bounds.js';
+import { forgetRequest, recordRequest } from './requested-bounds.js';
 
 type Fields = WindowAction['payload'];
 
 /**
- * Keeps the list that `manageWindows` follows. Mount it in main's store, under `windows`.
+ * The reducer for the list that `manageWindows` applies. Mount it in main's store, under `windows`.
  *
  * @throws CommError for a malformed action, or a change to a window that is not listed. If a page
  *   sent the action, that page gets the error.
@@ -81,17 +92,21 @@ const find = (state: WindowList, name: string): ManagedWindow | undefined =>
 
 /** Applies what the app asks for, as opposed to what a window reports. */
 function withRequest(entry: ManagedWindow, request: Fields): ManagedWindow {
-  // To ask for bounds is to ask for a window that is neither maximized nor full-screen.
+  // A request for bounds implies a window that is neither maximized nor full-screen.
   const changes = request.bounds ? { maximized: false, fullScreen: false, ...request } : request;
   const changed = withChanges(entry, changes);
-  // The list has no `maximized: false`. Empty bounds say the same, and overrule what is remembered.
+  // The list never stores `maximized: false`. Empty `bounds` stand for it, because an entry with
+  // `bounds` overrides a remembered maximized state (see `initial-bounds.ts`).
   const needsBounds = request.maximized === false && !changed.bounds && !isEnlarged(changed);
   const result = needsBounds ? { ...changed, bounds: {} } : changed;
-  noteRequest(entry, request, result);
+  recordRequest(entry, request, result);
   return result;
 }
 
-/** The fields for a window's size and place. A normal window has only `bounds`. */
+/**
+ * The size and position fields of an entry after the changes. A normal window has only `bounds`. A
+ * maximized or full-screen window also keeps the `normalBounds` that it will go back to.
+ */
 function placeOf(entry: ManagedWindow, changes: WindowChanges): WindowChanges {
   const { maximized = entry.maximized, fullScreen = entry.fullScreen } = changes;
   const bounds =
@@ -110,7 +125,10 @@ function placeOf(entry: ManagedWindow, changes: WindowChanges): WindowChanges {
   };
 }
 
-/** A window that takes the focus is shown, and one that is put away loses the focus. */
+/**
+ * Applies changes to an entry, and keeps its fields consistent: a window that gets the focus is
+ * shown, and a hidden or minimized window loses the focus.
+ */
 export function withChanges(
   entry: ManagedWindow,
   changes: Partial<ManagedWindow> = {},

@@ -11,7 +11,7 @@ import {
 
 export interface RememberedWindow {
   readonly name: string;
-  /** Where it is when it is neither maximized nor full-screen. */
+  /** The window's bounds when it is neither maximized nor full-screen. */
   readonly bounds: Readonly<Bounds>;
   readonly maximized: boolean;
 }
@@ -20,9 +20,9 @@ export interface RememberedWindow {
 export type RememberedList = readonly RememberedWindow[];
 
 export const REMEMBERED_VERSION = 1;
-export const MOST_REMEMBERED = 200;
+export const MAX_REMEMBERED = 200;
 
-/** `undefined` until all the sides of the entry's normal bounds are known. */
+/** What to store for an entry. `undefined` until all four fields of its normal bounds are known. */
 export function toRemembered(entry: ManagedWindow): RememberedWindow | undefined {
   const bounds = normalBoundsOf(entry);
   if (!isComplete(bounds)) return undefined;
@@ -42,7 +42,7 @@ export function withRemembered(
     isSameBounds(last.bounds, window.bounds);
   if (isSame) return list;
   const others = list.filter(({ name }) => name !== window.name);
-  const excess = Math.max(0, others.length + 1 - MOST_REMEMBERED);
+  const excess = Math.max(0, others.length + 1 - MAX_REMEMBERED);
   const forgotten = new Set(others.filter(({ name }) => !isOpen(name)).slice(0, excess));
   return [...others.filter((other) => !forgotten.has(other)), window];
 }

@@ -1,7 +1,11 @@
 /**
- * Tells a size that the app has asked for in this run from one that came back from storage. The two
- * look alike in the list, and a field for the difference would be saved along with them. So the
- * reducer notes each window's last request here, beside the list. Its result is not affected.
+ * Distinguishes bounds that the app has requested since it started from bounds that were restored
+ * from disk. `initial-bounds.ts` needs the difference: a window that is not resizable takes a
+ * requested size, but not a saved size.
+ *
+ * Both look the same in the list, and a flag in the entry would be saved and restored with the
+ * bounds. So the reducer records each window's last request here, outside the state. This side
+ * effect does not change what the reducer returns.
  */
 import { processSingleton } from '../values/process-singleton.js';
 import {
@@ -15,15 +19,18 @@ import {
 } from './window-list.js';
 
 interface Request {
-  /** The entry's normal bounds after the request. The request holds while they stay the same. */
+  /** The entry's normal bounds after the request. The request applies until those bounds change. */
   result: Partial<Bounds> | undefined;
   requested: Partial<Bounds>;
 }
 
-const requestsByName = (): Map<string, Request> => processSingleton('requested-bounds', () => new Map());
+const requestsByName = (): Map<string, Request> =>
+  processSingleton('requested-bounds', () => new Map());
 
-/** Notes the bounds that an action gave on the way from `before` to `after`. */
-export function noteRequest(
+/**
+ * Records the bounds that an action requested, when it changed an entry from `before` to `after`.
+ */
+export function recordRequest(
   before: ManagedWindow,
   request: WindowChanges,
   after: ManagedWindow,
@@ -41,6 +48,7 @@ export function requestedBounds(entry: ManagedWindow): Partial<Bounds> {
   const bounds = normalBoundsOf(entry);
   const request = requestsByName().get(entry.name);
   if (request && isSameBounds(request.result, bounds)) return request.requested;
-  // A window reports all four fields, so fewer were written by the app's own reducer.
+  // A real window always reports all four fields. So incomplete bounds were written by the app's
+  // own reducer, and count as a request.
   return !bounds || isComplete(bounds) ? {} : bounds;
 }

@@ -3,20 +3,23 @@ import { encodeParams } from '../link/window-info.js';
 import { describe, suggest } from '../values/error-text.js';
 import { checkWindow, type ManagedWindow } from './window-list.js';
 
-export interface CheckedList {
+export interface ValidatedList {
   list: ManagedWindow[];
   errors: CommErrorPayload[];
 }
 
 /**
- * Sorts out a list that may have come from a page, a disk or the app's own reducer. A bad entry is
- * left out; but a window that is open is not closed for it, and keeps its last good entry.
+ * Splits a window list into its valid entries and errors. The list cannot be trusted, because it
+ * may come from a page, a file or the app's own reducer.
+ *
+ * An invalid entry is left out. But if its window is already open, the last valid entry is used
+ * instead, so that the mistake does not close the window.
  */
-export function checkList(
+export function validateList(
   entries: readonly unknown[],
   pages: readonly string[],
-  lastGood: (name: string) => ManagedWindow | undefined,
-): CheckedList {
+  lastValidEntry: (name: string) => ManagedWindow | undefined,
+): ValidatedList {
   const byName = new Map<string, ManagedWindow>();
   const errors: CommErrorPayload[] = [];
 
@@ -24,7 +27,7 @@ export function checkList(
     const path = `windows.${index}`;
     try {
       checkWindow(entry, path);
-      if (entry.params !== lastGood(entry.name)?.params) encodeParams(entry.params);
+      if (entry.params !== lastValidEntry(entry.name)?.params) encodeParams(entry.params);
       if (!pages.includes(entry.page)) {
         const message = `${path}.page: main has no page ${describe(entry.page)}; ${suggest(entry.page, pages)}`;
         throw new CommError('NOT_ALLOWED', message, { path: `${path}.page` });
@@ -38,7 +41,7 @@ export function checkList(
       const error = toPayload(thrown, 'INVALID_OPTION');
       const target = (entry as Partial<ManagedWindow> | null)?.name;
       errors.push(typeof target === 'string' ? { ...error, target } : error);
-      const kept = typeof target === 'string' && !byName.has(target) && lastGood(target);
+      const kept = typeof target === 'string' && !byName.has(target) && lastValidEntry(target);
       if (kept) byName.set(kept.name, kept);
     }
   }

@@ -1,4 +1,4 @@
-/** The list that says which windows exist, and the checks of whatever is to go into it. */
+/** The list of managed windows: its types, the validation of an entry, and helpers for bounds. */
 import { isImmutable } from 'immutable';
 import { NAME } from '../link/window-names.js';
 import {
@@ -23,18 +23,21 @@ export interface ManagedWindow {
   readonly name: string;
   /** A key of the `pages` that main gave to `manageWindows`. */
   readonly page: string;
-  /** What is left out comes from the page's options, and is filled in once the window is open. */
+  /**
+   * A field that is left out comes from the page's options, and is filled in once the window is
+   * open.
+   */
   readonly bounds?: Readonly<Partial<Bounds>>;
-  /** While it is maximized or full-screen: the bounds that it will go back to. */
+  /** While the window is maximized or full-screen: the bounds that it will go back to. */
   readonly normalBounds?: Readonly<Partial<Bounds>>;
   readonly maximized?: boolean;
   readonly fullScreen?: boolean;
   readonly focused?: boolean;
   /** Default: `shown`. */
   readonly visibility?: 'shown' | 'minimized' | 'hidden';
-  /** Default: the page's own. */
+  /** Default: the title of the page. */
   readonly title?: string;
-  /** Any value that travels. Its page reads it with `getWindowInfo`. */
+  /** Any serializable value. The window's page reads it with `getWindowInfo`. */
   readonly params?: unknown;
 }
 
@@ -42,14 +45,19 @@ export type WindowList = readonly ManagedWindow[];
 export type WindowChanges = Omit<ManagedWindow, 'name' | 'page'>;
 
 /** X11 keeps positions and sizes in 16 bits. */
-const FARTHEST = 32767;
+const MAX_PIXELS = 32767;
 
-const pixels = (least: number): Expectation => [
-  `a number from ${least} to ${FARTHEST}`,
-  (value) => typeof value === 'number' && value >= least && value <= FARTHEST,
+const pixels = (min: number): Expectation => [
+  `a number from ${min} to ${MAX_PIXELS}`,
+  (value) => typeof value === 'number' && value >= min && value <= MAX_PIXELS,
 ];
 
-const BOUNDS = { x: pixels(-FARTHEST), y: pixels(-FARTHEST), width: pixels(1), height: pixels(1) };
+const BOUNDS = {
+  x: pixels(-MAX_PIXELS),
+  y: pixels(-MAX_PIXELS),
+  width: pixels(1),
+  height: pixels(1),
+};
 
 const FIELDS: Record<keyof ManagedWindow, Expectation> = {
   name: NAME,
@@ -67,7 +75,10 @@ const FIELDS: Record<keyof ManagedWindow, Expectation> = {
   title: ['a string', (value) => typeof value === 'string'],
 };
 
-/** @throws CommError unless this is a name, with any other fields of a window and nothing else. */
+/**
+ * @throws CommError unless `fields` has a valid `name`, and its other keys are valid fields of an
+ *   entry.
+ */
 export function checkFields(fields: unknown, path: string): void {
   expectOptions(fields, path, FIELDS);
   const { name, bounds = {}, normalBounds = {} } = fields as ManagedWindow;
@@ -76,18 +87,21 @@ export function checkFields(fields: unknown, path: string): void {
   expectOptions(normalBounds, `${path}.normalBounds`, BOUNDS);
 }
 
-/** @throws CommError unless this is a whole entry of the list. */
+/** @throws CommError unless `entry` is a valid entry of the list, with both `name` and `page`. */
 export function checkWindow(entry: unknown, path: string): asserts entry is ManagedWindow {
   checkFields(entry, path);
   expect((entry as ManagedWindow).page, `${path}.page`, TEXT, 'INVALID_OPTION');
 }
 
-/** The list is plain, but one that was stored may have come back through `fromJS`. */
+/**
+ * The reducer makes a plain array, but an app may have restored a saved list with Immutable's
+ * `fromJS`.
+ */
 export function toPlain(list: unknown): unknown {
   return isImmutable(list) ? list.toJS() : list;
 }
 
-/** `bounds` with the sides that `changes` gives. */
+/** A copy of `bounds`, with each field that `changes` defines replaced. */
 export function mergeBounds<Base extends Partial<Bounds>>(
   bounds: Base,
   changes: Partial<Bounds> = {},
@@ -99,6 +113,7 @@ export function mergeBounds<Base extends Partial<Bounds>>(
 export const isComplete = (bounds: Partial<Bounds> | undefined): bounds is Bounds =>
   [bounds?.x, bounds?.y, bounds?.width, bounds?.height].every((side) => side !== undefined);
 
+/** "Enlarged" means maximized or full-screen. */
 export const isEnlarged = ({ maximized, fullScreen }: WindowChanges): boolean =>
   !!(maximized || fullScreen);
 

@@ -1,9 +1,12 @@
-/** What differs between window systems. Few of them can be run in a test, so all of this is pure. */
+/**
+ * The differences between Windows, macOS, X11 and Wayland. A test machine has few of these, so the
+ * functions here are pure and can be tested on any system.
+ */
 import type { Bounds, ManagedWindow } from './window-list.js';
 
 export type Visibility = NonNullable<ManagedWindow['visibility']>;
 
-export interface Machine {
+export interface PlatformInfo {
   platform: string;
   electronMajor: number;
   /** `XDG_SESSION_TYPE`, and the switches `--ozone-platform` and `--ozone-platform-hint`. */
@@ -12,10 +15,16 @@ export interface Machine {
   ozoneHint?: string;
 }
 
-export interface System {
-  /** It tells no position and no minimized state, and cannot show a window without focusing it. */
+export interface WindowSystem {
+  /**
+   * Wayland reports no position and no minimized state, and cannot show a window without focusing
+   * it.
+   */
   isWayland: boolean;
-  /** `setBounds` may place the corner of the frame, where `getBounds` gives that of the content. */
+  /**
+   * `setBounds` may position the corner of the window's frame, while `getBounds` returns the corner
+   * of its content.
+   */
   placesFrame: boolean;
   /** `setBounds` does nothing until `leave-full-screen`. */
   leavesFullScreenSlowly: boolean;
@@ -23,12 +32,12 @@ export interface System {
   emitsOcclusion: boolean;
 }
 
-export function systemOf(machine: Machine): System {
-  const { platform, electronMajor, sessionType, ozone, ozoneHint } = machine;
-  const asked = ozone || (electronMajor >= 38 ? 'auto' : ozoneHint);
+export function windowSystemOf(info: PlatformInfo): WindowSystem {
+  const { platform, electronMajor, sessionType, ozone, ozoneHint } = info;
+  const ozonePlatform = ozone || (electronMajor >= 38 ? 'auto' : ozoneHint);
   const isWayland =
     platform === 'linux' &&
-    (asked === 'wayland' || (asked === 'auto' && sessionType === 'wayland'));
+    (ozonePlatform === 'wayland' || (ozonePlatform === 'auto' && sessionType === 'wayland'));
   return {
     isWayland,
     placesFrame: platform === 'linux' && !isWayland && electronMajor < 33,
@@ -37,7 +46,7 @@ export function systemOf(machine: Machine): System {
   };
 }
 
-export interface Sighting {
+export interface VisibilityFlags {
   isVisible: boolean;
   isMinimized: boolean;
   isFocused: boolean;
@@ -45,8 +54,16 @@ export interface Sighting {
   isAppHidden: boolean;
 }
 
-/** @param last is what the window was last told, or seen, to be. */
-export function visibilityOf(seen: Sighting, last: Visibility, { isWayland }: System): Visibility {
+/**
+ * Works out a window's visibility from Electron's flags, which alone are ambiguous on some systems.
+ *
+ * @param last the visibility that was last set or observed.
+ */
+export function visibilityOf(
+  seen: VisibilityFlags,
+  last: Visibility,
+  { isWayland }: WindowSystem,
+): Visibility {
   if (seen.isAppHidden) return last;
   if (isWayland && last === 'minimized' && seen.isVisible && !seen.isFocused) return last;
   // A window that is minimized and then hidden still says that it is minimized.
@@ -54,14 +71,26 @@ export function visibilityOf(seen: Sighting, last: Visibility, { isWayland }: Sy
   return seen.isMinimized ? 'minimized' : seen.isVisible ? 'shown' : 'hidden';
 }
 
-/** At a fractional scale, each of setting and reading may round both edges outwards. */
-const ROUNDING = 4;
+/**
+ * At a fractional display scale, `setBounds` and `getBounds` may each round both edges outwards by
+ * a pixel.
+ */
+const MAX_ROUNDING_ERROR = 4;
 
-/** Bounds as they were read, less the errors of reading: fed back, those would add up. */
-export function trueBounds(read: Bounds, last: Bounds, scale: number, system: System): Bounds {
-  const slack = Number.isInteger(scale) ? 0 : ROUNDING;
+/**
+ * Corrects the bounds that Electron reports, using the last known bounds. Rounding errors are
+ * removed, because they would add up each time the bounds are stored and set again. On Wayland,
+ * which reports no position, the last known position is kept.
+ */
+export function correctBounds(
+  read: Bounds,
+  last: Bounds,
+  scale: number,
+  system: WindowSystem,
+): Bounds {
+  const tolerance = Number.isInteger(scale) ? 0 : MAX_ROUNDING_ERROR;
   const side = (name: keyof Bounds): number =>
-    Math.abs(read[name] - last[name]) <= slack ? last[name] : read[name];
+    Math.abs(read[name] - last[name]) <= tolerance ? last[name] : read[name];
   const { x, y } = system.isWayland ? last : { x: side('x'), y: side('y') };
   return { x, y, width: side('width'), height: side('height') };
 }

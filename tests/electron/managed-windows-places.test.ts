@@ -1,4 +1,5 @@
-// The sample in docs/windows.md for windows that open where the user had closed them.
+// Runs the `remember: true` example from docs/windows.md: windows reopen where the user closed
+// them.
 import { join } from 'node:path';
 import { afterEach, expect, test } from '@jest/globals';
 import { build } from 'esbuild';

@@ -26,7 +26,7 @@ test.each([
   ['quits', 'app.quit()'],
   ['exits', 'app.exit()'],
   [
-    'holds the quit to save its state',
+    'delays the quit to save its state',
     "app.once('will-quit', (e) => (e.preventDefault(), setTimeout(() => app.quit(), 300))).quit()",
   ],
 ])('an app that %s has the same windows at its next start', async (_, end) => {
@@ -36,9 +36,10 @@ test.each([
   await app.main.dispatch(
     windowActions.open('c', { page: 'note', bounds: A, visibility: 'hidden' }),
   );
-  // Made behind the list's back, so that it is the window's own word that is stored.
+  // Moved through Electron, not by an action, so the stored bounds must come from the window
+  // itself.
   await app.ask('b', 'setBounds({ x: 800, y: 300, width: 500, height: 310 })');
-  // Wayland tells no position, so there the list keeps the one that it had.
+  // Wayland reports no position, so there the list keeps its previous position.
   const bounds = { ...B, width: 500, ...(!IS_WAYLAND && { x: 800, y: 300 }) };
   await app.expectWindow('b', { bounds, focused: true });
   const list = await app.list();
@@ -61,7 +62,7 @@ const stateOf = (name: string) =>
 const expectState = (name: string, state: [maximized: boolean, fullScreen: boolean]) =>
   eventually(async () => expect(await stateOf(name)).toEqual(state));
 
-test('maximized and full-screen windows come back so, and know their normal bounds', async () => {
+test('maximized and full-screen windows are restored in that state, with their normal bounds', async () => {
   app = await launchManaged(desktop, profile);
   await app.open('a', A);
   await app.open('b', B);
@@ -87,7 +88,7 @@ test('maximized and full-screen windows come back so, and know their normal boun
   await app.expectWindow('a', { bounds: A });
   await app.expectWindow('b', { bounds: B });
 
-  // Once the list has heard of this, it has all that the windows had to say.
+  // Minimizing is a barrier: once the list shows it, every earlier change has been dispatched too.
   for (const name of ['a', 'b']) {
     await app.ask(name, 'minimize()');
     await app.expectWindow(name, { visibility: 'minimized' });
@@ -124,7 +125,7 @@ test('at a scale of 1.25, moves do not make a window grow', async () => {
       expect(Math.abs((await app.ask<number>('note', 'getBounds().x')) - x)).toBeLessThan(4),
     );
   }
-  // Once the list has heard of this, it has all that the window had to say.
+  // Minimizing is a barrier: once the list shows it, every earlier change has been dispatched too.
   await app.ask('note', 'minimize()');
   await app.expectWindow('note', { visibility: 'minimized' });
   expect(await app.list()).toMatchObject([{ bounds: size }]);

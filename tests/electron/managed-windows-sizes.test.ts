@@ -32,7 +32,7 @@ async function reopen(name: string, fields: Partial<ManagedWindow> = {}): Promis
   await app.expectWindow(name, { focused: true });
 }
 
-test('the stored sample opens, and is overruled only as far as `open` says', async () => {
+test('remembered bounds are used, except for the fields that `open` gives', async () => {
   cpSync(join(__dirname, '../samples/remembered-windows-1'), profile, { recursive: true });
   await start('--remember');
   await reopen('a');
@@ -40,7 +40,7 @@ test('the stored sample opens, and is overruled only as far as `open` says', asy
   await reopen('a', { bounds: { width: 500 } });
   await app.expectWindow('a', { bounds: { ...A, width: 500 } });
 
-  // The list hears of neither change before the window closes.
+  // The window is closed before the resize can be dispatched to the list.
   await app.inMain(`main.getWindowFromName('a').setBounds({ height: 350 });
     machine.dispatch(main.windowActions.close('a'))`);
   await reopen('a');

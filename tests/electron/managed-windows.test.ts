@@ -40,8 +40,8 @@ afterEach(async () => {
   expect(await app.takeErrors()).toEqual([]);
 });
 
-describe('the list', () => {
-  test('opens a secure window, bound to its name, and learns its bounds', async () => {
+describe('changing the list', () => {
+  test('opens a secure window, bound to its name, and records its bounds', async () => {
     await dispatch(open('note'));
     await app.expectWindow('note', { focused: true, bounds: { width: 400, height: 300 } });
 
@@ -123,23 +123,27 @@ describe('the list', () => {
   test.each([
     ['an action', () => dispatch(hide('a'))],
     ['the app itself', () => app.ask('a', 'hide()')],
-  ])('has a minimized window as hidden once %s hides it, and brings it back', async (_, hideIt) => {
-    await app.open('a', LEFT);
-    for (const bringBack of [show, focus]) {
-      await dispatch(minimize('a'));
-      await app.expectWindow('a', { visibility: 'minimized' });
-      await hideIt();
-      // Once the list has heard of this, it has all that the first window had to say.
-      await dispatch(open('b', { page: 'note' }));
-      await app.expectWindow('b', { focused: true, bounds: { width: 400 } });
-      await app.expectWindow('a', { visibility: 'hidden' });
-      await dispatch(close('b'));
-      await dispatch(bringBack('a'));
-      await app.expectWindow('a', { visibility: 'shown', focused: true, bounds: LEFT });
-    }
-  });
+  ])(
+    'lists a minimized window as hidden once %s hides it, and shows it again',
+    async (_, hideIt) => {
+      await app.open('a', LEFT);
+      for (const bringBack of [show, focus]) {
+        await dispatch(minimize('a'));
+        await app.expectWindow('a', { visibility: 'minimized' });
+        await hideIt();
+        // A second window is a barrier: once the list has its bounds, every earlier change of the
+        // first window has been dispatched too.
+        await dispatch(open('b', { page: 'note' }));
+        await app.expectWindow('b', { focused: true, bounds: { width: 400 } });
+        await app.expectWindow('a', { visibility: 'hidden' });
+        await dispatch(close('b'));
+        await dispatch(bringBack('a'));
+        await app.expectWindow('a', { visibility: 'shown', focused: true, bounds: LEFT });
+      }
+    },
+  );
 
-  test('gives a title that outlasts the page’s, until it is taken away', async () => {
+  test('sets a title that overrides the page’s, until the title is removed', async () => {
     await dispatch(open('note', { title: '<b>Ünï</b>' }));
     await app.expectWindow('note', { focused: true, title: '<b>Ünï</b>' });
     await dispatch(setTitle('note', 'Second'));
@@ -148,7 +152,7 @@ describe('the list', () => {
     expect(await app.ask('note', 'getTitle()')).toBe('Own title');
   });
 
-  test('can close and open a name at once, or give it another page', async () => {
+  test('can close and reopen a name in one tick, or give it another page', async () => {
     await app.open('note', LEFT);
     const id = await app.ask('note', 'id');
     await app.inMain(
@@ -164,10 +168,13 @@ describe('the list', () => {
   });
 });
 
-// These aim the pointer at a window, and on Wayland nothing tells where a window is.
+// These tests move the pointer to a window, and Wayland does not report where a window is.
 if (!IS_WAYLAND) {
   describe('the user', () => {
-    /** Opens LEFT, and gives the steps to a point that lies so from its frame as (x, y) does from LEFT. */
+    /**
+     * Opens a window at LEFT. Returns a function that gives the xdotool arguments to move the
+     * pointer to (x, y), corrected for where the window's frame really is.
+     */
     async function openLeft() {
       await app.open('a', LEFT);
       const corner = await app.corner('a');
@@ -177,7 +184,7 @@ if (!IS_WAYLAND) {
     /**
      * With the button down, moves the pointer to (x, y) until the window follows. Openbox merges
      * queued motion events, and the one that starts a drag does not move the window, so no fixed
-     * number of them is enough. Once the window has followed, the drag is on and one will do.
+     * number of them is enough. Once the window has followed, the drag has begun and one event is enough.
      */
     async function dragUntilFollowed(
       to: Awaited<ReturnType<typeof openLeft>>,
@@ -205,8 +212,8 @@ if (!IS_WAYLAND) {
       expect(await app.inMain('seen.placed')).toEqual([]);
     });
 
-    // Openbox tells a window of its new place only when a drag ends, but of its size all along.
-    test('drags a corner: the list follows each step, and never pulls back', async () => {
+    // During a drag, Openbox reports each new size at once, but the new position only at the end.
+    test('drags a corner: the list follows each step, and never resets the bounds', async () => {
       const to = await openLeft();
       await xdotool(...to(110, 422), 'mousedown', 1);
       await dragUntilFollowed(to, 100, 432);
@@ -242,8 +249,8 @@ if (!IS_WAYLAND) {
   });
 }
 
-describe('the list stays true', () => {
-  test('when bounds are off every display, or below the least size', async () => {
+describe('the list matches the real windows', () => {
+  test('when bounds are off every display, or below the minimum size', async () => {
     await dispatch(open('note', { bounds: { ...LEFT, x: 9000 } }));
     // The window manager may add room for its border.
     const x = expect.closeTo(SCREEN.width - 400, -1) as never;
@@ -358,7 +365,7 @@ describe('the list stays true', () => {
   });
 });
 
-test('`select` finds the list, an Immutable root needs none, and destroying keeps it', async () => {
+test('the list is found by `select` or in an Immutable root, and detaching closes the windows', async () => {
   const start = (state: string, more: string) =>
     app.inMain(`{
       const { fromJS } = require('immutable');

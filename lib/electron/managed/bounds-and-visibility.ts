@@ -1,3 +1,4 @@
+/** Applies an entry's bounds, visibility and focus to a `BrowserWindow`, and reads them back. */
 import type { BrowserWindow } from 'electron';
 import {
   isEnlarged,
@@ -9,37 +10,43 @@ import {
 import { visibilityOf, type Visibility } from '../../windows/window-systems.js';
 import { electron } from '../main-process.js';
 import { createPlacement } from './frame-offset.js';
-import { thisSystem } from './detect-window-system.js';
+import { detectWindowSystem } from './detect-window-system.js';
 
 export type Observation = Required<Omit<WindowChanges, 'title' | 'params' | 'normalBounds'>> &
   Pick<WindowChanges, 'normalBounds'>;
 
-/** Where a window is, how large, and whether it is in sight. */
+/** Controls a window's position, size, visibility and focus. */
 export interface Appearance {
-  /** Puts a new window where its entry says, without showing it. */
+  /** Positions a new window as its entry says, without showing it. */
   prepare(): void;
-  /** Shows, hides or focuses it as its entry says. */
-  present(): void;
-  /** Moves or enlarges it as far as its entry has changed, unless it is like that already. */
-  arrange(before: ManagedWindow): void;
-  /** `undefined` while it is on its way out of full screen. */
+  /** Shows, hides, minimizes or focuses the window as its entry says. */
+  applyVisibility(): void;
+  /**
+   * Moves, resizes, maximizes or makes full-screen, if the entry has changed since `before` and the
+   * window does not match it already.
+   */
+  applyBounds(before: ManagedWindow): void;
+  /** The window's actual state. `undefined` during a transition, such as leaving full screen. */
   observe(): Observation | undefined;
 }
 
-/** @param onAsk is called whenever the window manager is asked for something. */
+/** @param onRequest is called whenever a change is requested from the window manager. */
 export function createAppearance(
   window: BrowserWindow,
   getEntry: () => ManagedWindow,
-  onAsk: () => void,
+  onRequest: () => void,
 ): Appearance {
-  const system = thisSystem();
+  const system = detectWindowSystem();
   const placement = createPlacement(window, system);
   let visibility: Visibility = 'hidden';
-  /** Enlarging a window shows it, so one that is put away keeps its entry's wish until it is shown. */
-  let isEnlargingDue = false;
+  /**
+   * Maximizing a window or making it full-screen also shows it. So for a hidden or minimized
+   * window, that step is put off until the window is shown.
+   */
+  let isEnlargePending = false;
   let isLeavingFullScreen = false;
 
-  function look(): Visibility {
+  function readVisibility(): Visibility {
     const seen = {
       isVisible: window.isVisible(),
       isMinimized: window.isMinimized(),
@@ -51,17 +58,17 @@ export function createAppearance(
 
   function enlarge(): void {
     const { maximized, fullScreen } = getEntry();
-    isEnlargingDue = false;
+    isEnlargePending = false;
     if (maximized && !window.isMaximized() && !window.isFullScreen()) window.maximize();
     if (fullScreen && !window.isFullScreen()) window.setFullScreen(true);
   }
 
-  function present(): void {
+  function applyVisibility(): void {
     const { visibility: wanted = 'shown', focused } = getEntry();
-    const actual = look();
+    const actual = readVisibility();
     const needsFocus = wanted === 'shown' && focused && !window.isFocused();
     if (wanted === actual && !needsFocus) return;
-    onAsk();
+    onRequest();
     if (wanted === 'hidden') {
       visibility = wanted;
       return window.hide();
@@ -69,7 +76,8 @@ export function createAppearance(
 
     if (actual === 'hidden') placement.expectFrame();
     const isMinimized = actual === 'minimized' || window.isMinimized();
-    // Wayland has no request to restore a window, but one that is shown anew is not minimized.
+    // Wayland has no request to restore a minimized window, but hiding and showing it has that
+    // effect.
     if (isMinimized && system.isWayland) window.hide();
     if (isMinimized) window.restore();
     // On Windows, a window that was minimized and hidden takes no input until `show` is called.
@@ -77,28 +85,29 @@ export function createAppearance(
     else if (actual === 'hidden') window.showInactive();
     visibility = wanted;
     if (wanted === 'minimized') window.minimize();
-    else if (isEnlargingDue) enlarge();
+    else if (isEnlargePending) enlarge();
   }
 
-  function place(): void {
+  function moveOrEnlarge(): void {
     const entry = getEntry();
-    onAsk();
+    onRequest();
     if (window.isFullScreen() && !entry.fullScreen) {
       isLeavingFullScreen = system.leavesFullScreenSlowly;
       window.setFullScreen(false);
       if (isLeavingFullScreen) return;
     }
     if (isEnlarged(entry)) {
-      isEnlargingDue = true;
-      if (look() === 'shown') enlarge();
+      isEnlargePending = true;
+      if (readVisibility() === 'shown') enlarge();
       return;
     }
-    isEnlargingDue = false;
+    isEnlargePending = false;
     if (window.isMaximized()) window.unmaximize();
     placement.set(entry.bounds);
   }
 
-  // The app may hide a minimized window itself, as for a tray. Only these events tell of that.
+  // The app may hide a minimized window itself, for example to minimize to the tray. The window
+  // still reports that it is minimized, so only these events reveal the change.
   if (!system.emitsOcclusion) {
     window.on('hide', () => (visibility = 'hidden'));
     window.on('show', () => (visibility = 'shown'));
@@ -107,12 +116,12 @@ export function createAppearance(
   window.on('leave-full-screen', () => {
     if (!isLeavingFullScreen) return;
     isLeavingFullScreen = false;
-    setImmediate(() => window.isDestroyed() || place());
+    setImmediate(() => window.isDestroyed() || moveOrEnlarge());
   });
 
-  function enlargement(): Pick<Observation, 'maximized' | 'fullScreen'> {
+  function readEnlargedFlags(): Pick<Observation, 'maximized' | 'fullScreen'> {
     const { maximized = false, fullScreen = false } = getEntry();
-    if (look() !== 'shown' || !window.isVisible()) return { maximized, fullScreen };
+    if (readVisibility() !== 'shown' || !window.isVisible()) return { maximized, fullScreen };
     // A full-screen window does not say whether it will be maximized afterwards.
     if (window.isFullScreen()) return { maximized, fullScreen: true };
     return { maximized: window.isMaximized(), fullScreen: false };
@@ -121,15 +130,15 @@ export function createAppearance(
   return {
     prepare() {
       placement.set(normalBoundsOf(getEntry()));
-      isEnlargingDue = isEnlarged(getEntry());
-      if (isEnlargingDue) placement.expectEnlarged();
+      isEnlargePending = isEnlarged(getEntry());
+      if (isEnlargePending) placement.expectEnlarged();
     },
-    present,
-    arrange(before) {
+    applyVisibility,
+    applyBounds(before) {
       if (isLeavingFullScreen) return;
       const entry = getEntry();
       const isNew = (flag: 'maximized' | 'fullScreen', actual: boolean): boolean =>
-        !entry[flag] !== !before[flag] && (!entry[flag] === actual || isEnlargingDue);
+        !entry[flag] !== !before[flag] && (!entry[flag] === actual || isEnlargePending);
       // Bounds that came from the window itself are not set again: the user may be dragging it.
       const hasMoved =
         !isEnlarged(entry) &&
@@ -137,16 +146,16 @@ export function createAppearance(
         !isSameBounds(entry.bounds, placement.last());
       const isResized =
         isNew('maximized', window.isMaximized()) || isNew('fullScreen', window.isFullScreen());
-      if (hasMoved || isResized) place();
+      if (hasMoved || isResized) moveOrEnlarge();
     },
     observe() {
       if (isLeavingFullScreen) return undefined;
-      // The user has restored a window that came back minimized.
-      if (isEnlargingDue && look() === 'shown') return void place();
-      const flags = enlargement();
+      // The user has restored a window that was opened minimized, so enlarge it as its entry says.
+      if (isEnlargePending && readVisibility() === 'shown') return void moveOrEnlarge();
+      const flags = readEnlargedFlags();
       const { bounds } = getEntry();
       return {
-        bounds: isEnlargingDue && bounds ? bounds : placement.get(),
+        bounds: isEnlargePending && bounds ? bounds : placement.get(),
         ...flags,
         ...(isEnlarged(flags) && { normalBounds: placement.getNormal() }),
         visibility,

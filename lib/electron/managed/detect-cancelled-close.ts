@@ -1,76 +1,92 @@
-/** Electron has no event for a close, or a quit, that is called off. These work it out. */
+/**
+ * Detects that closing a window, or quitting the app, was cancelled. Electron has no event for
+ * either.
+ */
 import type { Event } from 'electron';
 import { startTimer, inMicrotask } from '../../link/timers.js';
-import { isQuitOff } from '../../windows/quit-cancelled.js';
+import { isQuitCancelled } from '../../windows/quit-cancelled.js';
 import { allWindows, pageOf, type AnyWindow } from '../base-window-compat.js';
 import { addListeners } from '../add-listeners.js';
 import { electron } from '../main-process.js';
 
-/** How often a quit is looked at, to see whether it is still going on. */
-const WATCH_MS = 250;
+/** How often to check whether a quit is still in progress. */
+const POLL_MS = 250;
 
-/** Tells when the app's `close` listener, or the page's `beforeunload`, keeps a window open. */
-export function watchRefusals(window: AnyWindow, onRefused: () => void): () => void {
+/**
+ * Calls `onCancelled` when the app's `close` listener, or the page's `beforeunload`, keeps a window
+ * open. Returns a function that stops watching.
+ */
+export function watchCancelledClose(window: AnyWindow, onCancelled: () => void): () => void {
   const contents = pageOf(window);
-  // The verdict is in only when all listeners have run.
+  // `defaultPrevented` is final only after all listeners have run, so it is read in a microtask.
   const stops = [
     addListeners(window, {
-      close: (event: Event) => inMicrotask(() => event.defaultPrevented && onRefused()),
+      close: (event: Event) => inMicrotask(() => event.defaultPrevented && onCancelled()),
     }),
     contents &&
       addListeners(contents, {
-        // Preventing this one overrules the page.
+        // This event is inverted: preventing it overrides the page's `beforeunload`, and the window
+        // closes.
         'will-prevent-unload': (event: Event) =>
-          inMicrotask(() => event.defaultPrevented || onRefused()),
+          inMicrotask(() => event.defaultPrevented || onCancelled()),
       }),
   ];
   return () => stops.forEach((stop) => stop?.());
 }
 
-export interface Quit {
+export interface QuitWatcher {
   /** Whether windows are being closed because the app is ending. */
   isUnderWay(): boolean;
   stop(): void;
 }
 
 export interface QuitEvents {
-  /** No window has been closed yet. */
+  /** A quit has begun. No window has been closed yet. */
   onStart(): void;
-  /** A window has refused to close, so the app goes on without those that did close. */
+  /**
+   * The quit was cancelled or has stalled. The app keeps running, without the windows that did
+   * close.
+   */
   onCancel(): void;
 }
 
-export function watchQuit({ onStart, onCancel }: QuitEvents): Quit {
-  /** The last event on the way out. If the app prevents it, it is not quitting for now. */
-  let step: Partial<Event> | undefined;
-  let watches: (() => void)[] = [];
+export function watchQuit({ onStart, onCancel }: QuitEvents): QuitWatcher {
+  /**
+   * The most recent event of the quit sequence. If the app prevents that event, the app is not
+   * quitting.
+   */
+  let lastQuitEvent: Partial<Event> | undefined;
+  let stopWatchers: (() => void)[] = [];
 
   function reset(): void {
-    step = undefined;
-    for (const stop of watches.splice(0)) stop();
+    lastQuitEvent = undefined;
+    for (const stop of stopWatchers.splice(0)) stop();
   }
 
   function start(event: Partial<Event> = {}): void {
     onStart();
     reset();
-    step = event;
-    const asked = new WeakSet<AnyWindow>();
-    // Any window can call it off, not only a managed one.
-    watches = allWindows().flatMap((window) => [
-      watchRefusals(window, cancel),
-      addListeners(window, { close: () => asked.add(window) }),
+    lastQuitEvent = event;
+    const askedToClose = new WeakSet<AnyWindow>();
+    // Any window can cancel the quit, including windows that are not managed.
+    stopWatchers = allWindows().flatMap((window) => [
+      watchCancelledClose(window, cancel),
+      addListeners(window, { close: () => askedToClose.add(window) }),
     ]);
-    watchForSilence(asked, 0);
+    pollForStalledQuit(askedToClose, 0);
   }
 
-  /** Time is counted in looks, so that none passes while a dialog blocks main. */
-  function watchForSilence(asked: WeakSet<AnyWindow>, elapsedMs: number): void {
-    const look = (): void => {
-      const windows = allWindows().map((window) => ({ wasAsked: asked.has(window) }));
-      if (!isUnderWay() || isQuitOff(windows, elapsedMs)) cancel();
-      else if (windows.length > 0) watchForSilence(asked, elapsedMs + WATCH_MS);
+  /**
+   * Elapsed time is counted in polls, not by the clock, so that time in which a dialog blocks main
+   * does not count.
+   */
+  function pollForStalledQuit(askedToClose: WeakSet<AnyWindow>, elapsedMs: number): void {
+    const poll = (): void => {
+      const windows = allWindows().map((window) => ({ wasAskedToClose: askedToClose.has(window) }));
+      if (!isUnderWay() || isQuitCancelled(windows, elapsedMs)) cancel();
+      else if (windows.length > 0) pollForStalledQuit(askedToClose, elapsedMs + POLL_MS);
     };
-    watches.push(startTimer(WATCH_MS, look));
+    stopWatchers.push(startTimer(POLL_MS, poll));
   }
 
   function cancel(): void {
@@ -79,17 +95,17 @@ export function watchQuit({ onStart, onCancel }: QuitEvents): Quit {
     if (wasUnderWay) onCancel();
   }
 
-  const isUnderWay = (): boolean => !!step && !step.defaultPrevented;
+  const isUnderWay = (): boolean => !!lastQuitEvent && !lastQuitEvent.defaultPrevented;
 
   const stops = [
     reset,
     addListeners(electron.app, {
       'before-quit': start,
-      'will-quit': (event: Event) => (step = event),
-      // `app.exit()` gives only this one.
-      quit: () => (step = {}),
+      'will-quit': (event: Event) => (lastQuitEvent = event),
+      // `app.exit()` emits only this event.
+      quit: () => (lastQuitEvent = {}),
     }),
-    // An update closes the windows first, and sends `before-quit` after.
+    // `autoUpdater.quitAndInstall()` closes the windows first, and emits `before-quit` afterwards.
     addListeners(electron.autoUpdater, { 'before-quit-for-update': () => start() }),
   ];
   return { isUnderWay, stop: () => stops.forEach((stop) => stop()) };

@@ -1,9 +1,10 @@
-import { systemOf, type System } from '../../windows/window-systems.js';
+/** Reads the platform and Electron's command line, to find out which window system quirks apply. */
+import { windowSystemOf, type WindowSystem } from '../../windows/window-systems.js';
 import { electron } from '../main-process.js';
 
-export function thisSystem(): System {
+export function detectWindowSystem(): WindowSystem {
   const { commandLine } = electron.app;
-  return systemOf({
+  return windowSystemOf({
     platform: process.platform,
     electronMajor: parseInt(process.versions.electron),
     sessionType: process.env.XDG_SESSION_TYPE,

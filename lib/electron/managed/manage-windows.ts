@@ -1,3 +1,14 @@
+/**
+ * Keeps real `BrowserWindow`s in step with the window list in main's state, in both directions.
+ * `reconcile` applies the list to the windows. `syncToStore` dispatches what the user or the system
+ * did to the windows. The list and its reducer are in `lib/windows/`.
+ *
+ * - `native-window.ts` creates and drives one window, through `bounds-and-visibility.ts`.
+ * - `frame-offset.ts` reads and sets bounds without drift.
+ * - `detect-cancelled-close.ts` notices a close or a quit that was cancelled.
+ * - `detect-window-system.ts` finds out which platform quirks apply.
+ * - `window-memory.ts` implements `remember: true`, and `options.ts` checks the options.
+ */
 import { notify, toPayload, type CommErrorPayload } from '../../errors.js';
 import { linkOf } from '../../link/connect.js';
 import { startTimer } from '../../link/timers.js';
@@ -11,7 +22,7 @@ import {
   WINDOW_CLOSED,
   WINDOW_KEPT,
 } from '../../windows/actions.js';
-import { checkList } from '../../windows/validate-list.js';
+import { validateList } from '../../windows/validate-list.js';
 import {
   isEnlarged,
   isSameBounds,
@@ -19,7 +30,7 @@ import {
   type ManagedWindow,
   type WindowChanges,
 } from '../../windows/window-list.js';
-import { openingPlace } from '../../windows/initial-bounds.js';
+import { initialPlace } from '../../windows/initial-bounds.js';
 import { withChanges } from '../../windows/reducer.js';
 import { electron } from '../main-process.js';
 import { reservePageNames } from '../window-names.js';
@@ -28,8 +39,10 @@ import { openNativeWindow, type NativeWindow } from './native-window.js';
 import { checkOptions, type ManageWindowsOptions } from './options.js';
 import { openWindowMemory, type WindowMemory } from './window-memory.js';
 
-/** A drag gives an event for each pixel. The store hears of it this often. */
-const REPORT_MS = 50;
+/**
+ * A drag emits an event for each pixel, so changes are dispatched at most once in this interval.
+ */
+const SYNC_INTERVAL_MS = 50;
 
 const LIST: Expectation = [
   'a list of windows (mount windowsReducer under "windows", or pass select)',
@@ -38,7 +51,8 @@ const LIST: Expectation = [
 
 /**
  * A plugin that makes the app's windows match a list in main's state, and dispatches what the user
- * does to them. The app need not be ready. Destroying it closes the windows, and leaves the list.
+ * does to the windows. It can be attached before the app is ready. Destroying the plugin closes the
+ * windows, and leaves the list unchanged.
  *
  * @throws CommError if an option is wrong.
  */
@@ -58,58 +72,67 @@ function createManager<State>(
 ): PluginHooks<State> {
   const selectList = select ?? selectByDefault;
   const windows = new Map<string, NativeWindow>();
-  /** The good entries of the list, by name. */
+  /** The valid entries of the list, by name. */
   let wanted = new Map<string, ManagedWindow>();
   let isDestroyed = false;
-  let cancelReport: (() => void) | undefined;
+  let cancelSync: (() => void) | undefined;
 
-  const fail = (error: CommErrorPayload): void =>
+  const reportError = (error: CommErrorPayload): void =>
     onError ? notify(onError, error) : linkOf(undefined).report(error);
 
-  /** Opened with the first window, when the app has had its chance to set `userData`. */
-  const memory = (): WindowMemory | undefined => (remember ? openWindowMemory(fail) : undefined);
+  /**
+   * The file is opened only with the first window, so that the app can set the `userData` path
+   * first.
+   */
+  const memory = (): WindowMemory | undefined =>
+    remember ? openWindowMemory(reportError) : undefined;
 
-  /** Most callers are Electron's events, where a throw would put up a dialog. */
+  /**
+   * Never throws. Most callers are Electron event listeners, where an exception would show an error
+   * dialog.
+   */
   function dispatch(type: string, payload: unknown): void {
     try {
       if (!isDestroyed) store.dispatch({ type, payload });
     } catch (thrown) {
-      fail(toPayload(thrown, 'DISPATCH_FAILED', `dispatching ${type} threw: `));
+      reportError(toPayload(thrown, 'DISPATCH_FAILED', `dispatching ${type} threw: `));
     }
   }
 
   function readList(): void {
     const entries = toPlain(selectList(store.getState()));
     expect(entries, 'manageWindows: the state', LIST);
-    const lastGood = (name: string): ManagedWindow | undefined => wanted.get(name);
-    const { list, errors } = checkList(entries as unknown[], Object.keys(pages), lastGood);
+    const lastValidEntry = (name: string): ManagedWindow | undefined => wanted.get(name);
+    const { list, errors } = validateList(entries as unknown[], Object.keys(pages), lastValidEntry);
     wanted = new Map(list.map((entry) => [entry.name, entry]));
     if (errors.length > 0) dispatch(LIST_CORRECTED, list);
-    errors.forEach(fail);
+    errors.forEach(reportError);
   }
 
   const isActive = (): boolean => electron.app.isReady() && !isDestroyed && !quit.isUnderWay();
 
+  /** Opens, closes and updates windows until they match the list. */
   function reconcile(): void {
     if (!isActive()) return;
-    // New windows come first: an app with none, even for a moment, may quit.
+    // Open before closing: an app that has no windows, even for a moment, may quit.
     for (const entry of wanted.values()) if (!windows.has(entry.name)) open(entry);
     for (const [name, window] of [...windows]) {
       const entry = wanted.get(name);
-      // Another page may need other `webPreferences`, so it gets a new window when this is gone.
+      // A different page may need different `webPreferences`. So the window is closed, and a new
+      // window opens from `onClosed`.
       if (entry?.page !== window.entry.page) close(window);
-      else if (!window.isClosing) follow(window, entry);
+      else if (!window.isClosing) applyEntry(window, entry);
     }
   }
 
-  function follow(window: NativeWindow, entry: ManagedWindow): void {
+  function applyEntry(window: NativeWindow, entry: ManagedWindow): void {
     const before = window.entry;
-    window.follow(entry);
+    window.applyEntry(entry);
     if (window.entry !== before) memory()?.record(window.entry);
   }
 
   function close(window: NativeWindow): void {
-    // The list may not have heard of the user's last move.
+    // The user's last move may not have been dispatched yet, so read the bounds from the window.
     if (!window.isClosing) memory()?.record(withChanges(window.entry, window.observe()));
     window.close();
   }
@@ -118,12 +141,12 @@ function createManager<State>(
     const { name } = entry;
     const page = pages[entry.page]!;
     try {
-      const place = openingPlace(entry, memory()?.recall(name), page.options);
+      const place = initialPlace(entry, memory()?.recall(name), page.options);
       const window = openNativeWindow(entry, place, page, {
         onCreate: (created) => onCreate?.(created, name),
-        onChange: reportSoon,
-        onLastChance: report,
-        onKept() {
+        onChange: scheduleSync,
+        onBeforeClose: syncToStore,
+        onCloseCancelled() {
           if (wanted.get(name)?.page === entry.page) reconcile();
           else dispatch(WINDOW_KEPT, withChanges(window.entry, window.observe()));
         },
@@ -131,43 +154,48 @@ function createManager<State>(
           if (!isActive()) return;
           const message = `"${name}" could not load ${page.url ?? page.file}: ${reason}`;
           const error: CommErrorPayload = { code: 'LOAD_FAILED', message, target: name };
-          if (wasEverLoaded) return fail(error);
+          if (wasEverLoaded) return reportError(error);
           window.destroy();
-          drop(name, error);
+          removeFromList(name, error);
         },
-        onGone() {
+        onClosed() {
           windows.delete(name);
           // The windows that a quit closes stay in the list, for the next start.
           if (!isActive()) return;
-          if (!window.isClosing) drop(name);
+          if (!window.isClosing) removeFromList(name);
           reconcile();
-          reportSoon();
+          scheduleSync();
         },
       });
       windows.set(name, window);
       memory()?.record(window.entry);
     } catch (thrown) {
-      drop(name, { ...toPayload(thrown, 'LOAD_FAILED', `"${name}" did not open: `), target: name });
+      removeFromList(name, {
+        ...toPayload(thrown, 'LOAD_FAILED', `"${name}" did not open: `),
+        target: name,
+      });
     }
   }
 
   /** Takes a window that does not exist out of the list. */
-  function drop(name: string, error?: CommErrorPayload): void {
+  function removeFromList(name: string, error?: CommErrorPayload): void {
     wanted.delete(name);
     dispatch(WINDOW_CLOSED, error ? { name, error } : { name });
-    if (error) fail(error);
+    if (error) reportError(error);
   }
 
-  function reportSoon(): void {
-    cancelReport ??= startTimer(REPORT_MS, report);
+  function scheduleSync(): void {
+    cancelSync ??= startTimer(SYNC_INTERVAL_MS, syncToStore);
   }
 
-  /** Tells the store wherever the windows differ from the list. */
-  function report(): void {
-    cancelReport?.();
-    cancelReport = undefined;
+  /** Dispatches `WINDOW_CHANGED` for each window that differs from its entry. */
+  function syncToStore(): void {
+    cancelSync?.();
+    cancelSync = undefined;
     if (!isActive()) return;
-    // A window that is on its way to the focus must not lose it to the one that still has it.
+    // The list may give the focus to a window that is still loading or settling. Until that window
+    // can be observed, the focus is not synced, or the previously focused window would take it
+    // back.
     const isFocusMoving = [...wanted.values()].some(
       ({ name, focused }) => focused && !windows.get(name)?.observe(),
     );
@@ -185,11 +213,11 @@ function createManager<State>(
   readList();
   const freePageNames = reservePageNames(Object.keys(pages));
   const quit = watchQuit({
-    onStart: report,
+    onStart: syncToStore,
     onCancel() {
-      for (const name of [...wanted.keys()]) if (!windows.has(name)) drop(name);
+      for (const name of [...wanted.keys()]) if (!windows.has(name)) removeFromList(name);
       reconcile();
-      reportSoon();
+      scheduleSync();
     },
   });
   if (electron.app.isReady()) reconcile();
@@ -210,8 +238,10 @@ function createManager<State>(
   };
 }
 
+/** The fields in which an observed window differs from its entry. */
 function differences(entry: ManagedWindow, seen: WindowChanges): WindowChanges {
-  // Without them, the reducer would work out these bounds for itself.
+  // When a window switches between normal and enlarged, its bounds are included even if they are
+  // unchanged. Otherwise the reducer would derive them from the old entry.
   const isSwitched = isEnlarged(entry) !== isEnlarged(seen);
   const hasNewNormal =
     seen.normalBounds && (isSwitched || !isSameBounds(entry.normalBounds, seen.normalBounds));

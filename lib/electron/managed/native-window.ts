@@ -1,3 +1,6 @@
+/**
+ * Creates the `BrowserWindow` for one entry of the list, loads its page, and reports its events.
+ */
 import type { BrowserWindow, Event } from 'electron';
 import { startTimer } from '../../link/timers.js';
 import { encodeParams } from '../../link/window-info.js';
@@ -8,17 +11,20 @@ import { addListeners } from '../add-listeners.js';
 import { electron, mainProcess } from '../main-process.js';
 import { nameWindow } from '../window-names.js';
 import { createAppearance, type Observation } from './bounds-and-visibility.js';
-import { watchRefusals } from './detect-cancelled-close.js';
+import { watchCancelledClose } from './detect-cancelled-close.js';
 import type { WindowPage } from './options.js';
 
 /** The `BrowserWindow` for one entry of the list. It knows nothing of the store. */
 export interface NativeWindow {
-  /** The entry that it last followed. */
+  /** The entry that was last applied. */
   readonly entry: ManagedWindow;
   readonly isClosing: boolean;
-  /** Carries out what has changed since the last entry, unless the window is like that already. */
-  follow(entry: ManagedWindow): void;
-  /** How the window is; `undefined` while it is loading, closing, or doing as it was told. */
+  /** Applies what has changed since the last entry, unless the window matches that already. */
+  applyEntry(entry: ManagedWindow): void;
+  /**
+   * The window's actual state. `undefined` while it is loading or closing, or while the window
+   * manager is still carrying out a request.
+   */
   observe(): Observation | undefined;
   close(): void;
   destroy(): void;
@@ -26,29 +32,36 @@ export interface NativeWindow {
 
 export interface NativeWindowEvents {
   onCreate(window: BrowserWindow): void;
-  /** `observe` may give something new. */
+  /** The window may have changed, so `observe` may return something new. */
   onChange(): void;
-  /** It is about to close unasked, so this is the last chance to observe it. */
-  onLastChance(): void;
-  /** It was told to close, and would not. */
-  onKept(): void;
+  /**
+   * The window is about to close, though the list did not ask for that. This is the last chance to
+   * observe it.
+   */
+  onBeforeClose(): void;
+  /** `close` was called, but the page or the app cancelled the close. */
+  onCloseCancelled(): void;
   onLoadFailed(reason: string, wasEverLoaded: boolean): void;
-  /** It is gone, and its name is free. */
-  onGone(): void;
+  /** The window is destroyed, and its name is free again. */
+  onClosed(): void;
 }
 
-/** A window manager answers in steps, some of them stale. It gets this long before we look. */
+/**
+ * A window manager carries out a request in several steps, and reports outdated values in between.
+ * So a window is not observed for this long after a request.
+ */
 const SETTLE_MS = 150;
 const ERR_ABORTED = -3;
-const CHANGES = [
+const CHANGE_EVENTS = [
   ...['move', 'resize', 'focus', 'blur', 'show', 'hide', 'minimize', 'restore'],
   ...['maximize', 'unmaximize', 'enter-full-screen', 'leave-full-screen'],
 ];
-const SECURE = { sandbox: true, contextIsolation: true, nodeIntegration: false };
+const SECURE_DEFAULTS = { sandbox: true, contextIsolation: true, nodeIntegration: false };
 
 /**
- * @param place stands in for the entry's own, until the list has another.
- * @throws if the name is taken, or if Electron or `onCreate` throws. No window is left then.
+ * @param place overrides the entry's bounds and its maximized and full-screen state, until those
+ *   fields change in the list.
+ * @throws if the name is taken, or if Electron or `onCreate` throws. The window is then destroyed.
  */
 export function openNativeWindow(
   listed: ManagedWindow,
@@ -57,15 +70,15 @@ export function openNativeWindow(
   events: NativeWindowEvents,
 ): NativeWindow {
   let entry: ManagedWindow = { ...listed, ...place };
-  const webPreferences = { ...SECURE, ...page.options?.webPreferences };
+  const webPreferences = { ...SECURE_DEFAULTS, ...page.options?.webPreferences };
   const window = new electron.BrowserWindow({ ...page.options, webPreferences, show: false });
   const contents = window.webContents;
-  const appearance = createAppearance(window, () => entry, settle);
+  const appearance = createAppearance(window, () => entry, waitToSettle);
   let isLoading = true;
   let isClosing = false;
   let stopSettling: (() => void) | undefined;
 
-  function settle(): void {
+  function waitToSettle(): void {
     stopSettling?.();
     stopSettling = startTimer(SETTLE_MS, () => {
       stopSettling = undefined;
@@ -73,7 +86,7 @@ export function openNativeWindow(
     });
   }
 
-  function follow(next: ManagedWindow): void {
+  function applyEntry(next: ManagedWindow): void {
     if (next === listed) return;
     if (!isSamePlace(next, listed)) place = undefined;
     const before = entry;
@@ -82,16 +95,17 @@ export function openNativeWindow(
     if (window.isDestroyed()) return;
     if (next.title !== before.title) window.setTitle(next.title ?? contents.getTitle());
     if (next.params !== before.params) mainProcess.params.set(contents, encodeParams(next.params));
-    appearance.arrange(before);
+    appearance.applyBounds(before);
     const gainsFocus = next.focused && !before.focused;
-    if (!isLoading && (gainsFocus || next.visibility !== before.visibility)) appearance.present();
+    if (!isLoading && (gainsFocus || next.visibility !== before.visibility))
+      appearance.applyVisibility();
     events.onChange();
   }
 
-  function reveal(): void {
+  function showWhenLoaded(): void {
     if (!isLoading || isClosing || window.isDestroyed()) return;
     isLoading = false;
-    appearance.present();
+    appearance.applyVisibility();
     events.onChange();
   }
 
@@ -108,19 +122,19 @@ export function openNativeWindow(
   }
 
   addListeners(window, {
-    ...Object.fromEntries(CHANGES.map((name) => [name, events.onChange])),
-    'ready-to-show': reveal,
+    ...Object.fromEntries(CHANGE_EVENTS.map((name) => [name, events.onChange])),
+    'ready-to-show': showWhenLoaded,
     'page-title-updated': (event: Event) => entry.title === undefined || event.preventDefault(),
-    close: () => isClosing || events.onLastChance(),
+    close: () => isClosing || events.onBeforeClose(),
     closed() {
       stopSettling?.();
-      if (contents.isDestroyed()) events.onGone();
-      else contents.once('destroyed', events.onGone);
+      if (contents.isDestroyed()) events.onClosed();
+      else contents.once('destroyed', events.onClosed);
     },
   });
   addListeners(contents, {
     'did-fail-load'(_: Event, code: number, reason: string, _url: string, isMainFrame: boolean) {
-      // A load is aborted when the page goes on to another address, which is no failure.
+      // A load is aborted when the page navigates to another URL, which is not a failure.
       if (!isMainFrame || code === ERR_ABORTED || isClosing) return;
       events.onLoadFailed(reason, !isLoading);
     },
@@ -128,15 +142,15 @@ export function openNativeWindow(
       if (isLoading && !isClosing) events.onLoadFailed('its process crashed', false);
     },
   });
-  watchRefusals(window, () => {
+  watchCancelledClose(window, () => {
     if (!isClosing) return;
     isClosing = false;
-    events.onKept();
-    reveal();
+    events.onCloseCancelled();
+    showWhenLoaded();
   });
-  // The events above tell a failure from an abort, which this promise does not.
+  // This promise rejects for both a failure and an abort, so failures are left to the events above.
   const loading = window.loadURL(page.url ?? urlOfFile(page.file!));
-  loading.then(reveal, reveal);
+  loading.then(showWhenLoaded, showWhenLoaded);
 
   return {
     get entry() {
@@ -145,7 +159,7 @@ export function openNativeWindow(
     get isClosing() {
       return isClosing;
     },
-    follow,
+    applyEntry,
     observe() {
       if (isLoading || isClosing || stopSettling || window.isDestroyed()) return undefined;
       return appearance.observe();
@@ -153,7 +167,7 @@ export function openNativeWindow(
     close() {
       if (isClosing || window.isDestroyed()) return;
       isClosing = true;
-      // `close` ignores a window that the user may not close.
+      // `window.close()` does nothing if the window is not `closable`.
       if (window.isClosable()) window.close();
       else window.destroy();
     },

@@ -1,3 +1,4 @@
+/** The options of `manageWindows`, and their validation. */
 import type { BrowserWindow, BrowserWindowConstructorOptions } from 'electron';
 import type { ErrorHandler } from '../../errors.js';
 import {
@@ -17,7 +18,7 @@ export type WindowPage = ({ file: string; url?: never } | { url: string; file?: 
 };
 
 export interface ManageWindowsOptions<State> {
-  /** All that may be loaded. The list and its actions can only choose among these keys. */
+  /** The pages that windows may load. The list and its actions can only choose among these keys. */
   pages: Readonly<Record<string, WindowPage>>;
   /**
    * Reopens a window with the bounds and the maximized state that it last had under its name, after
@@ -29,9 +30,11 @@ export interface ManageWindowsOptions<State> {
   remember?: boolean;
   /** Finds the list. Default: the key `windows` of a plain or Immutable state. */
   select?(state: State): readonly ManagedWindow[];
-  /** Gets each new window before its page loads. */
+  /** Called with each new window, before its page loads. */
   onCreate?(window: BrowserWindow, name: string): void;
-  /** Default: a `COMM_ERROR` in main's store if that has the enhancer, else `console.error`. */
+  /**
+   * Default: a `COMM_ERROR` action in main's store if it has the enhancer, else `console.error`.
+   */
   onError?: ErrorHandler;
 }
 

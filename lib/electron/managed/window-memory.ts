@@ -1,4 +1,7 @@
-/** The store behind `remember: true`. It is the library's own, so the app's needs no set-up. */
+/**
+ * Implements `remember: true`. The bounds are saved by a store of the library's own, so the app
+ * does not have to persist its store.
+ */
 import { toPayload, type ErrorHandler } from '../../errors.js';
 import { inMicrotask } from '../../link/timers.js';
 import { createStateMachine } from '../../machine/state-machine.js';
@@ -25,12 +28,12 @@ interface State {
   windows: RememberedList;
 }
 
-/** In `userData`. */
+/** The file's name in the `userData` folder. */
 const FILE = 'electron-redux-comm.windows.json';
 
 /**
- * Names are unique in an app, so all its plugins share one file, which is open until the app ends.
- * Its errors go to the plugin that asked last.
+ * Window names are unique in an app, so all `manageWindows` plugins share one file. The file stays
+ * open until the app ends. Its errors go to the `onError` of the most recent caller.
  */
 export function openWindowMemory(onError: ErrorHandler): WindowMemory {
   const shared = processSingleton('window-memory', (): SharedMemory => ({ onError }));
@@ -51,7 +54,8 @@ function createMemory(onError: ErrorHandler): WindowMemory {
     set: (state: State, windows: RememberedList): State =>
       windows === state?.windows ? state : { windows },
   });
-  // `onError` may dispatch, and so open a window, which must find the memory ready.
+  // Errors are deferred: `onError` may dispatch an action that opens a window, and this function
+  // must have returned by then.
   const report: ErrorHandler = (error) => inMicrotask(() => onError(error));
   persist(store, { file: FILE, version: REMEMBERED_VERSION, onError: report });
   store.actions.set(validRows(store.getState()?.windows, report));

@@ -1,8 +1,8 @@
 import { windowActions, windowsReducer } from 'electron-redux-comm/windows';
 import fc from 'fast-check';
 import { fromJS } from 'immutable';
-import { checkList } from '../../../lib/windows/validate-list';
-import { bringOnDisplay } from '../../../lib/windows/displays';
+import { validateList } from '../../../lib/windows/validate-list';
+import { moveOntoDisplay } from '../../../lib/windows/displays';
 import { startNetwork } from '../../support/network';
 import { send } from '../../support/stores';
 
@@ -48,13 +48,13 @@ describe('the reducer', () => {
     expect(summary(after(open('a'), open('b'), ...actions))).toEqual(expected);
   });
 
-  test('takes a title away again', () => {
+  test('removes a title that is set to undefined', () => {
     expect(after(open('a'), setTitle('a', 'A'), setTitle('a', undefined))).toStrictEqual(
       after(open('a')),
     );
   });
 
-  test('takes a list that came back through fromJS', () => {
+  test('accepts a list that was restored with fromJS', () => {
     expect(windowsReducer(fromJS(after(open('a'))), hide('a'))).toEqual(
       after(open('a'), hide('a')),
     );
@@ -94,10 +94,10 @@ test('a change to a window that is not open is an error', () => {
   expect(() => after(focus('a'))).toThrow('no window "a" is open');
 });
 
-test('a list keeps its good entries, and the last good one of an open window', () => {
+test('a list keeps its valid entries, and the last valid entry of an open window', () => {
   const [a, b] = ['a', 'b'].map((name) => ({ name, page: 'note' }));
   const entries = [a, null, a, { ...b, page: 'notes' }, { name: 'c', page: 'toString' }];
-  const { list, errors } = checkList(entries, ['note'], (name) => ({ a, b })[name]);
+  const { list, errors } = validateList(entries, ['note'], (name) => ({ a, b })[name]);
 
   expect(list).toEqual([a, b]);
   expect(errors.map(({ message }) => message)).toEqual([
@@ -108,7 +108,7 @@ test('a list keeps its good entries, and the last good one of an open window', (
   ]);
 });
 
-describe('bringOnDisplay', () => {
+describe('moveOntoDisplay', () => {
   const box = (x, y, width, height) => ({ x, y, width, height });
   const areas = [box(0, 30, 1000, 770), box(-800, 0, 800, 600)];
 
@@ -120,13 +120,15 @@ describe('bringOnDisplay', () => {
     ['with its title bar above the top', box(100, -100, 400, 300), box(100, 30, 400, 300)],
     ['too large', box(10, 40, 30000, 30000), box(0, 30, 1000, 770)],
     ['between pixels', box(10.4, 40.5, 100.2, 99.9), box(10, 41, 100, 100)],
-  ])('a window %s', (_, asked, expected) => expect(bringOnDisplay(asked, areas)).toEqual(expected));
+  ])('a window %s', (_, asked, expected) =>
+    expect(moveOntoDisplay(asked, areas)).toEqual(expected),
+  );
 
-  test('puts any window where it is left alone the next time', () => {
+  test('is idempotent', () => {
     const [place, size] = [-5000, 1].map((min) => fc.integer({ min, max: 5000 }));
     const isStable = (...sides) => {
-      const placed = bringOnDisplay(box(...sides), areas);
-      expect(bringOnDisplay(placed, areas)).toEqual(placed);
+      const placed = moveOntoDisplay(box(...sides), areas);
+      expect(moveOntoDisplay(placed, areas)).toEqual(placed);
     };
     fc.assert(fc.property(place, place, size, size, isStable), { seed: 1 });
   });

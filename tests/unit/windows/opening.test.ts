@@ -1,8 +1,8 @@
 import { windowActions, windowsReducer } from 'electron-redux-comm/windows';
 import { isSqueezed } from '../../../lib/windows/displays';
-import { openingPlace } from '../../../lib/windows/initial-bounds';
-import { MOST_REMEMBERED, toRemembered, withRemembered } from '../../../lib/windows/remembered';
-import { systemOf, visibilityOf } from '../../../lib/windows/window-systems';
+import { initialPlace } from '../../../lib/windows/initial-bounds';
+import { MAX_REMEMBERED, toRemembered, withRemembered } from '../../../lib/windows/remembered';
+import { windowSystemOf, visibilityOf } from '../../../lib/windows/window-systems';
 
 const { open, hide, maximize, setBounds } = windowActions;
 const OLD = { x: 10, y: 20, width: 400, height: 300 };
@@ -12,7 +12,8 @@ const FIXED = { width: 640, height: 480, resizable: false };
 const entryAfter = (list, ...actions) => actions.reduce(windowsReducer, list)[0];
 const saved = (fields) => JSON.parse(JSON.stringify([{ name: 'a', page: 'a', ...fields }]));
 
-// The reducer notes what was asked for under each name, until that window closes.
+// The reducer records the requested bounds for each name, outside the state, until that window
+// closes.
 afterEach(() => void windowsReducer([], windowActions.close('a')));
 
 describe('a window that is remembered as maximized', () => {
@@ -20,26 +21,34 @@ describe('a window that is remembered as maximized', () => {
   const normal = (bounds) => ({ bounds, maximized: false });
 
   test.each([
-    ['opens so', [open('a')], { normalBounds: OLD, maximized: true }],
-    ['yields to bounds', [open('a', { bounds: { x: 5 } })], normal({ ...OLD, x: 5 })],
-    ['yields to maximized: false', [open('a', { maximized: false }), hide('a')], normal(OLD)],
-    ['yields to a later action', [open('a'), maximize('a', false)], normal(OLD)],
+    ['opens maximized', [open('a')], { normalBounds: OLD, maximized: true }],
+    [
+      'opens normal if bounds are given',
+      [open('a', { bounds: { x: 5 } })],
+      normal({ ...OLD, x: 5 }),
+    ],
+    [
+      'opens normal with maximized: false',
+      [open('a', { maximized: false }), hide('a')],
+      normal(OLD),
+    ],
+    ['opens normal after a later unmaximize', [open('a'), maximize('a', false)], normal(OLD)],
     [
       'can open full-screen',
       [open('a', { fullScreen: true })],
       { normalBounds: OLD, maximized: true, fullScreen: true },
     ],
   ])('%s', (_, actions, place) => {
-    expect(openingPlace(entryAfter([], ...actions), remembered)).toEqual(place);
+    expect(initialPlace(entryAfter([], ...actions), remembered)).toEqual(place);
   });
 
   test('keeps only its position if it can no longer be resized', () => {
-    expect(openingPlace(entryAfter([], open('a')), remembered, FIXED)).toEqual(normal(CORNER));
+    expect(initialPlace(entryAfter([], open('a')), remembered, FIXED)).toEqual(normal(CORNER));
   });
 });
 
 describe('a window that cannot be resized', () => {
-  const boundsOf = (entry, options = FIXED) => openingPlace(entry, undefined, options).bounds;
+  const boundsOf = (entry, options = FIXED) => initialPlace(entry, undefined, options).bounds;
 
   test.each([
     { bounds: OLD },
@@ -48,11 +57,11 @@ describe('a window that cannot be resized', () => {
     expect(boundsOf(entryAfter(saved(fields), open('a')))).toEqual(CORNER);
   });
 
-  test('takes the sides that the app asks for', () => {
+  test('takes the bounds fields that the app asks for', () => {
     expect(boundsOf(entryAfter([], open('a', { bounds: OLD }), hide('a')))).toEqual(OLD);
   });
 
-  test('takes only the sides that the app asks for', () => {
+  test('takes only the bounds fields that the app asks for', () => {
     const widened = entryAfter(saved({ bounds: OLD }), setBounds('a', { width: 9 }), open('a'));
     expect(boundsOf(widened)).toEqual({ ...CORNER, width: 9 });
     expect(boundsOf({ bounds: { width: 9 } })).toEqual({ width: 9 });
@@ -71,8 +80,8 @@ describe('a small size', () => {
   const SLIVER = { ...CORNER, width: 1, height: 22 };
   const SMALL = { ...CORNER, width: 20, height: 20 };
 
-  test('is restored, unless it is a sliver that nobody asked for', () => {
-    const boundsOf = (entry) => openingPlace(entry, undefined).bounds;
+  test('is restored, unless it is one pixel wide and the app did not ask for it', () => {
+    const boundsOf = (entry) => initialPlace(entry, undefined).bounds;
     expect(boundsOf(saved({ bounds: SLIVER })[0])).toEqual(CORNER);
     expect(boundsOf(saved({ bounds: SMALL })[0])).toEqual(SMALL);
     const LINE = { ...OLD, height: 2 };
@@ -80,9 +89,9 @@ describe('a small size', () => {
     expect(boundsOf(entryAfter([], open('a', { bounds: SLIVER })))).toEqual(SLIVER);
   });
 
-  test('that is a saved sliver gives way to the remembered size', () => {
+  test('that was saved one pixel wide is replaced by the remembered size', () => {
     const remembered = { name: 'a', bounds: OLD, maximized: false };
-    expect(openingPlace(saved({ bounds: SLIVER })[0], remembered).bounds).toEqual(OLD);
+    expect(initialPlace(saved({ bounds: SLIVER })[0], remembered).bounds).toEqual(OLD);
   });
 
   test.each([
@@ -101,7 +110,7 @@ describe('a small size', () => {
 
 test('the names that were used last are remembered, up to a limit', () => {
   const row = (name) => toRemembered({ name, page: 'a', bounds: OLD });
-  const names = Array.from({ length: MOST_REMEMBERED }, (_, index) => `n${index}`);
+  const names = Array.from({ length: MAX_REMEMBERED }, (_, index) => `n${index}`);
   const add = (list, name) => withRemembered(list, row(name), (other) => other === 'n1');
   const list = [...names, 'n0', 'new'].reduce(add, []);
   // n1 is the oldest, but it is open.
@@ -110,7 +119,7 @@ test('the names that were used last are remembered, up to a limit', () => {
 });
 
 test('a minimized window that is then hidden is hidden', () => {
-  const system = systemOf({ platform: 'win32', electronMajor: 38 });
+  const system = windowSystemOf({ platform: 'win32', electronMajor: 38 });
   const seen = { isMinimized: true, isVisible: false };
   expect(visibilityOf(seen, 'hidden', system)).toBe('hidden');
   expect(visibilityOf(seen, 'shown', system)).toBe('minimized');

@@ -1,11 +1,12 @@
 import { fillsDisplay } from '../../../lib/windows/displays';
-import { isQuitOff } from '../../../lib/windows/quit-cancelled';
-import { systemOf, trueBounds, visibilityOf } from '../../../lib/windows/window-systems';
+import { isQuitCancelled } from '../../../lib/windows/quit-cancelled';
+import { windowSystemOf, correctBounds, visibilityOf } from '../../../lib/windows/window-systems';
 import { displayFlags, downloadLimitMs, lacksSandbox } from '../../../scripts/electron/choices.cjs';
 
-const linux = (electronMajor, more) => systemOf({ platform: 'linux', electronMajor, ...more });
+const linux = (electronMajor, more) =>
+  windowSystemOf({ platform: 'linux', electronMajor, ...more });
 const [X11, WAYLAND] = [linux(33), linux(38, { sessionType: 'wayland' })];
-const MAC = systemOf({ platform: 'darwin', electronMajor: 38, sessionType: 'wayland' });
+const MAC = windowSystemOf({ platform: 'darwin', electronMajor: 38, sessionType: 'wayland' });
 
 test.each([
   [38, { sessionType: 'wayland' }, true],
@@ -25,23 +26,29 @@ test('only an old Electron on X11 places the frame, and only macOS leaves full s
 });
 
 test.each([
-  ['a hidden app has not hidden its window', MAC, { isAppHidden: true }, 'shown', 'shown'],
+  [
+    'hiding the app on macOS does not mark its window as hidden',
+    MAC,
+    { isAppHidden: true },
+    'shown',
+    'shown',
+  ],
   ['a window that is not visible is hidden', MAC, {}, 'shown', 'hidden'],
   [
-    'Wayland does not say that it is minimized',
+    'on Wayland, a minimized window stays minimized though it reports being visible',
     WAYLAND,
     { isVisible: true },
     'minimized',
     'minimized',
   ],
   [
-    'but the focus shows that it is back',
+    'on Wayland, a minimized window counts as shown once it has the focus',
     WAYLAND,
     { isVisible: true, isFocused: true },
     'minimized',
     'shown',
   ],
-  ['X11 is believed', X11, { isVisible: true }, 'minimized', 'shown'],
+  ['on X11, the reported visibility is used', X11, { isVisible: true }, 'minimized', 'shown'],
 ])('%s', (_, system, seen, last, expected) => {
   expect(visibilityOf(seen, last, system)).toBe(expected);
 });
@@ -51,12 +58,12 @@ describe('bounds that are read', () => {
   const read = { x: 300, y: 250, width: 402, height: 310 };
 
   test('lose their rounding at a fractional scale only', () => {
-    expect(trueBounds(read, last, 1.25, X11)).toEqual({ ...read, x: 301, width: 400 });
-    expect(trueBounds(read, last, 2, X11)).toEqual(read);
+    expect(correctBounds(read, last, 1.25, X11)).toEqual({ ...read, x: 301, width: 400 });
+    expect(correctBounds(read, last, 2, X11)).toEqual(read);
   });
 
   test('keep their position on Wayland', () => {
-    expect(trueBounds({ ...read, x: 0, y: 0 }, last, 1, WAYLAND)).toEqual({
+    expect(correctBounds({ ...read, x: 0, y: 0 }, last, 1, WAYLAND)).toEqual({
       ...read,
       x: 301,
       y: 201,
@@ -76,10 +83,13 @@ describe('bounds that are read', () => {
   });
 });
 
-test('a quit is off if it has skipped a window, or one has been closing for long', () => {
-  const [asked, skipped] = [{ wasAsked: true }, { wasAsked: false }];
-  expect([isQuitOff([asked], 500), isQuitOff([], 60_000)]).toEqual([false, false]);
-  expect([isQuitOff([asked, skipped], 0), isQuitOff([asked], 60_000)]).toEqual([true, true]);
+test('a quit counts as cancelled if it skipped a window, or a window takes too long to close', () => {
+  const [asked, skipped] = [{ wasAskedToClose: true }, { wasAskedToClose: false }];
+  expect([isQuitCancelled([asked], 500), isQuitCancelled([], 60_000)]).toEqual([false, false]);
+  expect([isQuitCancelled([asked, skipped], 0), isQuitCancelled([asked], 60_000)]).toEqual([
+    true,
+    true,
+  ]);
 });
 
 test('a failed download is tried again later, and a slow one with more time', () => {
