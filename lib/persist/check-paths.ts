@@ -8,7 +8,10 @@ import { isMap, lookUp } from '../values/maps.js';
 import type { Settings } from './options.js';
 import { ANY_KEY, type Pattern } from './state/path-patterns.js';
 
-/** Only so many rows are looked at for a `*`, and only objects with so many keys for a misspelling. */
+/**
+ * Limits the cost of the check: at most this many rows are looked at for a `*`, and an object with
+ * more keys than this is not searched for a misspelling.
+ */
 const SAMPLE = 50;
 
 const keysOfSmall = (value: unknown): string[] =>
@@ -39,13 +42,13 @@ export function findWrongPaths(
       const first = pattern[0]!;
       const isMissing =
         isMap(state) && first !== ANY_KEY && !isKnown(first) && !slices.includes(first);
-      const slip = isMissing
+      const mistake = isMissing
         ? { key: first, meant: findNearest(first, keysOfSmall(state)) }
         : findMisspelling([saved], pattern, 0);
-      if (!slip) continue;
+      if (!mistake) continue;
       const path = pattern.join('.');
-      const hint = slip.meant ? `. Did you mean "${slip.meant}"?` : '';
-      const message = `persist.${option}: "${path}" names nothing, since the state has no "${slip.key}" there${hint}`;
+      const hint = mistake.meant ? `. Did you mean "${mistake.meant}"?` : '';
+      const message = `persist.${option}: "${path}" names nothing, since the state has no "${mistake.key}" there${hint}`;
       problems.push({ code: 'INVALID_OPTION', message, path });
     }
   }

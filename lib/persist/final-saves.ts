@@ -16,7 +16,7 @@ export interface FinalSaves {
   close(): void;
 }
 
-/** For so long after the exit began, each change is saved in full. */
+/** For this long after the exit began, each change is saved as a full snapshot. */
 const GRACE_MS = 500;
 
 export function createFinalSaves(file: OpenFile, deliverErrors: () => void): FinalSaves {
@@ -55,7 +55,8 @@ export function createFinalSaves(file: OpenFile, deliverErrors: () => void): Fin
       const isInGrace = deadline > 0 && performance.now() < deadline;
       if (!isInGrace && !isInExitEvent) return false;
       needsCompaction = !isInGrace;
-      // A disk that keeps each try waiting is not tried for each change.
+      // After the grace period, a failed save is not retried for each change, because each attempt
+      // may block until it times out.
       if (isInGrace || !hasFailed) save(isInGrace);
       return true;
     },

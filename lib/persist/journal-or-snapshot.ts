@@ -2,7 +2,7 @@
 import { stateToJson } from '../codec/encode.js';
 import type { SavedFiles } from './disk/write-order.js';
 import { inTimeSlices, type Task } from './disk/sync-or-async-task.js';
-import type { Faults } from './unserializable-slices.js';
+import type { UnserializableSlices } from './unserializable-slices.js';
 import {
   isSameDocument,
   join,
@@ -17,7 +17,10 @@ import { findChange, isLargerThan, recordOf, type JournalRecord } from './format
 import { encodeSnapshot, type EncodedSlice } from './format/write-snapshot.js';
 
 export interface Storage {
-  /** Saves the document by appending to the journal. Gives false if it takes a snapshot instead. */
+  /**
+   * Saves the document by appending to the journal. Returns false, and saves nothing, if a snapshot
+   * is needed instead.
+   */
   append(document: Document): Task<boolean>;
   /** Whether the journal has grown so large that it should be compacted. */
   isJournalFull(): boolean;
@@ -26,7 +29,10 @@ export interface Storage {
 }
 
 export interface SnapshotOptions {
-  /** Whether nobody has asked for the snapshot. It is then written once, and not copied. */
+  /**
+   * True unless the snapshot was requested, as by `flush()`. A large automatic snapshot is written
+   * only once: the previous snapshot becomes the backup.
+   */
   isAutomatic: boolean;
   /** Runs between the steps of encoding, and may call `append`. */
   between?: () => Task;
@@ -34,7 +40,7 @@ export interface SnapshotOptions {
 
 export interface StorageSpec {
   files: SavedFiles;
-  faults: Faults;
+  unserializable: UnserializableSlices;
   version: number;
   /** What the files hold, unless that is of an older version. */
   loaded: Document | undefined;
@@ -54,10 +60,10 @@ const FULL_JOURNAL = 0.53;
 
 /** A record is encoded in one step. So a change of this share of the state goes in a snapshot. */
 const LARGE_CHANGE = 1 / 8;
-const LEAST_LARGE_CHANGE_BYTES = 256_000;
+const MIN_LARGE_CHANGE_BYTES = 256_000;
 
 export function createStorage(spec: StorageSpec): Storage {
-  const { files, faults, version } = spec;
+  const { files, unserializable, version } = spec;
   const cache = new Map(spec.unlisted);
   /** What was last loaded or saved. `files` knows whether the disk still holds it. */
   let saved = spec.loaded;
@@ -70,15 +76,15 @@ export function createStorage(spec: StorageSpec): Storage {
   const isSmall = (): boolean => files.snapshotSize() <= SMALL_BYTES;
 
   function olderValueOf(key: string, thrown: unknown): unknown[] {
-    faults.add(key, thrown);
+    unserializable.add(key, thrown);
     const older = saved ? split(saved.state) : new Map();
     // A state that is not made of slices cannot be saved in part.
-    if (key === WHOLE && !older.has(key)) throw faults.asError();
+    if (key === WHOLE && !older.has(key)) throw unserializable.asError();
     return older.has(key) ? [older.get(key)] : [];
   }
 
   /** The document, with the last saved value of each slice that is not serializable. */
-  function withoutFaults(document: Document): Document {
+  function withoutUnserializable(document: Document): Document {
     const [slices, older] = [split(document.state), split(saved!.state)];
     for (const [key, value] of slices) {
       try {
@@ -97,17 +103,18 @@ export function createStorage(spec: StorageSpec): Storage {
   ): { document: Document; record?: JournalRecord } | undefined {
     const change = findChange(saved!, document);
     if (!change) return { document };
-    const most = Math.max(LEAST_LARGE_CHANGE_BYTES, files.snapshotSize() * LARGE_CHANGE);
-    return isLargerThan(change, most) ? undefined : { document, record: recordOf(change) };
+    const maxBytes = Math.max(MIN_LARGE_CHANGE_BYTES, files.snapshotSize() * LARGE_CHANGE);
+    return isLargerThan(change, maxBytes) ? undefined : { document, record: recordOf(change) };
   }
 
   function planAppendOfSerializable(document: Document): ReturnType<typeof planAppend> {
     try {
       return planAppend(document);
     } catch {
-      const rest = withoutFaults(document);
-      // With no slice at fault, it was the patch that passed a limit.
-      return faults.asError() && planAppend(rest);
+      const rest = withoutUnserializable(document);
+      // If every slice is serializable, then the patch itself exceeded a limit, and a snapshot is
+      // needed.
+      return unserializable.asError() && planAppend(rest);
     }
   }
 
@@ -116,7 +123,7 @@ export function createStorage(spec: StorageSpec): Storage {
     if (!saved || !files.canAppend() || document === PURGED) return false;
     if (isSmall() && !isSameDocument(saved, document)) return false;
 
-    faults.clear();
+    unserializable.clear();
     const plan = planAppendOfSerializable(document);
     if (!plan) return false;
     if (plan.record) {
@@ -135,7 +142,7 @@ export function createStorage(spec: StorageSpec): Storage {
 
   function* writeSnapshot(given: Document | undefined, options: SnapshotOptions): Task {
     const document = given ?? saved!;
-    if (given) faults.clear();
+    if (given) unserializable.clear();
     if (inSnapshot && isSameDocument(inSnapshot, document)) {
       yield* files.checkSnapshot({ alwaysRead: true });
       if (files.isCompact()) return yield* files.updateBackup();
@@ -150,7 +157,8 @@ export function createStorage(spec: StorageSpec): Storage {
       onUnserializable: olderValueOf,
       needsNewestFormat: document === PURGED && !spec.hasSlices,
     });
-    // A record builds on `saved`, so the new snapshot can take records only if it holds just that.
+    // Journal records are patches to `saved`. So records may be appended during the encoding only
+    // if the new snapshot holds exactly `saved`.
     const encoded = yield* inTimeSlices(steps, given ? undefined : options.between);
     tail = undefined;
 

@@ -32,8 +32,8 @@ export interface Loaded {
   };
   /** Present if there is no file of ours. `found` is the JSON of another program's file. */
   foreign?: { found: unknown };
-  /** The names of the types for which the document may hold a stand-in. */
-  standInTypes: Set<string>;
+  /** The names of the types for which the document may hold a placeholder. */
+  placeholderTypes: Set<string>;
   problems: CommErrorPayload[];
 }
 
@@ -48,18 +48,20 @@ export function load({ path, copies, isListed, canImport, hasSecrets }: LoadSpec
     journals.find((each) => hash && each.snapshotHash === hash);
   let journal = journalFor(snapshot?.hash);
 
-  // A file that a journal names is as we wrote it, so the backup can tell nothing more about it.
+  // If a journal has the snapshot's hash, then nobody has edited the snapshot, and there is no need
+  // to compare it with the backup.
   const backup = bytes && (!journal || hasSecrets) ? runNow(readFile(backupOf(path))) : undefined;
   const isBackupCurrent = !!backup?.equals(bytes!);
   const hasRecords = journals.some((each) => each.hasContents || each.isNext);
   const files: FoundFiles = { snapshot, isUsable: false, isBackupCurrent, hasRecords };
-  const loaded: Loaded = { files, standInTypes: new Set(), problems: [] };
+  const loaded: Loaded = { files, placeholderTypes: new Set(), problems: [] };
 
-  const keep = (contents: Buffer, label: CopyLabel): string => runNow(copies.keep(contents, label));
+  const saveCopy = (contents: Buffer, label: CopyLabel): string =>
+    runNow(copies.add(contents, label));
   const reportDamage = (message: string): void =>
     void loaded.problems.push({ code: 'FILE_DAMAGED', message });
-  const makeStandIn: typeof standIn = (typeName, data) => {
-    loaded.standInTypes.add(typeName);
+  const makePlaceholder: typeof standIn = (typeName, data) => {
+    loaded.placeholderTypes.add(typeName);
     return standIn(typeName, data);
   };
 
@@ -68,12 +70,12 @@ export function load({ path, copies, isListed, canImport, hasSecrets }: LoadSpec
     try {
       const text = decodeText(contents);
       const read = (json: unknown, onRepeat?: DecodeHooks['onRepeat']): Snapshot =>
-        readSnapshot(text, json, isListed, { standIn: makeStandIn, onRepeat });
+        readSnapshot(text, json, isListed, { standIn: makePlaceholder, onRepeat });
       if (journal?.hasContents) {
         return replayJournal(
           journal.bytes,
           (onRepeat) => read(parseJson(text), onRepeat),
-          makeStandIn,
+          makePlaceholder,
         );
       }
       const json = parseJson(text);
@@ -93,29 +95,29 @@ export function load({ path, copies, isListed, canImport, hasSecrets }: LoadSpec
   ): void {
     loaded.saved = { ...saved, bytes: journal?.hasContents ? undefined : source };
     if (!damagedLine) return;
-    const name = keep(journal!.bytes, 'unapplied');
+    const name = saveCopy(journal!.bytes, 'unapplied');
     reportDamage(
       `the journal of ${path} is damaged at line ${damagedLine}. The changes before that are loaded, and the journal is kept as ${name}`,
     );
   }
 
   function fallBackOnBackup(damage: Damage): void {
-    const name = keep(bytes!, 'damaged');
+    const name = saveCopy(bytes!, 'damaged');
     journal = backup && journalFor(runNow(hashOf([backup])));
-    let spare: Parsed | undefined;
+    let parsedBackup: Parsed | undefined;
     try {
-      spare = backup && parse(backup, true);
+      parsedBackup = backup && parse(backup, true);
     } catch (thrown) {
       const message = `${damage.message}. Its backup cannot be used: ${messageOf(thrown)}`;
       throw new Error(message, { cause: thrown });
     }
-    const good = spare && 'document' in spare ? spare : undefined;
+    const good = parsedBackup && 'document' in parsedBackup ? parsedBackup : undefined;
     const outcome = good
       ? 'the last good copy is used'
       : 'with no good copy, the app starts afresh';
     reportDamage(`${path} is damaged: ${damage.message}. It is kept as ${name}, and ${outcome}`);
     if (good) accept(good, backup!);
-    else if (backup) keep(backup, 'damaged');
+    else if (backup) saveCopy(backup, 'damaged');
   }
 
   const parsed = bytes ? parse(bytes, !isBackupCurrent && !journal) : { found: undefined };
@@ -127,7 +129,7 @@ export function load({ path, copies, isListed, canImport, hasSecrets }: LoadSpec
         'it holds JSON that persist did not write. To take that over, pass importState',
       );
     }
-    if (bytes) keep(bytes, 'imported');
+    if (bytes) saveCopy(bytes, 'imported');
     loaded.foreign = parsed;
   } else {
     accept(parsed, bytes!);
@@ -138,7 +140,7 @@ export function load({ path, copies, isListed, canImport, hasSecrets }: LoadSpec
   for (const other of journal && loaded.saved
     ? []
     : journals.filter(({ hasContents }) => hasContents)) {
-    const name = keep(other.bytes, 'unapplied');
+    const name = saveCopy(other.bytes, 'unapplied');
     const why = other.snapshotHash
       ? 'belongs to a file that has since been edited, replaced or deleted'
       : 'is damaged at line 1';
@@ -159,7 +161,11 @@ function* readJournals(path: string): Task<(Journal & { isNext: boolean })[]> {
   return journals;
 }
 
-/** A file that has our backup beside it was ours. `importState` gets it if nothing of that is left. */
+/**
+ * Whether JSON that is not a valid snapshot is a damaged snapshot, rather than another program's
+ * file. It is if our backup lies beside it. The exception: with `importState`, JSON that has fewer
+ * than two of a snapshot's top-level keys is imported.
+ */
 function isDamagedSnapshot(json: unknown, backup: Buffer | undefined, canImport: boolean): boolean {
   const hasOurBackup = /^\{\s*"format": ?\d+,\s*"version"/.test(
     backup?.toString('utf8', 0, 64) ?? '',

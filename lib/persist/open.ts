@@ -14,20 +14,20 @@ import { createLock, type Lock } from './disk/lock.js';
 import type { ResolvedPath } from './disk/resolve-path.js';
 import { openSavedFiles, removeLeftovers } from './disk/write-order.js';
 import { runNow } from './disk/sync-or-async-task.js';
-import { createFaults } from './unserializable-slices.js';
+import { trackUnserializableSlices } from './unserializable-slices.js';
 import { PURGED, type Document } from './format/document.js';
 import { findChange } from './format/journal.js';
 import { load, type Loaded } from './load.js';
 import type { Settings } from './options.js';
 import { findPlaintextCopies } from './plaintext-copies.js';
 import { restore } from './restore.js';
-import { createSaver, type Saver } from './save-scheduler.js';
+import { createSaveScheduler, type SaveScheduler } from './save-scheduler.js';
 import { createSecrets, type Secrets } from './state/secrets.js';
 import type { Selection } from './state/slice-selection.js';
 import { createStoredForm, type StoredForm } from './state/stored-form.js';
 import { createStorage } from './journal-or-snapshot.js';
 
-export interface OpenFile extends Saver {
+export interface OpenFile extends SaveScheduler {
   /** Synchronous, like `flushNow`. */
   purge(): void;
   /** The next write takes the lock again. */
@@ -101,30 +101,38 @@ function startSaving(loaded: Loaded, parts: Parts): OpenFile {
     report,
     hadFolder: existsSync(dirname(path)),
   });
-  const faults = createFaults(path, report);
+  const unserializable = trackUnserializableSlices(path, report);
   const storage = createStorage({
     files,
-    faults,
+    unserializable,
     version,
     loaded: isCurrent ? saved.document : undefined,
     unlisted: saved?.unlisted ?? new Map(),
     hasSlices: selection.hasSlices,
   });
 
-  const takeStored = (): Document => storedForm.toStored(selection.take());
+  const currentStoredDocument = (): Document => storedForm.toStored(selection.currentDocument());
   /** What the store held at the last purge. Nothing is saved until that changes. */
   let atPurge: Document | undefined;
-  function take(): Document {
-    const document = takeStored();
+  function currentDocument(): Document {
+    const document = currentStoredDocument();
     if (atPurge && !findChange(atPurge, document)) return PURGED;
     atPurge = undefined;
     return document;
   }
-  const saver = createSaver({ path, files, storage, faults, take, report });
+  const scheduler = createSaveScheduler({
+    path,
+    files,
+    storage,
+    unserializable,
+    currentDocument,
+    report,
+  });
 
-  const first = selection.take();
+  const first = selection.currentDocument();
   const live = first.state;
-  // Applying the paths to a large state takes a while the first time, and not later when it matters.
+  // Warm the cache: the first pass of `omit` and `secrets` over a large state is slow, and should
+  // not happen during a save.
   storedForm.toStored(first);
   findWrongPaths(parts, parts.getState(), live).forEach(report);
   const hasSecrets = parts.secrets.patterns.length > 0;
@@ -135,8 +143,8 @@ function startSaving(loaded: Loaded, parts: Parts): OpenFile {
   const isImport = !!foreign && !!parts.importState;
   if (madeCopies || hasPlainSecrets || mayHavePlainBackup || isImport) {
     try {
-      // At once, so that the copies are there when the app hears of them.
-      saver.flushNow({ compact: true });
+      // Save at once, so that the safety copies exist when the errors that name them are reported.
+      scheduler.flushNow({ compact: true });
       if (hasSecrets && (madeCopies || hasPlainSecrets)) {
         const problem = runNow(
           findPlaintextCopies(path, copies, cipher, [live, saved?.document.state]),
@@ -149,18 +157,18 @@ function startSaving(loaded: Loaded, parts: Parts): OpenFile {
   }
   problems.forEach(report);
   // The store may hold what the file lacks: a default, a preloaded state, a generated id.
-  saver.schedule();
+  scheduler.schedule();
 
   return {
-    ...saver,
+    ...scheduler,
     unlock: lock.release,
     purge() {
       selection.forget();
       storedForm.forget();
       copies.forgetPending();
-      atPurge = takeStored();
+      atPurge = currentStoredDocument();
       try {
-        saver.flushNow({ compact: true });
+        scheduler.flushNow({ compact: true });
       } catch (thrown) {
         // A purge that has rejected must not happen later, when the app no longer expects it.
         atPurge = undefined;
@@ -171,7 +179,10 @@ function startSaving(loaded: Loaded, parts: Parts): OpenFile {
   };
 }
 
-/** Stands in for a file that must be left as it is. */
+/**
+ * Reports the error, and returns an `OpenFile` that never writes, for a file that must be left as
+ * it is.
+ */
 function refuse(error: CommErrorPayload, report: ErrorHandler): OpenFile {
   report(error);
   function fail(): never {

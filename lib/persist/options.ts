@@ -63,13 +63,13 @@ export interface PersistOptions<
    */
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- only the app knows its old shapes
   importState?(found?: any): unknown;
-  /** Default: the store's. */
+  /** Gets errors from loading and saving. Default: the store's error handler. */
   onError?: ErrorHandler;
 }
 
 /** The options, checked and with their defaults. */
 export interface Settings {
-  savable: PersistAdapter;
+  adapter: PersistAdapter;
   slices: readonly string[] | undefined;
   omit: readonly Pattern[];
   secrets: SecretsSpec;
@@ -97,12 +97,12 @@ const KEY: Expectation = [
 ];
 
 export function checkArguments(store: { getState(): unknown }, options: PersistOptions): Settings {
-  const savable = (store as { [PERSIST_ADAPTER]?: PersistAdapter } | undefined)?.[PERSIST_ADAPTER];
+  const adapter = (store as { [PERSIST_ADAPTER]?: PersistAdapter } | undefined)?.[PERSIST_ADAPTER];
   expect(store, 'persist: store', [
     'a store with ElectronReduxCommEnhancer, a state machine or a shared store',
-    () => !!savable,
+    () => !!adapter,
   ]);
-  if (!savable!.isMain) {
+  if (!adapter!.isMain) {
     throw new CommError('WRONG_PROCESS', 'persist: only main saves state; sync it there');
   }
   expectOptions(options, 'persist', {
@@ -117,13 +117,13 @@ export function checkArguments(store: { getState(): unknown }, options: PersistO
   });
   const { file, slices, omit = [], secrets, version = 1, migrate, importState } = options;
   expect(file, 'persist.file', TEXT, 'INVALID_OPTION');
-  const isSlice = (key: string): boolean => key !== WHOLE && key !== savable!.slices?.ownKey;
+  const isSlice = (key: string): boolean => key !== WHOLE && key !== adapter!.slices?.ownKey;
   const fits = (): boolean =>
     !slices || (isMap(store.getState()) && slices.length > 0 && slices.every(isSlice));
   expect(slices, 'persist.slices', ["keys of the app's state", fits], 'INVALID_OPTION');
 
   return {
-    savable: savable!,
+    adapter: adapter!,
     slices,
     omit: checkPaths(omit, 'persist.omit'),
     secrets: secrets ? checkSecrets(secrets) : { patterns: [], key: undefined },

@@ -1,9 +1,18 @@
 /**
- * Saved state. The disk holds a snapshot, which is a JSON file, and a journal of the changes since.
+ * Saves a store's state to disk. The disk holds a snapshot, which is a JSON file, and a journal of
+ * the changes since that snapshot. Compaction writes a new snapshot, which empties the journal.
  *
- * - `open.ts` starts: it locks the file, has `load.ts` read it, and `restore.ts` fill the store.
- * - `saver.ts` decides when to save, and `storage.ts` whether to append or to write a snapshot.
- * - `state/` turns the store's state into what is saved, and back. `format/` turns that into text.
+ * - `options.ts`, `path-types.ts` and `check-paths.ts` check the options.
+ * - `open.ts` locks the file, reads it with `load.ts`, and fills the store with `restore.ts`.
+ * - `save-scheduler.ts` decides when to save, and `journal-or-snapshot.ts` decides whether to
+ *   append to the journal or to write a snapshot. `unserializable-slices.ts` reports what cannot be
+ *   saved.
+ * - `shutdown.ts` detects that the process is ending, and `final-saves.ts` then saves
+ *   synchronously.
+ * - `secret-key.ts` provides the key for `secrets`. `plaintext-copies.ts` finds unencrypted copies.
+ * - `state/` converts between the store's state and the document that is saved: slice selection,
+ *   defaults, migration, `omit` and `secrets`.
+ * - `format/` converts between that document and the text of the files.
  * - `disk/` writes the text, in an order that is safe against a crash at any point.
  */
 import {
@@ -41,7 +50,9 @@ export interface Saved {
    * await copyFile(statePath, backupPath);
    */
   flush(): Promise<void>;
-  /** Flushes, and lets go of the store and the file. Both are done when this returns. */
+  /**
+   * Flushes, unsubscribes from the store and unlocks the file. All of that is done synchronously.
+   */
   stop(): Promise<void>;
   /**
    * Removes all saved data: from the file, its journal and every copy of it. The store is unchanged,
@@ -81,17 +92,20 @@ export function persist<
     throw new CommError('FILE_IN_USE', `this process saves ${path} already; stop() that first`);
   }
 
-  // A store hears of an error a moment later, which an exit does not leave.
+  // A store receives an error asynchronously, which is too late once the process is ending.
   let isEnding = false;
   const errors = createErrorQueue((error) =>
-    options.onError || isEnding ? notify(options.onError, error) : settings.savable.report(error),
+    options.onError || isEnding ? notify(options.onError, error) : settings.adapter.report(error),
   );
   const getState = (): State => store.getState();
-  const selection = select(getState, settings.savable, settings.slices);
+  const selection = select(getState, settings.adapter, settings.slices);
   const file = openFile({ ...settings, ...resolved, getState, selection, report: errors.add });
 
-  /** Runs a synchronous save, and gives its outcome as a promise that need not be handled. */
-  function now(save: () => void): Promise<void> {
+  /**
+   * Runs a synchronous save, and returns its outcome as a promise. Ignoring the promise causes no
+   * unhandled rejection.
+   */
+  function runSynchronously(save: () => void): Promise<void> {
     const outcome = new Promise<void>((resolve) => resolve(save()))
       // On Windows a deleted file stays in its folder for as long as it is open.
       .finally(file.whenFilesClosed);
@@ -145,8 +159,8 @@ export function persist<
       outcome.catch(() => {});
       return outcome;
     },
-    stop: () => (stopped ??= now(stop)),
-    purge: () => now(purge),
+    stop: () => (stopped ??= runSynchronously(stop)),
+    purge: () => runSynchronously(purge),
   };
 }
 

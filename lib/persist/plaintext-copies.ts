@@ -11,9 +11,12 @@ import { standIn } from './format/placeholders.js';
 import { mapLeaves, type Secrets } from './state/secrets.js';
 
 /** A shorter text would be found in any file by chance. */
-const SHORTEST_SECRET = 6;
-/** Each costs a search of every copy. A copy that has any of many secrets has one of the first. */
-const MOST_SEARCHED = 50;
+const MIN_SECRET_LENGTH = 6;
+/**
+ * Each secret costs a search of every copy, so only the first few are searched for. A copy that
+ * holds any secrets very likely holds one of those.
+ */
+const MAX_SEARCHED = 50;
 
 const escaped = (text: string): string => JSON.stringify(text).slice(1, -1);
 
@@ -35,8 +38,8 @@ export function* findPlaintextCopies(
   const needles = states
     .flatMap((state) =>
       textsIn(state)
-        .filter((text) => text.length >= SHORTEST_SECRET)
-        .slice(0, MOST_SEARCHED),
+        .filter((text) => text.length >= MIN_SECRET_LENGTH)
+        .slice(0, MAX_SEARCHED),
     )
 
     // redux-persist stores JSON inside JSON.

@@ -1,6 +1,6 @@
 /**
  * Brings what was loaded into the store: it is decrypted, migrated or imported, and given its defaults.
- * If the store does not take all of the data, the original is kept as a copy, and the app is told.
+ * If the store does not take all of the data, the original is kept as a copy, and that is reported.
  */
 import { createHash } from 'node:crypto';
 import type { CommErrorPayload } from '../errors.js';
@@ -10,7 +10,7 @@ import type { Copies } from './disk/safety-copies.js';
 import type { CopyLabel } from './disk/file-names.js';
 import { inTimeSlices, runNow } from './disk/sync-or-async-task.js';
 import { isPurged, join, split, WHOLE, type Document } from './format/document.js';
-import { ENCRYPTED, isEncrypted, StandIn } from './format/placeholders.js';
+import { ENCRYPTED, isEncrypted, Placeholder } from './format/placeholders.js';
 import { encodeSnapshot } from './format/write-snapshot.js';
 import type { Loaded } from './load.js';
 import { callApp, runMigration, type Migrate } from './state/migrate.js';
@@ -31,17 +31,17 @@ export interface RestoreSpec {
 }
 
 /**
- * Returns what the app should be told.
+ * Returns the problems to report to the app.
  *
  * @throws if the state cannot be used. The files must then be left as they are.
  */
 export function restore(loaded: Loaded, spec: RestoreSpec): CommErrorPayload[] {
   const { path, version, migrate, importState, selection, storedForm, secrets, copies } = spec;
-  const { saved, foreign, standInTypes } = loaded;
+  const { saved, foreign, placeholderTypes } = loaded;
   const problems: CommErrorPayload[] = [];
-  const hasCiphertexts = standInTypes.has(ENCRYPTED);
+  const hasCiphertexts = placeholderTypes.has(ENCRYPTED);
   const keepOriginal = (label: CopyLabel): string =>
-    runNow(copies.keep(saved!.bytes ?? textOf(saved!), label));
+    runNow(copies.add(saved!.bytes ?? textOf(saved!), label));
 
   function upgrade({
     document: stored,
@@ -50,7 +50,7 @@ export function restore(loaded: Loaded, spec: RestoreSpec): CommErrorPayload[] {
     if (from > version)
       throw new Error(`its version, ${from}, is newer than the app's, ${version}`);
     if (isPurged(stored)) return { state: selection.initial(), removed: [] };
-    if (standInTypes.size > Number(hasCiphertexts)) checkTypes(stored, selection);
+    if (placeholderTypes.size > Number(hasCiphertexts)) checkTypes(stored, selection);
     const decrypt = (state: unknown): unknown =>
       hasCiphertexts ? secrets.decryptAll(state) : state;
     const name = from < version && keepOriginal(`v${from}`);
@@ -67,7 +67,7 @@ export function restore(loaded: Loaded, spec: RestoreSpec): CommErrorPayload[] {
     return document;
   }
 
-  function takeOver(found: unknown): Document | undefined {
+  function runImport(found: unknown): Document | undefined {
     const state =
       importState && callApp('importState', 'at the first start', () => importState(found));
     // electron-store gives an object with no prototype, which would not count as the store's kind.
@@ -76,9 +76,10 @@ export function restore(loaded: Loaded, spec: RestoreSpec): CommErrorPayload[] {
       : { state: isPlainObject(state) ? { ...state } : state, removed: [] };
   }
 
-  function noteDropped({ dropped, isAllParked }: Restoration): void {
+  function reportDropped({ dropped, isAllParked }: Restoration): void {
     if (dropped.length === 0) return;
-    // Data that waits in the file for its reducer is not lost, so once is enough for those paths.
+    // Parked data (see state/lazy-reducers.ts) stays in the file and is not lost. So the same set
+    // of paths is copied and reported only once.
     const label: CopyLabel = isAllParked
       ? `dropped-${shortHash(dropped.map(formatPath))}`
       : 'dropped';
@@ -96,21 +97,21 @@ export function restore(loaded: Loaded, spec: RestoreSpec): CommErrorPayload[] {
     });
   }
 
-  function noteUndecrypted(values: PathValue[]): void {
+  function reportUndecrypted(values: PathValue[]): void {
     if (values.length === 0) return;
-    const label: CopyLabel = `undecrypted-${shortHash(values.map(([, value]) => (value as StandIn).data))}`;
+    const label: CopyLabel = `undecrypted-${shortHash(values.map(([, value]) => (value as Placeholder).data))}`;
     if (!runNow(copies.has(label))) keepOriginal(label);
     const paths = values.map(([keys]) => keys);
     const message = `${listPaths(paths)} in ${path} cannot be decrypted: secrets.key is missing or wrong, or the value is damaged. It starts from its initial value, and the file keeps the encrypted value until the app writes there`;
     problems.push({ code: 'DECRYPT_FAILED', message, path: formatPath(paths[0]!) });
   }
 
-  const document = saved ? upgrade(saved) : foreign && takeOver(foreign.found);
+  const document = saved ? upgrade(saved) : foreign && runImport(foreign.found);
   if (document) {
     const [live, undecrypted] = storedForm.toLive(document, hasCiphertexts);
     const restoration = selection.prepare(live);
-    noteUndecrypted(undecrypted);
-    noteDropped(restoration);
+    reportUndecrypted(undecrypted);
+    reportDropped(restoration);
     restoration.commit();
   } else {
     selection.inheritParked();
@@ -123,7 +124,7 @@ function checkTypes({ state }: Document, { isListed }: Selection): void {
   for (const [key, slice] of split(state)) {
     if (!isListed(key)) continue;
     mapLeaves(slice, (leaf) => {
-      if (!(leaf instanceof StandIn) || (isEncrypted(leaf) as boolean)) return leaf;
+      if (!(leaf instanceof Placeholder) || (isEncrypted(leaf) as boolean)) return leaf;
       throw new Error(`call registerType() for ${describe(leaf.typeName)} first`);
     });
   }

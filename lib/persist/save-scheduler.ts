@@ -3,7 +3,7 @@ import { CommError, toPayload, type ErrorHandler } from '../errors.js';
 import { startTimer } from '../link/timers.js';
 import type { SavedFiles } from './disk/write-order.js';
 import { runInBackground, runNow, type Task } from './disk/sync-or-async-task.js';
-import type { Faults } from './unserializable-slices.js';
+import type { UnserializableSlices } from './unserializable-slices.js';
 import type { Document } from './format/document.js';
 import type { Storage } from './journal-or-snapshot.js';
 
@@ -12,8 +12,8 @@ export interface SaveOptions {
   compact: boolean;
 }
 
-export interface Saver {
-  /** Has a save follow within `DELAY_MS`. */
+export interface SaveScheduler {
+  /** Schedules a save within `DELAY_MS`. The delay grows after each failure. */
   schedule(): void;
   /** Rejects unless all earlier changes are on disk. The reason has then been reported. */
   flush(options: SaveOptions): Promise<void>;
@@ -24,13 +24,13 @@ export interface Saver {
   close(): void;
 }
 
-export interface SaverSpec {
+export interface SaveSchedulerSpec {
   path: string;
   files: SavedFiles;
   storage: Storage;
-  faults: Faults;
+  unserializable: UnserializableSlices;
   /** What is to be saved now. */
-  take(): Document;
+  currentDocument(): Document;
   report: ErrorHandler;
 }
 
@@ -39,9 +39,16 @@ interface Request extends SaveOptions {
 }
 
 const DELAY_MS = 500;
-const LONGEST_RETRY_MS = 8000;
+const MAX_RETRY_DELAY_MS = 8000;
 
-export function createSaver({ path, files, storage, faults, take, report }: SaverSpec): Saver {
+export function createSaveScheduler({
+  path,
+  files,
+  storage,
+  unserializable,
+  currentDocument,
+  report,
+}: SaveSchedulerSpec): SaveScheduler {
   /** The requests that are not settled yet, oldest first. */
   let requests: Request[] = [];
   /** Failures in a row. Only the first is reported. */
@@ -53,7 +60,7 @@ export function createSaver({ path, files, storage, faults, take, report }: Save
 
   function schedule(): void {
     if (isClosed) return;
-    cancelTimer ??= startTimer(Math.min(DELAY_MS * 2 ** failures, LONGEST_RETRY_MS), () => {
+    cancelTimer ??= startTimer(Math.min(DELAY_MS * 2 ** failures, MAX_RETRY_DELAY_MS), () => {
       cancelTimer = undefined;
       enqueue({ compact: false, settle() {} });
     });
@@ -74,7 +81,7 @@ export function createSaver({ path, files, storage, faults, take, report }: Save
     const served = [...requests];
     const compact = served.some((request) => request.compact);
     try {
-      const document = take();
+      const document = currentDocument();
       const isAppended = yield* storage.append(document);
       if (isAppended) succeed(served.filter((request) => !request.compact));
       if (!isAppended || compact || (!isBlocking && storage.isJournalFull())) {
@@ -101,14 +108,14 @@ export function createSaver({ path, files, storage, faults, take, report }: Save
     return function* () {
       const served = requests.filter((request) => !request.compact);
       if (served.length === 0 || !canAppend) return;
-      canAppend = yield* storage.append(take());
+      canAppend = yield* storage.append(currentDocument());
       if (canAppend) succeed(served);
     };
   }
 
   function succeed(served: Request[]): void {
-    faults.reportNew();
-    settle(served, faults.asError());
+    unserializable.reportNew();
+    settle(served, unserializable.asError());
   }
 
   function settle(served: Request[], error: CommError | undefined): void {
@@ -127,7 +134,7 @@ export function createSaver({ path, files, storage, faults, take, report }: Save
       if (cancelTask) {
         cancelled = Promise.all([cancelled, cancelTask()]).then(() => {});
         cancelTask = undefined;
-        runNow(files.takeOver());
+        runNow(files.recoverFromCancel());
       }
       let failure: CommError | undefined;
       requests.push({ compact, settle: (error) => void (failure = error) });

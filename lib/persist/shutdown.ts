@@ -1,12 +1,17 @@
-/** Tells the open files when the process is about to end. */
+/** Detects that the process is about to end, and runs the final save of each open file. */
 import type { BaseWindow } from 'electron';
 import { findElectron } from '../electron/find-electron.js';
 import { processSingleton } from '../values/process-singleton.js';
 
 export interface Shutdown {
-  /** By path: the files that this process is saving, each with what saves it for the last time. */
+  /**
+   * The files that this process is saving: each path, with the function that runs its final save.
+   */
   openFiles: Map<string, () => void>;
-  /** Makes sure that some window would tell of a Windows shutdown. Call it after each change. */
+  /**
+   * Makes sure that at least one window is watched for `session-end`, the only sign that the OS
+   * Windows is shutting down. Call it after each change of the store.
+   */
   watchWindows(): void;
 }
 
@@ -31,7 +36,8 @@ function createShutdown(): Shutdown {
     };
   }
 
-  // At a shutdown or log-off, Windows tells only the windows, and then ends the process.
+  // At a shutdown or log-off, the OS Windows notifies only the app's windows, and then ends the
+  // process.
   const watched = new Set<BaseWindow>();
   function watch(window: BaseWindow): void {
     watched.add(window.on('session-end', saveAll).on('closed', () => watched.delete(window)));
@@ -39,7 +45,8 @@ function createShutdown(): Shutdown {
   app.on('browser-window-created', (_, window) => watch(window));
   return {
     openFiles,
-    // No event tells of a new `BaseWindow`, or of the windows that were made before `persist`.
+    // There is no event for a new `BaseWindow`, or for windows that were created before `persist`
+    // ran.
     watchWindows() {
       if (watched.size > 0 || !app.isReady()) return;
       (electron.BaseWindow ?? electron.BrowserWindow).getAllWindows().forEach(watch);

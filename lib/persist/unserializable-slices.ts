@@ -2,17 +2,20 @@
 import { CommError, messageOf, type CommErrorPayload, type ErrorHandler } from '../errors.js';
 import { WHOLE } from './format/document.js';
 
-export interface Faults {
+export interface UnserializableSlices {
   /** Call it before a new state is encoded. */
   clear(): void;
   add(sliceKey: string, thrown: unknown): void;
-  /** The first fault, if there is any. */
+  /** The error for the first unserializable slice, if there is any. */
   asError(): CommError | undefined;
-  /** Call it when a save has ended. It reports the faults that the save before did not have. */
+  /** Call it when a save has ended. Reports the errors that the previous save did not have. */
   reportNew(): void;
 }
 
-export function createFaults(file: string, report: ErrorHandler): Faults {
+export function trackUnserializableSlices(
+  file: string,
+  report: ErrorHandler,
+): UnserializableSlices {
   let current: CommErrorPayload[] = [];
   let reported = new Set<unknown>();
   return {
@@ -28,8 +31,8 @@ export function createFaults(file: string, report: ErrorHandler): Faults {
     asError: () =>
       current[0] && new CommError('SAVE_FAILED', current[0].message, { path: current[0].path }),
     reportNew() {
-      for (const fault of current.filter(({ path }) => !reported.has(path))) {
-        report({ ...fault, message: `one slice is not saved to ${file}: ${fault.message}` });
+      for (const error of current.filter(({ path }) => !reported.has(path))) {
+        report({ ...error, message: `one slice is not saved to ${file}: ${error.message}` });
       }
       reported = new Set(current.map(({ path }) => path));
     },

@@ -1,4 +1,4 @@
-/** File operations that put up with a busy file, a short write and a power cut. */
+/** File operations that tolerate a busy file, a partial write and a power cut. */
 import { createHash } from 'node:crypto';
 import { constants, type Stats } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
@@ -7,7 +7,7 @@ import { inTimeSlices, type Call, type Task } from './sync-or-async-task.js';
 
 /** How long a call is retried, as when a virus scanner or a sync client has the file open. */
 const BUSY_TIMEOUT_MS = 2000;
-const LONGEST_PAUSE_MS = 100;
+const MAX_PAUSE_MS = 100;
 const BUSY_CODES = ['EBUSY', 'EPERM', 'EACCES', 'EAGAIN', 'EMFILE', 'ENFILE'];
 
 const MEGABYTE = 2 ** 20;
@@ -20,7 +20,7 @@ export const sizeOfChunks = (chunks: readonly Buffer[]): number =>
 /** Makes a file system call, and retries it while the file is busy. */
 export function* call<Result = void>(...instruction: Call): Task<Result> {
   const deadline = performance.now() + BUSY_TIMEOUT_MS;
-  for (let pause = 5; ; pause = Math.min(2 * pause, LONGEST_PAUSE_MS)) {
+  for (let pause = 5; ; pause = Math.min(2 * pause, MAX_PAUSE_MS)) {
     try {
       return (yield instruction) as Result;
     } catch (thrown) {
@@ -30,7 +30,10 @@ export function* call<Result = void>(...instruction: Call): Task<Result> {
   }
 }
 
-/** Nobody can hold a file that does not exist yet, so there `EACCES` means what it says. */
+/**
+ * Windows gives `EACCES` for a busy file. A file that is being created cannot be busy, so there it
+ * is a real permission error.
+ */
 const isBusy = ([, , flags]: Call, code: string): boolean =>
   BUSY_CODES.includes(code) && !(code === 'EACCES' && flags === 'wx');
 

@@ -9,7 +9,7 @@ export interface ResolvedPath {
   brokenLink?: string;
 }
 
-const MOST_LINKS = 40;
+const MAX_LINKS = 40;
 
 export function resolvePath(file: string): ResolvedPath {
   const userData = isAbsolute(file) ? '' : (findElectron()?.app.getPath('userData') ?? '');
@@ -23,7 +23,7 @@ export function resolvePath(file: string): ResolvedPath {
     if (given === dirname(given)) return given;
     const inRealFolder = join(follow(dirname(given)), basename(given));
     const stats = fs.lstatSync(inRealFolder, { throwIfNoEntry: false });
-    if (!stats?.isSymbolicLink() || ++links > MOST_LINKS) return inRealFolder;
+    if (!stats?.isSymbolicLink() || ++links > MAX_LINKS) return inRealFolder;
     danglingLink ??= inRealFolder;
     return follow(resolve(dirname(inRealFolder), fs.readlinkSync(inRealFolder)));
   }

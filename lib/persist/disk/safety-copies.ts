@@ -1,4 +1,7 @@
-/** Data that is about to be replaced, and that the app may not have, is first kept as a copy. */
+/**
+ * Safety copies. Before a save overwrites data that the store did not load, such as a damaged or
+ * edited file, that data is copied to a file beside the snapshot.
+ */
 import { basename } from 'node:path';
 import { callIfPresent, findBeside, readFile, replaceFile, statFile } from './file-operations.js';
 import { COPY, type CopyLabel } from './file-names.js';
@@ -6,7 +9,7 @@ import type { Task } from './sync-or-async-task.js';
 
 export interface Copies {
   /** Chooses a name for a copy of these bytes, and returns it. `writePending` makes the copy. */
-  keep(bytes: Buffer, label: CopyLabel): Task<string>;
+  add(bytes: Buffer, label: CopyLabel): Task<string>;
   has(label: CopyLabel): Task<boolean>;
   hasPending(): boolean;
   writePending(): Task;
@@ -21,7 +24,7 @@ export function createCopies(path: string): Copies {
   const list = (): Task<string[]> => findBeside(path, COPY);
 
   return {
-    *keep(bytes, label) {
+    *add(bytes, label) {
       for (let count = 1; ; count++) {
         const copy = `${path}.${label}${count > 1 ? `-${count}` : ''}`;
         const existing = pending.get(copy) ?? (yield* readFile(copy));

@@ -67,7 +67,7 @@ export interface SavedFiles {
   replaceSnapshot(chunks: Buffer[], records: JournalRecord[], backup: BackupKind): Task;
   updateBackup(): Task;
   /** Call it after a background task was cancelled, before anything else. */
-  takeOver(): Task;
+  recoverFromCancel(): Task;
   removeEmptyJournal(): Task;
 }
 
@@ -128,7 +128,7 @@ export function openSavedFiles(spec: SavedFilesSpec): SavedFiles {
     const found = bytes && { hash: yield* hashOf([bytes]), size: bytes.length };
     const isSame = !!found && found.hash === snapshot?.hash;
     if (bytes && !isSame && found!.hash !== renamedHash) {
-      const name = yield* copies.keep(bytes, 'edited');
+      const name = yield* copies.add(bytes, 'edited');
       const message = `${path} was changed while the app ran. The app's state replaces that, which is kept as ${name}`;
       report({ code: 'FILE_IN_USE', message });
     }
@@ -227,8 +227,9 @@ export function openSavedFiles(spec: SavedFilesSpec): SavedFiles {
     append,
     replaceSnapshot,
     updateBackup,
-    *takeOver() {
-      // A rename may be under way in another thread. Without its source, it has happened or cannot.
+    *recoverFromCancel() {
+      // The cancelled task's rename may still be running in another thread. Once its temporary file
+      // is deleted, that rename has either happened already or will fail.
       yield* removeLeftovers(path);
       isJournalOpen = !isAsExpected;
     },

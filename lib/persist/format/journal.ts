@@ -42,8 +42,8 @@ export const findChange = (before: Document, after: Document): Difference | unde
   return patch && { patch, before, after };
 };
 
-/** Whether a change brings in more than about `most` bytes of new values. */
-export function isLargerThan(change: Difference, most: number): boolean {
+/** Whether a change brings in more than about `maxBytes` bytes of new values. */
+export function isLargerThan(change: Difference, maxBytes: number): boolean {
   const [oldValues, newValues] = [new Set<unknown>(), new Set<unknown>()];
   function collect(step: Difference): void {
     oldValues.add(step.before);
@@ -52,7 +52,7 @@ export function isLargerThan(change: Difference, most: number): boolean {
     forEachStep(step, collect);
   }
   collect(change);
-  return weightOf([...newValues], most, (part) => oldValues.has(part)) > most;
+  return weightOf([...newValues], maxBytes, (part) => oldValues.has(part)) > maxBytes;
 }
 
 /** @throws CommError if the change holds a value that is not serializable. */
@@ -134,7 +134,8 @@ export function replayJournal(
       : JSON.parse(json);
 
   const start = readStart(protect);
-  // Whether an unlisted slice still has its stored text is told by its identity.
+  // An unlisted slice keeps its stored text while its value is the same object, so the replay must
+  // not change that object in place.
   for (const { value } of start.unlisted.values()) protect(value);
   let { document } = start;
   let checksum = 0;

@@ -31,7 +31,7 @@ export const isSnapshot = (json: unknown): boolean =>
   isPlainObject(json) && isVersion(json.format) && 'state' in json;
 
 /**
- * @param json is `text`, parsed. It is used up.
+ * @param json is `text`, parsed. It is changed in place, so the caller must not use it afterwards.
  * @throws Damage, or an Error if the format is a newer one.
  */
 export function readSnapshot(

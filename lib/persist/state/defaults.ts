@@ -1,8 +1,12 @@
 /**
- * A key that a saved state lacks is either new in the app, and gets its initial value, or was removed
- * by the app, and must not come back. Only the writer can tell which, so the file lists the removed.
+ * Merges the initial state into a loaded state, as defaults.
  *
- * The rows of a table are data. They are never added as defaults, and nothing is added to them.
+ * A key that a saved state lacks is either new in the app, and gets its initial value, or was
+ * removed by the app, and must not come back. The difference is known only when saving, so the file
+ * lists the removed keys.
+ *
+ * The rows of a table (see `detect-tables.ts`) are not merged with defaults: no row is added, and
+ * no field is added to a row.
  */
 import { ABSENT, isSameKind, kindOf } from '../../values/container-kinds.js';
 import { editMap, forEachEntry, isMap, read, withEntry, type AnyMap } from '../../values/maps.js';
@@ -24,7 +28,11 @@ export function findRemoved(initial: unknown, value: unknown, parent?: unknown):
   });
 }
 
-/** Returns what gives these paths for a migrated state, in which their objects may have moved. */
+/**
+ * A migration may move the objects that keys were removed from. Call this before `migrate`. It
+ * returns a function that finds those objects in the migrated state, and gives the updated list of
+ * removed paths.
+ */
 export function followRemoved(
   old: unknown,
   removed: readonly KeyPath[],
@@ -59,7 +67,10 @@ export function withDefaults(
   at: KeyPath = [],
 ): unknown {
   const gone = new Set(removed.map((path) => JSON.stringify(path)));
-  /** What was one object in several places stays one, which redux-undo relies on. */
+  /**
+   * An object that appears in several places must stay one shared object, which redux-undo relies
+   * on.
+   */
   const results = new Map<unknown, { model: unknown; filled: unknown }>();
 
   function fill(model: unknown, given: unknown, path: KeyPath, parent?: unknown): unknown {
@@ -88,7 +99,7 @@ export function withDefaults(
     return editMap(value as AnyMap, (write) => writes.forEach(([key, child]) => write(key, child)));
   }
 
-  /** The other steps of an undo history get what its present gets. */
+  /** The `past` and `future` states of an undo history get the same defaults as its `present`. */
   function fillSteps(
     history: unknown,
     present: unknown,
@@ -108,7 +119,10 @@ export function withDefaults(
 const isHistory = (model: unknown, key: string, steps: unknown): steps is unknown[] =>
   (key === 'past' || key === 'future') && Array.isArray(steps) && read(model, 'present') !== ABSENT;
 
-/** Gives `target` the key at that path of `source`, if it has a place for it and lacks it. */
+/**
+ * Copies the value at a path from `source` to `target`, if `target` has the parent but lacks the
+ * key.
+ */
 function copyTo(target: unknown, source: unknown, [key, ...rest]: KeyPath): unknown {
   if (!isMap(target)) return target;
   const [own, value] = [read(target, key), read(source, key)];

@@ -1,4 +1,7 @@
-/** Tells the rows of a table, which are data, from the fields of an object, which have defaults. */
+/**
+ * Distinguishes a table, such as the `entities` of an entity adapter, from an object with fixed
+ * fields. Fields are merged with defaults on loading, and the rows of a table are not.
+ */
 import { idOf } from '../../patch/row-similarity.js';
 import { childrenOf } from '../../values/children.js';
 import { isObject, kindOf } from '../../values/container-kinds.js';

@@ -6,10 +6,10 @@ import { forEachEntry, isMap, read, withEntry, type AnyMap } from '../../values/
 const initialStates = new WeakMap<PersistAdapter, unknown>();
 
 /** Includes the initial values of the reducers that have been injected since, at any depth. */
-export function initialStateOf(savable: PersistAdapter, current: unknown): unknown {
-  let initial = initialStates.has(savable) ? initialStates.get(savable) : current;
-  if (savable.slices) {
-    const { ownKey, probe } = savable.slices;
+export function initialStateOf(adapter: PersistAdapter, current: unknown): unknown {
+  let initial = initialStates.has(adapter) ? initialStates.get(adapter) : current;
+  if (adapter.slices) {
+    const { ownKey, probe } = adapter.slices;
     try {
       const probed = probe(withEntry(initial as AnyMap, ownKey, read(current, ownKey)));
       initial = withNewKeys(initial, probed);
@@ -17,7 +17,7 @@ export function initialStateOf(savable: PersistAdapter, current: unknown): unkno
       // A newer reducer cannot run on the old initial state. The defaults stay as they were.
     }
   }
-  initialStates.set(savable, initial);
+  initialStates.set(adapter, initial);
   return initial;
 }
 

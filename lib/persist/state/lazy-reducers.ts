@@ -30,7 +30,7 @@ export interface LazyReducersSpec {
 }
 
 /** An object with more keys than this is taken for data, not for a group of reducers. */
-const MOST_REDUCERS = 32;
+const MAX_REDUCERS = 32;
 
 export function followLazyReducers(spec: LazyReducersSpec): LazyReducers {
   const { reducers, isListed, addDefaults } = spec;
@@ -89,9 +89,9 @@ const has = (state: unknown, keys: KeyPath): boolean => valueAt(state, keys) !==
 /** A group with no reducers yet keeps all its keys. It drops the others when its first is injected. */
 function keysOfEmptyGroups(initial: unknown, loaded: unknown, keys: KeyPath): KeyPath[] {
   if (!isMap(initial) || !isMap(loaded) || initial === loaded) return [];
-  const children = childrenOf(initial, keys.length > 0 ? MOST_REDUCERS : Infinity);
+  const children = childrenOf(initial, keys.length > 0 ? MAX_REDUCERS : Infinity);
   if (children?.length === 0) {
-    return (childrenOf(loaded, MOST_REDUCERS) ?? []).map(([key]) => [...keys, key as string]);
+    return (childrenOf(loaded, MAX_REDUCERS) ?? []).map(([key]) => [...keys, key as string]);
   }
   return (children ?? []).flatMap(([key, child]) =>
     keysOfEmptyGroups(child, read(loaded, key), [...keys, key as string]),

@@ -8,7 +8,7 @@ import { isObject, kindOf } from '../../values/container-kinds.js';
 import { read } from '../../values/maps.js';
 import { join, LIMITS, split, WHOLE, type Document } from '../format/document.js';
 import { Unreadable } from '../format/read-snapshot.js';
-import { ENCRYPTED, isEncrypted, standIn, StandIn } from '../format/placeholders.js';
+import { ENCRYPTED, isEncrypted, standIn, Placeholder } from '../format/placeholders.js';
 import { followRemoved } from './defaults.js';
 import { mapLeaves } from './secrets.js';
 
@@ -52,7 +52,7 @@ function isReadable(slice: unknown): boolean {
   let isOpaque = false;
   mapLeaves(slice, (leaf) => {
     isOpaque ||=
-      leaf instanceof Unreadable || (leaf instanceof StandIn && leaf.typeName !== ENCRYPTED);
+      leaf instanceof Unreadable || (leaf instanceof Placeholder && leaf.typeName !== ENCRYPTED);
     return leaf;
   });
   return !isOpaque;

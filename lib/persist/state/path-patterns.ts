@@ -38,7 +38,7 @@ export function findMatches(
     .flatMap(([key, child]) => findMatches(child, rest, [...keys, key]));
 }
 
-/** A value, and what was made of it. */
+/** A value before and after the rules were applied to it. */
 export interface Mapped {
   input: unknown;
   output: unknown;
@@ -65,7 +65,9 @@ interface Node {
   instanceRule: Rule | undefined;
   /** `undefined` if no pattern goes on through this key. */
   next(key: unknown): Node | undefined;
-  /** So a row that moves is not mapped again, and one that is in several places stays one. */
+  /**
+   * Cached results, so that a row that moves is not mapped again, and a shared object stays shared.
+   */
   outputs: WeakMap<object, unknown>;
 }
 

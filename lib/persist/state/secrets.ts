@@ -6,7 +6,7 @@ import { diff } from '../../patch/diff.js';
 import { mapChildren } from '../../values/children.js';
 import { isObject, kindOf } from '../../values/container-kinds.js';
 import { LIMITS } from '../format/document.js';
-import { ENCRYPTED, isEncrypted, standIn, type StandIn } from '../format/placeholders.js';
+import { ENCRYPTED, isEncrypted, standIn, type Placeholder } from '../format/placeholders.js';
 import { decrypt, encrypt } from './cipher.js';
 import { createPatternMapper, type Mapped, type Pattern, type Rule } from './path-patterns.js';
 
@@ -29,12 +29,13 @@ export interface Secrets {
 
 export function createSecrets({ patterns, key }: SecretsSpec): Secrets {
   /**
-   * The loaded values, by their plain text. Each is used once for the same text, so that a start with
-   * no change writes nothing, and yet the file does not show which secrets are equal.
+   * The loaded ciphertexts, by their plain text. Reusing them means that a start with no change
+   * writes nothing. Each is reused only once, so that the file does not reveal which secrets are
+   * equal.
    */
-  const loaded = new Map<string, { values: StandIn[]; used: number }>();
+  const loaded = new Map<string, { values: Placeholder[]; used: number }>();
 
-  function decryptOne(value: StandIn): unknown {
+  function decryptOne(value: Placeholder): unknown {
     try {
       const text = decrypt(value.data as string, key!);
       const plain = decode(text, LIMITS.depth + 2, LIMITS.values);
@@ -68,14 +69,14 @@ export function createSecrets({ patterns, key }: SecretsSpec): Secrets {
     forgetLoaded: () => loaded.clear(),
     findPlain(state) {
       const found: unknown[] = [];
-      const note = (value: unknown): unknown => (isEncrypted(value) || found.push(value), value);
-      createPatternMapper({ patterns, onMatch: note, matchesInstances: true })(state);
+      const collect = (value: unknown): unknown => (isEncrypted(value) || found.push(value), value);
+      createPatternMapper({ patterns, onMatch: collect, matchesInstances: true })(state);
       return found;
     },
   };
 }
 
-/** Changes each value that is not a container. An object that is in several places stays one. */
+/** Changes each value that is not a container. An object that is shared stays shared. */
 export function mapLeaves(state: unknown, change: (leaf: unknown) => unknown): unknown {
   const results = new Map<unknown, unknown>();
   function visit(value: unknown): unknown {

@@ -33,7 +33,7 @@ export interface Selection {
   /** Call it after each change of the store. */
   follow(): void;
   /** What is to be saved now. */
-  take(): Document;
+  currentDocument(): Document;
   /** Forgets the saved slices that are not in the store. */
   forget(): void;
   close(): void;
@@ -42,7 +42,10 @@ export interface Selection {
 export interface Restoration {
   /** The paths of the loaded data that the store drops. A slice with no reducer is not among them. */
   dropped: Keys[];
-  /** Whether all of that stays in the file, to return if its reducer is injected. */
+  /**
+   * Whether all the dropped data is parked: it stays in the file, and returns to the store if its
+   * reducer is injected. See `lazy-reducers.ts`.
+   */
   isAllParked: boolean;
   /** Puts the state into the store. */
   commit(): void;
@@ -52,29 +55,33 @@ const parkedAtStop = new WeakMap<PersistAdapter, Parked[]>();
 
 export function select(
   getState: () => unknown,
-  savable: PersistAdapter,
+  adapter: PersistAdapter,
   listed: readonly string[] | undefined,
 ): Selection {
-  if (listed || savable.slices) return selectSlices(getState, savable, listed);
-  const initial = initialStateOf(savable, getState());
+  if (listed || adapter.slices) return selectSlices(getState, adapter, listed);
+  const initial = initialStateOf(adapter, getState());
   return {
     hasSlices: false,
     isListed: () => true,
     initial: () => initial,
     prepare({ state: loaded, removed }) {
       const state = withDefaults(initial, join(rejoin(split(initial), split(loaded))), removed);
-      const commit = (): void => savable.restore(() => state);
+      const commit = (): void => adapter.restore(() => state);
       return { dropped: findDropped(loaded, state), isAllParked: false, commit };
     },
     inheritParked() {},
     follow() {},
-    take: () => ({ state: getState(), removed: findRemoved(initial, getState()) }),
+    currentDocument: () => ({ state: getState(), removed: findRemoved(initial, getState()) }),
     forget() {},
     close() {},
   };
 }
 
-/** Slices are saved apart. Two that start as one object, as in a root's undo history, are one again. */
+/**
+ * Slices are saved separately, which loses shared identity. If two slices are the same object in
+ * the initial state, as in an undo history at the root, and are still equal, they become the same
+ * object again.
+ */
 function rejoin(initial: Slices, saved: Slices): Slices {
   const joined = new Map(saved);
   const firstKeys = new Map<unknown, string>();
@@ -89,10 +96,10 @@ function rejoin(initial: Slices, saved: Slices): Slices {
 
 function selectSlices(
   getState: () => unknown,
-  savable: PersistAdapter,
+  adapter: PersistAdapter,
   listed: readonly string[] | undefined,
 ): Selection {
-  const reducers = savable.slices;
+  const reducers = adapter.slices;
   const isListed = (key: unknown): boolean =>
     listed ? listed.includes(key as string) : key !== reducers!.ownKey;
   const pick = (state: unknown): Slices =>
@@ -101,7 +108,7 @@ function selectSlices(
         .map((key) => [key, read(state, key)] as const)
         .filter(([, value]) => value !== ABSENT),
     );
-  const initialFor = (state: unknown): unknown => join(pick(initialStateOf(savable, state)));
+  const initialFor = (state: unknown): unknown => join(pick(initialStateOf(adapter, state)));
 
   let initial = initialFor(getState());
   /** Saved slices that the app does not list. They stay in the file. */
@@ -160,7 +167,7 @@ function selectSlices(
           parked.map(([path]) => [path, ABSENT]),
         ),
       );
-      inReducer(() => savable.restore((state) => withValuesAt(state, slices)));
+      inReducer(() => adapter.restore((state) => withValuesAt(state, slices)));
       lazy?.follow(getState());
     }
     return {
@@ -170,7 +177,7 @@ function selectSlices(
     };
   }
 
-  function take(): Document {
+  function currentDocument(): Document {
     const own = pick(getState());
     for (const key of own.keys()) {
       if (typeof key === 'string' && key !== WHOLE) continue;
@@ -179,7 +186,8 @@ function selectSlices(
     initial = initialFor(getState());
     const absent = [...(lazy?.parked() ?? []), ...unlisted];
     const state = withValuesAt(join(own), absent);
-    // What a slice has removed cannot be worked out without its reducer, so the old list is kept.
+    // Without a slice's reducer there is no initial value to compare with, so the removed keys that
+    // were loaded for that slice are kept.
     const unknown = loadedRemoved.filter(
       (path) =>
         path.length > 0 &&
@@ -195,7 +203,7 @@ function selectSlices(
     initial: () => initial,
     prepare,
     inheritParked() {
-      const inherited = (parkedAtStop.get(savable) ?? []).filter(([[slice]]) => isListed(slice));
+      const inherited = (parkedAtStop.get(adapter) ?? []).filter(([[slice]]) => isListed(slice));
       lazy?.start(
         getState(),
         initial,
@@ -203,16 +211,16 @@ function selectSlices(
       );
     },
     follow: () => lazy?.follow(getState()),
-    take,
+    currentDocument,
     forget() {
       [unlisted, loadedRemoved] = [[], []];
       lazy?.forget();
     },
     close() {
-      const ofOtherFiles = (parkedAtStop.get(savable) ?? []).filter(
+      const ofOtherFiles = (parkedAtStop.get(adapter) ?? []).filter(
         ([[slice]]) => !isListed(slice),
       );
-      parkedAtStop.set(savable, [...ofOtherFiles, ...(lazy?.parked() ?? [])]);
+      parkedAtStop.set(adapter, [...ofOtherFiles, ...(lazy?.parked() ?? [])]);
       lazy?.close();
     },
   };

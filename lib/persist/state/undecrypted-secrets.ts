@@ -7,11 +7,11 @@ import { idOf } from '../../patch/row-similarity.js';
 import { childAt, childrenOf } from '../../values/children.js';
 import { ABSENT, kindOf } from '../../values/container-kinds.js';
 import { isList, itemsOf, sizeOf } from '../../values/lists.js';
-import { isEncrypted, type StandIn } from '../format/placeholders.js';
+import { isEncrypted, type Placeholder } from '../format/placeholders.js';
 import type { Keys, PathValue } from './paths.js';
 
 /** The ciphertexts, in a tree of the keys that lead to them. */
-export type Ciphertexts = StandIn | Map<unknown, Ciphertexts>;
+export type Ciphertexts = Placeholder | Map<unknown, Ciphertexts>;
 
 /** A slice that the app does not list is never decrypted, so its ciphertexts do not count. */
 export function findCiphertexts(
@@ -84,7 +84,10 @@ function indexFinder(before: unknown, after: unknown): (index: unknown) => unkno
   };
 }
 
-/** A token must not end up in a row that has only taken the place of its own. */
+/**
+ * Distinguishes an edited row from a different row at the same index, which must not get the old
+ * row's secret.
+ */
 function isMostlySame(old: unknown, now: unknown): boolean {
   const fields = childrenOf(old)!;
   const kept = fields.filter(([key, value]) => Object.is(value, childAt(now, key)));
