@@ -107,6 +107,13 @@ export default defineConfig(
     rules: { 'no-restricted-syntax': ['error', EXPORT_WITHOUT_RETURN_TYPE] },
   },
 
+  {
+    files: ['lib/**/*.ts', 'debugger/**/*.{ts,tsx}'],
+    // A new kind of message must be handled by name, even in a switch that has a default case.
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: { '@typescript-eslint/switch-exhaustiveness-check': 'error' },
+  },
+
   restrictImports(['lib/**'], [ELECTRON_AS_VALUE]),
   DIRECTIONS.flatMap(([parts, allowed]) => parts.map((part) => holdDirection(part, allowed))),
   STORE_FLOORS.flatMap((folders, floor) => folders.map((folder) => holdFloor(folder, floor))),

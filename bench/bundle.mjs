@@ -54,15 +54,15 @@ export async function bundleSide(side) {
   return join(outdir, 'main.js');
 }
 
-/** The bytes of everything that an entry exports, minified and gzipped, peers left out. */
-export async function sizeOf(entry) {
+/** The bytes, minified and gzipped, of a whole `page`, or of an `entry`'s exports without the peers. */
+export async function sizeOf({ entry, page }) {
   const { outputFiles } = await build({
     ...production,
-    stdin: { contents: `export * from '${entry}';`, resolveDir: root },
+    stdin: { contents: page ?? `export * from '${entry}';`, resolveDir: root },
     format: 'esm',
     minify: true,
     write: false,
-    external: ['electron', 'immutable', 'redux', 'redux-saga'],
+    external: page ? [] : ['electron', 'immutable', 'redux', 'redux-saga'],
   });
   return gzipSync(outputFiles[0].contents, { level: 9 }).length;
 }

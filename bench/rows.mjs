@@ -259,8 +259,34 @@ export const heapRows = [
   },
 ];
 
+const pageSize = (id, title, page) => ({
+  id: `size-page-${id}`,
+  title: `size of a whole page, with the peers that it needs: ${title}`,
+  page,
+});
+
 export const sizeRows = [
   { id: 'size-root', title: 'size of the root entry', entry: 'electron-redux-comm' },
+  pageSize(
+    'toolkit',
+    'Redux Toolkit with one synced slice',
+    `import { createSlice } from '@reduxjs/toolkit';
+    import { configureCommStore } from 'electron-redux-comm/toolkit';
+    const count = createSlice({ name: 'count', initialState: 0, reducers: { up: (n) => n + 1 } });
+    configureCommStore({ reducer: { count: count.reducer }, comm: { sync: { slices: ['count'] } } });`,
+  ),
+  pageSize(
+    'calls',
+    'calls only',
+    `import { remote } from 'electron-redux-comm/rpc';
+    remote('ELECTRON_PROCESS').ping();`,
+  ),
+  pageSize(
+    'shared',
+    'a shared store only',
+    `import { createSharedStore } from 'electron-redux-comm/shared';
+    createSharedStore({ count: 0 });`,
+  ),
   {
     id: 'size-preload',
     title: 'size of the preload',

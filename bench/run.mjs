@@ -67,5 +67,5 @@ await main(async () => {
     const [[heaps]] = await takeTurns([row], 1, electron);
     console.log(heapLine(row, heaps));
   }
-  for (const row of sizeRows.filter(isAsked)) console.log(sizeLine(row, await sizeOf(row.entry)));
+  for (const row of sizeRows.filter(isAsked)) console.log(sizeLine(row, await sizeOf(row)));
 });

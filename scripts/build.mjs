@@ -47,6 +47,23 @@ async function buildModules(sources, format, define) {
   files.set(join(format, 'package.json'), `${JSON.stringify({ type, sideEffects: false })}\n`);
 }
 
+/**
+ * Routes the imports of main-only modules through the `imports` of package.json, so that a page's
+ * bundle gets their stand-ins: see lib/link/main-only-code.ts. Such an import is looked up in the
+ * nearest package.json, and dist/esm has its own, so each goes through a small file outside of it.
+ */
+function switchMainOnlyModules() {
+  for (const [importer, name] of [
+    ['store/sync/sync.js', 'sync-main-side'],
+    ['shared/shared-store.js', 'shared-main-side'],
+  ]) {
+    files.set(`${name}.mjs`, `export * from '#${name}';\n`);
+    const path = join('esm', importer);
+    const toDist = '../'.repeat(importer.split('/').length);
+    files.set(path, files.get(path).replace('"./main-side.js"', `"${toDist}${name}.mjs"`));
+  }
+}
+
 function buildTypes(config) {
   const outDir = join(dist, 'types');
   const options = {
@@ -93,5 +110,6 @@ const define = {
   DEBUGGER_PRELOAD: JSON.stringify(preload),
 };
 await Promise.all(['esm', 'cjs'].map((format) => buildModules(config.fileNames, format, define)));
+switchMainOnlyModules();
 buildTypes(config);
 writeDist();

@@ -150,7 +150,8 @@ export function toJson(value: unknown, depthLeft: number, dedupe?: Dedupe): unkn
       if (depthLeft < 1) throw new EncodeFailure('nested deeper than the limit', 'LIMIT_EXCEEDED');
       if (dedupe) return dedupe(value, () => objectToJson(value, depthLeft - 1, dedupe));
       return objectToJson(value, depthLeft - 1);
-    default:
+    case 'function':
+    case 'symbol':
       throw new EncodeFailure(`${describe(value)} cannot be sent`);
   }
 }
@@ -171,7 +172,11 @@ function objectToJson(value: object, depthLeft: number, dedupe?: Dedupe): unknow
     case 'Record':
     case 'leaf':
       return instanceToJson(value, kind === 'Record', depthLeft, dedupe);
-    default:
+    case 'List':
+    case 'Stack':
+    case 'Set':
+    case 'OrderedSet':
+    case 'nativeSet':
       return {
         [TAG_KEY]: [kind as unknown].concat(itemsToJson(itemsOf(value), value, depthLeft, dedupe)),
       };

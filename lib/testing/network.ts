@@ -10,6 +10,9 @@ import { encodeParams } from '../link/window-info.js';
 import { isStartUpRequest, type Transport } from '../link/transports/transport.js';
 import type { Connection, Link } from '../link/types.js';
 import { serveReplicas } from '../replica/main/state-registry.js';
+import { provideMainOnlyCode } from '../link/main-only-code.js';
+import { createMainSide } from '../shared/main-side.js';
+import { createMainSync } from '../store/sync/main-side.js';
 import { openMainPort } from '../router/main-port.js';
 import { createRouter, type RouterOptions } from '../router/router.js';
 import type { Router, Session } from '../router/types.js';
@@ -107,6 +110,7 @@ export function createTestNetwork(options: TestNetworkOptions = {}): TestNetwork
   const links = [main];
   let defaultDelay = 0;
   let isStopped = false;
+  provideMainOnlyCode({ createMainSync, createMainSide });
   serveReplicas(main);
   // As in a real app, main joins before any page can send a message.
   main.flush();

@@ -124,3 +124,43 @@ test.each(IS_FULL_RUN ? ['esbuild', 'webpack', 'vite'] : ['esbuild'])(
     }
   },
 );
+
+describe("main's side of replication", () => {
+  const imports = `import { createSharedStore } from 'electron-redux-comm/shared';
+    import { configureCommStore } from 'electron-redux-comm/toolkit';`;
+
+  test.each(IS_FULL_RUN ? ['esbuild', 'webpack', 'vite'] : ['esbuild'])(
+    'is left out of a page that %s bundles',
+    async (bundler) => {
+      const page = `${imports} globalThis.used = [createSharedStore, configureCommStore];`;
+      writeFiles(full, { 'lean-page.js': page });
+      const output = await bundle(bundler, full, ['lean-page.js']);
+      const code = readFileSync(join(output, 'lean-page.js'), 'utf8');
+      // The first text is from a window's side, and the others are from main's.
+      const texts = ['sync needs a store in main', 'main cannot send', "main's accept refused it"];
+      expect(texts.map((text) => code.includes(text))).toEqual([true, false, false]);
+    },
+  );
+
+  test('works in a test network that is resolved as for a browser, as under jsdom', async () => {
+    writeFiles(full, {
+      'browser-network.mjs': `${imports}
+        import { createTestNetwork } from 'electron-redux-comm/testing';
+        const network = createTestNetwork();
+        const [main, page] = [network.main, network.connect('page')].map((connection) => ({
+          shared: createSharedStore(0, { connection }),
+          store: configureCommStore({
+            reducer: { count: (count = 0, { type }) => (type === 'count/up' ? count + 1 : count) },
+            comm: { connection, sync: { slices: ['count'] } },
+          }),
+        }));
+        page.shared.setState(() => 7);
+        page.store.dispatch({ type: 'count/up' });
+        await network.settle();
+        console.log(JSON.stringify([main.shared.getState(), main.store.getState().count]));
+        network.stop();`,
+    });
+    const output = await node(['--conditions=browser', 'browser-network.mjs'], full);
+    expect(JSON.parse(output)).toEqual([7, 1]);
+  });
+});

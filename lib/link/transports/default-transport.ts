@@ -1,14 +1,14 @@
 /**
  * Chooses the transport of the current process. A page uses the bridge that the preload left on
- * `globalThis`. Main and utility processes use `node-transport.ts`. A Web Worker, or a page without
- * the preload, gets a transport that only reports why it cannot reach main.
+ * `globalThis`. A Web Worker, or a page without the preload, gets a transport that only reports why it
+ * cannot reach main.
  *
- * This file is in every page's bundle. It must reach the code for main and for utility processes only
- * through `node-transport.ts`, so that a bundler can replace that one module.
+ * A page's bundle has the utility process's transport too. A utility process imports no Node module
+ * from this library, so an app can have bundled it for a browser without noticing.
  */
 import type { CommErrorPayload } from '../../errors.js';
 import { startTimer } from '../timers.js';
-import { nodeTransport } from './node-transport.js';
+import { mainTransport } from './main-transport.js';
 import { refusingTransport } from './refusing-transport.js';
 import {
   BRIDGE_KEY,
@@ -16,6 +16,7 @@ import {
   MISSING_BRIDGE_LOG,
   type Transport,
 } from './transport.js';
+import { utilityProcessTransport, type ParentPort } from './utility-process-transport.js';
 
 const DEFAULT_ADVICE =
   "Call installPreload() in main before opening the window, or import 'electron-redux-comm/preload' in its preload. An iframe never gets one";
@@ -32,10 +33,10 @@ const IN_WORKER: CommErrorPayload = {
 export function defaultTransport(): Transport {
   const bridge = (globalThis as { [BRIDGE_KEY]?: Transport })[BRIDGE_KEY];
   if (bridge) return bridge;
-  const isUtilityProcess = (globalThis.process as { parentPort?: unknown } | undefined)?.parentPort;
-  if (isUtilityProcess) return nodeTransport();
+  const { parentPort } = (globalThis.process ?? {}) as { parentPort?: ParentPort };
+  if (parentPort) return utilityProcessTransport(parentPort);
   if ('WorkerGlobalScope' in globalThis) return refusingTransport(async () => IN_WORKER);
-  if (typeof document === 'undefined') return nodeTransport();
+  if (typeof document === 'undefined') return mainTransport();
   return refusingTransport(async () => {
     const reason = await askMainWhyNoBridge();
     const message = `this page has no bridge to main${reason ? `: ${reason}` : `. ${DEFAULT_ADVICE}`}`;

@@ -13,7 +13,7 @@ import type { RootReducer } from '../dispatching/app-reducer.js';
 import { checkOptions, type EnhancerOptions } from '../dispatching/enhancer-options.js';
 import { HANDSHAKE, type Dispatch, type SagaPort } from '../dispatching/saga.js';
 import { unwrapBypassed } from '../dispatching/rtk-query-bypass.js';
-import { GLOBAL_ACTION, SAGA_STARTED } from '../slice/action-types.js';
+import { SAGA_STARTED } from '../slice/action-types.js';
 import { createStoreServices, type StoreServices } from './store-services.js';
 import type { CanCheck, CheckedOptions } from './option-types.js';
 import { connectStore } from './lifecycle.js';
