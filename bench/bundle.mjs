@@ -12,21 +12,27 @@ const production = {
   logLevel: 'error',
 };
 
-/** bench/ is a package of its own, so the library's name must be resolved from the top folder. */
-const ownPackage = {
+/** bench/ is a package of its own, so the library's name must be resolved from a checkout's top. */
+const libraryIn = (checkout) => ({
   name: 'own-package',
   setup({ onResolve, resolve }) {
     onResolve({ filter: /^electron-redux-comm/ }, ({ path, kind, pluginData }) =>
       pluginData
         ? undefined
-        : resolve(path, { kind, resolveDir: root, pluginData: 'from the top' }),
+        : resolve(path, { kind, resolveDir: checkout, pluginData: 'from the top' }),
+    );
+    // Two copies of a peer in one bundle would not be a fair comparison.
+    onResolve({ filter: /^(immutable|immer|redux|redux-saga|react|react-redux)($|\/)/ }, (args) =>
+      checkout === root || !args.importer.startsWith(checkout)
+        ? undefined
+        : resolve(args.path, { kind: args.kind, resolveDir: root }),
     );
   },
-};
+});
 
 /** Bundles a side as an app would for release, and returns its main script. */
-export async function bundleSide(side) {
-  const outdir = join(cache, 'bench', side);
+export async function bundleSide(side, checkout = root) {
+  const outdir = join(cache, 'bench', checkout === root ? side : `${side}-baseline`);
   const has = (name) => existsSync(join(root, 'bench/sides', side, `${name}.js`));
   const bundle = (name, options) =>
     has(name) &&
@@ -35,7 +41,7 @@ export async function bundleSide(side) {
       entryPoints: [join(root, 'bench/sides', side, `${name}.js`)],
       outdir,
       external: ['electron'],
-      plugins: [ownPackage],
+      plugins: [libraryIn(checkout)],
       // electron-redux says that it has no side effects, which would drop its preload.
       ignoreAnnotations: true,
       ...options,
@@ -55,10 +61,10 @@ export async function bundleSide(side) {
 }
 
 /** The bytes, minified and gzipped, of a whole `page`, or of an `entry`'s exports without the peers. */
-export async function sizeOf({ entry, page }) {
+export async function sizeOf({ entry, page }, checkout = root) {
   const { outputFiles } = await build({
     ...production,
-    stdin: { contents: page ?? `export * from '${entry}';`, resolveDir: root },
+    stdin: { contents: page ?? `export * from '${entry}';`, resolveDir: checkout },
     format: 'esm',
     minify: true,
     write: false,

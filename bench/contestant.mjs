@@ -12,10 +12,14 @@ const scripts = new Map();
  * Starts one side in an Electron of its own, with its work set up. Sharing one would not be fair:
  * some libraries send to every window that there is.
  */
-export async function startContestant({ side, work, params }, { executable, flags, env }) {
-  if (!scripts.has(side)) scripts.set(side, await bundleSide(side));
+export async function startContestant(
+  { side, work, params, checkout },
+  { executable, flags, env },
+) {
+  const key = `${side} ${checkout}`;
+  if (!scripts.has(key)) scripts.set(key, await bundleSide(side, checkout));
   const profile = await mkdtemp(join(tmpdir(), 'bench-'));
-  const child = spawn(executable, [...flags, scripts.get(side), `--user-data-dir=${profile}`], {
+  const child = spawn(executable, [...flags, scripts.get(key), `--user-data-dir=${profile}`], {
     env: { ...env, NODE_ENV: 'production' },
     stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
   });

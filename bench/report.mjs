@@ -88,3 +88,9 @@ export function sizeLine({ title, must }, bytes) {
     '',
   );
 }
+
+/** This checkout's time against that of the same work with another checkout. */
+export function baselineLine(ours, baseline) {
+  const ratios = ours.map(({ ms }, index) => ms / baseline[index].ms);
+  return line('  against the baseline', '', spread(ratios, '× the time'), '', '');
+}

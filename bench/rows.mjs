@@ -145,7 +145,7 @@ export const timedRows = [
   snapshot('object', 'plain', within(2, 1.3)),
   snapshot('Map', 'Immutable', within(3, 2)),
   {
-    id: 'first-line',
+    id: 'first-state',
     title: "from a page's first line to its first state, with 10,000 rows",
     sides: [
       ours('firstLine', { rows: 10_000 }),

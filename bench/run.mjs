@@ -1,19 +1,29 @@
 // `npm run bench [id...]`: prints the table of docs/performance.md, or the rows whose ids start so.
+// With BENCH_BASELINE set to another checkout that is built, each row is also compared with that.
 import { existsSync } from 'node:fs';
 import { cpus, totalmem } from 'node:os';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { buildLibrary } from '../scripts/builds.mjs';
 import { prepareElectron } from '../scripts/electron/index.mjs';
 import { root } from '../scripts/paths.mjs';
 import { main, runQuietly, ScriptError } from '../scripts/run.mjs';
 import { sizeOf } from './bundle.mjs';
 import { startContestant } from './contestant.mjs';
-import { addedLine, HEADER, heapLine, sizeLine, timedLine, writeLine } from './report.mjs';
+import {
+  addedLine,
+  baselineLine,
+  HEADER,
+  heapLine,
+  sizeLine,
+  timedLine,
+  writeLine,
+} from './report.mjs';
 import { heapRows, sizeRows, timedRows, writeRows } from './rows.mjs';
 
 const WARM_UP_ROUNDS = 2;
 const ROUNDS = 9;
 
+const baseline = process.env.BENCH_BASELINE && resolve(process.env.BENCH_BASELINE);
 const asked = process.argv.slice(2);
 const isAsked = ({ id }) => asked.length === 0 || asked.some((prefix) => id.startsWith(prefix));
 
@@ -51,13 +61,18 @@ await main(async () => {
   );
   console.log(HEADER);
   for (const row of timedRows.filter(isAsked)) {
-    const results = await takeTurns(row.sides, WARM_UP_ROUNDS + ROUNDS, electron);
-    console.log(
-      (row.goal ? timedLine : addedLine)(
-        row,
-        results.map((rounds) => rounds.slice(WARM_UP_ROUNDS)),
-      ),
-    );
+    // The rows of saved state drive the journal, which an older checkout may lack.
+    const isCompared = baseline && !row.id.startsWith('saved');
+    const sides = isCompared ? [...row.sides, { ...row.sides[0], checkout: baseline }] : row.sides;
+    const all = await takeTurns(sides, WARM_UP_ROUNDS + ROUNDS, electron);
+    const results = all.map((rounds) => rounds.slice(WARM_UP_ROUNDS));
+    const print = row.goal ? timedLine : addedLine;
+    const [ours, ...others] = results.slice(0, row.sides.length);
+    console.log(print(row, [ours, ...others]));
+    if (isCompared) {
+      console.log(print({ ...row, title: '  the baseline' }, [results.at(-1), ...others]));
+      console.log(baselineLine(ours, results.at(-1)));
+    }
   }
   for (const row of writeRows.filter(isAsked)) {
     const [[written]] = await takeTurns([row], 1, electron);
@@ -67,5 +82,8 @@ await main(async () => {
     const [[heaps]] = await takeTurns([row], 1, electron);
     console.log(heapLine(row, heaps));
   }
-  for (const row of sizeRows.filter(isAsked)) console.log(sizeLine(row, await sizeOf(row)));
+  for (const row of sizeRows.filter(isAsked)) {
+    console.log(sizeLine(row, await sizeOf(row)));
+    if (baseline) console.log(sizeLine({ title: '  the baseline' }, await sizeOf(row, baseline)));
+  }
 });

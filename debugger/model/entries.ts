@@ -6,7 +6,7 @@ import type { Timestamp, RecordedEvent } from '../../lib/debugger/protocol';
 import type { CommErrorPayload } from '../../lib/errors';
 import type { Topic } from '../../lib/link/protocol';
 import { ignoreUnknownKind } from '../../lib/link/unknown-kind';
-import type { Leaf } from '../../lib/patch/walk';
+import type { ChangedPath } from '../../lib/patch/walk';
 import { changesOf } from './patch-changes';
 import { decodeAny } from './decode';
 import { describe, type Description, type RowKind } from './describe-messages';
@@ -76,7 +76,7 @@ export interface StepInfo {
 export interface HistoryPoint {
   track: Track;
   step: Entry;
-  changes: Leaf[];
+  changes: ChangedPath[];
   /**
    * Set on checkpoints only. Any other point's state is rebuilt by applying the patches since the
    * previous checkpoint.

@@ -1,7 +1,7 @@
 /** Finds the changes to one path of a recorded state, and the actions that made them. */
 import { is } from 'immutable';
 import { diff } from '../../lib/patch/diff';
-import type { Leaf } from '../../lib/patch/walk';
+import type { ChangedPath } from '../../lib/patch/walk';
 import { childAt } from '../../lib/values/children';
 import { ABSENT } from '../../lib/values/container-kinds';
 import { resolveKey } from '../../lib/values/maps';
@@ -14,7 +14,7 @@ export const valueAt = (state: unknown, path: Path): unknown =>
   path.reduce((value, key) => childAt(value, resolveKey(value, key)), state);
 
 /** The changes that one step made at a path or under it. Their `keys` are relative to that path. */
-export function changesAt({ changes }: HistoryPoint, path: Path): Leaf[] {
+export function changesAt({ changes }: HistoryPoint, path: Path): ChangedPath[] {
   return changes.flatMap((change) => {
     const { keys } = change;
     if (!keys.every((key, depth) => depth >= path.length || is(key, path[depth]))) return [];
@@ -28,7 +28,10 @@ export function changesAt({ changes }: HistoryPoint, path: Path): Leaf[] {
 }
 
 /** Each point at which the path changed, with the changes. Newest first. */
-export function* historyOf({ points }: Track, path: Path): Generator<[HistoryPoint, Leaf[]]> {
+export function* historyOf(
+  { points }: Track,
+  path: Path,
+): Generator<[HistoryPoint, ChangedPath[]]> {
   for (let index = points.length - 1; index >= 0; index--) {
     const changes = changesAt(points[index]!, path);
     if (changes.length > 0) yield [points[index]!, changes];

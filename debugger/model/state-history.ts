@@ -5,7 +5,7 @@
 import { DEFAULT_LIMITS } from '../../lib/link/limits';
 import { apply, reconcile } from '../../lib/patch/apply';
 import { diff } from '../../lib/patch/diff';
-import { leavesOf, type Leaf } from '../../lib/patch/walk';
+import { changedPathsOf, type ChangedPath } from '../../lib/patch/walk';
 import { messageOf } from '../../lib/errors';
 import { ABSENT } from '../../lib/values/container-kinds';
 import { MAX_DEPTH } from './decode';
@@ -49,9 +49,9 @@ function describeTrack({ owner, name }: TrackSource): Pick<Track, 'kind' | 'labe
   return { kind: 'shared', label: name.replace(/^shared:/, '') };
 }
 
-function changesBetween(before: unknown, after: unknown): Leaf[] {
+function changesBetween(before: unknown, after: unknown): ChangedPath[] {
   const patch = before === ABSENT ? undefined : diff(before, after);
-  const leaves = patch ? leavesOf({ patch, before, after }, MAX_CHANGES + 1) : [];
+  const leaves = patch ? changedPathsOf({ patch, before, after }, MAX_CHANGES + 1) : [];
   return leaves.length > MAX_CHANGES ? [{ keys: [], before, after }] : leaves;
 }
 

@@ -34,7 +34,7 @@ export function decode(text: string, maxDepth: number, maxValues?: number): unkn
   return parse(text, (json) => revive(json, maxDepth, { maxValues }));
 }
 
-export interface Context {
+export interface DecodeContext {
   /**
    * The most values that shared references may expand to. If it is left out, a text with shared
    * references is rejected.
@@ -52,7 +52,7 @@ export interface Context {
  * Replaces the tags in parsed JSON with the values that they encode. Mutates `json`. `depthLeft` is
  * how many more levels of nesting are allowed.
  */
-export function revive(json: unknown, depthLeft: number, context: Context = {}): unknown {
+export function revive(json: unknown, depthLeft: number, context: DecodeContext = {}): unknown {
   if (!isObject(json)) return json;
   if (depthLeft < 0)
     throw new CommError('LIMIT_EXCEEDED', 'a value is nested deeper than the limit');
@@ -75,7 +75,7 @@ export function revive(json: unknown, depthLeft: number, context: Context = {}):
 }
 
 /** Decodes a `parts` tag, whose last part is the whole value. See shared-references.ts. */
-function reviveParts(all: unknown[], depthLeft: number, context: Context): unknown {
+function reviveParts(all: unknown[], depthLeft: number, context: DecodeContext): unknown {
   const { maxValues = 0, standIn, onRepeat } = context;
   checkExpansion(all, { depth: depthLeft, values: maxValues });
   const parts: unknown[] = [];
@@ -84,14 +84,14 @@ function reviveParts(all: unknown[], depthLeft: number, context: Context): unkno
   return parts.at(-1);
 }
 
-function reviveItems(items: unknown[], depthLeft: number, context: Context): unknown[] {
+function reviveItems(items: unknown[], depthLeft: number, context: DecodeContext): unknown[] {
   for (let index = 0; index < items.length; index++) {
     if (isObject(items[index])) items[index] = revive(items[index], depthLeft, context);
   }
   return items;
 }
 
-function reviveTagged(parts: unknown[], { standIn }: Context): unknown {
+function reviveTagged(parts: unknown[], { standIn }: DecodeContext): unknown {
   const [tag, first, second] = parts as [string, string, string];
   switch (tag) {
     case 'Map':

@@ -7,7 +7,7 @@ import { describe } from '../values/error-text.js';
 /**
  * A file's contents are invalid. If `text` is given, the message starts with the line and column.
  */
-export class Damage extends Error {
+export class DamagedFileError extends Error {
   constructor(problem: string, text?: string, offset = 0) {
     const lines = text?.slice(0, offset).split(/\r\n?|\n/);
     super(lines ? `line ${lines.length}, column ${lines.at(-1)!.length + 1}: ${problem}` : problem);
@@ -30,7 +30,11 @@ export function decodeText(bytes: Uint8Array): string {
     return new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch {
     const text = new TextDecoder(encoding).decode(bytes);
-    throw new Damage('this is not UTF-8; save the file as that', text, text.indexOf('\ufffd'));
+    throw new DamagedFileError(
+      'this is not UTF-8; save the file as that',
+      text,
+      text.indexOf('\ufffd'),
+    );
   }
 }
 
@@ -70,7 +74,7 @@ export function scanJson(text: string, onObject?: (start: number, end: number) =
 
   function fail(expected: string): never {
     const found = at < text.length ? describe(text[at]) : 'the end of the file';
-    throw new Damage(`expected ${expected}, found ${found}`, text, at);
+    throw new DamagedFileError(`expected ${expected}, found ${found}`, text, at);
   }
 
   function consumeString(): boolean {
@@ -84,7 +88,7 @@ export function scanJson(text: string, onObject?: (start: number, end: number) =
     const start = skip(SPACE) ? at : 0;
     if (!consumeString()) fail('a key in double quotes');
     const [key, seen] = [text.slice(start, at), (keys[openBrackets.length] ??= new Set())];
-    if (seen.has(key)) throw new Damage(`the key ${key} is there twice`, text, start);
+    if (seen.has(key)) throw new DamagedFileError(`the key ${key} is there twice`, text, start);
     seen.add(key);
     if (!consume(':')) fail('":"');
   }

@@ -7,7 +7,7 @@
  */
 import { isObject, kindOf, type PlainObject } from '../values/container-kinds.js';
 import { isMapKind, type AnyMap } from '../values/maps.js';
-import { weightOf } from '../values/estimate-size.js';
+import { estimateSize } from '../values/estimate-size.js';
 import { stateToJson, toJson } from './encode.js';
 import { stringify } from './json-with-binary.js';
 import { registry } from './type-registry.js';
@@ -155,7 +155,7 @@ function* writeMembers(
   }
 
   for (const value of values) {
-    const size = weightOf(value, CHARACTERS_PER_STEP, pass.isReference);
+    const size = estimateSize(value, CHARACTERS_PER_STEP, pass.isReference);
     if (size > CHARACTERS_PER_STEP && canSplit(value)) {
       writeBatch();
       const label = keys ? `${JSON.stringify(keys[written])}: ` : '';

@@ -1,5 +1,5 @@
 /** Writes, reads and validates trace files. docs/debugger.md describes the format. */
-import { Damage, parseJson } from '../codec/parse-edited-json.js';
+import { DamagedFileError, parseJson } from '../codec/parse-edited-json.js';
 import { joinMessages, splitMessages } from '../link/frames.js';
 import { ignoreUnknownKind } from '../link/unknown-kind.js';
 import { isPlainObject, type PlainObject } from '../values/container-kinds.js';
@@ -49,7 +49,7 @@ export function readTrace(text: string): Trace {
     const what = /^\s*\{\s*"(trace|dropped)"/.test(text)
       ? 'this trace is damaged'
       : 'this is no trace';
-    throw thrown instanceof Damage ? new Error(`${what}: ${thrown.message}`) : thrown;
+    throw thrown instanceof DamagedFileError ? new Error(`${what}: ${thrown.message}`) : thrown;
   }
   const file = isPlainObject(json) ? json : {};
   const isLegacyRows = file.trace === undefined && Array.isArray(file.entries) && 'dropped' in file;

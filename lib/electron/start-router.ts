@@ -43,7 +43,7 @@ export function startRouter(options: StartRouterOptions = {}): RouterHandle {
     throw new CommError('NOT_ALLOWED', 'a router is running already; stop() that one first');
   }
   const router = createRouter(options, (name, part) =>
-    serveReplicas(linkOf(undefined)).peek(name, part),
+    serveReplicas(linkOf(undefined)).readForStartUp(name, part),
   );
   const pages = servePages(router, options.authorize);
   const stopExplaining = explainMissingPreloads();

@@ -12,7 +12,7 @@ import { setOwn } from '../values/maps.js';
 import { countKeys } from '../values/large-object-cache.js';
 import { apply, applyNode, ensure } from './apply.js';
 import { ENTRIES, FILL, FROM, ITEMS, REPLACE, RESET, RUNS, type Patch } from './format.js';
-import { forEachStep, type Difference } from './walk.js';
+import { forEachChildDifference, type Difference } from './walk.js';
 
 export interface Replayer {
   /**
@@ -150,7 +150,7 @@ export function countCopiedItems(difference: Difference, sent: Patch): number {
     const { patch, before } = each;
     if (patch[0] === REPLACE) return;
     if (hasReferences || !canEditInPlace(before, patch)) count += costOfCopy(before, patch);
-    forEachStep(each, visit);
+    forEachChildDifference(each, visit);
   }
   visit(difference);
   return count;

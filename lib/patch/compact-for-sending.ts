@@ -8,19 +8,19 @@ import { MIN_SHARED_STRING_LENGTH } from '../codec/shared-references.js';
 import { childrenOf } from '../values/children.js';
 import { isObject, kindOf } from '../values/container-kinds.js';
 import { isMap } from '../values/maps.js';
-import { DEEPEST, diff } from './diff.js';
+import { MAX_VALUE_DEPTH, diff } from './diff.js';
 import { ENTRIES, FILL, FROM, ITEMS, MEMBERS, REPLACE, RESET, type Patch } from './format.js';
 import { withReferences } from './reuse-existing-values.js';
 import { spliceBetween } from './splice-text-and-bytes.js';
-import { mapChildPatches, forEachStep, type Difference } from './walk.js';
+import { mapChildPatches, forEachChildDifference, type Difference } from './walk.js';
 
 /** A patch may be this many characters longer than its result before the result is sent instead. */
 const MAX_OVERHEAD = 64;
 
 /** The compacted patch from `before` to `after`, or `undefined` if they are equal. */
-export function diffForWire(before: unknown, after: unknown): Patch | undefined {
+export function diffForSending(before: unknown, after: unknown): Patch | undefined {
   const patch = diff(before, after);
-  return patch && forWire({ patch, before, after });
+  return patch && compactForSending({ patch, before, after });
 }
 
 /**
@@ -32,7 +32,7 @@ export function diffForWire(before: unknown, after: unknown): Patch | undefined 
  *
  * Returns the same patch if none of these applies.
  */
-export function forWire(difference: Difference): Patch {
+export function compactForSending(difference: Difference): Patch {
   const { patch, overhead } = shorten({ ...difference, patch: withReferences(difference) });
   return overhead <= MAX_OVERHEAD || !isLongerThan(patch, difference.after)
     ? patch
@@ -45,7 +45,7 @@ export function forWire(difference: Difference): Patch {
  */
 function isLongerThan(patch: Patch, result: unknown): boolean {
   const max = encodedLength(patch) - MAX_OVERHEAD;
-  if (max === Infinity || lengthOf(result, max, new Set()) >= max) return false;
+  if (max === Infinity || minEncodedLength(result, max, new Set()) >= max) return false;
   return encodedLength(result) < max;
 }
 
@@ -53,7 +53,8 @@ function isLongerThan(patch: Patch, result: unknown): boolean {
 function encodedLength(value: unknown): number {
   try {
     return (
-      encodeFields({ value }, { depth: DEEPEST, values: Infinity }).length - '{"value":}'.length
+      encodeFields({ value }, { depth: MAX_VALUE_DEPTH, values: Infinity }).length -
+      '{"value":}'.length
     );
   } catch {
     return Infinity;
@@ -84,7 +85,7 @@ function shorten(difference: Difference): { patch: Patch; overhead: number } {
     const part = patch[at + 1];
     // A key counts as overhead only if the result lacks it: a removed key, or a list index.
     if (!part || (op !== ENTRIES && op !== MEMBERS)) overhead += lengthOfKey(patch[at]) + 1;
-    if (!Array.isArray(part)) overhead += lengthOf(part, Infinity) + 1;
+    if (!Array.isArray(part)) overhead += minEncodedLength(part, Infinity) + 1;
   }
   const isWasteful =
     overhead > MAX_OVERHEAD && unchangedLength({ ...difference, patch }, overhead) < overhead;
@@ -106,7 +107,7 @@ function unchangedLength(difference: Difference, max: number): number {
   if (!children) return max;
   const edited = new Set<unknown>();
   let length = op === ENTRIES || op === ITEMS || op === MEMBERS ? 2 : 0;
-  forEachStep(difference, (child) => {
+  forEachChildDifference(difference, (child) => {
     edited.add(child.to);
     if (length < max) length += unchangedLength(child, max - length);
   });
@@ -114,7 +115,10 @@ function unchangedLength(difference: Difference, max: number): number {
   for (const [key, value] of children) {
     if (length >= max) break;
     if (edited.has(key) || added.has(value)) continue;
-    length += (isMap(after) ? lengthOf(key, max) + 1 : 0) + lengthOf(value, max - length) + 1;
+    length +=
+      (isMap(after) ? minEncodedLength(key, max) + 1 : 0) +
+      minEncodedLength(value, max - length) +
+      1;
   }
   return length;
 }
@@ -131,7 +135,7 @@ const instanceLengths = new WeakMap<object, number>();
  * A lower bound on a value's encoded length. Counting may stop at `max`. If `seen` is given, a
  * repeated value counts as a short reference, as it does in a message that carries state.
  */
-export function lengthOf(value: unknown, max: number, seen?: Set<unknown>): number {
+export function minEncodedLength(value: unknown, max: number, seen?: Set<unknown>): number {
   if (
     seen &&
     (isObject(value) || (typeof value === 'string' && value.length >= MIN_SHARED_STRING_LENGTH))
@@ -153,8 +157,8 @@ export function lengthOf(value: unknown, max: number, seen?: Set<unknown>): numb
   let length = kind === 'object' || kind === 'array' ? 1 : 13;
   for (const [key, child] of children) {
     if (length >= max) break;
-    if (isMap(value)) length += lengthOf(key, max, seen) + 1;
-    length += lengthOf(child, max - length, seen) + 1;
+    if (isMap(value)) length += minEncodedLength(key, max, seen) + 1;
+    length += minEncodedLength(child, max - length, seen) + 1;
   }
   return length;
 }

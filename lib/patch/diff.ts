@@ -17,7 +17,7 @@ type Draft = [op: number, head: unknown, ...pairs: unknown[]];
 const MAX_CHEAP_TO_RESEND = 16;
 
 /** The highest value that any limit on nesting depth can have. */
-export const DEEPEST = 1000;
+export const MAX_VALUE_DEPTH = 1000;
 
 /**
  * The patch that turns `before` into `after`, or `undefined` if they are equal. Parts that the two
@@ -47,7 +47,7 @@ function isSameWhole(a: object, b: object): boolean {
     if (classNameOf(a) !== classNameOf(b)) return false;
     if (isBytes(a) && isBytes(b)) return isSameBytes(a, b);
     if ((a as Set<unknown>).size !== (b as Set<unknown>).size) return false;
-    return encode(a, DEEPEST) === encode(b, DEEPEST);
+    return encode(a, MAX_VALUE_DEPTH) === encode(b, MAX_VALUE_DEPTH);
   } catch {
     // The value is unserializable. The code that sends the patch reports that error.
     return false;

@@ -15,7 +15,7 @@ import { diff } from './diff.js';
 import { ENTRIES, FILL, FROM, ITEMS, REPLACE, type Patch } from './format.js';
 import { idOf } from './row-similarity.js';
 import { spliceBetween } from './splice-text-and-bytes.js';
-import { mapChildPatches, forEachStep, type Difference } from './walk.js';
+import { mapChildPatches, forEachChildDifference, type Difference } from './walk.js';
 
 /** A path in the old root, as a linked list from the last key up. `null` is the root itself. */
 type Path = { key: unknown; parent: Path } | null;
@@ -84,7 +84,7 @@ export function withReferences(root: Difference): Patch {
     if (edits.has(after)) return void repeated.add(after);
     edits.set(after, { difference, path });
     if (isSet(after)) return;
-    forEachStep(difference, (child) => {
+    forEachChildDifference(difference, (child) => {
       if (!isObject(child.from)) indexPatch(child, { key: child.from, parent: path });
     });
   }

@@ -1,5 +1,5 @@
 /** Recognizes a row of a list after a refetch or an edit has replaced it with a new object. */
-import { hashText, mix } from '../values/hash.js';
+import { hashText, mixHash } from '../values/hash.js';
 import { ABSENT, isObject, kindOf } from '../values/container-kinds.js';
 import { childrenOf } from '../values/children.js';
 import { read } from '../values/maps.js';
@@ -26,14 +26,14 @@ function hashSample(value: unknown, depth: number): number {
   if (!isObject(value)) {
     const text = String(value);
     const ends = text.slice(0, SAMPLE_LIMITS.characters) + text.slice(-SAMPLE_LIMITS.characters);
-    return mix(hashText(text.length > SAMPLE_LIMITS.characters ? ends : text), text.length);
+    return mixHash(hashText(text.length > SAMPLE_LIMITS.characters ? ends : text), text.length);
   }
   if (value instanceof Date) return value.getTime() | 0;
   const children =
     depth > 0 && kindOf(value) !== 'leaf' && childrenOf(value, SAMPLE_LIMITS.children);
   // Add the children's hashes, because two equal maps may list their keys in different orders.
   return (children || []).reduce(
-    (sum, [key, child]) => (sum + mix(hashSample(key, 0), hashSample(child, depth - 1))) | 0,
+    (sum, [key, child]) => (sum + mixHash(hashSample(key, 0), hashSample(child, depth - 1))) | 0,
     0,
   );
 }

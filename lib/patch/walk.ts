@@ -39,7 +39,10 @@ export function mapChildPatches(
   return (copy as Patch | undefined) ?? patch;
 }
 
-export function forEachStep(difference: Difference, visit: (difference: Difference) => void): void {
+export function forEachChildDifference(
+  difference: Difference,
+  visit: (difference: Difference) => void,
+): void {
   mapChildPatches(difference, (child) => (visit(child), child.patch));
 }
 
@@ -53,7 +56,7 @@ function readerOf(container: unknown, op: number): (key: unknown) => unknown {
 }
 
 /** A path that a patch changes, with its old and new value. A removed key has no `patch`. */
-export interface Leaf extends Partial<Pick<Difference, 'patch'>> {
+export interface ChangedPath extends Partial<Pick<Difference, 'patch'>> {
   keys: unknown[];
   before: unknown;
   after: unknown;
@@ -63,18 +66,24 @@ export interface Leaf extends Partial<Pick<Difference, 'patch'>> {
  * The first `max` paths that a patch changes. A list whose items were moved or removed counts as
  * one change, at the path of the list.
  */
-export function leavesOf(difference: Difference, max: number, keys: unknown[] = []): Leaf[] {
+export function changedPathsOf(
+  difference: Difference,
+  max: number,
+  keys: unknown[] = [],
+): ChangedPath[] {
   const { patch, before, after } = difference;
   const [op, head] = patch;
   const isInPlace = op === ITEMS && (head === null || (head as number) > sizeOf(before as never));
   if (op !== ENTRIES && !isInPlace) return [{ keys, patch, before, after }];
-  const leaves: Leaf[] = [];
+  const leaves: ChangedPath[] = [];
   const [readBefore, readAfter] = [readerOf(before, op), readerOf(after, op)];
   for (let at = 2; at < patch.length && leaves.length < max; at += 2) {
     const [key, child] = [patch[at], patch[at + 1] as Patch | null];
     const below = { before: readBefore(key), after: readAfter(key) };
     if (child)
-      leaves.push(...leavesOf({ ...below, patch: child }, max - leaves.length, [...keys, key]));
+      leaves.push(
+        ...changedPathsOf({ ...below, patch: child }, max - leaves.length, [...keys, key]),
+      );
     else leaves.push({ ...below, keys: [...keys, key] });
   }
   return leaves.length > 0 ? leaves : [{ keys, patch, before, after }];

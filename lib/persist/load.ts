@@ -1,5 +1,5 @@
 /** Reads what is saved: the snapshot or else its backup, with the journal replayed on top. */
-import { Damage, decodeText, parseJson, scanJson } from '../codec/parse-edited-json.js';
+import { DamagedFileError, decodeText, parseJson, scanJson } from '../codec/parse-edited-json.js';
 import { messageOf, type CommErrorPayload } from '../errors.js';
 import type { Copies } from './disk/safety-copies.js';
 import { findBeside, hashOf, readFile } from './disk/file-operations.js';
@@ -37,7 +37,7 @@ export interface Loaded {
   problems: CommErrorPayload[];
 }
 
-type Parsed = (Snapshot & { damagedLine?: number }) | Damage | { found: unknown };
+type Parsed = (Snapshot & { damagedLine?: number }) | DamagedFileError | { found: unknown };
 
 /** @throws if the files may be sound, but cannot be used. They must then be left as they are. */
 export function load({ path, copies, isListed, canImport, hasSecrets }: LoadSpec): Loaded {
@@ -84,7 +84,7 @@ export function load({ path, copies, isListed, canImport, hasSecrets }: LoadSpec
       if (mayBeEdited) scanJson(text);
       return read(json);
     } catch (thrown) {
-      if (thrown instanceof Damage) return thrown;
+      if (thrown instanceof DamagedFileError) return thrown;
       throw thrown;
     }
   }
@@ -101,7 +101,7 @@ export function load({ path, copies, isListed, canImport, hasSecrets }: LoadSpec
     );
   }
 
-  function fallBackOnBackup(damage: Damage): void {
+  function fallBackOnBackup(damage: DamagedFileError): void {
     const name = saveCopy(bytes!, 'damaged');
     journal = backup && journalFor(runNow(hashOf([backup])));
     let parsedBackup: Parsed | undefined;
@@ -121,7 +121,7 @@ export function load({ path, copies, isListed, canImport, hasSecrets }: LoadSpec
   }
 
   const parsed = bytes ? parse(bytes, !isBackupCurrent && !journal) : { found: undefined };
-  if (parsed instanceof Damage) {
+  if (parsed instanceof DamagedFileError) {
     fallBackOnBackup(parsed);
   } else if ('found' in parsed) {
     if (bytes && !canImport) {

@@ -13,7 +13,7 @@ import type { WindowName } from '../link/declared-window-types.js';
 import { inMicrotask } from '../link/timers.js';
 import { createActionRecorder } from '../link/tracing/action-recorder.js';
 import type { Link } from '../link/types.js';
-import { diffForWire } from '../patch/compact-for-sending.js';
+import { diffForSending } from '../patch/compact-for-sending.js';
 import { createAuthority, type IncomingWrite, type Redo } from '../replica/main/authority.js';
 import type { Writer } from '../replica/main/writers.js';
 import { expect, OBJECT, TEXTS } from '../values/check-arguments.js';
@@ -217,7 +217,7 @@ export function createMainSide<State>(
   /** The state that one of main's writes leads to. Throws if that state is not serializable. */
   function resultOf(write: Write<State>): State {
     const next = runRecipe(state, write);
-    const patch = diffForWire(state, next);
+    const patch = diffForSending(state, next);
     if (patch) encodeChange(link, name, { patch, description: write.description }, next);
     return patch ? next : state;
   }

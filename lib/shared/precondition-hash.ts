@@ -8,7 +8,7 @@
 import { encode } from '../codec/encode.js';
 import { ENTRIES, FILL, FROM, ITEMS, MEMBERS, RUNS, type Patch } from '../patch/format.js';
 import { childAt } from '../values/children.js';
-import { hashText, mix } from '../values/hash.js';
+import { hashText, mixHash } from '../values/hash.js';
 import { ABSENT, isObject, kindOf } from '../values/container-kinds.js';
 import { isList, itemAt, itemsOf, sizeOf, type AnyList } from '../values/lists.js';
 import { forEachEntry, isMapKind, keysOf, read, type AnyMap } from '../values/maps.js';
@@ -28,7 +28,7 @@ export function preconditionHash(
   let [total, count] = [0, 0];
   function add(hash: number): void {
     count++;
-    if (hash) total = mix(total + count, hash);
+    if (hash) total = mixHash(total + count, hash);
   }
 
   function visit(value: unknown, node: Patch): void {
@@ -102,7 +102,7 @@ function identityAt(list: AnyList, index: number): number {
   }
   let hash = size;
   for (let at = index - CONTEXT_ITEMS; at <= index + CONTEXT_ITEMS; at++)
-    hash = mix(hash, rowAt(at));
+    hash = mixHash(hash, rowAt(at));
   return hash;
 }
 
@@ -116,7 +116,7 @@ function idOf(row: unknown): number | undefined {
 
 function hashOf(value: unknown): number {
   if (value === ABSENT) return 0;
-  if (!isObject(value)) return mix(hashText(String(value)), hashText(typeof value));
+  if (!isObject(value)) return mixHash(hashText(String(value)), hashText(typeof value));
   if (!hashes.has(value)) hashes.set(value, hashParts(value));
   return hashes.get(value)!;
 }
@@ -127,10 +127,13 @@ function hashParts(value: object): number {
   // A sum ignores order, which can differ between two copies of a map or a Set.
   let sum = 1;
   if (isMapKind(kind)) {
-    forEachEntry(value as AnyMap, (key, item) => (sum += mix(mix(2, hashOf(key)), hashOf(item))));
+    forEachEntry(
+      value as AnyMap,
+      (key, item) => (sum += mixHash(mixHash(2, hashOf(key)), hashOf(item))),
+    );
   } else {
     itemsOf(value).forEach(
-      (item, at) => (sum += mix(mix(3, kind === 'Set' ? 0 : at), hashOf(item))),
+      (item, at) => (sum += mixHash(mixHash(3, kind === 'Set' ? 0 : at), hashOf(item))),
     );
   }
   return sum | 0;

@@ -6,7 +6,7 @@ import { expansionLimits, tooLarge, writeStateMessage } from '../link/message-en
 import type { Link } from '../link/types.js';
 import { apply } from '../patch/apply.js';
 import { diff } from '../patch/diff.js';
-import { forWire, lengthOf } from '../patch/compact-for-sending.js';
+import { compactForSending, minEncodedLength } from '../patch/compact-for-sending.js';
 import type { Patch } from '../patch/format.js';
 import { preconditionHash, meetsPrecondition } from './precondition-hash.js';
 
@@ -82,12 +82,12 @@ export function runRecipe<State>(state: State, { recipe }: Write<State>): State 
 export function changeBetween<State>(before: State, after: State, write: Write<State>): Change {
   const { description, hasNotifiedListeners } = write;
   const plain = diff(before, after);
-  const patch = plain && forWire({ patch: plain, before, after });
+  const patch = plain && compactForSending({ patch: plain, before, after });
   const change: Change = {};
   if (patch) {
     change.patch = patch;
     change.footing = preconditionHash(before, patch);
-    if (patch !== plain && lengthOf(plain, MAX_SPARE_LENGTH) < MAX_SPARE_LENGTH) {
+    if (patch !== plain && minEncodedLength(plain, MAX_SPARE_LENGTH) < MAX_SPARE_LENGTH) {
       change.spare = { patch: plain, footing: preconditionHash(before, plain) };
     }
   }

@@ -101,7 +101,7 @@ export function createTestNetwork(options: TestNetworkOptions = {}): TestNetwork
       limits: options.limits,
       onError: (error) => isStopped || notify(options.onError, error),
     },
-    (name, part) => serveReplicas(main).peek(name, part),
+    (name, part) => serveReplicas(main).readForStartUp(name, part),
   );
   const clock = createClock();
   const places: SimulatedWindow[] = [];

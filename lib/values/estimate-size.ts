@@ -11,7 +11,7 @@ const ENTRY_SIZE = 16;
  * cost does not grow with the value. An object for which `shouldSkip` returns true is not looked
  * into, and counts as one small value.
  */
-export function weightOf(
+export function estimateSize(
   value: unknown,
   max: number,
   shouldSkip?: (part: unknown) => boolean,

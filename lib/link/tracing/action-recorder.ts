@@ -5,7 +5,7 @@
  */
 import { replaceUnserializable } from '../../codec/replace-unserializable.js';
 import { messageOf } from '../../errors.js';
-import { diffForWire, lengthOf } from '../../patch/compact-for-sending.js';
+import { diffForSending, minEncodedLength } from '../../patch/compact-for-sending.js';
 import { nextSerial } from '../../values/next-serial.js';
 import { createTokenBucket } from './token-bucket.js';
 import { writeStateMessage } from '../message-encoding.js';
@@ -75,7 +75,7 @@ export function createActionRecorder(
       try {
         const view = viewOf(state);
         const isKnown = step !== undefined && recordedViews.has(name);
-        const patch = isKnown && diffForWire(before, view);
+        const patch = isKnown && diffForSending(before, view);
         if (patch) trace.write(encode({ kind: 'change', track: name, step, patch }, 'patch'));
         else if (!isKnown)
           trace.write(encode({ kind: 'state', track: name, state: view }, 'state'));
@@ -91,7 +91,7 @@ export function createActionRecorder(
   function write({ action, ...step }: Omit<StepLine, 'kind'>, state: unknown): void {
     let text = JSON.stringify({ kind: 'step', track, ...step });
     try {
-      if (action && lengthOf(action, MAX_ACTION_LENGTH) < MAX_ACTION_LENGTH) {
+      if (action && minEncodedLength(action, MAX_ACTION_LENGTH) < MAX_ACTION_LENGTH) {
         text = encode({ ...(JSON.parse(text) as StepLine), action }, 'action');
       }
     } catch {

@@ -7,10 +7,10 @@
  */
 import { encode } from '../../codec/encode.js';
 import { toPayload } from '../../errors.js';
-import { DEEPEST } from '../../patch/diff.js';
-import { lengthOf } from '../../patch/compact-for-sending.js';
+import { MAX_VALUE_DEPTH } from '../../patch/diff.js';
+import { minEncodedLength } from '../../patch/compact-for-sending.js';
 import { SPLICE } from '../../patch/format.js';
-import { leavesOf, type Difference } from '../../patch/walk.js';
+import { changedPathsOf, type Difference } from '../../patch/walk.js';
 import { formatPath } from '../../values/error-text.js';
 import { ABSENT, isObject } from '../../values/container-kinds.js';
 import { createTokenBucket } from './token-bucket.js';
@@ -113,7 +113,7 @@ export function createTraceBuffer(scheduleFlush: () => void): TraceBuffer {
  */
 function oldValuesOf(difference: Difference): Why['was'] {
   const was: Why['was'] = [];
-  for (const { keys, before, patch } of leavesOf(difference, MAX_OLD_VALUES)) {
+  for (const { keys, before, patch } of changedPathsOf(difference, MAX_OLD_VALUES)) {
     const isText = patch?.[0] === SPLICE && typeof before === 'string';
     const old = isText
       ? before.slice(patch[2] as number, before.length - (patch[3] as number))
@@ -121,8 +121,8 @@ function oldValuesOf(difference: Difference): Why['was'] {
     try {
       const path = formatPath(keys).slice(0, MAX_OLD_VALUE_LENGTH);
       if (old === ABSENT) was.push([path, null]);
-      else if (lengthOf(old, MAX_OLD_VALUE_LENGTH) < MAX_OLD_VALUE_LENGTH)
-        was.push([path, encode(old, DEEPEST)]);
+      else if (minEncodedLength(old, MAX_OLD_VALUE_LENGTH) < MAX_OLD_VALUE_LENGTH)
+        was.push([path, encode(old, MAX_VALUE_DEPTH)]);
     } catch {
       // The old value is not serializable, so it was never sent. Leave it out.
     }

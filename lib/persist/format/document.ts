@@ -2,10 +2,10 @@
 import type { Expansion } from '../../codec/shared-references.js';
 import { TAG_KEY } from '../../codec/tags.js';
 import { DEFAULT_LIMITS } from '../../link/limits.js';
-import { DEEPEST, diff } from '../../patch/diff.js';
+import { MAX_VALUE_DEPTH, diff } from '../../patch/diff.js';
 import { isPlainObject } from '../../values/container-kinds.js';
 
-export const LIMITS: Expansion = { depth: DEEPEST, values: DEFAULT_LIMITS.messageBytes };
+export const LIMITS: Expansion = { depth: MAX_VALUE_DEPTH, values: DEFAULT_LIMITS.messageBytes };
 
 /** The keys that lead from the state to a value. */
 export type KeyPath = readonly string[];

@@ -6,12 +6,12 @@ import { revive } from '../../codec/decode.js';
 import { stateToJson } from '../../codec/encode.js';
 import { parse, stringify } from '../../codec/json-with-binary.js';
 import { diff } from '../../patch/diff.js';
-import { forWire } from '../../patch/compact-for-sending.js';
+import { compactForSending } from '../../patch/compact-for-sending.js';
 import { FILL, FROM, REPLACE, type Patch } from '../../patch/format.js';
 import { countCopiedItems, createReplayer } from '../../patch/apply-in-place.js';
-import { forEachStep, type Difference } from '../../patch/walk.js';
+import { forEachChildDifference, type Difference } from '../../patch/walk.js';
 import { isPlainObject } from '../../values/container-kinds.js';
-import { weightOf } from '../../values/estimate-size.js';
+import { estimateSize } from '../../values/estimate-size.js';
 import { crc32 } from './crc32.js';
 import { LIMITS, type Document } from './document.js';
 import { isVersion, type DecodeHooks, type Snapshot } from './read-snapshot.js';
@@ -49,15 +49,15 @@ export function isLargerThan(change: Difference, maxBytes: number): boolean {
     oldValues.add(step.before);
     // An edited text is saved as a splice, which is usually short.
     if (step.patch[0] === REPLACE && typeof step.before !== 'string') newValues.add(step.after);
-    forEachStep(step, collect);
+    forEachChildDifference(step, collect);
   }
   collect(change);
-  return weightOf([...newValues], maxBytes, (part) => oldValues.has(part)) > maxBytes;
+  return estimateSize([...newValues], maxBytes, (part) => oldValues.has(part)) > maxBytes;
 }
 
 /** @throws CommError if the change holds a value that is not serializable. */
 export function recordOf(change: Difference): JournalRecord {
-  const patch = forWire(change);
+  const patch = compactForSending(change);
   const json = stringify(() => stateToJson(patch, LIMITS));
   return { json, cost: json.length + countCopiedItems(change, patch) / ITEMS_PER_BYTE };
 }

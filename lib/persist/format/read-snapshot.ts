@@ -1,8 +1,8 @@
 /** Reads the JSON file, in formats 1 and 2. docs/saved-state-reference.md describes them. */
-import { revive, type Context } from '../../codec/decode.js';
-import { Damage, scanJson } from '../../codec/parse-edited-json.js';
+import { revive, type DecodeContext } from '../../codec/decode.js';
+import { DamagedFileError, scanJson } from '../../codec/parse-edited-json.js';
 import { messageOf } from '../../errors.js';
-import { DEEPEST } from '../../patch/diff.js';
+import { MAX_VALUE_DEPTH } from '../../patch/diff.js';
 import { isPlainObject } from '../../values/container-kinds.js';
 import { join, LIMITS, split, WHOLE, type Document, type Slices } from './document.js';
 import { standIn } from './placeholders.js';
@@ -15,7 +15,7 @@ export interface Snapshot {
   unlisted: Slices<EncodedSlice>;
 }
 
-export type DecodeHooks = Pick<Context, 'standIn' | 'onRepeat'>;
+export type DecodeHooks = Pick<DecodeContext, 'standIn' | 'onRepeat'>;
 
 /** The value of an unlisted slice that cannot be decoded. Only its text is of any use. */
 export class Unreadable {}
@@ -63,8 +63,12 @@ export function readSnapshot(
 }
 
 function checkFields(text: string, json: unknown): Document & { version: number } {
-  const wrong = (key: string, words: string): Damage =>
-    new Damage(`expected "${key}" to be ${words}`, text, Math.max(0, text.indexOf(`"${key}"`)));
+  const wrong = (key: string, words: string): DamagedFileError =>
+    new DamagedFileError(
+      `expected "${key}" to be ${words}`,
+      text,
+      Math.max(0, text.indexOf(`"${key}"`)),
+    );
   const {
     format,
     version,
@@ -85,17 +89,21 @@ function checkFields(text: string, json: unknown): Document & { version: number 
 }
 
 /** Finds the tag that gives this error. */
-function locate(text: string, problem: string): Damage {
+function locate(text: string, problem: string): DamagedFileError {
   let offset: number | undefined;
   scanJson(text, (start, end) => {
     const source = text.slice(start, end);
     try {
       if (offset === undefined && /^\{\s*"~"/.test(source)) {
-        revive(JSON.parse(source), DEEPEST, { parts: [], maxValues: LIMITS.values, standIn });
+        revive(JSON.parse(source), MAX_VALUE_DEPTH, {
+          parts: [],
+          maxValues: LIMITS.values,
+          standIn,
+        });
       }
     } catch (thrown) {
       if (messageOf(thrown) === problem) offset = start;
     }
   });
-  return new Damage(problem, offset === undefined ? undefined : text, offset);
+  return new DamagedFileError(problem, offset === undefined ? undefined : text, offset);
 }

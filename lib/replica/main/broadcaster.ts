@@ -3,7 +3,7 @@ import { toPayload } from '../../errors.js';
 import { writeStateMessage } from '../../link/message-encoding.js';
 import type { Cause, FromAuthority, Update } from '../../link/protocol.js';
 import type { Link } from '../../link/types.js';
-import { diffForWire } from '../../patch/compact-for-sending.js';
+import { diffForSending } from '../../patch/compact-for-sending.js';
 import type { Difference } from '../../patch/walk.js';
 import { createMissedDescriptions } from './missed-descriptions.js';
 import { peerIdsOf, type Writer } from './writers.js';
@@ -79,7 +79,7 @@ export function createBroadcaster(
   }
 
   function createUpdate(update: Update, before: unknown, after: unknown): Outgoing {
-    const patch = diffForWire(before, after);
+    const patch = diffForSending(before, after);
     const message = { kind: 'update', name, ...update } as const;
     return patch
       ? [

@@ -40,7 +40,10 @@ export interface StateRegistry {
   /** Returns the function that unregisters the state. */
   register(name: string, state: ServedState): () => void;
   /** A state as it is now, encoded for a page's synchronous start-up. */
-  peek(name: string, part?: string[]): ReturnType<ServedState['readForStartUp']> | undefined;
+  readForStartUp(
+    name: string,
+    part?: string[],
+  ): ReturnType<ServedState['readForStartUp']> | undefined;
   /** The writer that a dependency names, if it is still present and served. */
   findWriter(peer: number, dependency: WriteDependency): Writer | undefined;
 }
@@ -211,7 +214,7 @@ function createStateRegistry(link: Link): StateRegistry {
 
   return {
     findWriter,
-    peek(name, part) {
+    readForStartUp(name, part) {
       try {
         return states.get(name)?.readForStartUp(part);
       } catch {

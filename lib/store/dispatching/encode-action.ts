@@ -2,7 +2,7 @@
 import { toPayload } from '../../errors.js';
 import type { WireAction } from '../../link/protocol.js';
 import type { Link } from '../../link/types.js';
-import { withoutExempt } from './sanitize-meta.js';
+import { sanitizeMeta } from './sanitize-meta.js';
 
 /**
  * Encodes an action as it is at this moment. If it is not serializable, reports that and returns
@@ -35,7 +35,7 @@ function encodeOrThrow(link: Link, action: WireAction): string {
     return link.encode('action', action);
   } catch {
     // Redux Toolkit allows unserializable values in parts of `meta`. Try again without them.
-    return link.encode('action', withoutExempt(action, link.limits.depth));
+    return link.encode('action', sanitizeMeta(action, link.limits.depth));
   }
 }
 

@@ -20,7 +20,7 @@ const DROP_UNSERIALIZABLE: SanitizePolicy = {
 };
 
 /** The action without the unserializable values under `meta.arg` and `meta.baseQueryMeta`. */
-export function withoutExempt(action: WireAction, maxDepth: number): WireAction {
+export function sanitizeMeta(action: WireAction, maxDepth: number): WireAction {
   if (!isPlainObject(action.meta)) return action;
   // The action and its `meta` take up two levels of nesting.
   const meta = mapFields(action.meta, (value, key) =>

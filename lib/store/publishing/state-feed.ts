@@ -7,7 +7,7 @@ import type { View } from '../../filter/compile.js';
 import { writeStateMessage } from '../../link/message-encoding.js';
 import type { SubscriptionMessage, Provenance } from '../../link/protocol.js';
 import type { Link } from '../../link/types.js';
-import { diffForWire } from '../../patch/compact-for-sending.js';
+import { diffForSending } from '../../patch/compact-for-sending.js';
 import type { PlainObject } from '../../values/container-kinds.js';
 import { nextSerial } from '../../values/next-serial.js';
 
@@ -119,7 +119,7 @@ export function createFeed(link: Link, viewOf: View): Feed {
       else follower.status = 'new';
     }
     try {
-      const patch = peers.size > 0 ? diffForWire(before, view) : undefined;
+      const patch = peers.size > 0 ? diffForSending(before, view) : undefined;
       if (!patch && peers.size > 0) return;
       const base = version;
       version = nextSerial();
@@ -141,7 +141,7 @@ export function createFeed(link: Link, viewOf: View): Feed {
   function sendSnapshot(follower: Follower): void {
     const { peer, serial, baseView } = follower;
     try {
-      const patch = baseView && diffForWire(baseView, view);
+      const patch = baseView && diffForSending(baseView, view);
       const content = baseView ? patch && { patch } : { view };
       if (send([peer], { kind: 'snapshot', serial, version, ...content }))
         follower.status = 'current';

@@ -9,7 +9,7 @@
  */
 import type { Path } from '../../filter/parse.js';
 import type { Provenance } from '../../link/protocol.js';
-import { hashText, mix } from '../../values/hash.js';
+import { hashText, mixHash } from '../../values/hash.js';
 
 type Copy = Provenance['copies'][number];
 
@@ -56,7 +56,7 @@ const overlap = (a: number[], b: number[]): boolean =>
 /** Reads the provenance of a patch that the peer `self` has received from the peer `sender`. */
 export function createHop(provenance: Provenance, sender: number, self: number): ProvenanceHop {
   const rules = new Set(provenance.rules);
-  const idOf = ({ target }: Route): number => target.map(hashKey).reduce(mix, mix(1, self));
+  const idOf = ({ target }: Route): number => target.map(hashKey).reduce(mixHash, mixHash(1, self));
 
   /** The copies that lie in a rule's source, with their paths translated to the rule's target. */
   function copiesThrough(route: Route): Copy[] {

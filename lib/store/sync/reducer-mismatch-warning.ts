@@ -4,7 +4,7 @@
  * the two apart, the reducer is run again here, but only once a difference has been seen.
  */
 import { diff } from '../../patch/diff.js';
-import { leavesOf } from '../../patch/walk.js';
+import { changedPathsOf } from '../../patch/walk.js';
 import { formatPath } from '../../values/error-text.js';
 import { warn } from '../../values/development.js';
 import type { WireAction } from '../../link/protocol.js';
@@ -36,7 +36,7 @@ const ROUNDS = 8;
 function pathsThatDiffer(before: unknown, after: unknown): string[] {
   const patch = diff(before, after);
   return patch
-    ? leavesOf({ patch, before, after }, Infinity).map(({ keys }) => formatPath(keys))
+    ? changedPathsOf({ patch, before, after }, Infinity).map(({ keys }) => formatPath(keys))
     : [];
 }
 

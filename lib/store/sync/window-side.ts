@@ -4,7 +4,7 @@
  */
 import { decode } from '../../codec/decode.js';
 import type { WireAction } from '../../link/protocol.js';
-import { DEEPEST } from '../../patch/diff.js';
+import { MAX_VALUE_DEPTH } from '../../patch/diff.js';
 import { createReplica, type Replica } from '../../replica/window/replica.js';
 import { ABSENT, type PlainObject } from '../../values/container-kinds.js';
 import { isDevelopment } from '../../values/development.js';
@@ -33,7 +33,7 @@ interface Write {
 type Phase = 'creating' | 'paused' | 'running' | 'closed';
 
 const asMainGetsIt = ({ action, text }: Write): WireAction =>
-  text === undefined ? action : (decode(text, DEEPEST) as WireAction);
+  text === undefined ? action : (decode(text, MAX_VALUE_DEPTH) as WireAction);
 
 export function createWindowSync(
   context: StoreContext,

@@ -4,7 +4,7 @@ import { revive } from '../../../lib/codec/decode';
 import { stateToJson } from '../../../lib/codec/encode';
 import { stringify } from '../../../lib/codec/json-with-binary';
 import { diff } from '../../../lib/patch/diff';
-import { diffForWire } from '../../../lib/patch/compact-for-sending';
+import { diffForSending } from '../../../lib/patch/compact-for-sending';
 import { countCopiedItems, createReplayer } from '../../../lib/patch/apply-in-place';
 import { crc32FromTable } from '../../../lib/persist/format/crc32';
 import { applyEdit, edit, runs, value } from '../../support/arbitraries';
@@ -22,7 +22,7 @@ function replay([first, ...rest]) {
     });
   let [root, last] = [stored(first), first];
   for (const state of rest) {
-    const patch = diffForWire(last, state);
+    const patch = diffForSending(last, state);
     if (patch) root = apply(root, stored(patch), true);
     last = state;
   }
@@ -58,7 +58,7 @@ test('a table is edited in place, and diffed correctly afterwards', () => {
 test('replaying an edit copies nothing, and replaying an insert copies the list', () => {
   const before = Array.from({ length: 5000 }, (_, id) => ({ id }));
   const costOf = (after) =>
-    countCopiedItems({ patch: diff(before, after), before, after }, diffForWire(before, after));
+    countCopiedItems({ patch: diff(before, after), before, after }, diffForSending(before, after));
   expect([before.with(9, { id: 9, x: 1 }), [...before, {}], [{}, ...before]].map(costOf)).toEqual([
     0, 0, 5000,
   ]);

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { decode } from '../../../lib/codec/decode';
 import { encode, encodeFields } from '../../../lib/codec/encode';
 import { apply, reconcile } from '../../../lib/patch/apply';
-import { diffForWire } from '../../../lib/patch/compact-for-sending';
+import { diffForSending } from '../../../lib/patch/compact-for-sending';
 import { ENTRIES, FROM, SPLICE } from '../../../lib/patch/format';
 import { preconditionHash } from '../../../lib/shared/precondition-hash';
 import { value } from '../../support/arbitraries';
@@ -75,7 +75,7 @@ test('a patched copy stays equal through any edits of values with shared referen
       for (let step = 0; step < 4; step++) {
         const next = { all: edit(value.all, 3) };
         const wanted = encode(next, LIMITS.depth);
-        const patch = diffForWire(value, next);
+        const patch = diffForSending(value, next);
         expect(encode(reconcile(copy, next), LIMITS.depth)).toBe(wanted);
         if (patch) {
           expect(preconditionHash(copy, roundTrip(patch))).toBe(preconditionHash(value, patch));
@@ -91,7 +91,7 @@ test('a patched copy stays equal through any edits of values with shared referen
 
 describe('a patch is never longer than its result plus a fixed overhead', () => {
   function check(before, after) {
-    const patch = diffForWire(before, after);
+    const patch = diffForSending(before, after);
     expect(write(patch).length).toBeLessThanOrEqual(write(after).length + 72);
   }
   const listsOf = (item) => fc.array(item, { maxLength: 40, size: 'max' });
@@ -134,7 +134,7 @@ test.each([
   'a small row selected from %s of 10,000 rows is the same object in both places',
   (_, make, pick) => {
     const before = { rows: make(Array.from({ length: 10_000 }, (_, id) => ({ id }))) };
-    const patch = diffForWire(before, { ...before, selected: pick(before.rows) });
+    const patch = diffForSending(before, { ...before, selected: pick(before.rows) });
     const copy = apply(roundTrip(before), roundTrip(patch), LIMITS);
     expect(copy.selected).toBe(pick(copy.rows));
   },
@@ -142,7 +142,7 @@ test.each([
 
 /** The copy of `after` that a patch makes, and the patch's length. */
 function follow(before, after) {
-  const patch = diffForWire(before, after);
+  const patch = diffForSending(before, after);
   const copy = apply(roundTrip(before), roundTrip(patch), LIMITS);
   expect(encode(copy, LIMITS.depth)).toBe(encode(after, LIMITS.depth));
   return [copy, write(patch).length];

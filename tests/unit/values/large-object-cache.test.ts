@@ -4,7 +4,7 @@ import { SHAPE_FILTER_KEY } from 'electron-redux-comm';
 import { compileFilter, filterState } from '../../../lib/filter/compile';
 import { parseFilter } from '../../../lib/filter/parse';
 import { apply } from '../../../lib/patch/apply';
-import { diffForWire } from '../../../lib/patch/compact-for-sending';
+import { diffForSending } from '../../../lib/patch/compact-for-sending';
 import { LARGE_OBJECT_KEYS } from '../../../lib/values/large-object-cache';
 
 const makeRow = (n) => ({ n, group: n % 2 });
@@ -23,7 +23,7 @@ function follow(rule) {
   let [view, mirror] = [{}, {}];
   return (rows) => {
     const before = view;
-    const patch = diffForWire(before, (view = viewOf(stateOf(rows))));
+    const patch = diffForSending(before, (view = viewOf(stateOf(rows))));
     return patch ? (mirror = apply(mirror, JSON.parse(JSON.stringify(patch)))) : mirror;
   };
 }
