@@ -12,7 +12,7 @@ import type {
   WireAction,
 } from '../../lib/link/protocol';
 import { ignoreUnknownKind, rejectUnknownKind } from '../../lib/link/unknown-kind';
-import type { Change } from '../../lib/shared/recipes-and-patches';
+import type { Change } from '../../lib/shared/write-patches';
 import { isPlainObject } from '../../lib/values/container-kinds';
 import { formatCount } from './format';
 

@@ -22,12 +22,11 @@ import {
   applyChange,
   applyIfUnchanged,
   encodeChange,
-  runRecipe,
   type Change,
   type OnChange,
   type Side,
   type Write,
-} from './recipes-and-patches.js';
+} from './write-patches.js';
 import { createRetryScheduler } from './retry-scheduler.js';
 
 export type Accept<State> = (next: State, source: WindowName) => boolean;
@@ -216,7 +215,7 @@ export function createMainSide<State>(
 
   /** The state that one of main's writes leads to. Throws if that state is not serializable. */
   function resultOf(write: Write<State>): State {
-    const next = runRecipe(state, write);
+    const next = write.run(state);
     const patch = diffForSending(state, next);
     if (patch) encodeChange(link, name, { patch, description: write.description }, next);
     return patch ? next : state;

@@ -17,7 +17,7 @@ import {
   TEXT,
   type Expectation,
 } from '../values/check-arguments.js';
-import type { Recipe } from './recipes-and-patches.js';
+import { runRecipe, type Recipe } from './recipe.js';
 import { createMainSide, type Accept } from './main-side.js';
 import { createWindowSide, type Readiness } from './window-side.js';
 
@@ -139,7 +139,8 @@ export function createSharedStore<State>(
       expect(description, 'setState: description', DESCRIPTION);
       if (isDestroyed) throw new CommError('NOT_ALLOWED', `"${name}" has been destroyed`);
       expectIdle('setState');
-      side.write({ recipe: guard(recipe), description });
+      const guarded = guard(recipe);
+      side.write({ run: (state) => runRecipe(state, guarded), description });
       return getState();
     },
     subscribe(listener) {

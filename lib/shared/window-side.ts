@@ -7,12 +7,11 @@ import {
   changeBetween,
   encodeChange,
   roomIn,
-  runRecipe,
   type Change,
   type OnChange,
   type Side,
   type Write,
-} from './recipes-and-patches.js';
+} from './write-patches.js';
 import { createSlowStart } from './slow-start.js';
 
 export interface Readiness {
@@ -52,7 +51,7 @@ export function createWindowSide<State>(
   function rebaseWrite(base: State, write: Write<State>, room: number): [State, string, number] {
     if (failed.has(write)) return [base, VOID, sizeInRedo(VOID)];
     try {
-      const next = runRecipe(base, write);
+      const next = write.run(base);
       const text = encodeChange(link, name, changeBetween(base, next, write), next);
       const size = sizeInRedo(text);
       if (size > room) throw tooLarge(size + link.limits.messageBytes - room, link.limits);
@@ -107,7 +106,7 @@ export function createWindowSide<State>(
     },
     reapply(base, write) {
       line++;
-      return failed.has(write) ? base : runRecipe(base, write);
+      return failed.has(write) ? base : write.run(base);
     },
     onRetry: sendRedo,
     onRefused(write, error) {
@@ -125,7 +124,7 @@ export function createWindowSide<State>(
   return {
     getState: () => state,
     write(write) {
-      const next = runRecipe(state, write);
+      const next = write.run(state);
       const change = changeBetween(state, next, write);
       write.hasNotifiedListeners = !!change.patch;
       const base = replica.pending.length === 0 ? replica.revision() : undefined;

@@ -1,7 +1,5 @@
-/** A write to a shared store in its two forms: the recipe in its own process, and the patch that is sent. */
-import { isDraftable, nothing, produce } from 'immer';
+/** Turns a write to a shared store into the patch that main gets, and applies such a patch. */
 import { CommError } from '../errors.js';
-import type { Leaf } from '../filter/filter-type.js';
 import { expansionLimits, tooLarge, writeStateMessage } from '../link/message-encoding.js';
 import type { Link } from '../link/types.js';
 import { apply } from '../patch/apply.js';
@@ -10,22 +8,9 @@ import { compactForSending, minEncodedLength } from '../patch/compact-for-sendin
 import type { Patch } from '../patch/format.js';
 import { preconditionHash, meetsPrecondition } from './precondition-hash.js';
 
-/** A state made writable. immer's own type would take an Immutable collection for a native one. */
-type Draft<Value> = Value extends Leaf | { getIn: unknown }
-  ? Value
-  : Value extends ReadonlyMap<infer Key, infer Item>
-    ? Map<Key, Draft<Item>>
-    : Value extends ReadonlySet<infer Item>
-      ? Set<Draft<Item>>
-      : Value extends object
-        ? { -readonly [Key in keyof Value]: Draft<Value[Key]> }
-        : Value;
-
-/** Changes its draft, or returns the new state. It may run more than once, so keep it pure. */
-export type Recipe<State> = (draft: Draft<State>) => State | Draft<State> | void;
-
 export interface Write<State> {
-  recipe: Recipe<State>;
+  /** Runs the write's recipe, and returns the new state. */
+  run(state: State): State;
   description: string | undefined;
   /** True if the first run changed the state, and so this process's listeners were called. */
   hasNotifiedListeners?: boolean;
@@ -70,13 +55,6 @@ const WRAPPING = 128;
 /** How much of a message about this store its changes may fill. */
 export const roomIn = (link: Link, name: string): number =>
   link.limits.messageBytes - JSON.stringify(name).length - WRAPPING;
-
-export function runRecipe<State>(state: State, { recipe }: Write<State>): State {
-  if (isDraftable(state)) return produce(state, recipe as (draft: unknown) => void);
-  // immer refuses a Date or an Immutable collection. As with a primitive, the recipe replaces it.
-  const next: unknown = recipe(state as Draft<State>);
-  return (next === undefined ? state : next === nothing ? undefined : next) as State;
-}
 
 /** Describes, for main, how a write changed `before` into `after`. */
 export function changeBetween<State>(before: State, after: State, write: Write<State>): Change {
