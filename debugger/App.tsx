@@ -4,7 +4,7 @@
 import { useState, useSyncExternalStore, type ReactNode } from 'react';
 import type { Client } from './model/client';
 import { formatCount } from './model/format';
-import type { RecordingState } from './model/recording-state';
+import type { RecordingState } from './model/panel-data';
 import { Panels } from './Panels';
 import { focusTimeline } from './traffic/Timeline';
 import { Icon } from './ui/Icon';

@@ -3,7 +3,7 @@ import { Costs } from './costs/Costs';
 import type { Client } from './model/client';
 import type { Entry, Track } from './model/entries';
 import type { Path } from './model/path-history';
-import type { RecordingState } from './model/recording-state';
+import type { RecordingState } from './model/panel-data';
 import { writeFilter } from './model/parse-literal';
 import { DEFAULT_QUERY } from './model/timeline-filter';
 import type { Subscription } from './model/topology';

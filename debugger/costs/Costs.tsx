@@ -2,7 +2,7 @@
 import type { ReactNode } from 'react';
 import { formatCount, formatRate, formatSize } from '../model/format';
 import { writeFilter } from '../model/parse-literal';
-import { formatSubscription } from '../model/shorten-names';
+import { formatSubscription } from '../model/format-window-names';
 import { addCosts, type Cost } from '../model/traffic-rates';
 import type { Node, Subscription, Topology } from '../model/topology';
 import { Badge } from '../ui/Badge';

@@ -4,7 +4,7 @@
 import { memo, type ReactNode } from 'react';
 import { formatName, formatRate, formatSize } from '../model/format';
 import { MAX_BOXES, type Group } from '../model/window-groups';
-import { shortenName } from '../model/shorten-names';
+import { shortenName } from '../model/format-window-names';
 import { addCosts, type Cost } from '../model/traffic-rates';
 import type { Topology } from '../model/topology';
 import { moveFocusOnArrowKey } from '../ui/roving-tabindex';

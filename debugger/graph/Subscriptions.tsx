@@ -1,9 +1,9 @@
 /** Lists the selected window's subscriptions or subscribers, with status, rate and filter. */
 import type { ReactNode } from 'react';
 import { formatRate, formatSize } from '../model/format';
-import type { RecordingState } from '../model/recording-state';
+import type { RecordingState } from '../model/panel-data';
 import { writeFilter } from '../model/parse-literal';
-import { formatSubscription } from '../model/shorten-names';
+import { formatSubscription } from '../model/format-window-names';
 import { suggestKeys } from '../model/suggestions';
 import type { Subscription } from '../model/topology';
 import { keyOfTrack } from '../model/state-history';

@@ -6,7 +6,7 @@ import { useMemo, useState, type ReactNode } from 'react';
 import { ELECTRON_PROCESS_NAME } from '../../lib/link/window-names';
 import { formatCount } from '../model/format';
 import { groupNodes } from '../model/window-groups';
-import type { RecordingState } from '../model/recording-state';
+import type { RecordingState } from '../model/panel-data';
 import { suggestName } from '../model/suggestions';
 import type { Subscription } from '../model/topology';
 import { Badge } from '../ui/Badge';

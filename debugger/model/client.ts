@@ -4,8 +4,8 @@
  *
  * This folder is the debugger's model, which has no React or DOM code. Data flows through it like
  * this:
- * - `recording-state.ts` turns main's notices, or a trace file, into a `RecordingState`.
- * - `traffic.ts` makes the timeline's `entries.ts`, using `describe-messages.ts` and
+ * - `panel-data.ts` turns main's notices, or a trace file, into a `RecordingState`.
+ * - `events-to-entries.ts` makes the timeline's `entries.ts`, using `describe-messages.ts` and
  *   `action-rows.ts`.
  * - `causes.ts`, `call-tracker.ts` and `merge-rows.ts` relate entries to each other.
  * - `state-history.ts` and `path-history.ts` rebuild past states.
@@ -22,13 +22,13 @@ import { startTimer } from '../../lib/link/timers';
 import type { Transport } from '../../lib/link/transports/transport';
 import { ignoreUnknownKind } from '../../lib/link/unknown-kind';
 import { nextSerial } from '../../lib/values/next-serial';
-import { MAX_DEPTH } from './decode';
+import { MAX_DEPTH } from './decode-with-placeholders';
 import {
   createRecordingReader,
   parseTrace,
   EMPTY_RECORDING,
   type RecordingState,
-} from './recording-state';
+} from './panel-data';
 
 /** The recording of the running app, and the trace file that is open, if any. */
 export interface ClientState extends RecordingState {

@@ -1,6 +1,6 @@
 /**
  * Gives each message its row kind, title and content in the timeline. A new topic or message kind
- * fails to compile until it is described here, or listed in `ignored-messages.ts`.
+ * fails to compile until it is described here, or listed in `exhaustive-message-kinds.ts`.
  */
 import type { CommErrorPayload } from '../../lib/errors';
 import type {

@@ -8,7 +8,7 @@ import type { Topic } from '../../lib/link/protocol';
 import { ignoreUnknownKind } from '../../lib/link/unknown-kind';
 import type { ChangedPath } from '../../lib/patch/walk';
 import { changesOf } from './patch-changes';
-import { decodeAny } from './decode';
+import { decodeAny } from './decode-with-placeholders';
 import { describe, type Description, type RowKind } from './describe-messages';
 import { shorten } from './format';
 import { preview, takeFirst } from './value-display';

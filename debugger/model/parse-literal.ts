@@ -7,7 +7,7 @@ import { revive } from '../../lib/codec/decode';
 import { messageOf } from '../../lib/errors';
 import { SHAPE_FILTER_KEY } from '../../lib/filter/language';
 import { DEFAULT_LIMITS } from '../../lib/link/limits';
-import { MAX_DEPTH, registerStandIns } from './decode';
+import { MAX_DEPTH, registerStandIns } from './decode-with-placeholders';
 import {
   cleanPastedText,
   COMMENT,

@@ -8,7 +8,7 @@ import { diff } from '../../lib/patch/diff';
 import { changedPathsOf, type ChangedPath } from '../../lib/patch/walk';
 import { messageOf } from '../../lib/errors';
 import { ABSENT } from '../../lib/values/container-kinds';
-import { MAX_DEPTH } from './decode';
+import { MAX_DEPTH } from './decode-with-placeholders';
 import type { Entry, HistoryPoint, Track } from './entries';
 import { formatName } from './format';
 

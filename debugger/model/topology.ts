@@ -6,7 +6,7 @@ import type { Process } from '../../lib/debugger/protocol';
 import { ELECTRON_PROCESS_NAME } from '../../lib/link/window-names';
 import type { Inspection } from '../../lib/link/protocol';
 import { isPlainObject } from '../../lib/values/container-kinds';
-import { MAX_DEPTH } from './decode';
+import { MAX_DEPTH } from './decode-with-placeholders';
 import { addCosts, ZERO_COST, type Cost, type Flow, type Rates } from './traffic-rates';
 
 export interface Node {

@@ -5,7 +5,7 @@
 import { Record as ImmutableRecord } from 'immutable';
 import { fieldsOfError } from '../../lib/codec/type-registry';
 import { classNameOf, isObject, kindOf, type Kind } from '../../lib/values/container-kinds';
-import { StandIn } from './decode';
+import { StandIn } from './decode-with-placeholders';
 import { formatCount, shorten } from './format';
 
 export type Child = readonly [key: unknown, value: unknown];

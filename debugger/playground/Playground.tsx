@@ -6,7 +6,7 @@
 import { useDeferredValue, useMemo, type ReactNode } from 'react';
 import { ABSENT } from '../../lib/values/container-kinds';
 import { formatName, formatSize } from '../model/format';
-import type { RecordingState } from '../model/recording-state';
+import type { RecordingState } from '../model/panel-data';
 import { parseLiteral, type ParseResult } from '../model/parse-literal';
 import { suggestKeys } from '../model/suggestions';
 import { keyOfTrack } from '../model/state-history';

@@ -3,7 +3,7 @@ import { encodeFields } from '../../lib/codec/encode';
 import { CommError, messageOf } from '../../lib/errors';
 import { filterState, validateFilter } from '../../lib/filter/compile';
 import type { AnyStateFilter } from '../../lib/filter/language';
-import { MAX_DEPTH } from '../model/decode';
+import { MAX_DEPTH } from '../model/decode-with-placeholders';
 import { parseLiteral, type Fault, type ParseResult } from '../model/parse-literal';
 
 /** A value, and the length of its encoding. */

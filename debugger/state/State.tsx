@@ -7,13 +7,13 @@ import { ABSENT } from '../../lib/values/container-kinds';
 import type { Entry, Track } from '../model/entries';
 import { formatTime } from '../model/format';
 import type { Path } from '../model/path-history';
-import type { RecordingState } from '../model/recording-state';
+import type { RecordingState } from '../model/panel-data';
 import { findEntries } from '../model/entry-log';
 import { indexAt, stateAt } from '../model/state-history';
 import { Empty } from '../ui/Empty';
 import { ErrorBoundary } from '../ui/ErrorBoundary';
 import { Tree } from '../ui/Tree';
-import { History } from './History';
+import { History } from './PathHistory';
 import './state.css';
 
 /**

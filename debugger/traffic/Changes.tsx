@@ -4,7 +4,7 @@ import { formatPath } from '../../lib/values/error-text';
 import { ABSENT } from '../../lib/values/container-kinds';
 import { readWhy } from '../model/causes';
 import { walkPatch } from '../model/patch-changes';
-import { decodeAny } from '../model/decode';
+import { decodeAny } from '../model/decode-with-placeholders';
 import type { Entry, HistoryPoint, Track } from '../model/entries';
 import { valueAt, type Path } from '../model/path-history';
 import { previewDifference, OldAndNew } from '../ui/OldAndNew';

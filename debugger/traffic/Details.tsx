@@ -6,7 +6,7 @@ import { read } from '../../lib/values/maps';
 import { contentOf, type Entry, type Track } from '../model/entries';
 import { formatSize, formatTime } from '../model/format';
 import { authorsOf } from '../model/path-history';
-import type { RecordingState } from '../model/recording-state';
+import type { RecordingState } from '../model/panel-data';
 import { findEntries } from '../model/entry-log';
 import { suggestTarget } from '../model/suggestions';
 import { keyOfTrack } from '../model/state-history';

@@ -1,7 +1,7 @@
 /** Shows window names, alone or as a route from sender to target. */
 import { createContext, useContext, type ReactNode } from 'react';
 import { formatName } from '../model/format';
-import { splitName } from '../model/shorten-names';
+import { splitName } from '../model/format-window-names';
 import type { Node } from '../model/topology';
 
 /** All known processes. `Name` needs them to find which part of a name is distinctive. */

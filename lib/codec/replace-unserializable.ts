@@ -1,6 +1,6 @@
 /**
  * Copies a value, replacing each part that `encode` would reject. The debugger uses this to show
- * placeholders, and store/dispatching/sanitize-meta.ts uses it to drop such parts.
+ * placeholders, and store/dispatching/drop-unserializable-meta.ts uses it to drop such parts.
  */
 import { childrenOf } from '../values/children.js';
 import { describe } from '../values/error-text.js';

@@ -61,7 +61,7 @@ export interface Expansion {
 export const expansionLimitError = (): CommError =>
   new CommError(
     'LIMIT_EXCEEDED',
-    'with its repeats written out, a value would have more parts than messageBytes allows',
+    'with its shared references expanded, a value would have more parts than messageBytes allows',
   );
 
 /**

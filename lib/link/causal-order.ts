@@ -116,7 +116,7 @@ export function createCausalOrder(
     const size = PARCEL_OVERHEAD + body.length + (after ? JSON.stringify(after).length : 0);
     const limit = waitingBytes(link.limits);
     if (queue && queue.size + size > limit) {
-      const message = `${limit} bytes from "${from.name}" are waiting for their state already (backlogBytes)`;
+      const message = `${limit} bytes from "${from.name}" are already waiting for the state that they depend on (backlogBytes)`;
       return deliver(topic, body, from, { code: 'LIMIT_EXCEEDED', message, source: from.name });
     }
     const waiting: WaitingParcel = {

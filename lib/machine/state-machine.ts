@@ -4,7 +4,7 @@
  */
 import { legacy_createStore, type Store, type StoreEnhancer } from 'redux';
 import { CommError, notify, type ErrorHandler } from '../errors.js';
-import { MOUNT, type Mounting } from '../store/enhancer/mount-reducer.js';
+import { MOUNT, type Mounting } from '../store/enhancer/mount-reducer-symbol.js';
 import {
   restoring,
   PERSIST_ADAPTER,

@@ -136,7 +136,8 @@ export function persist<
   }
 
   function purge(): void {
-    if (stopped) throw new CommError('INVALID_ARGUMENT', `purge: ${path} was let go by stop()`);
+    if (stopped)
+      throw new CommError('INVALID_ARGUMENT', `purge: ${path} cannot be purged after stop()`);
     try {
       file.purge();
     } catch (thrown) {

@@ -29,7 +29,7 @@ interface Keyring {
  * });
  *
  * @throws CommError `NO_KEYRING` if the system cannot protect a key, and `DECRYPT_FAILED` if the
- * stored key cannot be unwrapped. That key is never replaced.
+ * stored key cannot be decrypted. That key is never replaced.
  */
 export async function getSecretKey(): Promise<Uint8Array> {
   const electron = findElectron();
@@ -117,7 +117,7 @@ async function unwrapKey(keyring: Keyring, stored: Buffer, path: string): Promis
     [key, shouldWrapAgain] = [Buffer.from(result, 'base64'), shouldReEncrypt];
     if (key.length !== KEY_BYTES) throw new Error('it holds no key');
   } catch (thrown) {
-    const message = `getSecretKey: ${path} cannot be unwrapped, and is left as it is: ${messageOf(thrown)}. Unlock the keyring that it was made with. If that is gone, delete the file, and with it the saved secrets`;
+    const message = `getSecretKey: ${path} cannot be decrypted, and is left as it is: ${messageOf(thrown)}. Unlock the keyring that it was made with. If that is gone, delete the file, and with it the saved secrets`;
     throw new CommError('DECRYPT_FAILED', message, { cause: thrown });
   }
   try {

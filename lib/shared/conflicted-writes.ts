@@ -22,7 +22,7 @@ const OVERHEAD = 32;
 
 const NOT_STORED: CommErrorPayload = {
   code: 'WRITE_LOST',
-  message: 'it lost a race, and main could not keep it or those after it (holdBytes)',
+  message: 'it conflicted, and main had not stored it or the writes after it (see holdBytes)',
 };
 
 export function createConflictedWrites(link: Link): ConflictedWrites {
@@ -53,7 +53,7 @@ export function createConflictedWrites(link: Link): ConflictedWrites {
       texts.forEach((text, index) => store(writer, writer.confirmed + index + 1, () => text));
     },
     removeAll(writer) {
-      const { confirmed, received } = writer;
+      const { confirmed, lastHandled: received } = writer;
       const texts = all.get(writer)?.texts ?? [];
       all.delete(writer);
       const writes = texts.map((text, index) => decodeWrite(link, confirmed + index + 1, text));

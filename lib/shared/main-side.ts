@@ -97,7 +97,7 @@ export function createMainSide<State>(
 
   function reschedule(writer: Writer): void {
     retries.remove(writer);
-    if (writer.confirmed < writer.received) retries.schedule(writer);
+    if (writer.confirmed < writer.lastHandled) retries.schedule(writer);
   }
 
   /** Whether `base` is a revision from `first` up to the current one. */
@@ -182,8 +182,8 @@ export function createMainSide<State>(
 
   function onRedo(writer: Writer, { seq, base, line, changes }: Redo): void {
     expect(changes, 'changes', TEXTS, 'INVALID_MESSAGE');
-    if (seq !== writer.confirmed + 1 || seq > writer.received) return;
-    const texts = changes.slice(0, writer.received - writer.confirmed);
+    if (seq !== writer.confirmed + 1 || seq > writer.lastHandled) return;
+    const texts = changes.slice(0, writer.lastHandled - writer.confirmed);
     // Main can undo its own writes, so a base from before those is good enough.
     const oldestUsable = mainWrites[0]?.firstRevision ?? firstRevision;
     if (retries.isBlocked(writer) || !isRevisionSince(oldestUsable, base)) {
@@ -231,8 +231,8 @@ export function createMainSide<State>(
       const context = `a write to "${name}" was undone: its recipe failed when run again: `;
       link.report(toPayload(thrown, 'WRITE_LOST', context));
     }
-    const isNews = !write.hasNotifiedListeners && !Object.is(state, before);
-    return isNews ? [{ description: write.description }] : [];
+    const shouldNotify = !write.hasNotifiedListeners && !Object.is(state, before);
+    return shouldNotify ? [{ description: write.description }] : [];
   }
 
   authority.open();

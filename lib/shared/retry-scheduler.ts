@@ -6,7 +6,7 @@ import { startTimer } from '../link/timers.js';
  * slow would lose every time. After a few losses it gets an exclusive turn.
  */
 export interface RetryScheduler<Writer> {
-  /** Has the writer asked, unless it has been asked already or is queued for an exclusive turn. */
+  /** Sends `retry`, unless the writer has been asked already or is queued for an exclusive turn. */
   schedule(writer: Writer): void;
   /** The writer's answer came too late. If that answered an older request, the latest still stands. */
   recordLoss(writer: Writer, answeredLatestRequest: boolean): void;

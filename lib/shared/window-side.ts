@@ -6,13 +6,13 @@ import { createReplica, type Replica } from '../replica/window/replica.js';
 import {
   changeBetween,
   encodeChange,
-  roomIn,
+  maxChangeBytes,
   type Change,
   type OnChange,
   type Side,
   type Write,
 } from './write-patches.js';
-import { createSlowStart } from './slow-start.js';
+import { createSlowStart } from './backoff-after-refusal.js';
 
 export interface Readiness {
   resolve(): void;
@@ -67,7 +67,7 @@ export function createWindowSide<State>(
   function sendRedo(confirmed: State): void {
     const [first] = replica.pending;
     if (!first) return;
-    const room = roomIn(link, name);
+    const room = maxChangeBytes(link, name);
     const changes: string[] = [];
     let result = confirmed;
     let used = 0;

@@ -50,11 +50,11 @@ export type OnChange<State> = (state: State, description: string | undefined) =>
 const MAX_SPARE_LENGTH = 2048;
 
 /** What a message needs besides its changes and the store's name. */
-const WRAPPING = 128;
+const MESSAGE_OVERHEAD = 128;
 
 /** How much of a message about this store its changes may fill. */
-export const roomIn = (link: Link, name: string): number =>
-  link.limits.messageBytes - JSON.stringify(name).length - WRAPPING;
+export const maxChangeBytes = (link: Link, name: string): number =>
+  link.limits.messageBytes - JSON.stringify(name).length - MESSAGE_OVERHEAD;
 
 /** Describes, for main, how a write changed `before` into `after`. */
 export function changeBetween<State>(before: State, after: State, write: Write<State>): Change {
@@ -79,7 +79,8 @@ export function changeBetween<State>(before: State, after: State, write: Write<S
 /** @throws CommError with the path of a part of `after` that is not serializable. */
 export function encodeChange(link: Link, name: string, change: Change, after: unknown): string {
   const text = writeStateMessage('replica', change, after, link.limits);
-  if (text.length > roomIn(link, name)) throw tooLarge(text.length + WRAPPING, link.limits);
+  if (text.length > maxChangeBytes(link, name))
+    throw tooLarge(text.length + MESSAGE_OVERHEAD, link.limits);
   return text;
 }
 

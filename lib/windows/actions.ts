@@ -5,7 +5,12 @@ import type {
   OpenFieldsOf,
 } from '../link/declared-window-types.js';
 import { encodeParams } from '../link/window-info.js';
-import { checkFields, type Bounds, type ManagedWindow, type WindowChanges } from './window-list.js';
+import {
+  checkFields,
+  type Bounds,
+  type ManagedWindow,
+  type WindowChanges,
+} from './window-entry.js';
 
 // Requests, which the app dispatches. `manageWindows` dispatches the four types after these.
 export const OPEN = 'managedWindows/open';

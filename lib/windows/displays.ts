@@ -1,7 +1,7 @@
 /**
  * Geometry checks that keep a window reachable on the displays, and that detect implausible sizes.
  */
-import type { Bounds } from './window-list.js';
+import type { Bounds } from './window-entry.js';
 
 /** This much of a window's top edge must be on a display, so that the user can drag the window. */
 const MIN_DRAG_AREA = { width: 64, height: 16 };

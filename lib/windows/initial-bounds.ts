@@ -11,7 +11,7 @@ import {
   type Bounds,
   type ManagedWindow,
   type WindowChanges,
-} from './window-list.js';
+} from './window-entry.js';
 import type { RememberedWindow } from './remembered.js';
 import { requestedBounds } from './requested-bounds.js';
 

@@ -3,7 +3,7 @@
  * the focus. This folder holds the logic that needs no Electron. `lib/electron/managed/` applies
  * the list to real windows.
  *
- * - `window-list.ts` has the list's types, `actions.ts` its actions, and this file its reducer.
+ * - `window-entry.ts` has the list's types, `actions.ts` its actions, and this file its reducer.
  * - `validate-list.ts` removes invalid entries.
  * - `initial-bounds.ts` decides where a window opens, using `requested-bounds.ts` and
  *   `remembered.ts`.
@@ -32,7 +32,7 @@ import {
   type ManagedWindow,
   type WindowChanges,
   type WindowList,
-} from './window-list.js';
+} from './window-entry.js';
 import { forgetRequest, recordRequest } from './requested-bounds.js';
 
 type Fields = WindowAction['payload'];

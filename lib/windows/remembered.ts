@@ -7,7 +7,7 @@ import {
   normalBoundsOf,
   type Bounds,
   type ManagedWindow,
-} from './window-list.js';
+} from './window-entry.js';
 
 export interface RememberedWindow {
   readonly name: string;

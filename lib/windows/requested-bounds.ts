@@ -16,7 +16,7 @@ import {
   type Bounds,
   type ManagedWindow,
   type WindowChanges,
-} from './window-list.js';
+} from './window-entry.js';
 
 interface Request {
   /** The entry's normal bounds after the request. The request applies until those bounds change. */

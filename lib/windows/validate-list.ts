@@ -1,7 +1,7 @@
 import { CommError, toPayload, type CommErrorPayload } from '../errors.js';
 import { encodeParams } from '../link/window-info.js';
 import { describe, suggest } from '../values/error-text.js';
-import { checkWindow, type ManagedWindow } from './window-list.js';
+import { checkWindow, type ManagedWindow } from './window-entry.js';
 
 export interface ValidatedList {
   list: ManagedWindow[];

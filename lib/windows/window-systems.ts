@@ -2,7 +2,7 @@
  * The differences between Windows, macOS, X11 and Wayland. A test machine has few of these, so the
  * functions here are pure and can be tested on any system.
  */
-import type { Bounds, ManagedWindow } from './window-list.js';
+import type { Bounds, ManagedWindow } from './window-entry.js';
 
 export type Visibility = NonNullable<ManagedWindow['visibility']>;
 

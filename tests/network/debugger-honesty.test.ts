@@ -2,7 +2,7 @@
 import { ALL_WINDOWS } from 'electron-redux-comm';
 import { groupNodes, MAX_BOXES } from '../../debugger/model/window-groups';
 import { rowsOf } from '../../debugger/model/entry-log';
-import { formatSubscription, shortenName } from '../../debugger/model/shorten-names';
+import { formatSubscription, shortenName } from '../../debugger/model/format-window-names';
 import { createMatcher, DEFAULT_QUERY } from '../../debugger/model/timeline-filter';
 import { findRecentActions } from '../../debugger/model/recent-actions';
 import { suggestKeys, suggestTarget } from '../../debugger/model/suggestions';

@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { historyOf } from '../../debugger/model/path-history';
-import { parseTrace } from '../../debugger/model/recording-state';
+import { parseTrace } from '../../debugger/model/panel-data';
 import { keyOfTrack, stateAt } from '../../debugger/model/state-history';
 import { createRecording } from '../../lib/debugger/recording';
 import { lineOf, openDebuggerOn } from '../support/debugger';

@@ -6,7 +6,7 @@ import {
   normalBoundsOf,
   type ManagedWindow,
   type WindowChanges,
-} from '../../windows/window-list.js';
+} from '../../windows/window-entry.js';
 import { visibilityOf, type Visibility } from '../../windows/window-systems.js';
 import { electron } from '../main-process.js';
 import { createPlacement } from './frame-offset.js';

@@ -9,7 +9,7 @@ import {
   isSqueezed,
   MAX_TITLE_BAR_HEIGHT,
 } from '../../windows/displays.js';
-import { mergeBounds, type Bounds } from '../../windows/window-list.js';
+import { mergeBounds, type Bounds } from '../../windows/window-entry.js';
 import { correctBounds, type WindowSystem } from '../../windows/window-systems.js';
 import { addListeners } from '../add-listeners.js';
 import { electron } from '../main-process.js';

@@ -29,7 +29,7 @@ import {
   toPlain,
   type ManagedWindow,
   type WindowChanges,
-} from '../../windows/window-list.js';
+} from '../../windows/window-entry.js';
 import { initialPlace } from '../../windows/initial-bounds.js';
 import { withChanges } from '../../windows/reducer.js';
 import { electron } from '../main-process.js';

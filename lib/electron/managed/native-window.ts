@@ -4,7 +4,7 @@
 import type { BrowserWindow, Event } from 'electron';
 import { startTimer } from '../../link/timers.js';
 import { encodeParams } from '../../link/window-info.js';
-import { isSamePlace, type ManagedWindow } from '../../windows/window-list.js';
+import { isSamePlace, type ManagedWindow } from '../../windows/window-entry.js';
 import type { Place } from '../../windows/initial-bounds.js';
 import { urlOfFile } from '../generated-files.js';
 import { addListeners } from '../add-listeners.js';

@@ -9,7 +9,7 @@ import {
   OBJECT,
   TEXT,
 } from '../../values/check-arguments.js';
-import type { ManagedWindow } from '../../windows/window-list.js';
+import type { ManagedWindow } from '../../windows/window-entry.js';
 
 /** Something that a window may show: a `file`, as for `loadFile`, or a `url`. */
 export type WindowPage = ({ file: string; url?: never } | { url: string; file?: never }) & {

@@ -8,7 +8,7 @@ import { createStateMachine } from '../../machine/state-machine.js';
 import { persist } from '../../persist/persist.js';
 import { ARRAY, expect } from '../../values/check-arguments.js';
 import { processSingleton } from '../../values/process-singleton.js';
-import type { ManagedWindow } from '../../windows/window-list.js';
+import type { ManagedWindow } from '../../windows/window-entry.js';
 import {
   checkRemembered,
   REMEMBERED_VERSION,

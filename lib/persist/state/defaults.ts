@@ -11,7 +11,7 @@
 import { ABSENT, isSameKind, kindOf } from '../../values/container-kinds.js';
 import { editMap, forEachEntry, isMap, read, withEntry, type AnyMap } from '../../values/maps.js';
 import type { KeyPath } from '../format/document.js';
-import { entriesOtherThanRows } from './detect-tables.js';
+import { entriesOtherThanRows } from '../../patch/detect-tables.js';
 
 /** The entries of an initial value that are defaults for `value`. `parent` holds the initial value. */
 function defaultsIn(initial: unknown, value: unknown, parent: unknown): [string, unknown][] {

@@ -47,7 +47,7 @@ export function followLazyReducers(spec: LazyReducersSpec): LazyReducers {
       arrived.map((entry) => [entry[0], addDefaults(entry, before)]),
     );
   }
-  reducers.adopters.add(adopt);
+  reducers.sliceSeeders.add(adopt);
 
   /** A key that has left the state was removed by the app, unless the reducers have no place for it. */
   function parkVanished(state: unknown): void {
@@ -80,7 +80,7 @@ export function followLazyReducers(spec: LazyReducersSpec): LazyReducers {
       if (parked.length > 0) parked = parked.filter(([keys]) => !has(state, keys));
     },
     forget: () => void (parked = []),
-    close: () => void reducers.adopters.delete(adopt),
+    close: () => void reducers.sliceSeeders.delete(adopt),
   };
 }
 

@@ -18,7 +18,7 @@ import { findDropped } from './find-dropped-data.js';
 import { initialStateOf } from './initial-state.js';
 import { followLazyReducers, type Parked } from './lazy-reducers.js';
 import { startsWith, valueAt, withValuesAt, type Keys } from './paths.js';
-import { entriesOtherThanRows } from './detect-tables.js';
+import { entriesOtherThanRows } from '../../patch/detect-tables.js';
 
 export interface Selection {
   /** Whether the saved state is a set of slices, rather than any value that the store may hold. */

@@ -32,7 +32,7 @@ export interface AuthoritySpec extends BroadcasterSpec {
 }
 
 /** An action for the replicas to dispatch. The replicas of the window `source` have it already. */
-export interface Event {
+export interface RelayedAction {
   source: string;
   id: number;
   /** `undefined` if the action is not serializable. */
@@ -50,9 +50,9 @@ export interface Authority {
    */
   settle(writer: Writer, write: IncomingWrite, apply: () => void): boolean;
   /** The write that is being settled has just been applied to the state. */
-  recordWrite(event?: Event): void;
+  recordWrite(event?: RelayedAction): void;
   /** The state has changed for a reason of main's own. */
-  recordChange(event?: Event): void;
+  recordChange(event?: RelayedAction): void;
   /** Whether an event from this window would be sent to any replica. */
   hasAudienceFor(source: string): boolean;
   /**
@@ -131,7 +131,7 @@ export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
     confirm(writer, seq, 'skipped');
   }
 
-  function recordWrite(event?: Event): void {
+  function recordWrite(event?: RelayedAction): void {
     const write = settling;
     // Middleware may dispatch a write later, or twice. Its writer has not predicted those changes.
     settling = undefined;
@@ -139,7 +139,7 @@ export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
     recordChangeBy(write?.writer, event);
   }
 
-  function recordChangeBy(author: Writer | undefined, event: Event | undefined): void {
+  function recordChangeBy(author: Writer | undefined, event: RelayedAction | undefined): void {
     revision++;
     isUpdateDue = true;
     if (link.trace.cause !== undefined) causes.push(link.trace.cause);
@@ -191,13 +191,13 @@ export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
     readForStartUp: (part) => ({ revision, text: broadcaster.encodeForStartUp(part) }),
     onWrite(writer, write) {
       // This is a duplicate, or an earlier write is missing and the replica will send both again.
-      if (write.seq !== writer.received + 1) return;
-      writer.received++;
+      if (write.seq !== writer.lastHandled + 1) return;
+      writer.lastHandled++;
       spec.onWrite(writer, write);
     },
     onRedo: (writer, message) => spec.onRedo?.(writer, message),
     onWaive(writer, { seq }) {
-      writer.waived = seq;
+      writer.dontWaitUpTo = seq;
       sendProgress(peerIdsOf(broadcaster.live()), progressOf(writer));
     },
     onAsk(asker: Sender, { peer, writer, seq }) {

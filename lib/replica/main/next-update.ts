@@ -11,7 +11,7 @@ export interface NextUpdate {
   finish(): Pick<Update, 'confirmed' | 'skipped' | 'changedBy'>;
 }
 
-/** A replica that has left and come back does not know its old writes, so they count as main's. */
+/** A departed writer's changes count as main's, so that it rebases too if it comes back. */
 const tokenOf = (writer: Writer | undefined): number =>
   writer && !writer.hasLeft ? writer.token : MAIN_WRITER;
 

@@ -24,7 +24,7 @@ export interface ServedState {
   /** Wraps calls of the other methods, and publishes afterwards. */
   run(job: () => void): void;
   publish(): void;
-  /** Has the next `publish` send a snapshot. Otherwise tells the replica why not, and returns false. */
+  /** Queues a snapshot for the next `publish`. Otherwise tells the replica why not, and returns false. */
   open(writer: Writer): boolean;
   serves(writer: Writer): boolean;
   /** Throws if that part may not be read, or is not serializable. */
@@ -128,7 +128,7 @@ function createStateRegistry(link: Link): StateRegistry {
     const server = state?.serves(writer) ? state : undefined;
     switch (message.kind) {
       case 'write':
-        writer.sent = Math.max(writer.sent, message.seq);
+        writer.highestArrived = Math.max(writer.highestArrived, message.seq);
         return server?.onWrite(writer, message);
       case 'redo':
         return writer.hasLeft ? undefined : server?.onRedo(writer, message);
@@ -162,10 +162,10 @@ function createStateRegistry(link: Link): StateRegistry {
       writers.remove(writer, hasPeerLeft(writer.sender.id));
       if (isServed(writer)) states.get(writer.name)!.onWriterLeft(writer);
     }
-    if (writer.sent <= Math.max(writer.confirmed, writer.reportedLost)) return;
+    if (writer.highestArrived <= Math.max(writer.confirmed, writer.reportedLost)) return;
     // The page's final messages may bring these writes again. They must not be applied after all.
-    writer.reportedLost = writer.received = writer.sent;
-    reportLostWrite(link, writer, 'main could not take it, or those after it, when they came');
+    writer.reportedLost = writer.lastHandled = writer.highestArrived;
+    reportLostWrite(link, writer, 'main was not serving this state when it arrived');
   }
 
   function close(writer: Writer, { confirmed }: Message<'close'>): void {
@@ -228,7 +228,7 @@ function createStateRegistry(link: Link): StateRegistry {
       link.postFirst(() => {
         for (const writer of writers.ofState(name)) {
           // The replica resends the writes that the previous authority had not settled.
-          writer.received = writer.confirmed;
+          writer.lastHandled = writer.confirmed;
           state.open(writer);
         }
         state.publish();

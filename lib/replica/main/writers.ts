@@ -4,7 +4,7 @@ import type { Link } from '../../link/types.js';
 
 /**
  * One replica, as main knows it. Its writes are numbered from 1, and the counters below each hold
- * such a number: `confirmed <= received <= sent`.
+ * such a number: `confirmed <= lastHandled <= highestArrived`.
  */
 export interface Writer {
   /** The name of the replicated state. Main may not have that state yet. */
@@ -17,13 +17,13 @@ export interface Writer {
   /** The revision that the replica got in its synchronous start-up, until a snapshot is sent. */
   startUpRevision?: number;
   /** The highest write that has arrived, even if an earlier write is missing. */
-  sent: number;
+  highestArrived: number;
   /** All writes up to here have been passed to the authority, in order. */
-  received: number;
+  lastHandled: number;
   /** All writes up to here are settled: each was applied or skipped. */
   confirmed: number;
   /** No message waits for the writes up to here, even if they are not settled. */
-  waived: number;
+  dontWaitUpTo: number;
   /** The writes up to here that were lost have been reported. */
   reportedLost: number;
   /** The last refused write. If the replica closes before it learns of this, main reports it. */
@@ -71,10 +71,10 @@ export function createWriters(): Writers {
         sender,
         token,
         part: undefined,
-        sent: confirmed,
-        received: confirmed,
+        highestArrived: confirmed,
+        lastHandled: confirmed,
         confirmed,
-        waived: 0,
+        dontWaitUpTo: 0,
         reportedLost: 0,
         hasLeft: false,
       };
@@ -96,7 +96,7 @@ export function createWriters(): Writers {
 export const peerIdsOf = (writers: Writer[]): number[] => writers.map(({ sender }) => sender.id);
 
 /** The last write that no message has to wait for. */
-export const lastUnblockedWrite = ({ confirmed, waived }: Writer): number =>
+export const lastUnblockedWrite = ({ confirmed, dontWaitUpTo: waived }: Writer): number =>
   Math.max(confirmed, waived);
 
 /** Reports to the router's `onError`, because the writer's own window is gone. */

@@ -103,6 +103,6 @@ export function close(context: ReplicaContext): void {
   context.status = 'closed';
   context.cancelGraceTimer?.();
   context.optimistic.stopFollowing();
-  const message = `"${context.spec.name}" ended here before main had answered for its writes`;
+  const message = `"${context.spec.name}" was closed here before main had confirmed its pending writes`;
   context.settledPromises.rejectAll((context.failure = { code: 'ABORTED', message }));
 }

@@ -32,7 +32,7 @@ export interface UpdateFacts {
   mainRunsWrites: boolean;
 }
 
-/** Whether the shown state lacks something, or has something too much. */
+/** Whether the shown state misses a remote change, or includes a write that main skipped. */
 export const isMispredicted = (facts: UpdateFacts): boolean =>
   (facts.wasOwnWriteSkipped || facts.hasUnseenChange) && !facts.hasNoEffect;
 

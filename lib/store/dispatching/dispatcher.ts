@@ -6,7 +6,7 @@
  * - `app-reducer.ts` runs the app's root reducer.
  * - `action-source.ts` stamps an incoming action with its sender.
  * - `rtk-query-bypass.ts` gets certain synced actions past RTK Query's middleware.
- * - `encode-action.ts` and `sanitize-meta.ts` serialize outgoing actions.
+ * - `encode-action.ts` and `drop-unserializable-meta.ts` serialize outgoing actions.
  * - `enhancer-options.ts` and `store-context.ts` have the options and the shared context.
  */
 import { buffers, channel, type Channel } from 'redux-saga';
@@ -127,7 +127,7 @@ export function createDispatcher(link: Link, { accept }: EnhancerOptions): Dispa
       if (!isAction(action)) throw new CommError('INVALID_MESSAGE', 'that is not an action');
       if (isReservedType(action.type)) throw reservedTypeError(action.type);
       if (isClosed && !isAccepted) {
-        throw new CommError('PEER_GONE', 'its store was disconnected, or made again');
+        throw new CommError('PEER_GONE', 'its store was disconnected, or replaced');
       }
       // Stamp first, so that `accept` never sees a stamp that the sender has forged.
       stamp(action, from);

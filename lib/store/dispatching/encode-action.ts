@@ -2,7 +2,7 @@
 import { toPayload } from '../../errors.js';
 import type { WireAction } from '../../link/protocol.js';
 import type { Link } from '../../link/types.js';
-import { sanitizeMeta } from './sanitize-meta.js';
+import { sanitizeMeta } from './drop-unserializable-meta.js';
 
 /**
  * Encodes an action as it is at this moment. If it is not serializable, reports that and returns

@@ -86,7 +86,7 @@ export function createComputeNextState(services: StoreServices): ComputeNextStat
   /** A slice that has just got its reducer starts from main's value, or from its saved value. */
   function seedNewSlices(before: unknown, after: unknown): unknown {
     if (sync?.seedNewSlices) return sync.seedNewSlices(before, after);
-    for (const adopt of services.adopters) before = adopt(before, after);
+    for (const adopt of services.sliceSeeders) before = adopt(before, after);
     return before;
   }
 

@@ -23,7 +23,7 @@ import { wrapReducer } from './wrap-reducer.js';
 
 /** What the enhancer adds to a store. */
 export interface CommStore {
-  /** Leaves the other windows, ends the saga, and frees all that the library holds for the store. */
+  /** Disconnects from the other windows, ends the saga, and frees all that the library holds for the store. */
   disconnect(): void;
   /** Resolves when main has applied or refused all synced actions so far. Rejects if it cannot. */
   settled(): Promise<void>;
@@ -157,7 +157,7 @@ function createPersistAdapter(services: StoreServices, store: Store): PersistAda
         appReducer.showFinalState(services.state);
         return next;
       },
-      adopters: services.adopters,
+      sliceSeeders: services.sliceSeeders,
     },
   };
 }

@@ -18,12 +18,12 @@ export interface PersistAdapter {
     /** Runs the reducer on a state with a neutral action, to see what it drops and what it adds. */
     probe(state: unknown): unknown;
     /** `persist` adds one for each file. */
-    adopters: Set<Adopt>;
+    sliceSeeders: Set<SeedSavedSlices>;
   };
 }
 
 /** When an action has added slices: returns `before`, with the saved values of those slices. */
-export type Adopt = (before: unknown, after: unknown) => unknown;
+export type SeedSavedSlices = (before: unknown, after: unknown) => unknown;
 
 /** The function goes in `meta.arg`, which Redux Toolkit's serializability check skips. */
 export const restoring = (edit: Edit): WireAction => ({

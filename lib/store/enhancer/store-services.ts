@@ -22,8 +22,8 @@ import { partOf, SYNC } from '../sync/slice-values.js';
 import type { Sync } from '../sync/types.js';
 import { createSync } from '../sync/sync.js';
 import { createDisposedStoreGuard, type DisposedStoreGuard } from './disposed-store-guard.js';
-import { MOUNT, type Mounting } from './mount-reducer.js';
-import type { Adopt } from './persist-adapter.js';
+import { MOUNT, type Mounting } from './mount-reducer-symbol.js';
+import type { SeedSavedSlices } from './persist-adapter.js';
 
 /** Everything that serves one store. */
 export interface StoreServices extends StoreContext {
@@ -40,7 +40,7 @@ export interface StoreServices extends StoreContext {
   /** Present in development. Call it after each action. */
   checkMutations: ((actionType?: string) => void) | undefined;
   /** Added by `persist`, one for each file that the store is saved to. */
-  adopters: Set<Adopt>;
+  sliceSeeders: Set<SeedSavedSlices>;
   /** The reducer's last result. Unlike `store.getState()`, it can be read inside a reducer. */
   state: unknown;
   isDisconnected: boolean;
@@ -67,7 +67,7 @@ export function createStoreServices(options: EnhancerOptions, reducer: RootReduc
   const exposure = createExposure(context);
   const subscriptionList = createSubscriptionList(context);
   const subscriber = createSubscriber(context, subscriptionList, (id, from) =>
-    services.sync!.willDeliver(id, from),
+    services.sync!.willDispatch(id, from),
   );
   initialRequests(options).forEach(subscriptionList.change);
 
@@ -107,7 +107,7 @@ export function createStoreServices(options: EnhancerOptions, reducer: RootReduc
     subscriber,
     sync: options.sync && createSync(context, subscriber.wantsSynced, appReducer),
     checkMutations,
-    adopters: new Set(),
+    sliceSeeders: new Set(),
     state: undefined,
     isDisconnected: false,
   };

@@ -37,12 +37,16 @@ export function createGlobalActions(
    * The targets that were used before this page knew its own name. If one turns out to be that name,
    * later actions must go through the router too, or they would overtake the earlier ones.
    */
-  const routed = new Set<string>();
+  const targetsUsedBeforeNamed = new Set<string>();
 
   function isOwnName(name: string): boolean {
     if (link.isMain && name === ELECTRON_PROCESS_NAME) return true;
     if (name !== link.windowName && name !== link.askedName) return false;
-    return !link.refusal && !routed.has(name) && (link.findPeer(name) ?? link.self) === link.self;
+    return (
+      !link.refusal &&
+      !targetsUsedBeforeNamed.has(name) &&
+      (link.findPeer(name) ?? link.self) === link.self
+    );
   }
 
   function send(action: WireAction, target: string | readonly string[]): void {
@@ -55,7 +59,8 @@ export function createGlobalActions(
       return new Set(names).forEach((name) => reportUnsent(link, action, thrown, name));
     }
     onGlobalAction?.('sent', names, text);
-    if (!(link.windowName ?? link.askedName)) for (const name of names) routed.add(name);
+    if (!(link.windowName ?? link.askedName))
+      for (const name of names) targetsUsedBeforeNamed.add(name);
 
     if (!names.some(isOwnName)) return link.post(names, 'action', text);
     sendToSelf(text, link.isMain ? ELECTRON_PROCESS_NAME : names.find(isOwnName)!);

@@ -49,7 +49,7 @@ export function createInspector(
   }
 
   /** The debugger draws a subscription to `ALL_WINDOWS` as a subscription to each store that has joined. */
-  function forEachPublisher(subscription: Subscription): Subscription[] {
+  function expandAllWindows(subscription: Subscription): Subscription[] {
     const typesOf = (name: string): Iterable<string> =>
       [...all].find((each) => each.windowName === name && each.types)?.types ?? [];
     const others = new Set(
@@ -69,7 +69,7 @@ export function createInspector(
   }
 
   function describeStore(): Inspection {
-    const subscriptions = [...all].flatMap(forEachPublisher).map((each) => {
+    const subscriptions = [...all].flatMap(expandAllWindows).map((each) => {
       const { windowName, id, status, types, filter, binding } = each;
       return types
         ? { windowName, status, actionTypes: [...types] }

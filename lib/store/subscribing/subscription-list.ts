@@ -147,7 +147,7 @@ export function createSubscriptionList({ link, reducerName }: StoreContext): Sub
       if (overlap)
         reportConflict(
           formatPath(overlap[1].target),
-          `goes where that of "${other.windowName}" does`,
+          `is merged at the same path as the state of "${other.windowName}"`,
         );
     }
     const routes = rules.filter(({ target }) => target[0] !== reducerName);

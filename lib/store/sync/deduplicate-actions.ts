@@ -9,7 +9,7 @@ import { ALREADY_IN_MAIN } from './types.js';
 
 export interface Deduplicator {
   /** A subscription has delivered a synced action. Returns true if it should leave that to sync. */
-  leaveToSync(syncId: number, from: Arrival): boolean;
+  willDispatch(syncId: number, from: Arrival): boolean;
   /** Sync has delivered an action. Returns true if a subscription has dispatched it already. */
   isDuplicate(syncId: number): boolean;
   onSyncInterrupted(): void;
@@ -21,7 +21,7 @@ export function createDeduplicator(isSyncLive: () => boolean): Deduplicator {
   let interruptedAt = 0;
 
   return {
-    leaveToSync(syncId, { since: arrivedAt = Infinity }) {
+    willDispatch(syncId, { since: arrivedAt = Infinity }) {
       if (isSyncLive() || arrivedAt < interruptedAt) return true;
       if (syncId !== ALREADY_IN_MAIN) dispatchedBySubscription.add(syncId);
       return false;

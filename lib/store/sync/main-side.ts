@@ -94,7 +94,7 @@ export function createMainSync(
       state = next;
       if (hasChanged) publishChange();
     },
-    willDeliver: () => true,
+    willDispatch: () => true,
     open() {
       // The check waits, because the app may inject a reducer right after it creates the store.
       inMicrotask(() => {

@@ -74,8 +74,10 @@ export function createPredictionCheck(
         reduce(before, each),
       );
       // Where the first and last runs differ, the clock has moved.
-      const unsteady = pathsThatDiffer(first, last);
-      return pathsThatDiffer(first, withOriginal).some((place) => !unsteady.includes(place));
+      const nondeterministic = pathsThatDiffer(first, last);
+      return pathsThatDiffer(first, withOriginal).some(
+        (place) => !nondeterministic.includes(place),
+      );
     };
     if (Array.from({ length: ROUNDS }).every(differsForOriginal)) return 'usesIdentity';
     return diff(result, after) || diff(reduce(before, copy()), after) ? 'impure' : undefined;

@@ -45,7 +45,7 @@ export interface SyncSide {
   /** Redux DevTools has put another state in the store, with no action. */
   afterTimeTravel?(state: unknown): void;
   /** A subscription has delivered a synced action. Returns true if sync will dispatch it instead. */
-  willDeliver(syncId: number, from: Arrival): boolean;
+  willDispatch(syncId: number, from: Arrival): boolean;
   /** Called once the store exists. */
   open?(): void;
   /** Called when the store's saga starts. Returns the function to call when the saga ends. */

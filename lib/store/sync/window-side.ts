@@ -192,7 +192,7 @@ export function createWindowSync(
         .reduce((state, name) => withEntry(state as AnyMap, name, lastShown[name]), before);
     },
     afterReducer,
-    willDeliver: deduplicator.leaveToSync,
+    willDispatch: deduplicator.willDispatch,
     open,
     serve() {
       phase = 'running';

@@ -1,7 +1,7 @@
 /**
  * `launchApp`: starts a real Electron app with Playwright, and joins the test to the app's router.
  *
- * - `load-playwright.ts` finds Playwright, and `child-process.ts` ends the app's process.
+ * - `load-playwright.ts` finds Playwright, and `watch-and-end-process.ts` ends the app's process.
  * - `tunnel-transport.ts` carries frames between the test and the router.
  * - `store-observer.ts` collects actions and replies from the app's stores.
  * - `app-process.ts` is the API for one process, and `find-page.ts` finds a window's `Page`.
@@ -23,7 +23,7 @@ import {
   TEXT,
   TEXTS,
 } from '../../values/check-arguments.js';
-import { watchChild, type Child } from './child-process.js';
+import { watchChild, type Child } from './watch-and-end-process.js';
 import { findPage } from './find-page.js';
 import { createObserver, type Observer } from './store-observer.js';
 import { loadPlaywright } from './load-playwright.js';

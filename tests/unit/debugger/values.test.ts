@@ -2,7 +2,7 @@
 import fc from 'fast-check';
 import Immutable, { fromJS, List } from 'immutable';
 import { changesOf } from '../../../debugger/model/patch-changes';
-import { decodeAny } from '../../../debugger/model/decode';
+import { decodeAny } from '../../../debugger/model/decode-with-placeholders';
 import { preview, shapeOf } from '../../../debugger/model/value-display';
 import { encode } from '../../../lib/codec/encode';
 import { diff } from '../../../lib/patch/diff';

@@ -10,7 +10,7 @@ import type { CallMessage, TraceLine } from '../../lib/link/protocol';
 import { ignoreUnknownKind } from '../../lib/link/unknown-kind';
 import { createCallTracker } from './call-tracker';
 import { createCauseTracker, linkCause } from './causes';
-import { decodeAny } from './decode';
+import { decodeAny } from './decode-with-placeholders';
 import { formatError, readEvent, readMessage, type Entry, type Parcel } from './entries';
 import { createRowMerger } from './merge-rows';
 import type { Log } from './entry-log';

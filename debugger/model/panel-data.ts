@@ -5,11 +5,11 @@
 import type { NoticeWithBody, Report } from '../../lib/debugger/protocol';
 import { readTrace } from '../../lib/debugger/trace-file';
 import type { Inspection } from '../../lib/link/protocol';
-import { decodeAny } from './decode';
+import { decodeAny } from './decode-with-placeholders';
 import { EMPTY_LOG, type Log } from './entry-log';
 import { buildTopology, isInspection, type Topology } from './topology';
 import type { Track } from './entries';
-import { createTraffic } from './traffic';
+import { createTraffic } from './events-to-entries';
 
 /**
  * Replaced, never mutated. The tracks are the exception: they are mutated, and `log` is replaced

@@ -2,11 +2,11 @@
  * Distinguishes a table, such as the `entities` of an entity adapter, from an object with fixed
  * fields. Fields are merged with defaults on loading, and the rows of a table are not.
  */
-import { idOf } from '../../patch/row-similarity.js';
-import { childrenOf } from '../../values/children.js';
-import { isObject, kindOf } from '../../values/container-kinds.js';
-import { itemsOf } from '../../values/lists.js';
-import { isMapKind, keysOf, isMap, read, type AnyMap } from '../../values/maps.js';
+import { idOf } from './row-similarity.js';
+import { childrenOf } from '../values/children.js';
+import { isObject, kindOf } from '../values/container-kinds.js';
+import { itemsOf } from '../values/lists.js';
+import { isMapKind, keysOf, isMap, read, type AnyMap } from '../values/maps.js';
 
 type Entry = [key: string, value: unknown];
 
