@@ -9,23 +9,25 @@ import { buildDebugger } from './build-debugger.mjs';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = join(root, 'dist');
-const PRELOAD = join(root, 'lib/electron/preload.ts');
+/** Each is bundled into one file, because a sandboxed preload cannot load another. */
+const PRELOADS = ['preload', 'preload-isolated'];
+const sourceOfPreload = (name) => join(root, 'lib/electron', `${name}.ts`);
 
 /** The text of each file of the package, by its path in dist/. */
 const files = new Map();
 
 const common = { absWorkingDir: root, target: 'es2022', write: false, logLevel: 'warning' };
 
-async function buildPreload() {
+async function buildPreload(name) {
   const { outputFiles } = await build({
     ...common,
-    entryPoints: [PRELOAD],
+    entryPoints: [sourceOfPreload(name)],
     bundle: true,
     format: 'cjs',
     external: ['electron'],
   });
-  files.set('preload.cjs', outputFiles[0].text);
-  files.set('preload.d.cts', 'export {};\n');
+  files.set(`${name}.cjs`, outputFiles[0].text);
+  files.set(`${name}.d.cts`, 'export {};\n');
   return outputFiles[0].text;
 }
 
@@ -100,12 +102,16 @@ function writeDist() {
 
 const { config: json } = ts.readConfigFile(join(root, 'tsconfig.json'), ts.sys.readFile);
 const config = ts.parseJsonConfigFileContent(json, ts.sys, root);
-config.fileNames = config.fileNames.filter((path) => relative(PRELOAD, path) !== '');
+const onlyInPreloads = [...PRELOADS, 'bridge'].map(sourceOfPreload);
+config.fileNames = config.fileNames.filter((path) =>
+  onlyInPreloads.every((source) => relative(source, path) !== ''),
+);
+const [preloadSource] = await Promise.all(PRELOADS.map(buildPreload));
 
 const { page, preload } = await buildDebugger();
 // Each text lands only in the module that names it.
 const define = {
-  PRELOAD_SOURCE: JSON.stringify(await buildPreload()),
+  PRELOAD_SOURCE: JSON.stringify(preloadSource),
   DEBUGGER_PAGE: JSON.stringify(page),
   DEBUGGER_PRELOAD: JSON.stringify(preload),
 };

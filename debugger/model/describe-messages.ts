@@ -126,6 +126,8 @@ function describeSubscription(message: SubscriptionMessage): Description {
     }
     case 'current':
       return { kind, title: 'is up to date' };
+    case 'denied':
+      return { kind: 'subscribe', title: 'denied', error: message.error };
     case 'stalled': {
       const reason = 'the publisher cannot send this view; its own error says why';
       const error = message.error ?? { code: 'INVALID_MESSAGE', message: reason };

@@ -1,23 +1,17 @@
 /** Decides whether a page may join. No other code makes that decision. */
 import type { WebContents } from 'electron';
-import { CommError, messageOf } from '../errors.js';
-import { siteOf } from './ipc-channels.js';
-import { electron } from './main-process.js';
-import { expectNotBound } from './window-names.js';
+import type { Permissions } from '../link/permissions.js';
+import { decodeParams } from '../link/window-info.js';
+import { refusal, runAuthorize, type AllowOnly, type JoinRequest } from '../router/allow-only.js';
+import { ISOLATED_PREFIX, siteOf } from './ipc-channels.js';
+import { electron, mainProcess } from './main-process.js';
+import { boundNameOf, expectNotBound } from './window-names.js';
 
-export interface AuthorizeRequest {
+export interface AuthorizeRequest extends JoinRequest {
   webContents: WebContents;
-  url: string;
-  /** The name that the page would get. */
-  windowName: string;
-  /**
-   * Whether the page would be allowed without `authorize`: it is from `file:`, from the app's own
-   * scheme or, in an unpackaged app, from a loopback address.
-   */
-  allowedByDefault: boolean;
 }
 
-export type Authorize = (request: AuthorizeRequest) => boolean;
+export type Authorize = (request: AuthorizeRequest) => boolean | AllowOnly;
 
 const LOOPBACK = /^(localhost|.+\.localhost|127\.\d+\.\d+\.\d+|\[::1\])$/;
 
@@ -40,44 +34,37 @@ function isAppOnShare(hostname: string): boolean {
 }
 
 /**
- * Checks that a page may join under a name. `token` identifies the page load that is asking, and
- * `request.url` is what its `WebContents` currently shows.
+ * Checks that a page may join under a name, and returns its permissions if it is restricted. `token`
+ * identifies the page load that is asking.
  *
  * @throws CommError if the page is refused, or the name is reserved for another.
  */
 export function admit(
-  request: Omit<AuthorizeRequest, 'allowedByDefault'>,
+  webContents: WebContents,
+  windowName: string,
   token: string,
   authorize: Authorize | undefined,
-): void {
-  const { webContents, url, windowName } = request;
-  const refuse = (why: string): never => {
-    throw new CommError(
-      'NOT_ALLOWED',
-      `the page at ${url.slice(0, 200) || 'an unknown address'} may not join: ${why}`,
-    );
-  };
+): Permissions | undefined {
+  const { url } = webContents.mainFrame;
   // The token ends with the site of the page that is asking. Without this check, a page that is
   // being navigated away from could be authorized by the URL of the next page.
-  if (!url || !token.endsWith(siteOf(url))) refuse('it is no longer loaded');
+  if (!url || !token.endsWith(siteOf(url))) throw refusal(url, 'it is no longer loaded');
 
   const allowedByDefault = isAllowedByDefault(new URL(url));
-  let verdict: unknown = allowedByDefault;
-  try {
-    if (authorize) verdict = authorize({ ...request, allowedByDefault });
-  } catch (thrown) {
-    refuse(`authorize threw: ${messageOf(thrown)}`);
+  if (!authorize && !allowedByDefault) {
+    throw refusal(url, "only the app's own pages may, unless startRouter's authorize allows it");
   }
-  if (verdict !== true) {
-    // An async `authorize` is not awaited. Swallow its rejection, or a page could cause an
-    // unhandled rejection in main.
-    if (verdict instanceof Promise) verdict.catch(() => {});
-    if (!authorize)
-      refuse("only the app's own pages may, unless startRouter's authorize allows it");
-    refuse(
-      verdict === false ? 'authorize refused it' : 'authorize must return true or false, at once',
-    );
-  }
-
+  const permissions =
+    authorize &&
+    runAuthorize(authorize, {
+      webContents,
+      url,
+      windowName,
+      boundName: boundNameOf(webContents),
+      params: decodeParams(mainProcess.params.get(webContents)),
+      isolated: token.startsWith(ISOLATED_PREFIX),
+      allowedByDefault,
+    });
   expectNotBound(windowName, webContents);
+  return permissions;
 }

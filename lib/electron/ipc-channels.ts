@@ -40,6 +40,15 @@ export const ANY_PAGE = '*';
  */
 export const PRELOAD_PREFIX = 'preload ';
 
+/** The same for `preload/isolated`. A page's token starts with a digit, so it cannot have a prefix. */
+export const ISOLATED_PREFIX = `${PRELOAD_PREFIX}isolated `;
+
+/** The token of the page that a token belongs to. */
+export function pageTokenOf(token: string): string {
+  const prefix = [ISOLATED_PREFIX, PRELOAD_PREFIX].find((each) => token.startsWith(each));
+  return token.slice(prefix?.length);
+}
+
 /**
  * The end of a token: the scheme and host of a URL that Chromium has normalized. This does not use
  * `URL`, because main and a page parse the host of an app's custom scheme differently.

@@ -3,7 +3,14 @@ import type { IpcMainEvent, WebContents } from 'electron';
 import { writeEnvelope } from '../link/frames.js';
 import { isStartUpRequest } from '../link/transports/transport.js';
 import type { Router, Session } from '../router/types.js';
-import { ANY_PAGE, FRAME_CHANNEL, HELLO_CHANNEL, PRELOAD_PREFIX, RESTART } from './ipc-channels.js';
+import {
+  ANY_PAGE,
+  FRAME_CHANNEL,
+  HELLO_CHANNEL,
+  pageTokenOf,
+  PRELOAD_PREFIX,
+  RESTART,
+} from './ipc-channels.js';
 import { admit, type Authorize } from './authorize.js';
 import { electron, mainProcess } from './main-process.js';
 import { boundNameOf } from './window-names.js';
@@ -91,7 +98,7 @@ export function servePages(router: Router, authorize: Authorize | undefined): Pa
     let wasAdmitted = false;
     const opened = router.open({
       place: contents,
-      load: isPreload ? token.slice(PRELOAD_PREFIX.length) : token,
+      load: pageTokenOf(token),
       isPreload,
       send(frame) {
         if (!entry.hasFrame || !canReach(contents)) return;
@@ -100,8 +107,9 @@ export function servePages(router: Router, authorize: Authorize | undefined): Pa
       defaultName: () => boundNameOf(contents) ?? generatedName,
       params: () => mainProcess.params.get(contents),
       admit(windowName) {
-        admit({ webContents: contents, url: contents.mainFrame.url, windowName }, token, authorize);
+        const permissions = admit(contents, windowName, token, authorize);
         wasAdmitted = true;
+        return permissions;
       },
     });
     const join = joinPieces(opened.receive);

@@ -1,83 +1,17 @@
-/**
- * The library's preload script. It gives the page a transport, called the bridge: two functions
- * that send and receive strings over Electron's IPC.
- */
+/** The library's preload script. It gives the page, and the app's own preload, a bridge to main. */
 // This import is first because, outside a preload, importing Electron may fail with a less clear
 // error.
 import { isContextIsolated } from './assert-preload-process.js';
-import { contextBridge, ipcRenderer } from 'electron';
-import { BRIDGE_KEY, isStartUpRequest, type Transport } from '../link/transports/transport.js';
-import {
-  ANY_PAGE,
-  FRAME_CHANNEL,
-  HELLO_CHANNEL,
-  NO_ROUTER,
-  PRELOAD_PREFIX,
-  START_UP_CHANNEL,
-  RESTART,
-  siteOf,
-} from './ipc-channels.js';
-import { joinPieces, sendInPieces } from '../link/transports/frame-chunks.js';
-
-const HELLO_START = '{"kind":"hello"';
-
-const scope = globalThis as { [BRIDGE_KEY]?: Transport };
+import { contextBridge } from 'electron';
+import { BRIDGE_KEY } from '../link/transports/transport.js';
+import { createBridge, createPageToken, createPreloadBridge, scope } from './bridge.js';
+import { PRELOAD_PREFIX } from './ipc-channels.js';
 
 // An app may both import this and call installPreload(), and exposing a key twice throws.
 if (!scope[BRIDGE_KEY]) {
-  // Around a navigation, Electron can attribute a message to the next page, or deliver a message to
-  // the next page. The token says which page load a frame belongs to. The page never sees it.
-  const token = crypto.getRandomValues(new Uint32Array(3)).join('-') + siteOf(location.href);
+  const token = createPageToken();
   if (isContextIsolated) contextBridge.exposeInMainWorld(BRIDGE_KEY, createBridge(token));
-  scope[BRIDGE_KEY] = isContextIsolated ? createPreloadBridge(token) : createBridge(token);
-}
-
-/**
- * The bridge for an app's own preload under context isolation. The preload's copy of the library
- * shares nothing with the page's copy, so it joins as a separate peer.
- */
-function createPreloadBridge(token: string): Transport {
-  return {
-    ...createBridge(PRELOAD_PREFIX + token),
-    get untilLoaded() {
-      if (document.readyState !== 'loading') return undefined;
-      return (listener: () => void) => addEventListener('DOMContentLoaded', listener);
-    },
-  };
-}
-
-function createBridge(token: string): Transport {
-  let receive: ((frame: string) => void) | undefined;
-  let routersStarted = 0;
-  const receiveChunk = joinPieces((frame) => receive?.(frame!));
-
-  function onFrame(_event: unknown, recipient: string, piece: string, hasMore?: true): void {
-    // Main addresses `ANY_PAGE` only when a router starts.
-    if (recipient === ANY_PAGE) routersStarted++;
-    if (recipient === token || recipient === ANY_PAGE) receiveChunk(piece, hasMore);
-  }
-
-  function sendHello(frame: string): void {
-    const before = routersStarted;
-    ipcRenderer.invoke(HELLO_CHANNEL, token, frame).catch(() => {
-      receive?.(NO_ROUTER);
-      // A router started while this hello was failing. Its `RESTART` arrived before the refusal,
-      // when the page was still waiting and ignored it, so repeat it.
-      if (routersStarted > before) receive?.(RESTART);
-    });
-  }
-
-  return {
-    send(frame) {
-      if (typeof frame !== 'string') return;
-      if (frame.startsWith(HELLO_START)) return sendHello(frame);
-      if (isStartUpRequest(frame))
-        return ipcRenderer.sendSync(START_UP_CHANNEL, token, frame) as unknown;
-      sendInPieces(frame, (...piece) => ipcRenderer.send(FRAME_CHANNEL, token, ...piece));
-    },
-    listen(listener) {
-      if (!receive) ipcRenderer.on(FRAME_CHANNEL, onFrame);
-      receive = listener;
-    },
-  };
+  scope[BRIDGE_KEY] = isContextIsolated
+    ? createPreloadBridge(PRELOAD_PREFIX, token)
+    : createBridge(token);
 }

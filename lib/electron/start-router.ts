@@ -1,7 +1,7 @@
 /**
  * Starts the router in Electron's main process. This folder has the only code that loads Electron:
  *
- * - `preload.ts` is a page's end of the IPC, and `page-sessions.ts` is main's end. Both use
+ * - `bridge.ts`, which both preloads use, is a page's end of the IPC, and `page-sessions.ts` is main's end. Both use
  *   `ipc-channels.ts`. `answer-start-up-requests.ts` handles the synchronous start-up.
  * - `authorize.ts` decides which pages may join, and `window-names.ts` maps names to windows.
  * - `install-preload.ts` and `explain-missing-preload.ts` help an app to set up the preload.
@@ -27,7 +27,10 @@ import { answerStartUpRequests } from './answer-start-up-requests.js';
 answerStartUpRequests();
 
 export interface StartRouterOptions extends RouterOptions {
-  /** Makes the final decision on whether a window's top frame may join. It must be synchronous. */
+  /**
+   * Makes the final decision on whether a window's top frame may join. It must be synchronous. Return
+   * `allowOnly(...)` to admit a page with limited permissions.
+   */
   authorize?: Authorize;
 }
 
@@ -42,8 +45,8 @@ export function startRouter(options: StartRouterOptions = {}): RouterHandle {
   if (mainProcess.running) {
     throw new CommError('NOT_ALLOWED', 'a router is running already; stop() that one first');
   }
-  const router = createRouter(options, (name, part) =>
-    serveReplicas(linkOf(undefined)).readForStartUp(name, part),
+  const router = createRouter(options, (state, permissions) =>
+    serveReplicas(linkOf(undefined)).readForStartUp(state, permissions),
   );
   const pages = servePages(router, options.authorize);
   const stopExplaining = explainMissingPreloads();

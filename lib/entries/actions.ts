@@ -1,6 +1,7 @@
 /** `electron-redux-comm/actions`: the action creators. */
 export {
   makeGlobalAction,
+  setSyncFilter,
   subscribeToWindowActions,
   subscribeToWindowState,
   unsubscribeFromWindowActions,

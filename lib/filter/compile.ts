@@ -6,6 +6,7 @@
  *   paths.
  * - operations.ts turns a rule into a chain of memoized stages (stage.ts, filter-rows.ts).
  * - selector.ts evaluates selectors, and step-budget.ts limits their work.
+ * - shape.ts completes a view for partial sync.
  * - language.ts, filter-type.ts and view-type.ts hold the types of filters and views.
  */
 import { ABSENT, type PlainObject } from '../values/container-kinds.js';

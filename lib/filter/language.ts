@@ -12,6 +12,8 @@ export interface FilterObject {
   readonly [SHAPE_FILTER_KEY]: boolean;
   /** `[start, end?]`, as for `Array.prototype.slice`. */
   readonly sliceList?: readonly number[];
+  /** Keeps the entries of a map that have these keys, or the items of a list that have these values. */
+  readonly only?: readonly (string | number)[];
   /** Keeps the entries of a map whose keys this selector yields. */
   readonly selectKeys?: Selector;
   /** A path that is put before `selectKeys` and each selector nested in it. */

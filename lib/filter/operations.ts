@@ -1,7 +1,7 @@
 /** Compiles a rule's operations into a chain of stages: slice, select keys, then filter rows. */
 import { changedEntries } from '../values/shallow-diff.js';
 import { ABSENT, isObject, kindOf } from '../values/container-kinds.js';
-import { isList } from '../values/lists.js';
+import { FROM_ITEMS, isList, itemsOf } from '../values/lists.js';
 import {
   buildMap,
   editMap,
@@ -21,6 +21,7 @@ const MAX_KEYS_TO_REBUILD = 8;
 
 export function compileOperations({
   slice,
+  only,
   select,
   where,
   fields,
@@ -28,6 +29,7 @@ export function compileOperations({
 }: Operations): Stage {
   const stages: Stage[] = [];
   if (slice) stages.push(sliceStage(slice));
+  if (only) stages.push(onlyStage(only));
   if (select) stages.push(selectStage(select, !!omitIfEmpty));
   if (where || fields) stages.push(rowsStage(where ?? [], fields));
   return (value, root, countSteps) =>
@@ -38,6 +40,25 @@ function sliceStage(slice: Slice): Stage {
   return createStage([], (source, _, last) =>
     isList(source) ? reuseIfEqual(last, source.slice(...slice)) : ABSENT,
   );
+}
+
+/** A list is scanned only when it has changed. A map costs one lookup for each key. */
+function onlyStage(keys: readonly (string | number)[]): Stage {
+  const wanted = new Set(keys.flatMap((key) => [key, alternateKeyOf(key)]));
+  return createStage([], (source, _, last) => {
+    if (isList(source)) {
+      const items = itemsOf(source).filter((item) => wanted.has(item));
+      return reuseIfEqual(last, FROM_ITEMS[kindOf(source)]!(items));
+    }
+    if (!isMap(source)) return ABSENT;
+    const result = buildMap(source, (write) => {
+      for (const key of keys) {
+        const value = lookUp(source, key);
+        if (value !== ABSENT) write(resolveKey(source, key), value);
+      }
+    });
+    return reuseIfEqual(last, result);
+  });
 }
 
 function selectStage(selector: SelectorStep[], omitIfEmpty: boolean): Stage {

@@ -17,10 +17,11 @@ export type Slice = readonly [start: number, end?: number];
 export type SelectorStep = { key: string | number } | { slice: Slice } | { keys: SelectorStep[] };
 
 /**
- * The parsed forms of `sliceList`, `selectKeys`, `filterByValue` and `filterKeys`, in that order.
+ * The parsed forms of `sliceList`, `only`, `selectKeys`, `filterByValue` and `filterKeys`, in that order.
  */
 export interface Operations {
   slice?: Slice;
+  only?: readonly (string | number)[];
   select?: SelectorStep[];
   where?: [field: string, values: SelectorStep[]][];
   fields?: ReadonlySet<string>;
@@ -45,9 +46,17 @@ export interface ParsedFilter {
 
 const MAX_DEPTH = 64;
 const MAX_PARTS = 100_000;
-const FIELDS = ['sliceList', 'selectKeys', 'selectRoot', 'filterByValue', 'filterKeys', 'editPath'];
+const FIELDS = [
+  'sliceList',
+  'selectKeys',
+  'selectRoot',
+  'filterByValue',
+  'filterKeys',
+  'editPath',
+  'only',
+];
 
-const isKey = (value: unknown): value is string | number =>
+export const isKey = (value: unknown): value is string | number =>
   typeof value === 'string' || Number.isFinite(value);
 
 const looksLikeSlice = (value: unknown): value is Slice =>
@@ -109,6 +118,7 @@ export function parseFilter(filter: unknown): ParsedFilter {
     }
     const operations: Operations = {};
     if (sliceList !== undefined) operations.slice = parseSlice(sliceList, at('sliceList'));
+    if (fields.only !== undefined) operations.only = parseOnly(fields.only, at('only'));
     if (selectKeys !== undefined) {
       operations.select = parseSteps(selectKeys, at('selectKeys'), selectRoot);
     }
@@ -132,6 +142,12 @@ export function parseFilter(filter: unknown): ParsedFilter {
       if (Array.isArray(step)) return { keys: parseSteps(step, path, root, depth + 1) };
       return rejectType(path, 'only keys, slices and selectors in a selector', step);
     });
+  }
+
+  function parseOnly(keys: unknown, path: Path): Operations['only'] {
+    if (!Array.isArray(keys) || !keys.every(isKey)) rejectType(path, 'an array of ids', keys);
+    checkLimits(path, 0, keys.length);
+    return [...keys];
   }
 
   function parseWhere(where: unknown, path: Path): Operations['where'] {

@@ -17,7 +17,7 @@ export function primaryPeer(peers: readonly Peer[]): Peer | undefined {
 
 export function peersNamed(peers: readonly Peer[], name: string): Peer[] {
   return peers.filter((peer) =>
-    name === ELECTRON_PROCESS_NAME ? peer.id === MAIN : peer.name === name,
+    name === ELECTRON_PROCESS_NAME ? peer.id === MAIN : peer.name === name && !peer.isHidden,
   );
 }
 
@@ -29,10 +29,16 @@ type ListedPeer = Pick<Peer, 'id' | 'name' | 'isProcess'>;
  */
 export function listPeers(peers: readonly Peer[]): ListedPeer[] {
   const listed = peers
-    .filter(({ id, isTester, isEarly }) => id !== MAIN && !isTester && !isEarly)
+    .filter(
+      ({ id, isTester, isEarly, isHidden }) => id !== MAIN && !isTester && !isEarly && !isHidden,
+    )
     .map(({ id, load = id, name, isProcess }) => ({ id: load, name, isProcess }));
   return [...new Map(listed.map((each) => [each.name, each])).values()];
 }
 
 export const windowsAmong = (peers: readonly Peer[]): ListedPeer[] =>
   listPeers(peers).filter(({ isProcess }) => !isProcess);
+
+/** `ALL_WINDOWS` stands for every store, except those that are restricted or hidden from this window. */
+export const isInAllWindows = ({ store, isRestricted, isHidden }: Peer): boolean =>
+  !!store && !isRestricted && !isHidden;

@@ -30,6 +30,7 @@ import { receiveEnvelope } from './receive-envelope.js';
 import { inMicrotask } from './timers.js';
 import type { Transport } from './transports/transport.js';
 import type { Link, LinkHandlers } from './types.js';
+import { NO_PERMISSIONS } from './permissions.js';
 
 /** Creates a link. It joins the router when it is first used. */
 export function createLink(transport: Transport): Link {
@@ -50,6 +51,8 @@ export function createLink(transport: Transport): Link {
     evictStore: undefined,
 
     findPeer: (name) => primaryPeer(peersNamed(link.peers, name)),
+    permissionsOf: ({ id, isRestricted }) =>
+      isRestricted && link.isMain ? (transport.permissionsOf?.(id) ?? NO_PERMISSIONS) : undefined,
     requestStartUp(request) {
       if (link.isMain) return undefined;
       // Flush first, so that the state in main's reply includes this page's own writes.
@@ -110,9 +113,12 @@ export function createLink(transport: Transport): Link {
       trace.epoch = epoch;
       notifyHandlers(state, (handlers) => handlers.epochChanged?.());
     },
-    report(error) {
+    showInDebugger(error) {
       const isObserved = state.status.is === 'joined' && state.status.isObserved;
       if (isObserved) sendToRouter(state, { kind: 'reported', error: truncateError(error) });
+    },
+    report(error) {
+      link.showInDebugger(error);
       reportErrorToApp(state, error);
     },
     reportLost: (error) => sendToRouter(state, { kind: 'lost', error: truncateError(error) }),

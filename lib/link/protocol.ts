@@ -8,6 +8,7 @@
  * Each union here is checked for exhaustiveness where it is validated and where it is dispatched.
  */
 import type { CommErrorPayload } from '../errors.js';
+import type { Fields } from '../filter/shape.js';
 import type { Patch } from '../patch/format.js';
 import type { Limits } from './limits.js';
 
@@ -26,10 +27,19 @@ export interface Peer {
   isTester?: true;
   /** Set on a utility process, which joins like a window but is not listed among the windows. */
   isProcess?: true;
+  /** Set on a peer that was admitted with `allowOnly`. */
+  isRestricted?: true;
+  /** In a restricted peer's list: a peer whose name it may not know. */
+  isHidden?: true;
+  /** In a restricted peer's list, on that peer itself: the names that it may address. */
+  reachableNames?: string[];
 }
 
 /** Who sent something, as stamped by the router. Main's name here is `ELECTRON_PROCESS_NAME`. */
-export type Sender = Pick<Peer, 'id' | 'name'>;
+export type Sender = Pick<Peer, 'id' | 'name' | 'isRestricted'> & {
+  /** Set if the sender is restricted, and may answer the receiver but not make requests of it. */
+  isAnswerOnly?: true;
+};
 
 /**
  * The last pending write that a sender had when it sent a message. For causal order, the receiver
@@ -144,6 +154,8 @@ export type SubscriptionMessage =
   | { kind: 'snapshot'; serial: number; version: number; view?: unknown; patch?: Patch }
   /** For every mirror that is at version `base`. `trail` is set if a merge caused the change. */
   | { kind: 'patch'; base: number; version: number; patch: Patch; trail?: Provenance }
+  /** From main: a restricted subscriber has asked for something that it may not have. */
+  | { kind: 'denied'; error: CommErrorPayload }
   /** Answers a request whose `have` is already the latest version. */
   | { kind: 'current'; serial: number }
   /** The view cannot be sent until a later snapshot. `error` is set if the filter is the cause. */
@@ -165,6 +177,8 @@ export type ToAuthority = { name: string } & (
       confirmed: number;
       /** The slices that the replica wants. */
       part?: string[];
+      /** The replica's `sync.stateFilter`, as JSON. */
+      filter?: string;
       /** The revision that the replica got in its synchronous start-up. */
       have?: number;
     }
@@ -188,6 +202,7 @@ export type FromAuthority = { name: string } & (
       state?: unknown;
       /** The descriptions of the writes that were made since the revision that the replica has. */
       notes?: string[];
+      partial?: PartialView;
       revision: number;
       confirmed: number;
     }
@@ -198,13 +213,20 @@ export type FromAuthority = { name: string } & (
   | { kind: 'refused'; writer: number; seq: number; error: CommErrorPayload }
   /** The replica's writes conflict with a newer state. Main is waiting for a `redo`. */
   | { kind: 'retry' }
-  /** No message need wait for that writer's writes up to `seq`. `isLast`: the writer has left. */
+  /** No message need wait for that writer's writes up to `seq`. `isLast`: ask again for later ones. */
   | { kind: 'settled'; peer: number; writer: number; seq: number; isLast: boolean }
   /** Main has just created this state, so a replica that is waiting for it should send `open`. */
   | { kind: 'available' }
   /** Main does not have this state. With an `error`, main has the state but cannot send it. */
   | { kind: 'unavailable'; writers: number[]; error?: CommErrorPayload }
 );
+
+/** Tells a replica that it has a view of the state. It gets patches to that view, and no events. */
+export interface PartialView {
+  shape: Fields;
+  /** The slices that the replica asked for and may not read. */
+  denied: string[];
+}
 
 /** Stands for main where a writer's token is expected. No replica has this token. */
 export const MAIN_WRITER = 0;
@@ -215,6 +237,8 @@ export interface Update {
   revision: number;
   /** From the state of the last update to this one. Left out if the two are equal. */
   patch?: Patch;
+  /** Set if the replica's filter has changed. The patch then leads from its old view to the new. */
+  partial?: PartialView;
   /** For each writer with newly settled writes: the last of them. */
   confirmed: [peer: number, seq: number, writer: number][];
   /** The writers that had a write settled without being applied, because it was refused or dropped. */
@@ -279,6 +303,8 @@ export interface Inspection {
   }[];
   /** What `expose` hides from each subscriber. A subscription to actions has no `serial`. */
   withheld?: { subscriber: string; serial?: number; parts: string[]; isAll: boolean }[];
+  /** Set in a window that syncs. */
+  sync?: { slices: string[]; stateFilter?: unknown };
   /** The last Global Actions, if `debug` is enabled. `action` is the text that was sent. */
   history: { direction: 'sent' | 'received'; peers: string[]; time: number; action: string }[];
 }

@@ -9,13 +9,14 @@ import { decode } from '../codec/decode.js';
 import { expansionLimits } from './message-encoding.js';
 import type { Limits } from './limits.js';
 import { START_UP_PREFIX, type Transport } from './transports/transport.js';
+import type { PartialView } from './protocol.js';
 
 export interface StartUpRequest {
   /** The name that the page will ask for when it joins. */
   name?: string;
   wantsParams?: boolean;
-  /** The replicated state to fetch, or only a `part` of it. */
-  state?: { name: string; part?: string[] };
+  /** The replicated state to fetch. `part` and `filter` are as in the replica's `open` message. */
+  state?: { name: string; part?: string[]; filter?: string };
 }
 
 /** The first line of a reply, as JSON. The second line holds the encoded `StartUpValues`. */
@@ -29,6 +30,7 @@ export interface StartUpReplyHeader {
 interface StartUpValues {
   params?: unknown;
   state?: unknown;
+  partial?: PartialView;
 }
 
 export type StartUpReply = StartUpReplyHeader & StartUpValues;

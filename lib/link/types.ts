@@ -4,6 +4,7 @@ import type { TraceBuffer } from './tracing/trace-buffer.js';
 import type { Limits } from './limits.js';
 import type { StartUpReply, StartUpRequest } from './synchronous-start-up.js';
 import type { Address, WriteDependency, Messages, Peer, Sender, Topic } from './protocol.js';
+import type { Permissions } from './permissions.js';
 
 declare const CONNECTION: unique symbol;
 
@@ -109,6 +110,8 @@ export interface Link extends Connection {
   evictStore: ((isReplaced: boolean) => void) | undefined;
 
   findPeer(name: string): Peer | undefined;
+  /** In main: what a sender may do. `undefined` if it is not restricted, and in any other process. */
+  permissionsOf(from: Sender): Permissions | undefined;
   /** Synchronous start-up: blocks until main replies. See `synchronous-start-up.ts`. */
   requestStartUp(request: StartUpRequest): StartUpReply | undefined;
   /**
@@ -154,6 +157,8 @@ export interface Link extends Connection {
 
   /** Reports an error to the app at the end of this tick. Safe to call from inside a reducer. */
   report(error: CommErrorPayload): void;
+  /** Shows an error in the debugger, if that is open. `report` does this too. */
+  showInDebugger(error: CommErrorPayload): void;
   /**
    * In main only: reports lost data to the router's `onError`, when the peer that owned it is gone.
    */

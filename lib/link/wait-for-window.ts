@@ -8,6 +8,7 @@ import { perLink } from './per-link-singleton.js';
 import { inMicrotask } from './timers.js';
 import type { Connection } from './types.js';
 import type { WindowName } from './declared-window-types.js';
+import { checkPeerName } from './permissions.js';
 
 export interface WaitForWindowOptions {
   /** Rejects with `TIMEOUT` after this many milliseconds. Default: no limit. */
@@ -41,7 +42,9 @@ export function waitForWindow(name: WindowName, options: WaitForWindowOptions = 
       else resolve();
     };
     const checkNow = (): void => {
-      if (peersNamed(link.peers, name).some(({ isEarly }) => !isEarly)) finish();
+      const denied = checkPeerName(link.self, name);
+      if (denied) finish(denied);
+      else if (peersNamed(link.peers, name).some(({ isEarly }) => !isEarly)) finish();
       else if (link.refusal) finish(new CommError(link.refusal.code, link.refusal.message));
     };
     // Main may just have ended a peer itself, and its link learns of that from the router one

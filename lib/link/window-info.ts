@@ -1,4 +1,5 @@
 /** `getWindowInfo`, and the encoding of the parameters that main gives to a window. */
+import { decode } from '../codec/decode.js';
 import { encode } from '../codec/encode.js';
 import { expectOptions } from '../values/check-arguments.js';
 import { CONNECTION, linkOf } from './connect.js';
@@ -19,6 +20,9 @@ export interface WindowInfo<Params = unknown> {
 
 /** @throws CommError, with a path that starts at `params`, if they are not serializable. */
 export const encodeParams = (params: unknown): string => encode({ params }, DEFAULT_LIMITS.depth);
+
+export const decodeParams = (text: string | undefined): unknown =>
+  text && (decode(text, DEFAULT_LIMITS.depth) as WindowInfo).params;
 
 /**
  * Returns this window's name and parameters synchronously, even before the window has a store. Each

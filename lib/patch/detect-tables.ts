@@ -1,6 +1,7 @@
 /**
  * Distinguishes a table, such as the `entities` of an entity adapter, from an object with fixed
- * fields. Fields are merged with defaults on loading, and the rows of a table are not.
+ * fields. A missing field gets its initial value, in saved state and in partial sync. A missing row
+ * does not.
  */
 import { idOf } from './row-similarity.js';
 import { childrenOf } from '../values/children.js';

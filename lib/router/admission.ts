@@ -7,6 +7,7 @@ import { createBackpressureQueue } from './backpressure-queue.js';
 import type { Delivery } from './delivery.js';
 import { notifyObservers, findMember, sendToMember, broadcastPeers } from './notify-members.js';
 import type { RouterContext, Member, Port } from './types.js';
+import type { Permissions } from '../link/permissions.js';
 
 export type Hello = Extract<ToRouter, { kind: 'hello' }>;
 
@@ -28,14 +29,18 @@ export interface Client {
   wasRefused?: boolean;
 }
 
+interface Grant {
+  name: string;
+  /** `undefined` for a page that is not restricted. */
+  permissions?: Permissions;
+}
+
 /** Manages the router's members and their names. */
 export interface Admission {
   /** Admits or refuses a page, or updates a member's name or store. */
   handleHello(client: Client, hello: Hello): void;
-  /**
-   * Returns the name that a page would get, without reserving it. Throws if it would be refused.
-   */
-  chooseName(client: Client, asked: string | undefined): string;
+  /** What a page would get if it joined now. Reserves nothing. Throws if it would be refused. */
+  authorize(client: Client, asked: string | undefined): Grant;
   /**
    * Ends a membership. Global Actions that the member had not acknowledged return to their senders.
    */
@@ -52,7 +57,7 @@ export interface Admission {
 }
 
 export function createAdmission(context: RouterContext, delivery: Delivery): Admission {
-  const { limits, members } = context;
+  const { limits, members, restricted } = context;
   const clients = new Set<Client>();
   let lastId = MAIN;
 
@@ -61,9 +66,9 @@ export function createAdmission(context: RouterContext, delivery: Delivery): Adm
     if (hello.attempt !== client.hello?.attempt) removeMember(client);
     client.hello = hello;
 
-    let name: string;
+    let grant: Grant;
     try {
-      name = chooseName(client, hello.name);
+      grant = authorize(client, hello.name);
     } catch (thrown) {
       const error = toPayload(thrown, 'NOT_ALLOWED');
       if (!client.port.isMain) {
@@ -77,10 +82,15 @@ export function createAdmission(context: RouterContext, delivery: Delivery): Adm
         return refuse(client, error);
       }
       // Main is never refused. It joins under its default name, and gets the error.
-      addOrUpdateMember(client, ELECTRON_PROCESS_NAME, hello);
+      addOrUpdateMember(client, { name: ELECTRON_PROCESS_NAME }, hello);
       return void sendToMember(client.member!, { kind: 'error', error });
     }
-    addOrUpdateMember(client, name, hello);
+    const { name, permissions } = grant;
+    const peer = client.member?.peer;
+    // A peer's permissions never change, because its subscriptions were granted under them. A new
+    // name may bring other permissions, so the page joins again as a new peer.
+    if (peer && peer.name !== name && (peer.isRestricted || permissions)) return evict(client);
+    addOrUpdateMember(client, grant, hello);
     // A page and its preload share a name. The one that asked for no name follows the other.
     const sibling = siblingOf(client);
     if (sibling && sibling.hello!.name === undefined && sibling.member!.peer.name !== name) {
@@ -101,7 +111,7 @@ export function createAdmission(context: RouterContext, delivery: Delivery): Adm
     if (siblingOf(client)?.sender?.name !== name) notifyObservers(context, { kind, name });
   }
 
-  function chooseName(client: Client, asked: string | undefined): string {
+  function authorize(client: Client, asked: string | undefined): Grant {
     const { port, member } = client;
     const holderOf = (name: string): Member | undefined => {
       const holder = findMember(context, name);
@@ -109,9 +119,12 @@ export function createAdmission(context: RouterContext, delivery: Delivery): Adm
     };
     let name = asked ?? siblingOf(client)?.hello?.name ?? port.defaultName();
     while (asked === undefined && holderOf(name)) name += '+';
-    if (name === member?.peer.name) return name;
+    if (name === member?.peer.name) {
+      const { id, isRestricted } = member.peer;
+      return { name, permissions: isRestricted && restricted.permissionsOf(id) };
+    }
 
-    port.admit(name);
+    const permissions = port.admit(name) ?? undefined;
     if (name === ELECTRON_PROCESS_NAME && !port.isMain) {
       throw new CommError('NAME_TAKEN', `"${name}" is main's name; give this window another`);
     }
@@ -119,12 +132,12 @@ export function createAdmission(context: RouterContext, delivery: Delivery): Adm
       const hint = 'give this one another windowName, or none to have one generated';
       throw new CommError('NAME_TAKEN', `the name "${name}" is in use; ${hint}`);
     }
-    return name;
+    return { name, permissions };
   }
 
   function addOrUpdateMember(
     client: Client,
-    name: string,
+    { name, permissions }: Grant,
     { attempt, store, isEarly }: Hello,
   ): void {
     const { port } = client;
@@ -136,7 +149,9 @@ export function createAdmission(context: RouterContext, delivery: Delivery): Adm
 
     const previous = client.member;
     const id = previous?.peer.id ?? (port.isMain ? MAIN : ++lastId);
-    const sender = { id, name: port.isMain ? ELECTRON_PROCESS_NAME : name };
+    if (permissions && !previous) restricted.add(id, permissions);
+    const restriction = permissions && ({ isRestricted: true } as const);
+    const sender = { id, name: port.isMain ? ELECTRON_PROCESS_NAME : name, ...restriction };
     if (previous?.sender.name !== sender.name) {
       if (previous) reportMembership('left', client, previous.sender.name);
       reportMembership('joined', client, sender.name);
@@ -159,6 +174,7 @@ export function createAdmission(context: RouterContext, delivery: Delivery): Adm
       isEarly: isPreload && isEarly,
       isTester: port.isTester,
       isProcess: port.isProcess,
+      ...restriction,
     };
     const member = { peer, sender, port, backlog };
     Object.assign(client, { member, sender });
@@ -176,6 +192,7 @@ export function createAdmission(context: RouterContext, delivery: Delivery): Adm
     client.member = undefined;
     clients.delete(client);
     members.delete(member.peer.id);
+    restricted.onLeft(member.peer.id);
     reportMembership('left', client, member.sender.name);
     broadcastPeers(context);
 
@@ -202,5 +219,5 @@ export function createAdmission(context: RouterContext, delivery: Delivery): Adm
     client.port.send(writeEnvelope({ kind: 'refused', attempt, error }));
   }
 
-  return { handleHello, chooseName, removeMember, evict, refuse, clients };
+  return { handleHello, authorize, removeMember, evict, refuse, clients };
 }

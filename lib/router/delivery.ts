@@ -3,13 +3,14 @@ import { toPayload, type CommErrorPayload } from '../errors.js';
 import { tooLarge } from '../link/message-encoding.js';
 import { joinMessages, splitMessages, writeRouterEnvelope } from '../link/frames.js';
 import { MiB, waitingBytes } from '../link/limits.js';
-import { ALL_WINDOWS } from '../link/window-names.js';
-import type { Address, Topic } from '../link/protocol.js';
+import { ALL_WINDOWS, MAIN } from '../link/window-names.js';
+import type { Address, Peer, Sender, Topic } from '../link/protocol.js';
 import { nextSerial } from '../values/next-serial.js';
 import { createHoldQueue } from './hold-queue.js';
 import { notifyObservers, findMember, sendToMember } from './notify-members.js';
 import type { Parcel } from './parcel.js';
 import type { RouterContext, Member } from './types.js';
+import { denial, HIDDEN_FAILURE, HIDDEN_NAME } from '../link/permissions.js';
 
 /** Routes the parcels of one router. */
 export interface Delivery {
@@ -43,7 +44,7 @@ const IS_RETURNED_ON_OVERFLOW: Record<Topic, boolean> = {
 };
 
 export function createDelivery(context: RouterContext, onDeadline: () => void): Delivery {
-  const { limits, members, observers } = context;
+  const { limits, members, restricted, observers } = context;
   const holdQueue = createHoldQueue(limits, onDeadline);
 
   const nameOf = (target: Member | string): string =>
@@ -69,15 +70,22 @@ export function createDelivery(context: RouterContext, onDeadline: () => void): 
     });
   }
 
+  /** `ALL_WINDOWS` never includes a restricted window. From one, it means main and its `peers`. */
+  const getsBroadcast = ({ id, name, store, isRestricted }: Peer, from: Sender): boolean =>
+    !!store &&
+    id !== from.id &&
+    !isRestricted &&
+    (id === MAIN || restricted.mayAddress(from, name));
+
   /**
    * Resolves an address to members. A name that has no store yet is left as a string, to be held.
    */
-  function resolveTargets(to: Address, senderId: number): Set<Member | string> {
+  function resolveTargets(to: Address, from: Sender): Set<Member | string> {
     const targets = new Set<Member | string>();
     for (const part of to) {
       if (part === ALL_WINDOWS) {
         for (const member of members.values()) {
-          if (member.peer.store && member.peer.id !== senderId) targets.add(member);
+          if (getsBroadcast(member.peer, from)) targets.add(member);
         }
       } else if (typeof part === 'string') {
         const member = findMember(context, part);
@@ -90,7 +98,7 @@ export function createDelivery(context: RouterContext, onDeadline: () => void): 
   }
 
   function route(parcel: Parcel, to: Address): void {
-    const targets = resolveTargets(to, parcel.from.id);
+    const targets = resolveTargets(to, parcel.from);
     const fitting =
       parcel.body.length > limits.messageBytes ? rejectOversized(parcel, targets) : parcel;
     if (!fitting) return;
@@ -116,8 +124,14 @@ export function createDelivery(context: RouterContext, onDeadline: () => void): 
   }
 
   function deliver(parcel: Parcel, member: Member): void {
-    const { topic, from, body, after, serial } = parcel;
-    const { backlog } = member;
+    const { topic, body, serial } = parcel;
+    const { peer, backlog } = member;
+    const from = restricted.admitParcel(parcel.from, peer, topic);
+    if (!from) return deny(parcel, member);
+    const after =
+      parcel.after && peer.isRestricted
+        ? restricted.dependenciesFor(peer, parcel.after)
+        : parcel.after;
     const tracked = topic === 'action' ? parcel : undefined;
     const number = tracked && backlog.nextNumber();
     const [text, longBody] = writeRouterEnvelope(
@@ -134,7 +148,31 @@ export function createDelivery(context: RouterContext, onDeadline: () => void): 
     else reportParcel('refused', parcel, member, error);
   }
 
+  /** The error is the same whether or not the target exists. */
+  function deny(parcel: Parcel, target: Member | string): void {
+    sendBack(parcel, target, toPayload(denial('peers', 'reach that window'), 'NOT_ALLOWED'));
+  }
+
+  /** Removes from an error what a restricted sender may not know. */
+  function censor(
+    error: CommErrorPayload,
+    parcel: Parcel,
+    target: Member | string,
+  ): CommErrorPayload {
+    // The sender has addressed a Global Action by name, and so knows that name.
+    const isNameKnown =
+      typeof target === 'string' ||
+      parcel.topic === 'action' ||
+      restricted.maySee(parcel.from, target.sender);
+    const message = error.code === 'DISPATCH_FAILED' ? HIDDEN_FAILURE : error.message;
+    const name = error.target!;
+    return isNameKnown
+      ? { ...error, message }
+      : { ...error, target: HIDDEN_NAME, message: message.replaceAll(`"${name}"`, HIDDEN_NAME) };
+  }
+
   function holdParcel(parcel: Parcel, name: string): void {
+    if (!restricted.mayAddress(parcel.from, name)) return deny(parcel, name);
     const limit = holdQueue.add(name, parcel);
     if (!limit) return reportParcel('held', parcel, name);
     const message = `it is absent, and no more than ${limits[limit]} bytes may wait (${limit})`;
@@ -149,7 +187,8 @@ export function createDelivery(context: RouterContext, onDeadline: () => void): 
     const sender = members.get(from.id);
     const by = typeof target === 'string' ? undefined : target.peer.id;
     if (sender) {
-      sendToMember(sender, { kind: 'returned', topic, by, error }, body);
+      const shown = from.isRestricted ? censor(error, parcel, target) : error;
+      sendToMember(sender, { kind: 'returned', topic, by, error: shown }, body);
     } else if (topic === 'action' && error.delivered === 'no') {
       const message = `Global Actions from "${from.name}", which is gone, did not reach "${error.target}": ${error.message}`;
       context.onError({ ...error, message, source: from.name });

@@ -16,5 +16,10 @@ export function openMainPort(router: Router): Transport {
     defaultName: () => ELECTRON_PROCESS_NAME,
     admit() {},
   });
-  return { isMain: true, send: session.receive, listen: (listener) => (receive = listener) };
+  return {
+    isMain: true,
+    permissionsOf: router.permissionsOf,
+    send: session.receive,
+    listen: (listener) => (receive = listener),
+  };
 }

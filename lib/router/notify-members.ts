@@ -1,7 +1,7 @@
 /** Finds a router's members, and sends notifications to them and to the router's observers. */
 import { writeEnvelope } from '../link/frames.js';
 import { primaryPeer, peersNamed } from '../link/find-peers.js';
-import type { FromRouter } from '../link/protocol.js';
+import type { FromRouter, Peer } from '../link/protocol.js';
 import type { RouterContext, Member, RouterEvent } from './types.js';
 
 export function findMember({ members }: RouterContext, name: string): Member | undefined {
@@ -18,14 +18,21 @@ export function sendToMember(member: Member, envelope: FromRouter, body?: string
   member.backlog.offer(writeEnvelope(envelope, body));
 }
 
-function writePeers({ members, observers, epoch }: RouterContext): string {
-  const peers = [...members.values()].map(({ peer }) => peer);
+/** @param viewer is needed only if it is restricted. */
+function writePeers(
+  { members, restricted, observers, epoch }: RouterContext,
+  viewer?: Peer,
+): string {
+  const all = [...members.values()].map(({ peer }) => peer);
+  const peers = viewer?.isRestricted ? restricted.peersSeenBy(viewer, all) : all;
   return writeEnvelope({ kind: 'peers', peers, isObserved: observers.size > 0, epoch });
 }
 
 export function broadcastPeers(context: RouterContext): void {
   const text = writePeers(context);
-  for (const { backlog } of context.members.values()) backlog.offer(text);
+  for (const { peer, backlog } of context.members.values()) {
+    backlog.offer(peer.isRestricted ? writePeers(context, peer) : text);
+  }
 }
 
 /**
@@ -39,7 +46,7 @@ export function recoverFromOverflow(context: RouterContext, member: Member): voi
   const gap = writeEnvelope({ kind: 'gap', peer: member.peer.id });
   for (const other of context.members.values()) {
     // Offered as one text, because an empty backlog always accepts its first text.
-    other.backlog.offer(other === member ? writePeers(context) + error + gap : gap);
+    other.backlog.offer(other === member ? writePeers(context, member.peer) + error + gap : gap);
   }
 }
 

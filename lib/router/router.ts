@@ -6,6 +6,7 @@
  * - `admission.ts` decides who may join, and under which name.
  * - `delivery.ts` routes each parcel, and `hold-queue.ts` holds Global Actions for absent windows.
  * - `backpressure-queue.ts` is each member's backlog, which applies backpressure to slow windows.
+ * - `allow-only.ts` and `restricted-peers.ts` admit a window with limited permissions, and confine it.
  * - `notify-members.ts` sends the router's own notifications.
  * - `main-port.ts` connects main's own link.
  */
@@ -32,6 +33,7 @@ import {
   broadcastPeers,
 } from './notify-members.js';
 import type { RouterContext, ReadStartUpState, Router } from './types.js';
+import { createRestrictedPeers } from './restricted-peers.js';
 
 export interface RouterOptions {
   limits?: Partial<Limits>;
@@ -51,6 +53,7 @@ export function createRouter(options: RouterOptions, readStartUpState?: ReadStar
   const context: RouterContext = {
     limits: resolveLimits(options.limits),
     members: new Map(),
+    restricted: createRestrictedPeers(),
     observers: new Set(),
     onError: (error) => inMicrotask(() => notify(options.onError, error)),
   };
@@ -154,8 +157,9 @@ export function createRouter(options: RouterOptions, readStartUpState?: ReadStar
       case 'done':
         return member?.backlog.markHandled(envelope.parcel);
       case 'return': {
-        const from = context.members.get(envelope.to)?.sender;
-        if (!member || !from) return;
+        const target = context.members.get(envelope.to);
+        if (!member || !target || !context.restricted.mayAnswer(member.sender, target.peer)) return;
+        const from = target.sender;
         return delivery.sendBack({ from, topic: envelope.topic, body }, member, envelope.error);
       }
       case 'reported':
@@ -182,9 +186,10 @@ export function createRouter(options: RouterOptions, readStartUpState?: ReadStar
     try {
       const { name: asked, wantsParams, state } = readStartUpRequest(frame);
       if (isStopped || (asked !== undefined && !isName(asked))) return undefined;
-      const header = { name: admission.chooseName(client, asked), limits: context.limits };
+      const { name, permissions } = admission.authorize(client, asked);
+      const header = { name, limits: context.limits };
       if (wantsParams) return writeStartUpReply(header, client.port.params?.());
-      const found = state && readStartUpState?.(state.name, state.part);
+      const found = state && readStartUpState?.(state, permissions);
       return writeStartUpReply({ ...header, revision: found?.revision }, found?.text);
     } catch {
       // The page gets the error when it tries to join.
@@ -206,6 +211,7 @@ export function createRouter(options: RouterOptions, readStartUpState?: ReadStar
     },
     find: (name) => findMember(context, name),
     members: () => [...context.members.values()],
+    permissionsOf: context.restricted.permissionsOf,
     observe(observer) {
       context.observers.add(observer);
       inputs.put({ kind: 'observers' });

@@ -3,6 +3,9 @@ import type { CommErrorPayload, ErrorHandler } from '../errors.js';
 import type { Limits } from '../link/limits.js';
 import type { Peer, Sender, Topic } from '../link/protocol.js';
 import type { BackpressureQueue } from './backpressure-queue.js';
+import type { Permissions } from '../link/permissions.js';
+import type { StartUpRequest } from '../link/synchronous-start-up.js';
+import type { RestrictedPeers } from './restricted-peers.js';
 
 /** How the router reaches one page load, one utility process, or main. A transport provides it. */
 export interface Port {
@@ -25,8 +28,8 @@ export interface Port {
   defaultName(): string;
   /** The encoded `params` that main gave to this window. */
   params?(): string | undefined;
-  /** Throws a `CommError` unless this page may join under this name. */
-  admit(name: string): void;
+  /** Throws a `CommError` unless this page may join under this name. Returns any restriction. */
+  admit(name: string): Permissions | void;
 }
 
 /** The router's methods for one port, which the transport calls. */
@@ -73,6 +76,7 @@ export interface RouterContext {
   limits: Limits;
   /** The members, by peer id. */
   members: Map<number, Member>;
+  restricted: RestrictedPeers;
   observers: Set<(event: RouterEvent) => void>;
   /** Set while main is recording a trace: see `TraceBuffer.epoch`. */
   epoch?: number;
@@ -84,8 +88,8 @@ export interface RouterContext {
  * if main does not have the state, or if it is not serializable.
  */
 export type ReadStartUpState = (
-  name: string,
-  part?: string[],
+  state: NonNullable<StartUpRequest['state']>,
+  permissions: Permissions | undefined,
 ) => { revision: number; text: string } | undefined;
 
 export interface Router {
@@ -93,6 +97,8 @@ export interface Router {
   /** The member that has this name, if any. */
   find(name: string): Member | undefined;
   members(): Member[];
+  /** For the id of a peer that `isRestricted`. */
+  permissionsOf(id: number): Permissions;
   /** Calls `observer` with all traffic until the returned function is called. */
   observe(observer: (event: RouterEvent) => void): () => void;
   /**

@@ -6,6 +6,7 @@ import type { CallMessage, Sender } from '../link/protocol.js';
 import { createPendingRequests, type PendingRequest } from '../link/pending-requests.js';
 import type { Link } from '../link/types.js';
 import { ignoreUnknownKind } from '../link/unknown-kind.js';
+import { checkPeerName } from '../link/permissions.js';
 
 export interface CallOptions {
   /** Gets each value that the handler passes to `this.progress`. */
@@ -100,6 +101,12 @@ export function createCaller(link: Link, onIdle: () => void): Caller {
 
   function sendIfPossible(call: Call): void {
     if (link.refusal) return reject(call, link.refusal);
+    const denied = checkPeerName(link.self, call.target);
+    if (denied) {
+      const error = toPayload(denied, 'NOT_ALLOWED');
+      link.showInDebugger(error);
+      return reject(call, error);
+    }
     // Main's id is fixed, so a call to main can be posted before this process has joined. The call
     // then keeps its order relative to the other messages that a page sends as it starts.
     const peer = call.target === ELECTRON_PROCESS_NAME ? MAIN : link.findPeer(call.target)?.id;

@@ -4,6 +4,7 @@ import { truncateError } from '../link/frames.js';
 import type { CallMessage, Sender } from '../link/protocol.js';
 import type { Link } from '../link/types.js';
 import type { WindowName } from '../link/declared-window-types.js';
+import { checkRequester, denial } from '../link/permissions.js';
 
 /** `this` in a handler. */
 export interface CallContext {
@@ -94,6 +95,12 @@ export function createServer(link: Link, onIdle: () => void): Server {
     return unrestricted;
   }
 
+  function checkPermission(name: string, caller: Sender): CommError | undefined {
+    const permissions = link.permissionsOf(caller);
+    if (!permissions) return checkRequester(caller);
+    return permissions.calls?.includes(name) ? undefined : denial('calls', 'call this method');
+  }
+
   function fail(id: number, to: Sender, error: CommErrorPayload): void {
     link.send([to.id], 'call', { kind: 'failure', id, error: truncateError(error) });
   }
@@ -126,6 +133,8 @@ export function createServer(link: Link, onIdle: () => void): Server {
     if (!Number.isInteger(id) || typeof name !== 'string' || !Array.isArray(args)) {
       throw new Error('a call is malformed');
     }
+    const denied = checkPermission(name, from);
+    if (denied) return fail(id, from, toPayload(denied, 'NOT_ALLOWED'));
     const invocation = new Invocation(from.name, (value) =>
       link.send([from.id], 'call', { kind: 'progress', id, value }),
     );

@@ -28,6 +28,7 @@ import {
   type Write,
 } from './write-patches.js';
 import { createRetryScheduler } from './retry-scheduler.js';
+import { denial, HIDDEN_FAILURE, sharedAccess } from '../link/permissions.js';
 
 export type Accept<State> = (next: State, source: WindowName) => boolean;
 
@@ -69,9 +70,10 @@ export function createMainSide<State>(
   const retries = createRetryScheduler<Writer>(sendRetry, () => (mainWrites = []));
   const authority = createAuthority(link, {
     name,
-    read(part) {
+    select({ part, permissions }) {
       expect(part, 'part', ['none', (value) => value === undefined], 'INVALID_MESSAGE');
-      return state;
+      if (permissions && !sharedAccess(permissions, name)) throw denial('shared', `open "${name}"`);
+      return { key: '', read: () => state };
     },
     onWrite,
     onRedo,
@@ -121,16 +123,31 @@ export function createMainSide<State>(
     upToDateLines.clear();
   }
 
+  const isReadOnly = ({ permissions }: Writer): boolean =>
+    !!permissions && sharedAccess(permissions, name) !== 'write';
+
+  function isAccepted(next: State, { sender }: Writer): boolean {
+    try {
+      return !accept || accept(next, sender.name) === true;
+    } catch (thrown) {
+      if (!sender.isRestricted) throw thrown;
+      // A restricted window is not shown the error's text, so it is reported here.
+      link.report(toPayload(thrown, 'DISPATCH_FAILED', `the accept of "${name}" threw: `));
+      throw new CommError('DISPATCH_FAILED', HIDDEN_FAILURE);
+    }
+  }
+
   /** Applies a window's write if `accept` agrees. Returns whether it was applied. */
   function commit(writer: Writer, write: IncomingWrite, apply = applyChange): boolean {
     // If this write is refused, the writer's next write was made on a state that never existed.
     upToDateLines.delete(writer);
     return authority.settle(writer, write, () => {
+      if (isReadOnly(writer)) throw denial('shared', `write to "${name}"`);
       expect(write.change, 'a change', OBJECT, 'INVALID_MESSAGE');
       const change = write.change as Change;
       const next = apply(state, change, link) as State;
       if (!Object.is(next, state)) {
-        if (accept && accept(next, writer.sender.name) !== true) {
+        if (!isAccepted(next, writer)) {
           throw new CommError('NOT_ALLOWED', "main's accept refused it");
         }
         mainWrites = [];
@@ -162,7 +179,7 @@ export function createMainSide<State>(
       isRevisionSince(firstRevision, change?.base) ||
       (upToDateLines.has(writer) && upToDateLines.get(writer) === change?.line);
     const isNext = write.seq === writer.confirmed + 1 && !retries.isBlocked(writer);
-    if (isNext && (isOnCurrentState || write.error)) {
+    if (isNext && (isOnCurrentState || write.error || isReadOnly(writer))) {
       if (!commit(writer, write)) return;
       if (!writer.hasLeft) upToDateLines.set(writer, change!.line);
       notify(notificationsFor(writer, write));

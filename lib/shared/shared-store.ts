@@ -20,6 +20,7 @@ import {
 import { runRecipe, type Recipe } from './recipe.js';
 import { createMainSide, type Accept } from './main-side.js';
 import { createWindowSide, type Readiness } from './window-side.js';
+import { SHARED_PREFIX } from '../link/permissions.js';
 
 export interface SharedStoreOptions<State> {
   /** Tells several shared stores apart. Default: `default`. */
@@ -73,7 +74,7 @@ export function createSharedStore<State>(
     connection: CONNECTION,
   });
   const link = linkOf(options.connection);
-  const name = `shared:${options.name ?? 'default'}`;
+  const name = SHARED_PREFIX + (options.name ?? 'default');
   const stores = perLink(link, 'shared-stores', () => new Map<string, unknown>());
   if (stores.has(name)) {
     // A hot reload runs this call again. In a window that is harmless, since the state comes from main.

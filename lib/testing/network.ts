@@ -6,13 +6,14 @@
 import { CommError, notify, type ErrorHandler } from '../errors.js';
 import { connect } from '../link/connect.js';
 import { NAME } from '../link/window-names.js';
-import { encodeParams } from '../link/window-info.js';
+import { decodeParams, encodeParams } from '../link/window-info.js';
 import { isStartUpRequest, type Transport } from '../link/transports/transport.js';
 import type { Connection, Link } from '../link/types.js';
 import { serveReplicas } from '../replica/main/state-registry.js';
 import { provideMainOnlyCode } from '../link/main-only-code.js';
 import { createMainSide } from '../shared/main-side.js';
 import { createMainSync } from '../store/sync/main-side.js';
+import { runAuthorize, type AllowOnly, type JoinRequest } from '../router/allow-only.js';
 import { openMainPort } from '../router/main-port.js';
 import { createRouter, type RouterOptions } from '../router/router.js';
 import type { Router, Session } from '../router/types.js';
@@ -28,7 +29,13 @@ import {
 import { createClock } from './clock.js';
 import { createPipe, type PipeConditions, type Pipe } from './pipe.js';
 
-export type TestNetworkOptions = RouterOptions;
+export interface TestNetworkOptions extends RouterOptions {
+  /**
+   * As for `startRouter`. The name and the `params` that were given to `connect` count as bound by
+   * main. There is no `webContents`, and `allowedByDefault` is always true.
+   */
+  authorize?(request: JoinRequest): boolean | AllowOnly;
+}
 
 /** A window of a test network: its name, or the connection or transport of any page it has had. */
 export type TestWindow = string | Connection | Transport;
@@ -73,6 +80,7 @@ export interface TestNetwork {
 interface SimulatedWindow {
   id: number;
   delay: number;
+  boundName?: string;
   params?: string;
   page: SimulatedPage;
 }
@@ -95,13 +103,17 @@ const DELAY: Expectation = [
 ];
 
 export function createTestNetwork(options: TestNetworkOptions = {}): TestNetwork {
-  expectOptions(options, 'createTestNetwork', { limits: OBJECT, onError: FUNCTION });
+  expectOptions(options, 'createTestNetwork', {
+    authorize: FUNCTION,
+    limits: OBJECT,
+    onError: FUNCTION,
+  });
   const router = createRouter(
     {
       limits: options.limits,
       onError: (error) => isStopped || notify(options.onError, error),
     },
-    (name, part) => serveReplicas(main).readForStartUp(name, part),
+    (state, permissions) => serveReplicas(main).readForStartUp(state, permissions),
   );
   const clock = createClock();
   const places: SimulatedWindow[] = [];
@@ -132,7 +144,16 @@ export function createTestNetwork(options: TestNetworkOptions = {}): TestNetwork
       send: fromRouter.send,
       defaultName: () => `window-${place.id}`,
       params: () => place.params,
-      admit() {},
+      admit: (windowName) =>
+        options.authorize &&
+        runAuthorize(options.authorize, {
+          url: `file:///window-${place.id}.html`,
+          windowName,
+          boundName: place.boundName,
+          params: decodeParams(place.params),
+          isolated: false,
+          allowedByDefault: true,
+        }),
     });
     const send = (frame: string): unknown => {
       if (!isStartUpRequest(frame)) return toRouter.send(frame);
@@ -212,7 +233,8 @@ export function createTestNetwork(options: TestNetworkOptions = {}): TestNetwork
       if (windowName !== undefined) expect(windowName, 'connect: windowName', NAME);
       expectOptions(more, 'connect', { onError: FUNCTION, params: ANYTHING });
       const params = encodeParams(more.params);
-      return connectPage(Object.assign(openWindow(), { params }), windowName, more.onError);
+      const place = Object.assign(openWindow(), { boundName: windowName, params });
+      return connectPage(place, windowName, more.onError);
     },
     transport: () => openWindow().page.transport,
     settle: clock.idle,

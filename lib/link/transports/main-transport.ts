@@ -29,6 +29,7 @@ export function mainTransport(): MainTransport {
 
     return {
       isMain: true,
+      permissionsOf: (peer) => router?.permissionsOf?.(peer),
       listen: (listener) => (receive = listener),
       send(frame) {
         if (router) return router.send(frame);

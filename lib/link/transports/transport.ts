@@ -2,6 +2,7 @@
  * The interface that every transport implements, and the constants that both of its ends share.
  * `default-transport.ts` chooses the transport for the current process.
  */
+import type { Permissions } from '../permissions.js';
 
 /** Carries strings between one process and the router, in order. */
 export interface Transport {
@@ -14,6 +15,8 @@ export interface Transport {
   listen(receive: (frame: string) => void): void;
   /** True for main's own transport. */
   readonly isMain?: boolean;
+  /** @internal In main: the permissions of a restricted peer. */
+  permissionsOf?: (peer: number) => Permissions | undefined;
   /**
    * @internal Present in a preload until the page's scripts have run. Calls `listener` at that
    * point.

@@ -4,23 +4,24 @@
  *
  * - `state-registry.ts` validates the windows' messages, and passes them to the right authority.
  * - `writers.ts` has main's record of each replica.
+ * - `progress-reports.ts` tells replicas about each other's writes, for causal order.
  * - `next-update.ts` collects the outcomes for an update, and `broadcaster.ts` sends it with a patch.
  */
 import { CommError, toPayload } from '../../errors.js';
 import { truncateError } from '../../link/frames.js';
 import { embed } from '../../link/message-encoding.js';
-import { MAIN_WRITER, type Cause, type FromAuthority, type Sender } from '../../link/protocol.js';
+import { MAIN_WRITER, type Cause } from '../../link/protocol.js';
 import type { Link } from '../../link/types.js';
 import { createBroadcaster, type BroadcasterSpec } from './broadcaster.js';
 import { createNextUpdate } from './next-update.js';
+import { createProgressReports } from './progress-reports.js';
 import { serveReplicas, type Message, type ServedState } from './state-registry.js';
-import { lastUnblockedWrite, peerIdsOf, reportLostWrite, type Writer } from './writers.js';
+import { peerIdsOf, reportLostWrite, type Writer } from './writers.js';
+import { HIDDEN_FAILURE } from '../../link/permissions.js';
 
 /** A write as it has arrived. Its `change` has not been validated. */
 export type IncomingWrite = Omit<Message<'write'>, 'kind' | 'name'>;
 export type Redo = Message<'redo'>;
-
-type WriterProgress = Omit<Extract<FromAuthority, { kind: 'settled' }>, 'kind' | 'name'>;
 
 export interface AuthoritySpec extends BroadcasterSpec {
   /** Gets each write once, in order, with none left out. It must `settle` them in that order. */
@@ -53,6 +54,8 @@ export interface Authority {
   recordWrite(event?: RelayedAction): void;
   /** The state has changed for a reason of main's own. */
   recordChange(event?: RelayedAction): void;
+  /** Gives a replica another view of the state. Call it inside `settle`. Throws if the filter is wrong. */
+  changeFilter(writer: Writer, filter: string): void;
   /** Whether an event from this window would be sent to any replica. */
   hasAudienceFor(source: string): boolean;
   /**
@@ -63,18 +66,12 @@ export interface Authority {
   close(): void;
 }
 
-const progressOf = (writer: Writer): WriterProgress => ({
-  peer: writer.sender.id,
-  writer: writer.token,
-  seq: lastUnblockedWrite(writer),
-  isLast: writer.hasLeft,
-});
-
 export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
   const { name, run = (job) => job() } = spec;
   const broadcaster = createBroadcaster(link, spec);
   const registry = serveReplicas(link);
   const nextUpdate = createNextUpdate();
+  const progress = createProgressReports(link, name);
   const served = new WeakSet<Writer>();
   // It starts at random, so that a revision from an earlier authority is not taken for a current one.
   let revision = Math.floor(Math.random() * 2 ** 32);
@@ -93,7 +90,8 @@ export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
     const described = description !== undefined && { note: description, by };
     const updateCauses = causes;
     causes = [];
-    broadcaster.send({ revision, ...nextUpdate.finish(), ...described }, updateCauses);
+    broadcaster.send(nextUpdate.finish({ revision, ...described }), updateCauses);
+    progress.sendDue();
   }
 
   function confirm(writer: Writer, seq: number, outcome: 'applied' | 'skipped'): void {
@@ -126,7 +124,15 @@ export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
     } else {
       writer.lastRefusal = { seq, reason: error.message };
       const { sender, token } = writer;
-      link.send([sender.id], 'replica', { kind: 'refused', name, writer: token, seq, error });
+      const isHidden = sender.isRestricted && error.code === 'DISPATCH_FAILED';
+      const shown = isHidden ? { code: error.code, message: HIDDEN_FAILURE } : error;
+      link.send([sender.id], 'replica', {
+        kind: 'refused',
+        name,
+        writer: token,
+        seq,
+        error: shown,
+      });
     }
     confirm(writer, seq, 'skipped');
   }
@@ -143,13 +149,13 @@ export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
     revision++;
     isUpdateDue = true;
     if (link.trace.cause !== undefined) causes.push(link.trace.cause);
-    if (!event) return nextUpdate.addUnannouncedChange(author);
+    if (!event) return nextUpdate.addChange(author, false);
 
     const { source, id } = event;
     const others = broadcaster.live().filter((writer) => writer !== author);
     const audience = others.filter(({ sender }) => sender.name !== source);
     const text = audience.length > 0 ? event.encode() : undefined;
-    if ((text ? audience.length : 0) < others.length) nextUpdate.addUnannouncedChange(author);
+    nextUpdate.addChange(author, (text ? audience.length : 0) === others.length);
     if (!text) return;
     const message = embed({ kind: 'event', name, source, id }, 'event', text);
     link.post(peerIdsOf(audience), 'replica', message);
@@ -171,10 +177,11 @@ export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
   }
 
   /** Publishes first, so that a replica has the result of a write when it learns that it is settled. */
-  function sendProgress(to: number[], progress: WriterProgress): void {
+  function reportProgress(report: () => void): void {
     publish();
-    if (to.length > 0 && !isClosed)
-      link.send(to, 'replica', { kind: 'settled', name, ...progress });
+    if (isClosed) return;
+    report();
+    progress.sendDue();
   }
 
   const servedState: ServedState = {
@@ -188,7 +195,7 @@ export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
     publish,
     open,
     serves: (writer) => served.has(writer),
-    readForStartUp: (part) => ({ revision, text: broadcaster.encodeForStartUp(part) }),
+    readForStartUp: (request) => ({ revision, text: broadcaster.encodeForStartUp(request) }),
     onWrite(writer, write) {
       // This is a duplicate, or an earlier write is missing and the replica will send both again.
       if (write.seq !== writer.lastHandled + 1) return;
@@ -198,19 +205,26 @@ export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
     onRedo: (writer, message) => spec.onRedo?.(writer, message),
     onWaive(writer, { seq }) {
       writer.dontWaitUpTo = seq;
-      sendProgress(peerIdsOf(broadcaster.live()), progressOf(writer));
+      reportProgress(() => progress.send(peerIdsOf(broadcaster.live()), writer));
     },
-    onAsk(asker: Sender, { peer, writer, seq }) {
+    onAsk(asker, { peer, writer, seq }) {
       const known = registry.findWriter(peer, [name, writer, seq]);
-      // The writes reached main before this question did. So a writer that is gone has no more.
-      sendProgress([asker.id], known ? progressOf(known) : { peer, writer, seq, isLast: true });
+      const askingWriter = registry.writerOfPeer(name, asker.id);
+      reportProgress(() => {
+        // The writes reached main before this question did. So a writer that is gone has no more.
+        const none = { kind: 'settled', name, peer, writer, seq, isLast: true } as const;
+        if (!known) link.send([asker.id], 'replica', none);
+        else if (askingWriter && broadcaster.isPartial(askingWriter))
+          progress.sendWhenSettled(asker.id, known, seq);
+        else progress.send([asker.id], known);
+      });
     },
     onWriterLeft(writer) {
       broadcaster.remove(writer);
       spec.onWriterLeft?.(writer);
       // If the whole peer has left, the router tells everyone.
       const isPeerPresent = link.peers.some(({ id }) => id === writer.sender.id);
-      if (isPeerPresent) sendProgress(peerIdsOf(broadcaster.live()), progressOf(writer));
+      reportProgress(() => isPeerPresent && progress.send(peerIdsOf(broadcaster.live()), writer));
     },
   };
 
@@ -226,6 +240,7 @@ export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
     settle,
     recordWrite,
     recordChange: (event) => recordChangeBy(undefined, event),
+    changeFilter: broadcaster.changeFilter,
     hasAudienceFor: (source) => broadcaster.live().some(({ sender }) => sender.name !== source),
     publish,
     close() {

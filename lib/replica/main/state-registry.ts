@@ -14,8 +14,11 @@ import {
   lastUnblockedWrite,
   peerIdsOf,
   reportLostWrite,
+  type ReadRequest,
   type Writer,
 } from './writers.js';
+import type { Permissions } from '../../link/permissions.js';
+import type { StartUpRequest } from '../../link/synchronous-start-up.js';
 
 export type Message<Kind> = Extract<ToAuthority, { kind: Kind }>;
 
@@ -28,7 +31,7 @@ export interface ServedState {
   open(writer: Writer): boolean;
   serves(writer: Writer): boolean;
   /** Throws if that part may not be read, or is not serializable. */
-  readForStartUp(part: string[] | undefined): { revision: number; text: string };
+  readForStartUp(request: ReadRequest): { revision: number; text: string };
   onWrite(writer: Writer, message: Message<'write'>): void;
   onRedo(writer: Writer, message: Message<'redo'>): void;
   onWaive(writer: Writer, message: Message<'waive'>): void;
@@ -41,9 +44,10 @@ export interface StateRegistry {
   register(name: string, state: ServedState): () => void;
   /** A state as it is now, encoded for a page's synchronous start-up. */
   readForStartUp(
-    name: string,
-    part?: string[],
+    state: NonNullable<StartUpRequest['state']>,
+    permissions: Permissions | undefined,
   ): ReturnType<ServedState['readForStartUp']> | undefined;
+  writerOfPeer(name: string, peer: number): Writer | undefined;
   /** The writer that a dependency names, if it is still present and served. */
   findWriter(peer: number, dependency: WriteDependency): Writer | undefined;
 }
@@ -68,7 +72,8 @@ function isValid(message: ToAuthority): boolean {
 
 /** A page can open any number of states that main lacks, so the memory for those is limited. */
 const MAX_UNSERVED_BYTES = 64 * 1024;
-const sizeOf = ({ name, part }: Writer): number => 64 + JSON.stringify([name, part]).length;
+const sizeOf = ({ name, part, filter }: Writer): number =>
+  64 + JSON.stringify([name, part, filter]).length;
 
 /**
  * Starts to answer replicas, even before main has any replicated state. A replica can then tell a
@@ -142,11 +147,11 @@ function createStateRegistry(link: Link): StateRegistry {
   }
 
   function open(message: Message<'open'>, from: Sender, state: ServedState | undefined): void {
-    const { name, writer: token, confirmed, part } = message;
+    const { name, writer: token, confirmed, part, filter } = message;
     let writer = writers.find(name, from.id);
     if (writer && writer.token !== token) removeWriter(writer);
     if (!writer || writer.hasLeft) writer = writers.add(name, from, token, confirmed);
-    writer.part = part;
+    Object.assign(writer, { part, filter, permissions: link.permissionsOf(from) });
     writer.startUpRevision = message.have;
     // The snapshot goes out before the replica's writes run, so the replica gets all that they cause.
     if (state?.open(writer)) return state.publish();
@@ -214,9 +219,10 @@ function createStateRegistry(link: Link): StateRegistry {
 
   return {
     findWriter,
-    readForStartUp(name, part) {
+    writerOfPeer: writers.find,
+    readForStartUp({ name, part, filter }, permissions) {
       try {
-        return states.get(name)?.readForStartUp(part);
+        return states.get(name)?.readForStartUp({ part, filter, permissions });
       } catch {
         // The page gets the error when it opens its replica.
         return undefined;
@@ -232,7 +238,10 @@ function createStateRegistry(link: Link): StateRegistry {
           state.open(writer);
         }
         state.publish();
-        const others = link.peers.filter((peer) => peer !== link.self).map(({ id }) => id);
+        // A restricted window must not learn the names of the states that it has not opened.
+        const others = link.peers
+          .filter((peer) => peer !== link.self && !peer.isRestricted)
+          .map(({ id }) => id);
         const ids = others.filter((id) => !writers.find(name, id));
         if (ids.length > 0) link.send(ids, 'replica', { kind: 'available', name });
       });

@@ -1,19 +1,28 @@
 /** Main's record of each replica, and of how far its writes have got. */
 import type { Sender } from '../../link/protocol.js';
 import type { Link } from '../../link/types.js';
+import type { Permissions } from '../../link/permissions.js';
+
+/** What a replica wants of a state, and may have of it. `part` and `filter` have not been validated. */
+export interface ReadRequest {
+  /** The slices that the replica wants. */
+  part?: string[];
+  /** Its `sync.stateFilter`, as JSON. */
+  filter?: string;
+  /** Set if its window is restricted. */
+  permissions?: Permissions;
+}
 
 /**
  * One replica, as main knows it. Its writes are numbered from 1, and the counters below each hold
  * such a number: `confirmed <= lastHandled <= highestArrived`.
  */
-export interface Writer {
+export interface Writer extends ReadRequest {
   /** The name of the replicated state. Main may not have that state yet. */
   name: string;
   sender: Sender;
   /** Chosen at random by the replica. It stays the same if the page joins again under a new peer id. */
   token: number;
-  /** The slices that the replica wants. */
-  part: string[] | undefined;
   /** The revision that the replica got in its synchronous start-up, until a snapshot is sent. */
   startUpRevision?: number;
   /** The highest write that has arrived, even if an earlier write is missing. */
@@ -70,7 +79,6 @@ export function createWriters(): Writers {
         name,
         sender,
         token,
-        part: undefined,
         highestArrived: confirmed,
         lastHandled: confirmed,
         confirmed,
@@ -86,7 +94,7 @@ export function createWriters(): Writers {
       byName.delete(writer.name);
       if (byName.size === 0) present.delete(writer.sender.id);
       writer.hasLeft = true;
-      writer.part = undefined;
+      writer.part = writer.filter = undefined;
       remember(removed, writer);
       if (hasPeerLeft) remember(departed, writer);
     },

@@ -3,6 +3,7 @@ import type { CommErrorPayload } from '../../errors.js';
 import { SET_UP_GRACE_MS, startTimer } from '../../link/timers.js';
 import { TO_MAIN } from '../../link/window-names.js';
 import type { ConnectionStatus, ReplicaContext } from './replica-context.js';
+import type { PartialView } from '../../link/protocol.js';
 
 /** A shared store's conflicting write settles only after a rebase, and that needs main's state. */
 export const cannotSettleWrites = ({ spec, status }: ReplicaContext): boolean =>
@@ -21,7 +22,8 @@ export function open(context: ReplicaContext): void {
   context.failure = undefined;
   const confirmed = pending.confirmedSeq();
   const have = optimistic.revision();
-  link.send(TO_MAIN, 'replica', { kind: 'open', name, writer, confirmed, part, have });
+  const filter = spec.getFilter?.();
+  link.send(TO_MAIN, 'replica', { kind: 'open', name, writer, confirmed, part, filter, have });
   resendPendingWrites(context);
 }
 
@@ -30,6 +32,13 @@ export function reopen(context: ReplicaContext): void {
   context.optimistic.rebaseIfDue('checkpoint');
   context.optimistic.stopFollowing();
   if (context.status !== 'closed') open(context);
+}
+
+export function setPartialView(context: ReplicaContext, partial: PartialView | undefined): void {
+  context.isPartial = !!partial;
+  // Updates may no longer say how other writers fare.
+  context.otherWriters.clear();
+  context.spec.onPartialView?.(partial);
 }
 
 /** Main has sent the state, or the reason why it cannot. */

@@ -23,6 +23,8 @@ export interface OptimisticStateSpec<State, Write> {
   show(state: State, descriptions: string[]): void;
   /** Runs a pending write again, on a newer state. */
   reapply(state: State, write: Write): State;
+  /** Turns a view of main's state into a state that writes can run on. */
+  complete?(view: State): State;
   /** See `ReplicaFacts`. */
   isBackingOff?(): boolean;
   mainRunsWrites?: boolean;
@@ -41,6 +43,7 @@ export interface OwnUpdate extends Pick<Update, 'patch' | 'revision'> {
 }
 
 export interface OptimisticState<State, Write> {
+  /** Main's state, completed if it is a view. */
   confirmed(): State;
   /** The revision of the confirmed state. `undefined` unless main is sending updates. */
   revision(): number | undefined;
@@ -81,6 +84,8 @@ export function createOptimisticState<State, Write>(
   /** Caches `previewRebase`: `state` is `base` with the pending writes up to `seq` on top. */
   let preview: { base: State; seq: number; state: State } | undefined;
 
+  const getBase = (): State => (spec.complete ? spec.complete(confirmed) : confirmed);
+
   function reapply(state: State, write: Write): State {
     try {
       return spec.reapply(state, write);
@@ -100,7 +105,7 @@ export function createOptimisticState<State, Write>(
       isBackingOff,
     };
     if (!shouldRebase(occasion, facts)) return;
-    showRebased(pending.entries.reduce((state, { write }) => reapply(state, write), confirmed));
+    showRebased(pending.entries.reduce((state, { write }) => reapply(state, write), getBase()));
   }
 
   function showRebased(rebased: State): void {
@@ -110,7 +115,7 @@ export function createOptimisticState<State, Write>(
     // Equal parts keep their identity, so that components which show them do not render again.
     const state = reconcile(spec.getShown(), rebased) as State;
     // The two states share their equal parts too, which keeps the next `reconcile` cheap.
-    confirmed = pending.entries.length === 0 ? state : (reconcile(state, confirmed) as State);
+    confirmed = rebased === confirmed ? state : (reconcile(state, confirmed) as State);
     const toShow = descriptions;
     descriptions = [];
     spec.show(state, toShow);
@@ -145,7 +150,7 @@ export function createOptimisticState<State, Write>(
       pending.entries.length > 0 && (lastOvertakenSeq !== Infinity || events.received > 0);
     if (revision === undefined || (!isOvertaken && accuracy !== 'outdated')) return undefined;
     if (!preview || preview.base !== confirmed) {
-      preview = { base: confirmed, seq: pending.confirmedSeq(), state: confirmed };
+      preview = { base: confirmed, seq: pending.confirmedSeq(), state: getBase() };
     }
     for (; preview.seq < pending.lastSeq(); preview.seq++) {
       preview.state = reapply(preview.state, pending.find(preview.seq + 1)!.write);
@@ -154,7 +159,7 @@ export function createOptimisticState<State, Write>(
   }
 
   return {
-    confirmed: () => confirmed,
+    confirmed: getBase,
     revision: () => revision,
     applySnapshot(state, snapshotRevision, missedDescriptions = []) {
       confirmed = state;

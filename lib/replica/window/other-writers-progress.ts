@@ -5,8 +5,8 @@ import type { WriteDependency } from '../../link/protocol.js';
  * needs this: a message from another window waits until that window's earlier writes are settled.
  */
 export interface OtherWritersProgress {
-  /** Unless the writer `hasLeft`, main's later updates will say how its later writes fare. */
-  record(peer: number, writer: number, seq: number, hasLeft: boolean): void;
+  /** With `mustAskAgain`, main will say nothing of that writer's later writes by itself. */
+  record(peer: number, writer: number, seq: number, mustAskAgain: boolean): void;
   /** Whether the write is known to be settled. Asks main, if no update is sure to say so. */
   isSettled(peer: number, dependency: WriteDependency): boolean;
   /** Safe at any time, because `isSettled` asks main for what it does not know. */
@@ -18,12 +18,12 @@ const MAX_WRITERS = 1000;
 export function createOtherWritersProgress(
   askMain: (peer: number, dependency: WriteDependency) => void,
 ): OtherWritersProgress {
-  const known = new Map<string, { seq: number; hasLeft: boolean }>();
+  const known = new Map<string, { seq: number; mustAskAgain: boolean }>();
 
-  function record(peer: number, writer: number, seq: number, hasLeft: boolean): void {
+  function record(peer: number, writer: number, seq: number, mustAskAgain: boolean): void {
     const key = `${peer} ${writer}`;
     if (known.size >= MAX_WRITERS && !known.has(key)) known.clear();
-    known.set(key, { seq: Math.max(seq, known.get(key)?.seq ?? 0), hasLeft });
+    known.set(key, { seq: Math.max(seq, known.get(key)?.seq ?? 0), mustAskAgain });
   }
 
   return {
@@ -32,7 +32,7 @@ export function createOtherWritersProgress(
       const [, writer, seq] = dependency;
       const entry = known.get(`${peer} ${writer}`);
       if (entry && entry.seq >= seq) return true;
-      if (entry?.hasLeft === false) return false;
+      if (entry?.mustAskAgain === false) return false;
       // The entry keeps the same question from being asked twice.
       record(peer, writer, 0, false);
       askMain(peer, dependency);

@@ -3,7 +3,7 @@ import { handleEach } from '../../link/inbox.js';
 import type { FromAuthority, Sender, Update } from '../../link/protocol.js';
 import { inMicrotask } from '../../link/timers.js';
 import { ignoreUnknownKind } from '../../link/unknown-kind.js';
-import { handleOpenReply, handleUnavailable, reopen } from './connection-status.js';
+import { handleOpenReply, handleUnavailable, reopen, setPartialView } from './connection-status.js';
 import type { ReplicaContext } from './replica-context.js';
 
 export function receiveBatch(
@@ -41,6 +41,7 @@ function receive(context: ReplicaContext, message: FromAuthority): void {
     case 'snapshot':
       if (message.writer !== writer) return;
       pending.confirm(message.confirmed);
+      setPartialView(context, message.partial);
       if ('state' in message)
         optimistic.applySnapshot(message.state, message.revision, message.notes);
       handleOpenReply(context, 'live');
@@ -72,9 +73,10 @@ function receive(context: ReplicaContext, message: FromAuthority): void {
 
 function applyUpdate(context: ReplicaContext, update: Update): void {
   const { link, writer, optimistic, otherWriters } = context;
+  if (update.partial) setPartialView(context, update.partial);
   let confirmedSeq = 0;
   for (const [peer, seq, token] of update.confirmed) {
-    otherWriters.record(peer, token, seq, false);
+    if (!context.isPartial) otherWriters.record(peer, token, seq, false);
     if (token === writer && peer === link.self?.id) confirmedSeq = seq;
   }
   try {

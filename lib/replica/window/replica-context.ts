@@ -6,6 +6,7 @@ import type { OptimisticState, OptimisticStateSpec } from './optimistic-state.js
 import type { OtherWritersProgress } from './other-writers-progress.js';
 import type { PendingWrites } from './pending-writes.js';
 import type { SettledPromises } from './settled-promises.js';
+import type { PartialView } from '../../link/protocol.js';
 
 /**
  * What a synced slice or a shared store gives its replica. `State` is what is replicated. A `Write` is
@@ -15,11 +16,15 @@ export interface ReplicaSpec<State, Write> extends OptimisticStateSpec<State, Wr
   name: string;
   /** The slices that this replica wants. */
   part?: string[];
+  /** The replica's filter, as JSON, if it wants only a view of those slices. */
+  getFilter?(): string | undefined;
   /** The error message for when main does not have this state. */
   missingMessage: string;
   /** Main's reply to the synchronous start-up, if there was one. */
   startUpReply?: StartUpReply;
 
+  /** Main has said what the replica's state is a view of. `undefined` if it is the whole state. */
+  onPartialView?(partial: PartialView | undefined): void;
   onRefused(write: Write | undefined, error: CommErrorPayload): void;
   /** Main has stopped sending updates. An `error` has been reported, and needs the app to act. */
   onInterrupted(error?: CommErrorPayload): void;
@@ -62,6 +67,8 @@ export interface ReplicaContext {
   otherWriters: OtherWritersProgress;
   settledPromises: SettledPromises;
   status: ConnectionStatus;
+  /** Whether main sends this replica only a view. */
+  isPartial: boolean;
   /** Why main's state is not available, for as long as it is not. */
   failure: CommErrorPayload | undefined;
   /** Set during the grace period before the replica reports that main lacks the state. */

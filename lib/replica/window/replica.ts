@@ -18,6 +18,7 @@ import {
   interrupt,
   open,
   reopen,
+  setPartialView,
 } from './connection-status.js';
 import { createOptimisticState } from './optimistic-state.js';
 import { createOtherWritersProgress } from './other-writers-progress.js';
@@ -67,6 +68,7 @@ export function createReplica<State, Write>(
     ),
     settledPromises: createSettledPromises(),
     status: 'offline',
+    isPartial: false,
     failure: undefined,
     cancelGraceTimer: undefined,
   };
@@ -82,6 +84,7 @@ export function createReplica<State, Write>(
     messagesDropped: (peer) => peer === link.self?.id && run(() => reopen(context)),
   });
   if (startUpReply?.revision !== undefined) {
+    setPartialView(context, startUpReply.partial);
     optimistic.applySnapshot(startUpReply.state as State, startUpReply.revision);
     optimistic.rebaseIfDue('snapshot');
   }

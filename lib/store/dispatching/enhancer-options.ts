@@ -32,6 +32,7 @@ import {
   type SubscribableType,
 } from '../slice/actions.js';
 import { DEFAULT_REDUCER_NAME } from '../slice/slice-reducer.js';
+import { parseInPlaceFilter } from '../../filter/shape.js';
 
 /** Some of one window's actions, and a part of its state. */
 export interface WindowPart<Name> {
@@ -54,6 +55,11 @@ export interface SubscribeToAllWindows {
 
 export interface SyncOptions<Slice extends string = string> {
   slices: readonly Slice[];
+  /**
+   * In a window: holds only this part of the listed slices. A slice that the filter does not name is
+   * synced whole. Main ignores this option.
+   */
+  stateFilter?: StateFilter;
   /**
    * Which actions are sent. With `changes`, only those that change a listed slice, or whose type
    * starts with a listed slice's name and `/`.
@@ -121,7 +127,12 @@ export function checkOptions(options: EnhancerOptions): void {
   expectOptions(expose, `${PATH}.expose`, { stateFilter: FILTER, actionTypes: TEXTS });
   if (expose.stateFilter !== undefined) validateFilter(expose.stateFilter);
   if (sync) {
-    expectOptions(sync, `${PATH}.sync`, { slices: TEXTS, send: SEND, filter: FUNCTION });
+    expectOptions(sync, `${PATH}.sync`, {
+      slices: TEXTS,
+      stateFilter: FILTER,
+      send: SEND,
+      filter: FUNCTION,
+    });
     const isUsable = (): boolean => sync.slices?.length > 0 && !sync.slices.includes(reducerName);
     expect(
       sync.slices,
@@ -129,6 +140,8 @@ export function checkOptions(options: EnhancerOptions): void {
       ["keys of the app's reducers", isUsable],
       'INVALID_OPTION',
     );
+    if (sync.stateFilter !== undefined)
+      checkSyncFilter(sync.stateFilter, sync.slices, 'sync.stateFilter');
   }
   const keys = new Set<string>();
   subscribeTo.forEach((entry, index) => {
@@ -152,6 +165,14 @@ export function checkOptions(options: EnhancerOptions): void {
     }
     keys.add(key);
   });
+}
+
+/** @throws CommError `INVALID_FILTER`. `name` names the option or the action in its message. */
+export function checkSyncFilter(filter: unknown, slices: readonly string[], name: string): void {
+  parseInPlaceFilter(filter, name);
+  const path = Object.keys(filter as object).find((slice) => !slices.includes(slice));
+  if (path === undefined) return;
+  throw new CommError('INVALID_FILTER', `${name}: "${path}" is not in sync.slices`, { path });
 }
 
 /** Converts the `subscribeTo` option to the equivalent subscribe actions. */

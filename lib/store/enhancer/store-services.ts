@@ -51,7 +51,11 @@ export function createStoreServices(options: EnhancerOptions, reducer: RootReduc
   const link = linkOf(options.connection);
   const { reducerName = DEFAULT_REDUCER_NAME } = options;
   const dispatcher = createDispatcher(link, options);
-  const state = options.sync && { name: SYNC, part: partOf(options.sync.slices) };
+  const state = options.sync && {
+    name: SYNC,
+    part: partOf(options.sync.slices),
+    filter: options.sync.stateFilter && JSON.stringify(options.sync.stateFilter),
+  };
   const startUpReply = options.immediate
     ? link.requestStartUp({ name: options.windowName, state })
     : undefined;
@@ -67,7 +71,7 @@ export function createStoreServices(options: EnhancerOptions, reducer: RootReduc
   const exposure = createExposure(context);
   const subscriptionList = createSubscriptionList(context);
   const subscriber = createSubscriber(context, subscriptionList, (id, from) =>
-    services.sync!.willDispatch(id, from),
+    services.sync!.roleFor(id, from),
   );
   initialRequests(options).forEach(subscriptionList.change);
 
@@ -100,7 +104,9 @@ export function createStoreServices(options: EnhancerOptions, reducer: RootReduc
     disposedGuard: createDisposedStoreGuard(context),
     exposure,
     globalActions,
-    inspector: createInspector(context, subscriptionList, publisher, tap),
+    inspector: createInspector(context, subscriptionList, publisher, tap, () =>
+      services.sync?.getFilter?.(),
+    ),
     publisher,
     tap,
     subscriptionList,

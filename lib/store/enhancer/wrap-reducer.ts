@@ -12,13 +12,16 @@ import {
   COMM_ERROR,
   GLOBAL_ACTION,
   isLibraryType,
+  SET_SYNC_FILTER,
   SUBSCRIPTION_CHANGED,
 } from '../slice/action-types.js';
 import { isAction, type RequestAction } from '../slice/actions.js';
 import { isBatch } from '../slice/batched-actions.js';
-import { finalRule, ruleFor } from '../sync/send-rules.js';
-import { createComputeNextState, type MergeAction } from './compute-next-state.js';
+import { finalRule, ruleFor, type SendRule } from '../sync/send-rules.js';
+import { createComputeNextState, type MergeAction, type Transition } from './compute-next-state.js';
 import type { StoreServices } from './store-services.js';
+import { toPayload } from '../../errors.js';
+import { checkSyncFilter } from '../dispatching/enhancer-options.js';
 
 export interface Reducers {
   /** Returns the next state, and sends what other windows should know. */
@@ -64,7 +67,35 @@ export function wrapReducer(services: StoreServices): Reducers {
         reportUnsent(link, member, reservedTypeError(member.type));
       } else if (!via && member.type === GLOBAL_ACTION) {
         sendGlobalAction(member);
+      } else if (!via && member.type === SET_SYNC_FILTER) {
+        setSyncFilter(member);
       }
+    }
+  }
+
+  /** A partial window's run is only a prediction. If it throws, main's run on the whole state counts. */
+  function runReducer(
+    state: unknown,
+    action: WireAction,
+    isLibraryAction: boolean,
+    rule: SendRule,
+  ): Transition {
+    try {
+      return computeNextState(state, action, isLibraryAction, 'live');
+    } catch (thrown) {
+      const goesToMain = rule === 'always' || rule === 'ifItChanges';
+      if (!goesToMain || services.isDisconnected || !sync?.isPartial?.()) throw thrown;
+      return { before: state, after: state, members: [] };
+    }
+  }
+
+  function setSyncFilter({ payload }: WireAction): void {
+    const { stateFilter } = payload as { stateFilter: unknown };
+    try {
+      checkSyncFilter(stateFilter, services.options.sync?.slices ?? [], 'setSyncFilter');
+      sync?.setFilter?.(stateFilter);
+    } catch (thrown) {
+      link.report(toPayload(thrown, 'INVALID_FILTER'));
     }
   }
 
@@ -96,7 +127,7 @@ export function wrapReducer(services: StoreServices): Reducers {
     const memberTexts = isBatch(action) ? encodeMembers(action) : undefined;
 
     // 2. Run the reducer. If it throws, nothing has been sent.
-    const { before, after, members } = computeNextState(state, action, isLibraryAction, 'live');
+    const { before, after, members } = runReducer(state, action, isLibraryAction, rule);
     dispatcher.afterReduce(action);
 
     // 3. Sync decides whether to send the action. It undoes a change that it will not send.
@@ -114,6 +145,7 @@ export function wrapReducer(services: StoreServices): Reducers {
 
     // 5. Send the action: first by sync, and then to its subscribers.
     const syncId = decision?.send?.();
+    if (action.type === SET_SYNC_FILTER) setSyncFilter(action);
     if (isForwarded) publisher.forward(action, text, syncId);
     if (members.length > 0) sendMembers(action, members, memberTexts, syncId);
 

@@ -16,6 +16,7 @@ import { encodeOrTypeOnly } from '../dispatching/encode-or-type-only.js';
 import type { SourceStamp } from '../dispatching/action-source.js';
 import type { StoreContext } from '../dispatching/store-context.js';
 import { isReservedType } from '../slice/action-types.js';
+import { checkDispatchPermission } from '../dispatching/check-dispatch-permission.js';
 
 export interface GlobalActions {
   handlers: LinkHandlers;
@@ -87,11 +88,13 @@ export function createGlobalActions(
 
   function receive(actions: WireAction[], from: Sender): void {
     const stamp: SourceStamp = Object.freeze({ source: from.name, via: 'global' });
+    const permissions = link.permissionsOf(from);
     const refusals = new Map<string, { error: CommErrorPayload; texts: string[] }>();
     handleEach(link, actions, from, (action) => {
       const id = extractReceiptId(action);
       try {
         onGlobalAction?.('received', [from.name], link.encode('action', action));
+        checkDispatchPermission(link, permissions, action);
         dispatcher.receive(action, stamp, from.id === link.self?.id);
         if (id !== undefined) link.send([from.id], 'receipt', { id });
       } catch (thrown) {

@@ -6,7 +6,7 @@ import { CommError, toPayload, type CommErrorPayload } from '../../errors.js';
 import { CONNECTION, linkOf } from '../../link/connect.js';
 import type { ActionFor, Target } from '../../link/declared-window-types.js';
 import { ALL_WINDOWS, ELECTRON_PROCESS_NAME } from '../../link/window-names.js';
-import { peersNamed } from '../../link/find-peers.js';
+import { isInAllWindows, peersNamed } from '../../link/find-peers.js';
 import { perLink } from '../../link/per-link-singleton.js';
 import { RECEIPT, type Sender, type WireAction } from '../../link/protocol.js';
 import { createPendingRequests, type PendingRequest } from '../../link/pending-requests.js';
@@ -111,7 +111,9 @@ function createSender(link: Link): Send {
   function sendIfPossible(request: PendingAction): void {
     if (request.awaitedNames.has(ALL_WINDOWS)) {
       if (!link.self) return link.refusal && fail(request, link.refusal);
-      const others = link.peers.filter(({ store, name }) => store && name !== link.windowName);
+      const others = link.peers.filter(
+        (peer) => isInAllWindows(peer) && peer.name !== link.windowName,
+      );
       request.awaitedNames = new Set(others.map(({ name }) => name));
     }
     if (request.awaitedNames.size === 0) return settle(request);

@@ -22,10 +22,11 @@ export interface Inspector {
 }
 
 export function createInspector(
-  { link, dispatcher, getState }: StoreContext,
+  { link, options, dispatcher, getState }: StoreContext,
   { all }: SubscriptionList,
   publisher: Publisher,
   tap: ActionTap,
+  getSyncFilter: () => string | undefined,
 ): Inspector {
   /** Counts the states that testers have read. It starts at random, to differ from an earlier store's. */
   let version = Math.random();
@@ -82,7 +83,10 @@ export function createInspector(
             serial: binding?.serial,
           };
     });
-    return { subscriptions, withheld: publisher.findWithheld(), history: tap.history };
+    const filter = getSyncFilter();
+    const stateFilter = filter !== undefined && { stateFilter: JSON.parse(filter) as unknown };
+    const sync = options.sync && { sync: { slices: [...options.sync.slices], ...stateFilter } };
+    return { subscriptions, ...sync, withheld: publisher.findWithheld(), history: tap.history };
   }
 
   function answer(message: InspectMessage, { id: asker }: Sender): void {

@@ -13,8 +13,9 @@ export interface Exposure {
   allowsType(type: string): boolean;
   /**
    * Compiles a subscriber's filter to a function of the root state that sees only what is exposed.
+   * `read` is the permission of a restricted subscriber, which narrows that further.
    */
-  compile(filter: unknown): View;
+  compile(filter: unknown, read?: unknown): View;
   /** All of the state that is exposed. */
   exposedState(state: unknown): unknown;
   /** The whole state without the library's slice, whether it is exposed or not. */
@@ -43,8 +44,10 @@ export function createExposure({ options, reducerName }: StoreContext): Exposure
 
   return {
     allowsType: (type) => actionTypes?.includes(type) ?? true,
-    compile(filter) {
-      const view = compileWithoutSlice(filter);
+    compile(filter, read) {
+      const own = compileWithoutSlice(filter);
+      const readable = read === undefined ? undefined : compileWithoutSlice(read);
+      const view: View = readable ? (state) => own(readable(state)) : own;
       return exposed ? (state) => view(exposed(state)) : view;
     },
     exposedState: exposed ?? appState,

@@ -1,13 +1,12 @@
 /**
  * The publishing side of a store: it serves other stores' subscriptions (`../subscribing`).
  *
- * - This file keeps the list of subscribers, forwards actions to them, and collects state changes
- *   until the link flushes.
+ * - This file keeps the list of subscribers, and collects state changes until the link flushes.
+ * - `action-forwarder.ts` sends them the actions that they subscribe to.
  * - `state-feed.ts` turns those changes into snapshots and patches, once for each distinct filter.
  * - `expose-option.ts` limits what subscribers may see.
  */
-import { toPayload } from '../../errors.js';
-import { embed } from '../../link/message-encoding.js';
+import { toPayload, type CommError } from '../../errors.js';
 import { handleEach } from '../../link/inbox.js';
 import { MAX_VIEWS } from '../../link/limits.js';
 import type {
@@ -17,41 +16,29 @@ import type {
   SubscriptionMessage,
   Provenance,
   ViewRequest,
-  WireAction,
 } from '../../link/protocol.js';
 import type { LinkHandlers } from '../../link/types.js';
 import { ignoreUnknownKind } from '../../link/unknown-kind.js';
 import { ARRAY, expect, TEXTS } from '../../values/check-arguments.js';
-import { encodeAction } from '../dispatching/encode-action.js';
-import { deliveryOf } from '../dispatching/action-source.js';
 import type { StoreContext } from '../dispatching/store-context.js';
-import { isReservedType } from '../slice/action-types.js';
+import {
+  createActionForwarder,
+  mayHear,
+  type ActionForwarder,
+  type ActionSubscriber,
+} from './action-forwarder.js';
 import type { Exposure } from './expose-option.js';
 import { createFeed, type Feed, type Follower, type RecordedState } from './state-feed.js';
+import { unreadableSlices } from '../../filter/shape.js';
+import { checkRequester, denial, readDenial } from '../../link/permissions.js';
 
-export interface Publisher {
+export interface Publisher extends Omit<ActionForwarder, 'reindex'> {
   handlers: LinkHandlers;
   /**
    * Call this with each new state. Pass `provenance` if a merge produced the state. The patches are
    * sent at the end of the tick.
    */
   stateChanged(state: unknown, provenance?: Provenance): void;
-  isSubscribedTo(type: string): boolean;
-  /**
-   * Sends an action to the stores that subscribe to its type.
-   *
-   * @param text is the encoded action, if it was encoded before the reducer ran.
-   * @param syncId is set if sync also sends the action, so that a receiver can dispatch it only
-   *   once.
-   * @param batch is the batch that contains the action. A subscriber that gets the whole batch does
-   *   not also get the action by itself.
-   */
-  forward(
-    action: WireAction,
-    text: string | undefined,
-    syncId: number | undefined,
-    batch?: WireAction,
-  ): void;
   /** The top-level keys that subscribers' filters name. */
   subscribedSlices(): string[];
   /** For the debugger: what each subscriber has requested but `expose` hides. */
@@ -62,19 +49,21 @@ export interface Publisher {
 
 type SubscriptionRequest = Extract<SubscriptionMessage, { kind: 'subscribe' }>;
 
-interface RemoteSubscriber {
+interface RemoteSubscriber extends ActionSubscriber {
   /** The serial of the subscriber's store. The subscriptions end when that store does. */
   store: number;
-  types: string[];
   /**
-   * The state subscriptions by serial. `key` is the filter as JSON, which is the key of its feed.
-   * The value is `undefined` if the filter was refused.
+   * The state subscriptions by serial. `filterText` is the filter as JSON, and `key` is the key of its
+   * feed. The value is `undefined` if the filter was refused.
    */
-  views: Map<number, { key: string; follower: Follower } | undefined>;
+  views: Map<number, { key: string; filterText: string; follower: Follower } | undefined>;
 }
 
 const isSameProvenance = (a: Provenance | undefined, b: Provenance | undefined): boolean =>
   a === b || JSON.stringify(a) === JSON.stringify(b);
+
+const filterTextsOf = ({ views }: RemoteSubscriber): string[] =>
+  [...views.values()].flatMap((view) => view?.filterText ?? []);
 
 export function createPublisher(
   { link, getState }: StoreContext,
@@ -83,8 +72,7 @@ export function createPublisher(
 ): Publisher {
   const subscribers = new Map<number, RemoteSubscriber>();
   const feeds = new Map<string, Feed>();
-  /** For each action type, the ids of the peers to forward it to. */
-  let peersByType = new Map<string, number[]>();
+  const forwarder = createActionForwarder(link, exposure, subscribers);
   /**
    * The states to publish at the next flush. Consecutive changes with the same provenance are
    * collapsed into their last state, since a patch can carry only one provenance.
@@ -105,6 +93,7 @@ export function createPublisher(
       case 'patch':
       case 'current':
       case 'stalled':
+      case 'denied':
         // For this store's subscriber, which handles the same topic.
         return;
       default:
@@ -118,18 +107,28 @@ export function createPublisher(
     expect(ended ?? [], 'ended', ARRAY, 'INVALID_MESSAGE');
     const store = storeOf(from.id);
     if (store === undefined) return;
+    const denied = checkRequester(from);
+    if (denied) return link.sendBack(from, 'subscription', [], toPayload(denied, 'NOT_ALLOWED'));
 
     const subscriber: RemoteSubscriber = subscribers.get(from.id) ?? {
       store,
+      isRestricted: !!from.isRestricted,
+      permissions: link.permissionsOf(from),
       types: [],
       views: new Map(),
     };
     subscribers.set(from.id, subscriber);
     const known = new Set(subscriber.types);
     subscriber.types = types;
-    indexActionTypes();
+    forwarder.reindex();
     if (types.length > 0) {
-      const withheld = types.filter((type) => !known.has(type) && !exposure.allowsType(type));
+      const added = types.filter((type) => !known.has(type));
+      const forbidden = added.filter((type) => !mayHear(subscriber, type));
+      if (forbidden.length > 0)
+        deny(from.id, denial('actionTypes', `subscribe to ${forbidden.join(', ')}`));
+      const withheld = added.filter(
+        (type) => mayHear(subscriber, type) && !exposure.allowsType(type),
+      );
       link.send([from.id], 'subscription', { kind: 'subscribed', types, withheld });
     }
 
@@ -151,6 +150,10 @@ export function createPublisher(
     onSubscribed?.();
   }
 
+  function deny(peer: number, error: CommError): void {
+    link.send([peer], 'subscription', { kind: 'denied', error: toPayload(error, 'NOT_ALLOWED') });
+  }
+
   /** The view that a request names as similar, if this publisher still has that version of it. */
   function findBaseView({ views }: RemoteSubscriber, { like }: ViewRequest): Follower['baseView'] {
     const known = like && views.get(like.serial);
@@ -159,7 +162,7 @@ export function createPublisher(
 
   function follow(
     peer: number,
-    { views }: RemoteSubscriber,
+    { views, permissions }: RemoteSubscriber,
     { serial, filter, have }: ViewRequest,
     baseView: Follower['baseView'],
   ): void {
@@ -170,13 +173,19 @@ export function createPublisher(
     if (known && have !== undefined) feeds.get(known.key)!.recheck(known.follower, have);
     if (known || (views.has(serial) && have === undefined)) return;
     try {
-      // Compile the parsed key, not `filter`. Two different filters can have the same JSON, and one
+      // Compile the parsed text, not `filter`. Two different filters can have the same JSON, and one
       // subscriber must not be able to change the feed that another subscriber gets.
-      const key = JSON.stringify(filter);
-      if (!feeds.has(key)) feeds.set(key, createFeed(link, exposure.compile(JSON.parse(key))));
+      const filterText = JSON.stringify(filter);
+      const read = permissions && (permissions.read ?? {});
+      const key = read ? filterText + JSON.stringify(read) : filterText;
+      if (!feeds.has(key)) {
+        feeds.set(key, createFeed(link, exposure.compile(JSON.parse(filterText), read)));
+      }
+      const unreadable = read ? unreadableSlices(JSON.parse(filterText), read) : [];
+      if (unreadable.length > 0) deny(peer, readDenial(unreadable));
       const follower: Follower = { peer, serial, status: 'new', baseView };
       feeds.get(key)!.followers.add(follower);
-      views.set(serial, { key, follower });
+      views.set(serial, { key, filterText, follower });
     } catch (thrown) {
       views.set(serial, undefined);
       const error = toPayload(thrown, 'INVALID_FILTER');
@@ -199,17 +208,7 @@ export function createPublisher(
       for (const serial of subscriber.views.keys()) unfollow(subscriber, serial);
       subscribers.delete(id);
     }
-    indexActionTypes();
-  }
-
-  function indexActionTypes(): void {
-    peersByType = new Map();
-    for (const [id, { types }] of subscribers) {
-      for (const type of new Set(types)) {
-        if (isReservedType(type) || !exposure.allowsType(type)) continue;
-        peersByType.set(type, [...(peersByType.get(type) ?? []), id]);
-      }
-    }
+    forwarder.reindex();
   }
 
   function stateChanged(state: unknown, provenance?: Provenance): void {
@@ -237,7 +236,7 @@ export function createPublisher(
       const subscriber = link.peers.find((peer) => peer.id === id)?.name ?? '';
       const parts = types.filter((type) => !exposure.allowsType(type));
       const ofViews = [...views].flatMap(([serial, view]) =>
-        view ? { subscriber, serial, ...exposure.hiddenFrom(view.key, getState()) } : [],
+        view ? { subscriber, serial, ...exposure.hiddenFrom(view.filterText, getState()) } : [],
       );
       const ofActions = { subscriber, parts, isAll: parts.length === types.length };
       return [ofActions, ...ofViews].filter((each) => each.parts.length > 0);
@@ -269,24 +268,12 @@ export function createPublisher(
     },
     stateChanged,
     findWithheld,
-    isSubscribedTo: (type) => peersByType.size > 0 && peersByType.has(type),
+    isSubscribedTo: forwarder.isSubscribedTo,
     subscribedSlices: () =>
-      [...feeds.keys()].flatMap((filter) => Object.keys(JSON.parse(filter) as object)),
-    forward(action, encoded, syncId, batch) {
-      let recipients = peersByType.size > 0 ? peersByType.get(action.type) : undefined;
-      if (batch)
-        recipients = recipients?.filter((id) => !peersByType.get(batch.type)?.includes(id));
-      if (!recipients?.length) return;
-      const text = encoded ?? encodeAction(link, action);
-      if (text === undefined) return;
-      const message = {
-        kind: 'action',
-        syncId,
-        inBatch: batch && true,
-        isRelayed: deliveryOf(batch ?? action) && true,
-      };
-      link.post(recipients, 'subscription', embed(message, 'action', text), true);
-    },
+      [...new Set([...subscribers.values()].flatMap(filterTextsOf))].flatMap((text) =>
+        Object.keys(JSON.parse(text) as object),
+      ),
+    forward: forwarder.forward,
     reset() {
       dropSubscribers(() => true);
       changes = [];

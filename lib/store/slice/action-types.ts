@@ -22,6 +22,7 @@ export const SUBSCRIBE_TO_ACTIONS = '@@electron-redux-comm/SUBSCRIBE_TO_ACTIONS'
 export const UNSUBSCRIBE_FROM_ACTIONS = '@@electron-redux-comm/UNSUBSCRIBE_FROM_ACTIONS';
 export const SUBSCRIBE_TO_STATE = '@@electron-redux-comm/SUBSCRIBE_TO_STATE';
 export const UNSUBSCRIBE_FROM_STATE = '@@electron-redux-comm/UNSUBSCRIBE_FROM_STATE';
+export const SET_SYNC_FILTER = '@@electron-redux-comm/SET_SYNC_FILTER';
 /** Carries the subscribe and unsubscribe requests of all hooks in one React commit. */
 export const HOOKS_CHANGED = '@@electron-redux-comm/HOOKS_CHANGED';
 
@@ -41,6 +42,9 @@ export const DISCONNECTED = '@@electron-redux-comm/DISCONNECTED';
  * the store kept, when that differs from the reducer's last result.
  */
 export const STATE_KEPT = '@@electron-redux-comm/STATE_KEPT';
+
+/** Never dispatched. Wraps an action that main is to dispatch only if it changes a synced slice. */
+export const IF_IT_CHANGES = '@@electron-redux-comm/IF_IT_CHANGES';
 
 export function isLibraryType(type: unknown): boolean {
   return typeof type === 'string' && type[0] === '@' && type.startsWith(PREFIX);

@@ -21,11 +21,13 @@ import {
 import { isPlainObject } from '../../values/container-kinds.js';
 import {
   GLOBAL_ACTION,
+  SET_SYNC_FILTER,
   SUBSCRIBE_TO_ACTIONS,
   SUBSCRIBE_TO_STATE,
   UNSUBSCRIBE_FROM_ACTIONS,
   UNSUBSCRIBE_FROM_STATE,
 } from './action-types.js';
+import { parseInPlaceFilter } from '../../filter/shape.js';
 
 /** The `id` of a state subscription that does not specify one. */
 export const DEFAULT_ID = 'default';
@@ -162,4 +164,19 @@ export function unsubscribeFromWindowState(
   expect(windowName, 'unsubscribeFromWindowState: window', NAME);
   expect(id, 'unsubscribeFromWindowState: id', TEXT);
   return { type: UNSUBSCRIBE_FROM_STATE, payload: { windowName, id } } satisfies RequestAction;
+}
+
+/**
+ * Changes which part of its synced slices this window holds, as `sync.stateFilter` does at the start.
+ * Main sends only the difference, and pending writes are kept. `settled()` waits for the new part.
+ *
+ * @example
+ * store.dispatch(setSyncFilter({ chats: onlyEntities([otherId]) }));
+ * await store.settled();
+ *
+ * @throws CommError `INVALID_FILTER`.
+ */
+export function setSyncFilter(stateFilter: StateFilter): CommAction {
+  parseInPlaceFilter(stateFilter, 'setSyncFilter');
+  return { type: SET_SYNC_FILTER, payload: { stateFilter } };
 }

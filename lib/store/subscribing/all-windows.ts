@@ -8,6 +8,7 @@ import { inMicrotask } from '../../link/timers.js';
 import type { Link } from '../../link/types.js';
 import type { Mirrors } from './mirrors.js';
 import type { SubscriptionList } from './subscription-list.js';
+import { isInAllWindows } from '../../link/find-peers.js';
 
 export interface AllWindows {
   /** The action types to request from this peer on behalf of the `ALL_WINDOWS` subscription. */
@@ -21,8 +22,8 @@ export interface AllWindows {
   recordAnswer(peer: number, types: string[]): void;
 }
 
-export const isOtherStore = (link: Link, { id, store, isTester }: Peer): boolean =>
-  !!store && !isTester && id !== link.self?.id;
+export const isOtherStore = (link: Link, peer: Peer): boolean =>
+  isInAllWindows(peer) && !peer.isTester && peer.id !== link.self?.id;
 
 export function followAllWindows(link: Link, list: SubscriptionList, mirrors: Mirrors): AllWindows {
   /**

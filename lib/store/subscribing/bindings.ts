@@ -12,6 +12,8 @@ import type { AllWindows } from './all-windows.js';
 import type { Mirrors } from './mirrors.js';
 import type { Binding, Subscription, SubscriptionList } from './subscription-list.js';
 import type { SubscriptionRequests } from './subscription-requests.js';
+import { toPayload } from '../../errors.js';
+import { checkPeerName } from '../../link/permissions.js';
 
 /** What the functions of this folder share for one store. */
 export interface SubscriberState {
@@ -45,9 +47,19 @@ export function setBinding(
   else requests.unanswered.delete(subscription);
 }
 
+/** In a restricted window, a subscription to a name outside its `peers` would wait forever. */
+function reportIfDenied(link: Link, subscription: Subscription): void {
+  const { windowName, wasDenied } = subscription;
+  const denied = !wasDenied && windowName !== ALL_WINDOWS && checkPeerName(link.self, windowName);
+  if (!denied) return;
+  subscription.wasDenied = true;
+  link.report({ ...toPayload(denied, 'NOT_ALLOWED'), target: windowName });
+}
+
 /** Updates one subscription's binding. Returns true if it has lost the publisher that it had. */
 function bind(state: SubscriberState, subscription: Subscription): boolean {
   const { link, ownStore } = state;
+  reportIfDenied(link, subscription);
   const peer = ownStore === undefined ? undefined : link.findPeer(subscription.windowName);
   const key = peer?.store && [link.self?.id, ownStore, peer.id, peer.store.serial].join();
   const previous = subscription.binding;
@@ -134,7 +146,9 @@ export function requestAgainAfterGap(
   // A peer gets a request even if nothing is bound to it, because the dropped message may have
   // ended the last subscription. If this process lost messages, every peer gets a request, because
   // one of the lost messages may have reported another peer's gap.
-  for (const { id } of link.peers) if (id === peer || isSelf) requests.schedule(id, true);
+  for (const { id, isHidden } of link.peers) {
+    if (!isHidden && (id === peer || isSelf)) requests.schedule(id, true);
+  }
   if (!isSelf) return;
   for (const each of list.all) if (each.binding && !each.types) requests.unanswered.add(each);
 }

@@ -9,26 +9,30 @@ import { isAction } from '../slice/actions.js';
 import type { SubscriberState } from './bindings.js';
 import type { Subscription } from './subscription-list.js';
 
-/** Returns true if sync will deliver this action, so that the subscription must not dispatch it. */
-export type IsDeliveredBySync = (syncId: number, from: Arrival) => boolean;
+/**
+ * What sync does about a synced action that a subscription has delivered. It `dispatches` the action
+ * itself, or only `patches` the synced slices, or does `nothing` because it is down.
+ */
+export type GetSyncRole = (syncId: number, from: Arrival) => 'dispatches' | 'patches' | 'nothing';
 
 /** Dispatches an action that a publisher has forwarded, if a subscription still asks for it. */
 export function receiveAction(
   { link, dispatcher, options }: StoreContext,
   subscriptions: ReadonlySet<Subscription>,
-  isDeliveredBySync: IsDeliveredBySync,
+  getSyncRole: GetSyncRole,
   { action, syncId, inBatch, isRelayed }: SubscriptionMessage & { kind: 'action' },
   from: Arrival,
 ): void {
   // A store that syncs also gets each synced action from main, in main's order. The action must be
   // dispatched only once, and the copy from main is preferred.
   const isSynced = syncId !== undefined && !!options.sync;
-  if (isSynced && !inBatch && isDeliveredBySync(syncId, from)) return;
+  const role = !isSynced ? 'nothing' : inBatch ? 'patches' : getSyncRole(syncId, from);
+  if (role === 'dispatches') return;
   if (!isAction(action)) throw new Error('that is not an action');
   if (!isWanted(subscriptions, action.type, from, isRelayed)) return;
   const stamp: SourceStamp = { source: from.name, via: 'subscription' };
   try {
-    dispatcher.receive(action, isSynced && inBatch ? { ...stamp, isSynced } : stamp);
+    dispatcher.receive(action, role === 'patches' ? { ...stamp, isSynced: true } : stamp);
   } catch (thrown) {
     // A `CommError` needs no report here. Either the app's `accept` option refused the action, or
     // the dispatch failed and the dispatcher has reported that.
@@ -47,7 +51,8 @@ function isWanted(
     const { windowName, types } = subscription;
     // A relayed action is dispatched in several stores. `ALL_WINDOWS` takes it only from the store
     // where it started, so that it arrives once.
-    if (windowName === ALL_WINDOWS && !isRelayed && types?.has(type)) return true;
+    const isFromAll = windowName === ALL_WINDOWS && !isRelayed && !from.isRestricted;
+    if (isFromAll && types?.has(type)) return true;
     // Also match by name: the publisher may have left, which ends the binding, while its action was
     // waiting to be delivered.
     const isFromPublisher = subscription.binding?.peer === from.id || windowName === from.name;

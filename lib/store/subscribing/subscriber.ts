@@ -12,7 +12,7 @@
  * - `merge-cycles.ts`, `provenance.ts`: stop windows that merge each other's state from looping.
  */
 import { handleEach } from '../../link/inbox.js';
-import { ALL_WINDOWS } from '../../link/window-names.js';
+import { ALL_WINDOWS, MAIN } from '../../link/window-names.js';
 import type { SubscriptionMessage } from '../../link/protocol.js';
 import type { Arrival, LinkHandlers } from '../../link/types.js';
 import { ignoreUnknownKind, rejectUnknownKind } from '../../link/unknown-kind.js';
@@ -25,7 +25,7 @@ import {
 } from './subscription-index.js';
 import { followAllWindows } from './all-windows.js';
 import { applyRequest, bindAll, requestAgainAfterGap, type SubscriberState } from './bindings.js';
-import { receiveAction, receiveSubscribed, type IsDeliveredBySync } from './receive-actions.js';
+import { receiveAction, receiveSubscribed, type GetSyncRole } from './receive-actions.js';
 import { createMirrors } from './mirrors.js';
 import type { Subscription, SubscriptionList } from './subscription-list.js';
 import { receiveStateMessage, receiveUnreadable } from './receive-state.js';
@@ -48,7 +48,7 @@ export interface Subscriber {
 export function createSubscriber(
   context: StoreContext,
   list: SubscriptionList,
-  isDeliveredBySync: IsDeliveredBySync,
+  getSyncRole: GetSyncRole,
 ): Subscriber {
   const { link } = context;
   const mirrors = createMirrors(context, (subscription) => list.all.has(subscription));
@@ -82,7 +82,7 @@ export function createSubscriber(
         case 'action':
           // The app must see the patches that were sent before this action.
           mirrors.dispatchChanges();
-          return receiveAction(context, list.all, isDeliveredBySync, message, from);
+          return receiveAction(context, list.all, getSyncRole, message, from);
         case 'subscribed':
           allWindows.recordAnswer(from.id, message.types);
           return deliver(message, receiveSubscribed);
@@ -91,6 +91,9 @@ export function createSubscriber(
         case 'current':
         case 'stalled':
           return deliver(message, receiveStateMessage);
+        case 'denied':
+          if (from.id === MAIN) link.report({ ...message.error, target: from.name });
+          return;
         case 'subscribe':
           // For this store's publisher, which handles the same topic.
           return;

@@ -6,7 +6,10 @@ import type { SubscriptionMessage } from '../../link/protocol.js';
 import { versionOf, type Subscription } from './subscription-list.js';
 
 /** The messages that are addressed to particular subscriptions. */
-export type IndexedMessage = Exclude<SubscriptionMessage, { kind: 'subscribe' | 'action' }>;
+export type IndexedMessage = Exclude<
+  SubscriptionMessage,
+  { kind: 'subscribe' | 'action' | 'denied' }
+>;
 
 export interface SubscriptionIndex {
   /** The candidates for a message. They may be out of date, so the caller checks each again. */

@@ -39,6 +39,8 @@ export interface Subscription {
   createdAt?: number;
   /** Set if `useWindowState` made the subscription. */
   isFromHook?: boolean;
+  /** Set once it has been reported that this restricted window may not reach `windowName`. */
+  wasDenied?: true;
   /** Set while the subscription is not requested, because its publisher already has `MAX_VIEWS`. */
   isOverLimit?: boolean;
   /** Present once a publisher has been found. */

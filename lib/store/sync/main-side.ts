@@ -3,22 +3,35 @@
  * it and its change shows at once. A patch follows, so that all copies end up equal even if a reducer
  * reads the clock.
  */
-import { CommError } from '../../errors.js';
 import { inMicrotask } from '../../link/timers.js';
 import { ELECTRON_PROCESS_NAME } from '../../link/window-names.js';
-import { createAuthority, type Authority } from '../../replica/main/authority.js';
-import { expect, TEXTS } from '../../values/check-arguments.js';
+import {
+  createAuthority,
+  type Authority,
+  type IncomingWrite,
+} from '../../replica/main/authority.js';
 import { ABSENT } from '../../values/container-kinds.js';
 import { read } from '../../values/maps.js';
 import { deliveryOf, type SourceStamp } from '../dispatching/action-source.js';
 import { encodeAction } from '../dispatching/encode-action.js';
 import type { StoreContext } from '../dispatching/store-context.js';
-import { findChanged, pick, SYNC } from './slice-values.js';
+import { findChanged, SYNC } from './slice-values.js';
 import { ALREADY_IN_MAIN, type ReducedAction, type SyncDecision, type SyncSide } from './types.js';
+import { decode } from '../../codec/decode.js';
+import type { WireAction } from '../../link/protocol.js';
+import type { Writer } from '../../replica/main/writers.js';
+import type { AppReducer } from '../dispatching/app-reducer.js';
+import { checkDispatchPermission } from '../dispatching/check-dispatch-permission.js';
+import { IF_IT_CHANGES, isReservedType, SET_SYNC_FILTER } from '../slice/action-types.js';
+import { isAction } from '../slice/actions.js';
+import type { ReduxPersistGuard } from './redux-persist-guard.js';
+import { selectForWindow } from './select-for-window.js';
 
 export function createMainSync(
   context: StoreContext,
   stampFor: (action: unknown, source: string) => SourceStamp,
+  appReducer: AppReducer,
+  persistGuard: ReduxPersistGuard,
 ): SyncSide {
   const { link, dispatcher } = context;
   const { slices } = context.options.sync!;
@@ -29,13 +42,6 @@ export function createMainSync(
   /** The reducer's last result. While the reducer runs, this is newer than the store's state. */
   let state: unknown;
   let isPublishScheduled = false;
-
-  function readPart(part: string[] | undefined): unknown {
-    expect(part, 'sync.slices', TEXTS, 'INVALID_MESSAGE');
-    const unlisted = part!.find((name) => !slices.includes(name));
-    if (unlisted === undefined) return pick(state, part!);
-    throw new CommError('NOT_ALLOWED', `main's store does not list "${unlisted}" in sync.slices`);
-  }
 
   const haveSlicesChanged = (before: unknown, after: unknown): boolean =>
     before !== after && slices.some((name) => !Object.is(read(before, name), read(after, name)));
@@ -83,6 +89,47 @@ export function createMainSync(
     return { state: after, send: haveSlicesChanged(before, after) ? publishChange : undefined };
   }
 
+  /** Runs the reducer on a copy of an action, and leaves the store as it is. */
+  function wouldChangeSlices(action: WireAction): boolean {
+    const before = context.getState();
+    try {
+      const copy = decode(link.encode('action', action), link.limits.depth) as WireAction;
+      const after = appReducer.reduce(persistGuard.disableWrappers(before), copy);
+      return findChanged(before, after, slices) !== undefined;
+    } catch {
+      // The real dispatch will report the error.
+      return true;
+    } finally {
+      appReducer.showFinalState(before);
+    }
+  }
+
+  /** The action is probably private to its window, so a lack of permission is no error here. */
+  function isWorthDispatching(action: unknown, { permissions }: Writer): boolean {
+    if (!isAction(action) || isReservedType(action.type)) return false;
+    try {
+      checkDispatchPermission(link, permissions, action);
+    } catch {
+      return false;
+    }
+    return wouldChangeSlices(action);
+  }
+
+  function applyWrite(served: Authority, writer: Writer, write: IncomingWrite): void {
+    if (!('change' in write)) return;
+    let action = write.change;
+    const { type, payload } = (action ?? {}) as Partial<WireAction>;
+    if (type === SET_SYNC_FILTER) return served.changeFilter(writer, String(payload));
+    if (type === IF_IT_CHANGES) {
+      if (!isWorthDispatching(payload, writer)) return;
+      action = payload;
+    } else {
+      checkDispatchPermission(link, writer.permissions, action);
+    }
+    currentWriteId = writer.token + write.seq;
+    dispatcher.receive(action, stampFor(action, writer.sender.name));
+  }
+
   return {
     afterReducer,
     willRelay(action) {
@@ -94,7 +141,7 @@ export function createMainSync(
       state = next;
       if (hasChanged) publishChange();
     },
-    willDispatch: () => true,
+    roleFor: () => 'dispatches',
     open() {
       // The check waits, because the app may inject a reducer right after it creates the store.
       inMicrotask(() => {
@@ -108,14 +155,10 @@ export function createMainSync(
       state = context.getState();
       const served = createAuthority(link, {
         name: SYNC,
-        read: readPart,
+        select: (request) => selectForWindow(request, slices, () => state),
         run: dispatcher.run,
         onWrite(writer, write) {
-          served.settle(writer, write, () => {
-            if (!('change' in write)) return;
-            currentWriteId = writer.token + write.seq;
-            dispatcher.receive(write.change, stampFor(write.change, writer.sender.name));
-          });
+          served.settle(writer, write, () => applyWrite(served, writer, write));
           currentWriteId = undefined;
         },
       });

@@ -10,14 +10,11 @@ import type { StoreContext } from '../dispatching/store-context.js';
 export interface MissingReducers {
   /** The window has changed a slice that main has not sent. */
   onLocalChange(slice: string): void;
-  /** Call this before the store takes main's slices. */
-  check(fromMain: PlainObject): void;
+  /** Call this before the store takes main's values. `slices` are those that main should have sent. */
+  check(fromMain: PlainObject, slices: readonly string[]): void;
 }
 
-export function watchMissingReducers(
-  { link, getState }: StoreContext,
-  slices: readonly string[],
-): MissingReducers {
+export function watchMissingReducers({ link, getState }: StoreContext): MissingReducers {
   const missingInMain = new Set<string>();
   const changedLocally = new Set<string>();
 
@@ -43,7 +40,7 @@ export function watchMissingReducers(
 
   return {
     onLocalChange: (slice) => void changedLocally.add(slice),
-    check(fromMain) {
+    check(fromMain, slices) {
       for (const name of slices) {
         if (Object.hasOwn(fromMain, name)) onPresent(name, fromMain[name]);
         else onMissing(name);

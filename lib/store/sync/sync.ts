@@ -4,6 +4,8 @@
  * - `send-rules.ts` decides which of a store's own actions are sent.
  * - `window-side.ts` applies an action optimistically and sends it. `main-side.ts` runs it again, and
  *   passes it on to the other windows.
+ * - For partial sync, `select-for-window.ts` makes a window's view in main, and `partial-slices.ts`
+ *   completes it in the window.
  * - This file limits what an action may change, by how the action arrived.
  */
 import type { AppReducer } from '../dispatching/app-reducer.js';
@@ -31,7 +33,7 @@ export function createSync(
 
   return {
     ...(context.link.isMain
-      ? createMainSync(context, stampFor)
+      ? createMainSync(context, stampFor, appReducer, persistGuard)
       : createWindowSync(context, stampFor, appReducer, persistGuard)),
     prepare: (state, action) =>
       isForSlicesOnly(action) ? persistGuard.disableWrappers(state) : state,

@@ -25,6 +25,9 @@ export interface SyncDecision {
   send?(): number | undefined;
 }
 
+/** Sync `dispatches` the action itself, or only `patches` the slices, or is down and does `nothing`. */
+export type SyncRole = 'dispatches' | 'patches' | 'nothing';
+
 /** The id of a synced action that main has run. Sync then delivers it before any subscription can. */
 export const ALREADY_IN_MAIN = 0;
 
@@ -44,8 +47,14 @@ export interface SyncSide {
   afterReducer(reduced: ReducedAction): SyncDecision;
   /** Redux DevTools has put another state in the store, with no action. */
   afterTimeTravel?(state: unknown): void;
-  /** A subscription has delivered a synced action. Returns true if sync will dispatch it instead. */
-  willDispatch(syncId: number, from: Arrival): boolean;
+  /** A subscription has delivered a synced action. Says what sync does about that action. */
+  roleFor(syncId: number, from: Arrival): SyncRole;
+  /** Whether the reducer runs on only a part of the slices, and so may throw where main's will not. */
+  isPartial?(): boolean;
+  /** Carries out `setSyncFilter`. Main has no such method. */
+  setFilter?(stateFilter: unknown): void;
+  /** The window's current `stateFilter`, as JSON. */
+  getFilter?(): string | undefined;
   /** Called once the store exists. */
   open?(): void;
   /** Called when the store's saga starts. Returns the function to call when the saga ends. */

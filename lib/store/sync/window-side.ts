@@ -11,9 +11,9 @@ import { isDevelopment } from '../../values/development.js';
 import { read, withEntry, type AnyMap } from '../../values/maps.js';
 import { deliveryOf, type SourceStamp } from '../dispatching/action-source.js';
 import type { AppReducer } from '../dispatching/app-reducer.js';
-import { encodeAction } from '../dispatching/encode-action.js';
+import { encodeAction, encodeBeforeReduce } from '../dispatching/encode-action.js';
 import type { StoreContext } from '../dispatching/store-context.js';
-import { SYNC_CHANGED } from '../slice/action-types.js';
+import { IF_IT_CHANGES, SET_SYNC_FILTER, STATE_KEPT, SYNC_CHANGED } from '../slice/action-types.js';
 import type { SliceAction, SubscriptionStatus } from '../slice/slice-reducer.js';
 import { createDeduplicator } from './deduplicate-actions.js';
 import { watchMissingReducers } from './missing-reducers.js';
@@ -22,18 +22,23 @@ import type { ReduxPersistGuard } from './redux-persist-guard.js';
 import { findChanged, partOf, pick, SYNC, withSlices } from './slice-values.js';
 import { ALREADY_IN_MAIN, type ReducedAction, type SyncDecision, type SyncSide } from './types.js';
 import { unsyncedChangeError } from './unsynced-change-error.js';
+import { embed } from '../../link/message-encoding.js';
+import { createPartialSlices } from './partial-slices.js';
 
-/** A pending action. `text` is what main gets, which a reducer cannot have edited since. */
 interface Write {
-  action: WireAction;
+  /** Left out for a change of the filter. */
+  action?: WireAction;
+  /** The action as main gets it, which a reducer cannot have edited since. */
   text?: string;
+  /** Set if the action changed nothing at all in this window. */
+  changedNothing?: boolean;
 }
 
 /** `paused`: the saga is not running. Writes are still sent, and main's messages wait in a queue. */
 type Phase = 'creating' | 'paused' | 'running' | 'closed';
 
 const asMainGetsIt = ({ action, text }: Write): WireAction =>
-  text === undefined ? action : (decode(text, MAX_VALUE_DEPTH) as WireAction);
+  text === undefined ? action! : (decode(text, MAX_VALUE_DEPTH) as WireAction);
 
 export function createWindowSync(
   context: StoreContext,
@@ -53,7 +58,8 @@ export function createWindowSync(
   /** Set while an action from main is being dispatched. At other times it may not change the slices. */
   let remoteDispatch: { reachedReducer: boolean } | undefined;
 
-  const missingReducers = watchMissingReducers(context, slices);
+  const missingReducers = watchMissingReducers(context);
+  const partial = createPartialSlices(context, slices);
   const deduplicator = createDeduplicator(() => status === 'live');
   const predictions = isDevelopment() ? createPredictionCheck(reduceSlices) : undefined;
 
@@ -74,9 +80,10 @@ export function createWindowSync(
 
   function show(state: PlainObject): void {
     lastShown = state;
-    missingReducers.check(state);
+    missingReducers.check(state, slices.filter(partial.covers));
     const isSettled = phase === 'creating' || replica.pending.length === 0;
-    if (isSettled) predictions?.conclude(differ(getState(), state));
+    // A result on a part of the state may differ from main's without any mistake.
+    if (isSettled) predictions?.conclude(!partial.isPartial() && differ(getState(), state));
     updateStore('live', state);
     appReducer.showFinalState(getState());
   }
@@ -93,7 +100,17 @@ export function createWindowSync(
     return outcome.reachedReducer;
   }
 
+  /**
+   * An action that changed nothing in a partial window may be meant for a part that the window does not
+   * hold. Main dispatches it if it changes the whole slices.
+   */
+  function encodeForMainToJudge(write: Write): string | undefined {
+    write.text = partial.isPartial() ? encodeBeforeReduce(link, write.action!) : undefined;
+    return write.text && embed({ type: IF_IT_CHANGES }, 'payload', write.text);
+  }
+
   function open(): void {
+    partial.addInitialValues(getState());
     replica = createReplica<PlainObject, Write>(link, {
       name: SYNC,
       part: slices,
@@ -104,9 +121,17 @@ export function createWindowSync(
       mainRunsWrites: true,
       getShown: () => ({ ...lastShown, ...pick(getState(), slices) }),
       show,
-      reapply: (state, write) => reduceSlices(state, asMainGetsIt(write)),
-      decide: (write, before, after) =>
-        differ(before, after) ? (write.text = encodeAction(link, write.action)) : undefined,
+      reapply: (state, write) => (write.action ? reduceSlices(state, asMainGetsIt(write)) : state),
+      decide: (write, before, after) => {
+        if (differ(before, after)) return (write.text = encodeAction(link, write.action!));
+        return write.changedNothing ? encodeForMainToJudge(write) : undefined;
+      },
+      getFilter: () => partial.filterText,
+      complete: partial.complete,
+      onPartialView(view) {
+        partial.setView(view);
+        deduplicator.setGetsEvents(!view);
+      },
       onRemoteChange: predictions?.onRemoteChange,
       onEvent: dispatchRemoteAction,
       onRefused(write, error) {
@@ -172,7 +197,11 @@ export function createWindowSync(
       if (text) return { state: after, send: () => send(reduced, text) };
     } else if (rule === 'ifItChanges' && replica.isAwaitingState()) {
       // The action may change main's state, which is not here yet. `decide` judges it later.
-      replica.write({ action }, undefined);
+      replica.write({ action, changedNothing: before === after }, undefined);
+    } else if (rule === 'ifItChanges' && before === after) {
+      const write = { action };
+      const change = encodeForMainToJudge(write);
+      if (change) replica.write(write, change);
     } else if (rule === 'never' && hasChanged) {
       reportUnsyncedChange(action, changed);
     }
@@ -184,15 +213,29 @@ export function createWindowSync(
       // Redux DevTools starts from no state at a Reset, and when it replays. Main's slices stay.
       if (before === undefined) return getState() && withSlices(after, getState(), slices);
       const isNew = (name: string): boolean =>
-        read(before, name) === ABSENT &&
-        read(after, name) !== ABSENT &&
-        Object.hasOwn(lastShown, name);
-      return slices
-        .filter(isNew)
-        .reduce((state, name) => withEntry(state as AnyMap, name, lastShown[name]), before);
+        read(before, name) === ABSENT && read(after, name) !== ABSENT;
+      const added = slices.filter(isNew);
+      if (added.length === 0) return before;
+      // Not `after`, in which the action may already have changed the new slices.
+      partial.addInitialValues(
+        appReducer.reduce(persistGuard.disableWrappers(before), { type: STATE_KEPT }),
+      );
+      const fromMain = partial.complete(lastShown);
+      return added
+        .filter((name) => Object.hasOwn(fromMain, name))
+        .reduce((state, name) => withEntry(state as AnyMap, name, fromMain[name]), before);
+    },
+    isPartial: partial.isPartial,
+    getFilter: () => partial.filterText,
+    setFilter(stateFilter) {
+      if (phase === 'closed') return;
+      partial.filterText = JSON.stringify(stateFilter);
+      deduplicator.onFilterRequested();
+      // As a write, it keeps its place among the actions, and `settled()` waits for it.
+      replica.write({}, JSON.stringify({ type: SET_SYNC_FILTER, payload: partial.filterText }));
     },
     afterReducer,
-    willDispatch: deduplicator.willDispatch,
+    roleFor: deduplicator.roleFor,
     open,
     serve() {
       phase = 'running';

@@ -1,0 +1,102 @@
+/**
+ * A shape says which parts of a state a filter covers. With it, a window that holds only a view can
+ * tell a field that the filter left out from a value that main does not have.
+ */
+import { CommError } from '../errors.js';
+import { entriesOtherThanRows } from '../patch/detect-tables.js';
+import { ABSENT, kindOf } from '../values/container-kinds.js';
+import { formatPath } from '../values/error-text.js';
+import { FROM_ITEMS, isList } from '../values/lists.js';
+import { buildMap, editMap, emptyLike, isMap, keysOf, lookUp, resolveKey } from '../values/maps.js';
+import { parseFilter, type ParsedFilter } from './parse.js';
+
+/** `whole`: all of a value. `rows`: some entries of a collection. A Map: these fields of an object. */
+export type Shape = 'whole' | 'rows' | Fields;
+export type Fields = Map<string, Shape>;
+
+/**
+ * Parses a filter whose view must have the same shape as the state, because reducers will run on it.
+ *
+ * @param name names the option in an error.
+ * @throws CommError `INVALID_FILTER`, also for a rule that moves its value.
+ */
+export function parseInPlaceFilter(filter: unknown, name: string): ParsedFilter {
+  let parsed: ParsedFilter;
+  try {
+    parsed = parseFilter(filter);
+  } catch (thrown) {
+    if (!(thrown instanceof CommError)) throw thrown;
+    throw new CommError(thrown.code, `${name}: ${thrown.message}`, { path: thrown.path });
+  }
+  const moved = parsed.rules.find(
+    ({ source, target }) => JSON.stringify(source) !== JSON.stringify(target),
+  );
+  if (!moved) return parsed;
+  const path = formatPath(moved.source);
+  const message = `${name}: ${path}: editPath, or a string as a rule, cannot be used here, because reducers need the state in its own shape`;
+  throw new CommError('INVALID_FILTER', message, { path });
+}
+
+export function shapeOf({ rules, reducers }: ParsedFilter): Fields {
+  const root: Fields = new Map(reducers.map(([name]) => [name, new Map()]));
+  for (const { source, target: _target, ...operations } of rules) {
+    let fields = root;
+    for (const key of source.slice(0, -1)) {
+      if (!fields.has(key)) fields.set(key, new Map());
+      fields = fields.get(key) as Fields;
+    }
+    fields.set(source.at(-1)!, Object.keys(operations).length > 0 ? 'rows' : 'whole');
+  }
+  return root;
+}
+
+/** The slices that `filter` asks for, and that the filter `read` leaves out altogether. */
+export function unreadableSlices(filter: unknown, read: unknown): string[] {
+  const readable = shapeOf(parseFilter(read));
+  return [...shapeOf(parseFilter(filter)).keys()].filter((name) => !readable.has(name));
+}
+
+/** The shape of a view that has been through two filters. */
+export function intersectShapes<A extends Shape>(a: A, b: A): A {
+  if (a === 'whole' || b === 'rows') return b;
+  if (b === 'whole' || a === 'rows') return a;
+  const [first, second] = [a as Fields, b as Fields];
+  const shared = [...first].filter(([key]) => second.has(key));
+  return new Map(
+    shared.map(([key, shape]) => [key, intersectShapes(shape, second.get(key)!)]),
+  ) as A;
+}
+
+/**
+ * Gives each field that a view leaves out its initial value. Rows that it leaves out stay absent.
+ * `view`, `initial` and the result may each be `ABSENT`.
+ */
+export function fillFromInitial(
+  view: unknown,
+  initial: unknown,
+  shape: Shape,
+  initialParent: unknown = {},
+): unknown {
+  if (shape === 'whole') return view;
+  if (shape === 'rows') return view === ABSENT ? withoutRows(initial) : view;
+  if (!isMap(initial)) {
+    const isEmpty = !isMap(view) || keysOf(view).length === 0;
+    return isEmpty && initial !== ABSENT ? initial : view;
+  }
+
+  const entries = new Map<unknown, unknown>(entriesOtherThanRows(initial, initialParent));
+  for (const [key, inner] of shape) {
+    const initialValue = entries.has(key) ? entries.get(key) : ABSENT;
+    const value = fillFromInitial(lookUp(view, key), initialValue, inner, initial);
+    entries.set(resolveKey(view, key), value);
+  }
+  const fill = (write: (key: unknown, value: unknown) => void): void =>
+    entries.forEach((value, key) => write(key, value));
+  // A filter turns a Record into a Map, and the reducer expects its Record.
+  return kindOf(initial) === 'Record' ? editMap(initial, fill) : buildMap(initial, fill);
+}
+
+function withoutRows(collection: unknown): unknown {
+  if (isList(collection)) return FROM_ITEMS[kindOf(collection)]!([]);
+  return isMap(collection) ? emptyLike(collection) : collection;
+}

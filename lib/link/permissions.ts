@@ -1,0 +1,63 @@
+/**
+ * What a restricted window may do. The router enforces `peers` (`router/restricted-peers.ts`). Each
+ * other field is enforced in main by the feature that it is about, with `link.permissionsOf`.
+ */
+import { CommError } from '../errors.js';
+import type { AnyStateFilter } from '../filter/language.js';
+import type { Peer, Sender, WireAction } from './protocol.js';
+
+/** The argument of `allowOnly`. Whatever is not listed is denied. */
+export interface Permissions {
+  /** The view of main's store that the window may read, by sync, subscription or `immediate`. */
+  read?: AnyStateFilter;
+  /** The types of main's own actions that the window may subscribe to. */
+  actionTypes?: readonly string[];
+  /** Returns true for each synced action, and each Global Action to main, that the window may send. */
+  dispatch?(action: WireAction): boolean;
+  /** The methods of main that the window may call. */
+  calls?: readonly string[];
+  /** The shared stores that the window may open, by name. */
+  shared?: Readonly<Record<string, 'read' | 'write'>>;
+  /** The windows and utility processes that it may see, send to, call and subscribe to. */
+  peers?: readonly string[];
+}
+
+export const NO_PERMISSIONS: Permissions = {};
+
+/** What a restricted window sees as the name of a window that is not among its `peers`. */
+export const HIDDEN_NAME = '(hidden)';
+
+/** The start of a shared store's name as a replicated state. */
+export const SHARED_PREFIX = 'shared:';
+
+/** @param what is what was denied, as in `call print()`. */
+export function denial(permission: keyof Permissions, what: string): CommError {
+  const message = `this window may not ${what}: its "${permission}" permission in allowOnly() does not allow that`;
+  return new CommError('NOT_ALLOWED', message, { path: permission });
+}
+
+export const readDenial = (slices: string[]): CommError =>
+  denial('read', `read "${slices.join('", "')}"`);
+
+/** In a restricted window: the error for a name that it may not reach, once it has joined. */
+export function checkPeerName(self: Peer | undefined, name: string): CommError | undefined {
+  return self?.reachableNames?.includes(name) === false
+    ? denial('peers', `reach "${name}"`)
+    : undefined;
+}
+
+/** In any window: the error for a request from a restricted window that may only answer it. */
+export const checkRequester = (from: Sender): CommError | undefined =>
+  from.isAnswerOnly ? denial('peers', 'reach that window') : undefined;
+
+/** The access that a window has to a replicated state, if that state is a shared store. */
+export function sharedAccess(
+  { shared = {} }: Permissions,
+  stateName: string,
+): 'read' | 'write' | undefined {
+  const name = stateName.slice(SHARED_PREFIX.length);
+  return Object.hasOwn(shared, name) ? shared[name] : undefined;
+}
+
+/** A reducer's error message may quote any part of the state, so a restricted window gets this. */
+export const HIDDEN_FAILURE = 'it threw an error there, which a restricted window is not shown';

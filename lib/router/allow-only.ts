@@ -1,0 +1,107 @@
+/** `allowOnly`, and the reading of what the app's `authorize` returns. */
+import { CommError, messageOf } from '../errors.js';
+import { parseInPlaceFilter } from '../filter/shape.js';
+import type { Permissions } from '../link/permissions.js';
+import { isName } from '../link/window-names.js';
+import {
+  ANYTHING,
+  expect,
+  expectOptions,
+  FUNCTION,
+  OBJECT,
+  TEXTS,
+  type Expectation,
+} from '../values/check-arguments.js';
+
+const PERMISSIONS: unique symbol = Symbol.for('electron-redux-comm/permissions');
+
+/** The result of `allowOnly`. Return it from `authorize`. */
+export interface AllowOnly {
+  readonly [PERMISSIONS]: Permissions;
+}
+
+/** The fields that `authorize` gets both in Electron and in a test network. */
+export interface JoinRequest {
+  url: string;
+  /** The name that the page would get. A page can ask for any name that is free. */
+  windowName: string;
+  /** The name that main gave this window, with `nameWindow` or `manageWindows`. A page cannot change it. */
+  boundName: string | undefined;
+  /** The `params` that main gave this window with its name. */
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- only the app knows their type
+  params: any;
+  /** True if a preload is asking through `electron-redux-comm/preload/isolated`. Never true for a page. */
+  isolated: boolean;
+  /**
+   * Whether the page would be allowed without `authorize`: it is from `file:`, from the app's own
+   * scheme or, in an unpackaged app, from a loopback address.
+   */
+  allowedByDefault: boolean;
+}
+
+const NAMES: Expectation = [
+  'an array of window names',
+  (value) => Array.isArray(value) && value.every(isName),
+];
+const ACCESS: Expectation = ['"read" or "write"', (value) => value === 'read' || value === 'write'];
+
+/**
+ * Return this from `authorize` in place of `true`. The page may then join, and is denied everything
+ * that is not listed.
+ *
+ * @example
+ * startRouter({
+ *   authorize: ({ boundName, allowedByDefault }) =>
+ *     boundName === 'help' ? allowOnly({ read: { theme: true } }) : allowedByDefault,
+ * });
+ *
+ * @throws CommError that names the first field which is wrong.
+ */
+export function allowOnly(permissions: Permissions): AllowOnly {
+  expectOptions(permissions, 'allowOnly', {
+    read: ANYTHING,
+    actionTypes: TEXTS,
+    dispatch: FUNCTION,
+    calls: TEXTS,
+    shared: OBJECT,
+    peers: NAMES,
+  });
+  const { dispatch, ...data } = permissions;
+  if (data.read !== undefined) parseInPlaceFilter(data.read, 'allowOnly.read');
+  for (const [name, access] of Object.entries(data.shared ?? {})) {
+    expect(access, `allowOnly.shared.${name}`, ACCESS, 'INVALID_OPTION');
+  }
+  // A copy, so that a later change to the app's objects cannot widen a window's permissions.
+  const copy = JSON.parse(JSON.stringify(data)) as Permissions;
+  return { [PERMISSIONS]: { ...copy, dispatch } };
+}
+
+export function refusal(url: string, why: string): CommError {
+  const message = `the page at ${url.slice(0, 200) || 'an unknown address'} may not join: ${why}`;
+  return new CommError('NOT_ALLOWED', message);
+}
+
+/**
+ * Asks the app's `authorize`. Returns the page's permissions, or `undefined` if it is not restricted.
+ *
+ * @throws CommError if the page is refused.
+ */
+export function runAuthorize<Request extends JoinRequest>(
+  authorize: (request: Request) => unknown,
+  request: Request,
+): Permissions | undefined {
+  let verdict: unknown;
+  try {
+    verdict = authorize(request);
+  } catch (thrown) {
+    throw refusal(request.url, `authorize threw: ${messageOf(thrown)}`);
+  }
+  if (verdict === true) return undefined;
+  if (verdict === false) throw refusal(request.url, 'authorize refused it');
+  const permissions = (verdict as AllowOnly | undefined)?.[PERMISSIONS];
+  if (permissions) return permissions;
+  // An async `authorize` is not awaited. Swallow its rejection, or a page could cause an unhandled
+  // rejection in main.
+  if (verdict instanceof Promise) verdict.catch(() => {});
+  throw refusal(request.url, 'authorize must return true or false, at once, or allowOnly()');
+}
