@@ -55,6 +55,8 @@ export async function bundleSide(side, checkout = root) {
     bundle('main', { platform: 'node' }),
     bundle('preload', { external: ['electron', 'node:*'] }),
     bundlePage('page'),
+    // An older checkout may lack partial sync.
+    checkout === root && bundlePage('one-row'),
     bundlePage('start', { minify: true, ignoreAnnotations: false }),
   ]);
   return join(outdir, 'main.js');

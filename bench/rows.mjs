@@ -13,6 +13,20 @@ const within = (must, aim) => ({ kind: 'within', must, aim });
 const MAX_PATCH_BYTES = 300;
 const RULES = ['true', 'filterKeys', 'filterByValue', 'selectKeys'];
 
+const partialBySize = (id, work, title) => ({
+  id: `partial-${id}`,
+  title: `partial sync of 50,000 rows against 1,000: ${title}`,
+  sides: [50_000, 1000].map((rows) =>
+    ours(
+      work,
+      { shape: 'object', rows, windows: 3, count: 5 },
+      `${rows.toLocaleString('en')} rows`,
+    ),
+  ),
+  measure: 'bytes',
+  goal: within(1.1),
+});
+
 const scaling = (shape, edit, rule) => ({
   id: `edit-${shape}-${edit}-${rule}`,
   title: `${shape} of 100,000 against 1,000: ${edit}, through ${rule}`,
@@ -152,6 +166,29 @@ export const timedRows = [
       peer('electron-redux', 'firstLine', { rows: 10_000 }),
     ],
     goal: within(1),
+  },
+  ...['object', 'Map'].map((shape) => ({
+    id: `partial-windows-${shape}`,
+    title: `partial sync of 50,000 rows, ${shape === 'Map' ? 'Immutable' : 'plain'}: an edit with 30 windows against 3`,
+    sides: [30, 3].map((windows) =>
+      ours(
+        'partialEdit',
+        { shape, rows: 50_000, windows, count: shape === 'Map' ? 300 : 5 },
+        `${windows} windows`,
+      ),
+    ),
+    goal: within(1.5),
+  })),
+  partialBySize('bytes', 'partialEdit', 'the bytes that main sends for an edit'),
+  partialBySize('heap', 'partialHeap', "a window's heap"),
+  {
+    id: 'partial-first-state',
+    title: "partial sync of 50,000 rows: a new window's wait for its state",
+    sides: [
+      ours('partialFirstState', { rows: 50_000 }),
+      peer('electron-redux', 'firstLine', { rows: 50_000 }),
+    ],
+    goal: faster(20),
   },
   {
     id: 'start',

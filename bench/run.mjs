@@ -61,8 +61,8 @@ await main(async () => {
   );
   console.log(HEADER);
   for (const row of timedRows.filter(isAsked)) {
-    // The rows of saved state drive the journal, which an older checkout may lack.
-    const isCompared = baseline && !row.id.startsWith('saved');
+    // An older checkout may lack the journal and partial sync.
+    const isCompared = baseline && !/^(saved|partial)/.test(row.id);
     const sides = isCompared ? [...row.sides, { ...row.sides[0], checkout: baseline }] : row.sides;
     const all = await takeTurns(sides, WARM_UP_ROUNDS + ROUNDS, electron);
     const results = all.map((rounds) => rounds.slice(WARM_UP_ROUNDS));

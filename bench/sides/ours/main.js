@@ -15,6 +15,7 @@ import {
   timeStarts,
 } from '../../app/host.js';
 import { makeRows } from '../../app/state.js';
+import { partialSyncWorks } from './partial-sync.js';
 import { savedStateWorks } from './saving.js';
 import { createStore } from './store.js';
 
@@ -59,6 +60,7 @@ function measureHeaps(publisher, times, work) {
 
 host({
   ...savedStateWorks,
+  ...partialSyncWorks,
 
   async burst({ count, enhancerLast, sync, isRecorded }) {
     if (isRecorded) startRecording();
