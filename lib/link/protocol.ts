@@ -147,6 +147,7 @@ export type SubscriptionMessage =
   | { kind: 'subscribed'; types: string[]; withheld: string[] }
   /**
    * A forwarded action. With a `syncId`, sync delivers the same action too, alone or `inBatch`.
+   * A negative `syncId` is tentative: main has yet to decide whether it syncs the action.
    * `isRelayed` says that the publisher got the action from another store.
    */
   | { kind: 'action'; action: WireAction; syncId?: number; inBatch?: true; isRelayed?: true }

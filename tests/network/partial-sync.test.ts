@@ -1,6 +1,11 @@
 /** A window that holds only a part of a synced slice. */
 import { combineSlices } from '@reduxjs/toolkit';
-import { connect, getActionSource, makeGlobalAction } from 'electron-redux-comm';
+import {
+  connect,
+  ELECTRON_PROCESS_NAME as MAIN,
+  getActionSource,
+  makeGlobalAction,
+} from 'electron-redux-comm';
 import { setSyncFilter } from 'electron-redux-comm/actions';
 import { filterState, onlyEntities } from 'electron-redux-comm/filter';
 import { configureCommStore } from 'electron-redux-comm/toolkit';
@@ -198,6 +203,65 @@ test('gets a synced action that it subscribes to once, and its change once', asy
   await network.settle();
   expect(part.seen(liked.type)).toHaveLength(1);
   expect([part.getState().chats.entities.b.likes, part.errors]).toEqual([1, []]);
+});
+
+describe('a synced action that is also subscribed to', () => {
+  const from = (names, type = liked.type) => ({
+    subscribeTo: names.map((windowName) => ({ windowName, actionTypes: [type] })),
+  });
+
+  test('is dispatched once, whichever stores forward it', async () => {
+    const { network, main, part, whole } = await start(only('b'), from([MAIN, 'whole']));
+    for (const store of [main, part, whole]) store.dispatch(liked('b'));
+    await network.settle();
+    expect(part.seen(liked.type).map(getActionSource).sort()).toEqual([MAIN, 'whole', undefined]);
+  });
+
+  test('is dispatched once if a slow store forwards it after setSyncFilter', async () => {
+    const { network, main } = await start();
+    const late = chatStore(network.connect('late'), from(['whole']));
+    await network.settle();
+    const resume = network.pause('whole');
+    main.dispatch(liked('b'));
+    await network.settle();
+    late.dispatch(setSyncFilter(only('b')));
+    await late.settled();
+    resume();
+    await network.settle();
+    expect(late.seen(liked.type)).toHaveLength(1);
+  });
+
+  test('may throw on a row that the window does not hold', async () => {
+    const { network, part, whole } = await start(only('b'), from(['whole']));
+    whole.dispatch(liked('a'));
+    await network.settle();
+    expect([part.seen(liked.type).length, part.errors]).toEqual([1, []]);
+  });
+
+  test.each([
+    ['main syncs it', 'a', 1],
+    ['main drops it', 'absent', 0],
+  ])('is dispatched once if it changed nothing in its window, and %s', async (_, id, likes) => {
+    const likeIfPresent = (state, action) =>
+      chats.reducer(
+        state,
+        action.type === 'LIKE' && state.entities[action.id] ? liked(action.id) : action,
+      );
+    const reducer = { chats: likeIfPresent };
+    const network = startNetwork();
+    const subscribers = [network.main, network.connect('whole')].map((connection) =>
+      chatStore(connection, { reducer, ...from(['part'], 'LIKE') }),
+    );
+    subscribers[0].dispatch(added([row('a')]));
+    const part = chatStore(network.connect('part'), { reducer, sync: { stateFilter: only() } });
+    await network.settle();
+    part.dispatch({ type: 'LIKE', id });
+    await network.settle();
+    for (const store of subscribers) {
+      expect([store.seen('LIKE').length, store.errors]).toEqual([1, []]);
+      expect(store.getState().chats.entities.a.likes).toBe(likes);
+    }
+  });
 });
 
 /** Main and a partial window with these reducers. */

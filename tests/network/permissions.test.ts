@@ -163,6 +163,17 @@ describe('dispatch', () => {
     expect([main.seen('WIPE'), panel.errors]).toMatchObject([[], [denied('dispatch')]]);
   });
 
+  test('is not passed by a denied action that main also subscribes to', async () => {
+    const removeIfPresent = (state, action) =>
+      chats.reducer(state, action.type === 'REMOVE' ? removed(action.id) : action);
+    const reducer = { chats: removeIfPresent };
+    const subscribeTo = [{ windowName: 'panel', actionTypes: ['REMOVE'] }];
+    const { network, main, panel } = await start(OWN_CHAT, { reducer }, { reducer, subscribeTo });
+    panel.dispatch({ type: 'REMOVE', id: 'other' });
+    await network.settle();
+    expect([main.seen('REMOVE').length, titles(main)]).toEqual([1, ['title of own', SECRET]]);
+  });
+
   test('denies when it throws, and accept still applies', async () => {
     const dispatch = ({ payload }) => payload.id.length > 0;
     const { network, main, panel } = await start(

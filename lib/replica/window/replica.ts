@@ -42,6 +42,8 @@ export interface Replica<State, Write> {
    * arrived. Returns an id that is unique among the writes of all replicas.
    */
   write(write: Write, change: string | undefined): number;
+  /** Whether `write` has returned this id. */
+  isOwnWrite(id: number): boolean;
   /** Resolves when main has settled all writes so far, and the result is shown. */
   settled(): Promise<void>;
   /** Shows the result of a rebase that the caller has done itself. */
@@ -101,6 +103,7 @@ export function createReplica<State, Write>(
       if (text && context.status !== 'offline') link.post(TO_MAIN, 'replica', text);
       return context.writer + seq;
     },
+    isOwnWrite: (id) => id > context.writer && id <= context.writer + pending.lastSeq(),
     settled() {
       if (pending.entries.length === 0) return Promise.resolve();
       const promise = context.settledPromises.add(pending.lastSeq());

@@ -23,13 +23,13 @@ export function receiveAction(
   { action, syncId, inBatch, isRelayed }: SubscriptionMessage & { kind: 'action' },
   from: Arrival,
 ): void {
-  // A store that syncs also gets each synced action from main, in main's order. The action must be
-  // dispatched only once, and the copy from main is preferred.
-  const isSynced = syncId !== undefined && !!options.sync;
-  const role = !isSynced ? 'nothing' : inBatch ? 'patches' : getSyncRole(syncId, from);
-  if (role === 'dispatches') return;
   if (!isAction(action)) throw new Error('that is not an action');
   if (!isWanted(subscriptions, action.type, from, isRelayed)) return;
+  // A store that syncs also gets each synced action from main, in main's order. The action must be
+  // dispatched only once, and the copy from main is preferred.
+  const isSynced = typeof syncId === 'number' && !!options.sync;
+  const role = !isSynced ? 'nothing' : inBatch ? 'patches' : getSyncRole(syncId, from);
+  if (role === 'dispatches') return;
   const stamp: SourceStamp = { source: from.name, via: 'subscription' };
   try {
     dispatcher.receive(action, role === 'patches' ? { ...stamp, isSynced: true } : stamp);

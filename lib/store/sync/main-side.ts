@@ -12,11 +12,12 @@ import {
 } from '../../replica/main/authority.js';
 import { ABSENT } from '../../values/container-kinds.js';
 import { read } from '../../values/maps.js';
+import { nextSerial } from '../../values/next-serial.js';
 import { deliveryOf, type SourceStamp } from '../dispatching/action-source.js';
 import { encodeAction } from '../dispatching/encode-action.js';
 import type { StoreContext } from '../dispatching/store-context.js';
 import { findChanged, SYNC } from './slice-values.js';
-import { ALREADY_IN_MAIN, type ReducedAction, type SyncDecision, type SyncSide } from './types.js';
+import { isTentative, type ReducedAction, type SyncDecision, type SyncSide } from './types.js';
 import { decode } from '../../codec/decode.js';
 import type { WireAction } from '../../link/protocol.js';
 import type { Writer } from '../../replica/main/writers.js';
@@ -25,6 +26,7 @@ import { checkDispatchPermission } from '../dispatching/check-dispatch-permissio
 import { IF_IT_CHANGES, isReservedType, SET_SYNC_FILTER } from '../slice/action-types.js';
 import { isAction } from '../slice/actions.js';
 import type { ReduxPersistGuard } from './redux-persist-guard.js';
+import { createRecentIds } from './recent-ids.js';
 import { selectForWindow } from './select-for-window.js';
 
 export function createMainSync(
@@ -42,6 +44,8 @@ export function createMainSync(
   /** The reducer's last result. While the reducer runs, this is newer than the store's state. */
   let state: unknown;
   let isPublishScheduled = false;
+  /** The windows' writes that main has dispatched, of the types that it also subscribes to. */
+  const dispatched = createRecentIds();
 
   const haveSlicesChanged = (before: unknown, after: unknown): boolean =>
     before !== after && slices.some((name) => !Object.is(read(before, name), read(after, name)));
@@ -77,12 +81,15 @@ export function createMainSync(
     function sendAction(): number {
       // Scheduled before the event is posted, so that the patch leaves in the same frame.
       schedulePublish();
+      const id = (isFromWindow ? currentWriteId : undefined) ?? nextSerial();
+      // If middleware dispatches the write again, that is another action.
+      if (isFromWindow) currentWriteId = undefined;
       (isFromWindow ? recordWrite : recordChange)({
         source: delivery?.source ?? ELECTRON_PROCESS_NAME,
-        id: (isFromWindow ? currentWriteId : undefined) ?? ALREADY_IN_MAIN,
+        id,
         encode: () => text ?? encodeAction(link, action),
       });
-      return ALREADY_IN_MAIN;
+      return id;
     }
 
     if (isFromWindow || (isSent && text)) return { state: after, send: sendAction };
@@ -127,7 +134,9 @@ export function createMainSync(
       checkDispatchPermission(link, writer.permissions, action);
     }
     currentWriteId = writer.token + write.seq;
-    dispatcher.receive(action, stampFor(action, writer.sender.name));
+    const stamp = stampFor(action, writer.sender.name);
+    if (stamp.isSubscribed) dispatched.add(currentWriteId);
+    dispatcher.receive(action, stamp);
   }
 
   return {
@@ -141,7 +150,11 @@ export function createMainSync(
       state = next;
       if (hasChanged) publishChange();
     },
-    roleFor: () => 'dispatches',
+    roleFor(syncId, from) {
+      if (!isTentative(syncId) || dispatched.has(Math.abs(syncId))) return 'dispatches';
+      // Main has dropped the write. If that was for lack of permission, it may not change the slices.
+      return from.isRestricted ? 'patches' : 'nothing';
+    },
     open() {
       // The check waits, because the app may inject a reducer right after it creates the store.
       inMicrotask(() => {

@@ -6,6 +6,7 @@
  *   passes it on to the other windows.
  * - For partial sync, `select-for-window.ts` makes a window's view in main, and `partial-slices.ts`
  *   completes it in the window.
+ * - `deduplicate-actions.ts` sees that an action which is also subscribed to is dispatched once.
  * - This file limits what an action may change, by how the action arrived.
  */
 import type { AppReducer } from '../dispatching/app-reducer.js';

@@ -28,8 +28,12 @@ export interface SyncDecision {
 /** Sync `dispatches` the action itself, or only `patches` the slices, or is down and does `nothing`. */
 export type SyncRole = 'dispatches' | 'patches' | 'nothing';
 
-/** The id of a synced action that main has run. Sync then delivers it before any subscription can. */
-export const ALREADY_IN_MAIN = 0;
+/**
+ * A synced action has the same positive id in every store. A window negates the id of an action that
+ * is tentative: it will be synced only if it turns out to change main's slices.
+ */
+export const toTentative = (id: number): number => -id;
+export const isTentative = (syncId: number): boolean => syncId < 0;
 
 export interface Sync extends SyncSide {
   /** The state to give the reducer. This and `limitChanges` send nothing, so DevTools can replay them. */

@@ -20,7 +20,7 @@ import { watchMissingReducers } from './missing-reducers.js';
 import { createPredictionCheck } from './reducer-mismatch-warning.js';
 import type { ReduxPersistGuard } from './redux-persist-guard.js';
 import { findChanged, partOf, pick, SYNC, withSlices } from './slice-values.js';
-import { ALREADY_IN_MAIN, type ReducedAction, type SyncDecision, type SyncSide } from './types.js';
+import { toTentative, type ReducedAction, type SyncDecision, type SyncSide } from './types.js';
 import { unsyncedChangeError } from './unsynced-change-error.js';
 import { embed } from '../../link/message-encoding.js';
 import { createPartialSlices } from './partial-slices.js';
@@ -56,11 +56,15 @@ export function createWindowSync(
   /** The result of the last rebase. It includes slices that have no reducer in this window yet. */
   let lastShown: PlainObject = {};
   /** Set while an action from main is being dispatched. At other times it may not change the slices. */
-  let remoteDispatch: { reachedReducer: boolean } | undefined;
+  let remoteDispatch: { id: number; reachedReducer: boolean } | undefined;
 
   const missingReducers = watchMissingReducers(context);
   const partial = createPartialSlices(context, slices);
-  const deduplicator = createDeduplicator(() => status === 'live');
+  const deduplicator = createDeduplicator({
+    isSyncLive: () => status === 'live',
+    isPartial: partial.isPartial,
+    isOwnWrite: (id) => replica.isOwnWrite(id),
+  });
   const predictions = isDevelopment() ? createPredictionCheck(reduceSlices) : undefined;
 
   const differ = (a: unknown, b: unknown): boolean => findChanged(a, b, slices) !== undefined;
@@ -89,10 +93,11 @@ export function createWindowSync(
   }
 
   function dispatchRemoteAction(action: unknown, source: string, id: number): boolean {
-    if (deduplicator.isDuplicate(id)) return false;
-    const outcome = (remoteDispatch = { reachedReducer: false });
+    const stamp = stampFor(action, source);
+    if (deduplicator.isDuplicate(id, !!stamp.isSubscribed)) return false;
+    const outcome = (remoteDispatch = { id, reachedReducer: false });
     try {
-      dispatcher.receive(action, stampFor(action, source), true);
+      dispatcher.receive(action, stamp, true);
     } catch {
       // The dispatcher has reported the error. Main's next update brings the change all the same.
     }
@@ -184,7 +189,8 @@ export function createWindowSync(
     }
     if (remoteDispatch && deliveryOf(action)?.via === 'sync') {
       remoteDispatch.reachedReducer = true;
-      return { state: after, send: () => ALREADY_IN_MAIN };
+      const { id } = remoteDispatch;
+      return { state: after, send: () => id };
     }
 
     const changed = findChanged(before, after, slices);
@@ -197,11 +203,12 @@ export function createWindowSync(
       if (text) return { state: after, send: () => send(reduced, text) };
     } else if (rule === 'ifItChanges' && replica.isAwaitingState()) {
       // The action may change main's state, which is not here yet. `decide` judges it later.
-      replica.write({ action, changedNothing: before === after }, undefined);
+      const write = { action, changedNothing: before === after };
+      return { state: after, send: () => toTentative(replica.write(write, undefined)) };
     } else if (rule === 'ifItChanges' && before === after) {
       const write = { action };
       const change = encodeForMainToJudge(write);
-      if (change) replica.write(write, change);
+      if (change) return { state: after, send: () => toTentative(replica.write(write, change)) };
     } else if (rule === 'never' && hasChanged) {
       reportUnsyncedChange(action, changed);
     }
@@ -230,7 +237,6 @@ export function createWindowSync(
     setFilter(stateFilter) {
       if (phase === 'closed') return;
       partial.filterText = JSON.stringify(stateFilter);
-      deduplicator.onFilterRequested();
       // As a write, it keeps its place among the actions, and `settled()` waits for it.
       replica.write({}, JSON.stringify({ type: SET_SYNC_FILTER, payload: partial.filterText }));
     },

@@ -16,12 +16,12 @@ import { isRefused, MAIN, NAMES, noteSending, writesIn } from './world';
 
 // Jest gives a test's arrays and objects other prototypes than those that `JSON.parse` makes.
 const plain = (value) => JSON.parse(JSON.stringify(value ?? null));
-const isEqual = (a, b) => isDeepStrictEqual(plain(a), plain(b));
+export const isEqual = (a, b) => isDeepStrictEqual(plain(a), plain(b));
 
 /**
  * A page whose backlog overflowed gets one error for that, and may have missed any other message.
  */
-const hasOverflowed = ({ errors }) =>
+export const hasOverflowed = ({ errors }) =>
   errors.some(({ message }) => message.includes('bytes behind'));
 
 function finalWrites({ loads: [main] }) {
@@ -121,16 +121,16 @@ function* descriptions(world) {
   const made = finalWrites(world).shared;
   const [main] = world.loads;
   for (const { name, process } of world.living.values()) {
-    const heard = process.copy?.descriptions() ?? [];
+    const received = process.copy?.descriptions() ?? [];
     // A replica that started from an earlier store of main's may have joined only after that store
     // ended. The descriptions of that store's writes are then lost.
     const { readyAt, startedFrom = main.copy } = process.copy ?? {};
     const followsSince = startedFrom === main.copy ? readyAt : Infinity;
     for (const { n, description } of world.writes) {
       if (!description) continue;
-      const times = heard.filter((each) => each === description).length;
+      const times = received.filter((each) => each === description).length;
       const isDue = made.includes(n) && followsSince < n && !hasOverflowed(process);
-      if (times > 1 || (isDue && times === 0)) yield `${name} heard "${n}" ${times} times`;
+      if (times > 1 || (isDue && times === 0)) yield `${name} received "${n}" ${times} times`;
     }
   }
 }
@@ -244,9 +244,18 @@ function* leaks({ network, living, loads }) {
   }
 }
 
-/** Runs every check, and returns the first few violations of each one that fails. */
-export async function findFaults(world) {
-  const checks = {
+/** Runs each check, and returns the first few violations of each one that fails. */
+export async function runChecks(world, checks) {
+  const faults = {};
+  for (const [name, check] of Object.entries(checks)) {
+    const found = [...(await check(world))];
+    if (found.length > 0) faults[name] = found.slice(0, 3);
+  }
+  return faults;
+}
+
+export const findFaults = (world) =>
+  runChecks(world, {
     causalOrder,
     nobodyWaitsForTheHung: ({ delayed }) => delayed,
     copiesAtRest,
@@ -259,11 +268,4 @@ export async function findFaults(world) {
     privateActions,
     subscribers,
     leaks,
-  };
-  const faults = {};
-  for (const [name, check] of Object.entries(checks)) {
-    const found = [...(await check(world))];
-    if (found.length > 0) faults[name] = found.slice(0, 3);
-  }
-  return faults;
-}
+  });

@@ -20,7 +20,7 @@ import {
   NAMES,
   noteArrival,
   noteSending,
-  wish,
+  pickSubscription,
   write,
   writesIn,
 } from './world';
@@ -103,7 +103,7 @@ function writeAndWait(world, page) {
   expectEnd(world, process, `settled ${n}`, settled, () => isRefused(n) || inMain().includes(n));
 }
 
-const announce = (world, page) =>
+const dispatchNews = (world, page) =>
   page.dispatch({ type: 'NEWS', payload: noteSending(world, page.process) });
 
 function follow(world, page, view) {
@@ -112,9 +112,9 @@ function follow(world, page, view) {
   page.dispatch(subscribeToWindowState(name, filter, { id, merge }));
 }
 
-function end(world, { name, process }, lastWords) {
-  process.ending = lastWords;
-  process.wire.end(lastWords);
+function end(world, { name, process }, finalMessages) {
+  process.ending = finalMessages;
+  process.wire.end(finalMessages);
   world.living.delete(name);
 }
 
@@ -145,23 +145,23 @@ const ANYWHERE = {
   edit: [5, edit],
   editShared: [1, (_, page, n) => page.set('Shared', n)],
   write: [8, (world, page) => write(world, page.process)],
-  tell: [6, (world, page) => world.random.pick([sendAnywhere, call, announce])(world, page)],
+  tell: [6, (world, page) => world.random.pick([sendAnywhere, call, dispatchNews])(world, page)],
   changeAndTell: [
     8,
     (world, page, n) => {
       edit(world, page, n);
       write(world, page.process);
-      world.random.pick([sendAnywhere, sendAnywhere, call, announce])(world, page);
+      world.random.pick([sendAnywhere, sendAnywhere, call, dispatchNews])(world, page);
     },
   ],
   wait: [4, (world, page) => world.random.pick([sendAndWait, writeAndWait])(world, page)],
-  follow: [3, (world, page) => follow(world, page, wish(world, page.name))],
+  follow: [3, (world, page) => follow(world, page, pickSubscription(world, page.name))],
   followSelection: [
     1,
     (world, page) => {
       const other = world.random.pick([...world.living.values()].filter(({ isAway }) => !isAway));
-      follow(world, page, wish(world, page.name, other.name, 'picked'));
-      follow(world, other, wish(world, other.name, page.name, 'wanted'));
+      follow(world, page, pickSubscription(world, page.name, other.name, 'picked'));
+      follow(world, other, pickSubscription(world, other.name, page.name, 'wanted'));
     },
   ],
   unfollow: [
@@ -195,7 +195,7 @@ const IN_WINDOWS = {
     },
   ],
   end: [1, (world, page) => end(world, page, world.random.pick(['first', 'late', 'never']))],
-  lastWords: [
+  sendAndEnd: [
     1,
     (world, page) => {
       write(world, page.process);
@@ -233,7 +233,7 @@ export async function play(world) {
   const { random, living } = world;
   const [main] = world.loads;
   // In some histories frames are delivered promptly, and in others many are in flight.
-  const pace = random.pick([2, 6, 20]);
+  const maxMoves = random.pick([2, 6, 20]);
   for (let step = 0; step < STEPS; step++) {
     const name = random.pick(NAMES);
     if (name === MAIN && (main.page.isAway || main.copy.isAway)) comeBack(world, main);
@@ -245,7 +245,7 @@ export async function play(world) {
     // The next event may fall in this same tick.
     if (random.chance(0.2)) continue;
     await runMicrotasks();
-    for (let moves = random.below(pace); moves > 0 && moveOne(world); moves--) {
+    for (let moves = random.below(maxMoves); moves > 0 && moveOne(world); moves--) {
       await runMicrotasks(random.pick([1, 3, 12]));
     }
     if (random.chance(0.1)) jest.advanceTimersByTime(random.pick([1, 10, 600]));

@@ -2,22 +2,30 @@
 import { connect } from 'electron-redux-comm';
 import { isStartUpRequest } from '../../../lib/link/transports/transport';
 
-/** Loads a page in `place`. `up` and `down` queue the frames in flight to and from the router. */
-export function createWire(network, place, windowName, onError) {
+/**
+ * Loads a page in `place`. `up` and `down` queue the frames in flight to and from the router.
+ * `admit` returns the page's permissions. `onFrame` gets all that main sends to the page.
+ */
+export function createWire(network, place, windowName, onError, { admit, onFrame } = {}) {
   const [up, down] = [[], []];
   let receive;
   let isCut = false;
   const session = network.router.open({
     place,
-    send: (frame) => isCut || down.push(frame),
+    send(frame) {
+      onFrame?.(frame);
+      if (!isCut) down.push(frame);
+    },
     defaultName: () => windowName,
-    admit() {},
+    admit: () => admit?.(),
   });
   const transport = {
     send(frame) {
       if (isCut) return;
       if (!isStartUpRequest(frame)) return void up.push(frame);
-      return session.answer(frame);
+      const reply = session.answer(frame);
+      if (reply) onFrame?.(reply);
+      return reply;
     },
     listen: (listener) => (receive = listener),
   };
@@ -36,15 +44,15 @@ export function createWire(network, place, windowName, onError) {
      * Ends the page. Its final messages arrive before the router learns of that (`'first'`),
      * afterwards, as can happen in Electron (`'late'`), or not at all (`'never'`).
      */
-    end(lastWords) {
+    end(finalMessages) {
       for (const link of [network.main, connection]) link.flush();
       isCut = true;
       this.isHung = false;
       down.length = 0;
       // Electron accepts no hello from a page that is gone.
       const hasJoined = network.router.members().some(({ port }) => port.place === place);
-      const isLate = lastWords === 'late' && hasJoined && !up.some(isHello);
-      if (lastWords === 'never') up.length = 0;
+      const isLate = finalMessages === 'late' && hasJoined && !up.some(isHello);
+      if (finalMessages === 'never') up.length = 0;
       if (!isLate) up.splice(0).forEach(session.receive);
       session.close();
     },

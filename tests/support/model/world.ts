@@ -22,7 +22,7 @@ export const isRefused = (n) => n % 11 === 0;
  * The state subscriptions that the process `own` may make to the process `name`. `at` is the path
  * at which the result is merged, given only if nothing else writes there.
  */
-export const WISHES = {
+export const SUBSCRIPTIONS = {
   own: (name) => ({ filter: { App: `From-${name}` }, at: [`From-${name}`] }),
   // Every process merges this into the same path, so it creates real cycles.
   shared: () => ({ filter: { Shared: true } }),
@@ -143,7 +143,7 @@ export function makePage(world, process) {
   const views = new Map();
   const subscribeTo = [];
   for (let count = random.below(4); count > 0; count--) {
-    const view = { ...wish(world, name), madeAt: 0 };
+    const view = { ...pickSubscription(world, name), madeAt: 0 };
     if (views.has(view.key)) continue;
     views.set(view.key, view);
     const { filter: stateFilter, id, merge } = view;
@@ -204,13 +204,13 @@ export function makeCopy(world, process) {
   world.copies.push((process.copy = copy));
 }
 
-export function wish(
+export function pickSubscription(
   { random },
   own,
   name = random.pick(NAMES),
-  id = random.pick(Object.keys(WISHES)),
+  id = random.pick(Object.keys(SUBSCRIPTIONS)),
 ) {
-  return { name, id, key: name + id, ...WISHES[id](name, own, random) };
+  return { name, id, key: name + id, ...SUBSCRIPTIONS[id](name, own, random) };
 }
 
 /** The numbers of the writes in a state of the shared store, each as often as it was applied. */

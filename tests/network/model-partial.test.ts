@@ -1,0 +1,22 @@
+/**
+ * A model-based test of partial sync and permissions. It plays random histories in which whole,
+ * partial and restricted windows write, change their filters, reload, crash and hang.
+ * `support/model/seeds.ts` says how to choose the histories.
+ */
+import { findFaults } from '../support/model/partial/checks';
+import { play } from '../support/model/partial/events';
+import { failuresOf, seedBatches } from '../support/model/seeds';
+import { createWorld } from '../support/model/partial/world';
+import { watchConsole } from '../support/network';
+
+const model = { createWorld, play, findFaults };
+const BATCHES = seedBatches({ quick: 15, full: 200 });
+
+// The model's reducer gives a different result in each process, so the library logs warnings.
+watchConsole();
+beforeEach(() => jest.useFakeTimers());
+afterEach(() => jest.useRealTimers());
+
+test.each(BATCHES)('the random histories from seed %i break no invariant', async (_, seeds) => {
+  expect(await failuresOf(model, seeds)).toEqual({});
+});
