@@ -15,7 +15,7 @@ import './app.css';
 
 export function App({ client }: { client: Client }): ReactNode {
   const clientState = useSyncExternalStore(client.subscribe, client.getState);
-  const { trace, openError, sendError } = clientState;
+  const { trace, openError, saveError, sendError } = clientState;
   const recordingState = trace?.recordingState ?? clientState;
   const [tab, setTab] = useState<Tab>('Windows');
 
@@ -38,7 +38,16 @@ export function App({ client }: { client: Client }): ReactNode {
           <Icon name="graph" /> electron-redux-comm
         </h1>
         <Tabs current={tab} onChange={setTab} />
-        {openError || trace ? (
+        {saveError ? (
+          <div className="banner">
+            <p role="alert" title={saveError} className="badge clipped" data-tone="bad">
+              {saveError}
+            </p>
+            <button className="link" onClick={client.dismissSaveError}>
+              Dismiss
+            </button>
+          </div>
+        ) : openError || trace ? (
           <div className="banner">
             <p
               role={openError ? 'alert' : 'status'}

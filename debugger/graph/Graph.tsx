@@ -7,9 +7,11 @@ import { MAX_BOXES, type Group } from '../model/window-groups';
 import { shortenName } from '../model/format-window-names';
 import { addCosts, type Cost } from '../model/traffic-rates';
 import type { Topology } from '../model/topology';
+import { marksOf } from '../model/window-access';
+import { toneOf } from '../ui/Badge';
 import { moveFocusOnArrowKey } from '../ui/roving-tabindex';
-import { BOX_HEIGHT, curveBetween, MAX_LABEL_LENGTH, placeBoxes, sizeFor } from './layout';
-import type { Box, Curve } from './layout';
+import { curveBetween, MAX_LABEL_LENGTH, placeBoxes, sizeFor } from './layout';
+import type { Box, BoxContent, Curve } from './layout';
 
 interface GraphProps {
   topology: Topology;
@@ -41,8 +43,12 @@ export const Graph = memo(function Graph({
 }: GraphProps): ReactNode {
   const { width, height } = sizeFor(groups.length);
   const names = topology.nodes.map(({ name }) => name);
-  const labels = groups.map((group) => labelOf(group, names));
-  const places = placeBoxes(labels);
+  // The members of a group all have the same marks.
+  const contents = groups.map((group) => ({
+    label: labelOf(group, names),
+    marks: marksOf(group.members[0]!),
+  }));
+  const places = placeBoxes(contents);
   const boxOf = (group: Group): Box => places[groups.indexOf(group)]!;
 
   return (
@@ -69,7 +75,7 @@ export const Graph = memo(function Graph({
             <NodeShape
               key={group.key}
               group={group}
-              label={labels[index]!}
+              content={contents[index]!}
               box={boxOf(group)}
               isFirst={index === 0}
               isSelected={group.key === selected}
@@ -84,7 +90,7 @@ export const Graph = memo(function Graph({
         <span data-tone={TONES.direct} title="Global Actions, calls, synced and shared state">
           direct
         </span>
-        <span data-tone="warn">waiting, stale or hidden</span>
+        <span data-tone="warn">waiting, stale, hidden or denied</span>
       </figcaption>
     </figure>
   );
@@ -177,7 +183,7 @@ function ArrowShape({ arrow, curve: { path, middle, tip }, isFaded }: ArrowProps
 
 interface NodeProps {
   group: Group;
-  label: string;
+  content: BoxContent;
   box: Box;
   isFirst: boolean;
   isSelected: boolean;
@@ -186,27 +192,40 @@ interface NodeProps {
 
 function NodeShape({
   group,
-  label,
-  box: { x, y, width },
+  content: { label, marks },
+  box: { x, y, width, height },
   isFirst,
   isSelected,
   onPress,
 }: NodeProps): ReactNode {
+  const labelY = marks.length > 0 ? -6 : 0;
   return (
     <g
       className="node"
       role="button"
       tabIndex={isFirst ? 0 : -1}
       aria-label={nameOf(group)}
+      aria-description={marks.join(', ') || undefined}
       aria-pressed={isSelected}
       data-presence={group.members[0]!.presence}
       transform={`translate(${x} ${y})`}
       onClick={onPress}
       onKeyDown={({ key }) => (key === 'Enter' || key === ' ') && onPress()}
     >
-      <rect x={-width / 2} y={-BOX_HEIGHT / 2} width={width} height={BOX_HEIGHT} rx={7} />
-      <circle cx={13 - width / 2} r={3} />
-      <text x={6}>{label}</text>
+      <rect x={-width / 2} y={-height / 2} width={width} height={height} rx={7} />
+      <circle cx={13 - width / 2} cy={labelY} r={3} />
+      <text x={6} y={labelY}>
+        {label}
+      </text>
+      {marks.length > 0 && (
+        <text className="marks" y={9}>
+          {marks.map((mark, index) => (
+            <tspan key={mark} data-tone={toneOf(mark)} dx={index > 0 ? 5 : 0}>
+              {mark}
+            </tspan>
+          ))}
+        </text>
+      )}
     </g>
   );
 }

@@ -39,11 +39,13 @@ export function Subscriptions({
       <ul>
         <Paged items={() => list} total={list.length}>
           {(subscription) => {
-            const { key, status, perSecond, bytes, actionTypes, filter, withheld } = subscription;
+            const { key, status, perSecond, bytes, actionTypes, filter, withheld, denial } =
+              subscription;
             const state = tracks.get(keyOfTrack(subscription.publisher, 'store'))?.current;
             const warnings = withheld
               ? [`The publisher’s expose leaves out ${withheld.join(', ')}.`]
               : suggestKeys(filter, state);
+            if (denial) warnings.unshift(denial);
             return (
               <li key={key} className="subscription">
                 <header>

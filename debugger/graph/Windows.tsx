@@ -1,6 +1,6 @@
 /**
  * The Windows tab: the `Graph` (positioned by `layout.ts`), and under it the selected window's
- * `Subscriptions` and `RecentActions`.
+ * `Access`, `Subscriptions` and `RecentActions`.
  */
 import { useMemo, useState, type ReactNode } from 'react';
 import { ELECTRON_PROCESS_NAME } from '../../lib/link/window-names';
@@ -9,10 +9,12 @@ import { groupNodes } from '../model/window-groups';
 import type { RecordingState } from '../model/panel-data';
 import { suggestName } from '../model/suggestions';
 import type { Subscription } from '../model/topology';
+import { marksOf } from '../model/window-access';
 import { Badge } from '../ui/Badge';
 import { Empty } from '../ui/Empty';
 import { Name } from '../ui/Name';
 import { moveFocusOnArrowKey } from '../ui/roving-tabindex';
+import { Access } from './Access';
 import { Graph } from './Graph';
 import { RecentActions } from './RecentActions';
 import { Subscriptions } from './Subscriptions';
@@ -56,6 +58,9 @@ export function Windows({ recordingState, onShowTraffic, onTryFilter }: WindowsP
             </h2>
             {node.isUtility && <Badge word="utility process" />}
             {node.presence !== 'store' && <Badge word={node.presence} />}
+            {marksOf(node).map((mark) => (
+              <Badge key={mark} word={mark} />
+            ))}
             <button className="link end" onClick={() => onShowTraffic(node.name)}>
               Show its traffic
             </button>
@@ -66,6 +71,7 @@ export function Windows({ recordingState, onShowTraffic, onTryFilter }: WindowsP
                 {CAVEATS[node.presence]} {suggestName(node.name, nodes)}
               </p>
             )}
+            <Access node={node} />
             <Subscriptions
               title="Subscriptions"
               otherEnd="publisher"

@@ -7,6 +7,13 @@ export interface Point {
 
 export interface Box extends Point {
   width: number;
+  height: number;
+}
+
+/** What a box holds: a label, and under it a line of marks that may be empty. */
+export interface BoxContent {
+  label: string;
+  marks: readonly string[];
 }
 
 export interface Curve {
@@ -17,9 +24,10 @@ export interface Curve {
   tip: Point & { angle: number };
 }
 
-export const BOX_HEIGHT = 28;
 export const MAX_LABEL_LENGTH = 16;
 
+const BOX_HEIGHT = 28;
+const MARKED_BOX_HEIGHT = 38;
 const LANE_WIDTH = 40;
 const CURVE_SEGMENTS = 100;
 
@@ -30,19 +38,20 @@ export function sizeFor(count: number): { width: number; height: number } {
 }
 
 /** Places the boxes around an ellipse, starting at the top. */
-export function placeBoxes(labels: string[]): Box[] {
-  const { width, height } = sizeFor(labels.length);
-  const count = labels.length;
+export function placeBoxes(contents: BoxContent[]): Box[] {
+  const { width, height } = sizeFor(contents.length);
+  const count = contents.length;
   // Two boxes go left and right, which leaves more room for arrows.
   const first = count === 2 ? Math.PI : -Math.PI / 2;
   const reach = count > 1 ? 1 : 0;
-  return labels.map((label, index) => {
+  return contents.map(({ label, marks }, index) => {
     const angle = first + (2 * Math.PI * index) / count;
-    const boxWidth = Math.max(label.length * 7 + 34, 68);
+    const boxWidth = Math.max(label.length * 7 + 34, marks.join(' ').length * 4.6 + 16, 68);
     return {
       x: width / 2 + reach * Math.cos(angle) * ((width - boxWidth) / 2 - 12),
       y: height / 2 + reach * Math.sin(angle) * (height / 2 - 28) + (count === 3 ? 24 : 0),
       width: boxWidth,
+      height: marks.length > 0 ? MARKED_BOX_HEIGHT : BOX_HEIGHT,
     };
   });
 }
@@ -88,5 +97,5 @@ function loopOn({ x, y }: Point, lane: number): (fraction: number) => Point {
 }
 
 function isNear(box: Box, { x, y }: Point): boolean {
-  return Math.abs(x - box.x) < box.width / 2 + 3 && Math.abs(y - box.y) < BOX_HEIGHT / 2 + 3;
+  return Math.abs(x - box.x) < box.width / 2 + 3 && Math.abs(y - box.y) < box.height / 2 + 3;
 }

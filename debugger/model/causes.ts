@@ -36,6 +36,12 @@ export function readWhy(why: string | undefined): Why {
   }
 }
 
+/** If `answer` is main's refusal of `write`, the write's own row gets the reason too. */
+function markRefusedWrite(write: Entry, { seq, kind, to, problem }: Entry): void {
+  if (problem && seq !== undefined && write.seq === seq && write.kind === kind && write.from === to)
+    write.problem ??= { status: 'refused', reason: problem.reason };
+}
+
 export function createCauseTracker(): CauseTracker {
   const entriesByKey = new Map<string, Entry>();
   const keys = new WeakMap<Entry, string>();
@@ -83,7 +89,10 @@ export function createCauseTracker(): CauseTracker {
         linkCause(earlier, entry);
         earlierEntries.set(entry, earlier);
       } else if (why) {
-        for (const cause of readWhy(why).causes) linkCause(find(entry.from, cause), entry);
+        for (const cause of readWhy(why).causes.map((each) => find(entry.from, each))) {
+          linkCause(cause, entry);
+          if (cause) markRefusedWrite(cause, entry);
+        }
       }
       entry.isFollowUp = !!earlier || (outcome === 'refused' && linkToRefusedAction(entry));
       addToIndex(entry, keyOf(entry.to, [serial, index]));

@@ -10,6 +10,7 @@
  * - `causes.ts`, `call-tracker.ts` and `merge-rows.ts` relate entries to each other.
  * - `state-history.ts` and `path-history.ts` rebuild past states.
  * - `topology.ts` and `traffic-rates.ts` supply the graph and the costs.
+ * - `window-access.ts` describes a window's part and permissions.
  *
  * The other files filter, format or parse for the panels.
  */
@@ -37,6 +38,8 @@ export interface ClientState extends RecordingState {
   trace?: { serial: number; name: string; text: string; recordingState: RecordingState };
   /** Why the last file did not open. */
   openError?: string;
+  /** Why the last `fetchTrace` failed. */
+  saveError?: string;
 }
 
 /** `subscribe` and `getState` are made for `useSyncExternalStore`. */
@@ -45,8 +48,9 @@ export interface Client {
   getState(): ClientState;
   /** Asks main to send a Global Action. */
   send(target: string, action: unknown): void;
-  /** The text of the open trace, or else of main's recording. */
+  /** The text of the open trace, or else of main's recording. A failure also sets `saveError`. */
   fetchTrace(): Promise<string>;
+  dismissSaveError(): void;
   openTrace(name: string, contents: string | Uint8Array): void;
   closeTrace(): void;
   clear(): void;
@@ -58,7 +62,8 @@ const PULL_INTERVAL_MS = 100;
 export function createClient(transport: Transport): Client {
   const listeners = new Set<() => void>();
   const reader = createRecordingReader(Date.now);
-  const waitingForTrace: ((text: string) => void)[] = [];
+  /** Main answers each `save` exactly once, with `trace` or with `unsaved`. */
+  const waitingForTrace: { resolve(text: string): void; reject(error: Error): void }[] = [];
   let cancelPull: (() => void) | undefined;
   let isStopped = false;
   let clientState: ClientState = EMPTY_RECORDING;
@@ -94,10 +99,15 @@ export function createClient(transport: Transport): Client {
         return update(reader.applyReport(notice));
       case 'unsent':
         return update({ sendError: notice.error.message });
+      case 'unsaved': {
+        const saveError = `The trace was not saved: ${notice.error.message}`;
+        waitingForTrace.shift()?.reject(new Error(saveError));
+        return update({ saveError });
+      }
       case 'trace': {
         const text = JSON.parse(body) as string;
         return notice.name === undefined
-          ? waitingForTrace.shift()?.(text)
+          ? waitingForTrace.shift()?.resolve(text)
           : openTrace(notice.name, text);
       }
       case 'answer':
@@ -134,11 +144,13 @@ export function createClient(transport: Transport): Client {
       }
     },
     fetchTrace: () =>
-      new Promise((resolve) => {
+      new Promise((resolve, reject) => {
+        update({ saveError: undefined });
         if (clientState.trace) return resolve(clientState.trace.text);
-        waitingForTrace.push(resolve);
+        waitingForTrace.push({ resolve, reject });
         request({ kind: 'save' });
       }),
+    dismissSaveError: () => update({ saveError: undefined }),
     openTrace,
     closeTrace: () => update({ trace: undefined, openError: undefined }),
     clear: () => update({ log: reader.clear() }),

@@ -2,10 +2,12 @@
  * Gives each message its row kind, title and content in the timeline. A new topic or message kind
  * fails to compile until it is described here, or listed in `exhaustive-message-kinds.ts`.
  */
-import type { CommErrorPayload } from '../../lib/errors';
+import { toPayload, type CommErrorPayload } from '../../lib/errors';
+import { readDenial } from '../../lib/link/permissions';
 import type {
   CallMessage,
   Messages,
+  PartialView,
   ReplicaMessage,
   SubscriptionMessage,
   Topic,
@@ -13,8 +15,10 @@ import type {
 } from '../../lib/link/protocol';
 import { ignoreUnknownKind, rejectUnknownKind } from '../../lib/link/unknown-kind';
 import type { Change } from '../../lib/shared/write-patches';
+import { IF_IT_CHANGES, SET_SYNC_FILTER } from '../../lib/store/slice/action-types';
 import { isPlainObject } from '../../lib/values/container-kinds';
 import { formatCount } from './format';
+import { formatFilter } from './window-access';
 
 /** The kinds of row, in the order of the timeline's filter buttons. */
 export const ROW_KINDS = [
@@ -41,6 +45,8 @@ export interface Description {
    * used.
    */
   title: string;
+  /** Shown after the title, before the preview. */
+  note?: string;
   /** Shown as a tree. */
   value?: unknown;
   /** Previewed beside the title instead of `value`. An explicit `undefined` means no preview. */
@@ -53,6 +59,8 @@ export interface Description {
   isBookkeeping?: boolean;
   /** Set on a window's write to a shared store. */
   isWrite?: boolean;
+  /** Set on any write to synced slices or a shared store, and on main's refusal of that write. */
+  seq?: number;
 }
 
 /**
@@ -70,6 +78,7 @@ const DESCRIBERS: { [T in Exclude<Topic, 'inspect'>]: Describer<T> } = {
   replica: (message) => ({
     ...describeReplica(message),
     isBookkeeping: isReplicaBookkeeping(message),
+    seq: message.kind === 'write' || message.kind === 'refused' ? message.seq : undefined,
   }),
   call: describeCall,
   receipt: () => ({ kind: 'other', title: 'receipt', isBookkeeping: true }),
@@ -77,11 +86,13 @@ const DESCRIBERS: { [T in Exclude<Topic, 'inspect'>]: Describer<T> } = {
 
 export function describe(topic: string, message: unknown): Description {
   try {
-    const describer = DESCRIBERS[topic as keyof typeof DESCRIBERS];
-    const description = isPlainObject(message) ? describer(message as never) : undefined;
+    const description =
+      Object.hasOwn(DESCRIBERS, topic) && isPlainObject(message)
+        ? DESCRIBERS[topic as keyof typeof DESCRIBERS](message as never)
+        : undefined;
     if (typeof description?.title === 'string') return description;
   } catch {
-    // The message is malformed, or its topic or kind is unknown.
+    // The message is malformed, or its kind is unknown.
   }
   return { kind: 'other', title: topic, value: message };
 }
@@ -147,7 +158,7 @@ function describeReplica(message: ReplicaMessage): Description {
   };
   switch (message.kind) {
     case 'write': {
-      if (isSync && !message.error) return describeAction(kind, message.change as WireAction);
+      if (isSync && !message.error) return describeSyncedWrite(message.change as WireAction);
       const { description, patch } = (message.change ?? {}) as Change;
       return { ...titled('write', description), patch, error: message.error, isWrite: true };
     }
@@ -157,15 +168,23 @@ function describeReplica(message: ReplicaMessage): Description {
       return titled('lost a race, try again');
     case 'event':
       return describeAction(kind, message.event as WireAction);
-    case 'update':
-      return {
-        ...titled(message.patch ? 'update' : 'confirm', message.note),
-        patch: message.patch,
-      };
-    case 'snapshot':
-      return { ...titled('snapshot'), value: message.state };
-    case 'open':
-      return { ...titled('open'), value: message.part };
+    case 'update': {
+      const { partial, patch, note } = message;
+      const title = partial ? 'new part' : patch ? 'update' : 'confirm';
+      return { ...titled(title, note), patch };
+    }
+    case 'snapshot': {
+      const { partial, state } = message;
+      const title = partial ? 'snapshot of its part' : 'snapshot';
+      return { ...titled(title), value: state, error: readDenialIn(partial) };
+    }
+    case 'open': {
+      const { part: slices, filter } = message;
+      if (filter === undefined) return { ...titled('open'), value: slices };
+      const stateFilter: unknown = JSON.parse(filter);
+      const note = `${slices!.join(', ')}, with the filter ${formatFilter(stateFilter)}`;
+      return { ...titled('open'), note, value: { slices, stateFilter }, previewValue: undefined };
+    }
     case 'refused':
     case 'unavailable':
       return { ...titled(message.kind), error: message.error };
@@ -182,6 +201,25 @@ function describeReplica(message: ReplicaMessage): Description {
   }
 }
 
+/** A window's write is one of the app's actions, or one of the two that a partial window adds. */
+function describeSyncedWrite(change: WireAction | undefined): Description {
+  const kind = 'sync';
+  if (change?.type === SET_SYNC_FILTER) {
+    const filter: unknown = JSON.parse(change.payload as string);
+    const note = formatFilter(filter);
+    return { kind, title: 'setSyncFilter', note, value: filter, previewValue: undefined };
+  }
+  if (change?.type === IF_IT_CHANGES) {
+    const note = '(only if it changes a synced slice)';
+    return { ...describeAction(kind, change.payload as WireAction), note };
+  }
+  return describeAction(kind, change);
+}
+
+/** Main sends a window the slices that it may read, and names the others in the same message. */
+const readDenialIn = (partial: PartialView | undefined): CommErrorPayload | undefined =>
+  partial?.denied.length ? toPayload(readDenial(partial.denied), 'NOT_ALLOWED') : undefined;
+
 function isReplicaBookkeeping(message: ReplicaMessage): boolean {
   switch (message.kind) {
     case 'write':
@@ -190,8 +228,10 @@ function isReplicaBookkeeping(message: ReplicaMessage): boolean {
     case 'retry':
       return false;
     case 'update':
+      if (message.partial) return false;
       // A synced action has a row of its own, so the update that results from it adds nothing.
-      return !message.patch || message.name === 'sync';
+      // With `changedBy`, the window was sent no such action. A partial window never is.
+      return !message.patch || (message.name === 'sync' && !message.changedBy);
     case 'open':
     case 'waive':
     case 'ask':

@@ -37,6 +37,8 @@ export interface Entry extends Timestamp {
   isBookkeeping?: boolean;
   /** Set on a window's write to a shared store. */
   isWrite?: boolean;
+  /** Set on any write to synced slices or a shared store, and on main's refusal of that write. */
+  seq?: number;
   /**
    * What happened to this Global Action later: for example, it was held and then delivered. The
    * later event also has an entry of its own.
@@ -152,7 +154,7 @@ export function readMessage(id: number, parcel: Parcel, text: string): [Entry, u
   else if (error)
     problem = { status: outcome === 'sent' ? 'failed' : outcome, reason: formatError(error) };
 
-  const { kind, isBookkeeping, isWrite } = description;
+  const { kind, isBookkeeping, isWrite, seq } = description;
   const size = fullSize ?? text.length;
   return [
     {
@@ -170,6 +172,7 @@ export function readMessage(id: number, parcel: Parcel, text: string): [Entry, u
       problem,
       isBookkeeping,
       isWrite,
+      seq,
       why,
     },
     message,
@@ -239,7 +242,8 @@ function headline(description: Description, hasValues: boolean): [title: string,
   if (description.patch === undefined) {
     const previewValue =
       'previewValue' in description ? description.previewValue : description.value;
-    return [title, hasValues && previewValue !== undefined ? preview(previewValue) : ''];
+    const value = hasValues && previewValue !== undefined ? preview(previewValue) : '';
+    return [title, [shorten(description.note ?? '', 200), value].filter(Boolean).join(' ')];
   }
   const [first, ...others] = takeFirst(changesOf(description.patch), 4);
   if (!first) return [title, ''];

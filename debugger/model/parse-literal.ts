@@ -174,7 +174,7 @@ function writeValue(value: unknown, indent: string): string {
   return lines.length > 0 ? `{\n${lines.join('')}${indent}}` : '{}';
 }
 
-function writeKey(key: string): string {
+export function writeKey(key: string): string {
   if (key === SHAPE_FILTER_KEY) return '[SHAPE_FILTER_KEY]';
   return /^[a-z_$][\w$]*$/i.test(key) ? key : JSON5.stringify(key);
 }

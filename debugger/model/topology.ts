@@ -2,18 +2,23 @@
  * Builds the data for the graph: the processes, their subscriptions, and the traffic between them.
  */
 import { encode } from '../../lib/codec/encode';
-import type { Process } from '../../lib/debugger/protocol';
+import type { Process, RecordedPermissions } from '../../lib/debugger/protocol';
 import { ELECTRON_PROCESS_NAME } from '../../lib/link/window-names';
 import type { Inspection } from '../../lib/link/protocol';
 import { isPlainObject } from '../../lib/values/container-kinds';
 import { MAX_DEPTH } from './decode-with-placeholders';
 import { addCosts, ZERO_COST, type Cost, type Flow, type Rates } from './traffic-rates';
+import { findDenial } from './window-access';
 
 export interface Node {
   name: string;
   /** An absent window is shown if someone subscribes to it, or an action is held for it. */
   presence: 'store' | 'no store' | 'absent';
   isUtility?: boolean;
+  /** The slices that the store syncs, and its filter, as the store itself reports them. */
+  sync?: Inspection['sync'];
+  /** Set if the window is restricted. */
+  permissions?: RecordedPermissions;
   /** The store's own record of its Global Actions. Empty unless `debug` is enabled. */
   history: Inspection['history'];
   sent: Cost;
@@ -26,10 +31,13 @@ export interface Subscription extends Cost {
   subscriber: string;
   /**
    * The status that the subscriber reports. If the publisher's `expose` withholds what was asked
-   * for, this is `hidden` or `partly hidden` instead.
+   * for, this is `hidden` or `partly hidden` instead. If the subscriber's permissions leave it out,
+   * this is `denied` or `partly denied`.
    */
   status: string;
   withheld?: string[];
+  /** Says which permission the subscriber lacks. */
+  denial?: string;
   /** A state subscription has an `id` and a `filter`. An action subscription has `actionTypes`. */
   id?: string;
   filter?: unknown;
@@ -68,13 +76,15 @@ export function buildTopology(inputs: TopologyInputs, last: Topology): Topology 
   for (const name of [...inputs.awaited, ...subscriptions.map(({ publisher }) => publisher)]) {
     nodes.set(name, { ...absent, name });
   }
-  for (const { name, hasStore, isUtility } of inputs.processes) {
-    const history = inputs.inspections.get(name)?.history ?? [];
+  for (const { name, hasStore, isUtility, permissions } of inputs.processes) {
+    const { history = [], sync } = inputs.inspections.get(name) ?? {};
     nodes.set(name, {
       ...absent,
       name,
       presence: hasStore ? 'store' : 'no store',
       isUtility,
+      sync,
+      permissions,
       history,
     });
   }
@@ -115,7 +125,14 @@ function listSubscriptions({ processes, inspections, rates }: TopologyInputs): S
         status: hidden.isAll ? 'hidden' : 'partly hidden',
         withheld: hidden.parts,
       };
-      return { ...rest, ...cost, ...hiddenStatus, key, publisher, subscriber };
+      const subscription = { ...rest, ...cost, ...hiddenStatus, key, publisher, subscriber };
+      const { permissions } = processes.find(({ name }) => name === subscriber) ?? {};
+      // `denial` is cleared first, because `rest` comes from a page and may have any field.
+      return {
+        ...subscription,
+        denial: undefined,
+        ...(permissions && findDenial(subscription, permissions)),
+      };
     }),
   );
   return subscriptions.sort((a, b) => compare(a.key, b.key));
@@ -125,12 +142,16 @@ function listSubscriptions({ processes, inspections, rates }: TopologyInputs): S
  * Validates a store's answer. It comes from a page, and a malformed answer must not break the
  * debugger.
  */
-export function isInspection({ subscriptions, history, withheld = [] }: Inspection): boolean {
+export function isInspection({ subscriptions, history, withheld = [], sync }: Inspection): boolean {
   const areStrings = (values: unknown): boolean =>
     Array.isArray(values) && values.every((value) => typeof value === 'string');
   const areAll = <Item>(items: Item[], test: (item: Item) => boolean): boolean =>
     Array.isArray(items) && items.every((item) => isPlainObject(item) && test(item));
   return (
+    areAll(
+      sync === undefined ? [] : [sync],
+      ({ slices, stateFilter = {} }) => areStrings(slices) && isPlainObject(stateFilter),
+    ) &&
     areAll(
       subscriptions,
       ({ windowName, status, id = '', actionTypes = [], version = 0, serial = 0 }) =>

@@ -1,6 +1,7 @@
 /** Groups similar windows into one box of the graph when there are too many to draw. */
 import { ELECTRON_PROCESS_NAME } from '../../lib/link/window-names';
 import type { Node, Topology } from './topology';
+import { marksOf } from './window-access';
 
 export interface Group {
   /** For a group of one window, this is the window's name. */
@@ -40,10 +41,11 @@ export function groupNodes({ nodes, subscriptions }: Topology): Group[] {
     if (groups.length <= MAX_BOXES) break;
     const merged = new Map<unknown, Group>();
     for (const group of groups) {
-      const [{ name, presence }] = group.members as [Node];
+      const [node] = group.members as [Node];
+      const { name, presence } = node;
       const [similarityKey, stem] = grouping(name);
       const staysApart = group.members.length > 1 || name === ELECTRON_PROCESS_NAME;
-      const key = staysApart ? group : `\n${presence}\n${similarityKey}`;
+      const key = staysApart ? group : `\n${presence}\n${marksOf(node).join()}\n${similarityKey}`;
       const first = merged.get(key);
       merged.set(
         key,

@@ -4,7 +4,7 @@
 import { useContext, useMemo, type ReactNode } from 'react';
 import { read } from '../../lib/values/maps';
 import { contentOf, type Entry, type Track } from '../model/entries';
-import { formatSize, formatTime } from '../model/format';
+import { formatSize, formatTime, shorten } from '../model/format';
 import { authorsOf } from '../model/path-history';
 import type { RecordingState } from '../model/panel-data';
 import { findEntries } from '../model/entry-log';
@@ -77,6 +77,7 @@ export function Details({ entry, recordingState, onSelect, onHistory }: DetailsP
         <div className="scroll">
           <ErrorBoundary>
             {call && <Label>Arguments</Label>}
+            {content.note && <p className="muted">{shorten(content.note, 500)}</p>}
             {content.patch === undefined ? (
               <Content entry={entry} value={content.value} />
             ) : (

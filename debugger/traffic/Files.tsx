@@ -7,8 +7,16 @@ import { shortcutLabel, useShortcuts } from '../ui/useShortcuts';
 export function Files({ client }: { client: Client }): ReactNode {
   const picker = useRef<HTMLInputElement>(null);
   const pick = (): void => picker.current!.click();
-  const save = (): void => void client.fetchTrace().then((text) => download('trace.json', [text]));
   useShortcuts({ s: save, o: pick });
+
+  function save(): void {
+    client.fetchTrace().then(
+      (text) => download('trace.json', [text]),
+      () => {
+        // The top bar shows the client's `saveError`.
+      },
+    );
+  }
 
   async function open({ currentTarget }: ChangeEvent<HTMLInputElement>): Promise<void> {
     const [file] = currentTarget.files!;

@@ -2,10 +2,14 @@
 import type { ReactNode } from 'react';
 
 const STATUS_TONES = new Map([
+  ['partial', 'special'],
+  ['restricted', 'keyword'],
   ['live', 'good'],
   ['ok', 'good'],
   ['delivered', 'good'],
   ['held', 'warn'],
+  ['denied', 'warn'],
+  ['partly denied', 'warn'],
   ['hidden', 'warn'],
   ['partly hidden', 'warn'],
   ['pending', 'warn'],

@@ -3,6 +3,7 @@
  * they are, so their kinds and field names must not change.
  */
 import type { CommErrorPayload } from '../errors.js';
+import type { Permissions } from '../link/permissions.js';
 import type { RouterEvent } from '../router/types.js';
 
 /** The debugger's own channel. Main listens on it only in the debugger's `WebContents`. */
@@ -23,6 +24,9 @@ export type Request =
   /** Asks for the recording as the text of a trace file. */
   | { kind: 'save' };
 
+/** A window's permissions as JSON. `dispatch` is a function, so only its presence is recorded. */
+export type RecordedPermissions = Omit<Permissions, 'dispatch'> & { dispatch?: true };
+
 /** A process that has joined. */
 export interface Process {
   /** The name that recorded messages use. For main, that is always `ELECTRON_PROCESS_NAME`. */
@@ -31,6 +35,8 @@ export interface Process {
   storeName: string;
   hasStore: boolean;
   isUtility?: boolean;
+  /** Set if the process is restricted. They come from main's router, never from the page. */
+  permissions?: RecordedPermissions;
 }
 
 /**
@@ -90,6 +96,8 @@ export type Notice =
   | RecordedNotice
   /** Main rejected a request, typically a `send` with an invalid action or target. */
   | { kind: 'unsent'; error: CommErrorPayload }
+  /** Answers a `save` that failed. */
+  | { kind: 'unsaved'; error: CommErrorPayload }
   /** Ends the answer to a `pull`. */
   | Report
   /**

@@ -15,7 +15,7 @@ import type { Link } from '../link/types.js';
 import type { Member, Router, RouterEvent } from '../router/types.js';
 import { nextSerial } from '../values/next-serial.js';
 import { createSubscriptionPoller } from './subscription-poller.js';
-import type { Process, NoticeWithBody } from './protocol.js';
+import type { Process, NoticeWithBody, RecordedPermissions } from './protocol.js';
 import { createTrafficBuffer, type TrafficBuffer } from './traffic-buffer.js';
 import { writeTrace } from './trace-file.js';
 
@@ -115,12 +115,18 @@ export function createRecording(
     );
   }
 
+  function permissionsOf(id: number): RecordedPermissions {
+    const { dispatch, ...data } = findRouter()!.permissionsOf(id);
+    return dispatch ? { ...data, dispatch: true } : data;
+  }
+
   const listProcesses = (): Process[] =>
     listMembers().map(({ peer, sender }) => ({
       name: sender.name,
       storeName: peer.name,
       hasStore: !!peer.store,
       isUtility: peer.isProcess,
+      permissions: peer.isRestricted && permissionsOf(peer.id),
     }));
 
   function addConsumer(onAnswer?: (answer: NoticeWithBody) => void): () => void {

@@ -23,7 +23,7 @@ export interface PageServerOptions {
 }
 
 export interface PageServer {
-  /** Handles a request from the page. It never throws: an error goes back as an `unsent` notice. */
+  /** Handles a request from the page. It never throws: an error goes back as a notice. */
   receive(request: unknown): void;
   /** Makes the page show a trace. The trace is sent with the answer to the next `pull`. */
   show(name: string, trace: string): void;
@@ -66,8 +66,8 @@ export function servePage(options: PageServerOptions): PageServer {
     link.send([target], 'action', action);
   }
 
-  function sendError(thrown: unknown): void {
-    send(writeNotice({ kind: 'unsent', error: toPayload(thrown, 'INVALID_MESSAGE') }));
+  function sendError(kind: 'unsent' | 'unsaved', thrown: unknown): void {
+    send(writeNotice({ kind, error: toPayload(thrown, 'INVALID_MESSAGE') }));
   }
 
   function handle(request: Request): void {
@@ -78,7 +78,7 @@ export function servePage(options: PageServerOptions): PageServer {
         return void recording
           .toTrace()
           .then((trace) => send(writeTraceNotice(trace)))
-          .catch(sendError);
+          .catch((thrown) => sendError('unsaved', thrown));
       case 'pull':
         return handlePull(request);
       default:
@@ -93,7 +93,7 @@ export function servePage(options: PageServerOptions): PageServer {
       try {
         handle(JSON.parse(text as string) as Request);
       } catch (thrown) {
-        sendError(thrown);
+        sendError('unsent', thrown);
       }
     },
     show: (name, trace) => void (pendingTraceNotice = writeTraceNotice(trace, name)),

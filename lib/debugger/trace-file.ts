@@ -75,7 +75,29 @@ const areStrings = (...values: unknown[]): boolean =>
   values.every((value) => typeof value === 'string');
 
 const isProcess = (value: unknown): value is Process =>
-  isPlainObject(value) && areStrings(value.name, value.storeName);
+  isPlainObject(value) &&
+  areStrings(value.name, value.storeName) &&
+  (value.permissions === undefined || arePermissions(value.permissions));
+
+function arePermissions(value: unknown): boolean {
+  if (!isPlainObject(value)) return false;
+  const {
+    read = {},
+    dispatch = true,
+    shared = {},
+    actionTypes = [],
+    calls = [],
+    peers = [],
+  } = value;
+  return (
+    isPlainObject(read) &&
+    dispatch === true &&
+    isPlainObject(shared) &&
+    [actionTypes, calls, peers, Object.values(shared)].every(
+      (list) => Array.isArray(list) && list.every((item) => typeof item === 'string'),
+    )
+  );
+}
 
 /** Whether `value` is `undefined`, or an object that has a string under each of these keys. */
 const isAbsentOrHasStrings = (value: unknown, ...keys: string[]): boolean =>

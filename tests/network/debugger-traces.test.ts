@@ -154,3 +154,34 @@ test.each([
   expect(tool.getState().openError).toMatch(message);
   expect(tool.getState().trace).toBeUndefined();
 });
+
+test('a save that fails rejects with the reason, and the next save gets its own trace', async () => {
+  const recording = record();
+  jest.spyOn(recording, 'toTrace').mockRejectedValueOnce(new RangeError('Invalid string length'));
+  const tool = openDebuggerOn(network, undefined, recording);
+  const outcomes = [];
+  const save = () =>
+    tool.fetchTrace().then(
+      (text) => outcomes.push(parseTrace(text)),
+      (error) => outcomes.push(error.message),
+    );
+  void save();
+  await tool.wait();
+  expect(outcomes).toEqual([expect.stringMatching('not saved: .*Invalid string length')]);
+  expect([tool.getState().saveError, tool.getState().sendError]).toEqual([outcomes[0], undefined]);
+
+  await runScenario();
+  void save();
+  await tool.wait();
+  expectScenario(outcomes[1]);
+  expect(tool.getState().saveError).toBeUndefined();
+});
+
+test('a topic that is named like a method of Object is shown as unknown', () => {
+  const file = JSON.parse(sample('trace-1.json'));
+  const parcel = file.events.find(({ kind }) => kind === 'parcel');
+  const messages = [{ kind: 'call', title: 'posing as a call' }];
+  const events = [{ ...parcel, topic: 'constructor', messages }];
+  const { entries } = parseTrace(JSON.stringify({ ...file, events })).log;
+  expect(entries).toMatchObject([{ kind: 'other', title: 'constructor' }]);
+});

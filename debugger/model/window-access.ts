@@ -1,0 +1,109 @@
+/** Describes the part of the synced slices that a window holds, and its permissions. */
+import type { RecordedPermissions } from '../../lib/debugger/protocol';
+import { SHAPE_FILTER_KEY } from '../../lib/filter/language';
+import { parseFilter } from '../../lib/filter/parse';
+import { ELECTRON_PROCESS_NAME } from '../../lib/link/window-names';
+import { isPlainObject, type PlainObject } from '../../lib/values/container-kinds';
+import { writeFilter, writeKey } from './parse-literal';
+import type { Node, Subscription } from './topology';
+
+export type Mark = 'partial' | 'restricted';
+
+/** One line of a window's details. `text` is for what has no value to show as `code`. */
+export type Detail = { label: string } & ({ code: string } | { text: string });
+
+/** A restricted window that syncs is partial even without a filter of its own. */
+export function marksOf({ sync, permissions }: Node): Mark[] {
+  const marks: Mark[] = [];
+  if (sync && (sync.stateFilter !== undefined || permissions)) marks.push('partial');
+  if (permissions) marks.push('restricted');
+  return marks;
+}
+
+const listOrNone = (label: string, items: readonly string[] = []): Detail =>
+  items.length > 0 ? { label, code: items.join(', ') } : { label, text: 'none' };
+
+const without = (all: readonly string[], allowed: readonly string[] = []): string[] =>
+  all.filter((each) => !allowed.includes(each));
+
+/** The top-level keys that a filter reads. An invalid filter reads none. */
+function slicesOf(filter: unknown): string[] {
+  try {
+    return [...new Set(parseFilter(filter).rules.flatMap(({ source }) => source.slice(0, 1)))];
+  } catch {
+    return [];
+  }
+}
+
+/** What a restricted window's permissions leave out of one of its subscriptions, if anything. */
+export function findDenial(
+  { publisher, subscriber, actionTypes, filter }: Subscription,
+  permissions: RecordedPermissions,
+): Pick<Subscription, 'status' | 'denial'> | undefined {
+  if (publisher === subscriber) return undefined;
+  const [permission, wanted, allowed] =
+    publisher !== ELECTRON_PROCESS_NAME
+      ? ['peers', [publisher], permissions.peers]
+      : actionTypes
+        ? ['actionTypes', actionTypes, permissions.actionTypes]
+        : ['read', slicesOf(filter), slicesOf(permissions.read)];
+  const denied = without(wanted, allowed);
+  if (denied.length === 0) return undefined;
+  return {
+    status: denied.length === wanted.length ? 'denied' : 'partly denied',
+    denial: `The subscriber’s "${permission}" permission leaves out ${denied.join(', ')}.`,
+  };
+}
+
+/** Empty if the window does not sync. */
+export function describePart({ sync, permissions }: Node): Detail[] {
+  if (!sync) return [];
+  const { slices, stateFilter } = sync;
+  const details = [listOrNone('slices', slices)];
+  if (stateFilter !== undefined) {
+    details.push({ label: 'stateFilter', code: formatFilter(stateFilter) });
+  }
+  const denied = permissions ? without(slices, slicesOf(permissions.read)) : [];
+  if (denied.length > 0) details.push(listOrNone('may not read', denied));
+  return details;
+}
+
+/** Lists every field of `allowOnly`, because a field that is left out denies everything. */
+export function describePermissions(permissions: RecordedPermissions): Detail[] {
+  const { read, actionTypes, dispatch, calls, shared = {}, peers } = permissions;
+  const stores = Object.entries(shared).map(([name, access]) => `${name}: ${access}`);
+  return [
+    listOrNone('read', read && [formatFilter(read)]),
+    listOrNone('actionTypes', actionTypes),
+    { label: 'dispatch', text: dispatch ? 'a function in main decides' : 'none' },
+    listOrNone('calls', calls),
+    listOrNone('shared', stores),
+    listOrNone('peers', peers),
+  ];
+}
+
+/** A filter on one line, as it would be written in code, with `onlyEntities` where it was used. */
+export function formatFilter(filter: unknown): string {
+  if (Array.isArray(filter)) return `[${filter.map(formatFilter).join(', ')}]`;
+  if (!isPlainObject(filter)) return writeFilter(filter);
+  const ids = entityIdsOf(filter);
+  const fields = Object.entries(filter)
+    .filter(([key]) => ids === undefined || (key !== 'ids' && key !== 'entities'))
+    .map(([key, rule]) => `${writeKey(key)}: ${formatFilter(rule)}`);
+  if (ids !== undefined && fields.length === 0) return `onlyEntities(${ids})`;
+  if (ids !== undefined) fields.unshift(`...onlyEntities(${ids})`);
+  return fields.length > 0 ? `{ ${fields.join(', ')} }` : '{}';
+}
+
+/** The formatted list of ids, if `ids` and `entities` are the rules that `onlyEntities` makes. */
+function entityIdsOf({ ids, entities }: PlainObject): string | undefined {
+  const [first, second] = [ids, entities].map((rule) =>
+    isPlainObject(rule) &&
+    Object.keys(rule).length === 2 &&
+    rule[SHAPE_FILTER_KEY] === true &&
+    Array.isArray(rule.only)
+      ? formatFilter(rule.only)
+      : undefined,
+  );
+  return first === second ? first : undefined;
+}
