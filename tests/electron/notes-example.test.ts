@@ -5,7 +5,15 @@ import { createPackage } from '@electron/asar';
 import { afterAll, afterEach, beforeAll, describe, expect, jest, test } from '@jest/globals';
 import type { AppWindow } from 'electron-redux-comm/testing/electron';
 import type { ManagedWindow } from 'electron-redux-comm/windows';
-import { checkout, makeFolder, pack, run, SLOW_MS, writeFiles } from '../package/support/consumer';
+import {
+  checkout,
+  IS_FULL_RUN,
+  makeFolder,
+  pack,
+  run,
+  SLOW_MS,
+  writeFiles,
+} from '../package/support/consumer';
 import { placeWindow } from './support/bounds';
 import { electronViteTarget } from './support/commands';
 import { recordCommits, takeCommits } from './support/commits';
@@ -16,9 +24,15 @@ import { launch, type RunningApp } from './support/launch';
 jest.setTimeout(SLOW_MS);
 
 interface MainState {
-  notes: { present: { entities: Record<string, { id: string; title: string }> } };
+  notes: {
+    ids: string[];
+    entities: Record<string, { id: string; title: string }>;
+    lastDeleted: unknown;
+  };
   windows: ManagedWindow[];
 }
+
+type NoteWindow = AppWindow & { noteId: string };
 
 /** RTK warns when one of its development checks is slow. */
 const BUSY_MACHINE = /^\w+InvariantMiddleware took \d+ms/;
@@ -26,7 +40,7 @@ const BUSY_MACHINE = /^\w+InvariantMiddleware took \d+ms/;
 let folder: string;
 let target: { ELECTRON_MAJOR_VER: string };
 let app: RunningApp;
-let library: AppWindow, meeting: AppWindow, shopping: AppWindow;
+let library: AppWindow, meeting: NoteWindow, shopping: NoteWindow;
 
 function editFile(path: string, old: string, next: string): void {
   const text = readFileSync(join(folder, path), 'utf8');
@@ -39,6 +53,11 @@ const button = ({ page }: AppWindow, name: string) =>
 const field = ({ page }: AppWindow, name: 'Title' | 'Body') => page.getByLabel(name);
 const searchBox = () => library.page.getByRole('searchbox');
 const row = (title: string) => library.page.getByRole('listitem').filter({ hasText: title });
+
+const edit = (window: NoteWindow, field: string, text: unknown) => ({
+  type: 'notes/noteEdited',
+  payload: { id: window.noteId, field, text },
+});
 
 const expectTitles = (...titles: string[]) =>
   expectText(library.page.locator('li strong'), ...titles);
@@ -53,19 +72,30 @@ async function expectAlwaysShown(window: AppWindow, text: string): Promise<void>
   expect(commits.filter((commit) => !commit.includes(text))).toEqual([]);
 }
 
-async function windowOf(title: string): Promise<AppWindow> {
+async function windowOf(title: string): Promise<NoteWindow> {
   const find = ({ notes }: MainState) =>
-    Object.values(notes.present.entities).find((note) => note.title === title);
+    Object.values(notes.entities).find((note) => note.title === title);
   const state = await app.main.waitForState<MainState>((state) => !!find(state));
-  return app.window(`note-${find(state)!.id}`);
+  const noteId = find(state)!.id;
+  return { ...(await app.window(`note-${noteId}`)), noteId };
 }
 
-/** An edit in one window reaches a second, and a third undoes it. */
+/** An edit in a note window reaches the library, and so does its undo. */
 async function expectSync(title: string): Promise<void> {
   await field(shopping, 'Title').fill(title);
   await row(title).waitFor();
-  await button(meeting, 'Undo').click();
+  await button(shopping, 'Undo').click();
+  await row('Shopping').waitFor();
   await expectField(shopping, 'Title', 'Shopping');
+}
+
+const takeProblems = () => app.problems.splice(0).filter((text) => !BUSY_MACHINE.test(text));
+
+/** Expects main to deny this action, and to have denied nothing else since the last check. */
+async function expectDenied(window: AppWindow, action: { type: string }): Promise<void> {
+  await window.dispatch(action);
+  await eventually(() => expect(app.problems.join()).toContain(action.type));
+  expect(takeProblems()).toEqual([expect.stringContaining('"dispatch" permission')]);
 }
 
 /**
@@ -76,11 +106,16 @@ async function expectKeptPrivate(window: AppWindow, slice: string): Promise<void
   // This action is synced because of its prefix, and arrives after anything the window sent
   // earlier.
   const marker = 'notes/marker';
-  await window.dispatch({ type: marker });
-  const first = await app.main.waitForAction(
-    ({ type }) => type === marker || type.startsWith(`${slice}/`),
-  );
-  expect(first.type).toBe(marker);
+  if (window === library) {
+    await window.dispatch({ type: marker });
+    const first = await app.main.waitForAction(
+      ({ type }) => type === marker || type.startsWith(`${slice}/`),
+    );
+    expect(first.type).toBe(marker);
+  } else {
+    // Main would have denied the slice's actions too.
+    await expectDenied(window, { type: marker });
+  }
   expect(await app.main.getState()).not.toHaveProperty(slice);
 }
 
@@ -98,7 +133,7 @@ async function start(
 function testTheApp(address: RegExp): void {
   afterEach(() => {
     // A COMM_ERROR is logged: a page's ends up in `app.problems`, and main's in its standard error.
-    expect(app.problems.splice(0).filter((text) => !BUSY_MACHINE.test(text))).toEqual([]);
+    expect(takeProblems()).toEqual([]);
     expect(app.stderr()).not.toMatch(/electron-redux-comm|CommError|non-serializable/);
   });
 
@@ -121,24 +156,76 @@ function testTheApp(address: RegExp): void {
     await expectTitles('Meeting', 'Shopping');
   });
 
-  test('typing shows in the library, and other windows undo and redo it as one step', async () => {
+  test('a note window holds only its own note', async () => {
+    for (const window of [meeting, shopping]) {
+      const { notes } = await window.getState<MainState>();
+      expect([notes.ids, Object.keys(notes.entities)]).toEqual([[window.noteId], [window.noteId]]);
+    }
+  });
+
+  test('typing shows in the library, and is undone as one step, in that note alone', async () => {
     await field(meeting, 'Title').selectText();
     await field(meeting, 'Title').pressSequentially('Budget');
     await expectTitles('Budget', 'Shopping');
+    expect(await button(shopping, 'Undo').isDisabled()).toBe(true);
+    await field(shopping, 'Title').fill('Later edit');
+    await expectTitles('Budget', 'Later edit');
 
+    await button(meeting, 'Undo').click();
+    await expectTitles('Meeting', 'Later edit');
     await button(shopping, 'Undo').click();
-    await expectField(meeting, 'Title', 'Meeting');
-    await expectTitles('Meeting', 'Shopping');
-
-    await button(library, 'Redo').click();
-    await expectField(meeting, 'Title', 'Budget');
+    await button(meeting, 'Redo').click();
+    await expectTitles('Budget', 'Shopping');
   });
 
-  test('the window of a deleted note can bring it back', async () => {
+  test('a note window may do nothing but edit its own note', async () => {
+    const before = (await app.main.getState<MainState>()).notes;
+    const own = (await meeting.getState<MainState>()).notes;
+    for (const action of [
+      edit(shopping, 'title', 'Not mine'),
+      edit(meeting, 'id', shopping.noteId),
+      edit(meeting, 'title', 7),
+      { type: 'notes/editRedone', payload: { id: shopping.noteId } },
+      { type: 'notes/noteDeleted', payload: { id: meeting.noteId } },
+    ]) {
+      await expectDenied(meeting, action);
+    }
+    expect((await app.main.getState<MainState>()).notes).toEqual(before);
+    await eventually(async () => expect((await meeting.getState<MainState>()).notes).toEqual(own));
+  });
+
+  test('the caret stays put while another window edits the same note', async () => {
+    const body = field(meeting, 'Body');
+    const original = await body.inputValue();
+    await body.focus();
+    await body.evaluate(
+      (area: HTMLTextAreaElement, at) => area.setSelectionRange(at, at),
+      'Present:'.length,
+    );
+
+    // The library's edits cross the keystrokes, and the last one arrives after them.
+    for (const key of ' Ann') {
+      await Promise.all([
+        meeting.page.keyboard.type(key),
+        library.dispatch(edit(meeting, 'title', `Budget ${key}`)),
+      ]);
+    }
+    await library.dispatch(edit(meeting, 'title', 'Budget'));
+    await expectField(meeting, 'Title', 'Budget');
+    await meeting.page.keyboard.type('a');
+    expect(await body.inputValue()).toBe(original.replace('Present:', 'Present: Anna'));
+    expect(await body.evaluate((area: HTMLTextAreaElement) => area.selectionStart)).toBe(
+      'Present: Anna'.length,
+    );
+  });
+
+  test('a deleted note leaves its window, and the library can bring it back', async () => {
     await row('Shopping').getByRole('button', { name: 'Delete' }).click();
     await shopping.page.getByText('no longer in the library').waitFor();
-    await button(shopping, 'Undo').click();
+    expect((await meeting.getState<MainState>()).notes.lastDeleted).toBeNull();
+    await button(library, 'Undo delete').click();
     await expectTitles('Budget', 'Shopping');
+    await expectField(shopping, 'Title', 'Shopping');
   });
 
   test("the library shows each window's caret, and the search and caret slices are not synced", async () => {
@@ -153,12 +240,12 @@ function testTheApp(address: RegExp): void {
     await searchBox().clear();
   });
 
-  test('a reloaded window has the notes and their history from the first frame', async () => {
-    await Promise.all([library.page.reload(), meeting.page.reload()]);
+  test('a reloaded window has its notes and their history from the first frame', async () => {
+    await Promise.all([library.page.reload(), shopping.page.reload()]);
     await expectAlwaysShown(library, 'Budget');
-    await expectAlwaysShown(meeting, 'Budget');
+    await expectAlwaysShown(shopping, '- Tea');
 
-    await button(meeting, 'Undo').click();
+    await button(shopping, 'Undo').click();
     await expectField(shopping, 'Body', '- Bread\n- Coffee\n');
   });
 
@@ -202,7 +289,7 @@ test('the example compiles, and a misspelt filter or window name does not', asyn
 });
 
 describe('packed in an asar archive', () => {
-  let startPacked: () => Promise<void>;
+  let startPacked: (userDataDir?: string) => Promise<void>;
   beforeAll(async () => {
     await run('npm', ['run', 'build'], folder, { ...target, NODE_ENV: 'production' });
     // Everything is bundled, so the archive needs no node_modules.
@@ -212,8 +299,9 @@ describe('packed in an asar archive', () => {
     }
     const archive = join(makeFolder(), 'app.asar');
     await createPackage(contents, archive);
-    const userDataDir = makeFolder();
-    startPacked = () => start(archive, { ELECTRON_RENDERER_URL: undefined }, userDataDir);
+    const usualData = makeFolder();
+    startPacked = (userDataDir = usualData) =>
+      start(archive, { ELECTRON_RENDERER_URL: undefined }, userDataDir);
     await startPacked();
   });
   afterAll(() => app?.close());
@@ -228,7 +316,7 @@ describe('packed in an asar archive', () => {
     await expectTitles('Budget', 'Groceries');
     await field(meeting, 'Title').fill('Undone');
     await expectTitles('Undone', 'Groceries');
-    await button(library, 'Undo').click();
+    await button(meeting, 'Undo').click();
     await expectField(meeting, 'Title', 'Budget');
     const notes = (await listed()).filter(({ page }) => page === 'note');
     const checks = [
@@ -248,9 +336,10 @@ describe('packed in an asar archive', () => {
     // The templates are fetched from a server whose port differs on each run.
     await expectTemplates();
 
-    await button(shopping, 'Redo').click();
+    await button(meeting, 'Redo').click();
     await expectTitles('Undone', 'Groceries');
-    await button(meeting, 'Undo').click({ clickCount: 2 });
+    await button(meeting, 'Undo').click();
+    await button(shopping, 'Undo').click();
     await expectTitles('Budget', 'Shopping');
   });
 
@@ -265,6 +354,19 @@ describe('packed in an asar archive', () => {
     await expectTemplates();
     expect(await listed()).toMatchObject([{ name: 'library' }]);
   });
+
+  if (IS_FULL_RUN) {
+    test('a file of version 1, with one history for all notes, opens', async () => {
+      const userDataDir = makeFolder();
+      cpSync(join(__dirname, 'fixtures/notes-v1.json'), join(userDataDir, 'notes.json'));
+      await app.close();
+      await startPacked(userDataDir);
+      await expectTitles('Budget', 'Shopping');
+      shopping = await windowOf('Shopping');
+      await expectField(shopping, 'Body', '- Bread\n- Coffee\n');
+      await expectSync('After a migration');
+    });
+  }
 });
 
 describe('under the dev server, with StrictMode', () => {
@@ -310,12 +412,12 @@ describe('under the dev server, with StrictMode', () => {
 
   test('an edited synced slice is swapped in every window', async () => {
     const swaps = [library, meeting, shopping].map((window) => hotUpdate(window, 'reducer.ts'));
-    editFile('src/shared/notes.ts', 'state.notes.future.length > 0', 'false');
+    editFile('src/shared/notes.ts', '!!state.notes.lastDeleted', 'true');
     await Promise.all(swaps);
-    // The last step was an undo, so only the new selector disables these.
-    for (const window of [library, meeting, shopping]) {
-      await eventually(async () => expect(await button(window, 'Redo').isDisabled()).toBe(true));
-    }
+    // No note is deleted, so only the new selector enables this.
+    await eventually(async () =>
+      expect(await button(library, 'Undo delete').isEnabled()).toBe(true),
+    );
     expect(await searchBox().inputValue()).toBe('D');
     await searchBox().clear();
 
@@ -328,7 +430,7 @@ describe('under the dev server, with StrictMode', () => {
 
   test('an edited store file reloads its windows, which still have the notes', async () => {
     const loads = [meeting, shopping].map(({ page }) => page.waitForEvent('load'));
-    editFile('src/renderer/note/store.ts', '{ reducer, ', '{ reducer, devTools: false, ');
+    editFile('src/renderer/note/store.ts', '  reducer,', '  reducer, devTools: false,');
     await Promise.all(loads);
 
     await expectAlwaysShown(meeting, 'Budget');

@@ -2,12 +2,13 @@ import { app } from 'electron';
 import { attachPlugin } from 'electron-redux-comm/machine';
 import { installPreload, manageWindows, startRouter } from 'electron-redux-comm/main';
 import { openLibrary } from '../shared/windows';
+import { authorize } from './authorize';
 import { pages } from './pages';
 import { restoreAndKeepSaving } from './saving';
 import { store } from './store';
 import { startTemplateServer } from './template-server';
 
-startRouter();
+startRouter({ authorize });
 installPreload();
 restoreAndKeepSaving();
 

@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import type { Template } from '../shared/notes';
+import type { Content } from '../shared/notes';
 
-const TEMPLATES: Template[] = [
+const TEMPLATES: Content[] = [
   { title: 'Meeting', body: 'Present:\n\nDecided:\n\nNext steps:\n' },
   { title: 'Journal', body: 'What went well:\n\nWhat to change:\n' },
   { title: 'Shopping', body: '- Bread\n- Coffee\n' },

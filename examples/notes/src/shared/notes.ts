@@ -1,55 +1,78 @@
-import {
-  createEntityAdapter,
-  createSlice,
-  nanoid,
-  type PayloadAction,
-  type UnknownAction,
-} from '@reduxjs/toolkit';
-import undoable from 'redux-undo';
+import { createEntityAdapter, createSlice, nanoid, type PayloadAction } from '@reduxjs/toolkit';
 
-export interface Note {
-  id: string;
+export interface Content {
   title: string;
   body: string;
 }
 
-export type Template = Omit<Note, 'id'>;
+/** Each note has its own undo history, so a window that holds one note has all that it needs. */
+export interface Note extends Content {
+  id: string;
+  past: Content[];
+  future: Content[];
+  /** The field that was edited last. A run of typing in one field is one step to undo. */
+  typingIn?: keyof Content;
+}
+
+const MAX_UNDO_STEPS = 100;
 
 const adapter = createEntityAdapter<Note>();
 
+const contentOf = ({ title, body }: Content): Content => ({ title, body });
+
+function moveInHistory(note: Note | undefined, from: 'past' | 'future'): void {
+  const content = note?.[from].pop();
+  if (!note || !content) return;
+  note[from === 'past' ? 'future' : 'past'].push(contentOf(note));
+  Object.assign(note, content);
+  delete note.typingIn;
+}
+
 const slice = createSlice({
   name: 'notes',
-  initialState: adapter.getInitialState(),
+  initialState: adapter.getInitialState({ lastDeleted: null as Note | null }),
   reducers: {
     noteAdded: {
       // The id is made here, once. The reducer runs in every process.
-      prepare: (template: Template) => ({ payload: { ...template, id: nanoid() } }),
-      reducer: (state, { payload }: PayloadAction<Note>) => adapter.addOne(state, payload),
+      prepare: (content: Content) => ({ payload: { ...content, id: nanoid() } }),
+      reducer: (state, { payload }: PayloadAction<Content & { id: string }>) =>
+        adapter.addOne(state, { ...payload, past: [], future: [] }),
     },
-    noteEdited(state, action: PayloadAction<{ id: string; field: keyof Template; text: string }>) {
+    noteEdited(state, action: PayloadAction<{ id: string; field: keyof Content; text: string }>) {
       const { id, field, text } = action.payload;
-      adapter.updateOne(state, { id, changes: { [field]: text } });
+      const note = state.entities[id];
+      if (!note) return;
+      if (note.typingIn !== field) {
+        note.past = [...note.past, contentOf(note)].slice(-MAX_UNDO_STEPS);
+        note.future = [];
+        note.typingIn = field;
+      }
+      note[field] = text;
     },
-    noteDeleted: adapter.removeOne,
+    editUndone: (state, { payload }: PayloadAction<{ id: string }>) =>
+      moveInHistory(state.entities[payload.id], 'past'),
+    editRedone: (state, { payload }: PayloadAction<{ id: string }>) =>
+      moveInHistory(state.entities[payload.id], 'future'),
+    noteDeleted(state, { payload }: PayloadAction<{ id: string }>) {
+      state.lastDeleted = state.entities[payload.id] ?? state.lastDeleted;
+      adapter.removeOne(state, payload.id);
+    },
+    deletionUndone(state) {
+      if (state.lastDeleted) adapter.addOne(state, state.lastDeleted);
+      state.lastDeleted = null;
+    },
   },
 });
 
-export const { noteAdded, noteEdited, noteDeleted } = slice.actions;
+export const { noteAdded, noteEdited, editUndone, editRedone, noteDeleted, deletionUndone } =
+  slice.actions;
+export const notesReducer = slice.reducer;
 
-/** A run of typing in one field is one step to undo. */
-function stepOf(action: UnknownAction): string | null {
-  return noteEdited.match(action) ? `${action.payload.id}/${action.payload.field}` : null;
-}
-
-/** The history is synced with the notes, so any window can undo what another did. */
-export const notesReducer = undoable(slice.reducer, { groupBy: stepOf, limit: 100 });
-
-export interface WithNotes {
+interface WithNotes {
   notes: ReturnType<typeof notesReducer>;
 }
 
 export const { selectAll: selectNotes, selectById: selectNote } = adapter.getSelectors(
-  (state: WithNotes) => state.notes.present,
+  (state: WithNotes) => state.notes,
 );
-export const selectCanUndo = (state: WithNotes): boolean => state.notes.past.length > 0;
-export const selectCanRedo = (state: WithNotes): boolean => state.notes.future.length > 0;
+export const selectCanUndoDeletion = (state: WithNotes): boolean => !!state.notes.lastDeleted;

@@ -1,7 +1,6 @@
 import type { ReactNode } from 'react';
 import { useDispatch, useSelector } from 'react-redux';
-import { selectNotes } from '../../shared/notes';
-import { UndoButtons } from '../common/UndoButtons';
+import { deletionUndone, selectCanUndoDeletion, selectNotes } from '../../shared/notes';
 import { NewNote } from './NewNote';
 import { NoteRow } from './NoteRow';
 import { searched } from './search';
@@ -10,6 +9,7 @@ import type { LibraryState } from './store';
 export function Library(): ReactNode {
   const dispatch = useDispatch();
   const notes = useSelector(selectNotes);
+  const canUndoDeletion = useSelector(selectCanUndoDeletion);
   const search = useSelector((state: LibraryState) => state.search);
   const found = notes.filter(({ title, body }) =>
     `${title}\n${body}`.toLowerCase().includes(search.toLowerCase()),
@@ -26,7 +26,9 @@ export function Library(): ReactNode {
           value={search}
           onChange={(event) => dispatch(searched(event.target.value))}
         />
-        <UndoButtons />
+        <button disabled={!canUndoDeletion} onClick={() => dispatch(deletionUndone())}>
+          Undo delete
+        </button>
       </header>
       {found.length === 0 ? (
         <p className="empty">{search ? 'No note matches.' : 'No notes yet.'}</p>

@@ -1,7 +1,7 @@
 import { useGlobalDispatch } from 'electron-redux-comm/react';
 import type { ReactNode } from 'react';
 import { useDispatch } from 'react-redux';
-import { noteAdded, type Template } from '../../shared/notes';
+import { noteAdded, type Content } from '../../shared/notes';
 import { openNote } from '../../shared/windows';
 import { useTemplatesQuery } from './api';
 
@@ -10,7 +10,7 @@ export function NewNote(): ReactNode {
   const sendToMain = useGlobalDispatch();
   const { data: templates, isError } = useTemplatesQuery();
 
-  function create(template: Template): void {
+  function create(template: Content): void {
     const { id } = dispatch(noteAdded(template)).payload;
     // Messages keep their order, so main has the note before it opens the window.
     sendToMain(openNote({ id }));

@@ -15,7 +15,7 @@ export function NoteRow({ note: { id, title, body } }: { note: Note }): ReactNod
         <span>{body}</span>
       </button>
       {isOpen && <CaretBadge id={id} />}
-      <button onClick={() => dispatch(noteDeleted(id))}>Delete</button>
+      <button onClick={() => dispatch(noteDeleted({ id }))}>Delete</button>
     </li>
   );
 }

@@ -1,5 +1,5 @@
 import { createApi, fetchBaseQuery } from '@reduxjs/toolkit/query/react';
-import type { Template } from '../../shared/notes';
+import type { Content } from '../../shared/notes';
 import type { LibraryParams } from '../../shared/windows';
 import { readParams } from '../common/params';
 
@@ -7,7 +7,7 @@ import { readParams } from '../common/params';
 export const api = createApi({
   baseQuery: fetchBaseQuery({ baseUrl: readParams<LibraryParams>().serverUrl }),
   endpoints: (build) => ({
-    templates: build.query<Template[], void>({ query: () => 'templates' }),
+    templates: build.query<Content[], void>({ query: () => 'templates' }),
   }),
 });
 

@@ -1,7 +1,6 @@
 import type { ReactNode } from 'react';
 import { useDispatch, useSelector } from 'react-redux';
-import { noteEdited, selectNote, type Template } from '../../shared/notes';
-import { UndoButtons } from '../common/UndoButtons';
+import { editRedone, editUndone, noteEdited, selectNote, type Content } from '../../shared/notes';
 import { caretAt, caretMoved } from './caret';
 import type { NoteState } from './store';
 
@@ -9,7 +8,7 @@ export function Editor({ id }: { id: string }): ReactNode {
   const dispatch = useDispatch();
   const note = useSelector((state: NoteState) => selectNote(state, id));
   const { line, column } = useSelector((state: NoteState) => state.caret);
-  const edit = (field: keyof Template, text: string) => dispatch(noteEdited({ id, field, text }));
+  const edit = (field: keyof Content, text: string) => dispatch(noteEdited({ id, field, text }));
 
   return (
     <>
@@ -39,7 +38,12 @@ export function Editor({ id }: { id: string }): ReactNode {
         <small>
           Line {line}, column {column}
         </small>
-        <UndoButtons />
+        <button disabled={!note?.past.length} onClick={() => dispatch(editUndone({ id }))}>
+          Undo
+        </button>
+        <button disabled={!note?.future.length} onClick={() => dispatch(editRedone({ id }))}>
+          Redo
+        </button>
       </footer>
     </>
   );

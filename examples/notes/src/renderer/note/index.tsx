@@ -1,7 +1,5 @@
-import type { NoteParams } from '../../shared/windows';
-import { readParams } from '../common/params';
 import { render } from '../common/render';
 import { Editor } from './Editor';
-import { store } from './store';
+import { noteId, store } from './store';
 
-render(store, <Editor id={readParams<NoteParams>().id} />);
+render(store, <Editor id={noteId} />);

@@ -1,0 +1,24 @@
+import type { Action } from '@reduxjs/toolkit';
+import { onlyEntities } from 'electron-redux-comm/filter';
+import { allowOnly, type AuthorizeRequest } from 'electron-redux-comm/main';
+import { editRedone, editUndone, noteEdited } from '../shared/notes';
+import type { NoteParams } from '../shared/windows';
+
+/** Main gave each window its `boundName` and `params`, so a page cannot pose as another. */
+export function authorize({ boundName, params, allowedByDefault }: AuthorizeRequest) {
+  if (!allowedByDefault) return false;
+  if (!boundName?.startsWith('note-')) return boundName === 'library';
+  const { id }: NoteParams = params;
+  return allowOnly({
+    read: { notes: onlyEntities([id]) },
+    dispatch: (action) => isEditOf(id, action),
+  });
+}
+
+/** `match` checks only an action's type. The payload comes from a page, so it is checked too. */
+function isEditOf(id: string, action: Action): boolean {
+  if (editUndone.match(action) || editRedone.match(action)) return action.payload.id === id;
+  if (!noteEdited.match(action)) return false;
+  const { field, text } = action.payload;
+  return action.payload.id === id && ['title', 'body'].includes(field) && typeof text === 'string';
+}
