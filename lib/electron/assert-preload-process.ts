@@ -4,7 +4,7 @@ import { CommError } from '../errors.js';
 // A page has no `process` unless it has Node integration. With that, it can act as its own preload.
 if (typeof process === 'undefined' || process.type !== 'renderer') {
   const message =
-    "'electron-redux-comm/preload' belongs in a window's preload script. In main, call installPreload(); in a page, import 'electron-redux-comm'";
+    "'electron-redux-comm/preload' belongs in a window's preload script, and so does its '/isolated'. In main, call installPreload(); in a page, import 'electron-redux-comm'";
   throw new CommError('WRONG_PROCESS', message);
 }
 

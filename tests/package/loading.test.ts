@@ -25,6 +25,8 @@ const BELONGS: Record<string, string> = {
   'electron-redux-comm/main': "in Electron's main process",
   'electron-redux-comm/debugger': "in Electron's main process",
   'electron-redux-comm/preload': "in a window's preload script",
+  'electron-redux-comm/preload/isolated':
+    "in a window's preload script, and so does its '/isolated'",
 };
 
 const wrongProcess = (entry: string) => ({
@@ -63,6 +65,14 @@ describe('in plain Node, by require and by import', () => {
     const { required, imported } = results[entry]!;
     expect(required).toEqual(expect.arrayContaining([expect.any(String)]));
     expect(imported).toEqual(required);
+  });
+
+  test.each([
+    ['actions', 'setSyncFilter'],
+    ['filter', 'onlyEntities'],
+    ['testing', 'allowOnly'],
+  ])('/%s exports %s', (entry, name) => {
+    expect(results[`electron-redux-comm/${entry}`]!.required).toContain(name);
   });
 
   test.each(Object.keys(BELONGS))(
@@ -105,14 +115,15 @@ test('the root entry and /testing work in Jest with no configuration, on node an
 });
 
 test.each(IS_FULL_RUN ? ['esbuild', 'webpack', 'vite'] : ['esbuild'])(
-  "bundled into a page by %s, main's entries and the preload throw WRONG_PROCESS",
+  "bundled into a page by %s, main's entries and the preloads throw WRONG_PROCESS",
   async (bundler) => {
     const pages = {
       main: "import { startRouter } from 'electron-redux-comm/main'; startRouter();",
       debugger: "import { openDebugger } from 'electron-redux-comm/debugger'; openDebugger();",
       preload: "import 'electron-redux-comm/preload';",
+      'preload/isolated': "import 'electron-redux-comm/preload/isolated';",
     };
-    const fileOf = (name: string) => `imports-${name}.js`;
+    const fileOf = (name: string) => `imports-${name.replace('/', '-')}.js`;
     for (const [name, code] of Object.entries(pages)) writeFiles(full, { [fileOf(name)]: code });
     const output = await bundle(bundler, full, Object.keys(pages).map(fileOf));
 

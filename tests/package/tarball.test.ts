@@ -127,9 +127,15 @@ describe("the package's types compile", () => {
 
   test("and an app that emits declarations can export the library's return values", async () => {
     const app = `import { getWindowInfo } from 'electron-redux-comm';
+      import { setSyncFilter } from 'electron-redux-comm/actions';
+      import { onlyEntities } from 'electron-redux-comm/filter';
+      import { allowOnly } from 'electron-redux-comm/testing';
       import { configureCommStore } from 'electron-redux-comm/toolkit';
       export const store = configureCommStore({ reducer: { count: (state = 0) => state } });
-      export const info = getWindowInfo();`;
+      export const info = getWindowInfo();
+      export const rule = onlyEntities(['a']);
+      export const action = setSyncFilter({ chats: rule });
+      export const verdict = allowOnly({ read: { chats: rule } });`;
     const packages = [...REQUIRED, '@reduxjs/toolkit'];
     expect(await compileApp(packages, { 'app.mts': app })).toBe('');
   });
