@@ -3,7 +3,14 @@
 import { main, run, ScriptError } from './run.mjs';
 
 const STAGES = [
-  ['SOAK_RUNS', '10000', 'random histories in memory', 'unit', 'network/model'],
+  ['SOAK_RUNS', '10000', 'random histories in memory', 'unit', 'network/model.test'],
+  [
+    'SOAK_PARTIAL_RUNS',
+    '2000',
+    'random histories with partial and restricted windows',
+    'unit',
+    'network/model-partial',
+  ],
   ['SOAK_UPSETS', '200', 'reloads and kills in real Electron', 'electron', 'electron/soak'],
   [
     'SOAK_KILLS',

@@ -1,7 +1,7 @@
 /** The bridge: a page's transport, as two functions that send and receive strings over Electron's IPC. */
 import { ipcRenderer } from 'electron';
 import { joinPieces, sendInPieces } from '../link/transports/frame-chunks.js';
-import { BRIDGE_KEY, isStartUpRequest, type Transport } from '../link/transports/transport.js';
+import { isStartUpRequest, type BRIDGE_KEY, type Transport } from '../link/transports/transport.js';
 import {
   ANY_PAGE,
   FRAME_CHANNEL,

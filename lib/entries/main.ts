@@ -19,4 +19,4 @@ export type { Limits } from '../link/limits.js';
 export { manageWindows } from '../electron/managed/manage-windows.js';
 export type { ManageWindowsOptions } from '../electron/managed/options.js';
 export * from './windows.js';
-export { allowOnly } from '../router/allow-only.js';
+export { allowOnly, type AllowOnly } from '../router/allow-only.js';

@@ -2,10 +2,8 @@ import { expect } from '../values/check-arguments.js';
 import { SHAPE_FILTER_KEY } from './language.js';
 import { isKey } from './parse.js';
 
-interface OnlyRule {
-  readonly '[FILTER]': true;
-  readonly only: readonly (string | number)[];
-}
+// An alias that is not exported, so that an app's declarations can spell the type out.
+type OnlyRule = { readonly '[FILTER]': true; readonly only: readonly (string | number)[] };
 
 /**
  * A rule for a Redux Toolkit entity table, in any `stateFilter`. It keeps these rows in `entities`,

@@ -67,6 +67,8 @@ export function intersectShapes<A extends Shape>(a: A, b: A): A {
   ) as A;
 }
 
+const UNDO_LATEST = '_latestUnfiltered';
+
 /**
  * Gives each field that a view leaves out its initial value. Rows that it leaves out stay absent.
  * `view`, `initial` and the result may each be `ABSENT`.
@@ -89,6 +91,10 @@ export function fillFromInitial(
     const initialValue = entries.has(key) ? entries.get(key) : ABSENT;
     const value = fillFromInitial(lookUp(view, key), initialValue, inner, initial);
     entries.set(resolveKey(view, key), value);
+  }
+  // redux-undo keeps a second reference to `present`, and compares the two at every action.
+  if (entries.has(UNDO_LATEST) && shape.has('present') && !shape.has(UNDO_LATEST)) {
+    entries.set(UNDO_LATEST, entries.get('present'));
   }
   const fill = (write: (key: unknown, value: unknown) => void): void =>
     entries.forEach((value, key) => write(key, value));

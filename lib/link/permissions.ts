@@ -12,7 +12,7 @@ export interface Permissions {
   read?: AnyStateFilter;
   /** The types of main's own actions that the window may subscribe to. */
   actionTypes?: readonly string[];
-  /** Returns true for each synced action, and each Global Action to main, that the window may send. */
+  /** Returns true for each action that the window may have dispatched in main's store. */
   dispatch?(action: WireAction): boolean;
   /** The methods of main that the window may call. */
   calls?: readonly string[];
@@ -59,5 +59,16 @@ export function sharedAccess(
   return Object.hasOwn(shared, name) ? shared[name] : undefined;
 }
 
+/** The error for a shared store that a window may not open, whether or not main has that store. */
+export function checkSharedAccess(
+  permissions: Permissions | undefined,
+  stateName: string,
+): CommError | undefined {
+  const isDenied =
+    permissions && stateName.startsWith(SHARED_PREFIX) && !sharedAccess(permissions, stateName);
+  return isDenied ? denial('shared', `open "${stateName}"`) : undefined;
+}
+
 /** A reducer's error message may quote any part of the state, so a restricted window gets this. */
-export const HIDDEN_FAILURE = 'it threw an error there, which a restricted window is not shown';
+export const HIDDEN_FAILURE =
+  'an error was thrown while it was handled, and a restricted window may not see its text';

@@ -40,7 +40,7 @@ export interface JoinRequest {
 }
 
 const NAMES: Expectation = [
-  'an array of window names',
+  'an array of window names, without ALL_WINDOWS',
   (value) => Array.isArray(value) && value.every(isName),
 ];
 const ACCESS: Expectation = ['"read" or "write"', (value) => value === 'read' || value === 'write'];
@@ -99,7 +99,15 @@ export function runAuthorize<Request extends JoinRequest>(
   if (verdict === true) return undefined;
   if (verdict === false) throw refusal(request.url, 'authorize refused it');
   const permissions = (verdict as AllowOnly | undefined)?.[PERMISSIONS];
-  if (permissions) return permissions;
+  if (permissions) {
+    // Under another name, the page would get the actions that are addressed to that name.
+    const { url, windowName, boundName = windowName } = request;
+    if (windowName === boundName) return permissions;
+    throw refusal(
+      url,
+      `it is restricted, so it must use the name "${boundName}" that main gave it`,
+    );
+  }
   // An async `authorize` is not awaited. Swallow its rejection, or a page could cause an unhandled
   // rejection in main.
   if (verdict instanceof Promise) verdict.catch(() => {});

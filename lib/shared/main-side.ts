@@ -28,7 +28,7 @@ import {
   type Write,
 } from './write-patches.js';
 import { createRetryScheduler } from './retry-scheduler.js';
-import { denial, HIDDEN_FAILURE, sharedAccess } from '../link/permissions.js';
+import { checkSharedAccess, denial, HIDDEN_FAILURE, sharedAccess } from '../link/permissions.js';
 
 export type Accept<State> = (next: State, source: WindowName) => boolean;
 
@@ -72,7 +72,8 @@ export function createMainSide<State>(
     name,
     select({ part, permissions }) {
       expect(part, 'part', ['none', (value) => value === undefined], 'INVALID_MESSAGE');
-      if (permissions && !sharedAccess(permissions, name)) throw denial('shared', `open "${name}"`);
+      const denied = checkSharedAccess(permissions, name);
+      if (denied) throw denied;
       return { key: '', read: () => state };
     },
     onWrite,

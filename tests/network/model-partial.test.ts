@@ -10,7 +10,7 @@ import { createWorld } from '../support/model/partial/world';
 import { watchConsole } from '../support/network';
 
 const model = { createWorld, play, findFaults };
-const BATCHES = seedBatches({ quick: 15, full: 200 });
+const BATCHES = seedBatches({ quick: 15, full: 200, asked: process.env.SOAK_PARTIAL_RUNS });
 
 // The model's reducer gives a different result in each process, so the library logs warnings.
 watchConsole();

@@ -113,6 +113,17 @@ test('sends an action on which its reducer throws, and reports only an error in 
   expect(part.errors).toMatchObject([{ code: 'DISPATCH_FAILED', actions: [failed('a')] }]);
 });
 
+test('warns once if an ignored error keeps an action from the local slices', async () => {
+  const menu = (state = 'closed', { type }) => (type === 'menu/opened' ? state.no.such : state);
+  const { network, part } = await start(only('b'), { reducer: { menu } });
+  part.dispatch({ type: 'menu/opened' });
+  part.dispatch({ type: 'menu/opened' });
+  await network.settle();
+  expect(logged.splice(0).flat()).toEqual([
+    expect.stringMatching(/"menu\/opened".*'such'.*"menu" did/),
+  ]);
+});
+
 test('never shows an older text while it is typed, so the caret stays put', async () => {
   const { network, part, whole } = await start();
   network.delay(2);
@@ -214,7 +225,8 @@ describe('a synced action that is also subscribed to', () => {
     const { network, main, part, whole } = await start(only('b'), from([MAIN, 'whole']));
     for (const store of [main, part, whole]) store.dispatch(liked('b'));
     await network.settle();
-    expect(part.seen(liked.type).map(getActionSource).sort()).toEqual([MAIN, 'whole', undefined]);
+    // Main's copy of the action from "whole" comes first, since main passes every message on.
+    expect(part.seen(liked.type).map(getActionSource).sort()).toEqual([MAIN, MAIN, undefined]);
   });
 
   test('is dispatched once if a slow store forwards it after setSyncFilter', async () => {
@@ -241,6 +253,7 @@ describe('a synced action that is also subscribed to', () => {
   test.each([
     ['main syncs it', 'a', 1],
     ['main drops it', 'absent', 0],
+    ['main drops it, although the subscriber has the row', 'pending', 0],
   ])('is dispatched once if it changed nothing in its window, and %s', async (_, id, likes) => {
     const likeIfPresent = (state, action) =>
       chats.reducer(
@@ -256,6 +269,7 @@ describe('a synced action that is also subscribed to', () => {
     const part = chatStore(network.connect('part'), { reducer, sync: { stateFilter: only() } });
     await network.settle();
     part.dispatch({ type: 'LIKE', id });
+    subscribers[1].dispatch(added([row('pending')]));
     await network.settle();
     for (const store of subscribers) {
       expect([store.seen('LIKE').length, store.errors]).toEqual([1, []]);
@@ -269,12 +283,14 @@ async function startWith(makeReducer, stateFilter) {
   const network = startNetwork();
   const [main, part] = [network.main, network.connect('part')].map((connection) => {
     const reducer = makeReducer();
+    const errors = [];
+    const sync = { slices: Object.keys(stateFilter), stateFilter };
     const store = configureCommStore({
       reducer,
       middleware: (getDefault) => getDefault({ serializableCheck: false, immutableCheck: false }),
-      comm: { connection, sync: { slices: Object.keys(stateFilter), stateFilter } },
+      comm: { connection, sync, onError: (error) => errors.push(error) },
     });
-    return { ...store, reducer };
+    return { ...store, reducer, errors };
   });
   await network.settle();
   return { network, main, part };
@@ -287,9 +303,16 @@ test("undoes with redux-undo, although the window's own history is empty", async
   part.dispatch(renamed({ id: 'b', title: 'new' }));
   await part.settled();
   expect(part.getState().chats).toMatchObject({ past: [], present: { ids: ['b'] } });
+  const before = part.getState().chats;
+  part.dispatch({ type: 'menu/opened', meta: { scope: 'local' } });
+  expect(part.getState().chats).toBe(before);
+
+  part.dispatch(renamed({ id: 'b', title: 'newer' }));
+  part.dispatch(ActionCreators.undo());
+  expect(part.getState().chats.present.entities.b.title).toBe('new');
   part.dispatch(ActionCreators.undo());
   await part.settled();
-  expect(part.getState().chats.present.entities).toEqual({ b: row('b') });
+  expect([part.getState().chats.present.entities, part.errors]).toEqual([{ b: row('b') }, []]);
 });
 
 test("keeps an action that changes no synced slice out of main's store", async () => {
@@ -334,6 +357,6 @@ test('completes a lazy slice with its initial values', async () => {
   expect(part.getState().chats).toMatchObject({ ids: ['b'], status: 'busy' });
   await part.settled();
   expect(part.getState().chats).toMatchObject({ ids: ['b'], status: 'idle' });
-  // Main's store started without the slice, which both stores have reported.
-  expect(logged.splice(0).join()).toContain('chats');
+  // Main's store started without the slice.
+  expect(main.errors).toMatchObject([{ message: expect.stringContaining('chats') }]);
 });

@@ -3,6 +3,7 @@ import {
   ALL_WINDOWS,
   connect,
   ELECTRON_PROCESS_NAME as MAIN,
+  getActionSource,
   getListOfAllWindows,
   getWindowState,
   makeGlobalAction,
@@ -171,7 +172,10 @@ describe('dispatch', () => {
     const { network, main, panel } = await start(OWN_CHAT, { reducer }, { reducer, subscribeTo });
     panel.dispatch({ type: 'REMOVE', id: 'other' });
     await network.settle();
-    expect([main.seen('REMOVE').length, titles(main)]).toEqual([1, ['title of own', SECRET]]);
+    panel.dispatch({ type: 'REMOVE', id: 'other', meta: { scope: 'local' } });
+    await network.settle();
+    expect([main.seen('REMOVE'), titles(main)]).toEqual([[], ['title of own', SECRET]]);
+    expect(main.errors).toMatchObject([denied('dispatch'), denied('dispatch')]);
   });
 
   test('denies when it throws, and accept still applies', async () => {
@@ -229,6 +233,13 @@ test('shared lists the stores that may be read or written', async () => {
   expect(errors).toMatchObject([denied('shared'), denied('shared')]);
 });
 
+test('a shared store that may not be opened is denied even if main does not have it', async () => {
+  const { connection } = await start(OWN_CHAT);
+  connection.onError = () => {};
+  const absent = createSharedStore(0, { name: 'absent', connection });
+  await expect(absent.ready).rejects.toMatchObject(denied('shared'));
+});
+
 describe('peers', () => {
   const WITH_FRIEND = { ...OWN_CHAT, peers: ['friend'] };
   const PING = { type: 'PING' };
@@ -238,6 +249,16 @@ describe('peers', () => {
     expect(getListOfAllWindows(panel.getState())).toEqual(['friend', 'panel']);
     expect(getListOfAllWindows(desk.getState())).toContain('panel');
     await expect(waitForWindow('other', { connection })).rejects.toMatchObject(denied('peers'));
+  });
+
+  test('and an action that a peer passes on does not name its first sender', async () => {
+    const { network, desk, friend, panel } = await start(WITH_FRIEND);
+    desk.dispatch(makeGlobalAction(PING, 'friend'));
+    await network.settle();
+    const [received] = friend.seen('PING');
+    friend.dispatch(makeGlobalAction(received, 'panel'));
+    await sendAction(received, 'panel', { connection: friend.connection });
+    expect(panel.seen('PING').map(getActionSource)).toEqual(['friend', 'friend']);
   });
 
   test('can be sent to, called and subscribed to, and no others can', async () => {
@@ -293,11 +314,21 @@ describe('peers', () => {
 test('a page that changes its name is authorized again, and loses what it had', async () => {
   const { network } = await start(OWN_CHAT);
   network.close('panel');
-  const connection = network.connect('free');
+  const connection = connect({ transport: network.transport(), windowName: 'free' });
   const before = chatStore(connection);
   await network.settle();
   expect(before.ids()).toHaveLength(2);
   const after = chatStore(connection, { windowName: 'panel' });
   await network.settle();
   expect([connection.windowName, after.ids()]).toEqual(['panel', ['own']]);
+});
+
+test('a restricted page cannot take a name other than the one that main gave it', async () => {
+  frames = [];
+  const network = startNetwork({ authorize: () => allowOnly({ read: { theme: true } }) });
+  chatStore(network.main).dispatch(makeGlobalAction({ type: 'HELD' }, 'vault'));
+  const panel = chatStore(network.connect('help'), { windowName: 'vault' });
+  await network.settle();
+  expect(panel.seen('HELD')).toEqual([]);
+  expect(panel.errors[0]).toMatchObject({ message: expect.stringContaining('the name "help"') });
 });

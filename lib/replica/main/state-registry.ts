@@ -3,6 +3,7 @@
  * passes it to the state's authority. The list outlives an authority. So a store that main creates
  * late, or creates again, starts with all its replicas.
  */
+import { toPayload } from '../../errors.js';
 import { handleEach } from '../../link/inbox.js';
 import { perLink } from '../../link/per-link-singleton.js';
 import type { Sender, ToAuthority, WriteDependency } from '../../link/protocol.js';
@@ -12,12 +13,11 @@ import { rejectUnknownKind } from '../../link/unknown-kind.js';
 import {
   createWriters,
   lastUnblockedWrite,
-  peerIdsOf,
   reportLostWrite,
   type ReadRequest,
   type Writer,
 } from './writers.js';
-import type { Permissions } from '../../link/permissions.js';
+import { checkSharedAccess, type Permissions } from '../../link/permissions.js';
 import type { StartUpRequest } from '../../link/synchronous-start-up.js';
 
 export type Message<Kind> = Extract<ToAuthority, { kind: Kind }>;
@@ -182,9 +182,12 @@ function createStateRegistry(link: Link): StateRegistry {
   }
 
   function sendUnavailable(name: string, to: Writer[]): void {
-    if (to.length === 0) return;
-    const tokens = to.map(({ token }) => token);
-    link.send(peerIdsOf(to), 'replica', { kind: 'unavailable', name, writers: tokens });
+    for (const { sender, token, permissions } of to) {
+      // A restricted window gets the same answer whether or not a state that it may not open exists.
+      const denied = checkSharedAccess(permissions, name);
+      const error = denied && toPayload(denied, 'NOT_ALLOWED');
+      link.send([sender.id], 'replica', { kind: 'unavailable', name, writers: [token], error });
+    }
   }
 
   function findWriter(peer: number, [name, token]: WriteDependency): Writer | undefined {

@@ -36,6 +36,16 @@ export function stamp(action: WireAction, comm: SourceStamp): void {
   else (action as Stamped)[FALLBACK_STAMP] = comm;
 }
 
+/**
+ * An action as it is sent on. The receiver puts its own stamp on it, and the old stamp may hold a name
+ * that the receiver is not allowed to know.
+ */
+export function withoutStamp(action: WireAction): WireAction {
+  if (!isPlainObject(action.meta) || !('comm' in action.meta)) return action;
+  const { comm: _comm, ...meta } = action.meta;
+  return { ...action, meta };
+}
+
 export function stampOf(action: object): SourceStamp | undefined {
   return (action as Stamped)[FALLBACK_STAMP] ?? (action as Stamped).meta?.comm;
 }

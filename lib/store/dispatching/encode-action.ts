@@ -2,6 +2,7 @@
 import { toPayload } from '../../errors.js';
 import type { WireAction } from '../../link/protocol.js';
 import type { Link } from '../../link/types.js';
+import { withoutStamp } from './action-source.js';
 import { sanitizeMeta } from './drop-unserializable-meta.js';
 
 /**
@@ -30,7 +31,8 @@ export function encodeBeforeReduce(link: Link, action: WireAction): string | und
   }
 }
 
-function encodeOrThrow(link: Link, action: WireAction): string {
+function encodeOrThrow(link: Link, stamped: WireAction): string {
+  const action = withoutStamp(stamped);
   try {
     return link.encode('action', action);
   } catch {

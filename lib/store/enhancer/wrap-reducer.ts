@@ -18,6 +18,7 @@ import {
 import { isAction, type RequestAction } from '../slice/actions.js';
 import { isBatch } from '../slice/batched-actions.js';
 import { finalRule, ruleFor, type SendRule } from '../sync/send-rules.js';
+import { createSkippedSlicesWarning } from '../sync/skipped-slices-warning.js';
 import { createComputeNextState, type MergeAction, type Transition } from './compute-next-state.js';
 import type { StoreServices } from './store-services.js';
 import { toPayload } from '../../errors.js';
@@ -36,6 +37,7 @@ type MemberTexts = Map<WireAction, string | undefined>;
 export function wrapReducer(services: StoreServices): Reducers {
   const { link, appReducer, sync, publisher, dispatcher, disposedGuard } = services;
   const computeNextState = createComputeNextState(services);
+  const warnOfSkippedSlices = createSkippedSlicesWarning(services);
 
   function sendGlobalAction(request: WireAction): void {
     const { action, target } = (request as RequestAction & { type: typeof GLOBAL_ACTION }).payload;
@@ -83,8 +85,10 @@ export function wrapReducer(services: StoreServices): Reducers {
     try {
       return computeNextState(state, action, isLibraryAction, 'live');
     } catch (thrown) {
-      const goesToMain = rule === 'always' || rule === 'ifItChanges';
-      if (!goesToMain || services.isDisconnected || !sync?.isPartial?.()) throw thrown;
+      const runsInMain =
+        rule === 'always' || rule === 'ifItChanges' || deliveryOf(action)?.isSynced;
+      if (!runsInMain || services.isDisconnected || !sync?.isPartial?.()) throw thrown;
+      warnOfSkippedSlices(state, action, thrown);
       return { before: state, after: state, members: [] };
     }
   }

@@ -13,7 +13,7 @@ import { isPlainObject } from '../../values/container-kinds.js';
 import { reservedTypeError } from '../dispatching/dispatcher.js';
 import { reportUnsent } from '../dispatching/encode-action.js';
 import { encodeOrTypeOnly } from '../dispatching/encode-or-type-only.js';
-import type { SourceStamp } from '../dispatching/action-source.js';
+import { withoutStamp, type SourceStamp } from '../dispatching/action-source.js';
 import type { StoreContext } from '../dispatching/store-context.js';
 import { isReservedType } from '../slice/action-types.js';
 import { checkDispatchPermission } from '../dispatching/check-dispatch-permission.js';
@@ -55,7 +55,7 @@ export function createGlobalActions(
     let text: string;
     try {
       if (isReservedType(action.type)) throw reservedTypeError(action.type);
-      text = link.encode('action', action);
+      text = link.encode('action', withoutStamp(action));
     } catch (thrown) {
       return new Set(names).forEach((name) => reportUnsent(link, action, thrown, name));
     }

@@ -12,6 +12,7 @@ import { RECEIPT, type Sender, type WireAction } from '../../link/protocol.js';
 import { createPendingRequests, type PendingRequest } from '../../link/pending-requests.js';
 import type { Connection, Link, LinkHandlers } from '../../link/types.js';
 import { expect, expectOptions, POSITIVE, SIGNAL } from '../../values/check-arguments.js';
+import { withoutStamp } from '../dispatching/action-source.js';
 import { reservedTypeError } from '../dispatching/dispatcher.js';
 import { isReservedType } from '../slice/action-types.js';
 import { ACTION, TARGET } from '../slice/actions.js';
@@ -172,7 +173,7 @@ function createSender(link: Link): Send {
       };
       try {
         if (isReservedType(type)) throw reservedTypeError(type);
-        request.unsent = link.encode('action', { ...action, [RECEIPT]: request.id });
+        request.unsent = link.encode('action', { ...withoutStamp(action), [RECEIPT]: request.id });
       } catch (thrown) {
         const error = toPayload(thrown, 'INVALID_MESSAGE', `${type} was not sent: `);
         return settle(request, {

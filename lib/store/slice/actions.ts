@@ -40,7 +40,7 @@ export interface StateSubscriptionOptions {
 }
 
 /** An action that asks the library to do something. Its payload is internal. */
-export type CommAction = { type: string; payload: unknown };
+type CommAction = { type: string; payload: unknown };
 
 /**
  * The action types that can be subscribed to. For `ALL_WINDOWS`, those that any window declares.

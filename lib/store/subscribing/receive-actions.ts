@@ -1,9 +1,10 @@
 /** Handles the messages that publishers send for action subscriptions. */
-import { CommError } from '../../errors.js';
+import { CommError, toPayload } from '../../errors.js';
 import { ALL_WINDOWS } from '../../link/window-names.js';
-import type { SubscriptionMessage } from '../../link/protocol.js';
-import type { Arrival } from '../../link/types.js';
+import type { SubscriptionMessage, WireAction } from '../../link/protocol.js';
+import type { Arrival, Link } from '../../link/types.js';
 import type { SourceStamp } from '../dispatching/action-source.js';
+import { checkDispatchPermission } from '../dispatching/check-dispatch-permission.js';
 import type { StoreContext } from '../dispatching/store-context.js';
 import { isAction } from '../slice/actions.js';
 import type { SubscriberState } from './bindings.js';
@@ -29,7 +30,7 @@ export function receiveAction(
   // dispatched only once, and the copy from main is preferred.
   const isSynced = typeof syncId === 'number' && !!options.sync;
   const role = !isSynced ? 'nothing' : inBatch ? 'patches' : getSyncRole(syncId, from);
-  if (role === 'dispatches') return;
+  if (role === 'dispatches' || !isPermitted(link, action, from)) return;
   const stamp: SourceStamp = { source: from.name, via: 'subscription' };
   try {
     dispatcher.receive(action, role === 'patches' ? { ...stamp, isSynced: true } : stamp);
@@ -38,6 +39,19 @@ export function receiveAction(
     // the dispatch failed and the dispatcher has reported that.
     if (!(thrown instanceof CommError)) throw thrown;
     link.trace.recordRejection(thrown);
+  }
+}
+
+/** An action from a restricted window needs the `dispatch` permission to get into main's store. */
+function isPermitted(link: Link, action: WireAction, from: Arrival): boolean {
+  try {
+    if (link.isMain) checkDispatchPermission(link, link.permissionsOf(from), action);
+    return true;
+  } catch (thrown) {
+    const prefix = `main's subscription to "${from.name}" dropped an action: `;
+    const actions = [{ type: action.type }];
+    link.report({ ...toPayload(thrown, 'NOT_ALLOWED', prefix), source: from.name, actions });
+    return false;
   }
 }
 

@@ -40,7 +40,7 @@ export function createDeduplicator(spec: DeduplicatorSpec): Deduplicator {
       // Causal order has held a tentative action back until main's decision. Main did not dispatch it.
       if (isCoveredBySync && !isTentative(syncId)) return 'dispatches';
       dispatched.add(id);
-      return spec.isPartial() ? 'patches' : 'nothing';
+      return spec.isPartial() || isTentative(syncId) ? 'patches' : 'nothing';
     },
     isDuplicate(syncId, isSubscribed) {
       if (dispatched.has(syncId)) return true;

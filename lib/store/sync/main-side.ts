@@ -150,10 +150,9 @@ export function createMainSync(
       state = next;
       if (hasChanged) publishChange();
     },
-    roleFor(syncId, from) {
-      if (!isTentative(syncId) || dispatched.has(Math.abs(syncId))) return 'dispatches';
-      // Main has dropped the write. If that was for lack of permission, it may not change the slices.
-      return from.isRestricted ? 'patches' : 'nothing';
+    roleFor(syncId) {
+      const wasDropped = isTentative(syncId) && !dispatched.has(Math.abs(syncId));
+      return wasDropped ? 'nothing' : 'dispatches';
     },
     open() {
       // The check waits, because the app may inject a reducer right after it creates the store.

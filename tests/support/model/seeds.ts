@@ -8,8 +8,8 @@ const FIRST_SEED = Number(process.env.SOAK_SEED ?? 0);
 const RUNS_PER_TEST = 50;
 
 /** Returns one `[first seed, seeds]` for each test. `quick` and `full` are numbers of histories. */
-export function seedBatches({ quick, full }) {
-  const runs = Number(process.env.SOAK_RUNS ?? (process.env.FULL_TESTS === '1' ? full : quick));
+export function seedBatches({ quick, full, asked = process.env.SOAK_RUNS }) {
+  const runs = Number(asked ?? (process.env.FULL_TESTS === '1' ? full : quick));
   return Array.from({ length: Math.ceil(runs / RUNS_PER_TEST) }, (_, batch) => {
     const first = FIRST_SEED + batch * RUNS_PER_TEST;
     const length = Math.min(RUNS_PER_TEST, FIRST_SEED + runs - first);

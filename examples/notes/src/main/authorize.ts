@@ -1,11 +1,15 @@
 import type { Action } from '@reduxjs/toolkit';
 import { onlyEntities } from 'electron-redux-comm/filter';
-import { allowOnly, type AuthorizeRequest } from 'electron-redux-comm/main';
+import { allowOnly, type AllowOnly, type AuthorizeRequest } from 'electron-redux-comm/main';
 import { editRedone, editUndone, noteEdited } from '../shared/notes';
 import type { NoteParams } from '../shared/windows';
 
 /** Main gave each window its `boundName` and `params`, so a page cannot pose as another. */
-export function authorize({ boundName, params, allowedByDefault }: AuthorizeRequest) {
+export function authorize({
+  boundName,
+  params,
+  allowedByDefault,
+}: AuthorizeRequest): boolean | AllowOnly {
   if (!allowedByDefault) return false;
   if (!boundName?.startsWith('note-')) return boundName === 'library';
   const { id }: NoteParams = params;

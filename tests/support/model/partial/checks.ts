@@ -198,7 +198,7 @@ function* noOtherErrors({ network, loads }) {
     ...network.routerErrors,
   ]) {
     const wasCaused =
-      code === 'DISPATCH_FAILED' && /table\/fail|#error#|is not shown/.test(message);
+      code === 'DISPATCH_FAILED' && /table\/fail|#error#|may not see its text/.test(message);
     if (!wasCaused && !EXPECTED_CODES.includes(code)) yield `${code}: ${message}`;
   }
 }
