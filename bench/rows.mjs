@@ -29,7 +29,7 @@ const partialBySize = (id, work, title) => ({
 
 const scaling = (shape, edit, rule) => ({
   id: `edit-${shape}-${edit}-${rule}`,
-  title: `${shape} of 100,000 against 1,000: ${edit}, through ${rule}`,
+  title: `Immutable ${shape} of 100,000 rows against 1,000: ${edit} one row, with the rule \`${rule}\``,
   sides: [100_000, 1000].map((rows) =>
     ours('edit', { shape, edit, rule, rows, count: 500 }, `${rows.toLocaleString('en')} rows`),
   ),
@@ -38,12 +38,12 @@ const scaling = (shape, edit, rule) => ({
 
 const plainEdit = (shape, rows, edit, rule, count) => ({
   id: `edit-${shape}-${rows}-${edit}-${rule}`,
-  title: `${shape === 'entities' ? 'entity adapter' : `plain ${shape}`} of ${rows.toLocaleString('en')}: ${edit}, through ${rule}`,
+  title: `${shape === 'entities' ? 'entity adapter' : `plain ${shape}`} of ${rows.toLocaleString('en')} rows: ${edit} one row, with the rule \`${rule}\``,
   sides: [1, 0].map((followers) =>
     ours(
       'edit',
       { shape, edit, rule, rows, count, followers },
-      followers ? 'followed' : 'reducer and a ping',
+      followers ? 'with a subscriber' : 'without',
     ),
   ),
   goal: { ...within(2), bytes: MAX_PATCH_BYTES },
@@ -51,7 +51,7 @@ const plainEdit = (shape, rows, edit, rule, count) => ({
 
 const hooks = (step, title) => ({
   id: `hooks-${step}`,
-  title: `1,000 hooks against 100, one a row: ${title}`,
+  title: `1,000 React hooks against 100, each for one row: ${title}`,
   sides: [1000, 100].map((rows) =>
     ours('hooks', { rows, step }, `${rows.toLocaleString('en')} hooks`),
   ),
@@ -131,7 +131,7 @@ export const timedRows = [
   },
   {
     id: 'round-trip',
-    title: 'the same, after thousands',
+    title: 'the same, after thousands of round trips',
     sides: [
       ours('roundTrip', { count: 1000 }),
       peer('electron-redux', 'roundTrip', { count: 1000 }),
@@ -140,7 +140,7 @@ export const timedRows = [
   },
   {
     id: 'counter',
-    title: 'a counter changes beside 10,000 mirrored rows',
+    title: 'a counter changes in a subscribed state that also has 10,000 rows',
     sides: [
       ours('counter', { rows: 10_000, count: 500 }),
       peer('zubridge', 'counter', { rows: 10_000, count: 3 }),
@@ -160,7 +160,7 @@ export const timedRows = [
   snapshot('Map', 'Immutable', within(3, 2)),
   {
     id: 'first-state',
-    title: "from a page's first line to its first state, with 10,000 rows",
+    title: "a new window's wait for its state, with 10,000 rows",
     sides: [
       ours('firstLine', { rows: 10_000 }),
       peer('electron-redux', 'firstLine', { rows: 10_000 }),
@@ -210,13 +210,13 @@ export const timedRows = [
     goal: within(2, 1.2),
   },
   {
-    id: 'followers',
+    id: 'subscribers',
     title: 'bytes that the publisher encodes for 8 subscribers with one filter',
     sides: [8, 1].map((followers) =>
       ours(
         'edit',
         { shape: 'Map', edit: 'set', rule: 'filterKeys', rows: 1000, count: 200, followers },
-        `${followers} following`,
+        `${followers} subscribed`,
       ),
     ),
     measure: 'bytes',

@@ -1,4 +1,4 @@
-// `npm run bench [id...]`: prints the table of docs/performance.md, or the rows whose ids start so.
+// `npm run bench [id...]`: prints the tables of docs/performance.md, or the rows whose ids start so.
 // With BENCH_BASELINE set to another checkout that is built, each row is also compared with that.
 import { existsSync } from 'node:fs';
 import { cpus, totalmem } from 'node:os';
@@ -19,6 +19,7 @@ import {
   writeLine,
 } from './report.mjs';
 import { heapRows, sizeRows, timedRows, writeRows } from './rows.mjs';
+import { sections } from './sections.mjs';
 
 const WARM_UP_ROUNDS = 2;
 const ROUNDS = 9;
@@ -47,8 +48,35 @@ async function takeTurns(sides, rounds, electron) {
   }
 }
 
+async function printTimedRow(row, electron) {
+  // An older checkout may lack the journal and partial sync.
+  const isCompared = baseline && !/^(saved|partial)/.test(row.id);
+  const sides = isCompared ? [...row.sides, { ...row.sides[0], checkout: baseline }] : row.sides;
+  const all = await takeTurns(sides, WARM_UP_ROUNDS + ROUNDS, electron);
+  const results = all.map((rounds) => rounds.slice(WARM_UP_ROUNDS));
+  const print = row.goal ? timedLine : addedLine;
+  const [ours, ...others] = results.slice(0, row.sides.length);
+  console.log(print(row, [ours, ...others]));
+  if (!isCompared) return;
+  console.log(print({ ...row, title: '  the baseline' }, [results.at(-1), ...others]));
+  console.log(baselineLine(ours, results.at(-1)));
+}
+
+async function printRow(row, electron) {
+  if (timedRows.includes(row)) return printTimedRow(row, electron);
+  if (sizeRows.includes(row)) {
+    console.log(sizeLine(row, await sizeOf(row)));
+    if (baseline) console.log(sizeLine({ title: '  the baseline' }, await sizeOf(row, baseline)));
+    return;
+  }
+  const [[result]] = await takeTurns([row], 1, electron);
+  console.log(writeRows.includes(row) ? writeLine(row, result) : heapLine(row, result));
+}
+
 await main(async () => {
   const all = [...timedRows, ...writeRows, ...heapRows, ...sizeRows];
+  const stray = all.find(({ id }) => !sections.some(({ ids }) => ids.test(id)));
+  if (stray) throw new ScriptError(`The row ${stray.id} is in no section of bench/sections.mjs.`);
   if (!all.some(isAsked))
     throw new ScriptError(`The rows are: ${all.map(({ id }) => id).join(', ')}`);
   if (!existsSync(join(root, 'bench/node_modules')))
@@ -57,33 +85,11 @@ await main(async () => {
   const electron = await prepareElectron();
 
   console.log(
-    `${cpus().length} cores of ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GiB\n`,
+    `${cpus().length} cores of ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GiB`,
   );
-  console.log(HEADER);
-  for (const row of timedRows.filter(isAsked)) {
-    // An older checkout may lack the journal and partial sync.
-    const isCompared = baseline && !/^(saved|partial)/.test(row.id);
-    const sides = isCompared ? [...row.sides, { ...row.sides[0], checkout: baseline }] : row.sides;
-    const all = await takeTurns(sides, WARM_UP_ROUNDS + ROUNDS, electron);
-    const results = all.map((rounds) => rounds.slice(WARM_UP_ROUNDS));
-    const print = row.goal ? timedLine : addedLine;
-    const [ours, ...others] = results.slice(0, row.sides.length);
-    console.log(print(row, [ours, ...others]));
-    if (isCompared) {
-      console.log(print({ ...row, title: '  the baseline' }, [results.at(-1), ...others]));
-      console.log(baselineLine(ours, results.at(-1)));
-    }
-  }
-  for (const row of writeRows.filter(isAsked)) {
-    const [[written]] = await takeTurns([row], 1, electron);
-    console.log(writeLine(row, written));
-  }
-  for (const row of heapRows.filter(isAsked)) {
-    const [[heaps]] = await takeTurns([row], 1, electron);
-    console.log(heapLine(row, heaps));
-  }
-  for (const row of sizeRows.filter(isAsked)) {
-    console.log(sizeLine(row, await sizeOf(row)));
-    if (baseline) console.log(sizeLine({ title: '  the baseline' }, await sizeOf(row, baseline)));
+  for (const { heading, ids } of sections) {
+    const rows = all.filter((row) => isAsked(row) && ids.test(row.id));
+    if (rows.length > 0) console.log(`\n## ${heading}\n\n${HEADER}`);
+    for (const row of rows) await printRow(row, electron);
   }
 });
