@@ -7,9 +7,9 @@ import { readPage } from './support/markdown';
 
 const PAGES = [
   'README.md',
-  ...readdirSync(join(checkout, 'docs'))
-    .filter((name) => name.endsWith('.md'))
-    .map((name) => `docs/${name}`),
+  ...readdirSync(join(checkout, 'docs'), { recursive: true, encoding: 'utf8' })
+    .filter((path) => path.endsWith('.md'))
+    .map((path) => join('docs', path)),
 ].map((page) => join(checkout, page));
 
 const checkExamples = (pages: string[]) => {
