@@ -4,11 +4,18 @@ import { defineConfig } from 'electron-vite';
 
 const html = (name: string) => join(import.meta.dirname, 'src/renderer', `${name}.html`);
 
-// There is no preload to build: main calls `installPreload()`.
+// Each bundle gets a file with the licences of the packages in it.
+const license = { fileName: 'licenses.md' };
+
+// electron-vite finds src/main/index.ts and src/preload/index.ts by their names.
 export default defineConfig({
-  main: {},
+  main: { build: { license } },
+  preload: {},
   renderer: {
     plugins: [react()],
-    build: { rolldownOptions: { input: { library: html('library'), note: html('note') } } },
+    build: {
+      license,
+      rolldownOptions: { input: { library: html('library'), note: html('note') } },
+    },
   },
 });

@@ -1,25 +1,18 @@
 // examples/notes, installed from the tarball: under its dev server, and packed in an asar archive.
 import { cpSync, readFileSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { join } from 'node:path';
 import { createPackage } from '@electron/asar';
 import { afterAll, afterEach, beforeAll, describe, expect, jest, test } from '@jest/globals';
 import type { AppWindow } from 'electron-redux-comm/testing/electron';
 import type { ManagedWindow } from 'electron-redux-comm/windows';
-import {
-  checkout,
-  IS_FULL_RUN,
-  makeFolder,
-  pack,
-  run,
-  SLOW_MS,
-  writeFiles,
-} from '../package/support/consumer';
+import { IS_FULL_RUN, makeFolder, run, SLOW_MS, writeFiles } from '../package/support/consumer';
 import { placeWindow } from './support/bounds';
 import { electronViteTarget } from './support/commands';
 import { recordCommits, takeCommits } from './support/commits';
 import { startDevServer, type DevServer } from './support/dev-server';
 import { eventually, expectText } from './support/eventually';
 import { launch, type RunningApp } from './support/launch';
+import { installNotesExample } from './support/notes-example';
 
 jest.setTimeout(SLOW_MS);
 
@@ -137,7 +130,7 @@ function testTheApp(address: RegExp): void {
     expect(app.stderr()).not.toMatch(/electron-redux-comm|CommError|non-serializable/);
   });
 
-  test('the library starts empty, in a sandbox, and RTK Query brings the templates', async () => {
+  test('the library starts empty, in a sandbox, and gets the templates from the utility process', async () => {
     expect(library.page.url()).toMatch(address);
     await library.page.getByText('No notes yet.').waitFor();
     const buttons = library.page.locator('footer button');
@@ -176,6 +169,17 @@ function testTheApp(address: RegExp): void {
     await button(shopping, 'Undo').click();
     await button(meeting, 'Redo').click();
     await expectTitles('Budget', 'Shopping');
+  });
+
+  test('each new line is an undo step of its own', async () => {
+    const original = await field(shopping, 'Body').inputValue();
+    await field(shopping, 'Body').fill('One');
+    await field(shopping, 'Body').pressSequentially('\nTwo');
+    await expectField(shopping, 'Body', 'One\nTwo');
+    for (const text of ['One', original]) {
+      await button(shopping, 'Undo').click();
+      await expectField(shopping, 'Body', text);
+    }
   });
 
   test('a note window may do nothing but edit its own note', async () => {
@@ -266,14 +270,7 @@ function testTheApp(address: RegExp): void {
 }
 
 beforeAll(async () => {
-  folder = makeFolder();
-  cpSync(join(checkout, 'examples/notes'), folder, {
-    recursive: true,
-    filter: (path) => !['node_modules', 'out', 'package-lock.json'].includes(basename(path)),
-  });
-  editFile('package.json', '"file:../.."', JSON.stringify(`file:${await pack()}`));
-  // The example's only install script would download Electron, so scripts are skipped.
-  await run('npm', ['install', '--ignore-scripts', '--prefer-offline', '--no-audit'], folder);
+  folder = await installNotesExample();
   target = await electronViteTarget();
 });
 
@@ -333,7 +330,6 @@ describe('packed in an asar archive', () => {
     [meeting, shopping] = [await windowOf('Budget'), await windowOf('Groceries')];
     await expectField(meeting, 'Title', 'Budget');
     await expectField(shopping, 'Title', 'Groceries');
-    // The templates are fetched from a server whose port differs on each run.
     await expectTemplates();
 
     await button(meeting, 'Redo').click();
@@ -353,6 +349,17 @@ describe('packed in an asar archive', () => {
     await expectTitles('Budget', 'Shopping');
     await expectTemplates();
     expect(await listed()).toMatchObject([{ name: 'library' }]);
+  });
+
+  test('a window cannot navigate to another page', async () => {
+    const wasBlocked = await app.electron.evaluate(async ({ BrowserWindow }) => {
+      const { webContents } = BrowserWindow.getAllWindows()[0]!;
+      return new Promise((resolve) => {
+        webContents.once('will-navigate', (event) => resolve(event.defaultPrevented));
+        void webContents.executeJavaScript("location.href = 'note.html'");
+      });
+    });
+    expect(wasBlocked).toBe(true);
   });
 
   if (IS_FULL_RUN) {
@@ -384,6 +391,16 @@ describe('under the dev server, with StrictMode', () => {
     page.waitForEvent('console', (line) => new RegExp(`hot updated: .*${file}`).test(line.text()));
 
   testTheApp(/^http:\/\/localhost/);
+
+  test('the Develop menu opens the debugger', async () => {
+    const opened = app.electron.waitForEvent('window');
+    await app.electron.evaluate(({ Menu }) => {
+      Menu.getApplicationMenu()!.getMenuItemById('debugger')!.click();
+    });
+    const page = await opened;
+    await page.getByText('backend').first().waitFor();
+    await app.closeFromPage(page);
+  });
 
   test('an edited component is swapped in, and keeps its state and subscriptions', async () => {
     // A reload would lose this.

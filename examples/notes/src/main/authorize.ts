@@ -4,7 +4,10 @@ import { allowOnly, type AuthorizeRequest } from 'electron-redux-comm/main';
 import { editRedone, editUndone, noteEdited } from '../shared/notes';
 import type { NoteParams } from '../shared/windows';
 
-/** Main gave each window its `boundName` and `params`, so a page cannot pose as another. */
+/**
+ * Decides what each window may do. The library may do anything, and a note window may only read and
+ * edit its own note. Main sets `boundName` and `params`, so a page cannot forge them.
+ */
 export function authorize({ boundName, params, allowedByDefault }: AuthorizeRequest) {
   if (!allowedByDefault) return false;
   if (!boundName?.startsWith('note-')) return boundName === 'library';
@@ -15,7 +18,7 @@ export function authorize({ boundName, params, allowedByDefault }: AuthorizeRequ
   });
 }
 
-/** `match` checks only an action's type. The payload comes from a page, so it is checked too. */
+/** `match` checks only the action's type. The payload comes from a page, so check it too. */
 function isEditOf(id: string, action: Action): boolean {
   if (editUndone.match(action) || editRedone.match(action)) return action.payload.id === id;
   if (!noteEdited.match(action)) return false;

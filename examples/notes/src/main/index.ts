@@ -1,23 +1,39 @@
-import { app } from 'electron';
+import { app, type BrowserWindow } from 'electron';
 import { attachPlugin } from 'electron-redux-comm/machine';
-import { installPreload, manageWindows, startRouter } from 'electron-redux-comm/main';
+import { manageWindows, startRouter } from 'electron-redux-comm/main';
 import { openLibrary } from '../shared/windows';
 import { authorize } from './authorize';
+import { startBackend } from './backend';
+import { setMenu } from './menu';
 import { pages } from './pages';
 import { restoreAndKeepSaving } from './saving';
 import { store } from './store';
-import { startTemplateServer } from './template-server';
 
-startRouter({ authorize });
-installPreload();
-restoreAndKeepSaving();
+// Only one copy of the app can save the notes. A second copy quits, and the first shows its library.
+if (app.requestSingleInstanceLock()) start();
+else app.quit();
 
-void startTemplateServer().then((serverUrl) => {
-  // The library opens at every start, as it is the way to all notes. Its saved `params` have the
-  // last run's port, so they are replaced before any window opens.
-  const saved = store.getState().windows.find(({ name }) => name === 'library');
-  store.dispatch(openLibrary({ serverUrl }, saved?.focused));
-  attachPlugin(store, manageWindows({ pages }));
-});
+function start(): void {
+  const showLibrary = () => store.dispatch(openLibrary());
 
-app.on('window-all-closed', () => app.quit());
+  startRouter({ authorize });
+  restoreAndKeepSaving();
+  setMenu(showLibrary);
+  void app.whenReady().then(startBackend);
+
+  // The windows that were open at the last quit are in the restored state, so they open again.
+  // The library is always shown, because it is the way to all other notes.
+  const library = store.getState().windows.find(({ name }) => name === 'library');
+  if (!library || library.visibility === 'minimized') showLibrary();
+  attachPlugin(store, manageWindows({ pages, onCreate: blockNavigation }));
+
+  app.on('second-instance', showLibrary);
+  app.on('window-all-closed', () => app.quit());
+}
+
+/** Another local page in this window would get the window's permissions. A reload is allowed. */
+function blockNavigation({ webContents }: BrowserWindow): void {
+  webContents.on('will-navigate', (event, url) => {
+    if (url !== webContents.getURL()) event.preventDefault();
+  });
+}

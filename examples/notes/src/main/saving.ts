@@ -4,7 +4,7 @@ import { persist } from 'electron-redux-comm/persist';
 import type { Note } from '../shared/notes';
 import { store } from './store';
 
-/** When this returns, the store has the last run's notes, undo histories and windows. */
+/** Loads the saved notes and windows into the store before it returns, then saves each change. */
 export function restoreAndKeepSaving(): void {
   persist(store, {
     file: 'notes.json',
@@ -15,14 +15,14 @@ export function restoreAndKeepSaving(): void {
   });
 }
 
-/** Version 1 had one undo history for all notes. Each note now starts a history of its own. */
+/** Version 1 had one undo history for all notes. Version 2 has one in each note, empty at first. */
 function migrate(old: { notes: { present: { ids: string[]; entities: Record<string, Note> } } }) {
   const { ids, entities } = old.notes.present;
   const rows = ids.map((id) => [id, { ...entities[id], past: [], future: [] }]);
   return { ...old, notes: { ids, entities: Object.fromEntries(rows) } };
 }
 
-/** After some failures nothing is saved, as in a second copy of the app, so the user must know. */
+/** Some failures stop all saving, such as a file from a newer release, so tell the user. */
 function warn(error: CommErrorPayload): void {
   console.error('electron-redux-comm:', error);
   const message = 'There is a problem with your saved notes.';

@@ -5,12 +5,12 @@ export interface Content {
   body: string;
 }
 
-/** Each note has its own undo history, so a window that holds one note has all that it needs. */
+/** The undo history is inside the note, so a window that holds only this note can undo its edits. */
 export interface Note extends Content {
   id: string;
   past: Content[];
   future: Content[];
-  /** The field that was edited last. A run of typing in one field is one step to undo. */
+  /** The field that was edited last. More typing in this field extends the same undo step. */
   typingIn?: keyof Content;
 }
 
@@ -19,6 +19,7 @@ const MAX_UNDO_STEPS = 100;
 const adapter = createEntityAdapter<Note>();
 
 const contentOf = ({ title, body }: Content): Content => ({ title, body });
+const countLines = (text: string): number => text.split('\n').length;
 
 function moveInHistory(note: Note | undefined, from: 'past' | 'future'): void {
   const content = note?.[from].pop();
@@ -33,7 +34,7 @@ const slice = createSlice({
   initialState: adapter.getInitialState({ lastDeleted: null as Note | null }),
   reducers: {
     noteAdded: {
-      // The id is made here, once. The reducer runs in every process.
+      // The reducer runs in more than one process, so the random id must be in the action.
       prepare: (content: Content) => ({ payload: { ...content, id: nanoid() } }),
       reducer: (state, { payload }: PayloadAction<Content & { id: string }>) =>
         adapter.addOne(state, { ...payload, past: [], future: [] }),
@@ -42,7 +43,8 @@ const slice = createSlice({
       const { id, field, text } = action.payload;
       const note = state.entities[id];
       if (!note) return;
-      if (note.typingIn !== field) {
+      // Moving to the other field, or adding or removing a line, starts a new undo step.
+      if (note.typingIn !== field || countLines(text) !== countLines(note[field])) {
         note.past = [...note.past, contentOf(note)].slice(-MAX_UNDO_STEPS);
         note.future = [];
         note.typingIn = field;

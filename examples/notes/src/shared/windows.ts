@@ -6,17 +6,14 @@ import type { NoteState } from '../renderer/note/store';
 type NoteWindowName = `note-${string}`;
 type WindowAction = ReturnType<typeof windowActions.open>;
 
-// With this, the compiler checks every window name, filter and Global Action in the app.
+// This declaration lets the compiler check every window name, filter and Global Action in the app.
 declare module 'electron-redux-comm' {
   interface Windows {
     ELECTRON_PROCESS: { state: MainState; actions: WindowAction };
+    backend: object;
     library: { state: LibraryState };
     [name: NoteWindowName]: { state: NoteState };
   }
-}
-
-export interface LibraryParams {
-  serverUrl: string;
 }
 
 export interface NoteParams {
@@ -25,9 +22,8 @@ export interface NoteParams {
 
 export const noteWindowName = (id: string): NoteWindowName => `note-${id}`;
 
-export const openLibrary = (params: LibraryParams, focused = true): WindowAction =>
-  windowActions.open('library', { params, focused });
+export const openLibrary = (): WindowAction => windowActions.open('library');
 
-/** Brings the window to the front if it is open already. */
+/** Opens the note's window, or brings it to the front if it is already open. */
 export const openNote = (params: NoteParams): WindowAction =>
   windowActions.open(noteWindowName(params.id), { page: 'note', params });

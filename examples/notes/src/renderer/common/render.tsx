@@ -3,7 +3,7 @@ import { StrictMode, type ReactNode } from 'react';
 import { createRoot } from 'react-dom/client';
 import { Provider } from 'react-redux';
 
-/** There is nothing to wait for: `configureCommStore` returns a store that has main's notes. */
+/** No loading state is needed: `configureCommStore` returns a store that already has the notes. */
 export function render(store: Store, page: ReactNode): void {
   createRoot(document.getElementById('root')!).render(
     <StrictMode>

@@ -12,7 +12,7 @@ export function NewNote(): ReactNode {
 
   function create(template: Content): void {
     const { id } = dispatch(noteAdded(template)).payload;
-    // Messages keep their order, so main has the note before it opens the window.
+    // Main receives the two actions in this order, so the note exists before its window opens.
     sendToMain(openNote({ id }));
   }
 

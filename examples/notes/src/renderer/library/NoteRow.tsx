@@ -20,7 +20,7 @@ export function NoteRow({ note: { id, title, body } }: { note: Note }): ReactNod
   );
 }
 
-/** Follows one field of another window's store. The filter and its result are typed. */
+/** Subscribes to one field of the note window's store. The filter and its result are typed. */
 function CaretBadge({ id }: { id: string }): ReactNode {
   const view = useWindowState(noteWindowName(id), { caret: { line: true } });
   return <small className="badge">Open{view && ` at line ${view.caret.line}`}</small>;

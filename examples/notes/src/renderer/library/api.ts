@@ -1,13 +1,26 @@
-import { createApi, fetchBaseQuery } from '@reduxjs/toolkit/query/react';
+import { createApi, fakeBaseQuery } from '@reduxjs/toolkit/query/react';
+import { waitForWindow } from 'electron-redux-comm';
+import { remote } from 'electron-redux-comm/rpc';
+import type { Backend } from '../../shared/backend';
 import type { Content } from '../../shared/notes';
-import type { LibraryParams } from '../../shared/windows';
-import { readParams } from '../common/params';
 
-/** Its cache is this window's own, as it is not listed in `sync`. */
+const backend = remote<Backend>('backend');
+
+/** Caches calls to the utility process. The cache is not listed in `sync`, so it is local. */
 export const api = createApi({
-  baseQuery: fetchBaseQuery({ baseUrl: readParams<LibraryParams>().serverUrl }),
+  baseQuery: fakeBaseQuery<string>(),
   endpoints: (build) => ({
-    templates: build.query<Content[], void>({ query: () => 'templates' }),
+    templates: build.query<Content[], void>({
+      async queryFn() {
+        try {
+          // This window may load before the utility process has started.
+          await waitForWindow('backend', { timeoutMs: 30_000 });
+          return { data: await backend.listTemplates() };
+        } catch (error) {
+          return { error: String(error) };
+        }
+      },
+    }),
   }),
 });
 

@@ -1,6 +1,6 @@
 import { createSlice, type PayloadAction } from '@reduxjs/toolkit';
 
-/** Private to the library: neither this state nor its action leaves the window. */
+/** A local slice. Neither its state nor its action is sent to another process. */
 export const search = createSlice({
   name: 'search',
   initialState: '',

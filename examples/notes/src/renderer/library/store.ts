@@ -7,7 +7,7 @@ export const store = configureCommStore({
   middleware: (defaults) => defaults().concat(api.middleware),
   comm: {
     sync: { slices: ['notes'] },
-    // No other window may follow anything here.
+    // Other windows cannot subscribe to this store's state or actions.
     expose: { stateFilter: {}, actionTypes: [] },
   },
 });

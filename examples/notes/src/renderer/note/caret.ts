@@ -5,7 +5,7 @@ interface Caret {
   column: number;
 }
 
-/** Each note window has its own. It is not synced, but the library follows its `line`. */
+/** A local slice, so each note window has its own caret. The library subscribes to `line`. */
 export const caret = createSlice({
   name: 'caret',
   initialState: { line: 1, column: 1 },

@@ -1,14 +1,17 @@
+import { getWindowInfo } from 'electron-redux-comm';
 import { onlyEntities } from 'electron-redux-comm/filter';
 import { configureCommStore } from 'electron-redux-comm/toolkit';
 import type { NoteParams } from '../../shared/windows';
-import { readParams } from '../common/params';
 import { reducer } from './reducer';
 
-export const noteId = readParams<NoteParams>().id;
+// The `params` that this window was opened with. They are available at once, and after a reload.
+const { params } = getWindowInfo<NoteParams>();
+if (!params) throw new Error('Open this page with openNote(), from shared/windows.ts.');
+export const noteId = params.id;
 
 export const store = configureCommStore({
   reducer,
-  // This window holds one row of the table. An edit to another note sends it nothing.
+  // Partial sync: this window holds only its own note, and gets no updates about other notes.
   comm: { sync: { slices: ['notes'], stateFilter: { notes: onlyEntities([noteId]) } } },
 });
 
