@@ -1,5 +1,6 @@
 /** The library's error codes, its error class, and helpers that report an error to the app. */
 
+/** The kind of a failure. It is the `code` of a `CommError` and of a `CommErrorPayload`. */
 export type ErrorCode =
   | 'ABORTED'
   | 'DECRYPT_FAILED'
@@ -37,7 +38,9 @@ export type ErrorCode =
 
 /** An error as plain data. It is the payload of `COMM_ERROR` and the argument of `onError`. */
 export interface CommErrorPayload {
+  /** The kind of failure. Compare this in your code, and not the `message`. */
   code: ErrorCode;
+  /** An explanation for the developer. */
   message: string;
   /** The location of the rejected value or filter rule, such as `payload.user.callback`. */
   path?: string;
@@ -58,7 +61,21 @@ export type ErrorDetails = Omit<CommErrorPayload, 'code' | 'message'>;
 
 const BRAND = Symbol.for('electron-redux-comm/error');
 
-/** The error that the library throws or rejects with. It has the fields of a `CommErrorPayload`. */
+/**
+ * The error that the library throws or rejects with. It has the fields of a `CommErrorPayload`.
+ *
+ * @example
+ * ```ts
+ * import { CommError, waitForWindow } from 'electron-redux-comm';
+ *
+ * try {
+ *   await waitForWindow('editor', { timeoutMs: 5000 });
+ * } catch (error) {
+ *   if (!(error instanceof CommError) || error.code !== 'TIMEOUT') throw error;
+ *   console.warn('The editor did not open.');
+ * }
+ * ```
+ */
 export class CommError extends Error implements CommErrorPayload {
   declare readonly code: ErrorCode;
   declare readonly path?: string;
@@ -67,7 +84,14 @@ export class CommError extends Error implements CommErrorPayload {
   declare readonly actions?: CommErrorPayload['actions'];
   declare readonly delivered?: CommErrorPayload['delivered'];
 
-  constructor(code: ErrorCode, message: string, details: ErrorDetails & { cause?: unknown } = {}) {
+  constructor(
+    code: ErrorCode,
+    message: string,
+    details: ErrorDetails & {
+      /** The error or value that led to this error. */
+      cause?: unknown;
+    } = {},
+  ) {
     super(message);
     Object.assign(this, { code }, details);
   }

@@ -8,7 +8,9 @@ import { processSingleton } from '../values/process-singleton.js';
 
 /** Converts the instances of a class to serializable data, and back. */
 export interface TypeCodec<Instance, Data = unknown> {
+  /** Converts an instance to serializable data. It runs in the sender. */
   encode(instance: Instance): Data;
+  /** Builds an instance from the data that `encode` returned. It runs in the receiver. */
   decode(data: Data): Instance;
 }
 
@@ -33,6 +35,18 @@ export const registry = /* @__PURE__ */ processSingleton('types', () => ({
  * Without a `codec`, an instance's own enumerable fields are sent, and the receiver does not call
  * the class's constructor. A class with `#private` fields, or one that extends a built-in class
  * other than Error, needs a `codec`.
+ *
+ * @example
+ * ```ts
+ * import { registerType } from 'electron-redux-comm';
+ *
+ * export class Money {
+ *   constructor(readonly cents: number) {}
+ * }
+ *
+ * // Actions and synced state may now hold a Money.
+ * registerType('Money', Money);
+ * ```
  */
 export function registerType<Instance extends object, Data>(
   name: string,

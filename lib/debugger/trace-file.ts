@@ -1,4 +1,4 @@
-/** Writes, reads and validates trace files. docs/debugger.md describes the format. */
+/** Writes, reads and validates trace files. docs/reference/debugger.md describes the format. */
 import { DamagedFileError, parseJson } from '../codec/parse-edited-json.js';
 import { joinMessages, splitMessages } from '../link/frames.js';
 import { ignoreUnknownKind } from '../link/unknown-kind.js';

@@ -27,11 +27,30 @@ const attached = processSingleton('attached-processes', () => new WeakSet<object
 
 /**
  * Connects a utility process to the router, and reserves a name for it until it exits. Inside the
- * process, the library then works as it does in a window.
+ * process, the library then works as it does in a window. Call this in main, in the same tick as
+ * `utilityProcess.fork`.
  *
  * @throws CommError `NAME_TAKEN` if main, a window or a running process has the name.
+ *
+ * @example
+ * ```ts
+ * import { join } from 'node:path';
+ * import { app, utilityProcess } from 'electron';
+ * import { attachProcess } from 'electron-redux-comm/main';
+ *
+ * void app.whenReady().then(() => {
+ *   const child = utilityProcess.fork(join(__dirname, 'indexer.js'));
+ *   attachProcess(child, { name: 'indexer' });
+ * });
+ * ```
  */
-export function attachProcess(child: UtilityProcess, options: { name: WindowName }): void {
+export function attachProcess(
+  child: UtilityProcess,
+  options: {
+    /** The name by which main and the windows address the process. */
+    name: WindowName;
+  },
+): void {
   expect(child, 'attachProcess: child', [
     'what utilityProcess.fork() returns, not attached yet',
     () =>

@@ -7,7 +7,9 @@ import { ISOLATED_PREFIX, siteOf } from './ipc-channels.js';
 import { electron, mainProcess } from './main-process.js';
 import { boundNameOf, expectNotBound } from './window-names.js';
 
+/** Describes a page that asks to join. It is the argument of `startRouter`'s `authorize`. */
 export interface AuthorizeRequest extends JoinRequest {
+  /** The `WebContents` that shows the page. */
   webContents: WebContents;
 }
 

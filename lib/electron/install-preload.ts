@@ -16,12 +16,24 @@ interface OlderSession {
 }
 
 /**
- * Adds the library's preload to every page of a session, alongside any preload of the page's own.
- * Call it before opening windows. If the app is not ready yet, it takes effect as soon as the
- * default session exists.
+ * Adds the library's preload script to every page of a session, so that those pages can reach the
+ * router. A page's own preload still runs. Call this in main, before opening windows.
  *
- * @throws CommError `LOAD_FAILED` if no folder can be written. If the call was made before the app
- *   was ready, the error goes to the router's `onError` instead.
+ * @param session - Default: the default session, as soon as the app is ready. Each `partition` is
+ *   another session, and needs its own call.
+ * @throws CommError `LOAD_FAILED` if no folder for the script can be written. If the call was made
+ *   before the app was ready, the error goes to the router's `onError` instead.
+ *
+ * @example
+ * ```ts
+ * import { app, BrowserWindow } from 'electron';
+ * import { installPreload, startRouter } from 'electron-redux-comm/main';
+ *
+ * startRouter();
+ * installPreload();
+ *
+ * void app.whenReady().then(() => new BrowserWindow().loadFile('index.html'));
+ * ```
  */
 export function installPreload(session?: Session): void {
   const { app } = electron;

@@ -29,15 +29,46 @@ const current = processSingleton('debugger', () => ({
 }));
 
 /**
- * Opens the debugger, or brings it to the front if it is open. Resolves when its page has loaded.
- * The debugger shows what `startRecording` has recorded so far, and records until its window
- * closes. With `trace`, it shows that trace file.
+ * Opens the debugger, or brings it to the front, and shows a trace file that `saveTrace` wrote.
+ * Resolves to the debugger's window when its page has loaded. Call this in main.
  *
  * @throws CommError `NO_ROUTER` if no router runs and no `trace` is given; `LOAD_FAILED` if the
  *   file cannot be loaded.
+ *
+ * @example
+ * ```ts
+ * import { openDebugger } from 'electron-redux-comm/debugger';
+ *
+ * void openDebugger({ trace: 'bug-report.trace.json' });
+ * ```
  */
-export function openDebugger(options: { trace?: string }): Promise<BrowserWindow>;
+export function openDebugger(options: {
+  /**
+   * The trace file to show. A relative path is resolved against `userData`. Default: no file, and
+   * the debugger shows the running app.
+   */
+  trace?: string;
+}): Promise<BrowserWindow>;
 // This overload is last so that TypeScript accepts `openDebugger` as an event listener.
+/**
+ * Opens the debugger, which shows the messages between the app's windows, or brings it to the
+ * front. Resolves to the debugger's window when its page has loaded. Call this in main.
+ *
+ * The debugger shows what `startRecording` has recorded so far, and records until its window
+ * closes.
+ *
+ * @throws CommError `NO_ROUTER` if no router runs.
+ *
+ * @example
+ * ```ts
+ * import { app } from 'electron';
+ * import { openDebugger } from 'electron-redux-comm/debugger';
+ * import { startRouter } from 'electron-redux-comm/main';
+ *
+ * startRouter();
+ * if (!app.isPackaged) void openDebugger();
+ * ```
+ */
 export function openDebugger(): Promise<BrowserWindow>;
 export async function openDebugger(options?: { trace?: string }): Promise<BrowserWindow> {
   // When it is used as a menu's `click` or as an event listener, the argument is not an options

@@ -44,11 +44,25 @@ export function acquireRecording(): [Recording, release: () => void] {
 }
 
 /**
- * Starts recording in main without opening the debugger, and returns a function that stops. Only
- * the newest `maxBytes` are kept; default 64 MiB. If the debugger or an earlier call is already
- * recording, that recording continues.
+ * Starts recording the app's messages without opening the debugger, and returns a function that
+ * stops recording. Call this in main. If the debugger or an earlier call is already recording, that
+ * recording continues.
+ *
+ * @example
+ * ```ts
+ * import { saveTrace, startRecording } from 'electron-redux-comm/debugger';
+ *
+ * startRecording({ maxBytes: 8 * 1024 * 1024 });
+ *
+ * export const reportBug = () => saveTrace('bug-report.trace.json');
+ * ```
  */
-export function startRecording(options: { maxBytes?: number } = {}): () => void {
+export function startRecording(
+  options: {
+    /** How much to keep, at least 64 KiB. The oldest records are dropped. Default: 64 MiB. */
+    maxBytes?: number;
+  } = {},
+): () => void {
   expectOptions(options, 'startRecording', {
     maxBytes: [
       `a whole number from ${MIN_RECORDING_BYTES}`,
@@ -65,8 +79,24 @@ export function startRecording(options: { maxBytes?: number } = {}): () => void 
 const pathOf = (file: string): string => resolve(electron.app.getPath('userData'), file);
 
 /**
- * Saves the recording as a trace file, which `openDebugger({ trace })` can show. A relative `file`
- * is resolved against `userData`. Resolves to the full path.
+ * Saves the recording as a trace file, which `openDebugger({ trace })` can show. Resolves to the
+ * file's full path. Call this in main.
+ *
+ * @param file - A relative path is resolved against `userData`.
+ * @throws CommError `NOT_ALLOWED` if there is no recording; `SAVE_FAILED` if the file cannot be
+ *   written.
+ *
+ * @example
+ * ```ts
+ * import { shell } from 'electron';
+ * import { saveTrace, startRecording } from 'electron-redux-comm/debugger';
+ *
+ * startRecording();
+ *
+ * export async function reportBug() {
+ *   shell.showItemInFolder(await saveTrace('bug-report.trace.json'));
+ * }
+ * ```
  */
 export async function saveTrace(file: string): Promise<string> {
   expect(file, 'saveTrace: file', TEXT);

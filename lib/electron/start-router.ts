@@ -26,20 +26,36 @@ import { answerStartUpRequests } from './answer-start-up-requests.js';
 // Runs on import, because a page may send its start-up request before the app calls `startRouter`.
 answerStartUpRequests();
 
+/** The options of `startRouter`. */
 export interface StartRouterOptions extends RouterOptions {
   /**
-   * Makes the final decision on whether a window's top frame may join. It must be synchronous. Return
-   * `allowOnly(...)` to admit a page with limited permissions.
+   * Decides whether a page may join. It must be synchronous. Return `true`, `false`, or
+   * `allowOnly(...)` to admit the page with limited permissions. Default: only the app's own pages
+   * may join, as the request's `allowedByDefault` describes.
    */
   authorize?: Authorize;
 }
 
+/** The running router, as `startRouter` returns it. */
 export interface RouterHandle {
   /** Stops routing. Every window is notified, and rejoins if a router is started again. */
   stop(): void;
 }
 
-/** Starts routing between the app's windows. Call it once, in main; the app need not be ready. */
+/**
+ * Starts the router, which passes all messages between main, the windows and utility processes.
+ * Call it once, in main. The app need not be ready, and main needs no store.
+ *
+ * @throws CommError `NOT_ALLOWED` if a router is running already.
+ *
+ * @example
+ * ```ts
+ * import { installPreload, startRouter } from 'electron-redux-comm/main';
+ *
+ * startRouter();
+ * installPreload(); // Lets each page reach the router.
+ * ```
+ */
 export function startRouter(options: StartRouterOptions = {}): RouterHandle {
   expectOptions(options, 'startRouter', { authorize: FUNCTION, limits: OBJECT, onError: FUNCTION });
   if (mainProcess.running) {

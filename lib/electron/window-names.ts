@@ -78,16 +78,31 @@ export function isInUse(name: string, requester: object): boolean {
 }
 
 /**
- * Reserves a name for a `WebContents` until the `WebContents` is destroyed. Each page that it loads
- * gets the name, unless the page asks for a different name. No other page can take the name. The
- * pages read `params` with `getWindowInfo`.
+ * Gives a window its name, from main. Each page that the `WebContents` loads gets the name, unless
+ * the page asks for a different name. No other page can take the name until the `WebContents` is
+ * destroyed.
  *
  * @throws CommError `NAME_TAKEN` if the name is main's or another window's.
+ *
+ * @example
+ * ```ts
+ * import { BrowserWindow } from 'electron';
+ * import { nameWindow } from 'electron-redux-comm/main';
+ *
+ * export function openNote(id: string) {
+ *   const window = new BrowserWindow();
+ *   nameWindow(window.webContents, `note-${id}`, { params: { id } });
+ *   void window.loadFile('note.html');
+ * }
+ * ```
  */
 export function nameWindow(
   contents: WebContents,
   name: WindowName,
-  options: { params?: unknown } = {},
+  options: {
+    /** Any serializable value. The window's page reads it with `getWindowInfo`. */
+    params?: unknown;
+  } = {},
 ): void {
   expect(contents, 'nameWindow: webContents', [
     'a live WebContents, such as window.webContents',
@@ -109,8 +124,15 @@ export function nameWindow(
 }
 
 /**
- * The `WebContents` of the page with this name, or the one that `nameWindow` has reserved the name
- * for.
+ * Returns the `WebContents` of the page with this name, or the `WebContents` that `nameWindow` has
+ * reserved the name for. Returns `undefined` if there is neither. Call this in main.
+ *
+ * @example
+ * ```ts
+ * import { getWebContentsFromName } from 'electron-redux-comm/main';
+ *
+ * getWebContentsFromName('editor')?.openDevTools();
+ * ```
  */
 export function getWebContentsFromName(name: WindowName): WebContents | undefined {
   expect(name, 'name', NAME);
@@ -119,8 +141,15 @@ export function getWebContentsFromName(name: WindowName): WebContents | undefine
 }
 
 /**
- * The window that shows the page with this name. If that may be a `BaseWindow`, pass `BaseWindow`
- * as the type argument.
+ * Returns the window that shows the page with this name, or `undefined`. Call this in main. If the
+ * window may be a `BaseWindow`, pass `BaseWindow` as the type argument.
+ *
+ * @example
+ * ```ts
+ * import { getWindowFromName } from 'electron-redux-comm/main';
+ *
+ * getWindowFromName('settings')?.focus();
+ * ```
  */
 export function getWindowFromName<Window = BrowserWindow>(
   name: WindowName,
@@ -132,7 +161,15 @@ export function getWindowFromName(name: WindowName): AnyWindow | undefined {
 }
 
 /**
- * The window with this `id`. If that may be a `BaseWindow`, pass `BaseWindow` as the type argument.
+ * Returns the window with this Electron `id`, or `undefined`. Call this in main. If the window may
+ * be a `BaseWindow`, pass `BaseWindow` as the type argument.
+ *
+ * @example
+ * ```ts
+ * import { getWindowFromId } from 'electron-redux-comm/main';
+ *
+ * export const closeWindow = (id: number) => getWindowFromId(id)?.close();
+ * ```
  */
 export function getWindowFromId<Window = BrowserWindow>(id: number): NoInfer<Window> | undefined;
 export function getWindowFromId(id: number): BrowserWindow | undefined;
@@ -141,7 +178,19 @@ export function getWindowFromId(id: number): AnyWindow | undefined {
   return windowWithId(id);
 }
 
-/** The `id` of the window that `getWindowFromName` gives. */
+/**
+ * Returns the Electron `id` of the window that shows the page with this name, or `undefined`. Call
+ * this in main.
+ *
+ * @example
+ * ```ts
+ * import { BrowserWindow } from 'electron';
+ * import { getWindowIdByName } from 'electron-redux-comm/main';
+ *
+ * const focused = BrowserWindow.getFocusedWindow();
+ * const isEditing = focused !== null && focused.id === getWindowIdByName('editor');
+ * ```
+ */
 export function getWindowIdByName(name: WindowName): number | undefined {
   return getWindowFromName(name)?.id;
 }
@@ -154,8 +203,18 @@ function nameOf(contents: WebContents): string | undefined {
 }
 
 /**
- * The name of the page in the window with this `id`. For a `BaseWindow`, the name of its first view
- * that has a name.
+ * Returns the name of the page in the window with this Electron `id`, or `undefined`. For a
+ * `BaseWindow`, it is the name of the first view that has a name. Call this in main.
+ *
+ * @example
+ * ```ts
+ * import { app } from 'electron';
+ * import { getWindowNameById } from 'electron-redux-comm/main';
+ *
+ * app.on('browser-window-focus', (_event, window) => {
+ *   console.log(`${getWindowNameById(window.id)} has the focus`);
+ * });
+ * ```
  */
 export function getWindowNameById(id: number): WindowName | undefined {
   const window = getWindowFromId(id);

@@ -12,10 +12,13 @@ export {
 export { ElectronReduxCommSaga } from '../store/dispatching/saga.js';
 export { sendAction } from '../store/global-actions/send-action.js';
 
+/** The action creators of `electron-redux-comm/actions`. Each is also exported by name. */
 export * as actions from './actions.js';
 export * from './actions.js';
+/** The constants of `electron-redux-comm/constants`. Each is also exported by name. */
 export * as constants from './constants.js';
 export * from './constants.js';
+/** The selectors of `electron-redux-comm/selectors`. Each is also exported by name. */
 export * as selectors from './selectors.js';
 export * from './selectors.js';
 

@@ -1,6 +1,6 @@
 /**
  * Compiles a `stateFilter` into a memoized function from a state to its view (the filtered state).
- * Start here to read this folder. docs/filters.md describes the filter language.
+ * Start here to read this folder. docs/reference/filters.md describes the filter language.
  *
  * - parse.ts validates a filter and flattens it into rules, with edit-path.ts for their target
  *   paths.
@@ -114,10 +114,20 @@ function assemble(node: Node): unknown {
 }
 
 /**
- * Applies a filter to a state. The result is a plain object keyed by reducer.
+ * Applies a filter to a state, and returns what a subscriber with that filter would get: a plain
+ * object keyed by reducer. Use it to try out or to test a filter.
  *
  * @throws CommError `INVALID_FILTER`, or `LIMIT_EXCEEDED` for a filter that needs too much work. A
- * state that does not fit the filter never throws.
+ *   state that does not fit the filter never throws.
+ *
+ * @example
+ * ```ts
+ * import { filterState } from 'electron-redux-comm/filter';
+ *
+ * const state = { editor: { title: 'Plan', text: 'Buy milk' }, auth: { token: 'abc' } };
+ *
+ * filterState(state, { editor: { title: true } }); // { editor: { title: 'Plan' } }
+ * ```
  */
 export function filterState<State>(
   state: State,
@@ -130,6 +140,14 @@ export function filterState<State>(
  * Checks a filter without running it.
  *
  * @throws CommError `INVALID_FILTER`, with the path of the mistake and a hint.
+ *
+ * @example
+ * ```ts
+ * import { validateFilter } from 'electron-redux-comm/filter';
+ *
+ * validateFilter({ editor: { title: true } }); // Passes.
+ * validateFilter({ editor: { title: 1 } }); // Throws, because a number is not a rule.
+ * ```
  */
 export function validateFilter(filter: unknown): void {
   parseFilter(filter);

@@ -1,6 +1,6 @@
 /**
  * Applies the commands of an `editPath` string to a path. The commands move a cursor along the path
- * and rename, insert or delete keys. docs/filters.md lists them.
+ * and rename, insert or delete keys. docs/reference/filters.md lists them.
  *
  * @param reject Called with a hint for an unknown command. It must throw.
  */

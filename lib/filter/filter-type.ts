@@ -54,7 +54,9 @@ interface FilterObjectFor<Key extends string | number> extends Omit<
   FilterObject,
   'filterKeys' | 'filterByValue'
 > {
+  /** Keeps only these fields of each entry. */
   readonly filterKeys?: readonly Key[] | { readonly [Field in Key]?: boolean };
+  /** Keeps the entries in which each named field equals a value that its selector yields. */
   readonly filterByValue?: { readonly [Field in Key]?: Selector };
 }
 
@@ -70,7 +72,20 @@ type RuleFor<Value> = unknown extends Value
     | (string extends RowKey<Value> ? FilterObject : FilterObjectFor<RowKey<Value>>)
     | (RulesFor<FieldsOf<Value>> & { readonly '[FILTER]'?: never });
 
-/** A filter. Given the type of a state, its keys are checked; the paths in selectors are not. */
+/**
+ * Plain data that selects a part of a state. Its keys mirror the state's keys, and `true` keeps the
+ * whole value at a key. If you pass the state's type, TypeScript checks the filter's keys, but not
+ * the paths in its selectors.
+ *
+ * @example
+ * ```ts
+ * import type { StateFilter } from 'electron-redux-comm';
+ *
+ * type State = { editor: { title: string; text: string }; theme: string };
+ *
+ * const filter: StateFilter<State> = { editor: { title: true }, theme: true };
+ * ```
+ */
 export type StateFilter<State = unknown> = unknown extends State
   ? AnyStateFilter
   : RulesFor<FieldsOf<State>>;
@@ -79,6 +94,7 @@ export type StateFilter<State = unknown> = unknown extends State
  * No rule is assignable to this type. It exists to put the unknown key in the compiler's message.
  */
 interface UnknownKey<Key> {
+  /** The key of the filter that the state does not have. */
   readonly unknownKey: Key;
 }
 

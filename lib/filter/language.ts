@@ -1,6 +1,20 @@
-/** The types of a `stateFilter` as apps write it. docs/filters.md explains what each rule does. */
+/**
+ * The types of a `stateFilter` as apps write it.
+ * docs/reference/filters.md explains what each rule does.
+ */
 
-/** Marks an object in a filter as a filter object, whose fields are operations. */
+/**
+ * Marks an object in a filter as a filter object. The other fields of that object are then
+ * operations, such as `filterKeys`, and not keys of the state.
+ *
+ * @example
+ * ```ts
+ * import { SHAPE_FILTER_KEY } from 'electron-redux-comm/constants';
+ *
+ * // Only the title of each note.
+ * const filter = { notes: { entities: { [SHAPE_FILTER_KEY]: true, filterKeys: ['title'] } } };
+ * ```
+ */
 export const SHAPE_FILTER_KEY = '[FILTER]';
 
 /**
@@ -9,8 +23,9 @@ export const SHAPE_FILTER_KEY = '[FILTER]';
 export type Selector = readonly (string | number | Selector)[];
 
 export interface FilterObject {
+  /** `true` runs this object's operations. `false` leaves the value out. */
   readonly [SHAPE_FILTER_KEY]: boolean;
-  /** `[start, end?]`, as for `Array.prototype.slice`. */
+  /** Keeps a range of a list: `[start, end?]`, as for `Array.prototype.slice`. */
   readonly sliceList?: readonly number[];
   /** Keeps the entries of a map that have these keys, or the items of a list that have these values. */
   readonly only?: readonly (string | number)[];

@@ -3,13 +3,18 @@ import type { Collection, List, Map as ImmutableMap } from 'immutable';
 import type { FieldAt, FieldsOf, HasShape, Leaf, ShapeOf } from './filter-type.js';
 
 /**
- * The methods that a Record and an Immutable Map have in common. A Record arrives as a Map if the
- * filter removed some of its fields, or if it is not registered. So read its fields with `get`.
+ * The type of an Immutable Record in a mirror, which is a subscriber's copy of another window's
+ * state. A Record arrives as a Map if the filter removed some of its fields, or if it is not
+ * registered. This type has the methods that the two share, so read a field with `get`.
  */
 export interface MirroredRecord<Fields> {
+  /** Returns the value of a field. */
   get<Key extends keyof Fields>(key: Key): Fields[Key];
+  /** Whether the field is present. */
   has(key: string): boolean;
+  /** Returns the fields as a plain object. Their values are not converted. */
   toObject(): Fields;
+  /** Converts the fields to plain objects and arrays, at every depth. */
   toJS(): unknown;
 }
 
@@ -38,7 +43,10 @@ type CopyFields<Fields, MayBePruned extends boolean> = MayBePruned extends true
   ? { readonly [Key in keyof Fields]?: Copy<Fields[Key], true> }
   : { readonly [Key in keyof Fields]: Copy<Fields[Key], false> };
 
-/** The type of a mirror when the filter is not known. Every part of the state is optional. */
+/**
+ * The type of a mirror: a subscriber's read-only copy of a part of another window's state.
+ * `getWindowState` returns it. The filter is not known here, so every field is optional.
+ */
 export type Mirror<State> = unknown extends State
   ? Record<string, unknown>
   : CopyFields<FieldsOf<State>, true>;
@@ -127,8 +135,8 @@ type SomeEntries<Value> = Value extends Leaf | Iterable<unknown>
       : Partial<Value>;
 
 /**
- * The type of a mirror under a known filter. If the filter moves any result to another path, every
- * key is optional and unknown keys are allowed.
+ * The type of the part of `State` that `Filter` selects. `useWindowState` returns it. If the filter
+ * moves any result to another path, every key is optional and unknown keys are allowed.
  */
 export type FilteredState<State, Filter> = unknown extends State
   ? Record<string, unknown>

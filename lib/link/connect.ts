@@ -10,9 +10,12 @@ import type { Connection, Link } from './types.js';
 import type { WindowName } from './declared-window-types.js';
 
 export interface ConnectOptions {
-  /** Default: the name that main bound to this window, else a generated one. */
+  /** The name to join with. Default: the name that main gave this window, or a generated name. */
   windowName?: WindowName;
-  /** Default: this process's own transport. In a test, pass `network.transport()`. */
+  /**
+   * Makes a separate connection over this transport. Default: this process's own transport. In a
+   * test, pass `network.transport()`.
+   */
   transport?: Transport;
   /** Gets every error of this connection. Default: `console.error`, unless a store has `onError`. */
   onError?: ErrorHandler;
@@ -38,6 +41,13 @@ export function linkOf(connection: Connection | undefined): Link {
  * Connects this process to the router. Stores, calls and the shared store connect by themselves.
  * Call this to name a page that has no store, or to handle the connection's errors. Without a
  * `transport`, it returns the connection that the whole process shares.
+ *
+ * @example
+ * ```ts
+ * import { connect } from 'electron-redux-comm';
+ *
+ * connect({ windowName: 'splash', onError: (error) => alert(error.message) });
+ * ```
  */
 export function connect(options: ConnectOptions = {}): Connection {
   expectOptions(options, 'connect', {

@@ -2,24 +2,36 @@
 import type { ELECTRON_PROCESS_NAME } from './window-names.js';
 
 /**
- * An app may declare its windows here, once. Names, actions and filters are then checked against
- * the declaration; without one they are typed loosely. Any field may be left out.
- * `page` and `params` are those of `windowActions.open`.
+ * Declare your app's windows in this interface, once. TypeScript then checks window names, actions
+ * and filters against the declaration. Without a declaration they are typed loosely.
+ *
+ * Each key is a window's name, and each of its fields is optional:
+ *
+ * - `state` is the window's root state.
+ * - `actions` is the union of the actions that its store handles.
+ * - `page` and `params` are those that `windowActions.open` takes for the window.
  *
  * @example
+ * ```ts
+ * import 'electron-redux-comm';
+ *
  * declare module 'electron-redux-comm' {
  *   interface Windows {
- *     desk: { state: DeskState; actions: DeskAction };
- *     [name: `note-${string}`]: { state: NoteState; page: 'note'; params: { id: string } };
+ *     editor: { state: { title: string }; actions: { type: 'editor/saved' } };
+ *     [name: `note-${string}`]: { page: 'note'; params: { id: string } };
  *   }
  * }
+ * ```
  */
 // eslint-disable-next-line @typescript-eslint/no-empty-object-type -- apps add its members
 export interface Windows {}
 
 type DeclaredName = Extract<keyof Windows, string>;
 
-/** A declared name, or main's. Any string if no window is declared. */
+/**
+ * The name of a window: a name that is declared in `Windows`, or `ELECTRON_PROCESS_NAME` for main.
+ * It is any string if the app declares no window.
+ */
 export type WindowName = [DeclaredName] extends [never]
   ? string
   : DeclaredName | typeof ELECTRON_PROCESS_NAME;
@@ -74,13 +86,22 @@ export type ManagedName = Exclude<DeclaredName, typeof ELECTRON_PROCESS_NAME>;
 type PageField<Name> =
   Declared<Name, 'page', string> extends infer Page
     ? Name extends Page
-      ? { page?: Page }
-      : { page: Page }
+      ? {
+          /** The key of `manageWindows`' `pages` to load. Default: the window's name. */
+          page?: Page;
+        }
+      : {
+          /** The key of `manageWindows`' `pages` to load. */
+          page: Page;
+        }
     : never;
 
 type ParamsField<Name extends keyof Windows> = 'params' extends keyof Windows[Name]
   ? Pick<Windows[Name], 'params' & keyof Windows[Name]>
-  : { params?: unknown };
+  : {
+      /** Any serializable value. The window's page reads it with `getWindowInfo`. */
+      params?: unknown;
+    };
 
 /** The `page` and `params` that open a declared window. */
 export type OpenFieldsOf<Name> = Name extends keyof Windows

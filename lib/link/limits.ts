@@ -1,6 +1,9 @@
 /** The size and time limits. They are set on the router, which sends them to each link. */
 
-/** Sizes are counted in characters of the encoded text. For ASCII, that equals bytes. */
+/**
+ * The router's size and time limits. Override them with the `limits` option of `startRouter`. Sizes
+ * are counted in characters of the encoded text. For ASCII, that equals bytes.
+ */
 export interface Limits {
   /** How long a Global Action waits for an absent window. Default 30 s. */
   holdMs: number;
@@ -10,7 +13,7 @@ export interface Limits {
   holdTotalBytes: number;
   /** The maximum size of one action, snapshot, patch or call. Default 128 MiB. */
   messageBytes: number;
-  /** How deep a value may be nested. Default 256. */
+  /** How deep a value may be nested, at most 1000. Default 256. */
   depth: number;
   /**
    * The backpressure limit: how much main queues for a window that has stopped acknowledging

@@ -8,17 +8,30 @@ import type { Peer, Sender, WireAction } from './protocol.js';
 
 /** The argument of `allowOnly`. Whatever is not listed is denied. */
 export interface Permissions {
-  /** The view of main's store that the window may read, by sync, subscription or `immediate`. */
+  /**
+   * A filter for the part of main's state that the window may read, whether by sync, by
+   * subscription or with `immediate`. Default: nothing.
+   */
   read?: AnyStateFilter;
-  /** The types of main's own actions that the window may subscribe to. */
+  /** The types of main's own actions that the window may subscribe to. Default: none. */
   actionTypes?: readonly string[];
-  /** Returns true for each synced action, and each Global Action to main, that the window may send. */
+  /**
+   * Return `true` to let main's store dispatch an action from this window. It is asked about synced
+   * actions, Global Actions, and actions that main has subscribed to by the window's name. Default:
+   * every action is denied.
+   */
   dispatch?(action: WireAction): boolean;
-  /** The methods of main that the window may call. */
+  /** The methods of main that the window may call. Default: none. */
   calls?: readonly string[];
-  /** The shared stores that the window may open, by name. */
+  /**
+   * The shared stores that the window may open, by name, and its access to each. A store without a
+   * name is `default`. Default: none.
+   */
   shared?: Readonly<Record<string, 'read' | 'write'>>;
-  /** The windows and utility processes that it may see, send to, call and subscribe to. */
+  /**
+   * The windows and utility processes that the window may see, send to, call and subscribe to.
+   * Default: none.
+   */
   peers?: readonly string[];
 }
 

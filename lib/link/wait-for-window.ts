@@ -13,6 +13,10 @@ import { checkPeerName } from './permissions.js';
 export interface WaitForWindowOptions {
   /** Rejects with `TIMEOUT` after this many milliseconds. Default: no limit. */
   timeoutMs?: number;
+  /**
+   * The connection to use. Default: this process's own. In a test, pass a connection from
+   * `createTestNetwork()`.
+   */
   connection?: Connection;
 }
 
@@ -26,7 +30,19 @@ function onTimeout({ name, options, finish }: WindowWait): void {
   finish(new CommError('TIMEOUT', message, { target: name }));
 }
 
-/** Resolves once a window of this name has joined. Rejects if this process cannot join. */
+/**
+ * Resolves once a window or utility process of this name has joined, which may be at once. Rejects
+ * if this process cannot join. Use it before a call, because a call to an absent window fails.
+ *
+ * @example
+ * ```ts
+ * import { waitForWindow } from 'electron-redux-comm';
+ * import { remote } from 'electron-redux-comm/rpc';
+ *
+ * await waitForWindow('editor', { timeoutMs: 5000 });
+ * await remote<{ save(): void }>('editor').save();
+ * ```
+ */
 export function waitForWindow(name: WindowName, options: WaitForWindowOptions = {}): Promise<void> {
   expect(name, 'waitForWindow: name', NAME);
   expectOptions(options, 'waitForWindow', { timeoutMs: POSITIVE, connection: CONNECTION });

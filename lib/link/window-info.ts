@@ -8,10 +8,11 @@ import { ELECTRON_PROCESS_NAME } from './window-names.js';
 import type { Connection } from './types.js';
 import type { WindowName } from './declared-window-types.js';
 
+/** A window's name and parameters, as `getWindowInfo` returns them. */
 export interface WindowInfo<Params = unknown> {
   /**
-   * `undefined` only in a page that cannot join. The reason is reported to the page's store, or to
-   * the `onError` of `connect`.
+   * The window's name. It is `undefined` in a page that cannot join, and in a utility process that
+   * has not joined yet. A page's reason is reported to its store, or to the `onError` of `connect`.
    */
   name: WindowName | undefined;
   /** The `params` that main passed to `nameWindow` or `windowActions.open`. */
@@ -27,9 +28,24 @@ export const decodeParams = (text: string | undefined): unknown =>
 /**
  * Returns this window's name and parameters synchronously, even before the window has a store. Each
  * call blocks until main replies, so call it once and keep the result.
+ *
+ * @example
+ * ```ts
+ * import { getWindowInfo } from 'electron-redux-comm';
+ *
+ * // Main has called nameWindow(webContents, 'note-7', { params: { id: '7' } }).
+ * const { name, params } = getWindowInfo<{ id: string }>();
+ * console.log(name, params?.id); // note-7 7
+ * ```
  */
 export function getWindowInfo<Params = unknown>(
-  options: { connection?: Connection } = {},
+  options: {
+    /**
+     * The connection to use. Default: this process's own. In a test, pass a connection from
+     * `createTestNetwork()`.
+     */
+    connection?: Connection;
+  } = {},
 ): WindowInfo<Params> {
   expectOptions(options, 'getWindowInfo', { connection: CONNECTION });
   const link = linkOf(options.connection);

@@ -9,8 +9,14 @@ import { processSingleton } from '../values/process-singleton.js';
 
 /** The part of a Redux store that a plugin can rely on. */
 export interface PluginStore<State> {
+  /** Returns the current state. */
   getState(): State;
+  /**
+   * Dispatches an action. While a plugin is running, the action is queued until every plugin has
+   * seen the current state.
+   */
   dispatch(action: { type: string; [field: string]: unknown }): unknown;
+  /** Calls `listener` after each action. Returns a function that unsubscribes. */
   subscribe(listener: () => void): () => void;
 }
 
@@ -20,6 +26,7 @@ export interface PluginHooks<State> {
    * seen this change.
    */
   update?(previous: State): void;
+  /** Called when the plugin is destroyed. Release what the plugin holds here. */
   destroy?(): void;
 }
 
@@ -61,11 +68,30 @@ export function hostOf<State>(store: PluginStore<State>): PluginHost<State> {
  * Attaches a plugin to any Redux store, and returns a function that destroys the plugin. If the
  * plugin throws while starting, this call throws. Later errors, from the plugin or from its queued
  * actions, go to `onError`.
+ *
+ * @example
+ * ```ts
+ * import { attachPlugin } from 'electron-redux-comm/machine';
+ * import type { Store } from 'redux';
+ *
+ * declare const store: Store<{ unread: number }>;
+ *
+ * const destroy = attachPlugin(store, ({ getState }) => {
+ *   const showUnread = () => {
+ *     document.title = `Inbox (${getState().unread})`;
+ *   };
+ *   showUnread();
+ *   return { update: showUnread };
+ * });
+ * ```
  */
 export function attachPlugin<State>(
   store: PluginStore<State>,
   plugin: Plugin<NoInfer<State>>,
-  options: { onError?: ErrorHandler } = {},
+  options: {
+    /** Gets errors from the plugin's hooks and its queued actions. Default: `console.error`. */
+    onError?: ErrorHandler;
+  } = {},
 ): () => void {
   expect(store?.subscribe, 'attachPlugin: store.subscribe', FUNCTION);
   expectOptions(options, 'attachPlugin', { onError: FUNCTION });

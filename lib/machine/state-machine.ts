@@ -38,9 +38,16 @@ export type MachineActions<R> = {
 };
 
 /** A plugin that is written for one machine may use its actions. */
-type MachinePlugin<State, R> = Plugin<State, { readonly actions: MachineActions<R> }>;
+type MachinePlugin<State, R> = Plugin<
+  State,
+  {
+    /** The machine's `actions`. */
+    readonly actions: MachineActions<R>;
+  }
+>;
 
 export interface StateMachineOptions<State, R, S extends Slices, Extension extends object> {
+  /** Plugins to attach, in this order. A plugin runs side effects when the state changes. */
   plugins?: readonly NoInfer<MachinePlugin<WithSlices<State, S>, R>>[];
   /** Any store enhancer. `ElectronReduxCommEnhancer` mounts its own reducer here. */
   enhancer?: StoreEnhancer<Extension>;
@@ -52,13 +59,31 @@ export interface StateMachineOptions<State, R, S extends Slices, Extension exten
   onError?: ErrorHandler;
 }
 
+/** The Redux store that `createStateMachine` returns. */
 export interface StateMachine<State, R> extends Store<State> {
+  /** A function for each reducer. `actions.add(2)` dispatches `{ type: 'add', payload: [2] }`. */
   readonly actions: MachineActions<R>;
   /** Destroys the plugins, in reverse order. */
   destroy(): void;
 }
 
-/** A Redux store made from plain functions `(state, ...args) => state`. */
+/**
+ * Creates a Redux store from plain functions `(state, ...args) => state`. Each function becomes a
+ * method of the store's `actions`, so there are no action types to write.
+ *
+ * @example
+ * ```ts
+ * import { createStateMachine } from 'electron-redux-comm/machine';
+ *
+ * const counter = createStateMachine(
+ *   { count: 0 },
+ *   { add: (state, amount: number) => ({ count: state.count + amount }) },
+ * );
+ *
+ * counter.actions.add(2);
+ * console.log(counter.getState().count); // 2
+ * ```
+ */
 export function createStateMachine<
   State,
   R extends Reducers<State>,

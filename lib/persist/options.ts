@@ -26,40 +26,60 @@ type SliceName<State> = unknown extends State
     ? string
     : Extract<keyof State, string>;
 
+/** The options of `persist`. */
 export interface PersistOptions<
   State = unknown,
   Omitted extends readonly StatePath[] = readonly StatePath[],
   Secret extends readonly StatePath[] = readonly StatePath[],
 > {
-  /** A relative path lies in `userData`; in plain Node, in the working directory. */
+  /**
+   * The JSON file to save to. A relative path is resolved against `userData`, or in plain Node
+   * against the working directory.
+   */
   file: string;
   /** The top-level keys to save. Default: all of the app's. */
   slices?: readonly SliceName<State>[];
   /**
-   * The paths of values that are not saved. After a restart, each has its initial value.
-   *
-   * @example
-   * omit: ['jobs.busy', 'chats.entities.*.streaming']
+   * The paths of values that are not saved, such as `'jobs.busy'` or
+   * `'chats.entities.*.streaming'`. A `*` stands for every key or index. After a restart, each such
+   * value has its initial value, or is absent if it has none. Default: none.
    */
   omit?: CheckedPaths<State, Omitted>;
   /**
-   * The paths of values that are encrypted on disk, and a key of 32 bytes.
-   *
-   * @example
-   * secrets: { paths: ['auth.token'], key: await getSecretKey() }
+   * Encrypts some values on disk. In the store they stay plain text. Default: nothing is encrypted.
    */
-  secrets?: { paths: CheckedPaths<State, Secret>; key: Uint8Array };
-  /** The version of the app's state. Default: 1. */
+  secrets?: {
+    /** The paths of the values to encrypt, such as `'auth.token'`. */
+    paths: CheckedPaths<State, Secret>;
+    /** A key of 32 bytes, usually from `await getSecretKey()`. */
+    key: Uint8Array;
+  };
+  /**
+   * The version of the state's shape. Raise it when the saved state needs `migrate`. Default: 1.
+   */
   version?: number;
-  /** Upgrades what a file of an older `version` holds. */
+  /**
+   * Converts the state that an older `version` saved to the current shape. It may return a new
+   * state, or edit `state` and return it.
+   */
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- only the app knows its old shapes
   migrate?(state: any, fromVersion: number): unknown;
   /**
-   * Gives the state from an earlier storage, or `undefined`. It is called only while `persist` has no
-   * file of its own. If `file` holds another program's JSON, `found` is that JSON.
+   * Returns the state from the storage that the app used before, such as electron-store, or
+   * `undefined`. It is called only while `persist` has no file of its own. If `file` holds another
+   * program's JSON, `found` is that JSON.
    *
    * @example
-   * importState: () => new ElectronStore().store
+   * ```ts
+   * import ElectronStore from 'electron-store';
+   * import { persist } from 'electron-redux-comm/persist';
+   * import { createSharedStore } from 'electron-redux-comm/shared';
+   *
+   * persist(createSharedStore({ theme: 'light' }), {
+   *   file: 'settings.json',
+   *   importState: () => new ElectronStore().store,
+   * });
+   * ```
    */
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- only the app knows its old shapes
   importState?(found?: any): unknown;

@@ -32,22 +32,46 @@ import type { StatePath } from './path-types.js';
 import { watchShutdown } from './shutdown.js';
 import { select } from './state/slice-selection.js';
 
+/** Controls the saving of one file. `persist` returns it. */
 export interface Saved {
   /**
-   * Resolves when a restart would give the store's state, and rejects if that cannot be saved. With
-   * `compact: false` the changes may be only in the journal, which is far quicker for a large state.
+   * Saves now. Resolves when a restart would give the store's state, and rejects if that state
+   * cannot be saved.
    *
    * @example
-   * store.dispatch(paymentConfirmed());
-   * await saved.flush({ compact: false });
+   * ```ts
+   * import type { Saved } from 'electron-redux-comm/persist';
+   *
+   * declare const saved: Saved;
+   *
+   * await saved.flush({ compact: false }); // The changes so far would now survive a crash.
+   * ```
    */
-  flush(options: { compact?: boolean } | undefined): Promise<void>;
+  flush(
+    options:
+      | {
+          /**
+           * With `false`, the changes may be only in the journal beside the JSON file, which is far
+           * quicker for a large state. Default: `true`.
+           */
+          compact?: boolean;
+        }
+      | undefined,
+  ): Promise<void>;
   /**
-   * Resolves when the JSON file alone holds the store's state, and rejects if that cannot be saved.
+   * Saves now. Resolves when the JSON file alone holds the store's state, and rejects if that state
+   * cannot be saved.
    *
    * @example
-   * await saved.flush();
-   * await copyFile(statePath, backupPath);
+   * ```ts
+   * import { copyFile } from 'node:fs/promises';
+   * import type { Saved } from 'electron-redux-comm/persist';
+   *
+   * export async function backUp(saved: Saved, statePath: string) {
+   *   await saved.flush();
+   *   await copyFile(statePath, `${statePath}.copy`);
+   * }
+   * ```
    */
   flush(): Promise<void>;
   /**
@@ -55,29 +79,49 @@ export interface Saved {
    */
   stop(): Promise<void>;
   /**
-   * Removes all saved data: from the file, its journal and every copy of it. The store is unchanged,
-   * and is saved afresh at its next change.
+   * Removes all saved data: from the file, its journal and every copy of it. The store is
+   * unchanged, and is saved afresh at its next change, so clear the store first.
    *
    * @example
-   * store.dispatch(loggedOut());
-   * await saved.purge();
+   * ```ts
+   * import type { Saved } from 'electron-redux-comm/persist';
+   * import type { Store } from 'redux';
+   *
+   * export async function logOut(store: Store, saved: Saved) {
+   *   store.dispatch({ type: 'auth/loggedOut' });
+   *   await saved.purge();
+   * }
+   * ```
    */
   purge(): Promise<void>;
 }
 
 interface Store<State> {
+  /** Returns the state to save. */
   getState(): State;
+  /** Calls `listener` after each change. Returns a function that unsubscribes. */
   subscribe(listener: () => void): () => void;
 }
 
 /**
- * Keeps a store's state in a file. It takes main's Redux store, a state machine or a shared store,
- * which holds what was saved when this returns.
+ * Keeps a store's state in a file, so that the app starts where the user left off. When `persist`
+ * returns, the store holds what was saved. It saves again soon after each change, and when the app
+ * quits. Call it in main, before opening windows.
+ *
+ * @param store - Main's connected Redux store, a state machine or a shared store.
+ * @throws CommError if an argument is wrong. Trouble with the file goes to `onError`.
  *
  * @example
- * const saved = persist(store, { file: 'state.json', omit: ['jobs.busy'] });
+ * ```ts
+ * import { persist } from 'electron-redux-comm/persist';
+ * import { configureCommStore } from 'electron-redux-comm/toolkit';
+ * import type { Reducer } from 'redux';
  *
- * @throws CommError if an argument is wrong. Trouble with the file goes to `onError`.
+ * declare const jobs: Reducer<{ done: string[]; busy: boolean }>;
+ *
+ * const store = configureCommStore({ reducer: { jobs } });
+ * persist(store, { file: 'state.json', omit: ['jobs.busy'] });
+ * ```
  */
 export function persist<
   State,

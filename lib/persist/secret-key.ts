@@ -20,16 +20,23 @@ interface Keyring {
 }
 
 /**
- * Resolves to this app's key for `secrets`, once the app is ready. The first call makes the key.
- *
- * @example
- * persist(store, {
- *   file: 'state.json',
- *   secrets: { paths: ['auth.token'], key: await getSecretKey() },
- * });
+ * Resolves to this app's key for the `secrets` option of `persist`, once the app is ready. The
+ * first call makes a random key, which the system's keyring protects. Call this in main, inside a
+ * function: Electron does not become ready during a top-level `await`.
  *
  * @throws CommError `NO_KEYRING` if the system cannot protect a key, and `DECRYPT_FAILED` if the
- * stored key cannot be decrypted. That key is never replaced.
+ *   stored key cannot be decrypted. That key is never replaced.
+ *
+ * @example
+ * ```ts
+ * import { getSecretKey, persist } from 'electron-redux-comm/persist';
+ * import type { Store } from 'redux';
+ *
+ * export async function startSaving(store: Store<{ auth: { token: string } }>) {
+ *   const key = await getSecretKey();
+ *   persist(store, { file: 'state.json', secrets: { paths: ['auth.token'], key } });
+ * }
+ * ```
  */
 export async function getSecretKey(): Promise<Uint8Array> {
   const electron = findElectron();

@@ -9,8 +9,20 @@ import { expect } from '../values/check-arguments.js';
 import { isPlainObject } from '../values/container-kinds.js';
 
 /**
- * Returns a function that sends each action to `target` as a Global Action. The function is stable
- * across renders.
+ * Returns a function that sends an action to another window's store, as a Global Action. The
+ * function is stable across renders.
+ *
+ * @param target - A window's name, an array of names, or `ALL_WINDOWS`. Default: main.
+ *
+ * @example
+ * ```tsx
+ * import { useGlobalDispatch } from 'electron-redux-comm/react';
+ *
+ * export function PauseButton() {
+ *   const sendToPlayer = useGlobalDispatch('player');
+ *   return <button onClick={() => sendToPlayer({ type: 'player/paused' })}>Pause</button>;
+ * }
+ * ```
  */
 export function useGlobalDispatch<const To extends Target = typeof ELECTRON_PROCESS_NAME>(
   target: To = ELECTRON_PROCESS_NAME as To,
@@ -43,7 +55,21 @@ function withLocalScope(dispatch: AnyDispatch): AnyDispatch {
   };
 }
 
-/** A `dispatch` whose actions, and those of its thunks, are not synced to other windows. */
+/**
+ * Returns a `dispatch` whose actions, and those of its thunks, are not synced to other windows. Use
+ * it for actions that change only this window's own slices: a change to a synced slice is undone,
+ * and reported as `UNSYNCED_CHANGE`.
+ *
+ * @example
+ * ```tsx
+ * import { useLocalDispatch } from 'electron-redux-comm/react';
+ *
+ * export function SidebarButton() {
+ *   const dispatch = useLocalDispatch();
+ *   return <button onClick={() => dispatch({ type: 'sidebar/toggled' })}>Sidebar</button>;
+ * }
+ * ```
+ */
 export function useLocalDispatch<AppDispatch = Dispatch>(): AppDispatch {
   const dispatch = useDispatch() as AnyDispatch;
   return useMemo(() => withLocalScope(dispatch), [dispatch]) as AppDispatch;

@@ -8,6 +8,20 @@ type Selector<State, Value> = (state: State) => Value;
  * Returns a shared store's state, or what `selector` selects from it, and the store's `setState`.
  * The value is compared by content, so a selector that builds a new object each time does not cause
  * needless renders.
+ *
+ * @example
+ * ```tsx
+ * import { useSharedState } from 'electron-redux-comm/react';
+ * import { createSharedStore } from 'electron-redux-comm/shared';
+ *
+ * const settings = createSharedStore({ zoom: 100 }, { name: 'settings' });
+ *
+ * export function ZoomButton() {
+ *   const [zoom, setState] = useSharedState(settings, (state) => state.zoom);
+ *   const zoomIn = () => setState((state) => ({ ...state, zoom: state.zoom + 10 }));
+ *   return <button onClick={zoomIn}>{zoom}%</button>;
+ * }
+ * ```
  */
 export function useSharedState<State, Value = State>(
   store: SharedStore<State>,

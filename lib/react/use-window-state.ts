@@ -61,14 +61,29 @@ function createSource(
 }
 
 export interface WindowStateOptions {
-  /** After a change of filter, returns the previous value until the new one has arrived. */
+  /**
+   * After a change of filter, returns the previous value until the new value has arrived. Default:
+   * `false`, and the hook returns `undefined` meanwhile.
+   */
   keepPrevious?: boolean;
 }
 
 /**
- * Subscribes to a window's filtered state while the component is mounted. Returns `undefined` until
- * the first snapshot arrives. The filter may be written inline. Nothing is merged into this store's
- * own state.
+ * Returns the part of another window's state that `filter` selects, and subscribes to it while the
+ * component is mounted. The result is `undefined` until that state first arrives. The filter may be
+ * written inline. Nothing is merged into this store's own state.
+ *
+ * Declare the window's state in `Windows` to have the result typed.
+ *
+ * @example
+ * ```tsx
+ * import { useWindowState } from 'electron-redux-comm/react';
+ *
+ * export function NowPlaying() {
+ *   const player = useWindowState('player', { title: true });
+ *   return <p>{player ? `Playing ${player.title}` : 'Loading'}</p>;
+ * }
+ * ```
  */
 export function useWindowState<
   Name extends WindowName,

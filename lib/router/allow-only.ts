@@ -22,6 +22,7 @@ export interface AllowOnly {
 
 /** The fields that `authorize` gets both in Electron and in a test network. */
 export interface JoinRequest {
+  /** The URL of the page. */
   url: string;
   /** The name that the page would get. A page can ask for any name that is free. */
   windowName: string;
@@ -46,16 +47,21 @@ const NAMES: Expectation = [
 const ACCESS: Expectation = ['"read" or "write"', (value) => value === 'read' || value === 'write'];
 
 /**
- * Return this from `authorize` in place of `true`. The page may then join, and is denied everything
- * that is not listed.
+ * Admits a page with limited permissions. Return the result from `authorize` in place of `true`.
+ * The page may then join, and is denied everything that is not listed.
+ *
+ * @throws CommError that names the first field which is wrong.
  *
  * @example
+ * ```ts
+ * import { allowOnly, startRouter } from 'electron-redux-comm/main';
+ *
+ * // The window that main has named "help" may read the theme, and nothing else.
  * startRouter({
  *   authorize: ({ boundName, allowedByDefault }) =>
  *     boundName === 'help' ? allowOnly({ read: { theme: true } }) : allowedByDefault,
  * });
- *
- * @throws CommError that names the first field which is wrong.
+ * ```
  */
 export function allowOnly(permissions: Permissions): AllowOnly {
   expectOptions(permissions, 'allowOnly', {

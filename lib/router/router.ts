@@ -36,6 +36,7 @@ import type { RouterContext, ReadStartUpState, Router } from './types.js';
 import { createRestrictedPeers } from './restricted-peers.js';
 
 export interface RouterOptions {
+  /** Overrides some of the size and time limits. `Limits` gives the default of each. */
   limits?: Partial<Limits>;
   /** Gets the errors that cannot be reported to any store. Default: `console.error`. */
   onError?: ErrorHandler;

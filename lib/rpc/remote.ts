@@ -7,7 +7,7 @@ import { expect, expectOptions, FUNCTION, POSITIVE, SIGNAL } from '../values/che
 import type { CallOptions } from './caller.js';
 import { endpointOf } from './endpoint.js';
 
-/** The methods of `Api`, each returning a promise. */
+/** The proxy that `remote` returns. It has the methods of `Api`, and each returns a promise. */
 export type Remote<Api> = {
   readonly [Name in keyof Api]-?: NonNullable<Api[Name]> extends (
     ...args: infer Args
@@ -17,13 +17,32 @@ export type Remote<Api> = {
 };
 
 export interface RemoteOptions extends CallOptions {
+  /**
+   * The connection to use. Default: this process's own. In a test, pass a connection from
+   * `createTestNetwork()`.
+   */
   connection?: Connection;
 }
 
 /**
- * Returns a proxy for the methods that another process serves. A call that fails rejects with a
- * `CommError`. It also rejects, instead of hanging, if the other side closes, reloads or crashes.
- * The options apply to each call.
+ * Returns a proxy for the methods that another process offers with `serve`. A call that fails
+ * rejects with a `CommError`. A call also rejects, instead of hanging, if the other side closes,
+ * reloads or crashes.
+ *
+ * @param target - The name of a window or utility process, or `ELECTRON_PROCESS_NAME` for main.
+ * @param options - These apply to each call.
+ *
+ * @example
+ * ```ts
+ * import { ELECTRON_PROCESS_NAME } from 'electron-redux-comm';
+ * import { remote } from 'electron-redux-comm/rpc';
+ *
+ * interface AppInfo {
+ *   getVersion(): string;
+ * }
+ *
+ * const version = await remote<AppInfo>(ELECTRON_PROCESS_NAME).getVersion();
+ * ```
  */
 export function remote<Api = Record<string, (...args: unknown[]) => unknown>>(
   target: WindowName,

@@ -8,7 +8,10 @@ import { isPlainObject } from '../values/container-kinds.js';
 import { endpointOf } from './endpoint.js';
 import type { CallContext } from './server.js';
 
-/** An implementation of `Api`. Each method may return its result directly or as a promise. */
+/**
+ * An implementation of `Api`, for `serve`. Each method may return its result directly or as a
+ * promise, and has a `CallContext` as `this`.
+ */
 export type Handlers<Api> = {
   [Name in keyof Api]: NonNullable<Api[Name]> extends (...args: infer Args) => infer Result
     ? (this: CallContext, ...args: Args) => Awaited<Result> | PromiseLike<Awaited<Result>>
@@ -27,15 +30,35 @@ export type AnyApi = Record<string, (...args: never[]) => unknown>;
 
 export interface ServeOptions {
   /**
-   * Serves only these callers. For them, these handlers take precedence over ones without `from`.
+   * Serves only these callers. For them, these handlers take precedence over handlers without
+   * `from`. Default: every caller.
    */
   from?: WindowName | readonly WindowName[];
+  /**
+   * The connection to use. Default: this process's own. In a test, pass a connection from
+   * `createTestNetwork()`.
+   */
   connection?: Connection;
 }
 
 /**
- * Lets other processes call these methods, until the returned function is called. If two calls of
- * `serve` provide the same method, the later one is used.
+ * Lets other processes call these methods through `remote`. Returns a function that stops serving.
+ * If two calls of `serve` provide the same method, the later call's method is used.
+ *
+ * @param handlers - A plain object of methods, or one function `(method, ...args)` that handles
+ *   every method.
+ *
+ * @example
+ * ```ts
+ * import { app } from 'electron';
+ * import { serve } from 'electron-redux-comm/rpc';
+ *
+ * interface AppInfo {
+ *   getVersion(): string;
+ * }
+ *
+ * serve<AppInfo>({ getVersion: () => app.getVersion() });
+ * ```
  */
 export function serve<Api = AnyApi>(
   // `NoInfer` around the whole of this would hide the methods from Rename Symbol.

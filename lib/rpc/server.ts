@@ -6,7 +6,26 @@ import type { Link } from '../link/types.js';
 import type { WindowName } from '../link/declared-window-types.js';
 import { checkRequester, denial } from '../link/permissions.js';
 
-/** `this` in a handler. */
+/**
+ * Describes the current call. It is `this` in a handler of `serve`, unless the handler is an arrow
+ * function.
+ *
+ * @example
+ * ```ts
+ * import { serve } from 'electron-redux-comm/rpc';
+ *
+ * declare function upload(file: string, signal: AbortSignal): Promise<void>;
+ *
+ * serve<{ uploadAll(files: string[]): void }>({
+ *   async uploadAll(files) {
+ *     for (const file of files) {
+ *       await upload(file, this.signal);
+ *       this.progress(file);
+ *     }
+ *   },
+ * });
+ * ```
+ */
 export interface CallContext {
   /** The caller's name. */
   readonly source: WindowName;

@@ -25,32 +25,47 @@ import { SHARED_PREFIX } from '../link/permissions.js';
 export interface SharedStoreOptions<State> {
   /** Tells several shared stores apart. Default: `default`. */
   name?: string;
-  /** In main: decides on each window's write. A refused one is rolled back and reported there. */
+  /**
+   * In main: return `true` to accept a window's write. A refused write is rolled back, and reported
+   * in its window. Default: every write is accepted.
+   */
   accept?: Accept<State>;
-  /** In a window: asks main at once, and blocks, so that the store starts with main's state. */
+  /**
+   * In a window: blocks until main has answered, so that the store starts with main's state.
+   * Default: `false`.
+   */
   immediate?: boolean;
+  /**
+   * The connection to use. Default: this process's own. In a test, pass a connection from
+   * `createTestNetwork()`.
+   */
   connection?: Connection;
 }
 
 export type SharedListener<State> = (state: State, description: string | undefined) => void;
 
+/** A state that main and every window can read and write. `createSharedStore` returns it. */
 export interface SharedStore<State> {
-  /** The state is frozen. */
+  /** Returns the current state, which is frozen. */
   getState(): State;
   /**
-   * Changes the state here at once, and everywhere soon after. If another process wrote first, the
-   * recipe runs again on the newer state.
+   * Changes the state in this process at once, and in the others soon after.
    *
-   * @returns the new state.
-   * @throws what the recipe throws, or a CommError if the result is not serializable. Nothing changes then.
+   * @param recipe - Changes its Immer draft, or returns a new state. Keep it pure: if another
+   *   process wrote first, it runs again on the newer state.
+   * @param description - A label for the change, which the listeners in every process get.
+   * @returns The new state.
+   * @throws What the recipe throws, or a CommError if the result is not serializable. Nothing
+   *   changes then.
    */
   setState(recipe: Recipe<State>, description?: string): State;
-  /** Returns the function that unsubscribes. */
+  /** Calls `listener` after each change. Returns a function that unsubscribes. */
   subscribe(listener: SharedListener<State>): () => void;
   /** Resolves when main's state has arrived. Rejects if main lacks this store, or cannot be reached. */
   readonly ready: Promise<void>;
   /** Resolves when main has applied or refused all writes so far. Rejects if it cannot. */
   settled(): Promise<void>;
+  /** Ends this process's copy of the store, removes its listeners and frees its name. */
   destroy(): void;
 }
 
@@ -60,8 +75,25 @@ const DESCRIPTION: Expectation = [
 ];
 
 /**
- * A state that every process may write. Main owns it and must create it; in a window, `initial`
- * stands in until `ready`, and a second call with one name gives the same store.
+ * Creates a state that main and every window can read and write, with no Redux store. Make the same
+ * call in main, which owns the state, and in each window that uses it.
+ *
+ * In a window, the state is `initial` until `ready` resolves, and a second call with the same name
+ * returns the same store.
+ *
+ * @throws CommError `NAME_TAKEN` in main, if main has a shared store of this name already.
+ *
+ * @example
+ * ```ts
+ * import { createSharedStore } from 'electron-redux-comm/shared';
+ *
+ * const settings = createSharedStore({ theme: 'light' }, { name: 'settings' });
+ *
+ * settings.subscribe((state) => console.log(state.theme));
+ * settings.setState((draft) => {
+ *   draft.theme = 'dark';
+ * });
+ * ```
  */
 export function createSharedStore<State>(
   initial: State,

@@ -31,8 +31,9 @@ import { createPipe, type PipeConditions, type Pipe } from './pipe.js';
 
 export interface TestNetworkOptions extends RouterOptions {
   /**
-   * As for `startRouter`. The name and the `params` that were given to `connect` count as bound by
-   * main. There is no `webContents`, and `allowedByDefault` is always true.
+   * Decides whether a window may join, as for `startRouter`. The name and the `params` that were
+   * given to `connect` count as bound by main. There is no `webContents`, and `allowedByDefault` is
+   * always true. Default: every window may join.
    */
   authorize?(request: JoinRequest): boolean | AllowOnly;
 }
@@ -40,12 +41,23 @@ export interface TestNetworkOptions extends RouterOptions {
 /** A window of a test network: its name, or the connection or transport of any page it has had. */
 export type TestWindow = string | Connection | Transport;
 
-/** The real router, with windows that all live in this process. */
+/**
+ * The real router, with simulated windows that all live in this process. `createTestNetwork`
+ * returns it.
+ */
 export interface TestNetwork {
-  /** Main's connection. */
+  /** Main's connection. Pass it as the `connection` of the store that stands for main's. */
   readonly main: Connection;
-  /** Opens a window, and returns its page's connection. `params` are for `getWindowInfo`. */
-  connect(windowName?: string, options?: { onError?: ErrorHandler; params?: unknown }): Connection;
+  /** Opens a window, and returns the `connection` to give to its store. */
+  connect(
+    windowName?: string,
+    options?: {
+      /** Gets the errors of this connection, as for `connect`. */
+      onError?: ErrorHandler;
+      /** The window's parameters, which `getWindowInfo` and `authorize` get. */
+      params?: unknown;
+    },
+  ): Connection;
   /** Opens a window, and returns its page's transport, for `connect({ transport })`. */
   transport(): Transport;
   /**
@@ -102,6 +114,32 @@ const DELAY: Expectation = [
   (value) => Number.isFinite(value) && (value as number) >= 0,
 ];
 
+/**
+ * Runs the real router in memory, so that a test can connect several stores in one process, without
+ * Electron. Call `stop()` at the end of the test.
+ *
+ * @example
+ * ```ts
+ * import assert from 'node:assert/strict';
+ * import type { Connection } from 'electron-redux-comm';
+ * import { createTestNetwork } from 'electron-redux-comm/testing';
+ * import { configureCommStore } from 'electron-redux-comm/toolkit';
+ * import type { Action } from 'redux';
+ *
+ * const likes = (count = 0, { type }: Action) => (type === 'liked' ? count + 1 : count);
+ * const makeStore = (connection: Connection) =>
+ *   configureCommStore({ reducer: { likes }, comm: { connection, sync: { slices: ['likes'] } } });
+ *
+ * const network = createTestNetwork();
+ * const main = makeStore(network.main);
+ * const reader = makeStore(network.connect('reader'));
+ *
+ * reader.dispatch({ type: 'liked' });
+ * await network.settle();
+ * assert.equal(main.getState().likes, 1);
+ * network.stop();
+ * ```
+ */
 export function createTestNetwork(options: TestNetworkOptions = {}): TestNetwork {
   expectOptions(options, 'createTestNetwork', {
     authorize: FUNCTION,

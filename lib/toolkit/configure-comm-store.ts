@@ -37,6 +37,7 @@ type DefaultEnhancers<State, M extends Middlewares<State>> = ReturnType<
   Parameters<NonNullable<ConfigureStoreOptions<State, UnknownAction, M>['enhancers']>>[0]
 >;
 
+/** The options of `configureCommStore`: all those of `configureStore`, and `comm`. */
 export interface ConfigureCommStoreOptions<
   State = unknown,
   A extends Action = UnknownAction,
@@ -58,7 +59,7 @@ type SliceName<State> = unknown extends State
     ? string
     : Extract<keyof State, string>;
 
-/** What `configureCommStore` adds to a store. */
+/** The methods that `configureCommStore` adds to a store. */
 export interface ToolkitCommStore extends CommStore {
   /** Runs one of the app's own sagas. */
   runSaga: SagaMiddleware['run'];
@@ -66,9 +67,24 @@ export interface ToolkitCommStore extends CommStore {
 
 /**
  * Redux Toolkit's `configureStore`, for a store that is connected to the other windows. It mounts
- * the library's reducer, adds its enhancer and runs its saga.
+ * the library's reducer, adds its enhancer and runs its saga. Make the same call in main, after
+ * `startRouter()`, and in each window.
  *
  * @throws CommError if an option in `comm` is wrong.
+ *
+ * @example
+ * ```ts
+ * import type { Reducer } from '@reduxjs/toolkit';
+ * import { configureCommStore } from 'electron-redux-comm/toolkit';
+ *
+ * declare const todos: Reducer<string[]>, sidebar: Reducer<boolean>;
+ *
+ * // Every process has the same `todos`, and its own `sidebar`.
+ * export const store = configureCommStore({
+ *   reducer: { todos, sidebar },
+ *   comm: { sync: { slices: ['todos'] } },
+ * });
+ * ```
  */
 export function configureCommStore<
   State = unknown,

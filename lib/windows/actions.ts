@@ -18,22 +18,27 @@ export const UPDATE = 'managedWindows/update';
 export const CLOSE = 'managedWindows/close';
 
 /**
- * A real window differs from its entry in the list, for example because the user moved it. Payload:
- * `name`, and the fields that differ.
+ * The type of the action that `manageWindows` dispatches when a real window differs from its entry
+ * in the list, for example because the user moved it. Payload: `name`, and the fields that differ.
  */
 export const WINDOW_CHANGED = 'managedWindows/changed';
 /**
- * A window has closed while it was still in the list. Payload: `{ name }`, and `error` if the
- * window failed to open.
+ * The type of the action that `manageWindows` dispatches when a window has closed while it was
+ * still in the list. Payload: `{ name }`, and `error` if the window failed to open.
  */
 export const WINDOW_CLOSED = 'managedWindows/closed';
-/** A window refused to close, so it is put back in the list. Payload: the window's entry. */
+/**
+ * The type of the action that `manageWindows` dispatches when a window has refused to close. The
+ * window is put back in the list. Payload: the window's entry.
+ */
 export const WINDOW_KEPT = 'managedWindows/kept';
 /** The list had invalid entries. Payload: the corrected list. */
 export const LIST_CORRECTED = 'managedWindows/corrected';
 
 export type WindowAction = {
+  /** Whether the action opens, changes or closes a window. */
   type: typeof OPEN | typeof UPDATE | typeof CLOSE;
+  /** The window's name, and the fields to set. */
   payload: Pick<ManagedWindow, 'name'> & Partial<ManagedWindow>;
 };
 
@@ -63,31 +68,163 @@ const update = (name: string, changes: WindowChanges): WindowAction =>
   create(UPDATE, { name, ...changes });
 
 /**
- * The actions of `windowsReducer`. Main dispatches them; a page sends them as Global Actions.
+ * The action creators that open, change and close the windows of `manageWindows`. Main dispatches
+ * these actions, and a page sends them to main as Global Actions.
  *
  * @throws CommError if an argument is wrong.
+ *
+ * @example
+ * ```ts
+ * import { makeGlobalAction } from 'electron-redux-comm/actions';
+ * import { windowActions } from 'electron-redux-comm/windows';
+ * import type { Store } from 'redux';
+ *
+ * declare const store: Store;
+ *
+ * store.dispatch(windowActions.open('settings')); // In main.
+ * store.dispatch(makeGlobalAction(windowActions.open('settings'))); // In a page.
+ * ```
  */
 export const windowActions = {
   /**
-   * Opens a window, or brings an open window to the front. A new window's `page` defaults to `name`.
+   * Opens a window, or brings an open window to the front. A new window's `page` defaults to its
+   * name.
    *
    * @example
-   * store.dispatch(windowActions.open('note-1', { page: 'note', params: { id: '1' } }));
+   * ```ts
+   * import { windowActions } from 'electron-redux-comm/windows';
+   * import type { Store } from 'redux';
+   *
+   * declare const mainStore: Store;
+   *
+   * mainStore.dispatch(windowActions.open('note-1', { page: 'note', params: { id: '1' } }));
+   * ```
    */
   open: ((name: string, fields: Fields = {}) => create(OPEN, { ...fields, name })) as Open,
-  /** Moves or resizes the window. Fields that are left out of `bounds` keep their values. */
+  /**
+   * Moves or resizes the window. Fields that are left out of `bounds` keep their values.
+   *
+   * @example
+   * ```ts
+   * import { windowActions } from 'electron-redux-comm/windows';
+   * import type { Store } from 'redux';
+   *
+   * declare const mainStore: Store;
+   *
+   * mainStore.dispatch(windowActions.setBounds('editor', { width: 1200, height: 800 }));
+   * ```
+   */
   setBounds: (name: string, bounds: Partial<Bounds>): WindowAction => update(name, { bounds }),
-  /** Focuses the window, and shows it if it is hidden or minimized. */
+  /**
+   * Focuses the window, and shows it if it is hidden or minimized.
+   *
+   * @example
+   * ```ts
+   * import { windowActions } from 'electron-redux-comm/windows';
+   * import type { Store } from 'redux';
+   *
+   * declare const mainStore: Store;
+   *
+   * mainStore.dispatch(windowActions.focus('editor'));
+   * ```
+   */
   focus: (name: string): WindowAction => update(name, { focused: true }),
-  /** Shows or restores the window, without asking for the focus. */
+  /**
+   * Shows or restores the window, without asking for the focus.
+   *
+   * @example
+   * ```ts
+   * import { windowActions } from 'electron-redux-comm/windows';
+   * import type { Store } from 'redux';
+   *
+   * declare const mainStore: Store;
+   *
+   * mainStore.dispatch(windowActions.show('player'));
+   * ```
+   */
   show: (name: string): WindowAction => update(name, { visibility: 'shown' }),
+  /**
+   * Hides the window. It stays in the list, and its page keeps running.
+   *
+   * @example
+   * ```ts
+   * import { windowActions } from 'electron-redux-comm/windows';
+   * import type { Store } from 'redux';
+   *
+   * declare const mainStore: Store;
+   *
+   * mainStore.dispatch(windowActions.hide('player'));
+   * ```
+   */
   hide: (name: string): WindowAction => update(name, { visibility: 'hidden' }),
+  /**
+   * Minimizes the window. `show` and `focus` restore it.
+   *
+   * @example
+   * ```ts
+   * import { windowActions } from 'electron-redux-comm/windows';
+   * import type { Store } from 'redux';
+   *
+   * declare const mainStore: Store;
+   *
+   * mainStore.dispatch(windowActions.minimize('editor'));
+   * ```
+   */
   minimize: (name: string): WindowAction => update(name, { visibility: 'minimized' }),
-  /** Maximizes the window. With `false`, the window goes back to its normal bounds. */
+  /**
+   * Maximizes the window. With `false`, the window goes back to its normal bounds.
+   *
+   * @example
+   * ```ts
+   * import { windowActions } from 'electron-redux-comm/windows';
+   * import type { Store } from 'redux';
+   *
+   * declare const mainStore: Store;
+   *
+   * mainStore.dispatch(windowActions.maximize('editor'));
+   * ```
+   */
   maximize: (name: string, maximized = true): WindowAction => update(name, { maximized }),
+  /**
+   * Makes the window full-screen. With `false`, the window leaves full screen.
+   *
+   * @example
+   * ```ts
+   * import { windowActions } from 'electron-redux-comm/windows';
+   * import type { Store } from 'redux';
+   *
+   * declare const mainStore: Store;
+   *
+   * mainStore.dispatch(windowActions.setFullScreen('player', true));
+   * ```
+   */
   setFullScreen: (name: string, fullScreen: boolean): WindowAction => update(name, { fullScreen }),
-  /** With `undefined`, the window has its page's title again. */
+  /**
+   * Sets the window's title. With `undefined`, the window has its page's title again.
+   *
+   * @example
+   * ```ts
+   * import { windowActions } from 'electron-redux-comm/windows';
+   * import type { Store } from 'redux';
+   *
+   * declare const mainStore: Store;
+   *
+   * mainStore.dispatch(windowActions.setTitle('note-1', 'Shopping list'));
+   * ```
+   */
   setTitle: (name: string, title: string | undefined): WindowAction => update(name, { title }),
-  /** Closes the window as the user would, so its page may cancel that in `beforeunload`. */
+  /**
+   * Closes the window as the user would, so its page may cancel that in `beforeunload`.
+   *
+   * @example
+   * ```ts
+   * import { windowActions } from 'electron-redux-comm/windows';
+   * import type { Store } from 'redux';
+   *
+   * declare const mainStore: Store;
+   *
+   * mainStore.dispatch(windowActions.close('settings'));
+   * ```
+   */
   close: (name: string): WindowAction => create(CLOSE, { name }),
 };

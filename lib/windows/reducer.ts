@@ -42,6 +42,14 @@ type Fields = WindowAction['payload'];
  *
  * @throws CommError for a malformed action, or a change to a window that is not listed. If a page
  *   sent the action, that page gets the error.
+ *
+ * @example
+ * ```ts
+ * import { configureCommStore } from 'electron-redux-comm/toolkit';
+ * import { windowsReducer } from 'electron-redux-comm/windows';
+ *
+ * export const store = configureCommStore({ reducer: { windows: windowsReducer } });
+ * ```
  */
 export function windowsReducer(state: WindowList = [], action: { type: string }): WindowList {
   const { type, payload } = action as { type: string; payload: Fields };

@@ -1,4 +1,4 @@
-/** What `remember: true` keeps of each window. docs/windows.md has the stored format. */
+/** What `remember: true` keeps of each window. docs/reference/windows.md has the stored format. */
 import { expect } from '../values/check-arguments.js';
 import {
   checkFields,

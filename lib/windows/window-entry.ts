@@ -12,30 +12,38 @@ import {
 } from '../values/check-arguments.js';
 
 export interface Bounds {
+  /** The position of the window's left edge on the screen, as for Electron's `setBounds`. */
   x: number;
+  /** The position of the window's top edge on the screen, as for Electron's `setBounds`. */
   y: number;
+  /** The window's width, in device-independent pixels. */
   width: number;
+  /** The window's height, in device-independent pixels. */
   height: number;
 }
 
+/** One window in the list that `windowsReducer` keeps and `manageWindows` applies. */
 export interface ManagedWindow {
-  /** The name that its page joins with. */
+  /** The window's name, which is unique in the list. Its page joins with this name. */
   readonly name: string;
   /** A key of the `pages` that main gave to `manageWindows`. */
   readonly page: string;
   /**
-   * A field that is left out comes from the page's options, and is filled in once the window is
-   * open.
+   * The window's position and size. A field that is left out comes from the page's options, and is
+   * filled in once the window is open.
    */
   readonly bounds?: Readonly<Partial<Bounds>>;
   /** While the window is maximized or full-screen: the bounds that it will go back to. */
   readonly normalBounds?: Readonly<Partial<Bounds>>;
+  /** Whether the window is maximized. The list has this field only while it is true. */
   readonly maximized?: boolean;
+  /** Whether the window is full-screen. The list has this field only while it is true. */
   readonly fullScreen?: boolean;
+  /** Whether the window has the focus. It is true for at most one window. */
   readonly focused?: boolean;
-  /** Default: `shown`. */
+  /** Whether the window is shown, minimized or hidden. Default: `shown`. */
   readonly visibility?: 'shown' | 'minimized' | 'hidden';
-  /** Default: the title of the page. */
+  /** The text in the window's title bar. Default: the title of the page. */
   readonly title?: string;
   /** Any serializable value. The window's page reads it with `getWindowInfo`. */
   readonly params?: unknown;

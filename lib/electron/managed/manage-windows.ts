@@ -55,6 +55,19 @@ const LIST: Expectation = [
  * windows, and leaves the list unchanged.
  *
  * @throws CommError if an option is wrong.
+ *
+ * @example
+ * ```ts
+ * import { attachPlugin } from 'electron-redux-comm/machine';
+ * import { manageWindows, windowActions, windowsReducer } from 'electron-redux-comm/main';
+ * import { configureCommStore } from 'electron-redux-comm/toolkit';
+ *
+ * const store = configureCommStore({ reducer: { windows: windowsReducer } });
+ * const pages = { editor: { file: 'editor.html', options: { width: 900, height: 700 } } };
+ * attachPlugin(store, manageWindows({ pages, remember: true }));
+ *
+ * store.dispatch(windowActions.open('editor'));
+ * ```
  */
 export function manageWindows<State>(options: ManageWindowsOptions<State>): Plugin<State> {
   checkOptions(options);

@@ -12,28 +12,45 @@ import {
 import type { ManagedWindow } from '../../windows/window-entry.js';
 
 /** Something that a window may show: a `file`, as for `loadFile`, or a `url`. */
-export type WindowPage = ({ file: string; url?: never } | { url: string; file?: never }) & {
-  /** For `new BrowserWindow`. The page is sandboxed and isolated unless these say otherwise. */
+export type WindowPage = (
+  | {
+      /** The HTML file to load, as for `loadFile`. */
+      file: string;
+      url?: never;
+    }
+  | {
+      /** The absolute URL to load, as for `loadURL`. */
+      url: string;
+      file?: never;
+    }
+) & {
+  /**
+   * The options for `new BrowserWindow`. By default, `sandbox` and `contextIsolation` are on, and
+   * `nodeIntegration` is off.
+   */
   options?: Omit<BrowserWindowConstructorOptions, 'show'>;
 };
 
+/** The options of `manageWindows`. */
 export interface ManageWindowsOptions<State> {
   /** The pages that windows may load. The list and its actions can only choose among these keys. */
   pages: Readonly<Record<string, WindowPage>>;
   /**
    * Reopens a window with the bounds and the maximized state that it last had under its name, after
    * a close or a restart, unless `open` says otherwise. They are kept in a file in `userData`.
-   *
-   * @example
-   * attachPlugin(store, manageWindows({ pages, remember: true }));
+   * Default: `false`.
    */
   remember?: boolean;
-  /** Finds the list. Default: the key `windows` of a plain or Immutable state. */
+  /**
+   * Finds the list of windows in the state. Default: the key `windows` of a plain or Immutable
+   * state.
+   */
   select?(state: State): readonly ManagedWindow[];
   /** Called with each new window, before its page loads. */
   onCreate?(window: BrowserWindow, name: string): void;
   /**
-   * Default: a `COMM_ERROR` action in main's store if it has the enhancer, else `console.error`.
+   * Gets errors, such as a page that failed to load. Default: a `COMM_ERROR` action in main's store
+   * if that store has the enhancer, and otherwise `console.error`.
    */
   onError?: ErrorHandler;
 }

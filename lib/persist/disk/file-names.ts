@@ -1,4 +1,7 @@
-/** The names of the files that lie beside the snapshot. docs/saved-state-reference.md describes each. */
+/**
+ * The names of the files that lie beside the snapshot.
+ * docs/reference/saved-state.md describes each.
+ */
 import { randomBytes } from 'node:crypto';
 
 const unique = (): string => randomBytes(8).toString('hex');

@@ -1,6 +1,6 @@
 /**
  * The journal, in format 1. Its first line names the snapshot that it extends. Each further line is a
- * record: a checksum, a space, and a patch to the document. See docs/saved-state-reference.md.
+ * record: a checksum, a space, and a patch to the document. See docs/reference/saved-state.md.
  */
 import { revive } from '../../codec/decode.js';
 import { stateToJson } from '../../codec/encode.js';

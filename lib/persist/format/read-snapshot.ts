@@ -1,4 +1,4 @@
-/** Reads the JSON file, in formats 1 and 2. docs/saved-state-reference.md describes them. */
+/** Reads the JSON file, in formats 1 and 2. docs/reference/saved-state.md describes them. */
 import { revive, type DecodeContext } from '../../codec/decode.js';
 import { DamagedFileError, scanJson } from '../../codec/parse-edited-json.js';
 import { messageOf } from '../../errors.js';

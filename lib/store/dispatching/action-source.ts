@@ -59,14 +59,42 @@ export function deliveryOf(action: object): SourceStamp | undefined {
   return comm && (comm.via === 'global' || !withCopiedStamp.has(action)) ? comm : undefined;
 }
 
-/** The name of the window that an action came from; `undefined` if it was dispatched here. */
+/**
+ * Returns the name of the window that an action came from, or `undefined` if the action started in
+ * this store. Main is `ELECTRON_PROCESS_NAME`. The name can be the target of a reply.
+ *
+ * @example
+ * ```ts
+ * import { getActionSource, makeGlobalAction } from 'electron-redux-comm';
+ * import { put, takeEvery } from 'redux-saga/effects';
+ *
+ * export function* answerPings() {
+ *   yield takeEvery('ping', function* (action) {
+ *     const source = getActionSource(action);
+ *     if (source) yield put(makeGlobalAction({ type: 'pong' }, source));
+ *   });
+ * }
+ * ```
+ */
 export function getActionSource(action: object): WindowName | undefined {
   return stampOf(action)?.source;
 }
 
 /**
- * Matches the actions that started in this store. Use it for an effect that must run in one window
- * only.
+ * Whether an action started in this store. A synced action reaches the middleware of every store
+ * that syncs, so use this for an effect that must run only once.
+ *
+ * @example
+ * ```ts
+ * import { createListenerMiddleware } from '@reduxjs/toolkit';
+ * import { isLocalAction } from 'electron-redux-comm/selectors';
+ *
+ * export const listeners = createListenerMiddleware();
+ * listeners.startListening({
+ *   predicate: (action) => action.type === 'todos/added' && isLocalAction(action),
+ *   effect: () => new Audio('added.mp3').play(),
+ * });
+ * ```
  */
 export function isLocalAction(
   action: unknown,

@@ -36,64 +36,115 @@ import { parseInPlaceFilter } from '../../filter/shape.js';
 
 /** Some of one window's actions, and a part of its state. */
 export interface WindowPart<Name> {
+  /** The types of the actions. */
   actionTypes?: readonly ActionTypeOf<Name>[];
+  /** A filter that selects the part of the state. */
   stateFilter?: StateFilter<StateOf<Name>>;
 }
 
+/**
+ * One subscription in the `subscribeTo` option. It names a window, and gives the `actionTypes` to
+ * receive from that window, a `stateFilter` for a part of its state, or both.
+ *
+ * @example
+ * ```ts
+ * import type { SubscribeTo } from 'electron-redux-comm';
+ *
+ * const subscription: SubscribeTo = {
+ *   windowName: 'editor',
+ *   actionTypes: ['draft/saved'],
+ *   stateFilter: { draft: { title: true } },
+ * };
+ * ```
+ */
 export type SubscribeTo<Name = WindowName> = Name extends unknown
-  ? { windowName: Name } & WindowPart<Name> & StateSubscriptionOptions
+  ? {
+      /** The window to subscribe to. */
+      windowName: Name;
+    } & WindowPart<Name> &
+      StateSubscriptionOptions
   : never;
 
 /** Actions of these types from every other store, present and future. */
 export interface SubscribeToAllWindows {
+  /** `ALL_WINDOWS`, in place of one window's name. */
   windowName: typeof ALL_WINDOWS;
+  /** The types of the actions to receive. */
   actionTypes: readonly SubscribableType<typeof ALL_WINDOWS>[];
+  /** Not allowed here: a state subscription needs one window's name. */
   stateFilter?: undefined;
+  /** Not used here: only a state subscription has an `id`. */
   id?: undefined;
+  /** Not used here: only a state subscription merges. */
   merge?: undefined;
 }
 
 export interface SyncOptions<Slice extends string = string> {
+  /** The top-level keys of the state to sync. Main must list every slice that a window lists. */
   slices: readonly Slice[];
   /**
-   * In a window: holds only this part of the listed slices. A slice that the filter does not name is
-   * synced whole. Main ignores this option.
+   * In a window: holds only this part of the listed slices. A slice that the filter does not name
+   * is synced whole. Main ignores this option. Default: all slices are synced whole.
    */
   stateFilter?: StateFilter;
   /**
-   * Which actions are sent. With `changes`, only those that change a listed slice, or whose type
-   * starts with a listed slice's name and `/`.
+   * Which actions are sent to the other stores. With `changes`, only those that change a listed
+   * slice, or whose type starts with a listed slice's name and `/`. Default: `changes` in
+   * `configureCommStore`, and `all` in `ElectronReduxCommEnhancer`.
    */
   send?: 'all' | 'changes';
   /**
-   * Return false to keep an action local. With `send: 'changes'`, true sends the action, and
-   * `undefined` leaves the decision to `send`.
+   * Return `true` to send an action, and `false` to keep it local. With `send: 'changes'`,
+   * `undefined` leaves the decision to `send`. With `send: 'all'`, it counts as `false`.
    */
   filter?(action: WireAction): boolean | undefined;
 }
 
+/** The options of `ElectronReduxCommEnhancer`, and of `comm` in `configureCommStore`. */
 export interface EnhancerOptions<Name extends WindowName = WindowName> {
-  /** Default: the name that main bound to this window, else a generated one. */
+  /**
+   * The name by which other windows address this store. Default: the name that main gave this
+   * window, or a generated name. In main, the default is `ELECTRON_PROCESS_NAME`.
+   */
   windowName?: Name;
   /** The key of `ElectronReduxCommReducer` in the root state. Default: `ElectronReduxComm`. */
   reducerName?: string;
+  /** The actions and state of other windows to subscribe to from the start. Default: none. */
   subscribeTo?: readonly (SubscribeTo | SubscribeToAllWindows)[];
-  /** Keeps the last Global Actions sent and received (15 by default), for the debugger. */
-  debug?: { enabled?: boolean; numOfActionsToStore?: number };
-  /** Limits what other windows may subscribe to. A field that is left out does not restrict. */
+  /** Shows more of this store in the debugger. Default: off. */
+  debug?: {
+    /**
+     * Lets the debugger see what `expose` hides, and keeps the last Global Actions that were sent
+     * and received. Default: `false`.
+     */
+    enabled?: boolean;
+    /** How many Global Actions to keep. Default: 15. */
+    numOfActionsToStore?: number;
+  };
+  /**
+   * Limits what other windows may subscribe to. A field that is left out does not restrict.
+   * Default: every action, and all state but the library's slice.
+   */
   expose?: WindowPart<NoInfer<Name>>;
-  /** Decides which incoming actions are dispatched. Default: all. */
+  /**
+   * Return `true` to dispatch an action that came from another window. Only main is asked about
+   * synced actions. Default: every action is accepted.
+   */
   accept?(action: WireAction, source: WindowName): boolean;
-  /** Keeps these reducers' state the same in main and in every store that lists them. */
+  /** Keeps some slices the same in main and in every store that lists them. Default: none. */
   sync?: SyncOptions;
   /**
    * Synchronous start-up: blocks until main has answered, so that the store starts with its window
-   * name and main's values of the synced slices.
+   * name and main's values of the synced slices. Default: `true` in `configureCommStore`, and
+   * `false` in `ElectronReduxCommEnhancer`.
    */
   immediate?: boolean;
   /** Gets the payload of each `COMM_ERROR`. Default: `console.error`. */
   onError?: ErrorHandler;
-  /** Default: this process's own connection. In a test, pass one from `createTestNetwork()`. */
+  /**
+   * The connection to use. Default: this process's own. In a test, pass a connection from
+   * `createTestNetwork()`.
+   */
   connection?: Connection;
 }
 

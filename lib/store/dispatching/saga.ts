@@ -28,8 +28,22 @@ export interface SagaPort {
 export const HANDSHAKE = Symbol.for('electron-redux-comm/handshake');
 
 /**
- * Dispatches what other windows send to this store. Until this saga runs, other windows cannot
- * subscribe to the store, and Global Actions for it are held.
+ * The saga that dispatches what other windows send to this store. Until it runs, other windows
+ * cannot subscribe to the store, and Global Actions for the store are held. `configureCommStore`
+ * runs it for you.
+ *
+ * @throws CommError `NO_ENHANCER` if the store lacks `ElectronReduxCommEnhancer`.
+ *
+ * @example
+ * ```ts
+ * import { ElectronReduxCommSaga } from 'electron-redux-comm';
+ * import type { SagaMiddleware } from 'redux-saga';
+ *
+ * // The saga middleware of a store that has ElectronReduxCommEnhancer.
+ * declare const sagas: SagaMiddleware;
+ *
+ * sagas.run(ElectronReduxCommSaga);
+ * ```
  */
 export function* ElectronReduxCommSaga(): SagaIterator<void> {
   let isEnhanced = false;

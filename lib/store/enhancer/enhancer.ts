@@ -21,11 +21,17 @@ import { replaceActionOf } from './redux-replace-action.js';
 import { restoring, PERSIST_ADAPTER, type PersistAdapter } from './persist-adapter.js';
 import { wrapReducer } from './wrap-reducer.js';
 
-/** What the enhancer adds to a store. */
+/** The methods that `ElectronReduxCommEnhancer` adds to a store. */
 export interface CommStore {
-  /** Disconnects from the other windows, ends the saga, and frees all that the library holds for the store. */
+  /**
+   * Disconnects from the other windows, ends the saga, and frees all that the library holds for the
+   * store. The store goes on working locally.
+   */
   disconnect(): void;
-  /** Resolves when main has applied or refused all synced actions so far. Rejects if it cannot. */
+  /**
+   * Resolves when main has applied or refused all of this store's synced actions so far, and the
+   * store shows the result. Rejects if the store disconnects first, or cannot get main's state.
+   */
   settled(): Promise<void>;
 }
 
@@ -42,12 +48,35 @@ interface Store {
 type CreateStore = (reducer: RootReducer, ...rest: unknown[]) => Store;
 
 /**
- * Connects a store to the other windows. It may stand first or last in `compose`. The store also
- * needs `ElectronReduxCommReducer` in its root reducer, and `ElectronReduxCommSaga` running.
+ * The store enhancer that connects a Redux store to the other windows. It may stand first or last
+ * in `compose`. The store also needs `ElectronReduxCommReducer` in its root reducer, and
+ * `ElectronReduxCommSaga` running. With Redux Toolkit, `configureCommStore` adds all three.
  *
  * A process has one such store at a time: a new store disconnects the previous store.
  *
  * @throws CommError if an option is wrong.
+ *
+ * @example
+ * ```ts
+ * import {
+ *   ElectronReduxCommEnhancer,
+ *   ElectronReduxCommReducer,
+ *   ElectronReduxCommSaga,
+ * } from 'electron-redux-comm';
+ * import { applyMiddleware, combineReducers, compose, legacy_createStore } from 'redux';
+ * import type { Reducer, StoreEnhancer } from 'redux';
+ * import createSagaMiddleware from 'redux-saga';
+ *
+ * declare const todos: Reducer<string[]>;
+ *
+ * const sagas = createSagaMiddleware();
+ * const enhancer = ElectronReduxCommEnhancer({ sync: { slices: ['todos'] } });
+ * export const store = legacy_createStore(
+ *   combineReducers({ ElectronReduxComm: ElectronReduxCommReducer, todos }),
+ *   compose(enhancer, applyMiddleware(sagas)) as StoreEnhancer,
+ * );
+ * sagas.run(ElectronReduxCommSaga);
+ * ```
  */
 export function ElectronReduxCommEnhancer<
   Name extends WindowName = WindowName,

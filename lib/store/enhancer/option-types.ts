@@ -29,7 +29,9 @@ type LateLookup<Names> = [Names] extends [infer Known] ? Lookup<Known> : never;
 export type CanCheck<Names> = 'states' extends keyof LateLookup<Names> ? true : false;
 
 interface AnyPart {
+  /** The types of the actions. */
   actionTypes?: unknown;
+  /** A filter that selects the part of the state. */
   stateFilter?: unknown;
 }
 
@@ -52,9 +54,19 @@ export interface CheckedOptions<
   IsChecked,
   Slice extends string = string,
 > extends Omit<EnhancerOptions<Name>, 'subscribeTo' | 'expose' | 'sync'> {
+  /** The actions and state of other windows to subscribe to from the start. Default: none. */
   subscribeTo?: readonly (
-    ({ windowName: Followed } & NoInfer<Followings<Followed, IsChecked>>) | SubscribeToAllWindows
+    | ({
+        /** The window to subscribe to. */
+        windowName: Followed;
+      } & NoInfer<Followings<Followed, IsChecked>>)
+    | SubscribeToAllWindows
   )[];
+  /**
+   * Limits what other windows may subscribe to. A field that is left out does not restrict.
+   * Default: every action, and all state but the library's slice.
+   */
   expose?: NoInfer<Exposed<Name, IsChecked>>;
+  /** Keeps some slices the same in main and in every store that lists them. Default: none. */
   sync?: SyncOptions<Slice>;
 }

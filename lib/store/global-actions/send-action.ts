@@ -19,15 +19,37 @@ import { ACTION, TARGET } from '../slice/actions.js';
 export interface SendActionOptions {
   /** Rejects with `ABORTED` when it fires. An action that was already sent is still delivered. */
   signal?: AbortSignal;
-  /** Rejects with `TIMEOUT` after this long. An action that was already sent is still delivered. */
+  /**
+   * Rejects with `TIMEOUT` after this many milliseconds. An action that was already sent is still
+   * delivered. Default: no limit.
+   */
   timeoutMs?: number;
+  /**
+   * The connection to use. Default: this process's own. In a test, pass a connection from
+   * `createTestNetwork()`.
+   */
   connection?: Connection;
 }
 
 /**
- * Sends a Global Action, and returns a promise. The promise resolves when every target has
- * dispatched the action, and the resulting state has reached this process's mirrors and synced
- * slices. It rejects with a `CommError` that has the same fields as the payload of a `COMM_ERROR`.
+ * Dispatches an action in another window's store, as `makeGlobalAction` does, and returns a
+ * promise. The sender needs no store.
+ *
+ * The promise resolves when every target has dispatched the action, and the resulting state has
+ * reached this process's subscriptions and synced slices. It rejects with a `CommError` that has
+ * the same fields as the payload of a `COMM_ERROR`.
+ *
+ * @param target - A window's name, an array of names, or `ALL_WINDOWS`. Default: main.
+ *
+ * @example
+ * ```ts
+ * import { sendAction } from 'electron-redux-comm';
+ *
+ * export async function pickColor(color: string) {
+ *   await sendAction({ type: 'brush/colorPicked', payload: color }, 'editor');
+ *   window.close();
+ * }
+ * ```
  */
 export async function sendAction<
   const To extends Target = typeof ELECTRON_PROCESS_NAME,

@@ -3,17 +3,26 @@
 const PREFIX = '@@electron-redux-comm/';
 
 /**
- * A mirror has received a snapshot. Payload: `{ stateFrom }`, and `id` if the subscription has one.
+ * The type of the action that a store gets when a state subscription has received a full snapshot:
+ * at its start, and again when the other window has reloaded. Payload: `{ stateFrom }`, which is
+ * that window's name, and `id` if the subscription has one.
  */
 export const INITIAL_SUBSCRIBED_STATE_RECEIVED =
   '@@electron-redux-comm/INITIAL_SUBSCRIBED_STATE_RECEIVED';
 /**
- * Another window has joined, or was already there when this one joined. Payload: `{ windowName }`.
+ * The type of the action that a store gets when another window joins, and for each window that was
+ * there first. Payload: `{ windowName }`.
  */
 export const WINDOW_JOINED = '@@electron-redux-comm/WINDOW_JOINED';
-/** Another window has closed, crashed or begun to reload. Payload: `{ windowName }`. */
+/**
+ * The type of the action that a store gets when another window closes, crashes or begins to reload.
+ * Payload: `{ windowName }`.
+ */
 export const WINDOW_LEFT = '@@electron-redux-comm/WINDOW_LEFT';
-/** Something was refused or lost. Payload: a `CommErrorPayload`. */
+/**
+ * The type of the action that a store gets when something was refused or lost, such as a Global
+ * Action that was not delivered. Payload: a `CommErrorPayload`.
+ */
 export const COMM_ERROR = '@@electron-redux-comm/COMM_ERROR';
 
 // Requests to the library, which the public action creators and the hooks make.

@@ -33,14 +33,19 @@ import { parseInPlaceFilter } from '../../filter/shape.js';
 export const DEFAULT_ID = 'default';
 
 export interface StateSubscriptionOptions {
-  /** Distinguishes several state subscriptions to the same window. */
+  /** Tells several state subscriptions to the same window apart. Default: `default`. */
   id?: string;
   /** Whether the values also appear in this store's own state. Default: true. */
   merge?: boolean;
 }
 
 /** An action that asks the library to do something. Its payload is internal. */
-export type CommAction = { type: string; payload: unknown };
+export type CommAction = {
+  /** One of the library's own action types. */
+  type: string;
+  /** Internal to the library. Do not rely on its shape. */
+  payload: unknown;
+};
 
 /**
  * The action types that can be subscribed to. For `ALL_WINDOWS`, those that any window declares.
@@ -85,9 +90,23 @@ export const TARGET: Expectation = [
 ];
 
 /**
- * Wraps `action` as a Global Action. Dispatching the result dispatches `action` in the target's
- * store, once and in the order sent. If the target is absent, the action is held until it joins. If
- * the action cannot be delivered, this store gets a `COMM_ERROR`.
+ * Wraps `action` as a Global Action, which is an action for another window's store. Dispatching the
+ * result dispatches `action` in the target's store, once and in the order sent.
+ *
+ * If a named target is absent, main holds the action until the target joins, for 30 s by default.
+ * If the action cannot be delivered, this store gets a `COMM_ERROR`.
+ *
+ * @param target - A window's name, an array of names, or `ALL_WINDOWS`. Default: main.
+ *
+ * @example
+ * ```ts
+ * import { makeGlobalAction } from 'electron-redux-comm/actions';
+ * import type { Store } from 'redux';
+ *
+ * declare const store: Store;
+ *
+ * store.dispatch(makeGlobalAction({ type: 'player/paused' }, 'player'));
+ * ```
  */
 export function makeGlobalAction<
   const To extends Target = typeof ELECTRON_PROCESS_NAME,
@@ -102,12 +121,22 @@ export function makeGlobalAction<
 }
 
 /**
- * Subscribes to a window's actions of these types, so that they are also dispatched in this store.
- * The types replace those of an earlier subscription to that window, unless `add` is true.
- * With `ALL_WINDOWS`, the actions come from every other store, present and future.
+ * Returns an action that subscribes this store to some of another window's actions. Each action of
+ * these types in that window is then also dispatched in this store.
+ *
+ * @param windowName - A window's name, or `ALL_WINDOWS` for every other store, present and future.
+ * @param add - With `true`, adds to the types of an earlier subscription to that window. Default:
+ *   `false`, which replaces them.
  *
  * @example
- * store.dispatch(subscribeToWindowActions(ALL_WINDOWS, ['editor/saved']));
+ * ```ts
+ * import { subscribeToWindowActions } from 'electron-redux-comm/actions';
+ * import type { Store } from 'redux';
+ *
+ * declare const store: Store;
+ *
+ * store.dispatch(subscribeToWindowActions('editor', ['draft/saved']));
+ * ```
  */
 export function subscribeToWindowActions<Name extends WindowName | typeof ALL_WINDOWS>(
   windowName: Name,
@@ -123,7 +152,21 @@ export function subscribeToWindowActions<Name extends WindowName | typeof ALL_WI
   } satisfies RequestAction;
 }
 
-/** Unsubscribes from these types of a window's actions. Without `types`, from all of them. */
+/**
+ * Returns an action that unsubscribes this store from another window's actions.
+ *
+ * @param types - The types to unsubscribe from. Default: all of them.
+ *
+ * @example
+ * ```ts
+ * import { unsubscribeFromWindowActions } from 'electron-redux-comm/actions';
+ * import type { Store } from 'redux';
+ *
+ * declare const store: Store;
+ *
+ * store.dispatch(unsubscribeFromWindowActions('editor', ['draft/saved']));
+ * ```
+ */
 export function unsubscribeFromWindowActions<Name extends WindowName | typeof ALL_WINDOWS>(
   windowName: Name,
   types?: readonly SubscribableType<Name>[],
@@ -135,8 +178,24 @@ export function unsubscribeFromWindowActions<Name extends WindowName | typeof AL
 }
 
 /**
- * Subscribes to a window's state. This store then keeps a mirror: a read-only copy of what the
- * filter selects. The subscription replaces an earlier one with the same window and `id`.
+ * Returns an action that subscribes this store to a part of another window's state. This store then
+ * keeps a mirror: a read-only copy of what the filter selects, which `getWindowState` reads. Unless
+ * `merge` is `false`, the values also appear in this store's own state.
+ *
+ * The subscription replaces an earlier subscription with the same window and `id`.
+ *
+ * @throws CommError `INVALID_FILTER` if the filter is malformed.
+ *
+ * @example
+ * ```ts
+ * import { subscribeToWindowState } from 'electron-redux-comm/actions';
+ * import type { Store } from 'redux';
+ *
+ * declare const store: Store;
+ *
+ * // Soon after this, `state.draft.title` in this store has the editor's value.
+ * store.dispatch(subscribeToWindowState('editor', { draft: { title: true } }));
+ * ```
  */
 export function subscribeToWindowState<Name extends WindowName>(
   windowName: Name,
@@ -154,8 +213,20 @@ export function subscribeToWindowState<Name extends WindowName>(
 }
 
 /**
- * Ends a state subscription and drops its mirror. Values that were merged into this store's state
- * stay as they last were.
+ * Returns an action that ends a state subscription and drops its mirror. Values that were merged
+ * into this store's state stay as they last were.
+ *
+ * @param id - The `id` of the subscription, if it was given one.
+ *
+ * @example
+ * ```ts
+ * import { unsubscribeFromWindowState } from 'electron-redux-comm/actions';
+ * import type { Store } from 'redux';
+ *
+ * declare const store: Store;
+ *
+ * store.dispatch(unsubscribeFromWindowState('editor'));
+ * ```
  */
 export function unsubscribeFromWindowState(
   windowName: WindowName,
@@ -167,14 +238,23 @@ export function unsubscribeFromWindowState(
 }
 
 /**
- * Changes which part of its synced slices this window holds, as `sync.stateFilter` does at the start.
- * Main sends only the difference, and pending writes are kept. `settled()` waits for the new part.
+ * Returns an action that changes which part of its synced slices this window holds. The filter
+ * replaces `sync.stateFilter` until the page reloads. Main sends only the difference, and pending
+ * writes are kept.
+ *
+ * @throws CommError `INVALID_FILTER` if the filter is malformed, or moves a value to another path.
  *
  * @example
- * store.dispatch(setSyncFilter({ chats: onlyEntities([otherId]) }));
- * await store.settled();
+ * ```ts
+ * import { setSyncFilter, type CommStore } from 'electron-redux-comm';
+ * import { onlyEntities } from 'electron-redux-comm/filter';
+ * import type { Store } from 'redux';
  *
- * @throws CommError `INVALID_FILTER`.
+ * export async function showChat(store: Store & CommStore, id: string) {
+ *   store.dispatch(setSyncFilter({ chats: onlyEntities([id]) }));
+ *   await store.settled(); // The chat is now in this window's state.
+ * }
+ * ```
  */
 export function setSyncFilter(stateFilter: StateFilter): CommAction {
   parseInPlaceFilter(stateFilter, 'setSyncFilter');

@@ -38,6 +38,21 @@ export function findSliceKey(state: unknown): unknown {
   return found;
 }
 
+/**
+ * Returns the library's own slice of a root state, under whichever key the slice has.
+ *
+ * @throws CommError `NO_REDUCER` if the state has no such slice.
+ *
+ * @example
+ * ```ts
+ * import { getElectronReduxCommState } from 'electron-redux-comm/selectors';
+ * import type { Store } from 'redux';
+ *
+ * declare const store: Store;
+ *
+ * const { windowName, windows } = getElectronReduxCommState(store.getState());
+ * ```
+ */
 export function getElectronReduxCommState(state: unknown): ElectronReduxCommState {
   const key = findSliceKey(state);
   if (key !== undefined) return read(state, key) as ElectronReduxCommState;
@@ -45,6 +60,22 @@ export function getElectronReduxCommState(state: unknown): ElectronReduxCommStat
   throw new CommError('NO_REDUCER', message);
 }
 
+/**
+ * Returns the key of the library's slice in the root state. That key is `ElectronReduxComm`, unless
+ * the `reducerName` option gives another. Without a state, it reads this process's store.
+ *
+ * @throws CommError `NO_ENHANCER` if it gets no state, and this process has no connected store.
+ *
+ * @example
+ * ```ts
+ * import { getReducerName } from 'electron-redux-comm/selectors';
+ *
+ * export function withoutLibrarySlice(state: Record<string, unknown>) {
+ *   const { [getReducerName(state)]: librarySlice, ...appState } = state;
+ *   return appState;
+ * }
+ * ```
+ */
 export function getReducerName(): string;
 export function getReducerName(state: unknown): string;
 export function getReducerName(...state: [unknown?]): string {
@@ -52,7 +83,20 @@ export function getReducerName(...state: [unknown?]): string {
 }
 
 /**
- * This window's name. Without the `windowName` option, it is `undefined` until main assigns one.
+ * Returns this window's name. Without a state, it reads this process's store. A name that main
+ * assigns is `undefined` until the window has joined, unless the store is `immediate`.
+ *
+ * @throws CommError `NO_ENHANCER` if it gets no state, and this process has no connected store.
+ *
+ * @example
+ * ```tsx
+ * import { getCurrentWindowName } from 'electron-redux-comm/selectors';
+ * import { useSelector } from 'react-redux';
+ *
+ * export function Heading() {
+ *   return <h1>The {useSelector(getCurrentWindowName)} window</h1>;
+ * }
+ * ```
  */
 export function getCurrentWindowName(): WindowName | undefined;
 export function getCurrentWindowName(state: unknown): WindowName | undefined;
@@ -60,7 +104,20 @@ export function getCurrentWindowName(...state: [unknown?]): WindowName | undefin
   return sliceOf(state).windowName;
 }
 
-/** The names of the windows, in the order that they joined. Includes this window, but not main. */
+/**
+ * Returns the names of the windows, in the order that they joined. The list includes this window,
+ * but not main or utility processes. Without a state, it reads this process's store.
+ *
+ * @throws CommError `NO_ENHANCER` if it gets no state, and this process has no connected store.
+ *
+ * @example
+ * ```ts
+ * import { getListOfAllWindows } from 'electron-redux-comm/selectors';
+ *
+ * export const selectIsPlayerOpen = (state: unknown) =>
+ *   getListOfAllWindows(state).includes('player');
+ * ```
+ */
 export function getListOfAllWindows(): readonly WindowName[];
 export function getListOfAllWindows(state: unknown): readonly WindowName[];
 export function getListOfAllWindows(...state: [unknown?]): readonly WindowName[] {
@@ -76,7 +133,24 @@ function findSubscription(
   return subscriptions[indexOfSubscription(subscriptions, windowName, id)];
 }
 
-/** The mirror of a window's filtered state; `undefined` before its first snapshot. */
+/**
+ * Returns the mirror of a state subscription: this store's read-only copy of a part of another
+ * window's state. Returns `undefined` until that state first arrives. This selector does not
+ * subscribe; `subscribeToWindowState` and the `subscribeTo` option do.
+ *
+ * @param id - The `id` of the subscription, if it was given one.
+ *
+ * @example
+ * ```ts
+ * import { getWindowState, subscribeToWindowState } from 'electron-redux-comm';
+ * import type { Store } from 'redux';
+ *
+ * declare const store: Store;
+ *
+ * store.dispatch(subscribeToWindowState('editor', { draft: true }, { merge: false }));
+ * store.subscribe(() => console.log(getWindowState(store.getState(), 'editor')?.draft));
+ * ```
+ */
 export function getWindowState<Name extends WindowName>(
   state: unknown,
   windowName: Name,
@@ -86,8 +160,19 @@ export function getWindowState<Name extends WindowName>(
 }
 
 /**
- * The status of a state subscription; `undefined` if there is none. If no `id` is given and the
- * window has no default state subscription, it is the status of the subscription to its actions.
+ * Returns the status of a state subscription: `waiting`, `live` or `stale`. Returns `undefined` if
+ * there is no such subscription.
+ *
+ * @param id - The `id` of the subscription, if it was given one. If there is no `id` and no default
+ *   state subscription, the result is the status of the subscription to the window's actions.
+ *
+ * @example
+ * ```ts
+ * import { getSubscriptionStatus } from 'electron-redux-comm/selectors';
+ *
+ * export const selectIsPreviewOutdated = (state: unknown) =>
+ *   getSubscriptionStatus(state, 'editor') === 'stale';
+ * ```
  */
 export function getSubscriptionStatus(
   state: unknown,
@@ -99,7 +184,21 @@ export function getSubscriptionStatus(
     ?.status;
 }
 
-/** `live` once the synced slices have main's state; `undefined` if the store syncs none. */
+/**
+ * Returns the status of this store's synced slices. It is `waiting` until main's state arrives, and
+ * then `live`. It is `stale` while main's store is gone or cannot send. Returns `undefined` if the
+ * store syncs no slice.
+ *
+ * @example
+ * ```tsx
+ * import { getSyncStatus } from 'electron-redux-comm/selectors';
+ * import { useSelector } from 'react-redux';
+ *
+ * export function LoadingNotice() {
+ *   return useSelector(getSyncStatus) === 'waiting' ? <p>Loading</p> : null;
+ * }
+ * ```
+ */
 export function getSyncStatus(state: unknown): SubscriptionStatus | undefined {
   return getElectronReduxCommState(state).sync;
 }

@@ -22,8 +22,8 @@ import { recordPossibleMember } from './batched-actions.js';
 import { reuseIndex, indexOfSubscription } from './subscription-lookup.js';
 
 /**
- * `waiting` until the first answer arrives, and then `live`. It is `stale` while the other side is
- * gone or cannot send.
+ * The status of a subscription, or of a store's synced slices. It is `waiting` until the first
+ * answer arrives, and then `live`. It is `stale` while the other side is gone or cannot send.
  */
 export type SubscriptionStatus = 'waiting' | 'live' | 'stale';
 
@@ -36,10 +36,16 @@ export interface SubscriptionState {
   readonly mirror?: PlainObject;
 }
 
-/** The library's slice. It describes this page load only: a stored copy is ignored. */
+/**
+ * The library's own slice of the root state. It describes this page load only, so a stored copy is
+ * ignored.
+ */
 export interface ElectronReduxCommState {
+  /** The key of this slice in the root state. */
   readonly reducerName: string;
+  /** This window's name. It is `undefined` until the name is known. */
   readonly windowName: string | undefined;
+  /** The names of the windows, in the order that they joined. Main is not among them. */
   readonly windows: readonly string[];
   /** @internal */
   readonly subscriptions: readonly SubscriptionState[];
@@ -95,7 +101,21 @@ function withChanged(slice: ElectronReduxCommState, changed: List): ElectronRedu
   return { ...slice, subscriptions };
 }
 
-/** Mount this in the root reducer, under the enhancer's `reducerName`. */
+/**
+ * The reducer of the library's own slice, which holds the window's name, the list of windows and
+ * the subscriptions. Mount it in the root reducer under `ElectronReduxComm`, or under the
+ * enhancer's `reducerName`. `configureCommStore` mounts it for you.
+ *
+ * @example
+ * ```ts
+ * import { ElectronReduxCommReducer } from 'electron-redux-comm';
+ * import { combineReducers, type Reducer } from 'redux';
+ *
+ * declare const todos: Reducer<string[]>;
+ *
+ * export const reducer = combineReducers({ ElectronReduxComm: ElectronReduxCommReducer, todos });
+ * ```
+ */
 export function ElectronReduxCommReducer(
   state: ElectronReduxCommState | undefined,
   anyAction: { type: string },

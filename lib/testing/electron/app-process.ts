@@ -24,7 +24,7 @@ import { keysOf, read, withEntry, type AnyMap } from '../../values/maps.js';
 import type { Observer } from './store-observer.js';
 
 export interface WaitOptions {
-  /** Default: that of `launchApp`. */
+  /** Rejects with `TIMEOUT` after this many milliseconds. Default: `launchApp`'s `timeoutMs`. */
   timeoutMs?: number;
 }
 
@@ -39,7 +39,10 @@ export interface StateOptions extends WaitOptions {
  * Main or a window of a launched app. It refers to the process by name, so it survives a reload.
  */
 export interface AppProcess {
-  /** The whole state, regardless of the `expose` option. The library's selectors work on it. */
+  /**
+   * Resolves to the whole state, regardless of the `expose` option. The library's selectors work on
+   * the result.
+   */
   getState<State = unknown>(options?: StateOptions): Promise<State>;
   /**
    * Dispatches an action as the process itself would. Resolves once its store has dispatched it.

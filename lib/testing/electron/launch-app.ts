@@ -30,15 +30,20 @@ import { loadPlaywright } from './load-playwright.js';
 import { createProcess, WAIT_OPTIONS, type AppProcess, type WaitOptions } from './app-process.js';
 import { openTunnel } from './tunnel-transport.js';
 
+/** The options of `launchApp`. */
 export interface LaunchOptions {
   /** Electron's arguments: usually the app's main script or folder. Default: `['.']`. */
   args?: readonly string[];
-  /** Default: the binary of the `electron` package. */
+  /** The Electron binary to run. Default: the binary of the `electron` package. */
   executablePath?: string;
+  /** The app's working directory. Default: the test's. */
   cwd?: string;
-  /** Added to this process's environment. `undefined` removes a variable. */
+  /** Variables to add to the test's environment, for the app. `undefined` removes a variable. */
   env?: Record<string, string | undefined>;
-  /** Default: an empty folder that `close` removes. Pass one to start an app twice on its data. */
+  /**
+   * The app's `userData` folder. Pass a folder to start the app twice on the same data. Default: an
+   * empty folder, which `close` removes.
+   */
   userDataDir?: string;
   /** The name by which the app calls the test. No window can then have it. Default: `test`. */
   name?: string;
@@ -51,14 +56,17 @@ export interface LaunchOptions {
   timeoutMs?: number;
 }
 
+/** A window of a launched app: its store and its methods, and Playwright's page. */
 export interface AppWindow extends AppProcess {
   /** Playwright's page, for clicking and typing. It outlives a reload, but not a crash. */
   readonly page: Page;
 }
 
+/** A running app under test, as `launchApp` returns it. */
 export interface LaunchedApp {
-  /** Playwright's handle, for anything else. */
+  /** Playwright's `ElectronApplication`, for whatever this object does not offer. */
   readonly electron: ElectronApplication;
+  /** The app's main process. */
   readonly main: AppProcess;
   /** Waits for the window of this name to join. */
   window(name: string, options?: WaitOptions): Promise<AppWindow>;
@@ -72,10 +80,26 @@ export interface LaunchedApp {
 }
 
 /**
- * Starts an app that calls `startRouter()`, and joins it as a peer. The app does not see the test
- * in its list of windows.
+ * Starts your real app for an end-to-end test, and gives the test access to main and to every
+ * window by name. The app must call `startRouter()`, and does not see the test in its list of
+ * windows. It needs `@playwright/test` or `playwright-core`.
  *
  * @throws CommError `LOAD_FAILED` if the app does not start its router. The app is ended first.
+ *
+ * @example
+ * ```ts
+ * import { test } from 'node:test';
+ * import { launchApp } from 'electron-redux-comm/testing/electron';
+ *
+ * test('a new to-do reaches main', async (t) => {
+ *   const app = await launchApp({ args: ['out/main/index.js'] });
+ *   t.after(() => app.close());
+ *
+ *   const list = await app.window('list');
+ *   await list.page.getByRole('button', { name: 'Add' }).click();
+ *   await app.main.waitForAction('todos/added');
+ * });
+ * ```
  */
 export async function launchApp(options: LaunchOptions = {}): Promise<LaunchedApp> {
   expectOptions(options, 'launchApp', {
