@@ -37,10 +37,16 @@ function replace(text: string, old: string | RegExp, next: string): string {
   return changed;
 }
 
+const store = block('// store.js');
 const main = block('// main.js');
 const page = block('// page.js');
 const html = block('<!-- index.html -->');
-const QUICK_START = { 'main.js': main, 'page.js': page, 'index.html': html };
+const QUICK_START = { 'store.js': store, 'main.js': main, 'page.js': page, 'index.html': html };
+
+/** The file into which the README's commands bundle main. */
+const BUILT_MAIN = 'main.cjs';
+
+const toCommonJs = (code: string) => transformSync(code, { format: 'cjs' }).code;
 
 const withPreferences = (code: string, preferences: string) =>
   replace(code, 'new BrowserWindow({', `$& webPreferences: { ${preferences} },`);
@@ -54,23 +60,25 @@ async function followReadme(source: string): Promise<string> {
   const folder = makeFolder();
   writeFiles(folder, QUICK_START);
   await shell(replace(block('npm install'), /\S+\.tgz/, `"${source}"`), folder);
-  await shell(replace(block('npx esbuild'), '&& npx electron main.js', ''), folder);
+  await shell(replace(block('npx esbuild'), `npx electron ${BUILT_MAIN}`, ''), folder);
   return folder;
 }
 
-async function expectToWork(folder: string, andAlso?: (desk: Page) => Promise<void>) {
-  const app = await launch(join(folder, 'main.js'));
+async function expectToWork(mainFile: string, andAlso?: (left: Page) => Promise<void>) {
+  const app = await launch(mainFile);
   try {
-    const windows = await Promise.all([app.window('desk'), app.window('reader')]);
+    const windows = await Promise.all([app.window('left'), app.window('right')]);
     const buttons = windows.map((window) => window.page.getByRole('button'));
     const expectLikes = (count: number) =>
-      Promise.all(buttons.map((button) => expectText(button, `Likes at the desk: ${count}`)));
+      Promise.all(buttons.map((button) => expectText(button, `Likes: ${count}`)));
 
     await expectLikes(0);
     for (const [index, button] of buttons.entries()) {
       await button.click();
       await expectLikes(index + 1);
     }
+    await windows[1].page.reload();
+    await expectLikes(2);
     await andAlso?.(windows[0].page);
     expect(app.problems).toEqual([]);
   } finally {
@@ -93,29 +101,25 @@ describe('installed from the tarball, the quick start works', () => {
     return folder;
   }
 
-  // This main uses `import`, so it gets the ESM build. It avoids `__dirname`, which bundlers treat
-  // differently.
-  const bundledMain = replace(
-    mainWithPreload("app.getAppPath() + '/preload.js'"),
-    /const (\{.*\}) = require\((.*)\);/g,
-    'import $1 from $2;',
-  );
+  // This avoids `__dirname`, which bundlers treat differently.
+  const bundledMain = mainWithPreload("app.getAppPath() + '/preload.js'");
   const preload = "import 'electron-redux-comm/preload';";
   const htmlFor = (script: string) => replace(html, 'src="bundle.js"', script);
 
-  test('as the README says', () => expectToWork(installed));
+  test('as the README says', () => expectToWork(join(installed, BUILT_MAIN)));
 
   // The tutorial and the notes example cover Vite in every run, and the demo covers webpack.
   if (IS_FULL_RUN) {
     // What a bundler writes goes to a folder with no node_modules, so it must be complete.
     test.each([
-      ['installPreload()', main],
-      ['a preload of its own', bundledMain],
-    ])('bundled by webpack, with %s', async (_how, code) => {
-      const source = variant('webpack', { 'main.js': code, 'preload.js': preload });
+      // With `require`, main gets the CommonJS build. With `import`, it gets the ESM build.
+      ['installPreload()', { 'main.js': toCommonJs(main), 'store.js': toCommonJs(store) }],
+      ['a preload of its own', { 'main.js': bundledMain }],
+    ])('bundled by webpack, with %s', async (_how, files) => {
+      const source = variant('webpack', { ...files, 'preload.js': preload });
       const output = await bundle('webpack', source, ['main.js', 'preload.js', 'page.js']);
       writeFiles(output, { 'index.html': htmlFor('src="page.js"') });
-      await expectToWork(output);
+      await expectToWork(join(output, 'main.js'));
     });
 
     test('bundled by Vite, with a preload of its own', async () => {
@@ -124,24 +128,27 @@ describe('installed from the tarball, the quick start works', () => {
         'preload.js': preload,
         'index.html': htmlFor('type="module" src="./page.js"'),
       });
-      await expectToWork(await bundle('vite', source, ['main.js', 'preload.js', 'index.html']));
+      const output = await bundle('vite', source, ['main.js', 'preload.js', 'index.html']);
+      await expectToWork(join(output, 'main.js'));
     });
   }
 
   test('with main and the preload unbundled', () => {
     const code = mainWithPreload("require.resolve('electron-redux-comm/preload')");
-    return expectToWork(variant('unbundled', { 'main.js': code }));
+    const folder = variant('unbundled', { 'main.js': toCommonJs(code), 'store.js': toCommonJs(store) });
+    return expectToWork(join(folder, 'main.js'));
   });
 
   test('in an older app, with Node in its pages and no context isolation', async () => {
     const folder = variant('older', {
-      'main.js': withPreferences(main, 'contextIsolation: false, nodeIntegration: true'),
-      'page.js': transformSync(page, { format: 'cjs' }).code,
+      'store.js': toCommonJs(store),
+      'main.js': toCommonJs(withPreferences(main, 'contextIsolation: false, nodeIntegration: true')),
+      'page.js': toCommonJs(page),
       'index.html': htmlFor('src="page.js"'),
     });
-    await expectToWork(folder, async (desk) => {
+    await expectToWork(join(folder, 'main.js'), async (left) => {
       for (const entry of ['main', 'debugger']) {
-        await expect(desk.evaluate(`require('electron-redux-comm/${entry}')`)).rejects.toThrow(
+        await expect(left.evaluate(`require('electron-redux-comm/${entry}')`)).rejects.toThrow(
           "belongs in Electron's main process",
         );
       }
@@ -179,7 +186,7 @@ if (IS_FULL_RUN) {
     const filesIn = (app: string) =>
       readdirSync(join(app, 'node_modules', manifest.name), { recursive: true }).sort();
     expect(filesIn(folder)).toEqual(filesIn(installed));
-    await expectToWork(folder);
+    await expectToWork(join(folder, BUILT_MAIN));
   });
 
   test("the package installs beside an older app's packages, and launchApp needs only @playwright/test", async () => {
@@ -196,14 +203,14 @@ if (IS_FULL_RUN) {
     );
     const options = {
       executablePath: process.env.ELECTRON_PATH,
-      args: [...FLAGS, join(installed, 'main.js')],
+      args: [...FLAGS, join(installed, BUILT_MAIN)],
     };
     writeFiles(folder, {
       'app.spec.js': `const { expect, test } = require('@playwright/test');
       const { launchApp } = require('electron-redux-comm/testing/electron');
       test('likes', async () => {
         const app = await launchApp(${JSON.stringify(options)});
-        const { page } = await app.window('reader');
+        const { page } = await app.window('right');
         await page.getByRole('button').click();
         await expect(page.getByRole('button')).toHaveText(/1$/);
         await app.close();
