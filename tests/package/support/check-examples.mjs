@@ -1,9 +1,11 @@
 // Reads a JSON file of code blocks, and prints a JSON list of their problems. Each is a module of
 // its own, in the checkout, where the package's name resolves to the types in dist/.
+// Blocks that have a file name above them, as in the recipes, can import each other within a page.
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, sep } from 'node:path';
 import ts from 'typescript';
 import { root } from '../../../scripts/paths.mjs';
+import { fileNameAbove } from './file-name-above.cjs';
 
 const EXTENSIONS = {
   ts: 'ts',
@@ -24,23 +26,45 @@ const { options } = ts.convertCompilerOptionsFromJson(
     types: ['node'],
     typeRoots: ['node_modules/@types'],
     allowJs: true,
+    allowArbitraryExtensions: true,
     noEmit: true,
   },
   root,
 );
 
+/** TypeScript cannot read a Vue or Svelte component, so an import of one finds this instead. */
+const COMPONENT_TYPES = 'declare const component: any; export default component;';
+
 /** The examples, keyed by the name of a virtual file. */
-const examples = new Map(
-  JSON.parse(readFileSync(process.argv[2], 'utf8'))
-    .filter(({ language }) => language in EXTENSIONS)
-    .map((example, index) => [join(root, `${index}.${EXTENSIONS[example.language]}`), example]),
-);
+const examples = new Map();
+for (const [index, example] of JSON.parse(readFileSync(process.argv[2], 'utf8')).entries()) {
+  const { language, page, line } = example;
+  const extension = EXTENSIONS[language];
+  const file = page.endsWith('.md') ? fileNameAbove(join(root, page), line) : undefined;
+  const named = file && virtualPath(encodeURIComponent(page), file);
+  if (named && ['vue', 'svelte'].includes(language)) {
+    examples.set(named.replace(/\.\w+$/, '.d$&.ts'), { ...example, code: COMPONENT_TYPES });
+  } else if (extension) {
+    // If a page shows a file twice, imports find the first version.
+    const isImportable = named?.endsWith(`.${extension}`) && !examples.has(named);
+    const unique = `${named ?? virtualPath('example')}-${index}.${extension}`;
+    examples.set(isImportable ? named : unique, example);
+  }
+}
+
+/** TypeScript uses forward slashes on every system. */
+function virtualPath(...parts) {
+  return join(root, ...parts).replaceAll(sep, '/');
+}
 
 // The programs share what they parse.
 const host = ts.createCompilerHost(options);
-const { getSourceFile, readFile } = host;
+const { directoryExists, fileExists, getSourceFile, readFile } = host;
 const parsed = new Map();
 host.readFile = (name) => examples.get(name)?.code ?? readFile(name);
+host.fileExists = (name) => examples.has(name) || fileExists(name);
+host.directoryExists = (folder) =>
+  directoryExists(folder) || [...examples.keys()].some((name) => name.startsWith(folder));
 host.getSourceFile = (name, ...rest) => {
   if (!parsed.has(name)) parsed.set(name, getSourceFile(name, ...rest));
   return parsed.get(name);

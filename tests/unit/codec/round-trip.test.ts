@@ -100,7 +100,7 @@ describe('an error', () => {
   });
 });
 
-describe('what a round trip changes, as listed in docs/values.md', () => {
+describe('what a round trip changes, as listed in docs/reference/values.md', () => {
   const extra = (target) => Object.assign(target, { extra: 1 });
   const inherits = Object.create(MAPS.bare([['inherited', 1]]));
 

@@ -1,0 +1,1 @@
+export function fileNameAbove(page: string, line: number): string | undefined;
