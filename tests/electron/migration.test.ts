@@ -3,7 +3,15 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, beforeAll, expect, jest, test } from '@jest/globals';
 import { buildSync, transformSync } from 'esbuild';
-import { checkout, makeConsumer, makeFolder, pack, REQUIRED, SLOW_MS, writeFiles } from '../package/support/consumer';
+import {
+  checkout,
+  makeConsumer,
+  makeFolder,
+  pack,
+  REQUIRED,
+  SLOW_MS,
+  writeFiles,
+} from '../package/support/consumer';
 import { readPage } from '../package/support/markdown';
 import { eventually } from './support/eventually';
 import { launch, type RunningApp } from './support/launch';
@@ -41,7 +49,15 @@ beforeAll(async () => {
 afterEach(() => app?.close());
 
 /** Builds an app with two windows. Main starts with the set-up that every migration needs. */
-function build({ main, page = '', preload = '' }: { main: string; page?: string; preload?: string }) {
+function build({
+  main,
+  page = '',
+  preload = '',
+}: {
+  main: string;
+  page?: string;
+  preload?: string;
+}) {
   const bundle = (contents: string, platform: 'node' | 'browser') =>
     buildSync({
       stdin: { contents, resolveDir: folder },

@@ -135,14 +135,19 @@ describe('installed from the tarball, the quick start works', () => {
 
   test('with main and the preload unbundled', () => {
     const code = mainWithPreload("require.resolve('electron-redux-comm/preload')");
-    const folder = variant('unbundled', { 'main.js': toCommonJs(code), 'store.js': toCommonJs(store) });
+    const folder = variant('unbundled', {
+      'main.js': toCommonJs(code),
+      'store.js': toCommonJs(store),
+    });
     return expectToWork(join(folder, 'main.js'));
   });
 
   test('in an older app, with Node in its pages and no context isolation', async () => {
     const folder = variant('older', {
       'store.js': toCommonJs(store),
-      'main.js': toCommonJs(withPreferences(main, 'contextIsolation: false, nodeIntegration: true')),
+      'main.js': toCommonJs(
+        withPreferences(main, 'contextIsolation: false, nodeIntegration: true'),
+      ),
       'page.js': toCommonJs(page),
       'index.html': htmlFor('src="page.js"'),
     });

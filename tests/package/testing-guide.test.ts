@@ -2,7 +2,15 @@
 import { join } from 'node:path';
 import { expect, test } from '@jest/globals';
 import { transformSync } from 'esbuild';
-import { checkout, makeConsumer, node, pack, REQUIRED, SLOW_MS, writeFiles } from './support/consumer';
+import {
+  checkout,
+  makeConsumer,
+  node,
+  pack,
+  REQUIRED,
+  SLOW_MS,
+  writeFiles,
+} from './support/consumer';
 import { readPage } from './support/markdown';
 
 test(

@@ -17,7 +17,6 @@ const PASSWORD = 'open sesame';
 const TOKEN = `token-of-${USER}`;
 const MESSAGE = 'Your parcel has arrived';
 
-
 const NO_KEYRING: LaunchOptions = { args: ['--password-store=basic'] };
 
 /** Starts a session bus and a GNOME Keyring of the test's own. They end with their standard input. */
@@ -65,7 +64,7 @@ export function secretsAndLogout(recipe: Recipe): void {
 
   test('the token survives a restart encrypted, and logging out removes all saved data', async () => {
     keyring = await startKeyring();
-    let { app, pages } = await start(keyring.options);
+    let { pages } = await start(keyring.options);
     await logIn(pages[0], 'a guess');
     await eventually(async () =>
       expect(await pages[0].getByRole('alert').textContent()).toContain('Wrong password'),
@@ -73,7 +72,9 @@ export function secretsAndLogout(recipe: Recipe): void {
     await logIn(pages[0]);
     await expectHeading(pages, `Hello, ${USER}`);
 
-    ({ app, pages } = await start(keyring.options));
+    const restarted = await start(keyring.options);
+    const { app } = restarted;
+    pages = restarted.pages;
     await expectHeading(pages, `Hello, ${USER}`);
     await button(pages[0], 'Refresh').click();
     await expectText(pages[1].getByRole('listitem'), MESSAGE);

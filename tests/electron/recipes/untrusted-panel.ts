@@ -58,7 +58,10 @@ export function untrustedPanel(recipe: Recipe): void {
     await expectText(home.locator('p').last(), 'Suggested: 2, 3, 4, 5, 6');
 
     const hasBridge = `${JSON.stringify(BRIDGE_KEY)} in window`;
-    expect([await home.evaluate(hasBridge), await panel.evaluate(hasBridge)]).toEqual([true, false]);
+    expect([await home.evaluate(hasBridge), await panel.evaluate(hasBridge)]).toEqual([
+      true,
+      false,
+    ]);
     expect(await panel.evaluate('typeof process')).toBe('undefined');
     expect(await panel.evaluate('Notification.requestPermission()')).toBe('denied');
     expect(await panel.evaluate(`window.open('/other')`)).toBe(null);
@@ -76,7 +79,11 @@ export function untrustedPanel(recipe: Recipe): void {
 
   test('a preload that asks for more by mistake gets neither the tasks nor another action', async () => {
     const preload = 'src/preload/index.ts';
-    recipe.replace(preload, '{ theme: theme.reducer }', '{ theme: theme.reducer, tasks: (list = []) => list }');
+    recipe.replace(
+      preload,
+      '{ theme: theme.reducer }',
+      '{ theme: theme.reducer, tasks: (list = []) => list }',
+    );
     recipe.replace(preload, "['theme'] }", "['theme', 'tasks'] }, onError() {}");
     recipe.replace(preload, '  suggest:', '  getTasks: () => store.getState().tasks, suggest:');
     recipe.replace(preload, 'suggestions.actions.added(text)', 'theme.actions.toggled()');
