@@ -2,7 +2,10 @@ import { join } from 'node:path';
 import react from '@vitejs/plugin-react';
 import { defineConfig } from 'electron-vite';
 
-const html = (name: string) => join(import.meta.dirname, 'src/renderer', `${name}.html`);
+const input = {
+  library: join(import.meta.dirname, 'src/renderer/library.html'),
+  note: join(import.meta.dirname, 'src/renderer/note.html'),
+};
 
 // Each bundle gets a file with the licences of the packages in it.
 const license = { fileName: 'licenses.md' };
@@ -13,9 +16,6 @@ export default defineConfig({
   preload: {},
   renderer: {
     plugins: [react()],
-    build: {
-      license,
-      rolldownOptions: { input: { library: html('library'), note: html('note') } },
-    },
+    build: { license, rolldownOptions: { input } },
   },
 });
