@@ -187,6 +187,20 @@ describe('in development', () => {
     ]);
   });
 
+  test('a getter that returns a new array each time is not taken for a mutation', async () => {
+    jest.useFakeTimers();
+    const row = {
+      get tags() {
+        return ['new'];
+      },
+    };
+    const reducers = { list: onGo((rows) => [...rows, row]) };
+    const main = startNetwork().openMain({ reducers, sync: CHANGES });
+    main.dispatch({ type: 'GO' });
+    await letTimePass();
+    expect([main.getState().list.at(-1), logged]).toEqual([row, []]);
+  });
+
   test('mutation causes a warning in a subscribed slice, but not in a slice that no other window receives', async () => {
     jest.useFakeTimers();
     const network = startNetwork();

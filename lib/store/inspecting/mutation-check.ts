@@ -22,6 +22,15 @@ const isMutable = (value: unknown): value is object =>
   // Immer freezes all that is inside too.
   !Object.isFrozen(value);
 
+/** Does not call getters. A getter may return a new value each time, and that is not a mutation. */
+function storedChildrenOf(container: object): Child[] {
+  if (kindOf(container) !== 'object') return childrenOf(container)!;
+  return Object.keys(container).map((key) => [
+    key,
+    Object.getOwnPropertyDescriptor(container, key)!.value,
+  ]);
+}
+
 const isSame = (a: Child[], b: Child[]): boolean =>
   a.length === b.length &&
   a.every(([key, child], at) => Object.is(key, b[at]![0]) && Object.is(child, b[at]![1]));
@@ -45,7 +54,7 @@ export function createMutationCheck(
 
   function warnIfChanged(container: object, keys: unknown[]): void {
     const [copy, slice] = [copies.get(container), keys[0] as string];
-    if (!copy || warned.has(slice) || isSame(copy, childrenOf(container)!)) return;
+    if (!copy || warned.has(slice) || isSame(copy, storedChildrenOf(container))) return;
     warned.add(slice);
     const when = types.size > 0 ? ` The last actions were: ${[...types].join(', ')}.` : '';
     warn(
@@ -56,7 +65,7 @@ export function createMutationCheck(
   function remember(value: unknown, replaced: unknown, keys: unknown[]): void {
     if (value !== replaced && isMutable(replaced)) warnIfChanged(replaced, keys);
     if (!isMutable(value) || copies.has(value)) return;
-    const children = childrenOf(value)!;
+    const children = storedChildrenOf(value);
     copies.set(value, children);
     for (const [key, child] of children) {
       if (isMutable(child) && !copies.has(child))
