@@ -6,6 +6,7 @@
  *   paths.
  * - operations.ts turns a rule into a chain of memoized stages (stage.ts, filter-rows.ts).
  * - selector.ts evaluates selectors, and step-budget.ts limits their work.
+ * - entity-rules.ts builds the rules for a Redux Toolkit entity table.
  * - shape.ts completes a view for partial sync.
  * - language.ts, filter-type.ts and view-type.ts hold the types of filters and views.
  */
@@ -62,7 +63,8 @@ export function compileFilter({ rules, reducers }: ParsedFilter): View {
     const results = compiled.map(({ source, run }) => {
       const valuesOnPath = [state];
       for (const key of source) valuesOnPath.push(lookUp(valuesOnPath.at(-1), key));
-      return { valuesOnPath, value: run(valuesOnPath.at(-1), valuesOnPath[1], countSteps) };
+      const [parent, value] = valuesOnPath.slice(-2);
+      return { valuesOnPath, value: run(value, valuesOnPath[1], countSteps, parent) };
     });
 
     // Mark the nodes on the target path of each rule that found something.

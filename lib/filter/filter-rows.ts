@@ -1,4 +1,4 @@
-/** Runs `filterByValue` and `filterKeys` in one pass over the rows (entries) of a map or list. */
+/** Runs `filterByValue`, `matching` and `filterKeys` in one pass over the rows of a map or list. */
 import { Set as ImmutableSet, type List } from 'immutable';
 import { changedEntries, changedIndexes } from '../values/shallow-diff.js';
 import { ABSENT, isObject, kindOf } from '../values/container-kinds.js';
@@ -14,7 +14,7 @@ import {
   alternateKeyOf,
   type AnyMap,
 } from '../values/maps.js';
-import type { SelectorStep } from './parse.js';
+import type { Conditions } from './parse.js';
 import { createStage, reuseIfEqual, type Stage } from './stage.js';
 
 type Rows = List<unknown>;
@@ -24,7 +24,7 @@ type Rows = List<unknown>;
  */
 type Transform = (row: unknown, last: unknown) => unknown;
 
-export function rowsStage(where: [string, SelectorStep[]][], fields?: ReadonlySet<string>): Stage {
+export function rowsStage(where: Conditions, fields?: ReadonlySet<string>): Stage {
   const prune = fields && createPruner(fields);
   const selectors = where.map(([, selector]) => selector);
   /** How many levels of the result are new objects: the container, and also its rows if pruned. */

@@ -1,6 +1,12 @@
 /** Types that check a filter against the type of the state that it will be applied to. */
 import type { Collection } from 'immutable';
-import type { AnyStateFilter, FilterObject, FilterRule, Selector } from './language.js';
+import type {
+  AnyStateFilter,
+  FilterObject,
+  FilterRule,
+  MatchValues,
+  Selector,
+} from './language.js';
 
 /** Values that are sent whole, and that no rule can look into. */
 export type Leaf =
@@ -46,18 +52,20 @@ type RowOf<Value> = Value extends readonly (infer Row)[] | Collection.Indexed<in
 
 type ValuesOf<Fields> = Fields extends unknown ? Fields[keyof Fields] : never;
 type KeysOf<Fields> = Fields extends unknown ? Extract<keyof Fields, string | number> : never;
-/** The field names that `filterKeys` and `filterByValue` may use on the rows of `Value`. */
+/** The field names that `filterKeys`, `filterByValue` and `matching` may use on the rows of `Value`. */
 type RowKey<Value> =
   unknown extends RowOf<Value> ? string | number : KeysOf<FieldsOf<RowOf<Value>>>;
 
 interface FilterObjectFor<Key extends string | number> extends Omit<
   FilterObject,
-  'filterKeys' | 'filterByValue'
+  'filterKeys' | 'filterByValue' | 'matching'
 > {
   /** Keeps only these fields of each entry. */
   readonly filterKeys?: readonly Key[] | { readonly [Field in Key]?: boolean };
   /** Keeps the entries in which each named field equals a value that its selector yields. */
   readonly filterByValue?: { readonly [Field in Key]?: Selector };
+  /** Keeps the entries in which each named field has this value, or one of these values. */
+  readonly matching?: { readonly [Field in Key]?: MatchValues };
 }
 
 type RulesFor<Fields> = Fields extends unknown

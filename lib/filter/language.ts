@@ -22,6 +22,10 @@ export const SHAPE_FILTER_KEY = '[FILTER]';
  */
 export type Selector = readonly (string | number | Selector)[];
 
+/** What `matching` compares a field with: one value, or any of several. */
+export type MatchValues =
+  string | number | boolean | null | readonly (string | number | boolean | null)[];
+
 export interface FilterObject {
   /** `true` runs this object's operations. `false` leaves the value out. */
   readonly [SHAPE_FILTER_KEY]: boolean;
@@ -35,6 +39,13 @@ export interface FilterObject {
   readonly selectRoot?: readonly (string | number)[];
   /** Keeps the entries in which each named field equals a value that its selector yields. */
   readonly filterByValue?: { readonly [field: string]: Selector };
+  /** Keeps the entries in which each named field has this value, or one of these values. */
+  readonly matching?: { readonly [field: string]: MatchValues };
+  /**
+   * For a list of ids: the key of the map beside it that holds the rows. Keeps the ids whose rows
+   * pass `filterByValue` and `matching`.
+   */
+  readonly idsOf?: string;
   /** Keeps only these fields of each entry. */
   readonly filterKeys?: readonly (string | number)[] | { readonly [field: string]: boolean };
   /** Changes the path at which the result appears in the view. */

@@ -12,7 +12,7 @@ import {
   alternateKeyOf,
   type AnyMap,
 } from '../values/maps.js';
-import type { Operations, Slice, SelectorStep } from './parse.js';
+import type { Conditions, Operations, Slice, SelectorStep } from './parse.js';
 import { rowsStage } from './filter-rows.js';
 import { createStage, reuseIfEqual, type Stage } from './stage.js';
 
@@ -24,6 +24,7 @@ export function compileOperations({
   only,
   select,
   where,
+  idsOf,
   fields,
   omitIfEmpty,
 }: Operations): Stage {
@@ -31,9 +32,28 @@ export function compileOperations({
   if (slice) stages.push(sliceStage(slice));
   if (only) stages.push(onlyStage(only));
   if (select) stages.push(selectStage(select, !!omitIfEmpty));
-  if (where || fields) stages.push(rowsStage(where ?? [], fields));
-  return (value, root, countSteps) =>
-    stages.reduce((last, next) => (last === ABSENT ? last : next(last, root, countSteps)), value);
+  if (idsOf !== undefined) stages.push(idsStage(idsOf, where ?? []));
+  else if (where || fields) stages.push(rowsStage(where ?? [], fields));
+  return (value, root, countSteps, parent) =>
+    stages.reduce(
+      (last, next) => (last === ABSENT ? last : next(last, root, countSteps, parent)),
+      value,
+    );
+}
+
+/** Keeps the ids whose rows pass `where`. The rows are in the map at `rowsKey`, beside the list. */
+function idsStage(rowsKey: string, where: Conditions): Stage {
+  // With no fields kept, this result changes only when a row starts or stops passing.
+  const findRows = rowsStage(where, new Set());
+  let last: { ids: unknown; rows: unknown; result: unknown } | undefined;
+  return (ids, root, countSteps, parent) => {
+    const rows = findRows(lookUp(parent, rowsKey), root, countSteps, parent);
+    if (!isList(ids) || !isMap(rows)) return ABSENT;
+    if (last?.ids === ids && last.rows === rows) return last.result;
+    const kept = itemsOf(ids).filter((id) => lookUp(rows, id) !== ABSENT);
+    last = { ids, rows, result: reuseIfEqual(last?.result, FROM_ITEMS[kindOf(ids)]!(kept)) };
+    return last.result;
+  };
 }
 
 function sliceStage(slice: Slice): Stage {

@@ -3,6 +3,7 @@
  * (its source) and writes one path of the view (its target).
  */
 import { CommError, type ErrorCode } from '../errors.js';
+import type { Expectation } from '../values/check-arguments.js';
 import { describe, formatPath, suggest } from '../values/error-text.js';
 import { isPlainObject, type PlainObject } from '../values/container-kinds.js';
 import { editPath } from './edit-path.js';
@@ -12,18 +13,25 @@ export type Path = readonly string[];
 export type Slice = readonly [start: number, end?: number];
 /**
  * One step of a selector: a fixed key, a slice of a list, or the keys that a nested selector
- * yields.
+ * yields. The values of `matching` become a selector whose only step yields those `literals`.
  */
-export type SelectorStep = { key: string | number } | { slice: Slice } | { keys: SelectorStep[] };
+export type SelectorStep =
+  { key: string | number } | { slice: Slice } | { keys: SelectorStep[] } | { literals: unknown[] };
 
-/**
- * The parsed forms of `sliceList`, `only`, `selectKeys`, `filterByValue` and `filterKeys`, in that order.
- */
+/** A row passes if each of these fields equals a value that its selector yields. */
+export type Conditions = [field: string, values: SelectorStep[]][];
+
+/** The parsed fields of a filter object. */
 export interface Operations {
+  /** From `sliceList`. */
   slice?: Slice;
   only?: readonly (string | number)[];
+  /** From `selectKeys`. */
   select?: SelectorStep[];
-  where?: [field: string, values: SelectorStep[]][];
+  /** From `filterByValue` and `matching`. */
+  where?: Conditions;
+  idsOf?: string;
+  /** From `filterKeys`. */
   fields?: ReadonlySet<string>;
   /**
    * Set for a rule that is just a selector. If that finds nothing, its key is left out of the view,
@@ -54,10 +62,20 @@ const FIELDS = [
   'filterKeys',
   'editPath',
   'only',
+  'matching',
+  'idsOf',
 ];
 
 export const isKey = (value: unknown): value is string | number =>
   typeof value === 'string' || Number.isFinite(value);
+
+const isLiteral = (value: unknown): boolean =>
+  isKey(value) || typeof value === 'boolean' || value === null;
+
+export const MATCH_VALUES: Expectation = [
+  'a string, a number, a boolean, null, or an array of those',
+  (values) => (Array.isArray(values) ? [...values].every(isLiteral) : isLiteral(values)),
+];
 
 const looksLikeSlice = (value: unknown): value is Slice =>
   Array.isArray(value) &&
@@ -122,8 +140,12 @@ export function parseFilter(filter: unknown): ParsedFilter {
     if (selectKeys !== undefined) {
       operations.select = parseSteps(selectKeys, at('selectKeys'), selectRoot);
     }
-    if (filterByValue !== undefined)
-      operations.where = parseWhere(filterByValue, at('filterByValue'));
+    const where = [
+      ...(filterByValue === undefined ? [] : parseWhere(filterByValue, at('filterByValue'))),
+      ...(fields.matching === undefined ? [] : parseMatching(fields.matching, at('matching'))),
+    ];
+    if (where.length > 0) operations.where = where;
+    if (fields.idsOf !== undefined) operations.idsOf = parseIdsOf(fields, source);
     if (filterKeys !== undefined) operations.fields = parseFields(filterKeys, at('filterKeys'));
     add(source, operations, editPath);
   }
@@ -150,12 +172,29 @@ export function parseFilter(filter: unknown): ParsedFilter {
     return [...keys];
   }
 
-  function parseWhere(where: unknown, path: Path): Operations['where'] {
+  function parseWhere(where: unknown, path: Path): Conditions {
     if (!isPlainObject(where)) rejectType(path, '{ field: selector }', where);
     const fields = Object.keys(where);
     checkLimits(path, 0, fields.length);
-    if (fields.length === 0) return undefined;
-    return fields.map((field) => [field, parseSteps(where[field], [...path, field])]);
+    return fields.map((field) => {
+      if (isLiteral(where[field])) {
+        const expected = "a selector, such as ['selected']";
+        const hint = 'to compare with a fixed value, use "matching"';
+        reject([...path, field], `expected ${expected}, got ${describe(where[field])}; ${hint}`);
+      }
+      return [field, parseSteps(where[field], [...path, field])];
+    });
+  }
+
+  function parseMatching(matching: unknown, path: Path): Conditions {
+    if (!isPlainObject(matching)) rejectType(path, '{ field: value }', matching);
+    const [expected, isValid] = MATCH_VALUES;
+    return Object.entries(matching).map(([field, values]) => {
+      if (!isValid(values)) rejectType([...path, field], expected, values);
+      const literals = [values].flat();
+      checkLimits(path, 0, literals.length + 1);
+      return [field, [{ literals }]];
+    });
   }
 
   function parseFields(fields: unknown, path: Path): Set<string> {
@@ -200,6 +239,14 @@ export function parseFilter(filter: unknown): ParsedFilter {
     reject(b.source, `${hint}; give one of them another editPath`);
   }
   return { rules, reducers };
+}
+
+function parseIdsOf({ idsOf, filterKeys }: PlainObject, source: Path): string {
+  const path = [...source, 'idsOf'];
+  if (typeof idsOf !== 'string') rejectType(path, "a key, such as 'entities'", idsOf);
+  if (source.length === 1) reject(path, 'the ids and their rows must be in the same slice');
+  if (filterKeys !== undefined) reject(path, `ids have no fields; put filterKeys on "${idsOf}"`);
+  return idsOf;
 }
 
 function parseSlice(slice: unknown, path: Path): Slice {

@@ -8,7 +8,7 @@ import { ABSENT, kindOf } from '../values/container-kinds.js';
 import { formatPath } from '../values/error-text.js';
 import { FROM_ITEMS, isList } from '../values/lists.js';
 import { buildMap, editMap, emptyLike, isMap, keysOf, lookUp, resolveKey } from '../values/maps.js';
-import { parseFilter, type ParsedFilter } from './parse.js';
+import { parseFilter, type ParsedFilter, type Rule } from './parse.js';
 
 /** `whole`: all of a value. `rows`: some entries of a collection. A Map: these fields of an object. */
 export type Shape = 'whole' | 'rows' | Fields;
@@ -18,7 +18,8 @@ export type Fields = Map<string, Shape>;
  * Parses a filter whose view must have the same shape as the state, because reducers will run on it.
  *
  * @param name names the option in an error.
- * @throws CommError `INVALID_FILTER`, also for a rule that moves its value.
+ * @throws CommError `INVALID_FILTER`, also for a rule that moves its value or has a misplaced
+ *   operation.
  */
 export function parseInPlaceFilter(filter: unknown, name: string): ParsedFilter {
   let parsed: ParsedFilter;
@@ -28,13 +29,32 @@ export function parseInPlaceFilter(filter: unknown, name: string): ParsedFilter 
     if (!(thrown instanceof CommError)) throw thrown;
     throw new CommError(thrown.code, `${name}: ${thrown.message}`, { path: thrown.path });
   }
-  const moved = parsed.rules.find(
-    ({ source, target }) => JSON.stringify(source) !== JSON.stringify(target),
-  );
-  if (!moved) return parsed;
-  const path = formatPath(moved.source);
-  const message = `${name}: ${path}: editPath, or a string as a rule, cannot be used here, because reducers need the state in its own shape`;
-  throw new CommError('INVALID_FILTER', message, { path });
+  for (const rule of parsed.rules) {
+    const mistake = findMistake(rule);
+    if (mistake === undefined) continue;
+    const path = formatPath(rule.source);
+    throw new CommError('INVALID_FILTER', `${name}: ${path}: ${mistake}`, { path });
+  }
+  return parsed;
+}
+
+/** Operations whose names are unlikely to be keys of an app's state. */
+const OPERATION_NAME = /^(sliceList|selectKeys|filterByValue|filterKeys)$/;
+
+function findMistake({ source, target, ...operations }: Rule): string | undefined {
+  // Outside a filter object, an operation would be taken for a key of the state, and would have no
+  // effect. A restricted window would then get the fields that `filterKeys` was meant to hide.
+  const keepsWholeValue = Object.keys(operations).length === 0;
+  const keys = keepsWholeValue ? source.slice(0, -1) : source;
+  const misplaced = keys.find((key) => OPERATION_NAME.test(key));
+  if (misplaced) {
+    return `"${misplaced}" works only in an object that has [SHAPE_FILTER_KEY]: true; for an entity table, pass { fields } to onlyEntities or entitiesWhere`;
+  }
+  if (operations.fields?.size === 0) return 'filterKeys keeps no field; list the fields to keep';
+  if (JSON.stringify(source) !== JSON.stringify(target)) {
+    return 'editPath, or a string as a rule, cannot be used here, because reducers need the state in its own shape';
+  }
+  return undefined;
 }
 
 export function shapeOf({ rules, reducers }: ParsedFilter): Fields {

@@ -13,9 +13,15 @@ import { compileSelector } from './selector.js';
 
 /**
  * Returns `ABSENT` if the operation does not apply to the value, such as a slice of a map. `root`
- * is the state of the value's reducer, where selectors start.
+ * is the state of the value's reducer, where selectors start. `parent` is the map that holds the
+ * rule's value.
  */
-export type Stage = (value: unknown, root: unknown, countSteps: CountSteps) => unknown;
+export type Stage = (
+  value: unknown,
+  root: unknown,
+  countSteps: CountSteps,
+  parent: unknown,
+) => unknown;
 
 /**
  * Computes a stage's result.

@@ -20,8 +20,9 @@ import type { WindowName } from '../link/declared-window-types.js';
 import type { CanCheck, CheckedOptions } from '../store/enhancer/option-types.js';
 import { ElectronReduxCommEnhancer, type CommStore } from '../store/enhancer/enhancer.js';
 import { DEFAULT_REDUCER_NAME, ElectronReduxCommReducer } from '../store/slice/slice-reducer.js';
+import { ENHANCER_OPTIONS } from '../store/dispatching/enhancer-options.js';
 import { ElectronReduxCommSaga } from '../store/dispatching/saga.js';
-import { isPackagedApp } from '../values/development.js';
+import { isDevelopment, isPackagedApp, warn } from '../values/development.js';
 import { expect, FUNCTION, OBJECT } from '../values/check-arguments.js';
 import { isPlainObject } from '../values/container-kinds.js';
 import { mountBeside } from './mount-beside.js';
@@ -49,7 +50,7 @@ export interface ConfigureCommStoreOptions<
   IsChecked = true,
 > extends ConfigureStoreOptions<State, A, M, E, Preloaded> {
   /** The enhancer's options. Here `immediate` defaults to true, and `sync.send` to `changes`. */
-  comm?: CheckedOptions<Name, Followed, IsChecked, NoInfer<SliceName<State>>>;
+  comm?: CheckedOptions<Name, Followed, IsChecked, NoInfer<SliceName<State>>, NoInfer<State>>;
 }
 
 /** The top-level keys of a state. Any string is allowed if the state is unknown or Immutable. */
@@ -110,6 +111,10 @@ export function configureCommStore(options: ConfigureCommStoreOptions): ToolkitC
   expect(comm, 'configureCommStore.comm', OBJECT, 'INVALID_OPTION');
   expect(middleware, 'configureCommStore.middleware', FUNCTION, 'INVALID_OPTION');
   expect(enhancers, 'configureCommStore.enhancers', FUNCTION, 'INVALID_OPTION');
+  for (const name of Object.keys(rest)) {
+    if (!isDevelopment() || !Object.hasOwn(ENHANCER_OPTIONS, name)) continue;
+    warn(`configureCommStore ignores "${name}" here. Move it inside "comm": { comm: { ${name} } }`);
+  }
   const { reducerName = DEFAULT_REDUCER_NAME, immediate = true, sync } = comm;
   const enhancer = ElectronReduxCommEnhancer({
     ...comm,

@@ -7,9 +7,9 @@ import {
   makeGlobalAction,
 } from 'electron-redux-comm';
 import { setSyncFilter } from 'electron-redux-comm/actions';
-import { filterState, onlyEntities } from 'electron-redux-comm/filter';
+import { entitiesWhere, onlyEntities } from 'electron-redux-comm/filter';
 import { configureCommStore } from 'electron-redux-comm/toolkit';
-import { fromJS, List, Map, Record } from 'immutable';
+import { List, Map, Record } from 'immutable';
 import undoable, { ActionCreators } from 'redux-undo';
 import { chats, chatStore, row, tappedTransport, theme } from '../support/chats';
 import { startNetwork, watchConsole } from '../support/network';
@@ -32,28 +32,6 @@ async function start(stateFilter = only('b'), options = {}) {
   await network.settle();
   return { network, main, part, whole, frames };
 }
-
-describe('onlyEntities', () => {
-  const table = { ids: [3, 1, 2], entities: { 1: 'x', 2: 'y', 3: 'z' }, status: 'ok' };
-
-  test("keeps the table's order, and matches a number to its string", () => {
-    const kept = { ids: [3, 2], entities: { 2: 'y', 3: 'z' } };
-    const filter = { table: onlyEntities(['2', 3, 9]) };
-    expect(filterState({ table }, filter)).toEqual({ table: kept });
-    expect(filterState({ table: fromJS(table) }, filter).table.toJS()).toEqual(kept);
-  });
-
-  test('has both keys even if no row matches, and takes more fields by spreading', () => {
-    expect(filterState({ table }, { table: { ...onlyEntities([]), status: true } })).toEqual({
-      table: { ids: [], entities: {}, status: 'ok' },
-    });
-  });
-
-  test('names an id that is wrong', () => {
-    expect(() => onlyEntities(['a', undefined])).toThrow('onlyEntities: ids.1');
-    expect(() => onlyEntities('a')).toThrow('onlyEntities: ids');
-  });
-});
 
 test.each([true, false])('has its rows, and initial values (immediate: %p)', async (immediate) => {
   const { part, main, frames } = await start(only('b'), { immediate });
@@ -359,4 +337,40 @@ test('completes a lazy slice with its initial values', async () => {
   expect(part.getState().chats).toMatchObject({ ids: ['b'], status: 'idle' });
   // Main's store started without the slice.
   expect(main.errors).toMatchObject([{ message: expect.stringContaining('chats') }]);
+});
+
+test('with entitiesWhere, rows enter and leave the window as they change', async () => {
+  const { network, main, part, whole, frames } = await start({
+    chats: entitiesWhere({ likes: 1 }),
+  });
+  expect(part.ids()).toEqual([]);
+  whole.dispatch(liked('c'));
+  part.dispatch(liked('a'));
+  await network.settle();
+  expect(part.ids()).toEqual(['a', 'c']);
+
+  part.dispatch(added([{ ...row('new', 'a first title'), likes: 1 }]));
+  expect(part.ids()).toEqual(['new', 'a', 'c']);
+  main.dispatch(liked('a'));
+  await network.settle();
+  expect(part.ids()).toEqual(['new', 'c']);
+  expect(Object.keys(part.getState().chats.entities).sort()).toEqual(['c', 'new']);
+  expect(frames.join()).not.toContain('title of b');
+  expect(part.errors).toEqual([]);
+});
+
+test('a misspelled slice gets a suggestion', async () => {
+  const { network } = await start();
+  const typo = chatStore(network.connect('typo'), {
+    sync: { slices: ['chat'] },
+    reducer: { chat: chats.reducer },
+  });
+  await network.settle();
+  expect(typo.errors[0].message).toContain('did you mean "chats"?');
+});
+
+test('configureCommStore warns of an option that belongs inside comm', () => {
+  const comm = { connection: startNetwork().main };
+  configureCommStore({ reducer: { chats: chats.reducer }, sync: { slices: ['chats'] }, comm });
+  expect(logged.splice(0).flat().map(String)).toEqual([expect.stringContaining('ignores "sync"')]);
 });

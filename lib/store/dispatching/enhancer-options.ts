@@ -79,14 +79,14 @@ export interface SubscribeToAllWindows {
   merge?: undefined;
 }
 
-export interface SyncOptions<Slice extends string = string> {
+export interface SyncOptions<Slice extends string = string, State = unknown> {
   /** The top-level keys of the state to sync. Main must list every slice that a window lists. */
   slices: readonly Slice[];
   /**
    * In a window: holds only this part of the listed slices. A slice that the filter does not name
    * is synced whole. Main ignores this option. Default: all slices are synced whole.
    */
-  stateFilter?: StateFilter;
+  stateFilter?: StateFilter<State>;
   /**
    * Which actions are sent to the other stores. With `changes`, only those that change a listed
    * slice, or whose type starts with a listed slice's name and `/`. Default: `changes` in
@@ -153,20 +153,22 @@ const PATH = 'ElectronReduxCommEnhancer';
 const FILTER = ANYTHING;
 const SEND: Expectation = ['"all" or "changes"', (value) => value === 'all' || value === 'changes'];
 
+export const ENHANCER_OPTIONS: Record<string, Expectation> = {
+  windowName: NAME,
+  reducerName: TEXT,
+  subscribeTo: ARRAY,
+  debug: OBJECT,
+  expose: OBJECT,
+  accept: FUNCTION,
+  sync: OBJECT,
+  immediate: BOOLEAN,
+  onError: FUNCTION,
+  connection: CONNECTION,
+};
+
 /** @throws CommError for the first option that is wrong. */
 export function checkOptions(options: EnhancerOptions): void {
-  expectOptions(options, PATH, {
-    windowName: NAME,
-    reducerName: TEXT,
-    subscribeTo: ARRAY,
-    debug: OBJECT,
-    expose: OBJECT,
-    accept: FUNCTION,
-    sync: OBJECT,
-    immediate: BOOLEAN,
-    onError: FUNCTION,
-    connection: CONNECTION,
-  });
+  expectOptions(options, PATH, ENHANCER_OPTIONS);
   const {
     subscribeTo = [],
     debug = {},

@@ -53,6 +53,7 @@ export interface CheckedOptions<
   Followed,
   IsChecked,
   Slice extends string = string,
+  State = unknown,
 > extends Omit<EnhancerOptions<Name>, 'subscribeTo' | 'expose' | 'sync'> {
   /** The actions and state of other windows to subscribe to from the start. Default: none. */
   subscribeTo?: readonly (
@@ -68,5 +69,5 @@ export interface CheckedOptions<
    */
   expose?: NoInfer<Exposed<Name, IsChecked>>;
   /** Keeps some slices the same in main and in every store that lists them. Default: none. */
-  sync?: SyncOptions<Slice>;
+  sync?: SyncOptions<Slice, State>;
 }

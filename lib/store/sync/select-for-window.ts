@@ -5,6 +5,7 @@ import { intersectShapes, parseInPlaceFilter, shapeOf } from '../../filter/shape
 import type { Selection } from '../../replica/main/broadcaster.js';
 import type { ReadRequest } from '../../replica/main/writers.js';
 import { expect, OBJECT, TEXT, TEXTS } from '../../values/check-arguments.js';
+import { findNearest } from '../../values/error-text.js';
 import { partOf, pick } from './slice-values.js';
 
 /** @throws CommError if the request is invalid, or names a slice that main does not sync. */
@@ -23,7 +24,10 @@ export function selectForWindow(
   // Only a slice that the window may read is checked, so that it cannot probe for others.
   const unlisted = [...readShape.keys()].find((name) => !mainSlices.includes(name));
   if (unlisted !== undefined) {
-    throw new CommError('NOT_ALLOWED', `main's store does not list "${unlisted}" in sync.slices`);
+    const meant = permissions ? undefined : findNearest(unlisted, mainSlices);
+    const hint = meant ? `; did you mean "${meant}"?` : '';
+    const message = `main's store does not list "${unlisted}" in sync.slices${hint}`;
+    throw new CommError('NOT_ALLOWED', message);
   }
   if (filter === undefined && !permissions) {
     return { key: JSON.stringify(slices), read: () => pick(getState(), slices) };

@@ -1,7 +1,7 @@
 /** Partial sync, and `onlyEntities` wherever a filter is taken. */
 import 'electron-redux-comm';
 import { setSyncFilter, subscribeToWindowState } from 'electron-redux-comm/actions';
-import { onlyEntities, type StateFilter } from 'electron-redux-comm/filter';
+import { entitiesWhere, onlyEntities, type StateFilter } from 'electron-redux-comm/filter';
 import { useWindowState } from 'electron-redux-comm/react';
 import { configureCommStore } from 'electron-redux-comm/toolkit';
 import { exactly } from '../exactly';
@@ -60,3 +60,29 @@ useWindowState('inbox', { chats: { ...onlyEntities(ids), staus: true } });
 useWindowState('inbox', { theme: onlyEntities(ids) });
 // @ts-expect-error -- it takes an array
 onlyEntities(id);
+
+// `fields` makes a row's fields optional, and `entitiesWhere` is checked like `onlyEntities`.
+const titles = useWindowState('inbox', { chats: onlyEntities(ids, { fields: ['title'] }) })!;
+exactly<string | undefined>()(titles.chats.entities[id]!.title);
+const matched = useWindowState('inbox', { chats: entitiesWhere({ title: ['a', title] }) })!;
+exactly<readonly string[]>()(matched.chats.ids);
+exactly<string>()(matched.chats.entities[id]!.title);
+export const all: StateFilter<RootState> = { chats: entitiesWhere({}, { fields: ['id'] }) };
+// @ts-expect-error -- rows have no such field
+export const wrongField: StateFilter<RootState> = { chats: onlyEntities(ids, { fields: ['tit'] }) };
+// @ts-expect-error -- rows have no such field
+export const wrongMatch: StateFilter<RootState> = { chats: entitiesWhere({ titel: title }) };
+
+// `sync.stateFilter` is checked against the store's own reducers.
+const reducer = { chats: chats.reducer };
+configureCommStore({
+  reducer,
+  comm: { sync: { slices: ['chats'], stateFilter: { chats: entitiesWhere({ title }) } } },
+});
+configureCommStore({
+  reducer,
+  // @ts-expect-error -- the slice has no such key
+  comm: { sync: { slices: ['chats'], stateFilter: { chats: { staus: true } } } },
+});
+declare const anyFilter: StateFilter;
+configureCommStore({ reducer, comm: { sync: { slices: ['chats'], stateFilter: anyFilter } } });
