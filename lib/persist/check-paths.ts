@@ -17,11 +17,15 @@ const SAMPLE = 50;
 const keysOfSmall = (value: unknown): string[] =>
   isMap(value) ? (childrenOf(value, SAMPLE) ?? []).map(([key]) => String(key)) : [];
 
-/** @param saved is the part of `state` that is saved, with the slices that have no reducer yet. */
+/**
+ * @param saved is the part of `state` that is saved, with the slices that have no reducer yet.
+ * @param isFlagged says which paths `misspelt-secrets.ts` reports instead.
+ */
 export function findWrongPaths(
   { slices = [], omit, secrets }: Settings,
   state: unknown,
   saved: unknown,
+  isFlagged: (pattern: Pattern) => boolean,
 ): CommErrorPayload[] {
   const problems: CommErrorPayload[] = [];
   const isKnown = (key: string): boolean =>
@@ -38,7 +42,7 @@ export function findWrongPaths(
   }
 
   for (const [option, patterns] of Object.entries({ omit, 'secrets.paths': secrets.patterns })) {
-    for (const pattern of patterns) {
+    for (const pattern of patterns.filter((each) => !isFlagged(each))) {
       const first = pattern[0]!;
       const isMissing =
         isMap(state) && first !== ANY_KEY && !isKnown(first) && !slices.includes(first);
@@ -47,8 +51,9 @@ export function findWrongPaths(
         : findMisspelling([saved], pattern, 0);
       if (!mistake) continue;
       const path = pattern.join('.');
-      const hint = mistake.meant ? `. Did you mean "${mistake.meant}"?` : '';
-      const message = `persist.${option}: "${path}" names nothing, since the state has no "${mistake.key}" there${hint}`;
+      const hint = mistake.meant ? ` Did you mean "${mistake.meant}"?` : '';
+      const risk = patterns === omit ? '' : ' A secret at any other path is saved in plain text.';
+      const message = `persist.${option}: "${path}" names nothing, since the state has no "${mistake.key}" there.${risk}${hint}`;
       problems.push({ code: 'INVALID_OPTION', message, path });
     }
   }

@@ -37,6 +37,9 @@ export interface Loaded {
   problems: CommErrorPayload[];
 }
 
+/** The file belongs to another program, and the app has not asked to take it over. */
+export class ForeignFileError extends Error {}
+
 type Parsed = (Snapshot & { damagedLine?: number }) | DamagedFileError | { found: unknown };
 
 /** @throws if the files may be sound, but cannot be used. They must then be left as they are. */
@@ -125,7 +128,7 @@ export function load({ path, copies, isListed, canImport, hasSecrets }: LoadSpec
     fallBackOnBackup(parsed);
   } else if ('found' in parsed) {
     if (bytes && !canImport) {
-      throw new Error(
+      throw new ForeignFileError(
         'it holds JSON that persist did not write. To take that over, pass importState',
       );
     }

@@ -17,9 +17,11 @@ import { runNow } from './disk/sync-or-async-task.js';
 import { trackUnserializableSlices } from './unserializable-slices.js';
 import { PURGED, type Document } from './format/document.js';
 import { findChange } from './format/journal.js';
-import { load, type Loaded } from './load.js';
+import { ForeignFileError, load, type Loaded } from './load.js';
+import { createSecretsCheck } from './misspelt-secrets.js';
 import type { Settings } from './options.js';
 import { findPlaintextCopies } from './plaintext-copies.js';
+import { purgeUnloaded } from './purge-unloaded.js';
 import { restore } from './restore.js';
 import { createSaveScheduler, type SaveScheduler } from './save-scheduler.js';
 import { createSecrets, type Secrets } from './state/secrets.js';
@@ -72,7 +74,11 @@ export function openFile(spec: OpenSpec): OpenFile {
   } catch (thrown) {
     lock.release();
     const message = `${path} is not loaded, and will not be written: ${messageOf(thrown)}`;
-    return refuse(refusal ?? { code: 'LOAD_FAILED', message }, report);
+    const file = refuse(refusal ?? { code: 'LOAD_FAILED', message }, report);
+    if (refusal || brokenLink || thrown instanceof ForeignFileError) return file;
+    // A logout must remove the app's data even if this release cannot read it.
+    const { hasSlices } = selection;
+    return { ...file, purge: () => runNow(purgeUnloaded({ ...spec, hasSlices, lock })) };
   }
 }
 
@@ -111,12 +117,15 @@ function startSaving(loaded: Loaded, parts: Parts): OpenFile {
     hasSlices: selection.hasSlices,
   });
 
+  const secretsCheck = createSecretsCheck(parts, () => [selection.initial(), parts.getState()]);
   const currentStoredDocument = (): Document => storedForm.toStored(selection.currentDocument());
-  /** What the store held at the last purge. Nothing is saved until that changes. */
+  /** What the store held at the last purge. Nothing is saved until a change or a `flush`. */
   let atPurge: Document | undefined;
   function currentDocument(): Document {
     const document = currentStoredDocument();
     if (atPurge && !findChange(atPurge, document)) return PURGED;
+    const misspelling = secretsCheck.check(document.state);
+    if (misspelling) throw misspelling;
     atPurge = undefined;
     return document;
   }
@@ -131,19 +140,20 @@ function startSaving(loaded: Loaded, parts: Parts): OpenFile {
 
   const first = selection.currentDocument();
   const live = first.state;
-  // Warm the cache: the first pass of `omit` and `secrets` over a large state is slow, and should
-  // not happen during a save.
-  storedForm.toStored(first);
-  findWrongPaths(parts, parts.getState(), live).forEach(report);
+  // This also warms the cache: the first pass of `omit` and `secrets` over a large state is slow,
+  // and should not happen during a save.
+  const hasMisspeltSecret = !!secretsCheck.check(storedForm.toStored(first).state);
+  findWrongPaths(parts, parts.getState(), live, secretsCheck.hasFlagged).forEach(report);
   const hasSecrets = parts.secrets.patterns.length > 0;
   const hasPlainSecrets = !!saved && cipher.findPlain(saved.document.state).length > 0;
   const madeCopies = copies.hasPending();
   // A backup that differs from the file may be from before the secrets were encrypted.
   const mayHavePlainBackup = hasSecrets && !!saved && !found.isBackupCurrent;
   const isImport = !!foreign && !!parts.importState;
-  if (madeCopies || hasPlainSecrets || mayHavePlainBackup || isImport) {
+  if (madeCopies || hasPlainSecrets || mayHavePlainBackup || isImport || hasMisspeltSecret) {
     try {
       // Save at once, so that the safety copies exist when the errors that name them are reported.
+      // With a misspelt secret path the save fails, which reports that before `persist` returns.
       scheduler.flushNow({ compact: true });
       if (hasSecrets && (madeCopies || hasPlainSecrets)) {
         const problem = runNow(
@@ -161,6 +171,10 @@ function startSaving(loaded: Loaded, parts: Parts): OpenFile {
 
   return {
     ...scheduler,
+    flush(options) {
+      atPurge = undefined;
+      return scheduler.flush(options);
+    },
     unlock: lock.release,
     purge() {
       selection.forget();

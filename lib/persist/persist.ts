@@ -10,6 +10,8 @@
  * - `shutdown.ts` detects that the process is ending, and `final-saves.ts` then saves
  *   synchronously.
  * - `secret-key.ts` provides the key for `secrets`. `plaintext-copies.ts` finds unencrypted copies.
+ *   `misspelt-secrets.ts` stops a save that a wrong path would leave unencrypted.
+ * - `purge-unloaded.ts` purges a file that could not be loaded.
  * - `state/` converts between the store's state and the document that is saved: slice selection,
  *   defaults, migration, `omit` and `secrets`.
  * - `format/` converts between that document and the text of the files.
@@ -80,7 +82,7 @@ export interface Saved {
   stop(): Promise<void>;
   /**
    * Removes all saved data: from the file, its journal and every copy of it. The store is
-   * unchanged, and is saved afresh at its next change, so clear the store first.
+   * unchanged, and is saved afresh at its next change or `flush`, so clear the store first.
    *
    * @example
    * ```ts

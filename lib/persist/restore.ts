@@ -5,7 +5,8 @@
 import { createHash } from 'node:crypto';
 import type { CommErrorPayload } from '../errors.js';
 import { describe, formatPath } from '../values/error-text.js';
-import { isPlainObject } from '../values/container-kinds.js';
+import { ABSENT, isPlainObject } from '../values/container-kinds.js';
+import { isMap, keysOf, read } from '../values/maps.js';
 import type { Copies } from './disk/safety-copies.js';
 import type { CopyLabel } from './disk/file-names.js';
 import { inTimeSlices, runNow } from './disk/sync-or-async-task.js';
@@ -22,6 +23,7 @@ import type { StoredForm } from './state/stored-form.js';
 export interface RestoreSpec {
   path: string;
   version: number;
+  slices: readonly string[] | undefined;
   migrate: Migrate | undefined;
   importState: ((found?: unknown) => unknown) | undefined;
   selection: Selection;
@@ -70,10 +72,24 @@ export function restore(loaded: Loaded, spec: RestoreSpec): CommErrorPayload[] {
   function runImport(found: unknown): Document | undefined {
     const state =
       importState && callApp('importState', 'at the first start', () => importState(found));
+    reportUnmatchedImport(state);
     // electron-store gives an object with no prototype, which would not count as the store's kind.
     return state === undefined
       ? undefined
       : { state: isPlainObject(state) ? { ...state } : state, removed: [] };
+  }
+
+  /** One unknown key may be a lazy slice. If all are unknown, the app has probably left out a level. */
+  function reportUnmatchedImport(state: unknown): void {
+    if (!selection.hasSlices || !isMap(state)) return;
+    const keys = keysOf(state);
+    const isSlice = (key: unknown): boolean =>
+      spec.slices?.includes(key as string) ?? read(selection.initial(), key) !== ABSENT;
+    if (keys.length === 0 || keys.some(isSlice)) return;
+    const retry =
+      foreign!.found === undefined ? `delete ${path}` : `copy ${path}.imported over ${path}`;
+    const message = `importState returned ${listPaths(keys.map((key) => [key]))}, but no slice that is saved has such a name, so the store got nothing. Return the data under its slice's key, as in { settings: data }. To import again, close the app and ${retry}. If the slice's reducer is injected later, list the slice in slices`;
+    problems.push({ code: 'STATE_MISMATCH', message, path: formatPath([keys[0]]) });
   }
 
   function reportDropped({ dropped, isAllParked }: Restoration): void {

@@ -143,3 +143,15 @@ test("a damaged file in the library's own format is restored from its backup, no
   const store = folder.start(INITIAL, { importState: () => OLD });
   expect([store.getState().notes, store.codes()]).toEqual([['own'], ['FILE_DAMAGED']]);
 });
+
+test.each([
+  [{ theme: 'dark' }, undefined, ['STATE_MISMATCH']],
+  [{ notes: ['Milk'] }, ['prefs'], ['STATE_MISMATCH']],
+  [{ notes: ['Milk'], lazy: 1 }, undefined, []],
+  [{ lazy: 1 }, ['prefs', 'lazy'], []],
+  [{}, undefined, []],
+])('an import of %j with the slices %j reports %j', (state, slices, codes) => {
+  const store = folder.start(INITIAL, { slices, importState: () => state });
+  expect(store.codes()).toEqual(codes);
+  expect(folder.json().state).toMatchObject(state);
+});

@@ -142,7 +142,7 @@ describe('a wrong path', () => {
     [
       { secrets: { paths: [['auth', 'tokn']], key: new Uint8Array(32) } },
       'persist.secrets.paths: "auth.tokn"',
-      '"token"',
+      '"auth.token"',
     ],
   ])('is reported: %j', (options, named, meant) => {
     const [error, ...others] = folder.start(state, options).errors;

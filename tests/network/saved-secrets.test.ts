@@ -109,7 +109,7 @@ describe.each(EVERY_STORE)('in %s', (_, start) => {
       const store = start(folder, initial);
       const state = await logIn(store);
       await store.purge();
-      await store.flush();
+      await store.stop();
       expect([store.plain(), folder.holders('Ann')]).toEqual([state, []]);
 
       const second = start(folder, initial, { version: 2, migrate: (old) => old.missing.field });
@@ -324,9 +324,43 @@ describe('purge', () => {
     expect([start().getState(), importState.mock.calls.length]).toEqual([0, 1]);
   });
 
-  test('rejects if the file failed to load, or after stop()', async () => {
-    folder.writeState({ a: 1 }, 2);
+  test.each([true, false])('is followed by a save at flush({ compact: %s })', async (compact) => {
+    const store = folder.start({ theme: 'light' });
+    store.set('theme', 'dark');
+    await store.purge();
+    await store.flush({ compact });
+    expect(folder.start({ theme: 'light' }).getState().theme).toBe('dark');
+  });
+
+  test("removes a newer version's file, journal, backup and copies", async () => {
+    const initial = { padding: PADDING, token: null };
+    const newer = folder.start(initial, { version: 2 });
+    newer.set('token', 'hunter2');
+    await newer.flush();
+    newer.set('token', 'hunter2!');
+    await newer.flush({ compact: false });
+    folder.crash();
+    folder.write('hunter2', 'state.json.v1');
+
+    const older = folder.start(initial);
+    await older.purge();
+    expect([older.codes(), folder.list(), folder.holders('hunter2')]).toEqual([
+      ['LOAD_FAILED'],
+      ['state.json', 'state.json.bak'],
+      [],
+    ]);
+    const importState = jest.fn();
+    expect([folder.start(initial, { importState }).errors, importState.mock.calls]).toEqual([
+      [],
+      [],
+    ]);
+  });
+
+  test("rejects for another program's file, or after stop()", async () => {
+    folder.write('{"theirs":1}');
     await expect(folder.start({ a: 0 }).purge()).rejects.toMatchObject({ code: 'LOAD_FAILED' });
+    expect(folder.json()).toEqual({ theirs: 1 });
+    folder.writeState({ a: 1 }, 2);
     const stopped = folder.start({ a: 0 }, { version: 2 });
     await stopped.stop();
     await expect(stopped.purge()).rejects.toThrow('stop()');
@@ -389,7 +423,9 @@ describe('a run that cannot decrypt', () => {
   beforeEach(() => void start().set('accounts', [{ host: 'a', token: 'hunter2' }]));
 
   test('keeps the secret if it omits the path instead', () => {
-    start({ omit: ['accounts.*.token'] }).set('accounts', ([row]) => [{ ...row, isNew: true }]);
+    const keyless = start({ omit: ['accounts.*.token'] });
+    keyless.set('accounts', ([row]) => [{ ...row, isNew: true }]);
+    expect(keyless.errors).toEqual([]);
     expect(start().getState().accounts).toEqual([{ host: 'a', isNew: true, token: 'hunter2' }]);
   });
 
@@ -404,6 +440,90 @@ describe('a run that cannot decrypt', () => {
     expect(
       start({ ...withSecrets(['accounts.*.token']), version: 2 }).getState().accounts[0].token,
     ).toBe('hunter2');
+  });
+});
+
+test('a login during a run that omits the secret paths discards all of the earlier login', () => {
+  const initial = { auth: { token: '' }, account: { user: '' } };
+  const paths = ['auth.token', 'account'];
+  function logIn(store, user) {
+    store.set('auth', { token: `hunter2 of ${user}` });
+    store.set('account', { user });
+  }
+  logIn(folder.start(initial, withSecrets(paths)), 'Ann');
+  expect(folder.start(initial, { omit: paths }).errors).toEqual([]);
+  expect(folder.start(initial, withSecrets(paths)).getState()).toMatchObject({
+    auth: { token: 'hunter2 of Ann' },
+    account: { user: 'Ann' },
+  });
+  logIn(folder.start(initial, { omit: paths }), 'Bob');
+  expect(folder.start(initial, withSecrets(paths)).getState()).toMatchObject(initial);
+});
+
+describe('a secret path that names nothing', () => {
+  let warn;
+  beforeEach(() => void (warn = jest.spyOn(console, 'warn').mockImplementation(() => {})));
+  afterEach(() => warn.mockRestore());
+
+  const REFUSAL = { code: 'INVALID_OPTION', message: expect.stringContaining('plain text') };
+
+  describe.each(EVERY_STORE)('in %s', (_, start) => {
+    test.each(['auth.pasword', 'auht.password', 'auth.passWord', 'auth.passwor'])(
+      '%s is reported at once, and nothing is saved',
+      async (path) => {
+        const store = start(folder, { auth: { password: '' } }, withSecrets([path]));
+        expect(store.errors).toMatchObject([REFUSAL]);
+        store.setIn(['auth', 'password'], 'hunter2');
+        await expect(store.flush()).rejects.toThrow('Did you mean "auth.password"?');
+        await store.purge();
+        expect(store.errors).toHaveLength(1);
+      },
+    );
+  });
+
+  const rows = [...Array.from({ length: 100 }, (_, id) => ({ id })), { password: 'hunter2' }];
+  test.each([
+    ['auth.pasword', null, { password: 'hunter2' }],
+    ['auth.*.pasword', [], rows],
+    ['auth.password', null, rows],
+  ])('%s stops the save when the secret appears', async (path, initial, later) => {
+    const store = folder.start({ auth: initial, padding: PADDING }, withSecrets([path]));
+    await store.flush();
+    store.set('auth', later);
+    await expect(store.flush({ compact: false })).rejects.toMatchObject(REFUSAL);
+    expect([store.codes(), folder.json().state.auth]).toEqual([['INVALID_OPTION'], initial]);
+  });
+
+  test('in a lazy slice stops the save when the reducer arrives', async () => {
+    const store = storeWithLazySlice({ slices: ['core', 'auth'], ...withSecrets(['auth.tokn']) });
+    await store.flush();
+    store.inject();
+    store.set('auth', { token: 'hunter2' });
+    await expect(store.flush()).rejects.toMatchObject(REFUSAL);
+  });
+
+  test.each([
+    [['auth.token'], { tokens: 1, tokenId: 2, token2: 3 }, 1],
+    [['auth.token'], { name: '' }, 1],
+    [['auth.token'], null, 0],
+    [['auth.token'], { token: null, taken: 1 }, 0],
+    [['auth.token', 'auth.taken'], { taken: 1 }, 1],
+    [['auth.token', 'rows.*.token'], { token: null }, 0],
+  ])('is allowed for an optional key: %j in %j', async (paths, auth, warnings) => {
+    const store = folder.start({ auth, rows: {} }, withSecrets(paths));
+    await store.flush();
+    for (const next of [{ ...auth, token: 'hunter2' }, { taken: 2 }]) {
+      store.set('auth', next);
+      await store.flush();
+    }
+    expect([store.errors, warn.mock.calls.length]).toEqual([[], warnings]);
+  });
+
+  test.each(['auth.pass', 'auth.token', 'account.password'])('%s warns once', async (path) => {
+    const store = folder.start({ auth: { password: '' }, account: {} }, withSecrets([path]));
+    store.set('account', { name: 'Ann' });
+    await store.flush();
+    expect(warn.mock.calls).toEqual([[expect.stringMatching(`"${path}".*plain text`)]]);
   });
 });
 

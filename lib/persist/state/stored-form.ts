@@ -23,7 +23,7 @@ import {
 export interface StoredForm {
   /**
    * Gives each omitted value, and each secret that is still encrypted, its initial value. Returns the
-   * state for the store, and those secrets.
+   * state for the store, and those secrets, except the omitted ones, which the app did not ask for.
    */
   toLive(loaded: Document, hasCiphertexts: boolean): [Document, undecrypted: PathValue[]];
   toStored(document: Document): Document;
@@ -64,7 +64,7 @@ export function createStoredForm(
         }),
       ]);
       lastState = ciphertexts && state;
-      return [{ state, removed }, undecrypted];
+      return [{ state, removed }, undecrypted.filter(([keys]) => !isCovered(keys, omit))];
     },
     toStored({ state, removed }) {
       ciphertexts = keepUnwritten(ciphertexts, lastState, state, getInitial());

@@ -78,8 +78,8 @@ export function secretsAndLogout(recipe: Recipe): void {
     await expectHeading(pages, `Hello, ${USER}`);
     await button(pages[0], 'Refresh').click();
     await expectText(pages[1].getByRole('listitem'), MESSAGE);
-    expect(filesWith(USER)).toContain('session.json');
-    expect([...filesWith(TOKEN), ...filesWith(PASSWORD)]).toEqual([]);
+    expect(filesWith('electron-redux-comm/encrypted')).toContain('session.json');
+    expect([USER, TOKEN, PASSWORD].flatMap(filesWith)).toEqual([]);
 
     // The answer to this request arrives after the logout.
     const session = app.main.remote<{ refresh(): void; logOut(): void }>();
@@ -93,6 +93,21 @@ export function secretsAndLogout(recipe: Recipe): void {
 
     ({ pages } = await start(keyring.options));
     await expectHeading(pages, 'Logged out');
+  });
+
+  test('after one run without the keyring, the account and the token return together', async () => {
+    keyring = await startKeyring();
+    const { pages } = await start(keyring.options);
+    await logIn(pages[0]);
+    await expectHeading(pages, `Hello, ${USER}`);
+
+    const keyless = await start(NO_KEYRING);
+    await expectHeading(keyless.pages, 'Logged out');
+    expect(keyless.app.problems).toEqual([]);
+
+    const last = await start(keyring.options);
+    await expectHeading(last.pages, `Hello, ${USER}`);
+    expect(await last.app.main.getState()).toMatchObject({ auth: { token: TOKEN } });
   });
 
   test('a window can neither read the token nor replace it', async () => {
