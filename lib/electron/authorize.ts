@@ -56,17 +56,20 @@ export function admit(
   if (!authorize && !allowedByDefault) {
     throw refusal(url, "only the app's own pages may, unless startRouter's authorize allows it");
   }
-  const permissions =
-    authorize &&
-    runAuthorize(authorize, {
-      webContents,
-      url,
-      windowName,
-      boundName: boundNameOf(webContents),
-      params: decodeParams(mainProcess.params.get(webContents)),
-      isolated: token.startsWith(ISOLATED_PREFIX),
-      allowedByDefault,
-    });
+  const isolated = token.startsWith(ISOLATED_PREFIX);
+  const request: AuthorizeRequest = {
+    webContents,
+    url,
+    windowName,
+    boundName: boundNameOf(webContents),
+    params: authorize && decodeParams(mainProcess.params.get(webContents)),
+    isolated,
+    allowedByDefault,
+  };
+  // Code that predates `isolated` may copy or compare the whole request. For an ordinary page, it
+  // must find no new value there.
+  Object.defineProperty(request, 'isolated', { enumerable: isolated });
+  const permissions = authorize && runAuthorize(authorize, request);
   expectNotBound(windowName, webContents);
   return permissions;
 }

@@ -56,6 +56,15 @@ export interface Admission {
   clients: ReadonlySet<Client>;
 }
 
+/**
+ * Many windows can show one URL, so main's report of a refusal also names the window. The page's
+ * own error does not, because a refused page must not learn the name that main gave its window.
+ */
+function withWindowName(error: CommErrorPayload, name: string): CommErrorPayload {
+  if (error.code !== 'NOT_ALLOWED') return error;
+  return { ...error, message: `${error.message} (in the window "${name}")` };
+}
+
 export function createAdmission(context: RouterContext, delivery: Delivery): Admission {
   const { limits, members, restricted } = context;
   const clients = new Set<Client>();
@@ -72,13 +81,10 @@ export function createAdmission(context: RouterContext, delivery: Delivery): Adm
     } catch (thrown) {
       const error = toPayload(thrown, 'NOT_ALLOWED');
       if (!client.port.isMain) {
-        if (!client.wasRefused) context.onError(error);
+        const name = hello.name ?? client.port.defaultName();
+        if (!client.wasRefused) context.onError(withWindowName(error, name));
         client.wasRefused = true;
-        notifyObservers(context, {
-          kind: 'error',
-          name: hello.name ?? client.port.defaultName(),
-          error,
-        });
+        notifyObservers(context, { kind: 'error', name, error });
         return refuse(client, error);
       }
       // Main is never refused. It joins under its default name, and gets the error.

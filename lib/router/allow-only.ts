@@ -56,10 +56,14 @@ const ACCESS: Expectation = ['"read" or "write"', (value) => value === 'read' ||
  * ```ts
  * import { allowOnly, startRouter } from 'electron-redux-comm/main';
  *
- * // The window that main has named "help" may read the theme, and nothing else.
+ * // "editor" may do anything, "help" may only read the theme, and any other window is refused.
  * startRouter({
- *   authorize: ({ boundName, allowedByDefault }) =>
- *     boundName === 'help' ? allowOnly({ read: { theme: true } }) : allowedByDefault,
+ *   authorize({ boundName, allowedByDefault }) {
+ *     if (!allowedByDefault) return false;
+ *     if (boundName === 'editor') return true;
+ *     if (boundName === 'help') return allowOnly({ read: { theme: true } });
+ *     return false;
+ *   },
  * });
  * ```
  */

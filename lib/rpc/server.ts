@@ -5,6 +5,7 @@ import type { CallMessage, Sender } from '../link/protocol.js';
 import type { Link } from '../link/types.js';
 import type { WindowName } from '../link/declared-window-types.js';
 import { checkRequester, denial } from '../link/permissions.js';
+import { findNearest } from '../values/error-text.js';
 
 /**
  * Describes the current call. It is `this` in a handler of `serve`, unless the handler is an arrow
@@ -101,17 +102,29 @@ export function createServer(link: Link, onIdle: () => void): Server {
   const services: Service[] = [];
   const running = new Map<string, { peer: number; invocation: Invocation }>();
 
+  const isListed = (caller: Sender, names: readonly string[]): boolean =>
+    names.some((name) => name === caller.name || link.findPeer(name)?.id === caller.id);
+
   function findMethod(name: string, caller: Sender): Method | undefined {
     if (name in Object.prototype) return undefined;
-    const isCaller = (other: string): boolean =>
-      other === caller.name || link.findPeer(other)?.id === caller.id;
     let unrestricted: Method | undefined;
     for (const { handlers, from } of services) {
       const method = methodOf(handlers, name);
       if (!from) unrestricted ??= method;
-      else if (method && from.some(isCaller)) return method;
+      else if (method && isListed(caller, from)) return method;
     }
     return unrestricted;
+  }
+
+  /** Suggests a similar name, but never one of a method that this caller may not call. */
+  function methodNotFound(name: string, caller: Sender): CommErrorPayload {
+    const callable = services
+      .filter(({ from }) => !from || isListed(caller, from))
+      .flatMap(({ handlers }) => methodNamesOf(handlers))
+      .filter((other) => !(other in Object.prototype) && !checkPermission(other, caller));
+    const nearest = findNearest(name, callable);
+    const hint = nearest ? `; did you mean "${nearest}"?` : '';
+    return { code: 'METHOD_NOT_FOUND', message: `no such method is served${hint}` };
   }
 
   function checkPermission(name: string, caller: Sender): CommError | undefined {
@@ -165,9 +178,7 @@ export function createServer(link: Link, onIdle: () => void): Server {
     };
     try {
       const method = findMethod(name, from);
-      if (!method) {
-        return fail(id, from, { code: 'METHOD_NOT_FOUND', message: 'no such method is served' });
-      }
+      if (!method) return fail(id, from, methodNotFound(name, from));
       const result = method.apply(invocation, args) as Partial<PromiseLike<unknown>> | undefined;
       if (typeof result?.then !== 'function') return finish(sendResult, result);
       running.set((key = `${from.id}:${id}`), { peer: from.id, invocation });
@@ -215,6 +226,13 @@ function methodOf(handlers: object, name: string): Method | undefined {
   }
   const method = Object.hasOwn(handlers, name) && (handlers as Record<string, unknown>)[name];
   return typeof method === 'function' ? (method as Method) : undefined;
+}
+
+/** Reads descriptors, so that listing the methods runs none of the app's getters. */
+function methodNamesOf(handlers: object): string[] {
+  return Object.entries(Object.getOwnPropertyDescriptors(handlers))
+    .filter(([, { value }]) => typeof value === 'function')
+    .map(([name]) => name);
 }
 
 /**

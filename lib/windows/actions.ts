@@ -1,4 +1,5 @@
 /** The action types and action creators for managed windows. `reducer.ts` handles them. */
+import { CommError } from '../errors.js';
 import type {
   DeclaresOpenFields,
   ManagedName,
@@ -58,14 +59,24 @@ type Open = DeclaresOpenFields extends true
     ) => WindowAction
   : (name: string, fields?: Fields) => WindowAction;
 
-function create(type: WindowAction['type'], payload: WindowAction['payload']): WindowAction {
-  checkFields(payload, 'window');
-  encodeParams(payload.params);
+/** @param creator is the member of `windowActions` that was called. An error names it. */
+function create(
+  creator: string,
+  type: WindowAction['type'],
+  payload: WindowAction['payload'],
+): WindowAction {
+  try {
+    checkFields(payload, 'window');
+    encodeParams(payload.params);
+  } catch (thrown) {
+    if (thrown instanceof CommError) thrown.message += ` (in windowActions.${creator})`;
+    throw thrown;
+  }
   return { type, payload };
 }
 
-const update = (name: string, changes: WindowChanges): WindowAction =>
-  create(UPDATE, { name, ...changes });
+const update = (creator: string, name: string, changes: WindowChanges): WindowAction =>
+  create(creator, UPDATE, { name, ...changes });
 
 /**
  * The action creators that open, change and close the windows of `manageWindows`. Main dispatches
@@ -100,7 +111,7 @@ export const windowActions = {
    * mainStore.dispatch(windowActions.open('note-1', { page: 'note', params: { id: '1' } }));
    * ```
    */
-  open: ((name: string, fields: Fields = {}) => create(OPEN, { ...fields, name })) as Open,
+  open: ((name: string, fields: Fields = {}) => create('open', OPEN, { ...fields, name })) as Open,
   /**
    * Moves or resizes the window. Fields that are left out of `bounds` keep their values.
    *
@@ -114,7 +125,8 @@ export const windowActions = {
    * mainStore.dispatch(windowActions.setBounds('editor', { width: 1200, height: 800 }));
    * ```
    */
-  setBounds: (name: string, bounds: Partial<Bounds>): WindowAction => update(name, { bounds }),
+  setBounds: (name: string, bounds: Partial<Bounds>): WindowAction =>
+    update('setBounds', name, { bounds }),
   /**
    * Focuses the window, and shows it if it is hidden or minimized.
    *
@@ -128,7 +140,7 @@ export const windowActions = {
    * mainStore.dispatch(windowActions.focus('editor'));
    * ```
    */
-  focus: (name: string): WindowAction => update(name, { focused: true }),
+  focus: (name: string): WindowAction => update('focus', name, { focused: true }),
   /**
    * Shows or restores the window, without asking for the focus.
    *
@@ -142,7 +154,7 @@ export const windowActions = {
    * mainStore.dispatch(windowActions.show('player'));
    * ```
    */
-  show: (name: string): WindowAction => update(name, { visibility: 'shown' }),
+  show: (name: string): WindowAction => update('show', name, { visibility: 'shown' }),
   /**
    * Hides the window. It stays in the list, and its page keeps running.
    *
@@ -156,7 +168,7 @@ export const windowActions = {
    * mainStore.dispatch(windowActions.hide('player'));
    * ```
    */
-  hide: (name: string): WindowAction => update(name, { visibility: 'hidden' }),
+  hide: (name: string): WindowAction => update('hide', name, { visibility: 'hidden' }),
   /**
    * Minimizes the window. `show` and `focus` restore it.
    *
@@ -170,7 +182,7 @@ export const windowActions = {
    * mainStore.dispatch(windowActions.minimize('editor'));
    * ```
    */
-  minimize: (name: string): WindowAction => update(name, { visibility: 'minimized' }),
+  minimize: (name: string): WindowAction => update('minimize', name, { visibility: 'minimized' }),
   /**
    * Maximizes the window. With `false`, the window goes back to its normal bounds.
    *
@@ -184,7 +196,8 @@ export const windowActions = {
    * mainStore.dispatch(windowActions.maximize('editor'));
    * ```
    */
-  maximize: (name: string, maximized = true): WindowAction => update(name, { maximized }),
+  maximize: (name: string, maximized = true): WindowAction =>
+    update('maximize', name, { maximized }),
   /**
    * Makes the window full-screen. With `false`, the window leaves full screen.
    *
@@ -198,7 +211,8 @@ export const windowActions = {
    * mainStore.dispatch(windowActions.setFullScreen('player', true));
    * ```
    */
-  setFullScreen: (name: string, fullScreen: boolean): WindowAction => update(name, { fullScreen }),
+  setFullScreen: (name: string, fullScreen: boolean): WindowAction =>
+    update('setFullScreen', name, { fullScreen }),
   /**
    * Sets the window's title. With `undefined`, the window has its page's title again.
    *
@@ -212,7 +226,8 @@ export const windowActions = {
    * mainStore.dispatch(windowActions.setTitle('note-1', 'Shopping list'));
    * ```
    */
-  setTitle: (name: string, title: string | undefined): WindowAction => update(name, { title }),
+  setTitle: (name: string, title: string | undefined): WindowAction =>
+    update('setTitle', name, { title }),
   /**
    * Closes the window as the user would, so its page may cancel that in `beforeunload`.
    *
@@ -226,5 +241,5 @@ export const windowActions = {
    * mainStore.dispatch(windowActions.close('settings'));
    * ```
    */
-  close: (name: string): WindowAction => create(CLOSE, { name }),
+  close: (name: string): WindowAction => create('close', CLOSE, { name }),
 };

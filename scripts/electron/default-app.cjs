@@ -19,9 +19,20 @@ function takeName(manifest) {
   if (productName) app.setName(productName);
 }
 
-const script = process.argv.slice(1).find((argument) => !argument.startsWith('-'));
+/** Finds the app, and the modules that `-r` loads before it. Playwright passes its loader so. */
+function parseArguments(args) {
+  const preloads = [];
+  for (let index = 0; index < args.length; index++) {
+    if (args[index] === '-r' || args[index] === '--require') preloads.push(args[++index]);
+    else if (!args[index].startsWith('-')) return { preloads, script: args[index] };
+  }
+  return { preloads };
+}
+
+const { preloads, script } = parseArguments(process.argv.slice(1));
 try {
   if (!script) throw new Error('Usage: electron [flags] <script or folder>');
+  for (const name of preloads) require(require.resolve(name, { paths: [process.cwd()] }));
   const main = require.resolve(resolve(script));
   const isFolder = statSync(script).isDirectory();
   // Relative paths, as in `loadFile('index.html')`, start from here.

@@ -18,6 +18,8 @@ import { cache } from '../paths.mjs';
 import { runQuietly, ScriptError } from '../run.mjs';
 import { ensurePackages } from './packages.mjs';
 
+const DEFAULT_APP = new URL('default-app.cjs', import.meta.url);
+
 const untar = (cwd, ...args) => runQuietly('tar', ['--no-same-owner', '-xzf', ...args], { cwd });
 
 /** By major version. `unpack` leaves the runtime in a folder, and resolves to its executable. */
@@ -69,7 +71,10 @@ export async function getPinned(pinned) {
   const home = join(cache, `electron-${pinned.version}`);
   // Under any other name, Electron reports `app.isPackaged`.
   const executable = join(home, 'electron');
-  if (existsSync(executable)) return executable;
+  if (existsSync(executable)) {
+    await updateDefaultApp(home);
+    return executable;
+  }
 
   await mkdir(cache, { recursive: true });
   const scratch = await mkdtemp(join(cache, 'download-'));
@@ -105,5 +110,15 @@ async function addDefaultApp(build, version) {
   const manifest = { name: 'Electron', version, main: 'main.cjs' };
   await mkdir(app, { recursive: true });
   await writeFile(join(app, 'package.json'), JSON.stringify(manifest));
-  await copyFile(new URL('default-app.cjs', import.meta.url), join(app, manifest.main));
+  await copyFile(DEFAULT_APP, join(app, manifest.main));
+}
+
+/** A cached build may have an older launcher. The rename keeps a concurrent start from seeing half. */
+async function updateDefaultApp(build) {
+  const launcher = join(build, 'resources', 'app', 'main.cjs');
+  const current = await readFile(DEFAULT_APP, 'utf8');
+  if ((await readFile(launcher, 'utf8')) === current) return;
+  const temporary = `${launcher}.${process.pid}`;
+  await writeFile(temporary, current);
+  await rename(temporary, launcher);
 }

@@ -143,7 +143,7 @@ describe('an app that does not start', () => {
     [
       'never starts a router',
       'setInterval(() => console.error("no database"), 100)',
-      /startRouter\(\)[^]*no database/,
+      /startRouter\(\).*not run your script.*executablePath[^]*no database/,
     ],
   ])('because it %s is killed, and the error says why', async (name, script, reason) => {
     await expect(launchScript(name, script)).rejects.toMatchObject({
@@ -162,6 +162,21 @@ describe('an app that does not start', () => {
     );
     await expect(launchScript('empty', '', { timeout: 1 } as never)).rejects.toThrow(/"timeout"/);
   });
+});
+
+test("Electron loads a module given with -r, as Playwright's loader is, and then the app", () => {
+  writeFileSync(inFolder('loader.js'), 'globalThis.loaded = "loader";');
+  writeFileSync(inFolder('app.js'), 'console.log(`${globalThis.loaded}, app`); process.exit();');
+  const profile = `--user-data-dir=${inFolder('required')}`;
+  const args = ['-r', inFolder('loader.js'), ...FLAGS, inFolder('app.js'), profile];
+
+  const output = execFileSync(process.env.ELECTRON_PATH!, args, {
+    encoding: 'utf8',
+    timeout: 20_000,
+    killSignal: 'SIGKILL',
+  });
+
+  expect(output).toContain('loader, app');
 });
 
 test('launchApp opens no port, can join under another name, and applies timeoutMs to calls', async () => {

@@ -151,7 +151,8 @@ export function createDispatcher(link: Link, { accept }: EnhancerOptions): Dispa
         if (inFlight && from.via !== 'global') delayedTypes.set(from, inFlight.type);
         inFlight = undefined;
       }
-      throw new CommError('NOT_ALLOWED', `"${link.windowName}" does not accept it`);
+      const reason = 'the "accept" option of its store did not return true';
+      throw new CommError('NOT_ALLOWED', `"${link.windowName}" does not accept it: ${reason}`);
     },
 
     beforeReduce(action) {

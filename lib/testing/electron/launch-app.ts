@@ -30,6 +30,10 @@ import { loadPlaywright } from './load-playwright.js';
 import { createProcess, WAIT_OPTIONS, type AppProcess, type WaitOptions } from './app-process.js';
 import { openTunnel } from './tunnel-transport.js';
 
+const NO_ROUTER_HINT =
+  'main hangs, or has not called startRouter(). Or Electron has not run your script at all: ' +
+  'check args, and try passing the Electron binary as executablePath';
+
 /** The options of `launchApp`. */
 export interface LaunchOptions {
   /** Electron's arguments: usually the app's main script or folder. Default: `['.']`. */
@@ -142,7 +146,7 @@ export async function launchApp(options: LaunchOptions = {}): Promise<LaunchedAp
     await observer.until(
       () => link.self,
       startTimeoutMs,
-      () => link.refusal?.message ?? 'main hangs, or has not called startRouter()',
+      () => link.refusal?.message ?? NO_ROUTER_HINT,
     );
     return { ...createAppHandle(electron, link, observer, timeoutMs), close };
   } catch (cause) {
