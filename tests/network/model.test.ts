@@ -24,6 +24,7 @@ test.each(BATCHES)('the random histories from seed %i break no invariant', async
 test.each([
   ['a window that subscribes to itself gets two values from another window', [710, 4451]],
   ["a subscription that was meant for main's previous store reaches its replacement", [7361]],
+  ["main confirms a window's write after the news that the window has left", [5489]],
 ])('a rare history breaks no invariant: %s', async (_, seeds) => {
   expect(await failuresOf(model, seeds)).toEqual({});
 });

@@ -17,6 +17,7 @@ const MAX_WRITERS = 1000;
 
 export function createOtherWritersProgress(
   askMain: (peer: number, dependency: WriteDependency) => void,
+  hasLeft: (peer: number) => boolean,
 ): OtherWritersProgress {
   const known = new Map<string, { seq: number; mustAskAgain: boolean }>();
 
@@ -27,7 +28,9 @@ export function createOtherWritersProgress(
   }
 
   return {
-    record,
+    // A report can arrive after the news that its peer has left. Main sends no more reports then.
+    record: (peer, writer, seq, mustAskAgain) =>
+      record(peer, writer, seq, mustAskAgain || hasLeft(peer)),
     isSettled(peer, dependency) {
       const [, writer, seq] = dependency;
       const entry = known.get(`${peer} ${writer}`);

@@ -65,8 +65,10 @@ export function createReplica<State, Write>(
     writer: 1 + Math.floor(Math.random() * 2 ** 52),
     pending,
     optimistic,
-    otherWriters: createOtherWritersProgress((peer, [, writer, seq]) =>
-      link.send(TO_MAIN, 'replica', { kind: 'ask', name, peer, writer, seq }),
+    otherWriters: createOtherWritersProgress(
+      (peer, [, writer, seq]) =>
+        link.send(TO_MAIN, 'replica', { kind: 'ask', name, peer, writer, seq }),
+      (peer) => !link.peers.some(({ id }) => id === peer),
     ),
     settledPromises: createSettledPromises(),
     status: 'offline',
