@@ -12,15 +12,13 @@ const DESKTOP_TOOLS = ['xvfb', 'openbox', 'xdotool', 'x11-utils'];
 const KEYRING_TOOLS = ['dbus', 'gnome-keyring', 'libsecret-1-0'];
 if (process.env.TEST_DESKTOP === 'wayland') DESKTOP_TOOLS.push('weston');
 
-// `.ci/run` sets FULL_TESTS. Without it, the repeat on the oldest peers runs only if it is asked for.
-const REPEATS = process.env.FULL_TESTS === '1' ? [] : ['oldest-peers'];
-
 // An app is several processes, and needs the machine to itself. The other tests can use every core.
+// The repeat on the oldest peers runs only if it is asked for, as `.ci/run` does.
 const STAGES = [
   [
     '--ignoreProjects',
     'electron',
-    ...REPEATS,
+    'oldest-peers',
     `--maxWorkers=${Math.min(availableParallelism(), 8)}`,
   ],
   ['--selectProjects', 'electron', '--runInBand'],

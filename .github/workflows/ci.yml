@@ -22,6 +22,10 @@ jobs:
         run: >
           sudo apt-get update && sudo apt-get install --yes
           xvfb openbox weston xdotool x11-utils unzip fonts-inter libgtk-3-0t64 libnss3 libasound2t64 libgbm1
+          dbus gnome-keyring libsecret-1-0 wine wine64
+      # `npm run test:wine` gets Node for Windows with micromamba.
+      - if: runner.os == 'Linux'
+        uses: mamba-org/setup-micromamba@v2
       - run: npm ci
       # By itself, so that a failed download fails the run instead of falling back on a pinned build.
       - run: npx install-electron
