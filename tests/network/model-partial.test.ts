@@ -20,3 +20,10 @@ afterEach(() => jest.useRealTimers());
 test.each(BATCHES)('the random histories from seed %i break no invariant', async (_, seeds) => {
   expect(await failuresOf(model, seeds)).toEqual({});
 });
+
+test.each([
+  ['main subscribes anew while a copy of a synced action is on its way', [1091, 1627, 1907]],
+  ['a window subscribes anew while a copy of a synced action is on its way', [494, 734, 917, 1588]],
+])('a rare history breaks no invariant: %s', async (_, seeds) => {
+  expect(await failuresOf(model, seeds)).toEqual({});
+});

@@ -13,8 +13,8 @@ import { isTentative, type SyncRole } from './types.js';
 export interface Deduplicator {
   /** A subscription wants a synced action. Unless sync `dispatches` it, the caller must. */
   roleFor(syncId: number, from: Arrival): SyncRole;
-  /** Sync has delivered an action. Returns true if a subscription has dispatched it already. */
-  isDuplicate(syncId: number, isSubscribed: boolean): boolean;
+  /** Sync has delivered an action. Returns true if the store has dispatched it already. */
+  isDuplicate(syncId: number): boolean;
   onSyncInterrupted(): void;
   /** Main has said whether it sends this window events. */
   setGetsEvents(getsEvents: boolean): void;
@@ -42,9 +42,10 @@ export function createDeduplicator(spec: DeduplicatorSpec): Deduplicator {
       dispatched.add(id);
       return spec.isPartial() || isTentative(syncId) ? 'patches' : 'nothing';
     },
-    isDuplicate(syncId, isSubscribed) {
+    isDuplicate(syncId) {
       if (dispatched.has(syncId)) return true;
-      if (isSubscribed) dispatched.add(syncId);
+      // Even if no subscription wants it now: an earlier subscription's copy may be on its way.
+      dispatched.add(syncId);
       return false;
     },
     onSyncInterrupted: () => void (interruptedAt = nextSerial()),

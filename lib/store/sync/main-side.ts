@@ -3,6 +3,7 @@
  * it and its change shows at once. A patch follows, so that all copies end up equal even if a reducer
  * reads the clock.
  */
+import { perLink } from '../../link/per-link-singleton.js';
 import { inMicrotask } from '../../link/timers.js';
 import { ELECTRON_PROCESS_NAME } from '../../link/window-names.js';
 import {
@@ -44,8 +45,8 @@ export function createMainSync(
   /** The reducer's last result. While the reducer runs, this is newer than the store's state. */
   let state: unknown;
   let isPublishScheduled = false;
-  /** The windows' writes that main has dispatched, of the types that it also subscribes to. */
-  const dispatched = createRecentIds();
+  /** The windows' writes that main has dispatched, in this store or in one that it has replaced. */
+  const dispatched = perLink(link, 'dispatched-writes', createRecentIds);
 
   const haveSlicesChanged = (before: unknown, after: unknown): boolean =>
     before !== after && slices.some((name) => !Object.is(read(before, name), read(after, name)));
@@ -134,9 +135,8 @@ export function createMainSync(
       checkDispatchPermission(link, writer.permissions, action);
     }
     currentWriteId = writer.token + write.seq;
-    const stamp = stampFor(action, writer.sender.name);
-    if (stamp.isSubscribed) dispatched.add(currentWriteId);
-    dispatcher.receive(action, stamp);
+    dispatched.add(currentWriteId);
+    dispatcher.receive(action, stampFor(action, writer.sender.name));
   }
 
   return {

@@ -93,11 +93,10 @@ export function createWindowSync(
   }
 
   function dispatchRemoteAction(action: unknown, source: string, id: number): boolean {
-    const stamp = stampFor(action, source);
-    if (deduplicator.isDuplicate(id, !!stamp.isSubscribed)) return false;
+    if (deduplicator.isDuplicate(id)) return false;
     const outcome = (remoteDispatch = { id, reachedReducer: false });
     try {
-      dispatcher.receive(action, stamp, true);
+      dispatcher.receive(action, stampFor(action, source), true);
     } catch {
       // The dispatcher has reported the error. Main's next update brings the change all the same.
     }
