@@ -57,6 +57,14 @@ describe('changing the list', () => {
     ]);
   });
 
+  test('shows a window when it has its page, and on Wayland before that', async () => {
+    await app.inMain('delete seen.hadPageWhenShown');
+    await app.open('a', LEFT);
+    await eventually(async () =>
+      expect(await app.inMain('seen.hadPageWhenShown')).toBe(!IS_WAYLAND),
+    );
+  });
+
   test.each(['note', 'frameless'])('moves, resizes and closes a %s window', async (page) => {
     await app.open('a', LEFT, page);
     await dispatch(setBounds('a', { x: 300, y: 250 }));

@@ -11,6 +11,7 @@ import { addListeners } from '../add-listeners.js';
 import { electron, mainProcess } from '../main-process.js';
 import { nameWindow } from '../window-names.js';
 import { createAppearance, type Observation } from './bounds-and-visibility.js';
+import { detectWindowSystem } from './detect-window-system.js';
 import { watchCancelledClose } from './detect-cancelled-close.js';
 import type { WindowPage } from './options.js';
 
@@ -148,6 +149,9 @@ export function openNativeWindow(
     events.onCloseCancelled();
     showWhenLoaded();
   });
+  // On Wayland, a window that is shown while Chromium draws its first frame may never appear. So
+  // there the window is shown before its page loads.
+  if (detectWindowSystem().isWayland) appearance.applyVisibility();
   // This promise rejects for both a failure and an abort, so failures are left to the events above.
   const loading = window.loadURL(page.url ?? urlOfFile(page.file!));
   loading.then(showWhenLoaded, showWhenLoaded);
