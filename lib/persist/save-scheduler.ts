@@ -56,6 +56,8 @@ export function createSaveScheduler({
   let cancelTimer: (() => void) | undefined;
   let cancelTask: (() => Promise<void>) | undefined;
   let cancelled: Promise<unknown> = Promise.resolve();
+  /** A save was cancelled, and the files have not been cleaned up after it yet. */
+  let needsRecovery = false;
   let isClosed = false;
 
   function schedule(): void {
@@ -81,6 +83,8 @@ export function createSaveScheduler({
     const served = [...requests];
     const compact = served.some((request) => request.compact);
     try {
+      if (needsRecovery) yield* files.recoverFromCancel();
+      needsRecovery = false;
       const document = currentDocument();
       const isAppended = yield* storage.append(document);
       if (isAppended) succeed(served.filter((request) => !request.compact));
@@ -134,7 +138,7 @@ export function createSaveScheduler({
       if (cancelTask) {
         cancelled = Promise.all([cancelled, cancelTask()]).then(() => {});
         cancelTask = undefined;
-        runNow(files.recoverFromCancel());
+        needsRecovery = true;
       }
       let failure: CommError | undefined;
       requests.push({ compact, settle: (error) => void (failure = error) });

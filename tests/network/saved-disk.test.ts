@@ -52,6 +52,18 @@ test('if the file stays busy during stop(), the last change is kept in the journ
   expect([next.getState().a, next.errors]).toEqual([1, []]);
 });
 
+test('a failure to clean up after a cancelled save is reported, and rejects its flush', async () => {
+  const store = folder.start({ a: 0 });
+  stopWatching = watchDisk(folder.path, ({ name }) => {
+    if (name === 'readdir') throw errorWith('EIO');
+  });
+  store.set('a', 1);
+  const outcomes = [];
+  store.flush().catch(({ code }) => outcomes.push(code));
+  await store.stop().catch(({ code }) => outcomes.push(code));
+  expect([outcomes, store.codes()]).toEqual([['SAVE_FAILED', 'SAVE_FAILED'], ['SAVE_FAILED']]);
+});
+
 test('a partial write is continued until the file is complete', async () => {
   stopWatching = watchDisk(folder.path, ({ name, args }) => {
     if (name === 'write' && Buffer.isBuffer(args[1])) args[3] = Math.min(args[3], 7);
