@@ -23,7 +23,7 @@ test.each(seeds)(
     const history = createHistory(seed, path);
     const kills = [];
     const stopWatching = watchImages(path, (image) => kills.push([image, history.expectation()]));
-    await history.play(16).finally(stopWatching);
+    await history.play(16, { mustCompact: true }).finally(stopWatching);
 
     const faults = kills.flatMap(
       ([image, expected]) => inspect(image, expected, folder.file('killed')).faults,

@@ -111,13 +111,25 @@ export function createHistory(seed, folder) {
     start();
   }
 
+  /** Writes a snapshot, appends a record to its journal, and then compacts that journal. */
+  async function compactJournal() {
+    for (const compact of [true, false, true]) {
+      const added = row(40);
+      withRows((rows) => [...rows, added]);
+      track('large.json', app.saved['large.json'].flush({ compact }));
+      await Promise.all(pending);
+    }
+  }
+
   return {
     expectation,
     errors,
     faults,
-    async play(steps) {
+    /** Random steps do not always compact a journal. `mustCompact` adds a step that does. */
+    async play(steps, { mustCompact = false } = {}) {
       start();
       withRows(((added) => () => [added])(row(140_000)));
+      if (mustCompact) await compactJournal();
       for (let count = 0; count < steps; count++) await step();
       await stop();
       faults.push(...inspect(takeImage(folder), expectation(), `${folder}-check`).faults);
