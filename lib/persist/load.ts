@@ -159,7 +159,10 @@ function* readJournals(path: string): Task<(Journal & { isNext: boolean })[]> {
   const journals = [];
   for (const name of [journalOf(path), ...(yield* findBeside(path, NEXT_JOURNAL))]) {
     const bytes = yield* readFile(name);
-    if (bytes) journals.push({ ...readJournal(bytes), isNext: name !== journalOf(path) });
+    const isNext = name !== journalOf(path);
+    // A compaction that crashed in its journal's first line had not replaced the snapshot yet.
+    if (!bytes || (isNext && !bytes.includes('\n'))) continue;
+    journals.push({ ...readJournal(bytes), isNext });
   }
   return journals;
 }

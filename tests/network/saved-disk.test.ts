@@ -64,6 +64,13 @@ test('a failure to clean up after a cancelled save is reported, and rejects its 
   expect([outcomes, store.codes()]).toEqual([['SAVE_FAILED', 'SAVE_FAILED'], ['SAVE_FAILED']]);
 });
 
+test("a crash in the first line of a compaction's new journal is not reported as damage", () => {
+  folder.writeState({ a: 1 });
+  folder.write('{"format":2,"snap', 'state.json.journal-0123456789abcdef');
+  const store = folder.start({ a: 0 });
+  expect([store.getState().a, store.errors]).toEqual([1, []]);
+});
+
 test('a partial write is continued until the file is complete', async () => {
   stopWatching = watchDisk(folder.path, ({ name, args }) => {
     if (name === 'write' && Buffer.isBuffer(args[1])) args[3] = Math.min(args[3], 7);
