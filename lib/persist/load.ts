@@ -160,7 +160,8 @@ function* readJournals(path: string): Task<(Journal & { isNext: boolean })[]> {
   for (const name of [journalOf(path), ...(yield* findBeside(path, NEXT_JOURNAL))]) {
     const bytes = yield* readFile(name);
     const isNext = name !== journalOf(path);
-    // A compaction that crashed in its journal's first line had not replaced the snapshot yet.
+    // A new journal with an incomplete first line is left over from a crash during compaction. The
+    // snapshot had not been replaced yet, so nothing is lost.
     if (!bytes || (isNext && !bytes.includes('\n'))) continue;
     journals.push({ ...readJournal(bytes), isNext });
   }

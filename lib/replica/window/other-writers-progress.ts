@@ -28,7 +28,8 @@ export function createOtherWritersProgress(
   }
 
   return {
-    // A report can arrive after the news that its peer has left. Main sends no more reports then.
+    // Main's report on a window's writes can arrive after that window has left. Main sends no
+    // further reports about that window unless it is asked.
     record: (peer, writer, seq, mustAskAgain) =>
       record(peer, writer, seq, mustAskAgain || hasLeft(peer)),
     isSettled(peer, dependency) {

@@ -44,7 +44,8 @@ export function createDeduplicator(spec: DeduplicatorSpec): Deduplicator {
     },
     isDuplicate(syncId) {
       if (dispatched.has(syncId)) return true;
-      // Even if no subscription wants it now: an earlier subscription's copy may be on its way.
+      // The id is kept even if the store has no subscription now. A copy that was forwarded for an
+      // earlier subscription may still arrive, after the store has subscribed again.
       dispatched.add(syncId);
       return false;
     },
