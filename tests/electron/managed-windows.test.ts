@@ -174,6 +174,21 @@ describe('changing the list', () => {
     );
     await app.expectNames('note');
   });
+
+  test('can close a window that is not closable from inside its page’s focus event', async () => {
+    await app.open('locked', LEFT);
+    await app.open('front', RIGHT);
+    await app.inMain(`{
+      const window = main.getWindowFromName('locked');
+      // Linux ignores the option "closable".
+      window.isClosable = () => false;
+      window.webContents.once('focus', () => machine.dispatch(main.windowActions.close('locked')));
+    }`);
+
+    await dispatch(close('front'));
+
+    await app.expectNames();
+  });
 });
 
 // These tests move the pointer to a window, and Wayland does not report where a window is.

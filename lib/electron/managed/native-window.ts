@@ -110,6 +110,12 @@ export function openNativeWindow(
     events.onChange();
   }
 
+  function destroy(): void {
+    isClosing = true;
+    // Destroying a window from inside an event of its page, such as `focus`, can crash Electron.
+    setImmediate(() => window.isDestroyed() || window.destroy());
+  }
+
   try {
     mainProcess.managedPages.set(contents, entry.page);
     nameWindow(contents, entry.name, { params: entry.params });
@@ -173,12 +179,8 @@ export function openNativeWindow(
       isClosing = true;
       // `window.close()` does nothing if the window is not `closable`.
       if (window.isClosable()) window.close();
-      else window.destroy();
+      else destroy();
     },
-    destroy() {
-      isClosing = true;
-      // Destroying a window from inside an event of its page can crash Electron.
-      setImmediate(() => window.isDestroyed() || window.destroy());
-    },
+    destroy,
   };
 }
