@@ -96,8 +96,12 @@ describe('close()', () => {
   });
 
   const troubles: Record<string, (stage: Stage) => unknown> = {
-    // The app runs this before it gets the request to quit, and so answers neither.
-    hangs: (stage) => void stage.app.electron.evaluate(BLOCK).catch(() => {}),
+    async hangs(stage) {
+      const note = inFolder('hanging');
+      const writeNote = `kit.require('node:fs').writeFileSync(${JSON.stringify(note)}, '')`;
+      stage.app.electron.evaluate(`${writeNote}; ${BLOCK}`).catch(() => {});
+      await eventually(() => expect(existsSync(note)).toBe(true));
+    },
     'refuses to quit': (stage) =>
       stage.run((kit) => void kit.electron.app.on('before-quit', (e) => e.preventDefault())),
     'has a page that refuses to unload': (stage) =>

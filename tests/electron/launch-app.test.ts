@@ -1,4 +1,5 @@
 /** The API of `launchApp`, which apps use to test themselves in real Electron. */
+import { setImmediate as nextTask } from 'node:timers/promises';
 import { describe, expect, test } from '@jest/globals';
 import {
   getActionSource,
@@ -7,7 +8,7 @@ import {
   makeGlobalAction,
 } from 'electron-redux-comm';
 import { Map } from 'immutable';
-import type { State } from './fixtures/stage/kit';
+import type { Data, State } from './fixtures/stage/kit';
 import { useStage } from './support/stage';
 
 const stage = useStage();
@@ -208,6 +209,37 @@ describe('dispatch', () => {
 
     expect(await outcome).toMatchObject(failure('PEER_GONE', /LOST/));
   });
+});
+
+// The inspector interrupts running code, and a microtask runs before Electron's event has returned.
+// Destroying a window at that point crashes Electron.
+test.each([
+  ['an action', () => stage.app.main.dispatch({ type: 'SENT' })],
+  ['a script of these tests', () => stage.run((kit) => kit.onAction({ type: 'SENT' }))],
+])('%s that reaches a busy main waits for its task and microtasks to end', async (_, send) => {
+  // A script on a handle does not wait for a task, so it can end the loop below.
+  const notes = await stage.app.electron.evaluateHandle<Data>('kit.notes');
+  await stage.run((kit) => kit.start());
+  await stage.app.main.getState();
+  await stage.run((kit) => {
+    const order: string[] = (kit.notes.order = []);
+    kit.onAction = ({ type }) => void (type === 'SENT' && order.push('sent'));
+    kit.notes.isBusy = true;
+    setImmediate(async () => {
+      // Without a call in the loop, the compiler could assume that `isBusy` never changes.
+      while (kit.notes.isBusy) process.hrtime();
+      for (let count = 0; count < 100; count++) await Promise.resolve();
+      order.push('task ended');
+    });
+  });
+
+  const sending = send();
+  // Let Playwright send that first.
+  await nextTask();
+  await notes.evaluate((notes) => void (notes.isBusy = false));
+  await sending;
+
+  await stage.expect((kit) => kit.notes.order, ['task ended', 'sent']);
 });
 
 test('wrong arguments are refused, an async predicate among them', async () => {

@@ -25,6 +25,8 @@ const MAX_ATTEMPTS = 3;
  */
 function openMainEnd(): MainEnd {
   const scope = globalThis as unknown as Record<symbol, { running?: RunningRouter } | undefined>;
+  // Taken now, because a test may later install fake timers in main.
+  const { setImmediate } = globalThis;
   const toTester: string[] = [];
   const toRouter: string[] = [];
   let [sent, received] = [0, 0];
@@ -57,8 +59,9 @@ function openMainEnd(): MainEnd {
 
   return {
     async send(frame, index) {
-      // The inspector may run this in the middle of the app's own code. Let that code finish first.
-      await Promise.resolve();
+      // The inspector may run this in the middle of the app's own code, so wait for a new task. A
+      // microtask would still be inside Electron's event, where destroying a window can crash it.
+      await new Promise((resolve) => setImmediate(resolve));
       if (index < sent) return;
       sent = index + 1;
       toRouter.push(frame);

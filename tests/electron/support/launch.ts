@@ -65,16 +65,17 @@ async function runDetached(electron: ElectronApplication, script: string): Promi
 }
 
 /**
- * Makes `electron.evaluate` yield once before it runs a script. Otherwise the inspector runs the
+ * Makes `electron.evaluate` run each script in a task of its own. Otherwise the inspector runs the
  * script in the middle of whatever main is doing, and loses the result if main collects garbage
- * before the script is done.
+ * before the script is done. Waiting for a microtask is not enough: a microtask runs inside
+ * Electron's current event, and destroying a window in its page's `focus` event crashes Electron.
  */
 function evaluateBetweenTasks(electron: ElectronApplication): void {
   const evaluate = electron.evaluate.bind(electron);
   electron.evaluate = ((script: unknown, arg: unknown) =>
     evaluate(
       async (modules, { text, isFunction, arg }) => {
-        await Promise.resolve();
+        await new Promise((resolve) => setImmediate(resolve));
         return isFunction ? (0, eval)(`(${text})`)(modules, arg) : (0, eval)(text);
       },
       { text: String(script), isFunction: typeof script === 'function', arg },
