@@ -20,6 +20,9 @@ const fromSource = {
   '^(\\.{1,2}/.*)\\.js$': ['$1.js', '$1'],
 };
 
+/** These repeat, in a whole app, what other tests check one feature at a time. */
+const FULL_RUN_ONLY = ['demo-restart.test.ts', 'notes-example.test.ts', 'tutorial.test.ts'];
+
 const inMemory = { ...shared, testMatch: ['<rootDir>/tests/(unit|network)/**/*.test.ts?(x)'] };
 
 module.exports = {
@@ -40,6 +43,7 @@ module.exports = {
       testMatch: ['<rootDir>/tests/electron/**/*.test.ts'],
       testPathIgnorePatterns: [
         ...(process.platform === 'linux' ? [] : testsNeedingX11()),
+        ...(process.env.FULL_TESTS === '1' ? [] : FULL_RUN_ONLY),
         ...(process.env.PINNED_ELECTRON === '25' ? ['modern.test.ts'] : []),
       ],
       moduleNameMapper: fromSource,

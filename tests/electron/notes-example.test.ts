@@ -5,7 +5,7 @@ import { createPackage } from '@electron/asar';
 import { afterAll, afterEach, beforeAll, describe, expect, jest, test } from '@jest/globals';
 import type { AppWindow } from 'electron-redux-comm/testing/electron';
 import type { ManagedWindow } from 'electron-redux-comm/windows';
-import { IS_FULL_RUN, makeFolder, run, SLOW_MS, writeFiles } from '../package/support/consumer';
+import { makeFolder, run, SLOW_MS, writeFiles } from '../package/support/consumer';
 import { placeWindow } from './support/bounds';
 import { electronViteTarget } from './support/commands';
 import { recordCommits, takeCommits } from './support/commits';
@@ -362,18 +362,16 @@ describe('packed in an asar archive', () => {
     expect(wasBlocked).toBe(true);
   });
 
-  if (IS_FULL_RUN) {
-    test('a file of version 1, with one history for all notes, opens', async () => {
-      const userDataDir = makeFolder();
-      cpSync(join(__dirname, 'fixtures/notes-v1.json'), join(userDataDir, 'notes.json'));
-      await app.close();
-      await startPacked(userDataDir);
-      await expectTitles('Budget', 'Shopping');
-      shopping = await windowOf('Shopping');
-      await expectField(shopping, 'Body', '- Bread\n- Coffee\n');
-      await expectSync('After a migration');
-    });
-  }
+  test('a file of version 1, with one history for all notes, opens', async () => {
+    const userDataDir = makeFolder();
+    cpSync(join(__dirname, 'fixtures/notes-v1.json'), join(userDataDir, 'notes.json'));
+    await app.close();
+    await startPacked(userDataDir);
+    await expectTitles('Budget', 'Shopping');
+    shopping = await windowOf('Shopping');
+    await expectField(shopping, 'Body', '- Bread\n- Coffee\n');
+    await expectSync('After a migration');
+  });
 });
 
 describe('under the dev server, with StrictMode', () => {

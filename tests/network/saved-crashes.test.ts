@@ -10,7 +10,7 @@ import { errorWith, restoreImage, watchDisk, watchImages } from '../support/disk
 import { useFolder } from '../support/saving';
 import { createHistory, inspect } from '../support/saving-model/history';
 
-const HISTORIES = Number(process.env.SOAK_HISTORIES ?? 2);
+const HISTORIES = Number(process.env.SOAK_HISTORIES ?? (process.env.FULL_TESTS === '1' ? 2 : 1));
 const seeds = Array.from({ length: HISTORIES }, (_, at) => Number(process.env.SOAK_SEED ?? 0) + at);
 
 const folder = useFolder();

@@ -90,11 +90,11 @@ describe("the package's types compile", () => {
     expect(await compile(packages, using(ENTRIES), { types: ['node'] })).toBe('');
   });
 
-  test("without Electron, React, Playwright or Node's types", async () => {
-    expect(await compile(REQUIRED, using(portable))).toBe('');
-  });
-
   if (IS_FULL_RUN) {
+    test("without Electron, React, Playwright or Node's types", async () => {
+      expect(await compile(REQUIRED, using(portable))).toBe('');
+    });
+
     test('with the oldest peers', async () => {
       // Before 1.3, redux-saga's own types do not compile with this TypeScript.
       const packages = OLDEST.map((name) => name.replace('redux-saga1.2', 'redux-saga1'));

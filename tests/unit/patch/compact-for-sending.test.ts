@@ -85,7 +85,7 @@ test('a patched copy stays equal through any edits of values with shared referen
         value = next;
       }
     }),
-    { seed: 14, numRuns: 400 },
+    { seed: 14, numRuns: process.env.FULL_TESTS === '1' ? 400 : 100 },
   );
 });
 
