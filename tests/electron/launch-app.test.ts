@@ -197,6 +197,22 @@ describe('dispatch', () => {
     await stage.expect((kit) => kit.members(), []);
   });
 
+  test('works while main has fake timers', async () => {
+    await stage.run((kit) => kit.start());
+    const restore = await stage.app.electron.evaluateHandle(() => {
+      const real = globalThis.setImmediate;
+      globalThis.setImmediate = (() => {}) as never;
+      return () => void (globalThis.setImmediate = real);
+    });
+
+    try {
+      await stage.app.main.dispatch(set({ count: 1 }));
+      expect((await stage.app.main.getState<State>()).Data).toEqual({ count: 1 });
+    } finally {
+      await restore.evaluate((restore) => restore());
+    }
+  });
+
   test('rejects if the window crashes before it has dispatched the action', async () => {
     const page = await stage.open(stage.url({ windowName: 'page' }, stage.files.httpSite));
     const window = stage.app.process('page');

@@ -175,18 +175,39 @@ describe('changing the list', () => {
     await app.expectNames('note');
   });
 
-  test('can close a window that is not closable from inside its page’s focus event', async () => {
-    await app.open('locked', LEFT);
-    await app.open('front', RIGHT);
+  /** Linux ignores the option `closable`, so the window gets the two methods that other systems have. */
+  async function openNotClosable(name: string) {
+    await app.open(name, LEFT);
     await app.inMain(`{
-      const window = main.getWindowFromName('locked');
-      // Linux ignores the option "closable".
-      window.isClosable = () => false;
-      window.webContents.once('focus', () => machine.dispatch(main.windowActions.close('locked')));
+      const window = main.getWindowFromName('${name}');
+      let isClosable = false;
+      window.isClosable = () => isClosable;
+      window.setClosable = (value) => (isClosable = value);
+      undefined;
     }`);
+  }
+
+  test('can close a window that is not closable from inside its page’s focus event', async () => {
+    await openNotClosable('locked');
+    await app.open('front', RIGHT);
+    await app.inMain(`void main.getWindowFromName('locked').webContents.once('focus', () => {
+      machine.dispatch(main.windowActions.close('locked'));
+    })`);
 
     await dispatch(close('front'));
 
+    await app.expectNames();
+  });
+
+  test('closing a window that is not closable leaves no window that would cancel a quit', async () => {
+    await openNotClosable('locked');
+
+    const blockers = await app.inMain(`{
+      machine.dispatch(main.windowActions.close('locked'));
+      require('electron').BrowserWindow.getAllWindows().filter((w) => !w.isClosable()).length;
+    }`);
+
+    expect(blockers).toBe(0);
     await app.expectNames();
   });
 });

@@ -112,6 +112,10 @@ export function openNativeWindow(
 
   function destroy(): void {
     isClosing = true;
+    if (window.isDestroyed()) return;
+    // The app may quit before the window is destroyed. On Windows and macOS, a window that is not
+    // `closable` would cancel that quit.
+    window.setClosable(true);
     // Destroying a window from inside an event of its page, such as `focus`, can crash Electron.
     setImmediate(() => window.isDestroyed() || window.destroy());
   }

@@ -25,7 +25,7 @@ const MAX_ATTEMPTS = 3;
  */
 function openMainEnd(): MainEnd {
   const scope = globalThis as unknown as Record<symbol, { running?: RunningRouter } | undefined>;
-  // Taken now, because a test may later install fake timers in main.
+  // Keep the real `setImmediate`, because a test may later install fake timers in main.
   const { setImmediate } = globalThis;
   const toTester: string[] = [];
   const toRouter: string[] = [];
@@ -60,7 +60,8 @@ function openMainEnd(): MainEnd {
   return {
     async send(frame, index) {
       // The inspector may run this in the middle of the app's own code, so wait for a new task. A
-      // microtask would still be inside Electron's event, where destroying a window can crash it.
+      // microtask would still run inside Electron's current event. If the frame made the app destroy
+      // a window there, Electron could crash.
       await new Promise((resolve) => setImmediate(resolve));
       if (index < sent) return;
       sent = index + 1;
