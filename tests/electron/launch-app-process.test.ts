@@ -95,6 +95,30 @@ describe('close()', () => {
     expect(existsSync(join(userDataDir, 'quit'))).toBe(true);
   });
 
+  test('does not start the quit in the middle of the app’s code, even with fake timers', async () => {
+    const stage = await openStage(files);
+    const note = inFolder('busy-at-quit');
+    await stage.run((kit, note) => {
+      let [isBusy, hasQuit] = [false, false];
+      kit.electron.app.once('before-quit', () => {
+        hasQuit = true;
+        kit.require('node:fs').writeFileSync(note, isBusy ? 'interrupted' : 'between tasks');
+      });
+      setImmediate(() => {
+        isBusy = true;
+        // A correct close() does nothing that this loop could wait for, so the loop has a limit.
+        const end = Date.now() + 1000;
+        while (!hasQuit && Date.now() < end);
+        isBusy = false;
+      });
+      globalThis.setImmediate = (() => {}) as never;
+    }, note);
+
+    await stage.app.close();
+
+    expect(readFileSync(note, 'utf8')).toBe('between tasks');
+  });
+
   const troubles: Record<string, (stage: Stage) => unknown> = {
     async hangs(stage) {
       const note = inFolder('hanging');

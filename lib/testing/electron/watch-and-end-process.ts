@@ -25,6 +25,15 @@ export function watchChild(app: ElectronApplication): Child {
     // could belong to another process.
   }).then(() => killProcessTree(child));
 
+  const preparing = app.evaluateHandle(prepareQuit).catch(() => undefined);
+
+  async function askToQuit(): Promise<void> {
+    const deferQuit = await preparing;
+    // If the app has just exited, this fails, and Playwright still has to clean up.
+    await deferQuit?.evaluate((defer) => defer()).catch(() => {});
+    await app.close();
+  }
+
   return {
     describe: () =>
       (hasExited() ? `\nIt ended with ${child.signalCode ?? `code ${child.exitCode}`}.` : '') +
@@ -32,18 +41,34 @@ export function watchChild(app: ElectronApplication): Child {
     async quit() {
       if (hasExited()) return exited;
       const timer = setTimeout(() => killProcessTree(child), QUIT_TIMEOUT_MS);
-      // Not awaited: neither promise settles if the app hangs or refuses to quit.
-      app.evaluate(quitIfPlaywrightCannot).catch(() => {});
-      app.close().catch(() => {});
+      // Not awaited: the promise does not settle if the app hangs or refuses to quit.
+      askToQuit().catch(() => {});
       await exited;
       clearTimeout(timer);
     },
   };
 }
 
-/** Runs in main. Playwright finds Electron's module only in versions that have Node 20.16. */
-function quitIfPlaywrightCannot(electron: Partial<typeof import('electron')>): void {
-  if (!electron.app) process.mainModule?.require('electron').app.quit();
+/**
+ * Runs in main. Playwright's `close` calls `app.quit()` through the inspector, which can interrupt
+ * any code, even a reducer. The returned function makes the next `app.quit()` wait for a new task.
+ */
+function prepareQuit(electron: Partial<typeof import('electron')>): () => void {
+  // Keep the real `setImmediate`, because a test may later install fake timers in main.
+  const { setImmediate } = globalThis;
+  return () => {
+    const { app } = electron;
+    if (!app) {
+      // Before Node 20.16, Playwright cannot find Electron's module, and so cannot quit the app.
+      setImmediate(() => process.mainModule?.require('electron').app.quit());
+      return;
+    }
+    const { quit } = app;
+    app.quit = () => {
+      app.quit = quit;
+      setImmediate(() => app.quit());
+    };
+  };
 }
 
 function killProcessTree({ pid }: ChildProcess): void {
