@@ -116,7 +116,7 @@ export function createRecording(
   }
 
   function permissionsOf(id: number): RecordedPermissions {
-    const { dispatch, ...data } = findRouter()!.permissionsOf(id);
+    const { dispatch, actions: _actions, ...data } = findRouter()!.permissionsOf(id);
     return dispatch ? { ...data, dispatch: true } : data;
   }
 

@@ -53,6 +53,8 @@ export function createLink(transport: Transport): Link {
     findPeer: (name) => primaryPeer(peersNamed(link.peers, name)),
     permissionsOf: ({ id, isRestricted }) =>
       isRestricted && link.isMain ? (transport.permissionsOf?.(id) ?? NO_PERMISSIONS) : undefined,
+    isRestricted: (from) => !!from.isRestricted,
+    paramsOf: ({ id }) => transport.paramsOf?.(id),
     requestStartUp(request) {
       if (link.isMain) return undefined;
       // Flush first, so that the state in main's reply includes this page's own writes.

@@ -4,7 +4,10 @@
  */
 import { CommError } from '../errors.js';
 import type { AnyStateFilter } from '../filter/language.js';
+import { shorten } from '../values/error-text.js';
+import type { Schema } from '../values/schema.js';
 import type { Peer, Sender, WireAction } from './protocol.js';
+import type { Link } from './types.js';
 
 /** The argument of `allowOnly`. Whatever is not listed is denied. */
 export interface Permissions {
@@ -16,9 +19,15 @@ export interface Permissions {
   /** The types of main's own actions that the window may subscribe to. Default: none. */
   actionTypes?: readonly string[];
   /**
-   * Return `true` to let main's store dispatch an action from this window. It is asked about synced
-   * actions, Global Actions, and actions that main has subscribed to. Default: every
-   * action is denied.
+   * The types of action that main's store may dispatch for this window, each with a schema for its
+   * payload. Main dispatches only the `type`, with the schema's output as the `payload`. This covers
+   * synced actions, Global Actions, and actions that main has subscribed to. Default: none.
+   */
+  actions?: Readonly<Record<string, Schema>>;
+  /**
+   * Is asked about each action whose type `actions` does not list. Return `true` to let main's store
+   * dispatch the action with all its fields, including `meta` and `error`. Default: every such action
+   * is denied.
    */
   dispatch?(action: WireAction): boolean;
   /** The methods of main that the window may call. Default: none. */
@@ -45,7 +54,7 @@ export const SHARED_PREFIX = 'shared:';
 
 /** @param what is what was denied, as in `call print()`. */
 export function denial(permission: keyof Permissions, what: string): CommError {
-  const message = `this window may not ${what}: its "${permission}" permission in allowOnly() does not allow that`;
+  const message = `this window may not ${shorten(what)}: its "${permission}" permission in allowOnly() does not allow that`;
   return new CommError('NOT_ALLOWED', message, { path: permission });
 }
 
@@ -62,6 +71,18 @@ export function checkPeerName(self: Peer | undefined, name: string): CommError |
 /** In any window: the error for a request from a restricted window that may only answer it. */
 export const checkRequester = (from: Sender): CommError | undefined =>
   from.isAnswerOnly ? denial('peers', 'reach that window') : undefined;
+
+/** The error for a call that its sender may not make to this process. */
+export function checkCall(link: Link, from: Sender, method: unknown): CommError | undefined {
+  const permissions = link.permissionsOf(from);
+  if (!permissions) return checkRequester(from);
+  return mayCall(permissions, method) ? undefined : callDenial();
+}
+
+export const mayCall = ({ calls }: Permissions, method: unknown): boolean =>
+  !!calls?.includes(method as string);
+
+export const callDenial = (): CommError => denial('calls', 'call this method');
 
 /** The access that a window has to a replicated state, if that state is a shared store. */
 export function sharedAccess(

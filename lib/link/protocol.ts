@@ -251,9 +251,16 @@ export interface Update {
   by?: number;
 }
 
-export type CallMessage = { id: number } & (
-  | { kind: 'call'; method: string; args: unknown[] }
-  | { kind: 'cancel' }
+export type CallMessage =
+  | { kind: 'call'; id: number; method: string; args: unknown[] }
+  | { kind: 'cancel'; id: number }
+  | CallReply;
+
+/**
+ * A reply that carries a handler's values names its `method`. The router can then withhold the reply
+ * if the caller loses its permission for that method while the reply is queued.
+ */
+export type CallReply = { id: number; method?: string } & (
   | { kind: 'progress'; value: unknown }
   | { kind: 'result'; value: unknown }
   | { kind: 'failure'; error: CommErrorPayload; cause?: unknown }

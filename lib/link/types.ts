@@ -112,6 +112,10 @@ export interface Link extends Connection {
   findPeer(name: string): Peer | undefined;
   /** In main: what a sender may do. `undefined` if it is not restricted, and in any other process. */
   permissionsOf(from: Sender): Permissions | undefined;
+  /** Whether a sender is restricted now. Its stamp says only what it was when it sent a message. */
+  isRestricted(from: Sender): boolean;
+  /** In main: the encoded `params` of a sender's window. */
+  paramsOf(from: Sender): string | undefined;
   /** Synchronous start-up: blocks until main replies. See `synchronous-start-up.ts`. */
   requestStartUp(request: StartUpRequest): StartUpReply | undefined;
   /**

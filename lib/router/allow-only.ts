@@ -1,5 +1,6 @@
 /** `allowOnly`, and the reading of what the app's `authorize` returns. */
 import { CommError, messageOf } from '../errors.js';
+import { SHAPE_FILTER_KEY } from '../filter/language.js';
 import { parseInPlaceFilter } from '../filter/shape.js';
 import type { Permissions } from '../link/permissions.js';
 import { isName } from '../link/window-names.js';
@@ -12,6 +13,9 @@ import {
   TEXTS,
   type Expectation,
 } from '../values/check-arguments.js';
+import { isPlainObject } from '../values/container-kinds.js';
+import { formatPath } from '../values/error-text.js';
+import { SCHEMA } from '../values/schema.js';
 
 const PERMISSIONS: unique symbol = Symbol.for('electron-redux-comm/permissions');
 
@@ -71,19 +75,42 @@ export function allowOnly(permissions: Permissions): AllowOnly {
   expectOptions(permissions, 'allowOnly', {
     read: ANYTHING,
     actionTypes: TEXTS,
+    actions: OBJECT,
     dispatch: FUNCTION,
     calls: TEXTS,
     shared: OBJECT,
     peers: NAMES,
   });
-  const { dispatch, ...data } = permissions;
-  if (data.read !== undefined) parseInPlaceFilter(data.read, 'allowOnly.read');
+  const { actions, dispatch, ...data } = permissions as Permissions;
+  if (data.read !== undefined) {
+    parseInPlaceFilter(data.read, 'allowOnly.read');
+    expectNoUndefined(data.read, []);
+  }
+  for (const [type, schema] of Object.entries(actions ?? {})) {
+    expect(schema, `allowOnly.actions.${type}`, SCHEMA, 'INVALID_OPTION');
+  }
   for (const [name, access] of Object.entries(data.shared ?? {})) {
     expect(access, `allowOnly.shared.${name}`, ACCESS, 'INVALID_OPTION');
   }
   // A copy, so that a later change to the app's objects cannot widen a window's permissions.
   const copy = JSON.parse(JSON.stringify(data)) as Permissions;
-  return { [PERMISSIONS]: { ...copy, dispatch } };
+  return { [PERMISSIONS]: { ...copy, actions: actions && { ...actions }, dispatch } };
+}
+
+/**
+ * In any other filter, an operation that is `undefined` is left out. In a permission, that would
+ * turn a missing param into access to everything.
+ */
+function expectNoUndefined(rule: unknown, keys: string[]): void {
+  if (!isPlainObject(rule) || rule[SHAPE_FILTER_KEY] === false) return;
+  for (const [key, value] of Object.entries(rule)) {
+    if (value === undefined && key !== 'editPath') {
+      const path = formatPath([...keys, key]);
+      const message = `allowOnly.read: ${path} is undefined, and so would restrict nothing; give it a value, or leave it out`;
+      throw new CommError('INVALID_FILTER', message, { path });
+    }
+    expectNoUndefined(value, [...keys, key]);
+  }
 }
 
 export function refusal(url: string, why: string): CommError {

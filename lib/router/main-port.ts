@@ -19,6 +19,11 @@ export function openMainPort(router: Router): Transport {
   return {
     isMain: true,
     permissionsOf: router.permissionsOf,
+    paramsOf: (id) =>
+      router
+        .members()
+        .find(({ peer }) => peer.id === id)
+        ?.port.params?.(),
     send: session.receive,
     listen: (listener) => (receive = listener),
   };

@@ -2,7 +2,7 @@
 import { CommError, toPayload, type CommErrorPayload, type ErrorCode } from '../errors.js';
 import { ELECTRON_PROCESS_NAME, MAIN } from '../link/window-names.js';
 import { peersNamed } from '../link/find-peers.js';
-import type { CallMessage, Sender } from '../link/protocol.js';
+import type { CallReply, Sender } from '../link/protocol.js';
 import { createPendingRequests, type PendingRequest } from '../link/pending-requests.js';
 import type { Link } from '../link/types.js';
 import { ignoreUnknownKind } from '../link/unknown-kind.js';
@@ -17,13 +17,10 @@ export interface CallOptions {
   timeoutMs?: number;
 }
 
-/** The messages that a server sends to a caller. */
-type Reply = Extract<CallMessage, { kind: 'result' | 'failure' | 'progress' }>;
-
 /** The calls that this process has made, and that have not ended. */
 export interface Caller {
   call(target: string, method: string, args: unknown[], options: CallOptions): Promise<unknown>;
-  receive(message: Reply, from: Sender): void;
+  receive(message: CallReply, from: Sender): void;
   /** Fails a call, if it was sent to `peer`. */
   fail(id: number, peer: number | undefined, error: CommErrorPayload): void;
   /** Fails every pending call. Used when replies may have been dropped. */

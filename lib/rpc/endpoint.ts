@@ -10,6 +10,7 @@ import type { CallMessage, Sender } from '../link/protocol.js';
 import type { Link, LinkHandlers } from '../link/types.js';
 import { ignoreUnknownKind } from '../link/unknown-kind.js';
 import { createCaller, type Caller } from './caller.js';
+import { sendFailure } from './replies.js';
 import { createServer, type Server } from './server.js';
 
 /**
@@ -63,7 +64,7 @@ function createEndpoint(link: Link): Endpoint {
       case 'cancel':
         return false;
       case 'call':
-        server.fail(id, from, error);
+        sendFailure(link, { id, from }, error);
         return true;
       case 'failure':
         // If only the `cause` is undecodable, the caller still gets the handler's error message.
@@ -91,7 +92,7 @@ function createEndpoint(link: Link): Endpoint {
     },
     peersChanged() {
       caller.peersChanged();
-      server.peersChanged();
+      server.checkCallers();
     },
     messagesDropped(peer) {
       if (peer === link.self?.id)

@@ -11,6 +11,13 @@ export function describe(value: unknown): string {
   return name === 'Array' ? 'an array' : `an instance of ${name}`;
 }
 
+const MAX_QUOTED_LENGTH = 300;
+
+/** Cuts a text that an error quotes, because a page may have chosen that text. */
+export function shorten(text: string): string {
+  return text.length > MAX_QUOTED_LENGTH ? `${text.slice(0, MAX_QUOTED_LENGTH)}…` : text;
+}
+
 /** Joins keys into a path such as `payload.rows.3.title`. */
 export function formatPath(keys: readonly unknown[]): string {
   return keys.map((key) => (isObject(key) ? `[${describe(key)}]` : String(key))).join('.');

@@ -30,6 +30,7 @@ export function mainTransport(): MainTransport {
     return {
       isMain: true,
       permissionsOf: (peer) => router?.permissionsOf?.(peer),
+      paramsOf: (peer) => router?.paramsOf?.(peer),
       listen: (listener) => (receive = listener),
       send(frame) {
         if (router) return router.send(frame);

@@ -17,6 +17,8 @@ export interface Transport {
   readonly isMain?: boolean;
   /** @internal In main: the permissions of a restricted peer. */
   permissionsOf?: (peer: number) => Permissions | undefined;
+  /** @internal */
+  paramsOf?: (peer: number) => string | undefined;
   /**
    * @internal Present in a preload until the page's scripts have run. Calls `listener` at that
    * point.

@@ -16,7 +16,7 @@ import { encodeOrTypeOnly } from '../dispatching/encode-or-type-only.js';
 import { withoutStamp, type SourceStamp } from '../dispatching/action-source.js';
 import type { StoreContext } from '../dispatching/store-context.js';
 import { isReservedType } from '../slice/action-types.js';
-import { checkDispatchPermission } from '../dispatching/check-dispatch-permission.js';
+import { permitAction } from '../dispatching/permit-action.js';
 
 export interface GlobalActions {
   handlers: LinkHandlers;
@@ -88,14 +88,13 @@ export function createGlobalActions(
 
   function receive(actions: WireAction[], from: Sender): void {
     const stamp: SourceStamp = Object.freeze({ source: from.name, via: 'global' });
-    const permissions = link.permissionsOf(from);
     const refusals = new Map<string, { error: CommErrorPayload; texts: string[] }>();
     handleEach(link, actions, from, (action) => {
       const id = extractReceiptId(action);
       try {
+        const permitted = permitAction(link, link.permissionsOf(from), action);
         onGlobalAction?.('received', [from.name], link.encode('action', action));
-        checkDispatchPermission(link, permissions, action);
-        dispatcher.receive(action, stamp, from.id === link.self?.id);
+        dispatcher.receive(permitted, stamp, from.id === link.self?.id);
         if (id !== undefined) link.send([from.id], 'receipt', { id });
       } catch (thrown) {
         link.trace.recordRejection(thrown);

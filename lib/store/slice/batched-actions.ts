@@ -18,9 +18,13 @@ const current = processSingletonFields('batches', {
   seen: undefined as WireAction[] | undefined,
 });
 
+/** Whether redux-batched-actions would try to unpack this action. */
+export const isMarkedAsBatch = ({ meta }: WireAction): boolean =>
+  !!(meta as { batch?: unknown } | null | undefined)?.batch;
+
 /** Whether an action has the shape of a batch from redux-batched-actions. */
-export const isBatch = ({ meta, payload }: WireAction): boolean =>
-  !!(meta as { batch?: unknown } | null | undefined)?.batch && Array.isArray(payload);
+export const isBatch = (action: WireAction): boolean =>
+  isMarkedAsBatch(action) && Array.isArray(action.payload);
 
 /** The library's slice reducer calls this with every action that it receives. */
 export function recordPossibleMember(action: WireAction): void {

@@ -4,7 +4,7 @@ import { ALL_WINDOWS } from '../../link/window-names.js';
 import type { SubscriptionMessage, WireAction } from '../../link/protocol.js';
 import type { Arrival, Link } from '../../link/types.js';
 import type { SourceStamp } from '../dispatching/action-source.js';
-import { checkDispatchPermission } from '../dispatching/check-dispatch-permission.js';
+import { permitAction } from '../dispatching/permit-action.js';
 import type { StoreContext } from '../dispatching/store-context.js';
 import { isAction } from '../slice/actions.js';
 import type { SubscriberState } from './bindings.js';
@@ -30,10 +30,11 @@ export function receiveAction(
   // dispatched only once, and the copy from main is preferred.
   const isSynced = typeof syncId === 'number' && !!options.sync;
   const role = !isSynced ? 'nothing' : inBatch ? 'patches' : getSyncRole(syncId, from);
-  if (role === 'dispatches' || !isPermitted(link, action, from)) return;
+  const permitted = role !== 'dispatches' && permitOrReport(link, action, from);
+  if (!permitted) return;
   const stamp: SourceStamp = { source: from.name, via: 'subscription' };
   try {
-    dispatcher.receive(action, role === 'patches' ? { ...stamp, isSynced: true } : stamp);
+    dispatcher.receive(permitted, role === 'patches' ? { ...stamp, isSynced: true } : stamp);
   } catch (thrown) {
     // A `CommError` needs no report here. Either the app's `accept` option refused the action, or
     // the dispatch failed and the dispatcher has reported that.
@@ -42,16 +43,15 @@ export function receiveAction(
   }
 }
 
-/** An action from a restricted window needs the `dispatch` permission to get into main's store. */
-function isPermitted(link: Link, action: WireAction, from: Arrival): boolean {
+/** An action from a restricted window needs a permission to get into main's store. */
+function permitOrReport(link: Link, action: WireAction, from: Arrival): WireAction | undefined {
   try {
-    if (link.isMain) checkDispatchPermission(link, link.permissionsOf(from), action);
-    return true;
+    return permitAction(link, link.permissionsOf(from), action);
   } catch (thrown) {
     const prefix = `main's subscription to "${from.name}" dropped an action: `;
     const actions = [{ type: action.type }];
     link.report({ ...toPayload(thrown, 'NOT_ALLOWED', prefix), source: from.name, actions });
-    return false;
+    return undefined;
   }
 }
 

@@ -23,7 +23,7 @@ import { decode } from '../../codec/decode.js';
 import type { WireAction } from '../../link/protocol.js';
 import type { Writer } from '../../replica/main/writers.js';
 import type { AppReducer } from '../dispatching/app-reducer.js';
-import { checkDispatchPermission } from '../dispatching/check-dispatch-permission.js';
+import { hasSchemaFor, permitAction } from '../dispatching/permit-action.js';
 import { IF_IT_CHANGES, isReservedType, SET_SYNC_FILTER } from '../slice/action-types.js';
 import { isAction } from '../slice/actions.js';
 import type { ReduxPersistGuard } from './redux-persist-guard.js';
@@ -112,28 +112,30 @@ export function createMainSync(
     }
   }
 
-  /** The action is probably private to its window, so a lack of permission is no error here. */
-  function isWorthDispatching(action: unknown, { permissions }: Writer): boolean {
-    if (!isAction(action) || isReservedType(action.type)) return false;
+  /**
+   * The action changed nothing in its window, and is probably private to that window. So a lack of
+   * permission is no error, unless the window is meant to send this type and its payload is wrong.
+   */
+  function permitIfItChanges(action: unknown, { permissions }: Writer): WireAction | undefined {
+    if (!isAction(action) || isReservedType(action.type)) return undefined;
     try {
-      checkDispatchPermission(link, permissions, action);
-    } catch {
-      return false;
+      const permitted = permitAction(link, permissions, action);
+      return wouldChangeSlices(permitted) ? permitted : undefined;
+    } catch (thrown) {
+      if (permissions && hasSchemaFor(permissions, action.type)) throw thrown;
+      return undefined;
     }
-    return wouldChangeSlices(action);
   }
 
   function applyWrite(served: Authority, writer: Writer, write: IncomingWrite): void {
     if (!('change' in write)) return;
-    let action = write.change;
-    const { type, payload } = (action ?? {}) as Partial<WireAction>;
+    const { type, payload } = (write.change ?? {}) as Partial<WireAction>;
     if (type === SET_SYNC_FILTER) return served.changeFilter(writer, String(payload));
-    if (type === IF_IT_CHANGES) {
-      if (!isWorthDispatching(payload, writer)) return;
-      action = payload;
-    } else {
-      checkDispatchPermission(link, writer.permissions, action);
-    }
+    const action =
+      type === IF_IT_CHANGES
+        ? permitIfItChanges(payload, writer)
+        : permitAction(link, writer.permissions, write.change);
+    if (type === IF_IT_CHANGES && !action) return;
     currentWriteId = writer.token + write.seq;
     dispatched.add(currentWriteId);
     dispatcher.receive(action, stampFor(action, writer.sender.name));

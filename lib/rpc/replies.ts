@@ -1,0 +1,75 @@
+/** Sends the outcome of a call, or its progress, to the caller. */
+import { messageOf, toPayload, type CommErrorPayload } from '../errors.js';
+import { truncateError } from '../link/frames.js';
+import type { CallReply, Sender } from '../link/protocol.js';
+import type { Link } from '../link/types.js';
+import { withoutStacks } from '../link/without-stacks.js';
+
+/** A call that this process has received. */
+export interface IncomingCall {
+  id: number;
+  method: string;
+  from: Sender;
+}
+
+/** @throws CommError if the reply is not serializable. */
+function reply(link: Link, { from }: IncomingCall, message: CallReply): void {
+  const text = link.encode('call', message);
+  link.post([from.id], 'call', link.isRestricted(from) ? withoutStacks(text) : text);
+}
+
+export function sendProgress(link: Link, call: IncomingCall, value: unknown): void {
+  reply(link, call, { kind: 'progress', id: call.id, method: call.method, value });
+}
+
+export function sendResult(link: Link, call: IncomingCall, value: unknown): void {
+  try {
+    reply(link, call, { kind: 'result', id: call.id, method: call.method, value });
+  } catch (thrown) {
+    sendFailure(link, call, toPayload(thrown, 'INVALID_MESSAGE', 'the result was not sent: '));
+  }
+}
+
+/** For an error of the library's own, which has no `cause`. */
+export function sendFailure(
+  link: Link,
+  { id, from }: Pick<IncomingCall, 'id' | 'from'>,
+  error: CommErrorPayload,
+): void {
+  link.send([from.id], 'call', { kind: 'failure', id, error: truncateError(error) });
+}
+
+/**
+ * Sends a handler's error to the caller. The `cause` is the thrown value if that is serializable,
+ * or else its serializable fields. As a last resort, only the message is sent.
+ */
+export function sendThrown(link: Link, call: IncomingCall, thrown: unknown): void {
+  const { id, method } = call;
+  const error = truncateError({ code: 'HANDLER_EXEC_ERROR', message: messageOf(thrown) });
+  for (const getCause of [() => thrown, () => serializablePartOf(link, thrown)]) {
+    try {
+      return reply(link, call, { kind: 'failure', id, method, error, cause: getCause() });
+    } catch {
+      // Not serializable. Try again with less.
+    }
+  }
+  reply(link, call, { kind: 'failure', id, method, error });
+}
+
+/**
+ * A copy of an error with only its serializable fields. An error that holds a socket, for example,
+ * still reaches the caller with its name, stack and code.
+ */
+function serializablePartOf(link: Link, thrown: unknown): Error {
+  const error = new Error(messageOf(thrown));
+  for (const key of ['name', 'stack', 'cause', ...Object.keys(thrown ?? {})]) {
+    try {
+      const value = (thrown as Record<string, unknown>)[key];
+      link.encode('call', { kind: 'result', id: 0, value });
+      if (value !== undefined && key !== '__proto__') Object.assign(error, { [key]: value });
+    } catch {
+      // This field is not serializable, so it is left out.
+    }
+  }
+  return error;
+}
