@@ -7,8 +7,8 @@ const shared = {
       { jsc: { target: 'es2022', transform: { react: { runtime: 'automatic' } } } },
     ],
   },
-  // The DevTools instrument is published as ESM only.
-  transformIgnorePatterns: ['/node_modules/(?!@redux-devtools/)'],
+  // The DevTools instrument and ArkType are published as ESM only.
+  transformIgnorePatterns: ['/node_modules/(?!@redux-devtools/|@ark/|ark)'],
   modulePathIgnorePatterns: ['<rootDir>/(dist|\\.cache|bench|examples)/'],
 };
 

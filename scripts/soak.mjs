@@ -11,6 +11,13 @@ const STAGES = [
     'unit',
     'network/model-partial',
   ],
+  [
+    'SOAK_INPUTS',
+    '10000',
+    'random series of frames from each kind of restricted page',
+    'unit',
+    'network/restricted-input',
+  ],
   ['SOAK_UPSETS', '200', 'reloads and kills in real Electron', 'electron', 'electron/soak'],
   [
     'SOAK_KILLS',

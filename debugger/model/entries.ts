@@ -12,6 +12,7 @@ import { decodeAny } from './decode-with-placeholders';
 import { describe, type Description, type RowKind } from './describe-messages';
 import { shorten } from './format';
 import { preview, takeFirst } from './value-display';
+import { describeReauthorization } from './window-access';
 
 /**
  * One message, step, join, leave or error. A message is stored as text, and decoded again only when
@@ -189,7 +190,18 @@ export function readEvent(id: number, event: ProcessEvent): Entry {
       const problem: Problem = { status: 'failed', reason: message };
       return { ...entry, kind, title: code, text: JSON.stringify(event.error), problem };
     }
-    case 'joined':
+    case 'joined': {
+      if (!event.reauthorized) return { ...entry, kind: 'window', title: kind };
+      const changes = describeReauthorization(event.reauthorized);
+      const summary = shorten(
+        Object.entries(changes)
+          .map((line) => line.join(': '))
+          .join('; '),
+        200,
+      );
+      const text = JSON.stringify(changes);
+      return { ...entry, kind: 'window', title: 'permissions changed', summary, text };
+    }
     case 'left':
       return { ...entry, kind: 'window', title: kind };
     default:

@@ -2,7 +2,8 @@
  * Builds the data for the graph: the processes, their subscriptions, and the traffic between them.
  */
 import { encode } from '../../lib/codec/encode';
-import type { Process, RecordedPermissions } from '../../lib/debugger/protocol';
+import type { Process } from '../../lib/debugger/protocol';
+import type { PermissionsAsData } from '../../lib/router/compare-permissions';
 import { ELECTRON_PROCESS_NAME } from '../../lib/link/window-names';
 import type { Inspection } from '../../lib/link/protocol';
 import { isPlainObject } from '../../lib/values/container-kinds';
@@ -18,7 +19,7 @@ export interface Node {
   /** The slices that the store syncs, and its filter, as the store itself reports them. */
   sync?: Inspection['sync'];
   /** Set if the window is restricted. */
-  permissions?: RecordedPermissions;
+  permissions?: PermissionsAsData;
   /** The store's own record of its Global Actions. Empty unless `debug` is enabled. */
   history: Inspection['history'];
   sent: Cost;

@@ -1,5 +1,6 @@
 /** Describes the part of the synced slices that a window holds, and its permissions. */
-import type { RecordedPermissions } from '../../lib/debugger/protocol';
+import type { PermissionsAsData } from '../../lib/router/compare-permissions';
+import type { Reauthorization } from '../../lib/router/types';
 import { SHAPE_FILTER_KEY } from '../../lib/filter/language';
 import { parseFilter } from '../../lib/filter/parse';
 import { ELECTRON_PROCESS_NAME } from '../../lib/link/window-names';
@@ -38,7 +39,7 @@ function slicesOf(filter: unknown): string[] {
 /** What a restricted window's permissions leave out of one of its subscriptions, if anything. */
 export function findDenial(
   { publisher, subscriber, actionTypes, filter }: Subscription,
-  permissions: RecordedPermissions,
+  permissions: PermissionsAsData,
 ): Pick<Subscription, 'status' | 'denial'> | undefined {
   if (publisher === subscriber) return undefined;
   const [permission, wanted, allowed] =
@@ -68,18 +69,37 @@ export function describePart({ sync, permissions }: Node): Detail[] {
   return details;
 }
 
-/** Lists every field of `allowOnly`, because a field that is left out denies everything. */
-export function describePermissions(permissions: RecordedPermissions): Detail[] {
-  const { read, actionTypes, dispatch, calls, shared = {}, peers } = permissions;
+/** A permission that is left out denies everything, and so is listed as `none`. */
+export function describePermissions(permissions: PermissionsAsData): Detail[] {
+  const { read, actionTypes, actions, dispatch, calls, shared = {}, peers, limits } = permissions;
   const stores = Object.entries(shared).map(([name, access]) => `${name}: ${access}`);
   return [
     listOrNone('read', read && [formatFilter(read)]),
     listOrNone('actionTypes', actionTypes),
+    ...(actions ? [listOrNone('actions', actions)] : []),
     { label: 'dispatch', text: dispatch ? 'a function in main decides' : 'none' },
     listOrNone('calls', calls),
     listOrNone('shared', stores),
     listOrNone('peers', peers),
+    ...(limits ? [{ label: 'limits', code: formatFilter(limits) }] : []),
   ];
+}
+
+/** One line for each permission that has changed, with its old and its new value. */
+export function describeReauthorization({
+  before,
+  after,
+}: Reauthorization): Record<string, string> {
+  const [old, now] = [before, after].map((permissions) => {
+    const details = permissions ? describePermissions(permissions) : [];
+    return new Map(details.map((each) => [each.label, 'code' in each ? each.code : each.text]));
+  }) as [Map<string, string>, Map<string, string>];
+  if (!after) return { window: 'restricted → unrestricted' };
+  if (!before) return { window: 'unrestricted → restricted', ...Object.fromEntries(now) };
+  const lines = [...new Set([...old.keys(), ...now.keys()])]
+    .filter((label) => old.get(label) !== now.get(label))
+    .map((label) => [label, `${old.get(label) ?? 'none'} → ${now.get(label) ?? 'none'}`]);
+  return Object.fromEntries(lines) as Record<string, string>;
 }
 
 /** A filter on one line, as it would be written in code, with `onlyEntities` where it was used. */

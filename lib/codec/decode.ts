@@ -6,6 +6,7 @@ import { isObject, type Kind, type PlainObject } from '../values/container-kinds
 import { FROM_ITEMS } from '../values/lists.js';
 import { setOwn } from '../values/maps.js';
 import { viewOf } from './bytes.js';
+import { checkCost } from './costly-values.js';
 import { bytesFromJson, parse } from './json-with-binary.js';
 import { entriesOf, errorFromFields, registry } from './type-registry.js';
 import { checkExpansion } from './shared-references.js';
@@ -21,6 +22,8 @@ const ERROR_CLASSES = [
   TypeError,
   URIError,
 ];
+
+const PLAIN_TAGS: unknown[] = ['undefined', 'number', 'object', 'bare'];
 
 /** The text names a class that this process has not registered. The text itself may be valid. */
 export class UnknownType extends Error {
@@ -40,6 +43,10 @@ export interface DecodeContext {
    * references is rejected.
    */
   maxValues?: number;
+  /** Set for an untrusted sender: see `Expansion.ratio`. Values that are costly to build are refused too. */
+  ratio?: number;
+  /** Refuses every value but plain data, so that no class of the app's is built. */
+  isPlainOnly?: boolean;
   /** While a `parts` tag is being decoded: the parts that have been decoded so far. */
   parts?: unknown[];
   /** Creates a placeholder for an instance of an unregistered class, which otherwise throws. */
@@ -62,6 +69,8 @@ export function revive(json: unknown, depthLeft: number, context: DecodeContext 
   const tagged = object[TAG_KEY];
   if (tagged !== undefined) {
     if (!Array.isArray(tagged)) throw new Error('a tag is malformed');
+    if (context.isPlainOnly && !PLAIN_TAGS.includes(tagged[0]))
+      throw new Error('it has a value that is not plain data');
     if (tagged[0] === 'parts') return reviveParts(tagged.slice(1), depthLeft, context);
     if (tagged[0] === 'part' && context.parts) return context.parts[tagged[1] as number];
     return reviveTagged(reviveItems(tagged, depthLeft - 1, context), context);
@@ -76,10 +85,10 @@ export function revive(json: unknown, depthLeft: number, context: DecodeContext 
 
 /** Decodes a `parts` tag, whose last part is the whole value. See shared-references.ts. */
 function reviveParts(all: unknown[], depthLeft: number, context: DecodeContext): unknown {
-  const { maxValues = 0, standIn, onRepeat } = context;
-  checkExpansion(all, { depth: depthLeft, values: maxValues });
+  const { maxValues = 0, ratio, standIn, onRepeat } = context;
+  checkExpansion(all, { depth: depthLeft, values: maxValues, ratio });
   const parts: unknown[] = [];
-  for (const json of all) parts.push(revive(json, depthLeft, { parts, standIn }));
+  for (const json of all) parts.push(revive(json, depthLeft, { parts, ratio, standIn }));
   if (onRepeat) parts.slice(0, -1).forEach((part) => onRepeat(part));
   return parts.at(-1);
 }
@@ -91,7 +100,8 @@ function reviveItems(items: unknown[], depthLeft: number, context: DecodeContext
   return items;
 }
 
-function reviveTagged(parts: unknown[], { standIn }: DecodeContext): unknown {
+function reviveTagged(parts: unknown[], { ratio, standIn }: DecodeContext): unknown {
+  if (ratio !== undefined) checkCost(parts);
   const [tag, first, second] = parts as [string, string, string];
   switch (tag) {
     case 'Map':

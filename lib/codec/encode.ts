@@ -5,6 +5,7 @@
  * - tags.ts describes the format, and decode.ts reads it.
  * - type-registry.ts holds the app's own classes.
  * - shared-references.ts writes a value once if a state references it from several places.
+ * - costly-values.ts refuses the values with which an untrusted sender could stall its receiver.
  * - bytes.ts, base64.ts and json-with-binary.ts handle binary data.
  * - pretty-print.ts and parse-edited-json.ts write and read files that people may edit.
  * - replace-unserializable.ts drops or replaces the parts of a value that cannot be encoded.
@@ -52,10 +53,10 @@ export function encodeFields(message: object, limits: Expansion): string {
   return stringify(() => messageToJson(message, limits));
 }
 
-function messageToJson(message: object, { depth, values }: Expansion): PlainObject {
+function messageToJson(message: object, limits: Expansion): PlainObject {
   const json: PlainObject = {};
   for (const [key, field] of Object.entries(message)) {
-    json[key] = stateToJson(field, { depth: depth - 1, values });
+    json[key] = stateToJson(field, { ...limits, depth: limits.depth - 1 });
   }
   return json;
 }

@@ -13,6 +13,8 @@ import { TAG_KEY, type Tagged } from './tags.js';
 /** Strings of at least this length are shared too. A shorter one is cheaper to write again. */
 export const MIN_SHARED_STRING_LENGTH = 1024;
 
+const REFERENCE_LENGTH = '{"~":["part",0]}'.length;
+
 /**
  * Called by the encoder for each occurrence of an object or long string. Returns the JSON for that
  * occurrence: either a reference, or the result of `convert`, which encodes the value itself.
@@ -56,7 +58,15 @@ export interface Expansion {
   depth: number;
   /** The most values allowed. A shared value counts in full for each reference to it. */
   values: number;
+  /** Set for an untrusted sender: how many times its own length the value may expand to. */
+  ratio?: number;
 }
+
+export const expansionRatioError = (ratio: number): CommError =>
+  new CommError(
+    'LIMIT_EXCEEDED',
+    `with its references expanded, a restricted window's message would grow more than ${ratio} times`,
+  );
 
 export const expansionLimitError = (): CommError =>
   new CommError(
@@ -74,6 +84,33 @@ export function checkExpansion(parts: readonly unknown[], limits: Expansion): vo
     check.add(part, 0);
     check.endPart();
   }
+  if (limits.ratio !== undefined) checkRatio(parts, limits.ratio);
+}
+
+/**
+ * Counts characters as well as values, because a repeated string is as costly to a reducer as a
+ * repeated object. Every part counts, because the decoder also builds the parts that nothing uses.
+ */
+function checkRatio(parts: readonly unknown[], ratio: number): void {
+  const expandedLengths: number[] = [];
+  let written = 0;
+
+  function lengthOf(json: unknown): number {
+    const own = typeof json === 'string' ? json.length + 2 : 2;
+    written += own;
+    if (!isObject(json)) return own;
+    const tagged = (json as Tagged)[TAG_KEY];
+    if (Array.isArray(tagged) && tagged[0] === 'part') {
+      written += REFERENCE_LENGTH;
+      return expandedLengths[tagged[1] as number]!;
+    }
+    const items = Array.isArray(json) ? json : Object.entries(json).flat();
+    return items.reduce((sum: number, item) => sum + lengthOf(item), own);
+  }
+
+  for (const part of parts) expandedLengths.push(lengthOf(part));
+  const expanded = expandedLengths.reduce((sum, length) => sum + length, 0);
+  if (expanded > ratio * written) throw expansionRatioError(ratio);
 }
 
 /** An incremental `checkExpansion`, for parts that are encoded a piece at a time. */

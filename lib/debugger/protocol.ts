@@ -3,7 +3,7 @@
  * they are, so their kinds and field names must not change.
  */
 import type { CommErrorPayload } from '../errors.js';
-import type { Permissions } from '../link/permissions.js';
+import type { PermissionsAsData } from '../router/compare-permissions.js';
 import type { RouterEvent } from '../router/types.js';
 
 /** The debugger's own channel. Main listens on it only in the debugger's `WebContents`. */
@@ -24,9 +24,6 @@ export type Request =
   /** Asks for the recording as the text of a trace file. */
   | { kind: 'save' };
 
-/** A window's permissions as JSON. `dispatch` is a function, so only its presence is recorded. */
-export type RecordedPermissions = Omit<Permissions, 'dispatch'> & { dispatch?: true };
-
 /** A process that has joined. */
 export interface Process {
   /** The name that recorded messages use. For main, that is always `ELECTRON_PROCESS_NAME`. */
@@ -36,7 +33,7 @@ export interface Process {
   hasStore: boolean;
   isUtility?: boolean;
   /** Set if the process is restricted. They come from main's router, never from the page. */
-  permissions?: RecordedPermissions;
+  permissions?: PermissionsAsData;
 }
 
 /**

@@ -11,11 +11,13 @@
 import { splitMessages } from '../link/frames.js';
 import { ELECTRON_PROCESS_NAME } from '../link/window-names.js';
 import { inMicrotask } from '../link/timers.js';
+import type { Sender } from '../link/protocol.js';
 import type { Link } from '../link/types.js';
+import { asData, type PermissionsAsData } from '../router/compare-permissions.js';
 import type { Member, Router, RouterEvent } from '../router/types.js';
 import { nextSerial } from '../values/next-serial.js';
 import { createSubscriptionPoller } from './subscription-poller.js';
-import type { Process, NoticeWithBody, RecordedPermissions } from './protocol.js';
+import type { Process, NoticeWithBody } from './protocol.js';
 import { createTrafficBuffer, type TrafficBuffer } from './traffic-buffer.js';
 import { writeTrace } from './trace-file.js';
 
@@ -115,9 +117,9 @@ export function createRecording(
     );
   }
 
-  function permissionsOf(id: number): RecordedPermissions {
-    const { dispatch, actions: _actions, ...data } = findRouter()!.permissionsOf(id);
-    return dispatch ? { ...data, dispatch: true } : data;
+  function permissionsOf(peer: Sender): PermissionsAsData | undefined {
+    const permissions = findRouter()!.permissionsOf(peer);
+    return permissions && asData(permissions);
   }
 
   const listProcesses = (): Process[] =>
@@ -126,7 +128,7 @@ export function createRecording(
       storeName: peer.name,
       hasStore: !!peer.store,
       isUtility: peer.isProcess,
-      permissions: peer.isRestricted && permissionsOf(peer.id),
+      permissions: permissionsOf(sender),
     }));
 
   function addConsumer(onAnswer?: (answer: NoticeWithBody) => void): () => void {

@@ -85,6 +85,8 @@ function arePermissions(value: unknown): boolean {
     read = {},
     dispatch = true,
     shared = {},
+    limits = {},
+    actions = [],
     actionTypes = [],
     calls = [],
     peers = [],
@@ -93,7 +95,8 @@ function arePermissions(value: unknown): boolean {
     isPlainObject(read) &&
     dispatch === true &&
     isPlainObject(shared) &&
-    [actionTypes, calls, peers, Object.values(shared)].every(
+    isPlainObject(limits) &&
+    [actions, actionTypes, calls, peers, Object.values(shared)].every(
       (list) => Array.isArray(list) && list.every((item) => typeof item === 'string'),
     )
   );
@@ -113,7 +116,12 @@ function isNotice(event: PlainObject): boolean {
       return hasValidCommonFields(event) && areStrings(from, to, topic, outcome);
     case 'error':
       return hasValidCommonFields(event) && !!error && areStrings(name);
-    case 'joined':
+    case 'joined': {
+      const { reauthorized = {} } = event;
+      const isValid =
+        isPlainObject(reauthorized) && Object.values(reauthorized).every(arePermissions);
+      return isValid && hasValidCommonFields(event) && areStrings(name);
+    }
     case 'left':
     case 'journal':
       return hasValidCommonFields(event) && areStrings(name);

@@ -5,6 +5,7 @@
 import { joinMessages, splitMessages, stubOf } from '../link/frames.js';
 import { MiB } from '../link/limits.js';
 import type { RouterEvent } from '../router/types.js';
+import { copyString } from '../values/copy-string.js';
 import { createBoundedQueue } from './bounded-queue.js';
 import { writeNotice, type RecordedEvent } from './protocol.js';
 
@@ -134,6 +135,3 @@ function countMessages(body: string): number {
   for (let at = -1; (at = body.indexOf('\t', at + 1)) >= 0;) count++;
   return count;
 }
-
-/** In V8, a slice of a string keeps the whole source string in memory. A copy does not. */
-const copyString = (slice: string): string => ` ${slice}`.slice(1);

@@ -12,6 +12,7 @@
  */
 import { CommError } from '../errors.js';
 import { linkOf } from '../link/connect.js';
+import type { WindowName } from '../link/declared-window-types.js';
 import { mainTransport } from '../link/transports/main-transport.js';
 import { serveReplicas } from '../replica/main/state-registry.js';
 import { openMainPort } from '../router/main-port.js';
@@ -38,6 +39,11 @@ export interface StartRouterOptions extends RouterOptions {
 
 /** The running router, as `startRouter` returns it. */
 export interface RouterHandle {
+  /**
+   * Asks `authorize` again about the window with this name, or about every window. When this returns,
+   * main enforces the new answers, whatever the pages do. No window needs to reload.
+   */
+  reauthorize(windowName?: WindowName): void;
   /** Stops routing. Every window is notified, and rejoins if a router is started again. */
   stop(): void;
 }
@@ -80,6 +86,7 @@ export function startRouter(options: StartRouterOptions = {}): RouterHandle {
   for (const { rejoin } of mainProcess.processes.values()) rejoin();
 
   return {
+    reauthorize: router.reauthorize,
     stop() {
       if (mainProcess.running !== running) return;
       mainProcess.running = undefined;

@@ -8,6 +8,7 @@ import { ELECTRON_PROCESS_NAME, NAME } from '../link/window-names.js';
 import { primaryPeer } from '../link/find-peers.js';
 import { encodeParams } from '../link/window-info.js';
 import type { WindowName } from '../link/declared-window-types.js';
+import { isPage } from '../router/types.js';
 import { ANYTHING, expect, expectOptions, type Expectation } from '../values/check-arguments.js';
 import {
   pageOf,
@@ -61,8 +62,7 @@ export function expectNotBound(name: string, requester: object): void {
 
 function contentsNamed(name: string): WebContents | undefined {
   const port = mainProcess.running?.router.find(name)?.port;
-  const isPage = port && !port.isMain && !port.isTester && !port.isProcess;
-  return isPage ? (port.place as WebContents) : ownerOf(name);
+  return port && isPage(port) ? (port.place as WebContents) : ownerOf(name);
 }
 
 /**
@@ -80,7 +80,7 @@ export function isInUse(name: string, requester: object): boolean {
 /**
  * Gives a window its name, from main. Each page that the `WebContents` loads gets the name, unless
  * the page asks for a different name. No other page can take the name until the `WebContents` is
- * destroyed.
+ * destroyed. If a page is loaded already, `authorize` is asked about it again.
  *
  * @throws CommError `NAME_TAKEN` if the name is main's or another window's.
  *

@@ -15,7 +15,7 @@ import { buildMap, emptyLike, lookUp, resolveKey } from '../values/maps.js';
 import { createBudget } from './step-budget.js';
 import type { StateFilter } from './filter-type.js';
 import type { AnyStateFilter } from './language.js';
-import { compileOperations } from './operations.js';
+import { compileOperations, rowsVisited } from './operations.js';
 import { parseFilter, type ParsedFilter } from './parse.js';
 
 /**
@@ -39,7 +39,11 @@ interface Node {
   cached?: { parts: unknown[]; value: unknown };
 }
 
-export function compileFilter({ rules, reducers }: ParsedFilter): View {
+/** @param countWork is told, at each run, how many rules, rows and selector steps the run may take. */
+export function compileFilter(
+  { rules, reducers }: ParsedFilter,
+  countWork?: (steps: number) => void,
+): View {
   const top: Node = { children: new Map() };
   const childOf = (node: Node, key: string): Node =>
     node.children.get(key) ?? node.children.set(key, { children: new Map() }).get(key)!;
@@ -59,11 +63,13 @@ export function compileFilter({ rules, reducers }: ParsedFilter): View {
     if (lastRoots?.every((root, at) => Object.is(root, roots[at]))) return view;
 
     // Run every rule before changing any node, because a rule throws if it exceeds the budget.
-    const countSteps = createBudget();
-    const results = compiled.map(({ source, run }) => {
+    const countSteps = createBudget(countWork);
+    const results = compiled.map((rule) => {
+      const { source, run } = rule;
       const valuesOnPath = [state];
       for (const key of source) valuesOnPath.push(lookUp(valuesOnPath.at(-1), key));
       const [parent, value] = valuesOnPath.slice(-2);
+      countWork?.(source.length + rowsVisited(rule, value));
       return { valuesOnPath, value: run(value, valuesOnPath[1], countSteps, parent) };
     });
 

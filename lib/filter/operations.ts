@@ -1,7 +1,8 @@
 /** Compiles a rule's operations into a chain of stages: slice, select keys, then filter rows. */
 import { changedEntries } from '../values/shallow-diff.js';
 import { ABSENT, isObject, kindOf } from '../values/container-kinds.js';
-import { FROM_ITEMS, isList, itemsOf } from '../values/lists.js';
+import { countKeys } from '../values/large-object-cache.js';
+import { FROM_ITEMS, isList, itemsOf, sizeOf } from '../values/lists.js';
 import {
   buildMap,
   editMap,
@@ -39,6 +40,15 @@ export function compileOperations({
       (last, next) => (last === ABSENT ? last : next(last, root, countSteps, parent)),
       value,
     );
+}
+
+/** At most how many rows the operations look at in this value, apart from selectors. */
+export function rowsVisited({ only, where, idsOf, fields }: Operations, value: unknown): number {
+  const looksAtEveryRow = where || fields || idsOf !== undefined;
+  if (isList(value)) return looksAtEveryRow || only ? sizeOf(value) : 0;
+  if (only) return only.length;
+  if (!looksAtEveryRow || !isMap(value)) return 0;
+  return kindOf(value) === 'object' ? countKeys(value) : ((value as { size?: number }).size ?? 0);
 }
 
 /** Keeps the ids whose rows pass `where`. The rows are in the map at `rowsKey`, beside the list. */

@@ -77,6 +77,10 @@ export const MATCH_VALUES: Expectation = [
   (values) => (Array.isArray(values) ? [...values].every(isLiteral) : isLiteral(values)),
 ];
 
+/** Whether a rule leaves its value out. */
+export const isSwitchedOff = (rule: unknown): boolean =>
+  rule === false || (isPlainObject(rule) && rule[SHAPE_FILTER_KEY] === false);
+
 const looksLikeSlice = (value: unknown): value is Slice =>
   Array.isArray(value) &&
   (value.length === 1 || value.length === 2) &&
@@ -229,8 +233,7 @@ export function parseFilter(filter: unknown): ParsedFilter {
   for (const [name, rule] of Object.entries(filter)) {
     const first = rules.length;
     parseRule(rule, [name]);
-    const isOff = rule === false || (isPlainObject(rule) && rule[SHAPE_FILTER_KEY] === false);
-    if (!isOff) reducers.push([name, rules[first]?.target[0] ?? name]);
+    if (!isSwitchedOff(rule)) reducers.push([name, rules[first]?.target[0] ?? name]);
   }
   const overlap = findOverlap(rules);
   if (overlap) {

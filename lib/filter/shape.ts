@@ -70,12 +70,6 @@ export function shapeOf({ rules, reducers }: ParsedFilter): Fields {
   return root;
 }
 
-/** The slices that `filter` asks for, and that the filter `read` leaves out altogether. */
-export function unreadableSlices(filter: unknown, read: unknown): string[] {
-  const readable = shapeOf(parseFilter(read));
-  return [...shapeOf(parseFilter(filter)).keys()].filter((name) => !readable.has(name));
-}
-
 /** The shape of a view that has been through two filters. */
 export function intersectShapes<A extends Shape>(a: A, b: A): A {
   if (a === 'whole' || b === 'rows') return b;

@@ -13,9 +13,10 @@ const MAX_STEPS = 5_000_000;
  * multiplies: each key that a nested selector yields is looked up in every value reached so far.
  * All other work of a filter is bounded by the size of the state.
  */
-export function createBudget(): CountSteps {
+export function createBudget(onSteps?: (steps: number) => void): CountSteps {
   let stepsLeft = MAX_STEPS;
   return (steps) => {
+    onSteps?.(steps);
     stepsLeft -= steps;
     if (stepsLeft >= 0) return;
     const message = `the filter's selectors take more than ${MAX_STEPS} steps; narrow them`;

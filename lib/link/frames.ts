@@ -7,6 +7,7 @@
  * The router can therefore split a frame without parsing any body.
  */
 import type { CommErrorPayload } from '../errors.js';
+import type { PlainObject } from '../values/container-kinds.js';
 import { MiB } from './limits.js';
 import type { FromRouter, ToRouter } from './protocol.js';
 
@@ -83,15 +84,17 @@ export function splitMessages(body: string): string[] {
   return body.slice(1, -1).split(',\t');
 }
 
-/**
- * Matches the string and integer fields at the start of a message, such as `kind`, `type` or `id`.
- */
-const LEADING_FIELDS = /^\{(?:"\w+":(?:"[^"\\]*"|\d+),)*/;
+/** Matches the primitive fields at the start of a message, such as `kind`, `type` or `id`. */
+const LEADING_FIELDS =
+  /^\{(?:"\w+":(?:"(?:[ !#-[\]-\uffff]|\\["\\/bfnrt]|\\u[\da-f]{4})*"|0|-?[1-9]\d*|true)(?:,|(?=\})))*/;
 
 /**
  * The JSON text of only a message's leading fields. It identifies a message without parsing it all.
  */
 export function stubOf(message: string): string {
-  const [start = '{'] = LEADING_FIELDS.exec(message.slice(0, 1000)) ?? [];
+  const [start = '{'] = LEADING_FIELDS.exec(message.slice(0, 2000)) ?? [];
   return `${start.replace(/,$/, '')}}`;
 }
+
+/** A message's leading fields. They have not been validated. */
+export const headOf = (message: string): PlainObject => JSON.parse(stubOf(message)) as PlainObject;

@@ -2,10 +2,11 @@
  * Decodes each body that arrives, and passes its messages to the handlers of its topic. Also
  * handles this process's own messages when they come back undelivered.
  */
-import { toPayload, type CommErrorPayload } from '../errors.js';
+import { CommError, toPayload, type CommErrorPayload } from '../errors.js';
 import { isPlainObject } from '../values/container-kinds.js';
-import { readBody, UndecodableMessage } from './message-encoding.js';
-import { splitMessages, stubOf } from './frames.js';
+import { groupBy } from '../values/group-by.js';
+import { readBody, UndecodableMessage, type Screen } from './message-encoding.js';
+import { headOf, splitMessages } from './frames.js';
 import { RECEIPT, type Sender, type Topic, type WireAction } from './protocol.js';
 import type { Arrival, Link, LinkHandlers, TopicHandler } from './types.js';
 import { ignoreUnknownKind } from './unknown-kind.js';
@@ -28,14 +29,22 @@ export function createInbox(link: Link, pluggedHandlers: ReadonlySet<LinkHandler
   const handlersOf = (topic: Topic): Handler[] =>
     [...pluggedHandlers].flatMap((handlers) => (handlers[topic] as Handler | undefined) ?? []);
 
+  /** In main, the topic's handlers say what a restricted sender's message may hold. */
+  function screenFor(handlers: Handler[], topic: Topic, from: Sender): Screen | undefined {
+    if (topic === 'inspect' || !link.isRestricted(from)) return undefined;
+    return (json) => !link.isMain || handlers.some((handler) => handler.screen?.(json, from));
+  }
+
   function deliver(topic: Topic, body: string, from: Arrival, refusal?: CommErrorPayload): void {
     const topicHandlers = handlersOf(topic);
     if (topicHandlers.length === 0) return returnUnhandled(topic, body, from);
 
     let failure: CommErrorPayload | undefined;
     let refused: string[] | undefined;
+    const denied: [error: CommErrorPayload, text: string][] = [];
     try {
-      const messages = refusal ? asUndecodable(body) : readBody(topic, body, link.limits);
+      const screen = screenFor(topicHandlers, topic, from);
+      const messages = refusal ? asUndecodable(body) : readBody(topic, body, link.limits, screen);
       if (from.serial !== undefined) link.trace.recordArrival(messages, from.serial);
       refused = [];
       let start = 0;
@@ -50,10 +59,12 @@ export function createInbox(link: Link, pluggedHandlers: ReadonlySet<LinkHandler
       messages.forEach((message, index) => {
         if (!(message instanceof UndecodableMessage)) return;
         deliverUpTo(index);
-        const error = refusal ?? unreadableError(message.cause, from);
+        const denial = screen && asDenial(message.cause);
+        const error = refusal ?? denial ?? unreadableError(message.cause, from);
         const json = isPlainObject(message.json) ? message.json : {};
         if (topicHandlers.filter((handler) => handler.unreadable?.(json, from, error)).length)
           return;
+        if (denial) return void denied.push([denial, message.text]);
         failure ??= error;
         refused!.push(message.text);
       });
@@ -61,8 +72,9 @@ export function createInbox(link: Link, pluggedHandlers: ReadonlySet<LinkHandler
     } catch (thrown) {
       failure ??= unreadableError(thrown, from);
     }
+    if (topic === 'action') returnActions(link, from, denied);
     if (!failure) return;
-    link.report(failure);
+    link.reportMalformed(from, failure);
     if (topic === 'action') link.sendBack(from, topic, refused ?? splitMessages(body), failure);
   }
 
@@ -97,8 +109,13 @@ export function createInbox(link: Link, pluggedHandlers: ReadonlySet<LinkHandler
 
   function handleReturned(topic: Topic, body: string, error: CommErrorPayload, by?: number): void {
     let messages: unknown[] = [];
+    const isFromRestricted = link.peers.some(({ id, isRestricted }) => id === by && isRestricted);
+    const screen = isFromRestricted ? () => true : undefined;
     try {
-      messages = readBody(topic, body, { ...link.limits, depth: Math.max(link.limits.depth, 256) });
+      const limits = { ...link.limits, depth: Math.max(link.limits.depth, 256) };
+      // Only the leading fields of a call are needed.
+      messages =
+        topic === 'call' ? splitMessages(body).map(headOf) : readBody(topic, body, limits, screen);
     } catch {
       // The error is still reported, without the messages.
     }
@@ -147,13 +164,35 @@ export function extractReceiptId(action: WireAction | null): number | undefined 
   const id = action?.[RECEIPT];
   if (id === undefined) return undefined;
   delete action![RECEIPT];
-  return Number(id);
+  return typeof id === 'number' ? id : undefined;
 }
 
 const asUndecodable = (body: string): UndecodableMessage[] =>
-  splitMessages(body).map(
-    (text) => new UndecodableMessage(text, JSON.parse(stubOf(text)), undefined),
-  );
+  splitMessages(body).map((text) => new UndecodableMessage(text, headOf(text), undefined));
+
+const asDenial = (cause: unknown): CommErrorPayload | undefined =>
+  cause instanceof CommError && cause.code === 'NOT_ALLOWED'
+    ? toPayload(cause, 'NOT_ALLOWED')
+    : undefined;
+
+/** Returns Global Actions to their sender. Those with one code share an error, unless a schema gave a reason. */
+export function returnActions(
+  link: Link,
+  to: Sender,
+  refusals: readonly [error: CommErrorPayload, text: string][],
+): void {
+  if (refusals.length === 0) return;
+  const reasonOf = ({ code, message, path }: CommErrorPayload): string =>
+    path?.startsWith('payload') ? message : code;
+  for (const group of groupBy(refusals, ([error]) => reasonOf(error)).values()) {
+    link.sendBack(
+      to,
+      'action',
+      group.map(([, text]) => text),
+      group[0]![0],
+    );
+  }
+}
 
 function unreadableError(cause: unknown, from: Sender): CommErrorPayload {
   const context = `a message from "${from.name}" cannot be read: `;
@@ -182,5 +221,5 @@ export function handleEach<Message>(
     }
   }
   trace.cause = cause;
-  if (failure) link.report(failure);
+  if (failure) link.reportMalformed(from, failure);
 }

@@ -1,6 +1,7 @@
 /** Joins and leaves the router, and keeps the link's connection status and list of peers. */
 import type { CommErrorPayload } from '../errors.js';
 import { flush, isNameAccepted, scheduleFlush } from './flushing.js';
+import { limitsFor } from './limits.js';
 import type { Hello, LinkState, LinkStatus } from './link-state.js';
 import { notifyHandlers } from './notify-handlers.js';
 import type { Peer } from './protocol.js';
@@ -49,11 +50,18 @@ export function setStatus(state: LinkState, next: LinkStatus, refusal?: CommErro
 
 export function setPeers(state: LinkState, peers: Peer[]): void {
   const { link, status } = state;
+  const known = link.self?.changes?.count ?? 0;
   link.peers = peers;
   link.self = peers.find(({ id }) => status.is === 'joined' && id === status.id);
   link.windowName = link.self?.name;
+  if (link.self) link.limits = limitsFor(link.limits, link.self);
   state.provisionalActions = state.provisionalActions.filter(
     ({ name }) => !isNameAccepted(state, name),
   );
   notifyHandlers(state, (handlers) => handlers.peersChanged?.());
+
+  const { count = 0, views = {} } = link.self?.changes ?? {};
+  if (count <= known) return;
+  const changed = Object.keys(views).filter((name) => views[name]! > known);
+  notifyHandlers(state, (handlers) => handlers.reauthorized?.(changed));
 }

@@ -22,6 +22,27 @@ export interface Limits {
   backlogBytes: number;
 }
 
+/** The limits as one link knows them. A restricted window has more, for what it sends. */
+export interface LinkLimits extends Limits {
+  /** The window's own `messageBytes`. */
+  sentBytes?: number;
+  /** If set, the references in what the window sends must keep to `RESTRICTED_RATIO`. */
+  isRestricted?: true;
+}
+
+/** How much a message from a restricted window may grow when its references are expanded. */
+export const RESTRICTED_RATIO = 8;
+
+/** The limits of a link, given what the router has said about its own peer. */
+export const limitsFor = (
+  limits: Limits,
+  self: { isRestricted?: true; messageBytes?: number } | undefined,
+): LinkLimits => ({
+  ...limits,
+  sentBytes: self?.messageBytes,
+  isRestricted: self?.isRestricted,
+});
+
 export const MiB = 2 ** 20;
 
 /** How many state subscriptions one window may have to another. */

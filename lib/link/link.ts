@@ -30,7 +30,6 @@ import { receiveEnvelope } from './receive-envelope.js';
 import { inMicrotask } from './timers.js';
 import type { Transport } from './transports/transport.js';
 import type { Link, LinkHandlers } from './types.js';
-import { NO_PERMISSIONS } from './permissions.js';
 
 /** Creates a link. It joins the router when it is first used. */
 export function createLink(transport: Transport): Link {
@@ -51,10 +50,9 @@ export function createLink(transport: Transport): Link {
     evictStore: undefined,
 
     findPeer: (name) => primaryPeer(peersNamed(link.peers, name)),
-    permissionsOf: ({ id, isRestricted }) =>
-      isRestricted && link.isMain ? (transport.permissionsOf?.(id) ?? NO_PERMISSIONS) : undefined,
-    isRestricted: (from) => !!from.isRestricted,
-    paramsOf: ({ id }) => transport.paramsOf?.(id),
+    permissionsOf: (from) => transport.router?.permissionsOf(from),
+    isRestricted: (from) => !!(link.isMain ? link.permissionsOf(from) : from.isRestricted),
+    paramsOf: ({ id }) => transport.router?.paramsOf(id),
     requestStartUp(request) {
       if (link.isMain) return undefined;
       // Flush first, so that the state in main's reply includes this page's own writes.
@@ -123,6 +121,10 @@ export function createLink(transport: Transport): Link {
       link.showInDebugger(error);
       reportErrorToApp(state, error);
     },
+    reportMalformed(from, error) {
+      if (!link.permissionsOf(from)) return link.report(error);
+      sendToRouter(state, { kind: 'malformed', peer: from.id, error: truncateError(error) });
+    },
     reportLost: (error) => sendToRouter(state, { kind: 'lost', error: truncateError(error) }),
   };
 
@@ -151,6 +153,11 @@ export function createLink(transport: Transport): Link {
 function listen(state: LinkState): void {
   const { transport } = state;
   transport.onExit?.(() => flush(state));
+  transport.router?.setMainLink({
+    flush: () => flush(state),
+    peerReauthorized: (peer, changed) =>
+      notifyHandlers(state, (handlers) => handlers.peerReauthorized?.(peer, changed)),
+  });
   transport.untilLoaded?.(() => {
     delete state.hello.identity.isEarly;
     scheduleHello(state);

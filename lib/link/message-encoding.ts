@@ -1,12 +1,18 @@
 /** Encodes messages as text and decodes them, enforcing the size and depth limits. */
-import { revive } from '../codec/decode.js';
+import { revive, type DecodeContext } from '../codec/decode.js';
 import { encode, encodeFields } from '../codec/encode.js';
 import { parse } from '../codec/json-with-binary.js';
 import type { Expansion } from '../codec/shared-references.js';
 import { CommError } from '../errors.js';
+import { apply } from '../patch/apply.js';
+import { compactForSending, minEncodedLength } from '../patch/compact-for-sending.js';
+import type { Patch } from '../patch/format.js';
+import type { Difference } from '../patch/walk.js';
+import { isPlainObject, type PlainObject } from '../values/container-kinds.js';
 import { splitMessages } from './frames.js';
-import { MiB, type Limits } from './limits.js';
+import { MiB, RESTRICTED_RATIO, type Limits, type LinkLimits } from './limits.js';
 import type { Topic } from './protocol.js';
+import { isNestedDeeper, scanMessages } from './scan-json.js';
 
 /** A message that this process cannot decode. Its plain fields can still be read from `json`. */
 export class UndecodableMessage {
@@ -28,21 +34,32 @@ function depthFor(topic: Topic, limits: Limits): number {
 }
 
 /** @throws CommError if the message is not serializable, or is over a limit. */
-export function writeMessage(topic: Topic, message: unknown, limits: Limits): string {
-  return withinLimit(encode(message, depthFor(topic, limits)), limits);
+export function writeMessage(topic: Topic, message: unknown, limits: LinkLimits): string {
+  return withinLimit(topic, encode(message, depthFor(topic, limits)), limits);
 }
 
 /**
  * An encoded state can refer to a repeated value many times, so a short text can expand hugely.
- * These limits allow as many values as a message without references could hold.
+ * These limits allow as many values as a message without references could hold. A restricted
+ * sender's message must also stay in proportion to its own length.
  */
-export const expansionLimits = ({ depth, messageBytes }: Limits): Expansion => ({
+export const expansionLimits = (
+  { depth, messageBytes }: Limits,
+  isRestricted = false,
+): Expansion => ({
   depth: depth + WRAPPER_DEPTH,
   values: messageBytes,
+  ratio: isRestricted ? RESTRICTED_RATIO : undefined,
 });
 
-function withinLimit(text: string, limits: Limits): string {
-  if (text.length > limits.messageBytes) throw tooLarge(text.length, limits);
+/** The size of the largest message that this process may send. */
+export const maxSentBytes = ({ messageBytes, sentBytes = Infinity }: LinkLimits): number =>
+  Math.min(messageBytes, sentBytes);
+
+/** A window's own limits do not apply to what the debugger or a tester asks of it. */
+function withinLimit(topic: Topic, text: string, limits: LinkLimits): string {
+  const max = topic === 'inspect' ? limits.messageBytes : maxSentBytes(limits);
+  if (text.length > max) throw tooLarge(text.length, max);
   return text;
 }
 
@@ -54,17 +71,41 @@ export function writeStateMessage(
   topic: Topic,
   message: object,
   state: unknown,
-  limits: Limits,
+  limits: LinkLimits,
 ): string {
   try {
-    return withinLimit(
-      encodeFields(message, { ...expansionLimits(limits), depth: depthFor(topic, limits) }),
-      limits,
-    );
+    return withinLimit(topic, encodeState(topic, message, limits), limits);
   } catch (thrown) {
     // If the state itself is the problem, this throws the error with the better path.
     encodeFields({ state }, { depth: limits.depth + 1, values: limits.messageBytes });
     throw thrown;
+  }
+}
+
+/** A restricted window writes its values in full if its receiver would refuse the references. */
+function encodeState(topic: Topic, message: object, limits: LinkLimits): string {
+  const isRestricted = !!limits.isRestricted && topic !== 'inspect';
+  const depth = depthFor(topic, limits);
+  try {
+    return encodeFields(message, { ...expansionLimits(limits, isRestricted), depth });
+  } catch (thrown) {
+    if (!isRestricted) throw thrown;
+    const max = maxSentBytes(limits);
+    const length = minEncodedLength(message, max + 1);
+    if (length > max) throw tooLarge(length, max);
+    return encode(message, depth);
+  }
+}
+
+/** Compacts a patch for sending. The same applies to its references as in `encodeState`. */
+export function compactPatch(difference: Difference, limits: LinkLimits): Patch {
+  const patch = compactForSending(difference);
+  if (!limits.isRestricted || patch === difference.patch) return patch;
+  try {
+    apply(difference.before, patch, expansionLimits(limits, true));
+    return patch;
+  } catch {
+    return compactForSending(difference, false);
   }
 }
 
@@ -73,61 +114,61 @@ export function embed(message: object, field: string, encoded: string): string {
   return `${JSON.stringify(message).slice(0, -1)},"${field}":${encoded}}`;
 }
 
-export function tooLarge(size: number, { messageBytes }: Limits): CommError {
-  const message = `a message of ${size} bytes is over the limit of ${messageBytes} (messageBytes)`;
+export function tooLarge(size: number, limit: number): CommError {
+  const message = `a message of ${size} bytes is over the limit of ${limit} (messageBytes)`;
   return new CommError('LIMIT_EXCEEDED', message);
 }
 
-/** Decodes a body. Each message that cannot be decoded is replaced by an `UndecodableMessage`. */
-export function readBody(topic: Topic, body: string, limits: Limits): unknown[] {
+/**
+ * Decides how much of a restricted sender's message is decoded, from the message's JSON. Returns
+ * true if the message may hold the app's values, and false if it may hold only plain data. It may
+ * also delete the fields that will not be used.
+ *
+ * @throws CommError to deny the message without decoding it.
+ */
+export type Screen = (json: PlainObject) => boolean;
+
+/**
+ * Decodes a body. Each message that cannot be decoded is replaced by an `UndecodableMessage`.
+ *
+ * @param screen is given if the sender is restricted.
+ */
+export function readBody(topic: Topic, body: string, limits: Limits, screen?: Screen): unknown[] {
   const depth = depthFor(topic, limits);
   // Parsing megabytes of brackets takes gigabytes of memory, so check the depth before parsing. The
   // limit is doubled because a tagged value, such as a Map, takes two levels of JSON.
   if (body.length > MiB && isNestedDeeper(body, 2 * depth + 4)) {
     throw new CommError('LIMIT_EXCEEDED', 'a message is nested deeper than the limit');
   }
-  const maxValues = topic === 'action' ? 0 : limits.messageBytes;
-  return parse(body, (messages) => reviveEach(messages, body, depth, { maxValues }));
+  const hasReferences = topic !== 'action' && !(screen && topic === 'call');
+  const context = {
+    maxValues: hasReferences ? limits.messageBytes : 0,
+    ratio: screen && RESTRICTED_RATIO,
+  };
+  return parse(body, (messages) => reviveEach(messages, body, depth, context, screen));
 }
+
+const PLAIN_ONLY: DecodeContext = { isPlainOnly: true };
 
 function reviveEach(
   messages: unknown,
   body: string,
   depth: number,
-  context: { maxValues: number },
+  context: DecodeContext,
+  screen: Screen | undefined,
 ): unknown[] {
-  if (!Array.isArray(messages)) throw new Error('a body is not a list of messages');
+  if (!Array.isArray(messages) || (screen && !messages.every(isPlainObject))) {
+    throw new Error('a body is not a list of messages');
+  }
   let texts: string[] | undefined;
   for (let index = 0; index < messages.length; index++) {
     try {
-      messages[index] = revive(messages[index], depth, context);
+      const mayHoldValues = !screen || screen(messages[index]);
+      messages[index] = revive(messages[index], depth, mayHoldValues ? context : PLAIN_ONLY);
     } catch (cause) {
-      texts ??= splitMessages(body);
+      texts ??= screen ? scanMessages(body) : splitMessages(body);
       messages[index] = new UndecodableMessage(texts[index] ?? 'null', messages[index], cause);
     }
   }
   return messages;
-}
-
-function isNestedDeeper(json: string, limit: number): boolean {
-  for (let at = 0, depth = 0; at < json.length; at++) {
-    const code = json.charCodeAt(at);
-    if (code === 34 /* " */) {
-      at = endOfString(json, at);
-    } else if ((code | 32) === 123 /* [ or { */) {
-      if (++depth > limit) return true;
-    } else if ((code | 32) === 125 /* ] or } */) {
-      depth--;
-    }
-  }
-  return false;
-}
-
-function endOfString(json: string, start: number): number {
-  for (let end = start; (end = json.indexOf('"', end + 1)) >= 0;) {
-    let backslashes = 0;
-    while (json.charCodeAt(end - 1 - backslashes) === 92) backslashes++;
-    if (backslashes % 2 === 0) return end;
-  }
-  return json.length;
 }

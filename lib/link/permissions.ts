@@ -42,12 +42,37 @@ export interface Permissions {
    * Default: none.
    */
   peers?: readonly string[];
+  /** Lower limits for this window. What exceeds them is refused with `LIMIT_EXCEEDED`. */
+  limits?: {
+    /** The maximum size of one message that the window sends. Default: the router's limit. */
+    messageBytes?: number;
+    /**
+     * How many actions, calls, writes and requests for state the window may send in a second.
+     * Default: no limit.
+     */
+    messagesPerSecond?: number;
+  };
 }
+
+/**
+ * The replicated states of which a window now has another view, or has gained or lost access. A
+ * change of `read` is listed as `SYNC`, and applies to subscriptions too.
+ */
+export type ChangedViews = readonly string[];
+
+/** In `ChangedViews`: every state. The window has become restricted, or unrestricted. */
+export const ALL_VIEWS = '*';
+
+export const isViewChanged = (changed: ChangedViews, stateName: string): boolean =>
+  changed.includes(ALL_VIEWS) || changed.includes(stateName);
 
 export const NO_PERMISSIONS: Permissions = {};
 
 /** What a restricted window sees as the name of a window that is not among its `peers`. */
 export const HIDDEN_NAME = '(hidden)';
+
+/** The name of the synced slices as a replicated state. */
+export const SYNC = 'sync';
 
 /** The start of a shared store's name as a replicated state. */
 export const SHARED_PREFIX = 'shared:';
@@ -61,6 +86,9 @@ export function denial(permission: keyof Permissions, what: string): CommError {
 export const readDenial = (slices: string[]): CommError =>
   denial('read', `read "${slices.join('", "')}"`);
 
+export const actionTypesDenial = (types: string[]): CommError =>
+  denial('actionTypes', `subscribe to ${types.join(', ')}`);
+
 /** In a restricted window: the error for a name that it may not reach, once it has joined. */
 export function checkPeerName(self: Peer | undefined, name: string): CommError | undefined {
   return self?.reachableNames?.includes(name) === false
@@ -68,14 +96,35 @@ export function checkPeerName(self: Peer | undefined, name: string): CommError |
     : undefined;
 }
 
-/** In any window: the error for a request from a restricted window that may only answer it. */
-export const checkRequester = (from: Sender): CommError | undefined =>
-  from.isAnswerOnly ? denial('peers', 'reach that window') : undefined;
+export const peerDenial = (): CommError => denial('peers', 'reach that window');
+
+/**
+ * In any process: whether a peer may call this process or subscribe to it. A peer can lose that
+ * permission after the router has stamped its request, so the list of peers is checked too.
+ */
+export function mayRequest(link: Link, { id, isAnswerOnly }: Omit<Sender, 'name'>): boolean {
+  if (isAnswerOnly) return false;
+  if (link.isMain || link.self?.isTester || id === link.self?.id) return true;
+  const peer = link.peers.find((each) => each.id === id);
+  return !peer?.isRestricted || !!peer.mayReach?.includes(link.windowName!);
+}
+
+export const maySendActions = ({ actions = {}, dispatch }: Permissions): boolean =>
+  !!dispatch || Object.keys(actions).length > 0;
+
+export const actionDenial = ({ actions, dispatch }: Permissions, type: string): CommError =>
+  denial(actions && !dispatch ? 'actions' : 'dispatch', `send ${type}`);
+
+/** The `path` of the error for a message over the rate limit. A later try may succeed. */
+export const RATE_LIMIT = 'messagesPerSecond';
+
+/** How long a window waits before it asks again for state that the rate limit has refused. */
+export const RATE_RETRY_MS = 1000;
 
 /** The error for a call that its sender may not make to this process. */
 export function checkCall(link: Link, from: Sender, method: unknown): CommError | undefined {
   const permissions = link.permissionsOf(from);
-  if (!permissions) return checkRequester(from);
+  if (!permissions) return mayRequest(link, from) ? undefined : peerDenial();
   return mayCall(permissions, method) ? undefined : callDenial();
 }
 
@@ -90,18 +139,25 @@ export function sharedAccess(
   stateName: string,
 ): 'read' | 'write' | undefined {
   const name = stateName.slice(SHARED_PREFIX.length);
-  return Object.hasOwn(shared, name) ? shared[name] : undefined;
+  return stateName.startsWith(SHARED_PREFIX) && Object.hasOwn(shared, name)
+    ? shared[name]
+    : undefined;
 }
 
-/** The error for a shared store that a window may not open, whether or not main has that store. */
+/** The error for a state that a window may not open, whether or not main has that state. */
 export function checkSharedAccess(
   permissions: Permissions | undefined,
   stateName: string,
 ): CommError | undefined {
-  const isDenied =
-    permissions && stateName.startsWith(SHARED_PREFIX) && !sharedAccess(permissions, stateName);
+  const isDenied = permissions && stateName !== SYNC && !sharedAccess(permissions, stateName);
   return isDenied ? denial('shared', `open "${stateName}"`) : undefined;
 }
+
+/** Whether any write by the window can change this replicated state. */
+export const mayWrite = (permissions: Permissions, stateName: string): boolean =>
+  stateName === SYNC
+    ? maySendActions(permissions)
+    : sharedAccess(permissions, stateName) === 'write';
 
 /** A reducer's error message may quote any part of the state, so a restricted window gets this. */
 export const HIDDEN_FAILURE =

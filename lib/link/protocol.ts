@@ -33,6 +33,16 @@ export interface Peer {
   isHidden?: true;
   /** In a restricted peer's list, on that peer itself: the names that it may address. */
   reachableNames?: string[];
+  /** In a restricted peer's list, on that peer itself: its own limit, if it has a lower one. */
+  messageBytes?: number;
+  /** On a restricted peer: its `peers`. Another restricted peer finds only its own name here. */
+  mayReach?: readonly string[];
+  /**
+   * Set once the peer's permissions have changed. `count` numbers the changes, and `views` has the
+   * last change that listed each of the `ChangedViews`. A list of peers can be dropped, so a peer
+   * learns what has changed by comparing this with the last list that it got.
+   */
+  changes?: { count: number; views: Record<string, number> };
 }
 
 /** Who sent something, as stamped by the router. Main's name here is `ELECTRON_PROCESS_NAME`. */
@@ -49,7 +59,8 @@ export type WriteDependency = readonly [stateName: string, writer: number, seq: 
 
 /**
  * Global Actions are addressed to window names (or to `ALL_WINDOWS`), and are held for a window that
- * is absent. Everything else is addressed to peer ids, and so ends with that page load.
+ * is absent. `ALL_WINDOWS` followed by names is a broadcast whose sender has listed the targets.
+ * Everything else is addressed to peer ids, and so ends with that page load.
  */
 export type Address = readonly string[] | readonly number[];
 
@@ -71,7 +82,9 @@ export type ToRouter =
   /** A copy of an error that was reported to the app. Sent only while the debugger is open. */
   | { kind: 'reported'; error: CommErrorPayload }
   /** From main only: data of a peer that has left was lost. It goes to the router's `onError`. */
-  | { kind: 'lost'; error: CommErrorPayload };
+  | { kind: 'lost'; error: CommErrorPayload }
+  /** From main only: a restricted peer has sent a message that main cannot read. */
+  | { kind: 'malformed'; peer: number; error: CommErrorPayload };
 
 /** The envelopes that the router sends to a link. With `isBodyNext`, the body is the next frame. */
 export type FromRouter = { isBodyNext?: true } & (
@@ -155,8 +168,8 @@ export type SubscriptionMessage =
   | { kind: 'snapshot'; serial: number; version: number; view?: unknown; patch?: Patch }
   /** For every mirror that is at version `base`. `trail` is set if a merge caused the change. */
   | { kind: 'patch'; base: number; version: number; patch: Patch; trail?: Provenance }
-  /** From main: a restricted subscriber has asked for something that it may not have. */
-  | { kind: 'denied'; error: CommErrorPayload }
+  /** From main: a restricted subscriber may not have these `types`, or all of the view `serial`. */
+  | { kind: 'denied'; serial?: number; types?: string[]; error: CommErrorPayload }
   /** Answers a request whose `have` is already the latest version. */
   | { kind: 'current'; serial: number }
   /** The view cannot be sent until a later snapshot. `error` is set if the filter is the cause. */

@@ -1,10 +1,11 @@
 /** The interface of a link, and of the handlers that stores and other features plug into it. */
 import type { CommErrorPayload, ErrorHandler } from '../errors.js';
 import type { TraceBuffer } from './tracing/trace-buffer.js';
-import type { Limits } from './limits.js';
+import type { PlainObject } from '../values/container-kinds.js';
+import type { LinkLimits } from './limits.js';
 import type { StartUpReply, StartUpRequest } from './synchronous-start-up.js';
 import type { Address, WriteDependency, Messages, Peer, Sender, Topic } from './protocol.js';
-import type { Permissions } from './permissions.js';
+import type { ChangedViews, Permissions } from './permissions.js';
 
 declare const CONNECTION: unique symbol;
 
@@ -49,6 +50,11 @@ export interface OrderedState {
  */
 export interface TopicHandler<T extends Topic> {
   /**
+   * In main: checks a restricted sender's message before it is decoded. See `Screen`. Unless one
+   * handler returns true, the message may hold only plain data. A denied message goes to `unreadable`.
+   */
+  screen?(json: PlainObject, from: Sender): boolean;
+  /**
    * Gets a batch of messages from one sender. They are decoded, but their shape is not validated.
    */
   receive(messages: Messages[T][], from: Arrival): void;
@@ -77,6 +83,10 @@ export type LinkHandlers = { [T in Topic]?: TopicHandler<T> } & {
    * Called after backpressure made the router drop messages for `peer`, which may be this process.
    */
   messagesDropped?(peer: number): void;
+  /** In main: called as soon as a peer's permissions have changed, before `peersChanged`. */
+  peerReauthorized?(peer: Sender, changed: ChangedViews): void;
+  /** In a window: called when its own permissions have changed, after `peersChanged`. */
+  reauthorized?(changed: ChangedViews): void;
   /** Called when main starts or stops recording a trace, or needs a new snapshot of every state. */
   epochChanged?(): void;
   /** Called before each flush. Messages posted here are sent before those already queued. */
@@ -93,7 +103,7 @@ export type LinkHandlers = { [T in Topic]?: TopicHandler<T> } & {
 /** The internal interface of a `Connection`. */
 export interface Link extends Connection {
   readonly isMain: boolean;
-  readonly limits: Limits;
+  readonly limits: LinkLimits;
   readonly trace: TraceBuffer;
   /** This process, while it is joined. */
   readonly self: Peer | undefined;
@@ -161,6 +171,11 @@ export interface Link extends Connection {
 
   /** Reports an error to the app at the end of this tick. Safe to call from inside a reducer. */
   report(error: CommErrorPayload): void;
+  /**
+   * Reports a message that could not be read. In main, a restricted sender is told instead of the
+   * app's store.
+   */
+  reportMalformed(from: Sender, error: CommErrorPayload): void;
   /** Shows an error in the debugger, if that is open. `report` does this too. */
   showInDebugger(error: CommErrorPayload): void;
   /**

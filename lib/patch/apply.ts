@@ -1,11 +1,17 @@
 /** Applies a patch without mutating the old value. format.ts describes the nodes of a patch. */
 import { isImmutable, Set as ImmutableSet, type List } from 'immutable';
-import { expansionLimitError, type Expansion } from '../codec/shared-references.js';
+import { checkCollisions } from '../codec/costly-values.js';
+import {
+  expansionLimitError,
+  expansionRatioError,
+  type Expansion,
+} from '../codec/shared-references.js';
 import { CommError } from '../errors.js';
 import { childAt, expandedSizeOf } from '../values/children.js';
 import { ABSENT, kindOf } from '../values/container-kinds.js';
 import { FROM_ITEMS, itemAt, itemsOf, sizeOf, type AnyList } from '../values/lists.js';
 import { buildMap, editMap, isMapKind, keysOf, read, type AnyMap } from '../values/maps.js';
+import { minEncodedLength } from './compact-for-sending.js';
 import { diff } from './diff.js';
 import {
   ENTRIES,
@@ -37,6 +43,14 @@ export function apply(root: unknown, patch: unknown, limits?: Expansion): unknow
   let resolved: Map<Patch, unknown> | undefined;
   let referencedValues = 0;
   let depth = 0;
+  /** With a `ratio`: how many more characters the references may stand for. */
+  let lengthLeft: number | undefined;
+
+  function checkRatio(value: unknown, ratio: number): void {
+    lengthLeft ??= ratio * minEncodedLength(patch, Infinity, new Set());
+    lengthLeft -= minEncodedLength(value, lengthLeft + 1);
+    if (lengthLeft < 0) throw expansionRatioError(ratio);
+  }
 
   function applyReference(node: Patch): unknown {
     const [op, head, , edit] = node;
@@ -50,6 +64,7 @@ export function apply(root: unknown, patch: unknown, limits?: Expansion): unknow
     const node = given as Patch;
     const isReference = Array.isArray(given) && (node[0] === FROM || node[0] === FILL);
     if (!isReference) {
+      if (limits?.ratio && isImmutable(base) && Array.isArray(given)) checkCollisions(keysIn(node));
       depth++;
       const edited = applyNode(base, node, applyAny);
       depth--;
@@ -57,6 +72,7 @@ export function apply(root: unknown, patch: unknown, limits?: Expansion): unknow
     }
     if (!(resolved ??= new Map()).has(node)) resolved.set(node, applyReference(node));
     const value: unknown = resolved.get(node);
+    if (limits?.ratio) checkRatio(value, limits.ratio);
     if (limits && node[0] === FROM) {
       const size = expandedSizeOf(value);
       if ((referencedValues += size.values) > limits.values) throw expansionLimitError();
@@ -66,6 +82,9 @@ export function apply(root: unknown, patch: unknown, limits?: Expansion): unknow
   };
   return applyAny(root, patch);
 }
+
+const keysIn = (node: Patch): unknown[] =>
+  node[0] === ENTRIES || node[0] === MEMBERS ? node.filter((_, at) => at > 0 && at % 2 === 0) : [];
 
 /** Applies one node other than `FROM` and `FILL`. Calls `apply` for the node's child patches. */
 export function applyNode(base: unknown, patch: unknown, apply: Apply): unknown {

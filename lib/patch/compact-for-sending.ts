@@ -32,8 +32,9 @@ export function diffForSending(before: unknown, after: unknown): Patch | undefin
  *
  * Returns the same patch if none of these applies.
  */
-export function compactForSending(difference: Difference): Patch {
-  const { patch, overhead } = shorten({ ...difference, patch: withReferences(difference) });
+export function compactForSending(difference: Difference, mayRefer = true): Patch {
+  const start = mayRefer ? withReferences(difference) : difference.patch;
+  const { patch, overhead } = shorten({ ...difference, patch: start });
   return overhead <= MAX_OVERHEAD || !isLongerThan(patch, difference.after)
     ? patch
     : [RESET, difference.after];

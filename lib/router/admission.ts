@@ -1,35 +1,17 @@
 /** Admission: decides which pages may join and under which name, and removes those that leave. */
-import { CommError, toPayload, type CommErrorPayload } from '../errors.js';
+import { CommError, messageOf, toPayload, type CommErrorPayload } from '../errors.js';
 import { writeEnvelope } from '../link/frames.js';
+import { ALL_VIEWS, type ChangedViews, type Permissions } from '../link/permissions.js';
+import type { Peer, Sender } from '../link/protocol.js';
 import { ELECTRON_PROCESS_NAME, MAIN } from '../link/window-names.js';
-import type { Sender, ToRouter } from '../link/protocol.js';
 import { createBackpressureQueue } from './backpressure-queue.js';
+import type { Client, Hello } from './client.js';
+import { asData, comparePermissions } from './compare-permissions.js';
 import type { Delivery } from './delivery.js';
 import { notifyObservers, findMember, sendToMember, broadcastPeers } from './notify-members.js';
-import type { RouterContext, Member, Port } from './types.js';
-import type { Permissions } from '../link/permissions.js';
+import type { RouterContext, Member } from './types.js';
 
-export type Hello = Extract<ToRouter, { kind: 'hello' }>;
-
-/** The router's record of one open port, whether or not its page has joined. */
-export interface Client {
-  port: Port;
-  /** The latest `hello` from this port. */
-  hello?: Hello;
-  /** Set while the page is joined. */
-  member?: Member;
-  /**
-   * The identity that the page last had. It outlives `member`, because a page's final messages can
-   * arrive after the router has learned that the page is gone.
-   */
-  sender?: Sender;
-  /** The join attempt that the router ended. Any further `hello` of that attempt is stale. */
-  endedAttempt?: number;
-  /** Set after the first refusal, so that only the first is reported to the router's `onError`. */
-  wasRefused?: boolean;
-}
-
-interface Grant {
+interface Answer {
   name: string;
   /** `undefined` for a page that is not restricted. */
   permissions?: Permissions;
@@ -37,10 +19,13 @@ interface Grant {
 
 /** Manages the router's members and their names. */
 export interface Admission {
-  /** Admits or refuses a page, or updates a member's name or store. */
-  handleHello(client: Client, hello: Hello): void;
+  /**
+   * Admits or refuses a page, or updates a member's name or store. A member that keeps its name also
+   * keeps its permissions, unless `mustAsk` is set.
+   */
+  handleHello(client: Client, hello: Hello, mustAsk?: boolean): void;
   /** What a page would get if it joined now. Reserves nothing. Throws if it would be refused. */
-  authorize(client: Client, asked: string | undefined): Grant;
+  authorize(client: Client, asked: string | undefined): Answer;
   /**
    * Ends a membership. Global Actions that the member had not acknowledged return to their senders.
    */
@@ -54,54 +39,82 @@ export interface Admission {
   refuse(client: Client, error: CommErrorPayload): void;
   /** The clients that are currently members. */
   clients: ReadonlySet<Client>;
+  /** The pages that `authorize` has refused and that are still loaded, with the name that each had. */
+  refused: Map<Client, string>;
 }
 
 /**
- * Many windows can show one URL, so main's report of a refusal also names the window. The page's
- * own error does not, because a refused page must not learn the name that main gave its window.
+ * Main's report of a refusal says more than the page's own error. It names the window, because many
+ * windows can show one URL. It also has the text of whatever `authorize` threw.
  */
-function withWindowName(error: CommErrorPayload, name: string): CommErrorPayload {
+function describeRefusal(thrown: unknown, name: string): CommErrorPayload {
+  const error = toPayload(thrown, 'NOT_ALLOWED');
   if (error.code !== 'NOT_ALLOWED') return error;
-  return { ...error, message: `${error.message} (in the window "${name}")` };
+  const cause = thrown instanceof CommError && 'cause' in thrown && messageOf(thrown.cause);
+  const message = `${error.message}${cause ? `: ${cause}` : ''} (in the window "${name}")`;
+  return { ...error, message };
 }
 
-export function createAdmission(context: RouterContext, delivery: Delivery): Admission {
-  const { limits, members, restricted } = context;
+/** Numbers one more change of a peer's permissions: see `Peer.changes`. */
+function countChange(changes: Peer['changes'], changed: ChangedViews): Peer['changes'] {
+  const count = (changes?.count ?? 0) + 1;
+  const views = Object.fromEntries(changed.map((name) => [name, count]));
+  return { count, views: { ...changes?.views, ...views } };
+}
+
+/** @param onReauthorized is called when a peer's permissions have changed, or have been taken away. */
+export function createAdmission(
+  context: RouterContext,
+  delivery: Delivery,
+  onReauthorized: (peer: Sender, changed: ChangedViews) => void,
+): Admission {
+  const { limits, members, grants, restricted } = context;
   const clients = new Set<Client>();
+  const refused = new Map<Client, string>();
   let lastId = MAIN;
 
-  function handleHello(client: Client, hello: Hello): void {
+  function handleHello(client: Client, hello: Hello, mustAsk = false): void {
     if (hello.attempt === client.endedAttempt) return;
     if (hello.attempt !== client.hello?.attempt) removeMember(client);
     client.hello = hello;
+    refused.delete(client);
 
-    let grant: Grant;
+    let answer: Answer;
     try {
-      grant = authorize(client, hello.name);
+      answer = authorize(client, hello.name, mustAsk);
     } catch (thrown) {
-      const error = toPayload(thrown, 'NOT_ALLOWED');
-      if (!client.port.isMain) {
-        const name = hello.name ?? client.port.defaultName();
-        if (!client.wasRefused) context.onError(withWindowName(error, name));
-        client.wasRefused = true;
-        notifyObservers(context, { kind: 'error', name, error });
-        return refuse(client, error);
-      }
+      if (!client.port.isMain) return handleRefusal(client, thrown);
       // Main is never refused. It joins under its default name, and gets the error.
       addOrUpdateMember(client, { name: ELECTRON_PROCESS_NAME }, hello);
+      const error = toPayload(thrown, 'NOT_ALLOWED');
       return void sendToMember(client.member!, { kind: 'error', error });
     }
-    const { name, permissions } = grant;
-    const peer = client.member?.peer;
-    // A peer's permissions never change, because its subscriptions were granted under them. A new
-    // name may bring other permissions, so the page joins again as a new peer.
-    if (peer && peer.name !== name && (peer.isRestricted || permissions)) return evict(client);
-    addOrUpdateMember(client, grant, hello);
+    addOrUpdateMember(client, answer, hello);
     // A page and its preload share a name. The one that asked for no name follows the other.
     const sibling = siblingOf(client);
-    if (sibling && sibling.hello!.name === undefined && sibling.member!.peer.name !== name) {
+    if (sibling && sibling.hello!.name === undefined && sibling.member!.peer.name !== answer.name) {
       handleHello(sibling, sibling.hello!);
     }
+  }
+
+  function handleRefusal(client: Client, thrown: unknown): void {
+    const name = client.hello!.name ?? client.port.defaultName();
+    const report = describeRefusal(thrown, name);
+    if (!client.wasRefused) context.onError(report);
+    client.wasRefused = true;
+    notifyObservers(context, { kind: 'error', name, error: report });
+
+    const error = toPayload(thrown, 'NOT_ALLOWED');
+    const { sender } = client;
+    if (error.code !== 'NOT_ALLOWED') return refuse(client, error);
+
+    refused.set(client, sender?.name ?? name);
+    // The page gets nothing that is still queued for it, and what it has sent is denied.
+    client.member?.backlog.pause();
+    refuse(client, error);
+    if (!sender) return;
+    grants.revoke(sender.id);
+    onReauthorized(sender, [ALL_VIEWS]);
   }
 
   /** A page and its preload are siblings. Returns this client's sibling, if that has joined. */
@@ -117,7 +130,7 @@ export function createAdmission(context: RouterContext, delivery: Delivery): Adm
     if (siblingOf(client)?.sender?.name !== name) notifyObservers(context, { kind, name });
   }
 
-  function authorize(client: Client, asked: string | undefined): Grant {
+  function authorize(client: Client, asked: string | undefined, mustAsk = false): Answer {
     const { port, member } = client;
     const holderOf = (name: string): Member | undefined => {
       const holder = findMember(context, name);
@@ -125,9 +138,8 @@ export function createAdmission(context: RouterContext, delivery: Delivery): Adm
     };
     let name = asked ?? siblingOf(client)?.hello?.name ?? port.defaultName();
     while (asked === undefined && holderOf(name)) name += '+';
-    if (name === member?.peer.name) {
-      const { id, isRestricted } = member.peer;
-      return { name, permissions: isRestricted && restricted.permissionsOf(id) };
+    if (name === member?.peer.name && !mustAsk) {
+      return { name, permissions: grants.permissionsOf(member.sender) };
     }
 
     const permissions = port.admit(name) ?? undefined;
@@ -143,7 +155,7 @@ export function createAdmission(context: RouterContext, delivery: Delivery): Adm
 
   function addOrUpdateMember(
     client: Client,
-    { name, permissions }: Grant,
+    { name, permissions }: Answer,
     { attempt, store, isEarly }: Hello,
   ): void {
     const { port } = client;
@@ -155,7 +167,12 @@ export function createAdmission(context: RouterContext, delivery: Delivery): Adm
 
     const previous = client.member;
     const id = previous?.peer.id ?? (port.isMain ? MAIN : ++lastId);
-    if (permissions && !previous) restricted.add(id, permissions);
+    const before = previous && grants.permissionsOf(previous.sender);
+    const changed = previous && comparePermissions(before, permissions);
+    // While a page was unrestricted, any peer may have called it or subscribed to it.
+    if (changed && !before) restricted.addContacts(id, members.keys());
+    grants.set(id, port, permissions);
+    client.hasRateLimit = permissions?.limits?.messagesPerSecond !== undefined;
     const restriction = permissions && ({ isRestricted: true } as const);
     const sender = { id, name: port.isMain ? ELECTRON_PROCESS_NAME : name, ...restriction };
     if (previous?.sender.name !== sender.name) {
@@ -171,7 +188,7 @@ export function createAdmission(context: RouterContext, delivery: Delivery): Adm
       ? previous.peer.load
       : (sibling?.member!.peer.load ?? sibling?.member!.peer.id);
     const isPreload = port.isPreload || undefined;
-    const peer = {
+    const peer: Peer = {
       id,
       name,
       store,
@@ -181,7 +198,11 @@ export function createAdmission(context: RouterContext, delivery: Delivery): Adm
       isTester: port.isTester,
       isProcess: port.isProcess,
       ...restriction,
+      mayReach: permissions?.peers,
+      changes: changed ? countChange(previous.peer.changes, changed) : previous?.peer.changes,
     };
+    if (JSON.stringify(peer) === JSON.stringify(previous?.peer)) return;
+
     const member = { peer, sender, port, backlog };
     Object.assign(client, { member, sender });
     members.set(id, member);
@@ -190,6 +211,14 @@ export function createAdmission(context: RouterContext, delivery: Delivery): Adm
     if (!previous) port.send(writeEnvelope({ kind: 'welcome', attempt, id, limits }));
     broadcastPeers(context);
     delivery.release();
+    if (!changed) return;
+    const reauthorized = {
+      before: before && asData(before),
+      after: permissions && asData(permissions),
+    };
+    notifyObservers(context, { kind: 'joined', name: sender.name, reauthorized });
+    backlog.pause();
+    onReauthorized(sender, changed);
   }
 
   function removeMember(client: Client): void {
@@ -198,6 +227,7 @@ export function createAdmission(context: RouterContext, delivery: Delivery): Adm
     client.member = undefined;
     clients.delete(client);
     members.delete(member.peer.id);
+    grants.onLeft(member.sender, client.port);
     restricted.onLeft(member.peer.id);
     reportMembership('left', client, member.sender.name);
     broadcastPeers(context);
@@ -225,5 +255,5 @@ export function createAdmission(context: RouterContext, delivery: Delivery): Adm
     client.port.send(writeEnvelope({ kind: 'refused', attempt, error }));
   }
 
-  return { handleHello, authorize, removeMember, evict, refuse, clients };
+  return { handleHello, authorize, removeMember, evict, refuse, clients, refused };
 }

@@ -1,6 +1,6 @@
 /** `allowOnly`, and the reading of what the app's `authorize` returns. */
-import { CommError, messageOf } from '../errors.js';
-import { SHAPE_FILTER_KEY } from '../filter/language.js';
+import { CommError } from '../errors.js';
+import { isSwitchedOff } from '../filter/parse.js';
 import { parseInPlaceFilter } from '../filter/shape.js';
 import type { Permissions } from '../link/permissions.js';
 import { isName } from '../link/window-names.js';
@@ -11,6 +11,7 @@ import {
   FUNCTION,
   OBJECT,
   TEXTS,
+  wholeNumberUpTo,
   type Expectation,
 } from '../values/check-arguments.js';
 import { isPlainObject } from '../values/container-kinds.js';
@@ -80,12 +81,18 @@ export function allowOnly(permissions: Permissions): AllowOnly {
     calls: TEXTS,
     shared: OBJECT,
     peers: NAMES,
+    limits: OBJECT,
   });
   const { actions, dispatch, ...data } = permissions as Permissions;
   if (data.read !== undefined) {
     parseInPlaceFilter(data.read, 'allowOnly.read');
     expectNoUndefined(data.read, []);
   }
+  const count = wholeNumberUpTo(Number.MAX_SAFE_INTEGER);
+  expectOptions(data.limits ?? {}, 'allowOnly.limits', {
+    messageBytes: count,
+    messagesPerSecond: count,
+  });
   for (const [type, schema] of Object.entries(actions ?? {})) {
     expect(schema, `allowOnly.actions.${type}`, SCHEMA, 'INVALID_OPTION');
   }
@@ -102,7 +109,7 @@ export function allowOnly(permissions: Permissions): AllowOnly {
  * turn a missing param into access to everything.
  */
 function expectNoUndefined(rule: unknown, keys: string[]): void {
-  if (!isPlainObject(rule) || rule[SHAPE_FILTER_KEY] === false) return;
+  if (!isPlainObject(rule) || isSwitchedOff(rule)) return;
   for (const [key, value] of Object.entries(rule)) {
     if (value === undefined && key !== 'editPath') {
       const path = formatPath([...keys, key]);
@@ -113,9 +120,9 @@ function expectNoUndefined(rule: unknown, keys: string[]): void {
   }
 }
 
-export function refusal(url: string, why: string): CommError {
+export function refusal(url: string, why: string, details?: { cause: unknown }): CommError {
   const message = `the page at ${url.slice(0, 200) || 'an unknown address'} may not join: ${why}`;
-  return new CommError('NOT_ALLOWED', message);
+  return new CommError('NOT_ALLOWED', message, details);
 }
 
 /**
@@ -131,7 +138,8 @@ export function runAuthorize<Request extends JoinRequest>(
   try {
     verdict = authorize(request);
   } catch (thrown) {
-    throw refusal(request.url, `authorize threw: ${messageOf(thrown)}`);
+    // Only main is shown the `cause`, since its text may quote anything that the app knows.
+    throw refusal(request.url, 'authorize threw', { cause: thrown });
   }
   if (verdict === true) return undefined;
   if (verdict === false) throw refusal(request.url, 'authorize refused it');

@@ -11,6 +11,7 @@
  */
 import { writeEnvelope } from '../link/frames.js';
 import { MiB } from '../link/limits.js';
+import type { ChangedViews } from '../link/permissions.js';
 import type { Parcel } from './parcel.js';
 
 /**
@@ -29,13 +30,32 @@ interface TrackedParcel {
   end: number;
 }
 
+export interface Offer {
+  tracked?: Parcel;
+  longBody?: string;
+  /**
+   * Offers the envelope again, written for the member's new permissions. Without it, the same text
+   * is offered again.
+   */
+  offerAgain?(changed: ChangedViews): void;
+}
+
 /** The envelopes for one member that are not yet sent, or are sent but not yet acknowledged. */
 export interface BackpressureQueue {
   /**
    * Queues an envelope. Returns false if the backlog is full, and from then on until the member has
    * caught up. A `tracked` parcel is retained until the member acknowledges it.
    */
-  offer(text: string, tracked?: Parcel, longBody?: string): boolean;
+  offer(text: string, more?: Offer): boolean;
+  /** Sends nothing until `requeue`. */
+  pause(): void;
+  /**
+   * Ends a `pause`. Empties the queue of what is unsent, calls `first`, and then has each entry
+   * offered again.
+   */
+  requeue(first: () => void, changed: ChangedViews): void;
+  /** The tracked parcels that the member has not finished with. */
+  unhandled(): Parcel[];
   /** The number that the next tracked parcel will get. */
   nextNumber(): number;
   /**
@@ -69,30 +89,48 @@ export function createBackpressureQueue(
   // acknowledged <= pinged <= sent <= offered.
   let [acknowledged, pinged, sent, offered] = [0, 0, 0, 0];
   let hasOverflowed = false;
-  const unsent: [text: string, longBody: string][] = [];
+  let pauses = 0;
+  const unsent: [text: string, more: Offer][] = [];
   const tracked: TrackedParcel[] = [];
   const waiting = new Map<number, TrackedParcel>();
   let [nextNumber, keptSize] = [0, 0];
   const size = (): number => offered - sent + pinged - acknowledged;
 
+  function offer(text: string, more: Offer = {}): boolean {
+    const length = text.length + (more.longBody?.length ?? 0);
+    // An empty backlog accepts any size. Otherwise a snapshot over the limit could never be sent.
+    hasOverflowed ||= size() > 0 && size() + length > limit;
+    if (hasOverflowed) return false;
+    offered += length;
+    unsent.push([text, more]);
+    if (!more.tracked) return true;
+    tracked.push({ parcel: more.tracked, size: length, end: offered });
+    nextNumber++;
+    return true;
+  }
+
+  const unhandled = (): TrackedParcel[] => [...new Set([...waiting.values(), ...tracked])];
+
   return {
-    offer(text, parcel, longBody = '') {
-      const length = text.length + longBody.length;
-      // An empty backlog accepts any size. Otherwise a snapshot over the limit could never be sent.
-      hasOverflowed ||= size() > 0 && size() + length > limit;
-      if (hasOverflowed) return false;
-      offered += length;
-      unsent.push([text, longBody]);
-      if (!parcel) return true;
-      tracked.push({ parcel, size: length, end: offered });
-      nextNumber++;
-      return true;
+    offer,
+    pause: () => void pauses++,
+    requeue(first, changed) {
+      pauses--;
+      offered = sent;
+      for (; (tracked.at(-1)?.end ?? 0) > sent; nextNumber--) tracked.pop();
+      const entries = unsent.splice(0);
+      first();
+      for (const [text, more] of entries) {
+        if (more.offerAgain) more.offerAgain(changed);
+        else offer(text, more);
+      }
     },
+    unhandled: () => unhandled().map(({ parcel }) => parcel),
 
     nextNumber: () => nextNumber,
     markWaiting(number) {
       const entry = tracked[tracked.length - (nextNumber - number)];
-      if (!entry || waiting.has(number)) return;
+      if (!entry || entry.end > sent || waiting.has(number)) return;
       waiting.set(number, entry);
       keptSize += entry.size;
     },
@@ -103,10 +141,11 @@ export function createBackpressureQueue(
     keptSize: () => keptSize,
 
     flush() {
+      if (pauses > 0) return;
       let frame = '';
       let count = 0;
       for (; count < unsent.length && sent - acknowledged < MAX_IN_FLIGHT_SIZE; count++) {
-        const [text, longBody] = unsent[count]!;
+        const [text, { longBody = '' }] = unsent[count]!;
         frame += text;
         sent += text.length + longBody.length;
         if (!longBody) continue;
@@ -135,8 +174,8 @@ export function createBackpressureQueue(
     },
 
     abandon() {
-      unsent.length = 0;
-      const remaining = [...new Set([...waiting.values(), ...tracked.splice(0)])];
+      const remaining = unhandled();
+      unsent.length = tracked.length = 0;
       waiting.clear();
       return remaining
         .sort((a, b) => a.end - b.end)

@@ -1,20 +1,28 @@
 /** Delivery: sends each parcel to its targets, holds it for absent ones, or returns it. */
 import { toPayload, type CommErrorPayload } from '../errors.js';
-import { tooLarge } from '../link/message-encoding.js';
-import { joinMessages, splitMessages, writeRouterEnvelope } from '../link/frames.js';
-import { MiB, waitingBytes } from '../link/limits.js';
-import { ALL_WINDOWS, MAIN } from '../link/window-names.js';
+import { writeEnvelope, writeRouterEnvelope } from '../link/frames.js';
+import { waitingBytes } from '../link/limits.js';
+import {
+  actionDenial,
+  denial,
+  maySendActions,
+  peerDenial,
+  type ChangedViews,
+} from '../link/permissions.js';
+import { ALL_WINDOWS, ELECTRON_PROCESS_NAME, MAIN } from '../link/window-names.js';
 import type { Address, Peer, Sender, Topic } from '../link/protocol.js';
 import { nextSerial } from '../values/next-serial.js';
 import { createHoldQueue } from './hold-queue.js';
-import { notifyObservers, findMember, sendToMember } from './notify-members.js';
+import { applyLimits, type RateLimiter } from './message-limits.js';
+import { notifyObservers, findMember } from './notify-members.js';
 import type { Parcel } from './parcel.js';
+import { abridge, censor } from './returned-messages.js';
 import type { RouterContext, Member } from './types.js';
-import { denial, HIDDEN_FAILURE, HIDDEN_NAME } from '../link/permissions.js';
+import { withhold } from './withhold.js';
 
 /** Routes the parcels of one router. */
 export interface Delivery {
-  route(parcel: Parcel, to: Address): void;
+  route(parcel: Parcel, to: Address, takeOne: RateLimiter): void;
   /** Returns a parcel to its sender, because `target` did not get it or rejected it. */
   sendBack(parcel: Parcel, target: Member | string, error: CommErrorPayload): void;
   /** Delivers the held parcels whose targets have joined with a store. */
@@ -25,10 +33,10 @@ export interface Delivery {
 }
 
 /**
- * Links split bursts into small frames. So a body that exceeds the message limit by more than this
- * is treated as one oversized message, without scanning it for separators.
+ * Each target that a restricted window may not reach costs main a copy of the parcel. So the parcel
+ * comes back for only this many of them, and one more error stands for the rest.
  */
-const MAX_BATCH_EXCESS = MiB;
+const MAX_DENIED_TARGETS = 8;
 
 /**
  * Whether a parcel goes back to its sender when backpressure rejects it. State is not returned,
@@ -44,7 +52,7 @@ const IS_RETURNED_ON_OVERFLOW: Record<Topic, boolean> = {
 };
 
 export function createDelivery(context: RouterContext, onDeadline: () => void): Delivery {
-  const { limits, members, restricted, observers } = context;
+  const { limits, members, grants, restricted, observers } = context;
   const holdQueue = createHoldQueue(limits, onDeadline);
 
   const nameOf = (target: Member | string): string =>
@@ -84,7 +92,7 @@ export function createDelivery(context: RouterContext, onDeadline: () => void): 
     const targets = new Set<Member | string>();
     for (const part of to) {
       if (part === ALL_WINDOWS) {
-        for (const member of members.values()) {
+        for (const member of to.length === 1 ? members.values() : []) {
           if (getsBroadcast(member.peer, from)) targets.add(member);
         }
       } else if (typeof part === 'string') {
@@ -97,37 +105,58 @@ export function createDelivery(context: RouterContext, onDeadline: () => void): 
     return targets;
   }
 
-  function route(parcel: Parcel, to: Address): void {
-    const targets = resolveTargets(to, parcel.from);
-    const fitting =
-      parcel.body.length > limits.messageBytes ? rejectOversized(parcel, targets) : parcel;
-    if (!fitting) return;
-    if (context.epoch !== undefined) fitting.serial = nextSerial();
+  function route(parcel: Parcel, to: Address, takeOne: RateLimiter): void {
+    const { from, topic } = parcel;
+    const permissions = from.isRestricted && grants.permissionsOf(from);
+    if (permissions) {
+      to = withFewDenied(parcel, to);
+      parcel.after &&= restricted.dependenciesFrom(from, parcel.after);
+    }
+    parcel.isBroadcast = to[0] === ALL_WINDOWS;
+    const targets = resolveTargets(to, from);
+    // Only the debugger and a tester get what a window sends with the topic `inspect`.
+    const ownLimits = topic === 'inspect' ? undefined : permissions?.limits;
+    const { passed, refused } = applyLimits(parcel, limits, ownLimits, takeOne);
+    for (const each of refused) {
+      for (const target of targets) sendBack(each.parcel, target, each.error);
+    }
+    if (!passed) return;
+    if (context.epoch !== undefined) passed.serial = nextSerial();
     for (const target of targets) {
-      if (typeof target === 'string') holdParcel(fitting, target);
-      else deliver(fitting, target);
+      if (typeof target === 'string') holdParcel(passed, target);
+      else deliver(passed, target);
     }
   }
 
-  /** Sends back the messages that are over the size limit. Returns a parcel of the rest, if any. */
-  function rejectOversized(parcel: Parcel, targets: Set<Member | string>): Parcel | undefined {
-    const isBatch = parcel.body.length <= limits.messageBytes + MAX_BATCH_EXCESS;
-    const messages = isBatch ? splitMessages(parcel.body) : [parcel.body.slice(1, -1)];
-    const large = messages.filter(({ length }) => length > limits.messageBytes);
-    if (large.length === 0) return parcel;
-
-    const error = toPayload(tooLarge(large[0]!.length, limits), 'LIMIT_EXCEEDED');
-    const refused = { ...parcel, body: joinMessages(large) };
-    for (const target of targets) sendBack(refused, target, error);
-    const rest = messages.filter(({ length }) => length <= limits.messageBytes);
-    return rest.length > 0 ? { ...parcel, body: joinMessages(rest) } : undefined;
+  /** Leaves out of an address the names beyond `MAX_DENIED_TARGETS` that its sender may not reach. */
+  function withFewDenied(parcel: Parcel, to: Address): Address {
+    if (to.length <= MAX_DENIED_TARGETS || parcel.topic !== 'action') return to;
+    const ownNames = [ALL_WINDOWS, parcel.from.name, members.get(MAIN)?.peer.name];
+    const isDenied = (name: string): boolean =>
+      !ownNames.includes(name) && !restricted.mayAddress(parcel.from, name);
+    const names = [...new Set(to as string[])];
+    const excess = new Set(names.filter(isDenied).slice(MAX_DENIED_TARGETS));
+    if (excess.size === 0) return names;
+    const error = denial('peers', `reach that window, or ${excess.size - 1} more of the targets`);
+    sendBack(parcel, [...excess][0]!, toPayload(error, 'NOT_ALLOWED'));
+    return names.filter((name) => !excess.has(name));
   }
 
-  function deliver(parcel: Parcel, member: Member): void {
-    const { topic, body, serial } = parcel;
+  /** @param changed is set if the parcel was queued before the member's permissions changed. */
+  function deliver(sent: Parcel, member: Member, changed?: ChangedViews): void {
     const { peer, backlog } = member;
-    const from = restricted.admitParcel(parcel.from, peer, topic);
-    if (!from) return deny(parcel, member);
+    const from = restricted.admitParcel(sent.from, peer, sent.topic);
+    if (!from || (sent.isBroadcast && peer.isRestricted)) return deny(sent, member);
+    // The debugger has its answer once the parcel is reported, so no store need read the parcel.
+    if (sent.topic === 'inspect' && from.isRestricted && !peer.isTester) {
+      return reportParcel('sent', sent, member);
+    }
+    // Main stops answering a window the moment that the window loses a permission.
+    const mayBeOutdated = changed || (peer.isRestricted && from.id !== MAIN);
+    const parcel = mayBeOutdated ? withholdFrom(peer, sent, changed ?? []) : sent;
+    if (!parcel) return;
+
+    const { topic, body, serial } = parcel;
     const after =
       parcel.after && peer.isRestricted
         ? restricted.dependenciesFor(peer, parcel.after)
@@ -138,9 +167,11 @@ export function createDelivery(context: RouterContext, onDeadline: () => void): 
       { kind: 'deliver', topic, from, after, parcel: number, serial },
       body,
     );
+    const offerAgain = (views: ChangedViews): void => deliver(parcel, members.get(peer.id)!, views);
     const hasRoom = !tracked || backlog.keptSize() <= waitingBytes(limits);
-    if (hasRoom && backlog.offer(text, tracked, longBody))
-      return reportParcel('sent', parcel, member);
+    if (hasRoom && backlog.offer(text, { tracked, longBody, offerAgain })) {
+      return changed ? undefined : reportParcel('sent', parcel, member);
+    }
 
     const message = `it is not responding, and ${limits.backlogBytes} bytes are waiting for it already (backlogBytes)`;
     const error: CommErrorPayload = { code: 'LIMIT_EXCEEDED', message };
@@ -148,31 +179,27 @@ export function createDelivery(context: RouterContext, onDeadline: () => void): 
     else reportParcel('refused', parcel, member, error);
   }
 
-  /** The error is the same whether or not the target exists. */
-  function deny(parcel: Parcel, target: Member | string): void {
-    sendBack(parcel, target, toPayload(denial('peers', 'reach that window'), 'NOT_ALLOWED'));
+  function withholdFrom(peer: Peer, parcel: Parcel, changed: ChangedViews): Parcel | undefined {
+    const sender = members.get(parcel.from.id)?.peer ?? parcel.from;
+    const mayAskSender = restricted.mayRequest(peer, sender);
+    return withhold(parcel, { permissions: grants.permissionsOf(peer), mayAskSender, changed });
   }
 
-  /** Removes from an error what a restricted sender may not know. */
-  function censor(
-    error: CommErrorPayload,
-    parcel: Parcel,
-    target: Member | string,
-  ): CommErrorPayload {
-    // The sender has addressed a Global Action by name, and so knows that name.
-    const isNameKnown =
-      typeof target === 'string' ||
-      parcel.topic === 'action' ||
-      restricted.maySee(parcel.from, target.sender);
-    const message = error.code === 'DISPATCH_FAILED' ? HIDDEN_FAILURE : error.message;
-    const name = error.target!;
-    return isNameKnown
-      ? { ...error, message }
-      : { ...error, target: HIDDEN_NAME, message: message.replaceAll(`"${name}"`, HIDDEN_NAME) };
+  /** The error is the same whether or not the target exists. */
+  function deny(parcel: Parcel, target: Member | string): void {
+    const isForAll = parcel.isBroadcast && typeof target !== 'string' && target.peer.isRestricted;
+    const error: CommErrorPayload = isForAll
+      ? { code: 'NOT_ALLOWED', message: 'it has become restricted, and so is not in ALL_WINDOWS' }
+      : toPayload(peerDenial(), 'NOT_ALLOWED');
+    sendBack(parcel, target, error);
   }
 
   function holdParcel(parcel: Parcel, name: string): void {
     if (!restricted.mayAddress(parcel.from, name)) return deny(parcel, name);
+    const permissions = grants.permissionsOf(parcel.from);
+    if (permissions && name === ELECTRON_PROCESS_NAME && !maySendActions(permissions)) {
+      return sendBack(parcel, name, toPayload(actionDenial(permissions, 'actions'), 'NOT_ALLOWED'));
+    }
     const limit = holdQueue.add(name, parcel);
     if (!limit) return reportParcel('held', parcel, name);
     const message = `it is absent, and no more than ${limits[limit]} bytes may wait (${limit})`;
@@ -183,16 +210,29 @@ export function createDelivery(context: RouterContext, onDeadline: () => void): 
     const error: CommErrorPayload = { delivered: 'no', ...reason, target: nameOf(target) };
     reportParcel(error.code === 'PEER_NOT_FOUND' ? 'expired' : 'refused', parcel, target, error);
 
-    const { topic, from, body } = parcel;
-    const sender = members.get(from.id);
-    const by = typeof target === 'string' ? undefined : target.peer.id;
-    if (sender) {
-      const shown = from.isRestricted ? censor(error, parcel, target) : error;
-      sendToMember(sender, { kind: 'returned', topic, by, error: shown }, body);
+    const { topic, from } = parcel;
+    if (members.has(from.id)) {
+      offerReturned(parcel, target, error);
     } else if (topic === 'action' && error.delivered === 'no') {
       const message = `Global Actions from "${from.name}", which is gone, did not reach "${error.target}": ${error.message}`;
       context.onError({ ...error, message, source: from.name });
     }
+  }
+
+  function offerReturned(parcel: Parcel, target: Member | string, reason: CommErrorPayload): void {
+    const { topic, from } = parcel;
+    const { peer, backlog } = members.get(from.id)!;
+    const by = typeof target === 'string' ? undefined : target.peer.id;
+    let [error, body] = [reason, parcel.body];
+    if (peer.isRestricted) {
+      // The sender has addressed a Global Action by name, and so knows that name.
+      const isAddressedByName = typeof target === 'string' || topic === 'action';
+      error = censor(reason, isAddressedByName || restricted.maySee(peer, target.sender));
+      body = abridge(body);
+    }
+    const kept = { topic, from, body };
+    const offerAgain = (): void => offerReturned(kept, target, error);
+    backlog.offer(writeEnvelope({ kind: 'returned', topic, by, error }, body), { offerAgain });
   }
 
   return {

@@ -1,6 +1,6 @@
 import { ELECTRON_PROCESS_NAME } from '../link/window-names.js';
 import { inMicrotask } from '../link/timers.js';
-import type { Transport } from '../link/transports/transport.js';
+import type { MainLink, Transport } from '../link/transports/transport.js';
 import type { Router } from './types.js';
 
 /**
@@ -9,8 +9,10 @@ import type { Router } from './types.js';
  */
 export function openMainPort(router: Router): Transport {
   let receive: (frame: string) => void;
+  let mainLink: MainLink | undefined;
   const session = router.open({
     isMain: true,
+    mainLink: () => mainLink,
     place: router,
     send: (frame) => inMicrotask(() => receive(frame)),
     defaultName: () => ELECTRON_PROCESS_NAME,
@@ -18,12 +20,11 @@ export function openMainPort(router: Router): Transport {
   });
   return {
     isMain: true,
-    permissionsOf: router.permissionsOf,
-    paramsOf: (id) =>
-      router
-        .members()
-        .find(({ peer }) => peer.id === id)
-        ?.port.params?.(),
+    router: {
+      permissionsOf: router.permissionsOf,
+      paramsOf: router.paramsOf,
+      setMainLink: (link) => void (mainLink = link),
+    },
     send: session.receive,
     listen: (listener) => (receive = listener),
   };

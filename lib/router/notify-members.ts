@@ -1,7 +1,9 @@
 /** Finds a router's members, and sends notifications to them and to the router's observers. */
 import { writeEnvelope } from '../link/frames.js';
 import { primaryPeer, peersNamed } from '../link/find-peers.js';
+import type { ChangedViews } from '../link/permissions.js';
 import type { FromRouter, Peer } from '../link/protocol.js';
+import type { Offer } from './backpressure-queue.js';
 import type { RouterContext, Member, RouterEvent } from './types.js';
 
 export function findMember({ members }: RouterContext, name: string): Member | undefined {
@@ -28,11 +30,25 @@ function writePeers(
   return writeEnvelope({ kind: 'peers', peers, isObserved: observers.size > 0, epoch });
 }
 
+/** A queued list is not offered again, because `requeueFor` puts the newest list first. */
+const LIST_OF_PEERS: Offer = { offerAgain() {} };
+
 export function broadcastPeers(context: RouterContext): void {
   const text = writePeers(context);
   for (const { peer, backlog } of context.members.values()) {
-    backlog.offer(peer.isRestricted ? writePeers(context, peer) : text);
+    backlog.offer(peer.isRestricted ? writePeers(context, peer) : text, LIST_OF_PEERS);
   }
+}
+
+/**
+ * Writes all that is queued for a member again, after its permissions have changed. The list of peers
+ * goes first. It tells the member of the change, so the member's messages wait for its new views.
+ */
+export function requeueFor(context: RouterContext, member: Member, changed: ChangedViews): void {
+  const { backlog, peer } = member;
+  backlog.requeue(() => backlog.offer(writePeers(context, peer), LIST_OF_PEERS), changed);
+  // If the backlog had overflowed and is now empty, no acknowledgement would end the overflow.
+  if (backlog.acknowledge(0)) recoverFromOverflow(context, member);
 }
 
 /**
@@ -44,9 +60,11 @@ export function recoverFromOverflow(context: RouterContext, member: Member): voi
   const message = `this window fell more than ${context.limits.backlogBytes} bytes behind (backlogBytes). Its state is being fetched again; actions and errors from that time were dropped`;
   const error = writeEnvelope({ kind: 'error', error: { code: 'LIMIT_EXCEEDED', message } });
   const gap = writeEnvelope({ kind: 'gap', peer: member.peer.id });
+  const offerAgain = (): void => void member.backlog.offer(error + gap);
   for (const other of context.members.values()) {
+    if (other !== member) other.backlog.offer(gap);
     // Offered as one text, because an empty backlog always accepts its first text.
-    other.backlog.offer(other === member ? writePeers(context, member.peer) + error + gap : gap);
+    else member.backlog.offer(writePeers(context, member.peer) + error + gap, { offerAgain });
   }
 }
 

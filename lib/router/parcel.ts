@@ -7,6 +7,8 @@ export interface Parcel {
   body: string;
   /** The write dependencies that the receiver must wait for. The router only passes them on. */
   after?: readonly WriteDependency[];
+  /** Set on a Global Action for `ALL_WINDOWS`, which no restricted window may get. */
+  isBroadcast?: boolean;
   /** Identifies this parcel in a trace. Set only while main is recording. */
   serial?: number;
   /** The causes that the sender gave, as JSON. Set only while main is recording. */

@@ -1,39 +1,39 @@
 /**
  * The router runs in main, and all traffic between processes passes through it. This file has its
- * event loop, and handles each kind of envelope.
+ * event loop.
  *
- * - `validate-envelope.ts` checks everything that a page sends.
- * - `admission.ts` decides who may join, and under which name.
- * - `delivery.ts` routes each parcel, and `hold-queue.ts` holds Global Actions for absent windows.
+ * - `receive-frame.ts` handles each kind of envelope, once `validate-envelope.ts` has checked it.
+ * - `admission.ts` decides who may join, and under which name. `reauthorization.ts` asks again.
+ * - `delivery.ts` routes each parcel that `message-limits.ts` lets through, and `hold-queue.ts` holds
+ *   Global Actions for absent windows.
  * - `backpressure-queue.ts` is each member's backlog, which applies backpressure to slow windows.
- * - `allow-only.ts` and `restricted-peers.ts` admit a window with limited permissions, and confine it.
+ * - `allow-only.ts` admits a window with limited permissions, and `grants.ts` holds them.
+ *   `restricted-peers.ts`, `withhold.ts` and `returned-messages.ts` confine that window.
  * - `notify-members.ts` sends the router's own notifications.
  * - `main-port.ts` connects main's own link.
  */
 import { buffers, channel, runSaga, type SagaIterator } from 'redux-saga';
 import { take } from 'redux-saga/effects';
 import { notify, toPayload, type CommErrorPayload, type ErrorHandler } from '../errors.js';
-import { readFrame } from '../link/frames.js';
-import { DEFAULT_LIMITS, type Limits } from '../link/limits.js';
-import { isName } from '../link/window-names.js';
-import type { ToRouter } from '../link/protocol.js';
+import { DEFAULT_LIMITS, limitsFor, type Limits } from '../link/limits.js';
+import type { ChangedViews } from '../link/permissions.js';
+import type { Sender } from '../link/protocol.js';
 import { readStartUpRequest, writeStartUpReply } from '../link/synchronous-start-up.js';
 import { inMicrotask } from '../link/timers.js';
-import { isStartUpRequest } from '../link/transports/transport.js';
+import type { MainLink } from '../link/transports/transport.js';
 import { ignoreUnknownKind } from '../link/unknown-kind.js';
-import { expectOptions, POSITIVE, type Expectation } from '../values/check-arguments.js';
-import { createAdmission, type Client } from './admission.js';
+import { isName, MAIN, NAME } from '../link/window-names.js';
+import { expect, expectOptions, wholeNumberUpTo } from '../values/check-arguments.js';
+import { createAdmission } from './admission.js';
+import type { Client } from './client.js';
 import { createDelivery } from './delivery.js';
-import { parseEnvelope } from './validate-envelope.js';
-import {
-  notifyObservers,
-  findMember,
-  recoverFromOverflow,
-  sendToMember,
-  broadcastPeers,
-} from './notify-members.js';
-import type { RouterContext, ReadStartUpState, Router } from './types.js';
+import { createGrants } from './grants.js';
+import { createRateLimiter } from './message-limits.js';
+import { findMember, broadcastPeers, requeueFor } from './notify-members.js';
+import { createReauthorizer } from './reauthorization.js';
+import { createFrameHandler } from './receive-frame.js';
 import { createRestrictedPeers } from './restricted-peers.js';
+import type { RouterContext, ReadStartUpState, Router } from './types.js';
 
 export interface RouterOptions {
   /** Overrides some of the size and time limits. `Limits` gives the default of each. */
@@ -45,22 +45,40 @@ export interface RouterOptions {
 type Input =
   | { kind: 'frame'; client: Client; frame: unknown }
   | { kind: 'close' | 'rename'; client: Client }
+  | { kind: 'reauthorize'; name: string | undefined }
+  | { kind: 'reauthorized'; peer: Sender; changed: ChangedViews }
   | { kind: 'deadline' | 'observers' | 'stop' };
 
 const STOPPED: CommErrorPayload = { code: 'NO_ROUTER', message: 'the router was stopped' };
 
-/** Creates a router. It does not depend on Electron, and it parses envelopes but never a body. */
+/** Creates a router. It does not depend on Electron. It looks into a body only to confine a restricted window. */
 export function createRouter(options: RouterOptions, readStartUpState?: ReadStartUpState): Router {
+  const grants = createGrants();
+  const rates = new WeakMap<object, ReturnType<RouterContext['ratesOf']>>();
   const context: RouterContext = {
     limits: resolveLimits(options.limits),
     members: new Map(),
-    restricted: createRestrictedPeers(),
+    grants,
+    restricted: createRestrictedPeers(grants),
     observers: new Set(),
+    ratesOf({ place }) {
+      if (!rates.has(place)) {
+        rates.set(place, { messages: createRateLimiter(), hellos: createRateLimiter() });
+      }
+      return rates.get(place)!;
+    },
     onError: (error) => inMicrotask(() => notify(options.onError, error)),
   };
   const inputs = channel<Input>(buffers.expanding());
   const delivery = createDelivery(context, () => inputs.put({ kind: 'deadline' }));
-  const admission = createAdmission(context, delivery);
+  const mainLink = (): MainLink | undefined => context.members.get(MAIN)?.port.mainLink?.();
+  const admission = createAdmission(context, delivery, (peer, changed) => {
+    // Main's frame becomes the next input, so it is in the backlog when that is written again.
+    runAndReportErrors(() => mainLink()?.flush());
+    inputs.put({ kind: 'reauthorized', peer, changed });
+  });
+  const reauthorizer = createReauthorizer(context, admission);
+  const handleFrame = createFrameHandler(context, admission, delivery);
   let isStopped = false;
 
   /**
@@ -88,9 +106,17 @@ export function createRouter(options: RouterOptions, readStartUpState?: ReadStar
       case 'frame':
         return handleFrame(input.client, input.frame);
       case 'close':
+        admission.refused.delete(input.client);
         return admission.evict(input.client);
       case 'rename':
-        return input.client.member && admission.handleHello(input.client, input.client.hello!);
+        return reauthorizer.reauthorizePage(input.client);
+      case 'reauthorize':
+        return reauthorizer.reauthorize(input.name);
+      case 'reauthorized': {
+        const member = context.members.get(input.peer.id);
+        if (member) requeueFor(context, member, input.changed);
+        return mainLink()?.peerReauthorized(input.peer, input.changed);
+      }
       case 'deadline':
         return delivery.expire();
       case 'observers':
@@ -105,92 +131,20 @@ export function createRouter(options: RouterOptions, readStartUpState?: ReadStar
     }
   }
 
-  function handleFrame(client: Client, frame: unknown): void {
-    // A start-up request arrives here only if its transport passed it on asynchronously. The page
-    // is no longer waiting for the reply.
-    if (isStartUpRequest(frame)) return;
-    try {
-      if (typeof frame !== 'string') throw new Error('a frame is not a string');
-      readFrame(frame, (header, body) => {
-        // In V8, a substring keeps its whole parent string alive. Copy a small body, so that
-        // holding it does not retain a large frame.
-        const ownBody = body.length * 2 < frame.length ? ` ${body}`.slice(1) : body;
-        handleEnvelope(client, parseEnvelope(header), ownBody);
-      });
-    } catch (thrown) {
-      if (!client.member) return;
-      const error = toPayload(thrown, 'INVALID_MESSAGE', 'main refused the rest of a frame: ');
-      sendToMember(client.member, { kind: 'error', error });
-    }
-  }
-
-  function handleEnvelope(client: Client, envelope: ToRouter, body: string): void {
-    const { sender, member } = client;
-    switch (envelope.kind) {
-      case 'hello':
-        return admission.handleHello(client, envelope);
-
-      // These two need only a `sender`, because a page's final messages can arrive after it has left.
-      case 'send': {
-        const { topic, to, after } = envelope;
-        const why = context.epoch === undefined ? undefined : envelope.why;
-        return sender && delivery.route({ from: sender, topic, body, after, why }, to);
-      }
-      case 'journal':
-        if (!sender || context.epoch === undefined) return;
-        return notifyObservers(context, {
-          kind: 'journal',
-          name: sender.name,
-          peer: sender.id,
-          body,
-        });
-
-      // The rest are ignored unless they come from a current member.
-      case 'bye':
-        if (!member) return;
-        client.sender = undefined;
-        return admission.removeMember(client);
-      case 'ack':
-        if (member?.backlog.acknowledge(envelope.upTo)) recoverFromOverflow(context, member);
-        return;
-      case 'keep':
-        return member?.backlog.markWaiting(envelope.parcel);
-      case 'done':
-        return member?.backlog.markHandled(envelope.parcel);
-      case 'return': {
-        const target = context.members.get(envelope.to);
-        if (!member || !target || !context.restricted.mayAnswer(member.sender, target.peer)) return;
-        const from = target.sender;
-        return delivery.sendBack({ from, topic: envelope.topic, body }, member, envelope.error);
-      }
-      case 'reported':
-        if (!member) return;
-        return notifyObservers(context, {
-          kind: 'error',
-          name: member.sender.name,
-          error: envelope.error,
-        });
-      case 'lost':
-        if (!member?.port.isMain) return;
-        notifyObservers(context, {
-          kind: 'error',
-          name: member.sender.name,
-          error: envelope.error,
-        });
-        return context.onError(envelope.error);
-      default:
-        return ignoreUnknownKind(envelope);
-    }
-  }
-
   function answerStartUpRequest(client: Client, frame: string): string | undefined {
     try {
       const { name: asked, wantsParams, state } = readStartUpRequest(frame);
       if (isStopped || (asked !== undefined && !isName(asked))) return undefined;
       const { name, permissions } = admission.authorize(client, asked);
-      const header = { name, limits: context.limits };
+      const { messageBytes, messagesPerSecond } = permissions?.limits ?? {};
+      const self = permissions && ({ isRestricted: true, messageBytes } as const);
+      const header = { name, limits: limitsFor(context.limits, self) };
       if (wantsParams) return writeStartUpReply(header, client.port.params?.());
-      const found = state && readStartUpState?.(state, permissions);
+      // A page that is over its limits gets the state, or the error, after it has joined.
+      const isWithinLimits =
+        frame.length <= (messageBytes ?? context.limits.messageBytes) &&
+        (!messagesPerSecond || context.ratesOf(client.port).messages(messagesPerSecond));
+      const found = isWithinLimits && state ? readStartUpState?.(state, permissions) : undefined;
       return writeStartUpReply({ ...header, revision: found?.revision }, found?.text);
     } catch {
       // The page gets the error when it tries to join.
@@ -212,7 +166,12 @@ export function createRouter(options: RouterOptions, readStartUpState?: ReadStar
     },
     find: (name) => findMember(context, name),
     members: () => [...context.members.values()],
-    permissionsOf: context.restricted.permissionsOf,
+    permissionsOf: grants.permissionsOf,
+    paramsOf: grants.paramsOf,
+    reauthorize(name) {
+      if (name !== undefined) expect(name, 'reauthorize: windowName', NAME);
+      inputs.put({ kind: 'reauthorize', name });
+    },
     observe(observer) {
       context.observers.add(observer);
       inputs.put({ kind: 'observers' });
@@ -241,17 +200,13 @@ export function createRouter(options: RouterOptions, readStartUpState?: ReadStar
  * sent as JSON. The depth is capped further, because values are walked recursively.
  */
 function resolveLimits(given: Partial<Limits> = {}): Limits {
-  const upTo = (max: number): Expectation => [
-    `a whole number from 1 to ${max}`,
-    (value) => POSITIVE[1](value) && Number.isInteger(value) && (value as number) <= max,
-  ];
-  const any = upTo(Number.MAX_SAFE_INTEGER);
+  const any = wholeNumberUpTo(Number.MAX_SAFE_INTEGER);
   expectOptions(given, 'limits', {
     holdMs: any,
     holdBytes: any,
     holdTotalBytes: any,
     messageBytes: any,
-    depth: upTo(1000),
+    depth: wholeNumberUpTo(1000),
     backlogBytes: any,
   });
   const defined = Object.entries(given).filter(([, limit]) => limit !== undefined);

@@ -4,13 +4,19 @@ import type { Limits } from '../link/limits.js';
 import type { Peer, Sender, Topic } from '../link/protocol.js';
 import type { BackpressureQueue } from './backpressure-queue.js';
 import type { Permissions } from '../link/permissions.js';
+import type { MainLink } from '../link/transports/transport.js';
+import type { PermissionsAsData } from './compare-permissions.js';
 import type { StartUpRequest } from '../link/synchronous-start-up.js';
+import type { Grants } from './grants.js';
+import type { RateLimiter } from './message-limits.js';
 import type { RestrictedPeers } from './restricted-peers.js';
 
 /** How the router reaches one page load, one utility process, or main. A transport provides it. */
 export interface Port {
   send(frame: string): void;
   readonly isMain?: boolean;
+  /** Main's link, if this is its port. */
+  mainLink?(): MainLink | undefined;
   readonly isTester?: true;
   readonly isProcess?: true;
   /**
@@ -32,6 +38,10 @@ export interface Port {
   admit(name: string): Permissions | void;
 }
 
+/** `authorize` is asked only about pages and their preloads. */
+export const isPage = ({ isMain, isTester, isProcess }: Port): boolean =>
+  !isMain && !isTester && !isProcess;
+
 /** The router's methods for one port, which the transport calls. */
 export interface Session {
   receive(frame: unknown): void;
@@ -41,7 +51,7 @@ export interface Session {
   answer(request: string): string | undefined;
   /** Reports that the page is gone. Its final messages may still be received, and are routed. */
   close(): void;
-  /** Chooses the page's name again. Call it when the result of `defaultName()` has changed. */
+  /** Chooses the page's name again, and authorizes it again. Call it when main has named the page. */
   rename(): void;
 }
 
@@ -54,9 +64,17 @@ export interface Member {
   backlog: BackpressureQueue;
 }
 
+/** A side is left out if the window was, or now is, unrestricted. */
+export interface Reauthorization {
+  before?: PermissionsAsData;
+  after?: PermissionsAsData;
+}
+
 /** An event for the router's observers, such as the debugger. `to` and `from` are window names. */
 export type RouterEvent =
-  | { kind: 'joined' | 'left'; name: string }
+  /** With `reauthorized`, the window had joined already, and its permissions have changed. */
+  | { kind: 'joined'; name: string; reauthorized?: Reauthorization }
+  | { kind: 'left'; name: string }
   | { kind: 'error'; name: string; error: CommErrorPayload }
   | { kind: 'journal'; name: string; peer: number; body: string }
   | {
@@ -76,10 +94,13 @@ export interface RouterContext {
   limits: Limits;
   /** The members, by peer id. */
   members: Map<number, Member>;
+  grants: Grants;
   restricted: RestrictedPeers;
   observers: Set<(event: RouterEvent) => void>;
   /** Set while main is recording a trace: see `TraceBuffer.epoch`. */
   epoch?: number;
+  /** A window's rate limiters. They belong to the window, so that a reload does not refill them. */
+  ratesOf(port: Port): { messages: RateLimiter; hellos: RateLimiter };
   onError: ErrorHandler;
 }
 
@@ -97,8 +118,12 @@ export interface Router {
   /** The member that has this name, if any. */
   find(name: string): Member | undefined;
   members(): Member[];
-  /** For the id of a peer that `isRestricted`. */
-  permissionsOf(id: number): Permissions;
+  /** A peer's current permissions. `undefined` if it is not restricted. */
+  permissionsOf(peer: Sender): Permissions | undefined;
+  /** The encoded `params` of a peer's window. */
+  paramsOf(id: number): string | undefined;
+  /** Asks `authorize` again about the pages with this name, or about all, and enforces the answers. */
+  reauthorize(name?: string): void;
   /** Calls `observer` with all traffic until the returned function is called. */
   observe(observer: (event: RouterEvent) => void): () => void;
   /**

@@ -72,7 +72,12 @@ function rebuild(json: PlainObject): ToRouter | false {
       if (!isTopic(topic) || !error || !isCount(to)) return false;
       // Drop `source` and `target`. The router fills in the target, so that a page cannot blame
       // another.
-      return { kind, topic, to, error: { code: error.code, message: error.message } };
+      const { code, message, path } = error;
+      return { kind, topic, to, error: { code, message, ...(code === 'NOT_ALLOWED' && { path }) } };
+    }
+    case 'malformed': {
+      const error = rebuildError(json.error);
+      return error && isCount(json.peer) && { kind, peer: json.peer, error };
     }
     case 'reported':
     case 'lost': {

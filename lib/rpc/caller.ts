@@ -1,6 +1,7 @@
 /** The calling side of RPC: sends calls, and settles their promises from the replies. */
 import { CommError, toPayload, type CommErrorPayload, type ErrorCode } from '../errors.js';
 import { ELECTRON_PROCESS_NAME, MAIN } from '../link/window-names.js';
+import { truncateError } from '../link/frames.js';
 import { peersNamed } from '../link/find-peers.js';
 import type { CallReply, Sender } from '../link/protocol.js';
 import { createPendingRequests, type PendingRequest } from '../link/pending-requests.js';
@@ -21,6 +22,7 @@ export interface CallOptions {
 export interface Caller {
   call(target: string, method: string, args: unknown[], options: CallOptions): Promise<unknown>;
   receive(message: CallReply, from: Sender): void;
+  isWaitingFor(id: number, from: Sender): boolean;
   /** Fails a call, if it was sent to `peer`. */
   fail(id: number, peer: number | undefined, error: CommErrorPayload): void;
   /** Fails every pending call. Used when replies may have been dropped. */
@@ -47,6 +49,10 @@ interface Call extends PendingRequest {
 
 /** When a saga that awaits a promise is cancelled, redux-saga calls the method under this key. */
 const SAGA_CANCEL = '@@redux-saga/CANCEL_PROMISE';
+
+/** Another page may have put anything in a failure's `error`. */
+export const readFailure = (error: unknown): CommErrorPayload =>
+  Object.assign({ code: 'INVALID_MESSAGE', message: 'it failed' }, truncateError(Object(error)));
 
 /** @param onIdle is called when the last call has ended. */
 export function createCaller(link: Link, onIdle: () => void): Caller {
@@ -158,7 +164,7 @@ export function createCaller(link: Link, onIdle: () => void): Caller {
           calls.delete(call);
           return call.resolve(message.value);
         case 'failure': {
-          const error = { ...message.error, code: message.error?.code ?? 'INVALID_MESSAGE' };
+          const error = readFailure(message.error);
           if (retryOnFallbackPeer(call, error)) return;
           return reject(call, error, 'cause' in message ? { cause: message.cause } : undefined);
         }
@@ -169,6 +175,7 @@ export function createCaller(link: Link, onIdle: () => void): Caller {
       }
     },
 
+    isWaitingFor: (id, from) => calls.get(id)?.peer === from.id,
     fail(id, peer, error) {
       const call = calls.get(id);
       if (call && call.peer === peer && !retryOnFallbackPeer(call, error)) cancel(call, error);

@@ -6,10 +6,12 @@
 import type { CommErrorPayload } from '../errors.js';
 import { handleEach } from '../link/inbox.js';
 import { perLink } from '../link/per-link-singleton.js';
+import { checkCall } from '../link/permissions.js';
 import type { CallMessage, Sender } from '../link/protocol.js';
 import type { Link, LinkHandlers } from '../link/types.js';
 import { ignoreUnknownKind } from '../link/unknown-kind.js';
-import { createCaller, type Caller } from './caller.js';
+import type { PlainObject } from '../values/container-kinds.js';
+import { createCaller, readFailure, type Caller } from './caller.js';
 import { sendFailure } from './replies.js';
 import { createServer, type Server } from './server.js';
 
@@ -56,6 +58,14 @@ function createEndpoint(link: Link): Endpoint {
     }
   }
 
+  /** Only a permitted call, or a reply that a call of main's is waiting for, may hold values. */
+  function screen({ kind, id, method }: PlainObject, from: Sender): boolean {
+    if (kind !== 'call') return caller.isWaitingFor(id as number, from);
+    const denied = checkCall(link, from, method);
+    if (denied) throw denied;
+    return true;
+  }
+
   /** Fails the call that an undecodable message belongs to, so that its caller does not hang. */
   function unreadable(json: Partial<CallMessage>, from: Sender, error: CommErrorPayload): boolean {
     const { id } = json;
@@ -68,7 +78,7 @@ function createEndpoint(link: Link): Endpoint {
         return true;
       case 'failure':
         // If only the `cause` is undecodable, the caller still gets the handler's error message.
-        caller.fail(id, from.id, json.error || error);
+        caller.fail(id, from.id, json.error ? readFailure(json.error) : error);
         return true;
       case 'progress':
       case 'result':
@@ -83,6 +93,7 @@ function createEndpoint(link: Link): Endpoint {
 
   const handlers: LinkHandlers = {
     call: {
+      screen,
       receive: (messages, from) =>
         handleEach(link, messages, from, (message) => receive(message, from)),
       unreadable,
@@ -94,6 +105,7 @@ function createEndpoint(link: Link): Endpoint {
       caller.peersChanged();
       server.checkCallers();
     },
+    peerReauthorized: server.checkCallers,
     messagesDropped(peer) {
       if (peer === link.self?.id)
         caller.failAll('LIMIT_EXCEEDED', 'the answer may have been dropped while this window hung');

@@ -12,10 +12,14 @@ export interface IncomingCall {
   from: Sender;
 }
 
-/** @throws CommError if the reply is not serializable. */
+/**
+ * The router removes the stack traces from another window's reply, and main removes its own.
+ *
+ * @throws CommError if the reply is not serializable.
+ */
 function reply(link: Link, { from }: IncomingCall, message: CallReply): void {
   const text = link.encode('call', message);
-  link.post([from.id], 'call', link.isRestricted(from) ? withoutStacks(text) : text);
+  link.post([from.id], 'call', link.permissionsOf(from) ? withoutStacks(text) : text);
 }
 
 export function sendProgress(link: Link, call: IncomingCall, value: unknown): void {

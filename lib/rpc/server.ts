@@ -57,7 +57,7 @@ export function createServer(link: Link, onIdle: () => void): Server {
       const result = invoke(call, args) as Partial<PromiseLike<unknown>> | undefined;
       if (typeof result?.then !== 'function') {
         // The handler itself may have revoked the permission, as a logout does.
-        if (link.isRestricted(from)) abortIfDenied(call);
+        if (link.isMain) abortIfDenied(call);
         return finish(sendResult, result);
       }
       running.set(key, call);
@@ -68,7 +68,7 @@ export function createServer(link: Link, onIdle: () => void): Server {
       // A page's final call can arrive after the page has left.
       checkCaller(call);
     } catch (thrown) {
-      if (link.isRestricted(from)) abortIfDenied(call);
+      if (link.isMain) abortIfDenied(call);
       finish(sendThrown, thrown);
     }
   }

@@ -56,7 +56,9 @@ export function createConflictedWrites(link: Link): ConflictedWrites {
       const { confirmed, lastHandled: received } = writer;
       const texts = all.get(writer)?.texts ?? [];
       all.delete(writer);
-      const writes = texts.map((text, index) => decodeWrite(link, confirmed + index + 1, text));
+      const writes = texts.map((text, index) =>
+        decodeWrite(link, writer, confirmed + index + 1, text),
+      );
       if (confirmed + texts.length < received) writes.push({ seq: received, error: NOT_STORED });
       return writes;
     },
@@ -64,9 +66,15 @@ export function createConflictedWrites(link: Link): ConflictedWrites {
 }
 
 /** Decodes a change. If that fails, the write has an `error`, and will be refused. */
-export function decodeWrite(link: Link, seq: number, text: string): IncomingWrite {
+export function decodeWrite(
+  link: Link,
+  { sender }: Writer,
+  seq: number,
+  text: string,
+): IncomingWrite {
   try {
-    const [change] = readBody('replica', joinMessages([text]), link.limits);
+    const screen = link.isRestricted(sender) ? () => true : undefined;
+    const [change] = readBody('replica', joinMessages([text]), link.limits, screen);
     if (change instanceof UndecodableMessage) throw change.cause;
     return { seq, change };
   } catch (thrown) {

@@ -8,8 +8,10 @@
  * Main's own writes never wait. If main writes while it awaits a `redo`, main later undoes those
  * writes, applies the `redo`, and runs its own recipes again on top.
  */
+import type { Expansion } from '../codec/shared-references.js';
 import { CommError, toPayload } from '../errors.js';
 import type { WindowName } from '../link/declared-window-types.js';
+import { expansionLimits } from '../link/message-encoding.js';
 import { inMicrotask } from '../link/timers.js';
 import { createActionRecorder } from '../link/tracing/action-recorder.js';
 import type { Link } from '../link/types.js';
@@ -28,7 +30,7 @@ import {
   type Write,
 } from './write-patches.js';
 import { createRetryScheduler } from './retry-scheduler.js';
-import { checkSharedAccess, denial, HIDDEN_FAILURE, sharedAccess } from '../link/permissions.js';
+import { checkSharedAccess, denial, HIDDEN_FAILURE, mayWrite } from '../link/permissions.js';
 
 export type Accept<State> = (next: State, source: WindowName) => boolean;
 
@@ -70,11 +72,14 @@ export function createMainSide<State>(
   const retries = createRetryScheduler<Writer>(sendRetry, () => (mainWrites = []));
   const authority = createAuthority(link, {
     name,
-    select({ part, permissions }) {
+    select({ part }, permissions) {
       expect(part, 'part', ['none', (value) => value === undefined], 'INVALID_MESSAGE');
       const denied = checkSharedAccess(permissions, name);
       if (denied) throw denied;
       return { key: '', read: () => state };
+    },
+    screenWrite(_, permissions) {
+      if (!mayWrite(permissions, name)) throw writeDenial();
     },
     onWrite,
     onRedo,
@@ -124,29 +129,45 @@ export function createMainSide<State>(
     upToDateLines.clear();
   }
 
-  const isReadOnly = ({ permissions }: Writer): boolean =>
-    !!permissions && sharedAccess(permissions, name) !== 'write';
+  const writeDenial = (): CommError => denial('shared', `write to "${name}"`);
+
+  function isReadOnly({ sender }: Writer): boolean {
+    const permissions = link.permissionsOf(sender);
+    return !!permissions && !mayWrite(permissions, name);
+  }
+
+  /** Refuses a read-only window's writes at once. It must not win a turn in which others wait. */
+  function refuseAll(writer: Writer): void {
+    while (!isClosed && writer.confirmed < writer.lastHandled) {
+      commit(writer, { seq: writer.confirmed + 1 });
+    }
+    conflicted.replaceAll(writer, []);
+    retries.remove(writer);
+  }
 
   function isAccepted(next: State, { sender }: Writer): boolean {
     try {
       return !accept || accept(next, sender.name) === true;
     } catch (thrown) {
-      if (!sender.isRestricted) throw thrown;
+      if (!link.isRestricted(sender)) throw thrown;
       // A restricted window is not shown the error's text, so it is reported here.
       link.report(toPayload(thrown, 'DISPATCH_FAILED', `the accept of "${name}" threw: `));
       throw new CommError('DISPATCH_FAILED', HIDDEN_FAILURE);
     }
   }
 
+  const limitsFor = ({ sender }: Writer): Expansion =>
+    expansionLimits(link.limits, link.isRestricted(sender));
+
   /** Applies a window's write if `accept` agrees. Returns whether it was applied. */
   function commit(writer: Writer, write: IncomingWrite, apply = applyChange): boolean {
     // If this write is refused, the writer's next write was made on a state that never existed.
     upToDateLines.delete(writer);
     return authority.settle(writer, write, () => {
-      if (isReadOnly(writer)) throw denial('shared', `write to "${name}"`);
+      if (isReadOnly(writer)) throw writeDenial();
       expect(write.change, 'a change', OBJECT, 'INVALID_MESSAGE');
       const change = write.change as Change;
-      const next = apply(state, change, link) as State;
+      const next = apply(state, change, limitsFor(writer)) as State;
       if (!Object.is(next, state)) {
         if (!isAccepted(next, writer)) {
           throw new CommError('NOT_ALLOWED', "main's accept refused it");
@@ -175,12 +196,13 @@ export function createMainSide<State>(
   }
 
   function onWrite(writer: Writer, write: IncomingWrite): void {
+    if (isReadOnly(writer)) return refuseAll(writer);
     const change = write.change as Change | null | undefined;
     const isOnCurrentState =
       isRevisionSince(firstRevision, change?.base) ||
       (upToDateLines.has(writer) && upToDateLines.get(writer) === change?.line);
     const isNext = write.seq === writer.confirmed + 1 && !retries.isBlocked(writer);
-    if (isNext && (isOnCurrentState || write.error || isReadOnly(writer))) {
+    if (isNext && (isOnCurrentState || write.error)) {
       if (!commit(writer, write)) return;
       if (!writer.hasLeft) upToDateLines.set(writer, change!.line);
       notify(notificationsFor(writer, write));
@@ -200,6 +222,7 @@ export function createMainSide<State>(
 
   function onRedo(writer: Writer, { seq, base, line, changes }: Redo): void {
     expect(changes, 'changes', TEXTS, 'INVALID_MESSAGE');
+    if (isReadOnly(writer)) return refuseAll(writer);
     if (seq !== writer.confirmed + 1 || seq > writer.lastHandled) return;
     const texts = changes.slice(0, writer.lastHandled - writer.confirmed);
     // Main can undo its own writes, so a base from before those is good enough.
@@ -216,7 +239,7 @@ export function createMainSide<State>(
     // 2. Apply the window's writes, up to the first that is refused.
     const notifications: Notification[] = [];
     for (const text of texts) {
-      const write = decodeWrite(link, writer.confirmed + 1, text);
+      const write = decodeWrite(link, writer, writer.confirmed + 1, text);
       if (!commit(writer, write)) break;
       notifications.push(...notificationsFor(writer, write));
       upToDateLines.set(writer, line);

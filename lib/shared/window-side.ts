@@ -1,5 +1,5 @@
 import { CommError, toPayload, type CommErrorPayload } from '../errors.js';
-import { tooLarge } from '../link/message-encoding.js';
+import { maxSentBytes, tooLarge } from '../link/message-encoding.js';
 import { TO_MAIN } from '../link/window-names.js';
 import type { Link } from '../link/types.js';
 import { createReplica, type Replica } from '../replica/window/replica.js';
@@ -52,9 +52,10 @@ export function createWindowSide<State>(
     if (failed.has(write)) return [base, VOID, sizeInRedo(VOID)];
     try {
       const next = write.run(base);
-      const text = encodeChange(link, name, changeBetween(base, next, write), next);
+      const text = encodeChange(link, name, changeBetween(link, base, next, write), next);
       const size = sizeInRedo(text);
-      if (size > room) throw tooLarge(size + link.limits.messageBytes - room, link.limits);
+      const limit = maxSentBytes(link.limits);
+      if (size > room) throw tooLarge(size + limit - room, limit);
       return [next, text, size];
     } catch (thrown) {
       reportUndone(write, toPayload(thrown, 'WRITE_LOST', 'its recipe failed when run again: '));
@@ -114,6 +115,7 @@ export function createWindowSide<State>(
       reportUndone(write, error);
     },
     isBackingOff: slowStart.isBackingOff,
+    getInitial: () => initial,
     onInterrupted(error) {
       if (error) readiness.reject(new CommError(error.code, error.message));
     },
@@ -125,7 +127,7 @@ export function createWindowSide<State>(
     getState: () => state,
     write(write) {
       const next = write.run(state);
-      const change = changeBetween(state, next, write);
+      const change = changeBetween(link, state, next, write);
       write.hasNotifiedListeners = !!change.patch;
       const base = replica.pending.length === 0 ? replica.revision() : undefined;
       if (base !== undefined) change.base = base;

@@ -1,10 +1,16 @@
 /** Turns a write to a shared store into the patch that main gets, and applies such a patch. */
+import type { Expansion } from '../codec/shared-references.js';
 import { CommError } from '../errors.js';
-import { expansionLimits, tooLarge, writeStateMessage } from '../link/message-encoding.js';
+import {
+  compactPatch,
+  maxSentBytes,
+  tooLarge,
+  writeStateMessage,
+} from '../link/message-encoding.js';
 import type { Link } from '../link/types.js';
 import { apply } from '../patch/apply.js';
 import { diff } from '../patch/diff.js';
-import { compactForSending, minEncodedLength } from '../patch/compact-for-sending.js';
+import { minEncodedLength } from '../patch/compact-for-sending.js';
 import type { Patch } from '../patch/format.js';
 import { preconditionHash, meetsPrecondition } from './precondition-hash.js';
 
@@ -54,13 +60,18 @@ const MESSAGE_OVERHEAD = 128;
 
 /** How much of a message about this store its changes may fill. */
 export const maxChangeBytes = (link: Link, name: string): number =>
-  link.limits.messageBytes - JSON.stringify(name).length - MESSAGE_OVERHEAD;
+  maxSentBytes(link.limits) - JSON.stringify(name).length - MESSAGE_OVERHEAD;
 
 /** Describes, for main, how a write changed `before` into `after`. */
-export function changeBetween<State>(before: State, after: State, write: Write<State>): Change {
+export function changeBetween<State>(
+  link: Link,
+  before: State,
+  after: State,
+  write: Write<State>,
+): Change {
   const { description, hasNotifiedListeners } = write;
   const plain = diff(before, after);
-  const patch = plain && compactForSending({ patch: plain, before, after });
+  const patch = plain && compactPatch({ patch: plain, before, after }, link.limits);
   const change: Change = {};
   if (patch) {
     change.patch = patch;
@@ -80,12 +91,12 @@ export function changeBetween<State>(before: State, after: State, write: Write<S
 export function encodeChange(link: Link, name: string, change: Change, after: unknown): string {
   const text = writeStateMessage('replica', change, after, link.limits);
   if (text.length > maxChangeBytes(link, name))
-    throw tooLarge(text.length + MESSAGE_OVERHEAD, link.limits);
+    throw tooLarge(text.length + MESSAGE_OVERHEAD, maxSentBytes(link.limits));
   return text;
 }
 
-export function applyChange(state: unknown, { patch }: Change, link: Link): unknown {
-  return patch ? apply(state, patch, expansionLimits(link.limits)) : state;
+export function applyChange(state: unknown, { patch }: Change, limits: Expansion): unknown {
+  return patch ? apply(state, patch, limits) : state;
 }
 
 /**
@@ -94,14 +105,14 @@ export function applyChange(state: unknown, { patch }: Change, link: Link): unkn
  *
  * @throws CommError if another writer has changed one of its paths.
  */
-export function applyIfUnchanged(state: unknown, change: Change, link: Link): unknown {
+export function applyIfUnchanged(state: unknown, change: Change, limits: Expansion): unknown {
   const { patch, footing = 0 } = change.spare ?? change;
   if (change.isVoid) return state;
   if (!patch) {
     throw new CommError('WRITE_LOST', 'it changed nothing, but was made on an older state');
   }
   try {
-    const next = applyChange(state, { patch }, link);
+    const next = applyChange(state, { patch }, limits);
     if (meetsPrecondition(state, patch, footing)) return next;
   } catch {
     // The patch does not fit the state any more.

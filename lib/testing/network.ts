@@ -78,6 +78,8 @@ export interface TestNetwork {
    * including those opened later.
    */
   delay(ms: number, window?: TestWindow): void;
+  /** Asks `authorize` again about the window with this name, or about every window. */
+  reauthorize(windowName?: string): void;
   /** Makes a page hang: it neither sends nor receives until the returned function is called. */
   pause(window: TestWindow): () => void;
   /**
@@ -276,6 +278,7 @@ export function createTestNetwork(options: TestNetworkOptions = {}): TestNetwork
     },
     transport: () => openWindow().page.transport,
     settle: clock.idle,
+    reauthorize: router.reauthorize,
     reload(window) {
       const place = findWindow(window);
       endPage(place, true);

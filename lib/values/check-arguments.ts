@@ -29,6 +29,11 @@ export const POSITIVE: Expectation = [
   (value) => typeof value === 'number' && value > 0,
 ];
 
+export const wholeNumberUpTo = (max: number): Expectation => [
+  `a whole number from 1 to ${max}`,
+  (value) => Number.isInteger(value) && (value as number) > 0 && (value as number) <= max,
+];
+
 /** Throws a `CommError` unless the value meets the expectation. `path` names it in the message. */
 export function expect(
   value: unknown,

@@ -1,5 +1,6 @@
 /** Builds the parts of error messages: descriptions of values, paths, and spelling suggestions. */
 import { classNameOf, isObject, isPlainObject } from './container-kinds.js';
+import { copyString } from './copy-string.js';
 
 /** Describes a value in a few words. Never shows the contents of an object. */
 export function describe(value: unknown): string {
@@ -15,7 +16,9 @@ const MAX_QUOTED_LENGTH = 300;
 
 /** Cuts a text that an error quotes, because a page may have chosen that text. */
 export function shorten(text: string): string {
-  return text.length > MAX_QUOTED_LENGTH ? `${text.slice(0, MAX_QUOTED_LENGTH)}…` : text;
+  return text.length > MAX_QUOTED_LENGTH
+    ? copyString(`${text.slice(0, MAX_QUOTED_LENGTH)}…`)
+    : text;
 }
 
 /** Joins keys into a path such as `payload.rows.3.title`. */

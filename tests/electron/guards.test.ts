@@ -202,7 +202,8 @@ describe('authorize', () => {
       kit.route({ authorize: all[kind as 'throws'] });
     }, kind);
 
-    await expectRefused(await openAt(stage.files.fileSite), 'NOT_ALLOWED', reason);
+    const shownToPage = kind === 'throws' ? /authorize threw$/ : reason;
+    await expectRefused(await openAt(stage.files.fileSite), 'NOT_ALLOWED', shownToPage);
     await stage.expect(
       (kit) => kit.routerErrors,
       [{ code: 'NOT_ALLOWED', message: expect.stringMatching(reason) }],

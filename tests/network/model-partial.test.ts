@@ -1,6 +1,7 @@
 /**
  * A model-based test of partial sync and permissions. It plays random histories in which whole,
- * partial and restricted windows write, change their filters, reload, crash and hang.
+ * partial and restricted windows write, change their filters, reload, crash and hang. In a second
+ * series of histories their permissions change too, and some pages ignore that.
  * `support/model/seeds.ts` says how to choose the histories.
  */
 import { findFaults } from '../support/model/partial/checks';
@@ -19,6 +20,11 @@ afterEach(() => jest.useRealTimers());
 
 test.each(BATCHES)('the random histories from seed %i break no invariant', async (_, seeds) => {
   expect(await failuresOf(model, seeds)).toEqual({});
+});
+
+test.each(BATCHES)('the same holds from seed %i while permissions change', async (_, seeds) => {
+  const changing = (seed) => createWorld(seed, { changesPermissions: true });
+  expect(await failuresOf({ ...model, createWorld: changing }, seeds)).toEqual({});
 });
 
 test.each([

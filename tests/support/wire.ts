@@ -40,6 +40,7 @@ export function rawPage(network, name) {
   transport.send(envelope({ kind: 'hello', attempt: 1, name, store: { serial: 1 } }));
   return {
     transport,
+    frames,
     send: transport.send,
     received: (kind) => envelopesOf(frames).filter((each) => each.kind === kind),
     /** Sends messages to a window, by name for a Global Action and by id otherwise. */

@@ -2,8 +2,9 @@
 import type { CommErrorPayload } from '../../errors.js';
 import { processSingleton } from '../../values/process-singleton.js';
 import { writeEnvelope } from '../frames.js';
+import { NO_PERMISSIONS } from '../permissions.js';
 import { startTimer, SET_UP_GRACE_MS, inMicrotask } from '../timers.js';
-import type { Transport } from './transport.js';
+import type { MainLink, Transport } from './transport.js';
 
 /**
  * Main may create its store before it starts the router, and may restart the router. So this
@@ -22,18 +23,27 @@ const NO_ROUTER: CommErrorPayload = {
 
 export function mainTransport(): MainTransport {
   return processSingleton('main-transport', () => {
-    let router: Transport | undefined;
+    let port: Transport | undefined;
+    let mainLink: MainLink | undefined;
     let receive: ((frame: string) => void) | undefined;
     let queuedFrames: string[] = [];
     let cancelTimeout: (() => void) | undefined;
 
     return {
       isMain: true,
-      permissionsOf: (peer) => router?.permissionsOf?.(peer),
-      paramsOf: (peer) => router?.paramsOf?.(peer),
+      router: {
+        // While no router runs, a window that was restricted may do nothing.
+        permissionsOf: (peer) =>
+          port ? port.router!.permissionsOf(peer) : peer.isRestricted && NO_PERMISSIONS,
+        paramsOf: (id) => port?.router!.paramsOf(id),
+        setMainLink(link) {
+          mainLink = link;
+          port?.router!.setMainLink(link);
+        },
+      },
       listen: (listener) => (receive = listener),
       send(frame) {
-        if (router) return router.send(frame);
+        if (port) return port.send(frame);
         if (queuedFrames.push(frame) > 1) return;
         cancelTimeout = startTimer(SET_UP_GRACE_MS, () => {
           queuedFrames = [];
@@ -41,9 +51,10 @@ export function mainTransport(): MainTransport {
         });
       },
       attach(next) {
-        router = next;
+        port = next;
         if (!next) return;
         cancelTimeout?.();
+        next.router!.setMainLink(mainLink);
         next.listen((frame) => receive?.(frame));
         // If main's link was refused, or had joined an earlier router, this makes it join again.
         inMicrotask(() => receive?.(writeEnvelope({ kind: 'restart' })));

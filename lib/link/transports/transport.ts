@@ -2,7 +2,24 @@
  * The interface that every transport implements, and the constants that both of its ends share.
  * `default-transport.ts` chooses the transport for the current process.
  */
-import type { Permissions } from '../permissions.js';
+import type { ChangedViews, Permissions } from '../permissions.js';
+import type { Sender } from '../protocol.js';
+
+/**
+ * @internal Frames reach main's link a microtask late, and a change of permissions must hold at once.
+ * So for that, the router and main's link call each other directly.
+ */
+export interface RouterAccess {
+  permissionsOf(peer: Sender): Permissions | undefined;
+  paramsOf(id: number): string | undefined;
+  setMainLink(link: MainLink | undefined): void;
+}
+
+/** @internal */
+export interface MainLink {
+  flush(): void;
+  peerReauthorized(peer: Sender, changed: ChangedViews): void;
+}
 
 /** Carries strings between one process and the router, in order. */
 export interface Transport {
@@ -15,10 +32,8 @@ export interface Transport {
   listen(receive: (frame: string) => void): void;
   /** True for main's own transport. */
   readonly isMain?: boolean;
-  /** @internal In main: the permissions of a restricted peer. */
-  permissionsOf?: (peer: number) => Permissions | undefined;
-  /** @internal */
-  paramsOf?: (peer: number) => string | undefined;
+  /** @internal Present in main. */
+  router?: RouterAccess;
   /**
    * @internal Present in a preload until the page's scripts have run. Calls `listener` at that
    * point.

@@ -17,13 +17,19 @@ import { createNextUpdate } from './next-update.js';
 import { createProgressReports } from './progress-reports.js';
 import { serveReplicas, type Message, type ServedState } from './state-registry.js';
 import { peerIdsOf, reportLostWrite, type Writer } from './writers.js';
-import { HIDDEN_FAILURE } from '../../link/permissions.js';
+import { HIDDEN_FAILURE, type Permissions } from '../../link/permissions.js';
+import type { PlainObject } from '../../values/container-kinds.js';
 
 /** A write as it has arrived. Its `change` has not been validated. */
 export type IncomingWrite = Omit<Message<'write'>, 'kind' | 'name'>;
 export type Redo = Message<'redo'>;
 
 export interface AuthoritySpec extends BroadcasterSpec {
+  /**
+   * Checks a restricted window's write before its `change` is decoded. It may delete what main will
+   * not use. Throws to refuse the write.
+   */
+  screenWrite(json: PlainObject, permissions: Permissions): void;
   /** Gets each write once, in order, with none left out. It must `settle` them in that order. */
   onWrite(writer: Writer, write: IncomingWrite): void;
   onRedo?(writer: Writer, message: Redo): void;
@@ -105,7 +111,7 @@ export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
   function settle(writer: Writer, { seq, error }: IncomingWrite, apply: () => void): boolean {
     settling = { writer, seq };
     try {
-      if (error) throw new CommError(error.code, error.message);
+      if (error) throw new CommError(error.code, error.message, { path: error.path });
       apply();
       if (settling) confirm(writer, seq, 'skipped');
       return true;
@@ -124,7 +130,7 @@ export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
     } else {
       writer.lastRefusal = { seq, reason: error.message };
       const { sender, token } = writer;
-      const isHidden = sender.isRestricted && error.code === 'DISPATCH_FAILED';
+      const isHidden = link.isRestricted(sender) && error.code === 'DISPATCH_FAILED';
       const shown = isHidden ? { code: error.code, message: HIDDEN_FAILURE } : error;
       link.send([sender.id], 'replica', {
         kind: 'refused',
@@ -195,7 +201,13 @@ export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
     publish,
     open,
     serves: (writer) => served.has(writer),
-    readForStartUp: (request) => ({ revision, text: broadcaster.encodeForStartUp(request) }),
+    screenWrite: spec.screenWrite,
+    stopSending: broadcaster.remove,
+    readForStartUp(request, permissions) {
+      const { text, isPartial } = broadcaster.encodeForStartUp(request, permissions);
+      // The page may have other permissions when it joins, so its view must never count as current.
+      return { revision: permissions && isPartial ? -1 : revision, text };
+    },
     onWrite(writer, write) {
       // This is a duplicate, or an earlier write is missing and the replica will send both again.
       if (write.seq !== writer.lastHandled + 1) return;

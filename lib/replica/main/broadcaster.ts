@@ -4,8 +4,16 @@
  */
 import { toPayload } from '../../errors.js';
 import { writeStateMessage } from '../../link/message-encoding.js';
+import type { Permissions } from '../../link/permissions.js';
 import type { Cause, FromAuthority, PartialView, Update } from '../../link/protocol.js';
+import { inMicrotask } from '../../link/timers.js';
 import type { Link } from '../../link/types.js';
+import {
+  createWorkAllowance,
+  PARSING_WORK,
+  tooMuchWork,
+  type WorkAllowance,
+} from '../../link/work-allowance.js';
 import { diffForSending } from '../../patch/compact-for-sending.js';
 import type { Difference } from '../../patch/walk.js';
 import { createMissedDescriptions } from './missed-descriptions.js';
@@ -20,12 +28,16 @@ export interface Selection {
   read(): unknown;
   /** Set if this is a filtered view. */
   partial?: PartialView;
+  /** For a restricted window: the request without its denied parts, which main does not keep. */
+  granted?: ReadRequest;
+  /** For a restricted window: the work that `read` has done since the last call. */
+  takeWork?(): number;
 }
 
 export interface BroadcasterSpec {
   name: string;
   /** Throws if the request is invalid, or is not allowed. */
-  select(request: ReadRequest): Selection;
+  select(request: ReadRequest, permissions: Permissions | undefined): Selection;
   /** A replica has been sent a snapshot. It may have missed any message before that. */
   onSnapshotSent?(writer: Writer): void;
 }
@@ -42,7 +54,10 @@ export interface Broadcaster {
   /** Sends the update, with its patch, to the replicas that it concerns. New replicas get a snapshot. */
   send(update: CollectedUpdate, causes: Cause[]): void;
   /** Encodes the reply to a synchronous start-up. Throws if that cannot be done. */
-  encodeForStartUp(request: ReadRequest): string;
+  encodeForStartUp(
+    request: ReadRequest,
+    permissions: Permissions | undefined,
+  ): { text: string; isPartial: boolean };
 }
 
 /**
@@ -72,14 +87,40 @@ export function createBroadcaster(
   const groupOf = new WeakMap<Writer, Group>();
   const missedDescriptions = createMissedDescriptions();
   let lastRevision: number | undefined;
+  /** For each restricted peer: the work that its new views have taken in this tick. */
+  const allowances = new Map<number, WorkAllowance>();
+
+  function allowanceOf({ sender }: Writer): WorkAllowance | undefined {
+    if (!link.isRestricted(sender)) return undefined;
+    if (allowances.size === 0) inMicrotask(() => allowances.clear());
+    if (!allowances.has(sender.id)) allowances.set(sender.id, createWorkAllowance());
+    return allowances.get(sender.id);
+  }
+
+  /** Throws as `select` does, and if a restricted window has asked for too many views at once. */
+  function selectFor(writer: Writer, request: ReadRequest): Selection {
+    const allowance = allowanceOf(writer);
+    if (allowance?.isExceeded()) throw tooMuchWork();
+    const selection = select(request, link.permissionsOf(writer.sender));
+    allowance?.add(selection.key.length * PARSING_WORK);
+    const { part, filter } = selection.granted ?? request;
+    Object.assign(writer, { part, filter });
+    return selection;
+  }
 
   /** Tells these replicas why they cannot have the state, unless they know already. */
-  function stall({ members }: Group, writers: Writer[], thrown: unknown): void {
+  function stall(
+    { members }: Group,
+    writers: Writer[],
+    thrown: unknown,
+    isMainsFault = true,
+  ): void {
     const to = writers.filter((writer) => members.get(writer) !== 'stalled');
     if (to.length === 0) return;
     for (const writer of to) members.set(writer, 'stalled');
     const error = toPayload(thrown, 'INVALID_MESSAGE', `main cannot send "${name}": `);
-    link.report(error);
+    // A restricted window's own filter may be the cause, and then main's store must not be told.
+    if (isMainsFault || to.some(({ sender }) => !link.isRestricted(sender))) link.report(error);
     const tokens = to.map(({ token }) => token);
     link.send(peerIdsOf(to), 'replica', { kind: 'unavailable', name, writers: tokens, error });
   }
@@ -89,9 +130,10 @@ export function createBroadcaster(
     state: unknown,
     [message, difference]: Outgoing,
     causes?: Cause[],
-  ): void {
+  ): number {
     const text = writeStateMessage('replica', message, state, link.limits);
     link.trace.withCauses(causes, difference, () => link.post(peerIdsOf(to), 'replica', text));
+    return text.length;
   }
 
   function withPatch(update: Update, before: unknown, after: unknown): Outgoing {
@@ -115,7 +157,8 @@ export function createBroadcaster(
     const live = liveIn(group);
     if (live.length === 0) return;
     try {
-      if (!partial) return post(live, state, withPatch(collected.update, before, state), causes);
+      if (!partial)
+        return void post(live, state, withPatch(collected.update, before, state), causes);
       const update = limitUpdateTo(live, collected);
       if (state === before && update.confirmed.length === 0) return;
       const outgoing = withPatch(update, before, state);
@@ -132,7 +175,7 @@ export function createBroadcaster(
   function createSnapshot(writer: Writer, { state, partial }: Group, revision: number): Outgoing {
     const { token, confirmed } = writer;
     // `authorize` is asked again when a page joins, so its start-up may have had other permissions.
-    const hasState = writer.startUpRevision === revision && !writer.permissions;
+    const hasState = writer.startUpRevision === revision && !link.isRestricted(writer.sender);
     const content = !hasState && { state, notes: missedDescriptions.missedBy(writer) };
     writer.startUpRevision = undefined;
     const view = partial && { partial };
@@ -147,7 +190,8 @@ export function createBroadcaster(
       const outgoing = hasView
         ? withPatch({ ...limitUpdateTo([writer], collected), partial }, status.oldView, state)
         : createSnapshot(writer, group, collected.update.revision);
-      post([writer], state, outgoing);
+      const length = post([writer], state, outgoing);
+      allowanceOf(writer)?.add(length + (group.takeWork?.() ?? 0));
     } catch (thrown) {
       return stall(group, [writer], thrown);
     }
@@ -175,31 +219,29 @@ export function createBroadcaster(
   return {
     add(writer) {
       remove(writer);
-      join(writer, select(writer), 'new');
+      join(writer, selectFor(writer, writer), 'new');
     },
     changeFilter(writer, filter) {
-      // A page's final messages can arrive after it has left.
+      // The page has left, or its permissions have changed and it will open the replica again.
       const group = groupOf.get(writer);
       if (!group) return;
-      const selection = select({ ...writer, filter });
+      const selection = selectFor(writer, { part: writer.part, filter });
       const status = group.members.get(writer)!;
-      writer.filter = filter;
       remove(writer);
       join(writer, selection, status === 'live' ? { oldView: group.state } : status);
     },
     remove,
     live: () => [...groups.values()].flatMap((group) => (group.partial ? [] : liveIn(group))),
     isPartial: (writer) => !!groupOf.get(writer)?.partial,
-    encodeForStartUp(request) {
-      const { read, partial } = select(request);
+    encodeForStartUp(request, permissions) {
+      const { read, partial } = select(request, permissions);
       missedDescriptions.startCollecting();
       const state = read();
-      return writeStateMessage(
-        'replica',
-        { state, ...(partial && { partial }) },
-        state,
-        link.limits,
-      );
+      const reply = { state, ...(partial && { partial }) };
+      return {
+        text: writeStateMessage('replica', reply, state, link.limits),
+        isPartial: !!partial,
+      };
     },
     send(collected, causes) {
       const { revision, confirmed, note, by } = collected.update;
@@ -208,10 +250,12 @@ export function createBroadcaster(
       if (note !== undefined) missedDescriptions.add(revision, note, by!);
       for (const group of groups.values()) {
         const before = group.state;
+        // Only the work for a new view is counted, so forget that of earlier updates.
+        group.takeWork?.();
         try {
           group.state = group.read();
         } catch (thrown) {
-          stall(group, [...group.members.keys()], thrown);
+          stall(group, [...group.members.keys()], thrown, false);
           continue;
         }
         if (!isEmpty) sendUpdate(group, before, collected, causes);

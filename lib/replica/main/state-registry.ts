@@ -3,7 +3,7 @@
  * passes it to the state's authority. The list outlives an authority. So a store that main creates
  * late, or creates again, starts with all its replicas.
  */
-import { toPayload } from '../../errors.js';
+import { toPayload, type CommError } from '../../errors.js';
 import { handleEach } from '../../link/inbox.js';
 import { perLink } from '../../link/per-link-singleton.js';
 import type { Sender, ToAuthority, WriteDependency } from '../../link/protocol.js';
@@ -17,8 +17,9 @@ import {
   type ReadRequest,
   type Writer,
 } from './writers.js';
-import { checkSharedAccess, type Permissions } from '../../link/permissions.js';
+import { checkSharedAccess, isViewChanged, type Permissions } from '../../link/permissions.js';
 import type { StartUpRequest } from '../../link/synchronous-start-up.js';
+import type { PlainObject } from '../../values/container-kinds.js';
 
 export type Message<Kind> = Extract<ToAuthority, { kind: Kind }>;
 
@@ -30,8 +31,14 @@ export interface ServedState {
   /** Queues a snapshot for the next `publish`. Otherwise tells the replica why not, and returns false. */
   open(writer: Writer): boolean;
   serves(writer: Writer): boolean;
+  /** Sends the replica no state until it opens again. Its writes are still settled. */
+  stopSending(writer: Writer): void;
+  screenWrite(json: PlainObject, permissions: Permissions): void;
   /** Throws if that part may not be read, or is not serializable. */
-  readForStartUp(request: ReadRequest): { revision: number; text: string };
+  readForStartUp(
+    request: ReadRequest,
+    permissions: Permissions | undefined,
+  ): { revision: number; text: string };
   onWrite(writer: Writer, message: Message<'write'>): void;
   onRedo(writer: Writer, message: Message<'redo'>): void;
   onWaive(writer: Writer, message: Message<'waive'>): void;
@@ -61,6 +68,8 @@ const INTEGER_FIELDS: { [Kind in ToAuthority['kind']]: (keyof Message<Kind>)[] }
   ask: ['peer', 'writer', 'seq'],
   close: [],
 };
+
+const WRITE_FIELDS = ['kind', 'name', 'seq', 'change', 'error'];
 
 function isValid(message: ToAuthority): boolean {
   if (typeof message.name !== 'string' || !Object.hasOwn(INTEGER_FIELDS, message.kind))
@@ -124,8 +133,12 @@ function createStateRegistry(link: Link): StateRegistry {
   }
 
   function handleMessage(message: ToAuthority, from: Sender, state: ServedState | undefined): void {
-    if (message.kind === 'open') return open(message, from, state);
-    if (message.kind === 'ask') return state?.onAsk(from, message);
+    // A restricted window gets the same answer whether or not a state that it may not open exists.
+    const denied = checkSharedAccess(link.permissionsOf(from), message.name);
+    if (message.kind === 'open') {
+      return denied ? denyOpen(message, from, denied) : open(message, from, state);
+    }
+    if (message.kind === 'ask') return denied ? undefined : state?.onAsk(from, message);
     const writer = writers.find(message.name, from.id);
     if (!writer) return;
     // A window's name can change.
@@ -146,12 +159,25 @@ function createStateRegistry(link: Link): StateRegistry {
     }
   }
 
+  /** Main keeps nothing of a denied replica. Its window opens it again if the permission changes. */
+  function denyOpen(
+    { name, writer: token }: Message<'open'>,
+    from: Sender,
+    denied: CommError,
+  ): void {
+    const writer = writers.find(name, from.id);
+    if (writer) removeWriter(writer);
+    const error = toPayload(denied, 'NOT_ALLOWED');
+    if (name.length > MAX_UNSERVED_BYTES) return;
+    link.send([from.id], 'replica', { kind: 'unavailable', name, writers: [token], error });
+  }
+
   function open(message: Message<'open'>, from: Sender, state: ServedState | undefined): void {
     const { name, writer: token, confirmed, part, filter } = message;
     let writer = writers.find(name, from.id);
     if (writer && writer.token !== token) removeWriter(writer);
     if (!writer || writer.hasLeft) writer = writers.add(name, from, token, confirmed);
-    Object.assign(writer, { part, filter, permissions: link.permissionsOf(from) });
+    Object.assign(writer, { part, filter });
     writer.startUpRevision = message.have;
     // The snapshot goes out before the replica's writes run, so the replica gets all that they cause.
     if (state?.open(writer)) return state.publish();
@@ -182,9 +208,8 @@ function createStateRegistry(link: Link): StateRegistry {
   }
 
   function sendUnavailable(name: string, to: Writer[]): void {
-    for (const { sender, token, permissions } of to) {
-      // A restricted window gets the same answer whether or not a state that it may not open exists.
-      const denied = checkSharedAccess(permissions, name);
+    for (const { sender, token } of to) {
+      const denied = checkSharedAccess(link.permissionsOf(sender), name);
       const error = denied && toPayload(denied, 'NOT_ALLOWED');
       link.send([sender.id], 'replica', { kind: 'unavailable', name, writers: [token], error });
     }
@@ -201,8 +226,25 @@ function createStateRegistry(link: Link): StateRegistry {
     return !!writer && lastUnblockedWrite(writer) < seq;
   }
 
+  /** A denied write keeps its place in the sequence, with the error in place of its change. */
+  function screen(json: PlainObject, from: Sender): boolean {
+    if (json.kind !== 'write' || !('change' in json)) return false;
+    const state = states.get(json.name as string);
+    try {
+      if (state) state.screenWrite(json, link.permissionsOf(from)!);
+      else delete json.change;
+    } catch (thrown) {
+      delete json.change;
+      json.error = toPayload(thrown, 'NOT_ALLOWED');
+    }
+    // No other field of a write holds the app's values.
+    for (const field of Object.keys(json)) if (!WRITE_FIELDS.includes(field)) delete json[field];
+    return 'change' in json;
+  }
+
   link.plug({
     replica: {
+      screen,
       receive: (messages, from) => receive(messages as ToAuthority[], from),
       // A write that cannot be decoded stays in the sequence, and is refused when its turn comes.
       unreadable(json, from, error) {
@@ -215,6 +257,11 @@ function createStateRegistry(link: Link): StateRegistry {
         runFor(writer.name, () => removeWriter(writer));
       }
     },
+    peerReauthorized({ id }, changed) {
+      for (const writer of writers.ofPeer(id)) {
+        if (isViewChanged(changed, writer.name)) states.get(writer.name)?.stopSending(writer);
+      }
+    },
     orderedState: {
       mustWait: (from, dependencies) => dependencies.some((each) => isUnsettled(from.id, each)),
     },
@@ -225,7 +272,7 @@ function createStateRegistry(link: Link): StateRegistry {
     writerOfPeer: writers.find,
     readForStartUp({ name, part, filter }, permissions) {
       try {
-        return states.get(name)?.readForStartUp({ part, filter, permissions });
+        return states.get(name)?.readForStartUp({ part, filter }, permissions);
       } catch {
         // The page gets the error when it opens its replica.
         return undefined;
@@ -243,7 +290,7 @@ function createStateRegistry(link: Link): StateRegistry {
         state.publish();
         // A restricted window must not learn the names of the states that it has not opened.
         const others = link.peers
-          .filter((peer) => peer !== link.self && !peer.isRestricted)
+          .filter((peer) => peer !== link.self && !link.isRestricted(peer))
           .map(({ id }) => id);
         const ids = others.filter((id) => !writers.find(name, id));
         if (ids.length > 0) link.send(ids, 'replica', { kind: 'available', name });

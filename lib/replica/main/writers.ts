@@ -1,16 +1,13 @@
 /** Main's record of each replica, and of how far its writes have got. */
 import type { Sender } from '../../link/protocol.js';
 import type { Link } from '../../link/types.js';
-import type { Permissions } from '../../link/permissions.js';
 
-/** What a replica wants of a state, and may have of it. `part` and `filter` have not been validated. */
+/** What a replica wants of a state. `part` and `filter` have not been validated. */
 export interface ReadRequest {
   /** The slices that the replica wants. */
   part?: string[];
   /** Its `sync.stateFilter`, as JSON. */
   filter?: string;
-  /** Set if its window is restricted. */
-  permissions?: Permissions;
 }
 
 /**

@@ -1,5 +1,6 @@
 /** Moves a replica from one `ConnectionStatus` to the next, and resends its pending writes. */
 import type { CommErrorPayload } from '../../errors.js';
+import { RATE_RETRY_MS } from '../../link/permissions.js';
 import { SET_UP_GRACE_MS, startTimer } from '../../link/timers.js';
 import { TO_MAIN } from '../../link/window-names.js';
 import type { ConnectionStatus, ReplicaContext } from './replica-context.js';
@@ -14,10 +15,17 @@ function resendPendingWrites({ link, pending }: ReplicaContext): void {
   for (const { text } of pending.entries) if (text) link.post(TO_MAIN, 'replica', text);
 }
 
+/** What a window did after it lost its permission must not take effect when it gets one again. */
+function cancelPendingWrites({ pending, failure }: ReplicaContext): void {
+  if (failure?.code !== 'NOT_ALLOWED') return;
+  for (const { seq } of pending.entries) pending.replaceWithError(seq, failure);
+}
+
 export function open(context: ReplicaContext): void {
   const { link, spec, writer, pending, optimistic } = context;
   const { name, part } = spec;
   context.cancelGraceTimer?.();
+  if (context.view === 'revoked') cancelPendingWrites(context);
   context.status = 'opening';
   context.failure = undefined;
   const confirmed = pending.confirmedSeq();
@@ -32,6 +40,18 @@ export function reopen(context: ReplicaContext): void {
   context.optimistic.rebaseIfDue('checkpoint');
   context.optimistic.stopFollowing();
   if (context.status !== 'closed') open(context);
+}
+
+/** The window's permissions have changed its view of this state, and main has stopped sending it. */
+export function handleViewChanged(context: ReplicaContext): void {
+  if (context.view === 'current') context.view = 'outdated';
+  reopen(context);
+}
+
+/** The rate limit has refused the replica's `open`, or its new filter. */
+export function reopenLater(context: ReplicaContext): void {
+  context.cancelGraceTimer?.();
+  context.cancelGraceTimer = startTimer(RATE_RETRY_MS, () => context.run(() => reopen(context)));
 }
 
 export function setPartialView(context: ReplicaContext, partial: PartialView | undefined): void {
@@ -85,15 +105,24 @@ export function handleUnavailable(context: ReplicaContext, error?: CommErrorPayl
   interrupt(context);
 }
 
-/** Main's updates have stopped. The app goes on seeing the last state, with its pending writes. */
+/**
+ * Main's updates have stopped. The app goes on seeing the last state, with its pending writes, unless
+ * the window may have lost its permission to read that state.
+ */
 export function interrupt(context: ReplicaContext, error?: CommErrorPayload): void {
-  context.optimistic.rebaseIfDue('must-be-exact');
-  context.optimistic.stopFollowing();
+  const { optimistic, spec, view } = context;
+  optimistic.rebaseIfDue('must-be-exact');
+  optimistic.stopFollowing();
+  const isRevoked = view === 'outdated' || (view === 'current' && error?.code === 'NOT_ALLOWED');
+  if (isRevoked && context.status !== 'closed') {
+    context.view = 'revoked';
+    optimistic.reset(spec.getInitial());
+  }
   if (error) context.settledPromises.rejectAll((context.failure = error));
   if (context.status !== 'closed') context.spec.onInterrupted(error);
 }
 
-function fail(context: ReplicaContext, error: CommErrorPayload): void {
+export function fail(context: ReplicaContext, error: CommErrorPayload): void {
   context.link.report(error);
   interrupt(context, error);
 }

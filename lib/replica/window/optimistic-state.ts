@@ -64,6 +64,8 @@ export interface OptimisticState<State, Write> {
   showRebased(state: State): void;
   /** Main has stopped sending updates. */
   stopFollowing(): void;
+  /** Forgets main's state, and shows this one in its place. */
+  reset(state: State): void;
 }
 
 export function createOptimisticState<State, Write>(
@@ -181,6 +183,11 @@ export function createOptimisticState<State, Write>(
     reapply,
     previewRebase,
     showRebased,
+    reset(state) {
+      confirmed = state;
+      descriptions = [];
+      showRebased(state);
+    },
     stopFollowing() {
       revision = undefined;
       events = { received: 0, applied: 0 };

@@ -1,9 +1,16 @@
 /** Handles each kind of message that main sends to a replica. */
 import { handleEach } from '../../link/inbox.js';
+import { RATE_LIMIT } from '../../link/permissions.js';
 import type { FromAuthority, Sender, Update } from '../../link/protocol.js';
 import { inMicrotask } from '../../link/timers.js';
 import { ignoreUnknownKind } from '../../link/unknown-kind.js';
-import { handleOpenReply, handleUnavailable, reopen, setPartialView } from './connection-status.js';
+import {
+  handleOpenReply,
+  handleUnavailable,
+  reopen,
+  reopenLater,
+  setPartialView,
+} from './connection-status.js';
 import type { ReplicaContext } from './replica-context.js';
 
 export function receiveBatch(
@@ -44,10 +51,14 @@ function receive(context: ReplicaContext, message: FromAuthority): void {
       setPartialView(context, message.partial);
       if ('state' in message)
         optimistic.applySnapshot(message.state, message.revision, message.notes);
+      context.view = 'current';
       handleOpenReply(context, 'live');
       return optimistic.rebaseIfDue('snapshot');
     case 'refused': {
       const entry = message.writer === writer ? pending.find(message.seq) : undefined;
+      if (entry && message.error.path === RATE_LIMIT && spec.isFilterChange?.(entry.write)) {
+        reopenLater(context);
+      }
       return spec.onRefused(entry?.write, message.error);
     }
     case 'update':

@@ -18,11 +18,15 @@ export interface ReplicaSpec<State, Write> extends OptimisticStateSpec<State, Wr
   part?: string[];
   /** The replica's filter, as JSON, if it wants only a view of those slices. */
   getFilter?(): string | undefined;
+  /** Whether a write only tells main the result of `getFilter`. */
+  isFilterChange?(write: Write): boolean;
   /** The error message for when main does not have this state. */
   missingMessage: string;
   /** Main's reply to the synchronous start-up, if there was one. */
   startUpReply?: StartUpReply;
 
+  /** The state to show once the window may no longer read main's. */
+  getInitial(): State;
   /** Main has said what the replica's state is a view of. `undefined` if it is the whole state. */
   onPartialView?(partial: PartialView | undefined): void;
   onRefused(write: Write | undefined, error: CommErrorPayload): void;
@@ -71,6 +75,11 @@ export interface ReplicaContext {
   isPartial: boolean;
   /** Why main's state is not available, for as long as it is not. */
   failure: CommErrorPayload | undefined;
-  /** Set during the grace period before the replica reports that main lacks the state. */
+  /**
+   * What the replica shows of main's state. It is `outdated` from a change of permissions until the
+   * next snapshot, and `revoked` once it has been dropped because the window may not read it.
+   */
+  view: 'none' | 'current' | 'outdated' | 'revoked';
+  /** Set while the replica waits to report that main lacks the state, or to ask for it again. */
   cancelGraceTimer: (() => void) | undefined;
 }

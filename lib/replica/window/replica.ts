@@ -7,17 +7,21 @@
  * - `receive-from-main.ts` handles main's messages, and `connection-status.ts` opens and reopens.
  */
 import { expansionLimits } from '../../link/message-encoding.js';
+import { isViewChanged, RATE_LIMIT } from '../../link/permissions.js';
 import type { FromAuthority, ReplicaMessage } from '../../link/protocol.js';
 import type { Link, OrderedState, TopicHandler } from '../../link/types.js';
 import { MAIN, TO_MAIN } from '../../link/window-names.js';
 import {
   cannotSettleWrites,
   close,
+  fail,
   handleOpenReply,
   handlePeersChanged,
+  handleViewChanged,
   interrupt,
   open,
   reopen,
+  reopenLater,
   setPartialView,
 } from './connection-status.js';
 import { createOptimisticState } from './optimistic-state.js';
@@ -73,6 +77,7 @@ export function createReplica<State, Write>(
     settledPromises: createSettledPromises(),
     status: 'offline',
     isPartial: false,
+    view: startUpReply?.revision === undefined ? 'none' : 'current',
     failure: undefined,
     cancelGraceTimer: undefined,
   };
@@ -85,6 +90,8 @@ export function createReplica<State, Write>(
       open(context);
     },
     peersChanged: () => handlePeersChanged(context),
+    reauthorized: (changed) =>
+      isViewChanged(changed, name) && run(() => handleViewChanged(context)),
     messagesDropped: (peer) => peer === link.self?.id && run(() => reopen(context)),
   });
   if (startUpReply?.revision !== undefined) {
@@ -143,6 +150,13 @@ function createMessageHandler(context: ReplicaContext): TopicHandler<'replica'> 
         'change' in message &&
         pending.replaceWithError(message.seq, error);
       if (by === MAIN && messages.filter(replaceWithError).length > 0) run(() => reopen(context));
+      if (!messages.some(({ kind, name }) => kind === 'open' && name === spec.name)) return;
+      run(() => {
+        if (context.status !== 'opening') return;
+        context.status = 'failed';
+        fail(context, error);
+        if (error.path === RATE_LIMIT) reopenLater(context);
+      });
     },
   };
 }

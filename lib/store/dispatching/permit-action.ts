@@ -6,8 +6,8 @@
  * `permitAction` returns the action to dispatch.
  */
 import { CommError, toPayload } from '../../errors.js';
-import { denial, type Permissions } from '../../link/permissions.js';
-import type { WireAction } from '../../link/protocol.js';
+import { actionDenial, denial, maySendActions, type Permissions } from '../../link/permissions.js';
+import { RECEIPT, type WireAction } from '../../link/protocol.js';
 import type { Link } from '../../link/types.js';
 import { isPlainObject } from '../../values/container-kinds.js';
 import { validate, type Validation } from '../../values/schema.js';
@@ -19,6 +19,8 @@ import { reservedTypeError } from './dispatcher.js';
 
 /** The default type of redux-batched-actions. A batch of any other type needs a permission itself. */
 const BATCH = 'BATCHING_REDUCER.BATCH';
+
+const KEPT_FIELDS = ['type', 'payload', RECEIPT];
 
 export const hasSchemaFor = ({ actions = {} }: Permissions, type: unknown): boolean =>
   typeof type === 'string' && Object.hasOwn(actions, type);
@@ -42,11 +44,23 @@ export function permitAction(
   const action = withoutStamp(sent);
   if (isMarkedAsBatch(action)) return permitBatch(link, permissions, action);
   if (askDispatch(link, permissions, action)) return action;
-  throw typeDenial(permissions, action.type);
+  throw actionDenial(permissions, action.type);
 }
 
-const typeDenial = ({ actions, dispatch }: Permissions, type: string): CommError =>
-  denial(actions && !dispatch ? 'actions' : 'dispatch', `send ${type}`);
+/**
+ * Checks an action by its type alone, before it is decoded. Deletes the fields that main will drop.
+ *
+ * @throws CommError `NOT_ALLOWED` if no action of this type can be allowed.
+ */
+export function screenAction(permissions: Permissions, json: unknown): void {
+  const action = isPlainObject(json) ? json : {};
+  const { type } = action;
+  if (hasSchemaFor(permissions, type)) {
+    for (const field of Object.keys(action)) if (!KEPT_FIELDS.includes(field)) delete action[field];
+  } else if (!(type === BATCH ? maySendActions(permissions) : permissions.dispatch)) {
+    throw actionDenial(permissions, typeof type === 'string' ? type : 'this action');
+  }
+}
 
 function parseAction(link: Link, { actions }: Permissions, action: WireAction): WireAction {
   const { type, payload } = action;
@@ -77,7 +91,7 @@ function permitBatch(link: Link, permissions: Permissions, sent: WireAction): Wi
   const isWrapper = sent.type === BATCH && payload.length > 0;
   if (!(isWrapper && isBare(sent)) && askDispatch(link, permissions, batch)) return batch;
   if (isWrapper) return { type: BATCH, meta: { batch: true }, payload };
-  throw typeDenial(permissions, sent.type);
+  throw actionDenial(permissions, sent.type);
 }
 
 const isEmptyBatch = (value: unknown): boolean =>

@@ -18,7 +18,8 @@ import {
 } from '../slice/slice-reducer.js';
 import { createSubscriber, type Subscriber } from '../subscribing/subscriber.js';
 import { createSubscriptionList, type SubscriptionList } from '../subscribing/subscription-list.js';
-import { partOf, SYNC } from '../sync/slice-values.js';
+import { partOf } from '../sync/slice-values.js';
+import { SYNC } from '../../link/permissions.js';
 import type { Sync } from '../sync/types.js';
 import { createSync } from '../sync/sync.js';
 import { createDisposedStoreGuard, type DisposedStoreGuard } from './disposed-store-guard.js';

@@ -4,7 +4,7 @@
  */
 import { decode } from '../../codec/decode.js';
 import { toPayload, type CommErrorPayload } from '../../errors.js';
-import { handleEach, extractReceiptId } from '../../link/inbox.js';
+import { handleEach, extractReceiptId, returnActions } from '../../link/inbox.js';
 import { ELECTRON_PROCESS_NAME } from '../../link/window-names.js';
 import { RECEIPT, type Sender, type WireAction } from '../../link/protocol.js';
 import { inMicrotask } from '../../link/timers.js';
@@ -16,7 +16,7 @@ import { encodeOrTypeOnly } from '../dispatching/encode-or-type-only.js';
 import { withoutStamp, type SourceStamp } from '../dispatching/action-source.js';
 import type { StoreContext } from '../dispatching/store-context.js';
 import { isReservedType } from '../slice/action-types.js';
-import { permitAction } from '../dispatching/permit-action.js';
+import { permitAction, screenAction } from '../dispatching/permit-action.js';
 
 export interface GlobalActions {
   handlers: LinkHandlers;
@@ -88,7 +88,7 @@ export function createGlobalActions(
 
   function receive(actions: WireAction[], from: Sender): void {
     const stamp: SourceStamp = Object.freeze({ source: from.name, via: 'global' });
-    const refusals = new Map<string, { error: CommErrorPayload; texts: string[] }>();
+    const refusals: [CommErrorPayload, string][] = [];
     handleEach(link, actions, from, (action) => {
       const id = extractReceiptId(action);
       try {
@@ -98,14 +98,11 @@ export function createGlobalActions(
         if (id !== undefined) link.send([from.id], 'receipt', { id });
       } catch (thrown) {
         link.trace.recordRejection(thrown);
-        const error = toPayload(thrown, 'INVALID_MESSAGE');
-        if (!refusals.has(error.code)) refusals.set(error.code, { error, texts: [] });
-        refusals
-          .get(error.code)!
-          .texts.push(encodeAsSent(id === undefined ? action : { ...action, [RECEIPT]: id }));
+        const text = encodeAsSent(id === undefined ? action : { ...action, [RECEIPT]: id });
+        refusals.push([toPayload(thrown, 'INVALID_MESSAGE'), text]);
       }
     });
-    for (const { error, texts } of refusals.values()) link.sendBack(from, 'action', texts, error);
+    returnActions(link, from, refusals);
   }
 
   /** A rejected action goes back to its sender without the stamp that this store put on it. */
@@ -119,7 +116,10 @@ export function createGlobalActions(
 
   return {
     handlers: {
-      action: { receive: (actions, from) => dispatcher.run(() => receive(actions, from)) },
+      action: {
+        screen: (json, from) => (screenAction(link.permissionsOf(from)!, json), true),
+        receive: (actions, from) => dispatcher.run(() => receive(actions, from)),
+      },
     },
     send,
   };

@@ -132,7 +132,8 @@ function createSender(link: Link): Send {
   }
 
   function sendIfPossible(request: PendingAction): void {
-    if (request.awaitedNames.has(ALL_WINDOWS)) {
+    const isBroadcast = request.awaitedNames.has(ALL_WINDOWS);
+    if (isBroadcast) {
       if (!link.self) return link.refusal && fail(request, link.refusal);
       const others = link.peers.filter(
         (peer) => isInAllWindows(peer) && peer.name !== link.windowName,
@@ -140,7 +141,8 @@ function createSender(link: Link): Send {
       request.awaitedNames = new Set(others.map(({ name }) => name));
     }
     if (request.awaitedNames.size === 0) return settle(request);
-    link.post([...request.awaitedNames], 'action', request.unsent!);
+    const names = [...request.awaitedNames];
+    link.post(isBroadcast ? [ALL_WINDOWS, ...names] : names, 'action', request.unsent!);
     request.unsent = undefined;
   }
 

@@ -7,7 +7,8 @@ import { deliveryOf } from '../dispatching/action-source.js';
 import type { StoreContext } from '../dispatching/store-context.js';
 import type { Exposure } from '../publishing/expose-option.js';
 import { isLibraryType } from '../slice/action-types.js';
-import { pick, SYNC } from '../sync/slice-values.js';
+import { pick } from '../sync/slice-values.js';
+import { SYNC } from '../../link/permissions.js';
 
 /** An action, and the state that it led to. */
 export interface ReducedAction {

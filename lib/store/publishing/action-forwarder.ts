@@ -1,6 +1,5 @@
 /** Sends a store's actions to the stores that subscribe to their types. */
 import { embed } from '../../link/message-encoding.js';
-import type { Permissions } from '../../link/permissions.js';
 import type { WireAction } from '../../link/protocol.js';
 import type { Link } from '../../link/types.js';
 import { deliveryOf } from '../dispatching/action-source.js';
@@ -9,10 +8,9 @@ import { isReservedType } from '../slice/action-types.js';
 import type { Exposure } from './expose-option.js';
 
 export interface ActionSubscriber {
+  /** Only types that the subscriber may hear. */
   types: string[];
   isRestricted: boolean;
-  /** Set in main, for a restricted subscriber. */
-  permissions: Permissions | undefined;
 }
 
 export interface ActionForwarder {
@@ -33,9 +31,6 @@ export interface ActionForwarder {
   ): void;
 }
 
-export const mayHear = ({ permissions }: ActionSubscriber, type: string): boolean =>
-  !permissions || !!permissions.actionTypes?.includes(type);
-
 /** @param subscribers is by peer id. */
 export function createActionForwarder(
   link: Link,
@@ -49,8 +44,7 @@ export function createActionForwarder(
       peersByType = new Map();
       for (const [id, subscriber] of subscribers) {
         for (const type of new Set(subscriber.types)) {
-          if (isReservedType(type) || !exposure.allowsType(type) || !mayHear(subscriber, type))
-            continue;
+          if (isReservedType(type) || !exposure.allowsType(type)) continue;
           peersByType.set(type, [...(peersByType.get(type) ?? []), id]);
         }
       }

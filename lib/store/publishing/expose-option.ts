@@ -11,11 +11,10 @@ import { valueAt } from '../merge-into-state.js';
 /** What other windows may see of a store. The library's slice is never part of it. */
 export interface Exposure {
   allowsType(type: string): boolean;
-  /**
-   * Compiles a subscriber's filter to a function of the root state that sees only what is exposed.
-   * `read` is the permission of a restricted subscriber, which narrows that further.
-   */
-  compile(filter: unknown, read?: unknown): View;
+  /** Compiles a filter to a function of the root state that sees only what is exposed. */
+  compile(filter: unknown): View;
+  /** Compiles a filter that runs on another filter's view. `countWork` is as for `compileFilter`. */
+  compileOn(source: View, filter: unknown, countWork: (steps: number) => void): View;
   /** All of the state that is exposed. */
   exposedState(state: unknown): unknown;
   /** The whole state without the library's slice, whether it is exposed or not. */
@@ -32,23 +31,28 @@ export function createExposure({ options, reducerName }: StoreContext): Exposure
 
   // Dropping the rules that start at the library's slice is enough to hide that slice, because a
   // selector can read only within the top-level key of its own rule.
-  function compileWithoutSlice(filter: unknown): View {
+  function compileWithoutSlice(filter: unknown, countWork?: (steps: number) => void): View {
     const { rules, reducers } = parseFilter(filter);
-    return compileFilter({
-      rules: rules.filter(({ source }) => source[0] !== reducerName),
-      reducers: reducers.filter(([source]) => source !== reducerName),
-    });
+    return compileFilter(
+      {
+        rules: rules.filter(({ source }) => source[0] !== reducerName),
+        reducers: reducers.filter(([source]) => source !== reducerName),
+      },
+      countWork,
+    );
   }
   const exposed = stateFilter && compileWithoutSlice(stateFilter);
   const appState = (state: unknown): unknown => withEntry(state as AnyMap, reducerName, ABSENT);
 
   return {
     allowsType: (type) => actionTypes?.includes(type) ?? true,
-    compile(filter, read) {
+    compile(filter) {
       const own = compileWithoutSlice(filter);
-      const readable = read === undefined ? undefined : compileWithoutSlice(read);
-      const view: View = readable ? (state) => own(readable(state)) : own;
-      return exposed ? (state) => view(exposed(state)) : view;
+      return exposed ? (state) => own(exposed(state)) : own;
+    },
+    compileOn(source, filter, countWork) {
+      const own = compileWithoutSlice(filter, countWork);
+      return (state) => own(source(state));
     },
     exposedState: exposed ?? appState,
     appState,

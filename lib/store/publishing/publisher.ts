@@ -3,34 +3,40 @@
  *
  * - This file keeps the list of subscribers, and collects state changes until the link flushes.
  * - `action-forwarder.ts` sends them the actions that they subscribe to.
+ * - `followed-views.ts` has each subscriber's state subscriptions.
  * - `state-feed.ts` turns those changes into snapshots and patches, once for each distinct filter.
  * - `expose-option.ts` limits what subscribers may see.
  */
-import { toPayload, type CommError } from '../../errors.js';
+import { toPayload } from '../../errors.js';
 import { handleEach } from '../../link/inbox.js';
-import { MAX_VIEWS } from '../../link/limits.js';
+import {
+  actionTypesDenial,
+  isViewChanged,
+  mayRequest,
+  peerDenial,
+  SYNC,
+  type ChangedViews,
+} from '../../link/permissions.js';
 import type {
   Cause,
   Inspection,
   Sender,
   SubscriptionMessage,
   Provenance,
-  ViewRequest,
 } from '../../link/protocol.js';
 import type { LinkHandlers } from '../../link/types.js';
 import { ignoreUnknownKind } from '../../link/unknown-kind.js';
 import { ARRAY, expect, TEXTS } from '../../values/check-arguments.js';
+import { shorten } from '../../values/error-text.js';
 import type { StoreContext } from '../dispatching/store-context.js';
 import {
   createActionForwarder,
-  mayHear,
   type ActionForwarder,
   type ActionSubscriber,
 } from './action-forwarder.js';
 import type { Exposure } from './expose-option.js';
-import { createFeed, type Feed, type Follower, type RecordedState } from './state-feed.js';
-import { unreadableSlices } from '../../filter/shape.js';
-import { checkRequester, denial, readDenial } from '../../link/permissions.js';
+import { createFollowedViews, createReader, type FollowedViews } from './followed-views.js';
+import type { Feed, RecordedState } from './state-feed.js';
 
 export interface Publisher extends Omit<ActionForwarder, 'reindex'> {
   handlers: LinkHandlers;
@@ -52,18 +58,17 @@ type SubscriptionRequest = Extract<SubscriptionMessage, { kind: 'subscribe' }>;
 interface RemoteSubscriber extends ActionSubscriber {
   /** The serial of the subscriber's store. The subscriptions end when that store does. */
   store: number;
-  /**
-   * The state subscriptions by serial. `filterText` is the filter as JSON, and `key` is the key of its
-   * feed. The value is `undefined` if the filter was refused.
-   */
-  views: Map<number, { key: string; filterText: string; follower: Follower } | undefined>;
+  views: FollowedViews;
 }
+
+/** A restricted subscriber is told of at most this many action types that it may not hear. */
+const MAX_DENIED_TYPES = 100;
 
 const isSameProvenance = (a: Provenance | undefined, b: Provenance | undefined): boolean =>
   a === b || JSON.stringify(a) === JSON.stringify(b);
 
 const filterTextsOf = ({ views }: RemoteSubscriber): string[] =>
-  [...views.values()].flatMap((view) => view?.filterText ?? []);
+  [...views.all.values()].flatMap((view) => view?.filterText ?? []);
 
 export function createPublisher(
   { link, getState }: StoreContext,
@@ -107,108 +112,89 @@ export function createPublisher(
     expect(ended ?? [], 'ended', ARRAY, 'INVALID_MESSAGE');
     const store = storeOf(from.id);
     if (store === undefined) return;
-    const denied = checkRequester(from);
-    if (denied) return link.sendBack(from, 'subscription', [], toPayload(denied, 'NOT_ALLOWED'));
+    if (!mayRequest(link, from)) {
+      return link.sendBack(from, 'subscription', [], toPayload(peerDenial(), 'NOT_ALLOWED'));
+    }
 
     const subscriber: RemoteSubscriber = subscribers.get(from.id) ?? {
       store,
-      isRestricted: !!from.isRestricted,
-      permissions: link.permissionsOf(from),
+      isRestricted: isRestricted(from),
       types: [],
-      views: new Map(),
+      views: createViewsFor(from),
     };
     subscribers.set(from.id, subscriber);
-    const known = new Set(subscriber.types);
-    subscriber.types = types;
-    forwarder.reindex();
-    if (types.length > 0) {
-      const added = types.filter((type) => !known.has(type));
-      const forbidden = added.filter((type) => !mayHear(subscriber, type));
-      if (forbidden.length > 0)
-        deny(from.id, denial('actionTypes', `subscribe to ${forbidden.join(', ')}`));
-      const withheld = added.filter(
-        (type) => mayHear(subscriber, type) && !exposure.allowsType(type),
-      );
-      link.send([from.id], 'subscription', { kind: 'subscribed', types, withheld });
+    subscribeToTypes(from, subscriber, types);
+    try {
+      subscriber.views.change(views, ended);
+    } finally {
+      if (subscriber.types.length + subscriber.views.all.size === 0) subscribers.delete(from.id);
     }
-
-    // Look up the base views before removing anything, because a new view may be based on one that
-    // this same request ends.
-    const baseViews = views.map((request) => findBaseView(subscriber, request));
-    const named = new Set(views.map(({ serial }) => serial));
-    // A request without `ended` is a complete list, so every view that it leaves out has ended.
-    const unwanted = ended ?? [...subscriber.views.keys()].filter((serial) => !named.has(serial));
-    for (const serial of unwanted) unfollow(subscriber, serial);
-    for (const [index, request] of views.entries()) {
-      // Views beyond the limit are ignored without an error. A well-behaved subscriber never
-      // requests them, and reports the excess to its own app.
-      const fits = subscriber.views.size < MAX_VIEWS || subscriber.views.has(request.serial);
-      if (fits) follow(from.id, subscriber, request, baseViews[index]);
-    }
-    if (types.length + subscriber.views.size === 0) subscribers.delete(from.id);
     stateChanged(getState());
     onSubscribed?.();
   }
 
-  function deny(peer: number, error: CommError): void {
-    link.send([peer], 'subscription', { kind: 'denied', error: toPayload(error, 'NOT_ALLOWED') });
+  /** Another window learns of a peer's restriction from the list of peers. Main knows at once. */
+  const isRestricted = (peer: Sender): boolean =>
+    link.isRestricted(link.peers.find(({ id }) => id === peer.id) ?? peer);
+
+  function createViewsFor(peer: Sender): FollowedViews {
+    const permissions = link.permissionsOf(peer);
+    const inUse = [...subscribers.values()].flatMap(({ views }) => views.reader ?? []);
+    const reader = permissions && createReader(exposure, permissions, inUse);
+    return createFollowedViews(link, exposure, feeds, peer, reader);
   }
 
-  /** The view that a request names as similar, if this publisher still has that version of it. */
-  function findBaseView({ views }: RemoteSubscriber, { like }: ViewRequest): Follower['baseView'] {
-    const known = like && views.get(like.serial);
-    return known ? feeds.get(known.key)!.viewAt(like.version) : undefined;
+  function mayHear(peer: Sender, type: string): boolean {
+    const permissions = link.permissionsOf(peer);
+    return !permissions || !!permissions.actionTypes?.includes(type);
   }
 
-  function follow(
-    peer: number,
-    { views, permissions }: RemoteSubscriber,
-    { serial, filter, have }: ViewRequest,
-    baseView: Follower['baseView'],
-  ): void {
-    if (!Number.isInteger(serial)) throw new Error('a subscription is malformed');
-    // `have` is set after messages were dropped. The subscriber may have missed a patch, a stall or
-    // the refusal of its filter, so it is answered again.
-    const known = views.get(serial);
-    if (known && have !== undefined) feeds.get(known.key)!.recheck(known.follower, have);
-    if (known || (views.has(serial) && have === undefined)) return;
-    try {
-      // Compile the parsed text, not `filter`. Two different filters can have the same JSON, and one
-      // subscriber must not be able to change the feed that another subscriber gets.
-      const filterText = JSON.stringify(filter);
-      const read = permissions && (permissions.read ?? {});
-      const key = read ? filterText + JSON.stringify(read) : filterText;
-      if (!feeds.has(key)) {
-        feeds.set(key, createFeed(link, exposure.compile(JSON.parse(filterText), read)));
-      }
-      const unreadable = read ? unreadableSlices(JSON.parse(filterText), read) : [];
-      if (unreadable.length > 0) deny(peer, readDenial(unreadable));
-      const follower: Follower = { peer, serial, status: 'new', baseView };
-      feeds.get(key)!.followers.add(follower);
-      views.set(serial, { key, filterText, follower });
-    } catch (thrown) {
-      views.set(serial, undefined);
-      const error = toPayload(thrown, 'INVALID_FILTER');
-      link.send([peer], 'subscription', { kind: 'stalled', serial, error });
+  function subscribeToTypes(from: Sender, subscriber: RemoteSubscriber, asked: string[]): void {
+    const known = new Set(subscriber.types);
+    subscriber.types = [...new Set(asked)].filter((type) => mayHear(from, type));
+    forwarder.reindex();
+    if (asked.length === 0) return;
+
+    const denied = asked.filter((type) => !mayHear(from, type));
+    const types = denied.slice(0, MAX_DENIED_TYPES).map(shorten);
+    if (denied.length > 0) {
+      const error = toPayload(actionTypesDenial(types), 'NOT_ALLOWED');
+      link.send([from.id], 'subscription', { kind: 'denied', types, error });
     }
-  }
-
-  function unfollow({ views }: RemoteSubscriber, serial: number): void {
-    const view = views.get(serial);
-    views.delete(serial);
-    if (!view) return;
-    const { followers } = feeds.get(view.key)!;
-    followers.delete(view.follower);
-    if (followers.size === 0) feeds.delete(view.key);
+    const withheld = subscriber.types.filter(
+      (type) => !known.has(type) && !exposure.allowsType(type),
+    );
+    const answered = [...subscriber.types, ...types];
+    link.send([from.id], 'subscription', { kind: 'subscribed', types: answered, withheld });
   }
 
   function dropSubscribers(isGone: (id: number, subscriber: RemoteSubscriber) => boolean): void {
     for (const [id, subscriber] of subscribers) {
       if (!isGone(id, subscriber)) continue;
-      for (const serial of subscriber.views.keys()) unfollow(subscriber, serial);
+      subscriber.views.clear();
       subscribers.delete(id);
     }
     forwarder.reindex();
+  }
+
+  function peersChanged(): void {
+    for (const peer of link.peers) {
+      const subscriber = subscribers.get(peer.id);
+      if (subscriber) subscriber.isRestricted = link.isRestricted(peer);
+    }
+    dropSubscribers((id, { store }) => storeOf(id) !== store || !mayRequest(link, { id }));
+  }
+
+  /** Ends what the change may have taken away. A subscriber that cooperates asks for it all again. */
+  function peerReauthorized(peer: Sender, changed: ChangedViews): void {
+    const subscriber = subscribers.get(peer.id);
+    if (!subscriber) return;
+    subscriber.isRestricted = link.isRestricted(peer);
+    subscriber.types = subscriber.types.filter((type) => mayHear(peer, type));
+    forwarder.reindex();
+    if (!isViewChanged(changed, SYNC)) return;
+    subscriber.views.clear();
+    subscriber.views = createViewsFor(peer);
   }
 
   function stateChanged(state: unknown, provenance?: Provenance): void {
@@ -235,7 +221,7 @@ export function createPublisher(
     return [...subscribers].flatMap(([id, { types, views }]) => {
       const subscriber = link.peers.find((peer) => peer.id === id)?.name ?? '';
       const parts = types.filter((type) => !exposure.allowsType(type));
-      const ofViews = [...views].flatMap(([serial, view]) =>
+      const ofViews = [...views.all].flatMap(([serial, view]) =>
         view ? { subscriber, serial, ...exposure.hiddenFrom(view.filterText, getState()) } : [],
       );
       const ofActions = { subscriber, parts, isAll: parts.length === types.length };
@@ -263,7 +249,8 @@ export function createPublisher(
           handleEach(link, messages, from, (message) => receive(message, from)),
         returned: (_, error) => link.report(error),
       },
-      peersChanged: () => dropSubscribers((id, { store }) => storeOf(id) !== store),
+      peersChanged,
+      peerReauthorized,
       beforeFlush: publish,
     },
     stateChanged,

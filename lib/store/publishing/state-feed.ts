@@ -4,10 +4,11 @@
  */
 import { toPayload, type CommErrorPayload } from '../../errors.js';
 import type { View } from '../../filter/compile.js';
-import { writeStateMessage } from '../../link/message-encoding.js';
+import { compactPatch, writeStateMessage } from '../../link/message-encoding.js';
 import type { SubscriptionMessage, Provenance } from '../../link/protocol.js';
 import type { Link } from '../../link/types.js';
-import { diffForSending } from '../../patch/compact-for-sending.js';
+import { diff } from '../../patch/diff.js';
+import type { Patch } from '../../patch/format.js';
 import type { PlainObject } from '../../values/container-kinds.js';
 import { nextSerial } from '../../values/next-serial.js';
 
@@ -22,6 +23,8 @@ export interface Follower {
   status: 'new' | 'current' | 'stalled';
   /** A view that the subscriber already has. The first snapshot is sent as a patch against it. */
   baseView?: PlainObject;
+  /** Set for a restricted subscriber. Gets the work that each new view, snapshot or patch has taken. */
+  charge?(work: number): void;
 }
 
 /**
@@ -51,7 +54,14 @@ export interface Feed {
   sendSnapshots(): void;
 }
 
-export function createFeed(link: Link, viewOf: View): Feed {
+/** @param compile gets the function with which the filter reports its work. */
+export function createFeed(
+  link: Link,
+  compile: (countWork: (steps: number) => void) => View,
+): Feed {
+  /** The work since the followers were last charged. */
+  let work = 0;
+  const viewOf = compile((steps) => void (work += steps));
   const followers = new Set<Follower>();
   let view: PlainObject | undefined;
   /**
@@ -69,7 +79,9 @@ export function createFeed(link: Link, viewOf: View): Feed {
 
   function send(to: number[], message: SubscriptionMessage): boolean {
     try {
-      link.post(to, 'subscription', writeStateMessage('subscription', message, view, link.limits));
+      const text = writeStateMessage('subscription', message, view, link.limits);
+      work += text.length;
+      link.post(to, 'subscription', text);
       isFailureReported = false;
       return true;
     } catch (thrown) {
@@ -83,6 +95,17 @@ export function createFeed(link: Link, viewOf: View): Feed {
       link.report(toPayload(thrown, 'INVALID_MESSAGE', 'cannot publish the state: '));
     isFailureReported = true;
     stall = {};
+  }
+
+  function charge(to: Iterable<Follower>): void {
+    const done = work;
+    work = 0;
+    if (done > 0) for (const follower of to) follower.charge?.(done);
+  }
+
+  function diffFrom(before: unknown): Patch | undefined {
+    const patch = diff(before, view);
+    return patch && compactPatch({ patch, before, after: view }, link.limits);
   }
 
   /** The ids of the recorded actions that changed this view. */
@@ -119,7 +142,7 @@ export function createFeed(link: Link, viewOf: View): Feed {
       else follower.status = 'new';
     }
     try {
-      const patch = peers.size > 0 ? diffForSending(before, view) : undefined;
+      const patch = peers.size > 0 ? diffFrom(before) : undefined;
       if (!patch && peers.size > 0) return;
       const base = version;
       version = nextSerial();
@@ -141,7 +164,7 @@ export function createFeed(link: Link, viewOf: View): Feed {
   function sendSnapshot(follower: Follower): void {
     const { peer, serial, baseView } = follower;
     try {
-      const patch = baseView && diffForSending(baseView, view);
+      const patch = baseView && diffFrom(baseView);
       const content = baseView ? patch && { patch } : { view };
       if (send([peer], { kind: 'snapshot', serial, version, ...content }))
         follower.status = 'current';
@@ -154,6 +177,7 @@ export function createFeed(link: Link, viewOf: View): Feed {
     for (const follower of followers) {
       if (!stall && follower.status !== 'current') sendSnapshot(follower);
       follower.baseView = undefined;
+      charge([follower]);
     }
     if (!stall) return;
     for (const follower of followers) {
@@ -175,5 +199,14 @@ export function createFeed(link: Link, viewOf: View): Feed {
 
   const viewAt: Feed['viewAt'] = (wanted) => (wanted === version && !stall ? view : undefined);
 
-  return { followers, recheck, viewAt, update, sendSnapshots };
+  return {
+    followers,
+    recheck,
+    viewAt,
+    update(state, provenance, steps) {
+      update(state, provenance, steps);
+      charge(followers);
+    },
+    sendSnapshots,
+  };
 }

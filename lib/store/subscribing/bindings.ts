@@ -3,7 +3,7 @@
  * load and store currently have that name. The binding is replaced when either side reloads or
  * creates a new store.
  */
-import { ALL_WINDOWS } from '../../link/window-names.js';
+import { ALL_WINDOWS, MAIN } from '../../link/window-names.js';
 import type { Link } from '../../link/types.js';
 import { nextSerial } from '../../values/next-serial.js';
 import { SUBSCRIBE_TO_STATE } from '../slice/action-types.js';
@@ -12,8 +12,14 @@ import type { AllWindows } from './all-windows.js';
 import type { Mirrors } from './mirrors.js';
 import type { Binding, Subscription, SubscriptionList } from './subscription-list.js';
 import type { SubscriptionRequests } from './subscription-requests.js';
-import { toPayload } from '../../errors.js';
-import { checkPeerName } from '../../link/permissions.js';
+import { toPayload, type CommErrorPayload } from '../../errors.js';
+import {
+  checkPeerName,
+  isViewChanged,
+  RATE_LIMIT,
+  SYNC,
+  type ChangedViews,
+} from '../../link/permissions.js';
 
 /** What the functions of this folder share for one store. */
 export interface SubscriberState {
@@ -24,6 +30,8 @@ export interface SubscriberState {
   allWindows: AllWindows;
   /** The serial of this store while its saga runs. While it is `undefined`, nothing is bound. */
   ownStore: number | undefined;
+  /** The action types that main has denied. Main repeats a denial at each request. */
+  deniedTypes: ReadonlySet<string>;
 }
 
 /**
@@ -50,10 +58,11 @@ export function setBinding(
 /** In a restricted window, a subscription to a name outside its `peers` would wait forever. */
 function reportIfDenied(link: Link, subscription: Subscription): void {
   const { windowName, wasDenied } = subscription;
-  const denied = !wasDenied && windowName !== ALL_WINDOWS && checkPeerName(link.self, windowName);
-  if (!denied) return;
-  subscription.wasDenied = true;
-  link.report({ ...toPayload(denied, 'NOT_ALLOWED'), target: windowName });
+  if (!link.self || windowName === ALL_WINDOWS) return;
+  const denied = checkPeerName(link.self, windowName);
+  subscription.wasDenied = !!denied;
+  if (denied && !wasDenied)
+    link.report({ ...toPayload(denied, 'NOT_ALLOWED'), target: windowName });
 }
 
 /** Updates one subscription's binding. Returns true if it has lost the publisher that it had. */
@@ -72,18 +81,55 @@ function bindAllWindows({ allWindows, requests, ownStore }: SubscriberState): vo
   for (const peer of allWindows.update(ownStore)) requests.schedule(peer);
 }
 
-/** Updates every binding. A `live` subscription that has lost its publisher becomes `stale`. */
+/**
+ * Updates every binding. A `live` subscription that has lost its publisher becomes `stale`. It also
+ * loses its mirror if this window may no longer read that.
+ */
 export function bindAll(state: SubscriberState): void {
-  const { list, mirrors, requests } = state;
-  const lostPublisher = [...list.all].filter((each) => bind(state, each));
+  const { link, list, mirrors, requests } = state;
+  const isRefused = link.refusal?.code === 'NOT_ALLOWED';
+  const stale = [...list.all].filter((each) => {
+    const hasLostPublisher = bind(state, each);
+    if (each.mirror && (isRefused || each.wasDenied)) each.isOutdated = true;
+    return hasLostPublisher || (each.isOutdated && !each.binding);
+  });
   bindAllWindows(state);
   requests.retry();
-  if (lostPublisher.length === 0) return;
+  if (stale.length === 0) return;
   mirrors.run(() => {
-    for (const each of lostPublisher) {
-      if (each.status === 'live' && list.all.has(each)) mirrors.setStatus(each, 'stale');
+    for (const each of stale) {
+      const mustChange = each.status === 'live' || each.isOutdated;
+      if (mustChange && list.all.has(each)) mirrors.setStatus(each, 'stale');
     }
   });
+}
+
+/**
+ * This window's permissions have changed. Its publishers may have ended any of its subscriptions, or
+ * may now grant more, so it asks for them all again.
+ */
+export function handleReauthorized(state: SubscriberState, changed: ChangedViews): void {
+  const { link, list } = state;
+  const isMain = (name: string): boolean => link.findPeer(name)?.id === MAIN;
+  for (const each of isViewChanged(changed, SYNC) ? list.all : []) {
+    if (each.mirror && isMain(each.windowName)) each.isOutdated = true;
+  }
+  bindAll(state);
+  requestAgainAfterGap(state, link.self!.id);
+}
+
+/** The window's limits have refused a request. No message may wait for its answer. */
+export function handleRequestRefused(
+  { link, list, mirrors, requests }: SubscriberState,
+  peer: number,
+  { path }: CommErrorPayload,
+): void {
+  const unanswered = list.boundTo(peer).filter((each) => requests.unanswered.delete(each));
+  mirrors.run(() =>
+    unanswered.forEach((each) => each.isOutdated && mirrors.setStatus(each, 'stale')),
+  );
+  link.recheckWaiting();
+  if (path === RATE_LIMIT) requests.scheduleLater(peer);
 }
 
 /** Carries out a subscribe or unsubscribe action: updates the list, and then the bindings. */

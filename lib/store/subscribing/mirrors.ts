@@ -3,6 +3,7 @@
  * statuses into the library's slice. A mirror is this store's read-only copy of another store's
  * filtered state.
  */
+import type { Expansion } from '../../codec/shared-references.js';
 import { expansionLimits } from '../../link/message-encoding.js';
 import type { Sender, SubscriptionMessage, Provenance } from '../../link/protocol.js';
 import { apply, reconcile } from '../../patch/apply.js';
@@ -28,6 +29,7 @@ export interface Mirrors {
   run(job: () => void): void;
   applySnapshot(subscription: Subscription, message: Message<'snapshot'>, from: Sender): void;
   applyPatch(subscription: Subscription, message: Message<'patch'>, from: Sender): void;
+  /** An outdated mirror is removed when it becomes `stale`, because no snapshot will soon replace it. */
   setStatus(subscription: Subscription, status: SubscriptionStatus): void;
   /**
    * Dispatches all collected changes as one action. Changes to a subscription that merges are not
@@ -78,6 +80,7 @@ export function createMirrors(
     binding.like = undefined;
     subscription.mirror = view;
     subscription.status = 'live';
+    subscription.isOutdated = false;
     if (!merge) return void changed.add(subscription);
 
     const cycleCheck = merge.guard.check(getState(), createHop(provenance, from.id, link.self!.id));
@@ -85,6 +88,18 @@ export function createMirrors(
     const payload = { ...entryOf(subscription), writes, trail: cycleCheck.provenance() };
     dispatcher.dispatch({ type: SUBSCRIPTION_CHANGED, payload } satisfies SliceAction);
   }
+
+  /** Also takes the merged values out of the store's own state. */
+  function removeMirror(subscription: Subscription): void {
+    const { merge } = subscription;
+    Object.assign(subscription, { mirror: undefined, status: 'stale', isOutdated: false });
+    if (!merge) return void changed.add(subscription);
+    const payload = { ...entryOf(subscription), writes: merge.merger.plan(getState(), {}, merge) };
+    dispatcher.dispatch({ type: SUBSCRIPTION_CHANGED, payload } satisfies SliceAction);
+  }
+
+  const limitsFor = (from: Sender): Expansion =>
+    expansionLimits(link.limits, link.isRestricted(from));
 
   return {
     run(job) {
@@ -97,7 +112,7 @@ export function createMirrors(
       const { mirror, merge } = subscription;
       // A snapshot without a view is relative to the similar mirror that the request named.
       const start = subscription.binding!.like?.mirror;
-      const view = whole ?? (patch ? apply(start, patch, expansionLimits(link.limits)) : start);
+      const view = whole ?? (patch ? apply(start, patch, limitsFor(from)) : start);
       setMirror(
         subscription,
         mirror ? reconcile(mirror, view) : view,
@@ -111,13 +126,14 @@ export function createMirrors(
     applyPatch(subscription, { patch, version, trail: provenance = NO_PROVENANCE }, from) {
       setMirror(
         subscription,
-        apply(subscription.mirror, patch, expansionLimits(link.limits)),
+        apply(subscription.mirror, patch, limitsFor(from)),
         version,
         provenance,
         from,
       );
     },
     setStatus(subscription, status) {
+      if (status === 'stale' && subscription.isOutdated) return removeMirror(subscription);
       if (subscription.status === status) return;
       subscription.status = status;
       changed.add(subscription);

@@ -25,7 +25,9 @@ export function receiveAction(
   from: Arrival,
 ): void {
   if (!isAction(action)) throw new Error('that is not an action');
-  if (!isWanted(subscriptions, action.type, from, isRelayed)) return;
+  // `ALL_WINDOWS` takes a relayed action only from the store where it started, so that it arrives once.
+  const isForAll = !isRelayed && !link.isRestricted(from);
+  if (!isWanted(subscriptions, action.type, from, isForAll)) return;
   // A store that syncs also gets each synced action from main, in main's order. The action must be
   // dispatched only once, and the copy from main is preferred.
   const isSynced = typeof syncId === 'number' && !!options.sync;
@@ -59,14 +61,11 @@ function isWanted(
   subscriptions: ReadonlySet<Subscription>,
   type: string,
   from: Arrival,
-  isRelayed = false,
+  isForAll: boolean,
 ): boolean {
   for (const subscription of subscriptions) {
     const { windowName, types } = subscription;
-    // A relayed action is dispatched in several stores. `ALL_WINDOWS` takes it only from the store
-    // where it started, so that it arrives once.
-    const isFromAll = windowName === ALL_WINDOWS && !isRelayed && !from.isRestricted;
-    if (isFromAll && types?.has(type)) return true;
+    if (windowName === ALL_WINDOWS && isForAll && types?.has(type)) return true;
     // Also match by name: the publisher may have left, which ends the binding, while its action was
     // waiting to be delivered.
     const isFromPublisher = subscription.binding?.peer === from.id || windowName === from.name;

@@ -7,13 +7,13 @@
  * - `subscription-requests.ts`: sends each publisher the list of what this store wants.
  * - `all-windows.ts`: the action subscription that has every other store as its publisher.
  * - `subscription-index.ts`: finds the subscriptions that an incoming message is for.
- * - `receive-actions.ts`, `receive-state.ts`: handle those messages.
+ * - `receive-actions.ts`, `receive-state.ts`, `receive-denial.ts`: handle those messages.
  * - `mirrors.ts`: applies snapshots and patches, and dispatches the results to the store.
  * - `merge-cycles.ts`, `provenance.ts`: stop windows that merge each other's state from looping.
  */
 import { handleEach } from '../../link/inbox.js';
 import { ALL_WINDOWS, MAIN } from '../../link/window-names.js';
-import type { SubscriptionMessage } from '../../link/protocol.js';
+import type { Sender, SubscriptionMessage } from '../../link/protocol.js';
 import type { Arrival, LinkHandlers } from '../../link/types.js';
 import { ignoreUnknownKind, rejectUnknownKind } from '../../link/unknown-kind.js';
 import type { StoreContext } from '../dispatching/store-context.js';
@@ -24,8 +24,16 @@ import {
   type SubscriptionIndex,
 } from './subscription-index.js';
 import { followAllWindows } from './all-windows.js';
-import { applyRequest, bindAll, requestAgainAfterGap, type SubscriberState } from './bindings.js';
+import {
+  applyRequest,
+  bindAll,
+  handleReauthorized,
+  handleRequestRefused,
+  requestAgainAfterGap,
+  type SubscriberState,
+} from './bindings.js';
 import { receiveAction, receiveSubscribed, type GetSyncRole } from './receive-actions.js';
+import { receiveDenial } from './receive-denial.js';
 import { createMirrors } from './mirrors.js';
 import type { Subscription, SubscriptionList } from './subscription-list.js';
 import { receiveStateMessage, receiveUnreadable } from './receive-state.js';
@@ -54,7 +62,18 @@ export function createSubscriber(
   const mirrors = createMirrors(context, (subscription) => list.all.has(subscription));
   const allWindows = followAllWindows(link, list, mirrors);
   const requests = createSubscriptionRequests(context, list, mirrors, allWindows);
-  const state: SubscriberState = { link, list, mirrors, requests, allWindows, ownStore: undefined };
+  const state: SubscriberState = {
+    link,
+    list,
+    mirrors,
+    requests,
+    allWindows,
+    ownStore: undefined,
+    deniedTypes: new Set(),
+  };
+
+  const isSubscribedTo = ({ id, name }: Sender): boolean =>
+    [...list.all].some(({ binding, windowName }) => binding?.peer === id || windowName === name);
 
   /** Handles consecutive messages from one publisher. */
   function receiveMessages(messages: SubscriptionMessage[], from: Arrival): void {
@@ -84,6 +103,11 @@ export function createSubscriber(
           mirrors.dispatchChanges();
           return receiveAction(context, list.all, getSyncRole, message, from);
         case 'subscribed':
+          // A type that is no longer requested is reported anew if it is denied again.
+          if (from.id === MAIN)
+            state.deniedTypes = new Set(
+              message.types.filter((type) => state.deniedTypes.has(type)),
+            );
           allWindows.recordAnswer(from.id, message.types);
           return deliver(message, receiveSubscribed);
         case 'snapshot':
@@ -92,7 +116,7 @@ export function createSubscriber(
         case 'stalled':
           return deliver(message, receiveStateMessage);
         case 'denied':
-          if (from.id === MAIN) link.report({ ...message.error, target: from.name });
+          if (from.id === MAIN) receiveDenial(state, message, from);
           return;
         case 'subscribe':
           // For this store's publisher, which handles the same topic.
@@ -108,10 +132,16 @@ export function createSubscriber(
   return {
     handlers: {
       subscription: {
+        screen: ({ kind }, from) => kind !== 'subscribe' && isSubscribedTo(from),
         receive: (messages, from) => mirrors.run(() => receiveMessages(messages, from)),
         unreadable: (json, from) => mirrors.run(() => receiveUnreadable(state, json, from)),
+        returned(messages, error, by) {
+          if (messages.some(({ kind }) => kind === 'subscribe'))
+            handleRequestRefused(state, by!, error);
+        },
       },
       peersChanged: () => bindAll(state),
+      reauthorized: (changed) => handleReauthorized(state, changed),
       messagesDropped: (peer) => requestAgainAfterGap(state, peer),
       orderedState: { mustWait: requests.isWaitingFor },
       beforeFlush: requests.send,

@@ -40,7 +40,9 @@ export interface Subscription {
   /** Set if `useWindowState` made the subscription. */
   isFromHook?: boolean;
   /** Set once it has been reported that this restricted window may not reach `windowName`. */
-  wasDenied?: true;
+  wasDenied?: boolean;
+  /** Set from a change of `read` until the next snapshot. The mirror may hold what is now denied. */
+  isOutdated?: boolean;
   /** Set while the subscription is not requested, because its publisher already has `MAX_VIEWS`. */
   isOverLimit?: boolean;
   /** Present once a publisher has been found. */
@@ -58,6 +60,8 @@ export interface Binding {
   /** Identifies this binding in requests and in the publisher's answers. */
   serial: number;
   view: ViewState;
+  /** The last denial that was reported for this view. Main repeats it at each request. */
+  reportedDenial?: string;
   /**
    * Until the first snapshot: a similar mirror from another binding. The publisher may send the
    * snapshot as a patch against that mirror.
@@ -190,7 +194,8 @@ export function createSubscriptionList({ link, reducerName }: StoreContext): Sub
         // mutated its own object by then.
         const filter: unknown = JSON.parse(JSON.stringify(request.payload.filter));
         const merging = merge ? prepareMerge(windowName, filter, old) : undefined;
-        return { windowName, id, status: 'waiting', filter, mirror: old?.mirror, merge: merging };
+        const { mirror, isOutdated } = old ?? {};
+        return { windowName, id, status: 'waiting', filter, mirror, isOutdated, merge: merging };
       }
       case UNSUBSCRIBE_FROM_STATE:
       case GLOBAL_ACTION:

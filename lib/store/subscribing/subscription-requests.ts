@@ -5,8 +5,9 @@
  */
 import { toPayload } from '../../errors.js';
 import { MAX_VIEWS } from '../../link/limits.js';
+import { RATE_RETRY_MS } from '../../link/permissions.js';
 import type { Peer, ViewRequest } from '../../link/protocol.js';
-import { inMicrotask } from '../../link/timers.js';
+import { inMicrotask, startTimer } from '../../link/timers.js';
 import type { Arrival } from '../../link/types.js';
 import type { StoreContext } from '../dispatching/store-context.js';
 import type { AllWindows } from './all-windows.js';
@@ -19,6 +20,8 @@ export interface SubscriptionRequests {
    * dropped. The request then lists every view, with the version that its mirror has.
    */
   schedule(peer: number | undefined, afterGap?: boolean): void;
+  /** Sends the peer the whole list again, once the rate limit allows that. */
+  scheduleLater(peer: number): void;
   /** Sends the scheduled requests. */
   send(): void;
   /**
@@ -45,6 +48,7 @@ export function createSubscriptionRequests(
 ): SubscriptionRequests {
   /** The peers that are due a request, each with its `afterGap`. */
   const scheduled = new Map<number, boolean>();
+  const delayed = new Set<number>();
   const unanswered = new Set<Subscription>();
   /** For each publisher, the serials of the views that have been requested from it. */
   const requestedSerials = new Map<number, Set<number>>();
@@ -107,15 +111,22 @@ export function createSubscriptionRequests(
     }
   }
 
+  function schedule(peer: number | undefined, afterGap = false): void {
+    if (peer === undefined) return;
+    scheduled.set(peer, afterGap || scheduled.get(peer) === true);
+    link.scheduleFlush();
+  }
+
   return {
-    schedule(peer, afterGap = false) {
-      if (peer === undefined) return;
-      scheduled.set(peer, afterGap || scheduled.get(peer) === true);
-      link.scheduleFlush();
+    schedule,
+    scheduleLater(peer) {
+      if (delayed.has(peer)) return;
+      delayed.add(peer);
+      startTimer(RATE_RETRY_MS, () => delayed.delete(peer) && schedule(peer, true));
     },
     send() {
       for (const [peer, afterGap] of scheduled) {
-        const publisher = link.peers.find(({ id }) => id === peer);
+        const publisher = link.peers.find(({ id, isHidden }) => id === peer && !isHidden);
         // Keep the request until the peer has a store again. An earlier request, meant for its
         // previous store, may reach the next store, which must then learn that those subscriptions
         // have ended.

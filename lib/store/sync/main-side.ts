@@ -11,24 +11,43 @@ import {
   type Authority,
   type IncomingWrite,
 } from '../../replica/main/authority.js';
-import { ABSENT } from '../../values/container-kinds.js';
+import { ABSENT, type PlainObject } from '../../values/container-kinds.js';
 import { read } from '../../values/maps.js';
 import { nextSerial } from '../../values/next-serial.js';
 import { deliveryOf, type SourceStamp } from '../dispatching/action-source.js';
 import { encodeAction } from '../dispatching/encode-action.js';
 import type { StoreContext } from '../dispatching/store-context.js';
-import { findChanged, SYNC } from './slice-values.js';
+import { findChanged } from './slice-values.js';
+import { SYNC, type Permissions } from '../../link/permissions.js';
 import { isTentative, type ReducedAction, type SyncDecision, type SyncSide } from './types.js';
 import { decode } from '../../codec/decode.js';
 import type { WireAction } from '../../link/protocol.js';
 import type { Writer } from '../../replica/main/writers.js';
 import type { AppReducer } from '../dispatching/app-reducer.js';
-import { hasSchemaFor, permitAction } from '../dispatching/permit-action.js';
+import { hasSchemaFor, permitAction, screenAction } from '../dispatching/permit-action.js';
 import { IF_IT_CHANGES, isReservedType, SET_SYNC_FILTER } from '../slice/action-types.js';
 import { isAction } from '../slice/actions.js';
 import type { ReduxPersistGuard } from './redux-persist-guard.js';
 import { createRecentIds } from './recent-ids.js';
 import { selectForWindow } from './select-for-window.js';
+
+/** Leaves in a restricted window's write only what `applyWrite` may use. */
+function screenWrite(write: PlainObject, permissions: Permissions): void {
+  const { type, payload } = (write.change ?? {}) as Partial<WireAction>;
+  if (type === SET_SYNC_FILTER) {
+    write.change = { type, payload: typeof payload === 'string' ? payload : '' };
+  } else if (type === IF_IT_CHANGES) {
+    try {
+      screenAction(permissions, payload);
+      write.change = { type, payload };
+    } catch {
+      // As in `permitIfItChanges`, this is no error.
+      delete write.change;
+    }
+  } else {
+    screenAction(permissions, write.change);
+  }
+}
 
 export function createMainSync(
   context: StoreContext,
@@ -116,7 +135,10 @@ export function createMainSync(
    * The action changed nothing in its window, and is probably private to that window. So a lack of
    * permission is no error, unless the window is meant to send this type and its payload is wrong.
    */
-  function permitIfItChanges(action: unknown, { permissions }: Writer): WireAction | undefined {
+  function permitIfItChanges(
+    action: unknown,
+    permissions: Permissions | undefined,
+  ): WireAction | undefined {
     if (!isAction(action) || isReservedType(action.type)) return undefined;
     try {
       const permitted = permitAction(link, permissions, action);
@@ -131,10 +153,11 @@ export function createMainSync(
     if (!('change' in write)) return;
     const { type, payload } = (write.change ?? {}) as Partial<WireAction>;
     if (type === SET_SYNC_FILTER) return served.changeFilter(writer, String(payload));
+    const permissions = link.permissionsOf(writer.sender);
     const action =
       type === IF_IT_CHANGES
-        ? permitIfItChanges(payload, writer)
-        : permitAction(link, writer.permissions, write.change);
+        ? permitIfItChanges(payload, permissions)
+        : permitAction(link, permissions, write.change);
     if (type === IF_IT_CHANGES && !action) return;
     currentWriteId = writer.token + write.seq;
     dispatched.add(currentWriteId);
@@ -169,7 +192,9 @@ export function createMainSync(
       state = context.getState();
       const served = createAuthority(link, {
         name: SYNC,
-        select: (request) => selectForWindow(request, slices, () => state),
+        select: (request, permissions) =>
+          selectForWindow(request, permissions, slices, () => state),
+        screenWrite,
         run: dispatcher.run,
         onWrite(writer, write) {
           served.settle(writer, write, () => applyWrite(served, writer, write));

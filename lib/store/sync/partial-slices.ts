@@ -20,6 +20,7 @@ export interface PartialSlices {
   setView(partial: PartialView | undefined): void;
   /** Records the initial values of the slices in this state that have none recorded yet. */
   addInitialValues(state: unknown): void;
+  getInitial(): PlainObject;
   complete(view: PlainObject): PlainObject;
 }
 
@@ -29,7 +30,7 @@ export function createPartialSlices(
 ): PartialSlices {
   const { stateFilter } = options.sync!;
   const initialValues = new Map<string, unknown>();
-  const reportedDenied = new Set<string>();
+  let reportedDenied = new Set<string>();
   /** `undefined` while main sends the whole slices. */
   let shape: Fields | undefined;
 
@@ -40,7 +41,7 @@ export function createPartialSlices(
     setView(partial) {
       shape = partial?.shape;
       const denied = partial?.denied.filter((slice) => !reportedDenied.has(slice)) ?? [];
-      for (const slice of denied) reportedDenied.add(slice);
+      reportedDenied = new Set(partial?.denied);
       if (denied.length > 0) link.report(toPayload(readDenial(denied), 'NOT_ALLOWED'));
     },
     addInitialValues(state) {
@@ -49,6 +50,7 @@ export function createPartialSlices(
         if (value !== ABSENT && !initialValues.has(name)) initialValues.set(name, value);
       }
     },
+    getInitial: () => Object.fromEntries(initialValues),
     complete(view) {
       if (!shape) return view;
       const state = { ...view };

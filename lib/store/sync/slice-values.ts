@@ -5,9 +5,6 @@ import { ABSENT, isSameKind, type PlainObject } from '../../values/container-kin
 import { read, withEntry, type AnyMap } from '../../values/maps.js';
 import { deliveryOf } from '../dispatching/action-source.js';
 
-/** The name of the replicated state. A shared store's starts with `shared:`. */
-export const SYNC = 'sync';
-
 /** Sorted, so that replicas which list the same slices in any order share one patch. */
 export const partOf = (slices: readonly string[]): string[] => [...new Set(slices)].sort();
 

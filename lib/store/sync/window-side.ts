@@ -19,7 +19,8 @@ import { createDeduplicator } from './deduplicate-actions.js';
 import { watchMissingReducers } from './missing-reducers.js';
 import { createPredictionCheck } from './reducer-mismatch-warning.js';
 import type { ReduxPersistGuard } from './redux-persist-guard.js';
-import { findChanged, partOf, pick, SYNC, withSlices } from './slice-values.js';
+import { findChanged, partOf, pick, withSlices } from './slice-values.js';
+import { SYNC } from '../../link/permissions.js';
 import { toTentative, type ReducedAction, type SyncDecision, type SyncSide } from './types.js';
 import { unsyncedChangeError } from './unsynced-change-error.js';
 import { embed } from '../../link/message-encoding.js';
@@ -88,7 +89,7 @@ export function createWindowSync(
     const isSettled = phase === 'creating' || replica.pending.length === 0;
     // A result on a part of the state may differ from main's without any mistake.
     if (isSettled) predictions?.conclude(!partial.isPartial() && differ(getState(), state));
-    updateStore('live', state);
+    updateStore(phase === 'creating' || replica.revision() !== undefined ? 'live' : 'stale', state);
     appReducer.showFinalState(getState());
   }
 
@@ -131,6 +132,8 @@ export function createWindowSync(
         return write.changedNothing ? encodeForMainToJudge(write) : undefined;
       },
       getFilter: () => partial.filterText,
+      isFilterChange: (write) => !write.action,
+      getInitial: partial.getInitial,
       complete: partial.complete,
       onPartialView(view) {
         partial.setView(view);

@@ -4,9 +4,16 @@ import { isStartUpRequest } from '../../../lib/link/transports/transport';
 
 /**
  * Loads a page in `place`. `up` and `down` queue the frames in flight to and from the router.
- * `admit` returns the page's permissions. `onFrame` gets all that main sends to the page.
+ * `admit` returns the page's permissions. `onFrame` gets all that main sends to the page, and
+ * `hear` returns the part of a frame that the page takes notice of.
  */
-export function createWire(network, place, windowName, onError, { admit, onFrame } = {}) {
+export function createWire(
+  network,
+  place,
+  windowName,
+  onError,
+  { admit, onFrame, hear = (frame) => frame } = {},
+) {
   const [up, down] = [[], []];
   let receive;
   let isCut = false;
@@ -38,7 +45,7 @@ export function createWire(network, place, windowName, onError, { admit, onFrame
     /** The deliveries that are possible now, as functions: at most one in each direction. */
     moves: () => [
       ...(up.length > 0 ? [() => session.receive(up.shift())] : []),
-      ...(down.length > 0 ? [() => receive(down.shift())] : []),
+      ...(down.length > 0 ? [() => receive(hear(down.shift()))] : []),
     ],
     /**
      * Ends the page. Its final messages arrive before the router learns of that (`'first'`),

@@ -5,7 +5,7 @@ function start(limit) {
   const frames = [];
   const backlog = createBackpressureQueue((frame) => frames.push(frame), limit);
   const offer = (length, parcel) => {
-    const wasTaken = backlog.offer('x'.repeat(length), parcel);
+    const wasTaken = backlog.offer('x'.repeat(length), { tracked: parcel });
     backlog.flush();
     return wasTaken;
   };

@@ -6,6 +6,7 @@
  */
 import { ELECTRON_PROCESS_NAME } from 'electron-redux-comm';
 import { onlyEntities } from 'electron-redux-comm/filter';
+import { allowOnly } from 'electron-redux-comm/testing';
 import { isRefused } from '../world';
 
 export const MAIN = ELECTRON_PROCESS_NAME;
@@ -122,8 +123,22 @@ export function pickRights(random, name) {
   };
 }
 
+/** The rights of a window that `authorize` refuses. */
+export const REFUSED = {
+  readable: [],
+  readsLocal: false,
+  writable: [],
+  actionTypes: [],
+  calls: [],
+  peers: [],
+};
+
+/** What `authorize` returns for a window with these rights. */
+export const answerFor = (rights) =>
+  !rights || (rights !== REFUSED && allowOnly(permissionsFor(rights)));
+
 /** The argument of `allowOnly` for these rights. */
-export function permissionsFor(rights) {
+function permissionsFor(rights) {
   const { readable, readsLocal, writable, actionTypes, calls, board, peers } = rights;
   return {
     read: {

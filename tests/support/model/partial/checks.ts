@@ -12,9 +12,12 @@ import {
   expectedSlices,
   listsOf,
   MAIN,
+  marker,
   markersIn,
   PUT,
+  REFUSED,
   TOUCH,
+  VAULT,
   WHOLE,
   WINDOWS,
 } from './app';
@@ -27,19 +30,24 @@ const timesApplied = (world, { n, row }) => timesIn(listsOf(mainState(world))[ro
 const mayReach = ({ name, process: { rights } }, other) =>
   !rights || [MAIN, name, ...rights.peers].includes(other);
 
+const isJoined = (world, name) => world.living.has(name) && world.rights.get(name) !== REFUSED;
+
 function* partsAtRest(world) {
   for (const page of world.living.values()) {
     const { name, part, process } = page;
-    if (!page.isLive()) yield `${name} does not sync`;
+    const isRefusedNow = process.rights === REFUSED;
+    if (page.isLive() === isRefusedNow)
+      yield `${name}'s sync is ${page.isLive() ? 'live' : 'down'}`;
+    if (isRefusedNow) continue;
     if (!isEqual(slicesOf(page.getState()), expectedSlices(mainState(world), part))) {
       yield `${name} does not hold main's ${part}`;
     }
-    const visible = WINDOWS.filter((other) => world.living.has(other) && mayReach(page, other));
+    const visible = WINDOWS.filter((other) => isJoined(world, other) && mayReach(page, other));
     if (!isEqual(getListOfAllWindows(page.getState()).toSorted(), visible))
       yield `${name}'s windows`;
 
     for (const [store, copy] of Object.entries(process.shared)) {
-      if (process.rights && !process.rights.board) continue;
+      if (process.rights && (!process.rights.board || store === VAULT)) continue;
       const inMain = world.loads[0].shared[store].getState();
       if (!isEqual(copy.getState(), inMain)) yield `${name}'s shared store ${store}`;
     }
@@ -59,7 +67,7 @@ function* mirrorsAtRest(world) {
     const { readable = WHOLE, readsLocal = true } = page.process.rights ?? {};
     for (const name of page.follows) {
       const publisher = world.living.get(name);
-      if (!publisher || publisher === page) continue;
+      if (!isJoined(world, name) || !isJoined(world, page.name) || publisher === page) continue;
       const mirror = mirrorOf(page, name);
       const isReadable = name === MAIN ? readsLocal : mayReach(page, name);
       const what = `${page.name}'s mirror of ${name}`;
@@ -76,16 +84,21 @@ function* eachWriteOnceOrReported(world) {
     const { n, type, page, isPermitted } = made;
     const { process } = page;
     const what = `${type} ${n} by ${page.name}`;
-    const isValid = isPermitted && !isRefused(n);
+    // Across a change of permissions, `permissionsHold` checks each write as it happens.
+    const mayHaveChanged = process.changedAt > n;
+    const isValid = isPermitted && !mayHaveChanged && !isRefused(n);
     const times = timesApplied(world, made);
-    if (times > (isValid ? 1 : 0)) yield `${what} was applied ${times} times`;
+    if (times > ((isPermitted || mayHaveChanged) && !isRefused(n) ? 1 : 0))
+      yield `${what} was applied ${times} times`;
     const wasRefused = process.errors.some(
       ({ code, actions }) => code === 'NOT_ALLOWED' && actions?.[0].payload?.n === n,
     );
     if (times > 0 && wasRefused) yield `${what} was applied, but reported as refused`;
     if (times > 0 || wasRefused || process.ending === 'never') continue;
     // Main takes an action that changed nothing in its window, and is denied, for a local one.
-    if (type === TOUCH && !isPermitted) continue;
+    if (type === TOUCH && (!isPermitted || mayHaveChanged)) continue;
+    // The window has been told that it is refused, and its write stays pending.
+    if (process.rights === REFUSED) continue;
 
     const wasLost = world.network.routerErrors.some(
       ({ code, source, message }) =>
@@ -150,7 +163,12 @@ async function subscribersGetSyncedActions(world) {
         writer.name === MAIN
           ? (process.rights?.actionTypes.includes(PUT) ?? true)
           : mayReach(page, writer.name);
-      if (listens && isPermitted && timesDispatched(page, made.n) === 0) {
+      if (
+        listens &&
+        isPermitted &&
+        isJoined(world, page.name) &&
+        timesDispatched(page, made.n) === 0
+      ) {
         faults.push(`${page.name} missed ${made.n}, by ${writer.name}`);
       }
     }
@@ -158,19 +176,38 @@ async function subscribersGetSyncedActions(world) {
   return faults;
 }
 
+/** Each frame is checked against the rights that its window had when the router sent it. */
 function* nothingLeaks({ loads }) {
-  for (const { name, rights, frames, addressed } of loads) {
-    if (!rights) continue;
-    const allowed = allowedMarkers(name, rights);
-    const hidden = WINDOWS.filter((other) => other !== name && !rights.peers.includes(other));
-    for (const line of frames.flatMap((frame) => frame.split('\n'))) {
-      // The error for a message that the window itself addressed may repeat the address.
-      const isEcho = (other) => addressed.has(other) && line.startsWith('{"kind":"returned"');
-      const leak =
-        markersIn(line).find((found) => !allowed.has(found)) ??
-        hidden.find((other) => line.includes(other) && !isEcho(other));
-      if (leak) yield `${name} was sent ${leak} in ${line.slice(0, 300)}`;
+  for (const { name, frames = [], addressed, shared, changedAt } of loads) {
+    for (const [frame, rights] of frames.filter(([, each]) => each)) {
+      const allowed = allowedMarkers(name, rights);
+      const hidden = WINDOWS.filter((other) => other !== name && !rights.peers.includes(other));
+      for (const line of frame.split('\n')) {
+        // The error for a message that the window itself addressed may repeat the address.
+        const isEcho = (other) =>
+          (addressed.has(other) || changedAt) && line.startsWith('{"kind":"returned"');
+        // A window that has opened the vault knows its name.
+        const leak =
+          markersIn(line).find(
+            (found) => !allowed.has(found) && !(found === VAULT && shared[VAULT]),
+          ) ?? hidden.find((other) => line.includes(other) && !isEcho(other));
+        if (leak) yield `${name} was sent ${leak} in ${line.slice(0, 300)}`;
+      }
     }
+  }
+}
+
+/** At rest, a window has dropped what it could once read. It may still show its own writes. */
+function* nothingDeniedIsHeld({ living }) {
+  for (const { name, process, getState } of living.values()) {
+    if (!process.rights) continue;
+    const stores = Object.values(process.shared).map((store) => store.getState());
+    const held = JSON.stringify(getState()).replaceAll(/#[\w-]+# by window/g, '');
+    const allowed = allowedMarkers(name, process.rights);
+    const leak = markersIn(held).find((found) => !allowed.has(found));
+    if (leak) yield `${name} still holds ${leak}`;
+    if (!process.rights.board && stores.flat().includes(marker('board')))
+      yield `${name} still holds a shared store`;
   }
 }
 
@@ -194,7 +231,7 @@ function* noOtherErrors({ network, loads }) {
   const { held, backlog } = network.router.retained();
   if (held + backlog > 0) yield `the router keeps ${held} and ${backlog} bytes`;
   for (const { code, message } of [
-    ...loads.flatMap(({ errors }) => errors),
+    ...loads.flatMap(({ errors, isDeaf }) => (isDeaf ? [] : errors)),
     ...network.routerErrors,
   ]) {
     const wasCaused =
@@ -213,6 +250,8 @@ export const findFaults = (world) =>
     eachWriteOnceOrReported,
     syncedActionsAtMostOnce,
     nothingLeaks,
+    nothingDeniedIsHeld,
+    permissionsHold: ({ forbidden }) => forbidden,
     waits,
     noOtherErrors,
   });

@@ -29,6 +29,7 @@ import {
   TOUCH,
   WHOLE,
 } from './app';
+import { changePermissions } from './changes';
 import { load, makePage, noteArrival, noteSending, openShared } from './world';
 
 const STEPS = 100;
@@ -116,7 +117,11 @@ function writeAndWait(world, page) {
   if (!made?.isPermitted || isRefused(made.n)) return;
   expectEnd(world, page.process, `settled ${made.n}`, page.settled(), () => {
     const list = listsOf(world.loads[0].page.getState())[made.row];
-    return !list.some((item) => parseInt(item) === made.n) && 'main lacks the write';
+    return (
+      !page.process.changedAt &&
+      !list.some((item) => parseInt(item) === made.n) &&
+      'main lacks the write'
+    );
   });
 }
 
@@ -136,20 +141,23 @@ function causeError(world, page) {
 function changeFilter(world, page) {
   const { stateFilter, part } = pickFilter(world.random);
   const wanted = intersect(part, page.process.rights?.readable ?? WHOLE);
-  page.part = wanted;
+  page.filterPart = part;
   page.constantPart = intersect(page.constantPart, wanted);
   page.dispatch(setSyncFilter(stateFilter));
   expectEnd(world, page.process, 'settled after setSyncFilter', page.settled(), () => {
     const held = page.getState().table.ids.toSorted();
-    const isLatest = page.part === wanted && page.process.page === page;
+    const isLatest =
+      page.filterPart === part && page.process.page === page && !(page.process.changedAt > 0);
     return isLatest && String(held) !== String(intersect(ROWS, wanted)) && `it holds ${held}`;
   });
 }
 
 function writeShared(world, { process }) {
   const store = world.random.pick(Object.values(process.shared));
-  const isPermitted = !process.rights || process.rights.board === 'write';
-  const item = `${++world.count} ${isPermitted ? marker('board') : 'denied'}`;
+  // If permissions change, a write may be permitted by the time that it arrives.
+  const mayBePermitted =
+    world.changesPermissions || !process.rights || process.rights.board === 'write';
+  const item = `${++world.count} ${mayBePermitted ? marker('board') : 'denied'}`;
   store?.setState((list) => void list.push(item), item);
 }
 
@@ -261,6 +269,8 @@ export async function play(world) {
       random.pick(events)(world, living.get(name), ++world.count);
     } else if (random.chance(0.5)) load(world, name);
 
+    if (world.changesPermissions && random.chance(0.15)) changePermissions(world);
+
     // The next event may fall in this same tick.
     if (random.chance(0.2)) continue;
     await runMicrotasks();
@@ -271,6 +281,8 @@ export async function play(world) {
     await runMicrotasks();
   }
   comeBack(world, main);
+  // A deaf page never comes to rest.
+  for (const page of living.values()) if (page.process.isDeaf) end(world, page, 'never');
   // The debugger polls, so the timers would never run out.
   if (world.debugger) toggleDebugger(world);
   await rest(world);

@@ -2,15 +2,15 @@
  * One history of the model of partial and restricted windows: its processes, and a record of what
  * each one did and observed. events.ts changes the world, and checks.ts verifies it.
  */
-import { getSyncStatus } from 'electron-redux-comm';
+import { getActionSource, getSyncStatus } from 'electron-redux-comm';
 import { serve } from 'electron-redux-comm/rpc';
-import { allowOnly } from 'electron-redux-comm/testing';
 import { runAuthorize } from '../../../../lib/router/allow-only';
 import { makeStore, startNetwork } from '../../network';
 import { createRandom } from '../../random';
 import { share } from '../../shared';
 import { createWire } from '../wires';
 import {
+  answerFor,
   createReducers,
   intersect,
   isAccepted,
@@ -19,9 +19,9 @@ import {
   MAINS_FIRST_STATE,
   marker,
   NAMES,
-  permissionsFor,
   pickFilter,
   pickRights,
+  REFUSED,
   SUBSCRIBED_TYPES,
   subsetOf,
   tagOf,
@@ -30,8 +30,9 @@ import {
   WHOLE,
   WINDOWS,
 } from './app';
+import { expectPermitted, ignoreChanges } from './changes';
 
-export function createWorld(seed) {
+export function createWorld(seed, { changesPermissions = false } = {}) {
   const random = createRandom(seed);
   // Every third run has a backlog so small that hung windows overflow it.
   const backlogBytes = seed % 3 === 0 ? 6000 : undefined;
@@ -40,6 +41,9 @@ export function createWorld(seed) {
   const world = {
     random,
     network,
+    changesPermissions,
+    /** What happened in main without a permission. */
+    forbidden: [],
     /** By name, for the restricted windows. */
     rights: new Map(restricted.map((name) => [name, pickRights(random, name)])),
     /** A counter that numbers every event, and so also serves as the clock. */
@@ -69,19 +73,27 @@ export function createWorld(seed) {
 
 export function load(world, name, place = {}) {
   const [errors, frames] = [[], []];
-  const rights = world.rights.get(name);
+  let process = undefined;
   const wire = createWire(world.network, place, name, (error) => errors.push(error), {
-    admit: () => runAuthorize(() => !rights || allowOnly(permissionsFor(rights)), { url: '' }),
-    onFrame: (frame) => rights && frames.push(frame),
+    admit: () => runAuthorize(() => answerFor(world.rights.get(name)), { url: '' }),
+    onFrame: (frame) => frames.push([frame, world.rights.get(name)]),
+    hear: (frame) => (process.isDeaf ? ignoreChanges(frame) : frame),
   });
   world.wires.push(wire);
-  start(world, { name, rights, wire, errors, frames, connection: wire.connection });
+  process = start(world, { name, wire, errors, frames, connection: wire.connection });
 }
 
 /** Runs the start-up code of a page load, or of main. */
 function start(world, given) {
   // `addressed` has the names that the process itself has used as a target.
-  const process = { ...given, addressed: new Set(), shared: {} };
+  const process = {
+    ...given,
+    addressed: new Set(),
+    shared: {},
+    get rights() {
+      return world.rights.get(given.name);
+    },
+  };
   const { name, connection, rights } = process;
   world.loads.push(process);
   connection.onError ??= (error) => process.errors.push(error);
@@ -90,11 +102,19 @@ function start(world, given) {
     if (name === MAIN || world.random.chance(0.7)) openShared(world, process, store);
   }
 
+  const expectCall = (source, method) =>
+    name === MAIN && expectPermitted(world, source, method, ({ calls }) => calls.includes(method));
+  function secret() {
+    expectCall(this.source, 'secret');
+    return marker('secret', tagOf(name));
+  }
   function look(n) {
+    expectCall(this.source, 'look');
     noteArrival(world, process, n);
     return noteSending(world, process);
   }
-  serve({ look, secret: () => marker('secret', tagOf(name)) }, { connection });
+  serve({ look, secret }, { connection });
+  return process;
 }
 
 export function openShared(world, process, name) {
@@ -102,7 +122,20 @@ export function openShared(world, process, name) {
   const initial = (process.name === MAIN && process.shared[name]?.getState()) || first;
   process.shared[name]?.destroy();
   const immediate = world.random.chance(0.5);
-  process.shared[name] = share(process.connection, initial, { name, immediate });
+  function accept(_, source) {
+    expectPermitted(
+      world,
+      source,
+      `a write to ${name}`,
+      ({ board }) => board === 'write' && name === 'board',
+    );
+    return true;
+  }
+  process.shared[name] = share(process.connection, initial, {
+    name,
+    immediate,
+    ...(process.name === MAIN && { accept }),
+  });
 }
 
 /** Gives a process a Redux store, replacing any that it has. */
@@ -112,6 +145,12 @@ export function makePage(world, process) {
   const isMain = name === MAIN;
   const watch = () => (next) => (action) => {
     throwIfAsked(action, name, 'middleware');
+    if (isMain && action.payload?.row) {
+      const { row } = action.payload;
+      expectPermitted(world, getActionSource(action), action.type, ({ writable }) =>
+        writable.includes(row),
+      );
+    }
     const isMessage = ['PING', 'NEWS'].includes(action.type);
     if (isMessage && process.page === page) noteArrival(world, process, action.payload.n);
     return next(action);
@@ -148,8 +187,12 @@ export function makePage(world, process) {
     listensTo,
     /** The names whose state this page subscribes to. */
     follows: new Set(),
-    /** What the latest filter covers, and what every filter so far has covered. */
-    part,
+    /** What the latest filter covers. */
+    filterPart: filter.part,
+    /** What the page should hold now, and what it should have held all along. */
+    get part() {
+      return intersect(this.filterPart, process.rights?.readable ?? WHOLE);
+    },
     constantPart: part,
     isLive: () => getSyncStatus(store.getState()) === 'live',
   };
@@ -157,7 +200,8 @@ export function makePage(world, process) {
   world.pages.push(page);
   world.living.set(name, page);
   const main = world.loads[0].page;
-  if (immediate && !isMain && !main.isAway) page.startUp = [page.getState(), main.getState(), part];
+  if (immediate && !isMain && !main.isAway && rights !== REFUSED)
+    page.startUp = [page.getState(), main.getState(), part];
 }
 
 /** Records what a process has written or can see as it sends a message. Returns the message's number. */
