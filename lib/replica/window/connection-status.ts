@@ -133,8 +133,25 @@ export function handlePeersChanged(context: ReplicaContext): void {
   context.otherWriters.clear();
   if (self) return;
   context.cancelGraceTimer?.();
+  const hasView = context.view === 'current' || context.view === 'outdated';
+  if (context.status !== 'offline' && hasView && refusal?.code === 'NOT_ALLOWED')
+    reportUnconfirmed(context, refusal);
   context.status = 'offline';
   context.run(() => interrupt(context, refusal));
+}
+
+/** A refused window gets nothing more from main, and so never learns the outcome of these writes. */
+function reportUnconfirmed(
+  { link, spec, pending }: ReplicaContext,
+  refusal: CommErrorPayload,
+): void {
+  const writes = pending.entries
+    .map(({ write }) => write)
+    .filter((write) => !spec.isFilterChange?.(write));
+  if (writes.length === 0) return;
+  const message = `${writes.length} of this window's writes to "${spec.name}" may not have been applied: ${refusal.message}`;
+  const actions = spec.actionOf && { actions: writes.map(spec.actionOf) };
+  link.report({ code: refusal.code, message, ...actions, delivered: 'unknown' });
 }
 
 export function close(context: ReplicaContext): void {

@@ -6,7 +6,7 @@ import type { OptimisticState, OptimisticStateSpec } from './optimistic-state.js
 import type { OtherWritersProgress } from './other-writers-progress.js';
 import type { PendingWrites } from './pending-writes.js';
 import type { SettledPromises } from './settled-promises.js';
-import type { PartialView } from '../../link/protocol.js';
+import type { PartialView, WireAction } from '../../link/protocol.js';
 
 /**
  * What a synced slice or a shared store gives its replica. `State` is what is replicated. A `Write` is
@@ -20,6 +20,8 @@ export interface ReplicaSpec<State, Write> extends OptimisticStateSpec<State, Wr
   getFilter?(): string | undefined;
   /** Whether a write only tells main the result of `getFilter`. */
   isFilterChange?(write: Write): boolean;
+  /** For errors: the action of any other write, if writes are actions. */
+  actionOf?(write: Write): WireAction;
   /** The error message for when main does not have this state. */
   missingMessage: string;
   /** Main's reply to the synchronous start-up, if there was one. */

@@ -8,6 +8,7 @@ import type { ActionFor, Target } from '../../link/declared-window-types.js';
 import { ALL_WINDOWS, ELECTRON_PROCESS_NAME } from '../../link/window-names.js';
 import { isInAllWindows, peersNamed } from '../../link/find-peers.js';
 import { perLink } from '../../link/per-link-singleton.js';
+import { checkPeerName } from '../../link/permissions.js';
 import { RECEIPT, type Sender, type WireAction } from '../../link/protocol.js';
 import { createPendingRequests, type PendingRequest } from '../../link/pending-requests.js';
 import type { Connection, Link, LinkHandlers } from '../../link/types.js';
@@ -177,6 +178,15 @@ function createSender(link: Link): Send {
       if (hasLeft)
         failAll(link.refusal ?? { code: 'PEER_GONE', message: 'this page had to join again' });
       for (const request of pending.values()) if (request.unsent) sendIfPossible(request);
+    },
+    // The receipt of a window that this window may no longer reach would not say whom it is from.
+    reauthorized() {
+      for (const request of pending.values()) {
+        const [denied] = [...request.awaitedNames].flatMap(
+          (name) => checkPeerName(link.self, name) ?? [],
+        );
+        if (denied) fail(request, denied);
+      }
     },
     messagesDropped(peer) {
       const message = 'it may have been dropped while this window hung';

@@ -133,6 +133,7 @@ export function createWindowSync(
       },
       getFilter: () => partial.filterText,
       isFilterChange: (write) => !write.action,
+      actionOf: (write) => write.action!,
       getInitial: partial.getInitial,
       complete: partial.complete,
       onPartialView(view) {
@@ -203,14 +204,15 @@ export function createWindowSync(
     if (isSent) {
       const text = reduced.text ?? encodeAction(link, action);
       if (text) return { state: after, send: () => send(reduced, text) };
-    } else if (rule === 'ifItChanges' && replica.isAwaitingState()) {
-      // The action may change main's state, which is not here yet. `decide` judges it later.
+    } else if (rule === 'ifItChanges') {
       const write = { action, changedNothing: before === after };
-      return { state: after, send: () => toTentative(replica.write(write, undefined)) };
-    } else if (rule === 'ifItChanges' && before === after) {
-      const write = { action };
-      const change = encodeForMainToJudge(write);
-      if (change) return { state: after, send: () => toTentative(replica.write(write, change)) };
+      // Until main's first state is here, the window cannot tell whether it is partial.
+      const isViewKnown = status === 'live' || !replica.isAwaitingState();
+      const change = write.changedNothing && isViewKnown ? encodeForMainToJudge(write) : undefined;
+      // Without a `change`, `decide` judges the action once main's state has arrived.
+      if (change || replica.isAwaitingState()) {
+        return { state: after, send: () => toTentative(replica.write(write, change)) };
+      }
     } else if (rule === 'never' && hasChanged) {
       reportUnsyncedChange(action, changed);
     }

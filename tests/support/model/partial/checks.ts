@@ -90,15 +90,19 @@ function* eachWriteOnceOrReported(world) {
     const times = timesApplied(world, made);
     if (times > ((isPermitted || mayHaveChanged) && !isRefused(n) ? 1 : 0))
       yield `${what} was applied ${times} times`;
-    const wasRefused = process.errors.some(
-      ({ code, actions }) => code === 'NOT_ALLOWED' && actions?.[0].payload?.n === n,
+    const reports = process.errors.filter(
+      ({ code, actions }) =>
+        code === 'NOT_ALLOWED' && actions?.some(({ payload }) => payload?.n === n),
     );
+    const wasRefused = reports.some(({ delivered }) => delivered === 'no');
     if (times > 0 && wasRefused) yield `${what} was applied, but reported as refused`;
-    if (times > 0 || wasRefused || process.ending === 'never') continue;
+    if (times > 0 || reports.length > 0 || process.ending === 'never') continue;
     // Main takes an action that changed nothing in its window, and is denied, for a local one.
     if (type === TOUCH && (!isPermitted || mayHaveChanged)) continue;
-    // The window has been told that it is refused, and its write stays pending.
-    if (process.rights === REFUSED) continue;
+    // Nothing that a refused page sends is delivered. It keeps its writes until it is admitted or ends.
+    const wasShutOut = process.frames?.some(([frame]) => frame.startsWith('{"kind":"refused"'));
+    const isOver = process.ending || process.page !== page;
+    if (process.rights === REFUSED || (wasShutOut && isOver)) continue;
 
     const wasLost = world.network.routerErrors.some(
       ({ code, source, message }) =>

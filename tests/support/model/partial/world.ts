@@ -219,7 +219,7 @@ export function noteSending(world, process) {
 
 export function noteArrival(world, process, n) {
   const { page, name, ending } = process;
-  if (ending || page.isAway || world.seen.get(n).process.name === name) return;
+  if (ending || process.isDeaf || page.isAway || world.seen.get(n).process.name === name) return;
   const lists = listsOf(page.getState());
   // During a change of the filter, the window has either part. Each row that it holds must be current.
   const held = page.getState().table.ids;
