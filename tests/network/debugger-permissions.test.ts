@@ -10,6 +10,9 @@ import { onlyEntities } from 'electron-redux-comm/filter';
 import { remote, serve } from 'electron-redux-comm/rpc';
 import { createSharedStore } from 'electron-redux-comm/shared';
 import { allowOnly } from 'electron-redux-comm/testing';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { z } from 'zod';
 import { parseTrace } from '../../debugger/model/panel-data';
 import { createMatcher, DEFAULT_QUERY } from '../../debugger/model/timeline-filter';
 import {
@@ -22,6 +25,7 @@ import { groupNodes } from '../../debugger/model/window-groups';
 import { chats, chatStore, row } from '../support/chats';
 import { lineOf, openDebuggerOn } from '../support/debugger';
 import { startNetwork } from '../support/network';
+import { startWithPanel } from '../support/restricted';
 
 const { added, liked, removed, renamed } = chats.actions;
 
@@ -260,4 +264,66 @@ describe('a denial is a problem row that names the permission', () => {
     const writes = tool.entries('sync').filter(({ from, seq }) => from === 'panel' && seq);
     expect(writes.map(({ problem }) => problem?.status)).toEqual([undefined, 'refused', undefined]);
   });
+});
+
+describe('a change of permissions', () => {
+  const LINES = [
+    'panel window permissions changed calls: print → none; limits: none → { messageBytes: 900 }',
+    'panel window permissions changed window: restricted → unrestricted',
+  ];
+  const changesIn = ({ log }) =>
+    log.entries.filter(({ title }) => title === 'permissions changed').map(lineOf);
+
+  test('is a row that says what changed, also in a trace', async () => {
+    const { network, change } = await startWithPanel({ read: OWN_CHAT, calls: ['print'] });
+    const tool = openDebuggerOn(network);
+    await tool.wait();
+    for (const permissions of [
+      { read: OWN_CHAT, calls: ['print'] },
+      { read: OWN_CHAT, limits: { messageBytes: 900 } },
+    ]) {
+      change(permissions);
+    }
+    await tool.wait();
+    expect(linesOf(describePermissions(nodeOf(tool.getState(), 'panel').permissions))).toContain(
+      'calls: none',
+    );
+    change(true);
+    network.reauthorize();
+    await tool.wait();
+    expect(changesIn(tool.getState())).toEqual(LINES);
+    const trace = await saveTrace(tool);
+    expect(changesIn(parseTrace(trace))).toEqual(LINES);
+  });
+
+  test('is shown from the sample trace', () => {
+    const sample = readFileSync(join(__dirname, '../samples/trace-1-permissions.json'), 'utf8');
+    expect(changesIn(parseTrace(sample))).toEqual(LINES);
+  });
+});
+
+test('a schema’s reason is shown on the row of the denied action or call', async () => {
+  const actions = { [renamed.type]: z.object({ title: z.string().max(3) }) };
+  const { network, tool, panel, shown } = await start({
+    read: OWN_CHAT,
+    actions,
+    calls: ['print'],
+  });
+  serve({ print() {} }, { connection: network.main, schemas: { print: z.tuple([z.number()]) } });
+  tool.clear();
+  panel.dispatch(renamed({ id: 'own', title: 'too long' }));
+  panel.dispatch(makeGlobalAction(renamed({ id: 'own', title: 7 })));
+  remote(MAIN, { connection: panel.connection })
+    .print('all')
+    .catch(() => {});
+  await tool.wait();
+  const reasons = shown({})
+    .map((row) => (row.laterOutcome ?? row.problem ?? row.call)?.reason)
+    .join('\n');
+  expect(reasons).toMatch(/NOT_ALLOWED: .*"actions" permission.*payload\.title: Too big/);
+  expect(reasons).toMatch(/NOT_ALLOWED: .*payload\.title: Invalid input: expected string/);
+  expect(reasons).toMatch(/INVALID_ARGUMENT: args\.0: Invalid input: expected number/);
+  expect(linesOf(describePermissions(nodeOf(tool.getState(), 'panel').permissions))).toContain(
+    'actions: chats/renamed',
+  );
 });

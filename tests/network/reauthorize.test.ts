@@ -432,3 +432,59 @@ test('a page that is refused at first is not asked about once it has closed', as
   network.reauthorize();
   expect(authorize).toHaveBeenCalledTimes(1);
 });
+
+describe('a window that is renamed', () => {
+  /** Main names the window, as `nameWindow` does, so the page asks for no name. */
+  function openNamed(network, first) {
+    let [name, receive] = [first];
+    const session = network.router.open({
+      place: {},
+      send: (frame) => void Promise.resolve().then(() => receive(frame)),
+      defaultName: () => name,
+      admit() {},
+    });
+    const transport = { send: session.receive, listen: (listener) => (receive = listener) };
+    const rename = (next) => ((name = next), session.rename());
+    return { ...chatStore(connect({ transport })), rename };
+  }
+
+  test('still answers a sendAction, and gets the actions of the next window with its old name', async () => {
+    const network = startNetwork();
+    chatStore(network.main);
+    const first = openNamed(network, 'spare');
+    await network.settle();
+    const sent = sendAction({ type: 'JOB' }, 'spare', { connection: network.main });
+    network.main.flush();
+    first.rename('doc');
+    await sent;
+    const second = openNamed(network, 'spare');
+    await network.settle();
+    second.dispatch(theme.actions.set('dark'));
+    await network.settle();
+    expect(first.seen(theme.actions.set.type)).toHaveLength(1);
+  });
+});
+
+test('a sendAction resolves even if its target is hidden from the sender by then', async () => {
+  const { network, connection, change } = await startWithPanel({ ...reading(), peers: ['desk'] });
+  const resume = network.pause('desk');
+  const sent = sendAction({ type: 'A' }, 'desk', { connection });
+  await network.settle();
+  change(reading());
+  resume();
+  await expect(sent).resolves.toBeUndefined();
+});
+
+test('a refused window learns which of its actions may be lost', async () => {
+  const { network, panel, change } = await startWithPanel({
+    ...reading('own'),
+    dispatch: () => true,
+  });
+  panel.dispatch(retitle('own', 'unsure'));
+  change(false);
+  await network.settle();
+  expect(panel.errors[1]).toMatchObject({
+    delivered: 'unknown',
+    actions: [retitle('own', 'unsure')],
+  });
+});

@@ -141,8 +141,6 @@ function createStateRegistry(link: Link): StateRegistry {
     if (message.kind === 'ask') return denied ? undefined : state?.onAsk(from, message);
     const writer = writers.find(message.name, from.id);
     if (!writer) return;
-    // A window's name can change.
-    writer.sender = from;
     const server = state?.serves(writer) ? state : undefined;
     switch (message.kind) {
       case 'write':
@@ -253,6 +251,10 @@ function createStateRegistry(link: Link): StateRegistry {
       },
     },
     peersChanged() {
+      // A window's name can change, and another window can then take its old name.
+      for (const { id, name } of link.peers) {
+        for (const writer of writers.ofPeer(id)) writer.sender = { ...writer.sender, name };
+      }
       for (const writer of writers.peers().filter(hasPeerLeft).flatMap(writers.ofPeer)) {
         runFor(writer.name, () => removeWriter(writer));
       }

@@ -8,7 +8,6 @@ import type { ActionFor, Target } from '../../link/declared-window-types.js';
 import { ALL_WINDOWS, ELECTRON_PROCESS_NAME } from '../../link/window-names.js';
 import { isInAllWindows, peersNamed } from '../../link/find-peers.js';
 import { perLink } from '../../link/per-link-singleton.js';
-import { checkPeerName } from '../../link/permissions.js';
 import { RECEIPT, type Sender, type WireAction } from '../../link/protocol.js';
 import { createPendingRequests, type PendingRequest } from '../../link/pending-requests.js';
 import type { Connection, Link, LinkHandlers } from '../../link/types.js';
@@ -79,6 +78,11 @@ interface PendingAction extends PendingRequest {
   /** The targets that have not yet sent a receipt. */
   awaitedNames: Set<string>;
   /**
+   * The peers that have had one of those names since the action was sent. By the time of its receipt,
+   * a target may have been renamed, or hidden from this window.
+   */
+  targets: [name: string, peer: number][];
+  /**
    * The encoded action, until it is posted. An action for `ALL_WINDOWS` is not posted until this
    * process has joined and knows which windows there are.
    */
@@ -145,16 +149,24 @@ function createSender(link: Link): Send {
     const names = [...request.awaitedNames];
     link.post(isBroadcast ? [ALL_WINDOWS, ...names] : names, 'action', request.unsent!);
     request.unsent = undefined;
+    noteTargets(request);
+  }
+
+  function noteTargets({ awaitedNames, targets }: PendingAction): void {
+    for (const name of awaitedNames) {
+      for (const { id } of peersNamed(link.peers, name)) {
+        if (!targets.some((each) => each[0] === name && each[1] === id)) targets.push([name, id]);
+      }
+    }
   }
 
   function receiveReceipt(id: number, from: Sender): void {
     const request = pending.get(id);
-    for (const name of request?.awaitedNames ?? []) {
-      // Main answers to both its store's name and `ELECTRON_PROCESS_NAME`, so compare ids too.
-      const isSender = name === from.name || peersNamed(link.peers, name)[0]?.id === from.id;
-      if (isSender) request!.awaitedNames.delete(name);
-    }
-    if (request?.awaitedNames.size === 0) settle(request);
+    if (!request) return;
+    const { awaitedNames, targets } = request;
+    awaitedNames.delete(from.name);
+    for (const [name, peer] of targets) if (peer === from.id) awaitedNames.delete(name);
+    if (awaitedNames.size === 0) settle(request);
   }
 
   function failAll(error: CommErrorPayload): void {
@@ -177,15 +189,9 @@ function createSender(link: Link): Send {
       wasJoined = !!link.self;
       if (hasLeft)
         failAll(link.refusal ?? { code: 'PEER_GONE', message: 'this page had to join again' });
-      for (const request of pending.values()) if (request.unsent) sendIfPossible(request);
-    },
-    // The receipt of a window that this window may no longer reach would not say whom it is from.
-    reauthorized() {
       for (const request of pending.values()) {
-        const [denied] = [...request.awaitedNames].flatMap(
-          (name) => checkPeerName(link.self, name) ?? [],
-        );
-        if (denied) fail(request, denied);
+        if (request.unsent) sendIfPossible(request);
+        else noteTargets(request);
       }
     },
     messagesDropped(peer) {
@@ -202,6 +208,7 @@ function createSender(link: Link): Send {
         options: { signal, timeoutMs },
         type,
         awaitedNames: new Set(names),
+        targets: [],
         resolve,
         reject,
       };
