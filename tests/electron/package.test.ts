@@ -161,6 +161,33 @@ describe('installed from the tarball, the quick start works', () => {
   });
 });
 
+test("the README's second example sends a Global Action, and subscribes to a part of a Map", async () => {
+  const folder = join(installed, 'players');
+  writeFiles(folder, { 'player.js': block('// player.js'), 'index.html': html });
+  cpSync(join(installed, BUILT_MAIN), join(folder, BUILT_MAIN));
+  await shell(replace(block('npx esbuild player.js'), `npx electron ${BUILT_MAIN}`, ''), folder);
+
+  const app = await launch(join(folder, BUILT_MAIN));
+  try {
+    const [left, right] = await Promise.all([app.window('left'), app.window('right')]);
+    const [inLeft, inRight] = [left.page.getByRole('button'), right.page.getByRole('button')];
+    async function expectPoints(ofLeft: number, ofRight: number) {
+      await expectText(inLeft, `Give right a point: Map { "points": ${ofRight} }`);
+      await expectText(inRight, `Give left a point: Map { "points": ${ofLeft} }`);
+    }
+
+    await expectPoints(0, 0);
+    await inLeft.click();
+    await expectPoints(0, 1);
+    await inLeft.click();
+    await inRight.click();
+    await expectPoints(1, 2);
+    expect(app.problems).toEqual([]);
+  } finally {
+    await app.close();
+  }
+});
+
 test('both builds load in the Node that is inside Electron', async () => {
   cpSync(join(__dirname, '../package/fixtures'), installed, { recursive: true });
   const output = await run(
