@@ -51,9 +51,11 @@ type RowOf<Value> = Value extends readonly (infer Row)[] | Collection.Indexed<in
   : ValuesOf<FieldsOf<Value>>;
 
 type ValuesOf<Fields> = Fields extends unknown ? Fields[keyof Fields] : never;
-type KeysOf<Fields> = Fields extends unknown ? Extract<keyof Fields, string | number> : never;
+export type KeysOf<Fields> = Fields extends unknown
+  ? Extract<keyof Fields, string | number>
+  : never;
 /** The field names that `filterKeys`, `filterByValue` and `matching` may use on the rows of `Value`. */
-type RowKey<Value> =
+export type RowKey<Value> =
   unknown extends RowOf<Value> ? string | number : KeysOf<FieldsOf<RowOf<Value>>>;
 
 interface FilterObjectFor<Key extends string | number> extends Omit<
@@ -101,7 +103,7 @@ export type StateFilter<State = unknown> = unknown extends State
 /**
  * No rule is assignable to this type. It exists to put the unknown key in the compiler's message.
  */
-interface UnknownKey<Key> {
+export interface UnknownKey<Key> {
   /** The key of the filter that the state does not have. */
   readonly unknownKey: Key;
 }

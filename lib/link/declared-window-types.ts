@@ -79,6 +79,13 @@ type HasOpenFields<Name> = Name extends keyof Windows
 /** Whether any window declares a `page` or `params`. */
 export type DeclaresOpenFields = [HasOpenFields<DeclaredName>] extends [never] ? false : true;
 
+/** Those of the names that declare a `state`. As above, only the keys are examined. */
+export type WithState<Name> = Name extends keyof Windows
+  ? 'state' extends keyof Windows[Name]
+    ? Name
+    : never
+  : never;
+
 /** The declared names that a managed window can have. */
 export type ManagedName = Exclude<DeclaredName, typeof ELECTRON_PROCESS_NAME>;
 

@@ -12,6 +12,7 @@ import {
   TEXTS,
   type Expectation,
 } from '../values/check-arguments.js';
+import type { CheckedPermissions } from './checked-permissions.js';
 
 const PERMISSIONS: unique symbol = Symbol.for('electron-redux-comm/permissions');
 
@@ -67,7 +68,7 @@ const ACCESS: Expectation = ['"read" or "write"', (value) => value === 'read' ||
  * });
  * ```
  */
-export function allowOnly(permissions: Permissions): AllowOnly {
+export function allowOnly<const Read>(permissions: CheckedPermissions<Read>): AllowOnly {
   expectOptions(permissions, 'allowOnly', {
     read: ANYTHING,
     actionTypes: TEXTS,

@@ -48,9 +48,17 @@ export interface ConfigureCommStoreOptions<
   Name extends WindowName = WindowName,
   Followed extends WindowName = WindowName,
   IsChecked = true,
+  Filter = unknown,
 > extends ConfigureStoreOptions<State, A, M, E, Preloaded> {
   /** The enhancer's options. Here `immediate` defaults to true, and `sync.send` to `changes`. */
-  comm?: CheckedOptions<Name, Followed, IsChecked, NoInfer<SliceName<State>>, NoInfer<State>>;
+  comm?: CheckedOptions<
+    Name,
+    Followed,
+    IsChecked,
+    NoInfer<SliceName<State>>,
+    NoInfer<State>,
+    Filter
+  >;
 }
 
 /** The top-level keys of a state. Any string is allowed if the state is unknown or Immutable. */
@@ -96,8 +104,9 @@ export function configureCommStore<
   Name extends WindowName = WindowName,
   Followed extends WindowName = WindowName,
   IsChecked = CanCheck<Followed>,
+  const Filter = unknown,
 >(
-  options: ConfigureCommStoreOptions<State, A, M, E, Preloaded, Name, Followed, IsChecked>,
+  options: ConfigureCommStoreOptions<State, A, M, E, Preloaded, Name, Followed, IsChecked, Filter>,
 ): EnhancedStore<State, A, E> & ToolkitCommStore;
 export function configureCommStore(options: ConfigureCommStoreOptions): ToolkitCommStore {
   expect(options, 'configureCommStore: options', OBJECT, 'INVALID_OPTION');

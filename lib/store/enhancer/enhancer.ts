@@ -82,7 +82,10 @@ export function ElectronReduxCommEnhancer<
   Name extends WindowName = WindowName,
   Followed extends WindowName = WindowName,
   IsChecked = CanCheck<Followed>,
->(given: CheckedOptions<Name, Followed, IsChecked> = {}): StoreEnhancer<CommStore> {
+  const Filter = unknown,
+>(
+  given: CheckedOptions<Name, Followed, IsChecked, string, unknown, Filter> = {},
+): StoreEnhancer<CommStore> {
   const options = given as EnhancerOptions;
   checkOptions(options);
   const enhancer =

@@ -3,7 +3,8 @@
  * a declared state from the very store that these options create. With plain `EnhancerOptions`,
  * TypeScript would report that as a circular reference.
  */
-import type { StateOf, WindowName } from '../../link/declared-window-types.js';
+import type { WellSpelt } from '../../filter/spelling-type.js';
+import type { StateOf, WindowName, WithState } from '../../link/declared-window-types.js';
 import type {
   EnhancerOptions,
   SubscribeTo,
@@ -12,6 +13,7 @@ import type {
   WindowPart,
 } from '../dispatching/enhancer-options.js';
 import type { StateSubscriptionOptions } from '../slice/actions.js';
+import type { DEFAULT_REDUCER_NAME } from '../slice/slice-reducer.js';
 
 interface Found<States> {
   states: States;
@@ -48,12 +50,47 @@ type Exposed<Name, IsChecked> = [Name, IsChecked] extends [infer Known, infer Is
     : AnyPart
   : never;
 
+/** The declared states of these windows, or `Otherwise` while TypeScript is still inferring one. */
+type StatesOr<Names, IsChecked, Otherwise> = (
+  IsChecked extends false ? false : CanCheck<Names>
+) extends true
+  ? StateOf<Names>
+  : Otherwise;
+
+/** What `subscribeTo` may merge into a store. Without that option, `Followed` is every name. */
+type Merged<Followed, IsChecked> = WindowName extends Followed
+  ? never
+  : StatesOr<Followed, IsChecked, never>;
+
+/**
+ * The states whose keys `expose` may name. The enhancer knows only the declaration.
+ * `configureCommStore` also knows the reducers' state, so it needs no `windowName`, and works where
+ * the declaration is inferred from the store. The reducers alone are not enough, because a store can
+ * gain slices later. For that reason, an app that declares no state is not checked.
+ */
+type Exposable<Name, Followed, IsChecked, State> = [WithState<Name>] extends [never]
+  ? unknown
+  : unknown extends State
+    ? StatesOr<Name, IsChecked, unknown>
+    : | State
+      | Record<typeof DEFAULT_REDUCER_NAME, unknown>
+      | StatesOr<WithState<Name>, IsChecked, never>
+      | Merged<Followed, IsChecked>;
+
+type ExposedSpelling<Filter, Name, Followed, IsChecked, State> = [Name, IsChecked] extends [
+  infer Known,
+  infer Is,
+]
+  ? WellSpelt<Filter, Exposable<Known, Followed, Is, State>>
+  : never;
+
 export interface CheckedOptions<
   Name extends WindowName,
   Followed,
   IsChecked,
   Slice extends string = string,
   State = unknown,
+  Filter = unknown,
 > extends Omit<EnhancerOptions<Name>, 'subscribeTo' | 'expose' | 'sync'> {
   /** The actions and state of other windows to subscribe to from the start. Default: none. */
   subscribeTo?: readonly (
@@ -67,7 +104,10 @@ export interface CheckedOptions<
    * Limits what other windows may subscribe to. A field that is left out does not restrict.
    * Default: every action, and all state but the library's slice.
    */
-  expose?: NoInfer<Exposed<Name, IsChecked>>;
+  expose?: NoInfer<Exposed<Name, IsChecked>> & {
+    /** A filter that selects the part of the state. */
+    stateFilter?: Filter & NoInfer<ExposedSpelling<Filter, Name, Followed, IsChecked, State>>;
+  };
   /** Keeps some slices the same in main and in every store that lists them. Default: none. */
   sync?: SyncOptions<Slice, State>;
 }
