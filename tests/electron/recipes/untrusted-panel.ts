@@ -66,15 +66,17 @@ export function untrustedPanel(recipe: Recipe): void {
     expect(await panel.evaluate('Notification.requestPermission()')).toBe('denied');
     expect(await panel.evaluate(`window.open('/other')`)).toBe(null);
 
-    const window = await app.electron.browserWindow(panel);
-    const wasPrevented = await window.evaluate(
-      ({ webContents }) =>
-        new Promise((resolve) => {
-          webContents.once('will-navigate', (event: Event) => resolve(event.defaultPrevented));
-          void webContents.executeJavaScript(`location.href = '/other'`);
-        }),
-    );
-    expect(wasPrevented).toBe(true);
+    for (const page of [panel, home]) {
+      const window = await app.electron.browserWindow(page);
+      const wasPrevented = await window.evaluate(
+        ({ webContents }) =>
+          new Promise((resolve) => {
+            webContents.once('will-navigate', (event: Event) => resolve(event.defaultPrevented));
+            void webContents.executeJavaScript(`location.href = '/other'`);
+          }),
+      );
+      expect(wasPrevented).toBe(true);
+    }
   });
 
   test('a preload that asks for more by mistake gets neither the tasks nor another action', async () => {

@@ -1,8 +1,9 @@
-import type { Action } from '@reduxjs/toolkit';
 import { onlyEntities } from 'electron-redux-comm/filter';
 import { allowOnly, type AllowOnly, type AuthorizeRequest } from 'electron-redux-comm/main';
+import { z } from 'zod';
 import { editRedone, editUndone, noteEdited } from '../shared/notes';
 import type { NoteParams } from '../shared/windows';
+import { hasAppOrigin } from './pages';
 
 /**
  * Decides what each window may do. The library may do anything, and a note window may only read and
@@ -10,22 +11,21 @@ import type { NoteParams } from '../shared/windows';
  */
 export function authorize({
   boundName,
+  url,
   params,
   allowedByDefault,
 }: AuthorizeRequest): boolean | AllowOnly {
-  if (!allowedByDefault) return false;
+  // A window keeps its name when it navigates, so check where its page comes from.
+  if (!allowedByDefault || !hasAppOrigin(url)) return false;
   if (!boundName?.startsWith('note-')) return boundName === 'library';
   const { id }: NoteParams = params;
+  const ownNote = z.object({ id: z.literal(id) });
   return allowOnly({
     read: { notes: onlyEntities([id]) },
-    dispatch: (action) => isEditOf(id, action),
+    actions: {
+      [noteEdited.type]: ownNote.extend({ field: z.enum(['title', 'body']), text: z.string() }),
+      [editUndone.type]: ownNote,
+      [editRedone.type]: ownNote,
+    },
   });
-}
-
-/** `match` checks only the action's type. The payload comes from a page, so check it too. */
-function isEditOf(id: string, action: Action): boolean {
-  if (editUndone.match(action) || editRedone.match(action)) return action.payload.id === id;
-  if (!noteEdited.match(action)) return false;
-  const { field, text } = action.payload;
-  return action.payload.id === id && ['title', 'body'].includes(field) && typeof text === 'string';
 }

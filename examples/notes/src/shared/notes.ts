@@ -21,6 +21,10 @@ const adapter = createEntityAdapter<Note>();
 const contentOf = ({ title, body }: Content): Content => ({ title, body });
 const countLines = (text: string): number => text.split('\n').length;
 
+/** With the id `__proto__`, a bare `entities[id]` would find the prototype of every object. */
+const findNote = (entities: Record<string, Note>, id: string): Note | undefined =>
+  Object.hasOwn(entities, id) ? entities[id] : undefined;
+
 function moveInHistory(note: Note | undefined, from: 'past' | 'future'): void {
   const content = note?.[from].pop();
   if (!note || !content) return;
@@ -41,7 +45,7 @@ const slice = createSlice({
     },
     noteEdited(state, action: PayloadAction<{ id: string; field: keyof Content; text: string }>) {
       const { id, field, text } = action.payload;
-      const note = state.entities[id];
+      const note = findNote(state.entities, id);
       if (!note) return;
       // Moving to the other field, or adding or removing a line, starts a new undo step.
       if (note.typingIn !== field || countLines(text) !== countLines(note[field])) {
@@ -52,11 +56,11 @@ const slice = createSlice({
       note[field] = text;
     },
     editUndone: (state, { payload }: PayloadAction<{ id: string }>) =>
-      moveInHistory(state.entities[payload.id], 'past'),
+      moveInHistory(findNote(state.entities, payload.id), 'past'),
     editRedone: (state, { payload }: PayloadAction<{ id: string }>) =>
-      moveInHistory(state.entities[payload.id], 'future'),
+      moveInHistory(findNote(state.entities, payload.id), 'future'),
     noteDeleted(state, { payload }: PayloadAction<{ id: string }>) {
-      state.lastDeleted = state.entities[payload.id] ?? state.lastDeleted;
+      state.lastDeleted = findNote(state.entities, payload.id) ?? state.lastDeleted;
       adapter.removeOne(state, payload.id);
     },
     deletionUndone(state) {
