@@ -59,10 +59,12 @@ const ACCESS: Expectation = ['"read" or "write"', (value) => value === 'read' ||
  *
  * // "editor" may do anything, "help" may only read the theme, and any other window is refused.
  * startRouter({
- *   authorize({ boundName, allowedByDefault }) {
- *     if (!allowedByDefault) return false;
- *     if (boundName === 'editor') return true;
- *     if (boundName === 'help') return allowOnly({ read: { theme: true } });
+ *   authorize({ boundName, url }) {
+ *     // A window keeps its name when it navigates, so also check where its page comes from.
+ *     if (boundName === 'editor' && url.startsWith('app://editor/')) return true;
+ *     if (boundName === 'help' && url.startsWith('app://help/')) {
+ *       return allowOnly({ read: { theme: true } });
+ *     }
  *     return false;
  *   },
  * });

@@ -6,6 +6,7 @@ import { build } from 'esbuild';
 import type { Page } from 'playwright-core';
 import { checkout, makeFolder, writeFiles } from '../package/support/consumer';
 import { readPage } from '../package/support/markdown';
+import { eventually } from './support/eventually';
 import { launch, type RunningApp } from './support/launch';
 
 const STORE = `
@@ -42,15 +43,25 @@ const fetchInPage = (url: string) =>
 
 beforeAll(async () => {
   const { codeBlocks } = readPage(join(checkout, 'docs/permissions.md'));
-  const example = codeBlocks.find(({ code }) => code.includes('protocol.handle'))!.code;
+  const block = (text: string) => codeBlocks.find(({ code }) => code.includes(text))!.code;
+  // The two blocks are parts of one file, which imports `app` once.
+  const example = block('protocol.handle') + block('help.loadURL').replace('{ app, ', '{ ');
+  const openEditor = `app.whenReady().then(() => {
+    const editor = new BrowserWindow();
+    nameWindow(editor.webContents, 'editor');
+    editor.loadURL('app://editor/index.html');
+  });`;
   writeFiles(folder, {
     'mail.json': 'secret',
     'help-private/mail.json': 'secret',
     'help/topic.txt': 'public',
     'help/index.html': '<!doctype html><script src="page.js"></script>',
+    'editor/index.html': '<!doctype html><script src="page.js"></script>',
   });
-  await bundle(`${example}${STORE} makeStore('dark', 'secret');`, 'main.cjs', 'node');
-  await bundle(`${STORE} globalThis.store = makeStore('', '');`, 'help/page.js', 'browser');
+  await bundle(`${example}${STORE} makeStore('dark', 'secret'); ${openEditor}`, 'main.cjs', 'node');
+  for (const page of ['help', 'editor']) {
+    await bundle(`${STORE} globalThis.store = makeStore('', '');`, `${page}/page.js`, 'browser');
+  }
   app = await launch(join(folder, 'main.cjs'));
   help = (await app.window('help')).page;
 });
@@ -61,7 +72,15 @@ test('the page joins, and gets only the slice that it may read', async () => {
   expect(await help.evaluate('store.getState().mail')).toBe('');
 });
 
-test('the page can fetch the files in its own folder, and no others', async () => {
+test('the help page gets nothing in the editor’s window', async () => {
+  const { page } = await app.window('editor');
+  await page.waitForFunction('globalThis.store?.getState().mail === "secret"');
+  await page.goto('app://help/index.html');
+  await eventually(() => expect(app.stderr()).toMatch(/app:\/\/help\/index.html may not join/));
+  expect(await page.evaluate('store.getState()')).toMatchObject({ theme: '', mail: '' });
+});
+
+test('the page can fetch the files that are served, and no others', async () => {
   expect(await fetchInPage('topic.txt')).toBe('public');
   expect(await fetchInPage(savedUrl)).toBe('blocked');
   expect(await fetchInPage('/..%2Fmail.json')).toBe('Not found');
@@ -71,4 +90,10 @@ test('the page can fetch the files in its own folder, and no others', async () =
 test('the same page can fetch other files when it is loaded from file:, as the guide warns', async () => {
   await help.goto(pathToFileURL(join(folder, 'help/index.html')).href);
   expect(await fetchInPage(savedUrl)).toBe('secret');
+});
+
+test('a file: page can change the path in its URL, as the guide warns', async () => {
+  await help.goto(pathToFileURL(join(folder, 'help/index.html')).href);
+  await help.evaluate("history.pushState(null, '', '../editor/index.html')");
+  expect(await help.evaluate('location.pathname')).toMatch(/\/editor\/index.html$/);
 });
