@@ -88,7 +88,7 @@ const takeProblems = () => app.problems.splice(0).filter((text) => !BUSY_MACHINE
 async function expectDenied(window: AppWindow, action: { type: string }): Promise<void> {
   await window.dispatch(action);
   await eventually(() => expect(app.problems.join()).toContain(action.type));
-  expect(takeProblems()).toEqual([expect.stringContaining('"dispatch" permission')]);
+  expect(takeProblems()).toEqual([expect.stringContaining('"actions" permission')]);
 }
 
 /**
