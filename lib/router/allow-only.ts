@@ -17,6 +17,7 @@ import {
 import { isPlainObject } from '../values/container-kinds.js';
 import { formatPath } from '../values/error-text.js';
 import { SCHEMA } from '../values/schema.js';
+import type { CheckedPermissions } from './checked-permissions.js';
 
 const PERMISSIONS: unique symbol = Symbol.for('electron-redux-comm/permissions');
 
@@ -63,16 +64,18 @@ const ACCESS: Expectation = ['"read" or "write"', (value) => value === 'read' ||
  *
  * // "editor" may do anything, "help" may only read the theme, and any other window is refused.
  * startRouter({
- *   authorize({ boundName, allowedByDefault }) {
- *     if (!allowedByDefault) return false;
- *     if (boundName === 'editor') return true;
- *     if (boundName === 'help') return allowOnly({ read: { theme: true } });
+ *   authorize({ boundName, url }) {
+ *     // A window keeps its name when it navigates, so also check where its page comes from.
+ *     if (boundName === 'editor' && url.startsWith('app://editor/')) return true;
+ *     if (boundName === 'help' && url.startsWith('app://help/')) {
+ *       return allowOnly({ read: { theme: true } });
+ *     }
  *     return false;
  *   },
  * });
  * ```
  */
-export function allowOnly(permissions: Permissions): AllowOnly {
+export function allowOnly<const Read>(permissions: CheckedPermissions<Read>): AllowOnly {
   expectOptions(permissions, 'allowOnly', {
     read: ANYTHING,
     actionTypes: TEXTS,
