@@ -2,7 +2,7 @@
  * Everything that crosses between processes.
  *
  * A frame holds envelopes (`ToRouter`, `FromRouter`), which the router reads. An envelope may have a
- * body, which the router passes on unread. A body holds messages of one topic (`Messages`).
+ * body, which the router passes on as text. A body holds messages of one topic (`Messages`).
  *
  * Saved traces contain these messages, so a kind or a field that has been released keeps its name.
  * Each union here is checked for exhaustiveness where it is validated and where it is dispatched.
