@@ -15,6 +15,8 @@ export const TO_ROUTER: Record<ToRouter['kind'], Treatment> = {
   return: 'router event',
   reported: 'router event',
   lost: 'router event',
+  malformed: 'router event',
+  charge: 'not shown',
   ack: 'not shown',
   keep: 'not shown',
   done: 'not shown',

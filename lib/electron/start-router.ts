@@ -67,8 +67,8 @@ export function startRouter(options: StartRouterOptions = {}): RouterHandle {
   if (mainProcess.running) {
     throw new CommError('NOT_ALLOWED', 'a router is running already; stop() that one first');
   }
-  const router = createRouter(options, (state, permissions) =>
-    serveReplicas(linkOf(undefined)).readForStartUp(state, permissions),
+  const router = createRouter(options, (...request) =>
+    serveReplicas(linkOf(undefined)).readForStartUp(...request),
   );
   const pages = servePages(router, options.authorize);
   const stopExplaining = explainMissingPreloads();

@@ -12,7 +12,7 @@
  */
 import { ABSENT, type PlainObject } from '../values/container-kinds.js';
 import { buildMap, emptyLike, lookUp, resolveKey } from '../values/maps.js';
-import { createBudget } from './step-budget.js';
+import { createBudget, type CreateBudget } from './step-budget.js';
 import type { StateFilter } from './filter-type.js';
 import type { AnyStateFilter } from './language.js';
 import { compileOperations, rowsVisited } from './operations.js';
@@ -43,6 +43,7 @@ interface Node {
 export function compileFilter(
   { rules, reducers }: ParsedFilter,
   countWork?: (steps: number) => void,
+  budget: CreateBudget = createBudget,
 ): View {
   const top: Node = { children: new Map() };
   const childOf = (node: Node, key: string): Node =>
@@ -63,7 +64,7 @@ export function compileFilter(
     if (lastRoots?.every((root, at) => Object.is(root, roots[at]))) return view;
 
     // Run every rule before changing any node, because a rule throws if it exceeds the budget.
-    const countSteps = createBudget(countWork);
+    const countSteps = budget(countWork);
     const results = compiled.map((rule) => {
       const { source, run } = rule;
       const valuesOnPath = [state];

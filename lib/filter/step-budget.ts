@@ -6,20 +6,28 @@ import { CommError } from '../errors.js';
  */
 export type CountSteps = (steps: number) => void;
 
-const MAX_STEPS = 5_000_000;
+/** Creates the budget for one run of a filter. `countWork` is told of the steps as they are taken. */
+export type CreateBudget = (countWork?: (work: number) => void) => CountSteps;
+
+const budgetOf =
+  (maxSteps: number, workPerStep: number): CreateBudget =>
+  (countWork) => {
+    let stepsLeft = maxSteps;
+    return (steps) => {
+      countWork?.(Math.min(steps, stepsLeft) * workPerStep);
+      stepsLeft -= steps;
+      if (stepsLeft >= 0) return;
+      const message = `the filter's selectors take more than ${maxSteps} steps; narrow them`;
+      throw new CommError('LIMIT_EXCEEDED', message);
+    };
+  };
 
 /**
- * Creates the budget for one run of a filter. Only selectors need one, because their cost
- * multiplies: each key that a nested selector yields is looked up in every value reached so far.
- * All other work of a filter is bounded by the size of the state.
+ * Only selectors need a budget, because their cost multiplies: each key that a nested selector
+ * yields is looked up in every value reached so far. All other work of a filter is bounded by the
+ * size of the state.
  */
-export function createBudget(onSteps?: (steps: number) => void): CountSteps {
-  let stepsLeft = MAX_STEPS;
-  return (steps) => {
-    onSteps?.(steps);
-    stepsLeft -= steps;
-    if (stepsLeft >= 0) return;
-    const message = `the filter's selectors take more than ${MAX_STEPS} steps; narrow them`;
-    throw new CommError('LIMIT_EXCEEDED', message);
-  };
-}
+export const createBudget = budgetOf(5_000_000, 1);
+
+/** For a filter that a restricted window has written. A step keeps about 32 bytes in memory. */
+export const createRestrictedBudget = budgetOf(500_000, 32);

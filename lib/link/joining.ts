@@ -15,11 +15,11 @@ export function updateIdentity(state: LinkState, changes?: Hello['identity']): v
 }
 
 /** Starts a new join attempt. */
-export function join(state: LinkState): void {
+export function join(state: LinkState, isReadmitted = false): void {
   state.hello.attempt++;
   setStatus(state, { is: 'joining' });
   scheduleHello(state);
-  notifyHandlers(state, (handlers) => handlers.joining?.());
+  notifyHandlers(state, (handlers) => handlers.joining?.(isReadmitted));
 }
 
 /** Sends this process's current name and store with the next frame, unless it is out or refused. */

@@ -125,6 +125,10 @@ export function createLink(transport: Transport): Link {
       if (!link.permissionsOf(from)) return link.report(error);
       sendToRouter(state, { kind: 'malformed', peer: from.id, error: truncateError(error) });
     },
+    chargeFor(from, work, size) {
+      if (link.permissionsOf(from)?.limits?.messagesPerSecond === undefined) return;
+      sendToRouter(state, { kind: 'charge', peer: from.id, work, size });
+    },
     reportLost: (error) => sendToRouter(state, { kind: 'lost', error: truncateError(error) }),
   };
 

@@ -84,14 +84,16 @@ export type ToRouter =
   /** From main only: data of a peer that has left was lost. It goes to the router's `onError`. */
   | { kind: 'lost'; error: CommErrorPayload }
   /** From main only: a restricted peer has sent a message that main cannot read. */
-  | { kind: 'malformed'; peer: number; error: CommErrorPayload };
+  | { kind: 'malformed'; peer: number; error: CommErrorPayload }
+  /** From main only: the work that main has done to answer a peer that has a rate limit. */
+  | { kind: 'charge'; peer: number; work: number; size: number };
 
 /** The envelopes that the router sends to a link. With `isBodyNext`, the body is the next frame. */
 export type FromRouter = { isBodyNext?: true } & (
   | { kind: 'welcome'; attempt: number; id: number; limits: Limits }
   | { kind: 'refused'; attempt?: number; error: CommErrorPayload }
   /** The router does not know this page, so the page should send `hello` again. */
-  | { kind: 'restart' }
+  | { kind: 'restart'; isReadmitted?: boolean }
   /** Everyone who has joined. `isObserved`: the debugger is open. `epoch` is set while main records. */
   | { kind: 'peers'; peers: Peer[]; isObserved: boolean; epoch?: number }
   /** Global Actions have a `parcel` number, because the router stores them until they are handled. */

@@ -22,7 +22,7 @@ export function receiveEnvelope(state: LinkState, envelope: FromRouter, body: st
       setStatus(state, { is: 'refused' }, envelope.error);
       return returnProvisionalActions(state);
     case 'restart':
-      return status.is === 'joining' ? undefined : join(state);
+      return status.is === 'joining' ? undefined : join(state, envelope.isReadmitted);
     case 'error':
       return link.report(envelope.error);
     case 'returned':

@@ -74,9 +74,9 @@ export type LinkHandlers = { [T in Topic]?: TopicHandler<T> } & {
   orderedState?: OrderedState;
   /**
    * Called when a join attempt starts. Messages posted here are sent after the `hello`, and before
-   * any later message.
+   * any later message. `isReadmitted` is true if `reauthorize` has ended this process's refusal.
    */
-  joining?(): void;
+  joining?(isReadmitted: boolean): void;
   /** Called when any peer, including this process, joins, leaves, or changes its name or store. */
   peersChanged?(): void;
   /**
@@ -176,6 +176,8 @@ export interface Link extends Connection {
    * app's store.
    */
   reportMalformed(from: Sender, error: CommErrorPayload): void;
+  /** In main: counts the work for an answer against the sender's rate limit. See `work-allowance.ts`. */
+  chargeFor(from: Sender, work: number, size: number): void;
   /** Shows an error in the debugger, if that is open. `report` does this too. */
   showInDebugger(error: CommErrorPayload): void;
   /**

@@ -10,8 +10,8 @@ import { MiB } from './limits.js';
 
 /** Work is counted in characters that main encodes, and in the rows that a filter looks at. */
 export interface WorkAllowance {
-  /** Counts the work for one answer. */
-  add(work: number): void;
+  /** Counts the work for one answer. `size` is the answer's length, if main has encoded one. */
+  add(work: number, size?: number): void;
   /** Gives back the work for an answer that main no longer keeps up to date. */
   remove(work: number): void;
   isExceeded(): boolean;
@@ -22,16 +22,33 @@ export const PARSING_WORK = 16;
 
 const FIXED_ALLOWANCE = 16 * MiB;
 const TIMES_LARGEST = 8;
+const REFILL_PER_SECOND = 4 * MiB;
 
 export function createWorkAllowance(): WorkAllowance {
   let [total, largest] = [0, 0];
   return {
-    add(work) {
+    // Only the size raises the allowance, because a window can make a filter's work as large as it likes.
+    add(work, size = 0) {
       total += work;
-      largest = Math.max(largest, work);
+      largest = Math.max(largest, size);
     },
-    remove: (work) => void (total -= work),
+    remove: (work) => void (total = Math.max(0, total - work)),
     isExceeded: () => total > FIXED_ALLOWANCE + TIMES_LARGEST * largest,
+  };
+}
+
+/** An allowance for all the requests of a window that has a rate limit. It refills as time passes. */
+export function createRefillingAllowance(): WorkAllowance {
+  const allowance = createWorkAllowance();
+  let refilledAt = performance.now();
+  return {
+    ...allowance,
+    isExceeded() {
+      const now = performance.now();
+      allowance.remove(((now - refilledAt) / 1000) * REFILL_PER_SECOND);
+      refilledAt = now;
+      return allowance.isExceeded();
+    },
   };
 }
 

@@ -13,7 +13,7 @@ import { ALL_WINDOWS, ELECTRON_PROCESS_NAME, MAIN } from '../link/window-names.j
 import type { Address, Peer, Sender, Topic } from '../link/protocol.js';
 import { nextSerial } from '../values/next-serial.js';
 import { createHoldQueue } from './hold-queue.js';
-import { applyLimits, type RateLimiter } from './message-limits.js';
+import { applyLimits, type Rates } from './message-limits.js';
 import { notifyObservers, findMember } from './notify-members.js';
 import type { Parcel } from './parcel.js';
 import { abridge, censor } from './returned-messages.js';
@@ -22,7 +22,7 @@ import { withhold } from './withhold.js';
 
 /** Routes the parcels of one router. */
 export interface Delivery {
-  route(parcel: Parcel, to: Address, takeOne: RateLimiter): void;
+  route(parcel: Parcel, to: Address, rates: Rates): void;
   /** Returns a parcel to its sender, because `target` did not get it or rejected it. */
   sendBack(parcel: Parcel, target: Member | string, error: CommErrorPayload): void;
   /** Delivers the held parcels whose targets have joined with a store. */
@@ -105,7 +105,7 @@ export function createDelivery(context: RouterContext, onDeadline: () => void): 
     return targets;
   }
 
-  function route(parcel: Parcel, to: Address, takeOne: RateLimiter): void {
+  function route(parcel: Parcel, to: Address, rates: Rates): void {
     const { from, topic } = parcel;
     const permissions = from.isRestricted && grants.permissionsOf(from);
     if (permissions) {
@@ -116,7 +116,7 @@ export function createDelivery(context: RouterContext, onDeadline: () => void): 
     const targets = resolveTargets(to, from);
     // Only the debugger and a tester get what a window sends with the topic `inspect`.
     const ownLimits = topic === 'inspect' ? undefined : permissions?.limits;
-    const { passed, refused } = applyLimits(parcel, limits, ownLimits, takeOne);
+    const { passed, refused } = applyLimits(parcel, limits, ownLimits, rates);
     for (const each of refused) {
       for (const target of targets) sendBack(each.parcel, target, each.error);
     }

@@ -6,13 +6,14 @@ import { tooLarge } from '../link/message-encoding.js';
 import { RATE_LIMIT, type Permissions } from '../link/permissions.js';
 import type { Topic } from '../link/protocol.js';
 import { scanMessages } from '../link/scan-json.js';
+import { createRefillingAllowance, type WorkAllowance } from '../link/work-allowance.js';
 import type { Parcel } from './parcel.js';
 
 /** Takes one message from an allowance of `perSecond`. Returns false if none is left. */
-export type RateLimiter = (perSecond: number) => boolean;
+type RateLimiter = (perSecond: number) => boolean;
 
 /** A token bucket. It holds one second's allowance, and refills steadily. */
-export function createRateLimiter(): RateLimiter {
+function createRateLimiter(): RateLimiter {
   let [used, checkedAt] = [0, 0];
   return (perSecond) => {
     const now = performance.now();
@@ -20,6 +21,26 @@ export function createRateLimiter(): RateLimiter {
     checkedAt = now;
     return used + 1 <= perSecond && ++used > 0;
   };
+}
+
+/** What one window has used of its rate limit. */
+export interface Rates {
+  messages: RateLimiter;
+  hellos: RateLimiter;
+  /** The work that main has done to answer its requests for state. */
+  work: WorkAllowance;
+}
+
+export const createRates = (): Rates => ({
+  messages: createRateLimiter(),
+  hellos: createRateLimiter(),
+  work: createRefillingAllowance(),
+});
+
+/** Counts one message. Returns the reason if the window may not send it now. */
+export function checkRate({ messages, work }: Rates, perSecond: number): string | undefined {
+  if (work.isExceeded()) return 'has asked for too much state too quickly';
+  return messages(perSecond) ? undefined : `has sent more than ${perSecond} messages in a second`;
 }
 
 export interface Limited {
@@ -61,7 +82,7 @@ export function applyLimits(
   parcel: Parcel,
   limits: Limits,
   own: Permissions['limits'],
-  takeOne: RateLimiter,
+  rates: Rates,
 ): Limited {
   const { topic, body } = parcel;
   const { messageBytes = Infinity, messagesPerSecond: rate } = own ?? {};
@@ -79,8 +100,9 @@ export function applyLimits(
     if (message.length > maxSize) {
       return (sizeError ??= toPayload(tooLarge(message.length, maxSize), 'LIMIT_EXCEEDED'));
     }
-    if (rate === undefined || isFree(topic, message) || takeOne(rate)) return undefined;
-    const text = `this window has sent more than ${rate} messages in a second (messagesPerSecond)`;
+    const reason = rate !== undefined && !isFree(topic, message) && checkRate(rates, rate);
+    if (!reason) return undefined;
+    const text = `this window ${reason} (messagesPerSecond)`;
     return (rateError ??= { code: 'LIMIT_EXCEEDED', message: text, path: RATE_LIMIT });
   }
 

@@ -25,7 +25,7 @@ export interface Reauthorizer {
 }
 
 export function createReauthorizer(context: RouterContext, admission: Admission): Reauthorizer {
-  function askAgain(client: Client): void {
+  function askAgain(client: Client, isReadmitted: boolean): void {
     if (client.member) return admission.handleHello(client, client.hello!, true);
     if (!admission.refused.has(client)) return;
     try {
@@ -35,7 +35,7 @@ export function createReauthorizer(context: RouterContext, admission: Admission)
       return;
     }
     admission.refused.delete(client);
-    client.port.send(writeEnvelope({ kind: 'restart' }));
+    client.port.send(writeEnvelope({ kind: 'restart', isReadmitted }));
   }
 
   const hasName = (client: Client, name: string): boolean =>
@@ -47,12 +47,14 @@ export function createReauthorizer(context: RouterContext, admission: Admission)
     reauthorize(name) {
       context.grants.outdateDeparted();
       for (const client of [...admission.clients, ...admission.refused.keys()]) {
-        if (isPage(client.port) && (name === undefined || hasName(client, name))) askAgain(client);
+        if (isPage(client.port) && (name === undefined || hasName(client, name)))
+          askAgain(client, true);
       }
     },
     reauthorizePage(client) {
       context.grants.outdateDeparted();
-      askAgain(client);
+      // A page can load before main names it. What it wrote while it waited still counts.
+      askAgain(client, false);
     },
   };
 }

@@ -53,8 +53,8 @@ export function createFrameHandler(
       case 'send': {
         const { topic, to, after } = envelope;
         const why = context.epoch === undefined ? undefined : envelope.why;
-        const { messages } = context.ratesOf(client.port);
-        return sender && delivery.route({ from: sender, topic, body, after, why }, to, messages);
+        const rates = context.ratesOf(client.port);
+        return sender && delivery.route({ from: sender, topic, body, after, why }, to, rates);
       }
       case 'journal':
         if (!sender || context.epoch === undefined) return;
@@ -81,6 +81,10 @@ export function createFrameHandler(
         return member && handleReturn(member, envelope, body);
       case 'malformed':
         return member?.port.isMain ? reportMalformed(envelope.peer, envelope.error) : undefined;
+      case 'charge': {
+        const asker = member?.port.isMain ? context.members.get(envelope.peer) : undefined;
+        return asker && context.ratesOf(asker.port).work.add(envelope.work, envelope.size);
+      }
       case 'reported':
         if (!member) return;
         return notifyObservers(context, {

@@ -28,7 +28,7 @@ import { createAdmission } from './admission.js';
 import type { Client } from './client.js';
 import { createDelivery } from './delivery.js';
 import { createGrants } from './grants.js';
-import { createRateLimiter } from './message-limits.js';
+import { checkRate, createRates, type Rates } from './message-limits.js';
 import { findMember, broadcastPeers, requeueFor } from './notify-members.js';
 import { createReauthorizer } from './reauthorization.js';
 import { createFrameHandler } from './receive-frame.js';
@@ -54,7 +54,7 @@ const STOPPED: CommErrorPayload = { code: 'NO_ROUTER', message: 'the router was 
 /** Creates a router. It does not depend on Electron. It looks into a body only to confine a restricted window. */
 export function createRouter(options: RouterOptions, readStartUpState?: ReadStartUpState): Router {
   const grants = createGrants();
-  const rates = new WeakMap<object, ReturnType<RouterContext['ratesOf']>>();
+  const rates = new WeakMap<object, Rates>();
   const context: RouterContext = {
     limits: resolveLimits(options.limits),
     members: new Map(),
@@ -62,9 +62,7 @@ export function createRouter(options: RouterOptions, readStartUpState?: ReadStar
     restricted: createRestrictedPeers(grants),
     observers: new Set(),
     ratesOf({ place }) {
-      if (!rates.has(place)) {
-        rates.set(place, { messages: createRateLimiter(), hellos: createRateLimiter() });
-      }
+      if (!rates.has(place)) rates.set(place, createRates());
       return rates.get(place)!;
     },
     onError: (error) => inMicrotask(() => notify(options.onError, error)),
@@ -141,10 +139,12 @@ export function createRouter(options: RouterOptions, readStartUpState?: ReadStar
       const header = { name, limits: limitsFor(context.limits, self) };
       if (wantsParams) return writeStartUpReply(header, client.port.params?.());
       // A page that is over its limits gets the state, or the error, after it has joined.
+      const used = messagesPerSecond === undefined ? undefined : context.ratesOf(client.port);
       const isWithinLimits =
         frame.length <= (messageBytes ?? context.limits.messageBytes) &&
-        (!messagesPerSecond || context.ratesOf(client.port).messages(messagesPerSecond));
-      const found = isWithinLimits && state ? readStartUpState?.(state, permissions) : undefined;
+        !(used && checkRate(used, messagesPerSecond!));
+      const found =
+        isWithinLimits && state ? readStartUpState?.(state, permissions, used?.work) : undefined;
       return writeStartUpReply({ ...header, revision: found?.revision }, found?.text);
     } catch {
       // The page gets the error when it tries to join.

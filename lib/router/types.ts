@@ -7,8 +7,9 @@ import type { Permissions } from '../link/permissions.js';
 import type { MainLink } from '../link/transports/transport.js';
 import type { PermissionsAsData } from './compare-permissions.js';
 import type { StartUpRequest } from '../link/synchronous-start-up.js';
+import type { WorkAllowance } from '../link/work-allowance.js';
 import type { Grants } from './grants.js';
-import type { RateLimiter } from './message-limits.js';
+import type { Rates } from './message-limits.js';
 import type { RestrictedPeers } from './restricted-peers.js';
 
 /** How the router reaches one page load, one utility process, or main. A transport provides it. */
@@ -100,7 +101,7 @@ export interface RouterContext {
   /** Set while main is recording a trace: see `TraceBuffer.epoch`. */
   epoch?: number;
   /** A window's rate limiters. They belong to the window, so that a reload does not refill them. */
-  ratesOf(port: Port): { messages: RateLimiter; hellos: RateLimiter };
+  ratesOf(port: Port): Rates;
   onError: ErrorHandler;
 }
 
@@ -111,6 +112,8 @@ export interface RouterContext {
 export type ReadStartUpState = (
   state: NonNullable<StartUpRequest['state']>,
   permissions: Permissions | undefined,
+  /** Is charged for the work, if the page has a rate limit. */
+  allowance?: WorkAllowance,
 ) => { revision: number; text: string } | undefined;
 
 export interface Router {

@@ -79,6 +79,10 @@ function rebuild(json: PlainObject): ToRouter | false {
       const error = rebuildError(json.error);
       return error && isCount(json.peer) && { kind, peer: json.peer, error };
     }
+    case 'charge': {
+      const { peer, work, size } = json;
+      return isCount(peer) && isCount(work) && isCount(size) && { kind, peer, work, size };
+    }
     case 'reported':
     case 'lost': {
       const error = rebuildError(json.error);

@@ -34,13 +34,17 @@ export function sendResult(link: Link, call: IncomingCall, value: unknown): void
   }
 }
 
-/** For an error of the library's own, which has no `cause`. */
+/**
+ * For an error without a `cause`. Its size is not checked here, because the caller must get an answer.
+ * If it is over a restricted window's limit, the router sends that error in its place.
+ */
 export function sendFailure(
   link: Link,
   { id, from }: Pick<IncomingCall, 'id' | 'from'>,
   error: CommErrorPayload,
 ): void {
-  link.send([from.id], 'call', { kind: 'failure', id, error: truncateError(error) });
+  const failure: CallReply = { kind: 'failure', id, error: truncateError(error) };
+  link.post([from.id], 'call', JSON.stringify(failure));
 }
 
 /**
@@ -57,7 +61,11 @@ export function sendThrown(link: Link, call: IncomingCall, thrown: unknown): voi
       // Not serializable. Try again with less.
     }
   }
-  reply(link, call, { kind: 'failure', id, method, error });
+  try {
+    reply(link, call, { kind: 'failure', id, method, error });
+  } catch (tooLarge) {
+    sendFailure(link, call, toPayload(tooLarge, 'LIMIT_EXCEEDED', 'the error was not sent: '));
+  }
 }
 
 /**

@@ -153,7 +153,7 @@ export function createTestNetwork(options: TestNetworkOptions = {}): TestNetwork
       limits: options.limits,
       onError: (error) => isStopped || notify(options.onError, error),
     },
-    (state, permissions) => serveReplicas(main).readForStartUp(state, permissions),
+    (...request) => serveReplicas(main).readForStartUp(...request),
   );
   const clock = createClock();
   const places: SimulatedWindow[] = [];

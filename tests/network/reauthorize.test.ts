@@ -352,6 +352,24 @@ test('a refused window is disconnected and emptied, and can be admitted again', 
   expect([main.getState().theme, panel.getState().theme]).toEqual(['light', 'light']);
 });
 
+test.each([false, {}])(
+  'what a page wrote while its first answer was %j is undone',
+  async (first) => {
+    const { network, main, panel, connection, change } = await startWithPanel(first);
+    const box = createSharedStore('main', { name: 'box', connection: network.main });
+    const copy = createSharedStore('initial', { name: 'box', connection });
+    await network.settle();
+    panel.dispatch(theme.actions.set('too early'));
+    copy.setState(() => 'too early');
+    await network.settle();
+    change(true);
+    await network.settle();
+    expect([main.getState().theme, panel.getState().theme]).toEqual(['light', 'light']);
+    expect([box.getState(), copy.getState()]).toEqual(['main', 'main']);
+    expect(panel.errors.at(-1).message).toContain('undone');
+  },
+);
+
 test('a page that started up with other permissions than it joins with gets its view', async () => {
   let answer = reading('own');
   const network = startNetwork({ authorize: () => answerFor(answer) });

@@ -173,6 +173,66 @@ describe('asking for the same state many times', () => {
     expect(works[1] / works[0]).toBeLessThan(1.5);
   });
 
+  describe('in one request for each tick', () => {
+    test.each([
+      ['opens', (at) => toMain('replica', { ...OPEN, writer: at + 1 })],
+      ['start-ups', () => `?${JSON.stringify({ state: OPEN })}`],
+      ['subscriptions', (at) => subscribe(1 + (at % 2), () => ({ rows: true }))],
+      ['filters', (at) => toMain('replica', ...(at ? [] : [OPEN]), filterWrite(at))],
+    ])('is limited by messagesPerSecond: %s', async (_, frameOf) => {
+      const limits = { messagesPerSecond: 1000 };
+      const { network, page } = await startWithRawPage({ read: { rows: true }, limits });
+      const ask = async (at) => {
+        const before = network.router.retained().backlog;
+        const reply = page.send(frameOf(at)) ?? '';
+        await network.settle();
+        return reply.length + network.router.retained().backlog - before;
+      };
+      let sent = 0;
+      for (let at = 0; at < 200; at++) sent += await ask(at);
+      expect(sent).toBeGreaterThan(16 * MiB);
+      expect(sent).toBeLessThan(32 * MiB);
+
+      await jest.advanceTimersByTimeAsync(1000);
+      expect((await ask(200)) + (await ask(201))).toBeGreaterThan(1_000_000);
+    });
+  });
+
+  describe('with deeply nested selectors', () => {
+    const ids = range(20_000, String);
+    const table = { ids, entities: Object.fromEntries(ids.map((id) => [id, { id }])) };
+    const nest = (depth) => (depth ? ['entities', nest(depth - 1), 'id'] : ['ids']);
+    const filterOf = (depth, at) => ({ rows: { entities: ['entities', nest(depth), `no ${at}`] } });
+    const start = (limits) =>
+      startWithRawPage({ read: { rows: true }, limits }, { state: { rows: table } });
+
+    test('ends all but a few subscriptions', async () => {
+      const { network, page, messagesOf } = await start();
+      page.send(subscribe(20, (serial) => filterOf(2, serial)));
+      await network.settle();
+      const ended = messagesOf('stalled');
+      expect(ended.length).toBeGreaterThanOrEqual(16);
+      expect(ended.length).toBeLessThan(20);
+      expect(ended[0].error.code).toBe('LIMIT_EXCEEDED');
+    });
+
+    test.each([
+      ['open', (filter) => toMain('replica', { ...OPEN, filter })],
+      ['start-up', (filter) => `?${JSON.stringify({ state: { ...OPEN, filter } })}`],
+      ['subscription', (filter) => subscribe(1, () => JSON.parse(filter))],
+    ])('counts a refused %s against messagesPerSecond', async (_, frameOf) => {
+      const { network, page } = await start({ messagesPerSecond: 1000 });
+      for (let at = 0; at < 2; at++) {
+        page.send(subscribe(0));
+        page.send(frameOf(JSON.stringify(filterOf(55, at))));
+        await network.settle();
+      }
+      page.post('action', MAIN, { type: 'A' });
+      await network.settle();
+      expect(page.received('returned').at(-1).error.message).toContain('too much state');
+    });
+  });
+
   test('is also limited if the state grows after the subscriptions were made', async () => {
     const { network, main, page } = await startWithRawPage(
       { read: { rows: true } },
@@ -301,6 +361,15 @@ describe('limits', () => {
     box.setState((list) => void list.push('main'));
     await network.settle();
     expect([box.getState(), panel.errors]).toEqual([['main', ...range(100, Number)], []]);
+  });
+
+  test.each([140, 1000])('a call fails if its error is over messageBytes of %i', async (size) => {
+    const { network, connection } = await startWithPanel({ limits: { messageBytes: size } });
+    serve({ fail: () => Promise.reject(new Error('x'.repeat(2000))) }, { connection });
+    await network.settle();
+    await expect(remote('panel', { connection: network.main }).fail()).rejects.toMatchObject({
+      code: 'LIMIT_EXCEEDED',
+    });
   });
 
   test('hold for a page that bypasses the library, before its messages are parsed', async () => {

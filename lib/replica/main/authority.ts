@@ -203,8 +203,8 @@ export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
     serves: (writer) => served.has(writer),
     screenWrite: spec.screenWrite,
     stopSending: broadcaster.remove,
-    readForStartUp(request, permissions) {
-      const { text, isPartial } = broadcaster.encodeForStartUp(request, permissions);
+    readForStartUp(request, permissions, allowance) {
+      const { text, isPartial } = broadcaster.encodeForStartUp(request, permissions, allowance);
       // The page may have other permissions when it joins, so its view must never count as current.
       return { revision: permissions && isPartial ? -1 : revision, text };
     },

@@ -57,6 +57,7 @@ export interface Broadcaster {
   encodeForStartUp(
     request: ReadRequest,
     permissions: Permissions | undefined,
+    allowance?: WorkAllowance,
   ): { text: string; isPartial: boolean };
 }
 
@@ -97,12 +98,16 @@ export function createBroadcaster(
     return allowances.get(sender.id);
   }
 
+  function charge(writer: Writer, work: number, size = 0): void {
+    allowanceOf(writer)?.add(work + size, size);
+    link.chargeFor(writer.sender, work + size, size);
+  }
+
   /** Throws as `select` does, and if a restricted window has asked for too many views at once. */
   function selectFor(writer: Writer, request: ReadRequest): Selection {
-    const allowance = allowanceOf(writer);
-    if (allowance?.isExceeded()) throw tooMuchWork();
+    if (allowanceOf(writer)?.isExceeded()) throw tooMuchWork();
     const selection = select(request, link.permissionsOf(writer.sender));
-    allowance?.add(selection.key.length * PARSING_WORK);
+    charge(writer, selection.key.length * PARSING_WORK);
     const { part, filter } = selection.granted ?? request;
     Object.assign(writer, { part, filter });
     return selection;
@@ -191,7 +196,7 @@ export function createBroadcaster(
         ? withPatch({ ...limitUpdateTo([writer], collected), partial }, status.oldView, state)
         : createSnapshot(writer, group, collected.update.revision);
       const length = post([writer], state, outgoing);
-      allowanceOf(writer)?.add(length + (group.takeWork?.() ?? 0));
+      charge(writer, group.takeWork?.() ?? 0, length);
     } catch (thrown) {
       return stall(group, [writer], thrown);
     }
@@ -233,15 +238,17 @@ export function createBroadcaster(
     remove,
     live: () => [...groups.values()].flatMap((group) => (group.partial ? [] : liveIn(group))),
     isPartial: (writer) => !!groupOf.get(writer)?.partial,
-    encodeForStartUp(request, permissions) {
-      const { read, partial } = select(request, permissions);
+    encodeForStartUp(request, permissions, allowance) {
+      const { key, read, partial, takeWork } = select(request, permissions);
       missedDescriptions.startCollecting();
-      const state = read();
-      const reply = { state, ...(partial && { partial }) };
-      return {
-        text: writeStateMessage('replica', reply, state, link.limits),
-        isPartial: !!partial,
-      };
+      try {
+        const reply = { state: read(), ...(partial && { partial }) };
+        const text = writeStateMessage('replica', reply, reply.state, link.limits);
+        allowance?.add(text.length, text.length);
+        return { text, isPartial: !!partial };
+      } finally {
+        allowance?.add(key.length * PARSING_WORK + (takeWork?.() ?? 0));
+      }
     },
     send(collected, causes) {
       const { revision, confirmed, note, by } = collected.update;
@@ -255,6 +262,10 @@ export function createBroadcaster(
         try {
           group.state = group.read();
         } catch (thrown) {
+          const work = group.takeWork?.() ?? 0;
+          for (const [writer, status] of group.members) {
+            if (status !== 'live' && status !== 'stalled') charge(writer, work);
+          }
           stall(group, [...group.members.keys()], thrown, false);
           continue;
         }

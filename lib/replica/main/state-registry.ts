@@ -19,6 +19,7 @@ import {
 } from './writers.js';
 import { checkSharedAccess, isViewChanged, type Permissions } from '../../link/permissions.js';
 import type { StartUpRequest } from '../../link/synchronous-start-up.js';
+import type { WorkAllowance } from '../../link/work-allowance.js';
 import type { PlainObject } from '../../values/container-kinds.js';
 
 export type Message<Kind> = Extract<ToAuthority, { kind: Kind }>;
@@ -38,6 +39,7 @@ export interface ServedState {
   readForStartUp(
     request: ReadRequest,
     permissions: Permissions | undefined,
+    allowance?: WorkAllowance,
   ): { revision: number; text: string };
   onWrite(writer: Writer, message: Message<'write'>): void;
   onRedo(writer: Writer, message: Message<'redo'>): void;
@@ -53,6 +55,7 @@ export interface StateRegistry {
   readForStartUp(
     state: NonNullable<StartUpRequest['state']>,
     permissions: Permissions | undefined,
+    allowance?: WorkAllowance,
   ): ReturnType<ServedState['readForStartUp']> | undefined;
   writerOfPeer(name: string, peer: number): Writer | undefined;
   /** The writer that a dependency names, if it is still present and served. */
@@ -272,9 +275,9 @@ function createStateRegistry(link: Link): StateRegistry {
   return {
     findWriter,
     writerOfPeer: writers.find,
-    readForStartUp({ name, part, filter }, permissions) {
+    readForStartUp({ name, part, filter }, permissions, allowance) {
       try {
-        return states.get(name)?.readForStartUp({ part, filter }, permissions);
+        return states.get(name)?.readForStartUp({ part, filter }, permissions, allowance);
       } catch {
         // The page gets the error when it opens its replica.
         return undefined;

@@ -16,7 +16,7 @@ function resendPendingWrites({ link, pending }: ReplicaContext): void {
 }
 
 /** What a window did after it lost its permission must not take effect when it gets one again. */
-function cancelPendingWrites({ pending, failure }: ReplicaContext): void {
+export function cancelPendingWrites({ pending, failure }: ReplicaContext): void {
   if (failure?.code !== 'NOT_ALLOWED') return;
   for (const { seq } of pending.entries) pending.replaceWithError(seq, failure);
 }
@@ -45,6 +45,7 @@ export function reopen(context: ReplicaContext): void {
 /** The window's permissions have changed its view of this state, and main has stopped sending it. */
 export function handleViewChanged(context: ReplicaContext): void {
   if (context.view === 'current') context.view = 'outdated';
+  cancelPendingWrites(context);
   reopen(context);
 }
 

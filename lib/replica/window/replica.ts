@@ -12,6 +12,7 @@ import type { FromAuthority, ReplicaMessage } from '../../link/protocol.js';
 import type { Link, OrderedState, TopicHandler } from '../../link/types.js';
 import { MAIN, TO_MAIN } from '../../link/window-names.js';
 import {
+  cancelPendingWrites,
   cannotSettleWrites,
   close,
   fail,
@@ -85,7 +86,8 @@ export function createReplica<State, Write>(
   const unplug = link.plug({
     replica: createMessageHandler(context),
     orderedState: createOrderedState(context),
-    joining() {
+    joining(isReadmitted) {
+      if (isReadmitted) cancelPendingWrites(context);
       optimistic.stopFollowing();
       open(context);
     },

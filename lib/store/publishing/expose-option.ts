@@ -1,6 +1,7 @@
 /** Applies the enhancer's `expose` option, which limits what other windows may subscribe to. */
 import { compileFilter, type View } from '../../filter/compile.js';
 import { parseFilter, type Path } from '../../filter/parse.js';
+import { createRestrictedBudget } from '../../filter/step-budget.js';
 import { diff } from '../../patch/diff.js';
 import { formatPath } from '../../values/error-text.js';
 import { ABSENT } from '../../values/container-kinds.js';
@@ -13,7 +14,7 @@ export interface Exposure {
   allowsType(type: string): boolean;
   /** Compiles a filter to a function of the root state that sees only what is exposed. */
   compile(filter: unknown): View;
-  /** Compiles a filter that runs on another filter's view. `countWork` is as for `compileFilter`. */
+  /** Compiles a restricted window's filter, which runs on the view that it may read. */
   compileOn(source: View, filter: unknown, countWork: (steps: number) => void): View;
   /** All of the state that is exposed. */
   exposedState(state: unknown): unknown;
@@ -39,6 +40,7 @@ export function createExposure({ options, reducerName }: StoreContext): Exposure
         reducers: reducers.filter(([source]) => source !== reducerName),
       },
       countWork,
+      countWork && createRestrictedBudget,
     );
   }
   const exposed = stateFilter && compileWithoutSlice(stateFilter);

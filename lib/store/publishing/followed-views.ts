@@ -58,9 +58,10 @@ export function createFollowedViews(
   link: Link,
   exposure: Exposure,
   feeds: Map<string, Feed>,
-  { id: peer }: Sender,
+  subscriber: Sender,
   reader: Reader | undefined,
 ): FollowedViews {
+  const peer = subscriber.id;
   const views = new Map<number, FollowedView | undefined>();
   const allowance = reader && createWorkAllowance();
 
@@ -130,15 +131,19 @@ export function createFollowedViews(
     feeds.get(key)!.followers.add(follower);
     views.set(serial, view);
     if (!allowance) return;
-    follower.charge = (work) => charge(view, work);
-    charge(view, filterText.length * PARSING_WORK);
+    follower.charge = (work, size, wasAsked) => {
+      if (wasAsked) link.chargeFor(subscriber, work, size);
+      charge(view, work, size);
+    };
+    follower.charge(filterText.length * PARSING_WORK, 0, true);
   }
 
   /** Once the allowance is used up, this view and the later ones end, before they cost more. */
-  function charge(view: FollowedView, work: number): void {
-    if (work <= view.work || views.get(view.follower.serial) !== view) return;
-    allowance!.remove(view.work);
-    allowance!.add((view.work = work));
+  function charge(view: FollowedView, work: number, size: number): void {
+    if (views.get(view.follower.serial) !== view) return;
+    const increase = Math.max(0, work - view.work);
+    view.work += increase;
+    allowance!.add(increase, size);
     if (!allowance!.isExceeded()) return;
     const serials = [...views.keys()];
     const error = tooMuchWork();

@@ -23,8 +23,11 @@ export interface Follower {
   status: 'new' | 'current' | 'stalled';
   /** A view that the subscriber already has. The first snapshot is sent as a patch against it. */
   baseView?: PlainObject;
-  /** Set for a restricted subscriber. Gets the work that each new view, snapshot or patch has taken. */
-  charge?(work: number): void;
+  /**
+   * Set for a restricted subscriber. Gets the work that each new view, snapshot or patch has taken,
+   * and the length of its message. `wasAsked` is false if a change of the state caused the work.
+   */
+  charge?(work: number, size: number, wasAsked: boolean): void;
 }
 
 /**
@@ -59,8 +62,8 @@ export function createFeed(
   link: Link,
   compile: (countWork: (steps: number) => void) => View,
 ): Feed {
-  /** The work since the followers were last charged. */
-  let work = 0;
+  /** The filter's work, and the length of the messages, since the followers were last charged. */
+  let [work, size] = [0, 0];
   const viewOf = compile((steps) => void (work += steps));
   const followers = new Set<Follower>();
   let view: PlainObject | undefined;
@@ -80,7 +83,7 @@ export function createFeed(
   function send(to: number[], message: SubscriptionMessage): boolean {
     try {
       const text = writeStateMessage('subscription', message, view, link.limits);
-      work += text.length;
+      size += text.length;
       link.post(to, 'subscription', text);
       isFailureReported = false;
       return true;
@@ -97,10 +100,11 @@ export function createFeed(
     stall = {};
   }
 
-  function charge(to: Iterable<Follower>): void {
-    const done = work;
-    work = 0;
-    if (done > 0) for (const follower of to) follower.charge?.(done);
+  function charge(to: Iterable<Follower>, wasAsked?: boolean): void {
+    const [done, sent] = [work + size, size];
+    work = size = 0;
+    if (done === 0) return;
+    for (const follower of to) follower.charge?.(done, sent, wasAsked ?? follower.status === 'new');
   }
 
   function diffFrom(before: unknown): Patch | undefined {
@@ -175,9 +179,10 @@ export function createFeed(
 
   function sendSnapshots(): void {
     for (const follower of followers) {
+      const wasAsked = follower.status === 'new';
       if (!stall && follower.status !== 'current') sendSnapshot(follower);
       follower.baseView = undefined;
-      charge([follower]);
+      charge([follower], wasAsked);
     }
     if (!stall) return;
     for (const follower of followers) {

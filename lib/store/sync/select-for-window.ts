@@ -3,6 +3,7 @@ import { CommError } from '../../errors.js';
 import { compileFilter } from '../../filter/compile.js';
 import { isSwitchedOff } from '../../filter/parse.js';
 import { intersectShapes, parseInPlaceFilter, shapeOf } from '../../filter/shape.js';
+import { createRestrictedBudget } from '../../filter/step-budget.js';
 import type { Permissions } from '../../link/permissions.js';
 import type { Selection } from '../../replica/main/broadcaster.js';
 import type { ReadRequest } from '../../replica/main/writers.js';
@@ -53,7 +54,7 @@ export function selectForWindow(
   const countWork = permissions && ((steps: number) => void (work += steps));
   // The window's filter runs on what it may read, so not even its selectors can see the rest.
   const readView = compileFilter(readFilter, countWork);
-  const ownView = compileFilter(ownFilter, countWork);
+  const ownView = compileFilter(ownFilter, countWork, permissions && createRestrictedBudget);
   return {
     key: JSON.stringify([slices, wanted, readable, denied]),
     read: () => ownView(readView(getState())),
