@@ -15,7 +15,7 @@ export interface RouterAccess {
   setMainLink(link: MainLink | undefined): void;
 }
 
-/** @internal */
+/** What the router needs of the link in main. */
 export interface MainLink {
   flush(): void;
   peerReauthorized(peer: Sender, changed: ChangedViews): void;
