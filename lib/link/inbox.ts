@@ -7,8 +7,9 @@ import { isPlainObject } from '../values/container-kinds.js';
 import { groupBy } from '../values/group-by.js';
 import { readBody, UndecodableMessage, type Screen } from './message-encoding.js';
 import { headOf, splitMessages } from './frames.js';
+import type { Handlers } from './handlers.js';
 import { RECEIPT, type Sender, type Topic, type WireAction } from './protocol.js';
-import type { Arrival, Link, LinkHandlers, TopicHandler } from './types.js';
+import type { Arrival, Link, TopicHandler } from './types.js';
 import { ignoreUnknownKind } from './unknown-kind.js';
 
 type Handler = TopicHandler<Topic>;
@@ -23,11 +24,10 @@ export interface Inbox {
   reportReturns(): void;
 }
 
-export function createInbox(link: Link, pluggedHandlers: ReadonlySet<LinkHandlers>): Inbox {
+export function createInbox(link: Link, plugged: Handlers): Inbox {
   const returns = new Map<string, ReturnedActions>();
 
-  const handlersOf = (topic: Topic): Handler[] =>
-    [...pluggedHandlers].flatMap((handlers) => (handlers[topic] as Handler | undefined) ?? []);
+  const handlersOf = (topic: Topic): Handler[] => plugged.of(topic) as Handler[];
 
   /** In main, the topic's handlers say what a restricted sender's message may hold. */
   function screenFor(handlers: Handler[], topic: Topic, from: Sender): Screen | undefined {
@@ -130,10 +130,7 @@ export function createInbox(link: Link, pluggedHandlers: ReadonlySet<LinkHandler
     const unhandled = actions.filter((action) => {
       const receipt = extractReceiptId(action);
       const ownError = receipt && describeReturn({ ...error, actions: [action] });
-      return (
-        !ownError ||
-        ![...pluggedHandlers].some((handlers) => handlers.actionReturned?.(receipt, ownError))
-      );
+      return !ownError || !plugged.of('actionReturned').some((handle) => handle(receipt, ownError));
     });
     if (actions.length > 0 && unhandled.length === 0) return;
     if (!returns.has(key)) returns.set(key, { ...error, actions: [] });

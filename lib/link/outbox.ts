@@ -10,7 +10,8 @@ import type { Address, WriteDependency, Topic, ToRouter } from './protocol.js';
 export interface Packet {
   to: Address;
   topic: Topic;
-  after: readonly WriteDependency[] | undefined;
+  after?: readonly WriteDependency[];
+  snapshotOf?: string;
   why: string | undefined;
   messages: string[];
 }
@@ -28,6 +29,8 @@ export interface Outbox {
     after: readonly WriteDependency[] | undefined,
     why?: string,
   ): void;
+  /** Queues a packet whose envelope no other message may share. */
+  postAlone(packet: Packet): void;
   /** Queues a control envelope. */
   add(envelope: ToRouter, body?: string): void;
   /** Runs `work`, and puts what it posts ahead of the causally ordered packets in the queue. */
@@ -60,6 +63,11 @@ export function createOutbox(): Outbox {
         items.push((openPacket = { to, topic, after, why, messages: [message] }));
       }
     },
+    postAlone(packet) {
+      for (const message of packet.messages) size += message.length;
+      items.push(packet);
+      openPacket = undefined;
+    },
     add(envelope, body) {
       items.push(writeEnvelope(envelope, body));
       openPacket = undefined;
@@ -88,10 +96,10 @@ export function createOutbox(): Outbox {
 
 export function writeItem(item: Item): string {
   if (typeof item === 'string') return item;
-  const { to, topic, why, messages } = item;
+  const { to, topic, snapshotOf, why, messages } = item;
   // The receiver knows which topics are always ordered, so an empty list need not be sent for them.
   const after = item.after?.length === 0 && isAlwaysOrdered(topic) ? undefined : item.after;
-  return writeEnvelope({ kind: 'send', topic, to, after, why }, joinMessages(messages));
+  return writeEnvelope({ kind: 'send', topic, to, after, snapshotOf, why }, joinMessages(messages));
 }
 
 function isSameAddress(a: Address, b: Address): boolean {

@@ -45,6 +45,12 @@ export interface Peer {
   changes?: { count: number; views: Record<string, number> };
 }
 
+/** Everyone who has joined. With `left`, `peers` has only those that have changed since the last list. */
+export interface PeerList {
+  peers: Peer[];
+  left?: number[];
+}
+
 /** Who sent something, as stamped by the router. Main's name here is `ELECTRON_PROCESS_NAME`. */
 export type Sender = Pick<Peer, 'id' | 'name' | 'isRestricted'> & {
   /** Set if the sender is restricted, and may answer the receiver but not make requests of it. */
@@ -74,7 +80,15 @@ export type ToRouter =
   /** `keep`: this parcel is waiting in the receiver, so an `ack` does not cover it until `done`. */
   | { kind: 'keep' | 'done'; parcel: number }
   /** The body holds the messages. `causal-order.ts` explains `after`. `why` is a `Why` as JSON. */
-  | { kind: 'send'; topic: Topic; to: Address; after?: readonly WriteDependency[]; why?: string }
+  | {
+      kind: 'send';
+      topic: Topic;
+      to: Address;
+      after?: readonly WriteDependency[];
+      /** Set if the body is a snapshot. It names the state or the view. */
+      snapshotOf?: string;
+      why?: string;
+    }
   /** The body holds `TraceLine`s, which go only to the debugger's recording. */
   | { kind: 'journal' }
   /** The body holds messages that this peer rejected. They go back to their sender, `to`. */
@@ -94,8 +108,8 @@ export type FromRouter = { isBodyNext?: true } & (
   | { kind: 'refused'; attempt?: number; error: CommErrorPayload }
   /** The router does not know this page, so the page should send `hello` again. */
   | { kind: 'restart'; isReadmitted?: boolean }
-  /** Everyone who has joined. `isObserved`: the debugger is open. `epoch` is set while main records. */
-  | { kind: 'peers'; peers: Peer[]; isObserved: boolean; epoch?: number }
+  /** `isObserved`: the debugger is open. `epoch` is set while main records. */
+  | ({ kind: 'peers'; isObserved: boolean; epoch?: number } & PeerList)
   /** Global Actions have a `parcel` number, because the router stores them until they are handled. */
   | {
       kind: 'deliver';

@@ -146,6 +146,16 @@ export interface Link extends Connection {
    * receipts.
    */
   post(to: Address, topic: Topic, encoded: string, isOrdered?: boolean): void;
+  /**
+   * Like `post`, for the whole value of the state or view that `snapshotOf` names. A snapshot does
+   * not count against the receiver's `backlogBytes`: see `router/backpressure-queue.ts`.
+   */
+  postSnapshot(
+    to: number,
+    topic: 'replica' | 'subscription',
+    encoded: string,
+    snapshotOf: string,
+  ): void;
   /** Runs `work`, and puts what it posts ahead of the ordered messages that are not yet sent. */
   postFirst(work: () => void): void;
   /** `encode`, then `post`. */

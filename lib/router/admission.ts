@@ -8,7 +8,8 @@ import { createBackpressureQueue } from './backpressure-queue.js';
 import type { Client, Hello } from './client.js';
 import { asData, comparePermissions } from './compare-permissions.js';
 import type { Delivery } from './delivery.js';
-import { notifyObservers, findMember, sendToMember, broadcastPeers } from './notify-members.js';
+import { notifyObservers, findMember, sendToMember } from './notify-members.js';
+import { broadcastPeers } from './peer-lists.js';
 import type { RouterContext, Member } from './types.js';
 
 interface Answer {

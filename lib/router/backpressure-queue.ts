@@ -6,6 +6,10 @@
  * queues the rest. It asks for an acknowledgement with a `ping`. When the backlog would exceed
  * `limits.backlogBytes` it overflows, and rejects everything until the member has caught up.
  *
+ * A member that has caught up asks for all its states again. Their snapshots must get through,
+ * however large they are together, or it would ask for ever. So one snapshot of each state does not
+ * count against the limit. That memory is bounded by the size of the states.
+ *
  * Global Actions are also tracked until they are acknowledged, so that they can be returned to
  * their senders if the member dies.
  */
@@ -32,6 +36,8 @@ interface TrackedParcel {
 
 export interface Offer {
   tracked?: Parcel;
+  /** Set for a snapshot. It is equal for the snapshots of one state. */
+  snapshotKey?: string;
   longBody?: string;
   /**
    * Offers the envelope again, written for the member's new permissions. Without it, the same text
@@ -94,19 +100,37 @@ export function createBackpressureQueue(
   const tracked: TrackedParcel[] = [];
   const waiting = new Map<number, TrackedParcel>();
   let [nextNumber, keptSize] = [0, 0];
+  /** The snapshots that do not count against the limit, by their keys, until they are acknowledged. */
+  const exempt = new Map<string, { size: number; end: number }>();
+  let exemptSize = 0;
   const size = (): number => offered - sent + pinged - acknowledged;
 
   function offer(text: string, more: Offer = {}): boolean {
     const length = text.length + (more.longBody?.length ?? 0);
-    // An empty backlog accepts any size. Otherwise a snapshot over the limit could never be sent.
-    hasOverflowed ||= size() > 0 && size() + length > limit;
+    const { snapshotKey } = more;
+    const isExempt = snapshotKey !== undefined && !exempt.has(snapshotKey);
+    const counted = size() - exemptSize;
+    // An empty backlog accepts any size. Otherwise a message over the limit could never be sent.
+    hasOverflowed ||= !isExempt && counted > 0 && counted + length > limit;
     if (hasOverflowed) return false;
     offered += length;
+    if (isExempt) {
+      exempt.set(snapshotKey, { size: length, end: offered });
+      exemptSize += length;
+    }
     unsent.push([text, more]);
     if (!more.tracked) return true;
     tracked.push({ parcel: more.tracked, size: length, end: offered });
     nextNumber++;
     return true;
+  }
+
+  function endExemptions(shouldEnd: (end: number) => boolean): void {
+    for (const [key, snapshot] of exempt) {
+      if (!shouldEnd(snapshot.end)) continue;
+      exempt.delete(key);
+      exemptSize -= snapshot.size;
+    }
   }
 
   const unhandled = (): TrackedParcel[] => [...new Set([...waiting.values(), ...tracked])];
@@ -117,6 +141,7 @@ export function createBackpressureQueue(
     requeue(first, changed) {
       pauses--;
       offered = sent;
+      endExemptions((end) => end > sent);
       for (; (tracked.at(-1)?.end ?? 0) > sent; nextNumber--) tracked.pop();
       const entries = unsent.splice(0);
       first();
@@ -165,6 +190,7 @@ export function createBackpressureQueue(
 
     acknowledge(upTo) {
       acknowledged = Math.max(acknowledged, Math.min(upTo, pinged));
+      endExemptions((end) => end <= acknowledged);
       const firstUnacknowledged = tracked.findIndex(({ end }) => end > acknowledged);
       tracked.splice(0, firstUnacknowledged < 0 ? tracked.length : firstUnacknowledged);
 

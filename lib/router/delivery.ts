@@ -51,6 +51,16 @@ const IS_RETURNED_ON_OVERFLOW: Record<Topic, boolean> = {
   inspect: false,
 };
 
+/**
+ * Main's own states are few. But a page can make up any number of views, so a restricted page has
+ * one key for all that it publishes, and one for all that it subscribes to in another store.
+ */
+function snapshotKeyFor({ from, topic, snapshotOf }: Parcel, to: Peer): string | undefined {
+  if (snapshotOf === undefined) return undefined;
+  const isTrusted = !from.isRestricted && (!to.isRestricted || topic === 'replica');
+  return isTrusted ? `${from.id} ${topic} ${snapshotOf}` : `${from.id}`;
+}
+
 export function createDelivery(context: RouterContext, onDeadline: () => void): Delivery {
   const { limits, members, grants, restricted, observers } = context;
   const holdQueue = createHoldQueue(limits, onDeadline);
@@ -169,7 +179,8 @@ export function createDelivery(context: RouterContext, onDeadline: () => void): 
     );
     const offerAgain = (views: ChangedViews): void => deliver(parcel, members.get(peer.id)!, views);
     const hasRoom = !tracked || backlog.keptSize() <= waitingBytes(limits);
-    if (hasRoom && backlog.offer(text, { tracked, longBody, offerAgain })) {
+    const snapshotKey = snapshotKeyFor(parcel, peer);
+    if (hasRoom && backlog.offer(text, { tracked, snapshotKey, longBody, offerAgain })) {
       return changed ? undefined : reportParcel('sent', parcel, member);
     }
 

@@ -2,8 +2,8 @@
 import { writeEnvelope } from '../link/frames.js';
 import { primaryPeer, peersNamed } from '../link/find-peers.js';
 import type { ChangedViews } from '../link/permissions.js';
-import type { FromRouter, Peer } from '../link/protocol.js';
-import type { Offer } from './backpressure-queue.js';
+import type { FromRouter } from '../link/protocol.js';
+import { LIST_OF_PEERS, writeAllPeers } from './peer-lists.js';
 import type { RouterContext, Member, RouterEvent } from './types.js';
 
 export function findMember({ members }: RouterContext, name: string): Member | undefined {
@@ -20,33 +20,13 @@ export function sendToMember(member: Member, envelope: FromRouter, body?: string
   member.backlog.offer(writeEnvelope(envelope, body));
 }
 
-/** @param viewer is needed only if it is restricted. */
-function writePeers(
-  { members, restricted, observers, epoch }: RouterContext,
-  viewer?: Peer,
-): string {
-  const all = [...members.values()].map(({ peer }) => peer);
-  const peers = viewer?.isRestricted ? restricted.peersSeenBy(viewer, all) : all;
-  return writeEnvelope({ kind: 'peers', peers, isObserved: observers.size > 0, epoch });
-}
-
-/** A queued list is not offered again, because `requeueFor` puts the newest list first. */
-const LIST_OF_PEERS: Offer = { offerAgain() {} };
-
-export function broadcastPeers(context: RouterContext): void {
-  const text = writePeers(context);
-  for (const { peer, backlog } of context.members.values()) {
-    backlog.offer(peer.isRestricted ? writePeers(context, peer) : text, LIST_OF_PEERS);
-  }
-}
-
 /**
  * Writes all that is queued for a member again, after its permissions have changed. The list of peers
  * goes first. It tells the member of the change, so the member's messages wait for its new views.
  */
 export function requeueFor(context: RouterContext, member: Member, changed: ChangedViews): void {
-  const { backlog, peer } = member;
-  backlog.requeue(() => backlog.offer(writePeers(context, peer), LIST_OF_PEERS), changed);
+  const { backlog } = member;
+  backlog.requeue(() => backlog.offer(writeAllPeers(context, member), LIST_OF_PEERS), changed);
   // If the backlog had overflowed and is now empty, no acknowledgement would end the overflow.
   if (backlog.acknowledge(0)) recoverFromOverflow(context, member);
 }
@@ -64,7 +44,7 @@ export function recoverFromOverflow(context: RouterContext, member: Member): voi
   for (const other of context.members.values()) {
     if (other !== member) other.backlog.offer(gap);
     // Offered as one text, because an empty backlog always accepts its first text.
-    else member.backlog.offer(writePeers(context, member.peer) + error + gap, { offerAgain });
+    else member.backlog.offer(writeAllPeers(context, member) + error + gap, { offerAgain });
   }
 }
 

@@ -7,6 +7,8 @@ export interface Parcel {
   body: string;
   /** The write dependencies that the receiver must wait for. The router only passes them on. */
   after?: readonly WriteDependency[];
+  /** Set if the body is a snapshot. It names the state or the view. */
+  snapshotOf?: string;
   /** Set on a Global Action for `ALL_WINDOWS`, which no restricted window may get. */
   isBroadcast?: boolean;
   /** Identifies this parcel in a trace. Set only while main is recording. */

@@ -51,10 +51,11 @@ export function createFrameHandler(
     switch (envelope.kind) {
       // These two need only a `sender`, because a page's final messages can arrive after it has left.
       case 'send': {
-        const { topic, to, after } = envelope;
+        const { topic, to, after, snapshotOf } = envelope;
         const why = context.epoch === undefined ? undefined : envelope.why;
         const rates = context.ratesOf(client.port);
-        return sender && delivery.route({ from: sender, topic, body, after, why }, to, rates);
+        if (!sender) return;
+        return delivery.route({ from: sender, topic, body, after, snapshotOf, why }, to, rates);
       }
       case 'journal':
         if (!sender || context.epoch === undefined) return;

@@ -9,7 +9,7 @@
  * - `backpressure-queue.ts` is each member's backlog, which applies backpressure to slow windows.
  * - `allow-only.ts` admits a window with limited permissions, and `grants.ts` holds them.
  *   `restricted-peers.ts`, `withhold.ts` and `returned-messages.ts` confine that window.
- * - `notify-members.ts` sends the router's own notifications.
+ * - `notify-members.ts` sends the router's own notifications, and `peer-lists.ts` says who has joined.
  * - `main-port.ts` connects main's own link.
  */
 import { buffers, channel, runSaga, type SagaIterator } from 'redux-saga';
@@ -29,7 +29,8 @@ import type { Client } from './client.js';
 import { createDelivery } from './delivery.js';
 import { createGrants } from './grants.js';
 import { checkRate, createRates, type Rates } from './message-limits.js';
-import { findMember, broadcastPeers, requeueFor } from './notify-members.js';
+import { findMember, requeueFor } from './notify-members.js';
+import { broadcastPeers } from './peer-lists.js';
 import { createReauthorizer } from './reauthorization.js';
 import { createFrameHandler } from './receive-frame.js';
 import { createRestrictedPeers } from './restricted-peers.js';
@@ -58,6 +59,7 @@ export function createRouter(options: RouterOptions, readStartUpState?: ReadStar
   const context: RouterContext = {
     limits: resolveLimits(options.limits),
     members: new Map(),
+    knownPeers: new Map(),
     grants,
     restricted: createRestrictedPeers(grants),
     observers: new Set(),

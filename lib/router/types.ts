@@ -90,11 +90,19 @@ export type RouterEvent =
       error?: CommErrorPayload;
     };
 
+/** A list of peers, and each peer as JSON by its id. */
+export interface ListedPeers {
+  peers: Peer[];
+  texts: Map<number, string>;
+}
+
 /** The state that all parts of a router share. */
 export interface RouterContext {
   limits: Limits;
   /** The members, by peer id. */
   members: Map<number, Member>;
+  /** The list of peers that each member was last sent, by the member's id. */
+  knownPeers: Map<number, ListedPeers>;
   grants: Grants;
   restricted: RestrictedPeers;
   observers: Set<(event: RouterEvent) => void>;

@@ -12,7 +12,7 @@ import { isPlainObject, type PlainObject } from '../values/container-kinds.js';
 
 const isCount = (value: unknown): value is number =>
   Number.isSafeInteger(value) && (value as number) >= 0;
-const isString = (value: unknown): boolean => typeof value === 'string';
+const isString = (value: unknown): value is string => typeof value === 'string';
 const isTarget = (value: unknown): boolean => value === ALL_WINDOWS || isName(value);
 const isWriteDependency = (value: unknown): value is WriteDependency =>
   Array.isArray(value) && value.length === 3 && isString(value[0]) && value.slice(1).every(isCount);
@@ -65,7 +65,9 @@ function rebuild(json: PlainObject): ToRouter | false {
         return false;
       if (!isTopic(topic) || !Array.isArray(to) || !to.every(ADDRESS_CHECKS[topic])) return false;
       const why = typeof json.why === 'string' ? json.why : undefined;
-      return { kind, topic, to, after, why };
+      const isState = topic === 'replica' || topic === 'subscription';
+      const snapshotOf = isState && isString(json.snapshotOf) ? json.snapshotOf : undefined;
+      return { kind, topic, to, after, snapshotOf, why };
     }
     case 'return': {
       const error = rebuildError(json.error);

@@ -109,7 +109,6 @@ export function createActionRecorder(
 
   return {
     handlers: {
-      beforeFlush: writeSkipped,
       epochChanged() {
         skipped = undefined;
         recordedViews.clear();
@@ -123,7 +122,7 @@ export function createActionRecorder(
         writeSkipped();
         return write(step, state);
       }
-      if (!skipped) link.scheduleFlush();
+      if (!skipped) trace.writeBeforeFlush(writeSkipped);
       (skipped ??= { count: 0, state }).count++;
       skipped.state = state;
     },

@@ -24,6 +24,8 @@ export interface TraceBuffer {
   cause: Cause | undefined;
   /** Buffers an encoded `TraceLine`. It is sent ahead of the messages of the same tick. */
   write(line: string): void;
+  /** Has `writeLines` called once, at the end of this tick. */
+  writeBeforeFlush(writeLines: () => void): void;
   /** Empties the buffer, and returns its lines as one envelope; or `''` if there are none. */
   drain(): string;
   /** Remembers each message's parcel and index, so that the message can be named as a cause. */
@@ -55,6 +57,7 @@ export function createTraceBuffer(scheduleFlush: () => void): TraceBuffer {
   const arrivals = new WeakMap<object, Cause>();
   const [takeArrivalToken, takeCausesToken] = [createTokenBucket(), createTokenBucket()];
   let lines: string[] = [];
+  const deferred: (() => void)[] = [];
   let whyOverride: { why: string | undefined } | undefined;
 
   const trace: TraceBuffer = {
@@ -64,7 +67,12 @@ export function createTraceBuffer(scheduleFlush: () => void): TraceBuffer {
       lines.push(line);
       scheduleFlush();
     },
+    writeBeforeFlush(writeLines) {
+      deferred.push(writeLines);
+      scheduleFlush();
+    },
     drain() {
+      while (deferred.length > 0) deferred.shift()!();
       if (lines.length === 0) return '';
       const body = joinMessages(lines);
       lines = [];

@@ -137,7 +137,12 @@ export function createBroadcaster(
     causes?: Cause[],
   ): number {
     const text = writeStateMessage('replica', message, state, link.limits);
-    link.trace.withCauses(causes, difference, () => link.post(peerIdsOf(to), 'replica', text));
+    const peers = peerIdsOf(to);
+    link.trace.withCauses(causes, difference, () =>
+      message.kind === 'snapshot'
+        ? link.postSnapshot(peers[0]!, 'replica', text, name)
+        : link.post(peers, 'replica', text),
+    );
     return text.length;
   }
 

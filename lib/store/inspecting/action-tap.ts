@@ -96,7 +96,6 @@ export function createActionTap(
 
   return {
     storeHandlers: {
-      beforeFlush: recording.beforeFlush,
       epochChanged() {
         // If main was recording before this page joined, the recording starts from the first action.
         const missed = (bufferedStates ?? []).map((state, at) => ({

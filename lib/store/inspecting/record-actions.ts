@@ -21,7 +21,6 @@ export interface ActionRecording {
   record(action: WireAction, reduce: () => unknown): unknown;
   /** Main has started or stopped recording. `missed` are all the store's actions so far, or none. */
   restart(missed: ReducedAction[]): void;
-  beforeFlush(): void;
   /** Makes each action the cause of all else that is dispatched before its `dispatch` returns. */
   wrapDispatch(dispatch: Dispatch): Dispatch;
 }
@@ -88,7 +87,6 @@ export function createActionRecording(
         recorder.end(id === undefined ? id : describe(id, action), state);
       }
     },
-    beforeFlush: recorder.handlers.beforeFlush!,
     wrapDispatch:
       (dispatch) =>
       (action, ...more: unknown[]) => {

@@ -84,7 +84,8 @@ export function createFeed(
     try {
       const text = writeStateMessage('subscription', message, view, link.limits);
       size += text.length;
-      link.post(to, 'subscription', text);
+      if (message.kind !== 'snapshot') link.post(to, 'subscription', text);
+      else link.postSnapshot(to[0]!, 'subscription', text, String(message.serial));
       isFailureReported = false;
       return true;
     } catch (thrown) {
