@@ -3,21 +3,12 @@ import { defineConfig, globalIgnores } from 'eslint/config';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
-const PURE = ['errors', 'values', 'filter', 'patch', 'codec'];
-const LAYERS = [
-  'shared',
-  'rpc',
-  'persist',
-  'machine',
-  'windows',
-  'react',
-  'toolkit',
-  'testing',
-  'electron',
-  'debugger',
-];
+const PURE = ['errors', 'values', 'libraries', 'filter', 'patch', 'codec'];
+const FEATURES = ['shared', 'rpc', 'persist', 'machine', 'windows', 'toolkit', 'debugger'];
 const BELOW_STORE = [...PURE, 'link', 'replica'];
-const BELOW_ENTRIES = [...PURE, 'link', 'router', 'replica', 'store', ...LAYERS];
+const CORE = [...BELOW_STORE, 'router', 'store'];
+const BELOW_TESTING = [...CORE, ...FEATURES, 'react', 'electron'];
+const BELOW_ENTRIES = [...BELOW_TESTING, 'testing'];
 
 /** Imports in lib/ point one way. Each row is some parts of it, and the parts they may import. */
 const DIRECTIONS = [
@@ -28,7 +19,12 @@ const DIRECTIONS = [
     [...PURE, 'link'],
   ],
   [['store'], BELOW_STORE],
-  [LAYERS, BELOW_ENTRIES],
+  [FEATURES, CORE],
+  [
+    ['react', 'electron'],
+    [...CORE, ...FEATURES],
+  ],
+  [['testing'], BELOW_TESTING],
   [['entries'], BELOW_ENTRIES],
 ];
 

@@ -6,7 +6,7 @@ import type { Path } from './model/path-history';
 import type { RecordingState } from './model/panel-data';
 import { writeFilter } from './model/parse-literal';
 import { DEFAULT_QUERY } from './model/timeline-filter';
-import type { Subscription } from './model/topology';
+import type { Subscription } from './model/graph-types';
 import { INITIAL_PLAYGROUND_INPUT, Playground } from './playground/Playground';
 import { Send } from './send/Send';
 import { State, type Focus } from './state/State';

@@ -1,6 +1,6 @@
 /** Shows the selected window's part of the synced slices, and its permissions. */
 import { Fragment, type ReactNode } from 'react';
-import type { Node } from '../model/topology';
+import type { Node } from '../model/graph-types';
 import { describePart, describePermissions, marksOf, type Detail } from '../model/window-access';
 
 export function Access({ node }: { node: Node }): ReactNode {

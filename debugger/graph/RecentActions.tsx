@@ -5,7 +5,7 @@ import { isMap, withEntry } from '../../lib/values/maps';
 import { contentOf, type Entry } from '../model/entries';
 import { formatTime } from '../model/format';
 import { findRecentActions, type RecentAction } from '../model/recent-actions';
-import type { Node } from '../model/topology';
+import type { Node } from '../model/graph-types';
 import { Badge } from '../ui/Badge';
 import { Name } from '../ui/Name';
 import { Tree } from '../ui/Tree';

@@ -5,7 +5,7 @@ import type { RecordingState } from '../model/panel-data';
 import { writeFilter } from '../model/parse-literal';
 import { formatSubscription } from '../model/format-window-names';
 import { suggestKeys } from '../model/suggestions';
-import type { Subscription } from '../model/topology';
+import type { Subscription } from '../model/graph-types';
 import { keyOfTrack } from '../model/state-history';
 import { Badge } from '../ui/Badge';
 import { Name } from '../ui/Name';

@@ -8,7 +8,7 @@ import { formatCount } from '../model/format';
 import { groupNodes } from '../model/window-groups';
 import type { RecordingState } from '../model/panel-data';
 import { suggestName } from '../model/suggestions';
-import type { Subscription } from '../model/topology';
+import type { Subscription } from '../model/graph-types';
 import { marksOf } from '../model/window-access';
 import { Badge } from '../ui/Badge';
 import { Empty } from '../ui/Empty';

@@ -1,6 +1,7 @@
 /**
  * Makes the timeline entries for steps: the actions that a store reduced, and shared-store writes.
  */
+import { isReduxType } from '../../lib/libraries/redux';
 import type { Timestamp } from '../../lib/debugger/protocol';
 import type { StepLine } from '../../lib/link/tracing/action-recorder';
 import { isLibraryType } from '../../lib/store/slice/action-types';
@@ -21,7 +22,7 @@ export function readStep(
 ): Entry {
   const [type, source, track] = [line.type, line.source, line.track].map(shortenIfString);
   const isBurstSummary = typeof line.count === 'number';
-  const isInternal = isLibraryType(type) || !!type?.startsWith('@@redux/');
+  const isInternal = isLibraryType(type) || isReduxType(type ?? '');
   const title = isBurstSummary
     ? `${formatCount(line.count!, track ? 'write' : 'action')}, too fast to list`
     : (type ?? 'an action that expose hides');

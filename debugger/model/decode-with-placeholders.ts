@@ -1,7 +1,10 @@
 /** Decodes the app's values in a page that has none of the app's classes. */
 import { Record as ImmutableRecord } from 'immutable';
 import { decode } from '../../lib/codec/decode';
+import type { Expansion } from '../../lib/codec/shared-references';
 import { DEFAULT_LIMITS } from '../../lib/link/limits';
+import { expansionLimits } from '../../lib/link/message-encoding';
+import { ELECTRON_PROCESS_NAME } from '../../lib/link/window-names';
 import { entriesOf, registerType, registry } from '../../lib/codec/type-registry';
 
 /** More than any router's `depth` limit allows. */
@@ -24,10 +27,17 @@ export class StandIn {
  */
 const REGISTERED_TYPE = /"~":\["(Record|class)",("(?:[^"\\]|\\.)*")/g;
 
+/** The limits on what a process's values may expand to. */
+export const limitsFor = (sender?: string): Expansion => ({
+  ...expansionLimits(DEFAULT_LIMITS, sender === ELECTRON_PROCESS_NAME ? 'main' : 'page'),
+  depth: MAX_DEPTH,
+});
+
 /** @throws if the text was not made by the codec. */
-export function decodeAny(text: string): unknown {
+export function decodeAny(text: string, sender?: string): unknown {
   registerStandIns(text);
-  return decode(text, MAX_DEPTH, DEFAULT_LIMITS.messageBytes);
+  const { depth, values, folding } = limitsFor(sender);
+  return decode(text, depth, values, folding);
 }
 
 /**

@@ -18,7 +18,7 @@ import type { Change } from '../../lib/shared/write-patches';
 import { IF_IT_CHANGES, SET_SYNC_FILTER } from '../../lib/store/slice/action-types';
 import { isPlainObject } from '../../lib/values/container-kinds';
 import { formatCount } from './format';
-import { formatFilter } from './window-access';
+import { formatFilter } from './format-filter';
 
 /** The kinds of row, in the order of the timeline's filter buttons. */
 export const ROW_KINDS = [

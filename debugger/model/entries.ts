@@ -146,7 +146,7 @@ const HELD_REASON =
 export function readMessage(id: number, parcel: Parcel, text: string): [Entry, unknown] {
   const { time, steady, from, to, topic, outcome, fullSize, why } = parcel;
   const isSmall = text.length <= MAX_PREVIEW_SIZE;
-  const message = parseOrError(isSmall ? decodeAny : JSON.parse, text);
+  const message = parseOrError(isSmall ? decodeAny : (json) => JSON.parse(json), text, from);
   const { description, title, summary } = summarize(topic, message, isSmall);
   const error = parcel.error ?? description.error;
 
@@ -211,18 +211,22 @@ export function readEvent(id: number, event: ProcessEvent): Entry {
 }
 
 /** Decodes an entry's text in full, for the details pane. */
-export function contentOf({ topic, text }: Pick<Entry, 'topic' | 'text'>): Partial<Description> {
+export function contentOf({
+  topic,
+  text,
+  from,
+}: Pick<Entry, 'topic' | 'text'> & { from?: string }): Partial<Description> {
   if (!text) return {};
-  const message = parseOrError(decodeAny, text);
+  const message = parseOrError(decodeAny, text, from);
   return topic ? describe(topic, message) : { value: message };
 }
 
 /**
  * Text that cannot be parsed becomes an Error that quotes the text, so that it can still be shown.
  */
-function parseOrError(read: (text: string) => unknown, text: string): unknown {
+function parseOrError(read: typeof decodeAny, text: string, sender?: string): unknown {
   try {
-    return read(text);
+    return read(text, sender);
   } catch {
     return new Error(`This message cannot be read: ${shorten(text, 2000)}`);
   }

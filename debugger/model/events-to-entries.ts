@@ -93,7 +93,7 @@ export function createTraffic(now: () => number): Traffic {
     const newSteps: Entry[] = [];
     for (const text of splitMessages(body)) {
       try {
-        addLine(batch, decodeAny(text) as TraceLine, text, newSteps);
+        addLine(batch, decodeAny(text, batch.name) as TraceLine, text, newSteps);
       } catch {
         // Skip the line. A malformed line from one page must not break the debugger.
       }

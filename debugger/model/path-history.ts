@@ -2,16 +2,12 @@
 import { is } from 'immutable';
 import { diff } from '../../lib/patch/diff';
 import type { ChangedPath } from '../../lib/patch/walk';
-import { childAt } from '../../lib/values/children';
+import { valueAt } from '../../lib/values/children';
 import { ABSENT } from '../../lib/values/container-kinds';
-import { resolveKey } from '../../lib/values/maps';
 import type { Entry, HistoryPoint, Track } from './entries';
 import { findEntries, type Log } from './entry-log';
 
 export type Path = readonly unknown[];
-
-export const valueAt = (state: unknown, path: Path): unknown =>
-  path.reduce((value, key) => childAt(value, resolveKey(value, key)), state);
 
 /** The changes that one step made at a path or under it. Their `keys` are relative to that path. */
 export function changesAt({ changes }: HistoryPoint, path: Path): ChangedPath[] {

@@ -1,7 +1,7 @@
 /** A window's last Global Actions, with what became of each. */
 import type { Inspection } from '../../lib/link/protocol';
 import type { Entry, LaterOutcome } from './entries';
-import type { Node } from './topology';
+import type { Node } from './graph-types';
 
 /** `laterOutcome` is set if the action was not delivered. */
 export type RecentAction = Inspection['history'][number] & { laterOutcome?: LaterOutcome };

@@ -2,13 +2,12 @@
  * Maintains a track for each recorded state, and rebuilds the state as it was after any step. Most
  * points hold only a patch; checkpoints hold a full state.
  */
-import { DEFAULT_LIMITS } from '../../lib/link/limits';
 import { apply, reconcile } from '../../lib/patch/apply';
 import { diff } from '../../lib/patch/diff';
 import { changedPathsOf, type ChangedPath } from '../../lib/patch/walk';
 import { messageOf } from '../../lib/errors';
 import { ABSENT } from '../../lib/values/container-kinds';
-import { MAX_DEPTH } from './decode-with-placeholders';
+import { limitsFor } from './decode-with-placeholders';
 import type { Entry, HistoryPoint, Track } from './entries';
 import { formatName } from './format';
 
@@ -39,7 +38,6 @@ const MAX_CHANGES = 200;
 /** Limited because each checkpoint may hold its own copy of a large plain object or array. */
 const MAX_CHECKPOINTS = 48;
 const TOO_LARGE = 'it, or a change of it, was over half of maxBytes';
-const LIMITS = { depth: MAX_DEPTH, values: DEFAULT_LIMITS.messageBytes };
 
 export const keyOfTrack = (owner: string, name: string): string => JSON.stringify([owner, name]);
 
@@ -100,7 +98,7 @@ export function createTracks(): Tracks {
       if (track?.peer !== peer || track.current === ABSENT) return;
       try {
         if (patch === undefined) throw new Error(TOO_LARGE);
-        addPoint(track, step, apply(track.current, patch, LIMITS), patch);
+        addPoint(track, step, apply(track.current, patch, limitsFor(track.owner)), patch);
       } catch (thrown) {
         track.error = messageOf(thrown);
         addGap(track, step);
@@ -147,5 +145,8 @@ export function stateAt(track: Track, id: number): unknown {
   if (index < 0) return ABSENT;
   if (index === track.points.length - 1) return track.current;
   const [base, ...later] = track.points.slice(checkpointIndexOf(track, index), index + 1);
-  return later.reduce((state, { patch }) => apply(state, patch, LIMITS), base!.state!.value);
+  return later.reduce(
+    (state, { patch }) => apply(state, patch, limitsFor(track.owner)),
+    base!.state!.value,
+  );
 }

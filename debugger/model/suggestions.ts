@@ -5,7 +5,7 @@ import { ABSENT } from '../../lib/values/container-kinds';
 import { isMap, keysOf, lookUp } from '../../lib/values/maps';
 import type { Entry } from './entries';
 import { formatName } from './format';
-import type { Node } from './topology';
+import type { Node } from './graph-types';
 
 const MAX_KEYS = 500;
 

@@ -3,47 +3,13 @@
  */
 import { encode } from '../../lib/codec/encode';
 import type { Process } from '../../lib/debugger/protocol';
-import type { PermissionsAsData } from '../../lib/router/compare-permissions';
 import { ELECTRON_PROCESS_NAME } from '../../lib/link/window-names';
 import type { Inspection } from '../../lib/link/protocol';
 import { isPlainObject } from '../../lib/values/container-kinds';
 import { MAX_DEPTH } from './decode-with-placeholders';
-import { addCosts, ZERO_COST, type Cost, type Flow, type Rates } from './traffic-rates';
+import type { Cost, Node, Subscription } from './graph-types';
+import { addCosts, ZERO_COST, type Flow, type Rates } from './traffic-rates';
 import { findDenial } from './window-access';
-
-export interface Node {
-  name: string;
-  /** An absent window is shown if someone subscribes to it, or an action is held for it. */
-  presence: 'store' | 'no store' | 'absent';
-  isUtility?: boolean;
-  /** The slices that the store syncs, and its filter, as the store itself reports them. */
-  sync?: Inspection['sync'];
-  /** Set if the window is restricted. */
-  permissions?: PermissionsAsData;
-  /** The store's own record of its Global Actions. Empty unless `debug` is enabled. */
-  history: Inspection['history'];
-  sent: Cost;
-  received: Cost;
-}
-
-export interface Subscription extends Cost {
-  key: string;
-  publisher: string;
-  subscriber: string;
-  /**
-   * The status that the subscriber reports. If the publisher's `expose` withholds what was asked
-   * for, this is `hidden` or `partly hidden` instead. If the subscriber's permissions leave it out,
-   * this is `denied` or `partly denied`.
-   */
-  status: string;
-  withheld?: string[];
-  /** Says which permission the subscriber lacks. */
-  denial?: string;
-  /** A state subscription has an `id` and a `filter`. An action subscription has `actionTypes`. */
-  id?: string;
-  filter?: unknown;
-  actionTypes?: string[];
-}
 
 export interface Topology {
   nodes: Node[];

@@ -1,20 +1,13 @@
 /** Counts messages and bytes between processes, for the graph's arrows and the Costs panel. */
 import type { SubscriptionMessage } from '../../lib/link/protocol';
 import type { Entry } from './entries';
+import type { Cost } from './graph-types';
 
 /**
  * The traffic that one counter covers between two processes: a state subscription (identified by a
  * version of its view), forwarded `actions`, or `direct` traffic that needs no subscription.
  */
 export type Stream = number | 'actions' | 'direct';
-
-/** Rates over the last few seconds, and totals over the whole recording. */
-export interface Cost {
-  perSecond: number;
-  bytesPerSecond: number;
-  messages: number;
-  bytes: number;
-}
 
 export interface Flow extends Cost {
   from: string;

@@ -1,12 +1,10 @@
 /** Describes the part of the synced slices that a window holds, and its permissions. */
 import type { PermissionsAsData } from '../../lib/router/compare-permissions';
 import type { Reauthorization } from '../../lib/router/types';
-import { SHAPE_FILTER_KEY } from '../../lib/filter/language';
 import { parseFilter } from '../../lib/filter/parse';
 import { ELECTRON_PROCESS_NAME } from '../../lib/link/window-names';
-import { isPlainObject, type PlainObject } from '../../lib/values/container-kinds';
-import { writeFilter, writeKey } from './parse-literal';
-import type { Node, Subscription } from './topology';
+import { formatFilter } from './format-filter';
+import type { Node, Subscription } from './graph-types';
 
 export type Mark = 'partial' | 'restricted';
 
@@ -100,30 +98,4 @@ export function describeReauthorization({
     .filter((label) => old.get(label) !== now.get(label))
     .map((label) => [label, `${old.get(label) ?? 'none'} → ${now.get(label) ?? 'none'}`]);
   return Object.fromEntries(lines) as Record<string, string>;
-}
-
-/** A filter on one line, as it would be written in code, with `onlyEntities` where it was used. */
-export function formatFilter(filter: unknown): string {
-  if (Array.isArray(filter)) return `[${filter.map(formatFilter).join(', ')}]`;
-  if (!isPlainObject(filter)) return writeFilter(filter);
-  const ids = entityIdsOf(filter);
-  const fields = Object.entries(filter)
-    .filter(([key]) => ids === undefined || (key !== 'ids' && key !== 'entities'))
-    .map(([key, rule]) => `${writeKey(key)}: ${formatFilter(rule)}`);
-  if (ids !== undefined && fields.length === 0) return `onlyEntities(${ids})`;
-  if (ids !== undefined) fields.unshift(`...onlyEntities(${ids})`);
-  return fields.length > 0 ? `{ ${fields.join(', ')} }` : '{}';
-}
-
-/** The formatted list of ids, if `ids` and `entities` are the rules that `onlyEntities` makes. */
-function entityIdsOf({ ids, entities }: PlainObject): string | undefined {
-  const [first, second] = [ids, entities].map((rule) =>
-    isPlainObject(rule) &&
-    Object.keys(rule).length === 2 &&
-    rule[SHAPE_FILTER_KEY] === true &&
-    Array.isArray(rule.only)
-      ? formatFilter(rule.only)
-      : undefined,
-  );
-  return first === second ? first : undefined;
 }

@@ -1,6 +1,7 @@
 /** Groups similar windows into one box of the graph when there are too many to draw. */
 import { ELECTRON_PROCESS_NAME } from '../../lib/link/window-names';
-import type { Node, Topology } from './topology';
+import type { Node } from './graph-types';
+import type { Topology } from './topology';
 import { marksOf } from './window-access';
 
 export interface Group {

@@ -1,7 +1,7 @@
 /** The drop-down list that chooses the state for the playground. */
 import type { ReactNode } from 'react';
 import { formatName } from '../model/format';
-import type { Node } from '../model/topology';
+import type { Node } from '../model/graph-types';
 
 /** Where the playground's state comes from. */
 export type Source = { kind: 'example' } | { kind: 'pasted' } | { kind: 'window'; name: string };

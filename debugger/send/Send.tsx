@@ -4,7 +4,7 @@ import { ALL_WINDOWS, ELECTRON_PROCESS_NAME } from '../../lib/link/window-names'
 import { isAction } from '../../lib/store/slice/actions';
 import { formatName, formatTime } from '../model/format';
 import { parseLiteral, type ParseResult } from '../model/parse-literal';
-import type { Node } from '../model/topology';
+import type { Node } from '../model/graph-types';
 import { Editor } from '../ui/Editor';
 import { shortcutLabel } from '../ui/useShortcuts';
 import './send.css';

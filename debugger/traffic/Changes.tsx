@@ -1,12 +1,13 @@
 /** Lists the paths that a patch or a step changed, with their old and new values. */
 import type { ReactNode } from 'react';
+import { valueAt } from '../../lib/values/children';
 import { formatPath } from '../../lib/values/error-text';
 import { ABSENT } from '../../lib/values/container-kinds';
 import { readWhy } from '../model/causes';
 import { walkPatch } from '../model/patch-changes';
 import { decodeAny } from '../model/decode-with-placeholders';
 import type { Entry, HistoryPoint, Track } from '../model/entries';
-import { valueAt, type Path } from '../model/path-history';
+import type { Path } from '../model/path-history';
 import { previewDifference, OldAndNew } from '../ui/OldAndNew';
 import { Paged } from '../ui/Paged';
 import { Tree } from '../ui/Tree';

@@ -3,7 +3,7 @@ import { useRef, type ReactNode } from 'react';
 import { ROW_KINDS, type RowKind } from '../model/describe-messages';
 import { formatName } from '../model/format';
 import type { Query } from '../model/timeline-filter';
-import type { Node } from '../model/topology';
+import type { Node } from '../model/graph-types';
 import { moveFocusOnArrowKey } from '../ui/roving-tabindex';
 import { shortcutLabel, useShortcuts } from '../ui/useShortcuts';
 import { focusTimeline } from './Timeline';

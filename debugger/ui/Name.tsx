@@ -2,7 +2,7 @@
 import { createContext, useContext, type ReactNode } from 'react';
 import { formatName } from '../model/format';
 import { splitName } from '../model/format-window-names';
-import type { Node } from '../model/topology';
+import type { Node } from '../model/graph-types';
 
 /** All known processes. `Name` needs them to find which part of a name is distinctive. */
 export const NodesContext = createContext<readonly Node[]>([]);

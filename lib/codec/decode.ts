@@ -9,8 +9,8 @@ import { viewOf } from './bytes.js';
 import { checkCost } from './costly-values.js';
 import { bytesFromJson, parse } from './json-with-binary.js';
 import { entriesOf, errorFromFields, registry } from './type-registry.js';
-import { checkExpansion } from './shared-references.js';
-import { TAG_KEY } from './tags.js';
+import { checkExpansion, type Folding } from './shared-references.js';
+import { FOLDED_TAG, TAG_KEY } from './tags.js';
 
 const ERROR_CLASSES = [
   AggregateError,
@@ -33,8 +33,13 @@ export class UnknownType extends Error {
 }
 
 /** Decodes a text that `encode` wrote. Any other text either throws or gives harmless data. */
-export function decode(text: string, maxDepth: number, maxValues?: number): unknown {
-  return parse(text, (json) => revive(json, maxDepth, { maxValues }));
+export function decode(
+  text: string,
+  maxDepth: number,
+  maxValues?: number,
+  folding?: Folding,
+): unknown {
+  return parse(text, (json) => revive(json, maxDepth, { maxValues, folding }));
 }
 
 export interface DecodeContext {
@@ -45,6 +50,8 @@ export interface DecodeContext {
   maxValues?: number;
   /** Set for an untrusted sender: see `Expansion.ratio`. Values that are costly to build are refused too. */
   ratio?: number;
+  /** If it is left out, a text with a folded undo history is rejected. */
+  folding?: Folding;
   /** Refuses every value but plain data, so that no class of the app's is built. */
   isPlainOnly?: boolean;
   /** While a `parts` tag is being decoded: the parts that have been decoded so far. */
@@ -85,10 +92,11 @@ export function revive(json: unknown, depthLeft: number, context: DecodeContext 
 
 /** Decodes a `parts` tag, whose last part is the whole value. See shared-references.ts. */
 function reviveParts(all: unknown[], depthLeft: number, context: DecodeContext): unknown {
-  const { maxValues = 0, ratio, standIn, onRepeat } = context;
+  const { maxValues = 0, ratio, onRepeat } = context;
   checkExpansion(all, { depth: depthLeft, values: maxValues, ratio });
   const parts: unknown[] = [];
-  for (const json of all) parts.push(revive(json, depthLeft, { parts, ratio, standIn }));
+  const inner = { ...context, parts, maxValues: 0 };
+  for (const json of all) parts.push(revive(json, depthLeft, inner));
   if (onRepeat) parts.slice(0, -1).forEach((part) => onRepeat(part));
   return parts.at(-1);
 }
@@ -100,7 +108,8 @@ function reviveItems(items: unknown[], depthLeft: number, context: DecodeContext
   return items;
 }
 
-function reviveTagged(parts: unknown[], { ratio, standIn }: DecodeContext): unknown {
+function reviveTagged(parts: unknown[], context: DecodeContext): unknown {
+  const { ratio, standIn, folding, onRepeat } = context;
   if (ratio !== undefined) checkCost(parts);
   const [tag, first, second] = parts as [string, string, string];
   switch (tag) {
@@ -111,11 +120,12 @@ function reviveTagged(parts: unknown[], { ratio, standIn }: DecodeContext): unkn
     case 'nativeMap':
       return fillMap(new Map(), parts);
     case 'object':
-    case 'bare': {
-      const object = Object.create(tag === 'bare' ? null : Object.prototype) as PlainObject;
-      fillMap({ set: (key, value) => setOwn(object, String(key), value) }, parts);
-      return object;
-    }
+      return fillObject({}, parts);
+    case 'bare':
+      return fillObject(Object.create(null) as PlainObject, parts);
+    case FOLDED_TAG:
+      if (!folding) throw new Error('only main may send an undo history as patches');
+      return folding.unfold(fillObject({}, parts), onRepeat);
     case 'Set':
       return ImmutableSet(parts.slice(1));
     case 'List':
@@ -167,6 +177,11 @@ function parseDate(text: string): Date {
     throw new Error(`${describe(text)} is no ISO date`);
   }
   return date;
+}
+
+function fillObject(object: PlainObject, parts: unknown[]): PlainObject {
+  fillMap({ set: (key, value) => setOwn(object, String(key), value) }, parts);
+  return object;
 }
 
 function fillMap<T extends { set(key: unknown, value: unknown): unknown }>(

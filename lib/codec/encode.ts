@@ -3,6 +3,7 @@
  * folder, which serializes everything that is sent to another process or saved to disk.
  *
  * - tags.ts describes the format, and decode.ts reads it.
+ * - encode-failure.ts says which part of a value cannot be encoded.
  * - type-registry.ts holds the app's own classes.
  * - shared-references.ts writes a value once if a state references it from several places.
  * - costly-values.ts refuses the values with which an untrusted sender could stall its receiver.
@@ -10,8 +11,7 @@
  * - pretty-print.ts and parse-edited-json.ts write and read files that people may edit.
  * - replace-unserializable.ts drops or replaces the parts of a value that cannot be encoded.
  */
-import { CommError, messageOf, type ErrorCode } from '../errors.js';
-import { describe, formatPath } from '../values/error-text.js';
+import { describe } from '../values/error-text.js';
 import {
   builtInOf,
   isObject,
@@ -22,6 +22,7 @@ import {
 import { itemsOf } from '../values/lists.js';
 import { forEachEntry, setOwn, type AnyMap } from '../values/maps.js';
 import { bytesOf, isBytes } from './bytes.js';
+import { EncodeFailure, TooLong } from './encode-failure.js';
 import { bytesToJson, stringify } from './json-with-binary.js';
 import { fieldsOfError, registry } from './type-registry.js';
 import {
@@ -30,95 +31,85 @@ import {
   type Expansion,
   type Dedupe,
 } from './shared-references.js';
-import { TAG_KEY, type Tagged } from './tags.js';
+import { FOLDED_TAG, TAG_KEY, type Tagged } from './tags.js';
+
+/** V8 cannot make a longer string. */
+const MAX_STRING_LENGTH = 2 ** 29;
 
 /**
  * Encodes a value as one line of text, with no raw tab or line break in it.
  *
+ * @param maxLength ends the work early if the text is sure to be longer. It may still be longer.
  * @throws CommError with the path of the first part that is unserializable or nested too deep.
  */
-export function encode(value: unknown, maxDepth: number): string {
-  try {
-    return stringify(() => toJson(value, maxDepth));
-  } catch (thrown) {
-    throw EncodeFailure.from(thrown).toError();
-  }
+export function encode(value: unknown, maxDepth: number, maxLength = MAX_STRING_LENGTH): string {
+  return stringify(() => convert(value, maxDepth, maxLength));
 }
 
 /**
  * Like `encode`, for a message that carries state. Within each field of the message, a value that
  * is referenced from several places is written only once.
  */
-export function encodeFields(message: object, limits: Expansion): string {
-  return stringify(() => messageToJson(message, limits));
-}
-
-function messageToJson(message: object, limits: Expansion): PlainObject {
-  const json: PlainObject = {};
-  for (const [key, field] of Object.entries(message)) {
-    json[key] = stateToJson(field, { ...limits, depth: limits.depth - 1 });
-  }
-  return json;
+export function encodeFields(message: object, limits: Expansion, maxLength?: number): string {
+  return stringify(() => {
+    const json: PlainObject = {};
+    for (const [key, field] of Object.entries(message)) {
+      json[key] = stateToJson(field, { ...limits, depth: limits.depth - 1 }, maxLength);
+    }
+    return json;
+  });
 }
 
 /**
  * Converts a state to JSON data for `stringify`, with shared references. Throws as `encode` does.
  */
-export function stateToJson(state: unknown, limits: Expansion): unknown {
-  try {
-    return isObject(state)
-      ? withSharedReferences((dedupe) => toJson(state, limits.depth, dedupe), limits)
-      : toJson(state, limits.depth);
-  } catch (thrown) {
-    throw thrown instanceof EncodeFailure ? thrown.toError() : thrown;
-  }
+export function stateToJson(
+  state: unknown,
+  limits: Expansion,
+  maxLength = MAX_STRING_LENGTH,
+): unknown {
+  if (!isObject(state)) return convert(state, limits.depth, maxLength);
+  return withSharedReferences((dedupe) => {
+    dedupe.folding = limits.folding;
+    return convert(state, limits.depth, maxLength, dedupe);
+  }, limits);
+}
+
+/** Throws as `encode` does if a part of the state is unserializable. Each object is visited once. */
+export function checkSerializable(state: unknown, maxDepth: number): void {
+  const seen = new Set<unknown>();
+  const visitOnce: Dedupe = (value, visit) => {
+    if (!seen.has(value)) visit();
+    seen.add(value);
+    return value;
+  };
+  stringify(() => (convert(state, maxDepth, Infinity, visitOnce), null));
 }
 
 /**
- * Thrown inside the encoder, and converted to a `CommError` at the top. Each container adds its key
- * as the stack unwinds, so a successful encoding spends no time on tracking the path.
+ * A lower bound on the length of the text so far, and its limit. A small value can stand for a huge
+ * text if it repeats one object, so the encoder must not finish before it measures.
  */
-class EncodeFailure {
-  private readonly segments: [container: unknown, key: unknown][] = [];
+let length = 0;
+let lengthLimit = Infinity;
 
-  constructor(
-    private readonly reason: string,
-    private readonly code: ErrorCode = 'INVALID_MESSAGE',
-  ) {}
+function addLength(added: number): void {
+  if ((length += added) > lengthLimit) throw new TooLong(lengthLimit);
+}
 
-  static from(thrown: unknown): EncodeFailure {
-    return thrown instanceof EncodeFailure
-      ? thrown
-      : new EncodeFailure(`reading it threw: ${messageOf(thrown)}`);
-  }
-
-  addParent(container: unknown, key: unknown): this {
-    this.segments.unshift([container, key]);
-    return this;
-  }
-
-  /**
-   * Puts a class instance in the path in place of the data that its codec returned. A codec returns
-   * new data on every call, so a cycle can be recognized only by the instance.
-   */
-  attributeToInstance(data: unknown, instance: object): this {
-    const [segment] = this.segments;
-    if (segment && segment[0] === data) segment[0] = instance;
-    return this;
-  }
-
-  /**
-   * The encoder does not look for cycles, so a cycle fails as nesting that is too deep. It is
-   * recognized here, by a path that passes through the same container twice.
-   */
-  toError(): CommError {
-    const containers = this.segments.map(([container]) => container);
-    const cycleAt = containers.findIndex((container, at) => containers.indexOf(container) < at);
-    const keys = this.segments.map(([, key]) => key);
-    const path = formatPath(cycleAt < 0 ? keys : keys.slice(0, cycleAt));
-    const reason = cycleAt < 0 ? this.reason : 'a cycle cannot be sent';
-    const code = cycleAt < 0 ? this.code : 'INVALID_MESSAGE';
-    return new CommError(code, path ? `${path}: ${reason}` : reason, { path });
+function convert(value: unknown, maxDepth: number, maxLength: number, dedupe?: Dedupe): unknown {
+  // The codec of a registered class may call the encoder too.
+  const outerLength = length;
+  const outerLimit = lengthLimit;
+  length = 0;
+  lengthLimit = maxLength;
+  try {
+    return toJson(value, maxDepth, dedupe);
+  } catch (thrown) {
+    throw EncodeFailure.from(thrown).toError();
+  } finally {
+    length = outerLength;
+    lengthLimit = outerLimit;
   }
 }
 
@@ -134,9 +125,9 @@ const tag = (...parts: Tagged[typeof TAG_KEY]): Tagged => ({ [TAG_KEY]: parts })
 export function toJson(value: unknown, depthLeft: number, dedupe?: Dedupe): unknown {
   switch (typeof value) {
     case 'string':
-      return dedupe && value.length >= MIN_SHARED_STRING_LENGTH
-        ? dedupe(value, () => value)
-        : value;
+      if (dedupe && value.length >= MIN_SHARED_STRING_LENGTH) return dedupe(value, () => value);
+      addLength(value.length);
+      return value;
     case 'boolean':
       return value;
     case 'number':
@@ -160,10 +151,13 @@ export function toJson(value: unknown, depthLeft: number, dedupe?: Dedupe): unkn
 function objectToJson(value: object, depthLeft: number, dedupe?: Dedupe): unknown {
   const kind = kindOf(value);
   switch (kind) {
-    case 'object':
+    case 'object': {
       if (!Object.getPrototypeOf(value)) return entriesToJson('bare', value, depthLeft, dedupe);
       if (TAG_KEY in value) return entriesToJson(kind, value, depthLeft, dedupe);
+      const folded = dedupe?.folding?.fold(value as PlainObject);
+      if (folded) return entriesToJson(FOLDED_TAG, folded, depthLeft, dedupe);
       return fieldsToJson(value as PlainObject, depthLeft, dedupe);
+    }
     case 'array':
       return itemsToJson(value as unknown[], value, depthLeft, dedupe);
     case 'Map':
@@ -188,12 +182,18 @@ function fieldsToJson(object: PlainObject, depthLeft: number, dedupe?: Dedupe): 
   let changed: PlainObject | undefined;
   let key = '';
   try {
+    let ownLength = 1;
     for (key in object) {
       const value = object[key];
-      const converted =
-        typeof value === 'string' && !dedupe ? value : toJson(value, depthLeft, dedupe);
+      ownLength += key.length + '"":0,'.length;
+      if (typeof value === 'string' && value.length < MIN_SHARED_STRING_LENGTH) {
+        ownLength += value.length;
+        continue;
+      }
+      const converted = toJson(value, depthLeft, dedupe);
       if (converted !== value) setOwn((changed ??= {}), key, converted);
     }
+    addLength(ownLength);
   } catch (thrown) {
     throw EncodeFailure.from(thrown).addParent(object, key);
   }
@@ -210,6 +210,7 @@ function itemsToJson(
 ): readonly unknown[] {
   let copy: unknown[] | undefined;
   let index = 0;
+  addLength(2 * items.length);
   try {
     for (; index < items.length; index++) {
       const converted = toJson(items[index], depthLeft, dedupe);
@@ -225,6 +226,7 @@ function entriesToJson(name: string, map: object, depthLeft: number, dedupe?: De
   const tagged = tag(name);
   const isPlain = isPlainObject(map);
   const add = (key: unknown, value?: unknown): void => {
+    addLength(4);
     try {
       tagged[TAG_KEY].push(
         toJson(key, depthLeft, dedupe),
@@ -255,7 +257,10 @@ function instanceToJson(
   if (builtIn === 'Date') return tag('Date', toJson((value as Date).getTime(), depthLeft, dedupe));
   if (builtIn === 'RegExp') return tag('RegExp', (value as RegExp).source, (value as RegExp).flags);
   // Pages have no `Buffer`, so a Buffer is sent as a Uint8Array, its base class.
-  if (isBytes(value)) return tag('bytes', builtIn ?? 'Uint8Array', bytesToJson(bytesOf(value)));
+  if (isBytes(value)) {
+    addLength(value.byteLength);
+    return tag('bytes', builtIn ?? 'Uint8Array', bytesToJson(bytesOf(value)));
+  }
   if (value instanceof Error || Object.prototype.toString.call(value) === '[object Error]') {
     return tag('Error', dataToJson(fieldsOfError(value as Error)));
   }

@@ -8,11 +8,11 @@
 import { isObject, kindOf, type PlainObject } from '../values/container-kinds.js';
 import { isMapKind, type AnyMap } from '../values/maps.js';
 import { estimateSize } from '../values/estimate-size.js';
-import { stateToJson, toJson } from './encode.js';
+import { checkSerializable, toJson } from './encode.js';
 import { stringify } from './json-with-binary.js';
 import { registry } from './type-registry.js';
 import { createExpansionCheck, type Expansion, type Dedupe } from './shared-references.js';
-import { TAG_KEY } from './tags.js';
+import { FOLDED_TAG, TAG_KEY } from './tags.js';
 
 /** A computation that yields wherever its caller may pause it. */
 export type Steps<Result = void> = Generator<void, Result, void>;
@@ -73,6 +73,7 @@ export function* prettyMember(
       onClosed: (container) => void seen.add(container),
       output: createOutput(),
     };
+    pass.dedupe.folding = limits.folding;
     yield* writeMembers(pass, { values: [value], keys: [key] }, level, limits.depth);
     if (pass.output) return pass.output.end();
 
@@ -87,7 +88,7 @@ export function* prettyMember(
     return yield* writeParts(key, [...parts, value], level, limits);
   } catch (thrown) {
     // Run the ordinary encoder, which fails on the same value and puts its path in the error.
-    stateToJson(value, limits);
+    checkSerializable(value, limits.depth);
     throw thrown;
   }
 }
@@ -111,6 +112,7 @@ function* writeParts(
     onClosed: (_, depthLeft) => check.add(null, limits.depth - depthLeft),
     output,
   };
+  pass.dedupe.folding = limits.folding;
   output.add(
     `${lineAt(level)}${JSON.stringify(key)}: ${openTag(level)}${lineAt(level + 2)}"parts"`,
   );
@@ -181,11 +183,13 @@ function* writeContainer(pass: Pass, container: object, level: number, depthLeft
   if (depthLeft < 1) throw new Error('nested deeper than the limit');
   const kind = kindOf(container);
   const hasNullPrototype = kind === 'object' && !Object.getPrototypeOf(container);
+  const isPlain = kind === 'object' && !hasNullPrototype && !(TAG_KEY in container);
+  const folded = isPlain ? pass.dedupe.folding?.fold(container as PlainObject) : undefined;
   if (kind === 'array') {
     pass.output?.add('[');
     yield* writeMembers(pass, { values: container as unknown[] }, level + 1, depthLeft - 1);
     pass.output?.add(`${lineAt(level)}]`);
-  } else if (kind === 'object' && !hasNullPrototype && !(TAG_KEY in container)) {
+  } else if (isPlain && !folded) {
     const keys = Object.keys(container);
     pass.output?.add('{');
     yield* writeMembers(
@@ -197,12 +201,10 @@ function* writeContainer(pass: Pass, container: object, level: number, depthLeft
     pass.output?.add(`${lineAt(level)}}`);
   } else {
     pass.output?.add(openTag(level));
-    yield* writeMembers(
-      pass,
-      { values: partsOfTag(container, hasNullPrototype) },
-      level + 2,
-      depthLeft - 1,
-    );
+    const values = folded
+      ? [FOLDED_TAG, ...Object.entries(folded).flat()]
+      : partsOfTag(container, hasNullPrototype);
+    yield* writeMembers(pass, { values }, level + 2, depthLeft - 1);
     pass.output?.add(closeTag(level));
   }
   pass.onClosed(container, depthLeft);

@@ -82,3 +82,8 @@ const WITH_PLACEHOLDERS: SanitizePolicy = {
 export function replaceUnserializable(value: unknown, maxDepth: number): unknown {
   return sanitize(value, maxDepth, WITH_PLACEHOLDERS);
 }
+
+/** A copy with `undefined` in place of each unserializable part. */
+export function dropUnserializable(value: unknown, maxDepth: number): unknown {
+  return sanitize(value, maxDepth, { ...WITH_PLACEHOLDERS, replace: () => undefined });
+}

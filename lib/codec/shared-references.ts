@@ -7,7 +7,7 @@
  *     {"~": ["parts", {"id": 1}, {"a": {"~": ["part", 0]}, "b": {"~": ["part", 0]}}]}
  */
 import { CommError } from '../errors.js';
-import { isObject } from '../values/container-kinds.js';
+import { isObject, type PlainObject } from '../values/container-kinds.js';
 import { TAG_KEY, type Tagged } from './tags.js';
 
 /** Strings of at least this length are shared too. A shorter one is cheaper to write again. */
@@ -19,7 +19,18 @@ const REFERENCE_LENGTH = '{"~":["part",0]}'.length;
  * Called by the encoder for each occurrence of an object or long string. Returns the JSON for that
  * occurrence: either a reference, or the result of `convert`, which encodes the value itself.
  */
-export type Dedupe = (value: unknown, convert: () => unknown) => unknown;
+export interface Dedupe {
+  (value: unknown, convert: () => unknown): unknown;
+  folding?: Folding;
+}
+
+/** Writes a large undo history as its present state and patches: see `patch/undo-steps.ts`. */
+export interface Folding {
+  /** `undefined` if the object is not such a history. The result is the same at each call. */
+  fold(object: PlainObject): PlainObject | undefined;
+  /** `onShared` gets the values that have parts in common. */
+  unfold(folded: PlainObject, onShared?: (value: unknown) => void): PlainObject;
+}
 
 /**
  * Runs the encoder `toJson` once to find the shared values. If there are any, runs it again to
@@ -60,6 +71,8 @@ export interface Expansion {
   values: number;
   /** Set for an untrusted sender: how many times its own length the value may expand to. */
   ratio?: number;
+  /** Set only for main's own state, because the work of unfolding has no limit. */
+  folding?: Folding;
 }
 
 export const expansionRatioError = (ratio: number): CommError =>

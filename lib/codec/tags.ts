@@ -19,5 +19,8 @@ export const TAG_KEY = '~';
  * | `Record`, `class` | registered name, data |
  * | `parts` | the shared values, then the whole value: see shared-references.ts |
  * | `part` | the index of a shared value |
+ * | `undo-steps` | key, value, key, value... of a history whose steps are patches: see `Folding` |
  */
 export type Tagged = { [TAG_KEY]: [tag: string, ...parts: unknown[]] };
+
+export const FOLDED_TAG = 'undo-steps';

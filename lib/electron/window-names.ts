@@ -8,7 +8,7 @@ import { ELECTRON_PROCESS_NAME, NAME } from '../link/window-names.js';
 import { primaryPeer } from '../link/find-peers.js';
 import { encodeParams } from '../link/window-info.js';
 import type { WindowName } from '../link/declared-window-types.js';
-import { isPage } from '../router/types.js';
+import { isPage } from '../router/port.js';
 import { ANYTHING, expect, expectOptions, type Expectation } from '../values/check-arguments.js';
 import {
   pageOf,

@@ -2,6 +2,7 @@
  * A shape says which parts of a state a filter covers. With it, a window that holds only a view can
  * tell a field that the filter left out from a value that main does not have.
  */
+import { LATEST, PRESENT } from '../libraries/redux-undo.js';
 import { CommError } from '../errors.js';
 import { entriesOtherThanRows } from '../patch/detect-tables.js';
 import { ABSENT, kindOf } from '../values/container-kinds.js';
@@ -81,8 +82,6 @@ export function intersectShapes<A extends Shape>(a: A, b: A): A {
   ) as A;
 }
 
-const UNDO_LATEST = '_latestUnfiltered';
-
 /**
  * Gives each field that a view leaves out its initial value. Rows that it leaves out stay absent.
  * `view`, `initial` and the result may each be `ABSENT`.
@@ -106,9 +105,8 @@ export function fillFromInitial(
     const value = fillFromInitial(lookUp(view, key), initialValue, inner, initial);
     entries.set(resolveKey(view, key), value);
   }
-  // redux-undo keeps a second reference to `present`, and compares the two at every action.
-  if (entries.has(UNDO_LATEST) && shape.has('present') && !shape.has(UNDO_LATEST)) {
-    entries.set(UNDO_LATEST, entries.get('present'));
+  if (entries.has(LATEST) && shape.has(PRESENT) && !shape.has(LATEST)) {
+    entries.set(LATEST, entries.get(PRESENT));
   }
   const fill = (write: (key: unknown, value: unknown) => void): void =>
     entries.forEach((value, key) => write(key, value));

@@ -153,8 +153,8 @@ export function createCausalOrder(
     collectDependencies() {
       let dependencies = NO_DEPENDENCIES;
       for (const state of states) {
-        const dependency = state.onSend?.();
-        if (dependency) dependencies = [...dependencies, dependency];
+        const writes = state.onSend?.();
+        if (writes?.length) dependencies = [...dependencies, ...writes];
       }
       return dependencies;
     },

@@ -5,7 +5,7 @@
 import { CommError, toPayload, type CommErrorPayload } from '../errors.js';
 import { isPlainObject } from '../values/container-kinds.js';
 import { groupBy } from '../values/group-by.js';
-import { readBody, UndecodableMessage, type Screen } from './message-encoding.js';
+import { readBody, trustIn, UndecodableMessage, type Screen } from './message-encoding.js';
 import { headOf, splitMessages } from './frames.js';
 import type { Handlers } from './handlers.js';
 import { RECEIPT, type Sender, type Topic, type WireAction } from './protocol.js';
@@ -30,8 +30,7 @@ export function createInbox(link: Link, plugged: Handlers): Inbox {
   const handlersOf = (topic: Topic): Handler[] => plugged.of(topic) as Handler[];
 
   /** In main, the topic's handlers say what a restricted sender's message may hold. */
-  function screenFor(handlers: Handler[], topic: Topic, from: Sender): Screen | undefined {
-    if (topic === 'inspect' || !link.isRestricted(from)) return undefined;
+  function screenFor(handlers: Handler[], from: Sender): Screen {
     return (json) => !link.isMain || handlers.some((handler) => handler.screen?.(json, from));
   }
 
@@ -43,8 +42,12 @@ export function createInbox(link: Link, plugged: Handlers): Inbox {
     let refused: string[] | undefined;
     const denied: [error: CommErrorPayload, text: string][] = [];
     try {
-      const screen = screenFor(topicHandlers, topic, from);
-      const messages = refusal ? asUndecodable(body) : readBody(topic, body, link.limits, screen);
+      let sender = trustIn(link, from);
+      if (topic === 'inspect' && sender === 'restricted') sender = 'page';
+      const screen = sender === 'restricted' ? screenFor(topicHandlers, from) : undefined;
+      const messages = refusal
+        ? asUndecodable(body)
+        : readBody(topic, body, link.limits, sender, screen);
       if (from.serial !== undefined) link.trace.recordArrival(messages, from.serial);
       refused = [];
       let start = 0;
@@ -110,12 +113,12 @@ export function createInbox(link: Link, plugged: Handlers): Inbox {
   function handleReturned(topic: Topic, body: string, error: CommErrorPayload, by?: number): void {
     let messages: unknown[] = [];
     const isFromRestricted = link.peers.some(({ id, isRestricted }) => id === by && isRestricted);
-    const screen = isFromRestricted ? () => true : undefined;
+    const sender = isFromRestricted ? 'restricted' : 'page';
     try {
       const limits = { ...link.limits, depth: Math.max(link.limits.depth, 256) };
       // Only the leading fields of a call are needed.
       messages =
-        topic === 'call' ? splitMessages(body).map(headOf) : readBody(topic, body, limits, screen);
+        topic === 'call' ? splitMessages(body).map(headOf) : readBody(topic, body, limits, sender);
     } catch {
       // The error is still reported, without the messages.
     }

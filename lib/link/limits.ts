@@ -28,6 +28,8 @@ export interface LinkLimits extends Limits {
   sentBytes?: number;
   /** If set, the references in what the window sends must keep to `RESTRICTED_RATIO`. */
   isRestricted?: true;
+  /** Main's own state has no limit on its references. */
+  isMain?: boolean;
 }
 
 /** How much a message from a restricted window may grow when its references are expanded. */

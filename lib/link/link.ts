@@ -34,7 +34,7 @@ export function createLink(transport: Transport): Link {
 
   const link: WritableLink = {
     isMain: transport.isMain === true,
-    limits: DEFAULT_LIMITS,
+    limits: { ...DEFAULT_LIMITS, isMain: transport.isMain },
     trace,
     windowName: undefined,
     askedName: undefined,
@@ -74,12 +74,12 @@ export function createLink(transport: Transport): Link {
     post(to, topic, encoded, isOrdered = isAlwaysOrdered(topic)) {
       session.joinIfOut();
       const after = isOrdered ? causalOrder.collectDependencies() : undefined;
-      outbox.post(to, topic, encoded, after, trace.why());
+      outbox.post({ to, topic, after, why: trace.why() }, encoded);
       session.flushIfFull();
     },
     postSnapshot(to, topic, encoded, snapshotOf) {
       session.joinIfOut();
-      outbox.postAlone({ to: [to], topic, snapshotOf, why: trace.why(), messages: [encoded] });
+      outbox.post({ to: [to], topic, snapshotOf, why: trace.why() }, encoded);
       session.flushIfFull();
     },
     postFirst(work) {

@@ -1,18 +1,20 @@
 /** Encodes messages as text and decodes them, enforcing the size and depth limits. */
 import { revive, type DecodeContext } from '../codec/decode.js';
-import { encode, encodeFields } from '../codec/encode.js';
+import { checkSerializable, encode, encodeFields } from '../codec/encode.js';
 import { parse } from '../codec/json-with-binary.js';
 import type { Expansion } from '../codec/shared-references.js';
 import { CommError } from '../errors.js';
 import { apply } from '../patch/apply.js';
-import { compactForSending, minEncodedLength } from '../patch/compact-for-sending.js';
+import { compactForSending } from '../patch/compact-for-sending.js';
 import type { Patch } from '../patch/format.js';
+import { UNDO_FOLDING } from '../patch/undo-steps.js';
 import type { Difference } from '../patch/walk.js';
 import { isPlainObject, type PlainObject } from '../values/container-kinds.js';
 import { splitMessages } from './frames.js';
 import { MiB, RESTRICTED_RATIO, type Limits, type LinkLimits } from './limits.js';
-import type { Topic } from './protocol.js';
+import type { Sender, Topic } from './protocol.js';
 import { isNestedDeeper, scanMessages } from './scan-json.js';
+import { MAIN } from './window-names.js';
 
 /** A message that this process cannot decode. Its plain fields can still be read from `json`. */
 export class UndecodableMessage {
@@ -35,30 +37,41 @@ function depthFor(topic: Topic, limits: Limits): number {
 
 /** @throws CommError if the message is not serializable, or is over a limit. */
 export function writeMessage(topic: Topic, message: unknown, limits: LinkLimits): string {
-  return withinLimit(topic, encode(message, depthFor(topic, limits)), limits);
+  return withinLimit(
+    topic,
+    encode(message, depthFor(topic, limits), maxLengthFor(topic, limits)),
+    limits,
+  );
 }
 
+/** Who has sent a message, as far as its limits depend on that. */
+export type Trust = 'main' | 'page' | 'restricted';
+
+export const trustIn = (link: { isRestricted(from: Sender): boolean }, from: Sender): Trust =>
+  from.id === MAIN ? 'main' : link.isRestricted(from) ? 'restricted' : 'page';
+
 /**
- * An encoded state can refer to a repeated value many times, so a short text can expand hugely.
- * These limits allow as many values as a message without references could hold. A restricted
- * sender's message must also stay in proportion to its own length.
+ * An encoded state can refer to a repeated value many times, so a short text can expand hugely. A page
+ * may send as many values as a message without references could hold. A restricted page's message must
+ * also stay in proportion to its own length. Main already holds its state, and has no such limit.
  */
-export const expansionLimits = (
-  { depth, messageBytes }: Limits,
-  isRestricted = false,
-): Expansion => ({
-  depth: depth + WRAPPER_DEPTH,
-  values: messageBytes,
-  ratio: isRestricted ? RESTRICTED_RATIO : undefined,
-});
+export function expansionLimits({ depth, messageBytes }: Limits, sender: Trust): Expansion {
+  depth += WRAPPER_DEPTH;
+  if (sender === 'main') return { depth, values: Infinity, folding: UNDO_FOLDING };
+  const ratio = sender === 'restricted' ? RESTRICTED_RATIO : undefined;
+  return { depth, values: messageBytes, ratio };
+}
 
 /** The size of the largest message that this process may send. */
 export const maxSentBytes = ({ messageBytes, sentBytes = Infinity }: LinkLimits): number =>
   Math.min(messageBytes, sentBytes);
 
 /** A window's own limits do not apply to what the debugger or a tester asks of it. */
+const maxLengthFor = (topic: Topic, limits: LinkLimits): number =>
+  topic === 'inspect' ? limits.messageBytes : maxSentBytes(limits);
+
 function withinLimit(topic: Topic, text: string, limits: LinkLimits): string {
-  const max = topic === 'inspect' ? limits.messageBytes : maxSentBytes(limits);
+  const max = maxLengthFor(topic, limits);
   if (text.length > max) throw tooLarge(text.length, max);
   return text;
 }
@@ -77,23 +90,26 @@ export function writeStateMessage(
     return withinLimit(topic, encodeState(topic, message, limits), limits);
   } catch (thrown) {
     // If the state itself is the problem, this throws the error with the better path.
-    encodeFields({ state }, { depth: limits.depth + 1, values: limits.messageBytes });
+    checkState(state, limits);
     throw thrown;
   }
 }
+
+/** @throws CommError with the path of a part of the state that is not serializable. */
+export const checkState = (state: unknown, { depth }: Limits): void =>
+  checkSerializable(state, depth);
 
 /** A restricted window writes its values in full if its receiver would refuse the references. */
 function encodeState(topic: Topic, message: object, limits: LinkLimits): string {
   const isRestricted = !!limits.isRestricted && topic !== 'inspect';
   const depth = depthFor(topic, limits);
+  const sender = limits.isMain ? 'main' : isRestricted ? 'restricted' : 'page';
+  const max = maxLengthFor(topic, limits);
   try {
-    return encodeFields(message, { ...expansionLimits(limits, isRestricted), depth });
+    return encodeFields(message, { ...expansionLimits(limits, sender), depth }, max);
   } catch (thrown) {
     if (!isRestricted) throw thrown;
-    const max = maxSentBytes(limits);
-    const length = minEncodedLength(message, max + 1);
-    if (length > max) throw tooLarge(length, max);
-    return encode(message, depth);
+    return encode(message, depth, max);
   }
 }
 
@@ -102,7 +118,7 @@ export function compactPatch(difference: Difference, limits: LinkLimits): Patch 
   const patch = compactForSending(difference);
   if (!limits.isRestricted || patch === difference.patch) return patch;
   try {
-    apply(difference.before, patch, expansionLimits(limits, true));
+    apply(difference.before, patch, expansionLimits(limits, 'restricted'));
     return patch;
   } catch {
     return compactForSending(difference, false);
@@ -131,9 +147,15 @@ export type Screen = (json: PlainObject) => boolean;
 /**
  * Decodes a body. Each message that cannot be decoded is replaced by an `UndecodableMessage`.
  *
- * @param screen is given if the sender is restricted.
+ * @param screen is for a restricted sender. By default, any message may hold the app's values.
  */
-export function readBody(topic: Topic, body: string, limits: Limits, screen?: Screen): unknown[] {
+export function readBody(
+  topic: Topic,
+  body: string,
+  limits: Limits,
+  sender: Trust = 'page',
+  screen: Screen | undefined = sender === 'restricted' ? () => true : undefined,
+): unknown[] {
   const depth = depthFor(topic, limits);
   // Parsing megabytes of brackets takes gigabytes of memory, so check the depth before parsing. The
   // limit is doubled because a tagged value, such as a Map, takes two levels of JSON.
@@ -141,10 +163,8 @@ export function readBody(topic: Topic, body: string, limits: Limits, screen?: Sc
     throw new CommError('LIMIT_EXCEEDED', 'a message is nested deeper than the limit');
   }
   const hasReferences = topic !== 'action' && !(screen && topic === 'call');
-  const context = {
-    maxValues: hasReferences ? limits.messageBytes : 0,
-    ratio: screen && RESTRICTED_RATIO,
-  };
+  const { values, ratio, folding } = expansionLimits(limits, sender);
+  const context = { maxValues: hasReferences ? values : 0, ratio, folding };
   return parse(body, (messages) => reviveEach(messages, body, depth, context, screen));
 }
 

@@ -11,6 +11,7 @@ export interface Packet {
   to: Address;
   topic: Topic;
   after?: readonly WriteDependency[];
+  /** Set if the messages are snapshots. It names the state or view of the first. */
   snapshotOf?: string;
   why: string | undefined;
   messages: string[];
@@ -22,15 +23,7 @@ type Item = Packet | string;
 /** What a link has to send, in order. */
 export interface Outbox {
   /** Queues an encoded message. It is appended to the last packet if it can share that envelope. */
-  post(
-    to: Address,
-    topic: Topic,
-    message: string,
-    after: readonly WriteDependency[] | undefined,
-    why?: string,
-  ): void;
-  /** Queues a packet whose envelope no other message may share. */
-  postAlone(packet: Packet): void;
+  post(envelope: Omit<Packet, 'messages'>, message: string): void;
   /** Queues a control envelope. */
   add(envelope: ToRouter, body?: string): void;
   /** Runs `work`, and puts what it posts ahead of the causally ordered packets in the queue. */
@@ -49,24 +42,20 @@ export function createOutbox(): Outbox {
   let size = 0;
 
   return {
-    post(to, topic, message, after, why) {
+    post({ to, topic, after, snapshotOf, why }, message) {
       size += message.length;
       if (
         openPacket?.topic === topic &&
         !openPacket.after === !after &&
+        !openPacket.snapshotOf === !snapshotOf &&
         openPacket.why === why &&
         isSameAddress(openPacket.to, to)
       ) {
         openPacket.messages.push(message);
         openPacket.after = after;
       } else {
-        items.push((openPacket = { to, topic, after, why, messages: [message] }));
+        items.push((openPacket = { to, topic, after, snapshotOf, why, messages: [message] }));
       }
-    },
-    postAlone(packet) {
-      for (const message of packet.messages) size += message.length;
-      items.push(packet);
-      openPacket = undefined;
     },
     add(envelope, body) {
       items.push(writeEnvelope(envelope, body));

@@ -6,8 +6,7 @@ import { CommError } from '../errors.js';
 import type { AnyStateFilter } from '../filter/language.js';
 import { shorten } from '../values/error-text.js';
 import type { Schema } from '../values/schema.js';
-import type { Peer, Sender, WireAction } from './protocol.js';
-import type { Link } from './types.js';
+import type { Peer, WireAction } from './protocol.js';
 
 /** The argument of `allowOnly`. Whatever is not listed is denied. */
 export interface Permissions {
@@ -98,17 +97,6 @@ export function checkPeerName(self: Peer | undefined, name: string): CommError |
 
 export const peerDenial = (): CommError => denial('peers', 'reach that window');
 
-/**
- * In any process: whether a peer may call this process or subscribe to it. A peer can lose that
- * permission after the router has stamped its request, so the list of peers is checked too.
- */
-export function mayRequest(link: Link, { id, isAnswerOnly }: Omit<Sender, 'name'>): boolean {
-  if (isAnswerOnly) return false;
-  if (link.isMain || link.self?.isTester || id === link.self?.id) return true;
-  const peer = link.peers.find((each) => each.id === id);
-  return !peer?.isRestricted || !!peer.mayReach?.includes(link.windowName!);
-}
-
 export const maySendActions = ({ actions = {}, dispatch }: Permissions): boolean =>
   !!dispatch || Object.keys(actions).length > 0;
 
@@ -120,13 +108,6 @@ export const RATE_LIMIT = 'messagesPerSecond';
 
 /** How long a window waits before it asks again for state that the rate limit has refused. */
 export const RATE_RETRY_MS = 1000;
-
-/** The error for a call that its sender may not make to this process. */
-export function checkCall(link: Link, from: Sender, method: unknown): CommError | undefined {
-  const permissions = link.permissionsOf(from);
-  if (!permissions) return mayRequest(link, from) ? undefined : peerDenial();
-  return mayCall(permissions, method) ? undefined : callDenial();
-}
 
 export const mayCall = ({ calls }: Permissions, method: unknown): boolean =>
   !!calls?.includes(method as string);

@@ -85,7 +85,7 @@ export type ToRouter =
       topic: Topic;
       to: Address;
       after?: readonly WriteDependency[];
-      /** Set if the body is a snapshot. It names the state or the view. */
+      /** Set if the body holds snapshots. It names the state or the view of the first. */
       snapshotOf?: string;
       why?: string;
     }
@@ -170,14 +170,22 @@ export interface Provenance {
 }
 
 export type SubscriptionMessage =
-  /** The subscriber's whole list of subscriptions. With `ended`, `views` has only what has changed. */
-  | { kind: 'subscribe'; types: string[]; views: ViewRequest[]; ended?: number[] }
-  /** The action types that the publisher will forward, and those that its `expose` withholds. */
-  | { kind: 'subscribed'; types: string[]; withheld: string[] }
   /**
-   * A forwarded action. With a `syncId`, sync delivers the same action too, alone or `inBatch`.
-   * A negative `syncId` is tentative: main has yet to decide whether it syncs the action.
-   * `isRelayed` says that the publisher got the action from another store.
+   * The subscriber's whole list of subscriptions. With `ended`, `views` has only what has changed.
+   * Of the `types`, the `localTypes` are wanted only if the action has started in the publisher.
+   */
+  | {
+      kind: 'subscribe';
+      types: string[];
+      localTypes?: string[];
+      views: ViewRequest[];
+      ended?: number[];
+    }
+  /** The action types that the publisher will forward, and those that its `expose` withholds. */
+  | { kind: 'subscribed'; types: string[]; localTypes?: string[]; withheld: string[] }
+  /**
+   * A forwarded action. With a `syncId`, which is an encoded `SyncTag`, sync delivers the same action
+   * too, alone or `inBatch`. `isRelayed` says that the publisher got the action from another store.
    */
   | { kind: 'action'; action: WireAction; syncId?: number; inBatch?: true; isRelayed?: true }
   /** Without a `view`, the view is the request's `like` mirror, with `patch` applied if it is there. */
@@ -214,7 +222,7 @@ export type ToAuthority = { name: string } & (
     }
   /** `error` says why the change could not be sent. A write with neither only fills its `seq`. */
   | { kind: 'write'; seq: number; change?: unknown; error?: CommErrorPayload }
-  /** Answers `retry`: the writes from `seq` on, rebased on the revision `base`, and encoded. */
+  /** Answers `retry`: the writes from `seq` on, rebased on the revision `base`. `line` is their `chain`. */
   | { kind: 'redo'; seq: number; base: number; line: number; changes: string[] }
   /** The replica cannot rebase for now, so no message should wait for its writes up to `seq`. */
   | { kind: 'waive'; seq: number }
@@ -233,6 +241,7 @@ export type FromAuthority = { name: string } & (
       /** The descriptions of the writes that were made since the revision that the replica has. */
       notes?: string[];
       partial?: PartialView;
+      unsendable?: UnsendableSlice[];
       revision: number;
       confirmed: number;
     }
@@ -258,6 +267,9 @@ export interface PartialView {
   denied: string[];
 }
 
+/** A slice that main leaves out of a replica's state for now, and why it cannot be sent. */
+export type UnsendableSlice = [name: string, error: CommErrorPayload];
+
 /** Stands for main where a writer's token is expected. No replica has this token. */
 export const MAIN_WRITER = 0;
 
@@ -269,6 +281,8 @@ export interface Update {
   patch?: Patch;
   /** Set if the replica's filter has changed. The patch then leads from its old view to the new. */
   partial?: PartialView;
+  /** All the slices that are left out after this update. */
+  unsendable?: UnsendableSlice[];
   /** For each writer with newly settled writes: the last of them. */
   confirmed: [peer: number, seq: number, writer: number][];
   /** The writers that had a write settled without being applied, because it was refused or dropped. */

@@ -182,7 +182,7 @@ export function createSession(
     switch (envelope.kind) {
       case 'welcome':
         if (envelope.attempt !== attempt) return;
-        link.limits = envelope.limits;
+        link.limits = { ...envelope.limits, isMain: link.isMain };
         return setStatus({ is: 'joined', id: envelope.id, isObserved: false });
       case 'refused':
         if ((envelope.attempt ?? attempt) !== attempt || status.is === 'refused') return;

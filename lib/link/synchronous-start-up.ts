@@ -9,7 +9,7 @@ import { decode } from '../codec/decode.js';
 import { expansionLimits } from './message-encoding.js';
 import type { Limits } from './limits.js';
 import { START_UP_PREFIX, type Transport } from './transports/transport.js';
-import type { PartialView } from './protocol.js';
+import type { PartialView, UnsendableSlice } from './protocol.js';
 
 export interface StartUpRequest {
   /** The name that the page will ask for when it joins. */
@@ -31,6 +31,7 @@ interface StartUpValues {
   params?: unknown;
   state?: unknown;
   partial?: PartialView;
+  unsendable?: UnsendableSlice[];
 }
 
 export type StartUpReply = StartUpReplyHeader & StartUpValues;
@@ -55,8 +56,8 @@ export function requestStartUp(
   const header = JSON.parse(text.slice(0, end)) as StartUpReplyHeader;
   if (end === text.length - 1) return header;
   try {
-    const { depth, values } = expansionLimits(header.limits);
-    return { ...header, ...(decode(text.slice(end + 1), depth, values) as StartUpValues) };
+    const { depth, values, folding } = expansionLimits(header.limits, 'main');
+    return { ...header, ...(decode(text.slice(end + 1), depth, values, folding) as StartUpValues) };
   } catch (thrown) {
     if (request.wantsParams) throw thrown;
     // The state cannot be decoded. It will arrive again as a snapshot, and the error is reported

@@ -31,9 +31,9 @@ export type Arrival = Sender & {
 export interface OrderedState {
   /**
    * Called as an ordered message is sent. It may post state changes that must arrive first, or
-   * return the pending write that the receiver must wait for.
+   * return the pending writes that the receiver must wait for.
    */
-  onSend?(): WriteDependency | undefined | void;
+  onSend?(): readonly WriteDependency[] | void;
   /**
    * Whether an incoming message must wait for this state. Call `link.recheckWaiting()` when the
    * answer may have changed.

@@ -3,15 +3,17 @@
  * versions are not needed.
  *
  * `apply` copies each container that it edits, which would take minutes for a large table and many
- * patches. This file mutates plain objects and arrays instead. A container that is referenced from
+ * patches. This file mutates plain objects, arrays and bytes instead. A container that is referenced from
  * several places is still copied, so that an edit in one place does not show in the others.
  */
-import { childAt } from '../values/children.js';
+import { isBytes } from '../codec/bytes.js';
+import { valueAt } from '../values/children.js';
 import { ABSENT, isObject, kindOf, type PlainObject } from '../values/container-kinds.js';
 import { setOwn } from '../values/maps.js';
 import { countKeys } from '../values/large-object-cache.js';
 import { apply, applyNode, ensure } from './apply.js';
-import { ENTRIES, FILL, FROM, ITEMS, REPLACE, RESET, RUNS, type Patch } from './format.js';
+import { ENTRIES, FILL, FROM, ITEMS, REPLACE, RESET, RUNS, SPLICE, type Patch } from './format.js';
+import { createTextSplicer, overwriteBytes } from './splice-text-and-bytes.js';
 import { forEachChildDifference, type Difference } from './walk.js';
 
 export interface Replayer {
@@ -27,6 +29,7 @@ export interface Replayer {
 export function createReplayer(): Replayer {
   const shared = new WeakSet<object>();
   let isAnyShared = false;
+  const splice = createTextSplicer();
 
   function protect(value: unknown): void {
     if (!isObject(value)) return;
@@ -37,6 +40,7 @@ export function createReplayer(): Replayer {
   function edit(base: unknown, patch: Patch): unknown {
     if (patch[0] === REPLACE) return patch[1];
     const isShared = isAnyShared && shared.has(base as object);
+    if (patch[0] === SPLICE && !isShared && overwriteBytes(base, patch)) return base;
     if (!canEditInPlace(base, patch)) return editCopy(base, patch, isShared);
 
     let target = base as PlainObject | unknown[];
@@ -50,10 +54,13 @@ export function createReplayer(): Replayer {
   }
 
   function editCopy(base: unknown, patch: Patch, isShared: boolean): unknown {
-    const copy = applyNode(base, patch, (child, node) => {
+    const editChild = (child: unknown, node: unknown): unknown => {
       if (isShared) protect(child);
       return edit(child, node as Patch);
-    });
+    };
+    const copy = applyNode(base, patch, editChild, splice);
+    // New bytes have no children that could be shared.
+    if (patch[0] === SPLICE) return copy;
     // The copy must not be mutated later in three cases. The copy of a shared value has shared
     // children. The result of a `RESET` may reference one value twice. The keys of a copied plain
     // object may be cached in values/large-object-cache.ts.
@@ -94,12 +101,12 @@ export function createReplayer(): Replayer {
     const references = findReferences(patch, []);
     if (references.length === 0) return;
     for (const [op, keys] of references) {
-      if (op === FROM) protect((keys as unknown[]).reduce(childAt, root));
+      if (op === FROM) protect(valueAt(root, keys as unknown[]));
     }
     // Resolve all of them in one call, so that a node that occurs several times gives one shared
     // value.
     const all = [ITEMS, references.length, ...references.flatMap((node, index) => [index, node])];
-    const values = apply(root, [FILL, [], null, all]) as unknown[];
+    const values = apply(root, [FILL, [], null, all], undefined, splice) as unknown[];
     values.forEach(protect);
     references.forEach((node, at) =>
       (node as unknown as unknown[]).splice(0, 4, REPLACE, values[at]),
@@ -135,6 +142,12 @@ function findReferences(patch: Patch, found: Patch[]): Patch[] {
 /** Copying an entry of a map takes about as long as copying this many items of an array. */
 const ITEMS_PER_ENTRY = 40;
 
+/** Copying an item of an array takes about as long as copying this many bytes. */
+const BYTES_PER_ITEM = 16;
+
+const byteLengthOf = (value: unknown): number =>
+  isObject(value) && isBytes(value) ? value.byteLength : 0;
+
 /**
  * Estimates the cost of replaying a patch, as a number of copied array items. The cost is 0 for an
  * edit that can be made in place, and the length of the list for an insert or a move.
@@ -147,8 +160,12 @@ export function countCopiedItems(difference: Difference, sent: Patch): number {
   const hasReferences = findReferences(sent, []).length > 0;
   let count = 0;
   function visit(each: Difference): void {
-    const { patch, before } = each;
-    if (patch[0] === REPLACE) return;
+    const { patch, before, after } = each;
+    if (patch[0] === REPLACE) {
+      const [oldSize, size] = [byteLengthOf(before), byteLengthOf(after)];
+      if (hasReferences || size !== oldSize) count += Math.min(oldSize, size) / BYTES_PER_ITEM;
+      return;
+    }
     if (hasReferences || !canEditInPlace(before, patch)) count += costOfCopy(before, patch);
     forEachChildDifference(each, visit);
   }

@@ -7,7 +7,7 @@ import {
   type Expansion,
 } from '../codec/shared-references.js';
 import { CommError } from '../errors.js';
-import { childAt, expandedSizeOf } from '../values/children.js';
+import { expandedSizeOf, valueAt } from '../values/children.js';
 import { ABSENT, kindOf } from '../values/container-kinds.js';
 import { FROM_ITEMS, itemAt, itemsOf, sizeOf, type AnyList } from '../values/lists.js';
 import { buildMap, editMap, isMapKind, keysOf, read, type AnyMap } from '../values/maps.js';
@@ -26,7 +26,7 @@ import {
   type Patch,
 } from './format.js';
 import { withReferences } from './reuse-existing-values.js';
-import { applySplice } from './splice-text-and-bytes.js';
+import { applySplice, type Splice } from './splice-text-and-bytes.js';
 
 type Apply = (base: unknown, patch: unknown) => unknown;
 
@@ -38,7 +38,12 @@ type Apply = (base: unknown, patch: unknown) => unknown;
  *
  * @throws CommError if the patch is malformed or was made for another value.
  */
-export function apply(root: unknown, patch: unknown, limits?: Expansion): unknown {
+export function apply(
+  root: unknown,
+  patch: unknown,
+  limits?: Expansion,
+  splice = applySplice,
+): unknown {
   /** The result of each `FROM` or `FILL` node, so that a repeated node gives one shared value. */
   let resolved: Map<Patch, unknown> | undefined;
   let referencedValues = 0;
@@ -55,7 +60,7 @@ export function apply(root: unknown, patch: unknown, limits?: Expansion): unknow
   function applyReference(node: Patch): unknown {
     const [op, head, , edit] = node;
     ensure(op === FILL || Array.isArray(head));
-    const start = op === FILL ? head : (head as unknown[]).reduce(childAt, root);
+    const start = op === FILL ? head : valueAt(root, head as unknown[]);
     ensure(start !== ABSENT);
     return edit === undefined ? start : applyAny(start, edit);
   }
@@ -66,7 +71,7 @@ export function apply(root: unknown, patch: unknown, limits?: Expansion): unknow
     if (!isReference) {
       if (limits?.ratio && isImmutable(base) && Array.isArray(given)) checkCollisions(keysIn(node));
       depth++;
-      const edited = applyNode(base, node, applyAny);
+      const edited = applyNode(base, node, applyAny, splice);
       depth--;
       return edited;
     }
@@ -87,14 +92,14 @@ const keysIn = (node: Patch): unknown[] =>
   node[0] === ENTRIES || node[0] === MEMBERS ? node.filter((_, at) => at > 0 && at % 2 === 0) : [];
 
 /** Applies one node other than `FROM` and `FILL`. Calls `apply` for the node's child patches. */
-export function applyNode(base: unknown, patch: unknown, apply: Apply): unknown {
+export function applyNode(base: unknown, patch: unknown, apply: Apply, splice: Splice): unknown {
   ensure(Array.isArray(patch) && patch.length >= 2 && patch.length % 2 === 0);
   const node = patch as unknown as Patch;
   const [op] = node;
   if (op === REPLACE) return node[1];
   if (op === RESET) return reconcile(base, node[1]);
   if (op === SPLICE) {
-    const spliced = applySplice(base, node);
+    const spliced = splice(base, node);
     ensure(spliced !== undefined);
     return spliced;
   }

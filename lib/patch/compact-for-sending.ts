@@ -9,7 +9,17 @@ import { childrenOf } from '../values/children.js';
 import { isObject, kindOf } from '../values/container-kinds.js';
 import { isMap } from '../values/maps.js';
 import { MAX_VALUE_DEPTH, diff } from './diff.js';
-import { ENTRIES, FILL, FROM, ITEMS, MEMBERS, REPLACE, RESET, type Patch } from './format.js';
+import {
+  ENTRIES,
+  FILL,
+  FROM,
+  ITEMS,
+  MEMBERS,
+  REPLACE,
+  RESET,
+  SPLICE,
+  type Patch,
+} from './format.js';
 import { withReferences } from './reuse-existing-values.js';
 import { spliceBetween } from './splice-text-and-bytes.js';
 import { mapChildPatches, forEachChildDifference, type Difference } from './walk.js';
@@ -33,7 +43,9 @@ export function diffForSending(before: unknown, after: unknown): Patch | undefin
  * Returns the same patch if none of these applies.
  */
 export function compactForSending(difference: Difference, mayRefer = true): Patch {
-  const start = mayRefer ? withReferences(difference) : difference.patch;
+  const start = mayRefer
+    ? withReferences(difference, (edit) => shorten(edit).patch)
+    : difference.patch;
   const { patch, overhead } = shorten({ ...difference, patch: start });
   return overhead <= MAX_OVERHEAD || !isLongerThan(patch, difference.after)
     ? patch
@@ -71,6 +83,7 @@ function shorten(difference: Difference): { patch: Patch; overhead: number } {
   const { before, after } = difference;
   const [op, head] = difference.patch;
   if (op === FROM || op === FILL) return { patch: difference.patch, overhead: NaN };
+  if (op === SPLICE) return { patch: difference.patch, overhead: 16 };
   if (op === REPLACE) {
     const splice = spliceBetween(before, after);
     return { patch: splice ?? difference.patch, overhead: splice ? 16 : 4 };

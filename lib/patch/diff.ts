@@ -4,7 +4,14 @@ import { isBytes, isSameBytes } from '../codec/bytes.js';
 import { encode } from '../codec/encode.js';
 import { hasOwnCodec } from '../codec/type-registry.js';
 import { changedEntries, changedIndexes, changedMembers } from '../values/shallow-diff.js';
-import { ABSENT, classNameOf, isObject, isSameKind, kindOf } from '../values/container-kinds.js';
+import {
+  ABSENT,
+  classNameOf,
+  isObject,
+  isSameKind,
+  kindOf,
+  type Kind,
+} from '../values/container-kinds.js';
 import { isList, itemAt, itemsOf, sizeOf, type AnyList } from '../values/lists.js';
 import { isMapKind, keysOf, type AnyMap } from '../values/maps.js';
 import { ENTRIES, ITEMS, MEMBERS, REPLACE, type Patch } from './format.js';
@@ -24,15 +31,47 @@ export const MAX_VALUE_DEPTH = 1000;
  * share are not visited. If `keyOrder` is false, maps that differ only in key order count as equal.
  */
 export function diff(before: unknown, after: unknown, keyOrder = true): Patch | undefined {
+  return Object.is(before, after) ? undefined : diffParts(before, after, { keyOrder, count: 0 });
+}
+
+/** The state of one call of `diff`. */
+interface Run {
+  keyOrder: boolean;
+  /** How many pairs of containers have been compared. */
+  count: number;
+  /**
+   * The last result for each container of the new value. Two copies of an undo history have the same
+   * pairs of rows in every step. Remembering starts late, so that it costs a small change nothing.
+   */
+  known?: Map<unknown, { before: unknown; patch: Patch | undefined }>;
+}
+
+const PAIRS_BEFORE_REMEMBERING = 50_000;
+
+function diffParts(before: unknown, after: unknown, run: Run): Patch | undefined {
   if (Object.is(before, after)) return undefined;
   const kind = kindOf(after);
   if (kind === 'leaf') return diffWhole(before, after);
+  if (++run.count < PAIRS_BEFORE_REMEMBERING) return diffContainers(before, after, kind, run);
+  const known = (run.known ??= new Map()).get(after);
+  if (known && known.before === before) return known.patch;
+  const patch = diffContainers(before, after, kind, run);
+  run.known.set(after, { before, patch });
+  return patch;
+}
+
+function isKnownEqual(before: unknown, after: unknown, run: Run): boolean {
+  const known = run.known?.get(after);
+  return !!known && known.before === before && !known.patch;
+}
+
+function diffContainers(before: unknown, after: unknown, kind: Kind, run: Run): Patch | undefined {
   if (!isSameKind(before, after, kind)) return [REPLACE, after];
   if (kind === 'Record' && hasOwnCodec(after)) return diffWhole(before, after);
-  if (isMapKind(kind)) return diffMaps(before as AnyMap, after as AnyMap, keyOrder);
+  if (isMapKind(kind)) return diffMaps(before as AnyMap, after as AnyMap, run);
   if (kind === 'Set') return diffSets(before as never, after as never);
-  if (isList(after)) return diffLists(before as AnyList, after, keyOrder);
-  return diffLists(itemsOf(before), itemsOf(after), keyOrder);
+  if (isList(after)) return diffLists(before as AnyList, after, run);
+  return diffLists(itemsOf(before), itemsOf(after), run);
 }
 
 /** Diffs values that cannot be patched in part. Two objects are equal if they encode the same. */
@@ -64,7 +103,7 @@ function isValueKey(key: unknown): boolean {
   return !isObject(key);
 }
 
-function diffMaps(before: AnyMap, after: AnyMap, keyOrder: boolean): Patch | undefined {
+function diffMaps(before: AnyMap, after: AnyMap, run: Run): Patch | undefined {
   const { changes, reordered } = changedEntries(before, after);
   const isNative = kindOf(after) === 'nativeMap';
   const patch: Draft = [ENTRIES, null];
@@ -74,18 +113,18 @@ function diffMaps(before: AnyMap, after: AnyMap, keyOrder: boolean): Patch | und
         ? null
         : old === ABSENT
           ? [REPLACE, current]
-          : diff(old, current, keyOrder);
+          : diffParts(old, current, run);
     if (child === undefined) continue;
     if (isObject(key) && (isNative || !isValueKey(key))) {
       return old === ABSENT || current === ABSENT ? diffWhole(before, after) : [REPLACE, after];
     }
     patch.push(key, child);
   }
-  if (reordered && keyOrder) {
+  if (reordered && run.keyOrder) {
     const keys = keysOf(after);
     if (keys.some((key) => isObject(key) && (isNative || !isValueKey(key))))
       return [REPLACE, after];
-    patch[1] = diffLists(keysOf(before), keys, true) ?? null;
+    patch[1] = diffLists(keysOf(before), keys, run) ?? null;
   }
   return patch.length > 2 || patch[1] ? patch : undefined;
 }
@@ -99,15 +138,17 @@ function diffSets(before: ImmutableSet<unknown>, after: ImmutableSet<unknown>): 
   return patch.length > 2 ? patch : undefined;
 }
 
-function diffLists(before: AnyList, after: AnyList, keyOrder: boolean): Patch | undefined {
+function diffLists(before: AnyList, after: AnyList, run: Run): Patch | undefined {
   const [oldSize, size] = [sizeOf(before), sizeOf(after)];
-  const indexes = hasEndShifted(before, after) ? undefined : changedIndexes(before, after);
+  let indexes = hasEndShifted(before, after) ? undefined : changedIndexes(before, after);
+  if (run.known)
+    indexes = indexes?.filter((at) => !isKnownEqual(itemAt(before, at), itemAt(after, at), run));
   if (!indexes || haveItemsMoved(before, after, indexes)) {
-    return diffRuns(itemsOf(before), itemsOf(after), (a, b) => diff(a, b, keyOrder));
+    return diffRuns(itemsOf(before), itemsOf(after), (a, b) => diffParts(a, b, run));
   }
   const patch: Draft = [ITEMS, size === oldSize ? null : size];
   for (const index of indexes) {
-    const child = diff(itemAt(before, index), itemAt(after, index), keyOrder);
+    const child = diffParts(itemAt(before, index), itemAt(after, index), run);
     if (child) patch.push(index, child);
   }
   for (let index = oldSize; index < size; index++) {

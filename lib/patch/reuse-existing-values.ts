@@ -7,7 +7,7 @@
  */
 import { MIN_SHARED_STRING_LENGTH } from '../codec/shared-references.js';
 import { hasOwnCodec } from '../codec/type-registry.js';
-import { childAt, childrenOf, type Child } from '../values/children.js';
+import { childAt, childrenOf, valueAt, type Child } from '../values/children.js';
 import { isObject, kindOf } from '../values/container-kinds.js';
 import { FROM_ITEMS, isList, itemsOf } from '../values/lists.js';
 import { editMap, isMap, resolveKey, type AnyMap } from '../values/maps.js';
@@ -58,8 +58,13 @@ function probe(table: unknown, row: unknown): Child[] {
 /**
  * Returns the patch with `FROM` and `FILL` nodes where possible, or else the same patch. It works
  * in three phases: index the values in the patch, search the old state for them, and rewrite.
+ *
+ * @param compact makes the edit inside a `FROM` node smaller.
  */
-export function withReferences(root: Difference): Patch {
+export function withReferences(
+  root: Difference,
+  compact = ({ patch }: Difference): Patch => patch,
+): Patch {
   /** The path of each value that is known to be in the old state. */
   const oldPaths = new Map<unknown, Path>();
   /** For each value that the patch produces by editing, the first node that does so. */
@@ -156,9 +161,9 @@ export function withReferences(root: Difference): Patch {
     if (oldPaths.has(value)) return [FROM, keysOf(oldPaths.get(value)!)];
     const edit = edits.get(value);
     if (!edit) return fillWithReferences(value);
-    return repeated.has(value)
-      ? [FROM, keysOf(edit.path), null, rewriteWithin(edit.difference)]
-      : undefined;
+    if (!repeated.has(value)) return undefined;
+    const patch = compact({ ...edit.difference, patch: rewriteWithin(edit.difference) });
+    return [FROM, keysOf(edit.path), null, patch];
   }
 
   /** For a new container: a node that sends it with references in place of its old children. */
@@ -192,7 +197,7 @@ export function withReferences(root: Difference): Patch {
       ) ?? [];
     if (path === undefined) return undefined;
     const keys = keysOf(path);
-    const before = keys.reduce(childAt, root.before);
+    const before = valueAt(root.before, keys);
     const patch = diff(before, value);
     if (!patch) return [FROM, keys];
     if (patch[0] === REPLACE) return undefined;

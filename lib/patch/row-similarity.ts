@@ -4,15 +4,16 @@ import { ABSENT, isObject, kindOf } from '../values/container-kinds.js';
 import { childrenOf } from '../values/children.js';
 import { read } from '../values/maps.js';
 
-const ID_KEYS = ['id', '_id', 'key', 'uuid'];
+/** The fields that usually identify a row. */
+export const ID_FIELDS: readonly string[] = ['id', '_id', 'key', 'uuid'];
 
 /** How much of a row is hashed, so that a large row costs no more than a small one. */
 const SAMPLE_LIMITS = { depth: 2, children: 32, characters: 64 };
 
 /** A row's id as a string, from the first of the usual id fields that holds a primitive. */
 export function idOf(row: unknown): string | undefined {
-  for (const key of ID_KEYS) {
-    const id = read(row, key);
+  for (const field of ID_FIELDS) {
+    const id = read(row, field);
     if (id !== ABSENT && id !== undefined && !isObject(id) && id !== null) return String(id);
   }
   return undefined;

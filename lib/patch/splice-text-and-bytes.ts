@@ -55,12 +55,22 @@ export function spliceBetween(before: unknown, after: unknown): Patch | undefine
 }
 
 /** Applies a `SPLICE` node. Returns `undefined` if the node is malformed or does not fit `base`. */
-export function applySplice(base: unknown, [, given, head, tail]: Patch): unknown {
-  const [old, middle] = [unitsOf(base), unitsOf(given)];
+export type Splice = (base: unknown, node: Patch) => unknown;
+
+function fits(base: unknown, [, middle, head, tail]: Patch): boolean {
+  const old = unitsOf(base);
   const isCount = (value: unknown): value is number =>
     Number.isInteger(value) && (value as number) >= 0;
-  if (old === undefined || typeof old !== typeof middle) return undefined;
-  if (!isCount(head) || !isCount(tail) || head + tail > old.length) return undefined;
+  if (old === undefined || typeof old !== typeof unitsOf(middle)) return false;
+  return isCount(head) && isCount(tail) && head + tail <= old.length;
+}
+
+type SpliceNode = [op: number, middle: unknown, head: number, tail: number];
+
+export function applySplice(base: unknown, node: Patch): unknown {
+  if (!fits(base, node)) return undefined;
+  const [, given, head, tail] = node as SpliceNode;
+  const [old, middle] = [unitsOf(base)!, unitsOf(given)];
   if (typeof old === 'string')
     return old.slice(0, head) + String(middle) + old.slice(old.length - tail);
 
@@ -69,4 +79,55 @@ export function applySplice(base: unknown, [, given, head, tail]: Patch): unknow
   bytes.set(middle as Uint8Array, head);
   bytes.set(old.subarray(old.length - tail), bytes.length - tail);
   return viewOf(typeOf(base), bytes);
+}
+
+/** Applies a `SPLICE` node by changing the bytes in place. Returns false if their length would change. */
+export function overwriteBytes(base: unknown, node: Patch): boolean {
+  if (typeof base === 'string' || !fits(base, node)) return false;
+  const [, given, head, tail] = node as SpliceNode;
+  const [bytes, middle] = [unitsOf(base), unitsOf(given)] as [Uint8Array, Uint8Array];
+  if (head + middle.length + tail !== bytes.length) return false;
+  bytes.set(middle, head);
+  return true;
+}
+
+const PIECE_LENGTH = 32 * 1024;
+
+function piecesOf(text: string): string[] {
+  const count = Math.ceil(text.length / PIECE_LENGTH);
+  const length = Math.ceil(text.length / count);
+  return Array.from({ length: count }, (_, at) => text.slice(at * length, (at + 1) * length));
+}
+
+/**
+ * A `Splice` for a long series of edits. JavaScript joins strings without copying them, but it copies
+ * the whole result at the next `slice`. So this remembers the pieces of each result, and slices only
+ * the pieces that an edit touches.
+ */
+export function createTextSplicer(): Splice {
+  /** By the text's length, because a Map would read a text in order to look it up. */
+  const results = new Map<number, { text: string; pieces: string[] }>();
+
+  return (base, node) => {
+    if (typeof base !== 'string' || base.length < 2 * PIECE_LENGTH) return applySplice(base, node);
+    if (!fits(base, node)) return undefined;
+    const [, middle, head, tail] = node as SpliceNode;
+    const known = results.get(base.length);
+    const pieces = known?.text === base ? known.pieces : piecesOf(base);
+    results.delete(base.length);
+
+    // The pieces from `first` to `last` cover the edit. `before` and `after` characters lie around them.
+    let [first, last, before, after] = [0, pieces.length - 1, 0, 0];
+    while (first < last && before + pieces[first]!.length <= head)
+      before += pieces[first++]!.length;
+    while (last > first && after + pieces[last]!.length <= tail) after += pieces[last--]!.length;
+    const [start, end] = [pieces[first]!, pieces[last]!];
+    const edited =
+      start.slice(0, head - before) + String(middle) + end.slice(end.length - (tail - after));
+    pieces.splice(first, last - first + 1, ...piecesOf(edited));
+
+    const text = pieces.reduce((all, piece) => all + piece, '');
+    results.set(text.length, { text, pieces });
+    return text;
+  };
 }

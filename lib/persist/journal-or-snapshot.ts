@@ -1,5 +1,5 @@
 /** Saves documents: as a record in the journal where that is cheaper, else as a new snapshot. */
-import { stateToJson } from '../codec/encode.js';
+import { checkSerializable } from '../codec/encode.js';
 import type { SavedFiles } from './disk/write-order.js';
 import { inTimeSlices, type Task } from './disk/sync-or-async-task.js';
 import type { UnserializableSlices } from './unserializable-slices.js';
@@ -88,7 +88,7 @@ export function createStorage(spec: StorageSpec): Storage {
     const [slices, older] = [split(document.state), split(saved!.state)];
     for (const [key, value] of slices) {
       try {
-        if (!Object.is(value, older.get(key))) stateToJson(value, LIMITS);
+        if (!Object.is(value, older.get(key))) checkSerializable(value, LIMITS.depth);
       } catch (thrown) {
         slices.delete(key);
         for (const olderValue of olderValueOf(key, thrown)) slices.set(key, olderValue);
@@ -111,10 +111,13 @@ export function createStorage(spec: StorageSpec): Storage {
     try {
       return planAppend(document);
     } catch {
-      const rest = withoutUnserializable(document);
-      // If every slice is serializable, then the patch itself exceeded a limit, and a snapshot is
-      // needed.
-      return unserializable.asError() && planAppend(rest);
+      // Try again without the slices at fault.
+    }
+    try {
+      return planAppend(withoutUnserializable(document));
+    } catch {
+      // The patch itself has exceeded a limit, so a snapshot is needed.
+      return undefined;
     }
   }
 
@@ -155,7 +158,7 @@ export function createStorage(spec: StorageSpec): Storage {
       version,
       cache,
       onUnserializable: olderValueOf,
-      needsNewestFormat: document === PURGED && !spec.hasSlices,
+      minFormat: document === PURGED && !spec.hasSlices ? 2 : 1,
     });
     // Journal records are patches to `saved`. So records may be appended during the encoding only
     // if the new snapshot holds exactly `saved`.

@@ -4,6 +4,7 @@
  * docs/reference/saved-state.md states the rule.
  */
 import { CommError } from '../errors.js';
+import { isTypo } from '../values/error-text.js';
 import { childrenOf } from '../values/children.js';
 import { ABSENT } from '../values/container-kinds.js';
 import { isDevelopment, warn } from '../values/development.js';
@@ -119,27 +120,20 @@ function findCorrection(parent: unknown, key: string, below: Pattern): Pattern |
   const candidates = isList(parent)
     ? [[ANY_KEY, key, ...below]]
     : childrenOf(parent)!.flatMap(([other]) =>
-        typeof other === 'string' && isTypo(key, other) ? [[other, ...below]] : [],
+        typeof other === 'string' && isMisspelt(key, other) ? [[other, ...below]] : [],
       );
   return candidates.find((path) =>
     findMatches(parent, path).some(([, value]) => !isEncrypted(value)),
   );
 }
 
-/** Whether two keys differ only in case, or by one letter that is added, changed or swapped with the next. */
-function isTypo(key: string, other: string): boolean {
+/** Saving stops for a misspelt secret, so a typo counts only if it is good evidence. */
+function isMisspelt(key: string, other: string): boolean {
   const [a, b] = [key.toLowerCase(), other.toLowerCase()];
-  if (a === b) return true;
   // `token`, `tokens` and `token2` are usually separate fields.
   const stemOf = (text: string): string => text.replace(/(s|\d+)$/, '');
-  if (Math.max(a.length, b.length) < MIN_KEY_LENGTH || stemOf(a) === stemOf(b)) return false;
-
-  let at = 0;
-  while (a[at] === b[at]) at++;
-  const restsMatch = (skipInA: number, skipInB: number): boolean =>
-    a.slice(at + skipInA) === b.slice(at + skipInB);
-  const isSwap = a[at] === b[at + 1] && a[at + 1] === b[at] && restsMatch(2, 2);
-  return isSwap || restsMatch(1, 1) || restsMatch(1, 0) || restsMatch(0, 1);
+  const isAmbiguous = Math.max(a.length, b.length) < MIN_KEY_LENGTH || stemOf(a) === stemOf(b);
+  return a === b || (isTypo(a, b) && !isAmbiguous);
 }
 
 function refusalFor({ pattern, meant }: UnseenKey): CommError {

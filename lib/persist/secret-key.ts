@@ -2,7 +2,7 @@
 import type { SafeStorage } from 'electron';
 import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
-import { findElectron } from '../electron/find-electron.js';
+import { findElectron } from './find-electron.js';
 import { CommError, messageOf, toPayload } from '../errors.js';
 import { processSingletonFields } from '../values/process-singleton.js';
 import { readFile, replaceFile } from './disk/file-operations.js';

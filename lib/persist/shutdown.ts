@@ -1,6 +1,6 @@
 /** Detects that the process is about to end, and runs the final save of each open file. */
 import type { BaseWindow } from 'electron';
-import { findElectron } from '../electron/find-electron.js';
+import { findElectron } from './find-electron.js';
 import { processSingleton } from '../values/process-singleton.js';
 
 export interface Shutdown {

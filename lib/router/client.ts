@@ -1,5 +1,6 @@
 import type { Sender, ToRouter } from '../link/protocol.js';
-import type { Member, Port } from './types.js';
+import type { Port } from './port.js';
+import type { Member } from './types.js';
 
 export type Hello = Extract<ToRouter, { kind: 'hello' }>;
 

@@ -10,7 +10,7 @@ import { CommError } from '../errors.js';
 import { NO_PERMISSIONS, type Permissions } from '../link/permissions.js';
 import type { Sender } from '../link/protocol.js';
 import { MAIN } from '../link/window-names.js';
-import { isPage, type Port } from './types.js';
+import { isPage, type Port } from './port.js';
 
 export interface Grants {
   /** Records what a peer may do from now on. `permissions` is `undefined` if it is not restricted. */

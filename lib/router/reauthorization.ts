@@ -15,7 +15,8 @@
 import { writeEnvelope } from '../link/frames.js';
 import type { Admission } from './admission.js';
 import type { Client } from './client.js';
-import { isPage, type RouterContext } from './types.js';
+import { isPage } from './port.js';
+import type { RouterContext } from './types.js';
 
 export interface Reauthorizer {
   /** Asks about the pages that have this name, or about all. */

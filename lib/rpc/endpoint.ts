@@ -6,7 +6,7 @@
 import type { CommErrorPayload } from '../errors.js';
 import { handleEach } from '../link/inbox.js';
 import { perLink } from '../link/per-link-singleton.js';
-import { checkCall } from '../link/permissions.js';
+import { checkCall } from '../link/check-requests.js';
 import type { CallMessage, Sender } from '../link/protocol.js';
 import type { Link, LinkHandlers } from '../link/types.js';
 import { ignoreUnknownKind } from '../link/unknown-kind.js';

@@ -3,7 +3,7 @@
  * it ends. `services.ts` finds the method, and `replies.ts` sends the outcome.
  */
 import { CommError, toPayload } from '../errors.js';
-import { checkCall } from '../link/permissions.js';
+import { checkCall } from '../link/check-requests.js';
 import type { CallMessage, Sender } from '../link/protocol.js';
 import type { Link } from '../link/types.js';
 import { Invocation } from './call-context.js';
@@ -49,10 +49,13 @@ export function createServer(link: Link, onIdle: () => void): Server {
     );
     const call: RunningCall = { id, method, from, invocation };
     const finish = (send: typeof sendResult, outcome: unknown): void => {
-      if (!Invocation.end(invocation)) return;
-      send(link, call, outcome);
-      if (running.delete(key)) onIdle();
+      if (Invocation.end(invocation)) send(link, call, outcome);
+      if (running.get(key) !== call) return;
+      running.delete(key);
+      onIdle();
     };
+    // The call counts as running before its handler starts, because the handler may stop serving.
+    running.set(key, call);
     try {
       const result = invoke(call, args) as Partial<PromiseLike<unknown>> | undefined;
       if (typeof result?.then !== 'function') {
@@ -60,7 +63,6 @@ export function createServer(link: Link, onIdle: () => void): Server {
         if (link.isMain) abortIfDenied(call);
         return finish(sendResult, result);
       }
-      running.set(key, call);
       Promise.resolve(result).then(
         (value) => finish(sendResult, value),
         (thrown: unknown) => finish(sendThrown, thrown),

@@ -1,5 +1,10 @@
 import { toPayload, type CommErrorPayload } from '../errors.js';
-import { readBody, UndecodableMessage, writeStateMessage } from '../link/message-encoding.js';
+import {
+  readBody,
+  trustIn,
+  UndecodableMessage,
+  writeStateMessage,
+} from '../link/message-encoding.js';
 import { joinMessages } from '../link/frames.js';
 import type { Link } from '../link/types.js';
 import type { IncomingWrite } from '../replica/main/authority.js';
@@ -39,11 +44,11 @@ export function createConflictedWrites(link: Link): ConflictedWrites {
 
   return {
     add(writer, { seq, change, error }) {
+      // The text will be read with the limits of a page.
+      const limits = { ...link.limits, isMain: false };
       try {
         if (!error)
-          store(writer, seq, () =>
-            writeStateMessage('replica', change as object, change, link.limits),
-          );
+          store(writer, seq, () => writeStateMessage('replica', change as object, change, limits));
       } catch {
         // The write is not stored. That is reported only if the window closes before it rebases.
       }
@@ -73,8 +78,7 @@ export function decodeWrite(
   text: string,
 ): IncomingWrite {
   try {
-    const screen = link.isRestricted(sender) ? () => true : undefined;
-    const [change] = readBody('replica', joinMessages([text]), link.limits, screen);
+    const [change] = readBody('replica', joinMessages([text]), link.limits, trustIn(link, sender));
     if (change instanceof UndecodableMessage) throw change.cause;
     return { seq, change };
   } catch (thrown) {

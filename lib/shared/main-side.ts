@@ -11,7 +11,7 @@
 import type { Expansion } from '../codec/shared-references.js';
 import { CommError, toPayload } from '../errors.js';
 import type { WindowName } from '../link/declared-window-types.js';
-import { expansionLimits } from '../link/message-encoding.js';
+import { expansionLimits, trustIn } from '../link/message-encoding.js';
 import { inMicrotask } from '../link/timers.js';
 import { createActionRecorder } from '../link/tracing/action-recorder.js';
 import type { Link } from '../link/types.js';
@@ -24,7 +24,7 @@ import {
   applyChange,
   applyIfUnchanged,
   encodeChange,
-  type Change,
+  readChange,
   type OnChange,
   type Side,
   type Write,
@@ -58,8 +58,8 @@ export function createMainSide<State>(
   onChange: OnChange<State>,
 ): Side<State> {
   let state = initial;
-  /** The writers whose last write resulted in the current state, each with that write's `line`. */
-  const upToDateLines = new Map<Writer, unknown>();
+  /** The writers whose last write resulted in the current state, each with that write's `chain`. */
+  const upToDateChains = new Map<Writer, unknown>();
   /** Main's writes since the last write of a window. Collected only while a `redo` is awaited. */
   let mainWrites: MainWrite<State>[] = [];
   /** The revision at which each writer was last sent `retry`. */
@@ -87,7 +87,7 @@ export function createMainSide<State>(
     onSnapshotSent: reschedule,
     onWriterLeft(writer) {
       retries.remove(writer);
-      upToDateLines.delete(writer);
+      upToDateChains.delete(writer);
       for (const write of conflicted.removeAll(writer)) applyWithoutRebase(writer, write);
     },
   });
@@ -126,7 +126,7 @@ export function createMainSide<State>(
       recorder.end(id === undefined ? id : { id, type, source, cause: link.trace.cause }, state);
     }
     firstRevision = authority.revision();
-    upToDateLines.clear();
+    upToDateChains.clear();
   }
 
   const writeDenial = (): CommError => denial('shared', `write to "${name}"`);
@@ -157,16 +157,16 @@ export function createMainSide<State>(
   }
 
   const limitsFor = ({ sender }: Writer): Expansion =>
-    expansionLimits(link.limits, link.isRestricted(sender));
+    expansionLimits(link.limits, trustIn(link, sender));
 
   /** Applies a window's write if `accept` agrees. Returns whether it was applied. */
   function commit(writer: Writer, write: IncomingWrite, apply = applyChange): boolean {
     // If this write is refused, the writer's next write was made on a state that never existed.
-    upToDateLines.delete(writer);
+    upToDateChains.delete(writer);
     return authority.settle(writer, write, () => {
       if (isReadOnly(writer)) throw writeDenial();
       expect(write.change, 'a change', OBJECT, 'INVALID_MESSAGE');
-      const change = write.change as Change;
+      const change = readChange(write.change);
       const next = apply(state, change, limitsFor(writer)) as State;
       if (!Object.is(next, state)) {
         if (!isAccepted(next, writer)) {
@@ -179,9 +179,9 @@ export function createMainSide<State>(
   }
 
   function notificationsFor(writer: Writer, { change }: IncomingWrite): Notification[] {
-    const { patch, description, isUnheard } = change as Change;
+    const { patch, description, mustNotifyWriter } = readChange(change);
     if (typeof description === 'string') {
-      return [{ description, author: isUnheard ? undefined : writer }];
+      return [{ description, author: mustNotifyWriter ? undefined : writer }];
     }
     return patch ? [{ description: undefined }] : [];
   }
@@ -197,14 +197,14 @@ export function createMainSide<State>(
 
   function onWrite(writer: Writer, write: IncomingWrite): void {
     if (isReadOnly(writer)) return refuseAll(writer);
-    const change = write.change as Change | null | undefined;
+    const { base, chain } = readChange(write.change);
     const isOnCurrentState =
-      isRevisionSince(firstRevision, change?.base) ||
-      (upToDateLines.has(writer) && upToDateLines.get(writer) === change?.line);
+      isRevisionSince(firstRevision, base) ||
+      (upToDateChains.has(writer) && upToDateChains.get(writer) === chain);
     const isNext = write.seq === writer.confirmed + 1 && !retries.isBlocked(writer);
     if (isNext && (isOnCurrentState || write.error)) {
       if (!commit(writer, write)) return;
-      if (!writer.hasLeft) upToDateLines.set(writer, change!.line);
+      if (!writer.hasLeft) upToDateChains.set(writer, chain);
       notify(notificationsFor(writer, write));
     } else if (writer.hasLeft) {
       applyWithoutRebase(writer, write);
@@ -220,7 +220,7 @@ export function createMainSide<State>(
       notify(notificationsFor(writer, write));
   }
 
-  function onRedo(writer: Writer, { seq, base, line, changes }: Redo): void {
+  function onRedo(writer: Writer, { seq, base, line: chain, changes }: Redo): void {
     expect(changes, 'changes', TEXTS, 'INVALID_MESSAGE');
     if (isReadOnly(writer)) return refuseAll(writer);
     if (seq !== writer.confirmed + 1 || seq > writer.lastHandled) return;
@@ -242,7 +242,7 @@ export function createMainSide<State>(
       const write = decodeWrite(link, writer, writer.confirmed + 1, text);
       if (!commit(writer, write)) break;
       notifications.push(...notificationsFor(writer, write));
-      upToDateLines.set(writer, line);
+      upToDateChains.set(writer, chain);
     }
     // 3. Run main's writes again. If the window changed nothing, their earlier result still holds.
     const hasWindowChangedState = mainWrites !== mainWritesBefore;

@@ -7,7 +7,8 @@
  */
 import { encode } from '../codec/encode.js';
 import { ENTRIES, FILL, FROM, ITEMS, MEMBERS, RUNS, type Patch } from '../patch/format.js';
-import { childAt } from '../values/children.js';
+import { ID_FIELDS } from '../patch/row-similarity.js';
+import { valueAt } from '../values/children.js';
 import { hashText, mixHash } from '../values/hash.js';
 import { ABSENT, isObject, kindOf } from '../values/container-kinds.js';
 import { isList, itemAt, itemsOf, sizeOf, type AnyList } from '../values/lists.js';
@@ -15,6 +16,9 @@ import { forEachEntry, isMapKind, keysOf, read, type AnyMap } from '../values/ma
 
 /** A primitive, or a row that equals its neighbour, is identified by this many items on each side. */
 const CONTEXT_ITEMS = 32;
+
+/** The rows of a list may share a `key`, such as the name of a setting. */
+const UNIQUE_ID_FIELDS: readonly string[] = ID_FIELDS.filter((field) => field !== 'key');
 
 /** A shared state is frozen, so the hash of each object can be cached. */
 const hashes = new WeakMap<object, number>();
@@ -42,7 +46,7 @@ export function preconditionHash(
       return;
     }
     add(hashOf(value));
-    if (op === FROM) add(hashOf((head as unknown[]).reduce(childAt, root)));
+    if (op === FROM) add(hashOf(valueAt(root, head as unknown[])));
     if (op === FILL) visit(head, node[3] as Patch);
   }
 
@@ -50,7 +54,7 @@ export function preconditionHash(
     if (node[1]) for (const key of keysOf(map as AnyMap)) add(hashOf(key));
     for (let at = 2; at < node.length; at += 2) {
       const [entry, child] = [read(map, node[at]), node[at + 1] as Patch | null];
-      if (child?.[0] === ENTRIES) add(idOf(entry) ?? 0);
+      if (child?.[0] === ENTRIES) add(hashOfIds(entry, ID_FIELDS) ?? 0);
       if (child) visit(entry, child);
       else add(hashOf(entry));
     }
@@ -87,7 +91,7 @@ export function preconditionHash(
 export function meetsPrecondition(value: unknown, patch: Patch, expected: unknown): boolean {
   let areIdsUnique = true;
   const found = preconditionHash(value, patch, (list) => {
-    const ids = itemsOf(list).flatMap((row) => idOf(row) ?? []);
+    const ids = itemsOf(list).flatMap((row) => hashOfIds(row) ?? []);
     areIdsUnique &&= new Set(ids).size === ids.length;
   });
   return found === expected && areIdsUnique;
@@ -106,12 +110,15 @@ function identityAt(list: AnyList, index: number): number {
   return hash;
 }
 
-/** A row is identified by its `id`, or else by all its contents. */
-const identityOf = (row: unknown): number => idOf(row) ?? hashOf(row);
+/** A row is identified by its ids, or else by all its contents. */
+const identityOf = (row: unknown): number => hashOfIds(row) ?? hashOf(row);
 
-function idOf(row: unknown): number | undefined {
-  const id = read(row, 'id');
-  return id === ABSENT || id === undefined || id === null ? undefined : hashOf(id);
+/** `undefined` if the row has none of the fields. */
+function hashOfIds(row: unknown, fields = UNIQUE_ID_FIELDS): number | undefined {
+  const ids = fields
+    .map((field) => read(row, field))
+    .filter((id) => id !== ABSENT && id !== undefined && id !== null);
+  return ids.length > 0 ? ids.map(hashOf).reduce(mixHash) : undefined;
 }
 
 function hashOf(value: unknown): number {

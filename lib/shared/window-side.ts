@@ -2,7 +2,8 @@ import { CommError, toPayload, type CommErrorPayload } from '../errors.js';
 import { maxSentBytes, tooLarge } from '../link/message-encoding.js';
 import { TO_MAIN } from '../link/window-names.js';
 import type { Link } from '../link/types.js';
-import { createReplica, type Replica } from '../replica/window/replica.js';
+import { createReplica } from '../replica/window/replica.js';
+import type { Replica } from '../replica/window/types.js';
 import {
   changeBetween,
   encodeChange,
@@ -34,8 +35,8 @@ export function createWindowSide<State>(
   onChange: OnChange<State>,
 ): Side<State> {
   let state = initial;
-  /** See `Change.line`. It changes with each rebase, since a recipe may then give another result. */
-  let line = 0;
+  /** See `Change.chain`. It changes with each rebase, since a recipe may then give another result. */
+  let chain = 0;
   /** The writes whose recipe threw in a rebase. That has been reported, and they do not run again. */
   const failed = new WeakSet<Write<State>>();
   // With `immediate`, `show` is called before `createReplica` has returned.
@@ -84,12 +85,12 @@ export function createWindowSide<State>(
       name,
       seq: first.seq,
       base,
-      line: ++line,
+      line: ++chain,
       changes,
     });
     if (offered.length === replica.pending.length) replica.showRebased(result);
     // The next write will be made on the shown state, which this `redo` does not lead to.
-    else line++;
+    else chain++;
   }
 
   const replica = createReplica<State, Write<State>>(link, {
@@ -106,7 +107,7 @@ export function createWindowSide<State>(
       if (hasChanged && descriptions.length === 0) onChange(state, undefined);
     },
     reapply(base, write) {
-      line++;
+      chain++;
       return failed.has(write) ? base : write.run(base);
     },
     onRetry: sendRedo,
@@ -131,7 +132,7 @@ export function createWindowSide<State>(
       write.hasNotifiedListeners = !!change.patch;
       const base = replica.pending.length === 0 ? replica.revision() : undefined;
       if (base !== undefined) change.base = base;
-      change.line = line;
+      change.chain = chain;
       // Even a write that changed nothing here is sent, because it may change main's newer state.
       const text = encodeChange(link, name, change, next);
       const step = change.patch && { patch: change.patch, before: state, after: next };

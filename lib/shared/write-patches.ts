@@ -12,6 +12,8 @@ import { apply } from '../patch/apply.js';
 import { diff } from '../patch/diff.js';
 import { minEncodedLength } from '../patch/compact-for-sending.js';
 import type { Patch } from '../patch/format.js';
+import type { PlainObject } from '../values/container-kinds.js';
+import { read } from '../values/maps.js';
 import { preconditionHash, meetsPrecondition } from './precondition-hash.js';
 
 export interface Write<State> {
@@ -22,22 +24,47 @@ export interface Write<State> {
   hasNotifiedListeners?: boolean;
 }
 
-/** What main gets of a write. Without a `patch`, the write changed nothing. Traces store these fields. */
+/** What main gets of a write. Without a `patch`, the write changed nothing. */
 export interface Change {
   patch?: Patch;
-  /** The precondition hash: see `precondition-hash.ts`. */
-  footing?: number;
+  /** See `precondition-hash.ts`. */
+  precondition?: number;
   /** The same change as a patch that copies no existing value, and so has a weaker precondition. */
-  spare?: Pick<Change, 'patch' | 'footing'>;
+  fallback?: Pick<Change, 'patch' | 'precondition'>;
   description?: string;
-  /** The first run changed nothing, so the writer's own listeners still need the description. */
-  isUnheard?: true;
+  /** The first run changed nothing, so the writer's own listeners have not had the description. */
+  mustNotifyWriter?: true;
   /** The recipe threw in a rebase, and the writer has reported that. */
   isVoid?: true;
   /** The revision of main's state that the write was made on. Left out if other writes were pending. */
   base?: number;
-  /** Consecutive writes with the same `line` were each made on the result of the write before. */
-  line?: number;
+  /** Consecutive writes with the same `chain` were each made on the result of the write before. */
+  chain?: number;
+}
+
+/** Saved traces fix the names that these fields have in a message. */
+const WIRE_NAMES: Partial<Record<string, string>> = {
+  precondition: 'footing',
+  fallback: 'spare',
+  mustNotifyWriter: 'isUnheard',
+  chain: 'line',
+};
+
+function toWire(change: Change): PlainObject {
+  const wire: PlainObject = {};
+  for (const [field, value] of Object.entries(change)) {
+    wire[WIRE_NAMES[field] ?? field] = field === 'fallback' ? toWire(value as Change) : value;
+  }
+  return wire;
+}
+
+/** Reads the `change` of a write that has arrived. Its fields have not been validated. */
+export function readChange(wire: unknown): Change {
+  const { patch, description, isVoid, base, footing, spare, isUnheard, line } = (wire ??
+    {}) as PlainObject;
+  const fallback = spare && { patch: read(spare, 'patch'), precondition: read(spare, 'footing') };
+  const renamed = { precondition: footing, fallback, mustNotifyWriter: isUnheard, chain: line };
+  return { patch, description, isVoid, base, ...renamed } as Change;
 }
 
 /** One process's side of a shared store. */
@@ -52,8 +79,8 @@ export interface Side<State> {
 /** Called for each change of the state, and for each described write of another process. */
 export type OnChange<State> = (state: State, description: string | undefined) => void;
 
-/** A longer `spare` patch is not worth sending. */
-const MAX_SPARE_LENGTH = 2048;
+/** A longer `fallback` patch is not worth sending. */
+const MAX_FALLBACK_LENGTH = 2048;
 
 /** What a message needs besides its changes and the store's name. */
 const MESSAGE_OVERHEAD = 128;
@@ -75,21 +102,21 @@ export function changeBetween<State>(
   const change: Change = {};
   if (patch) {
     change.patch = patch;
-    change.footing = preconditionHash(before, patch);
-    if (patch !== plain && minEncodedLength(plain, MAX_SPARE_LENGTH) < MAX_SPARE_LENGTH) {
-      change.spare = { patch: plain, footing: preconditionHash(before, plain) };
+    change.precondition = preconditionHash(before, patch);
+    if (patch !== plain && minEncodedLength(plain, MAX_FALLBACK_LENGTH) < MAX_FALLBACK_LENGTH) {
+      change.fallback = { patch: plain, precondition: preconditionHash(before, plain) };
     }
   }
   if (description !== undefined && (patch || hasNotifiedListeners)) {
     change.description = description;
-    if (hasNotifiedListeners === false) change.isUnheard = true;
+    if (hasNotifiedListeners === false) change.mustNotifyWriter = true;
   }
   return change;
 }
 
 /** @throws CommError with the path of a part of `after` that is not serializable. */
 export function encodeChange(link: Link, name: string, change: Change, after: unknown): string {
-  const text = writeStateMessage('replica', change, after, link.limits);
+  const text = writeStateMessage('replica', toWire(change), after, link.limits);
   if (text.length > maxChangeBytes(link, name))
     throw tooLarge(text.length + MESSAGE_OVERHEAD, maxSentBytes(link.limits));
   return text;
@@ -106,14 +133,14 @@ export function applyChange(state: unknown, { patch }: Change, limits: Expansion
  * @throws CommError if another writer has changed one of its paths.
  */
 export function applyIfUnchanged(state: unknown, change: Change, limits: Expansion): unknown {
-  const { patch, footing = 0 } = change.spare ?? change;
+  const { patch, precondition = 0 } = change.fallback ?? change;
   if (change.isVoid) return state;
   if (!patch) {
     throw new CommError('WRITE_LOST', 'it changed nothing, but was made on an older state');
   }
   try {
     const next = applyChange(state, { patch }, limits);
-    if (meetsPrecondition(state, patch, footing)) return next;
+    if (meetsPrecondition(state, patch, precondition)) return next;
   } catch {
     // The patch does not fit the state any more.
   }

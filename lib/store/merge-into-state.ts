@@ -4,6 +4,7 @@
  * merger plans the writes, and `applyWrite` applies them inside the reducer.
  */
 import type { Path } from '../filter/parse.js';
+import { valueAt } from '../values/children.js';
 import { formatPath } from '../values/error-text.js';
 import { ABSENT, kindOf } from '../values/container-kinds.js';
 import { emptyLike, isMap, keysOf, lookUp, resolveKey, withEntry } from '../values/maps.js';
@@ -50,9 +51,6 @@ export function applyWrite(state: unknown, write: MergeWrite, depth = 0): unknow
   const key = resolveKey(state, write.path[depth]);
   return withEntry(state, key, applyWrite(lookUp(state, key), write, depth + 1));
 }
-
-export const valueAt = (root: unknown, path: readonly unknown[]): unknown =>
-  path.reduce(lookUp, root);
 
 /** @param onConflict is called, once for each path, when the state cannot hold a result there. */
 export function createMerger(onConflict: (path: string) => void): Merger {

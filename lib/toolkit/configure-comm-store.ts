@@ -16,6 +16,7 @@ import {
 } from '@reduxjs/toolkit';
 import createSagaMiddleware, { type SagaMiddleware } from 'redux-saga';
 import { CommError } from '../errors.js';
+import { createBatchUnpacker } from '../libraries/redux-batched-actions.js';
 import type { WindowName } from '../link/declared-window-types.js';
 import type { CanCheck, CheckedOptions } from '../store/enhancer/option-types.js';
 import { ElectronReduxCommEnhancer, type CommStore } from '../store/enhancer/enhancer.js';
@@ -131,16 +132,21 @@ export function configureCommStore(options: ConfigureCommStoreOptions): ToolkitC
     sync: isPlainObject(sync) ? { ...sync, send: sync.send ?? 'changes' } : sync,
   });
   const sagas = createSagaMiddleware();
+  const batches = createBatchUnpacker();
 
   const store = configureStore({
     ...rest,
     reducer: isPlainObject(reducer)
       ? { [reducerName]: ElectronReduxCommReducer, ...reducer }
       : typeof reducer === 'function'
-        ? mountBeside(reducer as Reducer, reducerName)
+        ? mountBeside(reducer as Reducer, reducerName, batches)
         : reducer,
     middleware: (defaults) =>
-      [...middleware(isPackagedApp() ? withoutChecks(defaults) : defaults), sagas] as never,
+      [
+        batches.middleware,
+        ...middleware(isPackagedApp() ? withoutChecks(defaults) : defaults),
+        sagas,
+      ] as never,
     // The library's enhancer goes first, outside the middleware. Incoming actions then cost no saga
     // effect, and no other enhancer sees the actions that a rebase runs again.
     enhancers(defaults) {
@@ -157,7 +163,7 @@ export function configureCommStore(options: ConfigureCommStoreOptions): ToolkitC
     runSaga: sagas.run,
     replaceReducer(next: Reducer) {
       expect(next, 'replaceReducer: the reducer', FUNCTION);
-      replaceReducer(mountBeside(next, reducerName));
+      replaceReducer(mountBeside(next, reducerName, batches));
     },
   });
 }

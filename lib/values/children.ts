@@ -2,7 +2,7 @@
 import { Set as ImmutableSet } from 'immutable';
 import { ABSENT, kindOf } from './container-kinds.js';
 import { FROM_ITEMS, isList, itemAt, itemsOf, sizeOf } from './lists.js';
-import { editMap, forEachEntry, isMapKind, keysOf, read, type AnyMap } from './maps.js';
+import { editMap, forEachEntry, isMapKind, keysOf, read, resolveKey, type AnyMap } from './maps.js';
 import { countKeys } from './large-object-cache.js';
 
 export type Child = [key: unknown, value: unknown];
@@ -32,6 +32,10 @@ export function childAt(container: unknown, key: unknown): unknown {
   const isIndex = Number.isInteger(key) && (key as number) >= 0 && (key as number) < sizeOf(list);
   return isIndex ? itemAt(list, key as number) : ABSENT;
 }
+
+/** The value at a path, or `ABSENT` if there is none. In a map, `1` finds `'1'` and the reverse. */
+export const valueAt = (root: unknown, keys: readonly unknown[]): unknown =>
+  keys.reduce((value, key) => childAt(value, resolveKey(value, key)), root);
 
 /**
  * A copy of a container, with each child replaced by the result of `change`. In a map, a result of

@@ -26,16 +26,23 @@ export function formatPath(keys: readonly unknown[]): string {
   return keys.map((key) => (isObject(key) ? `[${describe(key)}]` : String(key))).join('.');
 }
 
+/** Whether two names differ only in case, or by one letter that is added, changed or swapped with the next. */
+export function isTypo(name: string, other: string): boolean {
+  if (Math.abs(name.length - other.length) > 1) return false;
+  const [a, b] = [name.toLowerCase(), other.toLowerCase()];
+  if (a === b) return true;
+  let at = 0;
+  while (a[at] === b[at]) at++;
+  const restsMatch = (skipInA: number, skipInB: number): boolean =>
+    a.slice(at + skipInA) === b.slice(at + skipInB);
+  const isSwap = a[at] === b[at + 1] && a[at + 1] === b[at] && restsMatch(2, 2);
+  return isSwap || restsMatch(1, 1) || restsMatch(1, 0) || restsMatch(0, 1);
+}
+
 /** The known name that `name` is probably a misspelling of, if any. */
 export function findNearest(name: string, known: readonly string[]): string | undefined {
-  const lettersOf = (text: string): string[] => [...text.slice(0, 40).toLowerCase()];
-  const countMissing = (a: string[], b: string[]): number => a.filter((c) => !b.includes(c)).length;
-  const distance = (other: string): number => {
-    const [a, b] = [lettersOf(name), lettersOf(other)];
-    return countMissing(a, b) + countMissing(b, a) + Math.abs(a.length - b.length);
-  };
-  const [nearest] = [...known].sort((a, b) => distance(a) - distance(b));
-  return nearest && distance(nearest) <= 2 ? nearest : undefined;
+  const near = known.filter((other) => isTypo(name, other));
+  return near.find((other) => other.toLowerCase() === name.toLowerCase()) ?? near[0];
 }
 
 /** The hint for an unknown `name`: the nearest known name, or else the list of all of them. */

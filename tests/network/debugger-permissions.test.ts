@@ -15,12 +15,8 @@ import { join } from 'node:path';
 import { z } from 'zod';
 import { parseTrace } from '../../debugger/model/panel-data';
 import { createMatcher, DEFAULT_QUERY } from '../../debugger/model/timeline-filter';
-import {
-  describePart,
-  describePermissions,
-  formatFilter,
-  marksOf,
-} from '../../debugger/model/window-access';
+import { formatFilter } from '../../debugger/model/format-filter';
+import { describePart, describePermissions, marksOf } from '../../debugger/model/window-access';
 import { groupNodes } from '../../debugger/model/window-groups';
 import { chats, chatStore, row } from '../support/chats';
 import { lineOf, openDebuggerOn } from '../support/debugger';

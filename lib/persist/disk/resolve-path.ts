@@ -1,7 +1,7 @@
 /** Finds the real path of the `file` option, so that one file has one name and a link is not replaced. */
 import fs from 'node:fs';
 import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
-import { findElectron } from '../../electron/find-electron.js';
+import { findElectron } from '../find-electron.js';
 
 export interface ResolvedPath {
   path: string;

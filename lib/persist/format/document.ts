@@ -1,11 +1,11 @@
 /** What is saved, as a value. The snapshot holds a document, and the journal holds patches to it. */
 import type { Expansion } from '../../codec/shared-references.js';
 import { TAG_KEY } from '../../codec/tags.js';
-import { DEFAULT_LIMITS } from '../../link/limits.js';
 import { MAX_VALUE_DEPTH, diff } from '../../patch/diff.js';
 import { isPlainObject } from '../../values/container-kinds.js';
 
-export const LIMITS: Expansion = { depth: MAX_VALUE_DEPTH, values: DEFAULT_LIMITS.messageBytes };
+/** The state is main's own, so its references may expand to any size. */
+export const LIMITS: Expansion = { depth: MAX_VALUE_DEPTH, values: Infinity };
 
 /** The keys that lead from the state to a value. */
 export type KeyPath = readonly string[];

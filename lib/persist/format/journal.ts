@@ -9,6 +9,7 @@ import { diff } from '../../patch/diff.js';
 import { compactForSending } from '../../patch/compact-for-sending.js';
 import { FILL, FROM, REPLACE, type Patch } from '../../patch/format.js';
 import { countCopiedItems, createReplayer } from '../../patch/apply-in-place.js';
+import { spliceBetween } from '../../patch/splice-text-and-bytes.js';
 import { forEachChildDifference, type Difference } from '../../patch/walk.js';
 import { isPlainObject } from '../../values/container-kinds.js';
 import { estimateSize } from '../../values/estimate-size.js';
@@ -47,8 +48,9 @@ export function isLargerThan(change: Difference, maxBytes: number): boolean {
   const [oldValues, newValues] = [new Set<unknown>(), new Set<unknown>()];
   function collect(step: Difference): void {
     oldValues.add(step.before);
-    // An edited text is saved as a splice, which is usually short.
-    if (step.patch[0] === REPLACE && typeof step.before !== 'string') newValues.add(step.after);
+    // An edited text or binary value is saved as a splice. That of a text is usually short.
+    if (step.patch[0] === REPLACE && typeof step.before !== 'string')
+      newValues.add(spliceBetween(step.before, step.after) ?? step.after);
     forEachChildDifference(step, collect);
   }
   collect(change);

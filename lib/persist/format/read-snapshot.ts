@@ -1,8 +1,9 @@
-/** Reads the JSON file, in formats 1 and 2. docs/reference/saved-state.md describes them. */
+/** Reads the JSON file, in formats 1 to 3. docs/reference/saved-state.md describes them. */
 import { revive, type DecodeContext } from '../../codec/decode.js';
 import { DamagedFileError, scanJson } from '../../codec/parse-edited-json.js';
 import { messageOf } from '../../errors.js';
 import { MAX_VALUE_DEPTH } from '../../patch/diff.js';
+import { UNDO_FOLDING } from '../../patch/undo-steps.js';
 import { isPlainObject } from '../../values/container-kinds.js';
 import { join, LIMITS, split, WHOLE, type Document, type Slices } from './document.js';
 import { standIn } from './placeholders.js';
@@ -43,7 +44,7 @@ export function readSnapshot(
   const { version, state, removed } = checkFields(text, json);
   // Most states have no tag, and need no second pass. An editor may have escaped the tag's key.
   const hasTags = text.includes('~"') || /\\u007e/i.test(text);
-  const context = { maxValues: LIMITS.values, ...hooks };
+  const context = { maxValues: LIMITS.values, folding: UNDO_FOLDING, ...hooks };
   const decode = (slice: unknown): unknown =>
     hasTags ? revive(slice, LIMITS.depth + 2, context) : slice;
 
@@ -77,7 +78,7 @@ function checkFields(text: string, json: unknown): Document & { version: number 
     ...rest
   } = isPlainObject(json) ? json : { format: 0 };
 
-  if (!isVersion(format) || format === 0) throw wrong('format', '1 or 2');
+  if (!isVersion(format) || format === 0) throw wrong('format', '1, 2 or 3');
   if (format > NEWEST_FORMAT) {
     throw new Error(`its format, ${format}, is of a newer electron-redux-comm`);
   }
@@ -98,6 +99,7 @@ function locate(text: string, problem: string): DamagedFileError {
         revive(JSON.parse(source), MAX_VALUE_DEPTH, {
           parts: [],
           maxValues: LIMITS.values,
+          folding: UNDO_FOLDING,
           standIn,
         });
       }

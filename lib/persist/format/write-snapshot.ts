@@ -1,15 +1,21 @@
 /** Makes the text of the JSON file. A slice that has not changed is not encoded again. */
 import { indentedMembers, prettyMember, type Steps } from '../../codec/pretty-print.js';
+import { dropUnserializable } from '../../codec/replace-unserializable.js';
+import { FOLDED_TAG } from '../../codec/tags.js';
+import { UNDO_FOLDING } from '../../patch/undo-steps.js';
 import { join, LIMITS, split, WHOLE, type Document, type Slices } from './document.js';
 import { ENCRYPTED } from './placeholders.js';
 
-/** Format 2 is format 1 with values that earlier releases cannot read. They refuse such a file. */
-export const NEWEST_FORMAT = 2;
+/**
+ * Each format is the one before it, with values that earlier releases cannot read. They refuse such a
+ * file, so a file has the lowest format that fits. Format 2 adds secrets, and 3 adds folded undo histories.
+ */
+export const NEWEST_FORMAT = 3;
 
 export interface EncodedSlice {
   value: unknown;
   chunks: Buffer[];
-  hasSecrets: boolean;
+  format: number;
 }
 
 export interface EncodedSnapshot {
@@ -24,16 +30,17 @@ export interface SnapshotSpec {
   cache: Slices<EncodedSlice>;
   /** Gives the slices to save in place of one that is not serializable: none, or its older value. */
   onUnserializable(key: string, thrown: unknown): unknown[];
-  /** Whether earlier releases would misread the document, even without secrets. */
-  needsNewestFormat?: boolean;
+  /** The format that the document needs, whatever its slices hold. */
+  minFormat?: number;
 }
 
-const holdsSecret = (chunk: Buffer): boolean => chunk.includes(`"${ENCRYPTED}",`);
+const formatOf = (chunk: Buffer): number =>
+  chunk.includes(`"${FOLDED_TAG}",`) ? 3 : chunk.includes(`"${ENCRYPTED}",`) ? 2 : 1;
 
 /** The text of a slice, from the JSON that it was parsed to. */
 export function storedSlice(key: string, json: unknown): Omit<EncodedSlice, 'value'> {
   const chunk = Buffer.from(indentedMembers(() => ({ [key]: json }), 2));
-  return { chunks: [chunk], hasSecrets: holdsSecret(chunk) };
+  return { chunks: [chunk], format: formatOf(chunk) };
 }
 
 function* encodeSlice(key: string, value: unknown, { cache }: SnapshotSpec): Steps<EncodedSlice> {
@@ -42,12 +49,25 @@ function* encodeSlice(key: string, value: unknown, { cache }: SnapshotSpec): Ste
   const [name, level] = key === WHOLE ? ['state', 1] : [key, 2];
   const slice = {
     value,
-    chunks: yield* prettyMember(name, value, level, LIMITS),
-    hasSecrets: false,
+    chunks: yield* prettyMember(name, value, level, { ...LIMITS, folding: UNDO_FOLDING }),
+    format: 1,
   };
-  for (const chunk of slice.chunks) yield void (slice.hasSecrets ||= holdsSecret(chunk));
+  for (const chunk of slice.chunks)
+    yield void (slice.format = Math.max(slice.format, formatOf(chunk)));
   cache.set(key, slice);
   return slice;
+}
+
+/**
+ * The older value can have become unserializable too, if the app has changed it in place. Only the parts
+ * at fault are then left out, so that the slice keeps the rest and the other slices are still saved.
+ */
+function* encodeOlderSlice(key: string, older: unknown, spec: SnapshotSpec): Steps<EncodedSlice> {
+  try {
+    return yield* encodeSlice(key, older, spec);
+  } catch {
+    return yield* encodeSlice(key, dropUnserializable(older, LIMITS.depth), spec);
+  }
 }
 
 export function* encodeSnapshot(document: Document, spec: SnapshotSpec): Steps<EncodedSnapshot> {
@@ -57,17 +77,20 @@ export function* encodeSnapshot(document: Document, spec: SnapshotSpec): Steps<E
       slices.set(key, yield* encodeSlice(key, value, spec));
     } catch (thrown) {
       for (const older of spec.onUnserializable(key, thrown)) {
-        slices.set(key, yield* encodeSlice(key, older, spec));
+        slices.set(key, yield* encodeOlderSlice(key, older, spec));
       }
     }
   }
   for (const key of spec.cache.keys()) if (!slices.has(key)) spec.cache.delete(key);
 
   const { removed } = document;
-  const isNewest = spec.needsNewestFormat || [...slices.values()].some((each) => each.hasSecrets);
+  const format = [...slices.values()].reduce(
+    (max, each) => Math.max(max, each.format),
+    spec.minFormat ?? 1,
+  );
   const head = [
     '{',
-    `\n  "format": ${isNewest ? NEWEST_FORMAT : 1},`,
+    `\n  "format": ${format},`,
     `\n  "version": ${spec.version},`,
     removed.length > 0 ? `\n  "removed": ${JSON.stringify(removed)},` : '',
   ].join('');

@@ -8,6 +8,7 @@
  * The rows of a table (see `detect-tables.ts`) are not merged with defaults: no row is added, and
  * no field is added to a row.
  */
+import { isStepList, PRESENT } from '../../libraries/redux-undo.js';
 import { ABSENT, isSameKind, kindOf } from '../../values/container-kinds.js';
 import { editMap, forEachEntry, isMap, read, withEntry, type AnyMap } from '../../values/maps.js';
 import type { KeyPath } from '../format/document.js';
@@ -90,8 +91,8 @@ export function withDefaults(
     const writes = defaultsIn(model, value, parent).flatMap(([key, child]) => {
       const [found, below] = [read(value, key), [...path, key]];
       if (found === ABSENT) return gone.has(JSON.stringify(below)) ? [] : [[key, child]];
-      const filled = isHistory(model, key, found)
-        ? fillSteps(model, read(value, 'present'), found, [...path, 'present'])
+      const filled = isStepList(model, key, found)
+        ? fillSteps(model, read(value, PRESENT), found, [...path, PRESENT])
         : fill(child, found, below, model);
       return Object.is(filled, found) ? [] : [[key, filled]];
     });
@@ -106,7 +107,7 @@ export function withDefaults(
     steps: unknown[],
     path: KeyPath,
   ): unknown[] {
-    const filled = fill(read(history, 'present'), present, path, history);
+    const filled = fill(read(history, PRESENT), present, path, history);
     if (filled === present) return steps;
     const added = findRemoved(filled, present);
     return steps.map((step) =>
@@ -115,9 +116,6 @@ export function withDefaults(
   }
   return fill(initial, saved, at, at.length > 0 ? {} : undefined);
 }
-
-const isHistory = (model: unknown, key: string, steps: unknown): steps is unknown[] =>
-  (key === 'past' || key === 'future') && Array.isArray(steps) && read(model, 'present') !== ABSENT;
 
 /**
  * Copies the value at a path from `source` to `target`, if `target` has the parent but lacks the

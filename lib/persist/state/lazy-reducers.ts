@@ -3,11 +3,11 @@
  * value at such a key is "parked": it stays in the file, and returns to the store with its reducer.
  */
 import type { PersistAdapter } from '../../store/enhancer/persist-adapter.js';
-import { childrenOf } from '../../values/children.js';
+import { childrenOf, valueAt } from '../../values/children.js';
 import { ABSENT } from '../../values/container-kinds.js';
 import { isMap, keysOf, read, type AnyMap } from '../../values/maps.js';
 import type { KeyPath } from '../format/document.js';
-import { valueAt, withValuesAt } from './paths.js';
+import { withValuesAt } from './paths.js';
 
 export type Parked = readonly [keys: KeyPath, value: unknown];
 

@@ -8,9 +8,6 @@ import { editMap, isMap, read } from '../../values/maps.js';
 export type Keys = readonly unknown[];
 export type PathValue = readonly [keys: Keys, value: unknown];
 
-/** `ABSENT` if there is none. */
-export const valueAt = (state: unknown, keys: Keys): unknown => keys.reduce(childAt, state);
-
 export const startsWith = (keys: Keys, start: Keys): boolean =>
   start.length <= keys.length && start.every((key, at) => key === keys[at]);
 

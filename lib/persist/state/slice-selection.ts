@@ -2,6 +2,7 @@
 import { CommError, messageOf } from '../../errors.js';
 import { diff } from '../../patch/diff.js';
 import type { PersistAdapter } from '../../store/enhancer/persist-adapter.js';
+import { valueAt } from '../../values/children.js';
 import { describe } from '../../values/error-text.js';
 import { ABSENT, isObject, kindOf } from '../../values/container-kinds.js';
 import { isMap, keysOf, read, type AnyMap } from '../../values/maps.js';
@@ -17,7 +18,7 @@ import { findRemoved, withDefaults } from './defaults.js';
 import { findDropped } from './find-dropped-data.js';
 import { initialStateOf } from './initial-state.js';
 import { followLazyReducers, type Parked } from './lazy-reducers.js';
-import { startsWith, valueAt, withValuesAt, type Keys } from './paths.js';
+import { startsWith, withValuesAt, type Keys } from './paths.js';
 import { entriesOtherThanRows } from '../../patch/detect-tables.js';
 
 export interface Selection {

@@ -1,8 +1,9 @@
 /** Converts between the app's state and its stored form, which has `omit` and `secrets` applied. */
+import { valueAt } from '../../values/children.js';
 import { ABSENT } from '../../values/container-kinds.js';
 import type { Document } from '../format/document.js';
 import { withDefaults } from './defaults.js';
-import { correspondingPath, valueAt, withValuesAt, type PathValue } from './paths.js';
+import { correspondingPath, withValuesAt, type PathValue } from './paths.js';
 import {
   createPatternMapper,
   findMatches,
@@ -10,7 +11,7 @@ import {
   type Pattern,
   type Rule,
 } from './path-patterns.js';
-import { withoutPendingRequests } from './rtk-query.js';
+import { withoutPendingRequests } from '../../libraries/rtk-query.js';
 import type { Secrets } from './secrets.js';
 import type { Selection } from './slice-selection.js';
 import {

@@ -72,6 +72,9 @@ export interface Authority {
   close(): void;
 }
 
+/** No state has this revision, so a replica that starts with it is sent a snapshot. */
+const NO_REVISION = -1;
+
 export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
   const { name, run = (job) => job() } = spec;
   const broadcaster = createBroadcaster(link, spec);
@@ -81,17 +84,16 @@ export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
   const served = new WeakSet<Writer>();
   // It starts at random, so that a revision from an earlier authority is not taken for a current one.
   let revision = Math.floor(Math.random() * 2 ** 32);
-  let isUpdateDue = false;
   let isClosed = false;
-  let cleanUps: (() => void)[] = [];
+  let unregister: (() => void) | undefined;
   /** The write that `settle` is running, until it has been applied. */
   let settling: { writer: Writer; seq: number } | undefined;
   /** For the debugger: what caused the changes since the last update. */
   let causes: Cause[] = [];
 
   function publish(description?: string, author?: Writer): void {
-    if (isClosed || (!isUpdateDue && description === undefined)) return;
-    isUpdateDue = false;
+    const isDue = registry.due.delete(servedState);
+    if (isClosed || (!isDue && description === undefined)) return;
     const by = author?.token ?? MAIN_WRITER;
     const described = description !== undefined && { note: description, by };
     const updateCauses = causes;
@@ -105,7 +107,7 @@ export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
     if (isClosed) return;
     writer.confirmed = seq;
     nextUpdate.addSettled(writer, outcome);
-    isUpdateDue = true;
+    registry.due.add(servedState);
   }
 
   function settle(writer: Writer, { seq, error }: IncomingWrite, apply: () => void): boolean {
@@ -153,7 +155,7 @@ export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
 
   function recordChangeBy(author: Writer | undefined, event: RelayedAction | undefined): void {
     revision++;
-    isUpdateDue = true;
+    registry.due.add(servedState);
     if (link.trace.cause !== undefined) causes.push(link.trace.cause);
     if (!event) return nextUpdate.addChange(author, false);
 
@@ -178,7 +180,7 @@ export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
       return false;
     }
     served.add(writer);
-    isUpdateDue = true;
+    registry.due.add(servedState);
     return true;
   }
 
@@ -204,9 +206,8 @@ export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
     screenWrite: spec.screenWrite,
     stopSending: broadcaster.remove,
     readForStartUp(request, permissions, allowance) {
-      const { text, isPartial } = broadcaster.encodeForStartUp(request, permissions, allowance);
-      // The page may have other permissions when it joins, so its view must never count as current.
-      return { revision: permissions && isPartial ? -1 : revision, text };
+      const { text, isFinal } = broadcaster.encodeForStartUp(request, permissions, allowance);
+      return { revision: isFinal ? revision : NO_REVISION, text };
     },
     onWrite(writer, write) {
       // This is a duplicate, or an earlier write is missing and the replica will send both again.
@@ -241,13 +242,7 @@ export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
   };
 
   return {
-    open() {
-      cleanUps = [
-        // For causal order, main's changes go out before any message that main sends after them.
-        link.plug({ orderedState: { onSend: () => publish() } }),
-        registry.register(name, servedState),
-      ];
-    },
+    open: () => void (unregister = registry.register(name, servedState)),
     revision: () => revision,
     settle,
     recordWrite,
@@ -258,7 +253,7 @@ export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
     close() {
       publish();
       isClosed = true;
-      for (const cleanUp of cleanUps) cleanUp();
+      unregister?.();
     },
   };
 }

@@ -3,7 +3,7 @@
  * A partial replica has a filtered view of the state, and is sent only what concerns that view.
  */
 import { toPayload } from '../../errors.js';
-import { writeStateMessage } from '../../link/message-encoding.js';
+import { checkState, writeStateMessage } from '../../link/message-encoding.js';
 import type { Permissions } from '../../link/permissions.js';
 import type { Cause, FromAuthority, PartialView, Update } from '../../link/protocol.js';
 import { inMicrotask } from '../../link/timers.js';
@@ -18,6 +18,7 @@ import { diffForSending } from '../../patch/compact-for-sending.js';
 import type { Difference } from '../../patch/walk.js';
 import { createMissedDescriptions } from './missed-descriptions.js';
 import { limitUpdateTo, type CollectedUpdate } from './next-update.js';
+import { createUnsendableSlices, type Narrow, type UnsendableSlices } from './unsendable-slices.js';
 import { peerIdsOf, type ReadRequest, type Writer } from './writers.js';
 
 /** What a replica gets of the state. */
@@ -26,6 +27,8 @@ export interface Selection {
   key: string;
   /** The current value. Throws if a filter needs too much work. */
   read(): unknown;
+  /** Set if the value is a map of slices, each of which can be left out if it cannot be sent. */
+  hasSlices?: boolean;
   /** Set if this is a filtered view. */
   partial?: PartialView;
   /** For a restricted window: the request without its denied parts, which main does not keep. */
@@ -53,12 +56,15 @@ export interface Broadcaster {
   isPartial(writer: Writer): boolean;
   /** Sends the update, with its patch, to the replicas that it concerns. New replicas get a snapshot. */
   send(update: CollectedUpdate, causes: Cause[]): void;
-  /** Encodes the reply to a synchronous start-up. Throws if that cannot be done. */
+  /**
+   * Encodes the reply to a synchronous start-up. Throws if that cannot be done. Unless the reply
+   * `isFinal`, the replica needs a snapshot when it opens, even if the state has not changed.
+   */
   encodeForStartUp(
     request: ReadRequest,
     permissions: Permissions | undefined,
     allowance?: WorkAllowance,
-  ): { text: string; isPartial: boolean };
+  ): { text: string; isFinal: boolean };
 }
 
 /**
@@ -68,14 +74,24 @@ export interface Broadcaster {
 type Status = 'new' | 'live' | 'stalled' | { oldView: unknown };
 
 /** The replicas with the same selection. They share one run of the filter, one diff and one message. */
-interface Group extends Selection {
-  /** The value that the live members were last sent. */
-  state: unknown;
+interface Group extends View {
   members: Map<Writer, Status>;
 }
 
+interface View extends Selection {
+  /** The value that the live members were last sent. It lacks the `unsendable` slices. */
+  state: unknown;
+  unsendable: UnsendableSlices;
+}
+
 /** A message, and the difference that its patch describes, for the debugger. */
-type Outgoing = [message: FromAuthority, difference?: Difference];
+type Outgoing = [message: object, difference?: Difference];
+type Encoded = [text: string, difference?: Difference];
+
+/** Makes a message about the part of a view that `narrow` gives. */
+type Build = (narrow: Narrow) => Outgoing;
+
+const whole: Narrow = (view) => view;
 
 const liveIn = ({ members }: Group): Writer[] =>
   [...members.keys()].filter((writer) => members.get(writer) === 'live');
@@ -130,20 +146,31 @@ export function createBroadcaster(
     link.send(peerIdsOf(to), 'replica', { kind: 'unavailable', name, writers: tokens, error });
   }
 
-  function post(
-    to: Writer[],
-    state: unknown,
-    [message, difference]: Outgoing,
-    causes?: Cause[],
-  ): number {
-    const text = writeStateMessage('replica', message, state, link.limits);
-    const peers = peerIdsOf(to);
-    link.trace.withCauses(causes, difference, () =>
-      message.kind === 'snapshot'
-        ? link.postSnapshot(peers[0]!, 'replica', text, name)
-        : link.post(peers, 'replica', text),
-    );
-    return text.length;
+  function encode({ state, unsendable }: View, build: Build, narrow = whole): Encoded {
+    let outgoing: Outgoing;
+    try {
+      outgoing = build(narrow);
+    } catch (thrown) {
+      // A getter or a cycle has made the diff fail. The encoder says where.
+      checkState(narrow(state), link.limits);
+      throw thrown;
+    }
+    const message = { ...outgoing[0], ...unsendable.toFields() };
+    return [writeStateMessage('replica', message, narrow(state), link.limits), outgoing[1]];
+  }
+
+  /** If the message cannot be encoded, takes the slices at fault out of the view, and tries again. */
+  function encodeSendable(view: View, build: Build): Encoded {
+    try {
+      return encode(view, build);
+    } catch (thrown) {
+      const rest =
+        view.hasSlices &&
+        view.unsendable.isolate(view.state, (narrow) => encode(view, build, narrow));
+      if (!rest) throw thrown;
+      view.state = rest;
+      return encode(view, build);
+    }
   }
 
   function withPatch(update: Update, before: unknown, after: unknown): Outgoing {
@@ -163,47 +190,64 @@ export function createBroadcaster(
     collected: CollectedUpdate,
     causes: Cause[],
   ): void {
-    const { state, partial } = group;
+    const { partial } = group;
     const live = liveIn(group);
     if (live.length === 0) return;
+    const update = partial ? limitUpdateTo(live, collected) : collected.update;
+    if (partial && group.state === before && update.confirmed.length === 0) return;
     try {
-      if (!partial)
-        return void post(live, state, withPatch(collected.update, before, state), causes);
-      const update = limitUpdateTo(live, collected);
-      if (state === before && update.confirmed.length === 0) return;
-      const outgoing = withPatch(update, before, state);
-      // Without a patch, the update matters only to the writers that it confirms.
+      const [text, difference] = encodeSendable(group, (narrow) =>
+        withPatch(update, narrow(before), narrow(group.state)),
+      );
+      // Without a patch, an update of a view matters only to the writers that it confirms.
       const isConfirmed = ({ token }: Writer): boolean =>
         update.confirmed.some(([, , writer]) => writer === token);
-      const to = outgoing[1] ? live : live.filter(isConfirmed);
-      if (to.length > 0) post(to, state, outgoing, causes);
+      const isForAll = !partial || difference || group.unsendable.hasChanged();
+      const to = peerIdsOf(isForAll ? live : live.filter(isConfirmed));
+      if (to.length === 0) return;
+      link.trace.withCauses(causes, difference, () => link.post(to, 'replica', text));
     } catch (thrown) {
       stall(group, live, thrown);
     }
   }
 
-  function createSnapshot(writer: Writer, { state, partial }: Group, revision: number): Outgoing {
+  function snapshotFor(writer: Writer, group: Group, revision: number): Build {
     const { token, confirmed } = writer;
     // `authorize` is asked again when a page joins, so its start-up may have had other permissions.
     const hasState = writer.startUpRevision === revision && !link.isRestricted(writer.sender);
-    const content = !hasState && { state, notes: missedDescriptions.missedBy(writer) };
+    const notes = missedDescriptions.missedBy(writer);
     writer.startUpRevision = undefined;
-    const view = partial && { partial };
-    return [{ kind: 'snapshot', name, writer: token, ...content, ...view, revision, confirmed }];
+    const view = group.partial && { partial: group.partial };
+    return (narrow) => {
+      const content = !hasState && { state: narrow(group.state), notes };
+      const message = { kind: 'snapshot', name, writer: token, ...content, ...view } as const;
+      return [{ ...message, revision, confirmed } satisfies FromAuthority];
+    };
   }
 
   /** Brings a replica that is not live to the group's state. */
   function catchUp(group: Group, writer: Writer, status: Status, collected: CollectedUpdate): void {
-    const { state, partial } = group;
     const hasView = typeof status === 'object';
+    const update = { ...limitUpdateTo([writer], collected), partial: group.partial };
+    const build: Build = hasView
+      ? (narrow) => withPatch(update, narrow(status.oldView), narrow(group.state))
+      : snapshotFor(writer, group, update.revision);
+    const mustKeepSlices = group.hasSlices && [...group.members.values()].includes('live');
     try {
-      const outgoing = hasView
-        ? withPatch({ ...limitUpdateTo([writer], collected), partial }, status.oldView, state)
-        : createSnapshot(writer, group, collected.update.revision);
-      const length = post([writer], state, outgoing);
-      charge(writer, group.takeWork?.() ?? 0, length);
+      const [text, difference] = (mustKeepSlices ? encode : encodeSendable)(group, build);
+      const peer = writer.sender.id;
+      link.trace.withCauses(undefined, difference, () =>
+        hasView
+          ? link.post([peer], 'replica', text)
+          : link.postSnapshot(peer, 'replica', text, name),
+      );
+      charge(writer, group.takeWork?.() ?? 0, text.length);
     } catch (thrown) {
-      return stall(group, [writer], thrown);
+      if (!mustKeepSlices) return stall(group, [writer], thrown);
+      // A slice can grow too large for a snapshot, and still reach the live members as patches. So this
+      // replica gets a group of its own, which `send` comes to next.
+      remove(writer);
+      return join(writer, { ...group, key: `${group.key} ${writer.token}` }, status);
     }
     group.members.set(writer, 'live');
     if (!hasView) onSnapshotSent?.(writer);
@@ -213,6 +257,7 @@ export function createBroadcaster(
     const group = groups.get(selection.key) ?? {
       ...selection,
       state: undefined,
+      unsendable: createUnsendableSlices(link.report),
       members: new Map(),
     };
     groups.set(group.key, group);
@@ -244,13 +289,19 @@ export function createBroadcaster(
     live: () => [...groups.values()].flatMap((group) => (group.partial ? [] : liveIn(group))),
     isPartial: (writer) => !!groupOf.get(writer)?.partial,
     encodeForStartUp(request, permissions, allowance) {
-      const { key, read, partial, takeWork } = select(request, permissions);
+      const selection = select(request, permissions);
+      const { key, partial, takeWork } = selection;
       missedDescriptions.startCollecting();
       try {
-        const reply = { state: read(), ...(partial && { partial }) };
-        const text = writeStateMessage('replica', reply, reply.state, link.limits);
+        // Main's store gets the errors when the replica opens.
+        const unsendable = createUnsendableSlices(() => {});
+        const view = { ...selection, state: selection.read(), unsendable };
+        const [text] = encodeSendable(view, (narrow) => [
+          { state: narrow(view.state), ...(partial && { partial }) },
+        ]);
         allowance?.add(text.length, text.length);
-        return { text, isPartial: !!partial };
+        // A restricted page may have other permissions when it joins.
+        return { text, isFinal: !(permissions && partial) && !unsendable.hasChanged() };
       } finally {
         allowance?.add(key.length * PARSING_WORK + (takeWork?.() ?? 0));
       }
@@ -265,7 +316,7 @@ export function createBroadcaster(
         // Only the work for a new view is counted, so forget that of earlier updates.
         group.takeWork?.();
         try {
-          group.state = group.read();
+          group.state = group.unsendable.leaveOut(group.read());
         } catch (thrown) {
           const work = group.takeWork?.() ?? 0;
           for (const [writer, status] of group.members) {

@@ -51,6 +51,8 @@ export interface ServedState {
 export interface StateRegistry {
   /** Returns the function that unregisters the state. */
   register(name: string, state: ServedState): () => void;
+  /** The states that have something to publish. */
+  due: Set<ServedState>;
   /** A state as it is now, encoded for a page's synchronous start-up. */
   readForStartUp(
     state: NonNullable<StartUpRequest['state']>,
@@ -97,6 +99,7 @@ export function serveReplicas(link: Link): StateRegistry {
 
 function createStateRegistry(link: Link): StateRegistry {
   const states = new Map<string, ServedState>();
+  const due = new Set<ServedState>();
   const writers = createWriters();
 
   const hasPeerLeft = (peer: number): boolean => !link.peers.some(({ id }) => id === peer);
@@ -268,11 +271,14 @@ function createStateRegistry(link: Link): StateRegistry {
       }
     },
     orderedState: {
+      // For causal order, main's changes go out before any message that main sends after them.
+      onSend: () => due.forEach((state) => state.publish()),
       mustWait: (from, dependencies) => dependencies.some((each) => isUnsettled(from.id, each)),
     },
   });
 
   return {
+    due,
     findWriter,
     writerOfPeer: writers.find,
     readForStartUp({ name, part, filter }, permissions, allowance) {
@@ -302,6 +308,7 @@ function createStateRegistry(link: Link): StateRegistry {
       });
       return () => {
         states.delete(name);
+        due.delete(state);
         link.recheckWaiting();
         // If the app creates the store again in the same tick, the replicas need not know.
         inMicrotask(() => states.has(name) || sendUnavailable(name, writers.ofState(name)));

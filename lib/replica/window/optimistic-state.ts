@@ -3,12 +3,12 @@
  * what the app sees: the confirmed state with the pending writes on top, as optimistic updates.
  * This file carries out a rebase. `rebase-policy.ts` decides when.
  */
-import type { Expansion } from '../../codec/shared-references.js';
 import type { Update } from '../../link/protocol.js';
 import { apply, reconcile } from '../../patch/apply.js';
 import type { PendingWrites } from './pending-writes.js';
 import {
   accuracyAfterUpdate,
+  createRebaseBudget,
   isMispredicted,
   shouldRebase,
   type Accuracy,
@@ -56,6 +56,8 @@ export interface OptimisticState<State, Write> {
   isAwaitingUpdate(): boolean;
   rebaseIfDue(occasion: Occasion): void;
   isExact(): boolean;
+  /** Whether the shown state is exact, or the budget allows the rebase that makes it so. */
+  canBeExact(): boolean;
   /** Runs a write on a state. Returns the state unchanged if the write throws. */
   reapply(state: State, write: Write): State;
   /** What a rebase would show, if the shown state may have its changes in another order than main. */
@@ -71,7 +73,6 @@ export interface OptimisticState<State, Write> {
 export function createOptimisticState<State, Write>(
   spec: OptimisticStateSpec<State, Write>,
   pending: PendingWrites<Write>,
-  getLimits: () => Expansion,
 ): OptimisticState<State, Write> {
   const { isBackingOff, mainRunsWrites = false } = spec;
   let confirmed: State;
@@ -83,9 +84,12 @@ export function createOptimisticState<State, Write>(
   let events = { received: 0, applied: 0 };
   /** For the next `show`. */
   let descriptions: string[] = [];
-  /** Caches `previewRebase`: `state` is `base` with the pending writes up to `seq` on top. */
-  let preview: { base: State; seq: number; state: State } | undefined;
+  /** Caches `previewRebase`, for the writes up to `seq`. It `isOld` if an update has arrived since. */
+  let preview: { state: State; seq: number; isOld: boolean } | undefined;
+  const budget = createRebaseBudget(pending);
 
+  /** A shared store's writes are confirmed only after a rebase, so that rebase cannot wait for them. */
+  const isWithinBudget = (): boolean => !mainRunsWrites || budget.allowsRebase();
   const getBase = (): State => (spec.complete ? spec.complete(confirmed) : confirmed);
 
   function reapply(state: State, write: Write): State {
@@ -104,9 +108,11 @@ export function createOptimisticState<State, Write>(
       hasPendingWrites: pending.entries.length > 0,
       hasDescriptions: descriptions.length > 0,
       mainRunsWrites,
+      isWithinBudget: isWithinBudget(),
       isBackingOff,
     };
     if (!shouldRebase(occasion, facts)) return;
+    budget.spendOnRebase();
     showRebased(pending.entries.reduce((state, { write }) => reapply(state, write), getBase()));
   }
 
@@ -125,9 +131,9 @@ export function createOptimisticState<State, Write>(
 
   function applyUpdate(update: OwnUpdate): void {
     const { patch, description } = update;
-    if (patch) confirmed = apply(confirmed, patch, getLimits()) as State;
+    if (patch) confirmed = apply(confirmed, patch) as State;
     revision = update.revision;
-    preview = undefined;
+    if (preview) preview.isOld = true;
     const confirmedCount = pending.confirm(update.confirmedSeq);
     if (description !== undefined) descriptions.push(description);
     if (events.applied > 0) lastOvertakenSeq = Math.min(lastOvertakenSeq, pending.lastSeq());
@@ -151,8 +157,10 @@ export function createOptimisticState<State, Write>(
     const isOvertaken =
       pending.entries.length > 0 && (lastOvertakenSeq !== Infinity || events.received > 0);
     if (revision === undefined || (!isOvertaken && accuracy !== 'outdated')) return undefined;
-    if (!preview || preview.base !== confirmed) {
-      preview = { base: confirmed, seq: pending.confirmedSeq(), state: getBase() };
+    // While the budget is used up, an earlier preview serves, as if main's newer state had not arrived.
+    if (!preview || preview.seq < pending.confirmedSeq() || (preview.isOld && isWithinBudget())) {
+      budget.spendOnRebase();
+      preview = { isOld: false, seq: pending.confirmedSeq(), state: getBase() };
     }
     for (; preview.seq < pending.lastSeq(); preview.seq++) {
       preview.state = reapply(preview.state, pending.find(preview.seq + 1)!.write);
@@ -166,6 +174,7 @@ export function createOptimisticState<State, Write>(
     applySnapshot(state, snapshotRevision, missedDescriptions = []) {
       confirmed = state;
       revision = snapshotRevision;
+      preview = undefined;
       accuracy = 'outdated';
       descriptions = descriptions.concat(missedDescriptions);
       events = { received: 0, applied: 0 };
@@ -180,6 +189,7 @@ export function createOptimisticState<State, Write>(
     isAwaitingUpdate: () => events.received > 0,
     rebaseIfDue,
     isExact: () => accuracy === 'exact',
+    canBeExact: () => accuracy === 'exact' || revision === undefined || isWithinBudget(),
     reapply,
     previewRebase,
     showRebased,

@@ -7,6 +7,7 @@
  *   reducer. `combineReducers` would warn about them and drop them.
  */
 import { CommError } from '../../errors.js';
+import { REHYDRATE } from '../../libraries/redux-persist.js';
 import type { WireAction } from '../../link/protocol.js';
 import { ABSENT, type PlainObject } from '../../values/container-kinds.js';
 import { editMap, read, withEntry, type AnyMap } from '../../values/maps.js';
@@ -68,7 +69,7 @@ export function createAppReducer(
   /** Runs the reducer, and puts the library's slice back if the reducer has lost or replaced it. */
   function reducePreservingSlice(state: unknown, action: WireAction): unknown {
     const next = reducer(state, action);
-    const isRestore = action.type === 'persist/REHYDRATE' || action.type === STATE_RESTORED;
+    const isRestore = action.type === REHYDRATE || action.type === STATE_RESTORED;
     resetKind = isRestore ? 'reset' : isNewReducer ? 'replaced' : undefined;
     // The fast path, which nearly every action takes: the slice is unchanged. The property access
     // inlines what `read` does for a plain root state.

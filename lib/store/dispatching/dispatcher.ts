@@ -5,7 +5,8 @@
  * - `saga.ts` runs those jobs, and gives the dispatcher a `dispatch` that passes all middleware.
  * - `app-reducer.ts` runs the app's root reducer.
  * - `action-source.ts` stamps an incoming action with its sender.
- * - `rtk-query-bypass.ts` gets certain synced actions past RTK Query's middleware.
+ * - `dispatch-once.ts` decides what to do with each copy of an action that arrives several times.
+ * - `bypass-middleware.ts` gets certain synced actions past RTK Query's middleware.
  * - `encode-action.ts` and `drop-unserializable-meta.ts` serialize outgoing actions.
  * - `enhancer-options.ts` and `store-context.ts` have the options and the shared context.
  */
@@ -18,7 +19,7 @@ import { isAction } from '../slice/actions.js';
 import type { EnhancerOptions } from './enhancer-options.js';
 import type { Dispatch, Job } from './saga.js';
 import { markStampAsCopied, stamp, stampOf, type SourceStamp } from './action-source.js';
-import { wrapToBypass, mustBypassRtkQuery } from './rtk-query-bypass.js';
+import { wrapToBypass, mustBypassMiddleware } from './bypass-middleware.js';
 
 /**
  * The library dispatches to a store only through this. Whatever the app's reducers, middleware or
@@ -137,7 +138,7 @@ export function createDispatcher(link: Link, { accept }: EnhancerOptions): Dispa
         inFlight = { type: action.type, from };
         if (isAllowed) {
           stage = 'reducing';
-          dispatchInStore(mustBypassRtkQuery(action, from) ? wrapToBypass(action) : action);
+          dispatchInStore(mustBypassMiddleware(action, from) ? wrapToBypass(action) : action);
           return;
         }
       } catch (thrown) {

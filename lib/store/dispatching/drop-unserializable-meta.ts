@@ -11,6 +11,7 @@ const SANITIZED_KEYS = ['arg', 'baseQueryMeta'];
 
 const DROP_UNSERIALIZABLE: SanitizePolicy = {
   replace: () => ABSENT,
+  sharesCopies: true,
   isContainer: (value) => Array.isArray(value) || isPlainObject(value),
   copy(container, visit) {
     if (!Array.isArray(container)) return mapFields(container as object, visit);

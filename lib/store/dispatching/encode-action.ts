@@ -35,7 +35,8 @@ function encodeOrThrow(link: Link, stamped: WireAction): string {
   const action = withoutStamp(stamped);
   try {
     return link.encode('action', action);
-  } catch {
+  } catch (thrown) {
+    if (!action.meta) throw thrown;
     // Redux Toolkit allows unserializable values in parts of `meta`. Try again without them.
     return link.encode('action', sanitizeMeta(action, link.limits.depth));
   }

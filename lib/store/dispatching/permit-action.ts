@@ -6,6 +6,7 @@
  * `permitAction` returns the action to dispatch.
  */
 import { CommError, toPayload } from '../../errors.js';
+import { BATCH, isBatch } from '../../libraries/redux-batched-actions.js';
 import { actionDenial, denial, maySendActions, type Permissions } from '../../link/permissions.js';
 import { RECEIPT, type WireAction } from '../../link/protocol.js';
 import type { Link } from '../../link/types.js';
@@ -13,12 +14,8 @@ import { isPlainObject } from '../../values/container-kinds.js';
 import { validate, type Validation } from '../../values/schema.js';
 import { isReservedType } from '../slice/action-types.js';
 import { isAction } from '../slice/actions.js';
-import { isMarkedAsBatch } from '../slice/batched-actions.js';
 import { withoutStamp } from './action-source.js';
 import { reservedTypeError } from './dispatcher.js';
-
-/** The default type of redux-batched-actions. A batch of any other type needs a permission itself. */
-const BATCH = 'BATCHING_REDUCER.BATCH';
 
 const KEPT_FIELDS = ['type', 'payload', RECEIPT];
 
@@ -42,7 +39,7 @@ export function permitAction(
 
   // The page may have forged a stamp, to pass the action off as another window's.
   const action = withoutStamp(sent);
-  if (isMarkedAsBatch(action)) return permitBatch(link, permissions, action);
+  if (isBatch(action)) return permitBatch(link, permissions, action);
   if (askDispatch(link, permissions, action)) return action;
   throw actionDenial(permissions, action.type);
 }
@@ -87,7 +84,8 @@ function permitBatch(link: Link, permissions: Permissions, sent: WireAction): Wi
     .map((member) => permitAction(link, permissions, member));
   const batch = { ...sent, payload };
 
-  // A batch that only wraps permitted actions is permitted with them. An empty batch wraps nothing.
+  // A batch that only wraps permitted actions is permitted with them. An empty batch wraps nothing,
+  // and a batch with a type of the app's own needs a permission itself.
   const isWrapper = sent.type === BATCH && payload.length > 0;
   if (!(isWrapper && isBare(sent)) && askDispatch(link, permissions, batch)) return batch;
   if (isWrapper) return { type: BATCH, meta: { batch: true }, payload };

@@ -2,14 +2,14 @@
  * Computes a store's next state: the app's reducer, and the library's changes around it. Nothing here
  * sends a message, so Redux DevTools can replay an action through it.
  */
+import { membersOf, startRecordingMembers } from '../../libraries/redux-batched-actions.js';
 import type { WireAction } from '../../link/protocol.js';
+import { valueAt } from '../../values/children.js';
 import { ABSENT } from '../../values/container-kinds.js';
 import { read, withEntry, type AnyMap } from '../../values/maps.js';
 import { deliveryOf } from '../dispatching/action-source.js';
-import { valueAt } from '../merge-into-state.js';
 import { GLOBAL_ACTION, HOOKS_CHANGED, SUBSCRIPTION_CHANGED } from '../slice/action-types.js';
 import type { RequestAction } from '../slice/actions.js';
-import { membersOf, startRecordingMembers } from '../slice/batched-actions.js';
 import type { SliceAction, SubscriptionState } from '../slice/slice-reducer.js';
 import { isSubscriptionRequest } from '../subscribing/subscription-list.js';
 import { withRestored } from './persist-adapter.js';

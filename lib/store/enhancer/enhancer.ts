@@ -6,18 +6,19 @@
  * - This file fits those into Redux and Redux DevTools.
  */
 import { legacy_createStore, type StoreEnhancer } from 'redux';
+import { hasDevTools, watchReplays, type DevToolsStore } from '../../libraries/redux-devtools.js';
+import { replaceActionOf } from '../../libraries/redux.js';
 import type { WindowName } from '../../link/declared-window-types.js';
 import type { WireAction } from '../../link/protocol.js';
 import { expect, FUNCTION } from '../../values/check-arguments.js';
 import type { RootReducer } from '../dispatching/app-reducer.js';
 import { checkOptions, type EnhancerOptions } from '../dispatching/enhancer-options.js';
 import { HANDSHAKE, type Dispatch, type SagaPort } from '../dispatching/saga.js';
-import { unwrapBypassed } from '../dispatching/rtk-query-bypass.js';
+import { unwrapBypassed } from '../dispatching/bypass-middleware.js';
 import { SAGA_STARTED } from '../slice/action-types.js';
 import { createStoreServices, type StoreServices } from './store-services.js';
 import type { CanCheck, CheckedOptions } from './option-types.js';
 import { connectStore } from './lifecycle.js';
-import { replaceActionOf } from './redux-replace-action.js';
 import { restoring, PERSIST_ADAPTER, type PersistAdapter } from './persist-adapter.js';
 import { wrapReducer } from './wrap-reducer.js';
 
@@ -36,13 +37,11 @@ export interface CommStore {
 }
 
 /** The part of a Redux store that is used here. It is the same in Redux 4 and 5. */
-interface Store {
+interface Store extends DevToolsStore {
   dispatch: Dispatch;
   getState(): unknown;
   subscribe(listener: () => void): unknown;
   replaceReducer(reducer: RootReducer): unknown;
-  /** Added by Redux DevTools. */
-  liftedStore?: { dispatch: Dispatch };
 }
 
 type CreateStore = (reducer: RootReducer, ...rest: unknown[]) => Store;
@@ -140,17 +139,9 @@ function enhance(
   const lifecycle = connectStore(services, store.dispatch);
   const dispatchInside = tap.wrapDispatch(store.dispatch) as (...all: unknown[]) => unknown;
 
-  // DevTools runs old actions through the reducer again, and those must not be sent again.
-  const { liftedStore } = store;
-  if (liftedStore) {
-    const { dispatch } = liftedStore;
-    liftedStore.dispatch = (lifted) => {
-      if (lifted.type !== 'PERFORM_ACTION') return replaying(() => dispatch(lifted));
-      // This is a new action, even if a listener dispatches it during a replay.
-      isReplaying = false;
-      return dispatch(lifted);
-    };
-  }
+  // DevTools runs old actions through the reducer again, and those must not be sent again. A new action
+  // is sent, even if a listener dispatches it during a replay.
+  watchReplays(store, replaying, () => (isReplaying = false));
 
   return {
     ...store,
@@ -167,7 +158,7 @@ function enhance(
     replaceReducer(next) {
       expect(next, 'replaceReducer: the reducer', FUNCTION);
       services.appReducer.setReducer(next);
-      return liftedStore
+      return hasDevTools(store)
         ? replaying(() => store.replaceReducer(reducer))
         : store.replaceReducer(reducer);
     },

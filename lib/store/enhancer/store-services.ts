@@ -71,8 +71,8 @@ export function createStoreServices(options: EnhancerOptions, reducer: RootReduc
 
   const exposure = createExposure(context);
   const subscriptionList = createSubscriptionList(context);
-  const subscriber = createSubscriber(context, subscriptionList, (id, from) =>
-    services.sync!.roleFor(id, from),
+  const subscriber = createSubscriber(context, subscriptionList, (...copy) =>
+    services.sync!.admitFromSubscription(...copy),
   );
   initialRequests(options).forEach(subscriptionList.change);
 

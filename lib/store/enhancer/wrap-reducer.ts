@@ -3,9 +3,11 @@
  * The reducer is the only place that sees every action in order, wherever the enhancer stands among
  * the middleware.
  */
+import { actionsIn, isBatch } from '../../libraries/redux-batched-actions.js';
 import type { WireAction } from '../../link/protocol.js';
 import { deliveryOf } from '../dispatching/action-source.js';
 import type { RootReducer } from '../dispatching/app-reducer.js';
+import { scopeOf, type SyncTag } from '../dispatching/dispatch-once.js';
 import { reservedTypeError } from '../dispatching/dispatcher.js';
 import { encodeBeforeReduce, reportUnsent } from '../dispatching/encode-action.js';
 import {
@@ -15,8 +17,7 @@ import {
   SET_SYNC_FILTER,
   SUBSCRIPTION_CHANGED,
 } from '../slice/action-types.js';
-import { isAction, type RequestAction } from '../slice/actions.js';
-import { isBatch } from '../slice/batched-actions.js';
+import type { RequestAction } from '../slice/actions.js';
 import { finalRule, ruleFor, type SendRule } from '../sync/send-rules.js';
 import { createSkippedSlicesWarning } from '../sync/skipped-slices-warning.js';
 import { createComputeNextState, type MergeAction, type Transition } from './compute-next-state.js';
@@ -46,8 +47,8 @@ export function wrapReducer(services: StoreServices): Reducers {
   }
 
   function encodeMembers(batch: WireAction, texts: MemberTexts = new Map()): MemberTexts {
-    for (const member of (batch.payload as unknown[]).filter(isAction)) {
-      if (isBatch(member)) encodeMembers(member, texts);
+    for (const member of actionsIn(batch)) {
+      encodeMembers(member, texts);
       if (publisher.isSubscribedTo(member.type))
         texts.set(member, encodeBeforeReduce(link, member));
     }
@@ -59,12 +60,12 @@ export function wrapReducer(services: StoreServices): Reducers {
     batch: WireAction,
     members: readonly WireAction[],
     texts: MemberTexts | undefined,
-    syncId: number | undefined,
+    syncTag: SyncTag | undefined,
   ): void {
     const via = deliveryOf(batch)?.via;
     for (const member of members) {
       if (!isLibraryType(member.type)) {
-        if (via !== 'subscription') publisher.forward(member, texts?.get(member), syncId, batch);
+        if (via !== 'subscription') publisher.forward(member, texts?.get(member), syncTag, batch);
       } else if (via === 'global') {
         reportUnsent(link, member, reservedTypeError(member.type));
       } else if (!via && member.type === GLOBAL_ACTION) {
@@ -86,7 +87,7 @@ export function wrapReducer(services: StoreServices): Reducers {
       return computeNextState(state, action, isLibraryAction, 'live');
     } catch (thrown) {
       const runsInMain =
-        rule === 'always' || rule === 'ifItChanges' || deliveryOf(action)?.isSynced;
+        rule === 'always' || rule === 'ifItChanges' || scopeOf(action) === 'other-slices';
       if (!runsInMain || services.isDisconnected || !sync?.isPartial?.()) throw thrown;
       warnOfSkippedSlices(state, action, thrown);
       return { before: state, after: state, members: [] };
@@ -122,10 +123,9 @@ export function wrapReducer(services: StoreServices): Reducers {
 
     // 1. Encode what is known to be sent, before a reducer can edit its payload.
     const rule = sync ? ruleFor(services, action, state) : 'never';
+    const via = deliveryOf(action)?.via;
     const isForwarded =
-      !isLibraryAction &&
-      publisher.isSubscribedTo(action.type) &&
-      deliveryOf(action)?.via !== 'subscription';
+      !isLibraryAction && via !== 'subscription' && publisher.isSubscribedTo(action.type, !!via);
     const isSent = rule === 'always' || isForwarded || sync?.willRelay?.(action);
     const text = isSent ? encodeBeforeReduce(link, action) : undefined;
     const memberTexts = isBatch(action) ? encodeMembers(action) : undefined;
@@ -148,10 +148,10 @@ export function wrapReducer(services: StoreServices): Reducers {
     commitState(next, action);
 
     // 5. Send the action: first by sync, and then to its subscribers.
-    const syncId = decision?.send?.();
+    const syncTag = decision?.send?.();
     if (action.type === SET_SYNC_FILTER) setSyncFilter(action);
-    if (isForwarded) publisher.forward(action, text, syncId);
-    if (members.length > 0) sendMembers(action, members, memberTexts, syncId);
+    if (isForwarded) publisher.forward(action, text, syncTag);
+    if (members.length > 0) sendMembers(action, members, memberTexts, syncTag);
 
     services.checkMutations?.(isLibraryAction || state === undefined ? undefined : action.type);
     appReducer.showFinalState(next);

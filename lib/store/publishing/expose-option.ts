@@ -3,11 +3,11 @@ import { compileFilter, type View } from '../../filter/compile.js';
 import { parseFilter, type Path } from '../../filter/parse.js';
 import { createRestrictedBudget } from '../../filter/step-budget.js';
 import { diff } from '../../patch/diff.js';
+import { valueAt } from '../../values/children.js';
 import { formatPath } from '../../values/error-text.js';
 import { ABSENT } from '../../values/container-kinds.js';
 import { withEntry, type AnyMap } from '../../values/maps.js';
 import type { StoreContext } from '../dispatching/store-context.js';
-import { valueAt } from '../merge-into-state.js';
 
 /** What other windows may see of a store. The library's slice is never part of it. */
 export interface Exposure {

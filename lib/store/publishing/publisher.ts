@@ -9,10 +9,10 @@
  */
 import { toPayload } from '../../errors.js';
 import { handleEach } from '../../link/inbox.js';
+import { mayRequest } from '../../link/check-requests.js';
 import {
   actionTypesDenial,
   isViewChanged,
-  mayRequest,
   peerDenial,
   SYNC,
   type ChangedViews,
@@ -106,8 +106,10 @@ export function createPublisher(
     }
   }
 
-  function subscribe(from: Sender, { types, views, ended }: SubscriptionRequest): void {
+  function subscribe(from: Sender, request: SubscriptionRequest): void {
+    const { types, localTypes = [], views, ended } = request;
     expect(types, 'types', TEXTS, 'INVALID_MESSAGE');
+    expect(localTypes, 'localTypes', TEXTS, 'INVALID_MESSAGE');
     expect(views, 'views', ARRAY, 'INVALID_MESSAGE');
     expect(ended ?? [], 'ended', ARRAY, 'INVALID_MESSAGE');
     const store = storeOf(from.id);
@@ -120,10 +122,11 @@ export function createPublisher(
       store,
       isRestricted: isRestricted(from),
       types: [],
+      localTypes: new Set(),
       views: createViewsFor(from),
     };
     subscribers.set(from.id, subscriber);
-    subscribeToTypes(from, subscriber, types);
+    subscribeToTypes(from, subscriber, types, new Set(localTypes));
     try {
       subscriber.views.change(views, ended);
     } finally {
@@ -149,9 +152,16 @@ export function createPublisher(
     return !permissions || !!permissions.actionTypes?.includes(type);
   }
 
-  function subscribeToTypes(from: Sender, subscriber: RemoteSubscriber, asked: string[]): void {
+  function subscribeToTypes(
+    from: Sender,
+    subscriber: RemoteSubscriber,
+    asked: string[],
+    askedLocal: Set<string>,
+  ): void {
     const known = new Set(subscriber.types);
     subscriber.types = [...new Set(asked)].filter((type) => mayHear(from, type));
+    const localTypes = subscriber.types.filter((type) => askedLocal.has(type));
+    subscriber.localTypes = new Set(localTypes);
     forwarder.reindex();
     if (asked.length === 0) return;
 
@@ -165,7 +175,12 @@ export function createPublisher(
       (type) => !known.has(type) && !exposure.allowsType(type),
     );
     const answered = [...subscriber.types, ...types];
-    link.send([from.id], 'subscription', { kind: 'subscribed', types: answered, withheld });
+    link.send([from.id], 'subscription', {
+      kind: 'subscribed',
+      types: answered,
+      withheld,
+      ...(localTypes.length > 0 && { localTypes }),
+    });
   }
 
   function dropSubscribers(isGone: (id: number, subscriber: RemoteSubscriber) => boolean): void {

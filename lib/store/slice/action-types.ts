@@ -67,5 +67,5 @@ export function isReservedType(type: string): boolean {
   return isLibraryType(type) || type === '@@redux-saga/CHANNEL_END';
 }
 
-/** Wraps an action, in `meta.arg`, to get it past the middleware. See `rtk-query-bypass.ts`. */
+/** Wraps an action, in `meta.arg`, to get it past the middleware. See `bypass-middleware.ts`. */
 export const BYPASS_MIDDLEWARE = `${PREFIX}UNSEEN` as const;

@@ -5,8 +5,9 @@
  * - This file has the slice's types and its reducer.
  * - `action-types.ts`, `actions.ts` and `selectors.ts` have the usual Redux parts.
  * - `subscription-lookup.ts` finds a subscription in the slice in constant time.
- * - `batched-actions.ts` uses the reducer to find the actions inside a batch.
+ * - `libraries/redux-batched-actions.ts` uses the reducer to find the actions inside a batch.
  */
+import { recordPossibleMember } from '../../libraries/redux-batched-actions.js';
 import type { Provenance } from '../../link/protocol.js';
 import type { PlainObject } from '../../values/container-kinds.js';
 import type { MergeWrite } from '../merge-into-state.js';
@@ -18,7 +19,6 @@ import {
   SYNC_CHANGED,
   WINDOWS_CHANGED,
 } from './action-types.js';
-import { recordPossibleMember } from './batched-actions.js';
 import { reuseIndex, indexOfSubscription } from './subscription-lookup.js';
 
 /**

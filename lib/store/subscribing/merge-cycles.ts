@@ -5,9 +5,10 @@
  */
 import type { Provenance } from '../../link/protocol.js';
 import { diff } from '../../patch/diff.js';
+import { valueAt } from '../../values/children.js';
 import { ABSENT } from '../../values/container-kinds.js';
 import { isMap, keysOf, lookUp, read, withEntry } from '../../values/maps.js';
-import { SKIP, valueAt, type Choose } from '../merge-into-state.js';
+import { SKIP, type Choose } from '../merge-into-state.js';
 import { hashKey, type Route, type ProvenanceHop } from './provenance.js';
 
 /**

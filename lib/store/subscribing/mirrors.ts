@@ -4,8 +4,9 @@
  * filtered state.
  */
 import type { Expansion } from '../../codec/shared-references.js';
-import { expansionLimits } from '../../link/message-encoding.js';
+import { expansionLimits, trustIn } from '../../link/message-encoding.js';
 import type { Sender, SubscriptionMessage, Provenance } from '../../link/protocol.js';
+import { MAIN } from '../../link/window-names.js';
 import { apply, reconcile } from '../../patch/apply.js';
 import { isPlainObject } from '../../values/container-kinds.js';
 import type { StoreContext } from '../dispatching/store-context.js';
@@ -98,8 +99,8 @@ export function createMirrors(
     dispatcher.dispatch({ type: SUBSCRIPTION_CHANGED, payload } satisfies SliceAction);
   }
 
-  const limitsFor = (from: Sender): Expansion =>
-    expansionLimits(link.limits, link.isRestricted(from));
+  const limitsFor = (from: Sender): Expansion | undefined =>
+    from.id === MAIN ? undefined : expansionLimits(link.limits, trustIn(link, from));
 
   return {
     run(job) {

@@ -56,7 +56,8 @@ const overlap = (a: number[], b: number[]): boolean =>
 /** Reads the provenance of a patch that the peer `self` has received from the peer `sender`. */
 export function createHop(provenance: Provenance, sender: number, self: number): ProvenanceHop {
   const rules = new Set(provenance.rules);
-  const idOf = ({ target }: Route): number => target.map(hashKey).reduce(mixHash, mixHash(1, self));
+  const hashRoute = ({ target }: Route): number =>
+    target.map(hashKey).reduce(mixHash, mixHash(1, self));
 
   /** The copies that lie in a rule's source, with their paths translated to the rule's target. */
   function copiesThrough(route: Route): Copy[] {
@@ -79,14 +80,14 @@ export function createHop(provenance: Provenance, sender: number, self: number):
         .filter(isEcho)
         .map(([, , at]) => at.slice(route.target.length)),
     originOf: (route) => copiesThrough(route)[0]?.[0] ?? sender,
-    isRepeat: (route) => rules.size > 0 && rules.has(idOf(route)),
+    isRepeat: (route) => rules.size > 0 && rules.has(hashRoute(route)),
     extend(routes) {
       const copies = routes.flatMap((route): Copy[] => [
         ...copiesThrough(route).filter((copy) => !isEcho(copy)),
         [sender, route.source.map(hashKey), route.target.map(hashKey)],
       ]);
       return {
-        rules: [...new Set([...rules, ...routes.map(idOf)])],
+        rules: [...new Set([...rules, ...routes.map(hashRoute)])],
         copies: copies.slice(-MAX_COPIES),
       };
     },

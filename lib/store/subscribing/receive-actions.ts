@@ -4,23 +4,25 @@ import { ALL_WINDOWS } from '../../link/window-names.js';
 import type { SubscriptionMessage, WireAction } from '../../link/protocol.js';
 import type { Arrival, Link } from '../../link/types.js';
 import type { SourceStamp } from '../dispatching/action-source.js';
+import { fromSyncId, stampFor, type SyncTag } from '../dispatching/dispatch-once.js';
 import { permitAction } from '../dispatching/permit-action.js';
 import type { StoreContext } from '../dispatching/store-context.js';
 import { isAction } from '../slice/actions.js';
 import type { SubscriberState } from './bindings.js';
 import type { Subscription } from './subscription-list.js';
 
-/**
- * What sync does about a synced action that a subscription has delivered. It `dispatches` the action
- * itself, or only `patches` the synced slices, or does `nothing` because it is down.
- */
-export type GetSyncRole = (syncId: number, from: Arrival) => 'dispatches' | 'patches' | 'nothing';
+/** Returns the stamp to dispatch a synced action with, or `undefined` if this copy is to be dropped. */
+export type AdmitSynced = (
+  tag: SyncTag,
+  isInBatch: boolean,
+  from: Arrival,
+) => SourceStamp | undefined;
 
 /** Dispatches an action that a publisher has forwarded, if a subscription still asks for it. */
 export function receiveAction(
   { link, dispatcher, options }: StoreContext,
   subscriptions: ReadonlySet<Subscription>,
-  getSyncRole: GetSyncRole,
+  admitSynced: AdmitSynced,
   { action, syncId, inBatch, isRelayed }: SubscriptionMessage & { kind: 'action' },
   from: Arrival,
 ): void {
@@ -28,15 +30,14 @@ export function receiveAction(
   // `ALL_WINDOWS` takes a relayed action only from the store where it started, so that it arrives once.
   const isForAll = !isRelayed && !link.isRestricted(from);
   if (!isWanted(subscriptions, action.type, from, isForAll)) return;
-  // A store that syncs also gets each synced action from main, in main's order. The action must be
-  // dispatched only once, and the copy from main is preferred.
-  const isSynced = typeof syncId === 'number' && !!options.sync;
-  const role = !isSynced ? 'nothing' : inBatch ? 'patches' : getSyncRole(syncId, from);
-  const permitted = role !== 'dispatches' && permitOrReport(link, action, from);
+  const stamp =
+    typeof syncId === 'number' && options.sync
+      ? admitSynced(fromSyncId(syncId), !!inBatch, from)
+      : stampFor(from.name, 'subscription', 'whole-state');
+  const permitted = stamp && permitOrReport(link, action, from);
   if (!permitted) return;
-  const stamp: SourceStamp = { source: from.name, via: 'subscription' };
   try {
-    dispatcher.receive(permitted, role === 'patches' ? { ...stamp, isSynced: true } : stamp);
+    dispatcher.receive(permitted, stamp);
   } catch (thrown) {
     // A `CommError` needs no report here. Either the app's `accept` option refused the action, or
     // the dispatch failed and the dispatcher has reported that.
@@ -89,7 +90,7 @@ export function receiveSubscribed(
     const text = `"${windowName}" does not expose the actions ${withheld.join(', ')}`;
     link.report({ code: 'NOT_ALLOWED', message: text, target: windowName });
   }
-  if ([...types!].every((type) => message.types.includes(type))) {
-    mirrors.setStatus(subscription, 'live');
-  }
+  const isConfirmed = (type: string): boolean =>
+    message.types.includes(type) && !message.localTypes?.includes(type);
+  if ([...types!].every(isConfirmed)) mirrors.setStatus(subscription, 'live');
 }

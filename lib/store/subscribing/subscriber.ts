@@ -32,7 +32,7 @@ import {
   requestAgainAfterGap,
   type SubscriberState,
 } from './bindings.js';
-import { receiveAction, receiveSubscribed, type GetSyncRole } from './receive-actions.js';
+import { receiveAction, receiveSubscribed, type AdmitSynced } from './receive-actions.js';
 import { receiveDenial } from './receive-denial.js';
 import { createMirrors } from './mirrors.js';
 import type { Subscription, SubscriptionList } from './subscription-list.js';
@@ -56,7 +56,7 @@ export interface Subscriber {
 export function createSubscriber(
   context: StoreContext,
   list: SubscriptionList,
-  getSyncRole: GetSyncRole,
+  admitSynced: AdmitSynced,
 ): Subscriber {
   const { link } = context;
   const mirrors = createMirrors(context, (subscription) => list.all.has(subscription));
@@ -101,7 +101,7 @@ export function createSubscriber(
         case 'action':
           // The app must see the patches that were sent before this action.
           mirrors.dispatchChanges();
-          return receiveAction(context, list.all, getSyncRole, message, from);
+          return receiveAction(context, list.all, admitSynced, message, from);
         case 'subscribed':
           // A type that is no longer requested is reported anew if it is denied again.
           if (from.id === MAIN)

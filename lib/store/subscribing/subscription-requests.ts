@@ -78,7 +78,8 @@ export function createSubscriptionRequests(
   function sendTo({ id, name: target }: Peer, afterGap: boolean): void {
     const bound = boundTo(id);
     const boundTypes = bound.flatMap((subscription) => [...(subscription.types ?? [])]);
-    const types = [...new Set([...boundTypes, ...allWindows.typesFor(id)])];
+    const localTypes = allWindows.typesFor(id).filter((type) => !boundTypes.includes(type));
+    const types = [...new Set([...boundTypes, ...localTypes])];
     const stateSubscriptions = bound.filter((subscription) => !subscription.types);
     reportOverLimit(stateSubscriptions.splice(MAX_VIEWS), target);
     const views = stateSubscriptions.map((subscription): ViewRequest => {
@@ -102,7 +103,8 @@ export function createSubscriptionRequests(
         ? { views: views.filter(({ serial }) => !known.has(serial)), ended }
         : { views };
     try {
-      link.send([id], 'subscription', { kind: 'subscribe', types, ...viewChanges });
+      const local = localTypes.length > 0 && { localTypes };
+      link.send([id], 'subscription', { kind: 'subscribe', types, ...local, ...viewChanges });
       if (serials.size > 0) requestedSerials.set(id, serials);
       else requestedSerials.delete(id);
     } catch (thrown) {

@@ -1,55 +1,81 @@
-/**
- * A store can get the same synced action several times: by sync, and by a subscription to each store
- * that dispatches it. It must dispatch that action once. While sync is live, sync dispatches it. While
- * sync is down, the first subscription does, and sync skips the action if it delivers it after all.
- *
- * A partial window gets no actions by sync, so there the first subscription always dispatches them.
- */
+/** Remembers which synced actions a store has dispatched, and asks `dispatch-once.ts` about each copy. */
 import type { Arrival } from '../../link/types.js';
-import { nextSerial } from '../../values/next-serial.js';
-import { createRecentIds } from './recent-ids.js';
-import { isTentative, type SyncRole } from './types.js';
+import type { SourceStamp } from '../dispatching/action-source.js';
+import {
+  decideDispatch,
+  stampFor,
+  type SubscriptionCopy,
+  type SyncCopy,
+  type SyncMode,
+  type SyncTag,
+} from '../dispatching/dispatch-once.js';
+import { isAction } from '../slice/actions.js';
 
+/** Each method returns the stamp to dispatch the copy with, or `undefined` if it is to be dropped. */
 export interface Deduplicator {
-  /** A subscription wants a synced action. Unless sync `dispatches` it, the caller must. */
-  roleFor(syncId: number, from: Arrival): SyncRole;
-  /** Sync has delivered an action. Returns true if the store has dispatched it already. */
-  isDuplicate(syncId: number): boolean;
-  onSyncInterrupted(): void;
-  /** Main has said whether it sends this window events. */
-  setGetsEvents(getsEvents: boolean): void;
+  admitFromSync(action: unknown, source: string, id: number): SourceStamp | undefined;
+  admitFromSubscription(tag: SyncTag, isInBatch: boolean, from: Arrival): SourceStamp | undefined;
 }
 
 export interface DeduplicatorSpec {
-  isSyncLive(): boolean;
-  isPartial(): boolean;
-  isOwnWrite(id: number): boolean;
+  dispatched: RecentIds;
+  isSubscribedTo(type: string): boolean;
+  /** The mode now, or when a copy that has had to wait arrived. */
+  getMode(arrivedAt?: number): SyncMode;
+  isOwnWrite?(id: number): boolean;
 }
 
 export function createDeduplicator(spec: DeduplicatorSpec): Deduplicator {
-  const dispatched = createRecentIds();
-  /** When sync last went down, as a serial. It had delivered each action that arrived before then. */
-  let interruptedAt = 0;
-  let getsEvents = true;
+  const { dispatched, getMode } = spec;
+
+  function admit(source: string, copy: SyncCopy | SubscriptionCopy): SourceStamp | undefined {
+    const outcome = decideDispatch(copy);
+    return outcome === 'drop' ? undefined : stampFor(source, copy.via, outcome);
+  }
 
   return {
-    roleFor(syncId, { since: arrivedAt = Infinity }) {
-      const id = Math.abs(syncId);
-      if (dispatched.has(id) || spec.isOwnWrite(id)) return 'dispatches';
-      const isCoveredBySync = getsEvents && (spec.isSyncLive() || arrivedAt < interruptedAt);
-      // Causal order has held a tentative action back until main's decision. Main did not dispatch it.
-      if (isCoveredBySync && !isTentative(syncId)) return 'dispatches';
-      dispatched.add(id);
-      return spec.isPartial() || isTentative(syncId) ? 'patches' : 'nothing';
-    },
-    isDuplicate(syncId) {
-      if (dispatched.has(syncId)) return true;
+    admitFromSync(action, source, id) {
+      // Main gets a write again only if it has replaced the store that had the write.
+      const wasDispatched = getMode() !== 'authority' && dispatched.has(id);
       // The id is kept even if the store has no subscription now. A copy that was forwarded for an
       // earlier subscription may still arrive, after the store has subscribed again.
-      dispatched.add(syncId);
-      return false;
+      dispatched.add(id);
+      const isSubscribed = isAction(action) && spec.isSubscribedTo(action.type);
+      return admit(source, { via: 'sync', wasDispatched, isSubscribed });
     },
-    onSyncInterrupted: () => void (interruptedAt = nextSerial()),
-    setGetsEvents: (value) => void (getsEvents = value),
+    admitFromSubscription({ id, isTentative }, isInBatch, { name, since }) {
+      const wasDispatched = dispatched.has(id) || !!spec.isOwnWrite?.(id);
+      const mode = getMode(since);
+      const stamp = admit(name, {
+        via: 'subscription',
+        wasDispatched,
+        isInBatch,
+        isTentative,
+        mode,
+      });
+      if (stamp && !isInBatch) dispatched.add(id);
+      return stamp;
+    },
+  };
+}
+
+/** A set of ids that forgets the oldest, so that its memory is limited. */
+export interface RecentIds {
+  add(id: number): void;
+  has(id: number): boolean;
+}
+
+/** At least this many of the latest ids are remembered, and at most twice as many. */
+const GENERATION_SIZE = 20_000;
+
+export function createRecentIds(): RecentIds {
+  let older = new Set<number>();
+  let newer = new Set<number>();
+  return {
+    add(id) {
+      if (newer.size >= GENERATION_SIZE) [older, newer] = [newer, new Set()];
+      newer.add(id);
+    },
+    has: (id) => newer.has(id) || older.has(id),
   };
 }

@@ -3,6 +3,7 @@
  * it and its change shows at once. A patch follows, so that all copies end up equal even if a reducer
  * reads the clock.
  */
+import type { ReduxPersistGuard } from '../../libraries/redux-persist.js';
 import { perLink } from '../../link/per-link-singleton.js';
 import { inMicrotask } from '../../link/timers.js';
 import { ELECTRON_PROCESS_NAME } from '../../link/window-names.js';
@@ -14,12 +15,13 @@ import {
 import { ABSENT, type PlainObject } from '../../values/container-kinds.js';
 import { read } from '../../values/maps.js';
 import { nextSerial } from '../../values/next-serial.js';
-import { deliveryOf, type SourceStamp } from '../dispatching/action-source.js';
+import { deliveryOf } from '../dispatching/action-source.js';
+import type { SyncTag } from '../dispatching/dispatch-once.js';
 import { encodeAction } from '../dispatching/encode-action.js';
 import type { StoreContext } from '../dispatching/store-context.js';
 import { findChanged } from './slice-values.js';
 import { SYNC, type Permissions } from '../../link/permissions.js';
-import { isTentative, type ReducedAction, type SyncDecision, type SyncSide } from './types.js';
+import type { ReducedAction, SyncDecision, SyncSide } from './types.js';
 import { decode } from '../../codec/decode.js';
 import type { WireAction } from '../../link/protocol.js';
 import type { Writer } from '../../replica/main/writers.js';
@@ -27,8 +29,7 @@ import type { AppReducer } from '../dispatching/app-reducer.js';
 import { hasSchemaFor, permitAction, screenAction } from '../dispatching/permit-action.js';
 import { IF_IT_CHANGES, isReservedType, SET_SYNC_FILTER } from '../slice/action-types.js';
 import { isAction } from '../slice/actions.js';
-import type { ReduxPersistGuard } from './redux-persist-guard.js';
-import { createRecentIds } from './recent-ids.js';
+import { createDeduplicator, createRecentIds } from './deduplicate-actions.js';
 import { selectForWindow } from './select-for-window.js';
 
 /** Leaves in a restricted window's write only what `applyWrite` may use. */
@@ -51,7 +52,7 @@ function screenWrite(write: PlainObject, permissions: Permissions): void {
 
 export function createMainSync(
   context: StoreContext,
-  stampFor: (action: unknown, source: string) => SourceStamp,
+  isSubscribedTo: (type: string) => boolean,
   appReducer: AppReducer,
   persistGuard: ReduxPersistGuard,
 ): SyncSide {
@@ -64,8 +65,12 @@ export function createMainSync(
   /** The reducer's last result. While the reducer runs, this is newer than the store's state. */
   let state: unknown;
   let isPublishScheduled = false;
-  /** The windows' writes that main has dispatched, in this store or in one that it has replaced. */
-  const dispatched = perLink(link, 'dispatched-writes', createRecentIds);
+  const deduplicator = createDeduplicator({
+    // It also has the writes that a store which this one has replaced has dispatched.
+    dispatched: perLink(link, 'dispatched-writes', createRecentIds),
+    isSubscribedTo,
+    getMode: () => 'authority',
+  });
 
   const haveSlicesChanged = (before: unknown, after: unknown): boolean =>
     before !== after && slices.some((name) => !Object.is(read(before, name), read(after, name)));
@@ -98,7 +103,7 @@ export function createMainSync(
       (rule === 'ifItChanges' && findChanged(before, after, slices) !== undefined);
     const text = isSent ? (encodedAhead ?? encodeAction(link, action)) : encodedAhead;
 
-    function sendAction(): number {
+    function sendAction(): SyncTag {
       // Scheduled before the event is posted, so that the patch leaves in the same frame.
       schedulePublish();
       const id = (isFromWindow ? currentWriteId : undefined) ?? nextSerial();
@@ -109,7 +114,7 @@ export function createMainSync(
         id,
         encode: () => text ?? encodeAction(link, action),
       });
-      return id;
+      return { id, isTentative: false };
     }
 
     if (isFromWindow || (isSent && text)) return { state: after, send: sendAction };
@@ -160,8 +165,8 @@ export function createMainSync(
         : permitAction(link, permissions, write.change);
     if (type === IF_IT_CHANGES && !action) return;
     currentWriteId = writer.token + write.seq;
-    dispatched.add(currentWriteId);
-    dispatcher.receive(action, stampFor(action, writer.sender.name));
+    const stamp = deduplicator.admitFromSync(action, writer.sender.name, currentWriteId);
+    if (stamp) dispatcher.receive(action, stamp);
   }
 
   return {
@@ -175,10 +180,7 @@ export function createMainSync(
       state = next;
       if (hasChanged) publishChange();
     },
-    roleFor(syncId) {
-      const wasDropped = isTentative(syncId) && !dispatched.has(Math.abs(syncId));
-      return wasDropped ? 'nothing' : 'dispatches';
-    },
+    admitFromSubscription: deduplicator.admitFromSubscription,
     open() {
       // The check waits, because the app may inject a reducer right after it creates the store.
       inMicrotask(() => {

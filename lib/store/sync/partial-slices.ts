@@ -15,6 +15,8 @@ export interface PartialSlices {
   filterText: string | undefined;
   /** Whether main sends this window a view, or is about to. */
   isPartial(): boolean;
+  /** Whether main has said that it sends a view. Main then sends no actions. */
+  hasView(): boolean;
   /** Whether main sends any of this slice. */
   covers(slice: string): boolean;
   setView(partial: PartialView | undefined): void;
@@ -37,6 +39,7 @@ export function createPartialSlices(
   const partialSlices: PartialSlices = {
     filterText: stateFilter && JSON.stringify(stateFilter),
     isPartial: () => !!shape || partialSlices.filterText !== undefined || !!link.self?.isRestricted,
+    hasView: () => !!shape,
     covers: (slice) => shape?.has(slice) ?? true,
     setView(partial) {
       shape = partial?.shape;

@@ -39,7 +39,7 @@ export function selectForWindow(
     throw new CommError('NOT_ALLOWED', message);
   }
   if (filter === undefined && !permissions) {
-    return { key: JSON.stringify(slices), read: () => pick(getState(), slices) };
+    return { key: JSON.stringify(slices), hasSlices: true, read: () => pick(getState(), slices) };
   }
 
   // The rules for a slice that the window may not read are neither parsed nor kept.
@@ -57,6 +57,7 @@ export function selectForWindow(
   const ownView = compileFilter(ownFilter, countWork, permissions && createRestrictedBudget);
   return {
     key: JSON.stringify([slices, wanted, readable, denied]),
+    hasSlices: true,
     read: () => ownView(readView(getState())),
     partial: { shape: intersectShapes(shapeOf(ownFilter), readShape), denied },
     granted: permissions && { part: [...slices, ...denied], filter: JSON.stringify(wanted) },

@@ -1,12 +1,14 @@
 /** Decides which of a store's own actions are sent to the other stores. */
 import { messageOf } from '../../errors.js';
+import { actionsIn } from '../../libraries/redux-batched-actions.js';
+import { DEVTOOLS_INIT } from '../../libraries/redux-devtools.js';
+import { isReduxPersistType } from '../../libraries/redux-persist.js';
+import { isReduxType } from '../../libraries/redux.js';
+import { isQueryType } from '../../libraries/rtk-query.js';
 import type { WireAction } from '../../link/protocol.js';
-import { read } from '../../values/maps.js';
 import { stampOf } from '../dispatching/action-source.js';
 import type { StoreContext } from '../dispatching/store-context.js';
 import { isReservedType } from '../slice/action-types.js';
-import { isAction } from '../slice/actions.js';
-import { isBatch } from '../slice/batched-actions.js';
 
 /**
  * `ifItChanges`: the action is sent if it changes a synced slice.
@@ -15,15 +17,8 @@ import { isBatch } from '../slice/batched-actions.js';
 export type SendRule = 'always' | 'ifItChanges' | 'never' | 'failed';
 
 /** The start-up actions of Redux, its DevTools and redux-persist. Each store dispatches its own. */
-export const isStartUpType = (type: string): boolean => /^(@@redux\/|@@INIT$|persist\/)/.test(type);
-
-/** An RTK Query action's type starts with its slice's key, which is `config.reducerPath` there. */
-function isQueryType(type: string, state: unknown): boolean {
-  const slash = type.indexOf('/');
-  if (slash < 0) return false;
-  const key = type.slice(0, slash);
-  return key === '__rtkq' || read(read(read(state, key), 'config'), 'reducerPath') === key;
-}
+export const isStartUpType = (type: string): boolean =>
+  isReduxType(type) || type === DEVTOOLS_INIT || isReduxPersistType(type);
 
 /** The rule as far as it can be known before the reducer has run. */
 export function ruleFor(
@@ -53,12 +48,9 @@ export function ruleFor(
 
 /** Whether the type has a slice's prefix. A batch counts if any of its members does. */
 function isNamedAfter(slices: readonly string[], action: WireAction): boolean {
-  const { type, payload } = action;
+  const { type } = action;
   if (slices.some((name) => type.startsWith(name) && type[name.length] === '/')) return true;
-  return (
-    isBatch(action) &&
-    (payload as unknown[]).some((member) => isAction(member) && isNamedAfter(slices, member))
-  );
+  return actionsIn(action).some((member) => isNamedAfter(slices, member));
 }
 
 /** The rule after the reducer has run. `members` are the actions that the reducer took out of a batch. */
@@ -70,7 +62,7 @@ export function finalRule(
 ): SendRule {
   if (rule !== 'always') return rule;
   // Middleware has dispatched this batch's members. The middleware of other stores would repeat that.
-  const isUnpackedAlready = isBatch(action) && members.length === 0;
+  const isUnpackedAlready = actionsIn(action).length > 0 && members.length === 0;
   // The slice of a lazy RTK Query appears only with its first action.
   return isUnpackedAlready || isQueryType(action.type, after) ? 'ifItChanges' : rule;
 }

@@ -1,9 +1,7 @@
 /** Reads, compares and replaces the synced slices of a root state. */
-import type { WireAction } from '../../link/protocol.js';
 import { changedEntries } from '../../values/shallow-diff.js';
 import { ABSENT, isSameKind, type PlainObject } from '../../values/container-kinds.js';
 import { read, withEntry, type AnyMap } from '../../values/maps.js';
-import { deliveryOf } from '../dispatching/action-source.js';
 
 /** Sorted, so that replicas which list the same slices in any order share one patch. */
 export const partOf = (slices: readonly string[]): string[] => [...new Set(slices)].sort();
@@ -35,12 +33,6 @@ export function findChanged(
     const [old, now] = [read(before, name), read(after, name)];
     return !Object.is(old, now) && old !== ABSENT && now !== ABSENT;
   });
-}
-
-/** An action that arrives by sync changes only the listed slices. */
-export function isForSlicesOnly(action: WireAction): boolean {
-  const stamp = deliveryOf(action);
-  return stamp?.via === 'sync' && !stamp.isSubscribed;
 }
 
 /** Undoes all changes outside the listed slices. Returns `after` itself if there were none. */

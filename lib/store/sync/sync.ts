@@ -9,14 +9,14 @@
  * - `deduplicate-actions.ts` sees that an action which is also subscribed to is dispatched once.
  * - This file limits what an action may change, by how the action arrived.
  */
+import { createReduxPersistGuard } from '../../libraries/redux-persist.js';
 import type { AppReducer } from '../dispatching/app-reducer.js';
-import { deliveryOf, type SourceStamp } from '../dispatching/action-source.js';
+import { scopeOf } from '../dispatching/dispatch-once.js';
 import type { StoreContext } from '../dispatching/store-context.js';
 import { SYNC_CHANGED } from '../slice/action-types.js';
 import type { SliceAction } from '../slice/slice-reducer.js';
 import { createMainSync } from './main-side.js';
-import { createReduxPersistGuard } from './redux-persist-guard.js';
-import { isForSlicesOnly, limitToSlices, withSlices } from './slice-values.js';
+import { limitToSlices, withSlices } from './slice-values.js';
 import type { Sync } from './types.js';
 import { createWindowSync } from './window-side.js';
 
@@ -27,25 +27,26 @@ export function createSync(
 ): Sync {
   const { slices } = context.options.sync!;
   const persistGuard = createReduxPersistGuard(slices);
-  const stampFor = (action: unknown, source: string): SourceStamp =>
-    isSubscribedTo((action as { type: string } | null)?.type ?? '')
-      ? { source, via: 'sync', isSubscribed: true }
-      : { source, via: 'sync' };
 
   return {
     ...(context.link.isMain
-      ? createMainSync(context, stampFor, appReducer, persistGuard)
-      : createWindowSync(context, stampFor, appReducer, persistGuard)),
+      ? createMainSync(context, isSubscribedTo, appReducer, persistGuard)
+      : createWindowSync(context, isSubscribedTo, appReducer, persistGuard)),
     prepare: (state, action) =>
-      isForSlicesOnly(action) ? persistGuard.disableWrappers(state) : state,
+      scopeOf(action) === 'synced-slices' ? persistGuard.disableWrappers(state) : state,
     limitChanges(before, after, action) {
       persistGuard.findWrappers(before, after, action);
       const own = action as SliceAction;
       // The result of a rebase replaces the slices, whatever their reducers made of this action.
       if (own.type === SYNC_CHANGED) return withSlices(after, own.payload.slices ?? before, slices);
-      // A subscription delivered this member of a batch. The slices get the whole batch by sync.
-      if (deliveryOf(action)?.isSynced) return withSlices(after, before, slices);
-      return isForSlicesOnly(action) ? limitToSlices(before, after, slices) : after;
+      switch (scopeOf(action)) {
+        case 'whole-state':
+          return after;
+        case 'synced-slices':
+          return limitToSlices(before, after, slices);
+        case 'other-slices':
+          return withSlices(after, before, slices);
+      }
     },
   };
 }

@@ -1,6 +1,7 @@
 /** How the enhancer talks to main's side and to a window's side of synced slices. */
 import type { WireAction } from '../../link/protocol.js';
-import type { Arrival } from '../../link/types.js';
+import type { SyncTag } from '../dispatching/dispatch-once.js';
+import type { Deduplicator } from './deduplicate-actions.js';
 import type { SendRule } from './send-rules.js';
 
 /** An action that has just been through the root reducer. */
@@ -20,20 +21,10 @@ export interface SyncDecision {
    * Sends the action, or its change. Call it after the publisher has been given `state`: a large
    * message leaves at once, and must not overtake the patches for subscribers.
    *
-   * Returns an id if the action is synced, which lets a subscriber recognize it when it arrives twice.
+   * Returns a tag if the action is synced, which lets a subscriber recognize it when it arrives twice.
    */
-  send?(): number | undefined;
+  send?(): SyncTag | undefined;
 }
-
-/** Sync `dispatches` the action itself, or only `patches` the slices, or is down and does `nothing`. */
-export type SyncRole = 'dispatches' | 'patches' | 'nothing';
-
-/**
- * A synced action has the same positive id in every store. A window negates the id of an action that
- * is tentative: it will be synced only if it turns out to change main's slices.
- */
-export const toTentative = (id: number): number => -id;
-export const isTentative = (syncId: number): boolean => syncId < 0;
 
 export interface Sync extends SyncSide {
   /** The state to give the reducer. This and `limitChanges` send nothing, so DevTools can replay them. */
@@ -43,7 +34,7 @@ export interface Sync extends SyncSide {
 }
 
 /** What differs between main and a window. */
-export interface SyncSide {
+export interface SyncSide extends Pick<Deduplicator, 'admitFromSubscription'> {
   /** If slices got their reducers with this action: `before`, with main's values for those slices. */
   seedNewSlices?(before: unknown, after: unknown): unknown;
   /** Whether this action, which came from another store, will be passed on to further stores. */
@@ -51,8 +42,6 @@ export interface SyncSide {
   afterReducer(reduced: ReducedAction): SyncDecision;
   /** Redux DevTools has put another state in the store, with no action. */
   afterTimeTravel?(state: unknown): void;
-  /** A subscription has delivered a synced action. Says what sync does about that action. */
-  roleFor(syncId: number, from: Arrival): SyncRole;
   /** Whether the reducer runs on only a part of the slices, and so may throw where main's will not. */
   isPartial?(): boolean;
   /** Carries out `setSyncFilter`. Main has no such method. */

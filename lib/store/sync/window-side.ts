@@ -2,26 +2,29 @@
  * A window's side of synced slices: a replica whose writes are actions. A rebase runs the pending
  * actions through the reducer alone, so middleware sees each action once.
  */
+import type { ReduxPersistGuard } from '../../libraries/redux-persist.js';
 import { decode } from '../../codec/decode.js';
 import type { WireAction } from '../../link/protocol.js';
 import { MAX_VALUE_DEPTH } from '../../patch/diff.js';
-import { createReplica, type Replica } from '../../replica/window/replica.js';
+import { createReplica } from '../../replica/window/replica.js';
+import type { Replica } from '../../replica/window/types.js';
 import { ABSENT, type PlainObject } from '../../values/container-kinds.js';
 import { isDevelopment } from '../../values/development.js';
 import { read, withEntry, type AnyMap } from '../../values/maps.js';
-import { deliveryOf, type SourceStamp } from '../dispatching/action-source.js';
+import { nextSerial } from '../../values/next-serial.js';
+import { deliveryOf } from '../dispatching/action-source.js';
 import type { AppReducer } from '../dispatching/app-reducer.js';
+import type { SyncMode, SyncTag } from '../dispatching/dispatch-once.js';
 import { encodeAction, encodeBeforeReduce } from '../dispatching/encode-action.js';
 import type { StoreContext } from '../dispatching/store-context.js';
 import { IF_IT_CHANGES, SET_SYNC_FILTER, STATE_KEPT, SYNC_CHANGED } from '../slice/action-types.js';
 import type { SliceAction, SubscriptionStatus } from '../slice/slice-reducer.js';
-import { createDeduplicator } from './deduplicate-actions.js';
+import { createDeduplicator, createRecentIds } from './deduplicate-actions.js';
 import { watchMissingReducers } from './missing-reducers.js';
 import { createPredictionCheck } from './reducer-mismatch-warning.js';
-import type { ReduxPersistGuard } from './redux-persist-guard.js';
 import { findChanged, partOf, pick, withSlices } from './slice-values.js';
 import { SYNC } from '../../link/permissions.js';
-import { toTentative, type ReducedAction, type SyncDecision, type SyncSide } from './types.js';
+import type { ReducedAction, SyncDecision, SyncSide } from './types.js';
 import { unsyncedChangeError } from './unsynced-change-error.js';
 import { embed } from '../../link/message-encoding.js';
 import { createPartialSlices } from './partial-slices.js';
@@ -43,7 +46,7 @@ const asMainGetsIt = ({ action, text }: Write): WireAction =>
 
 export function createWindowSync(
   context: StoreContext,
-  stampFor: (action: unknown, source: string) => SourceStamp,
+  isSubscribedTo: (type: string) => boolean,
   appReducer: AppReducer,
   persistGuard: ReduxPersistGuard,
 ): SyncSide {
@@ -58,17 +61,30 @@ export function createWindowSync(
   let lastShown: PlainObject = {};
   /** Set while an action from main is being dispatched. At other times it may not change the slices. */
   let remoteDispatch: { id: number; reachedReducer: boolean } | undefined;
+  /** When sync last went down, as a serial. It had delivered each action that arrived before then. */
+  let interruptedAt = 0;
+  /** The slices that main cannot send for now. This window keeps the values that it has. */
+  let unsendable: readonly string[] = [];
 
   const missingReducers = watchMissingReducers(context);
   const partial = createPartialSlices(context, slices);
   const deduplicator = createDeduplicator({
-    isSyncLive: () => status === 'live',
-    isPartial: partial.isPartial,
+    dispatched: createRecentIds(),
+    isSubscribedTo,
+    getMode,
     isOwnWrite: (id) => replica.isOwnWrite(id),
   });
   const predictions = isDevelopment() ? createPredictionCheck(reduceSlices) : undefined;
 
   const differ = (a: unknown, b: unknown): boolean => findChanged(a, b, slices) !== undefined;
+
+  /** Whether main has values that this window lacks, on which an action may have another effect. */
+  const isIncomplete = (): boolean => partial.isPartial() || unsendable.length > 0;
+
+  function getMode(arrivedAt = Infinity): SyncMode {
+    if (!partial.hasView() && (status === 'live' || arrivedAt < interruptedAt)) return 'actions';
+    return partial.isPartial() ? 'patches' : 'down';
+  }
 
   /** Runs the reducer on other values of the synced slices, and leaves the store as it is. */
   function reduceSlices(state: unknown, action: WireAction): PlainObject {
@@ -85,19 +101,21 @@ export function createWindowSync(
 
   function show(state: PlainObject): void {
     lastShown = state;
-    missingReducers.check(state, slices.filter(partial.covers));
+    const expected = slices.filter((name) => partial.covers(name) && !unsendable.includes(name));
+    missingReducers.check(state, expected);
     const isSettled = phase === 'creating' || replica.pending.length === 0;
     // A result on a part of the state may differ from main's without any mistake.
-    if (isSettled) predictions?.conclude(!partial.isPartial() && differ(getState(), state));
+    if (isSettled) predictions?.conclude(!isIncomplete() && differ(getState(), state));
     updateStore(phase === 'creating' || replica.revision() !== undefined ? 'live' : 'stale', state);
     appReducer.showFinalState(getState());
   }
 
   function dispatchRemoteAction(action: unknown, source: string, id: number): boolean {
-    if (deduplicator.isDuplicate(id)) return false;
+    const stamp = deduplicator.admitFromSync(action, source, id);
+    if (!stamp) return false;
     const outcome = (remoteDispatch = { id, reachedReducer: false });
     try {
-      dispatcher.receive(action, stampFor(action, source), true);
+      dispatcher.receive(action, stamp, true);
     } catch {
       // The dispatcher has reported the error. Main's next update brings the change all the same.
     }
@@ -110,7 +128,7 @@ export function createWindowSync(
    * hold. Main dispatches it if it changes the whole slices.
    */
   function encodeForMainToJudge(write: Write): string | undefined {
-    write.text = partial.isPartial() ? encodeBeforeReduce(link, write.action!) : undefined;
+    write.text = isIncomplete() ? encodeBeforeReduce(link, write.action!) : undefined;
     return write.text && embed({ type: IF_IT_CHANGES }, 'payload', write.text);
   }
 
@@ -136,10 +154,8 @@ export function createWindowSync(
       actionOf: (write) => write.action!,
       getInitial: partial.getInitial,
       complete: partial.complete,
-      onPartialView(view) {
-        partial.setView(view);
-        deduplicator.setGetsEvents(!view);
-      },
+      onPartialView: partial.setView,
+      onUnsendable: (names) => void (unsendable = names),
       onRemoteChange: predictions?.onRemoteChange,
       onEvent: dispatchRemoteAction,
       onRefused(write, error) {
@@ -149,7 +165,7 @@ export function createWindowSync(
       },
       onInterrupted() {
         if (status !== 'live') return;
-        deduplicator.onSyncInterrupted();
+        interruptedAt = nextSerial();
         updateStore('stale');
       },
     });
@@ -166,7 +182,7 @@ export function createWindowSync(
     }
   }
 
-  function send({ action, before, after }: ReducedAction, text: string): number {
+  function send({ action, before, after }: ReducedAction, text: string): SyncTag {
     const write = { action, text };
     predictions?.add({
       action,
@@ -174,7 +190,7 @@ export function createWindowSync(
       before: pick(before, slices),
       after: pick(after, slices),
     });
-    return replica.write(write, text);
+    return { id: replica.write(write, text), isTentative: false };
   }
 
   function reportUnsyncedChange(action: WireAction, slice: string): void {
@@ -193,7 +209,8 @@ export function createWindowSync(
     if (remoteDispatch && deliveryOf(action)?.via === 'sync') {
       remoteDispatch.reachedReducer = true;
       const { id } = remoteDispatch;
-      return { state: after, send: () => id };
+      const state = withSlices(after, before, unsendable);
+      return { state, send: () => ({ id, isTentative: false }) };
     }
 
     const changed = findChanged(before, after, slices);
@@ -211,7 +228,10 @@ export function createWindowSync(
       const change = write.changedNothing && isViewKnown ? encodeForMainToJudge(write) : undefined;
       // Without a `change`, `decide` judges the action once main's state has arrived.
       if (change || replica.isAwaitingState()) {
-        return { state: after, send: () => toTentative(replica.write(write, change)) };
+        return {
+          state: after,
+          send: () => ({ id: replica.write(write, change), isTentative: true }),
+        };
       }
     } else if (rule === 'never' && hasChanged) {
       reportUnsyncedChange(action, changed);
@@ -227,7 +247,8 @@ export function createWindowSync(
         read(before, name) === ABSENT && read(after, name) !== ABSENT;
       const added = slices.filter(isNew);
       if (added.length === 0) return before;
-      // Not `after`, in which the action may already have changed the new slices.
+      // The action may already have changed the new slices in `after`. So their initial values are taken
+      // from another run of the reducer, with an action that changes nothing.
       partial.addInitialValues(
         appReducer.reduce(persistGuard.disableWrappers(before), { type: STATE_KEPT }),
       );
@@ -245,7 +266,7 @@ export function createWindowSync(
       replica.write({}, JSON.stringify({ type: SET_SYNC_FILTER, payload: partial.filterText }));
     },
     afterReducer,
-    roleFor: deduplicator.roleFor,
+    admitFromSubscription: deduplicator.admitFromSubscription,
     open,
     serve() {
       phase = 'running';

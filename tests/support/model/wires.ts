@@ -5,14 +5,15 @@ import { isStartUpRequest } from '../../../lib/link/transports/transport';
 /**
  * Loads a page in `place`. `up` and `down` queue the frames in flight to and from the router.
  * `admit` returns the page's permissions. `onFrame` gets all that main sends to the page, and
- * `hear` returns the part of a frame that the page takes notice of.
+ * `hear` returns the part of a frame that the page takes notice of. With `getName`, the page asks
+ * for no name, and main can rename it.
  */
 export function createWire(
   network,
   place,
   windowName,
   onError,
-  { admit, onFrame, hear = (frame) => frame } = {},
+  { admit, onFrame, hear = (frame) => frame, getName = () => windowName } = {},
 ) {
   const [up, down] = [[], []];
   let receive;
@@ -23,7 +24,7 @@ export function createWire(
       onFrame?.(frame);
       if (!isCut) down.push(frame);
     },
-    defaultName: () => windowName,
+    defaultName: getName,
     admit: () => admit?.(),
   });
   const transport = {
@@ -42,6 +43,7 @@ export function createWire(
     place,
     connection,
     isHung: false,
+    rename: session.rename,
     /** The deliveries that are possible now, as functions: at most one in each direction. */
     moves: () => [
       ...(up.length > 0 ? [() => session.receive(up.shift())] : []),

@@ -3,17 +3,26 @@
  * a rebase. For a wrapper at the root, `AppReducer.showFinalState` corrects that afterwards. A wrapper
  * further down is disabled instead: it does nothing while its state lacks the `_persist` key.
  */
-import type { WireAction } from '../../link/protocol.js';
-import { changedEntries } from '../../values/shallow-diff.js';
-import { ABSENT, isSameKind } from '../../values/container-kinds.js';
-import { isMap, read, type AnyMap } from '../../values/maps.js';
-import { applyWrite } from '../merge-into-state.js';
+import type { UnknownAction } from 'redux';
+import { ABSENT, isSameKind } from '../values/container-kinds.js';
+import { isMap, read, withEntry, type AnyMap } from '../values/maps.js';
+import { changedEntries } from '../values/shallow-diff.js';
 
 const KEY = '_persist';
 
+/** The action that puts the saved state into the store. */
+export const REHYDRATE = 'persist/REHYDRATE';
+
+export const isReduxPersistType = (type: string): boolean => type.startsWith('persist/');
+
+function withoutKeyAt(state: unknown, [key, ...rest]: readonly unknown[]): unknown {
+  if (!isMap(state)) return state;
+  return withEntry(state, key, rest.length > 0 ? withoutKeyAt(read(state, key), rest) : ABSENT);
+}
+
 export interface ReduxPersistGuard {
   /** Learns where the wrappers are, from the action that starts them. */
-  findWrappers(before: unknown, after: unknown, action: WireAction): void;
+  findWrappers(before: unknown, after: unknown, action: UnknownAction): void;
   /** Prepares the state for a run of the reducer whose result counts only for the synced slices. */
   disableWrappers(state: unknown): unknown;
 }
@@ -35,7 +44,6 @@ export function createReduxPersistGuard(slices: readonly string[]): ReduxPersist
     findWrappers(before, after, { type }) {
       if (type === 'persist/PERSIST') search(before, after, []);
     },
-    disableWrappers: (state) =>
-      paths.reduce<unknown>((rest, path) => applyWrite(rest, { path }), state),
+    disableWrappers: (state) => paths.reduce(withoutKeyAt, state),
   };
 }

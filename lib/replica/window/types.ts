@@ -1,12 +1,32 @@
-/** The types that the files of one replica share: its options, and its internal state. */
+/** How a synced slice or a shared store talks to its replica. */
 import type { CommErrorPayload } from '../../errors.js';
-import type { StartUpReply } from '../../link/synchronous-start-up.js';
-import type { Link } from '../../link/types.js';
-import type { OptimisticState, OptimisticStateSpec } from './optimistic-state.js';
-import type { OtherWritersProgress } from './other-writers-progress.js';
-import type { PendingWrites } from './pending-writes.js';
-import type { SettledPromises } from './settled-promises.js';
 import type { PartialView, WireAction } from '../../link/protocol.js';
+import type { StartUpReply } from '../../link/synchronous-start-up.js';
+import type { OptimisticStateSpec } from './optimistic-state.js';
+
+export interface Replica<State, Write> {
+  /** The writes that main has not confirmed, in order. */
+  readonly pending: readonly { seq: number; write: Write }[];
+  /** The revision of main's state that the replica has. `undefined` unless main is sending updates. */
+  revision(): number | undefined;
+  /** What a rebase would show, if the shown state may have its changes in another order than main. */
+  previewRebase(): State | undefined;
+  /** Whether the replica lacks main's state, and may still get it. */
+  isAwaitingState(): boolean;
+  /**
+   * Sends a write that the caller has already applied. `change` is what main needs of it, encoded.
+   * Without a `change` the write is undecided, and later writes wait behind it until main's state has
+   * arrived. Returns an id that is unique among the writes of all replicas.
+   */
+  write(write: Write, change: string | undefined): number;
+  /** Whether `write` has returned this id. */
+  isOwnWrite(id: number): boolean;
+  /** Resolves when main has settled all writes so far, and the result is shown. */
+  settled(): Promise<void>;
+  /** Shows the result of a rebase that the caller has done itself. */
+  showRebased(state: State): void;
+  close(): void;
+}
 
 /**
  * What a synced slice or a shared store gives its replica. `State` is what is replicated. A `Write` is
@@ -31,6 +51,8 @@ export interface ReplicaSpec<State, Write> extends OptimisticStateSpec<State, Wr
   getInitial(): State;
   /** Main has said what the replica's state is a view of. `undefined` if it is the whole state. */
   onPartialView?(partial: PartialView | undefined): void;
+  /** Main leaves these slices out of the state for now. Their errors have been reported. */
+  onUnsendable?(slices: string[]): void;
   onRefused(write: Write | undefined, error: CommErrorPayload): void;
   /** Main has stopped sending updates. An `error` has been reported, and needs the app to act. */
   onInterrupted(error?: CommErrorPayload): void;
@@ -44,44 +66,4 @@ export interface ReplicaSpec<State, Write> extends OptimisticStateSpec<State, Wr
   run?(job: () => void): void;
   /** True while `run` only queues its jobs. No state can arrive then, so no message waits for it. */
   isPaused?(): boolean;
-}
-
-export type ConnectionStatus =
-  /** The process has not joined the router. */
-  | 'offline'
-  /** `open` has been sent, and main has not answered. */
-  | 'opening'
-  /** Main is sending updates. */
-  | 'live'
-  /** Main does not have the state. It sends a snapshot as soon as it does. */
-  | 'absent'
-  /** Main cannot send the state. It sends a snapshot as soon as it can. */
-  | 'failed'
-  /** The state arrived but could not be decoded. The replica reopens when the state next changes. */
-  | 'unreadable'
-  | 'closed';
-
-/** States and writes are `unknown` here, because only the spec looks inside them. */
-export interface ReplicaContext {
-  link: Link;
-  spec: ReplicaSpec<unknown, unknown>;
-  run(job: () => void): void;
-  /** The random token that identifies this replica. */
-  writer: number;
-  pending: PendingWrites<unknown>;
-  optimistic: OptimisticState<unknown, unknown>;
-  otherWriters: OtherWritersProgress;
-  settledPromises: SettledPromises;
-  status: ConnectionStatus;
-  /** Whether main sends this replica only a view. */
-  isPartial: boolean;
-  /** Why main's state is not available, for as long as it is not. */
-  failure: CommErrorPayload | undefined;
-  /**
-   * What the replica shows of main's state. It is `outdated` from a change of permissions until the
-   * next snapshot, and `revoked` once it has been dropped because the window may not read it.
-   */
-  view: 'none' | 'current' | 'outdated' | 'revoked';
-  /** Set while the replica waits to report that main lacks the state, or to ask for it again. */
-  cancelGraceTimer: (() => void) | undefined;
 }
