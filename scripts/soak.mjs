@@ -12,6 +12,13 @@ const STAGES = [
     'network/model-partial',
   ],
   [
+    'SOAK_CONTAINMENT_RUNS',
+    '500',
+    'random histories with bad values, renames, undo and bursts',
+    'unit',
+    'network/model-containment',
+  ],
+  [
     'SOAK_INPUTS',
     '10000',
     'random series of frames from each kind of restricted page',

@@ -7,6 +7,7 @@
  */
 import { MIN_SHARED_STRING_LENGTH } from '../codec/shared-references.js';
 import { hasOwnCodec } from '../codec/type-registry.js';
+import { findStep, isStepList, PRESENT } from '../libraries/redux-undo.js';
 import { childAt, childrenOf, valueAt, type Child } from '../values/children.js';
 import { isObject, kindOf } from '../values/container-kinds.js';
 import { FROM_ITEMS, isList, itemsOf } from '../values/lists.js';
@@ -71,7 +72,7 @@ export function withReferences(
   const edits = new Map<unknown, { difference: Difference; path: Path }>();
   /** The values that the patch contains in full, and everything nested in them. */
   const newValues = new Set<unknown>();
-  /** The edited values that occur in more than one place in the new state. */
+  /** The values that need a `FROM` node, because they are not only edited where they were. */
   const repeated = new Set<unknown>();
   /** For each value that the patch contains in full, the first `REPLACE` node that sets it. */
   const added = new Map<unknown, { difference: Difference; path: Path }>();
@@ -90,8 +91,33 @@ export function withReferences(
     edits.set(after, { difference, path });
     if (isSet(after)) return;
     forEachChildDifference(difference, (child) => {
-      if (!isObject(child.from)) indexPatch(child, { key: child.from, parent: path });
+      const key = child.from;
+      if (isObject(key)) return;
+      const childPath = { key, parent: path };
+      if (key === PRESENT) referToOldStep(child.after, before, path);
+      if (child.patch[0] === REPLACE || !isStepList(before, key, child.before))
+        return indexPatch(child, childPath);
+      edits.set(child.after, { difference: child, path: childPath });
+      forEachChildDifference(child, (step) => indexStep(step.after, before, path));
     });
+  }
+
+  /** A step that is new in a list of an undo history has moved there, or comes from the old `present`. */
+  function indexStep(step: unknown, history: unknown, parent: Path): void {
+    if (!isShareable(step) || referToOldStep(step, history, parent)) return;
+    const before = childAt(history, PRESENT);
+    const patch = diff(before, step) ?? [REPLACE, step];
+    indexPatch({ patch, before, after: step }, { key: PRESENT, parent });
+    if (patch[0] === REPLACE) recordRepeat(step);
+    else repeated.add(step);
+  }
+
+  function referToOldStep(step: unknown, history: unknown, parent: Path): boolean {
+    const keys = isShareable(step) && findStep(history, step);
+    if (!keys) return false;
+    oldPaths.set(step, keys.reduce((path: Path, key) => ({ key, parent: path }), parent));
+    repeated.add(step);
+    return true;
   }
 
   /**

@@ -13,7 +13,7 @@ import {
   type Document,
   type Slices,
 } from './format/document.js';
-import { findChange, isLargerThan, recordOf, type JournalRecord } from './format/journal.js';
+import { findChange, recordOf, type JournalRecord } from './format/journal.js';
 import { encodeSnapshot, type EncodedSlice } from './format/write-snapshot.js';
 
 export interface Storage {
@@ -104,7 +104,8 @@ export function createStorage(spec: StorageSpec): Storage {
     const change = findChange(saved!, document);
     if (!change) return { document };
     const maxBytes = Math.max(MIN_LARGE_CHANGE_BYTES, files.snapshotSize() * LARGE_CHANGE);
-    return isLargerThan(change, maxBytes) ? undefined : { document, record: recordOf(change) };
+    const record = recordOf(change, maxBytes);
+    return record && { document, record };
   }
 
   function planAppendOfSerializable(document: Document): ReturnType<typeof planAppend> {

@@ -287,7 +287,7 @@ describe('versions', () => {
 
   test.each([
     ['a newer version', { version: 3 }, {}, "its version, 3, is newer than the app's, 2"],
-    ['a newer format', { format: 3 }, {}, 'its format, 3, is of a newer'],
+    ['a newer format', { format: 99 }, {}, 'its format, 99, is of a newer'],
     ['a migration that throws', {}, { migrate: () => null.x }, 'migrate threw on version 1'],
     ['a migration that returns nothing', {}, { migrate() {} }, 'migrate must return'],
     ['an async migration', {}, { migrate: async () => null.x }, 'migrate must return'],

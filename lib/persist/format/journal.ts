@@ -5,8 +5,9 @@
 import { revive } from '../../codec/decode.js';
 import { stateToJson } from '../../codec/encode.js';
 import { parse, stringify } from '../../codec/json-with-binary.js';
+import { isStepList } from '../../libraries/redux-undo.js';
 import { diff } from '../../patch/diff.js';
-import { compactForSending } from '../../patch/compact-for-sending.js';
+import { compactForSending, minEncodedLength } from '../../patch/compact-for-sending.js';
 import { FILL, FROM, REPLACE, type Patch } from '../../patch/format.js';
 import { countCopiedItems, createReplayer } from '../../patch/apply-in-place.js';
 import { spliceBetween } from '../../patch/splice-text-and-bytes.js';
@@ -43,23 +44,32 @@ export const findChange = (before: Document, after: Document): Difference | unde
   return patch && { patch, before, after };
 };
 
-/** Whether a change brings in more than about `maxBytes` bytes of new values. */
-export function isLargerThan(change: Difference, maxBytes: number): boolean {
+/** A quick estimate of whether a change brings in more than `maxBytes` bytes of new values. */
+function isLargerThan(change: Difference, maxBytes: number): boolean {
   const [oldValues, newValues] = [new Set<unknown>(), new Set<unknown>()];
   function collect(step: Difference): void {
     oldValues.add(step.before);
     // An edited text or binary value is saved as a splice. That of a text is usually short.
     if (step.patch[0] === REPLACE && typeof step.before !== 'string')
       newValues.add(spliceBetween(step.before, step.after) ?? step.after);
-    forEachChildDifference(step, collect);
+    // The new steps of an undo history are saved as edits of its present state.
+    forEachChildDifference(step, (child) => {
+      if (!isStepList(step.before, child.from, child.before)) collect(child);
+    });
   }
   collect(change);
   return estimateSize([...newValues], maxBytes, (part) => oldValues.has(part)) > maxBytes;
 }
 
-/** @throws CommError if the change holds a value that is not serializable. */
-export function recordOf(change: Difference): JournalRecord {
+/**
+ * Returns `undefined` if the record would be longer than about `maxBytes`.
+ *
+ * @throws CommError if the change holds a value that is not serializable.
+ */
+export function recordOf(change: Difference, maxBytes: number): JournalRecord | undefined {
+  if (isLargerThan(change, maxBytes)) return undefined;
   const patch = compactForSending(change);
+  if (minEncodedLength(patch, maxBytes, new Set()) >= maxBytes) return undefined;
   const json = stringify(() => stateToJson(patch, LIMITS));
   return { json, cost: json.length + countCopiedItems(change, patch) / ITEMS_PER_BYTE };
 }

@@ -1,5 +1,5 @@
 /** The random events of the containment model, and `play`, which runs one history. */
-import { getSyncStatus, sendAction } from 'electron-redux-comm';
+import { sendAction } from 'electron-redux-comm';
 import { moveOne, rest, runMicrotasks } from '../wires';
 import { BAD_VALUES, load, MAIN, UNDO_STEPS, WINDOWS } from './world';
 
@@ -15,8 +15,7 @@ function dispatch(world, page, action) {
 
 function add(world, page) {
   const n = ++world.count;
-  const isLive = (other) => getSyncStatus(other.getState()) === 'live';
-  world.added.push({ n, page, audience: [...world.living.values()].filter(isLive) });
+  world.added.push({ n, page, audience: [...world.living.values()].filter((other) => other.isServed) });
   dispatch(world, page, { type: 'total/added', payload: n });
 }
 

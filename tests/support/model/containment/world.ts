@@ -28,13 +28,13 @@ export const BAD_VALUES = {
 
 const DOC = {
   text: 'some words'.repeat(TEXT_LENGTH / 10),
-  rows: Array.from({ length: 200 }, (_, id) => ({ id, value: 0 })),
+  rows: Array.from({ length: 24 }, (_, id) => ({ id, value: 0 })),
 };
 
 function doc(state, { type, payload }) {
   if (type !== 'doc/edited') return state;
   const { text, rows } = state;
-  const at = (payload * 7919) % TEXT_LENGTH;
+  const at = TEXT_LENGTH / 2 + (payload % 64);
   return payload % 3 === 0
     ? { text, rows: rows.with(payload % rows.length, { id: payload % rows.length, value: payload }) }
     : { text: `${text.slice(0, at)}${payload % 10}${text.slice(at + 1)}`, rows };
@@ -73,7 +73,7 @@ export function createWorld(seed) {
     pages: [],
     /** The open windows, by their current names. */
     living: new Map(),
-    /** Each `total/added`, with the pages that had main's state when it was dispatched. */
+    /** Each `total/added`, with the pages that main was serving when it was dispatched. */
     added: [],
     waits: [],
     actions: 0,
@@ -98,7 +98,10 @@ export function load(world, name, place = {}) {
   const page = { name, isPartial: random.chance(0.35) };
   const wire = createWire(world.network, place, undefined, () => {}, {
     getName: () => page.name,
-    onFrame: (frame) => world.frames.push(frame),
+    onFrame(frame) {
+      world.frames.push(frame);
+      page.isServed ||= frame.includes('"kind":"snapshot","name":"sync"');
+    },
   });
   const stateFilter = page.isPartial ? { doc: { present: true } } : undefined;
   const publishers = [MAIN, ALL_WINDOWS].filter(() => random.chance(0.5));
