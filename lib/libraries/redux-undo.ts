@@ -1,5 +1,6 @@
 /** redux-undo turns a slice into a history: `{ past: State[], present: State, future: State[] }`. */
-import { ABSENT } from '../values/container-kinds.js';
+import { ABSENT, isPlainObject, type PlainObject } from '../values/container-kinds.js';
+import { estimateSize } from '../values/estimate-size.js';
 import { read } from '../values/maps.js';
 
 export const PRESENT = 'present';
@@ -12,6 +13,35 @@ export const LATEST = '_latestUnfiltered';
 /** Whether the entry `key` of `history`, whose value is `steps`, is a list of past or future states. */
 export const isStepList = (history: unknown, key: unknown, steps: unknown): steps is unknown[] =>
   STEP_LISTS.includes(key as string) && Array.isArray(steps) && read(history, PRESENT) !== ABSENT;
+
+/** A history is large if its steps would be longer than this, with each written in full. */
+export const LARGE_HISTORY_SIZE = 4_000_000;
+
+const isHistory = (value: unknown): value is PlainObject =>
+  (value as PlainObject | null | undefined)?.[PRESENT] !== undefined && isPlainObject(value);
+
+const stepListsOf = (history: PlainObject): unknown[][] =>
+  STEP_LISTS.map((key) => history[key]).filter(Array.isArray);
+
+/** How many of the steps of `after` are not among those of `before`. 0 unless both are histories. */
+export function countNewSteps(before: unknown, after: unknown): number {
+  if (!isHistory(after) || !isHistory(before)) return 0;
+  const old = new Set(stepListsOf(before).flat());
+  return stepListsOf(after)
+    .flat()
+    .filter((step) => !old.has(step)).length;
+}
+
+const largeHistories = new WeakMap<object, boolean>();
+
+export function isLargeHistory(value: unknown): boolean {
+  if (!isHistory(value)) return false;
+  if (!largeHistories.has(value)) {
+    const size = estimateSize(stepListsOf(value), LARGE_HISTORY_SIZE);
+    largeHistories.set(value, size > LARGE_HISTORY_SIZE);
+  }
+  return largeHistories.get(value)!;
+}
 
 /** The keys that lead from a history to one of its states. `undefined` if it does not have that state. */
 export function findStep(history: unknown, step: unknown): unknown[] | undefined {

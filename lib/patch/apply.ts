@@ -12,7 +12,7 @@ import { ABSENT, kindOf } from '../values/container-kinds.js';
 import { FROM_ITEMS, itemAt, itemsOf, sizeOf, type AnyList } from '../values/lists.js';
 import { buildMap, editMap, isMapKind, keysOf, read, type AnyMap } from '../values/maps.js';
 import { minEncodedLength } from './compact-for-sending.js';
-import { diff } from './diff.js';
+import { diffForSharing } from './diff.js';
 import {
   ENTRIES,
   FILL,
@@ -119,7 +119,7 @@ export function applyNode(base: unknown, patch: unknown, apply: Apply, splice: S
 
 /** Structural sharing: a value equal to `target` that reuses every equal part of `base`. */
 export function reconcile(base: unknown, target: unknown): unknown {
-  const patch = diff(base, target);
+  const patch = diffForSharing(base, target);
   return patch ? apply(base, withReferences({ patch, before: base, after: target })) : base;
 }
 

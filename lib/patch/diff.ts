@@ -3,6 +3,7 @@ import type { Set as ImmutableSet } from 'immutable';
 import { isBytes, isSameBytes } from '../codec/bytes.js';
 import { encode } from '../codec/encode.js';
 import { hasOwnCodec } from '../codec/type-registry.js';
+import { countNewSteps, isLargeHistory } from '../libraries/redux-undo.js';
 import { changedEntries, changedIndexes, changedMembers } from '../values/shallow-diff.js';
 import {
   ABSENT,
@@ -34,14 +35,24 @@ export function diff(before: unknown, after: unknown, keyOrder = true): Patch | 
   return Object.is(before, after) ? undefined : diffParts(before, after, { keyOrder, count: 0 });
 }
 
+/**
+ * Like `diff`, for structural sharing. Two separate copies of a large undo history are not compared,
+ * because that would read every row once for each step. The patch replaces such a history.
+ */
+export const diffForSharing = (before: unknown, after: unknown): Patch | undefined =>
+  diffParts(before, after, { keyOrder: true, count: 0, skipsHistories: true });
+
+const MAX_STEPS_TO_COMPARE = 32;
+
 /** The state of one call of `diff`. */
 interface Run {
   keyOrder: boolean;
+  skipsHistories?: boolean;
   /** How many pairs of containers have been compared. */
   count: number;
   /**
-   * The last result for each container of the new value. Two copies of an undo history have the same
-   * pairs of rows in every step. Remembering starts late, so that it costs a small change nothing.
+   * The last result for each container of the new value, since both values may have one container in
+   * very many places. Remembering starts late, so that it costs a small change nothing.
    */
   known?: Map<unknown, { before: unknown; patch: Patch | undefined }>;
 }
@@ -60,14 +71,15 @@ function diffParts(before: unknown, after: unknown, run: Run): Patch | undefined
   return patch;
 }
 
-function isKnownEqual(before: unknown, after: unknown, run: Run): boolean {
-  const known = run.known?.get(after);
-  return !!known && known.before === before && !known.patch;
-}
-
 function diffContainers(before: unknown, after: unknown, kind: Kind, run: Run): Patch | undefined {
   if (!isSameKind(before, after, kind)) return [REPLACE, after];
   if (kind === 'Record' && hasOwnCodec(after)) return diffWhole(before, after);
+  if (
+    run.skipsHistories &&
+    countNewSteps(before, after) > MAX_STEPS_TO_COMPARE &&
+    isLargeHistory(after)
+  )
+    return [REPLACE, after];
   if (isMapKind(kind)) return diffMaps(before as AnyMap, after as AnyMap, run);
   if (kind === 'Set') return diffSets(before as never, after as never);
   if (isList(after)) return diffLists(before as AnyList, after, run);
@@ -140,9 +152,7 @@ function diffSets(before: ImmutableSet<unknown>, after: ImmutableSet<unknown>): 
 
 function diffLists(before: AnyList, after: AnyList, run: Run): Patch | undefined {
   const [oldSize, size] = [sizeOf(before), sizeOf(after)];
-  let indexes = hasEndShifted(before, after) ? undefined : changedIndexes(before, after);
-  if (run.known)
-    indexes = indexes?.filter((at) => !isKnownEqual(itemAt(before, at), itemAt(after, at), run));
+  const indexes = hasEndShifted(before, after) ? undefined : changedIndexes(before, after);
   if (!indexes || haveItemsMoved(before, after, indexes)) {
     return diffRuns(itemsOf(before), itemsOf(after), (a, b) => diffParts(a, b, run));
   }

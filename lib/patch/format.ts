@@ -6,7 +6,8 @@
  * - compact-for-sending.ts makes it smaller, with reuse-existing-values.ts and
  *   splice-text-and-bytes.ts.
  * - apply.ts applies it to a copy, and apply-in-place.ts replays a long series of patches.
- * - undo-steps.ts turns the steps of an undo history into patches, for the encoder.
+ * - new-undo-steps.ts finds where an undo history's new steps come from, and undo-steps.ts turns
+ *   all its steps into patches, for the encoder.
  * - walk.ts traverses a patch together with its old and new value.
  */
 

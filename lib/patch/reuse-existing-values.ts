@@ -7,13 +7,14 @@
  */
 import { MIN_SHARED_STRING_LENGTH } from '../codec/shared-references.js';
 import { hasOwnCodec } from '../codec/type-registry.js';
-import { findStep, isStepList, PRESENT } from '../libraries/redux-undo.js';
+import { isLargeHistory, PRESENT } from '../libraries/redux-undo.js';
 import { childAt, childrenOf, valueAt, type Child } from '../values/children.js';
-import { isObject, kindOf } from '../values/container-kinds.js';
+import { ABSENT, isObject, kindOf } from '../values/container-kinds.js';
 import { FROM_ITEMS, isList, itemsOf } from '../values/lists.js';
 import { editMap, isMap, resolveKey, type AnyMap } from '../values/maps.js';
 import { diff } from './diff.js';
 import { ENTRIES, FILL, FROM, ITEMS, REPLACE, type Patch } from './format.js';
+import { findNewSteps } from './new-undo-steps.js';
 import { idOf } from './row-similarity.js';
 import { spliceBetween } from './splice-text-and-bytes.js';
 import { mapChildPatches, forEachChildDifference, type Difference } from './walk.js';
@@ -90,34 +91,36 @@ export function withReferences(
     if (edits.has(after)) return void repeated.add(after);
     edits.set(after, { difference, path });
     if (isSet(after)) return;
+    const skipped = childAt(before, PRESENT) === ABSENT ? [] : indexHistory(difference, path);
+    if (!skipped) return;
     forEachChildDifference(difference, (child) => {
-      const key = child.from;
-      if (isObject(key)) return;
-      const childPath = { key, parent: path };
-      if (key === PRESENT) referToOldStep(child.after, before, path);
-      if (child.patch[0] === REPLACE || !isStepList(before, key, child.before))
-        return indexPatch(child, childPath);
-      edits.set(child.after, { difference: child, path: childPath });
-      forEachChildDifference(child, (step) => indexStep(step.after, before, path));
+      if (!isObject(child.from) && !skipped.includes(child.from))
+        indexPatch(child, { key: child.from, parent: path });
     });
   }
 
-  /** A step that is new in a list of an undo history has moved there, or comes from the old `present`. */
-  function indexStep(step: unknown, history: unknown, parent: Path): void {
-    if (!isShareable(step) || referToOldStep(step, history, parent)) return;
-    const before = childAt(history, PRESENT);
-    const patch = diff(before, step) ?? [REPLACE, step];
-    indexPatch({ patch, before, after: step }, { key: PRESENT, parent });
-    if (patch[0] === REPLACE) recordRepeat(step);
-    else repeated.add(step);
-  }
-
-  function referToOldStep(step: unknown, history: unknown, parent: Path): boolean {
-    const keys = isShareable(step) && findStep(history, step);
-    if (!keys) return false;
-    oldPaths.set(step, keys.reduce((path: Path, key) => ({ key, parent: path }), parent));
-    repeated.add(step);
-    return true;
+  /** Returns the keys whose changes it has indexed, or `undefined` if the history is to be sent whole. */
+  function indexHistory(history: Difference, parent: Path): unknown[] | undefined {
+    const found = findNewSteps(history);
+    if (!found) {
+      nodes.set(history.after, [REPLACE, history.after]);
+      return void repeated.add(history.after);
+    }
+    for (const [step, keys] of found.moved.filter(([step]) => isShareable(step))) {
+      oldPaths.set(
+        step,
+        keys.reduce((path: Path, key) => ({ key, parent: path }), parent),
+      );
+      repeated.add(step);
+    }
+    for (const step of found.edited.filter(({ after }) => isShareable(after))) {
+      indexPatch(step, { key: PRESENT, parent });
+      if (step.patch[0] === REPLACE) recordRepeat(step.after);
+      else repeated.add(step.after);
+    }
+    for (const list of found.lists)
+      edits.set(list.after, { difference: list, path: { key: list.from, parent } });
+    return found.lists.map(({ from }) => from);
   }
 
   /**
@@ -138,7 +141,7 @@ export function withReferences(
     if (newValues.has(value)) return recordRepeat(value);
     if (edits.has(value)) return void repeated.add(value);
     newValues.add(value);
-    if (oldPaths.has(value)) return;
+    if (oldPaths.has(value) || isLargeHistory(value)) return;
     if (typeof value === 'string') steps += value.length >> 4;
     for (const [, child] of addressableChildren(value)!) recordNewValue(child);
   }
@@ -186,7 +189,8 @@ export function withReferences(
   function makeReference(value: unknown): Patch | undefined {
     if (oldPaths.has(value)) return [FROM, keysOf(oldPaths.get(value)!)];
     const edit = edits.get(value);
-    if (!edit) return fillWithReferences(value);
+    // The encoder folds a large history, which needs all its steps as they are.
+    if (!edit) return isLargeHistory(value) ? undefined : fillWithReferences(value);
     if (!repeated.has(value)) return undefined;
     const patch = compact({ ...edit.difference, patch: rewriteWithin(edit.difference) });
     return [FROM, keysOf(edit.path), null, patch];

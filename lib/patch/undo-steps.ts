@@ -8,18 +8,14 @@
  * `present`, and each other step is a patch to its neighbour on that side. `null` means no change.
  */
 import type { Folding } from '../codec/shared-references.js';
-import { isStepList, PRESENT, STEP_LISTS } from '../libraries/redux-undo.js';
+import { isLargeHistory, isStepList, PRESENT, STEP_LISTS } from '../libraries/redux-undo.js';
 import { isObject, type PlainObject } from '../values/container-kinds.js';
-import { estimateSize } from '../values/estimate-size.js';
 import { apply } from './apply.js';
 import { diffForSending } from './compact-for-sending.js';
 import type { Patch } from './format.js';
 
-/** A history is folded if it would be longer than this with each step written in full. */
-const MIN_FOLDED_SIZE = 4_000_000;
-
 /** The result of `fold` for each history, and the patch for each step by the step that it edits. */
-const foldedHistories = new WeakMap<object, PlainObject | undefined>();
+const foldedHistories = new WeakMap<object, PlainObject>();
 const patches = new WeakMap<object, WeakMap<object, Patch | null>>();
 
 function patchBetween(base: unknown, step: unknown): Patch | null {
@@ -51,17 +47,14 @@ function mapSteps(
   return result;
 }
 
-function foldIfLarge(history: PlainObject): PlainObject | undefined {
-  const steps = STEP_LISTS.map((key) => history[key]).filter(Array.isArray);
-  if (estimateSize(steps, MIN_FOLDED_SIZE) <= MIN_FOLDED_SIZE) return undefined;
-  return mapSteps(history, (step, base) => [patchBetween(base, step), step]);
-}
-
 export const UNDO_FOLDING: Folding = {
   fold(object) {
-    if (object[PRESENT] === undefined) return undefined;
-    if (!STEP_LISTS.some((key) => isStepList(object, key, object[key]))) return undefined;
-    if (!foldedHistories.has(object)) foldedHistories.set(object, foldIfLarge(object));
+    if (!isLargeHistory(object)) return undefined;
+    const toPatch = (step: unknown, base: unknown): [unknown, unknown] => [
+      patchBetween(base, step),
+      step,
+    ];
+    if (!foldedHistories.has(object)) foldedHistories.set(object, mapSteps(object, toPatch));
     return foldedHistories.get(object);
   },
   unfold(folded, onShared) {

@@ -6,10 +6,12 @@ import { cachedKeys } from './large-object-cache.js';
 /** The approximate length, as JSON, of a key with a small value. */
 const ENTRY_SIZE = 16;
 
+const LONG_STRING = 1024;
+
 /**
  * A quick estimate of a value's length as JSON. Counting stops once the total passes `max`, so the
- * cost does not grow with the value. An object for which `shouldSkip` returns true is not looked
- * into, and counts as one small value.
+ * cost does not grow with the value. An object or a long string for which `shouldSkip` returns true
+ * counts as one small value.
  */
 export function estimateSize(
   value: unknown,
@@ -20,7 +22,8 @@ export function estimateSize(
 
   function add(part: unknown): void {
     size += ENTRY_SIZE;
-    if (typeof part === 'string') size += part.length;
+    if (typeof part === 'string' && (part.length < LONG_STRING || !shouldSkip?.(part)))
+      size += part.length;
     if (!isObject(part) || size > max || shouldSkip?.(part)) return;
 
     const kind = kindOf(part);

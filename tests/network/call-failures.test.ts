@@ -3,6 +3,7 @@ import { getEventListeners } from 'node:events';
 import { CommError, ELECTRON_PROCESS_NAME as MAIN } from 'electron-redux-comm';
 import { remote, serve } from 'electron-redux-comm/rpc';
 import { failureOf, serveWait, startPair } from '../support/calls';
+import { startNetwork } from '../support/network';
 
 const throwing = (thrown) => () => {
   throw thrown;
@@ -233,3 +234,29 @@ test.each(['server', 'caller'])('no call hangs when the %s overflows its backlog
   await network.settle();
   expect(await api.echo('again')).toBe('again');
 });
+
+test.each([
+  ['aborts', ({ controller }) => controller.abort(), 'ABORTED'],
+  ['closes', ({ network }) => network.close('editor'), 'PEER_GONE'],
+])(
+  'a handler that stops serving at once gets its signal when the caller %s',
+  async (_, end, code) => {
+    const [network, controller] = [startNetwork(), new AbortController()];
+    let signal;
+    function pick() {
+      stop();
+      ({ signal } = this);
+      return new Promise(() => {});
+    }
+    const stop = serve({ pick }, { connection: network.connect('dialog') });
+    const options = { connection: network.connect('editor'), signal: controller.signal };
+    await network.settle();
+    remote('dialog', options)
+      .pick()
+      .catch(() => {});
+    await network.settle();
+    end({ network, controller });
+    await network.settle();
+    expect(signal.reason.code).toBe(code);
+  },
+);

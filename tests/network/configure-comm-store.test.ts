@@ -7,7 +7,7 @@ import {
   getSyncStatus,
 } from 'electron-redux-comm';
 import { configureCommStore, isLocalAction } from 'electron-redux-comm/toolkit';
-import { batchActions, enableBatching } from 'redux-batched-actions';
+import { batchActions, batchDispatchMiddleware, enableBatching } from 'redux-batched-actions';
 import { put, takeEvery } from 'redux-saga/effects';
 import { startNetwork, watchConsole } from '../support/network';
 import { codesOf, following, mirrorOf, send } from '../support/stores';
@@ -53,6 +53,25 @@ test('each action of a batch is synced once when enableBatching wraps the reduce
   a.dispatch(batchActions([added('one'), added('two')]));
   await network.settle();
   expectSlice(all, 'todos', ['one', 'two']);
+});
+
+test.each([
+  ['enableBatching', enableBatching, []],
+  ['batchDispatchMiddleware', (reducer) => reducer, [batchDispatchMiddleware]],
+])('under %s, a constant action is forwarded each time that it appears', async (_, wrap, more) => {
+  const network = startNetwork();
+  const TICK = { type: 'tick' };
+  const a = configureCommStore({
+    reducer: wrap(combineReducers(map)),
+    middleware: (defaults) => defaults().concat(more),
+    comm: { connection: network.connect('a') },
+  });
+  const b = network.open('b', { subscribeTo: [{ windowName: 'a', actionTypes: ['tick'] }] });
+  await network.settle();
+  for (const action of [TICK, batchActions([TICK, batchActions([TICK])]), batchActions([TICK])])
+    a.dispatch(action);
+  await network.settle();
+  expect(b.seen('tick')).toHaveLength(4);
 });
 
 test('a root reducer that resets the state keeps the connection', async () => {

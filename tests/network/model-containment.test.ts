@@ -9,7 +9,11 @@ import { failuresOf, seedBatches } from '../support/model/seeds';
 import { watchConsole } from '../support/network';
 
 const model = { createWorld, play, findFaults };
-const BATCHES = seedBatches({ quick: 10, full: 25, asked: process.env.SOAK_CONTAINMENT_RUNS ?? process.env.SOAK_RUNS });
+const BATCHES = seedBatches({
+  quick: 10,
+  full: 25,
+  asked: process.env.SOAK_CONTAINMENT_RUNS ?? process.env.SOAK_RUNS,
+});
 
 // Main's reducer for `odd` gives another result than a window's, so the library logs warnings.
 watchConsole();

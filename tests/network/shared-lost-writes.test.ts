@@ -60,6 +60,12 @@ describe("a closing window's write that conflicts with a write in main", () => {
       set('current', rows()[1]),
       (state) => void (state.current.done = true),
     ],
+    ...['_id', 'uuid', 'key'].map((field) => [
+      `an object with another ${field} has replaced the object at its key`,
+      { current: { [field]: 'a', done: false } },
+      set('current', { [field]: 'b', done: false }),
+      (state) => void (state.current.done = true),
+    ]),
     [
       'a List has shifted',
       List(rows().map((row) => ImmutableMap(row))),
@@ -77,6 +83,11 @@ describe("a closing window's write that conflicts with a write in main", () => {
     ['a row was added', unnamed(), (list) => void list.push({})],
     ['the row before it was edited', unnamed(), (list) => void (list[0].done = true)],
     ['another field of its row was edited', rows(), (list) => void (list[1].title = 'new')],
+    [
+      'another field of its row, which has an _id, was edited',
+      rows().map(({ id, done }) => ({ _id: id, done })),
+      (list) => void (list[1].title = 'new'),
+    ],
   ])('is applied if %s', async (_, initial, meanwhile) => {
     const { state, codes } = await outcome(initial, meanwhile, tick);
     expect([state[1].done, codes]).toEqual([true, []]);

@@ -15,8 +15,11 @@ const MAX_SNAPSHOT_BYTES = 4_000_000 + 3 * TEXT_LENGTH;
 const stepsOf = ({ past, present, future }) => [...past, present, ...future];
 
 function isSameDoc(doc, mains, isPartial) {
-  const [steps, expected] = [doc, mains].map((each) => (isPartial ? [each.present] : stepsOf(each)));
-  const isSame = ({ text, rows }, at) => text === expected[at].text && isEqual(rows, expected[at].rows);
+  const [steps, expected] = [doc, mains].map((each) =>
+    isPartial ? [each.present] : stepsOf(each),
+  );
+  const isSame = ({ text, rows }, at) =>
+    text === expected[at].text && isEqual(rows, expected[at].rows);
   return steps.length === expected.length && steps.every(isSame);
 }
 
@@ -42,7 +45,8 @@ function* errors({ living, main, pages }) {
     if (!page.errors.some(isAboutOdd)) yield `${page.name} was not told about "odd"`;
   }
   for (const error of pages.flatMap((page) => page.errors)) {
-    const isUsual = isAboutOdd(error) || error.message.includes('backlogBytes') || isOverflow(error);
+    const isUsual =
+      isAboutOdd(error) || error.message.includes('backlogBytes') || isOverflow(error);
     if (!isUsual) yield `${error.code}: ${error.message}`;
   }
 }
@@ -72,15 +76,18 @@ function* waits(world) {
 
 function* cost({ actions, reducerRuns, frames, pages }) {
   const units = actions * (WINDOWS.length + 1);
-  if (reducerRuns > MAX_REDUCER_RUNS * units) yield `${reducerRuns / units} reducer runs for each action`;
+  if (reducerRuns > MAX_REDUCER_RUNS * units)
+    yield `${reducerRuns / units} reducer runs for each action`;
 
   // A page gets the text in its start-up, in a snapshot and in a shared store, and after each overflow.
-  const isSnapshot = (frame) => frame.length >= TEXT_LENGTH && frame.includes('some words'.repeat(9));
+  const isSnapshot = (frame) =>
+    frame.length >= TEXT_LENGTH && frame.includes('some words'.repeat(9));
   const snapshots = frames.filter(isSnapshot).map(({ length }) => length);
   const overflows = pages.flatMap(({ errors }) => errors.filter(isOverflow)).length;
   const maxSnapshots = 3 * pages.length + 2 * overflows;
   if (snapshots.length > maxSnapshots) yield `${snapshots.length} snapshots`;
-  if (snapshots.some((length) => length > MAX_SNAPSHOT_BYTES)) yield `snapshots of ${snapshots} bytes`;
+  if (snapshots.some((length) => length > MAX_SNAPSHOT_BYTES))
+    yield `snapshots of ${snapshots} bytes`;
 
   const bytes = frames.reduce((sum, frame) => sum + (isSnapshot(frame) ? 0 : frame.length), 0);
   if (bytes > MAX_BYTES * units) yield `${bytes / units} bytes for each action`;

@@ -15,7 +15,11 @@ function dispatch(world, page, action) {
 
 function add(world, page) {
   const n = ++world.count;
-  world.added.push({ n, page, audience: [...world.living.values()].filter((other) => other.isServed) });
+  world.added.push({
+    n,
+    page,
+    audience: [...world.living.values()].filter((other) => other.isServed),
+  });
   dispatch(world, page, { type: 'total/added', payload: n });
 }
 
@@ -79,7 +83,8 @@ const ANYWHERE = {
   editOften: [1, (world, page) => Array.from({ length: UNDO_STEPS }, () => edit(world, page))],
   undoOrRedo: [
     3,
-    (world, page) => dispatch(world, page, { type: world.random.pick(['doc/undone', 'doc/redone']) }),
+    (world, page) =>
+      dispatch(world, page, { type: world.random.pick(['doc/undone', 'doc/redone']) }),
   ],
   count: [2, (world, page) => dispatch(world, page, { type: 'odd/counted' })],
   spoilOrMend: [

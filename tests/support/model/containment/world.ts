@@ -36,7 +36,10 @@ function doc(state, { type, payload }) {
   const { text, rows } = state;
   const at = TEXT_LENGTH / 2 + (payload % 64);
   return payload % 3 === 0
-    ? { text, rows: rows.with(payload % rows.length, { id: payload % rows.length, value: payload }) }
+    ? {
+        text,
+        rows: rows.with(payload % rows.length, { id: payload % rows.length, value: payload }),
+      }
     : { text: `${text.slice(0, at)}${payload % 10}${text.slice(at + 1)}`, rows };
 }
 
@@ -47,10 +50,11 @@ function reducersFor(world, isMain) {
       if (!type.startsWith('@@')) world.reducerRuns++;
       return type === 'total/added' ? state + payload : state;
     },
-    doc: undoable(
-      (state = initial, action) => (state.text ? doc(state, action) : state),
-      { limit: UNDO_STEPS, undoType: 'doc/undone', redoType: 'doc/redone' },
-    ),
+    doc: undoable((state = initial, action) => (state.text ? doc(state, action) : state), {
+      limit: UNDO_STEPS,
+      undoType: 'doc/undone',
+      redoType: 'doc/redone',
+    }),
     odd(state = { count: 0, value: null }, { type, payload }) {
       if (type === 'odd/counted') return { ...state, count: state.count + 1 };
       if (type !== 'odd/set') return state;

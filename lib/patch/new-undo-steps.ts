@@ -1,0 +1,56 @@
+/**
+ * Finds out where the new steps of an undo history come from. A plain diff would send such a step in
+ * full, or as an edit of the oldest step, which the history has just dropped.
+ */
+import { findStep, isStepList, LARGE_HISTORY_SIZE, PRESENT } from '../libraries/redux-undo.js';
+import { childAt } from '../values/children.js';
+import { isObject } from '../values/container-kinds.js';
+import { estimateSize } from '../values/estimate-size.js';
+import { diff } from './diff.js';
+import { REPLACE } from './format.js';
+import { forEachChildDifference, type Difference } from './walk.js';
+
+export interface NewSteps {
+  /** The changes of `past` and `future`. */
+  lists: Difference[];
+  /** The steps that the old history had in another place, each with its keys there. */
+  moved: [step: unknown, keys: unknown[]][];
+  /** The other new steps, each as an edit of the old `present`. */
+  edited: Difference[];
+}
+
+/** Edits may add up to this many times the size of `present`, before the history is sent whole. */
+const MAX_EDITS_RATIO = 3;
+
+/** An edit of a long text or of bytes will become a splice, so its size is not counted. */
+const isSpliced = (part: unknown): boolean => !isObject(part) || ArrayBuffer.isView(part);
+
+/** Returns `undefined` if the steps have so little in common with the old history that it is of no use. */
+export function findNewSteps(history: Difference): NewSteps | undefined {
+  const found: NewSteps = { lists: [], moved: [], edited: [] };
+  const before = childAt(history.before, PRESENT);
+  let size = 0;
+  let maxSize: number | undefined;
+
+  function addIfMoved(step: unknown): boolean {
+    const keys = findStep(history.before, step);
+    return !!keys && found.moved.push([step, keys]) > 0;
+  }
+
+  function add({ after }: Difference): void {
+    if (size > (maxSize ?? Infinity) || addIfMoved(after)) return;
+    const patch = diff(before, after) ?? [REPLACE, after];
+    found.edited.push({ patch, before, after });
+    size += estimateSize(patch, maxSize ?? LARGE_HISTORY_SIZE, isSpliced);
+    if (size > LARGE_HISTORY_SIZE && found.edited.length > MAX_EDITS_RATIO)
+      maxSize ??= MAX_EDITS_RATIO * estimateSize(childAt(history.after, PRESENT), size);
+  }
+
+  forEachChildDifference(history, (child) => {
+    if (child.from === PRESENT) addIfMoved(child.after);
+    if (child.patch[0] === REPLACE || !isStepList(history.before, child.from, child.before)) return;
+    found.lists.push(child);
+    forEachChildDifference(child, add);
+  });
+  return size > (maxSize ?? Infinity) ? undefined : found;
+}
