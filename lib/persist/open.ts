@@ -82,9 +82,12 @@ export function openFile(spec: OpenSpec): OpenFile {
   }
 }
 
+/** The start does not wait long for a busy lock file, because each save tries to lock it again. */
+const START_TIMEOUT_MS = 200;
+
 function tryToLock(lock: Lock, path: string): CommErrorPayload | undefined {
   try {
-    runNow(lock.acquire());
+    runNow(lock.acquire(START_TIMEOUT_MS));
     runNow(removeLeftovers(path));
   } catch (thrown) {
     if (thrown instanceof CommError)

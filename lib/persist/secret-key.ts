@@ -4,28 +4,25 @@ import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
 import { findElectron } from './find-electron.js';
 import { CommError, messageOf, toPayload } from '../errors.js';
+import { isPlainObject } from '../values/container-kinds.js';
 import { processSingletonFields } from '../values/process-singleton.js';
 import { readFile, replaceFile } from './disk/file-operations.js';
 import { createLock } from './disk/lock.js';
-import { runNow } from './disk/sync-or-async-task.js';
+import { createCopies } from './disk/safety-copies.js';
+import { runNow, type Task } from './disk/sync-or-async-task.js';
+import { openKeyring, type Keyring } from './keyring.js';
 import { KEY_BYTES } from './state/cipher.js';
 
 const FILE_NAME = 'electron-redux-comm.key';
 const FORMAT = 1;
-
-/** The part of `safeStorage` that is needed, in its asynchronous form where Electron has that. */
-interface Keyring {
-  wrap(text: string): Promise<Buffer>;
-  unwrap(wrapped: Buffer): Promise<{ result: string; shouldReEncrypt: boolean }>;
-}
 
 /**
  * Resolves to this app's key for the `secrets` option of `persist`, once the app is ready. The
  * first call makes a random key, which the system's keyring protects. Call this in main, inside a
  * function: Electron does not become ready during a top-level `await`.
  *
- * @throws CommError `NO_KEYRING` if the system cannot protect a key, and `DECRYPT_FAILED` if the
- *   stored key cannot be decrypted. That key is never replaced.
+ * @throws CommError `NO_KEYRING` if the keyring is locked or absent, and `DECRYPT_FAILED` if the
+ *   keyring works but cannot decrypt the stored key.
  *
  * @example
  * ```ts
@@ -38,7 +35,17 @@ interface Keyring {
  * }
  * ```
  */
-export async function getSecretKey(): Promise<Uint8Array> {
+export async function getSecretKey(
+  options: {
+    /**
+     * Makes a new key if the keyring works but cannot decrypt the stored key, as after a reset of the
+     * keyring. The old key file is kept as a copy. Default: `false`.
+     */
+    reset?: boolean;
+  } = {},
+): Promise<Uint8Array> {
+  // Programs pass this function as a callback, so it may get any argument, such as an event.
+  const mayReset = isPlainObject(options) && options.reset === true;
   const electron = findElectron();
   if (!electron) {
     const message =
@@ -51,63 +58,43 @@ export async function getSecretKey(): Promise<Uint8Array> {
   const calls = processSingletonFields('secret-key', {
     last: Promise.resolve() as Promise<unknown>,
   });
-  const key = calls.last.then(() => loadOrMakeKey(electron.safeStorage, path));
+  const key = calls.last.then(() => loadOrMakeKey(electron.safeStorage, path, mayReset));
   calls.last = key.catch(() => {});
   return key;
 }
 
-async function loadOrMakeKey(safeStorage: SafeStorage, path: string): Promise<Uint8Array> {
+async function loadOrMakeKey(safeStorage: SafeStorage, path: string, mayReset: boolean): Promise<Uint8Array> {
   const keyring = await openKeyring(safeStorage);
   const stored = withKeyFile(path, () => runNow(readFile(path)));
-  if (stored) return unwrapKey(keyring, stored, path);
+  try {
+    if (stored) return await unwrapKey(keyring, stored, path);
+  } catch (thrown) {
+    const isLost = (thrown as CommError).code === 'DECRYPT_FAILED' && !isNewerFormat(stored!);
+    if (!mayReset || !isLost) throw thrown;
+  }
 
   const key = randomBytes(KEY_BYTES);
   const contents = await wrapKey(keyring, key);
-  // Another copy of the app may have made a key meanwhile, and may be using it.
-  const others = withLock(
-    path,
-    () => runNow(readFile(path)) ?? runNow(replaceFile(path, [contents])),
-  );
+  const others = withLock(path, () => runNow(replaceKey(path, stored, contents)));
   return others ? unwrapKey(keyring, others, path) : key;
 }
 
-async function openKeyring(safeStorage: SafeStorage): Promise<Keyring> {
-  const hasAsync = typeof safeStorage.encryptStringAsync === 'function';
-  const isAvailable = hasAsync
-    ? await safeStorage.isAsyncEncryptionAvailable()
-    : safeStorage.isEncryptionAvailable();
-  // Linux's fallback encrypts with a password that is built into Chromium, and so protects nothing.
-  const isFallback =
-    process.platform === 'linux' && safeStorage.getSelectedStorageBackend?.() === 'basic_text';
-  if (!isAvailable || isFallback) throw noKeyring();
-  if (hasAsync) {
-    return {
-      wrap: (text) => safeStorage.encryptStringAsync(text),
-      unwrap: (wrapped) => safeStorage.decryptStringAsync(wrapped),
-    };
-  }
-  return {
-    wrap: async (text) => safeStorage.encryptString(text),
-    unwrap: async (wrapped) => ({
-      result: safeStorage.decryptString(wrapped),
-      shouldReEncrypt: false,
-    }),
-  };
+/** Another copy of the app may have made a key meanwhile, and may be using it. That key is then returned. */
+function* replaceKey(path: string, old: Buffer | undefined, contents: Buffer): Task<Buffer | undefined> {
+  const current = yield* readFile(path);
+  if (current && !old?.equals(current)) return current;
+  const copies = createCopies(path);
+  if (current) yield* copies.add(current, 'undecrypted');
+  yield* copies.writePending();
+  yield* replaceFile(path, [contents]);
+  return undefined;
 }
 
-function noKeyring(cause?: unknown): CommError {
-  const advice =
-    process.platform === 'linux'
-      ? 'Install and unlock GNOME Keyring or KWallet, and on another desktop start the app with --password-store=gnome-libsecret'
-      : "Allow the app to use the system's keychain";
-  const message = `getSecretKey: the system has no keyring that the app can use. ${advice}. Or leave the secrets out with omit, or pass a key of your own`;
-  return new CommError('NO_KEYRING', message, { cause });
-}
+const isNewerFormat = (stored: Buffer): boolean =>
+  Number(/"format":\s*(\d+)/.exec(stored.toString())?.[1]) > FORMAT;
 
 async function wrapKey(keyring: Keyring, key: Buffer): Promise<Buffer> {
-  const wrapped = await keyring.wrap(key.toString('base64')).catch((thrown: unknown) => {
-    throw noKeyring(thrown);
-  });
+  const wrapped = await keyring.wrap(key.toString('base64'));
   return Buffer.from(`${JSON.stringify({ format: FORMAT, key: wrapped.toString('base64') })}\n`);
 }
 
@@ -124,7 +111,8 @@ async function unwrapKey(keyring: Keyring, stored: Buffer, path: string): Promis
     [key, shouldWrapAgain] = [Buffer.from(result, 'base64'), shouldReEncrypt];
     if (key.length !== KEY_BYTES) throw new Error('it holds no key');
   } catch (thrown) {
-    const message = `getSecretKey: ${path} cannot be decrypted, and is left as it is: ${messageOf(thrown)}. Unlock the keyring that it was made with. If that is gone, delete the file, and with it the saved secrets`;
+    if (thrown instanceof CommError) throw thrown;
+    const message = `getSecretKey: ${path} cannot be decrypted, and is left as it is: ${messageOf(thrown)}. Unlock the keyring that it was made with. If that is gone, pass { reset: true } to start again without the saved secrets`;
     throw new CommError('DECRYPT_FAILED', message, { cause: thrown });
   }
   try {

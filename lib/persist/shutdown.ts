@@ -27,11 +27,12 @@ function createShutdown(): Shutdown {
   if (!electron) return { openFiles, watchWindows() {} };
   const { app } = electron;
 
-  // Until the app is ready, `app.exit()` ends the process without any event.
-  if (!app.isReady()) {
-    const exit = app.exit.bind(app);
-    app.exit = (...code) => {
-      if (!app.isReady()) saveAll();
+  // Until Electron's message loop starts, which is after `ready`, these end the process without any
+  // event. Nothing says when that is, so they always save. The save at `exit` then finds nothing to do.
+  for (const owner of [app, process] as { exit(code?: number): void }[]) {
+    const exit = owner.exit.bind(owner);
+    owner.exit = (...code) => {
+      saveAll();
       exit(...code);
     };
   }

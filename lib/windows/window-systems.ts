@@ -26,8 +26,13 @@ export interface WindowSystem {
    * of its content.
    */
   placesFrame: boolean;
-  /** `setBounds` does nothing until `leave-full-screen`. */
+  /**
+   * A full-screen window has a Space of its own. Until `leave-full-screen`, `setBounds` does nothing,
+   * and hiding the window leaves that Space black.
+   */
   leavesFullScreenSlowly: boolean;
+  /** For a transparent window, or one with `thickFrame: false`, only the events tell of full screen. */
+  misreportsFullScreen: boolean;
   /** `hide` and `show` are also emitted when a window is covered or minimized, and uncovered. */
   emitsOcclusion: boolean;
 }
@@ -42,9 +47,35 @@ export function windowSystemOf(info: PlatformInfo): WindowSystem {
     isWayland,
     placesFrame: platform === 'linux' && !isWayland && electronMajor < 33,
     leavesFullScreenSlowly: platform === 'darwin',
+    misreportsFullScreen: platform === 'win32',
     emitsOcclusion: platform === 'darwin',
   };
 }
+
+export type FullScreenEvent = 'enter-full-screen' | 'leave-full-screen';
+
+/** @param isReported is the result of `isFullScreen()`. */
+export const isInFullScreen = (
+  isReported: boolean,
+  lastEvent: FullScreenEvent | undefined,
+  { misreportsFullScreen }: WindowSystem,
+): boolean => isReported || (misreportsFullScreen && lastEvent === 'enter-full-screen');
+
+/** What to do next with a window that is to be hidden. */
+export function stepToHide(
+  { isFullScreen, isLeavingFullScreen }: { isFullScreen: boolean; isLeavingFullScreen: boolean },
+  { leavesFullScreenSlowly }: WindowSystem,
+): 'hide' | 'leave-full-screen' | 'wait' {
+  if (isLeavingFullScreen) return 'wait';
+  return isFullScreen && leavesFullScreenSlowly ? 'leave-full-screen' : 'hide';
+}
+
+/**
+ * Whether `setBounds` must be called a second time. On Windows, a call that moves a window to a display
+ * with another scale rescales its size. A call within one display is exact.
+ */
+export const mustPlaceAgain = (wanted: Bounds, got: Bounds, { isWayland }: WindowSystem): boolean =>
+  !isWayland && (got.width !== wanted.width || got.height !== wanted.height);
 
 export interface VisibilityFlags {
   isVisible: boolean;

@@ -29,6 +29,9 @@ function processesOf(leader: number): string[] {
   return rows.filter((row) => parseInt(row) === leader && !/^\s*\d+\s+Z/.test(row));
 }
 
+/** On Windows, Playwright's own process is a `cmd.exe` that has started Electron. */
+const pidOf = (stage: Stage) => stage.run(() => process.pid);
+
 const expectNothingLeft = (leader: number) =>
   eventually(() => expect(processesOf(leader)).toEqual([]));
 
@@ -43,7 +46,7 @@ function listeningSockets(): unknown[] {
 describe('close()', () => {
   test('lets the app quit, ends its child processes, removes its profile, and rejects pending waits', async () => {
     const stage = await openStage(files);
-    const { pid } = stage.app.electron.process();
+    const pid = await pidOf(stage);
     await stage.join('page');
     const profile = await stage.run(
       (kit, { note, node }) => {
@@ -55,7 +58,7 @@ describe('close()', () => {
       },
       { note: inFolder('quit'), node: process.execPath },
     );
-    expect([existsSync(profile), processesOf(pid!)]).toEqual([
+    expect([existsSync(profile), processesOf(pid)]).toEqual([
       true,
       expect.arrayContaining([expect.stringMatching(/120000/)]),
     ]);
@@ -71,7 +74,7 @@ describe('close()', () => {
       false,
       'PEER_GONE',
     ]);
-    await expectNothingLeft(pid!);
+    await expectNothingLeft(pid);
     await expect(stage.app.main.getState()).rejects.toThrow(/the app has exited/);
   });
 
@@ -141,13 +144,13 @@ describe('close()', () => {
     'leaves no process behind of an app that %s',
     async (_, trouble) => {
       const stage = await openStage(files);
-      const { pid } = stage.app.electron.process();
+      const pid = await pidOf(stage);
       await stage.join('page');
       await trouble(stage);
 
       await stage.app.close();
 
-      await expectNothingLeft(pid!);
+      await expectNothingLeft(pid);
     },
   );
 });

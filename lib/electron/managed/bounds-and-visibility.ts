@@ -7,7 +7,7 @@ import {
   type ManagedWindow,
   type WindowChanges,
 } from '../../windows/window-entry.js';
-import { visibilityOf, type Visibility } from '../../windows/window-systems.js';
+import { isInFullScreen, stepToHide, visibilityOf, type FullScreenEvent, type Visibility } from '../../windows/window-systems.js';
 import { electron } from '../main-process.js';
 import { createPlacement } from './frame-offset.js';
 import { detectWindowSystem } from './detect-window-system.js';
@@ -37,7 +37,11 @@ export function createAppearance(
   onRequest: () => void,
 ): Appearance {
   const system = detectWindowSystem();
-  const placement = createPlacement(window, system);
+  let lastFullScreenEvent: FullScreenEvent | undefined;
+  const isFullScreen = (): boolean => isInFullScreen(window.isFullScreen(), lastFullScreenEvent, system);
+  window.on('enter-full-screen', () => (lastFullScreenEvent = 'enter-full-screen'));
+  window.on('leave-full-screen', () => (lastFullScreenEvent = 'leave-full-screen'));
+  const placement = createPlacement(window, system, isFullScreen);
   let visibility: Visibility = 'hidden';
   /**
    * Maximizing a window or making it full-screen also shows it. So for a hidden or minimized
@@ -59,8 +63,19 @@ export function createAppearance(
   function enlarge(): void {
     const { maximized, fullScreen } = getEntry();
     isEnlargePending = false;
-    if (maximized && !window.isMaximized() && !window.isFullScreen()) window.maximize();
-    if (fullScreen && !window.isFullScreen()) window.setFullScreen(true);
+    if (maximized && !window.isMaximized() && !isFullScreen()) window.maximize();
+    if (fullScreen && !isFullScreen()) window.setFullScreen(true);
+  }
+
+  function hide(): void {
+    const step = stepToHide({ isFullScreen: isFullScreen(), isLeavingFullScreen }, system);
+    if (step === 'hide') {
+      visibility = 'hidden';
+      window.hide();
+    } else if (step === 'leave-full-screen') {
+      isLeavingFullScreen = true;
+      window.setFullScreen(false);
+    }
   }
 
   function applyVisibility(): void {
@@ -69,10 +84,7 @@ export function createAppearance(
     const needsFocus = wanted === 'shown' && focused && !window.isFocused();
     if (wanted === actual && !needsFocus) return;
     onRequest();
-    if (wanted === 'hidden') {
-      visibility = wanted;
-      return window.hide();
-    }
+    if (wanted === 'hidden') return hide();
 
     if (actual === 'hidden') placement.expectFrame();
     const isMinimized = actual === 'minimized' || window.isMinimized();
@@ -91,7 +103,7 @@ export function createAppearance(
   function moveOrEnlarge(): void {
     const entry = getEntry();
     onRequest();
-    if (window.isFullScreen() && !entry.fullScreen) {
+    if (isFullScreen() && !entry.fullScreen) {
       isLeavingFullScreen = system.leavesFullScreenSlowly;
       window.setFullScreen(false);
       if (isLeavingFullScreen) return;
@@ -116,14 +128,19 @@ export function createAppearance(
   window.on('leave-full-screen', () => {
     if (!isLeavingFullScreen) return;
     isLeavingFullScreen = false;
-    setImmediate(() => window.isDestroyed() || moveOrEnlarge());
+    setImmediate(() => {
+      if (window.isDestroyed()) return;
+      // A hidden window whose entry says `fullScreen` goes back to full screen when it is shown.
+      if (getEntry().visibility === 'hidden') hide();
+      moveOrEnlarge();
+    });
   });
 
   function readEnlargedFlags(): Pick<Observation, 'maximized' | 'fullScreen'> {
     const { maximized = false, fullScreen = false } = getEntry();
     if (readVisibility() !== 'shown' || !window.isVisible()) return { maximized, fullScreen };
     // A full-screen window does not say whether it will be maximized afterwards.
-    if (window.isFullScreen()) return { maximized, fullScreen: true };
+    if (isFullScreen()) return { maximized, fullScreen: true };
     return { maximized: window.isMaximized(), fullScreen: false };
   }
 
@@ -145,7 +162,7 @@ export function createAppearance(
         !isSameBounds(entry.bounds, before.bounds) &&
         !isSameBounds(entry.bounds, placement.last());
       const isResized =
-        isNew('maximized', window.isMaximized()) || isNew('fullScreen', window.isFullScreen());
+        isNew('maximized', window.isMaximized()) || isNew('fullScreen', isFullScreen());
       if (hasMoved || isResized) moveOrEnlarge();
     },
     observe() {

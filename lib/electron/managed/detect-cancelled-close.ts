@@ -4,7 +4,7 @@
  */
 import type { Event } from 'electron';
 import { startTimer, inMicrotask } from '../../link/timers.js';
-import { isQuitCancelled } from '../../windows/quit-cancelled.js';
+import { isQuitCancelled, type OpenWindow } from '../../windows/quit-cancelled.js';
 import { allWindows, pageOf, type AnyWindow } from '../base-window-compat.js';
 import { addListeners } from '../add-listeners.js';
 import { electron } from '../main-process.js';
@@ -73,18 +73,23 @@ export function watchQuit({ onStart, onCancel }: QuitEvents): QuitWatcher {
       watchCancelledClose(window, cancel),
       addListeners(window, { close: () => askedToClose.add(window) }),
     ]);
-    pollForStalledQuit(askedToClose, 0);
+    const closable = new WeakSet(allWindows().filter((window) => window.isClosable()));
+    const describe = (window: AnyWindow): OpenWindow => ({
+      wasAskedToClose: askedToClose.has(window),
+      isPartOfQuit: closable.has(window),
+    });
+    pollForStalledQuit(describe, 0);
   }
 
   /**
    * Elapsed time is counted in polls, not by the clock, so that time in which a dialog blocks main
    * does not count.
    */
-  function pollForStalledQuit(askedToClose: WeakSet<AnyWindow>, elapsedMs: number): void {
+  function pollForStalledQuit(describe: (window: AnyWindow) => OpenWindow, elapsedMs: number): void {
     const poll = (): void => {
-      const windows = allWindows().map((window) => ({ wasAskedToClose: askedToClose.has(window) }));
+      const windows = allWindows().map(describe);
       if (!isUnderWay() || isQuitCancelled(windows, elapsedMs)) cancel();
-      else if (windows.length > 0) pollForStalledQuit(askedToClose, elapsedMs + POLL_MS);
+      else if (windows.length > 0) pollForStalledQuit(describe, elapsedMs + POLL_MS);
     };
     stopWatchers.push(startTimer(POLL_MS, poll));
   }

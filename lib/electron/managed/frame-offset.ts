@@ -10,7 +10,7 @@ import {
   MAX_TITLE_BAR_HEIGHT,
 } from '../../windows/displays.js';
 import { mergeBounds, type Bounds } from '../../windows/window-entry.js';
-import { correctBounds, type WindowSystem } from '../../windows/window-systems.js';
+import { correctBounds, mustPlaceAgain, type WindowSystem } from '../../windows/window-systems.js';
 import { addListeners } from '../add-listeners.js';
 import { electron } from '../main-process.js';
 
@@ -44,7 +44,7 @@ const workAreas = (): Bounds[] => electron.screen.getAllDisplays().map(({ workAr
  * the height of its title bar at each start. Electron does not report the frame's size. So it is
  * measured as the distance between the requested position and the position where the window lands.
  */
-export function createPlacement(window: BrowserWindow, system: WindowSystem): Placement {
+export function createPlacement(window: BrowserWindow, system: WindowSystem, isFullScreen: () => boolean): Placement {
   const frame: { x?: number; y?: number } = system.placesFrame ? {} : { x: 0, y: 0 };
   let last = window.getBounds();
   let normal = last;
@@ -57,7 +57,7 @@ export function createPlacement(window: BrowserWindow, system: WindowSystem): Pl
    */
   let hasMoved = false;
 
-  const isEnlarged = (): boolean => window.isMaximized() || window.isFullScreen();
+  const isEnlarged = (): boolean => window.isMaximized() || isFullScreen();
   // The bounds of a hidden or minimized window are useless: it has no frame, and the OS Windows
   // moves it far off the display.
   const isHiddenOrMinimized = (): boolean => !window.isVisible() || window.isMinimized();
@@ -154,6 +154,7 @@ export function createPlacement(window: BrowserWindow, system: WindowSystem): Pl
       const [width, height] = window.getSize();
       const isNeedless = system.isWayland && width === wanted.width && height === wanted.height;
       if (!isNeedless || window.isResizable()) window.setBounds(wanted);
+      if (mustPlaceAgain(wanted, window.getBounds(), system)) window.setBounds(wanted);
       normal = last = read(window.getBounds(), wanted);
       expectFrame();
     },

@@ -2,13 +2,17 @@
 import { createHash } from 'node:crypto';
 import { constants, type Stats } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { temporaryNameFor } from './file-names.js';
-import { inTimeSlices, type Call, type Task } from './sync-or-async-task.js';
+import { incomingOf, temporaryNameFor } from './file-names.js';
+import { inTimeSlices, runNow, type Call, type Task } from './sync-or-async-task.js';
 
 /** How long a call is retried, as when a virus scanner or a sync client has the file open. */
-const BUSY_TIMEOUT_MS = 2000;
+export const BUSY_TIMEOUT_MS = 2000;
 const MAX_PAUSE_MS = 100;
 const BUSY_CODES = ['EBUSY', 'EPERM', 'EACCES', 'EAGAIN', 'EMFILE', 'ENFILE'];
+
+/** Some folders always refuse these calls, as those of Windows Store apps and redirected profiles do. */
+const NO_RENAME_CODES = ['EXDEV', 'UNKNOWN', 'ENOSYS', 'ENOTSUP'];
+const NO_FSYNC_CODES = ['EINVAL', 'ENOSYS', 'ENOTSUP'];
 
 const MEGABYTE = 2 ** 20;
 
@@ -57,7 +61,19 @@ export function* attempt(...instruction: Call): Task<boolean> {
   }
 }
 
-export const readFile = (path: string): Task<Buffer | undefined> => callIfPresent('readFile', path);
+/** A file's contents. If `copyOver` was interrupted, these are the contents that it was writing. */
+export function* readFile(path: string): Task<Buffer | undefined> {
+  const bytes = yield* callIfPresent<Buffer>('readFile', path);
+  const incoming = bytes && (yield* callIfPresent<Buffer>('readFile', incomingOf(path)));
+  return incoming && isStartOf(bytes, incoming) ? incoming : bytes;
+}
+
+/** After a power cut, a file can have zeros in place of what was written last. */
+function isStartOf(part: Buffer, whole: Buffer): boolean {
+  let { length } = part;
+  while (length > 0 && part[length - 1] === 0) length--;
+  return part.subarray(0, length).equals(whole.subarray(0, length));
+}
 
 export const statFile = (path: string): Task<Stats | undefined> => callIfPresent('lstat', path);
 
@@ -88,7 +104,7 @@ export function hashOf(chunks: readonly Buffer[]): Task<string> {
 /** Writes the chunks from `position` on, and waits until they are on the disk. */
 export function* writeAt(
   path: string,
-  flags: 'wx' | 'r+',
+  flags: 'w' | 'wx' | 'r+',
   position: number,
   chunks: readonly Buffer[],
 ): Task {
@@ -101,9 +117,17 @@ export function* writeAt(
       }
       position += chunk.length;
     }
-    yield ['fsync', descriptor];
+    yield* syncFile(descriptor);
   } finally {
     yield* attempt('close', descriptor);
+  }
+}
+
+function* syncFile(descriptor: number): Task {
+  try {
+    yield ['fsync', descriptor];
+  } catch (thrown) {
+    if (!NO_FSYNC_CODES.includes(codeOf(thrown))) throw thrown;
   }
 }
 
@@ -139,8 +163,47 @@ export const replaceFile = (path: string, chunks: readonly Buffer[]): Task =>
 
 export function* renameOver(source: string, target: string): Task {
   yield* checkReplaceable(target, yield* statFile(target));
-  yield* call('rename', source, target);
+  try {
+    yield* call('rename', source, target);
+  } catch (thrown) {
+    if (!NO_RENAME_CODES.includes(codeOf(thrown))) throw thrown;
+    // The copy is synchronous. A call of a cancelled task could otherwise land after the last save.
+    runNow(copyOver(source, target));
+  }
   yield* syncFolder(dirname(target));
+}
+
+/**
+ * Does the work of a rename, with plain writes. The target is emptied and written again, so a crash can
+ * leave only a start of its new contents. These are therefore first written to a second file, in full.
+ */
+function* copyOver(source: string, target: string): Task {
+  yield* finishCopy(target);
+  const bytes = yield* call<Buffer>('readFile', source);
+  yield* createFile(incomingOf(target), [bytes]);
+  yield* syncFolder(dirname(target));
+  yield* writeAt(target, 'w', 0, [bytes]);
+  yield* call('unlink', incomingOf(target));
+  yield* attempt('unlink', source);
+}
+
+/** Completes a `copyOver` that had begun to overwrite its target, and drops any other. */
+export function* finishCopy(target: string): Task {
+  const incoming = yield* callIfPresent<Buffer>('readFile', incomingOf(target));
+  if (!incoming) return;
+  if ((yield* readFile(target))?.equals(incoming)) yield* writeAt(target, 'w', 0, [incoming]);
+  yield* call('unlink', incomingOf(target));
+}
+
+/** Removes a file. On Windows, the name of a file that is open is set free only by a rename. */
+export function* discard(file: string, temporary: string): Task {
+  try {
+    yield* callIfPresent('rename', file, temporary);
+  } catch (thrown) {
+    if (!NO_RENAME_CODES.includes(codeOf(thrown))) throw thrown;
+    temporary = file;
+  }
+  yield* callIfPresent('unlink', temporary);
 }
 
 /** A rename would succeed in these cases, and silently undo what the user has set up. */

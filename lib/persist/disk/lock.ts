@@ -7,15 +7,18 @@ import fs from 'node:fs';
 import { createServer } from 'node:net';
 import { dirname } from 'node:path';
 import { CommError } from '../../errors.js';
-import { attempt, codeOf, statFile } from './file-operations.js';
+import { attempt, BUSY_TIMEOUT_MS, codeOf, statFile } from './file-operations.js';
 import { lockOf } from './file-names.js';
 import { isWindows, type Task } from './sync-or-async-task.js';
 
 export interface Lock {
   /** False once the lock file has been deleted, since another process could then make a new one. */
   isHeld(): Task<boolean>;
-  /** @throws CommError `FILE_IN_USE`, or the error of a folder that cannot be written. */
-  acquire(): Task;
+  /**
+   * @param busyTimeoutMs is how long to wait for a program that only reads the lock file.
+   * @throws CommError `FILE_IN_USE`, or the error of a folder that cannot be written for now.
+   */
+  acquire(busyTimeoutMs?: number): Task;
   release(): void;
 }
 
@@ -61,16 +64,19 @@ export function createLock(path: string): Lock {
     *isHeld() {
       return !!held && (isWindows || (yield* statFile(lockFile))?.ino === held.inode);
     },
-    *acquire() {
+    *acquire(busyTimeoutMs = BUSY_TIMEOUT_MS) {
       release();
       yield* attempt('mkdir', dirname(path), { recursive: true, mode: 0o700 });
-      const deadline = performance.now() + TIMEOUT_MS;
+      const start = performance.now();
       for (;;) {
         held = tryLock(lockFile);
         // The last holder may have deleted the file between our opening and locking it.
         if (held && isCurrent(held)) return;
         release();
-        if (performance.now() > deadline) {
+        const waitedMs = performance.now() - start;
+        if (isOnlyBeingRead(lockFile)) {
+          if (waitedMs > busyTimeoutMs) throw new Error('another program has its lock file open');
+        } else if (waitedMs > TIMEOUT_MS) {
           const advice = 'To run one copy of an app, call app.requestSingleInstanceLock()';
           throw new CommError('FILE_IN_USE', `${nameHolder(lockFile)} is using it. ${advice}`);
         }
@@ -132,6 +138,20 @@ function lockOnLinux(descriptor: number, fileId: string): (() => void) | undefin
   const server = createServer((socket) => socket.destroy()).on('error', () => {});
   server.listen({ path: `\0electron-redux-comm-${fileId}`, exclusive: true }).unref();
   return server.listening ? () => void server.close() : undefined;
+}
+
+/**
+ * On Windows, any program that has a leftover lock file open keeps it from being locked, as a virus
+ * scanner may. A copy of the app would let nobody read the file.
+ */
+function isOnlyBeingRead(lockFile: string): boolean {
+  if (!isWindows) return false;
+  try {
+    fs.closeSync(fs.openSync(lockFile, 'r'));
+    return true;
+  } catch {
+    return false;
+  }
 }
 
 function nameHolder(lockFile: string): string {

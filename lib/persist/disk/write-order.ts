@@ -16,10 +16,11 @@ import {
 import type { Copies } from './safety-copies.js';
 import {
   attempt,
-  callIfPresent,
   checkReplaceable,
   createFile,
+  discard,
   findBeside,
+  finishCopy,
   hashOf,
   readFile,
   renameOver,
@@ -33,6 +34,8 @@ import {
 import type { Lock } from './lock.js';
 import {
   backupOf,
+  INCOMING,
+  INCOMING_SUFFIX,
   journalOf,
   LEFTOVER,
   NEXT_JOURNAL,
@@ -88,6 +91,8 @@ const describeStats = (stats: Stats): string => [stats.ino, stats.size, stats.ct
 
 export function* removeLeftovers(path: string): Task {
   for (const leftover of yield* findBeside(path, LEFTOVER)) yield* attempt('unlink', leftover);
+  for (const incoming of yield* findBeside(path, INCOMING))
+    yield* finishCopy(incoming.slice(0, -INCOMING_SUFFIX.length));
 }
 
 export function openSavedFiles(spec: SavedFilesSpec): SavedFiles {
@@ -113,6 +118,7 @@ export function openSavedFiles(spec: SavedFilesSpec): SavedFiles {
         hadFolder = false;
       }
       yield* lock.acquire();
+      yield* removeLeftovers(path);
       // The backup may have gone with the lock file.
       if (!(yield* statFile(backupOf(path)))) backupHash = undefined;
     }
@@ -164,18 +170,11 @@ export function openSavedFiles(spec: SavedFilesSpec): SavedFiles {
     yield* createFile(next, [bytes]);
     yield* syncFolder(dirname(path));
     yield* switchSnapshot;
-    if (isJournalOpen) yield* discard(journalOf(path));
+    if (isJournalOpen) yield* discard(journalOf(path), temporaryNameFor(path));
     isJournalOpen = false;
     yield* renameOver(next, journalOf(path));
-    for (const older of yield* findBeside(path, NEXT_JOURNAL)) yield* discard(older);
+    for (const older of yield* findBeside(path, NEXT_JOURNAL)) yield* discard(older, temporaryNameFor(path));
     [journalEnd, hasRecords] = [end, records.length > 0];
-  }
-
-  /** On Windows, the name of a file that is open is set free only by a rename. */
-  function* discard(file: string): Task {
-    const temporary = temporaryNameFor(path);
-    yield* callIfPresent('rename', file, temporary);
-    yield* callIfPresent('unlink', temporary);
   }
 
   function* replaceSnapshot(chunks: Buffer[], records: JournalRecord[], backup: BackupKind): Task {

@@ -71,9 +71,11 @@ function prepareQuit(electron: Partial<typeof import('electron')>): () => void {
   };
 }
 
-function killProcessTree({ pid }: ChildProcess): void {
+function killProcessTree({ pid, exitCode, signalCode }: ChildProcess): void {
   if (process.platform === 'win32') {
-    spawnSync('taskkill', ['/pid', String(pid), '/T', '/F']);
+    // `taskkill` finds no children of a process that has exited, and its id may have been reused. Windows
+    // itself ends the children that Node has started.
+    if (exitCode === null && signalCode === null) spawnSync('taskkill', ['/pid', String(pid), '/T', '/F']);
     return;
   }
   try {
