@@ -1,5 +1,6 @@
 /** How to recognize RTK Query's slices and actions, and what its slice holds. */
-import { mapChildren } from '../values/children.js';
+import type { UnknownAction } from 'redux';
+import { childrenOf, mapChildren } from '../values/children.js';
 import { ABSENT, isPlainObject, type PlainObject } from '../values/container-kinds.js';
 import { isMap, read } from '../values/maps.js';
 
@@ -32,7 +33,10 @@ export function withoutPendingRequests(state: unknown, initial: unknown): unknow
     return {
       ...slice,
       queries: mapChildren(slice.queries, dropIfPending),
-      mutations: mapChildren(slice.mutations, dropIfPending),
+      mutations: mapChildren(slice.mutations, (request, name) =>
+        // Only a mutation with a `fixedCacheKey` can be looked up again.
+        read(request, 'requestId') === name ? ABSENT : dropIfPending(request),
+      ),
       // These two describe the running store: who is subscribed, and whether it is online.
       subscriptions: {},
       config: config === ABSENT ? slice.config : config,
@@ -42,3 +46,17 @@ export function withoutPendingRequests(state: unknown, initial: unknown): unknow
 
 const dropIfPending = (request: unknown): unknown =>
   read(request, 'status') === 'pending' ? ABSENT : request;
+
+/**
+ * RTK Query's middleware starts the timer of `keepUnusedDataFor` when an entry loses a subscriber. A
+ * restored entry has never had one, so these actions start its timer.
+ */
+export function actionsToExpireQueries(state: unknown): UnknownAction[] {
+  const slices = isMap(state) ? childrenOf(state)!.map(([, slice]) => slice) : [];
+  return slices.filter(isQuerySlice).flatMap(({ config, queries }) =>
+    Object.keys(queries as object).map((queryCacheKey) => ({
+      type: `${read(config, 'reducerPath') as string}/subscriptions/unsubscribeQueryResult`,
+      payload: { queryCacheKey, requestId: '' },
+    })),
+  );
+}

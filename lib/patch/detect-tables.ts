@@ -4,7 +4,7 @@
  * does not.
  */
 import { idOf } from './row-similarity.js';
-import { childrenOf } from '../values/children.js';
+import { childrenOf, type Child } from '../values/children.js';
 import { isObject, kindOf } from '../values/container-kinds.js';
 import { itemsOf } from '../values/lists.js';
 import { isMapKind, keysOf, isMap, read, type AnyMap } from '../values/maps.js';
@@ -19,7 +19,8 @@ export function entriesOtherThanRows(map: AnyMap, parent: unknown): Entry[] {
   let entries = known.get(map);
   if (!entries) {
     const all = childrenOf(map)!;
-    const isTable = parent !== undefined && (holdsOwnKeys(all) || isListedIn(parent, all));
+    const isTable =
+      parent !== undefined && (holdsOwnKeys(all) || idListsOf(map, parent).length > 0);
     entries = all.filter(
       (entry): entry is Entry =>
         !isTable && typeof entry[0] === 'string' && idOf(entry[1]) !== entry[0],
@@ -40,13 +41,14 @@ function holdsOwnKeys(entries: [unknown, unknown][]): boolean {
   return isMap(first) && keysOf(first).some(holdsKeyIn);
 }
 
-/** Whether a list beside the map has just its keys, as `ids` has those of `entities`. */
-function isListedIn(parent: unknown, entries: [unknown, unknown][]): boolean {
-  return childrenOf(parent)!.some(([, sibling]) => {
+/** The lists beside the map that have just its keys, as `ids` has those of `entities`. */
+export function idListsOf(map: AnyMap, parent: unknown): Child[] {
+  const keys = keysOf(map);
+  return childrenOf(parent)!.filter(([, sibling]) => {
     if (kindOf(sibling) === 'leaf' || isMapKind(kindOf(sibling))) return false;
     const ids = itemsOf(sibling);
-    if (ids.length !== entries.length || ids.some(isObject)) return false;
+    if (ids.length !== keys.length || ids.some(isObject)) return false;
     const listed = new Set(ids.map(String));
-    return entries.every(([key]) => listed.has(String(key)));
+    return keys.every((key) => listed.has(String(key)));
   });
 }

@@ -31,7 +31,7 @@ export function createFinalSaves(file: OpenFile, deliverErrors: () => void): Fin
   function save(compact: boolean): void {
     if (isClosed) return;
     try {
-      file.flushNow({ compact });
+      file.flushNow({ compact, isLast: true });
       hasFailed = false;
     } catch (thrown) {
       // An error with a path is about one value. The rest of the state was saved.

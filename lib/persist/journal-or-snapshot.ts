@@ -1,5 +1,6 @@
 /** Saves documents: as a record in the journal where that is cheaper, else as a new snapshot. */
 import { checkSerializable } from '../codec/encode.js';
+import { diff } from '../patch/diff.js';
 import type { SavedFiles } from './disk/write-order.js';
 import { inTimeSlices, type Task } from './disk/sync-or-async-task.js';
 import type { UnserializableSlices } from './unserializable-slices.js';
@@ -14,6 +15,7 @@ import {
   type Slices,
 } from './format/document.js';
 import { findChange, recordOf, type JournalRecord } from './format/journal.js';
+import { encodePlain } from './format/plain-json.js';
 import { encodeSnapshot, type EncodedSlice } from './format/write-snapshot.js';
 
 export interface Storage {
@@ -26,6 +28,10 @@ export interface Storage {
   isJournalFull(): boolean;
   /** Makes the snapshot hold this document; by default, what has been appended so far. */
   writeSnapshot(document: Document | undefined, options: SnapshotOptions): Task;
+  /** What was last loaded or saved. */
+  saved(): Document | undefined;
+  /** Another program has made the snapshot hold this document. */
+  adopt(document: Document, unlisted?: Slices<EncodedSlice>): void;
 }
 
 export interface SnapshotOptions {
@@ -47,6 +53,9 @@ export interface StorageSpec {
   unlisted: Slices<EncodedSlice>;
   /** Whether the state is made of slices, so that earlier releases can open a purged file. */
   hasSlices: boolean;
+  isPlain: boolean;
+  /** A file that people or other programs read must hold the whole state. */
+  hasJournal: boolean;
 }
 
 /** A snapshot up to this size is simply written whole. */
@@ -74,6 +83,11 @@ export function createStorage(spec: StorageSpec): Storage {
   let attemptedAt = 0;
 
   const isSmall = (): boolean => files.snapshotSize() <= SMALL_BYTES;
+
+  /** A file that people edit is not written again merely for its layout. */
+  const isInSnapshot = (document: Document): boolean =>
+    !!inSnapshot &&
+    (spec.hasJournal ? isSameDocument(inSnapshot, document) : !diff(inSnapshot, document, false));
 
   function olderValueOf(key: string, thrown: unknown): unknown[] {
     unserializable.add(key, thrown);
@@ -124,7 +138,7 @@ export function createStorage(spec: StorageSpec): Storage {
 
   function* append(document: Document): Task<boolean> {
     yield* files.checkSnapshot({ alwaysRead: false });
-    if (!saved || !files.canAppend() || document === PURGED) return false;
+    if (!spec.hasJournal || !saved || !files.canAppend() || document === PURGED) return false;
     if (isSmall() && !isSameDocument(saved, document)) return false;
 
     unserializable.clear();
@@ -147,7 +161,7 @@ export function createStorage(spec: StorageSpec): Storage {
   function* writeSnapshot(given: Document | undefined, options: SnapshotOptions): Task {
     const document = given ?? saved!;
     if (given) unserializable.clear();
-    if (inSnapshot && isSameDocument(inSnapshot, document)) {
+    if (isInSnapshot(document)) {
       yield* files.checkSnapshot({ alwaysRead: true });
       if (files.isCompact()) return yield* files.updateBackup();
     }
@@ -155,11 +169,11 @@ export function createStorage(spec: StorageSpec): Storage {
     const backup = options.isAutomatic && !isSmall() ? 'previous' : 'copy';
     const records: JournalRecord[] = (tail = []);
     attemptedAt = files.journalCost();
-    const steps = encodeSnapshot(document, {
+    const steps = (spec.isPlain ? encodePlain : encodeSnapshot)(document, {
       version,
       cache,
       onUnserializable: olderValueOf,
-      minFormat: document === PURGED && !spec.hasSlices ? 2 : 1,
+      hasSlices: spec.hasSlices,
     });
     // Journal records are patches to `saved`. So records may be appended during the encoding only
     // if the new snapshot holds exactly `saved`.
@@ -176,5 +190,10 @@ export function createStorage(spec: StorageSpec): Storage {
     append,
     isJournalFull: () => files.journalCost() - attemptedAt >= files.snapshotSize() * FULL_JOURNAL,
     writeSnapshot,
+    saved: () => saved,
+    adopt(document, unlisted = new Map()) {
+      saved = inSnapshot = document;
+      for (const [key, slice] of unlisted) cache.set(key, slice);
+    },
   };
 }

@@ -26,7 +26,9 @@ export async function openKeyring(safeStorage: SafeStorage): Promise<Keyring> {
   async function wrap(text: string): Promise<Buffer> {
     let wrapped: Buffer;
     try {
-      wrapped = isAsync ? await safeStorage.encryptStringAsync(text) : safeStorage.encryptString(text);
+      wrapped = isAsync
+        ? await safeStorage.encryptStringAsync(text)
+        : safeStorage.encryptString(text);
     } catch (thrown) {
       throw noKeyring(thrown);
     }

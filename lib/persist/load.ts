@@ -13,6 +13,7 @@ import {
   type DecodeHooks,
   type Snapshot,
 } from './format/read-snapshot.js';
+import { readPlain } from './format/plain-json.js';
 import { standIn } from './format/placeholders.js';
 
 export interface LoadSpec {
@@ -21,6 +22,8 @@ export interface LoadSpec {
   isListed(key: string): boolean;
   canImport: boolean;
   hasSecrets: boolean;
+  isPlain: boolean;
+  isWatched: boolean;
 }
 
 export interface Loaded {
@@ -32,6 +35,8 @@ export interface Loaded {
   };
   /** Present if there is no file of ours. `found` is the JSON of another program's file. */
   foreign?: { found: unknown };
+  /** Set if a watched file is damaged. The first save finds it so, and reports that. */
+  isLeftDamaged?: boolean;
   /** The names of the types for which the document may hold a placeholder. */
   placeholderTypes: Set<string>;
   problems: CommErrorPayload[];
@@ -43,7 +48,8 @@ export class ForeignFileError extends Error {}
 type Parsed = (Snapshot & { damagedLine?: number }) | DamagedFileError | { found: unknown };
 
 /** @throws if the files may be sound, but cannot be used. They must then be left as they are. */
-export function load({ path, copies, isListed, canImport, hasSecrets }: LoadSpec): Loaded {
+export function load(spec: LoadSpec): Loaded {
+  const { path, copies, isListed, canImport, hasSecrets } = spec;
   const bytes = runNow(readFile(path));
   const journals = runNow(readJournals(path));
   const snapshot = bytes && { hash: runNow(hashOf([bytes])), size: bytes.length };
@@ -63,14 +69,12 @@ export function load({ path, copies, isListed, canImport, hasSecrets }: LoadSpec
     runNow(copies.add(contents, label));
   const reportDamage = (message: string): void =>
     void loaded.problems.push({ code: 'FILE_DAMAGED', message });
-  const makePlaceholder: typeof standIn = (typeName, data) => {
-    loaded.placeholderTypes.add(typeName);
-    return standIn(typeName, data);
-  };
+  const makePlaceholder = placeholdersFor(loaded);
 
   /** Gives a Damage for a damaged file, and `{ found }` for the JSON of another program. */
   function parse(contents: Buffer, mayBeEdited: boolean): Parsed {
     try {
+      if (spec.isPlain) return readPlainFile(contents, contents === bytes ? copies : undefined);
       const text = decodeText(contents);
       const read = (json: unknown, onRepeat?: DecodeHooks['onRepeat']): Snapshot =>
         readSnapshot(text, json, isListed, { standIn: makePlaceholder, onRepeat });
@@ -105,7 +109,7 @@ export function load({ path, copies, isListed, canImport, hasSecrets }: LoadSpec
   }
 
   function fallBackOnBackup(damage: DamagedFileError): void {
-    const name = saveCopy(bytes!, 'damaged');
+    const name = spec.isWatched ? undefined : saveCopy(bytes!, 'damaged');
     journal = backup && journalFor(runNow(hashOf([backup])));
     let parsedBackup: Parsed | undefined;
     try {
@@ -118,7 +122,9 @@ export function load({ path, copies, isListed, canImport, hasSecrets }: LoadSpec
     const outcome = good
       ? 'the last good copy is used'
       : 'with no good copy, the app starts afresh';
-    reportDamage(`${path} is damaged: ${damage.message}. It is kept as ${name}, and ${outcome}`);
+    if (name)
+      reportDamage(`${path} is damaged: ${damage.message}. It is kept as ${name}, and ${outcome}`);
+    else [loaded.isLeftDamaged, files.snapshot] = [true, undefined];
     if (good) accept(good, backup!);
     else if (backup) saveCopy(backup, 'damaged');
   }
@@ -153,6 +159,35 @@ export function load({ path, copies, isListed, canImport, hasSecrets }: LoadSpec
   }
   return loaded;
 }
+
+/** What another program has made of a watched file. */
+export type Edited = Pick<Loaded, 'placeholderTypes' | 'foreign'> & Required<Pick<Loaded, 'saved'>>;
+
+/** @throws if the file is damaged, or cannot be used. */
+export function loadEdited(bytes: Buffer, { copies, isListed, isPlain }: LoadSpec): Edited {
+  const found = { placeholderTypes: new Set<string>() };
+  if (isPlain) return { ...found, saved: { ...readPlainFile(bytes, copies), bytes } };
+  const text = decodeText(bytes);
+  scanJson(text);
+  const snapshot = readSnapshot(text, parseJson(text), isListed, {
+    standIn: placeholdersFor(found),
+  });
+  return { ...found, saved: { ...snapshot, bytes } };
+}
+
+/** A rewrite loses the file's comments, so `copies` then keeps the file. */
+function readPlainFile(bytes: Buffer, copies: Copies | undefined): Snapshot {
+  const { document, hasComments } = readPlain(decodeText(bytes));
+  copies?.addIfRewritten(hasComments ? bytes : undefined, 'commented');
+  return { version: 1, document, unlisted: new Map() };
+}
+
+const placeholdersFor =
+  ({ placeholderTypes }: Pick<Loaded, 'placeholderTypes'>): typeof standIn =>
+  (typeName, data) => {
+    placeholderTypes.add(typeName);
+    return standIn(typeName, data);
+  };
 
 /** The journal, and then those that a compaction wrote and did not get to rename. */
 function* readJournals(path: string): Task<(Journal & { isNext: boolean })[]> {

@@ -116,12 +116,17 @@ export function createSecretsCheck(
 /** A slightly different path that leads from `parent` to a value which would be saved as plain text. */
 function findCorrection(parent: unknown, key: string, below: Pattern): Pattern | undefined {
   const isIndex = /^\d+$/.test(key);
-  if (isIndex) return undefined;
+  if (isIndex && isList(parent)) return undefined;
   const candidates = isList(parent)
     ? [[ANY_KEY, key, ...below]]
-    : childrenOf(parent)!.flatMap(([other]) =>
-        typeof other === 'string' && isMisspelt(key, other) ? [[other, ...below]] : [],
-      );
+    : childrenOf(parent)!.flatMap(([other]) => {
+        if (typeof other !== 'string') return [];
+        // The dots of a key such as `github.com` were taken for steps of the path.
+        const steps = other.split('.').length;
+        const isSplit = steps > 1 && [key, ...below].slice(0, steps).join('.') === other;
+        if (isSplit) return [[other, ...below.slice(steps - 1)]];
+        return !isIndex && isMisspelt(key, other) ? [[other, ...below]] : [];
+      });
   return candidates.find((path) =>
     findMatches(parent, path).some(([, value]) => !isEncrypted(value)),
   );
@@ -137,10 +142,13 @@ function isMisspelt(key: string, other: string): boolean {
 }
 
 function refusalFor({ pattern, meant }: UnseenKey): CommError {
-  const [path, other] = [pattern.join('.'), meant!.join('.')];
+  const path = pattern.join('.');
+  const other = meant!.some((key) => key.includes('.'))
+    ? JSON.stringify(meant)
+    : `"${meant!.join('.')}"`;
   return new CommError(
     'INVALID_OPTION',
-    `persist.secrets.paths: "${path}" names nothing. Did you mean "${other}"? That would be written in plain text, so nothing is saved until you correct the path. If the path is right, give its key an initial value of null, or add "${other}" to secrets.paths too`,
+    `persist.secrets.paths: "${path}" names nothing. Did you mean ${other}? That would be written in plain text, so nothing is saved until you correct the path. If the path is right, give its key an initial value of null, or add ${other} to secrets.paths too`,
     { path },
   );
 }

@@ -3,6 +3,7 @@ import { CommError, type ErrorHandler } from '../errors.js';
 import { PERSIST_ADAPTER, type PersistAdapter } from '../store/enhancer/persist-adapter.js';
 import {
   ARRAY,
+  BOOLEAN,
   expect,
   expectOptions,
   FUNCTION,
@@ -13,11 +14,13 @@ import {
   type Expectation,
 } from '../values/check-arguments.js';
 import { isMap } from '../values/maps.js';
+import { SCHEMA, type Schema } from '../values/schema.js';
 import { WHOLE } from './format/document.js';
 import { isVersion } from './format/read-snapshot.js';
-import type { CheckedPaths, StatePath } from './path-types.js';
+import type { CheckedPath, CheckedPaths, StatePath, ValueAt } from './path-types.js';
 import { KEY_BYTES } from './state/cipher.js';
-import { toPattern, type Pattern } from './state/path-patterns.js';
+import { ANY_KEY, toPattern, type Pattern } from './state/path-patterns.js';
+import type { Keys } from './state/paths.js';
 import type { SecretsSpec } from './state/secrets.js';
 
 type SliceName<State> = unknown extends State
@@ -31,6 +34,7 @@ export interface PersistOptions<
   State = unknown,
   Omitted extends readonly StatePath[] = readonly StatePath[],
   Secret extends readonly StatePath[] = readonly StatePath[],
+  At extends StatePath = never,
 > {
   /**
    * The JSON file to save to. A relative path is resolved against `userData`, or in plain Node
@@ -40,17 +44,34 @@ export interface PersistOptions<
   /** The top-level keys to save. Default: all of the app's. */
   slices?: readonly SliceName<State>[];
   /**
+   * The path of the one value that the file holds, such as `['workspaces', id]`. Use it in place of
+   * `slices`. `omit`, `secrets`, `migrate` and `schema` are then relative to that value.
+   */
+  at?: CheckedPath<State, At>;
+  /**
+   * Checks what is loaded, such as a schema from Zod, Valibot or ArkType. A value that it rejects gets
+   * its initial value, or is left out with its row. Default: nothing is checked.
+   */
+  schema?: Schema;
+  /**
+   * Writes the value alone, as ordinary JSON that people and other programs can edit. It cannot be
+   * combined with `version` or `secrets`. Default: `false`.
+   */
+  plain?: boolean;
+  /** Takes in the edits that another program makes to the file while the app runs. Default: `false`. */
+  watch?: boolean;
+  /**
    * The paths of values that are not saved, such as `'jobs.busy'` or
    * `'chats.entities.*.streaming'`. A `*` stands for every key or index. After a restart, each such
    * value has its initial value, or is absent if it has none. Default: none.
    */
-  omit?: CheckedPaths<State, Omitted>;
+  omit?: CheckedPaths<ValueAt<State, At>, Omitted>;
   /**
    * Encrypts some values on disk. In the store they stay plain text. Default: nothing is encrypted.
    */
   secrets?: {
     /** The paths of the values to encrypt, such as `'auth.token'`. */
-    paths: CheckedPaths<State, Secret>;
+    paths: CheckedPaths<ValueAt<State, At>, Secret>;
     /** A key of 32 bytes, usually from `await getSecretKey()`. */
     key: Uint8Array;
   };
@@ -87,10 +108,21 @@ export interface PersistOptions<
   onError?: ErrorHandler;
 }
 
+export type AnyOptions = PersistOptions<
+  unknown,
+  readonly StatePath[],
+  readonly StatePath[],
+  StatePath
+>;
+
 /** The options, checked and with their defaults. */
 export interface Settings {
   adapter: PersistAdapter;
   slices: readonly string[] | undefined;
+  at: Keys | undefined;
+  schema: Schema | undefined;
+  isPlain: boolean;
+  isWatched: boolean;
   omit: readonly Pattern[];
   secrets: SecretsSpec;
   version: number;
@@ -116,7 +148,15 @@ const KEY: Expectation = [
     key.byteLength === KEY_BYTES,
 ];
 
-export function checkArguments(store: { getState(): unknown }, options: PersistOptions): Settings {
+/** A plain file has no place for a version or for an encrypted value. */
+const INCOMPATIBLE = [
+  ['at', 'slices'],
+  ['plain', 'version'],
+  ['plain', 'migrate'],
+  ['plain', 'secrets'],
+] as const;
+
+export function checkArguments(store: { getState(): unknown }, options: AnyOptions): Settings {
   const adapter = (store as { [PERSIST_ADAPTER]?: PersistAdapter } | undefined)?.[PERSIST_ADAPTER];
   expect(store, 'persist: store', [
     'a store with ElectronReduxCommEnhancer, a state machine or a shared store',
@@ -128,6 +168,10 @@ export function checkArguments(store: { getState(): unknown }, options: PersistO
   expectOptions(options, 'persist', {
     file: TEXT,
     slices: TEXTS,
+    at: PATH,
+    schema: SCHEMA,
+    plain: BOOLEAN,
+    watch: BOOLEAN,
     omit: ARRAY,
     secrets: OBJECT,
     version: ['a whole number', isVersion],
@@ -141,10 +185,27 @@ export function checkArguments(store: { getState(): unknown }, options: PersistO
   const fits = (): boolean =>
     !slices || (isMap(store.getState()) && slices.length > 0 && slices.every(isSlice));
   expect(slices, 'persist.slices', ["keys of the app's state", fits], 'INVALID_OPTION');
+  for (const [option, other] of INCOMPATIBLE) {
+    if (!options[option] || options[other] === undefined) continue;
+    const message = `persist: ${option} cannot be combined with ${other}`;
+    throw new CommError('INVALID_OPTION', message, { path: `persist.${option}` });
+  }
+  const at = typeof options.at === 'string' ? options.at.split('.') : options.at;
+  const isOnePlace = (): boolean => !at || (!at.includes(ANY_KEY) && isSlice(String(at[0])));
+  expect(
+    options.at,
+    'persist.at',
+    ["a path in the app's state, without *", isOnePlace],
+    'INVALID_OPTION',
+  );
 
   return {
     adapter: adapter!,
     slices,
+    at: at && [...at],
+    schema: options.schema,
+    isPlain: !!options.plain,
+    isWatched: !!options.watch,
     omit: checkPaths(omit, 'persist.omit'),
     secrets: secrets ? checkSecrets(secrets) : { patterns: [], key: undefined },
     version,

@@ -8,7 +8,20 @@ export type CheckedPaths<State, Paths extends readonly StatePath[]> = {
   readonly [At in keyof Paths]: CheckedPath<State, Paths[At]>;
 };
 
-type CheckedPath<State, Path> = Path extends StatePath
+/** The type of the value that a file holds. `Path` is `never` if that is the whole state. */
+export type ValueAt<State, Path> = [Path] extends [never] ? State : Follow<State, KeysOf<Path>>;
+
+type Follow<Value, Keys> = unknown extends Value
+  ? unknown
+  : Keys extends readonly []
+    ? NonNullable<Value>
+    : Keys extends readonly [infer Key extends string | number, ...infer Rest]
+      ? string extends Key
+        ? Follow<ChildOf<Value, '*'>, Rest>
+        : Follow<ChildOf<Value, `${Key}`>, Rest>
+      : unknown;
+
+export type CheckedPath<State, Path> = Path extends StatePath
   ? [WrongKey<State, KeysOf<Path>>] extends [never]
     ? Path
     : `the state has no "${WrongKey<State, KeysOf<Path>>}" at this path`

@@ -9,11 +9,13 @@
  *   saved.
  * - `shutdown.ts` detects that the process is ending, and `final-saves.ts` then saves
  *   synchronously.
- * - `secret-key.ts` provides the key for `secrets`. `plaintext-copies.ts` finds unencrypted copies.
+ * - `secret-key.ts` provides the key for `secrets`, through `keyring.ts`.
+ *   `plaintext-copies.ts` finds unencrypted copies.
  *   `misspelt-secrets.ts` stops a save that a wrong path would leave unencrypted.
+ * - `watch.ts` takes in the edits of other programs, and `warn-of-mutations.ts` is for development.
  * - `purge-unloaded.ts` purges a file that could not be loaded.
  * - `state/` converts between the store's state and the document that is saved: slice selection,
- *   defaults, migration, `omit` and `secrets`.
+ *   defaults, migration, `schema`, `omit` and `secrets`.
  * - `format/` converts between that document and the text of the files.
  * - `disk/` writes the text, in an order that is safe against a crash at any point.
  */
@@ -29,10 +31,12 @@ import { isPlainObject } from '../values/container-kinds.js';
 import { resolvePath } from './disk/resolve-path.js';
 import { createFinalSaves } from './final-saves.js';
 import { openFile } from './open.js';
-import { checkArguments, type PersistOptions } from './options.js';
+import { checkArguments, type AnyOptions, type PersistOptions } from './options.js';
 import type { StatePath } from './path-types.js';
 import { watchShutdown } from './shutdown.js';
-import { select } from './state/slice-selection.js';
+import { selectSlices } from './state/slice-selection.js';
+import { selectValue } from './state/value-selection.js';
+import { createSavedMutationCheck } from './warn-of-mutations.js';
 
 /** Controls the saving of one file. `persist` returns it. */
 export interface Saved {
@@ -129,8 +133,9 @@ export function persist<
   State,
   const Omitted extends readonly StatePath[] = readonly StatePath[],
   const Secret extends readonly StatePath[] = readonly StatePath[],
->(store: Store<State>, options: PersistOptions<NoInfer<State>, Omitted, Secret>): Saved {
-  const settings = checkArguments(store, options as PersistOptions);
+  const At extends StatePath = never,
+>(store: Store<State>, options: PersistOptions<NoInfer<State>, Omitted, Secret, At>): Saved {
+  const settings = checkArguments(store, options as unknown as AnyOptions);
   const resolved = resolvePath(options.file);
   const { path } = resolved;
   const { openFiles, watchWindows } = watchShutdown();
@@ -144,7 +149,11 @@ export function persist<
     options.onError || isEnding ? notify(options.onError, error) : settings.adapter.report(error),
   );
   const getState = (): State => store.getState();
-  const selection = select(getState, settings.adapter, settings.slices);
+  const { adapter, at, slices } = settings;
+  const selection =
+    !at && (slices || adapter.slices)
+      ? selectSlices(getState, adapter, slices)
+      : selectValue(getState, adapter, at ?? []);
   const file = openFile({ ...settings, ...resolved, getState, selection, report: errors.add });
 
   /**
@@ -161,8 +170,11 @@ export function persist<
   }
 
   const finalSaves = createFinalSaves(file, errors.deliver);
+  const checkMutations = createSavedMutationCheck(selection, settings.omit);
+  checkMutations?.();
   const unsubscribe = store.subscribe(() => {
     selection.follow();
+    checkMutations?.();
     watchWindows();
     if (!finalSaves.saveChange()) file.schedule();
   });
@@ -170,7 +182,7 @@ export function persist<
   let stopped: Promise<void> | undefined;
   function stop(): void {
     try {
-      file.flushNow({ compact: true });
+      file.flushNow({ compact: true, isLast: true });
     } finally {
       finalSaves.close();
       file.close();

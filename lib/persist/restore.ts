@@ -4,6 +4,7 @@
  */
 import { createHash } from 'node:crypto';
 import type { CommErrorPayload } from '../errors.js';
+import { actionsToExpireQueries } from '../libraries/rtk-query.js';
 import { describe, formatPath } from '../values/error-text.js';
 import { ABSENT, isPlainObject } from '../values/container-kinds.js';
 import { isMap, keysOf, read } from '../values/maps.js';
@@ -13,32 +14,47 @@ import { inTimeSlices, runNow } from './disk/sync-or-async-task.js';
 import { isPurged, join, split, WHOLE, type Document } from './format/document.js';
 import { ENCRYPTED, isEncrypted, Placeholder } from './format/placeholders.js';
 import { encodeSnapshot } from './format/write-snapshot.js';
-import type { Loaded } from './load.js';
-import { callApp, runMigration, type Migrate } from './state/migrate.js';
-import type { Keys, PathValue } from './state/paths.js';
+import type { Edited, Loaded } from './load.js';
+import type { Settings } from './options.js';
+import { applySchema, describeRejection } from './state/apply-schema.js';
+import { withDefaults } from './state/defaults.js';
+import { mergeEdit } from './state/merge-edit.js';
+import { callApp, runMigration } from './state/migrate.js';
+import { keepSavedElsewhere, type Overlap } from './state/other-files.js';
+import { createPatternMapper, isCovered } from './state/path-patterns.js';
+import { startsWith, withValuesAt, type Keys, type PathValue } from './state/paths.js';
 import { mapLeaves, type Secrets } from './state/secrets.js';
-import type { Restoration, Selection } from './state/slice-selection.js';
-import type { StoredForm } from './state/stored-form.js';
+import type { Restoration, Selection } from './state/selection.js';
+import { omitting, type StoredForm } from './state/stored-form.js';
 
-export interface RestoreSpec {
+export interface RestoreSpec extends Omit<Settings, 'secrets'> {
   path: string;
-  version: number;
-  slices: readonly string[] | undefined;
-  migrate: Migrate | undefined;
-  importState: ((found?: unknown) => unknown) | undefined;
+  /** The state of the whole store. */
+  getState(): unknown;
   selection: Selection;
   storedForm: StoredForm;
-  secrets: Secrets;
+  cipher: Secrets;
   copies: Copies;
 }
 
+export interface PlannedRestore {
+  /** What to report to the app. */
+  problems: CommErrorPayload[];
+  /** Changes the store. */
+  commit(): void;
+}
+
 /**
- * Returns the problems to report to the app.
- *
+ * @param editedFrom is given for an edit of a watched file: it is what the file held before.
  * @throws if the state cannot be used. The files must then be left as they are.
  */
-export function restore(loaded: Loaded, spec: RestoreSpec): CommErrorPayload[] {
-  const { path, version, migrate, importState, selection, storedForm, secrets, copies } = spec;
+export function planRestore(
+  loaded: Loaded | Edited,
+  spec: RestoreSpec,
+  editedFrom?: Document,
+): PlannedRestore {
+  const { path, version, migrate, importState, adapter, selection, storedForm, cipher, copies } =
+    spec;
   const { saved, foreign, placeholderTypes } = loaded;
   const problems: CommErrorPayload[] = [];
   const hasCiphertexts = placeholderTypes.has(ENCRYPTED);
@@ -54,19 +70,23 @@ export function restore(loaded: Loaded, spec: RestoreSpec): CommErrorPayload[] {
     if (isPurged(stored)) return { state: selection.initial(), removed: [] };
     if (placeholderTypes.size > Number(hasCiphertexts)) checkTypes(stored, selection);
     const decrypt = (state: unknown): unknown =>
-      hasCiphertexts ? secrets.decryptAll(state) : state;
+      hasCiphertexts ? cipher.decryptAll(state) : state;
     const name = from < version && keepOriginal(`v${from}`);
     if (name && migrate) return runMigration(stored, from, migrate, selection.isListed, decrypt);
 
-    const slices = [...split(stored.state)].map(
-      ([key, slice]) =>
-        [key, key === WHOLE || selection.isListed(key) ? decrypt(slice) : slice] as const,
-    );
-    const document = { ...stored, state: join(new Map(slices)) };
+    const document = decryptListed(stored, decrypt);
     if (!name) return document;
     const message = `${path} is of version ${from}, and the app, at version ${version}, has no migrate. The state is loaded as it is, and the original is kept as ${name}`;
     problems.push({ code: 'STATE_MISMATCH', message });
     return document;
+  }
+
+  function decryptListed(stored: Document, decrypt: (slice: unknown) => unknown): Document {
+    const slices = [...split(stored.state)].map(
+      ([key, slice]) =>
+        [key, key === WHOLE || selection.isListed(key) ? decrypt(slice) : slice] as const,
+    );
+    return { ...stored, state: join(new Map(slices)) };
   }
 
   function runImport(found: unknown): Document | undefined {
@@ -122,18 +142,92 @@ export function restore(loaded: Loaded, spec: RestoreSpec): CommErrorPayload[] {
     problems.push({ code: 'DECRYPT_FAILED', message, path: formatPath(paths[0]!) });
   }
 
-  const document = saved ? upgrade(saved) : foreign && runImport(foreign.found);
-  if (document) {
-    const [live, undecrypted] = storedForm.toLive(document, hasCiphertexts);
-    const restoration = selection.prepare(live);
-    reportUndecrypted(undecrypted);
-    reportDropped(restoration);
-    restoration.commit();
-  } else {
-    selection.inheritParked();
+  const filled = ({ state, removed }: Document): unknown =>
+    withDefaults(selection.initial(), state, removed);
+
+  function checked(live: Document, undecrypted: PathValue[]): Document {
+    const { schema, omit } = spec;
+    if (!schema) return live;
+    const withoutOmitted = createPatternMapper(omitting(omit));
+    const unlisted = (state: unknown): PathValue[] =>
+      (isMap(state) ? keysOf(state) : [])
+        .filter((key) => !selection.isListed(key as string))
+        .map((key) => [[key], ABSENT]);
+    const [state, rejected] = applySchema(filled(live), {
+      schema,
+      initial: selection.initial(),
+      toChecked: (whole) => withoutOmitted(withValuesAt(whole, unlisted(whole))),
+      isExempt: (keys) =>
+        isCovered(keys, omit) || undecrypted.some(([secret]) => startsWith(keys, secret)),
+    });
+    if (rejected.length === 0) return live;
+    const list = rejected.slice(0, MAX_LISTED_REJECTIONS).map(describeRejection).join(', ');
+    const more = rejected.length - MAX_LISTED_REJECTIONS;
+    reportMismatch(
+      `the schema rejects ${list}${more > 0 ? ` and ${more} more` : ''} in ${source}. Each such value has its initial value, or is left out with its row`,
+      rejected[0]!.keys,
+    );
+    return { ...live, state };
   }
-  return problems;
+
+  function reportMismatch(what: string, keys: Keys): void {
+    const message = saved ? `${what}. The original is kept as ${keepOriginal('dropped')}` : what;
+    problems.push({ code: 'STATE_MISMATCH', message, path: formatPath(keys) });
+  }
+
+  function reportOverlaps([first, ...others]: Overlap[]): void {
+    if (!first) return;
+    const what = `${first.path} saves ${listPaths([first, ...others].map(({ keys }) => keys))} too`;
+    const advice =
+      'Save each value to one file only: stop the other file first, or leave the value out of it with omit or slices';
+    // A document must not be overwritten with another document.
+    if (spec.at) throw new Error(`${what}. ${advice}`);
+    reportMismatch(`${what}, so that is not loaded from ${source}. ${advice}`, first.keys);
+  }
+
+  /** The app's unsaved changes survive an edit of the file. */
+  function mergerFor(before: Document): (edited: Document) => Document {
+    const current = selection.currentDocument();
+    const stored = isPurged(before) ? { state: selection.initial(), removed: [] } : before;
+    const [base] = storedForm.toLive(decryptListed(stored, cipher.decryptAll), true);
+    return (edited) => {
+      const state = mergeEdit(
+        filled(base),
+        filled(edited),
+        current.state === ABSENT ? filled(base) : current.state,
+      );
+      return { state, removed: edited.removed };
+    };
+  }
+
+  const source = saved ? path : 'the imported state';
+  const merge = editedFrom && mergerFor(editedFrom);
+  const document = saved ? upgrade(saved) : foreign && runImport(foreign.found);
+  if (!document || document.state === ABSENT) return { problems, commit: selection.inheritParked };
+
+  // A plain file cannot say which keys the app has removed.
+  const removed = [...document.removed, ...(merge ? selection.currentDocument().removed : [])];
+  const [live, undecrypted] = storedForm.toLive({ ...document, removed }, hasCiphertexts);
+  const valid = checked(live, undecrypted);
+  const restoration = selection.prepare(merge ? merge(valid) : valid);
+  const edit = (state: unknown, onOverlap?: (overlap: Overlap) => void): unknown =>
+    keepSavedElsewhere(adapter, selection, state, restoration.edit(state), onOverlap);
+  const overlaps: Overlap[] = [];
+  edit(spec.getState(), (overlap) => overlaps.push(overlap));
+  reportOverlaps(overlaps);
+  reportUndecrypted(undecrypted);
+  reportDropped(restoration);
+  return {
+    problems,
+    commit() {
+      restoration.commit((state) => edit(state));
+      for (const action of actionsToExpireQueries(selection.currentDocument().state))
+        adapter.slices?.dispatch(action);
+    },
+  };
 }
+
+const MAX_LISTED_REJECTIONS = 20;
 
 /** A slice that the app does not list may hold classes that it no longer has. */
 function checkTypes({ state }: Document, { isListed }: Selection): void {

@@ -1,6 +1,7 @@
 /** Decides when to save, runs one save at a time, and tells each caller how its save went. */
 import { CommError, toPayload, type ErrorHandler } from '../errors.js';
 import { startTimer } from '../link/timers.js';
+import { ABSENT } from '../values/container-kinds.js';
 import type { SavedFiles } from './disk/write-order.js';
 import { runInBackground, runNow, type Task } from './disk/sync-or-async-task.js';
 import type { UnserializableSlices } from './unserializable-slices.js';
@@ -10,6 +11,12 @@ import type { Storage } from './journal-or-snapshot.js';
 export interface SaveOptions {
   /** Whether the snapshot alone must hold the state. Otherwise a record in the journal will do. */
   compact: boolean;
+  /** No later save will follow, so a watched file that is damaged cannot be left for its user to correct. */
+  isLast?: boolean;
+}
+
+export interface SaveMode extends Pick<SaveOptions, 'isLast'> {
+  isBlocking: boolean;
 }
 
 export interface SaveScheduler {
@@ -31,6 +38,8 @@ export interface SaveSchedulerSpec {
   unserializable: UnserializableSlices;
   /** What is to be saved now. */
   currentDocument(): Document;
+  /** For a watched file: runs `write` once the file's edits are in the store. */
+  afterEdits?(write: () => Task, mode: SaveMode): Task;
   report: ErrorHandler;
 }
 
@@ -47,12 +56,14 @@ export function createSaveScheduler({
   storage,
   unserializable,
   currentDocument,
+  afterEdits = (write) => write(),
   report,
 }: SaveSchedulerSpec): SaveScheduler {
   /** The requests that are not settled yet, oldest first. */
   let requests: Request[] = [];
   /** Failures in a row. Only the first is reported. */
   let failures = 0;
+  let lastFailure: string | undefined;
   let cancelTimer: (() => void) | undefined;
   let cancelTask: (() => Promise<void>) | undefined;
   let cancelled: Promise<unknown> = Promise.resolve();
@@ -79,31 +90,39 @@ export function createSaveScheduler({
   }
 
   /** Saves the store's current state, and settles the requests that were made before now. */
-  function* save({ isBlocking }: { isBlocking: boolean }): Task {
+  function* save(mode: SaveMode): Task {
     const served = [...requests];
-    const compact = served.some((request) => request.compact);
     try {
       if (needsRecovery) yield* files.recoverFromCancel();
       needsRecovery = false;
-      const document = currentDocument();
-      const isAppended = yield* storage.append(document);
-      if (isAppended) succeed(served.filter((request) => !request.compact));
-      if (!isAppended || compact || (!isBlocking && storage.isJournalFull())) {
-        const options = {
-          isAutomatic: !compact,
-          between: isBlocking ? undefined : appendMeanwhile(),
-        };
-        yield* storage.writeSnapshot(isAppended ? undefined : document, options);
-      }
-      if (compact && isBlocking) yield* files.removeEmptyJournal();
+      yield* afterEdits(() => write(served, mode), mode);
       failures = 0;
       succeed(served);
     } catch (thrown) {
       const error = toPayload(thrown, 'SAVE_FAILED', `${path} was not saved: `);
-      if (failures++ === 0) report(error);
+      // Each further mistake in a watched file is news to its user.
+      const isNewDamage = error.code === 'FILE_DAMAGED' && error.message !== lastFailure;
+      if (failures++ === 0 || isNewDamage) report(error);
+      lastFailure = error.message;
       schedule();
       settle(served, new CommError(error.code, error.message, { cause: thrown }));
     }
+  }
+
+  function* write(served: Request[], { isBlocking }: SaveMode): Task {
+    const compact = served.some((request) => request.compact);
+    const document = currentDocument();
+    if (document.state === ABSENT) return;
+    const isAppended = yield* storage.append(document);
+    if (isAppended) succeed(served.filter((request) => !request.compact));
+    if (!isAppended || compact || (!isBlocking && storage.isJournalFull())) {
+      const options = {
+        isAutomatic: !compact,
+        between: isBlocking ? undefined : appendMeanwhile(),
+      };
+      yield* storage.writeSnapshot(isAppended ? undefined : document, options);
+    }
+    if (compact && isBlocking) yield* files.removeEmptyJournal();
   }
 
   /** Encoding a large snapshot takes a while, and new changes go to the journal in that time. */
@@ -134,7 +153,7 @@ export function createSaveScheduler({
       new Promise((resolve, reject) =>
         enqueue({ compact, settle: (error) => (error ? reject(error) : resolve()) }),
       ),
-    flushNow({ compact }) {
+    flushNow({ compact, isLast }) {
       if (cancelTask) {
         cancelled = Promise.all([cancelled, cancelTask()]).then(() => {});
         cancelTask = undefined;
@@ -142,7 +161,7 @@ export function createSaveScheduler({
       }
       let failure: CommError | undefined;
       requests.push({ compact, settle: (error) => void (failure = error) });
-      runNow(save({ isBlocking: true }));
+      runNow(save({ isBlocking: true, isLast }));
       if (failure) throw failure;
     },
     whenFilesClosed: () => cancelled,

@@ -63,7 +63,11 @@ export async function getSecretKey(
   return key;
 }
 
-async function loadOrMakeKey(safeStorage: SafeStorage, path: string, mayReset: boolean): Promise<Uint8Array> {
+async function loadOrMakeKey(
+  safeStorage: SafeStorage,
+  path: string,
+  mayReset: boolean,
+): Promise<Uint8Array> {
   const keyring = await openKeyring(safeStorage);
   const stored = withKeyFile(path, () => runNow(readFile(path)));
   try {
@@ -80,7 +84,11 @@ async function loadOrMakeKey(safeStorage: SafeStorage, path: string, mayReset: b
 }
 
 /** Another copy of the app may have made a key meanwhile, and may be using it. That key is then returned. */
-function* replaceKey(path: string, old: Buffer | undefined, contents: Buffer): Task<Buffer | undefined> {
+function* replaceKey(
+  path: string,
+  old: Buffer | undefined,
+  contents: Buffer,
+): Task<Buffer | undefined> {
   const current = yield* readFile(path);
   if (current && !old?.equals(current)) return current;
   const copies = createCopies(path);

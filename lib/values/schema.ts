@@ -33,25 +33,42 @@ export const SCHEMA: Expectation = [
   (value) => typeof (value as Schema | undefined)?.['~standard']?.validate === 'function',
 ];
 
+/** A value that a schema has rejected. */
+export interface Rejection {
+  keys: unknown[];
+  reason: string;
+}
+
 /**
- * @param root is the value's name, with which the path of a wrong value starts.
  * @param option names the schema in an error.
  * @throws CommError `INVALID_OPTION` if the schema is asynchronous. Whatever the schema throws.
  */
-export function validate(schema: Schema, value: unknown, root: string, option: string): Validation {
-  const result = schema['~standard'].validate(value) as {
-    value?: unknown;
-    issues?: readonly Issue[];
-  } & Partial<PromiseLike<unknown>>;
-  if (typeof result.then === 'function') {
-    // Otherwise a page could cause an unhandled rejection.
-    result.then(undefined, () => {});
-    const message = `${option}: the schema returned a promise. It must be synchronous, and must not throw`;
-    throw new CommError('INVALID_OPTION', message, { path: option });
-  }
-  if (!result.issues) return { output: result.value };
-
-  const { message = 'invalid', path = [] } = result.issues[0] ?? {};
-  const keys = Array.from(path, (step) => (isObject(step) ? step.key : step));
-  return { path: shorten(formatPath([root, ...keys])), reason: shorten(message) };
+function run(
+  schema: Schema,
+  value: unknown,
+  option: string,
+): { value?: unknown; issues?: readonly Issue[] } {
+  const result = schema['~standard'].validate(value) as ReturnType<typeof run> &
+    Partial<PromiseLike<unknown>>;
+  if (typeof result.then !== 'function') return result;
+  // Otherwise a page could cause an unhandled rejection.
+  result.then(undefined, () => {});
+  const message = `${option}: the schema returned a promise. It must be synchronous, and must not throw`;
+  throw new CommError('INVALID_OPTION', message, { path: option });
 }
+
+const toRejection = ({ message = 'invalid', path = [] }: Partial<Issue> = {}): Rejection => ({
+  keys: Array.from(path, (step) => (isObject(step) ? step.key : step)),
+  reason: shorten(message),
+});
+
+/** @param root is the value's name, with which the path of a wrong value starts. */
+export function validate(schema: Schema, value: unknown, root: string, option: string): Validation {
+  const result = run(schema, value, option);
+  if (!result.issues) return { output: result.value };
+  const { keys, reason } = toRejection(result.issues[0]);
+  return { path: shorten(formatPath([root, ...keys])), reason };
+}
+
+export const findRejections = (schema: Schema, value: unknown, option: string): Rejection[] =>
+  Array.from(run(schema, value, option).issues ?? [], (issue) => toRejection(issue));

@@ -7,7 +7,13 @@ import {
   type ManagedWindow,
   type WindowChanges,
 } from '../../windows/window-entry.js';
-import { isInFullScreen, stepToHide, visibilityOf, type FullScreenEvent, type Visibility } from '../../windows/window-systems.js';
+import {
+  isInFullScreen,
+  stepToHide,
+  visibilityOf,
+  type FullScreenEvent,
+  type Visibility,
+} from '../../windows/window-systems.js';
 import { electron } from '../main-process.js';
 import { createPlacement } from './frame-offset.js';
 import { detectWindowSystem } from './detect-window-system.js';
@@ -38,7 +44,8 @@ export function createAppearance(
 ): Appearance {
   const system = detectWindowSystem();
   let lastFullScreenEvent: FullScreenEvent | undefined;
-  const isFullScreen = (): boolean => isInFullScreen(window.isFullScreen(), lastFullScreenEvent, system);
+  const isFullScreen = (): boolean =>
+    isInFullScreen(window.isFullScreen(), lastFullScreenEvent, system);
   window.on('enter-full-screen', () => (lastFullScreenEvent = 'enter-full-screen'));
   window.on('leave-full-screen', () => (lastFullScreenEvent = 'leave-full-screen'));
   const placement = createPlacement(window, system, isFullScreen);

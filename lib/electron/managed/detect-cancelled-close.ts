@@ -85,7 +85,10 @@ export function watchQuit({ onStart, onCancel }: QuitEvents): QuitWatcher {
    * Elapsed time is counted in polls, not by the clock, so that time in which a dialog blocks main
    * does not count.
    */
-  function pollForStalledQuit(describe: (window: AnyWindow) => OpenWindow, elapsedMs: number): void {
+  function pollForStalledQuit(
+    describe: (window: AnyWindow) => OpenWindow,
+    elapsedMs: number,
+  ): void {
     const poll = (): void => {
       const windows = allWindows().map(describe);
       if (!isUnderWay() || isQuitCancelled(windows, elapsedMs)) cancel();

@@ -44,7 +44,11 @@ const workAreas = (): Bounds[] => electron.screen.getAllDisplays().map(({ workAr
  * the height of its title bar at each start. Electron does not report the frame's size. So it is
  * measured as the distance between the requested position and the position where the window lands.
  */
-export function createPlacement(window: BrowserWindow, system: WindowSystem, isFullScreen: () => boolean): Placement {
+export function createPlacement(
+  window: BrowserWindow,
+  system: WindowSystem,
+  isFullScreen: () => boolean,
+): Placement {
   const frame: { x?: number; y?: number } = system.placesFrame ? {} : { x: 0, y: 0 };
   let last = window.getBounds();
   let normal = last;

@@ -5,6 +5,8 @@ import { findElectron } from '../find-electron.js';
 
 export interface ResolvedPath {
   path: string;
+  /** The absolute path before links are followed. */
+  given: string;
   /** A link on the way that leads into a folder which is missing, such as an unplugged drive. */
   brokenLink?: string;
 }
@@ -30,9 +32,13 @@ export function resolvePath(file: string): ResolvedPath {
 
   try {
     const real = follow(path);
-    return { path: real, brokenLink: fs.existsSync(dirname(real)) ? undefined : danglingLink };
+    return {
+      path: real,
+      given: path,
+      brokenLink: fs.existsSync(dirname(real)) ? undefined : danglingLink,
+    };
   } catch {
     // Loading meets the same error, and reports it.
-    return { path };
+    return { path, given: path };
   }
 }

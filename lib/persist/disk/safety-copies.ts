@@ -10,6 +10,9 @@ import type { Task } from './sync-or-async-task.js';
 export interface Copies {
   /** Chooses a name for a copy of these bytes, and returns it. `writePending` makes the copy. */
   add(bytes: Buffer, label: CopyLabel): Task<string>;
+  /** Like `add`, but the copy waits for `beforeRewrite`. It replaces any other copy that waits so. */
+  addIfRewritten(bytes: Buffer | undefined, label: CopyLabel): void;
+  beforeRewrite(): Task;
   has(label: CopyLabel): Task<boolean>;
   hasPending(): boolean;
   writePending(): Task;
@@ -22,15 +25,23 @@ export interface Copies {
 export function createCopies(path: string): Copies {
   const pending = new Map<string, Buffer>();
   const list = (): Task<string[]> => findBeside(path, COPY);
+  let ifRewritten: [Buffer, CopyLabel] | undefined;
+
+  function* add(bytes: Buffer, label: CopyLabel): Task<string> {
+    for (let count = 1; ; count++) {
+      const copy = `${path}.${label}${count > 1 ? `-${count}` : ''}`;
+      const existing = pending.get(copy) ?? (yield* readFile(copy));
+      if (!existing) pending.set(copy, bytes);
+      if (!existing || existing.equals(bytes)) return basename(copy);
+    }
+  }
 
   return {
-    *add(bytes, label) {
-      for (let count = 1; ; count++) {
-        const copy = `${path}.${label}${count > 1 ? `-${count}` : ''}`;
-        const existing = pending.get(copy) ?? (yield* readFile(copy));
-        if (!existing) pending.set(copy, bytes);
-        if (!existing || existing.equals(bytes)) return basename(copy);
-      }
+    add,
+    addIfRewritten: (bytes, label) => void (ifRewritten = bytes && [bytes, label]),
+    *beforeRewrite() {
+      if (ifRewritten) yield* add(...ifRewritten);
+      ifRewritten = undefined;
     },
     *has(label) {
       return !!(yield* statFile(`${path}.${label}`));
@@ -42,7 +53,10 @@ export function createCopies(path: string): Copies {
         pending.delete(copy);
       }
     },
-    forgetPending: () => pending.clear(),
+    forgetPending() {
+      pending.clear();
+      ifRewritten = undefined;
+    },
     list,
     *removeAll() {
       for (const copy of yield* list()) yield* callIfPresent('unlink', copy);

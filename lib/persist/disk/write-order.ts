@@ -59,7 +59,11 @@ export interface SavedFiles {
   snapshotSize(): number;
   /** The work of replaying the journal, in bytes. */
   journalCost(): number;
-  /** Looks for an edit by somebody else, and keeps a copy of such a file. */
+  /**
+   * Looks for an edit by somebody else, and keeps a copy of such a file.
+   *
+   * @throws FileEdited instead, if the file is watched. So does any method that would overwrite the edit.
+   */
   checkSnapshot(options: { alwaysRead: boolean }): Task;
   /** Whether the files hold what was last loaded or written, and all of it is in the snapshot. */
   isCompact(): boolean;
@@ -69,6 +73,7 @@ export interface SavedFiles {
   /** `records` are those that were appended since the state in `chunks` was taken. */
   replaceSnapshot(chunks: Buffer[], records: JournalRecord[], backup: BackupKind): Task;
   updateBackup(): Task;
+  writeCopies(): Task;
   /** Call it after a background task was cancelled, before anything else. */
   recoverFromCancel(): Task;
   removeEmptyJournal(): Task;
@@ -83,11 +88,29 @@ export interface SavedFilesSpec {
   lock: Lock;
   copies: Copies;
   hadFolder: boolean;
+  isWatched?: boolean;
   report: ErrorHandler;
+}
+
+/** Another program has changed a watched file. Nothing is written until `accept` is called. */
+export class FileEdited extends Error {
+  constructor(
+    /** `undefined` if the file was deleted. */
+    readonly bytes: Buffer | undefined,
+    /** Unless the file `isUsable`, the next save replaces it. */
+    readonly accept: (isUsable: boolean) => void,
+  ) {
+    super('another program keeps changing it');
+  }
 }
 
 /** If these are unchanged then so are the contents, as far as a routine save needs to know. */
 const describeStats = (stats: Stats): string => [stats.ino, stats.size, stats.ctimeMs].join();
+
+export function* describeFile(path: string): Task<FoundFiles['snapshot']> {
+  const bytes = yield* readFile(path);
+  return bytes && { hash: yield* hashOf([bytes]), size: bytes.length };
+}
 
 export function* removeLeftovers(path: string): Task {
   for (const leftover of yield* findBeside(path, LEFTOVER)) yield* attempt('unlink', leftover);
@@ -133,14 +156,17 @@ export function openSavedFiles(spec: SavedFilesSpec): SavedFiles {
     const bytes = stats && (yield* readFile(path));
     const found = bytes && { hash: yield* hashOf([bytes]), size: bytes.length };
     const isSame = !!found && found.hash === snapshot?.hash;
-    if (bytes && !isSame && found!.hash !== renamedHash) {
+    const accept = (isUsable: boolean): void => {
+      [isAsExpected, snapshot, checkedStats] = [isUsable, found, stats && describeStats(stats)];
+    };
+    const isEdited = found?.hash !== snapshot?.hash && (!found || found.hash !== renamedHash);
+    if (isEdited && spec.isWatched) throw new FileEdited(bytes, accept);
+    if (isEdited && bytes) {
       const name = yield* copies.add(bytes, 'edited');
       const message = `${path} was changed while the app ran. The app's state replaces that, which is kept as ${name}`;
       report({ code: 'FILE_IN_USE', message });
     }
-    isAsExpected &&= isSame;
-    snapshot = found;
-    checkedStats = stats && describeStats(stats);
+    accept(isAsExpected && isSame);
   }
 
   function* append(record: JournalRecord): Task {
@@ -173,7 +199,8 @@ export function openSavedFiles(spec: SavedFilesSpec): SavedFiles {
     if (isJournalOpen) yield* discard(journalOf(path), temporaryNameFor(path));
     isJournalOpen = false;
     yield* renameOver(next, journalOf(path));
-    for (const older of yield* findBeside(path, NEXT_JOURNAL)) yield* discard(older, temporaryNameFor(path));
+    for (const older of yield* findBeside(path, NEXT_JOURNAL))
+      yield* discard(older, temporaryNameFor(path));
     [journalEnd, hasRecords] = [end, records.length > 0];
   }
 
@@ -186,9 +213,16 @@ export function openSavedFiles(spec: SavedFilesSpec): SavedFiles {
       const previous = temporaryNameFor(path);
       const isLinked = keepsPrevious && (yield* attempt('link', path, previous));
       try {
+        // Writing the temporary file has taken a while.
+        if (spec.isWatched) yield* checkSnapshot({ alwaysRead: false });
         renamedHash = written.hash;
         yield* renameOver(temporary, path);
-        [snapshot, checkedStats, backupHash] = [written, undefined, undefined];
+        [snapshot, checkedStats, backupHash, renamedHash] = [
+          written,
+          undefined,
+          undefined,
+          undefined,
+        ];
         if (isLinked) yield* attempt('rename', previous, backupOf(path));
       } finally {
         if (isLinked) yield* attempt('unlink', previous);
@@ -196,6 +230,7 @@ export function openSavedFiles(spec: SavedFilesSpec): SavedFiles {
     }
 
     if (snapshot?.hash !== written.hash) {
+      yield* copies.beforeRewrite();
       yield* prepareToWrite();
       yield* withTemporaryFile(path, chunks, (temporary) =>
         switchJournal(written.hash, records, moveIntoPlace(temporary)),
@@ -212,7 +247,7 @@ export function openSavedFiles(spec: SavedFilesSpec): SavedFiles {
     // Without the lock, as in a read-only folder, a save that has nothing to write must not fail.
     if (backupHash === snapshot?.hash || !(yield* lock.isHeld())) return;
     const chunks = known ?? [yield* readFile(path)];
-    if (!chunks[0]) return;
+    if (!chunks[0] || (!known && (yield* hashOf([chunks[0]])) !== snapshot?.hash)) return;
     yield* replaceFile(backupOf(path), chunks as Buffer[]);
     backupHash = snapshot?.hash;
   }
@@ -226,6 +261,7 @@ export function openSavedFiles(spec: SavedFilesSpec): SavedFiles {
     append,
     replaceSnapshot,
     updateBackup,
+    writeCopies: prepareToWrite,
     *recoverFromCancel() {
       // The cancelled task's rename may still be running in another thread. Once its temporary file
       // is deleted, that rename has either happened already or will fail.

@@ -3,7 +3,7 @@ import { indentedMembers, prettyMember, type Steps } from '../../codec/pretty-pr
 import { dropUnserializable } from '../../codec/replace-unserializable.js';
 import { FOLDED_TAG } from '../../codec/tags.js';
 import { UNDO_FOLDING } from '../../patch/undo-steps.js';
-import { join, LIMITS, split, WHOLE, type Document, type Slices } from './document.js';
+import { join, LIMITS, PURGED, split, WHOLE, type Document, type Slices } from './document.js';
 import { ENCRYPTED } from './placeholders.js';
 
 /**
@@ -30,8 +30,8 @@ export interface SnapshotSpec {
   cache: Slices<EncodedSlice>;
   /** Gives the slices to save in place of one that is not serializable: none, or its older value. */
   onUnserializable(key: string, thrown: unknown): unknown[];
-  /** The format that the document needs, whatever its slices hold. */
-  minFormat?: number;
+  /** Whether the state is made of slices. If not, a purged file needs format 2. */
+  hasSlices?: boolean;
 }
 
 const formatOf = (chunk: Buffer): number =>
@@ -86,7 +86,7 @@ export function* encodeSnapshot(document: Document, spec: SnapshotSpec): Steps<E
   const { removed } = document;
   const format = [...slices.values()].reduce(
     (max, each) => Math.max(max, each.format),
-    spec.minFormat ?? 1,
+    document === PURGED && !spec.hasSlices ? 2 : 1,
   );
   const head = [
     '{',

@@ -21,6 +21,8 @@ export interface Secrets {
   decryptAll(state: unknown): unknown;
   /** Encrypts the values at the secret paths. */
   rule: Rule;
+  /** The values that have been decrypted since the last call. */
+  takeDecrypted(): unknown[];
   /** Drops the plain texts that were loaded from memory. Call it once the state is encrypted. */
   forgetLoaded(): void;
   /** The values at secret paths that are not encrypted. */
@@ -34,6 +36,7 @@ export function createSecrets({ patterns, key }: SecretsSpec): Secrets {
    * equal.
    */
   const loaded = new Map<string, { values: Placeholder[]; used: number }>();
+  const decrypted: unknown[] = [];
 
   function decryptOne(value: Placeholder): unknown {
     try {
@@ -41,6 +44,7 @@ export function createSecrets({ patterns, key }: SecretsSpec): Secrets {
       const plain = decode(text, LIMITS.depth + 2, LIMITS.values);
       if (!loaded.has(text)) loaded.set(text, { values: [], used: 0 });
       loaded.get(text)!.values.push(value);
+      decrypted.push(plain);
       return plain;
     } catch {
       return value;
@@ -66,6 +70,7 @@ export function createSecrets({ patterns, key }: SecretsSpec): Secrets {
       mapLeaves(state, (leaf) => (isEncrypted(leaf) ? decryptOne(leaf) : leaf)),
     // A path cannot be followed into an instance of a class, so the whole instance is encrypted.
     rule: { patterns, onMatch: encryptOne, matchesInstances: true },
+    takeDecrypted: () => decrypted.splice(0),
     forgetLoaded: () => loaded.clear(),
     findPlain(state) {
       const found: unknown[] = [];

@@ -1,10 +1,9 @@
-/** Which part of a store is saved, and how a loaded state goes back into the store. */
-import { CommError, messageOf } from '../../errors.js';
-import { diff } from '../../patch/diff.js';
-import type { PersistAdapter } from '../../store/enhancer/persist-adapter.js';
+/** Saves some or all of the slices of a store, including those whose reducers come and go. */
+import { CommError } from '../../errors.js';
+import type { Edit, PersistAdapter } from '../../store/enhancer/persist-adapter.js';
 import { valueAt } from '../../values/children.js';
 import { describe } from '../../values/error-text.js';
-import { ABSENT, isObject, kindOf } from '../../values/container-kinds.js';
+import { ABSENT, kindOf } from '../../values/container-kinds.js';
 import { isMap, keysOf, read, type AnyMap } from '../../values/maps.js';
 import {
   join,
@@ -19,83 +18,12 @@ import { findDropped } from './find-dropped-data.js';
 import { initialStateOf } from './initial-state.js';
 import { followLazyReducers, type Parked } from './lazy-reducers.js';
 import { startsWith, withValuesAt, type Keys } from './paths.js';
+import { inReducer, rejoin, type Restoration, type Selection } from './selection.js';
 import { entriesOtherThanRows } from '../../patch/detect-tables.js';
-
-export interface Selection {
-  /** Whether the saved state is a set of slices, rather than any value that the store may hold. */
-  hasSlices: boolean;
-  isListed(key: string): boolean;
-  /** The initial values of the part that is saved. */
-  initial(): unknown;
-  /** Adds the defaults, and finds out what the store would drop. Nothing changes until `commit`. */
-  prepare(loaded: Document): Restoration;
-  /** With nothing to load, as at a "save as": takes over what was parked in the store's last file. */
-  inheritParked(): void;
-  /** Call it after each change of the store. */
-  follow(): void;
-  /** What is to be saved now. */
-  currentDocument(): Document;
-  /** Forgets the saved slices that are not in the store. */
-  forget(): void;
-  close(): void;
-}
-
-export interface Restoration {
-  /** The paths of the loaded data that the store drops. A slice with no reducer is not among them. */
-  dropped: Keys[];
-  /**
-   * Whether all the dropped data is parked: it stays in the file, and returns to the store if its
-   * reducer is injected. See `lazy-reducers.ts`.
-   */
-  isAllParked: boolean;
-  /** Puts the state into the store. */
-  commit(): void;
-}
 
 const parkedAtStop = new WeakMap<PersistAdapter, Parked[]>();
 
-export function select(
-  getState: () => unknown,
-  adapter: PersistAdapter,
-  listed: readonly string[] | undefined,
-): Selection {
-  if (listed || adapter.slices) return selectSlices(getState, adapter, listed);
-  const initial = initialStateOf(adapter, getState());
-  return {
-    hasSlices: false,
-    isListed: () => true,
-    initial: () => initial,
-    prepare({ state: loaded, removed }) {
-      const state = withDefaults(initial, join(rejoin(split(initial), split(loaded))), removed);
-      const commit = (): void => adapter.restore(() => state);
-      return { dropped: findDropped(loaded, state), isAllParked: false, commit };
-    },
-    inheritParked() {},
-    follow() {},
-    currentDocument: () => ({ state: getState(), removed: findRemoved(initial, getState()) }),
-    forget() {},
-    close() {},
-  };
-}
-
-/**
- * Slices are saved separately, which loses shared identity. If two slices are the same object in
- * the initial state, as in an undo history at the root, and are still equal, they become the same
- * object again.
- */
-function rejoin(initial: Slices, saved: Slices): Slices {
-  const joined = new Map(saved);
-  const firstKeys = new Map<unknown, string>();
-  for (const [key, value] of initial) {
-    if (!isObject(value) || !saved.has(key)) continue;
-    const twin = firstKeys.get(value);
-    if (twin === undefined) firstKeys.set(value, key);
-    else if (!diff(saved.get(twin), saved.get(key))) joined.set(key, saved.get(twin));
-  }
-  return joined;
-}
-
-function selectSlices(
+export function selectSlices(
   getState: () => unknown,
   adapter: PersistAdapter,
   listed: readonly string[] | undefined,
@@ -156,24 +84,26 @@ function selectSlices(
       .map((path): Parked => [path as KeyPath, valueAt(loaded, path)]);
     const parkedPaths = new Set<Keys>(parked.map(([path]) => path));
 
-    function commit(): void {
+    const slices = slicesOf(
+      withValuesAt(
+        filled,
+        parked.map(([path]) => [path, ABSENT]),
+      ),
+    );
+
+    function commit(edit: Edit): void {
       unlisted = (keysOf(loaded as AnyMap) as string[])
         .filter((key) => !isListed(key) && read(loaded, key) !== undefined)
         .map((key) => [[key], read(loaded, key)]);
       loadedRemoved = removed;
       lazy?.start(filled, initial, parked);
-      const slices = slicesOf(
-        withValuesAt(
-          filled,
-          parked.map(([path]) => [path, ABSENT]),
-        ),
-      );
-      inReducer(() => adapter.restore((state) => withValuesAt(state, slices)));
+      inReducer(() => adapter.restore(edit));
       lazy?.follow(getState());
     }
     return {
       dropped: dropped.filter((path) => path.length > 1 || !parkedPaths.has(path)),
       isAllParked: parked.length === dropped.length,
+      edit: (state) => withValuesAt(state, slices),
       commit,
     };
   }
@@ -200,7 +130,9 @@ function selectSlices(
 
   return {
     hasSlices: true,
+    at: [],
     isListed,
+    getState,
     initial: () => initial,
     prepare,
     inheritParked() {
@@ -225,13 +157,4 @@ function selectSlices(
       lazy?.close();
     },
   };
-}
-
-function inReducer<Result>(run: () => Result): Result {
-  try {
-    return run();
-  } catch (thrown) {
-    const message = `a reducer or listener threw on its state: ${messageOf(thrown)}`;
-    throw new Error(message, { cause: thrown });
-  }
 }

@@ -13,7 +13,7 @@ import {
 } from './path-patterns.js';
 import { withoutPendingRequests } from '../../libraries/rtk-query.js';
 import type { Secrets } from './secrets.js';
-import type { Selection } from './slice-selection.js';
+import type { Selection } from './selection.js';
 import {
   findCiphertexts,
   keepUnwritten,
@@ -32,12 +32,18 @@ export interface StoredForm {
   forget(): void;
 }
 
+export const omitting = (patterns: readonly Pattern[]): Rule => ({
+  patterns,
+  onMatch: () => ABSENT,
+  matchesInstances: false,
+});
+
 export function createStoredForm(
   omit: readonly Pattern[],
   secrets: Secrets,
   { initial: getInitial, isListed }: Selection,
 ): StoredForm {
-  const omitRule: Rule = { patterns: omit, onMatch: () => ABSENT, matchesInstances: false };
+  const omitRule = omitting(omit);
   const omitAndEncrypt = createPatternMapper(omitRule, secrets.rule);
   let ciphertexts: Ciphertexts | undefined;
   let lastState: unknown;

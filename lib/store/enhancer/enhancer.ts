@@ -168,7 +168,7 @@ function enhance(
 }
 
 function createPersistAdapter(services: StoreServices, store: Store): PersistAdapter {
-  const { link, appReducer, reducerName } = services;
+  const { link, appReducer, dispatcher, reducerName } = services;
   return {
     isMain: link.isMain,
     report: link.report,
@@ -180,6 +180,7 @@ function createPersistAdapter(services: StoreServices, store: Store): PersistAda
         appReducer.showFinalState(services.state);
         return next;
       },
+      dispatch: (action) => dispatcher.run(() => dispatcher.dispatch(action)),
       sliceSeeders: services.sliceSeeders,
     },
   };

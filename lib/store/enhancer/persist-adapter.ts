@@ -17,6 +17,8 @@ export interface PersistAdapter {
     ownKey: string;
     /** Runs the reducer on a state with a neutral action, to see what it drops and what it adds. */
     probe(state: unknown): unknown;
+    /** Dispatches an action through all the middleware. */
+    dispatch(action: WireAction): void;
     /** `persist` adds one for each file. */
     sliceSeeders: Set<SeedSavedSlices>;
   };

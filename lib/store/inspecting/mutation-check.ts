@@ -35,14 +35,24 @@ const isSame = (a: Child[], b: Child[]): boolean =>
   a.length === b.length &&
   a.every(([key, child], at) => Object.is(key, b[at]![0]) && Object.is(child, b[at]![1]));
 
+export interface MutationCheckOptions {
+  /** For the warning. */
+  consequence?: string;
+  isIgnored?(keys: unknown[]): boolean;
+}
+
+/** A slice that is both synced and saved has two checks, and needs one warning. */
+const explained = new WeakSet<object>();
+
 /**
  * Returns the function to call after each action, and when more slices are shared.
  *
- * @param getSharedSlices names the slices that other windows get.
+ * @param getSharedSlices names the slices to check.
  */
 export function createMutationCheck(
   getState: () => unknown,
   getSharedSlices: () => readonly string[],
+  { consequence = 'other windows do not get that change', isIgnored }: MutationCheckOptions = {},
 ): (actionType?: string) => void {
   const copies = new WeakMap<object, Child[]>();
   const warned = new Set<string>();
@@ -55,10 +65,13 @@ export function createMutationCheck(
   function warnIfChanged(container: object, keys: unknown[]): void {
     const [copy, slice] = [copies.get(container), keys[0] as string];
     if (!copy || warned.has(slice) || isSame(copy, storedChildrenOf(container))) return;
+    if (isIgnored?.(keys)) return;
     warned.add(slice);
+    if (explained.has(container)) return;
+    explained.add(container);
     const when = types.size > 0 ? ` The last actions were: ${[...types].join(', ')}.` : '';
     warn(
-      `The state at "${formatPath(keys)}" was changed in place, so other windows do not get that change.${when} Make a copy before you change it, as in [...list].sort()`,
+      `The state at "${formatPath(keys)}" was changed in place, so ${consequence}.${when} Make a copy before you change it, as in [...list].sort()`,
     );
   }
 

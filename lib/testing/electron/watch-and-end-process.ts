@@ -75,7 +75,8 @@ function killProcessTree({ pid, exitCode, signalCode }: ChildProcess): void {
   if (process.platform === 'win32') {
     // `taskkill` finds no children of a process that has exited, and its id may have been reused. Windows
     // itself ends the children that Node has started.
-    if (exitCode === null && signalCode === null) spawnSync('taskkill', ['/pid', String(pid), '/T', '/F']);
+    if (exitCode === null && signalCode === null)
+      spawnSync('taskkill', ['/pid', String(pid), '/T', '/F']);
     return;
   }
   try {
