@@ -93,6 +93,27 @@ export function checkSerializable(state: unknown, maxDepth: number): void {
 let length = 0;
 let lengthLimit = Infinity;
 
+/**
+ * In a long text, each large part is converted once and then only counted. So a value that repeats a part
+ * reaches the limit without the work and the memory for all its copies.
+ */
+let largeParts: Map<object, { json: unknown; length: number; depthLeft: number }> | undefined;
+const REMEMBER_AFTER_LENGTH = 2 ** 20;
+const LARGE_PART_LENGTH = 1024;
+
+function rememberedToJson(value: object, depthLeft: number): unknown {
+  const known = largeParts?.get(value);
+  if (known && known.depthLeft <= depthLeft) {
+    addLength(known.length);
+    return known.json;
+  }
+  const start = length;
+  const json = objectToJson(value, depthLeft);
+  if (length - start > LARGE_PART_LENGTH)
+    (largeParts ??= new Map()).set(value, { json, length: length - start, depthLeft });
+  return json;
+}
+
 function addLength(added: number): void {
   if ((length += added) > lengthLimit) throw new TooLong(lengthLimit);
 }
@@ -101,8 +122,10 @@ function convert(value: unknown, maxDepth: number, maxLength: number, dedupe?: D
   // The codec of a registered class may call the encoder too.
   const outerLength = length;
   const outerLimit = lengthLimit;
+  const outerParts = largeParts;
   length = 0;
   lengthLimit = maxLength;
+  largeParts = undefined;
   try {
     return toJson(value, maxDepth, dedupe);
   } catch (thrown) {
@@ -110,10 +133,14 @@ function convert(value: unknown, maxDepth: number, maxLength: number, dedupe?: D
   } finally {
     length = outerLength;
     lengthLimit = outerLimit;
+    largeParts = outerParts;
   }
 }
 
-const tag = (...parts: Tagged[typeof TAG_KEY]): Tagged => ({ [TAG_KEY]: parts });
+function tag(...parts: Tagged[typeof TAG_KEY]): Tagged {
+  addLength('{"~":[""]}'.length);
+  return { [TAG_KEY]: parts };
+}
 
 /**
  * Converts a value to data that `JSON.stringify` can write. Parts that are already plain JSON are
@@ -141,7 +168,10 @@ export function toJson(value: unknown, depthLeft: number, dedupe?: Dedupe): unkn
       if (value === null) return value;
       if (depthLeft < 1) throw new EncodeFailure('nested deeper than the limit', 'LIMIT_EXCEEDED');
       if (dedupe) return dedupe(value, () => objectToJson(value, depthLeft - 1, dedupe));
-      return objectToJson(value, depthLeft - 1);
+      return (length > REMEMBER_AFTER_LENGTH ? rememberedToJson : objectToJson)(
+        value,
+        depthLeft - 1,
+      );
     case 'function':
     case 'symbol':
       throw new EncodeFailure(`${describe(value)} cannot be sent`);

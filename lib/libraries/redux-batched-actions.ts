@@ -40,7 +40,7 @@ const leavesOf = (batch: UnknownAction): UnknownAction[] =>
 export interface BatchUnpacker {
   /** Must be the first middleware. */
   middleware: Middleware;
-  /** Call this for each action that the reducer gets. Returns the members that it has not had yet. */
+  /** The members of a batch that have not been dispatched by themselves. */
   unpack(action: UnknownAction): UnknownAction[];
 }
 
@@ -52,14 +52,13 @@ export function createBatchUnpacker(): BatchUnpacker {
   const dispatchedAlone = new WeakSet<object>();
   return {
     middleware: () => (next) => (action) => {
-      if (isObject(action) && isBatch(action as UnknownAction))
+      if (isObject(action)) {
         for (const member of leavesOf(action as UnknownAction)) dispatchedAlone.delete(member);
+        dispatchedAlone.add(action);
+      }
       return next(action);
     },
-    unpack(action) {
-      dispatchedAlone.add(action);
-      return leavesOf(action).filter((member) => !dispatchedAlone.has(member));
-    },
+    unpack: (action) => leavesOf(action).filter((member) => !dispatchedAlone.has(member)),
   };
 }
 

@@ -15,7 +15,7 @@ export const isStepList = (history: unknown, key: unknown, steps: unknown): step
   STEP_LISTS.includes(key as string) && Array.isArray(steps) && read(history, PRESENT) !== ABSENT;
 
 /** A history is large if its steps would be longer than this, with each written in full. */
-export const LARGE_HISTORY_SIZE = 4_000_000;
+const LARGE_HISTORY_SIZE = 32_000;
 
 const isHistory = (value: unknown): value is PlainObject =>
   (value as PlainObject | null | undefined)?.[PRESENT] !== undefined && isPlainObject(value);

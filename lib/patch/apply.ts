@@ -119,8 +119,13 @@ export function applyNode(base: unknown, patch: unknown, apply: Apply, splice: S
 
 /** Structural sharing: a value equal to `target` that reuses every equal part of `base`. */
 export function reconcile(base: unknown, target: unknown): unknown {
-  const patch = diffForSharing(base, target);
-  return patch ? apply(base, withReferences({ patch, before: base, after: target })) : base;
+  try {
+    const patch = diffForSharing(base, target);
+    return patch ? apply(base, withReferences({ patch, before: base, after: target })) : base;
+  } catch {
+    // A getter or a cycle in the app's own state prevents the comparison. Sharing is only an optimization.
+    return target;
+  }
 }
 
 /** Rejects the patch that is being applied unless the condition holds. */

@@ -2,12 +2,12 @@
  * Finds out where the new steps of an undo history come from. A plain diff would send such a step in
  * full, or as an edit of the oldest step, which the history has just dropped.
  */
-import { findStep, isStepList, LARGE_HISTORY_SIZE, PRESENT } from '../libraries/redux-undo.js';
+import { findStep, isStepList, PRESENT } from '../libraries/redux-undo.js';
 import { childAt } from '../values/children.js';
-import { isObject } from '../values/container-kinds.js';
 import { estimateSize } from '../values/estimate-size.js';
 import { diff } from './diff.js';
 import { REPLACE } from './format.js';
+import { spliceBetween } from './splice-text-and-bytes.js';
 import { forEachChildDifference, type Difference } from './walk.js';
 
 export interface NewSteps {
@@ -19,11 +19,24 @@ export interface NewSteps {
   edited: Difference[];
 }
 
-/** Edits may add up to this many times the size of `present`, before the history is sent whole. */
+/** The history is sent whole if its edits add up to this size, and to this many times that of `present`. */
+const MIN_EDITS_SIZE = 1_000_000;
 const MAX_EDITS_RATIO = 3;
 
-/** An edit of a long text or of bytes will become a splice, so its size is not counted. */
-const isSpliced = (part: unknown): boolean => !isObject(part) || ArrayBuffer.isView(part);
+/** About how long the patch will be, once it has been compacted. */
+function sizeOfEdit(difference: Difference): number {
+  const { patch, before, after } = difference;
+  if (patch[0] === REPLACE)
+    return estimateSize(spliceBetween(before, after) ?? after, Infinity, skipRepeats());
+  let size = 8 * patch.length;
+  forEachChildDifference(difference, (child) => (size += sizeOfEdit(child)));
+  return size;
+}
+
+function skipRepeats(): (part: unknown) => boolean {
+  const seen = new Set<unknown>();
+  return (part) => seen.size === seen.add(part).size;
+}
 
 /** Returns `undefined` if the steps have so little in common with the old history that it is of no use. */
 export function findNewSteps(history: Difference): NewSteps | undefined {
@@ -41,9 +54,10 @@ export function findNewSteps(history: Difference): NewSteps | undefined {
     if (size > (maxSize ?? Infinity) || addIfMoved(after)) return;
     const patch = diff(before, after) ?? [REPLACE, after];
     found.edited.push({ patch, before, after });
-    size += estimateSize(patch, maxSize ?? LARGE_HISTORY_SIZE, isSpliced);
-    if (size > LARGE_HISTORY_SIZE && found.edited.length > MAX_EDITS_RATIO)
-      maxSize ??= MAX_EDITS_RATIO * estimateSize(childAt(history.after, PRESENT), size);
+    if (found.edited.length > 1) size += sizeOfEdit({ patch, before, after });
+    if (size > MIN_EDITS_SIZE && found.edited.length > MAX_EDITS_RATIO)
+      maxSize ??=
+        MAX_EDITS_RATIO * estimateSize(childAt(history.after, PRESENT), Infinity, skipRepeats());
   }
 
   forEachChildDifference(history, (child) => {

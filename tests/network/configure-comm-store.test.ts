@@ -1,6 +1,7 @@
 /** `configureCommStore`, the wrapper around Redux Toolkit's `configureStore`. */
 import { combineReducers, combineSlices, createListenerMiddleware } from '@reduxjs/toolkit';
 import {
+  makeGlobalAction,
   getCurrentWindowName,
   getListOfAllWindows,
   getReducerName,
@@ -72,6 +73,22 @@ test.each([
     a.dispatch(action);
   await network.settle();
   expect(b.seen('tick')).toHaveLength(4);
+});
+
+test('under batchDispatchMiddleware, a Global Action in a batch is sent once', async () => {
+  const seen = [];
+  const record = () => (next) => (action) => (
+    typed.match(action) && seen.push(action),
+    next(action)
+  );
+  const { network, a, b, all } = await startToolkit(() => ({
+    reducer: combineReducers(map),
+    middleware: (defaults) => defaults().concat(batchDispatchMiddleware, record),
+  }));
+  a.dispatch(batchActions([added('one'), makeGlobalAction(typed('hi'), 'b')]));
+  await network.settle();
+  expect([b.getState().form.text, seen.length]).toEqual(['hi', 1]);
+  expectSlice(all, 'todos', ['one']);
 });
 
 test('a root reducer that resets the state keeps the connection', async () => {

@@ -46,7 +46,7 @@ describe('a synced slice with a value that cannot be sent', () => {
       expect(store.getState()).toMatchObject({ list: [1, 2], links: { last: null } });
       expect([syncStatusOf(store), store.errors]).toMatchObject(['live', [namesLinks]]);
     }
-    expect(main.errors[0]).toMatchObject(namesLinks);
+    expect(main.errors).toMatchObject([namesLinks]);
 
     spoil(main, 'mended');
     await network.settle();
@@ -100,6 +100,19 @@ describe('a synced slice with a value that cannot be sent', () => {
     ]);
   });
 
+  test('follows later if the slices are too large only together', async () => {
+    const network = startNetwork({ limits: { messageBytes: 5000 } });
+    const main = network.openMain(app());
+    main.set('links', { last: 'x'.repeat(3000) });
+    main.dispatch(add('y'.repeat(2500)));
+    const desk = network.open('desk', app());
+    await network.settle();
+    expect([desk.getState().list.length, desk.errors]).toMatchObject([1, [{ path: 'links' }]]);
+    main.dispatch(add(1));
+    await network.settle();
+    expect(desk.getState().links.last).toHaveLength(3000);
+  });
+
   test('does not keep a value that the window may no longer read', async () => {
     let read = { list: true, links: true };
     const network = startNetwork({ authorize: () => allowOnly({ read }) });
@@ -118,20 +131,21 @@ describe('a synced slice with a value that cannot be sent', () => {
 
 describe('a saved slice with a value that cannot be written', () => {
   const tooDeep = () => Array.from({ length: 1100 }).reduce((inner) => [inner], 0);
-  const cases = [...BAD.filter(([name]) => name !== 'deep'), ['deep', tooDeep]].flatMap(
-    ([name, makeBad]) => [
-      [name, 'the snapshot', makeBad, '', {}],
-      [name, 'the journal', makeBad, PADDING, {}],
-      [name, 'omit', makeBad, PADDING, { omit: ['links.*.x'] }],
-      [
-        name,
-        'secrets',
-        makeBad,
-        PADDING,
-        { secrets: { paths: ['links.last'], key: new Uint8Array(32) } },
-      ],
+  const cases = [
+    ...BAD.filter(([name]) => name !== 'deep' && name !== 'getter'),
+    ['deep', tooDeep],
+  ].flatMap(([name, makeBad]) => [
+    [name, 'the snapshot', makeBad, '', {}],
+    [name, 'the journal', makeBad, PADDING, {}],
+    [name, 'omit', makeBad, PADDING, { omit: ['links.*.x'] }],
+    [
+      name,
+      'secrets',
+      makeBad,
+      PADDING,
+      { secrets: { paths: ['links.last'], key: new Uint8Array(32) } },
     ],
-  );
+  ]);
 
   test.each(cases)(
     'stops no other slice: %s, with %s',
@@ -191,6 +205,7 @@ test('a window gets states that together exceed backlogBytes, each once', async 
 
 test.each([
   ['payload', (value) => add(value)],
+  ['payload, inside Maps,', (value) => add(new Map([[1, value]]))],
   ['meta.arg', (value) => add(1, { meta: { arg: value } })],
 ])(
   'an action whose %s repeats one object is refused before it is expanded',

@@ -145,6 +145,27 @@ describe.each(Object.keys(KINDS))('a history of an edited %s', (kind) => {
   );
 });
 
+test('scattered edits of a text in one tick cost at most the text once', async () => {
+  const network = startNetwork();
+  const setUp = app('text', { rows: 10_000 });
+  const main = openAndEdit(network.openMain(setUp), 0);
+  const desk = network.open('desk', setUp);
+  await network.settle();
+  const counter = countBytesTo(network, 'desk');
+  for (let n = 0; n < 20; n++) main.dispatch({ type: 'EDIT', payload: (n % 2) * 400_000 + n });
+  await network.settle();
+  expect(counter.bytes).toBeLessThan(520_000);
+  expect(desk.getState().doc.past[7]).toEqual(main.getState().doc.past[7]);
+});
+
+test('a history that is a secret is saved at about the size of one step', async () => {
+  const secrets = { paths: ['doc'], key: new Uint8Array(32) };
+  const start = () => folder.save(startNetwork().openMain(app('text')), { secrets });
+  await openAndEdit(start(), 50).flush();
+  expect(statSync(folder.file()).size).toBeLessThan(100_000);
+  expectSteps('text', start().getState().doc, 50);
+});
+
 test('the sample of format 3 opens', () => {
   folder.write(readFileSync(join(__dirname, '../samples/saved-state-3.json')));
   const { doc } = folder.save(startNetwork().openMain(app('array'))).getState();
@@ -209,6 +230,13 @@ describe('migrate', () => {
     const { doc, theme } = store.getState();
     expectSteps('array', doc, 200);
     expect([theme, doc.past[0].value[999] === doc.present.value[999]]).toEqual(['1000 rows', true]);
+  });
+
+  test('may clone its argument, and the future stays', async () => {
+    const store = openAndEdit(start(), 3);
+    store.dispatch(ActionCreators.undo());
+    const migrated = start({ version: 2, migrate: (old) => JSON.parse(JSON.stringify(old)) });
+    expect([migrated.getState().doc.future.length, migrated.errors]).toEqual([1, []]);
   });
 
   test('may edit each step in place, and the steps share their rows again', async () => {

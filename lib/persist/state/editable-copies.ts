@@ -7,9 +7,10 @@
  */
 import { decode } from '../../codec/decode.js';
 import { encode } from '../../codec/encode.js';
+import { LATEST, PRESENT } from '../../libraries/redux-undo.js';
 import { diff } from '../../patch/diff.js';
 import { childrenOf, mapChildren } from '../../values/children.js';
-import { isObject, kindOf, type PlainObject } from '../../values/container-kinds.js';
+import { isObject, isPlainObject, kindOf, type PlainObject } from '../../values/container-kinds.js';
 import { estimateSize } from '../../values/estimate-size.js';
 import { setOwn } from '../../values/maps.js';
 import { LIMITS } from '../format/document.js';
@@ -98,7 +99,7 @@ export function createEditableCopies(): EditableCopies {
       results.set(value, value);
       const origin = origins.get(value);
       const container = origin && isPlain(value) ? withoutGetters(value) : value;
-      let result = mapChildren(container, visit) as object;
+      let result = withOnePresent(mapChildren(container, visit) as object);
       if (origin) {
         const known = variants.get(origin) ?? [];
         const equal = [origin, ...known].find((other) => hasSameChildren(other, result));
@@ -112,6 +113,12 @@ export function createEditableCopies(): EditableCopies {
   }
 
   return { unshare: (loaded) => unshare(loaded), reshare };
+}
+
+/** redux-undo would take an equal copy of `present` for a change, and drop its `future`. */
+function withOnePresent(value: object): object {
+  if (!isPlainObject(value) || !(LATEST in value) || value[LATEST] === value[PRESENT]) return value;
+  return diff(value[LATEST], value[PRESENT]) ? value : { ...value, [LATEST]: value[PRESENT] };
 }
 
 function hasSameChildren(a: object, b: object): boolean {

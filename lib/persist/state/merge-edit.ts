@@ -40,5 +40,7 @@ function mergeMaps(base: AnyMap, edited: AnyMap, current: AnyMap): AnyMap {
 function byId(list: unknown): AnyMap | undefined {
   const items = itemsOf(list);
   const rows = new Map(items.map((row) => [idOf(row), row]));
-  return rows.size === items.length && !rows.has(undefined) ? (rows as unknown as AnyMap) : undefined;
+  return rows.size === items.length && !rows.has(undefined)
+    ? (rows as unknown as AnyMap)
+    : undefined;
 }

@@ -3,6 +3,7 @@ import { decode } from '../../codec/decode.js';
 import { stateToJson } from '../../codec/encode.js';
 import { stringify } from '../../codec/json-with-binary.js';
 import { diff } from '../../patch/diff.js';
+import { UNDO_FOLDING } from '../../patch/undo-steps.js';
 import { mapChildren } from '../../values/children.js';
 import { isObject, kindOf } from '../../values/container-kinds.js';
 import { LIMITS } from '../format/document.js';
@@ -41,7 +42,7 @@ export function createSecrets({ patterns, key }: SecretsSpec): Secrets {
   function decryptOne(value: Placeholder): unknown {
     try {
       const text = decrypt(value.data as string, key!);
-      const plain = decode(text, LIMITS.depth + 2, LIMITS.values);
+      const plain = decode(text, LIMITS.depth + 2, LIMITS.values, UNDO_FOLDING);
       if (!loaded.has(text)) loaded.set(text, { values: [], used: 0 });
       loaded.get(text)!.values.push(value);
       decrypted.push(plain);
@@ -56,7 +57,7 @@ export function createSecrets({ patterns, key }: SecretsSpec): Secrets {
     if (isEncrypted(previous?.output) && !diff(previous.input, value)) return previous.output;
     let text: string;
     try {
-      text = stringify(() => stateToJson(value, LIMITS));
+      text = stringify(() => stateToJson(value, { ...LIMITS, folding: UNDO_FOLDING }));
     } catch {
       // The value cannot be written in any form. Saving it fails in the same way, and says where.
       return value;

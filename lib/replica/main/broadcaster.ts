@@ -2,7 +2,7 @@
  * Sends a state to its replicas: a snapshot to each new replica, and then a patch for each update.
  * A partial replica has a filtered view of the state, and is sent only what concerns that view.
  */
-import { toPayload } from '../../errors.js';
+import { toPayload, type CommErrorPayload } from '../../errors.js';
 import { checkState, writeStateMessage } from '../../link/message-encoding.js';
 import type { Permissions } from '../../link/permissions.js';
 import type { Cause, FromAuthority, PartialView, Update } from '../../link/protocol.js';
@@ -164,12 +164,11 @@ export function createBroadcaster(
     try {
       return encode(view, build);
     } catch (thrown) {
-      const rest =
-        view.hasSlices &&
-        view.unsendable.isolate(view.state, (narrow) => encode(view, build, narrow));
+      const encodePart = (narrow: Narrow): string => encode(view, build, narrow)[0];
+      const rest = view.hasSlices && view.unsendable.isolate(view.state, thrown, encodePart);
       if (!rest) throw thrown;
       view.state = rest;
-      return encode(view, build);
+      return encodeSendable(view, build);
     }
   }
 
@@ -253,11 +252,16 @@ export function createBroadcaster(
     if (!hasView) onSnapshotSent?.(writer);
   }
 
+  function reportOnce(error: CommErrorPayload, slice: string): void {
+    const affected = [...groups.values()].filter(({ unsendable }) => unsendable.has(slice));
+    if (affected.length === 1) link.report(error);
+  }
+
   function join(writer: Writer, selection: Selection, status: Status): void {
     const group = groups.get(selection.key) ?? {
       ...selection,
       state: undefined,
-      unsendable: createUnsendableSlices(link.report),
+      unsendable: createUnsendableSlices(reportOnce),
       members: new Map(),
     };
     groups.set(group.key, group);

@@ -9,8 +9,8 @@ import { TEXT_LENGTH, WINDOWS } from './world';
 const MAX_REDUCER_RUNS = 4;
 const MAX_BYTES = 1500;
 
-/** A history is sent as patches only if it is large. A smaller one has the text in each step. */
-const MAX_SNAPSHOT_BYTES = 4_000_000 + 3 * TEXT_LENGTH;
+/** One frame may have both the synced slices and the large shared store, each with the text once. */
+const MAX_SNAPSHOT_BYTES = 2.5 * TEXT_LENGTH;
 
 const stepsOf = ({ past, present, future }) => [...past, present, ...future];
 

@@ -20,6 +20,7 @@ export const BAD_VALUES = {
   callback: () => () => {},
   url: () => new URL('file:///notes.txt'),
   deep: () => nest(400),
+  getter: () => Object.defineProperty({}, 'x', { enumerable: true, get: () => null.x }),
   cycle() {
     const node = {};
     return (node.next = node);
