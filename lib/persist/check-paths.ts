@@ -22,7 +22,7 @@ const keysOfSmall = (value: unknown): string[] =>
  * @param isFlagged says which paths `misspelt-secrets.ts` reports instead.
  */
 export function findWrongPaths(
-  { slices = [], omit, secrets }: Settings,
+  { slices = [], at, omit, secrets }: Settings,
   state: unknown,
   saved: unknown,
   isFlagged: (pattern: Pattern) => boolean,
@@ -49,7 +49,8 @@ export function findWrongPaths(
       const mistake = isMissing
         ? { key: first, meant: findNearest(first, keysOfSmall(state)) }
         : findMisspelling([saved], pattern, 0);
-      if (!mistake) continue;
+      // The first key of a path in a document is no slice, and may be optional.
+      if (!mistake || (at && !mistake.meant)) continue;
       const path = pattern.join('.');
       const hint = mistake.meant ? ` Did you mean "${mistake.meant}"?` : '';
       const risk = patterns === omit ? '' : ' A secret at any other path is saved in plain text.';

@@ -46,7 +46,14 @@ async function logIn(kit: ScriptKit) {
 
 const KEY_FILE = 'electron-redux-comm.key';
 
-// Other systems have one keyring for the user, which a test must not write to.
+// macOS has one keychain for the user, which a test may write to only on a machine that is thrown away.
+if (process.platform === 'win32' || (process.platform === 'darwin' && process.env.CI)) {
+  test("getSecretKey returns the same key on each run, with the system's own keyring", async () => {
+    for (const token of ['', 'hunter2'])
+      expect((await app.run(logIn)).result).toEqual({ token, isOneKey: true, errors: [] });
+  });
+}
+
 if (process.platform === 'linux') {
   describe('getSecretKey', () => {
     const NO_KEYRING: RunOptions = { flags: ['--password-store=basic'] };
@@ -76,6 +83,19 @@ if (process.platform === 'linux') {
       expect((await app.run(logIn, withKeyring('other'))).result.code).toBe('DECRYPT_FAILED');
       expect((await app.run(logIn, withKeyring('own'))).result).toEqual(loggedIn('hunter2'));
       expect(app.text(KEY_FILE)).toBe(stored);
+    });
+
+    test('with reset, makes a new key for a new keyring, but not for a missing one', async () => {
+      const getKey = async (kit: ScriptKit) => String(await kit.getSecretKey({ reset: true }));
+      await app.run(logIn, withKeyring('own'));
+      const stored = app.text(KEY_FILE);
+      expect((await app.run(getKey, NO_KEYRING)).result).toMatchObject({ code: 'NO_KEYRING' });
+      expect(app.text(KEY_FILE)).toBe(stored);
+
+      await app.run(getKey, withKeyring('new'));
+      expect(app.text(`${KEY_FILE}.undecrypted`)).toBe(stored);
+      expect((await app.run(logIn, withKeyring('new'))).result).toMatchObject({ token: '' });
+      expect((await app.run(logIn, withKeyring('new'))).result).toMatchObject({ token: 'hunter2', errors: [] });
     });
 
     test('decrypts the sample key file with the keyring that created it', async () => {

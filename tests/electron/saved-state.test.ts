@@ -55,14 +55,27 @@ test("the last change is saved however the app ends, and the next run's pages ha
   }
 });
 
-test('the state is saved by an app.exit() before the app is ready', async () => {
-  const script = asText((kit: MainKit) => {
-    kit.route();
-    kit.start();
-    kit.persist(kit.store, { file: 'early.json' });
-    kit.set({ wasReady: kit.electron.app.isReady() });
-    kit.electron.app.exit();
-  });
+test.each([
+  ['app.exit()', 'before the app is ready'],
+  ['app.exit()', 'in a ready listener'],
+  ['process.exit()', 'right after whenReady()'],
+])('the state is saved by %s %s', async (how, when) => {
+  const script = asText(
+    (kit: MainKit, [how, when]: string[]) => {
+      const { app } = kit.electron;
+      kit.route();
+      kit.start();
+      function changeAndExit() {
+        kit.persist(kit.store, { file: 'early.json' });
+        kit.set({ when, wasReady: app.isReady() });
+        (how === 'app.exit()' ? app : process).exit();
+      }
+      if (when!.startsWith('before')) changeAndExit();
+      else if (when!.endsWith('listener')) app.on('ready', changeAndExit);
+      else void app.whenReady().then(changeAndExit);
+    },
+    [how, when],
+  );
   const args = [...FLAGS, files.main, `--user-data-dir=${userDataDir}`];
   const env = { ...process.env, STAGE_SCRIPT: script };
   await once(
@@ -70,5 +83,5 @@ test('the state is saved by an app.exit() before the app is ready', async () => 
     'close',
   );
   const { state } = JSON.parse(readFileSync(join(userDataDir, 'early.json'), 'utf8'));
-  expect(state.Data).toEqual({ wasReady: false });
+  expect(state.Data).toEqual({ when, wasReady: !when.startsWith('before') });
 });

@@ -83,7 +83,7 @@ test('under batchDispatchMiddleware, a Global Action in a batch is sent once', a
   );
   const { network, a, b, all } = await startToolkit(() => ({
     reducer: combineReducers(map),
-    middleware: (defaults) => defaults().concat(batchDispatchMiddleware, record),
+    middleware: [batchDispatchMiddleware, record],
   }));
   a.dispatch(batchActions([added('one'), makeGlobalAction(typed('hi'), 'b')]));
   await network.settle();

@@ -17,13 +17,22 @@ const folder = useFolder();
 let path;
 beforeEach(() => mkdirSync((path = folder.file('app'))));
 
-test.each(seeds)(
-  'history %i, killed at every file operation, loses nothing that was flushed',
-  async (seed) => {
-    const history = createHistory(seed, path);
+const SET_UPS = [
+  ...seeds.map((seed) => [seed, 'slices', 'that works', {}, 16]),
+  ...seeds.slice(0, Math.ceil(HISTORIES / 2)).flatMap((seed) => [
+    [seed, 'documents', 'that works', {}, 10],
+    [seed, 'documents', 'without rename and fsync', { rename: 'EXDEV', fsync: 'EINVAL' }, 6],
+  ]),
+];
+
+test.each(SET_UPS)(
+  'history %i of %s, in a folder %s, killed at every file operation, loses nothing that was flushed',
+  async (seed, kind, _, refusals, steps) => {
+    const history = createHistory(seed, path, kind);
     const kills = [];
-    const stopWatching = watchImages(path, (image) => kills.push([image, history.expectation()]));
-    await history.play(16, { mustCompact: true }).finally(stopWatching);
+    const onImage = (image) => kills.push([image, history.expectation()]);
+    const stopWatching = watchImages(path, onImage, refusals);
+    await history.play(steps, { mustCompact: true }).finally(stopWatching);
 
     const faults = kills.flatMap(
       ([image, expected]) => inspect(image, expected, folder.file('killed')).faults,

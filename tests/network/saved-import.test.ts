@@ -155,3 +155,11 @@ test.each([
   expect(store.codes()).toEqual(codes);
   expect(folder.json().state).toMatchObject(state);
 });
+
+test('an importState that rewrites the old file is not taken for another program', () => {
+  folder.write('{"zoom":2}');
+  const importState = (found) => (folder.write('{"view":{"zoom":2}}'), { view: found });
+  const store = folder.start({ view: {} }, { importState });
+  expect([folder.json().state, store.errors]).toEqual([{ view: { zoom: 2 } }, []]);
+  expect(folder.text('state.json.imported')).toBe('{"zoom":2}');
+});

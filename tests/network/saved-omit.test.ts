@@ -217,3 +217,33 @@ test('after a restart, an RTK Query request that was in flight is sent again, an
     [],
   ]);
 });
+
+test('a restored RTK Query entry expires unless it is used, and a finished mutation is dropped', async () => {
+  function start() {
+    const api = createApi({
+      baseQuery: (id) => ({ data: id }),
+      keepUnusedDataFor: 0,
+      endpoints: (build) => ({
+        user: build.query({ query: String }),
+        rename: build.mutation({ query: String }),
+      }),
+    });
+    const store = configureCommStore({
+      reducer: { api: api.reducer },
+      middleware: (defaults) => defaults().concat(api.middleware),
+      comm: { connection: startNetwork().main },
+    });
+    return {
+      ...folder.save(store),
+      run: (name, id) => store.dispatch(api.endpoints[name].initiate(id)),
+    };
+  }
+  const first = start();
+  await Promise.all([first.run('user', 1), first.run('user', 2), first.run('rename', 1)]);
+  const second = start();
+  const keysOf = (part) => Object.keys(second.getState().api[part]);
+  expect([keysOf('queries'), keysOf('mutations')]).toEqual([['user(1)', 'user(2)'], []]);
+  void second.run('user', 2);
+  await new Promise((resolve) => second.subscribe(() => keysOf('queries').length < 2 && resolve()));
+  expect(keysOf('queries')).toEqual(['user(2)']);
+});

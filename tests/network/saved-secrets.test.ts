@@ -372,6 +372,60 @@ test('getSecretKey rejects with WRONG_PROCESS outside Electron', async () => {
   await expect(getSecretKey()).rejects.toMatchObject({ code: 'WRONG_PROCESS' });
 });
 
+describe('a value that was decrypted is reported when it is saved as plain text', () => {
+  const initial = { auth: { token: '', name: '' }, other: null };
+  const moving = (other) => ({
+    ...withSecrets(['auth.token']),
+    version: 2,
+    migrate: ({ auth }) => ({ other: other(auth.token) }),
+  });
+
+  test.each([
+    ['migrate moves it', moving((token) => [{ token }]), 'other.0.token'],
+    ['migrate makes it part of a text', moving((token) => `Bearer ${token}`), 'other'],
+    ['its path is no longer listed', withSecrets([]), 'auth.token'],
+    [
+      'migrate edits its slice, which is no longer listed',
+      {
+        slices: ['other'],
+        ...withSecrets([]),
+        version: 2,
+        migrate: (old) => ((old.auth.name = 'Ann'), old),
+      },
+      'auth.token',
+    ],
+  ])('because %s', async (_, options, path) => {
+    folder.start(initial, withSecrets(['auth.token'])).set('auth', { token: 'moved-token', name: '' });
+    const store = folder.start(initial, options);
+    await store.flush();
+    expect(store.errors).toMatchObject([{ code: 'PLAINTEXT_COPY', path }]);
+    expect([
+      store.errors[0].message.includes('moved-token'),
+      folder.text().includes('moved-token'),
+    ]).toEqual([false, true]);
+    expect(folder.start(initial, options).errors).toEqual([]);
+  });
+
+  test('but not if the file has that value as plain text anyway', () => {
+    const first = folder.start(initial, withSecrets(['auth']));
+    first.set('auth', { token: 'moved-token', name: 'Ann' });
+    first.set('other', 'Ann');
+    expect(
+      folder.start(initial, { ...withSecrets(['auth']), version: 2, migrate: (old) => old }).errors,
+    ).toEqual([]);
+  });
+});
+
+test.each(['github.com', '10.0.0.1'])(
+  'a dotted path does not leave the secret at the key %s in plain text',
+  async (host) => {
+    const store = folder.start({ hosts: {} }, withSecrets([`hosts.${host}.token`]));
+    store.set('hosts', { [host]: { token: 'hunter2' } });
+    await expect(store.flush()).rejects.toThrow(`Did you mean ["hosts","${host}","token"]?`);
+    expect(folder.holders('hunter2')).toEqual([]);
+  },
+);
+
 describe('a slice that is no longer listed stays encrypted', () => {
   const initial = { auth: { token: null }, session: { token: null } };
   const options = { slices: ['session'], ...withSecrets(['session.token']) };

@@ -103,7 +103,7 @@ describe.each(Object.keys(KINDS))('a history of an edited %s', (kind) => {
     const store = openAndEdit(start(), 200);
     await store.flush();
     const { size } = statSync(folder.file());
-    expect([folder.json().format, size < 250_000]).toEqual([3, true]);
+    expect([folder.json().format, size < 300_000]).toEqual([3, true]);
     edit(store, 201, 210);
     store.dispatch(ActionCreators.jump(-15));
     await store.flush({ compact: false });

@@ -109,12 +109,16 @@ export function restoreImage(image, folder) {
 export const isSameImage = (a, b) =>
   a.size === b.size && [...a].every(([name, bytes]) => b.get(name)?.equals(bytes));
 
-/** Calls `onImage` with each distinct state of the folder, including each half-finished write. */
-export function watchImages(folder, onImage) {
+/**
+ * Calls `onImage` with each distinct state of the folder, including each half-finished write. `refusals`
+ * has an error code for each call that always fails.
+ */
+export function watchImages(folder, onImage, refusals = {}) {
   let last = new Map();
   return watchDisk(folder, ({ name, path, args }) => {
     const image = takeImage(folder);
     if (!isSameImage(image, last)) onImage((last = image));
+    if (refusals[name]) throw errorWith(refusals[name]);
     const file = path.slice(folder.length + 1);
     if (name !== 'write' || !Buffer.isBuffer(args[1]) || !image.has(file)) return;
     const half = args[1].subarray(args[2], args[2] + (args[3] >> 1));

@@ -191,7 +191,8 @@ function* copyOver(source: string, target: string): Task {
 export function* finishCopy(target: string): Task {
   const incoming = yield* callIfPresent<Buffer>('readFile', incomingOf(target));
   if (!incoming) return;
-  if ((yield* readFile(target))?.equals(incoming)) yield* writeAt(target, 'w', 0, [incoming]);
+  // The write is synchronous, for the reason that `renameOver` gives.
+  if ((yield* readFile(target))?.equals(incoming)) runNow(writeAt(target, 'w', 0, [incoming]));
   yield* call('unlink', incomingOf(target));
 }
 

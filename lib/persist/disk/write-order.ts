@@ -206,6 +206,7 @@ export function openSavedFiles(spec: SavedFilesSpec): SavedFiles {
 
   function* replaceSnapshot(chunks: Buffer[], records: JournalRecord[], backup: BackupKind): Task {
     const written = { hash: yield* hashOf(chunks), size: sizeOfChunks(chunks) };
+    if (renamedHash) yield* finishCopy(path);
     yield* checkSnapshot({ alwaysRead: true });
     const keepsPrevious = backup === 'previous' && isAsExpected;
 

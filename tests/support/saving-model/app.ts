@@ -4,6 +4,7 @@ import { combineSlices } from '@reduxjs/toolkit';
 import { persist } from 'electron-redux-comm/persist';
 import { createTestNetwork } from 'electron-redux-comm/testing';
 import { configureCommStore } from 'electron-redux-comm/toolkit';
+import { z } from 'zod';
 
 export const INITIAL = {
   doc: { rows: [], token: '', upgrades: [] },
@@ -11,9 +12,32 @@ export const INITIAL = {
   prefs: { count: 0 },
 };
 
-export const FILES = { 'large.json': ['doc', 'lazy'], 'small.json': ['prefs'] };
-
 const KEY = Buffer.alloc(32, 7);
+
+/** For each kind of app: the slices that each file holds, and the options that choose them. */
+export const KINDS = {
+  slices: {
+    'large.json': [
+      ['doc', 'lazy'],
+      { slices: ['doc', 'lazy'], secrets: { paths: ['doc.token'], key: KEY } },
+    ],
+    'small.json': [['prefs'], { slices: ['prefs'] }],
+  },
+  documents: {
+    'large.json': [
+      ['doc'],
+      {
+        at: 'doc',
+        secrets: { paths: ['token'], key: KEY },
+        schema: z.object({ rows: z.array(z.object({ id: z.number() })) }),
+      },
+    ],
+    'small.json': [
+      ['prefs'],
+      { at: 'prefs', plain: true, watch: true, schema: z.object({ count: z.number() }) },
+    ],
+  },
+};
 
 const reducerOf =
   (slice) =>
@@ -25,12 +49,12 @@ const LAZY = { reducerPath: 'lazy', reducer: reducerOf('lazy') };
 /** The migration mutates the state and records each version, so running it twice would show. */
 function migrateTo(version) {
   return (old, from) => {
-    for (let next = from + 1; next <= version; next++) old.doc?.upgrades.push(next);
+    for (let next = from + 1; next <= version; next++) (old.doc ?? old).upgrades?.push(next);
     return old;
   };
 }
 
-export function startApp(folder, version) {
+export function startApp(folder, version, kind) {
   const network = createTestNetwork();
   const reducer = combineSlices({ doc: reducerOf('doc'), prefs: reducerOf('prefs') });
   const store = configureCommStore({
@@ -40,16 +64,15 @@ export function startApp(folder, version) {
   });
   const errors = [];
   const saved = Object.fromEntries(
-    Object.entries(FILES).map(([name, slices]) => [
+    Object.entries(KINDS[kind]).map(([name, [, options]]) => [
       name,
       persist(store, {
         file: join(folder, name),
-        slices,
+        ...options,
         onError: (error) => errors.push({ ...error, file: name }),
         ...(name === 'large.json' && {
           version,
           migrate: migrateTo(version),
-          secrets: { paths: ['doc.token'], key: KEY },
         }),
       }),
     ]),

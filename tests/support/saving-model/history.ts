@@ -1,22 +1,25 @@
 /** Plays a random history of the app, and knows at each moment which states a restart may give. */
 import { restoreImage, takeImage, unwatched } from '../disk';
 import { createRandom } from '../random';
-import { FILES, INITIAL, startApp } from './app';
+import { INITIAL, KINDS, startApp } from './app';
 
 /** The state that a file holds, as plain JSON, without the versions that migrations record. */
-function contentsOf(state, file) {
-  const slices = FILES[file].map((slice) => ({ ...state[slice], upgrades: undefined }));
+function contentsOf(state, file, kind) {
+  const slices = KINDS[kind][file][0].map((slice) => ({ ...state[slice], upgrades: undefined }));
   return JSON.stringify(slices);
 }
 
-export function createHistory(seed, folder) {
+export function createHistory(seed, folder, kind = 'slices') {
   const random = createRandom(seed);
   let state = INITIAL;
   let version = 1;
   let serial = 0;
   /** For each file: every state that the store has had, and the newest that is known to be saved. */
   const files = Object.fromEntries(
-    Object.keys(FILES).map((file) => [file, { states: [contentsOf(state, file)], flushed: 0 }]),
+    Object.keys(KINDS[kind]).map((file) => [
+      file,
+      { states: [contentsOf(state, file, kind)], flushed: 0 },
+    ]),
   );
   const errors = [];
   const faults = [];
@@ -26,6 +29,7 @@ export function createHistory(seed, folder) {
   /** What a restart may give if the process is killed now. */
   const expectation = () => ({
     version,
+    kind,
     allowed: Object.entries(files).map(([file, { states, flushed }]) => [
       file,
       states.slice(flushed),
@@ -36,7 +40,8 @@ export function createHistory(seed, folder) {
     if (slice === 'lazy') app.injectLazy();
     app.edit(slice, change);
     state = { ...state, [slice]: change(state[slice]) };
-    for (const [file, { states }] of Object.entries(files)) states.push(contentsOf(state, file));
+    for (const [file, { states }] of Object.entries(files))
+      states.push(contentsOf(state, file, kind));
   }
 
   function track(file, outcome) {
@@ -77,12 +82,12 @@ export function createHistory(seed, folder) {
     faults.push(...found.faults);
     state = found.state;
     for (const file of Object.keys(files))
-      files[file] = { states: [contentsOf(state, file)], flushed: 0 };
-    app = startApp(folder, version);
+      files[file] = { states: [contentsOf(state, file, kind)], flushed: 0 };
+    app = startApp(folder, version, kind);
     // With a file that could not be loaded, nothing more would be saved.
     if (app.errors.some(({ code }) => code === 'LOAD_FAILED')) {
       app.stop();
-      app = startApp(folder, version);
+      app = startApp(folder, version, kind);
     }
   }
 
@@ -138,10 +143,10 @@ export function createHistory(seed, folder) {
 }
 
 /** Starts the app from an image of its folder, and lists what is wrong with the result. */
-export function inspect(image, { version, allowed }, folder) {
+export function inspect(image, { version, kind, allowed }, folder) {
   restoreImage(image, folder);
   return unwatched(() => {
-    const app = startApp(folder, version);
+    const app = startApp(folder, version, kind);
     app.injectLazy();
     const state = app.getState();
     app.stop();
@@ -149,7 +154,7 @@ export function inspect(image, { version, allowed }, folder) {
     const faults = [
       ...app.errors.map(({ message }) => message),
       ...allowed
-        .filter(([file, states]) => !states.includes(contentsOf(state, file)))
+        .filter(([file, states]) => !states.includes(contentsOf(state, file, kind)))
         .map(([file]) => `${file} has a state that is too old, or that never existed`),
       ...(new Set(upgrades).size === upgrades.length && (upgrades.at(-1) ?? version) === version
         ? []

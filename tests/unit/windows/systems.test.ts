@@ -1,6 +1,13 @@
 import { fillsDisplay } from '../../../lib/windows/displays';
 import { isQuitCancelled } from '../../../lib/windows/quit-cancelled';
-import { windowSystemOf, correctBounds, visibilityOf } from '../../../lib/windows/window-systems';
+import {
+  correctBounds,
+  isInFullScreen,
+  mustPlaceAgain,
+  stepToHide,
+  visibilityOf,
+  windowSystemOf,
+} from '../../../lib/windows/window-systems';
 import { displayFlags, downloadLimitMs, lacksSandbox } from '../../../scripts/electron/choices.cjs';
 
 const linux = (electronMajor, more) =>
@@ -84,12 +91,52 @@ describe('bounds that are read', () => {
 });
 
 test('a quit counts as cancelled if it skipped a window, or a window takes too long to close', () => {
-  const [asked, skipped] = [{ wasAskedToClose: true }, { wasAskedToClose: false }];
+  const asked = { wasAskedToClose: true, isPartOfQuit: true };
+  const skipped = { wasAskedToClose: false, isPartOfQuit: false };
   expect([isQuitCancelled([asked], 500), isQuitCancelled([], 60_000)]).toEqual([false, false]);
   expect([isQuitCancelled([asked, skipped], 0), isQuitCancelled([asked], 60_000)]).toEqual([
     true,
     true,
   ]);
+});
+
+test('a quit waits for a window whose close macOS has put off during an animation', () => {
+  const animating = { wasAskedToClose: false, isPartOfQuit: true };
+  expect([1000, 4000].map((ms) => isQuitCancelled([animating], ms))).toEqual([false, true]);
+});
+
+const WINDOWS = windowSystemOf({ platform: 'win32', electronMajor: 38 });
+
+test('on macOS, a full-screen window is hidden only after leave-full-screen', () => {
+  const states = [
+    { isFullScreen: true, isLeavingFullScreen: false },
+    // `isFullScreen()` is false as soon as the animation starts.
+    { isFullScreen: false, isLeavingFullScreen: true },
+    { isFullScreen: false, isLeavingFullScreen: false },
+  ];
+  expect(states.map((each) => stepToHide(each, MAC))).toEqual([
+    'leave-full-screen',
+    'wait',
+    'hide',
+  ]);
+  expect(stepToHide(states[0], WINDOWS)).toBe('hide');
+});
+
+test('on Windows, the events tell whether a transparent window is in full screen', () => {
+  const events = [undefined, 'enter-full-screen', 'leave-full-screen'];
+  expect(events.map((last) => isInFullScreen(false, last, WINDOWS))).toEqual([false, true, false]);
+  expect(events.map((last) => isInFullScreen(false, last, X11))).toEqual([false, false, false]);
+  expect(isInFullScreen(true, undefined, WINDOWS)).toBe(true);
+});
+
+test('a window is placed again if crossing to a display of another scale has changed its size', () => {
+  const wanted = { x: 1500, y: 100, width: 810, height: 540 };
+  const rescaled = { ...wanted, width: 540, height: 360 };
+  expect([rescaled, wanted].map((got) => mustPlaceAgain(wanted, got, WINDOWS))).toEqual([
+    true,
+    false,
+  ]);
+  expect(mustPlaceAgain(wanted, rescaled, WAYLAND)).toBe(false);
 });
 
 test('a failed download is tried again later, and a slow one with more time', () => {
