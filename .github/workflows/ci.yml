@@ -26,6 +26,10 @@ jobs:
       # `npm run test:wine` gets Node for Windows with micromamba.
       - if: runner.os == 'Linux'
         uses: mamba-org/setup-micromamba@v2
+      # The tests of managed windows place two windows side by side.
+      - if: runner.os == 'Windows'
+        run: Set-DisplayResolution -Width 1920 -Height 1080 -Force
+        shell: powershell
       - run: npm ci
       # By itself, so that a failed download fails the run instead of falling back on a pinned build.
       - run: npx install-electron

@@ -5,7 +5,7 @@ import { afterAll, afterEach, beforeAll, describe, expect, test } from '@jest/gl
 import type { Rectangle } from 'electron';
 import { windowActions, type ManagedWindow } from 'electron-redux-comm/windows';
 import type { Page } from 'playwright-core';
-import { useDesktop } from './support/desktop';
+import { useLinuxDesktop } from './support/desktop';
 import { eventually, expectText } from './support/eventually';
 import { launch, type RunningApp } from './support/launch';
 
@@ -15,7 +15,7 @@ type Name = (typeof NAMES)[number];
 let app: RunningApp;
 const pages = {} as Record<Name, Page>;
 afterAll(() => app?.close());
-const desktop = useDesktop();
+const desktop = useLinuxDesktop();
 
 const button = (name: Name, label: string) => pages[name].getByRole('button', { name: label });
 

@@ -6,11 +6,11 @@ import { afterEach, beforeEach, expect, test } from '@jest/globals';
 import { windowActions, type ManagedWindow } from 'electron-redux-comm/windows';
 import type { Page } from 'playwright-core';
 import { placeWindow } from './support/bounds';
-import { useDesktop } from './support/desktop';
+import { useLinuxDesktop } from './support/desktop';
 import { eventually, expectText } from './support/eventually';
 import { launch, type RunningApp } from './support/launch';
 
-const desktop = useDesktop();
+const desktop = useLinuxDesktop();
 let userDataDir: string;
 let app: RunningApp;
 

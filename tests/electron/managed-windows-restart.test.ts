@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterEach, beforeEach, expect, test } from '@jest/globals';
 import { windowActions } from 'electron-redux-comm/windows';
-import { IS_WAYLAND, SCREEN, useDesktop } from './support/desktop';
+import { IS_WAYLAND, useDesktop } from './support/desktop';
 import { eventually } from './support/eventually';
 import { launchManaged, type ManagedApp } from './support/managed-app';
 
@@ -71,8 +71,8 @@ test('maximized and full-screen windows are restored in that state, with their n
   const expectEnlarged = () =>
     eventually(async () =>
       expect(await app.list()).toMatchObject([
-        { maximized: true, normalBounds: A, bounds: { width: SCREEN.width } },
-        { fullScreen: true, normalBounds: B, bounds: SCREEN },
+        { maximized: true, normalBounds: A, bounds: { width: (await app.screenSize()).width } },
+        { fullScreen: true, normalBounds: B, bounds: await app.screenSize() },
       ]),
     );
   await expectEnlarged();

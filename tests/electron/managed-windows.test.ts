@@ -5,7 +5,7 @@ import {
   WINDOW_KEPT,
   windowActions,
 } from 'electron-redux-comm/windows';
-import { atLimit, IS_WAYLAND, SCREEN, useDesktop } from './support/desktop';
+import { atLimit, HAS_X11, IS_WAYLAND, useDesktop } from './support/desktop';
 import { eventually } from './support/eventually';
 import { launchManaged, type ManagedApp } from './support/managed-app';
 
@@ -14,6 +14,7 @@ const RIGHT = { ...LEFT, x: 900 };
 const { open, close, focus, hide, show, minimize, setBounds, setTitle } = windowActions;
 
 let app: ManagedApp;
+let screen: { width: number; height: number };
 afterAll(() => app?.close());
 const desktop = useDesktop();
 const xdotool = (...args: (string | number)[]) => desktop.run('xdotool', ...args);
@@ -31,9 +32,12 @@ const expectAction = (type: string, payload: Record<string, unknown>) =>
     }),
   );
 
-beforeAll(async () => void (app = await launchManaged(desktop)));
+beforeAll(async () => {
+  app = await launchManaged(desktop);
+  screen = await app.screenSize();
+});
 afterEach(async () => {
-  await xdotool('mouseup', 1);
+  if (HAS_X11) await xdotool('mouseup', 1);
   await app.inMain("require('electron').BrowserWindow.getAllWindows().forEach((w) => w.destroy())");
   await app.expectNames();
   await app.inMain('seen.actions.length = seen.placed.length = 0');
@@ -82,7 +86,7 @@ describe('changing the list', () => {
     await app.expectWindow('a', { bounds: { ...LEFT, x: 200 } });
 
     await app.ask('a', 'maximize()');
-    await app.expectWindow('a', { bounds: { width: SCREEN.width } });
+    await app.expectWindow('a', { bounds: { width: screen.width } });
     await dispatch(setBounds('a', RIGHT));
     await app.expectWindow('a', { bounds: RIGHT });
   });
@@ -90,9 +94,9 @@ describe('changing the list', () => {
   test('maximizes, goes full screen, and comes back step by step', async () => {
     await app.open('a', LEFT);
     await dispatch(windowActions.maximize('a'));
-    await app.expectWindow('a', { bounds: { width: SCREEN.width } });
+    await app.expectWindow('a', { bounds: { width: screen.width } });
     await dispatch(windowActions.setFullScreen('a', true));
-    await app.expectWindow('a', { bounds: SCREEN });
+    await app.expectWindow('a', { bounds: screen });
     await dispatch(windowActions.setFullScreen('a', false));
     await eventually(async () => expect(await app.ask('a', 'isMaximized()')).toBe(true));
     await dispatch(windowActions.maximize('a', false));
@@ -212,8 +216,8 @@ describe('changing the list', () => {
   });
 });
 
-// These tests move the pointer to a window, and Wayland does not report where a window is.
-if (!IS_WAYLAND) {
+// These tests move the pointer to a window.
+if (HAS_X11) {
   describe('the user', () => {
     /**
      * Opens a window at LEFT. Returns a function that gives the xdotool arguments to move the
@@ -297,7 +301,7 @@ describe('the list matches the real windows', () => {
   test('when bounds are off every display, or below the minimum size', async () => {
     await dispatch(open('note', { bounds: { ...LEFT, x: 9000 } }));
     // The window manager may add room for its border.
-    const x = expect.closeTo(SCREEN.width - 400, -1) as never;
+    const x = expect.closeTo(screen.width - 400, -1) as never;
     await app.expectWindow('note', { focused: true, bounds: { x, y: 100 } });
     await dispatch(setBounds('note', { x: -9000, y: -9000, width: 10 }));
     await app.expectWindow('note', { bounds: { x: 0, y: 0, width: atLimit(200), height: 300 } });

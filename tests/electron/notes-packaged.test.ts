@@ -9,7 +9,7 @@ import { chromium, type BrowserContext, type Page } from 'playwright-core';
 import { checkout, IS_FULL_RUN, makeFolder, run, SLOW_MS } from '../package/support/consumer';
 import { readPage } from '../package/support/markdown';
 import { electronViteTarget } from './support/commands';
-import { useDesktop } from './support/desktop';
+import { useLinuxDesktop } from './support/desktop';
 import { eventually, expectText } from './support/eventually';
 import { FLAGS } from './support/launch';
 import { EXAMPLE, installNotesExample } from './support/notes-example';
@@ -43,7 +43,7 @@ test("the packaging recipe shows the example's own configuration and code", () =
 if (IS_FULL_RUN && process.env.PINNED_ELECTRON !== '25') describe('packaged', testPackagedApp);
 
 function testPackagedApp(): void {
-  const desktop = useDesktop();
+  const desktop = useLinuxDesktop();
   const children: ChildProcess[] = [];
   const problems: string[] = [];
   let unpacked: string, executable: string, configHome: string;

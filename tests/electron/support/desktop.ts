@@ -7,10 +7,13 @@ import { promisify } from 'node:util';
 import { afterAll, beforeAll, expect } from '@jest/globals';
 import { eventually } from './eventually';
 
-export const SCREEN = { width: 1600, height: 1000 };
+const SCREEN = { width: 1600, height: 1000 };
 
 /** `.ci/run` repeats the tests of managed windows with this set. */
 export const IS_WAYLAND = process.env.TEST_DESKTOP === 'wayland';
+
+/** Only under X11 can a test move the pointer, and ask the window manager about a window. */
+export const HAS_X11 = process.platform === 'linux' && !IS_WAYLAND;
 
 /**
  * The expected size of a window that is held at its minimum size, or is given a new fixed size. On
@@ -32,11 +35,17 @@ const choose = (system: 'x11' | 'wayland') => ({
   XDG_SESSION_TYPE: system,
 });
 
+/** On Linux, a display of the test file's own. Windows and macOS have only the user's desktop. */
+export const useDesktop = (): Desktop =>
+  process.platform === 'linux'
+    ? useLinuxDesktop()
+    : { env: {}, run: (tool) => Promise.reject(new Error(`${tool} needs X11`)) };
+
 /**
  * Starts a display with a real window manager for one test file, so that no other file shares its
  * pointer or focus.
  */
-export function useDesktop(): Desktop {
+export function useLinuxDesktop(): Desktop {
   const children: ChildProcess[] = [];
   const env: Desktop['env'] = {};
   let display: string;

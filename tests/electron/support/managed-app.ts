@@ -4,7 +4,7 @@ import { expect } from '@jest/globals';
 import type { Rectangle } from 'electron';
 import type { CommErrorPayload } from 'electron-redux-comm';
 import { windowActions, type ManagedWindow } from 'electron-redux-comm/windows';
-import { IS_WAYLAND, type Desktop } from './desktop';
+import { HAS_X11, IS_WAYLAND, type Desktop } from './desktop';
 import { eventually } from './eventually';
 import { launch, type RunningApp } from './launch';
 
@@ -16,6 +16,7 @@ export interface ManagedApp extends RunningApp {
   /** Where the corner of a window's frame is on the screen. */
   corner(name: string): Promise<{ x: number; y: number }>;
   list(): Promise<ManagedWindow[]>;
+  screenSize(): Promise<{ width: number; height: number }>;
   takeErrors(): Promise<CommErrorPayload[]>;
   /** Opens a window, and waits until it is there and has the focus. */
   open(name: string, bounds: Rectangle, page?: string): Promise<void>;
@@ -70,11 +71,11 @@ export async function launchManaged(
   }
 
   /**
-   * Wayland lets no tool inspect a window, so this asks Electron. As an independent check, it uses
+   * Only X11 lets a tool inspect a window, so this asks Electron. As an independent check, it uses
    * the fact that only a window on the screen gets animation frames.
    */
-  async function onWayland(name: string): Promise<Partial<ManagedWindow>> {
-    const [isMinimized, isVisible, focused, { width, height }, title] = await Promise.all([
+  async function askElectron(name: string): Promise<Partial<ManagedWindow>> {
+    const [isMinimized, isVisible, focused, { width, height, x, y }, title] = await Promise.all([
       ask<boolean>(name, 'isMinimized()'),
       ask<boolean>(name, 'isVisible()'),
       ask<boolean>(name, 'isFocused()'),
@@ -89,16 +90,16 @@ export async function launchManaged(
     const { bounds, visibility } = (await list()).find((entry) => entry.name === name) ?? {};
     // A window that is both minimized and hidden looks like one that is only minimized.
     const putAway = isMinimized && visibility !== 'hidden' ? 'minimized' : 'hidden';
-    // The position is known only to the compositor.
+    // On Wayland, the position is known only to the compositor.
     return {
-      bounds: { ...bounds, width, height },
+      bounds: { ...bounds, width, height, ...(!IS_WAYLAND && { x, y }) },
       focused,
       visibility: isVisible ? 'shown' : putAway,
       title,
     };
   }
 
-  const onScreen = IS_WAYLAND ? onWayland : onX11;
+  const onScreen = HAS_X11 ? onX11 : askElectron;
 
   const expectWindow: ManagedApp['expectWindow'] = (name, fields) =>
     eventually(async () => {
@@ -111,6 +112,7 @@ export async function launchManaged(
     inMain,
     ask,
     list,
+    screenSize: () => inMain("require('electron').screen.getPrimaryDisplay().size"),
     expectWindow,
     async corner(name) {
       const id = await ask<number>(name, 'getNativeWindowHandle().readUInt32LE()');
