@@ -64,3 +64,12 @@ void flush({ compact: false });
 
 // @ts-expect-error -- a List needs an index or a star
 persist(store, { file, omit: ['rows.*.tags.isNew'] });
+
+// With `at`, paths are relative to the value that the file holds.
+declare const id: string;
+persist(store, { file, at: ['chats', 'entities', id], omit: ['streaming'] });
+persist(store, { file, at: 'auth', secrets: { paths: ['token'], key } });
+// @ts-expect-error -- no such field
+persist(store, { file, at: ['chats', 'entites', id] });
+// @ts-expect-error -- the path starts at the root
+persist(store, { file, at: 'auth', omit: ['auth.token'] });
