@@ -17,7 +17,7 @@ import { isMap } from '../values/maps.js';
 import { SCHEMA, type Schema } from '../values/schema.js';
 import { WHOLE } from './format/document.js';
 import { isVersion } from './format/read-snapshot.js';
-import type { CheckedPath, CheckedPaths, StatePath, ValueAt } from './path-types.js';
+import type { CheckedLocation, CheckedPaths, StatePath, ValueAt } from './path-types.js';
 import { KEY_BYTES } from './state/cipher.js';
 import { ANY_KEY, toPattern, type Pattern } from './state/path-patterns.js';
 import type { Keys } from './state/paths.js';
@@ -47,7 +47,7 @@ export interface PersistOptions<
    * The path of the one value that the file holds, such as `['workspaces', id]`. Use it in place of
    * `slices`. `omit`, `secrets`, `migrate` and `schema` are then relative to that value.
    */
-  at?: CheckedPath<State, At>;
+  at?: CheckedLocation<State, At>;
   /**
    * Checks what is loaded, such as a schema from Zod, Valibot or ArkType. A value that it rejects gets
    * its initial value, or is left out with its row. Default: nothing is checked.

@@ -21,7 +21,14 @@ type Follow<Value, Keys> = unknown extends Value
         : Follow<ChildOf<Value, `${Key}`>, Rest>
       : unknown;
 
-export type CheckedPath<State, Path> = Path extends StatePath
+/** `Path` is `never` where nothing is inferred, as in options that are declared separately. */
+export type CheckedLocation<State, Path> = [Path] extends [never]
+  ? StatePath
+  : [WrongKey<State, KeysOf<Path>>] extends [never]
+    ? Path
+    : CheckedPath<State, NoInfer<Path>>;
+
+type CheckedPath<State, Path> = Path extends StatePath
   ? [WrongKey<State, KeysOf<Path>>] extends [never]
     ? Path
     : `the state has no "${WrongKey<State, KeysOf<Path>>}" at this path`

@@ -73,3 +73,8 @@ persist(store, { file, at: 'auth', secrets: { paths: ['token'], key } });
 persist(store, { file, at: ['chats', 'entites', id] });
 // @ts-expect-error -- the path starts at the root
 persist(store, { file, at: 'auth', omit: ['auth.token'] });
+// @ts-expect-error -- no such field in a row
+persist(store, { file, at: ['chats', 'entities', id], omit: ['straeming'] });
+const chatFile: PersistOptions<State> = { file, at: ['chats', 'entities', id] };
+persist(store, chatFile);
+persist<State>(store, chatFile);
