@@ -169,8 +169,9 @@ export function persist<
     return outcome;
   }
 
+  let stopped: Promise<void> | undefined;
   const finalSaves = createFinalSaves(file, errors.deliver);
-  const checkMutations = createSavedMutationCheck(selection, settings.omit);
+  const checkMutations = createSavedMutationCheck(selection, settings.omit, () => !stopped);
   checkMutations?.();
   const unsubscribe = store.subscribe(() => {
     selection.follow();
@@ -179,7 +180,6 @@ export function persist<
     if (!finalSaves.saveChange()) file.schedule();
   });
 
-  let stopped: Promise<void> | undefined;
   function stop(): void {
     try {
       file.flushNow({ compact: true, isLast: true });

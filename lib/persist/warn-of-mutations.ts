@@ -13,6 +13,7 @@ const CONSEQUENCE =
 export function createSavedMutationCheck(
   selection: Selection,
   omit: readonly Pattern[],
+  isSaving: () => boolean,
 ): (() => void) | undefined {
   if (!isDevelopment()) return undefined;
   const { hasSlices, at, isListed, getState } = selection;
@@ -20,7 +21,7 @@ export function createSavedMutationCheck(
   const getSlices = hasSlices ? getState : () => ({ [name]: getState() });
   return createMutationCheck(
     getSlices,
-    () => (keysOf(getSlices() as AnyMap) as string[]).filter(isListed),
+    () => (isSaving() ? (keysOf(getSlices() as AnyMap) as string[]).filter(isListed) : []),
     {
       consequence: CONSEQUENCE,
       isIgnored: (keys) => isCovered(hasSlices ? keys : keys.slice(1), omit),

@@ -88,3 +88,18 @@ test.each([
     }
   },
 );
+
+test('a change in place after stop() gives no warning', async () => {
+  const warn = jest.spyOn(console, 'warn').mockImplementation(() => {});
+  jest.useFakeTimers({ doNotFake: ['queueMicrotask', 'nextTick', 'performance'] });
+  try {
+    const store = folder.start({ rows: [1, 2] });
+    await store.stop();
+    store.getState().rows.reverse();
+    jest.advanceTimersByTime(5000);
+    expect(warn).not.toHaveBeenCalled();
+  } finally {
+    jest.useRealTimers();
+    warn.mockRestore();
+  }
+});
