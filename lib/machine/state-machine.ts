@@ -125,6 +125,7 @@ export function createStateMachine<
   const enhancerAdapter = (base as { [PERSIST_ADAPTER]?: PersistAdapter })[PERSIST_ADAPTER];
   const persistAdapter: PersistAdapter = {
     isMain: true,
+    stateAtCreation: base.getState(),
     restore: (edit) => void base.dispatch(restoring(edit)),
     ...enhancerAdapter,
     report:

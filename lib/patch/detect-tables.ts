@@ -44,11 +44,20 @@ function holdsOwnKeys(entries: [unknown, unknown][]): boolean {
 /** The lists beside the map that have just its keys, as `ids` has those of `entities`. */
 export function idListsOf(map: AnyMap, parent: unknown): Child[] {
   const keys = keysOf(map);
-  return childrenOf(parent)!.filter(([, sibling]) => {
-    if (kindOf(sibling) === 'leaf' || isMapKind(kindOf(sibling))) return false;
+  return listsIn(parent as object).filter(([, sibling]) => {
     const ids = itemsOf(sibling);
     if (ids.length !== keys.length || ids.some(isObject)) return false;
     const listed = new Set(ids.map(String));
     return keys.every((key) => listed.has(String(key)));
   });
+}
+
+/** Each row of a table may ask about the same parent. */
+const knownLists = new WeakMap<object, Child[]>();
+
+function listsIn(parent: object): Child[] {
+  const isList = ([, child]: Child): boolean =>
+    kindOf(child) !== 'leaf' && !isMapKind(kindOf(child));
+  if (!knownLists.has(parent)) knownLists.set(parent, childrenOf(parent)!.filter(isList));
+  return knownLists.get(parent)!;
 }

@@ -1,4 +1,4 @@
-/** Finds the `slices`, `omit` and `secrets` entries that name nothing in the state. */
+/** Finds the `slices`, `at`, `omit` and `secrets` entries that name nothing in the state. */
 import type { CommErrorPayload } from '../errors.js';
 import { childrenOf } from '../values/children.js';
 import { findNearest } from '../values/error-text.js';
@@ -59,6 +59,23 @@ export function findWrongPaths(
     }
   }
   return problems;
+}
+
+/** The last key of a longer path is often a document's id, and ids may be alike. */
+export function findWrongLocation({ at, adapter }: Settings, root: unknown): CommErrorPayload[] {
+  if (!at) return [];
+  const keys = at.map(String);
+  const first = keys[0]!;
+  const isMissing = lookUp(root, first) === ABSENT;
+  const mistake = isMissing
+    ? { key: first, meant: findNearest(first, keysOfSmall(root)) }
+    : findMisspelling([root], keys.slice(0, -1), 0);
+  // Without slices, the app may create the first key later.
+  if (!mistake || (isMissing && !adapter.slices)) return [];
+  const path = keys.join('.');
+  const hint = mistake.meant ? ` Did you mean "${mistake.meant}"?` : '';
+  const message = `persist.at: "${path}" names nothing, since the state has no "${mistake.key}" there. Nothing is saved until it does.${hint}`;
+  return [{ code: 'INVALID_OPTION', message, path }];
 }
 
 /** A deeper key may be optional, so it is reported only if a field with nearly its name is there. */

@@ -21,6 +21,8 @@ export interface LoadSpec {
   copies: Copies;
   isListed(key: string): boolean;
   canImport: boolean;
+  /** False for a document, which has no initial value. */
+  canStartAfresh: boolean;
   hasSecrets: boolean;
   isPlain: boolean;
   isWatched: boolean;
@@ -119,6 +121,8 @@ export function load(spec: LoadSpec): Loaded {
       throw new Error(message, { cause: thrown });
     }
     const good = parsedBackup && 'document' in parsedBackup ? parsedBackup : undefined;
+    // The user may have chosen a file that is no document at all.
+    if (!good && !spec.canStartAfresh && bytes!.length > 0) throw damage;
     const outcome = good
       ? 'the last good copy is used'
       : 'with no good copy, the app starts afresh';

@@ -9,7 +9,8 @@ import {
   type ErrorHandler,
 } from '../errors.js';
 import { diff } from '../patch/diff.js';
-import { findWrongPaths } from './check-paths.js';
+import { ABSENT } from '../values/container-kinds.js';
+import { findWrongLocation, findWrongPaths } from './check-paths.js';
 import { createCopies } from './disk/safety-copies.js';
 import { createLock, type Lock } from './disk/lock.js';
 import type { ResolvedPath } from './disk/resolve-path.js';
@@ -26,7 +27,7 @@ import { purgeUnloaded } from './purge-unloaded.js';
 import { planRestore, type RestoreSpec } from './restore.js';
 import { createSaveScheduler, type SaveScheduler } from './save-scheduler.js';
 import { findLeakedSecrets } from './state/leaked-secrets.js';
-import { addSavedPart } from './state/other-files.js';
+import { addSavedPart, findDoubleSaves } from './state/other-files.js';
 import { createSecrets } from './state/secrets.js';
 import type { Selection } from './state/selection.js';
 import { createStoredForm } from './state/stored-form.js';
@@ -61,6 +62,7 @@ export function openFile(spec: OpenSpec): OpenFile {
     storedForm: createStoredForm(spec.omit, cipher, selection),
     isListed: selection.isListed,
     canImport: !!spec.importState,
+    canStartAfresh: selection.initial() !== ABSENT,
     hasSecrets: spec.secrets.patterns.length > 0,
   };
   const refusal = brokenLink ? undefined : tryToLock(lock, path);
@@ -190,6 +192,8 @@ function startSaving(loaded: Loaded, parts: Parts): OpenFile {
   const firstStored = storedForm.toStored(first);
   const hasMisspeltSecret = !!secretsCheck.check(firstStored.state);
   findWrongPaths(parts, selection.getState(), live, secretsCheck.hasFlagged).forEach(report);
+  findWrongLocation(parts, parts.getState()).forEach(report);
+  findDoubleSaves(parts.adapter, parts).forEach(report);
   if (!hasMisspeltSecret) problems.push(...findLeak(saved, firstStored));
   const hasPlainSecrets = !!saved && cipher.findPlain(saved.document.state).length > 0;
   const madeCopies = copies.hasPending();

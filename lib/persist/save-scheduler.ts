@@ -99,9 +99,10 @@ export function createSaveScheduler({
       failures = 0;
       succeed(served);
     } catch (thrown) {
-      const error = toPayload(thrown, 'SAVE_FAILED', `${path} was not saved: `);
+      const isDamaged = thrown instanceof CommError && thrown.code === 'FILE_DAMAGED';
+      const error = toPayload(thrown, 'SAVE_FAILED', isDamaged ? '' : `${path} was not saved: `);
       // Each further mistake in a watched file is news to its user.
-      const isNewDamage = error.code === 'FILE_DAMAGED' && error.message !== lastFailure;
+      const isNewDamage = isDamaged && error.message !== lastFailure;
       if (failures++ === 0 || isNewDamage) report(error);
       lastFailure = error.message;
       schedule();

@@ -97,7 +97,7 @@ export function followEdits({
       return void (yield SETTLE_MS);
     }
     if (edit.bytes && !isLast) {
-      const message = `it is left as it is until it can be loaded again: ${messageOf(problem)}`;
+      const message = `${path} is left as it is until it can be loaded again: ${messageOf(problem)}`;
       throw new CommError('FILE_DAMAGED', message);
     }
     unusable = undefined;

@@ -196,6 +196,7 @@ export function createSharedStore<State>(
   };
   const adapter: PersistAdapter = {
     isMain: link.isMain,
+    stateAtCreation: initial,
     report: link.report,
     restore(edit) {
       const next = edit(getState());

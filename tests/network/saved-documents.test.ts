@@ -9,10 +9,11 @@ import { startNetwork } from '../support/network';
 import { PADDING, useFolder } from '../support/saving';
 import { share } from '../support/shared';
 
-const folder = useFolder();
 const KEY = new Uint8Array(32);
 const running = [];
+// This comes before the folder is removed, because Windows cannot delete a locked file.
 afterEach(() => running.splice(0).forEach((saved) => void saved.stop()));
+const folder = useFolder();
 
 /** A store that can be saved to several files at once. */
 function startApp(state) {
@@ -92,6 +93,41 @@ describe('at', () => {
     expect(shared.getState()).toEqual({ open: { a: { title: 'one' } } });
   });
 
+  test('a document that was in the store before its first save gives no defaults to the next', async () => {
+    folder.writeState({ cells: { B2: 'mine' } });
+    const app = startApp({ docs: {} });
+    put(app, 'open', { password: 'hunter2', cells: { A1: 'salary' } });
+    await app.open('untitled.json', { at: 'docs.open' }).stop();
+    await app.open('state.json', { at: 'docs.open' }).stop();
+    expect(folder.json().state).toEqual({ cells: { B2: 'mine' } });
+    expect([app.getState().docs.open, app.errors]).toEqual([folder.json().state, []]);
+  });
+
+  test.each([{}, { plain: true, watch: true }])(
+    'a file that is no document is left as it is, with %j',
+    async (options) => {
+      folder.write('Dear diary');
+      const app = startApp({ docs: {} });
+      const saved = app.open('state.json', { at: 'docs.a', ...options });
+      put(app, 'a', { title: '' });
+      await expect(saved.stop()).rejects.toMatchObject({ code: 'LOAD_FAILED' });
+      expect([folder.text(), app.codes()]).toEqual(['Dear diary', ['LOAD_FAILED']]);
+    },
+  );
+
+  test.each([
+    ['dcos.a', ['Did you mean "docs"?']],
+    ['lazy', ['the state has no "lazy"']],
+    ['docs.entites.a', ['Did you mean "entities"?']],
+    ['docs.entities.notes', []],
+  ])('%s, for a new file, is reported as %j', (at, texts) => {
+    const app = startApp({ docs: { entities: { note: {} } } });
+    app.open('a.json', { at });
+    expect(app.errors).toMatchObject(
+      texts.map((text) => ({ code: 'INVALID_OPTION', message: expect.stringContaining(text) })),
+    );
+  });
+
   test('a purged document is not opened', async () => {
     let app = startApp({ docs: { a: { title: 'secret' } } });
     await app.open('a.json', { at: 'docs.a' }).purge();
@@ -159,6 +195,15 @@ describe('loading a file changes no value that another file saves', () => {
       ['state.json.dropped'],
     ]);
     expect(app.errors).toMatchObject([{ code: 'STATE_MISMATCH', path: 'spaces' }]);
+  });
+
+  test.each([
+    [{}, { at: 'spaces.c' }],
+    [{ at: 'spaces.c' }, {}],
+  ])('and a document that two files would hold is reported before it exists (%#)', (...options) => {
+    const app = startApp(initial);
+    options.forEach((each, at) => app.open(`${at}.json`, each));
+    expect(app.errors).toMatchObject([{ code: 'INVALID_OPTION', path: 'spaces.c' }]);
   });
 
   test('and a document is not overwritten with the one that is open in its place', async () => {
@@ -268,7 +313,41 @@ describe('a schema', () => {
     expect(folder.start({ keys: {} }, { schema }).getState().keys).toEqual({ save: { key: 's' } });
   });
 
+  const proxy = z.discriminatedUnion('kind', [
+    z.object({ kind: z.literal('none') }),
+    z.object({ kind: z.literal('http'), port: z.number() }),
+  ]);
+  const range = z
+    .object({ min: z.number(), max: z.number() })
+    .refine(({ min, max }) => min < max, { path: ['max'] });
   test.each([
+    [{ kind: 'http' }, { kind: 'none' }, proxy],
+    [{ kind: 'http', port: 'x' }, { kind: 'none' }, proxy],
+    [{ min: 50, max: 20 }, { min: 0, max: 10 }, range],
+  ])('resets all of %j, which no repair of one field can make valid', (wrong, value, shape) => {
+    folder.writeState({ value: wrong, zoom: 2 });
+    const store = folder.start({ value, zoom: 1 }, { schema: z.object({ value: shape }) });
+    expect([store.getState(), store.codes()]).toMatchObject([{ zoom: 2 }, ['STATE_MISMATCH']]);
+    expect(store.getState().value).toEqual(value);
+  });
+
+  test('that rejects many rows reads each row a bounded number of times', () => {
+    const schema = z.object({ rows: z.record(z.string(), z.object({ n: z.number() })) });
+    const readsFor = (size) => {
+      let reads = 0;
+      const entries = Array.from({ length: size }, (_, id) => [id, { id: `${id}`, n: 'x' }]);
+      const rows = new Proxy(Object.fromEntries(entries), {
+        get: (target, key) => (reads++, target[key]),
+      });
+      const options = { file: folder.file(`${size}.json`), schema, importState: () => ({ rows }) };
+      expect(folder.start({ rows: {} }, options).getState().rows).toEqual({});
+      return reads;
+    };
+    expect(readsFor(1000) / readsFor(100)).toBeLessThan(11);
+  });
+
+  test.each([
+    ['has a wrong type', z.object({ other: z.number() }), 'expected number, received string'],
     ['rejects a whole document', z.object({ title: z.string() }), 'the schema rejects title'],
     ['is asynchronous', z.object({}).refine(async () => true), 'returned a promise'],
   ])('that %s leaves the file as it is', async (_, schema, message) => {

@@ -16,6 +16,17 @@ const settingsOf = (store) => store.getState().settings;
 const write = (value, name) => folder.write(JSON.stringify(value), name);
 const restoresIn = (store) => store.seen('@@electron-redux-comm/STATE_RESTORED').length;
 
+/** Windows refuses to replace a file while any program looks at it, so an editor tries again. */
+function renameAsEditor(from, to) {
+  for (const deadline = Date.now() + 20_000; ;) {
+    try {
+      return renameSync(from, to);
+    } catch (thrown) {
+      if (thrown.code !== 'EPERM' || Date.now() > deadline) throw thrown;
+    }
+  }
+}
+
 async function until(isTrue) {
   for (const deadline = Date.now() + 20_000; !isTrue();) {
     if (Date.now() > deadline) throw new Error(`this did not become true: ${isTrue}`);
@@ -112,7 +123,10 @@ describe('watch', () => {
 
   test.each([
     ['in place', (value) => write(value)],
-    ['by rename', (value) => (write(value, 'new'), renameSync(folder.file('new'), folder.file()))],
+    [
+      'by rename',
+      (value) => (write(value, 'new'), renameAsEditor(folder.file('new'), folder.file())),
+    ],
     ['after a delete', (value) => (rmSync(folder.file()), write(value))],
   ])('takes in each save %s, gives it to the windows, and does not rewrite it', async (_, save) => {
     const network = startNetwork();
@@ -281,14 +295,36 @@ describe('watch', () => {
       write({ zoom: 2 });
       await until(() => settingsOf(store).zoom === 2);
       write({ zoom: 3 }, 'new');
-      renameSync(folder.file('new'), folder.file('target.json'));
+      renameAsEditor(folder.file('new'), folder.file('target.json'));
       await until(() => settingsOf(store).zoom === 3);
       expect(store.errors).toEqual([]);
 
       write({ zoom: 4 }, 'new');
-      renameSync(folder.file('new'), folder.file());
+      renameAsEditor(folder.file('new'), folder.file());
       await until(() => store.errors.length > 0);
       expect(store.errors[0].message).toContain('is no longer a link');
     });
   }
+});
+
+test("an edit of a watched file is taken in at any step of the app's own save", async () => {
+  const store = start({ watch: true });
+  await store.flush();
+  for (let step = 0, isReached = true; isReached; step++) {
+    let steps = 0;
+    isReached = false;
+    const stopWatching = watchDisk(folder.path, ({ name, args }) => {
+      // No program can prevent an edit between its last look at a file and its rename.
+      if ((name === 'rename' && args[1] === folder.file()) || steps++ !== step) return;
+      isReached = true;
+      write({ ...folder.json(), theme: `edit ${step}` }, 'edited');
+      renameAsEditor(folder.file('edited'), folder.file());
+    });
+    change(store, { zoom: step + 2 });
+    await store.flush().finally(stopWatching);
+    await store.flush();
+    if (isReached)
+      expect(settingsOf(store)).toMatchObject({ theme: `edit ${step}`, zoom: step + 2 });
+  }
+  expect(store.errors).toEqual([]);
 });

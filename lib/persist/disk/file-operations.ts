@@ -22,11 +22,21 @@ export const sizeOfChunks = (chunks: readonly Buffer[]): number =>
   chunks.reduce((size, chunk) => size + chunk.length, 0);
 
 /** Makes a file system call, and retries it while the file is busy. */
-export function* call<Result = void>(...instruction: Call): Task<Result> {
+export const call = <Result = void>(...instruction: Call): Task<Result> =>
+  whileBusy(instruction, callOnce<Result>);
+
+function* callOnce<Result>(instruction: Call): Task<Result> {
+  return (yield instruction) as Result;
+}
+
+function* whileBusy<Result>(
+  instruction: Call,
+  tryCall: (instruction: Call) => Task<Result>,
+): Task<Result> {
   const deadline = performance.now() + BUSY_TIMEOUT_MS;
   for (let pause = 5; ; pause = Math.min(2 * pause, MAX_PAUSE_MS)) {
     try {
-      return (yield instruction) as Result;
+      return yield* tryCall(instruction);
     } catch (thrown) {
       if (!isBusy(instruction, codeOf(thrown)) || performance.now() > deadline) throw thrown;
     }
@@ -161,10 +171,16 @@ export function* withTemporaryFile(
 export const replaceFile = (path: string, chunks: readonly Buffer[]): Task =>
   withTemporaryFile(path, chunks, (temporary) => renameOver(temporary, path));
 
-export function* renameOver(source: string, target: string): Task {
+/** @param check may throw. It runs right before each try, and the event loop does not turn in between. */
+export function* renameOver(source: string, target: string, check?: () => Task): Task {
+  function* checkAndRename(instruction: Call): Task {
+    if (!check) return yield* callOnce<void>(instruction);
+    runNow(check());
+    runNow(callOnce(instruction));
+  }
   yield* checkReplaceable(target, yield* statFile(target));
   try {
-    yield* call('rename', source, target);
+    yield* whileBusy(['rename', source, target], checkAndRename);
   } catch (thrown) {
     if (!NO_RENAME_CODES.includes(codeOf(thrown))) throw thrown;
     // The copy is synchronous. A call of a cancelled task could otherwise land after the last save.

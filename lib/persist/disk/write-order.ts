@@ -214,10 +214,10 @@ export function openSavedFiles(spec: SavedFilesSpec): SavedFiles {
       const previous = temporaryNameFor(path);
       const isLinked = keepsPrevious && (yield* attempt('link', path, previous));
       try {
-        // Writing the temporary file has taken a while.
-        if (spec.isWatched) yield* checkSnapshot({ alwaysRead: false });
         renamedHash = written.hash;
-        yield* renameOver(temporary, path);
+        // Writing the temporary file has taken a while.
+        const lookForEdit = (): Task => checkSnapshot({ alwaysRead: false });
+        yield* renameOver(temporary, path, spec.isWatched ? lookForEdit : undefined);
         [snapshot, checkedStats, backupHash, renamedHash] = [
           written,
           undefined,

@@ -11,7 +11,7 @@ import { groupBy } from '../../values/group-by.js';
 import { FROM_ITEMS, isList, itemsOf } from '../../values/lists.js';
 import { isMap, read, resolveKey } from '../../values/maps.js';
 import { findRejections, type Rejection, type Schema } from '../../values/schema.js';
-import { correspondingPath, withValuesAt, type Keys, type PathValue } from './paths.js';
+import { correspondingPath, startsWith, withValuesAt, type Keys, type PathValue } from './paths.js';
 
 export interface SchemaSpec {
   schema: Schema;
@@ -34,15 +34,23 @@ export function applySchema(
   spec: SchemaSpec,
 ): [state: unknown, rejected: Rejection[]] {
   const rejected: Rejection[] = [];
+  const check = (value: unknown): Rejection[] =>
+    findRejections(spec.schema, spec.toChecked(value), 'persist.schema');
+  let ofInitial: Rejection[] | undefined;
+  const isRejectedInInitial = (keys: Keys): boolean =>
+    (ofInitial ??= spec.initial === ABSENT ? [] : check(spec.initial)).some((rejection) =>
+      startsWith(keys.map(String), rejection.keys.map(String)),
+    );
   let state = loaded;
   for (let round = 0; round < MAX_ROUNDS; round++) {
-    const findRepair = createRepairFinder(state, spec.initial);
+    const findRepair = createRepairFinder(state, spec.initial, isRejectedInInitial);
     const repairs: PathValue[] = [];
-    for (const rejection of findRejections(spec.schema, spec.toChecked(state), 'persist.schema')) {
+    for (const rejection of check(state)) {
       const repair = !spec.isExempt(rejection.keys) && findRepair(rejection);
       if (!repair) continue;
       rejected.push(rejection);
       repairs.push(repair);
+      if (repair[0].length === 0 && repair[1] === ABSENT) throw beyondRepair(rejection, rejected);
     }
     if (repairs.length === 0) return [state, rejected];
     state = withRepairs(state, repairs);
@@ -50,13 +58,20 @@ export function applySchema(
   throw new Error(`the schema rejects too many values, such as ${describeRejection(rejected[0]!)}`);
 }
 
+/** A later rejection of the same value is about what an earlier repair has made of it. */
+function beyondRepair(last: Rejection, all: Rejection[]): Error {
+  const first = all.find(({ keys }) => formatPath(keys) === formatPath(last.keys))!;
+  return new Error(`the schema rejects ${describeRejection(first)}, which has no initial value`);
+}
+
 export const describeRejection = ({ keys, reason }: Rejection): string =>
   `${formatPath(keys) || 'the whole value'} (${reason})`;
 
-/** The finder returns `undefined` for a value that is initial already: the file is not at fault there. */
+/** The finder returns `undefined` where the initial state is no better: the file is not at fault there. */
 function createRepairFinder(
   state: unknown,
   initial: unknown,
+  isRejectedInInitial: (keys: Keys) => boolean,
 ): (rejection: Rejection) => PathValue | undefined {
   const fields = new Map<unknown, Set<unknown>>();
 
@@ -79,7 +94,8 @@ function createRepairFinder(
     return !fields.get(parent)!.has(keys.at(-1));
   }
 
-  function repairAt(keys: Keys, rejection: Rejection): PathValue | undefined {
+  /** `undefined` if the value is already as it would be after a repair. */
+  function repairAt(keys: Keys): PathValue | undefined {
     const [value, initialValue] = [valueAt(state, keys), initialAt(keys)];
     if (initialValue !== ABSENT)
       return diff(value, initialValue) ? [keys, initialValue] : undefined;
@@ -87,24 +103,22 @@ function createRepairFinder(
       const row = keys.slice(0, length);
       if (isRow(row)) return [row, isList(valueAt(state, row.slice(0, -1))) ? REMOVED : ABSENT];
     }
-    if (keys.length === 0)
-      throw new Error(
-        `the schema rejects ${describeRejection(rejection)}, which has no initial value`,
-      );
-    if (value !== ABSENT) return [keys, ABSENT];
-    // A required key is missing. If the initial state lacks it too, then that is no better.
-    const parent = keys.slice(0, -1);
-    return isMap(initialAt(parent)) ? undefined : repairAt(parent, rejection);
+    return value === ABSENT ? undefined : [keys, ABSENT];
   }
 
   return (rejection) => {
     let value = state;
-    const keys = rejection.keys.map((given) => {
+    let keys = rejection.keys.map((given) => {
       const key = resolveKey(value, given);
       value = childAt(value, key);
       return key;
     });
-    return repairAt(keys, rejection);
+    let repair = repairAt(keys);
+    if (repair || isRejectedInInitial(correspondingPath(keys, state, initial) ?? keys))
+      return repair;
+    // The value does not fit those beside it, as in a union, or it is missing.
+    while (!repair && keys.length > 0) repair = repairAt((keys = keys.slice(0, -1)));
+    return repair;
   };
 }
 

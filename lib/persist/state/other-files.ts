@@ -1,8 +1,10 @@
 /** One store can be saved to several files. Loading one file never changes a value that another saves. */
+import type { CommErrorPayload } from '../../errors.js';
 import { diff } from '../../patch/diff.js';
 import type { PersistAdapter } from '../../store/enhancer/persist-adapter.js';
 import { childAt, mapChildren, valueAt } from '../../values/children.js';
 import { ABSENT, isSameKind } from '../../values/container-kinds.js';
+import { formatPath } from '../../values/error-text.js';
 import { isList, sizeOf, type AnyList } from '../../values/lists.js';
 import { editMap, emptyLike, isMap, keysOf, read } from '../../values/maps.js';
 import { initialStateOf } from './initial-state.js';
@@ -44,6 +46,22 @@ function shareOf({ selection, omit }: SavedPart, keys: Keys): Share {
   if ((hasSlices && !isListed(keys[0] as string)) || isCovered(inside, omit)) return 'nothing';
   const starts = omit.map((pattern) => pattern.slice(0, inside.length));
   return isCovered(inside, starts) ? 'all-but-omitted' : 'all';
+}
+
+/** Finds the documents that two files would hold, even if the files agree so far. */
+export function findDoubleSaves(adapter: PersistAdapter, added: SavedPart): CommErrorPayload[] {
+  function holds(outer: SavedPart, { selection: { at }, omit }: SavedPart): boolean {
+    const share = at.length > 0 && shareOf(outer, at);
+    // Two files that both omit something may each hold what the other leaves out.
+    return share === 'all' || (share === 'all-but-omitted' && omit.length === 0);
+  }
+  return [...(partsByStore.get(adapter) ?? [])].flatMap((other) => {
+    const inner = holds(other, added) ? added : holds(added, other) && other;
+    if (!inner) return [];
+    const path = formatPath(inner.selection.at);
+    const message = `${path} is saved to both ${other.path} and ${added.path}, and each file encrypts only its own secrets. Leave the value out of one file, with omit or slices`;
+    return { code: 'INVALID_OPTION', message, path };
+  });
 }
 
 /** The store's state after loading, with the `current` values that the other files save. */

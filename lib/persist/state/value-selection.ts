@@ -7,7 +7,7 @@ import { isMap, read, resolveKey, withEntry } from '../../values/maps.js';
 import { join, split, type Document } from '../format/document.js';
 import { findRemoved, withDefaults } from './defaults.js';
 import { findDropped } from './find-dropped-data.js';
-import { initialStateOf } from './initial-state.js';
+import { initialStateOf, withInjected } from './initial-state.js';
 import type { Keys } from './paths.js';
 import { inReducer, rejoin, type Restoration, type Selection } from './selection.js';
 
@@ -31,7 +31,11 @@ export function selectValue(getRoot: () => unknown, adapter: PersistAdapter, at:
     return at.length > 0 ? (value ?? ABSENT) : value;
   }
   const getState = (): unknown => valueIn(getRoot());
-  const initial = valueIn(initialStateOf(adapter, getRoot()));
+  const atFirstPersist = initialStateOf(adapter, getRoot());
+  // A document may be in the store by its first `persist`. It must not become the defaults of the next.
+  const initial = valueIn(
+    at.length > 0 ? withInjected(adapter, adapter.stateAtCreation, getRoot()) : atFirstPersist,
+  );
   /** The value's last edits may not be saved yet when it leaves the store. */
   let last = getState();
 

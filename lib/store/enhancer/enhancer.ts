@@ -171,6 +171,7 @@ function createPersistAdapter(services: StoreServices, store: Store): PersistAda
   const { link, appReducer, dispatcher, reducerName } = services;
   return {
     isMain: link.isMain,
+    stateAtCreation: link.isMain ? store.getState() : undefined,
     report: link.report,
     restore: (edit) => void store.dispatch(restoring(edit)),
     slices: {

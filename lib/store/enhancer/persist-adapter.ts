@@ -9,6 +9,8 @@ export type Edit = (state: unknown) => unknown;
 
 export interface PersistAdapter {
   isMain: boolean;
+  /** The state before any action. A window cannot save, and need not keep it. */
+  stateAtCreation: unknown;
   report(error: CommErrorPayload): void;
   restore(edit: Edit): void;
   /** Present if the keys of the state may come and go with their reducers. */
