@@ -7,7 +7,7 @@ import { ELECTRON_PROCESS_NAME } from '../../lib/link/window-names';
 import type { Inspection } from '../../lib/link/protocol';
 import { isPlainObject } from '../../lib/values/container-kinds';
 import { MAX_DEPTH } from './decode-with-placeholders';
-import type { Cost, Node, Subscription } from './graph-types';
+import type { Node, Subscription } from './graph-types';
 import { addCosts, ZERO_COST, type Flow, type Rates } from './traffic-rates';
 import { findDenial } from './window-access';
 

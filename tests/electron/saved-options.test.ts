@@ -95,7 +95,10 @@ if (process.platform === 'linux') {
       await app.run(getKey, withKeyring('new'));
       expect(app.text(`${KEY_FILE}.undecrypted`)).toBe(stored);
       expect((await app.run(logIn, withKeyring('new'))).result).toMatchObject({ token: '' });
-      expect((await app.run(logIn, withKeyring('new'))).result).toMatchObject({ token: 'hunter2', errors: [] });
+      expect((await app.run(logIn, withKeyring('new'))).result).toMatchObject({
+        token: 'hunter2',
+        errors: [],
+      });
     });
 
     test('decrypts the sample key file with the keyring that created it', async () => {

@@ -395,7 +395,9 @@ describe('a value that was decrypted is reported when it is saved as plain text'
       'auth.token',
     ],
   ])('because %s', async (_, options, path) => {
-    folder.start(initial, withSecrets(['auth.token'])).set('auth', { token: 'moved-token', name: '' });
+    folder
+      .start(initial, withSecrets(['auth.token']))
+      .set('auth', { token: 'moved-token', name: '' });
     const store = folder.start(initial, options);
     await store.flush();
     expect(store.errors).toMatchObject([{ code: 'PLAINTEXT_COPY', path }]);
