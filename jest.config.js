@@ -23,7 +23,11 @@ const fromSource = {
 /** These repeat, in a whole app, what other tests check one feature at a time. */
 const FULL_RUN_ONLY = ['demo-restart.test.ts', 'notes-example.test.ts', 'tutorial.test.ts'];
 
-const inMemory = { ...shared, testMatch: ['<rootDir>/tests/(unit|network)/**/*.test.ts?(x)'] };
+const inMemory = {
+  ...shared,
+  testEnvironment: '<rootDir>/scripts/jest/end-timers.cjs',
+  testMatch: ['<rootDir>/tests/(unit|network)/**/*.test.ts?(x)'],
+};
 
 module.exports = {
   testTimeout: 60_000,
