@@ -39,12 +39,17 @@ function* soundSlices({ living, main }) {
 const isOverflow = (error) => hasOverflowed({ errors: [error] });
 const isAboutOdd = ({ message, path }) => message.includes('"odd"') && path.startsWith('odd.value');
 
+/** An overflow rejects a waiting `sendAction`. If its action then comes back, `onError` is told. */
+const isLateReturn = (page, { code, actions }) =>
+  hasOverflowed(page) && code === 'PEER_NOT_FOUND' && actions.every(({ type }) => type === 'poked');
+
 function* errors({ living, main, pages }) {
   const isSpoilt = main.getState().odd.value !== null;
   for (const page of isSpoilt && living.size > 0 ? [main, ...living.values()] : []) {
     if (!page.errors.some(isAboutOdd)) yield `${page.name} was not told about "odd"`;
   }
-  for (const error of pages.flatMap((page) => page.errors)) {
+  const unexplained = (page) => page.errors.filter((error) => !isLateReturn(page, error));
+  for (const error of pages.flatMap(unexplained)) {
     const isUsual =
       isAboutOdd(error) || error.message.includes('backlogBytes') || isOverflow(error);
     if (!isUsual) yield `${error.code}: ${error.message}`;
