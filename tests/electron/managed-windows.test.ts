@@ -381,12 +381,16 @@ describe('the list matches the real windows', () => {
     await app.open('b', RIGHT);
   });
 
+  // The extra windows are hidden. A compositor may show a window late, and give it the focus then.
   test.each([
     [
       'a window that is not managed cancels a quit',
-      "new AnyWindow().on('close', (e) => e.preventDefault()); app.quit()",
+      "new AnyWindow({ show: false }).on('close', (e) => e.preventDefault()); app.quit()",
     ],
-    ['a window that opens meanwhile stalls a quit', 'app.quit(); new BrowserWindow()'],
+    [
+      'a window that opens meanwhile stalls a quit',
+      'app.quit(); new BrowserWindow({ show: false })',
+    ],
   ])('when %s', async (_, script) => {
     await app.open('a', LEFT);
     const withElectron = (code: string) =>
