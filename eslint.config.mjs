@@ -4,8 +4,8 @@ import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
 const PURE = ['errors', 'values', 'libraries', 'filter', 'patch', 'codec'];
-const FEATURES = ['shared', 'rpc', 'persist', 'machine', 'windows', 'toolkit', 'debugger'];
-const BELOW_STORE = [...PURE, 'link', 'replica'];
+const FEATURES = ['shared', 'rpc', 'persist', 'machine', 'windows', 'toolkit', 'table', 'debugger'];
+const BELOW_STORE = [...PURE, 'link', 'replica', 'query'];
 const CORE = [...BELOW_STORE, 'router', 'store'];
 const BELOW_TESTING = [...CORE, ...FEATURES, 'react', 'electron'];
 const BELOW_ENTRIES = [...BELOW_TESTING, 'testing'];
@@ -15,7 +15,7 @@ const DIRECTIONS = [
   [PURE, PURE],
   [['link'], PURE],
   [
-    ['router', 'replica'],
+    ['router', 'replica', 'query'],
     [...PURE, 'link'],
   ],
   [['store'], BELOW_STORE],

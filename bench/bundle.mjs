@@ -16,10 +16,15 @@ const production = {
 const libraryIn = (checkout) => ({
   name: 'own-package',
   setup({ onResolve, resolve }) {
+    // An older checkout may lack /table. The rows that use it are not run there.
     onResolve({ filter: /^electron-redux-comm/ }, ({ path, kind, pluginData }) =>
       pluginData
         ? undefined
-        : resolve(path, { kind, resolveDir: checkout, pluginData: 'from the top' }),
+        : resolve(path, {
+            kind,
+            resolveDir: path.endsWith('/table') ? root : checkout,
+            pluginData: 'from the top',
+          }),
     );
     // Two copies of a peer in one bundle would not be a fair comparison.
     onResolve({ filter: /^(immutable|immer|redux|redux-saga|react|react-redux)($|\/)/ }, (args) =>
@@ -57,6 +62,7 @@ export async function bundleSide(side, checkout = root) {
     bundlePage('page'),
     // An older checkout may lack partial sync.
     checkout === root && bundlePage('one-row'),
+    checkout === root && bundlePage('list'),
     bundlePage('start', { minify: true, ignoreAnnotations: false }),
   ]);
   return join(outdir, 'main.js');

@@ -91,7 +91,97 @@ const saving = (work, shape, megabytes, goal) => ({
   goal,
 });
 
+const bySize = (work, params, sizes) =>
+  sizes.map((rows) => ours(work, { ...params, rows }, `${rows.toLocaleString('en')} rows`));
+
+const tableBySize = (step, title, isSaved) => ({
+  id: `table-size-${step}`,
+  title: `1,000,000 rows against 1,000: ${title}`,
+  sides: bySize('tableStep', { step, isSaved, count: isSaved ? 300 : 100 }, [1_000_000, 1000]),
+  goal: within(2, 1.2),
+});
+
+const tableByWindows = (id, title, hasOwnIndex) => ({
+  id: `table-windows-${id}`,
+  title: `an insert at 100,000 rows with 30 windows against 3: ${title}`,
+  sides: [30, 3].map((windows) =>
+    ours(
+      'tableStep',
+      { step: 'insert', rows: 100_000, lists: 30, windows, hasOwnIndex, count: 300 },
+      `${windows} windows`,
+    ),
+  ),
+  goal: within(1.5, 1.2),
+});
+
+const tableRows = [
+  tableBySize('edit', 'an edit, with `persist`', true),
+  tableBySize('insert', 'an insert, with `persist`', true),
+  tableBySize('remove', 'a delete, with `persist`', true),
+  tableBySize('openList', 'opening a query whose index exists'),
+  tableBySize('turnPage', 'turning a page'),
+  {
+    id: 'table-edit',
+    title: 'an edit at 100,000 rows, against the entity adapter under electron-redux',
+    sides: [
+      ours('tableStep', { step: 'edit', rows: 100_000, count: 300 }),
+      peer('electron-redux', 'tableEdit', { rows: 100_000 }),
+    ],
+    goal: faster(100, 300),
+  },
+  {
+    id: 'table-cpu',
+    title: 'the CPU of that edit in the in-memory network, against TanStack DB in one process',
+    sides: [
+      ours('tableEditCpu', { rows: 100_000, count: 1000 }),
+      peer('tanstack-db', 'editCpu', { rows: 100_000, count: 1000 }),
+    ],
+    goal: within(4, 1),
+  },
+  {
+    id: 'table-first-query',
+    title: 'the first query at 100,000 rows',
+    sides: [
+      ours('firstQuery', { rows: 100_000 }),
+      peer('tanstack-db', 'firstQuery', { rows: 100_000 }),
+      {
+        ...peer('tanstack-db', 'firstQuery', { rows: 100_000, isIndexed: true }),
+        label: 'with its indexes',
+      },
+    ],
+    goal: within(1),
+  },
+  {
+    id: 'table-pause',
+    title: "main's longest pause during a first query (aim: 16 ms at 100,000 rows)",
+    sides: bySize('firstQueryPause', {}, [1_000_000, 100_000]),
+    goal: within(),
+  },
+  tableByWindows('lists', 'each queries another list'),
+  tableByWindows('indexes', 'each also needs an index of its own', true),
+  {
+    id: 'table-heap',
+    title: "main's heap for 100,000 rows with one index",
+    sides: [
+      ours('tableHeap', { rows: 100_000 }, 'table'),
+      ours('tableHeap', { rows: 100_000, isAdapter: true }, 'entity adapter'),
+    ],
+    measure: 'bytes',
+    goal: within(2, 1.3),
+  },
+  ...[
+    ['load', 'loading'],
+    ['quit', 'quitting after an edit'],
+  ].map(([step, title]) => ({
+    id: `table-file-${step}`,
+    title: `1,000,000 saved rows against 100,000: ${title}`,
+    sides: bySize('tableFile', { step }, [1_000_000, 100_000]),
+    goal: within(),
+  })),
+];
+
 export const timedRows = [
+  ...tableRows,
   {
     id: 'burst',
     title: 'a burst of 20,000 Global Actions',

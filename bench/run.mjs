@@ -49,8 +49,8 @@ async function takeTurns(sides, rounds, electron) {
 }
 
 async function printTimedRow(row, electron) {
-  // An older checkout may lack the journal and partial sync.
-  const isCompared = baseline && !/^(saved|partial)/.test(row.id);
+  // An older checkout may lack the journal, partial sync and tables.
+  const isCompared = baseline && !/^(saved|partial|table)/.test(row.id);
   const sides = isCompared ? [...row.sides, { ...row.sides[0], checkout: baseline }] : row.sides;
   const all = await takeTurns(sides, WARM_UP_ROUNDS + ROUNDS, electron);
   const results = all.map((rounds) => rounds.slice(WARM_UP_ROUNDS));

@@ -3,6 +3,7 @@ export const sections = [
   { heading: 'Actions', ids: /^(burst|round-trip|dispatch)/ },
   { heading: 'Synced slices and shared stores', ids: /^(synced|shared)/ },
   { heading: 'Partial sync', ids: /^partial/ },
+  { heading: 'Tables and live queries', ids: /^table/ },
   { heading: 'Subscriptions to state', ids: /^(counter|edit|snapshot|subscribers|hooks)/ },
   { heading: 'Calls', ids: /^(call|echo)/ },
   { heading: 'Saved state', ids: /^saved/ },

@@ -19,6 +19,13 @@ const STAGES = [
     'network/model-containment',
   ],
   [
+    'SOAK_QUERY_RUNS',
+    '2000',
+    'random histories with live queries',
+    'unit',
+    'network/model-queries',
+  ],
+  [
     'SOAK_INPUTS',
     '10000',
     'random series of frames from each kind of restricted page',

@@ -1,6 +1,8 @@
 // What every side's main process shares: opening windows, and taking orders from the runner.
 import { app, BrowserWindow } from 'electron';
 import { join } from 'node:path';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 
 app.on('window-all-closed', () => {});
 app.disableHardwareAcceleration();
@@ -37,6 +39,13 @@ export async function open(setUp, { page = 'page', webPreferences, beforeLoad } 
     { window, then: undefined },
     { get: (own, name) => (name in own ? own[name] : (...args) => call(name, args)) },
   );
+}
+
+/** Main's heap, after a garbage collection. */
+export function heapInUse() {
+  setFlagsFromString('--expose-gc');
+  runInNewContext('gc')();
+  return process.memoryUsage().heapUsed;
 }
 
 /** Milliseconds from the sender's start until the receiver has seen all `count` arrive. */

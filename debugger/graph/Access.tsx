@@ -1,13 +1,27 @@
-/** Shows the selected window's part of the synced slices, and its permissions. */
+/** Shows the selected window's part of the synced slices, its live queries, and its permissions. */
 import { Fragment, type ReactNode } from 'react';
 import type { Node } from '../model/graph-types';
-import { describePart, describePermissions, marksOf, type Detail } from '../model/window-access';
+import {
+  describePart,
+  describePermissions,
+  describeUnmatched,
+  marksOf,
+  type Detail,
+} from '../model/window-access';
+import { Queries } from './Queries';
 
 export function Access({ node }: { node: Node }): ReactNode {
   const title = marksOf(node).includes('partial') ? 'Synced part' : 'Synced slices';
   return (
     <>
-      {node.sync && <DetailList title={title} details={describePart(node)} />}
+      {node.sync && (
+        <DetailList
+          title={title}
+          details={describePart(node)}
+          warnings={describeUnmatched(node.sync.unmatched)}
+        />
+      )}
+      {!!node.queries?.length && <Queries list={node.queries} />}
       {node.permissions && (
         <DetailList title="Permissions" details={describePermissions(node.permissions)} />
       )}
@@ -15,7 +29,13 @@ export function Access({ node }: { node: Node }): ReactNode {
   );
 }
 
-function DetailList({ title, details }: { title: string; details: Detail[] }): ReactNode {
+interface DetailListProps {
+  title: string;
+  details: Detail[];
+  warnings?: string[];
+}
+
+function DetailList({ title, details, warnings = [] }: DetailListProps): ReactNode {
   return (
     <section aria-label={title}>
       <h3>{title}</h3>
@@ -33,6 +53,11 @@ function DetailList({ title, details }: { title: string; details: Detail[] }): R
           </Fragment>
         ))}
       </dl>
+      {warnings.map((warning) => (
+        <p key={warning} className="notice" data-tone="warn">
+          {warning}
+        </p>
+      ))}
     </section>
   );
 }

@@ -7,6 +7,7 @@ import { formatSubscription } from '../model/format-window-names';
 import { suggestKeys } from '../model/suggestions';
 import type { Subscription } from '../model/graph-types';
 import { keyOfTrack } from '../model/state-history';
+import { describeUnmatched } from '../model/window-access';
 import { Badge } from '../ui/Badge';
 import { Name } from '../ui/Name';
 import { Paged } from '../ui/Paged';
@@ -45,6 +46,9 @@ export function Subscriptions({
             const warnings = withheld
               ? [`The publisher’s expose leaves out ${withheld.join(', ')}.`]
               : suggestKeys(filter, state);
+            // Each other warning says why a rule matches nothing.
+            if (warnings.length === 0 && !denial)
+              warnings.push(...describeUnmatched(subscription.unmatched));
             if (denial) warnings.unshift(denial);
             return (
               <li key={key} className="subscription">

@@ -16,6 +16,7 @@ import type {
 import { ignoreUnknownKind, rejectUnknownKind } from '../../lib/link/unknown-kind';
 import type { Change } from '../../lib/shared/write-patches';
 import { IF_IT_CHANGES, SET_SYNC_FILTER } from '../../lib/store/slice/action-types';
+import { QUERIES } from '../../lib/store/sync/query-port';
 import { isPlainObject } from '../../lib/values/container-kinds';
 import { formatCount } from './format';
 import { formatFilter } from './format-filter';
@@ -205,7 +206,14 @@ function describeReplica(message: ReplicaMessage): Description {
 function describeSyncedWrite(change: WireAction | undefined): Description {
   const kind = 'sync';
   if (change?.type === SET_SYNC_FILTER) {
-    const filter: unknown = JSON.parse(change.payload as string);
+    const { [QUERIES]: queries, ...filter } = JSON.parse(change.payload as string) as Record<
+      string,
+      object
+    >;
+    if (queries) {
+      const value = { queries: Object.values(queries), stateFilter: filter };
+      return { kind, title: 'filter and live queries', value, previewValue: value.queries };
+    }
     const note = formatFilter(filter);
     return { kind, title: 'setSyncFilter', note, value: filter, previewValue: undefined };
   }

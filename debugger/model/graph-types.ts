@@ -17,6 +17,7 @@ export interface Node {
   isUtility?: boolean;
   /** The slices that the store syncs, and its filter, as the store itself reports them. */
   sync?: Inspection['sync'];
+  queries?: Inspection['queries'];
   /** Set if the window is restricted. */
   permissions?: PermissionsAsData;
   /** The store's own record of its Global Actions. Empty unless `debug` is enabled. */
@@ -41,5 +42,7 @@ export interface Subscription extends Cost {
   /** A state subscription has an `id` and a `filter`. An action subscription has `actionTypes`. */
   id?: string;
   filter?: unknown;
+  /** The paths of the filter's rules that match nothing. */
+  unmatched?: string[];
   actionTypes?: string[];
 }

@@ -44,13 +44,14 @@ export function buildTopology(inputs: TopologyInputs, last: Topology): Topology 
     nodes.set(name, { ...absent, name });
   }
   for (const { name, hasStore, isUtility, permissions } of inputs.processes) {
-    const { history = [], sync } = inputs.inspections.get(name) ?? {};
+    const { history = [], sync, queries } = inputs.inspections.get(name) ?? {};
     nodes.set(name, {
       ...absent,
       name,
       presence: hasStore ? 'store' : 'no store',
       isUtility,
       sync,
+      queries,
       permissions,
       history,
     });
@@ -109,7 +110,13 @@ function listSubscriptions({ processes, inspections, rates }: TopologyInputs): S
  * Validates a store's answer. It comes from a page, and a malformed answer must not break the
  * debugger.
  */
-export function isInspection({ subscriptions, history, withheld = [], sync }: Inspection): boolean {
+export function isInspection({
+  subscriptions,
+  history,
+  withheld = [],
+  sync,
+  queries = [],
+}: Inspection): boolean {
   const areStrings = (values: unknown): boolean =>
     Array.isArray(values) && values.every((value) => typeof value === 'string');
   const areAll = <Item>(items: Item[], test: (item: Item) => boolean): boolean =>
@@ -117,13 +124,30 @@ export function isInspection({ subscriptions, history, withheld = [], sync }: In
   return (
     areAll(
       sync === undefined ? [] : [sync],
-      ({ slices, stateFilter = {} }) => areStrings(slices) && isPlainObject(stateFilter),
+      ({ slices, stateFilter = {}, unmatched = [] }) =>
+        areStrings(slices) && isPlainObject(stateFilter) && areStrings(unmatched),
+    ) &&
+    areAll(
+      queries,
+      ({ path, options, status, error = '', rows, total }) =>
+        areStrings([path, status, error]) &&
+        isPlainObject(options) &&
+        [rows, total].every(Number.isFinite),
     ) &&
     areAll(
       subscriptions,
-      ({ windowName, status, id = '', actionTypes = [], version = 0, serial = 0 }) =>
+      ({
+        windowName,
+        status,
+        id = '',
+        actionTypes = [],
+        unmatched = [],
+        version = 0,
+        serial = 0,
+      }) =>
         areStrings([windowName, status, id]) &&
         areStrings(actionTypes) &&
+        areStrings(unmatched) &&
         [version, serial].every(Number.isFinite),
     ) &&
     areAll(

@@ -67,6 +67,9 @@ export function describePart({ sync, permissions }: Node): Detail[] {
   return details;
 }
 
+export const describeUnmatched = (paths: readonly string[] = []): string[] =>
+  paths.map((path) => `The rule for ${path} matches nothing.`);
+
 /** A permission that is left out denies everything, and so is listed as `none`. */
 export function describePermissions(permissions: PermissionsAsData): Detail[] {
   const { read, actionTypes, actions, dispatch, calls, shared = {}, peers, limits } = permissions;

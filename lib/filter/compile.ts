@@ -5,13 +5,14 @@
  * - parse.ts validates a filter and flattens it into rules, with edit-path.ts for their target
  *   paths.
  * - operations.ts turns a rule into a chain of memoized stages (stage.ts, filter-rows.ts).
+ * - matching.ts tests a row's fields, with value-order.ts. id-lists.ts picks ids out of a list.
  * - selector.ts evaluates selectors, and step-budget.ts limits their work.
  * - entity-rules.ts builds the rules for a Redux Toolkit entity table.
- * - shape.ts completes a view for partial sync.
+ * - shape.ts completes a view for partial sync, and unmatched-rules.ts is for the debugger.
  * - language.ts, filter-type.ts and view-type.ts hold the types of filters and views.
  */
 import { ABSENT, type PlainObject } from '../values/container-kinds.js';
-import { buildMap, emptyLike, lookUp, resolveKey } from '../values/maps.js';
+import { buildMap, emptyLike, isMap, lookUp, resolveKey } from '../values/maps.js';
 import { createBudget, type CreateBudget } from './step-budget.js';
 import type { StateFilter } from './filter-type.js';
 import type { AnyStateFilter } from './language.js';
@@ -39,11 +40,20 @@ interface Node {
   cached?: { parts: unknown[]; value: unknown };
 }
 
-/** @param countWork is told, at each run, how many rules, rows and selector steps the run may take. */
+export interface CompileOptions {
+  /** Is told, at each run, how many rules, rows and selector steps the run may take. */
+  countWork?: (steps: number) => void;
+  budget?: CreateBudget;
+  /**
+   * Keeps each map of the state that a rule leads into, even if the rule finds nothing there. Reducers
+   * need that: a table must not vanish because the row that a filter names does not exist yet.
+   */
+  keepsShape?: boolean;
+}
+
 export function compileFilter(
   { rules, reducers }: ParsedFilter,
-  countWork?: (steps: number) => void,
-  budget: CreateBudget = createBudget,
+  { countWork, budget = createBudget, keepsShape }: CompileOptions = {},
 ): View {
   const top: Node = { children: new Map() };
   const childOf = (node: Node, key: string): Node =>
@@ -76,16 +86,19 @@ export function compileFilter(
 
     // Mark the nodes on the target path of each rule that found something.
     results.forEach(({ valuesOnPath, value }, at) => {
-      if (value === ABSENT) return;
-      const { source, target, nodes } = compiled[at]!;
+      if (value === ABSENT && !keepsShape) return;
+      const { source, target, nodes, omitIfEmpty } = compiled[at]!;
       nodes.forEach((node, depth) => {
-        const key = target[depth];
+        const [key, isLast] = [target[depth], depth === nodes.length - 1];
+        const leadsInto = (!isLast || omitIfEmpty) && isMap(valuesOnPath[depth + 1]);
+        if (value === ABSENT && !leadsInto) return;
         node.found ??= {
           key: key === source[depth] ? resolveKey(valuesOnPath[depth], key) : key,
           // A container has the same kind as the source's container at that depth. If the target
           // path is longer than the source path, the source's deepest container is used.
-          model: valuesOnPath[Math.min(depth + 1, source.length - 1) || 1],
-          value: depth === nodes.length - 1 ? value : ABSENT,
+          model:
+            valuesOnPath[(keepsShape ? depth + 1 : Math.min(depth + 1, source.length - 1)) || 1],
+          value: isLast ? value : ABSENT,
         };
       });
     });

@@ -1,10 +1,12 @@
 /**
- * Rules for a Redux Toolkit entity table, which stores its rows as `ids` and `entities`.
+ * Rules for a table, which stores its rows as `entities`, and for the state of Redux Toolkit's entity
+ * adapter, which also has `ids`.
  * The types here are aliases that are not exported, so that an app's declarations can spell them out.
  */
+import { CommError } from '../errors.js';
 import { expect, expectOptions, OBJECT, TEXTS } from '../values/check-arguments.js';
-import { SHAPE_FILTER_KEY } from './language.js';
-import { isKey, MATCH_VALUES } from './parse.js';
+import { SHAPE_FILTER_KEY, type MatchValues } from './language.js';
+import { findMistake, isKey } from './matching.js';
 
 type OnlyRule = {
   /** Marks the rule as a filter object: see `SHAPE_FILTER_KEY`. */
@@ -32,8 +34,6 @@ type WithFields<Rule, Field> = [Field] extends [never]
       readonly filterKeys: readonly Field[];
     };
 
-type Literal = string | number | boolean | null;
-
 function withFields<Rule extends object, Field>(
   rule: Rule,
   options: EntityOptions<Field>,
@@ -45,7 +45,7 @@ function withFields<Rule extends object, Field>(
 }
 
 /**
- * Returns a filter rule for a Redux Toolkit entity table, for use in any `stateFilter`. The rule
+ * Returns a filter rule for a table or an entity adapter's state, for use in any `stateFilter`. The rule
  * keeps these rows in `entities`, and their ids in `ids`, in the table's order.
  *
  * @example
@@ -77,11 +77,12 @@ export function onlyEntities<Field extends string = never>(
 }
 
 /**
- * Returns a filter rule for a Redux Toolkit entity table, for use in any `stateFilter`. The rule
+ * Returns a filter rule for a table or an entity adapter's state, for use in any `stateFilter`. The rule
  * keeps the rows whose fields have these values, and their ids, in the table's order. Rows enter
  * and leave the result as they change.
  *
- * @param match A value for each field. An array matches any of its values. `{}` matches every row.
+ * @param match For each field: a value, an array of values, or comparisons such as `{ gte: 5 }`.
+ *   `{}` matches every row.
  *
  * @example
  * ```ts
@@ -95,7 +96,7 @@ export function onlyEntities<Field extends string = never>(
  * ```
  */
 export function entitiesWhere<
-  const Match extends { readonly [field: string]: Literal | readonly Literal[] },
+  const Match extends { readonly [field: string]: MatchValues },
   Field extends string = never,
 >(
   match: Match,
@@ -110,8 +111,9 @@ export function entitiesWhere<
   readonly entities: WithFields<MatchingRule<NoInfer<Match>>, NoInfer<Field>>;
 } {
   expect(match, 'entitiesWhere: match', OBJECT);
-  for (const [field, values] of Object.entries(match)) {
-    expect(values, `entitiesWhere: match.${field}`, MATCH_VALUES);
+  for (const [field, condition] of Object.entries(match)) {
+    const [mistake, path] = [findMistake(condition), `entitiesWhere: match.${field}`];
+    if (mistake) throw new CommError('INVALID_ARGUMENT', `${path}: ${mistake}`, { path });
   }
   const rule: MatchingRule<Match> = { [SHAPE_FILTER_KEY]: true, matching: { ...match } };
   return {

@@ -14,7 +14,8 @@ import {
   alternateKeyOf,
   type AnyMap,
 } from '../values/maps.js';
-import type { Conditions } from './parse.js';
+import { compileMatching } from './matching.js';
+import type { Operations } from './parse.js';
 import { createStage, reuseIfEqual, type Stage } from './stage.js';
 
 type Rows = List<unknown>;
@@ -24,7 +25,8 @@ type Rows = List<unknown>;
  */
 type Transform = (row: unknown, last: unknown) => unknown;
 
-export function rowsStage(where: Conditions, fields?: ReadonlySet<string>): Stage {
+export function rowsStage({ where = [], matching = [], fields }: Operations): Stage {
+  const isMatch = compileMatching(matching);
   const prune = fields && createPruner(fields);
   const selectors = where.map(([, selector]) => selector);
   /** How many levels of the result are new objects: the container, and also its rows if pruned. */
@@ -33,7 +35,7 @@ export function rowsStage(where: Conditions, fields?: ReadonlySet<string>): Stag
   return createStage(selectors, (source, selected, last, before) => {
     const matchers = selected.map(createMatcher);
     const transform: Transform = (row, lastRow) => {
-      if (!isMap(row)) return ABSENT;
+      if (!isMap(row) || !isMatch(row)) return ABSENT;
       if (!where.every(([field], at) => matchers[at]!(lookUp(row, field)))) return ABSENT;
       return prune ? prune(row, lastRow) : row;
     };
@@ -123,17 +125,27 @@ function createPruner(fields: ReadonlySet<string>): (row: AnyMap, last: unknown)
   return (row, last) => {
     let result = pruned.get(row);
     if (!result) {
-      const built = buildMap(row, (write) => {
-        const kind = kindOf(row);
-        for (const key of keysOf(row, kind)) {
-          const name = typeof key === 'number' ? String(key) : key;
-          if (fields.has(name as string)) write(key, read(row, key, kind));
-        }
-      });
-      pruned.set(row, (result = reuseIfEqual(last, built)));
+      pruned.set(
+        row,
+        (result = reuseIfEqual(
+          last,
+          pickFields(row, (name) => fields.has(name)),
+        )),
+      );
     }
     return result;
   };
+}
+
+/** A copy of a row, with only some of its fields. */
+export function pickFields(row: AnyMap, isKept: (field: string) => boolean): AnyMap {
+  const kind = kindOf(row);
+  return buildMap(row, (write) => {
+    for (const key of keysOf(row, kind)) {
+      const name = typeof key === 'number' ? String(key) : key;
+      if (isKept(name as string)) write(key, read(row, key, kind));
+    }
+  });
 }
 
 /** Creates a test for membership in `values`. Dates and Immutable values are compared by value. */

@@ -66,7 +66,7 @@ interface FilterObjectFor<Key extends string | number> extends Omit<
   readonly filterKeys?: readonly Key[] | { readonly [Field in Key]?: boolean };
   /** Keeps the entries in which each named field equals a value that its selector yields. */
   readonly filterByValue?: { readonly [Field in Key]?: Selector };
-  /** Keeps the entries in which each named field has this value, or one of these values. */
+  /** Keeps the entries in which each named field has this value, one of these values, or passes these comparisons. */
   readonly matching?: { readonly [Field in Key]?: MatchValues };
 }
 
@@ -121,8 +121,15 @@ export type OnlyKnownKeys<Filter, Value> = unknown extends Value
       : {
           readonly [Key in keyof Filter]: Key extends KeysOf<FieldsOf<Value>>
             ? OnlyKnownKeys<Filter[Key], FieldAt<Value, Key>>
-            : UnknownKey<Key>;
+            : IsIdsOfTable<Key, Value> extends true
+              ? unknown
+              : UnknownKey<Key>;
         };
+
+/** `onlyEntities` and `entitiesWhere` have a rule for `ids`, which a table lacks. */
+export type IsIdsOfTable<Key, Value> = [Key, 'entities'] extends ['ids', KeysOf<FieldsOf<Value>>]
+  ? true
+  : false;
 
 /** The type of a map's value at `Key`; `never` if the map has no such key. */
 export type FieldAt<Value, Key> =

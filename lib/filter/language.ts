@@ -22,9 +22,26 @@ export const SHAPE_FILTER_KEY = '[FILTER]';
  */
 export type Selector = readonly (string | number | Selector)[];
 
-/** What `matching` compares a field with: one value, or any of several. */
-export type MatchValues =
-  string | number | boolean | null | readonly (string | number | boolean | null)[];
+export type Literal = string | number | boolean | null;
+
+/** Comparisons with a field's value. The value must pass all that are given. */
+export interface Comparisons<Bound = string | number, Value = Literal> {
+  /** The value is greater than this. */
+  readonly gt?: Bound;
+  /** The value is greater than this, or equal to it. */
+  readonly gte?: Bound;
+  /** The value is less than this. */
+  readonly lt?: Bound;
+  /** The value is less than this, or equal to it. */
+  readonly lte?: Bound;
+  /** The value is not this, or none of these. A row that lacks the field passes. */
+  readonly not?: Value | readonly Value[];
+  /** The value is a string that contains this text, ignoring case. */
+  readonly contains?: string;
+}
+
+/** What `matching` asks of a field: one value, any of several, or some comparisons. */
+export type MatchValues = Literal | readonly Literal[] | Comparisons;
 
 export interface FilterObject {
   /** `true` runs this object's operations. `false` leaves the value out. */
@@ -39,7 +56,7 @@ export interface FilterObject {
   readonly selectRoot?: readonly (string | number)[];
   /** Keeps the entries in which each named field equals a value that its selector yields. */
   readonly filterByValue?: { readonly [field: string]: Selector };
-  /** Keeps the entries in which each named field has this value, or one of these values. */
+  /** Keeps the entries in which each named field has this value, one of these values, or passes these comparisons. */
   readonly matching?: { readonly [field: string]: MatchValues };
   /**
    * For a list of ids: the key of the map beside it that holds the rows. Keeps the ids whose rows

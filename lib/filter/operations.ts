@@ -2,39 +2,34 @@
 import { changedEntries } from '../values/shallow-diff.js';
 import { ABSENT, isObject, kindOf } from '../values/container-kinds.js';
 import { countKeys } from '../values/large-object-cache.js';
-import { FROM_ITEMS, isList, itemsOf, sizeOf } from '../values/lists.js';
+import { isList, sizeOf } from '../values/lists.js';
 import {
   buildMap,
   editMap,
   isMap,
+  keysOf,
   lookUp,
   read,
   resolveKey,
   alternateKeyOf,
   type AnyMap,
 } from '../values/maps.js';
-import type { Conditions, Operations, Slice, SelectorStep } from './parse.js';
+import { pickIds } from './id-lists.js';
+import type { Operations, Slice, SelectorStep } from './parse.js';
 import { rowsStage } from './filter-rows.js';
 import { createStage, reuseIfEqual, type Stage } from './stage.js';
 
 /** For up to this many keys, looking them all up again is cheaper than diffing the map. */
 const MAX_KEYS_TO_REBUILD = 8;
 
-export function compileOperations({
-  slice,
-  only,
-  select,
-  where,
-  idsOf,
-  fields,
-  omitIfEmpty,
-}: Operations): Stage {
+export function compileOperations(operations: Operations): Stage {
+  const { slice, only, select, idsOf, omitIfEmpty } = operations;
   const stages: Stage[] = [];
   if (slice) stages.push(sliceStage(slice));
   if (only) stages.push(onlyStage(only));
   if (select) stages.push(selectStage(select, !!omitIfEmpty));
-  if (idsOf !== undefined) stages.push(idsStage(idsOf, where ?? []));
-  else if (where || fields) stages.push(rowsStage(where ?? [], fields));
+  if (idsOf !== undefined) stages.push(idsStage(idsOf, operations));
+  else if (readsRows(operations)) stages.push(rowsStage(operations));
   return (value, root, countSteps, parent) =>
     stages.reduce(
       (last, next) => (last === ABSENT ? last : next(last, root, countSteps, parent)),
@@ -42,26 +37,29 @@ export function compileOperations({
     );
 }
 
+const readsRows = ({ where, matching, fields }: Operations): boolean =>
+  !!(where || matching || fields);
+
 /** At most how many rows the operations look at in this value, apart from selectors. */
-export function rowsVisited({ only, where, idsOf, fields }: Operations, value: unknown): number {
-  const looksAtEveryRow = where || fields || idsOf !== undefined;
+export function rowsVisited(operations: Operations, value: unknown): number {
+  const { only, idsOf } = operations;
+  const looksAtEveryRow = readsRows(operations) || idsOf !== undefined;
   if (isList(value)) return looksAtEveryRow || only ? sizeOf(value) : 0;
   if (only) return only.length;
   if (!looksAtEveryRow || !isMap(value)) return 0;
   return kindOf(value) === 'object' ? countKeys(value) : ((value as { size?: number }).size ?? 0);
 }
 
-/** Keeps the ids whose rows pass `where`. The rows are in the map at `rowsKey`, beside the list. */
-function idsStage(rowsKey: string, where: Conditions): Stage {
+/** Keeps the ids whose rows pass the conditions. The rows are in the map at `rowsKey`, beside the list. */
+function idsStage(rowsKey: string, { where, matching }: Operations): Stage {
   // With no fields kept, this result changes only when a row starts or stops passing.
-  const findRows = rowsStage(where, new Set());
+  const findRows = rowsStage({ where, matching, fields: new Set() });
   let last: { ids: unknown; rows: unknown; result: unknown } | undefined;
   return (ids, root, countSteps, parent) => {
     const rows = findRows(lookUp(parent, rowsKey), root, countSteps, parent);
     if (!isList(ids) || !isMap(rows)) return ABSENT;
     if (last?.ids === ids && last.rows === rows) return last.result;
-    const kept = itemsOf(ids).filter((id) => lookUp(rows, id) !== ABSENT);
-    last = { ids, rows, result: reuseIfEqual(last?.result, FROM_ITEMS[kindOf(ids)]!(kept)) };
+    last = { ids, rows, result: reuseIfEqual(last?.result, pickIds(ids, keysOf(rows))) };
     return last.result;
   };
 }
@@ -72,14 +70,9 @@ function sliceStage(slice: Slice): Stage {
   );
 }
 
-/** A list is scanned only when it has changed. A map costs one lookup for each key. */
 function onlyStage(keys: readonly (string | number)[]): Stage {
-  const wanted = new Set(keys.flatMap((key) => [key, alternateKeyOf(key)]));
   return createStage([], (source, _, last) => {
-    if (isList(source)) {
-      const items = itemsOf(source).filter((item) => wanted.has(item));
-      return reuseIfEqual(last, FROM_ITEMS[kindOf(source)]!(items));
-    }
+    if (isList(source)) return reuseIfEqual(last, pickIds(source, keys));
     if (!isMap(source)) return ABSENT;
     const result = buildMap(source, (write) => {
       for (const key of keys) {

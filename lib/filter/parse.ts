@@ -3,20 +3,16 @@
  * (its source) and writes one path of the view (its target).
  */
 import { CommError, type ErrorCode } from '../errors.js';
-import type { Expectation } from '../values/check-arguments.js';
 import { describe, formatPath, suggest } from '../values/error-text.js';
 import { isPlainObject, type PlainObject } from '../values/container-kinds.js';
 import { editPath } from './edit-path.js';
-import { SHAPE_FILTER_KEY } from './language.js';
+import { SHAPE_FILTER_KEY, type MatchValues } from './language.js';
+import { findMistake, isKey, isLiteral, sizeOfCondition, type Matching } from './matching.js';
 
 export type Path = readonly string[];
 export type Slice = readonly [start: number, end?: number];
-/**
- * One step of a selector: a fixed key, a slice of a list, or the keys that a nested selector
- * yields. The values of `matching` become a selector whose only step yields those `literals`.
- */
-export type SelectorStep =
-  { key: string | number } | { slice: Slice } | { keys: SelectorStep[] } | { literals: unknown[] };
+/** One step of a selector: a fixed key, a slice of a list, or the keys that a nested selector yields. */
+export type SelectorStep = { key: string | number } | { slice: Slice } | { keys: SelectorStep[] };
 
 /** A row passes if each of these fields equals a value that its selector yields. */
 export type Conditions = [field: string, values: SelectorStep[]][];
@@ -28,8 +24,9 @@ export interface Operations {
   only?: readonly (string | number)[];
   /** From `selectKeys`. */
   select?: SelectorStep[];
-  /** From `filterByValue` and `matching`. */
+  /** From `filterByValue`. */
   where?: Conditions;
+  matching?: Matching;
   idsOf?: string;
   /** From `filterKeys`. */
   fields?: ReadonlySet<string>;
@@ -64,17 +61,6 @@ const FIELDS = [
   'only',
   'matching',
   'idsOf',
-];
-
-export const isKey = (value: unknown): value is string | number =>
-  typeof value === 'string' || Number.isFinite(value);
-
-const isLiteral = (value: unknown): boolean =>
-  isKey(value) || typeof value === 'boolean' || value === null;
-
-export const MATCH_VALUES: Expectation = [
-  'a string, a number, a boolean, null, or an array of those',
-  (values) => (Array.isArray(values) ? [...values].every(isLiteral) : isLiteral(values)),
 ];
 
 /** Whether a rule leaves its value out. */
@@ -144,11 +130,11 @@ export function parseFilter(filter: unknown): ParsedFilter {
     if (selectKeys !== undefined) {
       operations.select = parseSteps(selectKeys, at('selectKeys'), selectRoot);
     }
-    const where = [
-      ...(filterByValue === undefined ? [] : parseWhere(filterByValue, at('filterByValue'))),
-      ...(fields.matching === undefined ? [] : parseMatching(fields.matching, at('matching'))),
-    ];
+    const where = filterByValue === undefined ? [] : parseWhere(filterByValue, at('filterByValue'));
     if (where.length > 0) operations.where = where;
+    const matching =
+      fields.matching === undefined ? [] : parseMatching(fields.matching, at('matching'));
+    if (matching.length > 0) operations.matching = matching;
     if (fields.idsOf !== undefined) operations.idsOf = parseIdsOf(fields, source);
     if (filterKeys !== undefined) operations.fields = parseFields(filterKeys, at('filterKeys'));
     add(source, operations, editPath);
@@ -190,14 +176,13 @@ export function parseFilter(filter: unknown): ParsedFilter {
     });
   }
 
-  function parseMatching(matching: unknown, path: Path): Conditions {
+  function parseMatching(matching: unknown, path: Path): Matching {
     if (!isPlainObject(matching)) rejectType(path, '{ field: value }', matching);
-    const [expected, isValid] = MATCH_VALUES;
-    return Object.entries(matching).map(([field, values]) => {
-      if (!isValid(values)) rejectType([...path, field], expected, values);
-      const literals = [values].flat();
-      checkLimits(path, 0, literals.length + 1);
-      return [field, [{ literals }]];
+    return Object.entries(matching).map(([field, condition]) => {
+      const mistake = findMistake(condition);
+      if (mistake) reject([...path, field], mistake);
+      checkLimits(path, 0, sizeOfCondition(condition as MatchValues) + 1);
+      return [field, condition as MatchValues];
     });
   }
 

@@ -40,7 +40,6 @@ export function compileSelector(steps: SelectorStep[]): Select {
 }
 
 function compileStep(step: SelectorStep): RunStep {
-  if ('literals' in step) return () => step.literals;
   if ('slice' in step) {
     return (values, _, countSteps) =>
       values.filter(isList).flatMap((list) => {

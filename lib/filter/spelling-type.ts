@@ -5,7 +5,15 @@
  * to check, such as a `filterKeys` of type `string[]`. It also misses a wrong key that does not stand
  * in an object literal, as in the result of `entitiesWhere`.
  */
-import type { FieldAt, FieldsOf, KeysOf, Leaf, RowKey, UnknownKey } from './filter-type.js';
+import type {
+  FieldAt,
+  FieldsOf,
+  IsIdsOfTable,
+  KeysOf,
+  Leaf,
+  RowKey,
+  UnknownKey,
+} from './filter-type.js';
 import type { FilterObject } from './language.js';
 
 /** The keys `7` and `'7'` are the same key. */
@@ -37,7 +45,9 @@ type CheckKeys<Rule, Value> = {
     ? [FieldAt<Value, Key>] extends [never]
       ? unknown
       : WellSpelt<Rule[Key], FieldAt<Value, Key>>
-    : UnknownKey<Key>;
+    : IsIdsOfTable<Key, Value> extends true
+      ? unknown
+      : UnknownKey<Key>;
 };
 
 /** Whether a type, such as `unknown` or `object`, says nothing about the keys of its values. */

@@ -215,7 +215,7 @@ export type ToAuthority = { name: string } & (
       confirmed: number;
       /** The slices that the replica wants. */
       part?: string[];
-      /** The replica's `sync.stateFilter`, as JSON. */
+      /** The replica's `sync.stateFilter` and its live queries, as JSON. */
       filter?: string;
       /** The revision that the replica got in its synchronous start-up. */
       have?: number;
@@ -351,13 +351,28 @@ export interface Inspection {
     /** The mirror's version. The debugger uses it to match patches to this subscription. */
     version?: number;
     serial?: number;
+    /** The paths of the filter's rules that match nothing. */
+    unmatched?: string[];
   }[];
   /** What `expose` hides from each subscriber. A subscription to actions has no `serial`. */
   withheld?: { subscriber: string; serial?: number; parts: string[]; isAll: boolean }[];
   /** Set in a window that syncs. */
-  sync?: { slices: string[]; stateFilter?: unknown };
+  sync?: { slices: string[]; stateFilter?: unknown; unmatched?: string[] };
+  queries?: QueryDescription[];
   /** The last Global Actions, if `debug` is enabled. `action` is the text that was sent. */
   history: { direction: 'sent' | 'received'; peers: string[]; time: number; action: string }[];
+}
+
+/** A live query, and the size of its result. */
+export interface QueryDescription {
+  path: string;
+  options: unknown;
+  status: string;
+  rows: number;
+  total: number;
+  /** Set if the store holds the whole table, and asks main nothing. */
+  isLocal: boolean;
+  error?: string;
 }
 
 /** Only main (for the debugger) and a tester may send requests. A reply has its request's `id`. */

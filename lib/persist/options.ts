@@ -17,7 +17,7 @@ import { isMap } from '../values/maps.js';
 import { SCHEMA, type Schema } from '../values/schema.js';
 import { WHOLE } from './format/document.js';
 import { isVersion } from './format/read-snapshot.js';
-import type { CheckedLocation, CheckedPaths, StatePath, ValueAt } from './path-types.js';
+import type { CheckedLocation, CheckedPaths, StatePath, ValueAt } from '../values/path-types.js';
 import { KEY_BYTES } from './state/cipher.js';
 import { ANY_KEY, toPattern, type Pattern } from './state/path-patterns.js';
 import type { Keys } from './state/paths.js';

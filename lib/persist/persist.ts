@@ -2,7 +2,7 @@
  * Saves a store's state to disk. The disk holds a snapshot, which is a JSON file, and a journal of
  * the changes since that snapshot. Compaction writes a new snapshot, which empties the journal.
  *
- * - `options.ts`, `path-types.ts` and `check-paths.ts` check the options.
+ * - `options.ts` and `check-paths.ts` check the options.
  * - `open.ts` locks the file, reads it with `load.ts`, and fills the store with `restore.ts`.
  * - `save-scheduler.ts` decides when to save, and `journal-or-snapshot.ts` decides whether to
  *   append to the journal or to write a snapshot. `unserializable-slices.ts` reports what cannot be
@@ -32,7 +32,7 @@ import { resolvePath } from './disk/resolve-path.js';
 import { createFinalSaves } from './final-saves.js';
 import { openFile } from './open.js';
 import { checkArguments, type AnyOptions, type PersistOptions } from './options.js';
-import type { StatePath } from './path-types.js';
+import type { StatePath } from '../values/path-types.js';
 import { watchShutdown } from './shutdown.js';
 import { selectSlices } from './state/slice-selection.js';
 import { selectValue } from './state/value-selection.js';

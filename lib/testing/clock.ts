@@ -3,6 +3,7 @@
 // Fake timers replace the globals of these names, but not these module exports.
 import { performance as realPerformance } from 'node:perf_hooks';
 import { setImmediate as realImmediate, setTimeout as realTimeout } from 'node:timers';
+import { advanceBackgroundTasks } from '../query/background.js';
 
 /**
  * Times the delays of a test network. A delay ends when enough fake time or enough real time has
@@ -11,7 +12,7 @@ import { setImmediate as realImmediate, setTimeout as realTimeout } from 'node:t
 export interface Clock {
   /** Calls `run` after `ms`. Returns a function that cancels it. */
   after(ms: number, run: () => void): () => void;
-  /** Resolves when no microtask and no delay is left. */
+  /** Resolves when no microtask, no delay and no build of an index is left. */
   idle(): Promise<void>;
 }
 
@@ -36,12 +37,14 @@ export function createClock(): Clock {
     },
 
     async idle() {
-      // A new task starts only once the microtask queue is empty, however long its chains were.
-      await new Promise((resolve) => realImmediate(resolve));
-      while (delays.size > 0) {
-        for (const { due, end } of [...delays]) if (due <= realPerformance.now()) end();
-        await new Promise((resolve) => realTimeout(resolve, 1));
-      }
+      do {
+        // A new task starts only once the microtask queue is empty, however long its chains were.
+        await new Promise((resolve) => realImmediate(resolve));
+        while (delays.size > 0) {
+          for (const { due, end } of [...delays]) if (due <= realPerformance.now()) end();
+          await new Promise((resolve) => realTimeout(resolve, 1));
+        }
+      } while (advanceBackgroundTasks());
     },
   };
 }

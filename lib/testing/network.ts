@@ -61,8 +61,8 @@ export interface TestNetwork {
   /** Opens a window, and returns its page's transport, for `connect({ transport })`. */
   transport(): Transport;
   /**
-   * Resolves when no messages are in flight, except to or from a paused window. It also works under
-   * fake timers, and does not advance them.
+   * Resolves when no messages are in flight, except to or from a paused window, and no live query is
+   * waiting for its index. It also works under fake timers, and does not advance them.
    */
   settle(): Promise<void>;
   /**

@@ -1,6 +1,7 @@
 /**
  * `configureCommStore`, the set-up for Redux Toolkit apps. `mount-beside.ts` adds the library's
  * slice when the app passes a root reducer function instead of a map of reducers.
+ * `development-checks.ts` adjusts Redux Toolkit's checks.
  */
 import {
   configureStore,
@@ -26,6 +27,7 @@ import { ElectronReduxCommSaga } from '../store/dispatching/saga.js';
 import { isDevelopment, isPackagedApp, warn } from '../values/development.js';
 import { expect, FUNCTION, OBJECT } from '../values/check-arguments.js';
 import { isPlainObject } from '../values/container-kinds.js';
+import { skippingTables, withoutChecks } from './development-checks.js';
 import { mountBeside } from './mount-beside.js';
 
 type Middlewares<State> = Tuple<readonly Middleware<object, State>[]>;
@@ -144,7 +146,9 @@ export function configureCommStore(options: ConfigureCommStoreOptions): ToolkitC
     middleware: (defaults) =>
       [
         batches.middleware,
-        ...middleware(isPackagedApp() ? withoutChecks(defaults) : defaults),
+        ...middleware(
+          isPackagedApp() ? withoutChecks(skippingTables(defaults)) : skippingTables(defaults),
+        ),
         sagas,
       ] as never,
     // The library's enhancer goes first, outside the middleware. Incoming actions then cost no saga
@@ -166,20 +170,4 @@ export function configureCommStore(options: ConfigureCommStoreOptions): ToolkitC
       replaceReducer(mountBeside(next, reducerName, batches));
     },
   });
-}
-
-const CHECKS = ['immutableCheck', 'serializableCheck', 'actionCreatorCheck'];
-
-/**
- * Turns off Redux Toolkit's development checks in a packaged app. Toolkit runs them unless
- * `NODE_ENV` is "production", and a packaged main process usually has no `NODE_ENV`. A check stays
- * on only if the app passes `true` for it. An options object is taken to be meant for development.
- */
-function withoutChecks<GetDefaults>(getDefaultMiddleware: GetDefaults): GetDefaults {
-  const getDefaults = getDefaultMiddleware as (options: object) => unknown;
-  return ((options: Record<string, unknown> = {}) =>
-    getDefaults({
-      ...options,
-      ...Object.fromEntries(CHECKS.map((name) => [name, options[name] === true])),
-    })) as GetDefaults;
 }

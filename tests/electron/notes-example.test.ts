@@ -5,6 +5,7 @@ import { createPackage } from '@electron/asar';
 import { afterAll, afterEach, beforeAll, describe, expect, jest, test } from '@jest/globals';
 import type { AppWindow } from 'electron-redux-comm/testing/electron';
 import type { ManagedWindow } from 'electron-redux-comm/windows';
+import type { Map as ImmutableMap } from 'immutable';
 import { makeFolder, run, SLOW_MS, writeFiles } from '../package/support/consumer';
 import { placeWindow } from './support/bounds';
 import { electronViteTarget } from './support/commands';
@@ -18,8 +19,7 @@ jest.setTimeout(SLOW_MS);
 
 interface MainState {
   notes: {
-    ids: string[];
-    entities: Record<string, { id: string; title: string }>;
+    entities: ImmutableMap<string, { id: string; title: string }>;
     lastDeleted: unknown;
   };
   windows: ManagedWindow[];
@@ -66,8 +66,7 @@ async function expectAlwaysShown(window: AppWindow, text: string): Promise<void>
 }
 
 async function windowOf(title: string): Promise<NoteWindow> {
-  const find = ({ notes }: MainState) =>
-    Object.values(notes.entities).find((note) => note.title === title);
+  const find = ({ notes }: MainState) => notes.entities.find((note) => note.title === title);
   const state = await app.main.waitForState<MainState>((state) => !!find(state));
   const noteId = find(state)!.id;
   return { ...(await app.window(`note-${noteId}`)), noteId };
@@ -152,7 +151,7 @@ function testTheApp(address: RegExp): void {
   test('a note window holds only its own note', async () => {
     for (const window of [meeting, shopping]) {
       const { notes } = await window.getState<MainState>();
-      expect([notes.ids, Object.keys(notes.entities)]).toEqual([[window.noteId], [window.noteId]]);
+      expect([...notes.entities.keys()]).toEqual([window.noteId]);
     }
   });
 
@@ -239,14 +238,18 @@ function testTheApp(address: RegExp): void {
 
     await searchBox().fill('tea');
     await expectTitles('Shopping');
+    await eventually(async () =>
+      expect((await library.getState<MainState>()).notes.entities.size).toBe(1),
+    );
     await expectKeptPrivate(library, 'search');
     await expectKeptPrivate(shopping, 'caret');
     await searchBox().clear();
   });
 
-  test('a reloaded window has its notes and their history from the first frame', async () => {
+  test('a reloaded note window has its note and history from the first frame, and the library never looks empty', async () => {
     await Promise.all([library.page.reload(), shopping.page.reload()]);
-    await expectAlwaysShown(library, 'Budget');
+    await expectTitles('Budget', 'Shopping');
+    expect((await takeCommits(library.page)).join()).not.toContain('No notes yet');
     await expectAlwaysShown(shopping, '- Tea');
 
     await button(shopping, 'Undo').click();
@@ -371,6 +374,18 @@ describe('packed in an asar archive', () => {
     shopping = await windowOf('Shopping');
     await expectField(shopping, 'Body', '- Bread\n- Coffee\n');
     await expectSync('After a migration');
+  });
+
+  test("a file of version 2, with an entity adapter's state, opens with its order and histories", async () => {
+    const userDataDir = makeFolder();
+    cpSync(join(__dirname, 'fixtures/notes-v2.json'), join(userDataDir, 'notes.json'));
+    await app.close();
+    await startPacked(userDataDir);
+    await button(library, 'Undo delete').click();
+    await expectTitles('Budget', 'Shopping', 'Deleted');
+    await row('Shopping').getByText('Shopping').click();
+    await button(await windowOf('Shopping'), 'Undo').click();
+    await expectTitles('Budget', 'Earlier', 'Deleted');
   });
 });
 

@@ -4,9 +4,8 @@ import { startRouter } from 'electron-redux-comm/main';
 import { serve } from 'electron-redux-comm/rpc';
 import { createSharedStore } from 'electron-redux-comm/shared';
 import { once } from 'node:events';
-import { setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
 import {
+  heapInUse,
   host,
   open,
   timeBurst,
@@ -15,6 +14,7 @@ import {
   timeStarts,
 } from '../../app/host.js';
 import { makeRows } from '../../app/state.js';
+import { liveQueryWorks } from './live-queries.js';
 import { partialSyncWorks } from './partial-sync.js';
 import { savedStateWorks } from './saving.js';
 import { createStore } from './store.js';
@@ -44,11 +44,7 @@ async function withBytes({ window }, count, work) {
 
 /** The heaps after `work` has run once, as a warm-up, and after it has run `times` more. */
 function measureHeaps(publisher, times, work) {
-  setFlagsFromString('--expose-gc');
-  const heaps = async () => {
-    runInNewContext('gc')();
-    return [process.memoryUsage().heapUsed, await publisher.heap()];
-  };
+  const heaps = async () => [heapInUse(), await publisher.heap()];
   return async () => {
     await work();
     const [mainBefore, publisherBefore] = await heaps();
@@ -61,6 +57,7 @@ function measureHeaps(publisher, times, work) {
 host({
   ...savedStateWorks,
   ...partialSyncWorks,
+  ...liveQueryWorks,
 
   async burst({ count, enhancerLast, sync, isRecorded }) {
     if (isRecorded) startRecording();

@@ -253,6 +253,7 @@ export function createAuthority(link: Link, spec: AuthoritySpec): Authority {
     close() {
       publish();
       isClosed = true;
+      broadcaster.close();
       unregister?.();
     },
   };

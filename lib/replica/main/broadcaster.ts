@@ -35,12 +35,18 @@ export interface Selection {
   granted?: ReadRequest;
   /** For a restricted window: the work that `read` has done since the last call. */
   takeWork?(): number;
+  /** Is called when a group starts to use the selection. Returns the function to call when it ends. */
+  retain?(): () => void;
 }
 
 export interface BroadcasterSpec {
   name: string;
-  /** Throws if the request is invalid, or is not allowed. */
-  select(request: ReadRequest, permissions: Permissions | undefined): Selection;
+  /** Throws if the request is invalid, or is not allowed. `previous` is set for a change of filter. */
+  select(
+    request: ReadRequest,
+    permissions: Permissions | undefined,
+    previous?: Selection,
+  ): Selection;
   /** A replica has been sent a snapshot. It may have missed any message before that. */
   onSnapshotSent?(writer: Writer): void;
 }
@@ -51,6 +57,7 @@ export interface Broadcaster {
   /** The replica gets a patch to its new view with the next `send`. Throws as `select` does. */
   changeFilter(writer: Writer, filter: string): void;
   remove(writer: Writer): void;
+  close(): void;
   /** The replicas that have the whole state of the last update. Only these are sent events. */
   live(): Writer[];
   isPartial(writer: Writer): boolean;
@@ -76,6 +83,7 @@ type Status = 'new' | 'live' | 'stalled' | { oldView: unknown };
 /** The replicas with the same selection. They share one run of the filter, one diff and one message. */
 interface Group extends View {
   members: Map<Writer, Status>;
+  release: (() => void) | undefined;
 }
 
 interface View extends Selection {
@@ -120,9 +128,9 @@ export function createBroadcaster(
   }
 
   /** Throws as `select` does, and if a restricted window has asked for too many views at once. */
-  function selectFor(writer: Writer, request: ReadRequest): Selection {
+  function selectFor(writer: Writer, request: ReadRequest, previous?: Selection): Selection {
     if (allowanceOf(writer)?.isExceeded()) throw tooMuchWork();
-    const selection = select(request, link.permissionsOf(writer.sender));
+    const selection = select(request, link.permissionsOf(writer.sender), previous);
     charge(writer, selection.key.length * PARSING_WORK);
     const { part, filter } = selection.granted ?? request;
     Object.assign(writer, { part, filter });
@@ -263,6 +271,7 @@ export function createBroadcaster(
       state: undefined,
       unsendable: createUnsendableSlices(reportOnce),
       members: new Map(),
+      release: selection.retain?.(),
     };
     groups.set(group.key, group);
     groupOf.set(writer, group);
@@ -272,7 +281,9 @@ export function createBroadcaster(
   function remove(writer: Writer): void {
     const group = groupOf.get(writer);
     groupOf.delete(writer);
-    if (group?.members.delete(writer) && group.members.size === 0) groups.delete(group.key);
+    if (!group?.members.delete(writer) || group.members.size > 0) return;
+    groups.delete(group.key);
+    group.release?.();
   }
 
   return {
@@ -284,12 +295,13 @@ export function createBroadcaster(
       // The page has left, or its permissions have changed and it will open the replica again.
       const group = groupOf.get(writer);
       if (!group) return;
-      const selection = selectFor(writer, { part: writer.part, filter });
+      const selection = selectFor(writer, { part: writer.part, filter }, group);
       const status = group.members.get(writer)!;
       remove(writer);
       join(writer, selection, status === 'live' ? { oldView: group.state } : status);
     },
     remove,
+    close: () => [...groups.values()].flatMap(({ members }) => [...members.keys()]).forEach(remove),
     live: () => [...groups.values()].flatMap((group) => (group.partial ? [] : liveIn(group))),
     isPartial: (writer) => !!groupOf.get(writer)?.partial,
     encodeForStartUp(request, permissions, allowance) {

@@ -6,7 +6,7 @@ import type { Link } from '../../link/types.js';
 export interface ReadRequest {
   /** The slices that the replica wants. */
   part?: string[];
-  /** Its `sync.stateFilter`, as JSON. */
+  /** Its `sync.stateFilter` and its live queries, as JSON. */
   filter?: string;
 }
 

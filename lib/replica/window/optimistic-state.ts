@@ -19,8 +19,11 @@ import {
 export interface OptimisticStateSpec<State, Write> {
   /** The state that the app sees now. */
   getShown(): State;
-  /** `descriptions` are those of other processes' writes that this state newly includes. */
-  show(state: State, descriptions: string[]): void;
+  /**
+   * `descriptions` are those of other processes' writes that this state newly includes. `confirmed` is
+   * what main has sent, without the pending writes.
+   */
+  show(state: State, descriptions: string[], confirmed: State): void;
   /** Runs a pending write again, on a newer state. */
   reapply(state: State, write: Write): State;
   /** Turns a view of main's state into a state that writes can run on. */
@@ -126,7 +129,7 @@ export function createOptimisticState<State, Write>(
     confirmed = rebased === confirmed ? state : (reconcile(state, confirmed) as State);
     const toShow = descriptions;
     descriptions = [];
-    spec.show(state, toShow);
+    spec.show(state, toShow, confirmed);
   }
 
   function applyUpdate(update: OwnUpdate): void {

@@ -16,6 +16,7 @@ import { checkOptions, type EnhancerOptions } from '../dispatching/enhancer-opti
 import { HANDSHAKE, type Dispatch, type SagaPort } from '../dispatching/saga.js';
 import { unwrapBypassed } from '../dispatching/bypass-middleware.js';
 import { SAGA_STARTED } from '../slice/action-types.js';
+import { QUERY_PORT } from '../sync/query-port.js';
 import { createStoreServices, type StoreServices } from './store-services.js';
 import type { CanCheck, CheckedOptions } from './option-types.js';
 import { connectStore } from './lifecycle.js';
@@ -145,7 +146,10 @@ function enhance(
 
   return {
     ...store,
-    ...{ [PERSIST_ADAPTER]: createPersistAdapter(services, store) },
+    ...{
+      [PERSIST_ADAPTER]: createPersistAdapter(services, store),
+      [QUERY_PORT]: services.queryPort,
+    },
     dispatch(action, ...more: unknown[]) {
       // The saga's action passes here only if the saga middleware wraps this enhancer.
       if (action?.type === SAGA_STARTED) isInsideMiddleware = true;

@@ -18,6 +18,7 @@ import {
 } from '../slice/slice-reducer.js';
 import { createSubscriber, type Subscriber } from '../subscribing/subscriber.js';
 import { createSubscriptionList, type SubscriptionList } from '../subscribing/subscription-list.js';
+import type { QueryPort } from '../sync/query-port.js';
 import { partOf } from '../sync/slice-values.js';
 import { SYNC } from '../../link/permissions.js';
 import type { Sync } from '../sync/types.js';
@@ -38,6 +39,7 @@ export interface StoreServices extends StoreContext {
   subscriptionList: SubscriptionList;
   subscriber: Subscriber;
   sync: Sync | undefined;
+  queryPort: QueryPort;
   /** Present in development. Call it after each action. */
   checkMutations: ((actionType?: string) => void) | undefined;
   /** Added by `persist`, one for each file that the store is saved to. */
@@ -99,20 +101,22 @@ export function createStoreServices(options: EnhancerOptions, reducer: RootReduc
     : undefined;
   const publisher = createPublisher(context, exposure, checkMutations);
 
+  const sync = options.sync && createSync(context, subscriber.wantsSynced, appReducer);
+  const queryPort = { report: link.report, indexes: sync?.indexes, replica: sync?.replica };
+
   const services: StoreServices = {
     ...context,
     appReducer,
     disposedGuard: createDisposedStoreGuard(context),
     exposure,
     globalActions,
-    inspector: createInspector(context, subscriptionList, publisher, tap, () =>
-      services.sync?.getFilter?.(),
-    ),
+    inspector: createInspector(context, subscriptionList, publisher, tap, queryPort),
+    queryPort,
     publisher,
     tap,
     subscriptionList,
     subscriber,
-    sync: options.sync && createSync(context, subscriber.wantsSynced, appReducer),
+    sync,
     checkMutations,
     sliceSeeders: new Set(),
     state: undefined,

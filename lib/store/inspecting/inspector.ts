@@ -2,6 +2,7 @@
 import { toPayload } from '../../errors.js';
 import { filterState } from '../../filter/compile.js';
 import type { AnyStateFilter } from '../../filter/language.js';
+import { findUnmatchedRules } from '../../filter/unmatched-rules.js';
 import { writeStateMessage } from '../../link/message-encoding.js';
 import { ALL_WINDOWS, MAIN } from '../../link/window-names.js';
 import type { InspectMessage, Inspection, Sender } from '../../link/protocol.js';
@@ -15,10 +16,16 @@ import {
   type Subscription,
   type SubscriptionList,
 } from '../subscribing/subscription-list.js';
+import type { QueryPort } from '../sync/query-port.js';
 import type { ActionTap } from './action-tap.js';
 
 export interface Inspector {
   handlers: LinkHandlers;
+}
+
+function describeUnmatched(filter: unknown, view: unknown): { unmatched: string[] } | undefined {
+  const unmatched = view ? findUnmatchedRules(filter, view) : [];
+  return unmatched.length > 0 ? { unmatched } : undefined;
 }
 
 export function createInspector(
@@ -26,7 +33,7 @@ export function createInspector(
   { all }: SubscriptionList,
   publisher: Publisher,
   tap: ActionTap,
-  getSyncFilter: () => string | undefined,
+  queryPort: QueryPort,
 ): Inspector {
   /** Counts the states that testers have read. It starts at random, to differ from an earlier store's. */
   let version = Math.random();
@@ -81,12 +88,24 @@ export function createInspector(
             filter,
             version: versionOf(each),
             serial: binding?.serial,
+            ...describeUnmatched(filter, each.mirror),
           };
     });
-    const filter = getSyncFilter();
-    const stateFilter = filter !== undefined && { stateFilter: JSON.parse(filter) as unknown };
-    const sync = options.sync && { sync: { slices: [...options.sync.slices], ...stateFilter } };
-    return { subscriptions, ...sync, withheld: publisher.findWithheld(), history: tap.history };
+    const { replica } = queryPort;
+    const text = replica?.filters.at(-1);
+    const stateFilter: unknown = text && JSON.parse(text);
+    const view =
+      replica?.status === 'live' && replica.filters.length === 1 ? replica.view : undefined;
+    const part = !!stateFilter && { stateFilter, ...describeUnmatched(stateFilter, view) };
+    const sync = options.sync && { sync: { slices: [...options.sync.slices], ...part } };
+    const queries = queryPort.describeQueries && { queries: queryPort.describeQueries() };
+    return {
+      subscriptions,
+      ...sync,
+      ...queries,
+      withheld: publisher.findWithheld(),
+      history: tap.history,
+    };
   }
 
   function answer(message: InspectMessage, { id: asker }: Sender): void {

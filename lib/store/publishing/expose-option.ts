@@ -39,8 +39,7 @@ export function createExposure({ options, reducerName }: StoreContext): Exposure
         rules: rules.filter(({ source }) => source[0] !== reducerName),
         reducers: reducers.filter(([source]) => source !== reducerName),
       },
-      countWork,
-      countWork && createRestrictedBudget,
+      { countWork, budget: countWork && createRestrictedBudget },
     );
   }
   const exposed = stateFilter && compileWithoutSlice(stateFilter);

@@ -3,6 +3,7 @@
  * it and its change shows at once. A patch follows, so that all copies end up equal even if a reducer
  * reads the clock.
  */
+import { createIndexPool } from '../../query/index-pool.js';
 import type { ReduxPersistGuard } from '../../libraries/redux-persist.js';
 import { perLink } from '../../link/per-link-singleton.js';
 import { inMicrotask } from '../../link/timers.js';
@@ -64,6 +65,7 @@ export function createMainSync(
   let currentWriteId: number | undefined;
   /** The reducer's last result. While the reducer runs, this is newer than the store's state. */
   let state: unknown;
+  const indexes = createIndexPool(() => state);
   let isPublishScheduled = false;
   const deduplicator = createDeduplicator({
     // It also has the writes that a store which this one has replaced has dispatched.
@@ -171,6 +173,7 @@ export function createMainSync(
 
   return {
     afterReducer,
+    indexes,
     willRelay(action) {
       const delivery = deliveryOf(action);
       return delivery?.via === 'sync' && !!authority?.hasAudienceFor(delivery.source);
@@ -194,8 +197,13 @@ export function createMainSync(
       state = context.getState();
       const served = createAuthority(link, {
         name: SYNC,
-        select: (request, permissions) =>
-          selectForWindow(request, permissions, slices, () => state),
+        select: (request, permissions, previous) =>
+          selectForWindow(
+            request,
+            permissions,
+            { slices, indexes, onBuilt: publishChange },
+            previous,
+          ),
         screenWrite,
         run: dispatcher.run,
         onWrite(writer, write) {

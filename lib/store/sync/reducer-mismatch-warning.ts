@@ -8,6 +8,7 @@ import { changedPathsOf } from '../../patch/walk.js';
 import { formatPath } from '../../values/error-text.js';
 import { warn } from '../../values/development.js';
 import type { WireAction } from '../../link/protocol.js';
+import { findPartialMistake } from './partial-reducer-mistakes.js';
 
 /** An action that a window has applied and sent. */
 export interface Prediction {
@@ -23,8 +24,11 @@ export interface PredictionCheck {
   add(prediction: Prediction): void;
   /** Something other than this window's actions has changed main's state. */
   onRemoteChange(): void;
-  /** Call it when main has confirmed all pending writes, with whether its result differs. */
-  conclude(differs: boolean): void;
+  /**
+   * Call it when main has confirmed all pending writes, with main's result if that differs. A result on
+   * a part of the state may differ without any mistake, so only two known mistakes are looked for there.
+   */
+  conclude(result: unknown, isPartial: boolean): void;
 }
 
 /** In a burst, only the first actions are checked. */
@@ -100,15 +104,25 @@ export function createPredictionCheck(
     warn(ADVICE.readsProcess(types.join('" or "')));
   }
 
+  function explainPartial(all: Prediction[], result: unknown): void {
+    for (const { action, copy, before, after } of all) {
+      if (explained.has(action.type)) continue;
+      const advice = findPartialMistake({ action: copy(), before, after, result }, reduce);
+      if (!advice) continue;
+      explained.add(action.type);
+      warn(advice);
+    }
+  }
+
   return {
     add(prediction) {
       if (predictions.length < MAX_PREDICTIONS) predictions.push(prediction);
       else isComplete = false;
     },
     onRemoteChange: () => void (hasRaced = true),
-    conclude(differs) {
+    conclude(result, isPartial) {
       try {
-        if (differs && !hasRaced) explain(predictions);
+        if (result && !hasRaced) (isPartial ? explainPartial : explain)(predictions, result);
       } catch {
         // A reducer that throws when it is run again is not one that this check can explain.
       }

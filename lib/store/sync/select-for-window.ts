@@ -1,28 +1,64 @@
 /** In main: works out what a window gets of the synced slices, from its request and its permissions. */
 import { CommError } from '../../errors.js';
-import { compileFilter } from '../../filter/compile.js';
-import { isSwitchedOff } from '../../filter/parse.js';
+import { compileFilter, type View } from '../../filter/compile.js';
+import { isSwitchedOff, type ParsedFilter } from '../../filter/parse.js';
 import { intersectShapes, parseInPlaceFilter, shapeOf } from '../../filter/shape.js';
 import { createRestrictedBudget } from '../../filter/step-budget.js';
 import type { Permissions } from '../../link/permissions.js';
+import type { IndexPool } from '../../query/index-pool.js';
 import type { Selection } from '../../replica/main/broadcaster.js';
 import type { ReadRequest } from '../../replica/main/writers.js';
 import { expect, OBJECT, TEXT, TEXTS } from '../../values/check-arguments.js';
-import type { PlainObject } from '../../values/container-kinds.js';
+import { ABSENT, type PlainObject } from '../../values/container-kinds.js';
 import { findNearest, shorten } from '../../values/error-text.js';
 import { read } from '../../values/maps.js';
+import { QUERIES } from './query-port.js';
+import { createQueryView, type QueryView } from './query-view.js';
+import {
+  addTablesTo,
+  createScopes,
+  parseQueryList,
+  withQueries,
+  type Queries,
+} from './select-queries.js';
 import { partOf, pick } from './slice-values.js';
 
 /** A restricted window is told of at most this many slices that it may not read. */
 const MAX_DENIED = 100;
 
-/** @throws CommError if the request is invalid, or names a slice that main does not sync. */
+export interface MainState {
+  slices: readonly string[];
+  indexes: IndexPool;
+  /** The answer to a query has changed although the state has not. */
+  onBuilt(): void;
+}
+
+/** The filters of a selection, which remember their last run. A window's next selection reuses them. */
+interface Filters {
+  /** What the window may read. */
+  readView: (state: unknown) => unknown;
+  /** The window's own filter, and its text. */
+  ownView: View;
+  ownText: string;
+  work: { done: number; count?: (steps: number) => void };
+}
+
+export interface WindowSelection extends Selection {
+  reusable?: { filters: Filters; queries?: Queries };
+}
+
+/**
+ * @param previous is the window's selection so far, under the same permissions.
+ * @throws CommError if the request is invalid, or names a slice that main does not sync.
+ */
 export function selectForWindow(
   { part, filter }: ReadRequest,
   permissions: Permissions | undefined,
-  mainSlices: readonly string[],
-  getState: () => unknown,
-): Selection {
+  main: MainState,
+  previous?: WindowSelection,
+): WindowSelection {
+  const { slices: mainSlices, indexes } = main;
+  const getState = indexes.whole.read;
   expect(part, 'sync.slices', TEXTS, 'INVALID_MESSAGE');
   const asked = partOf(part!);
   const readable = permissions ? pick(permissions.read ?? {}, asked) : wholeOf(asked);
@@ -50,23 +86,72 @@ export function selectForWindow(
     .slice(0, MAX_DENIED)
     .map(shorten);
   const ownFilter = parseInPlaceFilter(wanted, 'sync.stateFilter');
-  let work = 0;
-  const countWork = permissions && ((steps: number) => void (work += steps));
-  // The window's filter runs on what it may read, so not even its selectors can see the rest.
-  const readView = compileFilter(readFilter, countWork);
-  const ownView = compileFilter(ownFilter, countWork, permissions && createRestrictedBudget);
+  const ownText = JSON.stringify(wanted);
+  const filters = compileFilters(
+    permissions && readFilter,
+    ownFilter,
+    ownText,
+    previous?.reusable?.filters,
+  );
+  const { readView, ownView, work } = filters;
+  const reusable = { filters, queries: previous?.reusable?.queries };
+  const readFilterView = (): PlainObject => ownView(readView(getState()));
+
+  const listed = read(given, QUERIES);
+  const queries = listed === ABSENT ? undefined : parseQueryList(listed);
+  const ownShape = queries ? addTablesTo(shapeOf(ownFilter), queries) : shapeOf(ownFilter);
+  const createView = (): QueryView =>
+    createQueryView({
+      indexes,
+      isRestricted: !!permissions,
+      scopeOf: createScopes(indexes, pick(readable, slices), readView),
+      onBuilt: main.onBuilt,
+      countWork: work.count,
+    });
   return {
-    key: JSON.stringify([slices, wanted, readable, denied]),
+    key: JSON.stringify([slices, wanted, readable, denied, queries]),
     hasSlices: true,
-    read: () => ownView(readView(getState())),
-    partial: { shape: intersectShapes(shapeOf(ownFilter), readShape), denied },
-    granted: permissions && { part: [...slices, ...denied], filter: JSON.stringify(wanted) },
+    ...(queries
+      ? withQueries(readFilterView, queries, reusable, createView)
+      : { read: readFilterView }),
+    partial: { shape: intersectShapes(ownShape, readShape), denied },
+    granted: permissions && {
+      part: [...slices, ...denied],
+      filter: JSON.stringify({ ...wanted, [QUERIES]: queries }),
+    },
     takeWork() {
-      const taken = work;
-      work = 0;
+      const taken = work.done;
+      work.done = 0;
       return taken;
     },
+    reusable,
   };
+}
+
+/** The window's filter runs on what it may read, so not even its selectors can see the rest. */
+function compileFilters(
+  readFilter: ParsedFilter | undefined,
+  ownFilter: ParsedFilter,
+  ownText: string,
+  previous: Filters | undefined,
+): Filters {
+  if (previous?.ownText === ownText) return previous;
+  const work = previous?.work ?? createWorkCounter(!!readFilter);
+  const options = { countWork: work.count, keepsShape: true };
+  return {
+    readView: previous?.readView ?? (readFilter ? compileFilter(readFilter, options) : identity),
+    ownView: compileFilter(ownFilter, { ...options, budget: readFilter && createRestrictedBudget }),
+    ownText,
+    work,
+  };
+}
+
+const identity = (state: unknown): unknown => state;
+
+function createWorkCounter(isRestricted: boolean): Filters['work'] {
+  const work: Filters['work'] = { done: 0 };
+  if (isRestricted) work.count = (steps) => void (work.done += steps);
+  return work;
 }
 
 const wholeOf = (slices: readonly string[]): PlainObject =>

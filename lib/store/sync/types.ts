@@ -2,6 +2,7 @@
 import type { WireAction } from '../../link/protocol.js';
 import type { SyncTag } from '../dispatching/dispatch-once.js';
 import type { Deduplicator } from './deduplicate-actions.js';
+import type { QueryPort } from './query-port.js';
 import type { SendRule } from './send-rules.js';
 
 /** An action that has just been through the root reducer. */
@@ -34,7 +35,8 @@ export interface Sync extends SyncSide {
 }
 
 /** What differs between main and a window. */
-export interface SyncSide extends Pick<Deduplicator, 'admitFromSubscription'> {
+export interface SyncSide
+  extends Pick<Deduplicator, 'admitFromSubscription'>, Pick<QueryPort, 'indexes' | 'replica'> {
   /** If slices got their reducers with this action: `before`, with main's values for those slices. */
   seedNewSlices?(before: unknown, after: unknown): unknown;
   /** Whether this action, which came from another store, will be passed on to further stores. */
@@ -46,8 +48,6 @@ export interface SyncSide extends Pick<Deduplicator, 'admitFromSubscription'> {
   isPartial?(): boolean;
   /** Carries out `setSyncFilter`. Main has no such method. */
   setFilter?(stateFilter: unknown): void;
-  /** The window's current `stateFilter`, as JSON. */
-  getFilter?(): string | undefined;
   /** Called once the store exists. */
   open?(): void;
   /** Called when the store's saga starts. Returns the function to call when the saga ends. */

@@ -2,6 +2,7 @@
  * A window's side of synced slices: a replica whose writes are actions. A rebase runs the pending
  * actions through the reducer alone, so middleware sees each action once.
  */
+import { QUERIES, type QueriedReplica, type QueryList } from './query-port.js';
 import type { ReduxPersistGuard } from '../../libraries/redux-persist.js';
 import { decode } from '../../codec/decode.js';
 import type { WireAction } from '../../link/protocol.js';
@@ -55,19 +56,29 @@ export function createWindowSync(
   let phase: Phase = 'creating';
   /** Set when the phase `creating` ends. */
   let replica: Replica<PlainObject, Write>;
-  /** The status that the app sees in the library's slice. */
-  let status: SubscriptionStatus = 'waiting';
   /** The result of the last rebase. It includes slices that have no reducer in this window yet. */
   let lastShown: PlainObject = {};
   /** Set while an action from main is being dispatched. At other times it may not change the slices. */
   let remoteDispatch: { id: number; reachedReducer: boolean } | undefined;
   /** When sync last went down, as a serial. It had delivered each action that arrived before then. */
   let interruptedAt = 0;
-  /** The slices that main cannot send for now. This window keeps the values that it has. */
-  let unsendable: readonly string[] = [];
+  let queries: QueryList | undefined;
 
   const missingReducers = watchMissingReducers(context);
   const partial = createPartialSlices(context, slices);
+  /** How this window stands with main. Live queries read it too. */
+  const followed: QueriedReplica = {
+    slices,
+    view: {},
+    filters: [partial.filterText],
+    status: 'waiting',
+    failure: undefined,
+    unsendable: [],
+    setQueries(list) {
+      queries = Object.keys(list).length > 0 ? list : undefined;
+      sendRequest();
+    },
+  };
   const deduplicator = createDeduplicator({
     dispatched: createRecentIds(),
     isSubscribedTo,
@@ -79,10 +90,11 @@ export function createWindowSync(
   const differ = (a: unknown, b: unknown): boolean => findChanged(a, b, slices) !== undefined;
 
   /** Whether main has values that this window lacks, on which an action may have another effect. */
-  const isIncomplete = (): boolean => partial.isPartial() || unsendable.length > 0;
+  const isIncomplete = (): boolean => partial.isPartial() || followed.unsendable.length > 0;
 
   function getMode(arrivedAt = Infinity): SyncMode {
-    if (!partial.hasView() && (status === 'live' || arrivedAt < interruptedAt)) return 'actions';
+    if (!partial.hasView() && (followed.status === 'live' || arrivedAt < interruptedAt))
+      return 'actions';
     return partial.isPartial() ? 'patches' : 'down';
   }
 
@@ -93,21 +105,44 @@ export function createWindowSync(
   }
 
   function updateStore(nextStatus: SubscriptionStatus, state?: PlainObject): void {
-    if (nextStatus === status && !(state && differ(getState(), state))) return;
-    status = nextStatus;
-    const payload = { status, slices: state };
+    if (nextStatus === followed.status && !(state && differ(getState(), state))) return;
+    followed.status = nextStatus;
+    const payload = { status: nextStatus, slices: state };
     dispatcher.dispatch({ type: SYNC_CHANGED, payload } satisfies SliceAction);
   }
 
-  function show(state: PlainObject): void {
-    lastShown = state;
-    const expected = slices.filter((name) => partial.covers(name) && !unsendable.includes(name));
+  /** What this window asks of main: its filter, with its queries. */
+  function getRequest(): string | undefined {
+    if (!queries) return partial.filterText;
+    return JSON.stringify({
+      ...(JSON.parse(partial.filterText ?? '{}') as object),
+      [QUERIES]: queries,
+    });
+  }
+
+  /** As a write, the request keeps its place among the actions, and `settled()` waits for it. */
+  function sendRequest(): void {
+    if (phase !== 'closed')
+      replica.write({}, JSON.stringify({ type: SET_SYNC_FILTER, payload: getRequest() }));
+  }
+
+  function show(shown: PlainObject, _: string[], view: PlainObject): void {
+    const { [QUERIES]: _answers, ...state } = shown;
+    lastShown = shown;
+    followed.view = view;
+    followed.failure = undefined;
+    if (followed.filters.length > 1 && replica.pending.every(({ write }) => write.action))
+      followed.filters = [partial.filterText];
+    const expected = slices.filter(
+      (name) => partial.covers(name) && !followed.unsendable.includes(name),
+    );
     missingReducers.check(state, expected);
     const isSettled = phase === 'creating' || replica.pending.length === 0;
-    // A result on a part of the state may differ from main's without any mistake.
-    if (isSettled) predictions?.conclude(!isIncomplete() && differ(getState(), state));
+    if (isSettled)
+      predictions?.conclude(differ(getState(), state) ? state : undefined, isIncomplete());
     updateStore(phase === 'creating' || replica.revision() !== undefined ? 'live' : 'stale', state);
     appReducer.showFinalState(getState());
+    followed.onChange?.();
   }
 
   function dispatchRemoteAction(action: unknown, source: string, id: number): boolean {
@@ -149,13 +184,13 @@ export function createWindowSync(
         if (differ(before, after)) return (write.text = encodeAction(link, write.action!));
         return write.changedNothing ? encodeForMainToJudge(write) : undefined;
       },
-      getFilter: () => partial.filterText,
+      getFilter: getRequest,
       isFilterChange: (write) => !write.action,
       actionOf: (write) => write.action!,
       getInitial: partial.getInitial,
       complete: partial.complete,
       onPartialView: partial.setView,
-      onUnsendable: (names) => void (unsendable = names),
+      onUnsendable: (names) => void (followed.unsendable = names),
       onRemoteChange: predictions?.onRemoteChange,
       onEvent: dispatchRemoteAction,
       onRefused(write, error) {
@@ -163,10 +198,13 @@ export function createWindowSync(
         const message = `${action?.type ?? 'A synced action'} was undone: ${error.message}`;
         link.report({ ...error, message, actions: action && [action], delivered: 'no' });
       },
-      onInterrupted() {
-        if (status !== 'live') return;
-        interruptedAt = nextSerial();
-        updateStore('stale');
+      onInterrupted(error) {
+        followed.failure = error;
+        if (followed.status === 'live') {
+          interruptedAt = nextSerial();
+          updateStore('stale');
+        }
+        followed.onChange?.();
       },
     });
     phase = 'paused';
@@ -195,7 +233,7 @@ export function createWindowSync(
 
   function reportUnsyncedChange(action: WireAction, slice: string): void {
     // The subscription was quicker than sync, which will still bring the change.
-    if (deliveryOf(action)?.via === 'subscription' && status !== 'live') return;
+    if (deliveryOf(action)?.via === 'subscription' && followed.status !== 'live') return;
     const error = unsyncedChangeError(action, slice);
     if (error) link.report(error);
   }
@@ -209,7 +247,7 @@ export function createWindowSync(
     if (remoteDispatch && deliveryOf(action)?.via === 'sync') {
       remoteDispatch.reachedReducer = true;
       const { id } = remoteDispatch;
-      const state = withSlices(after, before, unsendable);
+      const state = withSlices(after, before, followed.unsendable);
       return { state, send: () => ({ id, isTentative: false }) };
     }
 
@@ -224,7 +262,7 @@ export function createWindowSync(
     } else if (rule === 'ifItChanges') {
       const write = { action, changedNothing: before === after };
       // Until main's first state is here, the window cannot tell whether it is partial.
-      const isViewKnown = status === 'live' || !replica.isAwaitingState();
+      const isViewKnown = followed.status === 'live' || !replica.isAwaitingState();
       const change = write.changedNothing && isViewKnown ? encodeForMainToJudge(write) : undefined;
       // Without a `change`, `decide` judges the action once main's state has arrived.
       if (change || replica.isAwaitingState()) {
@@ -258,12 +296,12 @@ export function createWindowSync(
         .reduce((state, name) => withEntry(state as AnyMap, name, fromMain[name]), before);
     },
     isPartial: partial.isPartial,
-    getFilter: () => partial.filterText,
+    replica: followed,
     setFilter(stateFilter) {
       if (phase === 'closed') return;
       partial.filterText = JSON.stringify(stateFilter);
-      // As a write, it keeps its place among the actions, and `settled()` waits for it.
-      replica.write({}, JSON.stringify({ type: SET_SYNC_FILTER, payload: partial.filterText }));
+      followed.filters = [...followed.filters, partial.filterText];
+      sendRequest();
     },
     afterReducer,
     admitFromSubscription: deduplicator.admitFromSubscription,
@@ -277,6 +315,7 @@ export function createWindowSync(
     close() {
       if (phase !== 'creating') replica.close();
       phase = 'closed';
+      followed.failure = { code: 'ABORTED', message: 'the store was disconnected' };
     },
     settled: () => replica.settled(),
   };

@@ -12,7 +12,8 @@ export async function bundleFixture(name: string, scripts: string[]): Promise<st
       entryPoints: [join(source, script)],
       outdir: folder,
       bundle: true,
-      platform: script === 'page.ts' ? 'browser' : 'node',
+      platform: script.startsWith('page.') ? 'browser' : 'node',
+      jsx: 'automatic',
       external: ['electron'],
       logLevel: 'error',
     });

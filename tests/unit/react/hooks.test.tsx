@@ -7,58 +7,15 @@ import {
   useWindows,
   useWindowState,
 } from 'electron-redux-comm/react';
-import { act, StrictMode, useState, version } from 'react';
+import { act, useState, version } from 'react';
 import { version as domVersion } from 'react-dom';
-import { createRoot } from 'react-dom/client';
-import { Provider } from 'react-redux';
 import { thunk } from 'redux-thunk';
-import { makeStore, startNetwork, watchConsole } from '../../support/network';
+import { makeStore, startNetwork } from '../../support/network';
+import { logged, mount, reactTest, settle } from '../../support/react';
 import { set, shareAmong } from '../../support/shared';
 import { payloadsOf } from '../../support/stores';
 import { syncAmong } from '../../support/sync';
 import { tapped } from '../../support/wire';
-
-globalThis.IS_REACT_ACT_ENVIRONMENT = true;
-
-const logged = watchConsole();
-const roots = [];
-
-/** A test that unmounts what it rendered, and fails if React warned. */
-function reactTest(name, run) {
-  test(name, async () => {
-    try {
-      await run();
-    } finally {
-      await act(async () => roots.splice(0).forEach((root) => root.unmount()));
-    }
-    expect(logged).toEqual([]);
-  });
-}
-
-/** Renders hooks, each in a component of its own, and records what each render got. */
-function mount(store, { isStrict = false } = {}) {
-  const root = createRoot(document.createElement('div'));
-  roots.push(root);
-  const renders = {};
-  function Probe({ name, use }) {
-    (renders[name] ??= []).push(use());
-    return null;
-  }
-  function render(hooks) {
-    const probes = Object.entries(hooks).map(([name, use]) => (
-      <Probe key={name} name={name} use={use} />
-    ));
-    const tree = store ? <Provider store={store}>{probes}</Provider> : probes;
-    act(() => root.render(isStrict ? <StrictMode>{tree}</StrictMode> : tree));
-  }
-  return { renders, render };
-}
-
-const settle = (network, run = () => {}) =>
-  act(async () => {
-    run();
-    await network.settle();
-  });
 
 test(`React ${version} runs with its own react-dom`, () => {
   expect(domVersion.split('.')[0]).toBe(version.split('.')[0]);

@@ -18,10 +18,10 @@ async function importsOf(entry) {
   return Object.values(metafile.inputs).flatMap(({ imports }) => imports.map(({ path }) => path));
 }
 
-test('immer is loaded only by the /shared entry', async () => {
+test('immer is loaded only by the /shared and /table entries', async () => {
   const loading = [];
   for (const entry of readdirSync(ENTRIES)) {
     if ((await importsOf(entry)).includes('immer')) loading.push(entry);
   }
-  expect(loading).toEqual(['shared.ts']);
+  expect(loading).toEqual(['shared.ts', 'table.ts']);
 });

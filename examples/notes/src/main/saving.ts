@@ -1,7 +1,7 @@
 import { app, dialog } from 'electron';
 import type { CommErrorPayload } from 'electron-redux-comm';
 import { persist } from 'electron-redux-comm/persist';
-import type { Note } from '../shared/notes';
+import { table, type Note } from '../shared/notes';
 import { store } from './store';
 
 /** Loads the saved notes and windows into the store before it returns, then saves each change. */
@@ -9,17 +9,28 @@ export function restoreAndKeepSaving(): void {
   persist(store, {
     file: 'notes.json',
     slices: ['notes', 'windows'],
-    version: 2,
+    version: 3,
     migrate,
     onError: warn,
   });
 }
 
-/** Version 1 had one undo history for all notes. Version 2 has one in each note, empty at first. */
-function migrate(old: { notes: { present: { ids: string[]; entities: Record<string, Note> } } }) {
-  const { ids, entities } = old.notes.present;
-  const rows = ids.map((id) => [id, { ...entities[id], past: [], future: [] }]);
-  return { ...old, notes: { ids, entities: Object.fromEntries(rows) } };
+/** Versions 1 and 2 kept the notes in an entity adapter's state. */
+interface OldNotes {
+  ids: string[];
+  entities: Record<string, Partial<Note>>;
+  lastDeleted?: Partial<Note> | null;
+}
+
+/** Version 1 had one undo history for all notes. Later versions have one in each note, empty at first. */
+function migrate(old: { notes: OldNotes & { present: OldNotes } }, version: number) {
+  const { ids, entities, lastDeleted } = version === 1 ? old.notes.present : old.notes;
+  // A table has no order of its own, so a note's old position stands in for the time of its creation.
+  const upgrade = (note: Partial<Note> | undefined, createdAt: number) =>
+    ({ past: [], future: [], ...note, createdAt }) as Note;
+  const rows = ids.map((id, position) => upgrade(entities[id], position));
+  const fields = { lastDeleted: lastDeleted ? upgrade(lastDeleted, ids.length) : null };
+  return { ...old, notes: table.getInitialState(fields, rows) };
 }
 
 /** Some failures stop all saving, such as a file from a newer release, so tell the user. */

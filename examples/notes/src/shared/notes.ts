@@ -1,4 +1,5 @@
-import { createEntityAdapter, createSlice, nanoid, type PayloadAction } from '@reduxjs/toolkit';
+import { createSlice, nanoid, type PayloadAction } from '@reduxjs/toolkit';
+import { createTable } from 'electron-redux-comm/table';
 
 export interface Content {
   title: string;
@@ -8,6 +9,7 @@ export interface Content {
 /** The undo history is inside the note, so a window that holds only this note can undo its edits. */
 export interface Note extends Content {
   id: string;
+  createdAt: number;
   past: Content[];
   future: Content[];
   /** The field that was edited last. More typing in this field extends the same undo step. */
@@ -16,55 +18,55 @@ export interface Note extends Content {
 
 const MAX_UNDO_STEPS = 100;
 
-const adapter = createEntityAdapter<Note>();
+export const table = createTable<Note>();
 
 const contentOf = ({ title, body }: Content): Content => ({ title, body });
 const countLines = (text: string): number => text.split('\n').length;
 
-/** With the id `__proto__`, a bare `entities[id]` would find the prototype of every object. */
-const findNote = (entities: Record<string, Note>, id: string): Note | undefined =>
-  Object.hasOwn(entities, id) ? entities[id] : undefined;
-
-function moveInHistory(note: Note | undefined, from: 'past' | 'future'): void {
-  const content = note?.[from].pop();
-  if (!note || !content) return;
+function moveInHistory(note: Note, from: 'past' | 'future'): void {
+  const content = note[from].pop();
+  if (!content) return;
   note[from === 'past' ? 'future' : 'past'].push(contentOf(note));
   Object.assign(note, content);
   delete note.typingIn;
 }
 
+function editNote(note: Note, field: keyof Content, text: string): void {
+  // Moving to the other field, or adding or removing a line, starts a new undo step.
+  if (note.typingIn !== field || countLines(text) !== countLines(note[field])) {
+    note.past = [...note.past, contentOf(note)].slice(-MAX_UNDO_STEPS);
+    note.future = [];
+    note.typingIn = field;
+  }
+  note[field] = text;
+}
+
 const slice = createSlice({
   name: 'notes',
-  initialState: adapter.getInitialState({ lastDeleted: null as Note | null }),
+  initialState: table.getInitialState({ lastDeleted: null as Note | null }),
   reducers: {
     noteAdded: {
-      // The reducer runs in more than one process, so the random id must be in the action.
-      prepare: (content: Content) => ({ payload: { ...content, id: nanoid() } }),
-      reducer: (state, { payload }: PayloadAction<Content & { id: string }>) =>
-        adapter.addOne(state, { ...payload, past: [], future: [] }),
+      // The reducer runs in more than one process, so the random id and the time must be in the action.
+      prepare: (content: Content) => ({
+        payload: { ...content, id: nanoid(), createdAt: Date.now() },
+      }),
+      reducer: (state, { payload }: PayloadAction<Omit<Note, 'past' | 'future'>>) =>
+        table.addOne(state, { ...payload, past: [], future: [] }),
     },
     noteEdited(state, action: PayloadAction<{ id: string; field: keyof Content; text: string }>) {
       const { id, field, text } = action.payload;
-      const note = findNote(state.entities, id);
-      if (!note) return;
-      // Moving to the other field, or adding or removing a line, starts a new undo step.
-      if (note.typingIn !== field || countLines(text) !== countLines(note[field])) {
-        note.past = [...note.past, contentOf(note)].slice(-MAX_UNDO_STEPS);
-        note.future = [];
-        note.typingIn = field;
-      }
-      note[field] = text;
+      table.edit(state, id, (note) => editNote(note, field, text));
     },
     editUndone: (state, { payload }: PayloadAction<{ id: string }>) =>
-      moveInHistory(findNote(state.entities, payload.id), 'past'),
+      table.edit(state, payload.id, (note) => moveInHistory(note, 'past')),
     editRedone: (state, { payload }: PayloadAction<{ id: string }>) =>
-      moveInHistory(findNote(state.entities, payload.id), 'future'),
+      table.edit(state, payload.id, (note) => moveInHistory(note, 'future')),
     noteDeleted(state, { payload }: PayloadAction<{ id: string }>) {
-      state.lastDeleted = findNote(state.entities, payload.id) ?? state.lastDeleted;
-      adapter.removeOne(state, payload.id);
+      state.lastDeleted = state.entities.get(payload.id) ?? state.lastDeleted;
+      table.removeOne(state, payload.id);
     },
     deletionUndone(state) {
-      if (state.lastDeleted) adapter.addOne(state, state.lastDeleted);
+      if (state.lastDeleted) table.addOne(state, state.lastDeleted);
       state.lastDeleted = null;
     },
   },
@@ -78,7 +80,5 @@ interface WithNotes {
   notes: ReturnType<typeof notesReducer>;
 }
 
-export const { selectAll: selectNotes, selectById: selectNote } = adapter.getSelectors(
-  (state: WithNotes) => state.notes,
-);
+export const { selectById: selectNote } = table.getSelectors((state: WithNotes) => state.notes);
 export const selectCanUndoDeletion = (state: WithNotes): boolean => !!state.notes.lastDeleted;

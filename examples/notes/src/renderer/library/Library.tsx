@@ -1,19 +1,20 @@
-import type { ReactNode } from 'react';
+import { useState, type ReactNode } from 'react';
 import { useDispatch, useSelector } from 'react-redux';
-import { deletionUndone, selectCanUndoDeletion, selectNotes } from '../../shared/notes';
+import { deletionUndone, selectCanUndoDeletion } from '../../shared/notes';
+import { useFoundNotes } from './found-notes';
 import { NewNote } from './NewNote';
 import { NoteRow } from './NoteRow';
 import { searched } from './search';
 import type { LibraryState } from './store';
 
+const PAGE_SIZE = 100;
+
 export function Library(): ReactNode {
   const dispatch = useDispatch();
-  const notes = useSelector(selectNotes);
   const canUndoDeletion = useSelector(selectCanUndoDeletion);
   const search = useSelector((state: LibraryState) => state.search);
-  const found = notes.filter(({ title, body }) =>
-    `${title}\n${body}`.toLowerCase().includes(search.toLowerCase()),
-  );
+  const [limit, setLimit] = useState(PAGE_SIZE);
+  const { notes, hasMore, isLoading } = useFoundNotes(search, limit);
 
   return (
     <>
@@ -23,6 +24,7 @@ export function Library(): ReactNode {
         <input
           type="search"
           placeholder="Search"
+          maxLength={200}
           value={search}
           onChange={(event) => dispatch(searched(event.target.value))}
         />
@@ -30,13 +32,18 @@ export function Library(): ReactNode {
           Undo delete
         </button>
       </header>
-      {found.length === 0 ? (
+      {notes.length === 0 && !isLoading ? (
         <p className="empty">{search ? 'No note matches.' : 'No notes yet.'}</p>
       ) : (
         <ul>
-          {found.map((note) => (
+          {notes.map((note) => (
             <NoteRow key={note.id} note={note} />
           ))}
+          {hasMore && (
+            <li>
+              <button onClick={() => setLimit(limit + PAGE_SIZE)}>Show more</button>
+            </li>
+          )}
         </ul>
       )}
       <NewNote />

@@ -1,10 +1,11 @@
 import { useGlobalDispatch, useWindows, useWindowState } from 'electron-redux-comm/react';
 import type { ReactNode } from 'react';
 import { useDispatch } from 'react-redux';
-import { noteDeleted, type Note } from '../../shared/notes';
+import { noteDeleted } from '../../shared/notes';
 import { noteWindowName, openNote } from '../../shared/windows';
+import type { Summary } from './found-notes';
 
-export function NoteRow({ note: { id, title, body } }: { note: Note }): ReactNode {
+export function NoteRow({ note: { id, title, body } }: { note: Summary }): ReactNode {
   const dispatch = useDispatch();
   const sendToMain = useGlobalDispatch();
   const isOpen = useWindows().includes(noteWindowName(id));

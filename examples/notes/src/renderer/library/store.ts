@@ -1,3 +1,4 @@
+import { onlyEntities } from 'electron-redux-comm/filter';
 import { configureCommStore } from 'electron-redux-comm/toolkit';
 import { api } from './api';
 import { reducer } from './reducer';
@@ -6,7 +7,8 @@ export const store = configureCommStore({
   reducer,
   middleware: (defaults) => defaults().concat(api.middleware),
   comm: {
-    sync: { slices: ['notes'] },
+    // This window starts with no notes. Its live queries add those that it shows.
+    sync: { slices: ['notes'], stateFilter: { notes: { ...onlyEntities([]), lastDeleted: true } } },
     // Other windows cannot subscribe to this store's state or actions.
     expose: { stateFilter: {}, actionTypes: [] },
   },

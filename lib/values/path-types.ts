@@ -1,4 +1,4 @@
-/** Types that check the paths of `omit` and `secrets` against the state's type. */
+/** Types that check a path, such as one of `omit` or that of a live query, against the state's type. */
 
 /** A dotted string, or an array of keys. `*` stands for every key or index. */
 export type StatePath = string | readonly (string | number)[];

@@ -1,0 +1,50 @@
+/** Adjusts the development checks in Redux Toolkit's default middleware. */
+import { isImmutableDefault } from '@reduxjs/toolkit';
+import { kindOf, type PlainObject } from '../values/container-kinds.js';
+
+const CHECKS = ['immutableCheck', 'serializableCheck', 'actionCreatorCheck'];
+
+/**
+ * Turns off Redux Toolkit's development checks in a packaged app. Toolkit runs them unless
+ * `NODE_ENV` is "production", and a packaged main process usually has no `NODE_ENV`. A check stays
+ * on only if the app passes `true` for it. An options object is taken to be meant for development.
+ */
+export function withoutChecks<GetDefaults>(getDefaultMiddleware: GetDefaults): GetDefaults {
+  const getDefaults = getDefaultMiddleware as (options: object) => unknown;
+  return ((options: Record<string, unknown> = {}) =>
+    getDefaults({
+      ...options,
+      ...Object.fromEntries(CHECKS.map((name) => [name, options[name] === true])),
+    })) as GetDefaults;
+}
+
+interface CheckOptions {
+  isImmutable?(value: unknown): boolean;
+  getEntries?(value: object): [string, unknown][];
+}
+
+/**
+ * Keeps the checks out of a table's rows. One check would reject the Immutable Map that holds them, and
+ * the other would walk all of it at each action. Each row is still checked in the action that adds it.
+ */
+export function skippingTables<GetDefaults>(getDefaultMiddleware: GetDefaults): GetDefaults {
+  const getDefaults = getDefaultMiddleware as (options: object) => unknown;
+  return ((options: PlainObject = {}) => {
+    const adjust = (name: string, change: (given: CheckOptions) => CheckOptions): object => {
+      const given = options[name] ?? true;
+      return { [name]: given && { ...(given as object), ...change(given as CheckOptions) } };
+    };
+    return getDefaults({
+      ...options,
+      ...adjust('immutableCheck', ({ isImmutable = isImmutableDefault }) => ({
+        isImmutable: (value) => isImmutable(value) || kindOf(value) === 'Map',
+      })),
+      ...adjust('serializableCheck', ({ getEntries = Object.entries }) => ({
+        getEntries: (value) =>
+          [...getEntries(value)].filter(
+            ([key, child]) => key !== 'entities' || kindOf(child) !== 'Map',
+          ),
+      })),
+    });
+  }) as GetDefaults;
+}
