@@ -1,7 +1,7 @@
 /** Lists the selected window's live queries, each with the size of its result. */
 import type { ReactNode } from 'react';
 import type { QueryDescription } from '../../lib/link/protocol';
-import { writeFilter } from '../model/parse-literal';
+import { formatFilter } from '../model/format-filter';
 import { Badge } from '../ui/Badge';
 import { Paged } from '../ui/Paged';
 
@@ -30,7 +30,7 @@ export function Queries({ list }: { list: QueryDescription[] }): ReactNode {
                   {error}
                 </p>
               )}
-              <code>{writeFilter(options)}</code>
+              <code>{formatFilter(options)}</code>
             </li>
           )}
         </Paged>

@@ -23,7 +23,7 @@ export interface SortedTuples {
 }
 
 /** A chunk starts with this many tuples, and is split at twice as many. */
-const CHUNK_SIZE = 256;
+const CHUNK_SIZE = 128;
 
 /** The first index below `count` that fails the test, or else `count`. */
 export function bisect(count: number, test: (index: number) => boolean): number {
@@ -74,6 +74,8 @@ function* mergeSort(tuples: Tuple[], compare: Compare): Steps<Tuple[]> {
 function fromChunks(chunks: SortValue[][], width: number, compare: Compare): SortedTuples {
   /** The position of each chunk's first tuple, and then the size. A change shortens it to what still holds. */
   const starts = [0];
+  /** A search copies each tuple that it tests into this array, and so allocates nothing. */
+  const probe: SortValue[] = Array.from({ length: width }, () => null);
 
   const tupleIn = (chunk: SortValue[], index: number): Tuple =>
     chunk.slice(index * width, (index + 1) * width);
@@ -87,9 +89,15 @@ function fromChunks(chunks: SortValue[][], width: number, compare: Compare): Sor
 
   /** The place of the first tuple that fails the test, or else the end of the last chunk. */
   function locate(test: (tuple: Tuple) => boolean): [chunkIndex: number, index: number] {
-    const chunkIndex = bisect(chunks.length - 1, (at) => test(chunks[at]!.slice(-width)));
+    const passesAt = (chunk: SortValue[], start: number): boolean => {
+      for (let column = 0; column < width; column++) probe[column] = chunk[start + column]!;
+      return test(probe);
+    };
+    const chunkIndex = bisect(chunks.length - 1, (at) =>
+      passesAt(chunks[at]!, chunks[at]!.length - width),
+    );
     const chunk = chunks[chunkIndex] ?? [];
-    return [chunkIndex, bisect(chunk.length / width, (index) => test(tupleIn(chunk, index)))];
+    return [chunkIndex, bisect(chunk.length / width, (at) => passesAt(chunk, at * width))];
   }
 
   /** If the app has changed a row in place, its tuple is not where its values say. */
