@@ -1,5 +1,5 @@
 /** The `useLiveQuery` hook. */
-import { useMemo, useSyncExternalStore } from 'react';
+import { useMemo, useRef, useSyncExternalStore } from 'react';
 import { useStore } from 'react-redux';
 import type { Query } from '../query/query.js';
 import { checkQuery } from '../table/live-query.js';
@@ -35,58 +35,65 @@ interface Source {
   read(): Result;
 }
 
+/** The last of a component's queries that had rows. */
+type Shown = { current: Query | undefined };
+
+/** Rows of another table, or with other fields, cannot stand in while a query loads. */
+const rowTypeOf = ({ path, fields }: Query): string => JSON.stringify([path, fields]);
+
 /**
- * Follows one component through its changes of query. The last query that had rows keeps running until
- * the new query has its own. A copy of the old rows would not do, because they would leave the store, and
- * an edit of them would not show.
+ * The query that was shown keeps running until the new query has its own rows. A copy of the old rows
+ * would not do, because they would leave the store, and an edit of them would not show.
  */
-function createFollower(queries: StoreQueries): (query: Query) => Source {
-  /** The last query that had rows. */
-  let shown: Query | undefined;
+function createSource(queries: StoreQueries, query: Query, shown: Shown): Source {
+  let handle: QueryHandle | undefined;
   let kept: { of: Result; result: Result } | undefined;
 
-  function asLoading(previous: Result): Result {
-    if (kept?.of !== previous) kept = { of: previous, result: { ...previous, status: 'loading' } };
-    return kept.result;
+  function readShown(): Result | undefined {
+    const previous = shown.current;
+    const result = previous && rowTypeOf(previous) === rowTypeOf(query) && queries.peek(previous);
+    return result && !result.error ? result : undefined;
   }
 
-  return (query) => {
-    let handle: QueryHandle | undefined;
-    return {
-      subscribe(onChange) {
-        let previous: QueryHandle | undefined;
-        function switchIfLoaded(): void {
-          if (handle!.read() === LOADING) return;
-          previous = void previous?.stop();
-          shown = query;
-        }
-        handle = queries.start(query, () => {
-          switchIfLoaded();
-          onChange();
-        });
-        if (shown && queries.peek(shown)) previous = queries.start(shown, onChange);
+  return {
+    subscribe(onChange) {
+      let previous: QueryHandle | undefined;
+      function switchIfLoaded(): void {
+        if (handle!.read() === LOADING) return;
+        previous = void previous?.stop();
+        shown.current = query;
+      }
+      handle = queries.start(query, () => {
         switchIfLoaded();
-        return () => {
-          handle = void handle?.stop();
-          previous?.stop();
-        };
-      },
-      read() {
-        const result = handle?.read() ?? queries.peek(query) ?? LOADING;
-        const previous = result === LOADING && shown && queries.peek(shown);
-        return previous && !previous.error ? asLoading(previous) : result;
-      },
-    };
+        onChange();
+      });
+      if (readShown()) previous = queries.start(shown.current!, onChange);
+      switchIfLoaded();
+      return () => {
+        handle = void handle?.stop();
+        previous?.stop();
+      };
+    },
+    read() {
+      const result = handle?.read() ?? queries.peek(query) ?? LOADING;
+      const previous = result === LOADING && readShown();
+      if (!previous) return result;
+      if (kept?.of !== previous)
+        kept = { of: previous, result: { ...previous, status: 'loading' } };
+      return kept.result;
+    },
   };
 }
 
 function useQuery(path: unknown, options: unknown = {}): Result {
   const store = useStore();
   const query = checkQuery(store, path, options, 'useLiveQuery');
-  // Rows of another table, or with other fields, cannot stand in while a query loads.
-  const rowType = JSON.stringify([query.path, query.fields]);
-  const follow = useMemo(() => createFollower(queriesOf(store)), [store, rowType]);
-  const { subscribe, read } = useMemo(() => follow(query), [follow, JSON.stringify(query)]);
+  const shown = useRef<Query | undefined>(undefined);
+  // Depend on the query's text, because inline options are new objects at each render.
+  const { subscribe, read } = useMemo(
+    () => createSource(queriesOf(store), query, shown),
+    [store, JSON.stringify(query)],
+  );
   return useSyncExternalStore(subscribe, read, read);
 }
 

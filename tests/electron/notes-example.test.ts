@@ -197,7 +197,7 @@ function testTheApp(address: RegExp): void {
     await eventually(async () => expect((await meeting.getState<MainState>()).notes).toEqual(own));
   });
 
-  test('the caret stays put while another window edits the same note', async () => {
+  test('the caret stays put while another process edits the same note', async () => {
     const body = field(meeting, 'Body');
     const original = await body.inputValue();
     await body.focus();
@@ -206,14 +206,14 @@ function testTheApp(address: RegExp): void {
       'Present:'.length,
     );
 
-    // The library's edits cross the keystrokes, and the last one arrives after them.
+    // Main's edits cross the keystrokes, and the last one arrives after them.
     for (const key of ' Ann') {
       await Promise.all([
         meeting.page.keyboard.type(key),
-        library.dispatch(edit(meeting, 'title', `Budget ${key}`)),
+        app.main.dispatch(edit(meeting, 'title', `Budget ${key}`)),
       ]);
     }
-    await library.dispatch(edit(meeting, 'title', 'Budget'));
+    await app.main.dispatch(edit(meeting, 'title', 'Budget'));
     await expectField(meeting, 'Title', 'Budget');
     await meeting.page.keyboard.type('a');
     expect(await body.inputValue()).toBe(original.replace('Present:', 'Present: Anna'));
