@@ -277,6 +277,16 @@ function describeCall(message: CallMessage): Description {
       return { kind, title: 'failed', value: message.cause, error: message.error };
     case 'cancel':
       return { kind, title: 'cancelled' };
+    // These have a row only if their call is from before the recording.
+    case 'stream':
+    case 'items':
+      return { kind, title: `${message.method}()`, note: '(started earlier)' };
+    case 'end':
+      return { kind, title: 'ended' };
+    case 'more':
+    case 'ask':
+    case 'check':
+      return { kind, title: message.kind, isBookkeeping: true };
     default:
       return rejectUnknownKind(message);
   }

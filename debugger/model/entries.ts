@@ -123,6 +123,8 @@ export interface Call {
   outcome: 'pending' | 'ok' | 'failed' | 'cancelled';
   durationMs?: number;
   reason?: string;
+  /** Set if the result is a stream: the number of its items so far, and their size. */
+  stream?: { count: number; size: number };
   /** The id of the entry that ended the call. */
   answerId?: number;
 }

@@ -75,7 +75,9 @@ export function createTraffic(now: () => number): Traffic {
     splitMessages(body).forEach((text, at) => {
       const index = (parcel.offset ?? 0) + at;
       const [entry, message] = readMessage(++lastId, parcel, text);
-      if (entry.kind === 'call') calls.add(entry, message as CallMessage);
+      const hasRow = entry.kind !== 'call' || calls.add(entry, message as CallMessage);
+      if (parcel.outcome === 'sent') rates.add(entry, message);
+      if (!hasRow) return;
       if (entry.call && entry.call.request !== entry) linkCause(entry.call.request, entry);
       if (parcel.saved) {
         const { title, problem, call } = parcel.saved;
@@ -84,7 +86,6 @@ export function createTraffic(now: () => number): Traffic {
       }
       causes.addMessage(entry, parcel, index);
       mergeRow(entry, parcel, index);
-      if (parcel.outcome === 'sent') rates.add(entry, message);
       entries.push(entry);
     });
   }

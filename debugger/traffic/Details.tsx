@@ -134,14 +134,15 @@ function Answer({ entry }: { entry: Entry }): ReactNode {
 }
 
 function Content({
-  entry: { step, text, size },
+  entry: { step, text, size, call },
   value,
 }: {
   entry: Entry;
   value: unknown;
 }): ReactNode {
   if (step) return text && <Tree value={read(value, 'action')} />;
-  if (size > text.length) return <p className="muted">It was too large to keep.</p>;
+  if (size > text.length && !call?.stream)
+    return <p className="muted">It was too large to keep.</p>;
   if (value === undefined) return <p className="muted">It carries no value.</p>;
   return <Tree value={value} />;
 }

@@ -1,6 +1,7 @@
 /**
- * Converts bytes to and from base64. Pages have no `Buffer`, and `btoa` and `atob` take three times
- * as long as this code.
+ * Converts bytes to and from base64, with the platform's own fast functions if it has any: Node's `Buffer`,
+ * or the methods of `Uint8Array` since Chromium 140. Other pages use the code here, because `btoa` and
+ * `atob` take three times as long.
  */
 
 /** How many bytes are converted at a time, so that a large value needs no large temporary copy. */
@@ -26,7 +27,20 @@ function getTables(): Tables {
   return (tables = { codeOf, digitOf });
 }
 
+interface NativeBase64 {
+  toBase64?(): string;
+  setFromBase64?(base64: string): { written: number };
+}
+
+/** A bundler's stand-in for `Buffer` is slow, so it does not count. */
+const asNodeBuffer = ({ buffer, byteOffset, length }: Uint8Array): Buffer | undefined =>
+  globalThis.process?.versions?.node
+    ? globalThis.Buffer?.from(buffer, byteOffset, length)
+    : undefined;
+
 export function toBase64(bytes: Uint8Array): string {
+  const native = (bytes as NativeBase64).toBase64?.() ?? asNodeBuffer(bytes)?.toString('base64');
+  if (native !== undefined) return native;
   const codes = new Uint8Array(Math.ceil(Math.min(bytes.length, CHUNK) / 3) * 4);
   let base64 = '';
   for (let start = 0; start < bytes.length; start += CHUNK) {
@@ -56,6 +70,9 @@ export function fromBase64(base64: unknown): Uint8Array<ArrayBuffer> {
   if (typeof base64 !== 'string' || base64.length % 4 !== 0) throw malformed();
   const end = base64.length - (base64.endsWith('==') ? 2 : base64.endsWith('=') ? 1 : 0);
   const bytes = new Uint8Array(Math.floor((end * 3) / 4));
+  const written = writeNatively(base64, bytes);
+  if (written === bytes.length && (written > 0 || base64 === '')) return bytes;
+  if (written !== undefined) throw malformed();
   const codes = new Uint8Array(Math.min(base64.length, (CHUNK / 3) * 4));
   for (let start = 0; start < end; start += codes.length) {
     const text = base64.slice(start, Math.min(end, start + codes.length));
@@ -63,6 +80,21 @@ export function fromBase64(base64: unknown): Uint8Array<ArrayBuffer> {
     readCodes(codes.fill(ALPHABET.charCodeAt(0), text.length), bytes.subarray((start / 4) * 3));
   }
   return bytes;
+}
+
+/**
+ * Returns how many bytes were written, or `undefined` if the platform has no decoder. Both decoders skip
+ * some characters that are not base64, and then write too few bytes.
+ */
+function writeNatively(base64: string, bytes: Uint8Array & NativeBase64): number | undefined {
+  const buffer = asNodeBuffer(bytes);
+  if (!buffer) return bytes.setFromBase64?.(base64).written;
+  // `Buffer` also takes the alphabet for URLs, and reads only the low byte of any other character.
+  const isLenient =
+    base64.includes('-') ||
+    base64.includes('_') ||
+    globalThis.Buffer.byteLength(base64) !== base64.length;
+  return isLenient ? -1 : buffer.write(base64, 'base64');
 }
 
 /**

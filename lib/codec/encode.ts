@@ -7,7 +7,7 @@
  * - type-registry.ts holds the app's own classes.
  * - shared-references.ts writes a value once if a state references it from several places.
  * - costly-values.ts refuses the values with which an untrusted sender could stall its receiver.
- * - bytes.ts, base64.ts and json-with-binary.ts handle binary data.
+ * - bytes.ts, base64.ts, blocks.ts and json-with-binary.ts handle binary data.
  * - pretty-print.ts and parse-edited-json.ts write and read files that people may edit.
  * - replace-unserializable.ts drops or replaces the parts of a value that cannot be encoded.
  */
@@ -21,6 +21,7 @@ import {
 } from '../values/container-kinds.js';
 import { itemsOf } from '../values/lists.js';
 import { forEachEntry, setOwn, type AnyMap } from '../values/maps.js';
+import type { Blocks } from './blocks.js';
 import { bytesOf, isBytes } from './bytes.js';
 import { EncodeFailure, TooLong } from './encode-failure.js';
 import { bytesToJson, stringify } from './json-with-binary.js';
@@ -40,10 +41,16 @@ const MAX_STRING_LENGTH = 2 ** 29;
  * Encodes a value as one line of text, with no raw tab or line break in it.
  *
  * @param maxLength ends the work early if the text is sure to be longer. It may still be longer.
+ * @param blocks gets the large binary values, which then stay out of the text.
  * @throws CommError with the path of the first part that is unserializable or nested too deep.
  */
-export function encode(value: unknown, maxDepth: number, maxLength = MAX_STRING_LENGTH): string {
-  return stringify(() => convert(value, maxDepth, maxLength));
+export function encode(
+  value: unknown,
+  maxDepth: number,
+  maxLength = MAX_STRING_LENGTH,
+  blocks?: Blocks[number][],
+): string {
+  return stringify(() => convert(value, maxDepth, maxLength), undefined, blocks);
 }
 
 /**

@@ -46,7 +46,7 @@ export interface Timestamp {
 
 type WithoutBody<Event> = Event extends { body: string }
   ? /** `fullSize` is set if a message was too large to record. The body is then a stub of it. */
-    Omit<Event, 'body'> & { fullSize?: number }
+    Omit<Event, 'body' | 'blocks'> & { fullSize?: number }
   : Event;
 
 /** What the timeline showed for a row of a rows file. See `legacy-rows-file.ts`. */

@@ -4,6 +4,7 @@
  *
  * This folder is the debugger's side in main; the page is in `debugger/` at the repository's root.
  * - `traffic-buffer.ts` stores the newest events as text, in a `bounded-queue.ts`.
+ *   `condense-calls.ts` reduces a stream to its totals first.
  * - `subscription-poller.ts` asks the stores what they subscribe to.
  * - `serve-page.ts` answers the page's requests, which `protocol.ts` lists.
  * - `trace-file.ts` and `legacy-rows-file.ts` handle the file formats.

@@ -7,6 +7,7 @@ import { MiB } from '../link/limits.js';
 import type { RouterEvent } from '../router/types.js';
 import { copyString } from '../values/copy-string.js';
 import { createBoundedQueue } from './bounded-queue.js';
+import { createCallCondenser } from './condense-calls.js';
 import { writeNotice, type RecordedEvent } from './protocol.js';
 
 type Item = [RecordedEvent, body: string];
@@ -31,6 +32,8 @@ const DEFAULT_MAX_COUNT = 50_000;
 /** How long to wait before asking again for a state that was too large to record. */
 const STATE_RETRY_MS = 3000;
 const BATCH_SIZE = 48 * 1024;
+/** How often the debugger's page gets a running stream's totals. */
+const TOTALS_INTERVAL_MS = 1000;
 
 /** The estimated memory cost of an event, apart from its strings. */
 const OVERHEAD = 256;
@@ -110,7 +113,10 @@ export function createTrafficBuffer(
     });
   }
 
+  const calls = createCallCondenser(record);
+
   function readBatch(): ReturnType<TrafficBuffer['readBatch']> {
+    calls.flush(TOTALS_INTERVAL_MS);
     let notices = '';
     lastRead = Math.max(lastRead, lastDropped);
     while (notices.length < BATCH_SIZE && lastRead < newest)
@@ -121,11 +127,14 @@ export function createTrafficBuffer(
   }
 
   return {
-    record,
+    record: calls.add,
     readBatch,
     rewind: () => void ([lastRead, dropped.unread] = [0, dropped.all]),
     newest: () => newest,
-    all: () => ({ items: queue.toArray(), dropped: dropped.all }),
+    all() {
+      calls.flush();
+      return { items: queue.toArray(), dropped: dropped.all };
+    },
   };
 }
 

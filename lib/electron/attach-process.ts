@@ -4,6 +4,7 @@
  */
 import { rmdir } from 'node:fs';
 import type { UtilityProcess } from 'electron';
+import type { Blocks } from '../codec/blocks.js';
 import { CommError } from '../errors.js';
 import { NAME } from '../link/window-names.js';
 import {
@@ -80,22 +81,22 @@ function serveProcess(child: UtilityProcess, name: string): AttachedProcess {
   function post(message: PieceMessage): void {
     if (!hasLeft) child.postMessage(message);
   }
-  const send = (frame: string): void =>
-    sendInPieces(frame, (piece, hasMore) => post({ type: PIECE, piece, hasMore }));
+  const send = (frame: string, blocks?: Blocks): void =>
+    sendInPieces(frame, blocks, (piece, hasMore) => post({ type: PIECE, piece, hasMore }));
 
   function admit(requestedName: string): void {
     if (hasLeft) throw new CommError('PEER_GONE', `the process "${name}" ended before it joined`);
     expectNotBound(requestedName, child);
   }
 
-  const receiveChunk = joinPieces((frame) => {
+  const receiveChunk = joinPieces((frame, blocks) => {
     const router = mainProcess.running?.router;
     if (!router) return send(NO_ROUTER);
     if (router !== current?.router) {
       const port = { place: child, isProcess: true, send, defaultName: () => name, admit } as const;
       current = { router, session: router.open(port) };
     }
-    current.session.receive(frame);
+    current.session.receive(frame, blocks);
   });
 
   function leave(): void {

@@ -1,7 +1,12 @@
-/** The bridge: a page's transport, as two functions that send and receive strings over Electron's IPC. */
+/** The bridge: a page's transport, as two functions that send and receive frames over Electron's IPC. */
 import { ipcRenderer } from 'electron';
-import { joinPieces, sendInPieces } from '../link/transports/frame-chunks.js';
-import { isStartUpRequest, type BRIDGE_KEY, type Transport } from '../link/transports/transport.js';
+import type { Blocks } from '../codec/blocks.js';
+import { joinPieces, sendInPieces, type Piece } from '../link/transports/frame-chunks.js';
+import {
+  isStartUpRequest,
+  type BRIDGE_KEY,
+  type BlockTransport,
+} from '../link/transports/transport.js';
 import {
   ANY_PAGE,
   FRAME_CHANNEL,
@@ -15,7 +20,7 @@ import {
 const HELLO_START = '{"kind":"hello"';
 
 /** The global object of the preload's world. With context isolation, the page cannot reach it. */
-export const scope = globalThis as { [BRIDGE_KEY]?: Transport & { pageToken?: string } };
+export const scope = globalThis as { [BRIDGE_KEY]?: BlockTransport & { pageToken?: string } };
 
 /**
  * Around a navigation, Electron can attribute a message to the next page, or deliver a message to the
@@ -31,7 +36,7 @@ export const createPageToken = (): string =>
 export function createPreloadBridge(
   prefix: string,
   pageToken: string,
-): Transport & { pageToken: string } {
+): BlockTransport & { pageToken: string } {
   return {
     ...createBridge(prefix + pageToken),
     pageToken,
@@ -42,12 +47,12 @@ export function createPreloadBridge(
   };
 }
 
-export function createBridge(token: string): Transport {
-  let receive: ((frame: string) => void) | undefined;
+export function createBridge(token: string): BlockTransport {
+  let receive: ((frame: string, blocks?: Blocks) => void) | undefined;
   let routersStarted = 0;
-  const receiveChunk = joinPieces((frame) => receive?.(frame!));
+  const receiveChunk = joinPieces((frame, blocks) => receive?.(frame!, blocks));
 
-  function onFrame(_event: unknown, recipient: string, piece: string, hasMore?: true): void {
+  function onFrame(_event: unknown, recipient: string, piece: Piece, hasMore?: true): void {
     // Main addresses `ANY_PAGE` only when a router starts.
     if (recipient === ANY_PAGE) routersStarted++;
     if (recipient === token || recipient === ANY_PAGE) receiveChunk(piece, hasMore);
@@ -64,12 +69,13 @@ export function createBridge(token: string): Transport {
   }
 
   return {
-    send(frame) {
+    carriesBlocks: true,
+    send(frame, blocks) {
       if (typeof frame !== 'string') return;
       if (frame.startsWith(HELLO_START)) return sendHello(frame);
       if (isStartUpRequest(frame))
         return ipcRenderer.sendSync(START_UP_CHANNEL, token, frame) as unknown;
-      sendInPieces(frame, (...piece) => ipcRenderer.send(FRAME_CHANNEL, token, ...piece));
+      sendInPieces(frame, blocks, (...piece) => ipcRenderer.send(FRAME_CHANNEL, token, ...piece));
     },
     listen(listener) {
       if (!receive) ipcRenderer.on(FRAME_CHANNEL, onFrame);

@@ -100,9 +100,9 @@ export function servePages(router: Router, authorize: Authorize | undefined): Pa
       place: contents,
       load: pageTokenOf(token),
       isPreload,
-      send(frame) {
+      send(frame, blocks) {
         if (!entry.hasFrame || !canReach(contents)) return;
-        sendInPieces(frame, (...piece) => contents.send(FRAME_CHANNEL, token, ...piece));
+        sendInPieces(frame, blocks, (...piece) => contents.send(FRAME_CHANNEL, token, ...piece));
       },
       defaultName: () => boundNameOf(contents) ?? generatedName,
       params: () => mainProcess.params.get(contents),

@@ -13,6 +13,7 @@
  * The receiver delays the message until these have arrived. It has one queue for each sender, so
  * each sender's ordered messages stay in sequence, and one sender does not block another.
  */
+import { sizeOfBlocks, type Blocks } from '../codec/blocks.js';
 import type { CommErrorPayload } from '../errors.js';
 import { nextSerial } from '../values/next-serial.js';
 import { waitingBytes } from './limits.js';
@@ -25,7 +26,7 @@ export interface CausalOrder {
   /** The write dependencies of a message that is being sent: its `after` field. */
   collectDependencies(): readonly WriteDependency[];
   /** Delivers a parcel at once if it is ready, and otherwise queues it. */
-  receive(envelope: Delivered, body: string): void;
+  receive(envelope: Delivered, body: string, blocks?: Blocks): void;
   /** Delivers the queued parcels that have become ready. */
   release(): void;
   /**
@@ -40,7 +41,13 @@ export interface CausalOrder {
 
 export interface CausalOrderCallbacks {
   /** Passes a body to the handlers. With a `refusal`, its messages are rejected with that error. */
-  deliver(topic: Topic, body: string, from: Arrival, refusal?: CommErrorPayload): void;
+  deliver(
+    topic: Topic,
+    body: string,
+    from: Arrival,
+    blocks?: Blocks,
+    refusal?: CommErrorPayload,
+  ): void;
   sendToRouter(envelope: ToRouter): void;
   /** Called when the last queued message of a sender that has left has been delivered. */
   onDepartedSenderDrained(): void;
@@ -49,6 +56,7 @@ export interface CausalOrderCallbacks {
 type WaitingParcel = Delivered & {
   from: Arrival;
   body: string;
+  bytes: Blocks | undefined;
   size: number;
   next?: WaitingParcel;
 };
@@ -106,23 +114,32 @@ export function createCausalOrder(
     return undefined;
   }
 
-  function receive(envelope: Delivered, body: string): void {
+  function receive(envelope: Delivered, body: string, blocks?: Blocks): void {
     const { topic, after, parcel, serial } = envelope;
     const from: Arrival = serial === undefined ? envelope.from : { ...envelope.from, serial };
-    if (!after && !isAlwaysOrdered(topic)) return deliver(topic, body, from);
+    if (!after && !isAlwaysOrdered(topic)) return deliver(topic, body, from, blocks);
     const queue = queueOf(from);
-    if (!queue && isReady(envelope)) return deliver(topic, body, from);
+    if (!queue && isReady(envelope)) return deliver(topic, body, from, blocks);
 
-    const size = PARCEL_OVERHEAD + body.length + (after ? JSON.stringify(after).length : 0);
+    const size =
+      PARCEL_OVERHEAD +
+      body.length +
+      sizeOfBlocks(blocks) +
+      (after ? JSON.stringify(after).length : 0);
     const limit = waitingBytes(link.limits);
     if (queue && queue.size + size > limit) {
       const message = `${limit} bytes from "${from.name}" are already waiting for the state that they depend on (backlogBytes)`;
-      return deliver(topic, body, from, { code: 'LIMIT_EXCEEDED', message, source: from.name });
+      return deliver(topic, body, from, undefined, {
+        code: 'LIMIT_EXCEEDED',
+        message,
+        source: from.name,
+      });
     }
     const waiting: WaitingParcel = {
       ...envelope,
       from: { ...from, since: nextSerial() },
       body,
+      bytes: blocks,
       size,
     };
     if (queue) {
@@ -138,11 +155,11 @@ export function createCausalOrder(
 
   function deliverReady(queue: SenderQueue): void {
     while (queues.has(queue) && isReady(queue.first!)) {
-      const { topic, body, from, parcel, size, next } = queue.first!;
+      const { topic, body, bytes, from, parcel, size, next } = queue.first!;
       queue.first = next;
       queue.size -= size;
       if (!next) queues.delete(queue);
-      deliver(topic, body, from);
+      deliver(topic, body, from, bytes);
       if (parcel !== undefined) sendToRouter({ kind: 'done', parcel });
       if (next?.from.id !== from.id && hasLeft(from.id)) onDepartedSenderDrained();
     }

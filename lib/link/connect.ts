@@ -33,7 +33,10 @@ export const CONNECTION: Expectation = [
 export function linkOf(connection: Connection | undefined): Link {
   return (
     (connection as Link | undefined) ??
-    processSingleton('link', () => createLink(defaultTransport()))
+    processSingleton('link', () => {
+      const transport = defaultTransport();
+      return createLink(transport, transport.carriesBlocks);
+    })
   );
 }
 
@@ -55,8 +58,10 @@ export function connect(options: ConnectOptions = {}): Connection {
     transport: ['an object with send and listen', (value) => hasMethods(value, 'send', 'listen')],
     onError: FUNCTION,
   });
-  const { windowName, transport, onError } = options;
-  const link = transport ? createLink(transport) : linkOf(undefined);
+  return startLink(options.transport ? createLink(options.transport) : linkOf(undefined), options);
+}
+
+export function startLink(link: Link, { windowName, onError }: ConnectOptions): Link {
   if (onError) link.onError = onError;
   link.updateIdentity(windowName === undefined ? undefined : { name: windowName });
   return link;

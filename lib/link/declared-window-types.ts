@@ -9,6 +9,7 @@ import type { ELECTRON_PROCESS_NAME } from './window-names.js';
  *
  * - `state` is the window's root state.
  * - `actions` is the union of the actions that its store handles.
+ * - `api` is the interface of the methods that it serves, which types `remote(name)`.
  * - `page` and `params` are those that `windowActions.open` takes for the window.
  *
  * @example
@@ -47,6 +48,16 @@ export type StateOf<Name> = Declared<Name, 'state', unknown>;
 
 /** A window's declared actions; any action if it has none. */
 export type ActionOf<Name> = Declared<Name, 'actions', { type: string }>;
+
+/** The interface of the methods that a window serves. */
+export type ApiOf<Name> = Declared<Name, 'api', never>;
+
+/** The names that declare an `api`. */
+export type WithApi<Name = DeclaredName> = Name extends keyof Windows
+  ? 'api' extends keyof Windows[Name]
+    ? Name
+    : never
+  : never;
 
 export type ActionTypeOf<Name> = Extract<ActionOf<Name>, { type: string }>['type'];
 

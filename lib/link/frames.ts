@@ -5,11 +5,14 @@
  *
  * JSON escapes tabs and line breaks inside strings, so the raw characters are safe as separators.
  * The router can therefore split a frame without parsing any body.
+ *
+ * A frame can also have blocks of bytes (`codec/blocks.ts`). Each envelope says how many of them are its own.
  */
+import type { Blocks } from '../codec/blocks.js';
 import type { CommErrorPayload } from '../errors.js';
 import type { PlainObject } from '../values/container-kinds.js';
 import { MiB } from './limits.js';
-import type { FromRouter, ToRouter } from './protocol.js';
+import type { Delivered, FromRouter, ToRouter } from './protocol.js';
 
 const MAX_ERROR_LENGTH = 2000;
 
@@ -39,21 +42,29 @@ export function writeRouterEnvelope(
  * body. It reunites a long body with its envelope: see `writeRouterEnvelope`.
  */
 export function createRouterFrameReader(
-  visit: (envelope: FromRouter, body: string) => void,
-): (frame: string) => void {
-  let awaitingBody: FromRouter | undefined;
-  return (frame) => {
+  visit: (envelope: FromRouter, body: string, blocks?: Blocks) => void,
+): (frame: string, blocks?: Blocks) => void {
+  let awaitingBody: [FromRouter, Blocks | undefined] | undefined;
+  return (frame, blocks) => {
     if (awaitingBody && frame[0] === '[') {
-      const envelope = awaitingBody;
+      const [envelope, own] = awaitingBody;
       awaitingBody = undefined;
-      return visit(envelope, frame);
+      return visit(envelope, frame, own);
     }
+    const takeBlocks = blocks && dealBlocks(blocks);
     readFrame(frame, (header, body) => {
       const envelope = JSON.parse(header) as FromRouter;
-      if (envelope.isBodyNext) awaitingBody = envelope;
-      else visit(envelope, body);
+      const own = takeBlocks?.((envelope as Delivered).blocks);
+      if (envelope.isBodyNext) awaitingBody = [envelope, own];
+      else visit(envelope, body, own);
     });
   };
+}
+
+/** Returns the function that gives each of a frame's envelopes its blocks, in turn. */
+export function dealBlocks(blocks: Blocks): (count: number | undefined) => Blocks | undefined {
+  let dealt = 0;
+  return (count) => (count ? blocks.slice(dealt, (dealt += count)) : undefined);
 }
 
 /** Reduces an error to what an envelope may carry: its string fields, each of limited length. */

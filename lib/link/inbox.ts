@@ -2,6 +2,8 @@
  * Decodes each body that arrives, and passes its messages to the handlers of its topic. Also
  * handles this process's own messages when they come back undelivered.
  */
+import type { Blocks } from '../codec/blocks.js';
+import { withBlocks } from '../codec/json-with-binary.js';
 import { CommError, toPayload, type CommErrorPayload } from '../errors.js';
 import { isPlainObject } from '../values/container-kinds.js';
 import { groupBy } from '../values/group-by.js';
@@ -17,7 +19,13 @@ type ReturnedActions = CommErrorPayload & { actions: WireAction[] };
 
 export interface Inbox {
   /** Delivers a body. With a `refusal`, each message is treated as unreadable, with that error. */
-  deliver(topic: Topic, body: string, from: Arrival, refusal?: CommErrorPayload): void;
+  deliver(
+    topic: Topic,
+    body: string,
+    from: Arrival,
+    blocks?: Blocks,
+    refusal?: CommErrorPayload,
+  ): void;
   /** Handles messages that this process sent and that came back undelivered. */
   handleReturned(topic: Topic, body: string, error: CommErrorPayload, by?: number): void;
   /** Reports the Global Actions returned since the last call: one error per target and reason. */
@@ -34,7 +42,13 @@ export function createInbox(link: Link, plugged: Handlers): Inbox {
     return (json) => !link.isMain || handlers.some((handler) => handler.screen?.(json, from));
   }
 
-  function deliver(topic: Topic, body: string, from: Arrival, refusal?: CommErrorPayload): void {
+  function deliver(
+    topic: Topic,
+    body: string,
+    from: Arrival,
+    blocks?: Blocks,
+    refusal?: CommErrorPayload,
+  ): void {
     const topicHandlers = handlersOf(topic);
     if (topicHandlers.length === 0) return returnUnhandled(topic, body, from);
 
@@ -47,7 +61,7 @@ export function createInbox(link: Link, plugged: Handlers): Inbox {
       const screen = sender === 'restricted' ? screenFor(topicHandlers, from) : undefined;
       const messages = refusal
         ? asUndecodable(body)
-        : readBody(topic, body, link.limits, sender, screen);
+        : withBlocks(blocks, () => readBody(topic, body, link.limits, sender, screen));
       if (from.serial !== undefined) link.trace.recordArrival(messages, from.serial);
       refused = [];
       let start = 0;
@@ -93,7 +107,7 @@ export function createInbox(link: Link, plugged: Handlers): Inbox {
         return link.sendBack(from, topic, splitMessages(body), { code: 'PEER_GONE', message });
       }
       case 'call': {
-        if (!body.includes('"kind":"call"')) return;
+        if (!/"kind":"(call|ask|check)"/.test(body)) return;
         const message = `${name} serves no methods; call serve() there`;
         return link.sendBack(from, topic, splitMessages(body), {
           code: 'METHOD_NOT_FOUND',

@@ -10,6 +10,7 @@
  * - Receiving: `causal-order.ts` delays a message until the state that it depends on has arrived.
  *   `inbox.ts` then decodes it and calls the handlers.
  * - `pending-requests.ts` tracks requests with a timeout or an `AbortSignal`.
+ * - `background.ts` runs long work in short slices of time.
  * - `tracing/` records actions and their causes for the debugger.
  */
 import { createCausalOrder, isAlwaysOrdered } from './causal-order.js';
@@ -28,13 +29,14 @@ import type { Transport } from './transports/transport.js';
 import type { Link } from './types.js';
 
 /** Creates a link. It joins the router when it is first used. */
-export function createLink(transport: Transport): Link {
+export function createLink(transport: Transport, carriesBlocks = false): Link {
   const outbox = createOutbox();
   const trace = createTraceBuffer(() => session.scheduleFlush());
 
   const link: WritableLink = {
     isMain: transport.isMain === true,
     limits: { ...DEFAULT_LIMITS, isMain: transport.isMain },
+    carriesBlocks,
     trace,
     windowName: undefined,
     askedName: undefined,
@@ -75,6 +77,12 @@ export function createLink(transport: Transport): Link {
       session.joinIfOut();
       const after = isOrdered ? causalOrder.collectDependencies() : undefined;
       outbox.post({ to, topic, after, why: trace.why() }, encoded);
+      session.flushIfFull();
+    },
+    postCall(to, { text, blocks }) {
+      session.joinIfOut();
+      const after = causalOrder.collectDependencies();
+      outbox.post({ to: [to], topic: 'call', after, why: trace.why(), blocks }, text);
       session.flushIfFull();
     },
     postSnapshot(to, topic, encoded, snapshotOf) {

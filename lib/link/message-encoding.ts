@@ -1,4 +1,5 @@
 /** Encodes messages as text and decodes them, enforcing the size and depth limits. */
+import { sizeOfBlocks, type Blocks } from '../codec/blocks.js';
 import { revive, type DecodeContext } from '../codec/decode.js';
 import { checkSerializable, encode, encodeFields } from '../codec/encode.js';
 import { parse } from '../codec/json-with-binary.js';
@@ -43,6 +44,39 @@ export function writeMessage(topic: Topic, message: unknown, limits: LinkLimits)
     limits,
   );
 }
+
+/** The text of a call's message or of a stream's item, and the bytes that travel beside that text. */
+export interface EncodedCall {
+  text: string;
+  blocks: Blocks | undefined;
+}
+
+/**
+ * Like `writeMessage`. With `carriesBlocks`, large binary values stay out of the text.
+ *
+ * @param room is how much of a message the caller will add around the text.
+ */
+export function writeCall(
+  value: unknown,
+  limits: LinkLimits,
+  carriesBlocks: boolean,
+  room = 0,
+): EncodedCall {
+  const max = maxSentBytes(limits);
+  const blocks: Blocks[number][] = [];
+  const text = encode(
+    value,
+    depthFor('call', limits) - (room && ITEM_DEPTH),
+    max,
+    carriesBlocks ? blocks : undefined,
+  );
+  const size = room + text.length + sizeOfBlocks(blocks);
+  if (size > max) throw tooLarge(size, max);
+  return { text, blocks: blocks.length > 0 ? blocks : undefined };
+}
+
+/** A stream's item lies in a message's list of values. */
+const ITEM_DEPTH = 2;
 
 /** Who has sent a message, as far as its limits depend on that. */
 export type Trust = 'main' | 'page' | 'restricted';

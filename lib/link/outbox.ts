@@ -1,4 +1,5 @@
 /** The queue of what a link sends at its next flush. */
+import { sizeOfBlocks, type Blocks } from '../codec/blocks.js';
 import { joinMessages, writeEnvelope } from './frames.js';
 import { isAlwaysOrdered } from './causal-order.js';
 import type { Address, WriteDependency, Topic, ToRouter } from './protocol.js';
@@ -14,6 +15,8 @@ export interface Packet {
   /** Set if the messages are snapshots. It names the state or view of the first. */
   snapshotOf?: string;
   why: string | undefined;
+  /** Set if the packet's only message has bytes beside it. */
+  blocks?: Blocks;
   messages: string[];
 }
 
@@ -42,9 +45,13 @@ export function createOutbox(): Outbox {
   let size = 0;
 
   return {
-    post({ to, topic, after, snapshotOf, why }, message) {
+    post({ to, topic, after, snapshotOf, why, blocks }, message) {
       size += message.length;
-      if (
+      if (blocks) {
+        size += sizeOfBlocks(blocks);
+        items.push({ to, topic, after, why, blocks, messages: [message] });
+        openPacket = undefined;
+      } else if (
         openPacket?.topic === topic &&
         !openPacket.after === !after &&
         !openPacket.snapshotOf === !snapshotOf &&
@@ -88,7 +95,10 @@ export function writeItem(item: Item): string {
   const { to, topic, snapshotOf, why, messages } = item;
   // The receiver knows which topics are always ordered, so an empty list need not be sent for them.
   const after = item.after?.length === 0 && isAlwaysOrdered(topic) ? undefined : item.after;
-  return writeEnvelope({ kind: 'send', topic, to, after, snapshotOf, why }, joinMessages(messages));
+  return writeEnvelope(
+    { kind: 'send', topic, to, after, snapshotOf, blocks: item.blocks?.length, why },
+    joinMessages(messages),
+  );
 }
 
 function isSameAddress(a: Address, b: Address): boolean {

@@ -73,7 +73,14 @@ export type Address = readonly string[] | readonly number[];
 /** The envelopes that a link sends to the router. */
 export type ToRouter =
   /** Joins, or changes the peer's name or store. Each new try at joining has a new `attempt`. */
-  | { kind: 'hello'; attempt: number; name?: string; store?: Peer['store']; isEarly?: true }
+  | {
+      kind: 'hello';
+      attempt: number;
+      name?: string;
+      store?: Peer['store'];
+      isEarly?: true;
+      takesBlocks?: true;
+    }
   | { kind: 'bye' }
   /** Answers a `ping`: all that came before it has been handled. The router uses it for backpressure. */
   | { kind: 'ack'; upTo: number }
@@ -87,6 +94,8 @@ export type ToRouter =
       after?: readonly WriteDependency[];
       /** Set if the body holds snapshots. It names the state or the view of the first. */
       snapshotOf?: string;
+      /** How many of the frame's blocks belong to the body, which then has one message. */
+      blocks?: number;
       why?: string;
     }
   /** The body holds `TraceLine`s, which go only to the debugger's recording. */
@@ -118,6 +127,7 @@ export type FromRouter = { isBodyNext?: true } & (
       after?: readonly WriteDependency[];
       parcel?: number;
       serial?: number;
+      blocks?: number;
     }
   /** The body holds this peer's messages that were not delivered. `by` is the peer they were for. */
   | { kind: 'returned'; topic: Topic; by?: number; error: CommErrorPayload }
@@ -297,6 +307,10 @@ export interface Update {
 export type CallMessage =
   | { kind: 'call'; id: number; method: string; args: unknown[] }
   | { kind: 'cancel'; id: number }
+  /** A stream's consumer has read this many items so far, which have this size together. */
+  | { kind: 'more'; id: number; count: number; size: number }
+  /** After messages were dropped: asks a stream's producer for a `check`. */
+  | { kind: 'ask'; id: number }
   | CallReply;
 
 /**
@@ -306,6 +320,13 @@ export type CallMessage =
 export type CallReply = { id: number; method?: string } & (
   | { kind: 'progress'; value: unknown }
   | { kind: 'result'; value: unknown }
+  /** The result is a stream. Its items follow, and then `end` or `failure`. */
+  | { kind: 'stream' }
+  /** `first` counts the stream's earlier items. A recording has no `values`. */
+  | { kind: 'items'; first: number; count: number; size: number; values: unknown[] }
+  | { kind: 'end'; count: number }
+  /** After messages were dropped: asks whether the call is still wanted, and has got `count` items. */
+  | { kind: 'check'; count: number }
   | { kind: 'failure'; error: CommErrorPayload; cause?: unknown }
 );
 

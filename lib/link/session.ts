@@ -2,6 +2,7 @@
  * A link's conversation with the router. The session joins and leaves, sends what was posted during
  * one tick as a single frame, and handles each envelope that the router sends.
  */
+import type { Blocks } from '../codec/blocks.js';
 import type { CommErrorPayload } from '../errors.js';
 import type { CausalOrder } from './causal-order.js';
 import { createRouterFrameReader, joinMessages, writeEnvelope } from './frames.js';
@@ -11,7 +12,7 @@ import { limitsFor } from './limits.js';
 import { writeItem, type Outbox, type Packet } from './outbox.js';
 import type { FromRouter, Peer, PeerList, ToRouter } from './protocol.js';
 import { inMicrotask } from './timers.js';
-import type { Transport } from './transports/transport.js';
+import type { BlockTransport } from './transports/transport.js';
 import type { Link } from './types.js';
 import { ignoreUnknownKind } from './unknown-kind.js';
 
@@ -63,7 +64,7 @@ function updatedPeers(known: readonly Peer[], { peers, left }: PeerList): Peer[]
 
 export function createSession(
   link: WritableLink,
-  transport: Transport,
+  transport: BlockTransport,
   { handlers, outbox, inbox, causalOrder }: LinkParts,
 ): Session {
   let status: Status = { is: 'out' };
@@ -159,11 +160,22 @@ export function createSession(
     }
     if (status.is === 'refused') return returnProvisionalActions();
 
-    let frame = isHelloDue ? writeEnvelope({ kind: 'hello', attempt, ...identity }) : '';
+    const takesBlocks = link.carriesBlocks || undefined;
+    const hello = isHelloDue
+      ? writeEnvelope({ kind: 'hello', attempt, ...identity, takesBlocks })
+      : '';
     isHelloDue = false;
-    frame += traceEnvelope;
-    for (const item of items) frame += writeItem(item);
-    if (frame) transport.send(frame);
+    let frame = traceEnvelope;
+    let blocks: Blocks[number][] | undefined;
+    for (const item of items) {
+      frame += writeItem(item);
+      if (typeof item !== 'string' && item.blocks)
+        for (const block of item.blocks) (blocks ??= []).push(block);
+    }
+    if (!blocks) return void ((hello || frame) && transport.send(hello + frame));
+    // Blocks go ahead of their frame, and main takes none from a page that it has not admitted.
+    if (hello) transport.send(hello);
+    transport.send(frame, blocks);
   }
 
   /** After a refusal: reports the Global Actions that were sent under the refused name. */
@@ -177,7 +189,7 @@ export function createSession(
     inbox.reportReturns();
   }
 
-  function receive(envelope: FromRouter, body: string): void {
+  function receive(envelope: FromRouter, body: string, blocks?: Blocks): void {
     if (status.is === 'out') return;
     switch (envelope.kind) {
       case 'welcome':
@@ -200,7 +212,7 @@ export function createSession(
       // The kinds below are dropped unless the link is joined. Such an envelope was meant for an
       // earlier join attempt, and the router has already treated it as undelivered.
       case 'deliver':
-        if (status.is === 'joined') causalOrder.receive(envelope, body);
+        if (status.is === 'joined') causalOrder.receive(envelope, body, blocks);
         return;
       case 'peers':
         if (status.is !== 'joined') return;
@@ -218,11 +230,14 @@ export function createSession(
     }
   }
 
-  const readFrame = createRouterFrameReader((envelope, body) => {
-    receive(envelope, body);
+  const readFrame = createRouterFrameReader((envelope, body, blocks) => {
+    receive(envelope, body, blocks);
     causalOrder.release();
   });
-  transport.onExit?.(flush);
+  transport.onExit?.(() => {
+    handlers.notify('beforeExit');
+    flush();
+  });
   transport.router?.setMainLink({
     flush,
     peerReauthorized: (peer, changed) => handlers.notify('peerReauthorized', peer, changed),
@@ -231,8 +246,8 @@ export function createSession(
     delete identity.isEarly;
     scheduleHello();
   });
-  transport.listen((frame) => {
-    readFrame(frame);
+  transport.listen((frame, blocks) => {
+    readFrame(frame, blocks);
     inbox.reportReturns();
   });
 

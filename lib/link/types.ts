@@ -2,6 +2,7 @@
 import type { CommErrorPayload, ErrorHandler } from '../errors.js';
 import type { TraceBuffer } from './tracing/trace-buffer.js';
 import type { PlainObject } from '../values/container-kinds.js';
+import type { EncodedCall } from './message-encoding.js';
 import type { LinkLimits } from './limits.js';
 import type { StartUpReply, StartUpRequest } from './synchronous-start-up.js';
 import type { Address, WriteDependency, Messages, Peer, Sender, Topic } from './protocol.js';
@@ -91,6 +92,8 @@ export type LinkHandlers = { [T in Topic]?: TopicHandler<T> } & {
   epochChanged?(): void;
   /** Called before each flush. Messages posted here are sent before those already queued. */
   beforeFlush?(): void;
+  /** In a utility process: called before the last flush. */
+  beforeExit?(): void;
   /**
    * Called when an action from `sendAction` comes back undelivered. Return true if that is handled,
    * so that the link does not report it.
@@ -104,6 +107,8 @@ export type LinkHandlers = { [T in Topic]?: TopicHandler<T> } & {
 export interface Link extends Connection {
   readonly isMain: boolean;
   readonly limits: LinkLimits;
+  /** Whether the bytes of a call can travel beside its text. */
+  readonly carriesBlocks: boolean;
   readonly trace: TraceBuffer;
   /** This process, while it is joined. */
   readonly self: Peer | undefined;
@@ -146,6 +151,8 @@ export interface Link extends Connection {
    * receipts.
    */
   post(to: Address, topic: Topic, encoded: string, isOrdered?: boolean): void;
+  /** Like `post`, for a message of the topic `call`, which may have blocks. */
+  postCall(to: number, encoded: EncodedCall): void;
   /**
    * Like `post`, for the whole value of the state or view that `snapshotOf` names. A snapshot does
    * not count against the receiver's `backlogBytes`: see `router/backpressure-queue.ts`.

@@ -6,7 +6,6 @@
  * - This file validates a query.
  * - `index-plan.ts` decides which index a query needs, and which range of that index it reads.
  * - `row-index.ts` builds and updates an index, which is stored in `sorted-tuples.ts`.
- *   `background.ts` runs a build in short slices of time.
  * - `index-pool.ts` shares the indexes of one store, and drops those that are unused.
  * - `running-query.ts` turns the changes of an index into the changes of one answer.
  * - `table-rows.ts` reads a table, and compares two of its versions.

@@ -3,7 +3,7 @@
  * the index follows the table by comparing its versions, which visits only the changed rows.
  */
 import { lookUp, type AnyMap } from '../values/maps.js';
-import { runInBackground, type Steps } from './background.js';
+import { runInBackground, type Steps } from '../link/background.js';
 import type { IndexSpec } from './index-plan.js';
 import type { RowId } from './query.js';
 import { buildSortedTuples, type SortedTuples, type Tuple } from './sorted-tuples.js';

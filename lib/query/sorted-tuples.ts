@@ -7,7 +7,7 @@
  * of its tuples in one flat array, which takes under half the memory of an array for each tuple.
  */
 import type { SortValue } from '../filter/value-order.js';
-import type { Steps } from './background.js';
+import type { Steps } from '../link/background.js';
 
 /** The last value of a tuple is unique. */
 export type Tuple = readonly SortValue[];

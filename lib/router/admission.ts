@@ -204,7 +204,7 @@ export function createAdmission(
     };
     if (JSON.stringify(peer) === JSON.stringify(previous?.peer)) return;
 
-    const member = { peer, sender, port, backlog };
+    const member = { peer, sender, port, backlog, takesBlocks: !!client.hello?.takesBlocks };
     Object.assign(client, { member, sender });
     members.set(id, member);
     clients.add(client);

@@ -13,6 +13,7 @@
  * Global Actions are also tracked until they are acknowledged, so that they can be returned to
  * their senders if the member dies.
  */
+import { sizeOfBlocks, type Blocks } from '../codec/blocks.js';
 import { writeEnvelope } from '../link/frames.js';
 import { MiB } from '../link/limits.js';
 import type { ChangedViews } from '../link/permissions.js';
@@ -39,6 +40,7 @@ export interface Offer {
   /** Set for a snapshot. It is equal for the snapshots of one state. */
   snapshotKey?: string;
   longBody?: string;
+  blocks?: Blocks;
   /**
    * Offers the envelope again, written for the member's new permissions. Without it, the same text
    * is offered again.
@@ -87,8 +89,11 @@ export interface BackpressureQueue {
   size(): number;
 }
 
+const sizeOfEntry = (text: string, { longBody = '', blocks }: Offer): number =>
+  text.length + longBody.length + (blocks ? sizeOfBlocks(blocks) : 0);
+
 export function createBackpressureQueue(
-  send: (frame: string) => void,
+  send: (frame: string, blocks?: Blocks) => void,
   limit: number,
 ): BackpressureQueue {
   // Positions, in characters, in the stream of everything that was queued for this member. Always
@@ -106,7 +111,7 @@ export function createBackpressureQueue(
   const size = (): number => offered - sent + pinged - acknowledged;
 
   function offer(text: string, more: Offer = {}): boolean {
-    const length = text.length + (more.longBody?.length ?? 0);
+    const length = sizeOfEntry(text, more);
     const { snapshotKey } = more;
     const isExempt = snapshotKey !== undefined && !exempt.has(snapshotKey);
     const counted = size() - exemptSize;
@@ -168,15 +173,17 @@ export function createBackpressureQueue(
     flush() {
       if (pauses > 0) return;
       let frame = '';
+      let blocks: Blocks[number][] | undefined;
       let count = 0;
       for (; count < unsent.length && sent - acknowledged < MAX_IN_FLIGHT_SIZE; count++) {
-        const [text, { longBody = '' }] = unsent[count]!;
+        const [text, more] = unsent[count]!;
         frame += text;
-        sent += text.length + longBody.length;
-        if (!longBody) continue;
-        send(frame);
-        send(longBody);
-        frame = '';
+        if (more.blocks) for (const block of more.blocks) (blocks ??= []).push(block);
+        sent += sizeOfEntry(text, more);
+        if (!more.longBody) continue;
+        send(frame, blocks);
+        send(more.longBody);
+        [frame, blocks] = ['', undefined];
       }
       if (count > 0) unsent.splice(0, count);
 
@@ -185,7 +192,7 @@ export function createBackpressureQueue(
         pinged = sent;
         frame += writeEnvelope({ kind: 'ping', upTo: sent });
       }
-      if (frame) send(frame);
+      if (frame) send(frame, blocks);
     },
 
     acknowledge(upTo) {

@@ -1,4 +1,5 @@
 /** Delivery: sends each parcel to its targets, holds it for absent ones, or returns it. */
+import { inlineBlocks } from '../codec/json-with-binary.js';
 import { toPayload, type CommErrorPayload } from '../errors.js';
 import { writeEnvelope, writeRouterEnvelope } from '../link/frames.js';
 import { waitingBytes } from '../link/limits.js';
@@ -70,7 +71,7 @@ export function createDelivery(context: RouterContext, onDeadline: () => void): 
 
   function reportParcel(
     outcome: 'sent' | 'held' | 'expired' | 'refused',
-    { topic, from, body, serial, why }: Parcel,
+    { topic, from, body, blocks, serial, why }: Parcel,
     target: Member | string,
     error?: CommErrorPayload,
   ): void {
@@ -82,6 +83,7 @@ export function createDelivery(context: RouterContext, onDeadline: () => void): 
       from: from.name,
       to: nameOf(target),
       body,
+      blocks,
       serial,
       why,
       error,
@@ -166,7 +168,9 @@ export function createDelivery(context: RouterContext, onDeadline: () => void): 
     const parcel = mayBeOutdated ? withholdFrom(peer, sent, changed ?? []) : sent;
     if (!parcel) return;
 
-    const { topic, body, serial } = parcel;
+    const { topic, serial } = parcel;
+    const blocks = member.takesBlocks ? parcel.blocks : undefined;
+    const body = parcel.blocks && !blocks ? inlineBlocks(parcel.body, parcel.blocks) : parcel.body;
     const after =
       parcel.after && peer.isRestricted
         ? restricted.dependenciesFor(peer, parcel.after)
@@ -174,13 +178,13 @@ export function createDelivery(context: RouterContext, onDeadline: () => void): 
     const tracked = topic === 'action' ? parcel : undefined;
     const number = tracked && backlog.nextNumber();
     const [text, longBody] = writeRouterEnvelope(
-      { kind: 'deliver', topic, from, after, parcel: number, serial },
+      { kind: 'deliver', topic, from, after, parcel: number, serial, blocks: blocks?.length },
       body,
     );
     const offerAgain = (views: ChangedViews): void => deliver(parcel, members.get(peer.id)!, views);
     const hasRoom = !tracked || backlog.keptSize() <= waitingBytes(limits);
     const snapshotKey = snapshotKeyFor(parcel, peer);
-    if (hasRoom && backlog.offer(text, { tracked, snapshotKey, longBody, offerAgain })) {
+    if (hasRoom && backlog.offer(text, { tracked, snapshotKey, longBody, blocks, offerAgain })) {
       return changed ? undefined : reportParcel('sent', parcel, member);
     }
 

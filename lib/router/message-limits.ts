@@ -1,4 +1,5 @@
 /** Refuses the messages that are over a size limit, or over a window's rate limit, undecoded. */
+import { sizeOfBlocks } from '../codec/blocks.js';
 import { toPayload, type CommErrorPayload } from '../errors.js';
 import { headOf, joinMessages, splitMessages } from '../link/frames.js';
 import { MiB, type Limits } from '../link/limits.js';
@@ -60,7 +61,18 @@ const MAX_BATCH_EXCESS = MiB;
  * another process waiting. They answer a request, or belong to a request that has been counted.
  */
 const FREE_KINDS: Partial<Record<Topic, readonly unknown[]>> = {
-  call: ['cancel', 'progress', 'result', 'failure'],
+  call: [
+    'cancel',
+    'progress',
+    'result',
+    'failure',
+    'stream',
+    'items',
+    'end',
+    'more',
+    'ask',
+    'check',
+  ],
   subscription: ['subscribed', 'snapshot', 'patch', 'current', 'stalled'],
   replica: ['redo', 'waive', 'ask', 'close'],
 };
@@ -87,7 +99,9 @@ export function applyLimits(
   const { topic, body } = parcel;
   const { messageBytes = Infinity, messagesPerSecond: rate } = own ?? {};
   const maxSize = Math.min(messageBytes, limits.messageBytes);
-  if (body.length <= maxSize && rate === undefined) return { passed: parcel, refused: [] };
+  const besideSize = sizeOfBlocks(parcel.blocks);
+  if (body.length + besideSize <= maxSize && rate === undefined)
+    return { passed: parcel, refused: [] };
 
   const split = parcel.from.isRestricted ? scanMessages : splitMessages;
   const messages = body.length <= maxSize + MAX_BATCH_EXCESS ? split(body) : [body.slice(1, -1)];
@@ -97,9 +111,8 @@ export function applyLimits(
   let rateError: CommErrorPayload | undefined;
 
   function check(message: string): CommErrorPayload | undefined {
-    if (message.length > maxSize) {
-      return (sizeError ??= toPayload(tooLarge(message.length, maxSize), 'LIMIT_EXCEEDED'));
-    }
+    const size = message.length + besideSize;
+    if (size > maxSize) return (sizeError ??= toPayload(tooLarge(size, maxSize), 'LIMIT_EXCEEDED'));
     const reason = rate !== undefined && !isFree(topic, message) && checkRate(rates, rate);
     if (!reason) return undefined;
     const text = `this window ${reason} (messagesPerSecond)`;
@@ -112,7 +125,8 @@ export function applyLimits(
     if (!error || standIn) passed.push(standIn || message);
     else (refused.get(error) ?? refused.set(error, []).get(error)!).push(message);
   }
-  const parcelOf = (texts: string[]): Parcel => ({ ...parcel, body: joinMessages(texts) });
+  const blocks = sizeError || rateError ? undefined : parcel.blocks;
+  const parcelOf = (texts: string[]): Parcel => ({ ...parcel, body: joinMessages(texts), blocks });
   return {
     passed: passed.length > 0 ? parcelOf(passed) : undefined,
     refused: [...refused].map(([error, texts]) => ({ parcel: parcelOf(texts), error })),
@@ -126,6 +140,7 @@ export function applyLimits(
 function standInFor(topic: Topic, message: string, error: CommErrorPayload): string | undefined {
   const { kind, name, seq, id } = headOf(message);
   if (topic === 'replica' && kind === 'write') return JSON.stringify({ kind, name, seq, error });
-  const isOutcome = topic === 'call' && (kind === 'result' || kind === 'failure');
+  const isOutcome =
+    topic === 'call' && ['result', 'failure', 'stream', 'items', 'end'].includes(kind as string);
   return isOutcome ? JSON.stringify({ kind: 'failure', id, error }) : undefined;
 }

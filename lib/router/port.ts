@@ -1,9 +1,11 @@
+import type { Blocks } from '../codec/blocks.js';
 import type { Permissions } from '../link/permissions.js';
 import type { MainLink } from '../link/transports/transport.js';
 
 /** How the router reaches one page load, one utility process, or main. A transport provides it. */
 export interface Port {
-  send(frame: string): void;
+  /** Gets `blocks` only if the peer's `hello` has asked for them. */
+  send(frame: string, blocks?: Blocks): void;
   readonly isMain?: boolean;
   /** Main's link, if this is its port. */
   mainLink?(): MainLink | undefined;

@@ -1,6 +1,7 @@
 /** Handles each kind of envelope that a port sends to the router. */
+import type { Blocks } from '../codec/blocks.js';
 import { toPayload, type CommErrorPayload } from '../errors.js';
-import { readFrame } from '../link/frames.js';
+import { dealBlocks, readFrame } from '../link/frames.js';
 import type { ToRouter } from '../link/protocol.js';
 import { isStartUpRequest } from '../link/transports/transport.js';
 import { ignoreUnknownKind } from '../link/unknown-kind.js';
@@ -21,21 +22,27 @@ export function createFrameHandler(
   context: RouterContext,
   admission: Admission,
   delivery: Delivery,
-): (client: Client, frame: unknown) => void {
-  function handleFrame(client: Client, frame: unknown): void {
+): (client: Client, frame: unknown, blocks?: Blocks) => void {
+  function handleFrame(client: Client, frame: unknown, blocks?: Blocks): void {
     // A start-up request arrives here only if its transport passed it on asynchronously. The page
     // is no longer waiting for the reply.
     if (isStartUpRequest(frame)) return;
     try {
       if (typeof frame !== 'string') throw new Error('a frame is not a string');
       let hellos = 0;
+      const takeBlocks = blocks && dealBlocks(blocks);
       readFrame(frame, (header, body) => {
         const envelope = parseEnvelope(header);
         // A link puts one `hello` in a frame at most, and each costs main work for every window.
         if (envelope.kind === 'hello' && ++hellos > 1) throw new Error('a frame has two hellos');
         // Copy a small body, so that holding it does not retain a large frame.
         const ownBody = body.length * 2 < frame.length ? copyString(body) : body;
-        handleEnvelope(client, envelope, ownBody);
+        handleEnvelope(
+          client,
+          envelope,
+          ownBody,
+          envelope.kind === 'send' ? takeBlocks?.(envelope.blocks) : undefined,
+        );
       });
     } catch (thrown) {
       if (!client.member) return;
@@ -44,7 +51,7 @@ export function createFrameHandler(
     }
   }
 
-  function handleEnvelope(client: Client, envelope: ToRouter, body: string): void {
+  function handleEnvelope(client: Client, envelope: ToRouter, body: string, blocks?: Blocks): void {
     if (envelope.kind === 'hello') return handleHello(client, envelope);
     const { member } = client;
     const sender = member ? member.sender : client.sender && context.grants.stampOf(client.sender);
@@ -55,7 +62,11 @@ export function createFrameHandler(
         const why = context.epoch === undefined ? undefined : envelope.why;
         const rates = context.ratesOf(client.port);
         if (!sender) return;
-        return delivery.route({ from: sender, topic, body, after, snapshotOf, why }, to, rates);
+        return delivery.route(
+          { from: sender, topic, body, blocks, after, snapshotOf, why },
+          to,
+          rates,
+        );
       }
       case 'journal':
         if (!sender || context.epoch === undefined) return;

@@ -14,6 +14,7 @@
  */
 import { buffers, channel, runSaga, type SagaIterator } from 'redux-saga';
 import { take } from 'redux-saga/effects';
+import type { Blocks } from '../codec/blocks.js';
 import { notify, toPayload, type CommErrorPayload, type ErrorHandler } from '../errors.js';
 import { DEFAULT_LIMITS, limitsFor, type Limits } from '../link/limits.js';
 import type { ChangedViews } from '../link/permissions.js';
@@ -44,7 +45,7 @@ export interface RouterOptions {
 }
 
 type Input =
-  | { kind: 'frame'; client: Client; frame: unknown }
+  | { kind: 'frame'; client: Client; frame: unknown; blocks: Blocks | undefined }
   | { kind: 'close' | 'rename'; client: Client }
   | { kind: 'reauthorize'; name: string | undefined }
   | { kind: 'reauthorized'; peer: Sender; changed: ChangedViews }
@@ -104,7 +105,7 @@ export function createRouter(options: RouterOptions, readStartUpState?: ReadStar
   function handleInput(input: Input): void {
     switch (input.kind) {
       case 'frame':
-        return handleFrame(input.client, input.frame);
+        return handleFrame(input.client, input.frame, input.blocks);
       case 'close':
         admission.refused.delete(input.client);
         return admission.evict(input.client);
@@ -160,7 +161,13 @@ export function createRouter(options: RouterOptions, readStartUpState?: ReadStar
     open(port) {
       const client: Client = { port };
       return {
-        receive: (frame) => inputs.put({ kind: 'frame', client, frame }),
+        receive: (frame, blocks) =>
+          inputs.put({
+            kind: 'frame',
+            client,
+            frame,
+            blocks: Array.isArray(blocks) ? blocks : undefined,
+          }),
         answer: (request) => answerStartUpRequest(client, request),
         close: () => inputs.put({ kind: 'close', client }),
         rename: () => inputs.put({ kind: 'rename', client }),

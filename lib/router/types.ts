@@ -1,4 +1,5 @@
 /** The router's interfaces: to transports (`Port`, `Session`), and to main and the debugger. */
+import type { Blocks } from '../codec/blocks.js';
 import type { CommErrorPayload, ErrorHandler } from '../errors.js';
 import type { Limits } from '../link/limits.js';
 import type { Peer, Sender, Topic } from '../link/protocol.js';
@@ -14,7 +15,7 @@ import type { RestrictedPeers } from './restricted-peers.js';
 
 /** The router's methods for one port, which the transport calls. */
 export interface Session {
-  receive(frame: unknown): void;
+  receive(frame: unknown, blocks?: Blocks): void;
   /**
    * Replies to a synchronous start-up request. Returns `undefined` if the page would be refused.
    */
@@ -32,6 +33,8 @@ export interface Member {
   port: Port;
   /** Applies backpressure: what is queued for this member, or not yet acknowledged by it. */
   backlog: BackpressureQueue;
+  /** If not, the member gets a call's bytes as base64. */
+  takesBlocks: boolean;
 }
 
 /** A side is left out if the window was, or now is, unrestricted. */
@@ -54,6 +57,7 @@ export type RouterEvent =
       from: string;
       to: string;
       body: string;
+      blocks?: Blocks;
       serial?: number;
       why?: string;
       error?: CommErrorPayload;

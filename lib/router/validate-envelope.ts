@@ -47,9 +47,16 @@ function rebuild(json: PlainObject): ToRouter | false {
       const { attempt, name, store } = json;
       if (!isCount(attempt) || (name !== undefined && !isName(name))) return false;
       const isEarly = (json.isEarly === true && name === undefined) || undefined;
-      if (store === undefined) return { kind, attempt, name, isEarly };
+      const takesBlocks = json.takesBlocks === true || undefined;
+      if (store === undefined) return { kind, attempt, name, isEarly, takesBlocks };
       if (!isPlainObject(store) || !isCount(store.serial)) return false;
-      return { kind, attempt, name, store: { serial: store.serial, syncs: store.syncs === true } };
+      return {
+        kind,
+        attempt,
+        name,
+        takesBlocks,
+        store: { serial: store.serial, syncs: store.syncs === true },
+      };
     }
     case 'bye':
     case 'journal':
@@ -67,7 +74,8 @@ function rebuild(json: PlainObject): ToRouter | false {
       const why = typeof json.why === 'string' ? json.why : undefined;
       const isState = topic === 'replica' || topic === 'subscription';
       const snapshotOf = isState && isString(json.snapshotOf) ? json.snapshotOf : undefined;
-      return { kind, topic, to, after, snapshotOf, why };
+      const blocks = topic === 'call' && isCount(json.blocks) ? json.blocks : undefined;
+      return { kind, topic, to, after, snapshotOf, blocks, why };
     }
     case 'return': {
       const error = rebuildError(json.error);

@@ -84,5 +84,9 @@ export function withhold(parcel: Parcel, target: Target): Parcel | undefined {
   const checked = messages.map((message) => check(message, parcel.from.id === MAIN, target));
   if (checked.every((message, index) => message === messages[index])) return parcel;
   const kept = checked.filter((message) => message !== undefined);
-  return kept.length > 0 ? { ...parcel, body: joinMessages(kept) } : undefined;
+  // The bytes of a reply go on only if that reply does, though perhaps without its stack traces.
+  const isKept = (message: string | undefined): boolean =>
+    !!message && headOf(message).method !== undefined;
+  const blocks = parcel.blocks && checked.every(isKept) ? parcel.blocks : undefined;
+  return kept.length > 0 ? { ...parcel, body: joinMessages(kept), blocks } : undefined;
 }

@@ -1,20 +1,24 @@
 /** The calling side of RPC: sends calls, and settles their promises from the replies. */
-import { CommError, toPayload, type CommErrorPayload, type ErrorCode } from '../errors.js';
+import { CommError, toPayload, type CommErrorPayload } from '../errors.js';
 import { ELECTRON_PROCESS_NAME, MAIN } from '../link/window-names.js';
 import { truncateError } from '../link/frames.js';
 import { peersNamed } from '../link/find-peers.js';
-import type { CallReply, Sender } from '../link/protocol.js';
+import { writeCall, type EncodedCall } from '../link/message-encoding.js';
+import type { CallMessage, CallReply, Sender } from '../link/protocol.js';
 import { createPendingRequests, type PendingRequest } from '../link/pending-requests.js';
 import type { Link } from '../link/types.js';
 import { ignoreUnknownKind } from '../link/unknown-kind.js';
 import { checkPeerName } from '../link/permissions.js';
+import { windowFor } from './flow-control.js';
+import { createConsumer, type StreamConsumer } from './stream-consumer.js';
 
 export interface CallOptions {
   /** Gets each value that the handler passes to `this.progress`. */
   onProgress?(value: unknown): void;
-  /** Rejects the call with `ABORTED`, and fires the handler's `signal`. */
+  /** Rejects the call, or its stream, with `ABORTED`, and fires the handler's `signal`. */
   signal?: AbortSignal;
-  /** Rejects the call with `TIMEOUT`, and fires the handler's `signal`. Default: no limit. */
+  /** Rejects the call with `TIMEOUT`, and fires the handler's `signal`. For a stream, it covers only
+   * the wait for the stream to start. Default: no limit. */
   timeoutMs?: number;
 }
 
@@ -25,8 +29,8 @@ export interface Caller {
   isWaitingFor(id: number, from: Sender): boolean;
   /** Fails a call, if it was sent to `peer`. */
   fail(id: number, peer: number | undefined, error: CommErrorPayload): void;
-  /** Fails every pending call. Used when replies may have been dropped. */
-  failAll(code: ErrorCode, reason: string): void;
+  /** Messages for `peer`, which may be this process, have been dropped. */
+  recoverFromGap(peer: number): void;
   peersChanged(): void;
   isIdle(): boolean;
 }
@@ -38,17 +42,21 @@ interface Call extends PendingRequest {
   /** The peer that the call was sent to. Not set while this process is still joining. */
   peer?: number;
   /** The encoded call, for as long as it may still have to be sent. */
-  encoded?: string;
+  encoded?: EncodedCall;
   /**
    * The window's other peer: its preload or its page. It is tried next if `peer` lacks the method.
    */
   fallbackPeer?: number;
+  /** Set once the call has resolved to a stream. The call stays pending until that has ended. */
+  stream?: StreamConsumer;
   resolve(value: unknown): void;
   reject(error: CommError): void;
 }
 
 /** When a saga that awaits a promise is cancelled, redux-saga calls the method under this key. */
 const SAGA_CANCEL = '@@redux-saga/CANCEL_PROMISE';
+
+const ABORTED: CommErrorPayload = { code: 'ABORTED', message: 'the call was aborted' };
 
 /** Another page may have put anything in a failure's `error`. */
 export const readFailure = (error: unknown): CommErrorPayload =>
@@ -63,15 +71,17 @@ export function createCaller(link: Link, onIdle: () => void): Caller {
     onEmpty: onIdle,
   });
 
-  function reject(
-    call: Call,
+  function toError(
+    { method, target }: Call,
     { code, message, path }: CommErrorPayload,
     more?: { cause: unknown },
-  ): void {
-    const { method, target } = call;
-    if (!calls.delete(call)) return;
+  ): CommError {
     const details = { target, ...(path !== undefined && { path }), ...more };
-    call.reject(new CommError(code, `${method}() in "${target}": ${message}`, details));
+    return new CommError(code, `${method}() in "${target}": ${message}`, details);
+  }
+
+  function reject(call: Call, error: CommErrorPayload, more?: { cause: unknown }): void {
+    if (calls.delete(call)) (call.stream?.end ?? call.reject)(toError(call, error, more));
   }
 
   /** Rejects a call, and asks the server to fire the handler's `signal`. */
@@ -81,15 +91,10 @@ export function createCaller(link: Link, onIdle: () => void): Caller {
     reject(call, error, more);
   }
 
-  const abort = (call: Call): void =>
-    cancel(
-      call,
-      { code: 'ABORTED', message: 'the call was aborted' },
-      { cause: call.options.signal?.reason },
-    );
+  const abort = (call: Call): void => cancel(call, ABORTED, { cause: call.options.signal?.reason });
 
   function sendTo(call: Call, peer: number, fallbackPeer: number | undefined): void {
-    link.post([peer], 'call', call.encoded!);
+    link.postCall(peer, call.encoded!);
     call.peer = peer;
     call.fallbackPeer = fallbackPeer;
     if (fallbackPeer === undefined) call.encoded = undefined;
@@ -130,7 +135,11 @@ export function createCaller(link: Link, onIdle: () => void): Caller {
     calls.add(call);
     if (options.signal?.aborted) return abort(call);
     try {
-      call.encoded = link.encode('call', { kind: 'call', id, method, args });
+      call.encoded = writeCall(
+        { kind: 'call', id, method, args } satisfies CallMessage,
+        link.limits,
+        link.carriesBlocks,
+      );
     } catch (thrown) {
       return reject(call, toPayload(thrown, 'INVALID_MESSAGE'));
     }
@@ -146,6 +155,37 @@ export function createCaller(link: Link, onIdle: () => void): Caller {
     }
   }
 
+  function startStream(call: Call): void {
+    const { id, peer, options } = call;
+    call.cancelTimer?.();
+    call.encoded = call.fallbackPeer = undefined;
+    call.stream = createConsumer({
+      window: windowFor(link.limits),
+      sendMore: (read) => link.send([peer!], 'call', { kind: 'more', id, ...read }),
+      onReturn: () => abort(call),
+      getAbortError: () =>
+        options.signal?.aborted
+          ? toError(call, ABORTED, { cause: options.signal.reason })
+          : undefined,
+    });
+    call.resolve(call.stream.iterable);
+  }
+
+  /** Returns the error with which the stream must fail, if any. */
+  function receiveInStream(
+    call: Call,
+    stream: StreamConsumer,
+    message: CallReply,
+    from: Sender,
+  ): CommErrorPayload | undefined {
+    if (message.kind === 'items') return stream.receive(message, !link.isRestricted(from));
+    const gap = stream.expectCount((message as { count: number }).count);
+    if (gap) return gap;
+    if (message.kind === 'check') stream.report();
+    else if (calls.delete(call)) stream.end();
+    return undefined;
+  }
+
   return {
     call(target, method, args, options) {
       let call: Call;
@@ -158,15 +198,34 @@ export function createCaller(link: Link, onIdle: () => void): Caller {
 
     receive(message, from) {
       const call = calls.get(message.id);
-      if (call?.peer !== from.id) return;
+      if (call?.peer !== from.id) {
+        // The `cancel` that ended this call was dropped.
+        if (message.kind === 'check')
+          link.send([from.id], 'call', { kind: 'cancel', id: message.id });
+        return;
+      }
       switch (message.kind) {
+        case 'stream':
+          return call.stream ? undefined : startStream(call);
+        case 'items':
+        case 'end':
+        case 'check': {
+          const error = call.stream && receiveInStream(call, call.stream, message, from);
+          return error && cancel(call, error);
+        }
         case 'result':
+          if (call.stream) return;
           calls.delete(call);
           return call.resolve(message.value);
         case 'failure': {
           const error = readFailure(message.error);
           if (retryOnFallbackPeer(call, error)) return;
-          return reject(call, error, 'cause' in message ? { cause: message.cause } : undefined);
+          // The router may have sent this in place of a stream's items. The producer then still runs.
+          return (call.stream ? cancel : reject)(
+            call,
+            error,
+            'cause' in message ? { cause: message.cause } : undefined,
+          );
         }
         case 'progress':
           return reportProgress(call, message.value);
@@ -180,8 +239,15 @@ export function createCaller(link: Link, onIdle: () => void): Caller {
       const call = calls.get(id);
       if (call && call.peer === peer && !retryOnFallbackPeer(call, error)) cancel(call, error);
     },
-    failAll(code, message) {
-      for (const call of calls.values()) cancel(call, { code, message });
+    recoverFromGap(peer) {
+      const isOwnGap = peer === link.self?.id;
+      const message = 'the answer may have been dropped while this window hung';
+      for (const call of calls.values()) {
+        // A stream counts its items, so it goes on if none of them was dropped.
+        if (call.stream && (isOwnGap || call.peer === peer))
+          link.send([call.peer!], 'call', { kind: 'ask', id: call.id });
+        else if (isOwnGap) cancel(call, { code: 'LIMIT_EXCEEDED', message });
+      }
     },
     peersChanged() {
       // A peer that has left may already have replied, with the reply still waiting for causal

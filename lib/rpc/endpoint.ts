@@ -2,6 +2,9 @@
  * Remote procedure calls between processes. `remote.ts` and `serve.ts` are the public API.
  * `caller.ts` tracks the calls that this process makes, and `server.ts` runs the calls that it
  * receives. This file connects both to a link, and passes each call message to the right one.
+ *
+ * If a handler returns a stream, `stream-producer.ts` reads it through `stream-source.ts`, and the caller
+ * gets the iterable of `stream-consumer.ts`. `flow-control.ts` keeps the two in step.
  */
 import type { CommErrorPayload } from '../errors.js';
 import { handleEach } from '../link/inbox.js';
@@ -12,7 +15,7 @@ import type { Link, LinkHandlers } from '../link/types.js';
 import { ignoreUnknownKind } from '../link/unknown-kind.js';
 import type { PlainObject } from '../values/container-kinds.js';
 import { createCaller, readFailure, type Caller } from './caller.js';
-import { sendFailure } from './replies.js';
+import { END_DROPPED, sendFailure } from './replies.js';
 import { createServer, type Server } from './server.js';
 
 /**
@@ -32,6 +35,9 @@ export function endpointOf(link: Link): Endpoint {
   return perLink(link, 'endpoints', () => createEndpoint(link));
 }
 
+/** The messages that a caller sends about a call that it has made. */
+const FROM_CALLER: unknown[] = ['cancel', 'more', 'ask'];
+
 function createEndpoint(link: Link): Endpoint {
   const caller = createCaller(link, unplugIfIdle);
   const server = createServer(link, unplugIfIdle);
@@ -49,9 +55,17 @@ function createEndpoint(link: Link): Endpoint {
         return server.run(message, from);
       case 'cancel':
         return server.cancel(message.id, from);
+      case 'more':
+        return server.allow(message.id, from, message);
+      case 'ask':
+        return server.answer(message.id, from);
       case 'progress':
       case 'result':
       case 'failure':
+      case 'stream':
+      case 'items':
+      case 'end':
+      case 'check':
         return caller.receive(message, from);
       default:
         return ignoreUnknownKind(message);
@@ -60,7 +74,8 @@ function createEndpoint(link: Link): Endpoint {
 
   /** Only a permitted call, or a reply that a call of main's is waiting for, may hold values. */
   function screen({ kind, id, method }: PlainObject, from: Sender): boolean {
-    if (kind !== 'call') return caller.isWaitingFor(id as number, from);
+    if (kind !== 'call')
+      return !FROM_CALLER.includes(kind) && caller.isWaitingFor(id as number, from);
     const denied = checkCall(link, from, method);
     if (denied) throw denied;
     return true;
@@ -71,7 +86,12 @@ function createEndpoint(link: Link): Endpoint {
     const { id } = json;
     if (typeof id !== 'number') return false;
     switch (json.kind) {
+      // These can be refused because too much is waiting for causal order. The call must not run on unseen.
       case 'cancel':
+      case 'more':
+      case 'ask':
+        server.cancel(id, from);
+        if (json.kind !== 'cancel') sendFailure(link, { id, from }, error);
         return false;
       case 'call':
         sendFailure(link, { id, from }, error);
@@ -82,6 +102,10 @@ function createEndpoint(link: Link): Endpoint {
         return true;
       case 'progress':
       case 'result':
+      case 'stream':
+      case 'items':
+      case 'end':
+      case 'check':
       case undefined:
         break;
       default:
@@ -98,7 +122,13 @@ function createEndpoint(link: Link): Endpoint {
         handleEach(link, messages, from, (message) => receive(message, from)),
       unreadable,
       returned(messages, error, by) {
-        for (const { kind, id } of messages) if (kind === 'call') caller.fail(id, by, error);
+        // After an overflow, its `gap` makes both sides ask again. Otherwise the peer has no calls at all.
+        const isIdlePeer = error.code === 'METHOD_NOT_FOUND';
+        for (const { kind, id } of messages) {
+          if (kind === 'call') caller.fail(id, by, error);
+          else if (kind === 'ask' && isIdlePeer) caller.fail(id, by, END_DROPPED);
+          else if (kind === 'check' && isIdlePeer) server.cancel(id, { id: by! });
+        }
       },
     },
     peersChanged() {
@@ -107,9 +137,10 @@ function createEndpoint(link: Link): Endpoint {
     },
     peerReauthorized: server.checkCallers,
     messagesDropped(peer) {
-      if (peer === link.self?.id)
-        caller.failAll('LIMIT_EXCEEDED', 'the answer may have been dropped while this window hung');
+      caller.recoverFromGap(peer);
+      server.checkAfterGap((caller) => peer === link.self?.id || peer === caller);
     },
+    beforeExit: server.flushStreams,
   };
 
   return { caller, server, plugIn: () => void (unplug ??= link.plug(handlers)), unplugIfIdle };

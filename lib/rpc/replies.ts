@@ -1,6 +1,7 @@
 /** Sends the outcome of a call, or its progress, to the caller. */
 import { messageOf, toPayload, type CommErrorPayload } from '../errors.js';
 import { truncateError } from '../link/frames.js';
+import { writeCall, type EncodedCall } from '../link/message-encoding.js';
 import type { CallReply, Sender } from '../link/protocol.js';
 import type { Link } from '../link/types.js';
 import { withoutStacks } from '../link/without-stacks.js';
@@ -12,14 +13,17 @@ export interface IncomingCall {
   from: Sender;
 }
 
-/**
- * The router removes the stack traces from another window's reply, and main removes its own.
- *
- * @throws CommError if the reply is not serializable.
- */
-function reply(link: Link, { from }: IncomingCall, message: CallReply): void {
-  const text = link.encode('call', message);
-  link.post([from.id], 'call', link.permissionsOf(from) ? withoutStacks(text) : text);
+/** The router removes the stack traces from another window's reply, and main removes its own. */
+export function postReply(link: Link, { from }: IncomingCall, encoded: EncodedCall): void {
+  link.postCall(
+    from.id,
+    link.permissionsOf(from) ? { ...encoded, text: withoutStacks(encoded.text) } : encoded,
+  );
+}
+
+/** @throws CommError if the reply is not serializable. */
+export function reply(link: Link, call: IncomingCall, message: CallReply): void {
+  postReply(link, call, writeCall(message, link.limits, link.carriesBlocks));
 }
 
 export function sendProgress(link: Link, call: IncomingCall, value: unknown): void {
@@ -33,6 +37,15 @@ export function sendResult(link: Link, call: IncomingCall, value: unknown): void
     sendFailure(link, call, toPayload(thrown, 'INVALID_MESSAGE', 'the result was not sent: '));
   }
 }
+
+export function sendEnd(link: Link, { id, from }: IncomingCall, count: number): void {
+  link.post([from.id], 'call', JSON.stringify({ kind: 'end', id, count } satisfies CallReply));
+}
+
+export const END_DROPPED: CommErrorPayload = {
+  code: 'LIMIT_EXCEEDED',
+  message: 'the end of the stream was dropped while this process hung (backlogBytes)',
+};
 
 /**
  * For an error without a `cause`. Its size is not checked here, because the caller must get an answer.

@@ -10,6 +10,10 @@ import { suggest } from '../values/error-text.js';
 import { SCHEMA, type Schema } from '../values/schema.js';
 import { endpointOf } from './endpoint.js';
 import type { CallContext } from './call-context.js';
+import type { WebStream } from './stream-source.js';
+
+/** Where the API has an async iterable, the handler may also return a web stream. */
+type Served<Result> = Result | (Result extends AsyncIterable<infer Item> ? WebStream<Item> : never);
 
 /**
  * An implementation of `Api`, for `serve`. Each method may return its result directly or as a
@@ -17,7 +21,10 @@ import type { CallContext } from './call-context.js';
  */
 export type Handlers<Api> = {
   [Name in keyof Api]: NonNullable<Api[Name]> extends (...args: infer Args) => infer Result
-    ? (this: CallContext, ...args: Args) => Awaited<Result> | PromiseLike<Awaited<Result>>
+    ? (
+        this: CallContext,
+        ...args: Args
+      ) => Served<Awaited<Result>> | PromiseLike<Served<Awaited<Result>>>
     : never;
 };
 

@@ -3,7 +3,7 @@
 // Fake timers replace the globals of these names, but not these module exports.
 import { performance as realPerformance } from 'node:perf_hooks';
 import { setImmediate as realImmediate, setTimeout as realTimeout } from 'node:timers';
-import { advanceBackgroundTasks } from '../query/background.js';
+import { advanceBackgroundTasks } from '../link/background.js';
 
 /**
  * Times the delays of a test network. A delay ends when enough fake time or enough real time has
@@ -12,7 +12,7 @@ import { advanceBackgroundTasks } from '../query/background.js';
 export interface Clock {
   /** Calls `run` after `ms`. Returns a function that cancels it. */
   after(ms: number, run: () => void): () => void;
-  /** Resolves when no microtask, no delay and no build of an index is left. */
+  /** Resolves when no microtask, no delay and no background task is left. */
   idle(): Promise<void>;
 }
 

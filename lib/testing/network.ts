@@ -4,7 +4,9 @@
  * tests that launch a real app, see `electron/launch-app.ts`.
  */
 import { CommError, notify, type ErrorHandler } from '../errors.js';
-import { connect } from '../link/connect.js';
+import type { Blocks } from '../codec/blocks.js';
+import { startLink } from '../link/connect.js';
+import { createLink } from '../link/link.js';
 import { NAME } from '../link/window-names.js';
 import { decodeParams, encodeParams } from '../link/window-info.js';
 import { isStartUpRequest, type Transport } from '../link/transports/transport.js';
@@ -158,7 +160,7 @@ export function createTestNetwork(options: TestNetworkOptions = {}): TestNetwork
   const clock = createClock();
   const places: SimulatedWindow[] = [];
   const placeOf = new WeakMap<object, SimulatedWindow>();
-  const main = connect({ transport: openMainPort(router) }) as Link;
+  const main = startLink(createLink(openMainPort(router), true), {});
   const links = [main];
   let defaultDelay = 0;
   let isStopped = false;
@@ -174,11 +176,15 @@ export function createTestNetwork(options: TestNetworkOptions = {}): TestNetwork
   }
 
   function loadPage(place: SimulatedWindow): SimulatedWindow {
-    let receive: ((frame: string) => void) | undefined;
+    let receive: ((frame: string, blocks?: Blocks) => void) | undefined;
     const pauses = new Set<object>();
     const conditions = (): PipeConditions => ({ delay: place.delay, isPaused: pauses.size > 0 });
-    const toRouter = createPipe(clock, conditions, (frame) => session.receive(frame));
-    const fromRouter = createPipe(clock, conditions, (frame) => receive?.(frame));
+    const toRouter = createPipe(clock, conditions, (frame, blocks) =>
+      session.receive(frame, blocks),
+    );
+    const fromRouter = createPipe(clock, conditions, (frame, blocks) =>
+      blocks ? receive?.(frame, blocks) : receive?.(frame),
+    );
     const session = router.open({
       place,
       send: fromRouter.send,
@@ -195,8 +201,8 @@ export function createTestNetwork(options: TestNetworkOptions = {}): TestNetwork
           allowedByDefault: true,
         }),
     });
-    const send = (frame: string): unknown => {
-      if (!isStartUpRequest(frame)) return toRouter.send(frame);
+    const send = (frame: string, blocks?: Blocks): unknown => {
+      if (!isStartUpRequest(frame)) return toRouter.send(frame, blocks);
       return page.hasEnded || pauses.size > 0 ? undefined : session.answer(frame);
     };
     const transport: Transport = { send, listen: (listener) => void (receive = listener) };
@@ -217,7 +223,7 @@ export function createTestNetwork(options: TestNetworkOptions = {}): TestNetwork
     windowName?: string,
     onError?: ErrorHandler,
   ): Connection {
-    const link = connect({ transport: place.page.transport, windowName, onError }) as Link;
+    const link = startLink(createLink(place.page.transport, true), { windowName, onError });
     place.page.link = link;
     placeOf.set(link, place);
     links.push(link);

@@ -1,10 +1,11 @@
 /** The in-memory channel between a test window and the router, with delays and pauses. */
+import type { Blocks } from '../codec/blocks.js';
 import { inMicrotask } from '../link/timers.js';
 import type { Clock } from './clock.js';
 
 /** One direction of an in-memory transport. Frames keep their order, whatever the delay. */
 export interface Pipe {
-  send(frame: string): void;
+  send(frame: string, blocks?: Blocks): void;
   /** Continues delivering after a pause. */
   resume(): void;
   /** Delivers all frames in flight at once, even if they are delayed or paused. */
@@ -19,25 +20,27 @@ export interface PipeConditions {
   isPaused: boolean;
 }
 
+type Frame = [text: string, blocks?: Blocks];
+
 export function createPipe(
   clock: Clock,
   conditions: () => PipeConditions,
-  deliver: (frame: string) => void,
+  deliver: (frame: string, blocks?: Blocks) => void,
 ): Pipe {
-  const queue: { frame: string; isDue: boolean; cancel?(): void }[] = [];
+  const queue: { frame: Frame; isDue: boolean; cancel?(): void }[] = [];
   let isClosed = false;
 
   function deliverDue(): void {
-    while (queue[0]?.isDue && !conditions().isPaused) deliver(queue.shift()!.frame);
+    while (queue[0]?.isDue && !conditions().isPaused) deliver(...queue.shift()!.frame);
   }
 
-  function removeAll(): string[] {
+  function removeAll(): Frame[] {
     for (const { cancel } of queue) cancel?.();
     return queue.splice(0).map(({ frame }) => frame);
   }
 
   return {
-    send(frame) {
+    send(...frame) {
       if (isClosed) return;
       const entry: (typeof queue)[number] = { frame, isDue: false };
       const arrive = (): void => {
@@ -50,7 +53,7 @@ export function createPipe(
       else inMicrotask(arrive);
     },
     resume: () => inMicrotask(deliverDue),
-    drain: () => removeAll().forEach((frame) => deliver(frame)),
+    drain: () => removeAll().forEach((frame) => deliver(...frame)),
     close() {
       isClosed = true;
       removeAll();

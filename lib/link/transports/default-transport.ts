@@ -14,7 +14,7 @@ import {
   BRIDGE_KEY,
   MISSING_BRIDGE_CALLBACK_KEY,
   MISSING_BRIDGE_LOG,
-  type Transport,
+  type BlockTransport,
 } from './transport.js';
 import { utilityProcessTransport, type ParentPort } from './utility-process-transport.js';
 
@@ -30,8 +30,8 @@ const IN_WORKER: CommErrorPayload = {
     'this is a Web Worker, which has no bridge to main. Use the library in its page, and pass what the worker needs with postMessage(). Or do the work in a utility process, which can join',
 };
 
-export function defaultTransport(): Transport {
-  const bridge = (globalThis as { [BRIDGE_KEY]?: Transport })[BRIDGE_KEY];
+export function defaultTransport(): BlockTransport {
+  const bridge = (globalThis as { [BRIDGE_KEY]?: BlockTransport })[BRIDGE_KEY];
   if (bridge) return bridge;
   const { parentPort } = (globalThis.process ?? {}) as { parentPort?: ParentPort };
   if (parentPort) return utilityProcessTransport(parentPort);

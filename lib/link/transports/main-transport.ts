@@ -1,18 +1,19 @@
 /** The transport of main's own link, which `startRouter()` attaches to the router. */
+import type { Blocks } from '../../codec/blocks.js';
 import type { CommErrorPayload } from '../../errors.js';
 import { processSingleton } from '../../values/process-singleton.js';
 import { writeEnvelope } from '../frames.js';
 import { NO_PERMISSIONS } from '../permissions.js';
 import { startTimer, SET_UP_GRACE_MS, inMicrotask } from '../timers.js';
-import type { MainLink, Transport } from './transport.js';
+import type { BlockTransport, MainLink } from './transport.js';
 
 /**
  * Main may create its store before it starts the router, and may restart the router. So this
  * transport outlives any one router, and queues frames for a short time while there is none.
  */
-export interface MainTransport extends Transport {
+export interface MainTransport extends BlockTransport {
   /** Connects this transport to a router's port. `undefined` disconnects it. */
-  attach(router: Transport | undefined): void;
+  attach(router: BlockTransport | undefined): void;
 }
 
 const NO_ROUTER: CommErrorPayload = {
@@ -23,14 +24,15 @@ const NO_ROUTER: CommErrorPayload = {
 
 export function mainTransport(): MainTransport {
   return processSingleton('main-transport', () => {
-    let port: Transport | undefined;
+    let port: BlockTransport | undefined;
     let mainLink: MainLink | undefined;
-    let receive: ((frame: string) => void) | undefined;
-    let queuedFrames: string[] = [];
+    let receive: ((frame: string, blocks?: Blocks) => void) | undefined;
+    let queuedFrames: [frame: string, blocks?: Blocks][] = [];
     let cancelTimeout: (() => void) | undefined;
 
     return {
       isMain: true,
+      carriesBlocks: true,
       router: {
         // While no router runs, a window that was restricted may do nothing.
         permissionsOf: (peer) =>
@@ -42,9 +44,9 @@ export function mainTransport(): MainTransport {
         },
       },
       listen: (listener) => (receive = listener),
-      send(frame) {
-        if (port) return port.send(frame);
-        if (queuedFrames.push(frame) > 1) return;
+      send(frame, blocks) {
+        if (port) return port.send(frame, blocks);
+        if (queuedFrames.push([frame, blocks]) > 1) return;
         cancelTimeout = startTimer(SET_UP_GRACE_MS, () => {
           queuedFrames = [];
           receive?.(writeEnvelope({ kind: 'refused', error: NO_ROUTER }));
@@ -55,10 +57,10 @@ export function mainTransport(): MainTransport {
         if (!next) return;
         cancelTimeout?.();
         next.router!.setMainLink(mainLink);
-        next.listen((frame) => receive?.(frame));
+        next.listen((frame, blocks) => receive?.(frame, blocks));
         // If main's link was refused, or had joined an earlier router, this makes it join again.
         inMicrotask(() => receive?.(writeEnvelope({ kind: 'restart' })));
-        for (const frame of queuedFrames.splice(0)) next.send(frame);
+        for (const frame of queuedFrames.splice(0)) next.send(...frame);
       },
     };
   });

@@ -2,6 +2,7 @@
  * The interface that every transport implements, and the constants that both of its ends share.
  * `default-transport.ts` chooses the transport for the current process.
  */
+import type { Blocks } from '../../codec/blocks.js';
 import type { ChangedViews, Permissions } from '../permissions.js';
 import type { Sender } from '../protocol.js';
 
@@ -43,6 +44,16 @@ export interface Transport {
    * @internal Calls `listener` before the process exits, which can happen in the middle of a tick.
    */
   onExit?: (listener: () => void) => void;
+}
+
+/**
+ * The library's own transports also carry a frame's blocks of bytes. An app's transport never
+ * gets any, because it may wrap one of ours and pass on only the string.
+ */
+export interface BlockTransport extends Transport {
+  send(frame: string, blocks?: Blocks): void;
+  listen(receive: (frame: string, blocks?: Blocks) => void): void;
+  readonly carriesBlocks?: boolean;
 }
 
 /** The key on `globalThis` under which the preload exposes a page's transport. */

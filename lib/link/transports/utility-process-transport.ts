@@ -2,11 +2,12 @@
  * The transport of a utility process. It shares `process.parentPort` with the app, and hides its
  * own messages from the app's listeners. Main's end is in `electron/attach-process.ts`.
  */
+import type { Blocks } from '../../codec/blocks.js';
 import { blockUntilDrained } from './drain-on-exit.js';
 import { writeEnvelope } from '../frames.js';
-import { joinPieces, sendInPieces } from './frame-chunks.js';
+import { joinPieces, sendInPieces, type Piece } from './frame-chunks.js';
 import { startTimer, SET_UP_GRACE_MS, inMicrotask } from '../timers.js';
-import { isStartUpRequest, type Transport } from './transport.js';
+import { isStartUpRequest, type BlockTransport } from './transport.js';
 
 export const PIECE = '@@electron-redux-comm/PIECE';
 
@@ -16,7 +17,7 @@ export const PIECE = '@@electron-redux-comm/PIECE';
  */
 export interface PieceMessage {
   type: typeof PIECE;
-  piece?: string;
+  piece?: Piece;
   hasMore?: true;
   /**
    * Numbers the child's messages, because main may have attached after the first ones were sent.
@@ -55,13 +56,13 @@ const NOT_ATTACHED = writeEnvelope({
   },
 });
 
-export function utilityProcessTransport(port: ParentPort): Transport {
-  let receive: (frame: string) => void;
+export function utilityProcessTransport(port: ParentPort): BlockTransport {
+  let receive: (frame: string, blocks?: Blocks) => void;
   let count = 0;
   /** A copy of each message sent before main's first reply, in case main asks for them again. */
   let unanswered: PieceMessage[] | undefined = [];
   const cancelTimeout = startTimer(SET_UP_GRACE_MS, () => receive(NOT_ATTACHED));
-  const receivePiece = joinPieces((frame) => receive(frame!));
+  const receivePiece = joinPieces((frame, blocks) => receive(frame!, blocks));
 
   listenWithoutAffectingApp(port, ({ piece, hasMore }) => {
     if (piece === undefined) return unanswered?.forEach((message) => port.postMessage(message));
@@ -70,7 +71,7 @@ export function utilityProcessTransport(port: ParentPort): Transport {
     receivePiece(piece, hasMore);
   });
 
-  function post(piece: string, hasMore?: true): void {
+  function post(piece: Piece, hasMore?: true): void {
     const message: PieceMessage = { type: PIECE, piece, hasMore, index: count++ };
     unanswered?.push(message);
     port.postMessage(message);
@@ -78,7 +79,8 @@ export function utilityProcessTransport(port: ParentPort): Transport {
 
   return {
     // A utility process has no synchronous IPC, so a synchronous start-up request is dropped.
-    send: (frame) => void (isStartUpRequest(frame) || sendInPieces(frame, post)),
+    send: (frame, blocks) => void (isStartUpRequest(frame) || sendInPieces(frame, blocks, post)),
+    carriesBlocks: true,
     listen: (listener) => (receive = listener),
     onExit(flush) {
       afterExitListeners(() => {

@@ -53,7 +53,7 @@ function openMainEnd(): MainEnd {
       });
       if (session) push('{"kind":"restart"}\n\n');
     }
-    if (session) toRouter.splice(0).forEach(session.receive);
+    for (const frame of session ? toRouter.splice(0) : []) session!.receive(frame);
   }
   setInterval(forwardToCurrentRouter, 10).unref();
 

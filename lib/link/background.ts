@@ -42,6 +42,10 @@ export function runInBackground(steps: Steps, onDone: () => void): () => void {
   return () => void running.delete(runSlice);
 }
 
+/** Resolves when the event loop has had a turn. */
+export const yieldToEventLoop = (): Promise<void> =>
+  new Promise((resolve) => runInBackground((function* () {})(), resolve));
+
 /** For a test network, whose timers may be fake. Returns whether there was any work. */
 export function advanceBackgroundTasks(): boolean {
   const running = [...tasks()];

@@ -1,0 +1,57 @@
+/** Reads any kind of stream that a handler may return: a generator, a Node stream or a web stream. */
+import { registry } from '../codec/type-registry.js';
+import { isObject } from '../values/container-kinds.js';
+
+export interface StreamSource {
+  next(): PromiseLike<IteratorResult<unknown>>;
+  /** Ends the source early. What it throws then is ignored, as it is for a call that was aborted. */
+  close(): void;
+}
+
+/** A web `ReadableStream`. It is spelt out, because an app's types may lack the DOM's. */
+export interface WebStream<Item> {
+  /** Locks the stream for reading. */
+  getReader(): {
+    /** Reads the next item. */ read(): Promise<
+      | { /** Whether the stream has ended. */ done: false; /** The item. */ value: Item }
+      | { /** Whether the stream has ended. */ done: true }
+    >;
+  };
+}
+
+type Streamable = Partial<
+  AsyncIterable<unknown> & Pick<ReadableStream<unknown>, 'getReader'> & { destroy(): void }
+>;
+
+/** An instance of a registered class is sent as a value, even if it is also iterable. */
+export function isStream(value: unknown): value is Streamable {
+  if (!isObject(value)) return false;
+  const { getReader, [Symbol.asyncIterator]: iterate } = value as Streamable;
+  const canBeRead = typeof iterate === 'function' || typeof getReader === 'function';
+  return canBeRead && !registry.byPrototype.has(Object.getPrototypeOf(value) as object);
+}
+
+/**
+ * An iterator's `return` waits until its pending `next` has settled, which for a quiet socket is never.
+ * So a web stream is cancelled, and a Node stream is destroyed, directly.
+ */
+export function openSource(stream: Streamable): StreamSource {
+  if (stream.getReader) {
+    const reader = stream.getReader();
+    return {
+      next: () => reader.read() as Promise<IteratorResult<unknown>>,
+      close: () => quietly(() => reader.cancel()),
+    };
+  }
+  const iterator = stream[Symbol.asyncIterator]!();
+  return {
+    next: () => iterator.next(),
+    close() {
+      quietly(() => iterator.return?.());
+      if ('pipe' in stream) quietly(() => stream.destroy?.());
+    },
+  };
+}
+
+const quietly = (run: () => unknown): void =>
+  void new Promise((resolve) => resolve(run())).catch(() => {});
