@@ -13,7 +13,7 @@ export type Range = Pick<Comparisons, (typeof BOUNDS)[number]>;
 
 const COMPARISONS = [...BOUNDS, 'not', 'contains'];
 
-/** A comparison reads its text again for each row, so a page must not be able to send a huge one. */
+/** Comparing with a bound copies its text for each row, so a page must not be able to send a huge one. */
 const MAX_TEXT_LENGTH = 1000;
 
 export const isKey = (value: unknown): value is string | number =>
@@ -46,7 +46,7 @@ export function findMistake(condition: unknown): string | undefined {
           ? ['a string', typeof operand === 'string']
           : ['a string or a finite number', isKey(operand)];
     if (!isValid) return `"${name}" expects ${expected}, got ${describe(operand)}`;
-    if (name !== 'not' && String(operand).length > MAX_TEXT_LENGTH)
+    if (name !== 'not' && name !== 'contains' && String(operand).length > MAX_TEXT_LENGTH)
       return `the text of "${name}" is longer than ${MAX_TEXT_LENGTH} characters`;
   }
   return undefined;

@@ -5,12 +5,14 @@ import { createRowIndex, type RowIndex } from './row-index.js';
 
 /**
  * The state that a query runs on: the store's own, or what a restricted window may read of it. A hidden
- * row or field is not in that state, and so can have no effect on the query.
+ * row or field never reaches an index, and so can have no effect on the query.
  */
 export interface Scope {
   /** Equal for equal states. */
   key: string;
   read(): unknown;
+  /** Set if that state still has the hidden rows and fields. Returns a row without them, or `ABSENT`. */
+  seeRow?(row: unknown): unknown;
 }
 
 export interface ScopeLease {

@@ -45,7 +45,7 @@ export type Members = ImmutableMap<RowId, readonly SortValue[]>;
 export interface Page {
   members: Members;
   total: number;
-  /** Set while the index is built again, after a change of very many rows. */
+  /** Set while the index catches up with a change of very many rows. */
   isOutdated?: true;
 }
 

@@ -2,6 +2,7 @@
  * An index over the rows of one table. A build scans the table once, in the background. From then on,
  * the index follows the table by comparing its versions, which visits only the changed rows.
  */
+import type { Change } from '../values/shallow-diff.js';
 import { lookUp, type AnyMap } from '../values/maps.js';
 import { runInBackground, type Steps } from '../link/background.js';
 import type { IndexSpec } from './index-plan.js';
@@ -16,7 +17,7 @@ export interface Move {
 }
 
 export interface RowIndex {
-  /** Brings the index up to date. Returns `undefined` during a build. Throws if a row cannot be read. */
+  /** Brings the index up to date. Returns `undefined` while that goes on in the background. Throws if a row cannot be read. */
   update(rows: AnyMap): SortedTuples | undefined;
   /** Rises with each move. */
   version(): number;
@@ -30,8 +31,8 @@ export interface RowIndex {
 /** A table of up to this many rows is indexed at once, which takes a few milliseconds. */
 const MAX_ROWS_AT_ONCE = 2000;
 
-/** After a change that moves more rows than this, a new build spares the process a long pause. */
-const MAX_MOVES_AT_ONCE = 5000;
+/** The moves of a larger change are made in the background too. */
+const MAX_MOVES_AT_ONCE = 1000;
 
 const MAX_REMEMBERED_MOVES = 1000;
 
@@ -42,10 +43,18 @@ type Build =
   | { status: 'done'; rows: AnyMap; tuples: SortedTuples };
 
 export interface IndexOptions {
-  /** Is called when a build has ended in the background. */
+  /** Is called when work in the background has ended. */
   onBuilt(): void;
   /** Set if only these rows can be in the index at first. A build then needs no scan. */
   ids?: readonly RowId[];
+}
+
+function* catching(steps: Steps, onError: (thrown: unknown) => void): Steps {
+  try {
+    yield* steps;
+  } catch (thrown) {
+    onError(thrown);
+  }
 }
 
 export function createRowIndex(spec: IndexSpec, { onBuilt, ids }: IndexOptions): RowIndex {
@@ -55,64 +64,67 @@ export function createRowIndex(spec: IndexSpec, { onBuilt, ids }: IndexOptions):
   let moves: Move[] = [];
 
   function* scan(rows: AnyMap, candidates: Iterable<[unknown, unknown]>): Steps {
-    try {
-      const unsorted: Tuple[] = [];
-      let count = 0;
-      for (const [key, row] of candidates) {
-        const tuple = spec.tupleOf(key, row);
-        if (tuple) unsorted.push(tuple);
-        if (++count % 128 === 0) yield;
-      }
-      const tuples = yield* buildSortedTuples(unsorted, spec.width, spec.compare);
-      build = { status: 'done', rows, tuples };
-    } catch (thrown) {
-      build = { status: 'failed', rows, thrown };
-    }
-  }
-
-  function startBuild(rows: AnyMap): void {
     // No move leads to this version, so each query reads its page afresh.
     version++;
     moves = [];
-    // `ids` held for the first build. Rows that were added since may match under other keys.
-    const listed =
-      version === 1 &&
-      ids &&
-      [...new Set(ids)].map((id): [RowId, unknown] => [id, lookUp(rows, id)]);
-    const steps = scan(rows, listed || iterateRows(rows));
-    if (listed || countRows(rows) <= MAX_ROWS_AT_ONCE) while (!steps.next().done);
-    else build = { status: 'running', cancel: runInBackground(steps, onBuilt) };
+    const unsorted: Tuple[] = [];
+    let count = 0;
+    for (const [key, row] of candidates) {
+      const tuple = spec.tupleOf(key, row);
+      if (tuple) unsorted.push(tuple);
+      if (++count % 128 === 0) yield;
+    }
+    build = {
+      status: 'done',
+      rows,
+      tuples: yield* buildSortedTuples(unsorted, spec.width, spec.compare),
+    };
   }
 
-  /** Returns `undefined` if there are too many. */
-  function findMoves(before: AnyMap, after: AnyMap): Move[] | undefined {
-    const found: Move[] = [];
-    for (const [key, old, current] of changedRows(before, after)) {
+  /** Yields after each move. */
+  function* follow(tuples: SortedTuples, changes: readonly Change[], rows: AnyMap): Steps {
+    for (const [key, old, current] of changes) {
       const [from, to] = [spec.tupleOf(key, old), spec.tupleOf(key, current)];
       if (from === to || (from && to && spec.compare(from, to) === 0)) continue;
-      if (found.push({ from, to }) > MAX_MOVES_AT_ONCE) return undefined;
+      if (from) tuples.remove(from);
+      if (to) tuples.add(to);
+      version++;
+      if (moves.push({ from, to }) > 2 * MAX_REMEMBERED_MOVES)
+        moves = moves.slice(-MAX_REMEMBERED_MOVES);
+      yield;
     }
-    return found;
+    build = { status: 'done', rows, tuples };
   }
 
-  function follow(done: Build & { status: 'done' }, rows: AnyMap): void {
-    const found = findMoves(done.rows, rows);
-    if (!found) return startBuild(rows);
-    done.rows = rows;
-    for (const move of found) {
-      if (move.from) done.tuples.remove(move.from);
-      if (move.to) done.tuples.add(move.to);
-      moves.push(move);
-    }
-    version += found.length;
-    if (moves.length > 2 * MAX_REMEMBERED_MOVES) moves = moves.slice(-MAX_REMEMBERED_MOVES);
+  /** Takes up to `stepsAtOnce` steps now, and the rest in the background. */
+  function run(work: Steps, rows: AnyMap, stepsAtOnce: number): void {
+    const steps = catching(work, (thrown) => (build = { status: 'failed', rows, thrown }));
+    for (let taken = 0; taken <= stepsAtOnce; taken++) if (steps.next().done) return;
+    build = { status: 'running', cancel: runInBackground(steps, onBuilt) };
+  }
+
+  function startBuild(rows: AnyMap): void {
+    // `ids` holds for the first build. Rows that were added since may match under other keys.
+    const listed = version === 0 && ids && [...new Set(ids)];
+    const candidates = listed
+      ? listed.map((id): [RowId, unknown] => [id, lookUp(rows, id)])
+      : iterateRows(rows);
+    const count = listed ? listed.length : countRows(rows);
+    run(scan(rows, candidates), rows, count <= MAX_ROWS_AT_ONCE ? Infinity : 0);
+  }
+
+  function catchUp(done: Build & { status: 'done' }, rows: AnyMap): void {
+    const changes = changedRows(done.rows, rows);
+    // When a table has grown severalfold, as by an import, one sort is quicker than a move for each row.
+    if (changes.length > Math.max(MAX_MOVES_AT_ONCE, 2 * countRows(done.rows))) startBuild(rows);
+    else run(follow(done.tuples, changes, rows), rows, MAX_MOVES_AT_ONCE);
   }
 
   return {
     update(rows) {
       if (build.status === 'none' || (build.status === 'failed' && build.rows !== rows))
         startBuild(rows);
-      else if (build.status === 'done' && build.rows !== rows) follow(build, rows);
+      else if (build.status === 'done' && build.rows !== rows) catchUp(build, rows);
       if (build.status === 'failed') throw build.thrown;
       return build.status === 'done' ? build.tuples : undefined;
     },

@@ -4,7 +4,7 @@ import { CommError } from '../errors.js';
 import { ABSENT } from '../values/container-kinds.js';
 import { formatPath } from '../values/error-text.js';
 import { editMap, isMap, lookUp, type AnyMap } from '../values/maps.js';
-import { planQuery, STRAY_ROWS } from './index-plan.js';
+import { planQuery, STRAY_ROWS, type IndexSpec } from './index-plan.js';
 import { indexKeyOf, type IndexLease, type IndexPool, type Scope } from './index-pool.js';
 import type { Members, Page, Query, RowId } from './query.js';
 import { createRowIndex, type Move, type RowIndex } from './row-index.js';
@@ -29,6 +29,9 @@ type Placements = Map<RowId, Tuple | undefined>;
 
 const idIn = (tuple: Tuple): RowId => tuple.at(-1) as RowId;
 
+const seenThrough = ({ seeRow }: Scope, spec: IndexSpec): IndexSpec =>
+  seeRow ? { ...spec, tupleOf: (key, row) => spec.tupleOf(key, seeRow(row)) } : spec;
+
 /** @param onBuilt is called when `read` has a new page although the table has not changed. */
 export function runQuery(
   pool: IndexPool,
@@ -37,8 +40,9 @@ export function runQuery(
   onBuilt: () => void,
 ): RunningQuery {
   const { path, offset, limit = Infinity } = query;
-  const { index: spec, positionOf, sortValuesOf, ids } = planQuery(query);
-  const firstSpec = ids ? STRAY_ROWS : spec;
+  const { index: planned, positionOf, sortValuesOf, ids } = planQuery(query);
+  const spec = seenThrough(scope, planned);
+  const firstSpec = ids ? seenThrough(scope, STRAY_ROWS) : spec;
   let lease: IndexLease | undefined;
   /** For a query that lists its ids: a small index that is not shared. */
   let ownIndex: RowIndex | undefined;
@@ -118,7 +122,7 @@ export function runQuery(
         const moves =
           page &&
           index.movesSince(version)?.filter(({ from, to }) => isInRange(from) || isInRange(to));
-        if (moves?.length !== 0) page = readPage(tuples, moves, maxRows);
+        if (moves?.length !== 0 || page?.isOutdated) page = readPage(tuples, moves, maxRows);
         version = index.version();
       }
       if (page && page.members.size > maxRows) throw tooManyRows();

@@ -53,7 +53,10 @@ export function createOptimisticPage({
     items: [],
     members: ImmutableMap(),
   };
-  let last: { items: readonly Item[]; rows: readonly unknown[] } = { items: base.items, rows: [] };
+  let last: { items: readonly Item[]; rows: readonly unknown[]; total?: number } = {
+    items: base.items,
+    rows: [],
+  };
 
   function updateBase(members: Members, confirmed: AnyMap): void {
     const ids = new Set(
@@ -117,14 +120,29 @@ export function createOptimisticPage({
     return prediction;
   }
 
+  function show(items: readonly Item[], total: number): ReturnType<ReadRows> {
+    const rows = items === last.items ? last.rows : toRows(items, limit, last.rows);
+    last = { items, rows, total };
+    return { rows, total: Math.max(total, rows.length) };
+  }
+
   return (page, confirmed, shown) => {
+    // An outdated answer lacks the writes that main has just confirmed, so it would seem to undo them.
+    if (page.isOutdated && last.total !== undefined)
+      return show(
+        last.items.map((item) => withRowFrom(shown, item)),
+        last.total,
+      );
     if (page.members !== base.members || confirmed !== base.confirmed)
       updateBase(page.members, confirmed);
     const prediction = predict(page, confirmed, shown);
-    const items = applyEdits(base.items, prediction, compare);
-    if (items !== last.items) last = { items, rows: toRows(items, limit, last.rows) };
-    return { rows: last.rows, total: Math.max(prediction.total, last.rows.length) };
+    return show(applyEdits(base.items, prediction, compare), prediction.total);
   };
+}
+
+function withRowFrom(rows: AnyMap, item: Item): Item {
+  const row = lookUp(rows, item.tuple.at(-1));
+  return row === ABSENT ? item : { ...item, row };
 }
 
 /** Returns `last` if that has the same rows. */

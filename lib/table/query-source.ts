@@ -3,7 +3,7 @@ import { toPayload, type CommErrorPayload } from '../errors.js';
 import { parseFilter } from '../filter/parse.js';
 import { shapeOf, type Shape } from '../filter/shape.js';
 import type { IndexPool } from '../query/index-pool.js';
-import type { Answer, Query } from '../query/query.js';
+import type { Answer, Page, Query } from '../query/query.js';
 import { runQuery } from '../query/running-query.js';
 import { rowsOf, tableAt } from '../query/table-rows.js';
 import { QUERIES, type QueriedReplica } from '../store/sync/query-port.js';
@@ -59,6 +59,8 @@ export function createQuerySource({
   let known: { filters: unknown; isWhole: boolean[] } | undefined;
   let localError: { error: CommErrorPayload } | undefined;
   let last: Reading | undefined;
+  /** The last local page. It stands in while main works out its first answer, after a change of filter. */
+  let localPage: Page | undefined;
 
   /** For each filter that the window's state may be the result of. */
   function isWhole(): boolean[] {
@@ -88,10 +90,14 @@ export function createQuerySource({
       const shown = rowsOf(table);
       if (isWhole().every(Boolean)) {
         const answer = replica?.status === 'waiting' ? undefined : answerLocally(table);
+        localPage = answer && 'members' in answer ? answer : undefined;
         return { answer, confirmed: shown, shown, isStale, failure };
       }
       local.stop();
-      const answer = (replica!.view[QUERIES] as Record<number, Answer> | undefined)?.[number];
+      const fromMain = (replica!.view[QUERIES] as Record<number, Answer> | undefined)?.[number];
+      if (fromMain || failure) localPage = undefined;
+      else if (localPage && !localPage.isOutdated) localPage = { ...localPage, isOutdated: true };
+      const answer = fromMain ?? localPage;
       // The store keeps its old rows of a slice that main cannot send, so the old answer fits them.
       if (isUnsendable && answer)
         return { answer: undefined, confirmed: shown, ...last, shown, isStale, failure };

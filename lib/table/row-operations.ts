@@ -1,7 +1,9 @@
 /** The changes that a table can make to its rows. Each returns the same Map if nothing has changed. */
 import { current, freeze, Immer, isDraft, isDraftable } from 'immer';
 import { isKeyed, type Map as ImmutableMap } from 'immutable';
-import { isKey } from '../filter/matching.js';
+import { CommError } from '../errors.js';
+import type { MatchValues } from '../filter/language.js';
+import { compileMatching, findMistake, isKey } from '../filter/matching.js';
 import { ARRAY, expect, FUNCTION, OBJECT, type Expectation } from '../values/check-arguments.js';
 import { mapChildren } from '../values/children.js';
 import { isPlainObject, kindOf, type PlainObject } from '../values/container-kinds.js';
@@ -25,7 +27,8 @@ export interface RowOperations {
   removeOne: Operation;
   removeMany: Operation;
   removeAll(rows: RowMap): RowMap;
-  edit(rows: RowMap, id: unknown, recipe: (row: Row) => unknown): RowMap;
+  /** Runs the recipe, and returns the function that puts its result into the rows. */
+  edit(rows: RowMap, id: unknown, recipe: (row: Row) => unknown): (rows: RowMap) => RowMap;
 }
 
 const ID: Expectation = ['a string or a number', isKey];
@@ -123,12 +126,15 @@ export function createRowOperations(selectId: (row: Row) => unknown): RowOperati
       'an array of ids, or { where }',
       () => isPlainObject(where),
     ]);
-    const conditions = Object.entries(where as Row);
-    const isMatch = (row: Row): boolean =>
-      conditions.every(([field, value]) => row[field] === value);
+    const conditions = Object.entries(where as Record<string, MatchValues>);
+    for (const [field, condition] of conditions) {
+      const mistake = findMistake(condition);
+      if (mistake)
+        throw new CommError('INVALID_ARGUMENT', `table.removeMany: where.${field}: ${mistake}`);
+    }
     return conditions.length === 0
       ? rows
-      : removeMany(rows, [...rows.toSeq().filter(isMatch).keys()]);
+      : removeMany(rows, [...rows.toSeq().filter(compileMatching(conditions)).keys()]);
   }
 
   return {
@@ -148,7 +154,17 @@ export function createRowOperations(selectId: (row: Row) => unknown): RowOperati
       expect(recipe, 'table.edit: recipe', FUNCTION);
       // A recipe such as `(row) => row.tags.push(tag)` returns a value by accident.
       const run = (draft: Row): Row | undefined => [recipe(draft)].find(isPlainObject);
-      return replace(rows, id, (row) => immer.produce(row, run));
+      const old = rows.get(String(id));
+      const edited = old && immer.produce(old, run);
+      return (latest) =>
+        replace(latest, id, (row) => {
+          if (!edited || edited === old) return row;
+          if (row === old) return edited;
+          throw new CommError(
+            'INVALID_ARGUMENT',
+            "table.edit: the recipe changed its row both through its draft and with another of the table's methods",
+          );
+        });
     },
   };
 }

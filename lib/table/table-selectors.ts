@@ -1,4 +1,5 @@
 /** A table's selectors. Each returns the same array for as long as its items are the same. */
+import { freeze } from 'immer';
 import { isKey } from '../filter/matching.js';
 import { reuseIfEqual } from '../filter/stage.js';
 import { compareExactly } from '../filter/value-order.js';
@@ -11,6 +12,9 @@ interface Sorted {
   rows: Row[];
   ids: unknown[];
 }
+
+/** A row that has come from a file or from main is not frozen yet. A change in place would reach no other store. */
+const frozen = <Value>(row: Value): Value => freeze(row, true);
 
 export function createSelectors(
   selectRows: (root: unknown, selectorName: string) => RowMap,
@@ -25,7 +29,7 @@ export function createSelectors(
   function sort(rows: RowMap): Sorted {
     let sorted = sortedVersions.get(rows);
     if (sorted) return sorted;
-    const entries = Array.from(rows, ([key, row]): [RowId, Row] => [toRowId(key), row]);
+    const entries = Array.from(rows, ([key, row]): [RowId, Row] => [toRowId(key), frozen(row)]);
     entries.sort(
       (a, b) => (sortComparer && sortComparer(a[1], b[1])) || compareExactly(a[0], b[0]),
     );
@@ -41,12 +45,12 @@ export function createSelectors(
     selectAll: (root) => sort(selectRows(root, 'selectAll')).rows,
     selectIds: (root) => sort(selectRows(root, 'selectIds')).ids,
     selectTotal: (root) => selectRows(root, 'selectTotal').size,
-    selectById: (root, id) => selectRows(root, 'selectById').get(String(id)),
+    selectById: (root, id) => frozen(selectRows(root, 'selectById').get(String(id))),
     selectByIds(root, ids) {
       const rows = selectRows(root, 'selectByIds');
       const picked = reuseIfEqual(
         lastPicks.get(ids),
-        ids.flatMap((id) => rows.get(String(id)) ?? []),
+        ids.flatMap((id) => frozen(rows.get(String(id))) ?? []),
       ) as Row[];
       lastPicks.set(ids, picked);
       return picked;

@@ -1,6 +1,7 @@
 /** The types of `createTable`. They follow those of Redux Toolkit's entity adapter. */
 import type { Draft } from 'immer';
 import type { Map as ImmutableMap } from 'immutable';
+import type { MatchValues } from '../filter/language.js';
 
 /** The state of a table. The app may add fields of its own. */
 export interface TableState<Row> {
@@ -89,9 +90,10 @@ export interface Table<Row, Id extends string | number = string | number> {
   upsertMany: Operation<Rows<Row>>;
   /** Removes the row with this id. */
   removeOne: Operation<Id>;
-  /** Removes the rows with these ids. With `{ where }`, scans the table for the rows that have those fields. */
+  /** Removes the rows with these ids. With `{ where }`, scans the table for the rows that match. */
   removeMany: Operation<
-    readonly Id[] | { /** The values of the rows to remove. */ where: Partial<Row> }
+    | readonly Id[]
+    | { /** Conditions, as in a query. */ where: { readonly [Field in keyof Row]?: MatchValues } }
   >;
   /** Removes all the rows. */
   removeAll<State extends AnyState>(state: State): State;

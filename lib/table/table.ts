@@ -99,8 +99,11 @@ export function createTable(options: TableOptions<Row, unknown> = {}): unknown {
     sortComparer,
     ...Object.fromEntries(reducers),
     removeAll: (state: unknown) => withRows(state, 'removeAll', removeAll),
-    edit: (state: unknown, id: unknown, recipe: (row: Row) => unknown) =>
-      withRows(state, 'edit', (rows) => edit(rows, id, recipe)),
+    edit(state: unknown, id: unknown, recipe: (row: Row) => unknown) {
+      // The recipe may call other methods on the same draft, so the rows are read again after it.
+      const applyEdit = edit(rowsIn(state, 'edit'), id, recipe);
+      return withRows(state, 'edit', applyEdit);
+    },
     getInitialState(fields: PlainObject = {}, rows: unknown = []) {
       expect(fields, 'table.getInitialState: fields', OBJECT);
       return { ...fields, entities: operations.setMany(ImmutableMap(), rows) };

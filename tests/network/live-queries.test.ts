@@ -201,7 +201,7 @@ test('a query follows its window from the whole slice to a part, and back', asyn
   const { network, list, open } = await start({ stateFilter: undefined });
   const query = await open(NEWEST);
   const totals = new Set();
-  query.subscribe(() => query.getResult().status === 'live' && totals.add(query.getResult().total));
+  query.subscribe(() => totals.add(query.getResult().total));
   for (const [filter, held] of [
     [NO_ROWS, 3],
     [{ messages: false }, 3],
@@ -243,6 +243,24 @@ test('main answers a write while it builds an index, and the query when it has',
   expect(query.getResult().status).toBe('loading');
   await query.ready;
   expect(shownIds(query)).toEqual([3, 19_999, 19_998]);
+});
+
+test("a window's large write stays on the page while main's index catches up with it", async () => {
+  const { network, list, open } = await start({ rows: messages(3000) });
+  const query = await open(NEWEST);
+  const shown = new Set();
+  query.subscribe(() => shown.add(`${shownIds(query)} of ${query.getResult().total}`));
+  list.dispatch(added(messages(6000).slice(3000)));
+  await list.settled();
+  expect(query.getResult().status).toBe('loading');
+  await network.settle();
+  expect([[...shown], query.getResult().status]).toEqual([['5999,5998,5997 of 6000'], 'live']);
+});
+
+test('a query on a table that does not exist yet is no error, even if the filter leaves out its slice', async () => {
+  const { list, open } = await start({ stateFilter: { messages: false } });
+  const query = await open({}, 'messages.documents.a');
+  expect([query.getResult(), list.errors]).toEqual([{ rows: [], total: 0, status: 'live' }, []]);
 });
 
 test('a row that cannot be sent makes its page stale until it is mended', async () => {

@@ -2,6 +2,7 @@
 import { connect } from 'electron-redux-comm';
 import { entitiesWhere } from 'electron-redux-comm/filter';
 import { liveQuery } from 'electron-redux-comm/table';
+import { allowOnly } from 'electron-redux-comm/testing';
 import { tappedTransport } from '../support/chats';
 import { useWorkCounter } from '../support/count-work';
 import {
@@ -112,4 +113,26 @@ test("adding a row to an adapter's state does not scan it for each window's enti
     return (await costOf(() => main.dispatch(added([message(10_000)])))).work;
   }
   expect(await costWith(30)).toBeLessThan(1.5 * (await costWith(3)));
+});
+
+test('a permission to read some rows and fields is applied only to the rows that a window asks for', async () => {
+  async function costAt(count) {
+    const read = {
+      messages: entitiesWhere({ chat: ['c0', 'c1'] }, { fields: ['id', 'chat', 'sentAt'] }),
+    };
+    const network = startNetwork({ authorize: () => allowOnly({ read }) });
+    messageStore(network.main).dispatch(added(messages(count)));
+    async function openList(name) {
+      const query = liveQuery(
+        messageStore(network.connect(name), { stateFilter: NO_ROWS }),
+        'messages',
+        pageOf(0),
+      );
+      await network.settle();
+      expect(query.getResult().total).toBe(count / 3);
+    }
+    await openList('first');
+    return countWork(() => openList('second'));
+  }
+  expect(await costAt(15_000)).toBeLessThan(1.5 * (await costAt(300)));
 });

@@ -5,6 +5,7 @@ import { entitiesWhere, onlyEntities } from 'electron-redux-comm/filter';
 import { liveQuery } from 'electron-redux-comm/table';
 import { configureCommStore } from 'electron-redux-comm/toolkit';
 import undoable, { ActionCreators } from 'redux-undo';
+import { z } from 'zod';
 import {
   added,
   idsOf,
@@ -127,6 +128,16 @@ describe('saving', () => {
     ]);
   });
 
+  test("a schema sees a table's rows as an object, and a row that it rejects is left out", () => {
+    start('table').dispatch(added([message(1), message(2, { text: 7 })]));
+    const rows = z.record(z.string(), z.object({ text: z.string() }));
+    const loaded = start('table', { schema: z.object({ messages: z.object({ entities: rows }) }) });
+    expect([[...loaded.getState().messages.entities.keys()], loaded.codes()]).toEqual([
+      ['1'],
+      ['STATE_MISMATCH'],
+    ]);
+  });
+
   test("a saved adapter's state becomes a table in migrate, and the error without that says how", () => {
     start('adapter').dispatch(added(messages(200)));
     expect(() => start('table').dispatch(removed([1]))).toThrow(/"migrate"/);
@@ -187,7 +198,7 @@ describe('in a partial window', () => {
       table.addOne(state, { ...payload, id: makeId(state, payload), at: Math.random() });
     },
   });
-  const twoRows = ({ added }) => [added({ chat: 'c1', n: 1 }), added({ chat: 'c0', n: 2 })];
+  const fourRows = ({ added }) => ['c0', 'c0', 'c0', 'c1'].map((chat, n) => added({ chat, n }));
 
   test.each([
     ['a counter', (state) => ++state.lastId, 1],
@@ -201,7 +212,7 @@ describe('in a partial window', () => {
         table.getInitialState({ lastId: 0 }),
         adding(makeId),
         entitiesWhere({ chat: 'c1' }),
-        twoRows,
+        fourRows,
       );
       const warning = expect.stringMatching(
         /"messages\/added" does not suit .* "messages.entities".* numbers a new row/,
@@ -214,11 +225,43 @@ describe('in a partial window', () => {
     },
   );
 
+  test.each([
+    ['outside the part', (state) => ++state.lastId, {}, 1],
+    ['from a counter that is synced', (state) => ++state.lastId, { lastId: true }, 0],
+  ])('a row that is numbered %s', async (_, makeId, more, count) => {
+    const filter = { ...entitiesWhere({ chat: 'c2' }, { fields: ['id'] }), ...more };
+    const { actions, warningsAfter } = await start(
+      table.getInitialState({ lastId: 0 }),
+      adding(makeId),
+      filter,
+      fourRows,
+    );
+    expect(await warningsAfter(actions.added({ chat: 'c0' }))).toHaveLength(count);
+  });
+
+  test("an index into a table's ids is warned of", async () => {
+    const { selectIds } = table.getSelectors();
+    const reducers = {
+      added: table.addMany,
+      removedAt: (state, { payload }) => table.removeOne(state, selectIds(state)[payload]),
+    };
+    const { actions, warningsAfter } = await start(
+      table.getInitialState(),
+      reducers,
+      entitiesWhere({ chat: 'c2' }),
+      ({ added }) => [added(messages(9))],
+    );
+    expect(await warningsAfter(actions.removedAt(1))).toEqual([
+      expect.stringMatching(/by its index/),
+    ]);
+  });
+
   test('an action by index is warned of in a paged list, and an action by id is not', async () => {
     const reducers = {
       filled: (state) => void (state.list = messages(10, (id) => ({ id: id + 100 }))),
       atIndex: (state, { payload }) => void (state.list[payload].text = 'edited'),
       removedAt: (state, { payload }) => void state.list.splice(payload.index, 1),
+      prepended: (state, { payload }) => void state.list.unshift(payload),
       byId: (state, { payload }) =>
         void (state.list = state.list.filter(({ id }) => id !== payload.id)),
     };
@@ -230,6 +273,7 @@ describe('in a partial window', () => {
     );
     expect(await warningsAfter(actions.byId({ id: 104, count: 1 }))).toEqual([]);
     expect(idsOf(part.getState().messages.list)).toEqual([103, 105, 106, 107]);
+    expect(await warningsAfter(actions.prepended(message(99)))).toEqual([]);
     for (const action of [actions.atIndex(0), actions.removedAt({ index: 2 })]) {
       expect(await warningsAfter(action)).toEqual([
         expect.stringMatching(/"messages.list".* by its index/),

@@ -35,7 +35,7 @@ export function applySchema(
 ): [state: unknown, rejected: Rejection[]] {
   const rejected: Rejection[] = [];
   const check = (value: unknown): Rejection[] =>
-    findRejections(spec.schema, spec.toChecked(value), 'persist.schema');
+    findRejections(spec.schema, withPlainTables(spec.toChecked(value)), 'persist.schema');
   let ofInitial: Rejection[] | undefined;
   const isRejectedInInitial = (keys: Keys): boolean =>
     (ofInitial ??= spec.initial === ABSENT ? [] : check(spec.initial)).some((rejection) =>
@@ -56,6 +56,17 @@ export function applySchema(
     state = withRepairs(state, repairs);
   }
   throw new Error(`the schema rejects too many values, such as ${describeRejection(rejected[0]!)}`);
+}
+
+/** A schema sees a table's rows as an object, so the schema for an entity adapter's rows fits them too. */
+function withPlainTables(value: unknown, seen = new Map<unknown, unknown>()): unknown {
+  if (kindOf(value) !== 'object' && kindOf(value) !== 'array') return value;
+  const convert = (child: unknown, key: unknown): unknown =>
+    key === 'entities' && kindOf(child) === 'Map'
+      ? Object.fromEntries(child as Map<string, unknown>)
+      : withPlainTables(child, seen);
+  if (!seen.has(value)) seen.set(value, mapChildren(value, convert));
+  return seen.get(value);
 }
 
 /** A later rejection of the same value is about what an earlier repair has made of it. */

@@ -55,39 +55,60 @@ function addedRows(before: unknown, after: unknown): Map<string, unknown> {
 const contains = (value: unknown, test: (leaf: unknown) => boolean): boolean =>
   isObject(value) ? childrenOf(value)!.some(([, child]) => contains(child, test)) : test(value);
 
-/** `again` is a second run's result. What differs in it, such as a random id or the time, is no evidence. */
-function hasOtherIdInMain([before, after, result, again]: unknown[]): boolean {
-  const [predicted, repeated, actual] = [after, again, result].map((rows) =>
-    addedRows(before, rows),
+const mentions = (
+  { meta: _meta, ...fields }: WireAction,
+  test: (leaf: unknown) => boolean,
+): boolean => contains(fields, test);
+
+/** The ids that a run on `before` has added, and that main's result lacks. */
+function idsMissingInMain([before, after, result]: unknown[]): string[] {
+  const actual = addedRows(before, result);
+  return [...addedRows(before, after).keys()].filter((id) => !actual.has(id));
+}
+
+/** Whether main agrees on a number beside the rows that the action has changed, such as a synced counter. */
+function isCounterSynced(parents: unknown[]): boolean {
+  const [before, after, result] = parents;
+  if (!isMap(after) || !isSameKind(before, after)) return false;
+  return changedEntries(before as AnyMap, after).changes.some(
+    ([key, , now]) => typeof now === 'number' && lookUp(result, key) === now,
   );
-  const others = [...actual!].filter(([id]) => !predicted!.has(id));
-  return [...predicted!].some(([id, row]) => {
-    if (actual!.has(id) || !repeated!.has(id)) return false;
-    const fields = childrenOf(row)!.filter(
-      ([field, value]) => !diff(value, lookUp(repeated!.get(id), field)),
+}
+
+/** The rows of a map or a list that a later version lacks or has replaced, each with its id and its index. */
+function touchedRows(
+  before: unknown,
+  after: unknown,
+): { row: unknown; id?: string; index?: number }[] {
+  if (isList(before)) {
+    const kept = new Set(itemsOf(after));
+    return itemsOf(before).flatMap((row, index) =>
+      kept.has(row) ? [] : [{ row, id: idOf(row), index }],
     );
-    return others.some(([otherId, other]) =>
-      fields.every(([field, value]) => {
-        const inMain = lookUp(other, field);
-        return (
-          !diff(value, inMain) ||
-          (!isObject(value) && String(value) === id && String(inMain) === otherId)
-        );
-      }),
-    );
-  });
+  }
+  if (!isMap(before)) return [];
+  const { changes } = changedEntries(before, after as AnyMap);
+  return changes.flatMap(([key, row]) =>
+    idOf(row) === String(key) ? [{ row, id: String(key) }] : [],
+  );
 }
 
 function hitsOtherRowInMain([before, after, result]: unknown[], action: WireAction): boolean {
-  if (!isList(before) || !isList(result)) return false;
-  const { meta: _meta, ...fields } = action;
-  const kept = new Set(itemsOf(after));
-  return itemsOf(before).some(
-    (row, index) =>
-      !kept.has(row) &&
-      idOf(row) !== String(index) &&
-      contains(fields, (leaf) => leaf === index) &&
-      itemsOf(result).some((inMain) => !diff(row, inMain)),
+  const touched = touchedRows(before, after);
+  if (touched.length !== 1 || !isSameKind(before, result)) return false;
+  const { row, id, index } = touched[0]!;
+  // A map's rows have no index of their own, so any of their positions may be meant.
+  const isIndex = (leaf: unknown): boolean =>
+    index === undefined
+      ? Number.isInteger(leaf) &&
+        (leaf as number) >= 0 &&
+        (leaf as number) < childrenOf(before)!.length
+      : leaf === index;
+  const inMain = isList(result) ? itemsOf(result) : [lookUp(result, id)];
+  return (
+    !mentions(action, (leaf) => String(leaf) === id) &&
+    inMain.some((each) => !diff(row, each)) &&
+    mentions(action, isIndex)
   );
 }
 
@@ -96,16 +117,28 @@ export function findPartialMistake(
   { action, before, after, result }: Outcome,
   reduce: (slices: unknown, action: WireAction) => unknown,
 ): string | undefined {
-  let again: unknown;
+  const versionsAt = (keys: unknown[]): unknown[] =>
+    [before, after, result].map((state) => valueAt(state, keys));
+
+  /** A random id differs in a second run. An id that follows from the action is not added a second time. */
+  function isNumbered(id: string, keys: unknown[]): boolean {
+    const addedTo = (state: unknown): Map<string, unknown> =>
+      addedRows(valueAt(state, keys), valueAt(reduce(state, action), keys));
+    return (
+      addedTo(before).has(id) &&
+      addedTo(after).size > 0 &&
+      !isCounterSynced(versionsAt(keys.slice(0, -1)))
+    );
+  }
+
   for (const keys of changedContainers(before, after, [])) {
-    const versions = [before, after, result].map((state) => valueAt(state, keys));
+    const versions = versionsAt(keys);
     const where = `The reducer for "${action.type}" does not suit a window that holds a part of "${formatPath(keys)}".`;
     if (hitsOtherRowInMain(versions, action)) {
       return `${where} It finds a row by its index, and main has another row at that index. Put the row's id in the action`;
     }
-    if (addedRows(versions[0], versions[1]).size === 0) continue;
-    again ??= reduce(before, action);
-    if (hasOtherIdInMain([...versions, valueAt(again, keys)])) {
+    const [id] = idsMissingInMain(versions);
+    if (id !== undefined && isNumbered(id, keys)) {
       return `${where} It numbers a new row, and main gave that row another id. A later action with the window's id would change some other row. Make the id before you dispatch, as with nanoid(), and put it in the action`;
     }
   }

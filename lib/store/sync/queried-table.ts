@@ -39,17 +39,24 @@ interface Held {
   ids?: { all: unknown; filtered: unknown; held: unknown };
 }
 
-export function createQueriedTable(path: readonly string[]): QueriedTable {
+/** @param seeRow gives what the window may read of a row. */
+export function createQueriedTable(
+  path: readonly string[],
+  seeRow = (row: unknown): unknown => row,
+): QueriedTable {
   const queriesOf = new Map<RowId, Set<Query>>();
   const dirty = new Set<RowId>();
   /** `undefined` while there is nothing to add, because the table is missing or is held whole. */
   let held: Held | undefined;
 
   function rowFor(id: RowId, { all, filtered, rows }: Held): unknown {
-    const [whole, fromFilter] = [lookUp(all, id), lookUp(filtered, id)];
-    if (!queriesOf.has(id) || !isMap(whole)) return fromFilter;
+    const fromFilter = lookUp(filtered, id);
+    const stored = queriesOf.has(id) ? lookUp(all, id) : ABSENT;
+    const whole = seeRow(stored);
+    if (!isMap(whole)) return fromFilter;
     const queries = [...queriesOf.get(id)!];
-    if (queries.some(({ fields }) => !fields)) return whole;
+    if (queries.some(({ fields }) => !fields))
+      return whole === stored ? whole : reuseIfEqual(lookUp(rows, id), whole);
     const wanted = new Set(['id', ...queries.flatMap(({ fields }) => fields!)]);
     const pruned = pickFields(
       whole,
@@ -127,7 +134,12 @@ export function createQueriedTable(path: readonly string[]): QueriedTable {
       return held?.rows !== lastRows || held?.ids?.held !== lastIds;
     },
     addTo(view, state) {
-      if (!held) return view;
+      if (!held) {
+        // The window would take a slice that is missing for one that main has no reducer for.
+        const [name] = path as [string];
+        const isMissing = lookUp(view, name) === ABSENT && lookUp(state, name) !== ABSENT;
+        return isMissing ? withValueAt(view, state, [name], emptyLike(lookUp(state, name))) : view;
+      }
       const withRows = withValueAt(view, state, [...path, 'entities'], held.rows);
       return held.ids ? withValueAt(withRows, state, [...path, 'ids'], held.ids.held) : withRows;
     },

@@ -13,8 +13,8 @@ import { QUERIES, type QueryList } from './query-port.js';
 export interface QueryViewSpec {
   indexes: IndexPool;
   isRestricted: boolean;
-  /** What the window may read of a slice, or `undefined` if nothing. */
-  scopeOf(slice: string): Scope | undefined;
+  /** What the window may read of a table, or `undefined` if it may not read the slice. */
+  scopeOf(path: readonly string[]): Scope | undefined;
   /** An answer has changed although the state has not. */
   onBuilt(): void;
   countWork?(work: number): void;
@@ -71,12 +71,12 @@ export function createQueryView({
 
   function start(query: Query, text: string): Entry {
     const { path } = query;
-    const scope = scopeOf(path[0]!);
+    const scope = scopeOf(path);
     if (!scope)
       return { query, text, answer: { error: toPayload(readDenial([path[0]!]), 'NOT_ALLOWED') } };
     const key = JSON.stringify(path);
     const table = tables.get(key) ?? {
-      ...createQueriedTable(path),
+      ...createQueriedTable(path, scope.seeRow),
       path,
       scope: indexes.leaseScope(scope),
       queryCount: 0,

@@ -14,13 +14,8 @@ import { findNearest, shorten } from '../../values/error-text.js';
 import { read } from '../../values/maps.js';
 import { QUERIES } from './query-port.js';
 import { createQueryView, type QueryView } from './query-view.js';
-import {
-  addTablesTo,
-  createScopes,
-  parseQueryList,
-  withQueries,
-  type Queries,
-} from './select-queries.js';
+import { createScopes, narrowToAskedRows } from './readable-rows.js';
+import { addTablesTo, parseQueryList, withQueries, type Queries } from './select-queries.js';
 import { partOf, pick } from './slice-values.js';
 
 /** A restricted window is told of at most this many slices that it may not read. */
@@ -35,7 +30,7 @@ export interface MainState {
 
 /** The filters of a selection, which remember their last run. A window's next selection reuses them. */
 interface Filters {
-  /** What the window may read. */
+  /** What the window may read, of the rows that its own filter asks for. */
   readView: (state: unknown) => unknown;
   /** The window's own filter, and its text. */
   ownView: View;
@@ -104,7 +99,10 @@ export function selectForWindow(
     createQueryView({
       indexes,
       isRestricted: !!permissions,
-      scopeOf: createScopes(indexes, pick(readable, slices), readView),
+      scopeOf: createScopes(indexes.whole, pick(readable, slices), readFilter, {
+        countWork: work.count,
+        keepsShape: true,
+      }),
       onBuilt: main.onBuilt,
       countWork: work.count,
     });
@@ -139,7 +137,9 @@ function compileFilters(
   const work = previous?.work ?? createWorkCounter(!!readFilter);
   const options = { countWork: work.count, keepsShape: true };
   return {
-    readView: previous?.readView ?? (readFilter ? compileFilter(readFilter, options) : identity),
+    readView: readFilter
+      ? compileFilter(narrowToAskedRows(readFilter, ownFilter), options)
+      : identity,
     ownView: compileFilter(ownFilter, { ...options, budget: readFilter && createRestrictedBudget }),
     ownText,
     work,

@@ -2,14 +2,12 @@
 import { CommError } from '../../errors.js';
 import type { Fields } from '../../filter/shape.js';
 import { inMicrotask } from '../../link/timers.js';
-import type { IndexPool } from '../../query/index-pool.js';
 import { MAX_QUERIES, parseQuery } from '../../query/query.js';
 import type { Selection } from '../../replica/main/broadcaster.js';
 import { expect, OBJECT } from '../../values/check-arguments.js';
-import { ABSENT, type PlainObject } from '../../values/container-kinds.js';
-import { read } from '../../values/maps.js';
+import type { PlainObject } from '../../values/container-kinds.js';
 import type { QueryList } from './query-port.js';
-import type { QueryView, QueryViewSpec } from './query-view.js';
+import type { QueryView } from './query-view.js';
 
 /** A window's running queries. They pass to its next selection, unless another window still needs them. */
 export interface Queries {
@@ -51,21 +49,6 @@ export function addTablesTo(shape: Fields, queries: QueryList): Fields {
       if (fields?.get(key) !== 'whole') fields?.set(key, 'rows');
   }
   return shape;
-}
-
-/** `rules` has the permission's rule for each slice that the window may read. */
-export function createScopes(
-  { whole }: IndexPool,
-  rules: PlainObject,
-  readView: (state: unknown) => unknown,
-): QueryViewSpec['scopeOf'] {
-  return (slice) => {
-    const rule = read(rules, slice);
-    if (rule === ABSENT) return undefined;
-    return rule === true
-      ? whole
-      : { key: JSON.stringify([slice, rule]), read: () => readView(whole.read()) };
-  };
 }
 
 /**

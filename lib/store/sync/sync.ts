@@ -7,7 +7,8 @@
  * - For partial sync, `select-for-window.ts` makes a window's view in main, and `partial-slices.ts`
  *   completes it in the window.
  * - For live queries, `select-queries.ts`, `query-view.ts` and `queried-table.ts` add rows and answers to
- *   that view. `query-port.ts` is how `liveQuery` reaches a store.
+ *   that view. `readable-rows.ts` applies permissions to them, and
+ *   `query-port.ts` is how `liveQuery` reaches a store.
  * - `deduplicate-actions.ts` sees that an action which is also subscribed to is dispatched once.
  * - This file limits what an action may change, by how the action arrived.
  */

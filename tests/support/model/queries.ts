@@ -160,12 +160,13 @@ function write(world, store) {
 
 /** At any moment, a result has each row once, keeps to its limit, and has the store's own rows. */
 function checkResult(world, page, { query, options }) {
-  const { rows, total } = query.getResult();
+  const { rows, total, status } = query.getResult();
   const held = new Set(rowsIn(page.getState().messages));
   if (
     new Set(idsOf(rows)).size < rows.length ||
     rows.length > Math.min(options.limit ?? Infinity, total) ||
-    !rows.every((row) => held.has(row))
+    // A page that waits for main keeps the rows that it showed.
+    (status !== 'loading' && !rows.every((row) => held.has(row)))
   ) {
     world.faults.push(
       `${page.name} showed ${idsOf(rows)} of ${total} for ${JSON.stringify(options)}`,

@@ -284,7 +284,7 @@ test.each([
     /"gte" expects a string or a finite number/,
   ],
   ['messages', { where: { text: { contain: 'a' } } }, /did you mean "contains"/],
-  ['messages', { where: { text: { contains: 'a'.repeat(1001) } } }, /longer than 1000/],
+  ['messages', { where: { text: { gte: 'a'.repeat(1001) } } }, /longer than 1000/],
 ])('bad input names its cause: %j, %#', (path, given, error) => {
   expect(() => liveQuery(storeWith([]), path, given)).toThrow(error);
 });

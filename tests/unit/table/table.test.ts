@@ -181,3 +181,40 @@ test.each([
   [() => table.removeMany(withRows(), 'a'), /an array of ids/],
   [() => createTable({ sortCompare() {} }), /did you mean "sortComparer"/],
 ])('bad input names its cause: %#', (run, error) => expect(run).toThrow(error));
+
+test("a recipe may call the table's other methods, but not on its own row", () => {
+  const reducers = {
+    moved(state) {
+      table.edit(state, 1, (from) => {
+        from.coins -= 5;
+        table.edit(state, 2, (to) => void (to.coins += 5));
+        table.addOne(state, { id: 3 });
+      });
+    },
+    clashed: (state) =>
+      table.edit(
+        state,
+        1,
+        (row) => void (row.coins++, table.updateOne(state, { id: 1, changes: { x: 1 } })),
+      ),
+  };
+  const { reducer, actions } = sliceOf(table, reducers);
+  const state = withRows({ id: 1, coins: 5 }, { id: 2, coins: 0 });
+  expect(selectAll(reducer(state, actions.moved()))).toEqual([
+    { id: 1, coins: 0 },
+    { id: 2, coins: 5 },
+    { id: 3 },
+  ]);
+  expect(() => reducer(state, actions.clashed())).toThrow(/both through its draft/);
+});
+
+test('the selectors freeze a row that has come from a file or from main', () => {
+  const state = { entities: withRows().entities.set('1', { id: 1 }) };
+  expect(() => (selectById(state, 1).likes = 1)).toThrow(/not extensible/);
+});
+
+test("removeMany's where has the conditions of a query, and refuses undefined", () => {
+  const state = withRows({ id: 1, n: 1 }, { id: 2, n: 9 }, { id: 3 });
+  expect(selectIds(table.removeMany(state, { where: { n: { lt: 5 } } }))).toEqual([2, 3]);
+  expect(() => table.removeMany(state, { where: { n: undefined } })).toThrow(/where.n: expected/);
+});
