@@ -25,6 +25,7 @@ const STAGES = [
     'unit',
     'network/model-queries',
   ],
+  ['SOAK_STREAM_RUNS', '5000', 'random histories with streams', 'unit', 'network/model-streams'],
   [
     'SOAK_INPUTS',
     '10000',
