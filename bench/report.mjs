@@ -73,6 +73,11 @@ export function heapLine({ title }, { mainBefore, mainAfter, publisherBefore, pu
   return line(title, measured, marked(result, growth < FLAT_BYTES), 'flat', '');
 }
 
+export function peakLine({ title, mustMiB, aimMiB }, { extra }) {
+  const result = marked(`${round(extra / 2 ** 20)} MiB`, extra <= mustMiB * 2 ** 20);
+  return line(title, 'the peak of resident memory', result, `≤ ${mustMiB} MiB`, `${aimMiB} MiB`);
+}
+
 export function writeLine({ title }, { perEdit, withCompaction }) {
   const result = `${Math.round(perEdit)} bytes an edit; ${round(withCompaction)}× that with compaction`;
   const isMet = perEdit < 2000 && withCompaction <= 3;

@@ -72,6 +72,13 @@ const calls = (id, title, params, goal) => ({
   goal,
 });
 
+const stream = (title, params, label, goal) => ({
+  id: `stream-${params.kind}`,
+  title,
+  sides: [ours('stream', params), { ...peer('bare', 'stream', params), label }],
+  goal,
+});
+
 const SAVED_SIZES = [2, 20];
 const savedState = (shape, megabytes) => ({ shape, bytes: megabytes * 1e6 });
 
@@ -217,7 +224,7 @@ export const timedRows = [
       ours('coldRoundTrip', { count: 2000 }),
       peer('electron-redux', 'coldRoundTrip', { count: 2000 }),
     ],
-    goal: within(1.25, 1),
+    goal: within(1.25, 1.1),
   },
   {
     id: 'round-trip',
@@ -331,15 +338,27 @@ export const timedRows = [
     'call',
     'round trip of a call from a window to main',
     { method: 'callInTurn', count: 2000 },
-    within(1.25),
+    within(1.25, 1.1),
   ),
   calls(
     'echo',
     'a call that echoes 16 MiB of bytes',
     { method: 'echoBytes', count: 2 ** 24 },
-    within(1.5, 1),
+    within(1.2, 1),
   ),
   calls('calls', '10,000 concurrent calls', { method: 'callAtOnce', count: 10_000 }, faster(3)),
+  stream(
+    '1 GiB from main to a page, in chunks of 1 MiB',
+    { kind: 'chunks', count: 1024 },
+    'invoke in a loop',
+    within(1.2, 0.8),
+  ),
+  stream(
+    '100,000 small items from main to a page',
+    { kind: 'lines', count: 100_000 },
+    'webContents.send',
+    faster(5, 15),
+  ),
   ...SAVED_SIZES.map((size) => saving('load', 'chats', size, within(1))),
   ...SAVED_SIZES.map((size) => saving('loadWithJournal', 'chats', size, within(1))),
   ...SAVED_SIZES.map((size) => saving('pause', 'chats', size, within(0.1))),
@@ -372,6 +391,16 @@ export const writeRows = SAVED_SIZES.map((size) => ({
   title: `${size} MB of saved chats: bytes written at 60 edits a second`,
   ...ours('bytesWritten', savedState('chats', size)),
 }));
+
+export const peakRows = [
+  {
+    id: 'stream-memory',
+    title: "main's extra memory while a slow page reads 1 GiB",
+    ...ours('streamMemory', { count: 1024, waitMs: 10 }),
+    mustMiB: 64,
+    aimMiB: 16,
+  },
+];
 
 export const heapRows = [
   {

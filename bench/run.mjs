@@ -14,11 +14,12 @@ import {
   baselineLine,
   HEADER,
   heapLine,
+  peakLine,
   sizeLine,
   timedLine,
   writeLine,
 } from './report.mjs';
-import { heapRows, sizeRows, timedRows, writeRows } from './rows.mjs';
+import { heapRows, peakRows, sizeRows, timedRows, writeRows } from './rows.mjs';
 import { sections } from './sections.mjs';
 
 const WARM_UP_ROUNDS = 2;
@@ -49,8 +50,8 @@ async function takeTurns(sides, rounds, electron) {
 }
 
 async function printTimedRow(row, electron) {
-  // An older checkout may lack the journal, partial sync and tables.
-  const isCompared = baseline && !/^(saved|partial|table)/.test(row.id);
+  // An older checkout may lack the journal, partial sync, tables and streams.
+  const isCompared = baseline && !/^(saved|partial|table|stream)/.test(row.id);
   const sides = isCompared ? [...row.sides, { ...row.sides[0], checkout: baseline }] : row.sides;
   const all = await takeTurns(sides, WARM_UP_ROUNDS + ROUNDS, electron);
   const results = all.map((rounds) => rounds.slice(WARM_UP_ROUNDS));
@@ -70,11 +71,12 @@ async function printRow(row, electron) {
     return;
   }
   const [[result]] = await takeTurns([row], 1, electron);
-  console.log(writeRows.includes(row) ? writeLine(row, result) : heapLine(row, result));
+  const print = writeRows.includes(row) ? writeLine : peakRows.includes(row) ? peakLine : heapLine;
+  console.log(print(row, result));
 }
 
 await main(async () => {
-  const all = [...timedRows, ...writeRows, ...heapRows, ...sizeRows];
+  const all = [...timedRows, ...writeRows, ...peakRows, ...heapRows, ...sizeRows];
   const stray = all.find(({ id }) => !sections.some(({ ids }) => ids.test(id)));
   if (stray) throw new ScriptError(`The row ${stray.id} is in no section of bench/sections.mjs.`);
   if (!all.some(isAsked))

@@ -5,7 +5,7 @@ export const sections = [
   { heading: 'Partial sync', ids: /^partial/ },
   { heading: 'Tables and live queries', ids: /^table/ },
   { heading: 'Subscriptions to state', ids: /^(counter|edit|snapshot|subscribers|hooks)/ },
-  { heading: 'Calls', ids: /^(call|echo)/ },
+  { heading: 'Calls and streams', ids: /^(call|echo|stream)/ },
   { heading: 'Saved state', ids: /^saved/ },
   { heading: 'Start-up and bundle size', ids: /^(first-state|start|size)/ },
   { heading: 'Memory', ids: /^heap/ },

@@ -1,6 +1,7 @@
 // The floor: strings over Electron's own IPC, with no library, no store and no guarantee.
 import { ipcMain } from 'electron';
 import { host, open, timeBurst, timeStarts } from '../../app/host.js';
+import { chunkAt, lineAt } from '../../app/streams.js';
 
 async function openPair(setUp) {
   const pair = [await open(setUp), await open({})];
@@ -11,6 +12,10 @@ async function openPair(setUp) {
 
 ipcMain.handle('increment', (_, value) => value + 1);
 ipcMain.handle('echo', (_, value) => value);
+ipcMain.handle('chunk', (_, index) => chunkAt(index));
+ipcMain.on('lines', ({ sender }, count) => {
+  for (let index = 0; index < count; index++) sender.send('line', lineAt(index));
+});
 
 host({
   start: () => timeStarts,
@@ -21,6 +26,10 @@ host({
   async snapshot({ rows }) {
     const [, b] = await openPair({ rows });
     return () => b.fetchRows(rows);
+  },
+  async stream({ kind, count }) {
+    const page = await open({});
+    return () => page[kind](count);
   },
   async calls({ method, count }) {
     const page = await open({});

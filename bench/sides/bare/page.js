@@ -1,14 +1,16 @@
 import { driveCalls } from '../../app/calls.js';
 import { createWaiter, offer, receiveBursts, setUp, timeSteps } from '../../app/page.js';
 import { byId, makeRows } from '../../app/state.js';
+import { checkChunk, checkLine } from '../../app/streams.js';
 
 /** Actions to a string. Several strings are faster than one, as both windows then work at once. */
 const BATCH = 1000;
 
-const { send, listen } = globalThis.bare;
+const { send, listen, chunk, askForLines, onLine } = globalThis.bare;
 const ownRows = byId(makeRows(setUp.rows ?? 0));
 let ticks = 0;
 let rows;
+let lines;
 
 const until = createWaiter((check) =>
   listen((text) => {
@@ -20,6 +22,8 @@ const until = createWaiter((check) =>
   }),
 );
 
+const untilLines = createWaiter((check) => onLine((line) => (checkLine(line, lines++), check())));
+
 receiveBursts(until, [() => ticks]);
 driveCalls(globalThis.bare);
 offer({
@@ -29,6 +33,16 @@ offer({
       send(JSON.stringify(Array.from({ length: Math.min(BATCH, count - sent) }, tick)));
     }
   },
+  chunks: (count) =>
+    timeSteps(1, async () => {
+      for (let index = 0; index < count; index++) checkChunk(await chunk(index), index);
+    }),
+  lines: (count) =>
+    timeSteps(1, () => {
+      lines = 0;
+      askForLines(count);
+      return untilLines(() => lines === count);
+    }),
   fetchRows: (count) =>
     timeSteps(1, () => {
       rows = undefined;

@@ -18,6 +18,7 @@ import { liveQueryWorks } from './live-queries.js';
 import { partialSyncWorks } from './partial-sync.js';
 import { savedStateWorks } from './saving.js';
 import { createStore } from './store.js';
+import { streamWorks } from './streams.js';
 
 const ACKNOWLEDGEMENT = /\{"kind":"ack".*\n\n/g;
 
@@ -58,6 +59,7 @@ host({
   ...savedStateWorks,
   ...partialSyncWorks,
   ...liveQueryWorks,
+  ...streamWorks,
 
   async burst({ count, enhancerLast, sync, isRecorded }) {
     if (isRecorded) startRecording();

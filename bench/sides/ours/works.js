@@ -16,6 +16,7 @@ import { offer, setUp, timeSteps } from '../../app/page.js';
 import { createTraffic } from '../../app/redux.js';
 import { driveSharedStore } from '../../app/shared.js';
 import { counterOf } from '../../app/state.js';
+import { checkChunk, checkLine } from '../../app/streams.js';
 import { driveHooks } from './hooks.js';
 import { createPlainStore, createStore } from './store.js';
 import { createTableReducer, rowsOf, RULES } from './tables.js';
@@ -118,6 +119,17 @@ export function offerWorks() {
       await shared.ready;
       driveSharedStore(shared);
     },
+
+    readStream: (kind, count, waitMs) =>
+      timeSteps(1, async () => {
+        const check = kind === 'chunks' ? checkChunk : checkLine;
+        let index = 0;
+        for await (const item of await remote('ELECTRON_PROCESS')[kind](count)) {
+          check(item, index++);
+          if (waitMs) await new Promise((resolve) => setTimeout(resolve, waitMs));
+        }
+        if (index !== count) throw new Error('Items are missing.');
+      }),
 
     heap() {
       globalThis.gc();
