@@ -6,14 +6,18 @@ import type { ApiOf, WindowName, WithApi } from '../link/declared-window-types.j
 import { expect, expectOptions, FUNCTION, POSITIVE, SIGNAL } from '../values/check-arguments.js';
 import type { CallOptions } from './caller.js';
 import { endpointOf } from './endpoint.js';
-import type { WebStream } from './stream-source.js';
+
+/** A web stream's `getReader` is overloaded, so the type of its items is taken from `pipeTo`. */
+type Piping<Item> = { pipeTo(to: { getWriter(): { write(item?: Item): unknown } }): unknown };
 
 /** What a caller gets for a method's result. Any kind of stream arrives as an async iterable. */
 type Received<Result> = unknown extends Result
   ? Result
-  : Result extends AsyncIterable<infer Item> | WebStream<infer Item>
+  : Result extends AsyncIterable<infer Item>
     ? AsyncIterable<Item>
-    : Result;
+    : Result extends Piping<infer Item>
+      ? AsyncIterable<Item>
+      : Result;
 
 /** The proxy that `remote` returns. It has the methods of `Api`, and each returns a promise. */
 export type Remote<Api> = {

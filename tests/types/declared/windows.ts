@@ -28,11 +28,20 @@ export interface PlayerState {
   Library: RecordOf<{ playing: string; tracks: Map<string, Track>; queue: List<string> }>;
 }
 
+export interface PlayerApi {
+  seek(to: number): number;
+  samples(track: string): AsyncIterable<Uint8Array>;
+}
+
 declare module 'electron-redux-comm' {
   interface Windows {
     desk: { state: DeskState; actions: DeskAction };
-    player: { state: PlayerState; actions: { type: 'PLAY'; payload: number } | { type: 'RESET' } };
-    ELECTRON_PROCESS: { actions: { type: 'QUIT' } };
+    player: {
+      state: PlayerState;
+      actions: { type: 'PLAY'; payload: number } | { type: 'RESET' };
+      api: PlayerApi;
+    };
+    ELECTRON_PROCESS: { actions: { type: 'QUIT' }; api: { getVersion(): string } };
     [name: `note-${string}`]: { state: RecordOf<{ text: string }> };
   }
 }
