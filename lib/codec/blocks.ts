@@ -3,8 +3,9 @@
  *
  * The encoder copies each large binary value into blocks, and writes `{ at, length }` in place of its
  * base64: the value is `length` bytes long, and starts with the message's block number `at`.
+ *
+ * The preload uses this file, so it imports nothing.
  */
-import { builtInOf } from '../values/container-kinds.js';
 
 /** Each block has a buffer of its own, because Electron's IPC sends the whole buffer of a view. */
 export type Blocks = readonly Uint8Array<ArrayBuffer>[];
@@ -24,7 +25,7 @@ export const sizeOfBlocks = (blocks: Blocks = []): number =>
   blocks.reduce((size, { length }) => size + Math.max(length, 128), 0);
 
 export function isBlock(value: unknown): value is Blocks[number] {
-  if (!ArrayBuffer.isView(value) || builtInOf(value) !== 'Uint8Array') return false;
+  if (!ArrayBuffer.isView(value) || (value as Uint8Array)[Symbol.toStringTag] !== 'Uint8Array') return false;
   return value.byteLength === value.buffer.byteLength && value.byteLength <= BLOCK_SIZE;
 }
 

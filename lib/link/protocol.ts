@@ -229,6 +229,8 @@ export type ToAuthority = { name: string } & (
       filter?: string;
       /** The revision that the replica got in its synchronous start-up. */
       have?: number;
+      /** In development: the keys of the window's root state, for main's warnings. */
+      rootKeys?: string[];
     }
   /** `error` says why the change could not be sent. A write with neither only fills its `seq`. */
   | { kind: 'write'; seq: number; change?: unknown; error?: CommErrorPayload }

@@ -17,9 +17,15 @@ import { isMap } from '../values/maps.js';
 import { SCHEMA, type Schema } from '../values/schema.js';
 import { WHOLE } from './format/document.js';
 import { isVersion } from './format/read-snapshot.js';
-import type { CheckedLocation, CheckedPaths, StatePath, ValueAt } from '../values/path-types.js';
+import {
+  toKeys,
+  type CheckedLocation,
+  type CheckedPaths,
+  type StatePath,
+  type ValueAt,
+} from '../values/path-types.js';
 import { KEY_BYTES } from './state/cipher.js';
-import { ANY_KEY, toPattern, type Pattern } from './state/path-patterns.js';
+import { ANY_KEY, type Pattern } from './state/path-patterns.js';
 import type { Keys } from './state/paths.js';
 import type { SecretsSpec } from './state/secrets.js';
 
@@ -206,7 +212,7 @@ export function checkArguments(store: { getState(): unknown }, options: AnyOptio
     schema: options.schema,
     isPlain: !!options.plain,
     isWatched: !!options.watch,
-    omit: checkPaths(omit, 'persist.omit'),
+    omit: [...checkPaths(omit, 'persist.omit'), ...localPathsIn(adapter!, at)],
     secrets: secrets ? checkSecrets(secrets) : { patterns: [], key: undefined },
     version,
     migrate,
@@ -214,10 +220,19 @@ export function checkArguments(store: { getState(): unknown }, options: AnyOptio
   };
 }
 
+/** A store's local paths are omitted too, unless the file is for a value at or inside such a path. */
+function localPathsIn({ localPaths = [] }: PersistAdapter, at: readonly unknown[] = []): Pattern[] {
+  return localPaths
+    .filter(
+      (keys) => keys.length > at.length && at.every((key, depth) => String(key) === keys[depth]),
+    )
+    .map((keys) => keys.slice(at.length));
+}
+
 function checkPaths(paths: readonly StatePath[], option: string): Pattern[] {
   expect(paths, option, ARRAY, 'INVALID_OPTION');
   paths.forEach((path, at) => expect(path, `${option}.${at}`, PATH, 'INVALID_OPTION'));
-  return paths.map(toPattern);
+  return paths.map(toKeys);
 }
 
 function checkSecrets(secrets: NonNullable<PersistOptions['secrets']>): SecretsSpec {

@@ -147,7 +147,7 @@ export function createServer(link: Link, onIdle: () => void): Server {
     const wasRunning = isRunning(call) && running.delete(keyOf(call.id, call.from));
     // The signal fires first, so that a generator's `finally` can see why it runs.
     const hasEnded = Invocation.end(call.invocation, reason);
-    call.stream?.stop();
+    call.stream?.stop(reason);
     if (wasRunning) onIdle();
     return hasEnded;
   }

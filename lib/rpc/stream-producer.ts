@@ -4,6 +4,7 @@ import { toPayload, type CommErrorPayload } from '../errors.js';
 import { yieldToEventLoop } from '../link/background.js';
 import { maxSentBytes, writeCall, type EncodedCall } from '../link/message-encoding.js';
 import type { Link } from '../link/types.js';
+import { isObject } from '../values/container-kinds.js';
 import { isAhead, windowFor, type Amount } from './flow-control.js';
 import { postReply, type IncomingCall } from './replies.js';
 import type { StreamSource } from './stream-source.js';
@@ -15,8 +16,8 @@ export interface StreamProducer {
   allow(read: Amount): void;
   /** Posts the items that are waiting for their batch to fill. Returns how many items have been posted in all. */
   flush(): number;
-  /** Closes the source, and posts nothing more. */
-  stop(): void;
+  /** Closes the source, and posts nothing more. `reason` is that of the handler's signal. */
+  stop(reason?: unknown): void;
 }
 
 const MAX_BATCH: Amount = { count: 256, size: 64 * 1024 };
@@ -84,24 +85,28 @@ export function createProducer(
 
   async function pump(): Promise<CommErrorPayload | undefined> {
     while (!isStopped) {
+      const now = performance.now();
       if (isAhead(produced, read, window)) {
         flush();
         await new Promise<void>((resolve) => (resume = resolve));
-      } else if (
-        busyMs + (busySince === undefined ? 0 : performance.now() - busySince) >
-        MAX_BUSY_MS
-      ) {
+      } else if (busyMs + now - (busySince ?? now) > MAX_BUSY_MS) {
         flush();
         await yieldToEventLoop();
         busyMs = 0;
       } else {
-        const { done, value } = await source.next();
-        if (done || isStopped) break;
+        const step = await source.next();
+        if (!isObject(step)) throw new TypeError('an iterator result is not an object');
+        if (step.done || isStopped) break;
         if (busySince === undefined) void flushWhenIdle();
         try {
-          add(writeCall(value, link.limits, link.carriesBlocks, room));
+          add(writeCall(step.value, link.limits, link.carriesBlocks, room));
         } catch (thrown) {
           return toPayload(thrown, 'INVALID_MESSAGE', `item ${produced.count} was not sent: `);
+        }
+        // A slow source may now block the thread to compute its next item, so this item leaves first.
+        if (produced.count === 1 || performance.now() - now > MAX_BUSY_MS) {
+          flush();
+          link.flush();
         }
       }
     }
@@ -118,11 +123,17 @@ export function createProducer(
       resume?.();
     },
     flush,
-    stop() {
+    stop(reason) {
       if (isStopped) return;
       isStopped = true;
       resume?.();
-      source.close();
+      source.close().catch((thrown: unknown) => {
+        // A clean-up that uses the handler's signal fails with its reason, which is no fault.
+        if ((thrown as Error)?.name === 'AbortError' || thrown === reason) return;
+        link.report(
+          toPayload(thrown, 'HANDLER_EXEC_ERROR', `the clean-up of ${call.method}() threw: `),
+        );
+      });
     },
   };
 }

@@ -4,8 +4,8 @@ import { isObject } from '../values/container-kinds.js';
 
 export interface StreamSource {
   next(): PromiseLike<IteratorResult<unknown>>;
-  /** Ends the source early. What it throws then is ignored, as it is for a call that was aborted. */
-  close(): void;
+  /** Ends the source early. Rejects if its clean-up throws. */
+  close(): Promise<unknown>;
 }
 
 /** A web `ReadableStream`. It is spelt out, because an app's types may lack the DOM's. */
@@ -20,7 +20,11 @@ export interface WebStream<Item> {
 }
 
 type Streamable = Partial<
-  AsyncIterable<unknown> & Pick<ReadableStream<unknown>, 'getReader'> & { destroy(): void }
+  AsyncIterable<unknown> &
+    Pick<ReadableStream<unknown>, 'getReader'> & {
+      destroy(): void;
+      on(event: 'error', listener: () => void): void;
+    }
 >;
 
 /** An instance of a registered class is sent as a value, even if it is also iterable. */
@@ -40,18 +44,15 @@ export function openSource(stream: Streamable): StreamSource {
     const reader = stream.getReader();
     return {
       next: () => reader.read() as Promise<IteratorResult<unknown>>,
-      close: () => quietly(() => reader.cancel()),
+      close: () => reader.cancel(),
     };
   }
+  // The iterator of a Node stream listens for errors only while it is read. Any other error would crash the process.
+  stream.on?.('error', () => {});
   const iterator = stream[Symbol.asyncIterator]!();
   return {
     next: () => iterator.next(),
-    close() {
-      quietly(() => iterator.return?.());
-      if ('pipe' in stream) quietly(() => stream.destroy?.());
-    },
+    close: async () =>
+      'pipe' in stream && stream.destroy ? stream.destroy() : iterator.return?.(),
   };
 }
-
-const quietly = (run: () => unknown): void =>
-  void new Promise((resolve) => resolve(run())).catch(() => {});

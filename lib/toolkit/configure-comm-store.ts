@@ -27,7 +27,7 @@ import { ElectronReduxCommSaga } from '../store/dispatching/saga.js';
 import { isDevelopment, isPackagedApp, warn } from '../values/development.js';
 import { expect, FUNCTION, OBJECT } from '../values/check-arguments.js';
 import { isPlainObject } from '../values/container-kinds.js';
-import { skippingTables, withoutChecks } from './development-checks.js';
+import { narrowingChecks, withoutChecks } from './development-checks.js';
 import { mountBeside } from './mount-beside.js';
 
 type Middlewares<State> = Tuple<readonly Middleware<object, State>[]>;
@@ -136,6 +136,11 @@ export function configureCommStore(options: ConfigureCommStoreOptions): ToolkitC
   const sagas = createSagaMiddleware();
   const batches = createBatchUnpacker();
 
+  function withAdjustedChecks<GetDefaults>(defaults: GetDefaults): GetDefaults {
+    const narrowed = narrowingChecks(defaults, sync?.local);
+    return isPackagedApp() ? withoutChecks(narrowed) : narrowed;
+  }
+
   const store = configureStore({
     ...rest,
     reducer: isPlainObject(reducer)
@@ -144,13 +149,7 @@ export function configureCommStore(options: ConfigureCommStoreOptions): ToolkitC
         ? mountBeside(reducer as Reducer, reducerName, batches)
         : reducer,
     middleware: (defaults) =>
-      [
-        batches.middleware,
-        ...middleware(
-          isPackagedApp() ? withoutChecks(skippingTables(defaults)) : skippingTables(defaults),
-        ),
-        sagas,
-      ] as never,
+      [batches.middleware, ...middleware(withAdjustedChecks(defaults)), sagas] as never,
     // The library's enhancer goes first, outside the middleware. Incoming actions then cost no saga
     // effect, and no other enhancer sees the actions that a rebase runs again.
     enhancers(defaults) {

@@ -1,6 +1,7 @@
 /** Adjusts the development checks in Redux Toolkit's default middleware. */
 import { isImmutableDefault } from '@reduxjs/toolkit';
 import { kindOf, type PlainObject } from '../values/container-kinds.js';
+import { toKeys, type StatePath } from '../values/path-types.js';
 
 const CHECKS = ['immutableCheck', 'serializableCheck', 'actionCreatorCheck'];
 
@@ -19,6 +20,7 @@ export function withoutChecks<GetDefaults>(getDefaultMiddleware: GetDefaults): G
 }
 
 interface CheckOptions {
+  ignoredPaths?: readonly unknown[];
   isImmutable?(value: unknown): boolean;
   getEntries?(value: object): [string, unknown][];
 }
@@ -26,13 +28,20 @@ interface CheckOptions {
 /**
  * Keeps the checks out of a table's rows. One check would reject the Immutable Map that holds them, and
  * the other would walk all of it at each action. Each row is still checked in the action that adds it.
+ * Local paths are skipped too, because they may hold anything.
  */
-export function skippingTables<GetDefaults>(getDefaultMiddleware: GetDefaults): GetDefaults {
+export function narrowingChecks<GetDefaults>(
+  getDefaultMiddleware: GetDefaults,
+  localPaths: readonly StatePath[] = [],
+): GetDefaults {
+  const skipped = localPaths.map((path) => toKeys(path).join('.'));
   const getDefaults = getDefaultMiddleware as (options: object) => unknown;
   return ((options: PlainObject = {}) => {
     const adjust = (name: string, change: (given: CheckOptions) => CheckOptions): object => {
       const given = options[name] ?? true;
-      return { [name]: given && { ...(given as object), ...change(given as CheckOptions) } };
+      if (!given) return {};
+      const ignoredPaths = [...((given as CheckOptions).ignoredPaths ?? []), ...skipped];
+      return { [name]: { ...(given as object), ignoredPaths, ...change(given as CheckOptions) } };
     };
     return getDefaults({
       ...options,

@@ -24,6 +24,10 @@ export function isPackagedApp(): boolean {
   return !isElectronItself || env?.ELECTRON_FORCE_IS_PACKAGED !== undefined;
 }
 
+/**
+ * A bundler cannot see through this function. To have it drop a module from a production page, write
+ * `isDevelopment() && process.env.NODE_ENV !== 'production'` where the module is used.
+ */
 export const isDevelopment = (): boolean => readNodeEnv() !== 'production' && !isPackagedApp();
 
 /** Logs a warning about a mistake in the app that the library cannot correct. */

@@ -1,7 +1,10 @@
-/** Types that check a path, such as one of `omit` or that of a live query, against the state's type. */
+/** A path into the state, such as one of `omit` or that of a live query, and the types that check it. */
 
 /** A dotted string, or an array of keys. `*` stands for every key or index. */
 export type StatePath = string | readonly (string | number)[];
+
+export const toKeys = (path: StatePath): readonly string[] =>
+  typeof path === 'string' ? path.split('.') : path.map(String);
 
 /** The paths, with each wrong one replaced by a sentence, which the compiler's error then shows. */
 export type CheckedPaths<State, Paths extends readonly StatePath[]> = {

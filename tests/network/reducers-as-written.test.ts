@@ -4,7 +4,11 @@
  */
 import { ActionCreators, instrument } from '@redux-devtools/instrument';
 import { createSlice } from '@reduxjs/toolkit';
-import { ELECTRON_PROCESS_NAME as MAIN, ElectronReduxCommReducer } from 'electron-redux-comm';
+import {
+  ALL_WINDOWS,
+  ELECTRON_PROCESS_NAME as MAIN,
+  ElectronReduxCommReducer,
+} from 'electron-redux-comm';
 import { combineReducers } from 'redux';
 import { batchActions, batchDispatchMiddleware, enableBatching } from 'redux-batched-actions';
 import { startNetwork, watchConsole } from '../support/network';
@@ -346,4 +350,55 @@ test("a batch is always sent if one of its actions has a synced slice's prefix",
   a.dispatch(batchActions([{ type: 'player/set', payload: 'stop' }]));
   await network.settle();
   expectSlice([main, a], 'player', 'stop');
+});
+
+test('a reducer that copies its state for every action is reported only for a real change', async () => {
+  const copying =
+    (name) =>
+    (state = { n: 0 }, action) => ({ ...state, ...action[name] });
+  const network = startNetwork();
+  const setUp = {
+    reducers: { first: copying('first'), second: copying('second') },
+    sync: { slices: ['first', 'second'] },
+  };
+  network.openMain(setUp);
+  const desk = network.open('desk', setUp);
+  await network.settle();
+  desk.dispatch({ type: 'hovered', meta: { scope: 'local' } });
+  desk.dispatch({ type: 'set', second: { n: 1 }, meta: { scope: 'local' } });
+  await network.settle();
+  expect(desk.errors).toMatchObject([{ code: 'UNSYNCED_CHANGE', path: 'second' }]);
+});
+
+describe("a window's action that changes an unlisted slice in main", () => {
+  async function finishTwice({ isInWindow, inMain }) {
+    const network = startNetwork();
+    const finished = (ids = [], { type, id }) => (type === 'FINISHED' ? [...ids, id] : ids);
+    const setUp = { state: { theme: 'dark' }, sync: { slices: ['theme'] } };
+    const copies = (state = {}) => ({ ...state });
+    const main = network.openMain({ ...setUp, reducers: { copies, finished }, ...inMain });
+    const desk = network.open('desk', { ...setUp, reducers: isInWindow && { finished } });
+    await network.settle();
+    for (const id of [1, 2]) desk.dispatch({ type: 'FINISHED', id });
+    await network.settle();
+    return [main.getState().finished, logged.map(String)];
+  }
+
+  test('is warned of once, if only main has that slice', async () => {
+    expect(await finishTwice({})).toEqual([
+      [],
+      [expect.stringMatching(/"FINISHED" changed "finished" in main.*sync\.slices.*subscribeTo/)],
+    ]);
+  });
+
+  test('is not warned of if the window has that slice too', async () => {
+    expect(await finishTwice({ isInWindow: true })).toEqual([[], []]);
+  });
+
+  test.each([
+    [{ sync: { slices: ['theme', 'finished'] } }],
+    [{ subscribeTo: [{ windowName: ALL_WINDOWS, actionTypes: ['FINISHED'] }] }],
+  ])('is kept with the advice %j', async (inMain) => {
+    expect(await finishTwice({ inMain })).toEqual([[1, 2], []]);
+  });
 });

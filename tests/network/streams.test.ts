@@ -1,4 +1,5 @@
 /** Streams: their sources, their pace, and the ways in which they end. */
+import { createReadStream } from 'node:fs';
 import { PassThrough, Readable } from 'node:stream';
 import { ELECTRON_PROCESS_NAME as MAIN } from 'electron-redux-comm';
 import { remote, serve } from 'electron-redux-comm/rpc';
@@ -60,6 +61,33 @@ describe('sources', () => {
     });
     const { items } = await drain(api.read());
     expect(items.map(({ count, bytes }) => `${count} ${bytes[0]}`)).toEqual(['0 0', '1 1', '2 2']);
+  });
+
+  test('an item leaves before a slow source computes the next', async () => {
+    const network = startNetwork();
+    const { connection, frames } = tapped(network);
+    const sent = [];
+    async function* compute() {
+      for (const step of range(4)) {
+        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 15);
+        yield `item ${step}`;
+        sent.push(frames.join('').includes(`item ${step}`));
+      }
+    }
+    serve({ compute }, { connection });
+    await network.settle();
+    await drain(remote(connection.windowName, { connection: network.main }).compute());
+    expect(sent).toEqual([true, true, true, true]);
+  });
+
+  test('an iterator that breaks its protocol fails the loop', async () => {
+    const { api } = await startPair({
+      read: () => ({ [Symbol.asyncIterator]: () => ({ next: () => 5 }) }),
+    });
+    expect(await drain(api.read())).toMatchObject({
+      items: [],
+      error: { cause: { name: 'TypeError' } },
+    });
   });
 
   test("a quiet source's item does not wait for the next", async () => {
@@ -188,10 +216,31 @@ describe('the end', () => {
     await network.settle();
     controller.abort();
     await network.settle();
-    const socket = new PassThrough();
-    waiting[0].resolve(socket);
+    const file = createReadStream('a missing file');
+    waiting[0].resolve(file);
+    // Without a listener, this error would end the process.
+    await new Promise((resolve) => file.once('close', resolve));
+    expect([(await call).code, file.errored.code]).toEqual(['ABORTED', 'ENOENT']);
+    expect(file.listenerCount('error')).toBe(1);
+  });
+
+  test.each([
+    ['an error', () => Promise.reject(new Error('locked')), [/clean-up of read\(\) threw: locked/]],
+    ["the signal's reason", (signal) => signal.throwIfAborted(), []],
+  ])("when a generator's finally throws %s after a break", async (_, cleanUp, reports) => {
+    async function* read() {
+      try {
+        for (;;) yield 1;
+      } finally {
+        await cleanUp(this.signal);
+      }
+    }
+    const { api, network, errors } = await startPair({ read });
+    await (await api.read()).return();
     await network.settle();
-    expect([(await call).code, socket.destroyed]).toEqual(['ABORTED', true]);
+    expect(errors.map(({ message }) => message)).toEqual(
+      reports.map((each) => expect.stringMatching(each)),
+    );
   });
 
   test.each([

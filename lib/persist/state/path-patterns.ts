@@ -14,9 +14,6 @@ export type Pattern = readonly string[];
 
 export const ANY_KEY = '*';
 
-export const toPattern = (path: string | readonly (string | number)[]): Pattern =>
-  typeof path === 'string' ? path.split('.') : path.map(String);
-
 const fits = (step: string, key: unknown): boolean =>
   step === ANY_KEY || (!isObject(key) && step === String(key));
 

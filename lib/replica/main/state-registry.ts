@@ -182,6 +182,8 @@ function createStateRegistry(link: Link): StateRegistry {
     if (writer && writer.token !== token) removeWriter(writer);
     if (!writer || writer.hasLeft) writer = writers.add(name, from, token, confirmed);
     Object.assign(writer, { part, filter });
+    if (Array.isArray(message.rootKeys) && !link.permissionsOf(from))
+      writer.rootKeys = message.rootKeys;
     writer.startUpRevision = message.have;
     // The snapshot goes out before the replica's writes run, so the replica gets all that they cause.
     if (state?.open(writer)) return state.publish();

@@ -22,6 +22,8 @@ export interface Writer extends ReadRequest {
   token: number;
   /** The revision that the replica got in its synchronous start-up, until a snapshot is sent. */
   startUpRevision?: number;
+  /** See `open` in `protocol.ts`. Not kept for a restricted window. */
+  rootKeys?: unknown[];
   /** The highest write that has arrived, even if an earlier write is missing. */
   highestArrived: number;
   /** All writes up to here have been passed to the authority, in order. */
@@ -91,7 +93,7 @@ export function createWriters(): Writers {
       byName.delete(writer.name);
       if (byName.size === 0) present.delete(writer.sender.id);
       writer.hasLeft = true;
-      writer.part = writer.filter = undefined;
+      writer.part = writer.filter = writer.rootKeys = undefined;
       remember(removed, writer);
       if (hasPeerLeft) remember(departed, writer);
     },

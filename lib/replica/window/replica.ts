@@ -100,7 +100,8 @@ export function createReplica<State, Write>(
     hub.wake(handlers);
     const request = { part: spec.part, filter: spec.getFilter?.(), have: optimistic.revision() };
     const confirmed = pending.confirmedSeq();
-    link.send(TO_MAIN, 'replica', { kind: 'open', name, writer, confirmed, ...request });
+    const rootKeys = spec.getRootKeys?.();
+    link.send(TO_MAIN, 'replica', { kind: 'open', name, writer, confirmed, rootKeys, ...request });
     resendPendingWrites();
   }
 

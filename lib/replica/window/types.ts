@@ -36,6 +36,8 @@ export interface ReplicaSpec<State, Write> extends OptimisticStateSpec<State, Wr
   name: string;
   /** The slices that this replica wants. */
   part?: string[];
+  /** See `open` in `protocol.ts`. */
+  getRootKeys?(): string[] | undefined;
   /** The replica's filter, as JSON, if it wants only a view of those slices. */
   getFilter?(): string | undefined;
   /** Whether a write only tells main the result of `getFilter`. */

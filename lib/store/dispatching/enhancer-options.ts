@@ -22,6 +22,7 @@ import {
   TEXTS,
   type Expectation,
 } from '../../values/check-arguments.js';
+import { toKeys, type StatePath } from '../../values/path-types.js';
 import {
   ACTION_PUBLISHER,
   DEFAULT_ID,
@@ -82,6 +83,11 @@ export interface SubscribeToAllWindows {
 export interface SyncOptions<Slice extends string = string, State = unknown> {
   /** The top-level keys of the state to sync. Main must list every slice that a window lists. */
   slices: readonly Slice[];
+  /**
+   * Paths inside the listed slices, such as `'todos.selectedId'`, at which each store keeps a value of its
+   * own. The value is neither synced nor saved, and need not be serializable. List the same paths in every store.
+   */
+  local?: readonly StatePath[];
   /**
    * In a window: holds only this part of the listed slices. A slice that the filter does not name
    * is synced whole. Main ignores this option. Default: all slices are synced whole.
@@ -182,6 +188,7 @@ export function checkOptions(options: EnhancerOptions): void {
   if (sync) {
     expectOptions(sync, `${PATH}.sync`, {
       slices: TEXTS,
+      local: ARRAY,
       stateFilter: FILTER,
       send: SEND,
       filter: FUNCTION,
@@ -192,6 +199,9 @@ export function checkOptions(options: EnhancerOptions): void {
       `${PATH}.sync.slices`,
       ["keys of the app's reducers", isUsable],
       'INVALID_OPTION',
+    );
+    sync.local?.forEach((path, at) =>
+      expect(path, `${PATH}.sync.local.${at}`, pathInside(sync.slices), 'INVALID_OPTION'),
     );
     if (sync.stateFilter !== undefined)
       checkSyncFilter(sync.stateFilter, sync.slices, 'sync.stateFilter');
@@ -235,3 +245,13 @@ export function initialRequests({ subscribeTo = [] }: EnhancerOptions): RequestA
     ...(stateFilter ? [subscribeToWindowState(windowName, stateFilter, { id, merge })] : []),
   ]) as RequestAction[];
 }
+
+const pathInside = (slices: readonly string[]): Expectation => [
+  'a path inside one of sync.slices, without *',
+  (path) => {
+    const keys = typeof path === 'string' || Array.isArray(path) ? toKeys(path) : [];
+    return (
+      keys.length > 1 && slices.includes(keys[0]!) && !keys.includes('*') && !keys.includes('')
+    );
+  },
+];

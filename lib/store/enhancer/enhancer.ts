@@ -177,6 +177,7 @@ function createPersistAdapter(services: StoreServices, store: Store): PersistAda
     isMain: link.isMain,
     stateAtCreation: link.isMain ? store.getState() : undefined,
     report: link.report,
+    localPaths: services.sync?.local.paths,
     restore: (edit) => void store.dispatch(restoring(edit)),
     slices: {
       ownKey: reducerName,

@@ -13,6 +13,8 @@ export interface PersistAdapter {
   stateAtCreation: unknown;
   report(error: CommErrorPayload): void;
   restore(edit: Edit): void;
+  /** The paths of `sync.local`. */
+  localPaths?: readonly (readonly string[])[];
   /** Present if the keys of the state may come and go with their reducers. */
   slices?: {
     /** The key of the library's own slice, which is never saved. */

@@ -96,9 +96,12 @@ export function createStoreServices(options: EnhancerOptions, reducer: RootReduc
     ...(options.sync?.slices ?? []),
     ...publisher.subscribedSlices(),
   ];
-  const checkMutations = isDevelopment()
-    ? createMutationCheck(context.getState, sharedSlices)
-    : undefined;
+  const isLocalPath = (keys: unknown[]): boolean =>
+    !!sync?.local.paths.some((path) => path.every((key, depth) => key === String(keys[depth])));
+  const checkMutations =
+    isDevelopment() && process.env.NODE_ENV !== 'production'
+      ? createMutationCheck(context.getState, sharedSlices, { isIgnored: isLocalPath })
+      : undefined;
   const publisher = createPublisher(context, exposure, checkMutations);
 
   const sync = options.sync && createSync(context, subscriber.wantsSynced, appReducer);

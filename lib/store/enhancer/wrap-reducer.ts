@@ -5,6 +5,7 @@
  */
 import { actionsIn, isBatch } from '../../libraries/redux-batched-actions.js';
 import type { WireAction } from '../../link/protocol.js';
+import { isDevelopment } from '../../values/development.js';
 import { deliveryOf } from '../dispatching/action-source.js';
 import type { RootReducer } from '../dispatching/app-reducer.js';
 import { scopeOf, type SyncTag } from '../dispatching/dispatch-once.js';
@@ -38,7 +39,10 @@ type MemberTexts = Map<WireAction, string | undefined>;
 export function wrapReducer(services: StoreServices): Reducers {
   const { link, appReducer, sync, publisher, dispatcher, disposedGuard } = services;
   const computeNextState = createComputeNextState(services);
-  const warnOfSkippedSlices = createSkippedSlicesWarning(services);
+  const warnOfSkippedSlices =
+    isDevelopment() && process.env.NODE_ENV !== 'production'
+      ? createSkippedSlicesWarning(services)
+      : undefined;
 
   function sendGlobalAction(request: WireAction): void {
     const { action, target } = (request as RequestAction & { type: typeof GLOBAL_ACTION }).payload;
@@ -89,7 +93,7 @@ export function wrapReducer(services: StoreServices): Reducers {
       const runsInMain =
         rule === 'always' || rule === 'ifItChanges' || scopeOf(action) === 'other-slices';
       if (!runsInMain || services.isDisconnected || !sync?.isPartial?.()) throw thrown;
-      warnOfSkippedSlices(state, action, thrown);
+      warnOfSkippedSlices?.(state, action, thrown);
       return { before: state, after: state, members: [] };
     }
   }

@@ -14,6 +14,7 @@ import {
   type IncomingWrite,
 } from '../../replica/main/authority.js';
 import { ABSENT, type PlainObject } from '../../values/container-kinds.js';
+import { isDevelopment } from '../../values/development.js';
 import { read } from '../../values/maps.js';
 import { nextSerial } from '../../values/next-serial.js';
 import { deliveryOf } from '../dispatching/action-source.js';
@@ -31,6 +32,8 @@ import { hasSchemaFor, permitAction, screenAction } from '../dispatching/permit-
 import { IF_IT_CHANGES, isReservedType, SET_SYNC_FILTER } from '../slice/action-types.js';
 import { isAction } from '../slice/actions.js';
 import { createDeduplicator, createRecentIds } from './deduplicate-actions.js';
+import { createDroppedChangeWarning } from './dropped-change-warning.js';
+import type { LocalPaths } from './local-paths.js';
 import { selectForWindow } from './select-for-window.js';
 
 /** Leaves in a restricted window's write only what `applyWrite` may use. */
@@ -56,6 +59,7 @@ export function createMainSync(
   isSubscribedTo: (type: string) => boolean,
   appReducer: AppReducer,
   persistGuard: ReduxPersistGuard,
+  local: LocalPaths,
 ): SyncSide {
   const { link, dispatcher } = context;
   const { slices } = context.options.sync!;
@@ -65,7 +69,10 @@ export function createMainSync(
   let currentWriteId: number | undefined;
   /** The reducer's last result. While the reducer runs, this is newer than the store's state. */
   let state: unknown;
-  const indexes = createIndexPool(() => state);
+  const indexes = createIndexPool(() => local.strip(state));
+  /** The window whose write is being dispatched. */
+  let currentWriter: Writer | undefined;
+  const warnOfDroppedChange = isDevelopment() ? createDroppedChangeWarning(slices) : undefined;
   let isPublishScheduled = false;
   const deduplicator = createDeduplicator({
     // It also has the writes that a store which this one has replaced has dispatched.
@@ -75,7 +82,8 @@ export function createMainSync(
   });
 
   const haveSlicesChanged = (before: unknown, after: unknown): boolean =>
-    before !== after && slices.some((name) => !Object.is(read(before, name), read(after, name)));
+    before !== after &&
+    slices.some((name) => local.differ(name, read(before, name), read(after, name)));
 
   function schedulePublish(): void {
     if (isPublishScheduled) return;
@@ -100,9 +108,12 @@ export function createMainSync(
     const { recordWrite, recordChange } = authority;
     const delivery = deliveryOf(action);
     const isFromWindow = delivery?.via === 'sync';
+    const hasChanged = (): boolean => findChanged(before, after, slices, local) !== undefined;
+    // An action that cannot be sent is no error if it has changed only local paths.
     const isSent =
-      rule === 'always' ||
-      (rule === 'ifItChanges' && findChanged(before, after, slices) !== undefined);
+      rule === 'always'
+        ? !!encodedAhead || !local.haveChanged(before, after) || hasChanged()
+        : rule === 'ifItChanges' && hasChanged();
     const text = isSent ? (encodedAhead ?? encodeAction(link, action)) : encodedAhead;
 
     function sendAction(): SyncTag {
@@ -129,7 +140,7 @@ export function createMainSync(
     try {
       const copy = decode(link.encode('action', action), link.limits.depth) as WireAction;
       const after = appReducer.reduce(persistGuard.disableWrappers(before), copy);
-      return findChanged(before, after, slices) !== undefined;
+      return findChanged(before, after, slices, local) !== undefined;
     } catch {
       // The real dispatch will report the error.
       return true;
@@ -166,6 +177,7 @@ export function createMainSync(
         ? permitIfItChanges(payload, permissions)
         : permitAction(link, permissions, write.change);
     if (type === IF_IT_CHANGES && !action) return;
+    currentWriter = writer;
     currentWriteId = writer.token + write.seq;
     const stamp = deduplicator.admitFromSync(action, writer.sender.name, currentWriteId);
     if (stamp) dispatcher.receive(action, stamp);
@@ -174,6 +186,11 @@ export function createMainSync(
   return {
     afterReducer,
     indexes,
+    beforeLimiting(action, before, after) {
+      if (!currentWriter?.rootKeys) return;
+      const states = { before: persistGuard.disableWrappers(before), after };
+      warnOfDroppedChange?.(action, states, currentWriter.rootKeys);
+    },
     willRelay(action) {
       const delivery = deliveryOf(action);
       return delivery?.via === 'sync' && !!authority?.hasAudienceFor(delivery.source);
@@ -208,7 +225,7 @@ export function createMainSync(
         run: dispatcher.run,
         onWrite(writer, write) {
           served.settle(writer, write, () => applyWrite(served, writer, write));
-          currentWriteId = undefined;
+          currentWriter = currentWriteId = undefined;
         },
       });
       authority = served;

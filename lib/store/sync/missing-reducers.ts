@@ -2,10 +2,10 @@
  * Main may get the reducer for a synced slice late, as with a lazy slice. Until then, a window's changes
  * to that slice stay in the window, and main's value will replace them. This file reports both.
  */
+import type { Link } from '../../link/types.js';
 import { diff } from '../../patch/diff.js';
 import type { PlainObject } from '../../values/container-kinds.js';
 import { read } from '../../values/maps.js';
-import type { StoreContext } from '../dispatching/store-context.js';
 
 export interface MissingReducers {
   /** The window has changed a slice that main has not sent. */
@@ -14,7 +14,7 @@ export interface MissingReducers {
   check(fromMain: PlainObject, slices: readonly string[]): void;
 }
 
-export function watchMissingReducers({ link, getState }: StoreContext): MissingReducers {
+export function watchMissingReducers(link: Link, getState: () => unknown): MissingReducers {
   const missingInMain = new Set<string>();
   const changedLocally = new Set<string>();
 

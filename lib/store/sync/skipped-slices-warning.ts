@@ -5,7 +5,7 @@
  */
 import { messageOf } from '../../errors.js';
 import type { WireAction } from '../../link/protocol.js';
-import { isDevelopment, warn } from '../../values/development.js';
+import { warn } from '../../values/development.js';
 import { keysOf, read, type AnyMap } from '../../values/maps.js';
 import type { StoreContext } from '../dispatching/store-context.js';
 import { isSlice } from '../slice/slice-reducer.js';
@@ -16,7 +16,7 @@ export function createSkippedSlicesWarning({
   const warnedTypes = new Set<string>();
 
   return (state, { type }, thrown) => {
-    if (!isDevelopment() || warnedTypes.has(type)) return;
+    if (warnedTypes.has(type)) return;
     const isLocal = (key: unknown): boolean =>
       !options.sync!.slices.includes(key as string) && !isSlice(read(state, key));
     const localSlices = keysOf(state as AnyMap).filter(isLocal);

@@ -1,7 +1,9 @@
 /** Reads, compares and replaces the synced slices of a root state. */
+import { diff } from '../../patch/diff.js';
 import { changedEntries } from '../../values/shallow-diff.js';
 import { ABSENT, isSameKind, type PlainObject } from '../../values/container-kinds.js';
 import { read, withEntry, type AnyMap } from '../../values/maps.js';
+import type { LocalPaths } from './local-paths.js';
 
 /** Sorted, so that replicas which list the same slices in any order share one patch. */
 export const partOf = (slices: readonly string[]): string[] => [...new Set(slices)].sort();
@@ -22,18 +24,37 @@ export function withSlices(state: unknown, source: unknown, slices: readonly str
   return state;
 }
 
-/** The first listed slice that differs. A slice that only gains or loses its reducer does not count. */
+/** The first listed slice that was replaced. Its local paths do not count, nor does gaining or losing its reducer. */
 export function findChanged(
   before: unknown,
   after: unknown,
   slices: readonly string[],
+  local: Pick<LocalPaths, 'differ'>,
 ): string | undefined {
   if (before === after) return undefined;
   return slices.find((name) => {
     const [old, now] = [read(before, name), read(after, name)];
-    return !Object.is(old, now) && old !== ABSENT && now !== ABSENT;
+    return old !== ABSENT && now !== ABSENT && local.differ(name, old, now);
   });
 }
+
+const BY_CONTENT: Pick<LocalPaths, 'differ'> = {
+  differ(_, old, now) {
+    try {
+      return !!diff(old, now);
+    } catch {
+      // It is nested too deeply to be compared.
+      return true;
+    }
+  },
+};
+
+/** Like `findChanged`, but an equal copy does not count. Some reducers return one for every action. */
+export const findDifferent = (
+  before: unknown,
+  after: unknown,
+  slices: readonly string[],
+): string | undefined => findChanged(before, after, slices, BY_CONTENT);
 
 /** Undoes all changes outside the listed slices. Returns `after` itself if there were none. */
 export function limitToSlices(before: unknown, after: unknown, slices: readonly string[]): unknown {

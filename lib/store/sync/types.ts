@@ -2,6 +2,7 @@
 import type { WireAction } from '../../link/protocol.js';
 import type { SyncTag } from '../dispatching/dispatch-once.js';
 import type { Deduplicator } from './deduplicate-actions.js';
+import type { LocalPaths } from './local-paths.js';
 import type { QueryPort } from './query-port.js';
 import type { SendRule } from './send-rules.js';
 
@@ -28,6 +29,7 @@ export interface SyncDecision {
 }
 
 export interface Sync extends SyncSide {
+  local: LocalPaths;
   /** The state to give the reducer. This and `limitChanges` send nothing, so DevTools can replay them. */
   prepare(state: unknown, action: WireAction): unknown;
   /** Undoes the changes that this action may not make, given how it arrived. */
@@ -41,6 +43,8 @@ export interface SyncSide
   seedNewSlices?(before: unknown, after: unknown): unknown;
   /** Whether this action, which came from another store, will be passed on to further stores. */
   willRelay?(action: WireAction): boolean;
+  /** What this action has changed outside the synced slices is about to be undone. */
+  beforeLimiting?(action: WireAction, before: unknown, after: unknown): void;
   afterReducer(reduced: ReducedAction): SyncDecision;
   /** Redux DevTools has put another state in the store, with no action. */
   afterTimeTravel?(state: unknown): void;

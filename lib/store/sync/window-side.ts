@@ -11,7 +11,7 @@ import { createReplica } from '../../replica/window/replica.js';
 import type { Replica } from '../../replica/window/types.js';
 import { ABSENT, type PlainObject } from '../../values/container-kinds.js';
 import { isDevelopment } from '../../values/development.js';
-import { read, withEntry, type AnyMap } from '../../values/maps.js';
+import { keysOf, read, withEntry, type AnyMap } from '../../values/maps.js';
 import { nextSerial } from '../../values/next-serial.js';
 import { deliveryOf } from '../dispatching/action-source.js';
 import type { AppReducer } from '../dispatching/app-reducer.js';
@@ -21,9 +21,10 @@ import type { StoreContext } from '../dispatching/store-context.js';
 import { IF_IT_CHANGES, SET_SYNC_FILTER, STATE_KEPT, SYNC_CHANGED } from '../slice/action-types.js';
 import type { SliceAction, SubscriptionStatus } from '../slice/slice-reducer.js';
 import { createDeduplicator, createRecentIds } from './deduplicate-actions.js';
+import type { LocalPaths } from './local-paths.js';
 import { watchMissingReducers } from './missing-reducers.js';
 import { createPredictionCheck } from './reducer-mismatch-warning.js';
-import { findChanged, partOf, pick, withSlices } from './slice-values.js';
+import { findChanged, findDifferent, partOf, pick, withSlices } from './slice-values.js';
 import { SYNC } from '../../link/permissions.js';
 import type { ReducedAction, SyncDecision, SyncSide } from './types.js';
 import { unsyncedChangeError } from './unsynced-change-error.js';
@@ -37,6 +38,8 @@ interface Write {
   text?: string;
   /** Set if the action changed nothing at all in this window. */
   changedNothing?: boolean;
+  /** Set if the action changed local paths, and nothing else in the slices. Nothing is lost if main refuses it. */
+  isLocalOnly?: boolean;
 }
 
 /** `paused`: the saga is not running. Writes are still sent, and main's messages wait in a queue. */
@@ -50,6 +53,7 @@ export function createWindowSync(
   isSubscribedTo: (type: string) => boolean,
   appReducer: AppReducer,
   persistGuard: ReduxPersistGuard,
+  local: LocalPaths,
 ): SyncSide {
   const { link, dispatcher, getState } = context;
   const slices = partOf(context.options.sync!.slices);
@@ -64,7 +68,7 @@ export function createWindowSync(
   let interruptedAt = 0;
   let queries: QueryList | undefined;
 
-  const missingReducers = watchMissingReducers(context);
+  const missingReducers = watchMissingReducers(link, () => local.strip(getState()));
   const partial = createPartialSlices(context, slices);
   /** How this window stands with main. Live queries read it too. */
   const followed: QueriedReplica = {
@@ -85,9 +89,16 @@ export function createWindowSync(
     getMode,
     isOwnWrite: (id) => replica.isOwnWrite(id),
   });
-  const predictions = isDevelopment() ? createPredictionCheck(reduceSlices) : undefined;
+  const predictions =
+    isDevelopment() && process.env.NODE_ENV !== 'production'
+      ? createPredictionCheck(reduceSlices)
+      : undefined;
 
-  const differ = (a: unknown, b: unknown): boolean => findChanged(a, b, slices) !== undefined;
+  const differ = (a: unknown, b: unknown): boolean =>
+    findChanged(a, b, slices, local) !== undefined;
+
+  /** The synced slices of a root state, as main has them. */
+  const sharedPartOf = (state: unknown): PlainObject => pick(local.strip(state), slices);
 
   /** Whether main has values that this window lacks, on which an action may have another effect. */
   const isIncomplete = (): boolean => partial.isPartial() || followed.unsendable.length > 0;
@@ -100,8 +111,9 @@ export function createWindowSync(
 
   /** Runs the reducer on other values of the synced slices, and leaves the store as it is. */
   function reduceSlices(state: unknown, action: WireAction): PlainObject {
-    const root = persistGuard.disableWrappers(withSlices(getState(), state, slices));
-    return withSlices(state, appReducer.reduce(root, action), slices) as PlainObject;
+    const root = local.copy(withSlices(getState(), state, slices), getState());
+    const result = appReducer.reduce(persistGuard.disableWrappers(root), action);
+    return withSlices(state, local.strip(result), slices) as PlainObject;
   }
 
   function updateStore(nextStatus: SubscriptionStatus, state?: PlainObject): void {
@@ -168,16 +180,17 @@ export function createWindowSync(
   }
 
   function open(): void {
-    partial.addInitialValues(getState());
+    partial.addInitialValues(local.strip(getState()));
     replica = createReplica<PlainObject, Write>(link, {
       name: SYNC,
       part: slices,
+      getRootKeys: () => predictions && keysOf(getState() as AnyMap).map(String),
       missingMessage: `sync needs a store in main with sync: { slices: ${JSON.stringify(slices)} }. Make it with configureCommStore, or run ElectronReduxCommSaga in it`,
       startUpReply: context.startUpReply,
       run: dispatcher.run,
       isPaused: () => phase !== 'running',
       mainRunsWrites: true,
-      getShown: () => ({ ...lastShown, ...pick(getState(), slices) }),
+      getShown: () => ({ ...lastShown, ...sharedPartOf(getState()) }),
       show,
       reapply: (state, write) => (write.action ? reduceSlices(state, asMainGetsIt(write)) : state),
       decide: (write, before, after) => {
@@ -194,6 +207,7 @@ export function createWindowSync(
       onRemoteChange: predictions?.onRemoteChange,
       onEvent: dispatchRemoteAction,
       onRefused(write, error) {
+        if (write?.isLocalOnly) return;
         const action = write?.action;
         const message = `${action?.type ?? 'A synced action'} was undone: ${error.message}`;
         link.report({ ...error, message, actions: action && [action], delivered: 'no' });
@@ -220,21 +234,26 @@ export function createWindowSync(
     }
   }
 
-  function send({ action, before, after }: ReducedAction, text: string): SyncTag {
-    const write = { action, text };
+  function send(
+    { action, before, after }: ReducedAction,
+    text: string,
+    isLocalOnly: boolean,
+  ): SyncTag {
+    const write = { action, text, isLocalOnly };
     predictions?.add({
       action,
       copy: () => asMainGetsIt(write),
-      before: pick(before, slices),
-      after: pick(after, slices),
+      before: sharedPartOf(before),
+      after: sharedPartOf(after),
     });
     return { id: replica.write(write, text), isTentative: false };
   }
 
-  function reportUnsyncedChange(action: WireAction, slice: string): void {
+  function reportUnsyncedChange({ action, before, after }: ReducedAction): void {
     // The subscription was quicker than sync, which will still bring the change.
     if (deliveryOf(action)?.via === 'subscription' && followed.status !== 'live') return;
-    const error = unsyncedChangeError(action, slice);
+    const slice = findDifferent(local.strip(before), local.strip(after), slices);
+    const error = slice !== undefined && unsyncedChangeError(action, slice);
     if (error) link.report(error);
   }
 
@@ -247,18 +266,19 @@ export function createWindowSync(
     if (remoteDispatch && deliveryOf(action)?.via === 'sync') {
       remoteDispatch.reachedReducer = true;
       const { id } = remoteDispatch;
-      const state = withSlices(after, before, followed.unsendable);
+      const state = local.copy(withSlices(after, before, followed.unsendable), after);
       return { state, send: () => ({ id, isTentative: false }) };
     }
 
-    const changed = findChanged(before, after, slices);
+    const changed = findChanged(before, after, slices, local);
     const hasChanged = changed !== undefined;
     if (hasChanged && !Object.hasOwn(lastShown, changed)) missingReducers.onLocalChange(changed);
     const isSent =
       rule === 'always' || (rule === 'ifItChanges' && (hasChanged || changesRebasedState(action)));
     if (isSent) {
-      const text = reduced.text ?? encodeAction(link, action);
-      if (text) return { state: after, send: () => send(reduced, text) };
+      const isLocalOnly = !hasChanged && local.haveChanged(before, after);
+      const text = reduced.text ?? (isLocalOnly ? encodeBeforeReduce : encodeAction)(link, action);
+      if (text) return { state: after, send: () => send(reduced, text, isLocalOnly) };
     } else if (rule === 'ifItChanges') {
       const write = { action, changedNothing: before === after };
       // Until main's first state is here, the window cannot tell whether it is partial.
@@ -272,9 +292,9 @@ export function createWindowSync(
         };
       }
     } else if (rule === 'never' && hasChanged) {
-      reportUnsyncedChange(action, changed);
+      reportUnsyncedChange(reduced);
     }
-    return { state: hasChanged ? withSlices(after, before, slices) : after };
+    return { state: hasChanged ? local.copy(withSlices(after, before, slices), after) : after };
   }
 
   return {
@@ -287,10 +307,12 @@ export function createWindowSync(
       if (added.length === 0) return before;
       // The action may already have changed the new slices in `after`. So their initial values are taken
       // from another run of the reducer, with an action that changes nothing.
-      partial.addInitialValues(
-        appReducer.reduce(persistGuard.disableWrappers(before), { type: STATE_KEPT }),
-      );
-      const fromMain = partial.complete(lastShown);
+      const initial = appReducer.reduce(persistGuard.disableWrappers(before), { type: STATE_KEPT });
+      partial.addInitialValues(local.strip(initial));
+      const fromMain = local.copy(
+        partial.complete(lastShown),
+        pick(initial, slices),
+      ) as PlainObject;
       return added
         .filter((name) => Object.hasOwn(fromMain, name))
         .reduce((state, name) => withEntry(state as AnyMap, name, fromMain[name]), before);

@@ -1,6 +1,7 @@
 /**
  * A model of live queries. Whole, partial and restricted windows start and stop queries, write, change
- * their filters, reload and hang, while their permissions change and main replaces its store.
+ * their filters, reload and hang, while their permissions change and main replaces its store. Each write
+ * also sets a local path, which no other store may see.
  */
 import { getSyncStatus } from 'electron-redux-comm';
 import { setSyncFilter } from 'electron-redux-comm/actions';
@@ -16,6 +17,7 @@ import { createWire, moveOne, rest, runMicrotasks } from './wires';
 
 const WINDOWS = ['a', 'b', 'c'];
 const CHATS = ['c0', 'c1', 'c2'];
+const SYNC = { slices: ['messages'], local: ['messages.cursor'] };
 const STEPS = 120;
 const FIELDS = ['id', 'chat', 'sentAt', 'text'];
 
@@ -83,6 +85,21 @@ function readableRows(world, name) {
   );
 }
 
+/** An action's `movesTo` becomes the slice's `cursor`. That holds a function, and so could not be sent. */
+const withCursor = (reducer) => (state, action) => {
+  const next = reducer(state, action);
+  const to = action.meta?.movesTo;
+  return to === undefined ? next : { ...next, cursor: { to, onBlur() {} } };
+};
+
+function watchCursor(world, store, inherited) {
+  store.cursor = inherited?.to;
+  store.subscribe(() => {
+    const shown = store.getState().messages.cursor?.to;
+    if (shown !== store.cursor) world.faults.push(`a cursor is at ${shown}, not ${store.cursor}`);
+  });
+}
+
 function makeMain(world) {
   const preloaded = world.main && { messages: world.main.getState().messages };
   const accept = ({ payload }) => payload.id % 7 !== 0;
@@ -90,8 +107,9 @@ function makeMain(world) {
     reducers: world.reducers,
     preloaded,
     accept,
-    sync: { slices: ['messages'] },
+    sync: SYNC,
   });
+  watchCursor(world, world.main, preloaded?.messages.cursor);
   world.pages.push(world.main);
 }
 
@@ -119,9 +137,10 @@ function load(world, name, place = {}) {
   const store = makeStore(wire.connection, {
     reducers: world.reducers,
     immediate: world.random.chance(0.5),
-    sync: { slices: ['messages'], stateFilter: filter.stateFilter },
+    sync: { ...SYNC, stateFilter: filter.stateFilter },
   });
   const page = { ...store, name, wire, filter, queries: [] };
+  watchCursor(world, page);
   world.wires.push(wire);
   world.pages.push(page);
   world.living.set(name, page);
@@ -130,7 +149,7 @@ function load(world, name, place = {}) {
 export function createWorld(seed) {
   // Every third run has a backlog so small that hung windows overflow it.
   const network = startNetwork({ limits: { backlogBytes: seed % 3 === 0 ? 12_000 : undefined } });
-  const reducers = { messages: SLICES[seed % 2 ? 'adapter' : 'table'].reducer };
+  const reducers = { messages: withCursor(SLICES[seed % 2 ? 'adapter' : 'table'].reducer) };
   const world = {
     random: createRandom(seed),
     network,
@@ -149,13 +168,14 @@ export function createWorld(seed) {
 
 function write(world, store) {
   const id = world.random.below(60);
-  store.dispatch(
-    world.random.pick([
-      added([rowFor(world, id)]),
-      removed([id]),
-      ...Array(2).fill(updated(id, fieldsFor(world, id))),
-    ]),
-  );
+  const action = world.random.pick([
+    added([rowFor(world, id)]),
+    removed([id]),
+    ...Array(2).fill(updated(id, fieldsFor(world, id))),
+    { type: 'clicked', payload: {}, meta: { scope: 'local' } },
+  ]);
+  store.cursor = world.random.below(1000);
+  store.dispatch({ ...action, meta: { ...action.meta, movesTo: store.cursor } });
 }
 
 /** At any moment, a result has each row once, keeps to its limit, and has the store's own rows. */
