@@ -68,15 +68,23 @@ export async function bundleSide(side, checkout = root) {
   return join(outdir, 'main.js');
 }
 
-/** The bytes, minified and gzipped, of a whole `page`, or of an `entry`'s exports without the peers. */
-export async function sizeOf({ entry, page }, checkout = root) {
-  const { outputFiles } = await build({
+/**
+ * Bundles a whole `page`, or an `entry`'s exports without the peers. Returns its `bytes`, minified and
+ * gzipped, and the `files` that have code in it.
+ */
+export async function bundleForSize({ entry, page }, checkout = root) {
+  const { outputFiles, metafile } = await build({
     ...production,
     stdin: { contents: page ?? `export * from '${entry}';`, resolveDir: checkout },
     format: 'esm',
     minify: true,
     write: false,
+    metafile: true,
     external: page ? [] : ['electron', 'immutable', 'redux', 'redux-saga'],
   });
-  return gzipSync(outputFiles[0].contents, { level: 9 }).length;
+  const [{ inputs }] = Object.values(metafile.outputs);
+  return {
+    bytes: gzipSync(outputFiles[0].contents, { level: 9 }).length,
+    files: Object.keys(inputs).filter((file) => inputs[file].bytesInOutput > 0),
+  };
 }

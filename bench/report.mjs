@@ -84,7 +84,7 @@ export function writeLine({ title }, { perEdit, withCompaction }) {
   return line(title, 'all writes to files', marked(result, isMet), '< 2,000 bytes, ≤ 3×', '');
 }
 
-export function sizeLine({ title, must }, bytes) {
+export function sizeLine({ title, must }, { bytes }) {
   return line(
     title,
     'minified and gzipped',

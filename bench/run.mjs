@@ -7,7 +7,7 @@ import { buildLibrary } from '../scripts/builds.mjs';
 import { prepareElectron } from '../scripts/electron/index.mjs';
 import { root } from '../scripts/paths.mjs';
 import { main, runQuietly, ScriptError } from '../scripts/run.mjs';
-import { sizeOf } from './bundle.mjs';
+import { bundleForSize } from './bundle.mjs';
 import { startContestant } from './contestant.mjs';
 import {
   addedLine,
@@ -66,8 +66,9 @@ async function printTimedRow(row, electron) {
 async function printRow(row, electron) {
   if (timedRows.includes(row)) return printTimedRow(row, electron);
   if (sizeRows.includes(row)) {
-    console.log(sizeLine(row, await sizeOf(row)));
-    if (baseline) console.log(sizeLine({ title: '  the baseline' }, await sizeOf(row, baseline)));
+    console.log(sizeLine(row, await bundleForSize(row)));
+    if (baseline)
+      console.log(sizeLine({ title: '  the baseline' }, await bundleForSize(row, baseline)));
     return;
   }
   const [[result]] = await takeTurns([row], 1, electron);

@@ -4,6 +4,7 @@ import { decode } from '../../lib/codec/decode';
 import type { Expansion } from '../../lib/codec/shared-references';
 import { DEFAULT_LIMITS } from '../../lib/link/limits';
 import { expansionLimits } from '../../lib/link/message-encoding';
+import { UNDO_FOLDING } from '../../lib/patch/undo-steps';
 import { ELECTRON_PROCESS_NAME } from '../../lib/link/window-names';
 import { entriesOf, registerType, registry } from '../../lib/codec/type-registry';
 
@@ -31,6 +32,7 @@ const REGISTERED_TYPE = /"~":\["(Record|class)",("(?:[^"\\]|\\.)*")/g;
 export const limitsFor = (sender?: string): Expansion => ({
   ...expansionLimits(DEFAULT_LIMITS, sender === ELECTRON_PROCESS_NAME ? 'main' : 'page'),
   depth: MAX_DEPTH,
+  folding: sender === ELECTRON_PROCESS_NAME ? UNDO_FOLDING : undefined,
 });
 
 /** @throws if the text was not made by the codec. */

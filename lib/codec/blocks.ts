@@ -25,7 +25,8 @@ export const sizeOfBlocks = (blocks: Blocks = []): number =>
   blocks.reduce((size, { length }) => size + Math.max(length, 128), 0);
 
 export function isBlock(value: unknown): value is Blocks[number] {
-  if (!ArrayBuffer.isView(value) || (value as Uint8Array)[Symbol.toStringTag] !== 'Uint8Array') return false;
+  if (!ArrayBuffer.isView(value) || (value as Uint8Array)[Symbol.toStringTag] !== 'Uint8Array')
+    return false;
   return value.byteLength === value.buffer.byteLength && value.byteLength <= BLOCK_SIZE;
 }
 

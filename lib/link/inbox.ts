@@ -59,9 +59,10 @@ export function createInbox(link: Link, plugged: Handlers): Inbox {
       let sender = trustIn(link, from);
       if (topic === 'inspect' && sender === 'restricted') sender = 'page';
       const screen = sender === 'restricted' ? screenFor(topicHandlers, from) : undefined;
+      const folding = topicHandlers.find((handler) => handler.folding)?.folding;
       const messages = refusal
         ? asUndecodable(body)
-        : withBlocks(blocks, () => readBody(topic, body, link.limits, sender, screen));
+        : withBlocks(blocks, () => readBody(topic, body, link.limits, sender, screen, folding));
       if (from.serial !== undefined) link.trace.recordArrival(messages, from.serial);
       refused = [];
       let start = 0;

@@ -6,7 +6,8 @@
  * - `session.ts` talks to the router: it joins, and sends and reads frames (`frames.ts`) over a
  *   transport (`transports/`). `connect.ts` is the public way in, and `synchronous-start-up.ts`
  *   fetches what a page needs before it has joined.
- * - Sending: `message-encoding.ts` turns a message into text, and `outbox.ts` queues it.
+ * - Sending: `message-encoding.ts` and `state-encoding.ts` turn a message into text, and `outbox.ts`
+ *   queues it.
  * - Receiving: `causal-order.ts` delays a message until the state that it depends on has arrived.
  *   `inbox.ts` then decodes it and calls the handlers.
  * - `pending-requests.ts` tracks requests with a timeout or an `AbortSignal`.
@@ -50,11 +51,12 @@ export function createLink(transport: Transport, carriesBlocks = false): Link {
     permissionsOf: (from) => transport.router?.permissionsOf(from),
     isRestricted: (from) => !!(link.isMain ? link.permissionsOf(from) : from.isRestricted),
     paramsOf: ({ id }) => transport.router?.paramsOf(id),
-    requestStartUp(request) {
+    requestStartUp(request, folding) {
       if (link.isMain) return undefined;
       // Flush first, so that the state in main's reply includes this page's own writes.
       if (link.self) session.flush();
-      const reply = requestStartUp(transport, { ...request, name: request.name ?? link.askedName });
+      const name = request.name ?? link.askedName;
+      const reply = requestStartUp(transport, { ...request, name }, folding);
       if (reply) link.limits = reply.limits;
       return reply;
     },

@@ -1,15 +1,10 @@
 /** Encodes messages as text and decodes them, enforcing the size and depth limits. */
 import { sizeOfBlocks, type Blocks } from '../codec/blocks.js';
 import { revive, type DecodeContext } from '../codec/decode.js';
-import { checkSerializable, encode, encodeFields } from '../codec/encode.js';
+import { encode } from '../codec/encode.js';
 import { parse } from '../codec/json-with-binary.js';
-import type { Expansion } from '../codec/shared-references.js';
+import type { Expansion, Folding } from '../codec/shared-references.js';
 import { CommError } from '../errors.js';
-import { apply } from '../patch/apply.js';
-import { compactForSending } from '../patch/compact-for-sending.js';
-import type { Patch } from '../patch/format.js';
-import { UNDO_FOLDING } from '../patch/undo-steps.js';
-import type { Difference } from '../patch/walk.js';
 import { isPlainObject, type PlainObject } from '../values/container-kinds.js';
 import { splitMessages } from './frames.js';
 import { MiB, RESTRICTED_RATIO, type Limits, type LinkLimits } from './limits.js';
@@ -32,7 +27,7 @@ export class UndecodableMessage {
  */
 const WRAPPER_DEPTH = 4;
 
-function depthFor(topic: Topic, limits: Limits): number {
+export function depthFor(topic: Topic, limits: Limits): number {
   return topic === 'action' ? limits.depth : limits.depth + WRAPPER_DEPTH;
 }
 
@@ -91,7 +86,7 @@ export const trustIn = (link: { isRestricted(from: Sender): boolean }, from: Sen
  */
 export function expansionLimits({ depth, messageBytes }: Limits, sender: Trust): Expansion {
   depth += WRAPPER_DEPTH;
-  if (sender === 'main') return { depth, values: Infinity, folding: UNDO_FOLDING };
+  if (sender === 'main') return { depth, values: Infinity };
   const ratio = sender === 'restricted' ? RESTRICTED_RATIO : undefined;
   return { depth, values: messageBytes, ratio };
 }
@@ -101,62 +96,13 @@ export const maxSentBytes = ({ messageBytes, sentBytes = Infinity }: LinkLimits)
   Math.min(messageBytes, sentBytes);
 
 /** A window's own limits do not apply to what the debugger or a tester asks of it. */
-const maxLengthFor = (topic: Topic, limits: LinkLimits): number =>
+export const maxLengthFor = (topic: Topic, limits: LinkLimits): number =>
   topic === 'inspect' ? limits.messageBytes : maxSentBytes(limits);
 
-function withinLimit(topic: Topic, text: string, limits: LinkLimits): string {
+export function withinLimit(topic: Topic, text: string, limits: LinkLimits): string {
   const max = maxLengthFor(topic, limits);
   if (text.length > max) throw tooLarge(text.length, max);
   return text;
-}
-
-/**
- * Like `writeMessage`, for a message that is derived from `state`, such as a patch. An error names
- * the path in the state, which means more to the app than the path in the message.
- */
-export function writeStateMessage(
-  topic: Topic,
-  message: object,
-  state: unknown,
-  limits: LinkLimits,
-): string {
-  try {
-    return withinLimit(topic, encodeState(topic, message, limits), limits);
-  } catch (thrown) {
-    // If the state itself is the problem, this throws the error with the better path.
-    checkState(state, limits);
-    throw thrown;
-  }
-}
-
-/** @throws CommError with the path of a part of the state that is not serializable. */
-export const checkState = (state: unknown, { depth }: Limits): void =>
-  checkSerializable(state, depth);
-
-/** A restricted window writes its values in full if its receiver would refuse the references. */
-function encodeState(topic: Topic, message: object, limits: LinkLimits): string {
-  const isRestricted = !!limits.isRestricted && topic !== 'inspect';
-  const depth = depthFor(topic, limits);
-  const sender = limits.isMain ? 'main' : isRestricted ? 'restricted' : 'page';
-  const max = maxLengthFor(topic, limits);
-  try {
-    return encodeFields(message, { ...expansionLimits(limits, sender), depth }, max);
-  } catch (thrown) {
-    if (!isRestricted) throw thrown;
-    return encode(message, depth, max);
-  }
-}
-
-/** Compacts a patch for sending. The same applies to its references as in `encodeState`. */
-export function compactPatch(difference: Difference, limits: LinkLimits): Patch {
-  const patch = compactForSending(difference);
-  if (!limits.isRestricted || patch === difference.patch) return patch;
-  try {
-    apply(difference.before, patch, expansionLimits(limits, 'restricted'));
-    return patch;
-  } catch {
-    return compactForSending(difference, false);
-  }
 }
 
 /** Encodes a plain JSON message, and adds one field whose value is already encoded. */
@@ -182,6 +128,7 @@ export type Screen = (json: PlainObject) => boolean;
  * Decodes a body. Each message that cannot be decoded is replaced by an `UndecodableMessage`.
  *
  * @param screen is for a restricted sender. By default, any message may hold the app's values.
+ * @param folding applies only to main's messages.
  */
 export function readBody(
   topic: Topic,
@@ -189,6 +136,7 @@ export function readBody(
   limits: Limits,
   sender: Trust = 'page',
   screen: Screen | undefined = sender === 'restricted' ? () => true : undefined,
+  folding?: Folding,
 ): unknown[] {
   const depth = depthFor(topic, limits);
   // Parsing megabytes of brackets takes gigabytes of memory, so check the depth before parsing. The
@@ -197,8 +145,12 @@ export function readBody(
     throw new CommError('LIMIT_EXCEEDED', 'a message is nested deeper than the limit');
   }
   const hasReferences = topic !== 'action' && !(screen && topic === 'call');
-  const { values, ratio, folding } = expansionLimits(limits, sender);
-  const context = { maxValues: hasReferences ? values : 0, ratio, folding };
+  const { values, ratio } = expansionLimits(limits, sender);
+  const context = {
+    maxValues: hasReferences ? values : 0,
+    ratio,
+    folding: sender === 'main' ? folding : undefined,
+  };
   return parse(body, (messages) => reviveEach(messages, body, depth, context, screen));
 }
 

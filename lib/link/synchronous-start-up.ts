@@ -6,6 +6,7 @@
  * and the page then gets the state asynchronously after it joins.
  */
 import { decode } from '../codec/decode.js';
+import type { Folding } from '../codec/shared-references.js';
 import { expansionLimits } from './message-encoding.js';
 import type { Limits } from './limits.js';
 import { START_UP_PREFIX, type Transport } from './transports/transport.js';
@@ -49,6 +50,7 @@ export const writeStartUpReply = (header: StartUpReplyHeader, value = ''): strin
 export function requestStartUp(
   transport: Transport,
   request: StartUpRequest,
+  folding?: Folding,
 ): StartUpReply | undefined {
   const text: unknown = transport.send(START_UP_PREFIX + JSON.stringify(request));
   if (typeof text !== 'string') return undefined;
@@ -56,7 +58,7 @@ export function requestStartUp(
   const header = JSON.parse(text.slice(0, end)) as StartUpReplyHeader;
   if (end === text.length - 1) return header;
   try {
-    const { depth, values, folding } = expansionLimits(header.limits, 'main');
+    const { depth, values } = expansionLimits(header.limits, 'main');
     return { ...header, ...(decode(text.slice(end + 1), depth, values, folding) as StartUpValues) };
   } catch (thrown) {
     if (request.wantsParams) throw thrown;

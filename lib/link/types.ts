@@ -1,4 +1,5 @@
 /** The interface of a link, and of the handlers that stores and other features plug into it. */
+import type { Folding } from '../codec/shared-references.js';
 import type { CommErrorPayload, ErrorHandler } from '../errors.js';
 import type { TraceBuffer } from './tracing/trace-buffer.js';
 import type { PlainObject } from '../values/container-kinds.js';
@@ -50,6 +51,8 @@ export interface OrderedState {
  * Handles the messages of one topic. If several handlers share a topic, each gets every message.
  */
 export interface TopicHandler<T extends Topic> {
+  /** For a handler that gets main's state, in which undo histories are folded. */
+  folding?: Folding;
   /**
    * In main: checks a restricted sender's message before it is decoded. See `Screen`. Unless one
    * handler returns true, the message may hold only plain data. A denied message goes to `unreadable`.
@@ -132,7 +135,7 @@ export interface Link extends Connection {
   /** In main: the encoded `params` of a sender's window. */
   paramsOf(from: Sender): string | undefined;
   /** Synchronous start-up: blocks until main replies. See `synchronous-start-up.ts`. */
-  requestStartUp(request: StartUpRequest): StartUpReply | undefined;
+  requestStartUp(request: StartUpRequest, folding?: Folding): StartUpReply | undefined;
   /**
    * Joins if the link has not joined, and sends this process's new name or store to the other
    * peers. A refused link tries to join again if it gets `changes` that do not include `store`.

@@ -1,10 +1,6 @@
 import { toPayload, type CommErrorPayload } from '../errors.js';
-import {
-  readBody,
-  trustIn,
-  UndecodableMessage,
-  writeStateMessage,
-} from '../link/message-encoding.js';
+import { readBody, trustIn, UndecodableMessage } from '../link/message-encoding.js';
+import { writeStateMessage } from '../link/state-encoding.js';
 import { joinMessages } from '../link/frames.js';
 import type { Link } from '../link/types.js';
 import type { IncomingWrite } from '../replica/main/authority.js';

@@ -4,7 +4,7 @@
  */
 import { enableMapSet, freeze, nothing } from 'immer';
 import { CommError, toPayload } from '../errors.js';
-import { writeStateMessage } from '../link/message-encoding.js';
+import { writeStateMessage } from '../link/state-encoding.js';
 import { CONNECTION, linkOf } from '../link/connect.js';
 import { perLink } from '../link/per-link-singleton.js';
 import type { Connection } from '../link/types.js';

@@ -1,4 +1,5 @@
 import { CommError, toPayload, type CommErrorPayload } from '../errors.js';
+import { UNDO_FOLDING } from '../patch/undo-steps.js';
 import { maxSentBytes, tooLarge } from '../link/message-encoding.js';
 import { TO_MAIN } from '../link/window-names.js';
 import type { Link } from '../link/types.js';
@@ -96,7 +97,7 @@ export function createWindowSide<State>(
   const replica = createReplica<State, Write<State>>(link, {
     name,
     missingMessage: `main has not created "${name}"; call createSharedStore() there too, with the same name`,
-    startUpReply: isImmediate ? link.requestStartUp({ state: { name } }) : undefined,
+    startUpReply: isImmediate ? link.requestStartUp({ state: { name } }, UNDO_FOLDING) : undefined,
     getShown: () => state,
     show(next, descriptions) {
       const hasChanged = !Object.is(next, state);

@@ -1,12 +1,8 @@
 /** Turns a write to a shared store into the patch that main gets, and applies such a patch. */
 import type { Expansion } from '../codec/shared-references.js';
 import { CommError } from '../errors.js';
-import {
-  compactPatch,
-  maxSentBytes,
-  tooLarge,
-  writeStateMessage,
-} from '../link/message-encoding.js';
+import { maxSentBytes, tooLarge } from '../link/message-encoding.js';
+import { compactPatch, writeStateMessage } from '../link/state-encoding.js';
 import type { Link } from '../link/types.js';
 import { apply } from '../patch/apply.js';
 import { diff } from '../patch/diff.js';

@@ -139,8 +139,8 @@ test("redux-persist's localStorage is imported once, and then removed", async ()
 test('beside hand-written IPC, each action of a moved or an unmoved slice runs once', async () => {
   const store = `
     const settings = (state = { zoom: 1 }, { type }) =>
-      type === 'settings/zoomed' ? { zoom: state.zoom + 1 } : state;
-    const todos = (list = [], { type, payload }) => type === 'todos/added' ? [...list, payload] : list;
+      type === 'ZOOMED_IN' ? { zoom: state.zoom + 1 } : state;
+    const todos = (list = [], { type, payload }) => type === 'TODO_ADDED' ? [...list, payload] : list;
     ${example('migration/hand-written-ipc.md', '// In main and in each page.')}`;
   build({
     main: `
@@ -165,8 +165,8 @@ test('beside hand-written IPC, each action of a moved or an unmoved slice runs o
   const processes = [app.main, await app.window('left'), await app.window('right')];
 
   for (const [index, sender] of processes.entries()) {
-    await sender.dispatch({ type: 'settings/zoomed' });
-    await sender.dispatch({ type: 'todos/added', payload: `${index}` });
+    await sender.dispatch({ type: 'ZOOMED_IN' });
+    await sender.dispatch({ type: 'TODO_ADDED', payload: `${index}` });
 
     const expected = { settings: { zoom: index + 2 }, todos: ['0', '1', '2'].slice(0, index + 1) };
     for (const each of processes) {

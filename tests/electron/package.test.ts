@@ -221,12 +221,31 @@ if (IS_FULL_RUN) {
     await expectToWork(join(folder, BUILT_MAIN));
   });
 
+  test('the package installs beside React 16, and its types work in TypeScript 5.4', async () => {
+    const folder = makeFolder();
+    const others = 'react@16.14.0 react-redux@7.2.9 @reduxjs/toolkit typescript@5.4.2';
+    await shell(`npm install "${tarball}" ${others}`, folder);
+    writeFiles(folder, {
+      'app.mts': `
+        import { remote } from 'electron-redux-comm/rpc';
+        import { createTable } from 'electron-redux-comm/table';
+        import { configureCommStore } from 'electron-redux-comm/toolkit';
+        const reducer = { rows: (state = createTable<{ id: string }>().getInitialState()) => state };
+        configureCommStore({ reducer, comm: { sync: { slices: ['rows'] } } });
+        // @ts-expect-error
+        configureCommStore({ reducer, comm: { sync: { slices: ['row'] } } });
+        for await (const line of await remote<{ tail(): AsyncIterable<string> }>('a').tail()) {
+          // @ts-expect-error
+          line.toFixed();
+        }`,
+    });
+    const options = '--noEmit --strict --skipLibCheck --module nodenext --target es2022';
+    await expect(shell(`npx tsc ${options} app.mts`, folder)).resolves.toBeDefined();
+  });
+
   test("the package installs beside an older app's packages, and launchApp needs only @playwright/test", async () => {
     const folder = makeFolder();
-    const playwright = manifest.peerDependencies['@playwright/test'].replace(
-      '^',
-      '@playwright/test@',
-    );
+    const playwright = '@playwright/test@1.40.0';
     const others = 'react@18.2.0 react-redux@9.1.0 immutable@4.3.7 redux-saga@1.2.3 redux@5.0.1';
     // Nested, so that the package cannot reach playwright-core by accident.
     await shell(

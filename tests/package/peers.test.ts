@@ -19,14 +19,10 @@ function versionsRun(name: string): string[] {
 
 const majorOf = (version: string) => Number.parseInt(version);
 
-// tests/electron/package.test.ts installs the oldest of these, and runs that.
-const RUN_BY_PLAYWRIGHT = ['@playwright/test', 'playwright-core'];
-// These two have no upper bound. Only /toolkit needs RTK 2, and a range would make npm refuse apps
-// that use RTK 1 with the other entries.
-const WITHOUT_END = ['electron', '@reduxjs/toolkit'];
 const NAMES = Object.keys(manifest.peerDependencies);
+const isOptional = (name: string): boolean => name in manifest.peerDependenciesMeta;
 
-test.each(NAMES.filter((name) => ![...WITHOUT_END, ...RUN_BY_PLAYWRIGHT].includes(name)))(
+test.each(NAMES.filter((name) => !isOptional(name)))(
   'the range of %s lists only tested major versions, each from its oldest tested release',
   (name) => {
     const oldestOfEach = versionsRun(name).filter(
@@ -36,8 +32,7 @@ test.each(NAMES.filter((name) => ![...WITHOUT_END, ...RUN_BY_PLAYWRIGHT].include
   },
 );
 
-test('the range of electron starts at the oldest pinned build, and has no upper bound', () => {
-  const script = readFileSync(join(checkout, 'scripts/electron/pinned.mjs'), 'utf8');
-  const [, oldest] = /version: '(.*)'/.exec(script)!;
-  expect(manifest.peerDependencies.electron).toBe(`>=${oldest}`);
+// npm refuses a package whose optional peer is installed in another version, even if the app does not use that part.
+test.each(NAMES.filter(isOptional))('any version of the optional %s may be installed', (name) => {
+  expect(manifest.peerDependencies[name]).toBe('*');
 });

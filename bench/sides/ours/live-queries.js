@@ -103,7 +103,7 @@ export const liveQueryWorks = {
       reducerWith(rows, WINDOWS, isAdapter ? createEntityAdapter() : createTable()),
     );
     if (!isAdapter) await openLists({ rows });
-    return () => ({ bytes: heapInUse() - before, isKept: !!store.getState() });
+    return async () => ({ bytes: heapInUse() - before, isKept: !!store.getState() });
   },
 
   /** At a quit, `persist` saves as it does in `stop`. */

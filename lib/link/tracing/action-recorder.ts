@@ -8,7 +8,7 @@ import { messageOf } from '../../errors.js';
 import { diffForSending, minEncodedLength } from '../../patch/compact-for-sending.js';
 import { nextSerial } from '../../values/next-serial.js';
 import { createTokenBucket } from './token-bucket.js';
-import { writeStateMessage } from '../message-encoding.js';
+import { writeStateMessage } from '../state-encoding.js';
 import type { TraceLine } from '../protocol.js';
 import type { Link, LinkHandlers } from '../types.js';
 

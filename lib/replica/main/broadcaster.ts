@@ -3,7 +3,7 @@
  * A partial replica has a filtered view of the state, and is sent only what concerns that view.
  */
 import { toPayload, type CommErrorPayload } from '../../errors.js';
-import { checkState, writeStateMessage } from '../../link/message-encoding.js';
+import { checkState, writeStateMessage } from '../../link/state-encoding.js';
 import type { Permissions } from '../../link/permissions.js';
 import type { Cause, FromAuthority, PartialView, Update } from '../../link/protocol.js';
 import { inMicrotask } from '../../link/timers.js';

@@ -2,6 +2,7 @@
  * Connects all the replicas of one process to its link. A page may have thousands of shared stores, so
  * a message must cost nothing for the replicas that it does not concern.
  */
+import { UNDO_FOLDING } from '../../patch/undo-steps.js';
 import type { CommErrorPayload } from '../../errors.js';
 import { perLink } from '../../link/per-link-singleton.js';
 import { isViewChanged } from '../../link/permissions.js';
@@ -64,6 +65,7 @@ function createReplicaHub(link: Link): ReplicaHub {
 
   const handlers: LinkHandlers = {
     replica: {
+      folding: UNDO_FOLDING,
       receive(messages, from) {
         if (from.id !== MAIN) return;
         for (const [name, own] of groupBy(messages as FromAuthority[], (each) => each.name))

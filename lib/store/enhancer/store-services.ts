@@ -1,4 +1,5 @@
 import { linkOf } from '../../link/connect.js';
+import { UNDO_FOLDING } from '../../patch/undo-steps.js';
 import { ELECTRON_PROCESS_NAME } from '../../link/window-names.js';
 import { isDevelopment } from '../../values/development.js';
 import { createAppReducer, type AppReducer, type RootReducer } from '../dispatching/app-reducer.js';
@@ -60,7 +61,7 @@ export function createStoreServices(options: EnhancerOptions, reducer: RootReduc
     filter: options.sync.stateFilter && JSON.stringify(options.sync.stateFilter),
   };
   const startUpReply = options.immediate
-    ? link.requestStartUp({ name: options.windowName, state })
+    ? link.requestStartUp({ name: options.windowName, state }, UNDO_FOLDING)
     : undefined;
   const context: StoreContext = {
     link,

@@ -3,7 +3,7 @@ import { toPayload } from '../../errors.js';
 import { filterState } from '../../filter/compile.js';
 import type { AnyStateFilter } from '../../filter/language.js';
 import { findUnmatchedRules } from '../../filter/unmatched-rules.js';
-import { writeStateMessage } from '../../link/message-encoding.js';
+import { writeStateMessage } from '../../link/state-encoding.js';
 import { ALL_WINDOWS, MAIN } from '../../link/window-names.js';
 import type { InspectMessage, Inspection, Sender } from '../../link/protocol.js';
 import type { LinkHandlers } from '../../link/types.js';

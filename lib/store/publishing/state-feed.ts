@@ -4,7 +4,7 @@
  */
 import { toPayload, type CommErrorPayload } from '../../errors.js';
 import type { View } from '../../filter/compile.js';
-import { compactPatch, writeStateMessage } from '../../link/message-encoding.js';
+import { compactPatch, writeStateMessage } from '../../link/state-encoding.js';
 import type { SubscriptionMessage, Provenance } from '../../link/protocol.js';
 import type { Link } from '../../link/types.js';
 import { diff } from '../../patch/diff.js';

@@ -11,6 +11,7 @@
  * - `mirrors.ts`: applies snapshots and patches, and dispatches the results to the store.
  * - `merge-cycles.ts`, `provenance.ts`: stop windows that merge each other's state from looping.
  */
+import { UNDO_FOLDING } from '../../patch/undo-steps.js';
 import { handleEach } from '../../link/inbox.js';
 import { ALL_WINDOWS, MAIN } from '../../link/window-names.js';
 import type { Sender, SubscriptionMessage } from '../../link/protocol.js';
@@ -132,6 +133,7 @@ export function createSubscriber(
   return {
     handlers: {
       subscription: {
+        folding: UNDO_FOLDING,
         screen: ({ kind }, from) => kind !== 'subscribe' && isSubscribedTo(from),
         receive: (messages, from) => mirrors.run(() => receiveMessages(messages, from)),
         unreadable: (json, from) => mirrors.run(() => receiveUnreadable(state, json, from)),

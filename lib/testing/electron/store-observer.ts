@@ -2,6 +2,7 @@
  * The test's end of the `inspect` topic: logs each store's actions, sends requests to stores, and
  * retries a wait until it succeeds or times out.
  */
+import { UNDO_FOLDING } from '../../patch/undo-steps.js';
 import { CommError } from '../../errors.js';
 import { createPendingRequests, type PendingRequest } from '../../link/pending-requests.js';
 import type { InspectMessage, Peer, Sender, WireAction } from '../../link/protocol.js';
@@ -109,6 +110,7 @@ export function createObserver(link: Link): Observer {
 
   link.plug({
     inspect: {
+      folding: UNDO_FOLDING,
       receive: (messages, from) => messages.forEach((message) => receive(message, from)),
       unreadable(json, from, error) {
         if (json.kind === 'state') settle(json.id!, { kind: 'state', version: NaN, error });

@@ -1,10 +1,6 @@
 import { TAG_KEY } from '../../../lib/codec/tags';
-import {
-  embed,
-  readBody,
-  UndecodableMessage,
-  writeStateMessage,
-} from '../../../lib/link/message-encoding';
+import { embed, readBody, UndecodableMessage } from '../../../lib/link/message-encoding';
+import { writeStateMessage } from '../../../lib/link/state-encoding';
 import { joinMessages } from '../../../lib/link/frames';
 import { DEFAULT_LIMITS, MiB } from '../../../lib/link/limits';
 
