@@ -138,7 +138,7 @@ describe('the pace', () => {
     const { api } = await startCounting({}, { ping: () => 'pong' });
     let answer;
     setTimeout(async () => (answer = await api.ping()));
-    for await (const _ of await api.count()) if (answer) break;
+    for await (const item of await api.count()) if (answer && item > 0) break;
     expect(answer).toBe('pong');
   });
 
