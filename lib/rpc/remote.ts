@@ -6,16 +6,14 @@ import type { ApiOf, WindowName, WithApi } from '../link/declared-window-types.j
 import { expect, expectOptions, FUNCTION, POSITIVE, SIGNAL } from '../values/check-arguments.js';
 import type { CallOptions } from './caller.js';
 import { endpointOf } from './endpoint.js';
-
-/** A web stream's `getReader` is overloaded, so the type of its items is taken from `pipeTo`. */
-type Piping<Item> = { pipeTo(to: { getWriter(): { write(item?: Item): unknown } }): unknown };
+import type { WebStream } from './stream-source.js';
 
 /** What a caller gets for a method's result. Any kind of stream arrives as an async iterable. */
 type Received<Result> = unknown extends Result
   ? Result
   : Result extends AsyncIterable<infer Item>
     ? AsyncIterable<Item>
-    : Result extends Piping<infer Item>
+    : Result extends WebStream<infer Item>
       ? AsyncIterable<Item>
       : Result;
 
@@ -39,6 +37,19 @@ export interface RemoteOptions extends CallOptions {
 /**
  * Returns a proxy for the methods of a process that has an `api` in `Windows`, typed by that declaration.
  * A call with one type argument, as in `remote<Api>(name)`, uses the other signature.
+ *
+ * @example
+ * ```ts
+ * import { remote } from 'electron-redux-comm/rpc';
+ *
+ * declare module 'electron-redux-comm' {
+ *   interface Windows {
+ *     runner: { api: { run(command: string): AsyncIterable<string> } };
+ *   }
+ * }
+ *
+ * for await (const line of await remote('runner').run('build')) console.log(line);
+ * ```
  */
 export function remote<Name extends WithApi, Api extends ApiOf<Name>>(
   target: Name,

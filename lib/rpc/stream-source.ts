@@ -10,13 +10,8 @@ export interface StreamSource {
 
 /** A web `ReadableStream`. It is spelt out, because an app's types may lack the DOM's. */
 export interface WebStream<Item> {
-  /** Locks the stream for reading. */
-  getReader(): {
-    /** Reads the next item. */ read(): Promise<
-      | { /** Whether the stream has ended. */ done: false; /** The item. */ value: Item }
-      | { /** Whether the stream has ended. */ done: true }
-    >;
-  };
+  /** The type of the items is taken from this method, because `getReader` is overloaded. */
+  pipeTo(to: Record<'getWriter', () => Record<'write', (item?: Item) => unknown>>): unknown;
 }
 
 type Streamable = Partial<

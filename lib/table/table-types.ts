@@ -12,13 +12,28 @@ export interface TableState<Row> {
 /** A table's state, or Immer's draft of it. */
 interface AnyState {
   /** The rows. */
-  entities: { readonly size: number };
+  entities: {
+    /** The number of rows. */
+    readonly size: number;
+  };
+}
+
+interface PayloadAction<Payload> {
+  /** Any type. */
+  type: string;
+  /** The operation's argument. */
+  payload: Payload;
+}
+
+interface RowsWhere<Row> {
+  /** Conditions, as in a query. */
+  where: { readonly [Field in keyof Row]?: MatchValues };
 }
 
 /** Changes a draft in place, and returns a changed copy of any other state. */
 interface Operation<Argument> {
   <State extends AnyState>(state: State, argument: Argument): State;
-  <State extends AnyState>(state: State, action: { type: string; payload: Argument }): State;
+  <State extends AnyState>(state: State, action: PayloadAction<Argument>): State;
 }
 
 export type Rows<Row> = readonly Row[] | Readonly<Record<string, Row>>;
@@ -37,6 +52,7 @@ export interface TableOptions<Row, Id> {
   sortComparer?: false | ((a: Row, b: Row) => number);
 }
 
+/** The selectors that `getSelectors` returns. */
 export interface TableSelectors<State, Row, Id> {
   /** The rows, as an Immutable Map. */
   selectEntities(state: State): ImmutableMap<string, Row>;
@@ -91,10 +107,7 @@ export interface Table<Row, Id extends string | number = string | number> {
   /** Removes the row with this id. */
   removeOne: Operation<Id>;
   /** Removes the rows with these ids. With `{ where }`, scans the table for the rows that match. */
-  removeMany: Operation<
-    | readonly Id[]
-    | { /** Conditions, as in a query. */ where: { readonly [Field in keyof Row]?: MatchValues } }
-  >;
+  removeMany: Operation<readonly Id[] | RowsWhere<Row>>;
   /** Removes all the rows. */
   removeAll<State extends AnyState>(state: State): State;
   /** Edits one row as an Immer draft. Does nothing if the row is absent. */

@@ -72,7 +72,16 @@ function withRows(state: unknown, method: string, change: (rows: RowMap) => RowM
 export function createTable<Row extends { id: string | number }>(
   options?: Omit<TableOptions<Row, Row['id']>, 'selectId'>,
 ): Table<Row, Row['id']>;
-/** For rows whose id is not their field `id`. */
+/**
+ * For rows whose id is not their field `id`.
+ *
+ * @example
+ * ```ts
+ * import { createTable } from 'electron-redux-comm/table';
+ *
+ * export const files = createTable({ selectId: (file: { path: string }) => file.path });
+ * ```
+ */
 export function createTable<Row, Id extends string | number = string | number>(
   options: TableOptions<Row, Id> & Required<Pick<TableOptions<Row, Id>, 'selectId'>>,
 ): Table<Row, Id>;

@@ -184,7 +184,10 @@ export function createWindowSync(
     replica = createReplica<PlainObject, Write>(link, {
       name: SYNC,
       part: slices,
-      getRootKeys: () => predictions && keysOf(getState() as AnyMap).map(String),
+      getRootKeys: () =>
+        predictions && !link.limits.isRestricted
+          ? keysOf(getState() as AnyMap).map(String)
+          : undefined,
       missingMessage: `sync needs a store in main with sync: { slices: ${JSON.stringify(slices)} }. Make it with configureCommStore, or run ElectronReduxCommSaga in it`,
       startUpReply: context.startUpReply,
       run: dispatcher.run,
