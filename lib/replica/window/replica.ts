@@ -101,7 +101,8 @@ export function createReplica<State, Write>(
     const request = { part: spec.part, filter: spec.getFilter?.(), have: optimistic.revision() };
     const confirmed = pending.confirmedSeq();
     const rootKeys = spec.getRootKeys?.();
-    link.send(TO_MAIN, 'replica', { kind: 'open', name, writer, confirmed, rootKeys, ...request });
+    const details = { ...request, ...(rootKeys && { rootKeys }) };
+    link.send(TO_MAIN, 'replica', { kind: 'open', name, writer, confirmed, ...details });
     resendPendingWrites();
   }
 

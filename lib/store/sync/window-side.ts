@@ -28,7 +28,8 @@ import { findChanged, findDifferent, partOf, pick, withSlices } from './slice-va
 import { SYNC } from '../../link/permissions.js';
 import type { ReducedAction, SyncDecision, SyncSide } from './types.js';
 import { unsyncedChangeError } from './unsynced-change-error.js';
-import { embed } from '../../link/message-encoding.js';
+import { MiB } from '../../link/limits.js';
+import { embed, maxSentBytes } from '../../link/message-encoding.js';
 import { createPartialSlices } from './partial-slices.js';
 
 interface Write {
@@ -184,8 +185,9 @@ export function createWindowSync(
     replica = createReplica<PlainObject, Write>(link, {
       name: SYNC,
       part: slices,
+      // They must not push the request over a low limit, such as a restricted window may have.
       getRootKeys: () =>
-        predictions && !link.limits.isRestricted
+        predictions && maxSentBytes(link.limits) >= MiB
           ? keysOf(getState() as AnyMap).map(String)
           : undefined,
       missingMessage: `sync needs a store in main with sync: { slices: ${JSON.stringify(slices)} }. Make it with configureCommStore, or run ElectronReduxCommSaga in it`,
