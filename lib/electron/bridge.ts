@@ -69,7 +69,6 @@ export function createBridge(token: string): BlockTransport {
   }
 
   return {
-    carriesBlocks: true,
     send(frame, blocks) {
       if (typeof frame !== 'string') return;
       if (frame.startsWith(HELLO_START)) return sendHello(frame);

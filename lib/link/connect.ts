@@ -33,10 +33,7 @@ export const CONNECTION: Expectation = [
 export function linkOf(connection: Connection | undefined): Link {
   return (
     (connection as Link | undefined) ??
-    processSingleton('link', () => {
-      const transport = defaultTransport();
-      return createLink(transport, transport.carriesBlocks);
-    })
+    processSingleton('link', () => createLink(defaultTransport(), true))
   );
 }
 

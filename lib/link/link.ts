@@ -29,7 +29,11 @@ import { createTraceBuffer } from './tracing/trace-buffer.js';
 import type { Transport } from './transports/transport.js';
 import type { Link } from './types.js';
 
-/** Creates a link. It joins the router when it is first used. */
+/**
+ * Creates a link. It joins the router when it is first used.
+ *
+ * @param carriesBlocks is true for the library's own transports. An app's transport may carry only strings.
+ */
 export function createLink(transport: Transport, carriesBlocks = false): Link {
   const outbox = createOutbox();
   const trace = createTraceBuffer(() => session.scheduleFlush());

@@ -21,7 +21,6 @@ export function openMainPort(router: Router): BlockTransport {
   });
   return {
     isMain: true,
-    carriesBlocks: true,
     router: {
       permissionsOf: router.permissionsOf,
       paramsOf: router.paramsOf,

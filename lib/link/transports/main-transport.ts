@@ -32,7 +32,6 @@ export function mainTransport(): MainTransport {
 
     return {
       isMain: true,
-      carriesBlocks: true,
       router: {
         // While no router runs, a window that was restricted may do nothing.
         permissionsOf: (peer) =>

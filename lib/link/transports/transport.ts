@@ -53,7 +53,6 @@ export interface Transport {
 export interface BlockTransport extends Transport {
   send(frame: string, blocks?: Blocks): void;
   listen(receive: (frame: string, blocks?: Blocks) => void): void;
-  readonly carriesBlocks?: boolean;
 }
 
 /** The key on `globalThis` under which the preload exposes a page's transport. */

@@ -80,7 +80,6 @@ export function utilityProcessTransport(port: ParentPort): BlockTransport {
   return {
     // A utility process has no synchronous IPC, so a synchronous start-up request is dropped.
     send: (frame, blocks) => void (isStartUpRequest(frame) || sendInPieces(frame, blocks, post)),
-    carriesBlocks: true,
     listen: (listener) => (receive = listener),
     onExit(flush) {
       afterExitListeners(() => {
