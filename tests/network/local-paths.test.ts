@@ -12,7 +12,8 @@ import {
 import { persist } from 'electron-redux-comm/persist';
 import { allowOnly } from 'electron-redux-comm/testing';
 import { configureCommStore } from 'electron-redux-comm/toolkit';
-import { fromJS, Record, setIn } from 'immutable';
+import { fromJS, Record, removeIn, setIn } from 'immutable';
+import undoable from 'redux-undo';
 import { tappedTransport } from '../support/chats';
 import { makeStore, startNetwork, watchConsole } from '../support/network';
 
@@ -24,10 +25,10 @@ const LOCAL = ['todos.selected', ['todos', 'ui', 'dialog']];
 const edit = (changes, more) => ({ type: 'todos/edited', changes, ...more });
 const reducerFor =
   (initial) =>
-  (state = initial, { changes = {} }) =>
+  (state = initial, { changes = {}, removes }) =>
     Object.entries(changes).reduce(
       (todos, [path, value]) => setIn(todos, path.split('.'), value),
-      state,
+      removes ? removeIn(state, ['items', removes]) : state,
     );
 const plain = (store) => {
   const { todos } = store.getState();
@@ -143,6 +144,16 @@ describe.each([
     expect([errors(), logged]).toEqual([[], []]);
   });
 
+  test("a partial window's action reaches a row that it does not hold, although it changes a local path", async () => {
+    const window = { sync: { stateFilter: { todos: { items: { a: true } } } } };
+    const { network, main, a } = await start({ window, sync: { send: 'changes' } });
+    main.dispatch(edit({ 'items.hidden': 1 }));
+    await network.settle();
+    a.dispatch({ type: 'REMOVED', removes: 'hidden', changes: { selected: 'a' } });
+    await network.settle();
+    expect([plain(main), plain(a).selected]).toEqual([INITIAL, 'a']);
+  });
+
   test('a window that may only read can change its local paths', async () => {
     const authorize = ({ boundName }) => boundName !== 'a' || allowOnly({ read: { todos: true } });
     const { network, a, errors } = await start({ authorize });
@@ -224,4 +235,57 @@ test('a path that leads into a list is reported', async () => {
   const main = network.openMain({ state: { todos: { list: [1] } }, sync });
   await network.settle();
   expect(main.errors).toMatchObject([{ code: 'INVALID_OPTION', path: 'todos.list.0' }]);
+});
+
+describe('a path through an object that comes and goes', () => {
+  async function start() {
+    const network = startNetwork();
+    const setUp = {
+      reducers: { todos: reducerFor({ doc: null }) },
+      sync: { slices: ['todos'], local: ['todos.doc.scroll'] },
+    };
+    const main = network.openMain({ ...setUp, accept: ({ isRefused }) => !isRefused });
+    const [a, b] = ['a', 'b'].map((name) => network.open(name, setUp));
+    await network.settle();
+    return { network, main, a, b, docs: () => [main, a, b].map((store) => plain(store).doc) };
+  }
+  const opened = (title) => edit({ doc: { title, scroll: 0 } });
+
+  test("starts with the value that each store's own reducer gives it", async () => {
+    const { network, a, docs } = await start();
+    a.dispatch(opened('A'));
+    a.dispatch(edit({ 'doc.scroll': 9 }));
+    await network.settle();
+    expect(docs()).toEqual([0, 9, 0].map((scroll) => ({ title: 'A', scroll })));
+  });
+
+  test('keeps its value if main refuses to remove the object', async () => {
+    const { network, a, docs } = await start();
+    a.dispatch(opened('A'));
+    a.dispatch(edit({ 'doc.scroll': 9 }));
+    a.dispatch(edit({ doc: null }, { isRefused: true }));
+    await network.settle();
+    expect(docs()[1]).toEqual({ title: 'A', scroll: 9 });
+  });
+
+  test('keeps its value through a rebase over a removal', async () => {
+    const { network, a, b, docs } = await start();
+    const resume = network.pause('a');
+    a.dispatch(opened('A'));
+    [opened('B'), edit({ doc: null })].forEach((action) => b.dispatch(action));
+    await network.settle();
+    resume();
+    await network.settle();
+    expect(docs()).toEqual(Array(3).fill({ title: 'A', scroll: 0 }));
+  });
+});
+
+test('a path that leads into an undo history is reported', async () => {
+  const network = startNetwork();
+  const sync = { slices: ['todos'], local: ['todos.present.selected'] };
+  const main = network.openMain({ reducers: { todos: undoable(reducerFor(INITIAL)) }, sync });
+  await network.settle();
+  expect(main.errors).toMatchObject([
+    { message: expect.stringMatching(/"todos" is an undo history/) },
+  ]);
 });

@@ -1,5 +1,6 @@
 /** The paths of `sync.local`: places inside the synced slices where each store has a value of its own. */
 import type { CommErrorPayload } from '../../errors.js';
+import { isStepList } from '../../libraries/redux-undo.js';
 import { valueAt } from '../../values/children.js';
 import { ABSENT, isObject, isSameKind } from '../../values/container-kinds.js';
 import { isMap, lookUp, resolveKey, withEntry, type AnyMap } from '../../values/maps.js';
@@ -13,7 +14,12 @@ export interface LocalPaths {
   haveChanged(before: unknown, after: unknown): boolean;
   /** A root state without its local values. */
   strip<State>(state: State): State;
-  /** A root state with the local values of `source`. */
+  /** Notes the local values of a state, in case the maps that hold them are removed and come back. */
+  remember(state: unknown): void;
+  /**
+   * A root state with the local values of `source`. Where `source` lacks the map that holds a value,
+   * `state` keeps its own value, or else gets the one that was last remembered.
+   */
   copy(state: unknown, source: unknown): unknown;
 }
 
@@ -22,11 +28,17 @@ interface Branch {
   below: Map<string, Branch | typeof LOCAL>;
   /** The results of `strip`, so that a map which has not changed keeps its identity. */
   stripped: WeakMap<object, unknown>;
+  /** This store's last values at the keys that end a path. */
+  remembered: Map<string, unknown>;
 }
 
 const LOCAL = true;
 
-const newBranch = (): Branch => ({ below: new Map(), stripped: new WeakMap() });
+const newBranch = (): Branch => ({
+  below: new Map(),
+  stripped: new WeakMap(),
+  remembered: new Map(),
+});
 
 function addPath({ below }: Branch, [key, ...rest]: readonly string[]): void {
   const next = rest.length === 0 ? LOCAL : (below.get(key!) ?? newBranch());
@@ -64,12 +76,24 @@ function strip(value: unknown, branch: Branch | typeof LOCAL): unknown {
   return branch.stripped.get(value);
 }
 
-function copy(value: unknown, source: unknown, branch: Branch | typeof LOCAL): unknown {
+function remember(value: unknown, { below, remembered }: Branch): void {
+  if (!isMap(value)) return;
+  for (const [key, next] of below) {
+    if (next === LOCAL) remembered.set(key, lookUp(value, key));
+    else remember(lookUp(value, key), next);
+  }
+}
+
+function copy(value: unknown, source: unknown, branch: Branch): unknown {
   if (!differ(value, source, branch)) return source;
   if (!isMap(value)) return value;
-  return mapBranch(value, branch as Branch, (key, next) =>
-    copy(lookUp(value, key), lookUp(source, key), next),
-  );
+  const { remembered } = branch;
+  return mapBranch(value, branch, (key, next) => {
+    const own = lookUp(value, key);
+    if (next !== LOCAL) return copy(own, lookUp(source, key), next);
+    if (isMap(source)) return lookUp(source, key);
+    return own === ABSENT && remembered.has(key) ? remembered.get(key) : own;
+  });
 }
 
 export function createLocalPaths(paths: LocalPaths['paths']): LocalPaths {
@@ -82,20 +106,24 @@ export function createLocalPaths(paths: LocalPaths['paths']): LocalPaths {
     haveChanged: (before, after) =>
       paths.some((path) => !Object.is(valueAt(before, path), valueAt(after, path))),
     strip: (state) => (isUsed ? (strip(state, root) as typeof state) : state),
+    remember: (state) => (isUsed ? remember(state, root) : undefined),
     copy: (state, source) => (isUsed ? copy(state, source, root) : state),
   };
 }
 
-/** A path cannot lead into a list or an instance of a class, so its value would be synced after all. */
+const isUndoHistory = (value: unknown): boolean => isStepList(value, 'past', lookUp(value, 'past'));
+
+/** A path cannot lead into a list, an instance of a class, or an undo history, whose steps would keep the value. */
 export function findUnusablePaths({ paths }: LocalPaths, state: unknown): CommErrorPayload[] {
   return paths.flatMap((keys) => {
-    const isBlocked = (_: string, length: number): boolean => {
-      const parent = valueAt(state, keys.slice(0, length));
-      return isObject(parent) && !isMap(parent);
-    };
-    const end = keys.findIndex(isBlocked);
-    const path = keys.join('.');
-    const message = `sync.local: "${path}" is synced, because "${keys.slice(0, end).join('.')}" is not an object or a map`;
-    return end < 0 ? [] : [{ code: 'INVALID_OPTION', message, path }];
+    const parents = keys.map((_, length) => valueAt(state, keys.slice(0, length)));
+    const end = parents.findIndex(
+      (each) => isObject(each) && (!isMap(each) || isUndoHistory(each)),
+    );
+    if (end < 0) return [];
+    const [path, parent] = [keys.join('.'), keys.slice(0, end).join('.')];
+    const cause = isMap(parents[end]) ? 'an undo history' : 'not an object or a map';
+    const message = `sync.local: "${path}" cannot stay in its store, because "${parent}" is ${cause}`;
+    return [{ code: 'INVALID_OPTION', message, path }];
   });
 }

@@ -50,7 +50,7 @@ const ADVICE = {
   usesIdentity: (type: string) =>
     `The reducer for "${type}" gives another result in main, which gets a copy of the action. Find a row by its id, and not by comparing it with the payload`,
   readsProcess: (type: string) =>
-    `The reducer for "${type}" gave another result in main, although no other action came between. A synced reducer should read only its slice and the action, so put anything else that it needs in the payload. If main's middleware changes this action on purpose, all is well`,
+    `The reducer for "${type}" gave another result in main, although no other action came between. A synced reducer should read only the synced part of its slice and the action, so put anything else that it needs in the payload. If main's middleware changes this action on purpose, all is well`,
 };
 
 export function createPredictionCheck(

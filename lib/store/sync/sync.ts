@@ -65,6 +65,7 @@ export function createSync(
       scopeOf(action) === 'synced-slices' ? persistGuard.disableWrappers(state) : state,
     limitChanges(before, after, action) {
       persistGuard.findWrappers(before, after, action);
+      local.remember(before);
       const limited = limitToScope(before, after, action);
       // A Global Action is addressed to this store, and so counts as one of its own.
       const isOwn =

@@ -37,7 +37,7 @@ interface Write {
   action?: WireAction;
   /** The action as main gets it, which a reducer cannot have edited since. */
   text?: string;
-  /** Set if the action changed nothing at all in this window. */
+  /** Set if the action changed nothing in this window, apart from local paths. */
   changedNothing?: boolean;
   /** Set if the action changed local paths, and nothing else in the slices. Nothing is lost if main refuses it. */
   isLocalOnly?: boolean;
@@ -278,14 +278,14 @@ export function createWindowSync(
     const changed = findChanged(before, after, slices, local);
     const hasChanged = changed !== undefined;
     if (hasChanged && !Object.hasOwn(lastShown, changed)) missingReducers.onLocalChange(changed);
+    const isLocalOnly = !hasChanged && local.haveChanged(before, after);
     const isSent =
       rule === 'always' || (rule === 'ifItChanges' && (hasChanged || changesRebasedState(action)));
     if (isSent) {
-      const isLocalOnly = !hasChanged && local.haveChanged(before, after);
       const text = reduced.text ?? (isLocalOnly ? encodeBeforeReduce : encodeAction)(link, action);
       if (text) return { state: after, send: () => send(reduced, text, isLocalOnly) };
     } else if (rule === 'ifItChanges') {
-      const write = { action, changedNothing: before === after };
+      const write = { action, isLocalOnly, changedNothing: local.copy(after, before) === before };
       // Until main's first state is here, the window cannot tell whether it is partial.
       const isViewKnown = followed.status === 'live' || !replica.isAwaitingState();
       const change = write.changedNothing && isViewKnown ? encodeForMainToJudge(write) : undefined;
