@@ -14,7 +14,7 @@
  * each sender's ordered messages stay in sequence, and one sender does not block another.
  */
 import { sizeOfBlocks, type Blocks } from '../codec/blocks.js';
-import type { CommErrorPayload } from '../errors.js';
+import type { Inbox } from './inbox.js';
 import { nextSerial } from '../values/next-serial.js';
 import { waitingBytes } from './limits.js';
 import type { Delivered, WriteDependency, Topic, ToRouter } from './protocol.js';
@@ -39,15 +39,7 @@ export interface CausalOrder {
   departedSenders(): number[];
 }
 
-export interface CausalOrderCallbacks {
-  /** Passes a body to the handlers. With a `refusal`, its messages are rejected with that error. */
-  deliver(
-    topic: Topic,
-    body: string,
-    from: Arrival,
-    blocks?: Blocks,
-    refusal?: CommErrorPayload,
-  ): void;
+export interface CausalOrderCallbacks extends Pick<Inbox, 'deliver'> {
   sendToRouter(envelope: ToRouter): void;
   /** Called when the last queued message of a sender that has left has been delivered. */
   onDepartedSenderDrained(): void;
