@@ -55,15 +55,23 @@ async function buildModules(sources, format, define) {
  * nearest package.json, and dist/esm has its own, so each goes through a small file outside of it.
  */
 function switchMainOnlyModules() {
-  for (const [importer, name] of [
-    ['store/sync/sync.js', 'sync-main-side'],
-    ['shared/shared-store.js', 'shared-main-side'],
-  ]) {
-    files.set(`${name}.mjs`, `export * from '#${name}';\n`);
-    const path = join('esm', importer);
-    const toDist = '../'.repeat(importer.split('/').length);
-    files.set(path, files.get(path).replace('"./main-side.js"', `"${toDist}${name}.mjs"`));
+  const { imports } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+  // `/testing` needs the real modules under any condition.
+  const importers = [...files.keys()].filter((path) => /^esm[\\/](?!testing)/.test(path));
+  for (const [name, { default: real }] of Object.entries(imports)) {
+    const between = `${name.slice(1)}.mjs`;
+    files.set(between, `export * from '${name}';\n`);
+    for (const path of importers) {
+      const [from, to] = [join(root, real), join(dist, between)].map((file) => specifierOf(file, path));
+      files.set(path, files.get(path).replace(from, to));
+    }
   }
+}
+
+/** The quoted path by which the module at `importer`, in dist/, imports a file. */
+function specifierOf(file, importer) {
+  const path = relative(dirname(join(dist, importer)), file).replaceAll('\\', '/');
+  return JSON.stringify(path.startsWith('.') ? path : `./${path}`);
 }
 
 function buildTypes(config) {

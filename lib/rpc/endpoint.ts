@@ -15,8 +15,8 @@ import type { Link, LinkHandlers } from '../link/types.js';
 import { ignoreUnknownKind } from '../link/unknown-kind.js';
 import type { PlainObject } from '../values/container-kinds.js';
 import { createCaller, readFailure, type Caller } from './caller.js';
-import { END_DROPPED, sendFailure } from './replies.js';
-import { createServer, type Server } from './server.js';
+import { END_DROPPED, NOT_SERVED, sendFailure } from './replies.js';
+import type { Server } from './server.js';
 
 /**
  * The caller and the server of one link. Main and windows are alike, so calls work in any
@@ -24,7 +24,8 @@ import { createServer, type Server } from './server.js';
  */
 export interface Endpoint {
   caller: Caller;
-  server: Server;
+  /** The first `serve` sets this, so that a page which only makes calls does not load a server. */
+  server: Server | undefined;
   /** Plugs the endpoint's handlers into the link, unless they are plugged in already. */
   plugIn(): void;
   /** Unplugs the handlers if no call is open and nothing is served, so that the link can leave. */
@@ -40,25 +41,25 @@ const FROM_CALLER: unknown[] = ['cancel', 'more', 'ask'];
 
 function createEndpoint(link: Link): Endpoint {
   const caller = createCaller(link, unplugIfIdle);
-  const server = createServer(link, unplugIfIdle);
   let unplug: (() => void) | undefined;
 
   function unplugIfIdle(): void {
-    if (!caller.isIdle() || !server.isIdle()) return;
+    if (!caller.isIdle() || endpoint.server?.isIdle() === false) return;
     unplug?.();
     unplug = undefined;
   }
 
   function receive(message: CallMessage, from: Sender): void {
+    const { server } = endpoint;
     switch (message.kind) {
       case 'call':
-        return server.run(message, from);
+        return server ? server.run(message, from) : refuse(message, from, NOT_SERVED);
       case 'cancel':
-        return server.cancel(message.id, from);
+        return server?.cancel(message.id, from);
       case 'more':
-        return server.allow(message.id, from, message);
+        return server?.allow(message.id, from, message);
       case 'ask':
-        return server.answer(message.id, from);
+        return server ? server.answer(message.id, from) : refuse(message, from, END_DROPPED);
       case 'progress':
       case 'result':
       case 'failure':
@@ -70,6 +71,11 @@ function createEndpoint(link: Link): Endpoint {
       default:
         return ignoreUnknownKind(message);
     }
+  }
+
+  function refuse({ id }: CallMessage, from: Sender, error: CommErrorPayload): void {
+    if (!Number.isInteger(id)) throw new Error('a call is malformed');
+    sendFailure(link, { id, from }, error);
   }
 
   /** Only a permitted call, or a reply that a call of main's is waiting for, may hold values. */
@@ -90,7 +96,7 @@ function createEndpoint(link: Link): Endpoint {
       case 'cancel':
       case 'more':
       case 'ask':
-        server.cancel(id, from);
+        endpoint.server?.cancel(id, from);
         if (json.kind !== 'cancel') sendFailure(link, { id, from }, error);
         return false;
       case 'call':
@@ -127,21 +133,23 @@ function createEndpoint(link: Link): Endpoint {
         for (const { kind, id } of messages) {
           if (kind === 'call') caller.fail(id, by, error);
           else if (kind === 'ask' && isIdlePeer) caller.fail(id, by, END_DROPPED);
-          else if (kind === 'check' && isIdlePeer) server.cancel(id, { id: by! });
+          else if (kind === 'check' && isIdlePeer) endpoint.server?.cancel(id, { id: by! });
         }
       },
     },
     peersChanged() {
       caller.peersChanged();
-      server.checkCallers();
+      endpoint.server?.checkCallers();
     },
-    peerReauthorized: server.checkCallers,
+    peerReauthorized: () => endpoint.server?.checkCallers(),
     messagesDropped(peer) {
       caller.recoverFromGap(peer);
-      server.checkAfterGap((caller) => peer === link.self?.id || peer === caller);
+      endpoint.server?.checkAfterGap((caller) => peer === link.self?.id || peer === caller);
     },
-    beforeExit: server.flushStreams,
+    beforeExit: () => endpoint.server?.flushStreams(),
   };
 
-  return { caller, server, plugIn: () => void (unplug ??= link.plug(handlers)), unplugIfIdle };
+  const plugIn = (): void => void (unplug ??= link.plug(handlers));
+  const endpoint: Endpoint = { caller, server: undefined, plugIn, unplugIfIdle };
+  return endpoint;
 }

@@ -42,6 +42,11 @@ export function sendEnd(link: Link, { id, from }: IncomingCall, count: number): 
   link.post([from.id], 'call', JSON.stringify({ kind: 'end', id, count } satisfies CallReply));
 }
 
+export const NOT_SERVED: CommErrorPayload = {
+  code: 'METHOD_NOT_FOUND',
+  message: 'no such method is served',
+};
+
 export const END_DROPPED: CommErrorPayload = {
   code: 'LIMIT_EXCEEDED',
   message: 'the end of the stream was dropped while this process hung (backlogBytes)',

@@ -10,6 +10,7 @@ import { suggest } from '../values/error-text.js';
 import { SCHEMA, type Schema } from '../values/schema.js';
 import { endpointOf } from './endpoint.js';
 import type { CallContext } from './call-context.js';
+import { createServer } from './server.js';
 import type { WebStream } from './stream-source.js';
 
 /** Where the API has an async iterable, the handler may also return a web stream. */
@@ -99,8 +100,9 @@ export function serve<Api = AnyApi>(
     schemas: OBJECT,
     connection: CONNECTION,
   });
-  const endpoint = endpointOf(linkOf(options.connection));
-  const { services } = endpoint.server;
+  const link = linkOf(options.connection);
+  const endpoint = endpointOf(link);
+  const { services } = (endpoint.server ??= createServer(link, endpoint.unplugIfIdle));
   const service = {
     handlers,
     schemas: checkSchemas(options.schemas ?? {}, handlers),

@@ -5,6 +5,7 @@ import type { Link } from '../link/types.js';
 import { findNearest } from '../values/error-text.js';
 import { validate, type Schema } from '../values/schema.js';
 import type { CallContext } from './call-context.js';
+import { NOT_SERVED } from './replies.js';
 
 type Handler = (this: CallContext, ...args: unknown[]) => unknown;
 
@@ -55,7 +56,7 @@ export function methodNotFound(
     .filter((other) => !(other in Object.prototype) && mayCall(other));
   const nearest = findNearest(name, callable);
   const hint = nearest ? `; did you mean "${nearest}"?` : '';
-  return { code: 'METHOD_NOT_FOUND', message: `no such method is served${hint}` };
+  return { ...NOT_SERVED, message: NOT_SERVED.message + hint };
 }
 
 /**

@@ -156,8 +156,11 @@ describe("main's side of replication", () => {
   test('works in a test network that is resolved as for a browser, as under jsdom', async () => {
     writeFiles(full, {
       'browser-network.mjs': `${imports}
-        import { createTestNetwork } from 'electron-redux-comm/testing';
-        const network = createTestNetwork();
+        import { allowOnly, createTestNetwork } from 'electron-redux-comm/testing';
+        const dispatch = ({ type }) => type === 'count/up';
+        const network = createTestNetwork({
+          authorize: () => allowOnly({ read: { count: true }, dispatch, shared: { default: 'write' } }),
+        });
         const [main, page] = [network.main, network.connect('page')].map((connection) => ({
           shared: createSharedStore(0, { connection }),
           store: configureCommStore({

@@ -12,7 +12,7 @@ const LIMITS = {
 
 /** Code for development, for main, or for a feature that none of these pages uses. */
 const UNUSED =
-  /mutation-check|-warning|-mistakes|main-side\.js|\/(router|persist|query|table|replica\/main)\//;
+  /mutation-check|-warning|-mistakes|(main-side|permit-action|rpc\/server)\.js|\/(router|persist|query|table|replica\/main)\//;
 
 const MEASURE = `
   import { bundleForSize } from './bench/bundle.mjs';

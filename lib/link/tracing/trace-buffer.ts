@@ -5,14 +5,8 @@
  * A cause is always an action or a message that is being handled further up the call stack. Causes
  * are never inferred from timing.
  */
-import { encode } from '../../codec/encode.js';
 import { toPayload } from '../../errors.js';
-import { MAX_VALUE_DEPTH } from '../../patch/diff.js';
-import { minEncodedLength } from '../../patch/compact-for-sending.js';
-import { SPLICE } from '../../patch/format.js';
-import { changedPathsOf, type Difference } from '../../patch/walk.js';
-import { formatPath } from '../../values/error-text.js';
-import { ABSENT, isObject } from '../../values/container-kinds.js';
+import { isObject } from '../../values/container-kinds.js';
 import { createTokenBucket } from './token-bucket.js';
 import { joinMessages, writeEnvelope } from '../frames.js';
 import type { Cause, TraceLine, Why } from '../protocol.js';
@@ -38,11 +32,11 @@ export interface TraceBuffer {
   recordRejection(thrown: unknown): void;
   /**
    * Runs `post`, and attaches these causes to the messages that it sends, with the old values that
-   * `difference` replaces. Without `causes`, the current cause is used.
+   * they replace (`old-values.ts`). Without `causes`, the current cause is used.
    */
   withCauses<Result>(
     causes: Cause[] | undefined,
-    difference: Difference | undefined,
+    getOldValues: () => Why['was'],
     post: () => Result,
   ): Result;
   /** The `why` field for a message that is being posted: its causes, as JSON. */
@@ -50,8 +44,6 @@ export interface TraceBuffer {
 }
 
 const MAX_CAUSES = 20;
-const MAX_OLD_VALUES = 20;
-const MAX_OLD_VALUE_LENGTH = 2000;
 
 export function createTraceBuffer(scheduleFlush: () => void): TraceBuffer {
   const arrivals = new WeakMap<object, Cause>();
@@ -92,12 +84,12 @@ export function createTraceBuffer(scheduleFlush: () => void): TraceBuffer {
       const line: TraceLine = { kind: 'refused', cause, error: toPayload(thrown, 'NOT_ALLOWED') };
       trace.write(JSON.stringify(line));
     },
-    withCauses(causes, difference, post) {
+    withCauses(causes, getOldValues, post) {
       if (trace.epoch === undefined) return post();
       const known = causes ?? (trace.cause === undefined ? [] : [trace.cause]);
       const why = takeCausesToken() && {
         causes: known.slice(-MAX_CAUSES),
-        was: difference && oldValuesOf(difference),
+        was: getOldValues(),
       };
       whyOverride = { why: why ? JSON.stringify(why satisfies Why) : undefined };
       try {
@@ -114,26 +106,4 @@ export function createTraceBuffer(scheduleFlush: () => void): TraceBuffer {
     },
   };
   return trace;
-}
-
-/**
- * The values that a patch overwrites, so that the debugger can show each change's before and after.
- */
-function oldValuesOf(difference: Difference): Why['was'] {
-  const was: Why['was'] = [];
-  for (const { keys, before, patch } of changedPathsOf(difference, MAX_OLD_VALUES)) {
-    const isText = patch?.[0] === SPLICE && typeof before === 'string';
-    const old = isText
-      ? before.slice(patch[2] as number, before.length - (patch[3] as number))
-      : before;
-    try {
-      const path = formatPath(keys).slice(0, MAX_OLD_VALUE_LENGTH);
-      if (old === ABSENT) was.push([path, null]);
-      else if (minEncodedLength(old, MAX_OLD_VALUE_LENGTH) < MAX_OLD_VALUE_LENGTH)
-        was.push([path, encode(old, MAX_VALUE_DEPTH)]);
-    } catch {
-      // The old value is not serializable, so it was never sent. Leave it out.
-    }
-  }
-  return was;
 }

@@ -2,6 +2,7 @@
  * Sends a state to its replicas: a snapshot to each new replica, and then a patch for each update.
  * A partial replica has a filtered view of the state, and is sent only what concerns that view.
  */
+import { oldValuesOf } from '../../link/tracing/old-values.js';
 import { toPayload, type CommErrorPayload } from '../../errors.js';
 import { checkState, writeStateMessage } from '../../link/state-encoding.js';
 import type { Permissions } from '../../link/permissions.js';
@@ -212,7 +213,7 @@ export function createBroadcaster(
       const isForAll = !partial || difference || group.unsendable.hasChanged();
       const to = peerIdsOf(isForAll ? live : live.filter(isConfirmed));
       if (to.length === 0) return;
-      link.trace.withCauses(causes, difference, () => link.post(to, 'replica', text));
+      link.trace.withCauses(causes, () => oldValuesOf(difference), () => link.post(to, 'replica', text));
     } catch (thrown) {
       stall(group, live, thrown);
     }
@@ -243,7 +244,7 @@ export function createBroadcaster(
     try {
       const [text, difference] = (mustKeepSlices ? encode : encodeSendable)(group, build);
       const peer = writer.sender.id;
-      link.trace.withCauses(undefined, difference, () =>
+      link.trace.withCauses(undefined, () => oldValuesOf(difference), () =>
         hasView
           ? link.post([peer], 'replica', text)
           : link.postSnapshot(peer, 'replica', text, name),

@@ -29,10 +29,9 @@ export const hasSchemaFor = ({ actions = {} }: Permissions, type: unknown): bool
  */
 export function permitAction(
   link: Link,
-  permissions: Permissions | undefined,
+  permissions: Permissions,
   sent: unknown,
 ): WireAction {
-  if (!permissions) return sent as WireAction;
   if (!isAction(sent)) throw denial('dispatch', 'send a value that is not an action');
   if (isReservedType(sent.type)) throw reservedTypeError(sent.type);
   if (hasSchemaFor(permissions, sent.type)) return parseAction(link, permissions, sent);

@@ -92,7 +92,8 @@ export function createGlobalActions(
     handleEach(link, actions, from, (action) => {
       const id = extractReceiptId(action);
       try {
-        const permitted = permitAction(link, link.permissionsOf(from), action);
+        const permissions = link.permissionsOf(from);
+        const permitted = permissions ? permitAction(link, permissions, action) : action;
         onGlobalAction?.('received', [from.name], link.encode('action', action));
         dispatcher.receive(permitted, stamp, from.id === link.self?.id);
         if (id !== undefined) link.send([from.id], 'receipt', { id });

@@ -5,7 +5,8 @@
 import { toPayload, type CommErrorPayload } from '../../errors.js';
 import type { View } from '../../filter/compile.js';
 import { compactPatch, writeStateMessage } from '../../link/state-encoding.js';
-import type { SubscriptionMessage, Provenance } from '../../link/protocol.js';
+import type { SubscriptionMessage, Provenance, Why } from '../../link/protocol.js';
+import { oldValuesOf } from '../../link/tracing/old-values.js';
 import type { Link } from '../../link/types.js';
 import { diff } from '../../patch/diff.js';
 import type { Patch } from '../../patch/format.js';
@@ -152,7 +153,8 @@ export function createFeed(
       const base = version;
       version = nextSerial();
       if (!patch) return;
-      link.trace.withCauses(causes, { patch, before, after: view }, () =>
+      const getOldValues = (): Why['was'] => oldValuesOf({ patch, before, after: view });
+      link.trace.withCauses(causes, getOldValues, () =>
         send([...peers], {
           kind: 'patch',
           base,

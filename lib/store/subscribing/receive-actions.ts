@@ -48,8 +48,9 @@ export function receiveAction(
 
 /** An action from a restricted window needs a permission to get into main's store. */
 function permitOrReport(link: Link, action: WireAction, from: Arrival): WireAction | undefined {
+  const permissions = link.permissionsOf(from);
   try {
-    return permitAction(link, link.permissionsOf(from), action);
+    return permissions ? permitAction(link, permissions, action) : action;
   } catch (thrown) {
     const prefix = `main's subscription to "${from.name}" dropped an action: `;
     const actions = [{ type: action.type }];

@@ -149,6 +149,9 @@ export function createMainSync(
     }
   }
 
+  const permit = (action: unknown, permissions: Permissions | undefined): WireAction =>
+    permissions ? permitAction(link, permissions, action) : (action as WireAction);
+
   /**
    * The action changed nothing in its window, and is probably private to that window. So a lack of
    * permission is no error, unless the window is meant to send this type and its payload is wrong.
@@ -159,7 +162,7 @@ export function createMainSync(
   ): WireAction | undefined {
     if (!isAction(action) || isReservedType(action.type)) return undefined;
     try {
-      const permitted = permitAction(link, permissions, action);
+      const permitted = permit(action, permissions);
       return wouldChangeSlices(permitted) ? permitted : undefined;
     } catch (thrown) {
       if (permissions && hasSchemaFor(permissions, action.type)) throw thrown;
@@ -175,7 +178,7 @@ export function createMainSync(
     const action =
       type === IF_IT_CHANGES
         ? permitIfItChanges(payload, permissions)
-        : permitAction(link, permissions, write.change);
+        : permit(write.change, permissions);
     if (type === IF_IT_CHANGES && !action) return;
     currentWriter = writer;
     currentWriteId = writer.token + write.seq;
