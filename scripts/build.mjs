@@ -62,7 +62,9 @@ function switchMainOnlyModules() {
     const between = `${name.slice(1)}.mjs`;
     files.set(between, `export * from '${name}';\n`);
     for (const path of importers) {
-      const [from, to] = [join(root, real), join(dist, between)].map((file) => specifierOf(file, path));
+      const [from, to] = [join(root, real), join(dist, between)].map((file) =>
+        specifierOf(file, path),
+      );
       files.set(path, files.get(path).replace(from, to));
     }
   }

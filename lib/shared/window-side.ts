@@ -1,8 +1,8 @@
-import { oldValuesOf } from '../link/tracing/old-values.js';
 import { CommError, toPayload, type CommErrorPayload } from '../errors.js';
 import { UNDO_FOLDING } from '../patch/undo-steps.js';
 import { maxSentBytes, tooLarge } from '../link/message-encoding.js';
 import { TO_MAIN } from '../link/window-names.js';
+import { oldValuesOf } from '../link/tracing/old-values.js';
 import type { Link } from '../link/types.js';
 import { createReplica } from '../replica/window/replica.js';
 import type { Replica } from '../replica/window/types.js';
@@ -138,7 +138,11 @@ export function createWindowSide<State>(
       // Even a write that changed nothing here is sent, because it may change main's newer state.
       const text = encodeChange(link, name, change, next);
       const step = change.patch && { patch: change.patch, before: state, after: next };
-      link.trace.withCauses(undefined, () => oldValuesOf(step), () => replica.write(write, text));
+      link.trace.withCauses(
+        undefined,
+        () => oldValuesOf(step),
+        () => replica.write(write, text),
+      );
       if (!change.patch) return;
       state = next;
       onChange(state, write.description);

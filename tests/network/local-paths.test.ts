@@ -237,6 +237,19 @@ test('a path that leads into a list is reported', async () => {
   expect(main.errors).toMatchObject([{ code: 'INVALID_OPTION', path: 'todos.list.0' }]);
 });
 
+test('a path that looks misspelt gets a warning, and a key that is merely absent does not', async () => {
+  const network = startNetwork();
+  const state = { todos: { selectedId: 1, view: { x: 0, pane1: 0 } } };
+  const absent = ['todos.dialog', 'todos.view.y', 'todos.view.pane1', 'todos.view.pane2'];
+  const local = ['todos.selectedID', 'todos.veiw.x', ...absent];
+  network.openMain({ state, sync: { slices: ['todos'], local } });
+  await network.settle();
+  expect(logged.flat()).toEqual([
+    expect.stringContaining('no "todos.selectedID"; did you mean "todos.selectedId"?'),
+    expect.stringContaining('no "todos.veiw.x"; did you mean "todos.view.x"?'),
+  ]);
+});
+
 describe('a path through an object that comes and goes', () => {
   async function start() {
     const network = startNetwork();

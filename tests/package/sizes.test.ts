@@ -4,9 +4,9 @@ import { checkout, node, SLOW_MS } from './support/consumer';
 
 /** In bytes, minified and gzipped. Raise a limit only for something that every such page needs. */
 const LIMITS = {
-  'size-page-toolkit': 94_000,
-  'size-page-calls': 42_000,
-  'size-page-shared': 56_000,
+  'size-page-toolkit': 93_000,
+  'size-page-calls': 37_540,
+  'size-page-shared': 55_000,
   'size-preload': 2000,
 };
 

@@ -2,12 +2,12 @@
  * Sends a state to its replicas: a snapshot to each new replica, and then a patch for each update.
  * A partial replica has a filtered view of the state, and is sent only what concerns that view.
  */
-import { oldValuesOf } from '../../link/tracing/old-values.js';
 import { toPayload, type CommErrorPayload } from '../../errors.js';
 import { checkState, writeStateMessage } from '../../link/state-encoding.js';
 import type { Permissions } from '../../link/permissions.js';
 import type { Cause, FromAuthority, PartialView, Update } from '../../link/protocol.js';
 import { inMicrotask } from '../../link/timers.js';
+import { oldValuesOf } from '../../link/tracing/old-values.js';
 import type { Link } from '../../link/types.js';
 import {
   createWorkAllowance,
@@ -213,7 +213,11 @@ export function createBroadcaster(
       const isForAll = !partial || difference || group.unsendable.hasChanged();
       const to = peerIdsOf(isForAll ? live : live.filter(isConfirmed));
       if (to.length === 0) return;
-      link.trace.withCauses(causes, () => oldValuesOf(difference), () => link.post(to, 'replica', text));
+      link.trace.withCauses(
+        causes,
+        () => oldValuesOf(difference),
+        () => link.post(to, 'replica', text),
+      );
     } catch (thrown) {
       stall(group, live, thrown);
     }
@@ -244,10 +248,13 @@ export function createBroadcaster(
     try {
       const [text, difference] = (mustKeepSlices ? encode : encodeSendable)(group, build);
       const peer = writer.sender.id;
-      link.trace.withCauses(undefined, () => oldValuesOf(difference), () =>
-        hasView
-          ? link.post([peer], 'replica', text)
-          : link.postSnapshot(peer, 'replica', text, name),
+      link.trace.withCauses(
+        undefined,
+        () => oldValuesOf(difference),
+        () =>
+          hasView
+            ? link.post([peer], 'replica', text)
+            : link.postSnapshot(peer, 'replica', text, name),
       );
       charge(writer, group.takeWork?.() ?? 0, text.length);
     } catch (thrown) {

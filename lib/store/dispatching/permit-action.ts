@@ -27,11 +27,7 @@ export const hasSchemaFor = ({ actions = {} }: Permissions, type: unknown): bool
  *
  * @throws CommError `NOT_ALLOWED` unless the action, and each member if it is a batch, is allowed.
  */
-export function permitAction(
-  link: Link,
-  permissions: Permissions,
-  sent: unknown,
-): WireAction {
+export function permitAction(link: Link, permissions: Permissions, sent: unknown): WireAction {
   if (!isAction(sent)) throw denial('dispatch', 'send a value that is not an action');
   if (isReservedType(sent.type)) throw reservedTypeError(sent.type);
   if (hasSchemaFor(permissions, sent.type)) return parseAction(link, permissions, sent);

@@ -15,6 +15,7 @@
  */
 import { createReduxPersistGuard } from '../../libraries/redux-persist.js';
 import type { WireAction } from '../../link/protocol.js';
+import { isDevelopment } from '../../values/development.js';
 import { toKeys } from '../../values/path-types.js';
 import { deliveryOf } from '../dispatching/action-source.js';
 import type { AppReducer } from '../dispatching/app-reducer.js';
@@ -24,6 +25,7 @@ import { SYNC_CHANGED } from '../slice/action-types.js';
 import type { SliceAction } from '../slice/slice-reducer.js';
 import { createLocalPaths, findUnusablePaths } from './local-paths.js';
 import { createMainSync } from './main-side.js';
+import { warnOfMisspeltPaths } from './misspelt-path-warning.js';
 import { limitToSlices, withSlices } from './slice-values.js';
 import type { Sync } from './types.js';
 import { createWindowSync } from './window-side.js';
@@ -60,6 +62,8 @@ export function createSync(
     open() {
       side.open?.();
       findUnusablePaths(local, context.getState()).forEach(context.link.report);
+      if (isDevelopment() && process.env.NODE_ENV !== 'production')
+        warnOfMisspeltPaths(local, context.getState());
     },
     prepare: (state, action) =>
       scopeOf(action) === 'synced-slices' ? persistGuard.disableWrappers(state) : state,
