@@ -164,7 +164,7 @@ export function planRestore(
     const list = rejected.slice(0, MAX_LISTED_REJECTIONS).map(describeRejection).join(', ');
     const more = rejected.length - MAX_LISTED_REJECTIONS;
     reportMismatch(
-      `the schema rejects ${list}${more > 0 ? ` and ${more} more` : ''} in ${source}. Each such value has its initial value, or is left out with its row`,
+      `the schema rejects ${list}${more > 0 ? ` and ${more} more` : ''} in ${source}. Each such value has its initial value, or else is left out, along with any row that holds it`,
       rejected[0]!.keys,
     );
     return { ...live, state };

@@ -23,6 +23,9 @@ export interface Schema<Output = unknown> {
 interface Issue {
   message: string;
   path?: readonly (PropertyKey | { key: PropertyKey })[];
+  /** Zod's own fields. */
+  code?: unknown;
+  keys?: unknown;
 }
 
 /** The schema's output, or else the path of the first wrong value and what is wrong with it. */
@@ -71,4 +74,11 @@ export function validate(schema: Schema, value: unknown, root: string, option: s
 }
 
 export const findRejections = (schema: Schema, value: unknown, option: string): Rejection[] =>
-  Array.from(run(schema, value, option).issues ?? [], (issue) => toRejection(issue));
+  Array.from(run(schema, value, option).issues ?? []).flatMap(toRejections);
+
+/** Zod blames an object for its unknown keys, whereas other validators blame each key. */
+function toRejections(issue: Issue | undefined): Rejection[] {
+  const rejection = toRejection(issue);
+  if (issue?.code !== 'unrecognized_keys' || !Array.isArray(issue.keys)) return [rejection];
+  return issue.keys.map((key) => ({ keys: [...rejection.keys, key], reason: 'Unrecognized key' }));
+}

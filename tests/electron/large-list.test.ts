@@ -3,13 +3,11 @@ import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
 import type { Locator, Page } from 'playwright-core';
+import { BUSY_MACHINE } from '../support/busy-machine';
 import { bundleFixture } from './support/bundle-fixture';
 import { findDebugger } from './support/debugger';
 import { eventually, expectText } from './support/eventually';
 import { launch, type RunningApp } from './support/launch';
-
-/** RTK warns when one of its development checks is slow. */
-const BUSY_MACHINE = /^\w+InvariantMiddleware took \d+ms/;
 
 /** After each change of the page, records each row's position, and whether the detail pane is empty. */
 const RECORD = `globalThis.commits = [];

@@ -6,6 +6,7 @@ import { afterAll, afterEach, beforeAll, describe, expect, jest, test } from '@j
 import type { AppWindow } from 'electron-redux-comm/testing/electron';
 import type { ManagedWindow } from 'electron-redux-comm/windows';
 import type { Map as ImmutableMap } from 'immutable';
+import { BUSY_MACHINE } from '../support/busy-machine';
 import { makeFolder, run, SLOW_MS, writeFiles } from '../package/support/consumer';
 import { placeWindow } from './support/bounds';
 import { electronViteTarget } from './support/commands';
@@ -26,9 +27,6 @@ interface MainState {
 }
 
 type NoteWindow = AppWindow & { noteId: string };
-
-/** RTK warns when one of its development checks is slow. */
-const BUSY_MACHINE = /^\w+InvariantMiddleware took \d+ms/;
 
 let folder: string;
 let target: { ELECTRON_MAJOR_VER: string };

@@ -239,6 +239,21 @@ describe('watch', () => {
     ]);
   });
 
+  test('a strict schema reports a misspelt key, and keeps the other settings', async () => {
+    const store = await watching({
+      schema: z.strictObject({ ...schema.shape, servers: z.array(z.string()) }),
+    });
+    write({ theme: 'dark', zomo: 2, zooom: 3 });
+    await store.flush();
+    expect(settingsOf(store)).toEqual({ ...settings, theme: 'dark' });
+    expect(store.errors).toMatchObject([
+      {
+        code: 'STATE_MISMATCH',
+        message: expect.stringMatching(/zomo \(Unrecognized key\), zooom/),
+      },
+    ]);
+  });
+
   test('takes in an edit at the quit, and none after it', async () => {
     const store = await watching();
     change(store, { zoom: 2 });

@@ -7,6 +7,7 @@ import {
 import { createTestNetwork } from 'electron-redux-comm/testing';
 import { applyMiddleware, combineReducers, compose, legacy_createStore } from 'redux';
 import createSagaMiddleware from 'redux-saga';
+import { BUSY_MACHINE } from './busy-machine';
 
 const running = [];
 afterEach(() => {
@@ -19,7 +20,9 @@ export function watchConsole() {
   beforeEach(() => {
     logged.length = 0;
     for (const level of ['error', 'warn']) {
-      const spy = jest.spyOn(console, level).mockImplementation((...parts) => logged.push(parts));
+      const spy = jest.spyOn(console, level).mockImplementation((...parts) => {
+        if (typeof parts[0] !== 'string' || !BUSY_MACHINE.test(parts[0])) logged.push(parts);
+      });
       running.push(() => spy.mockRestore());
     }
   });
