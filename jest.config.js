@@ -21,7 +21,13 @@ const fromSource = {
 };
 
 /** These repeat, in a whole app, what other tests check one feature at a time. */
-const FULL_RUN_ONLY = ['demo-restart.test.ts', 'notes-example.test.ts', 'tutorial.test.ts'];
+const FULL_RUN_ONLY = [
+  'demo-layers.test.ts',
+  'demo-restart.test.ts',
+  'large-list.test.ts',
+  'notes-example.test.ts',
+  'tutorial.test.ts',
+];
 
 const inMemory = {
   ...shared,

@@ -59,10 +59,13 @@ await main(async () => {
     }
   }
 
-  for (const [variable, , what, project, tests] of STAGES) {
-    console.log(`\nSoak: ${env[variable]} ${what}`);
-    const args = ['scripts/test.mjs', '--selectProjects', project, '--testPathPatterns', tests];
-    const code = await run(process.execPath, args, { env });
+  // Each project's stages run together, one on each core.
+  for (const project of new Set(STAGES.map((stage) => stage[3]))) {
+    const stages = STAGES.filter((stage) => stage[3] === project);
+    for (const [variable, , what] of stages) console.log(`Soak: ${env[variable]} ${what}`);
+    const args = ['--selectProjects', project, '--maxWorkers=100%', '--testPathPatterns'];
+    const tests = stages.map((stage) => stage[4]);
+    const code = await run(process.execPath, ['scripts/test.mjs', ...args, ...tests], { env });
     if (code !== 0) return code;
   }
   return 0;

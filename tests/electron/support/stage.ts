@@ -165,6 +165,8 @@ export function useStage(setUp?: Script<MainKit>, options?: LaunchOptions): Stag
       for (const list of [kit.heard, kit.presence, kit.errors, kit.routerErrors]) list.length = 0;
       return kit.uncaught.splice(0);
     });
+    // This also waits until the test's own connection has joined the new router. A call would fail before that.
+    await stage.app.main.clearActions();
     const log = stage.app.stderr().slice(logged);
     logged += log.length;
     expect(uncaught).toEqual([]);
