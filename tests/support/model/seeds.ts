@@ -4,6 +4,8 @@
  * `SOAK_RUNS` sets the number of histories. `SOAK_SEED` sets the first seed, and a failure prints
  * its seed. `.ci/run` sets `FULL_TESTS`, and so plays more histories than `npm test`.
  */
+import { setImmediate as nextTask } from 'node:timers/promises';
+
 const FIRST_SEED = Number(process.env.SOAK_SEED ?? 0);
 const RUNS_PER_TEST = 50;
 
@@ -28,6 +30,8 @@ export async function failuresOf({ createWorld, play, findFaults }, seeds) {
     world.debugger?.close();
     for (const page of world.pages) page.disconnect();
     world.network.stop();
+    // A history runs in microtasks alone, and a `WeakRef` keeps its target until the task ends.
+    await nextTask();
   }
   return failures;
 }
