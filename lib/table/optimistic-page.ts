@@ -20,11 +20,15 @@ import { changedRows, toRowId } from '../query/table-rows.js';
 import { ABSENT } from '../values/container-kinds.js';
 import { isMap, lookUp, type AnyMap } from '../values/maps.js';
 
-/** `confirmed` has main's rows as of the `page`, and `shown` has the rows in the store. */
+/**
+ * `confirmed` has main's rows as of the `page`, and `shown` has the rows in the store. `isStale` means that
+ * no newer page may come.
+ */
 export type ReadRows = (
   page: Page,
   confirmed: AnyMap,
   shown: AnyMap,
+  isStale: boolean,
 ) => { rows: readonly unknown[]; total: number };
 
 interface Item {
@@ -126,23 +130,23 @@ export function createOptimisticPage({
     return { rows, total: Math.max(total, rows.length) };
   }
 
-  return (page, confirmed, shown) => {
+  /** While a newer page is on its way, a row that has left the store stays, so that the list does not flicker. */
+  function showLast(shown: AnyMap, total: number, isStale: boolean): ReturnType<ReadRows> {
+    const items = last.items.flatMap((item) => {
+      const row = lookUp(shown, item.tuple.at(-1));
+      return row !== ABSENT ? { ...item, row } : isStale ? [] : item;
+    });
+    return show(items, total - last.items.length + items.length);
+  }
+
+  return (page, confirmed, shown, isStale) => {
     // An outdated answer lacks the writes that main has just confirmed, so it would seem to undo them.
-    if (page.isOutdated && last.total !== undefined)
-      return show(
-        last.items.map((item) => withRowFrom(shown, item)),
-        last.total,
-      );
+    if (page.isOutdated && last.total !== undefined) return showLast(shown, last.total, isStale);
     if (page.members !== base.members || confirmed !== base.confirmed)
       updateBase(page.members, confirmed);
     const prediction = predict(page, confirmed, shown);
     return show(applyEdits(base.items, prediction, compare), prediction.total);
   };
-}
-
-function withRowFrom(rows: AnyMap, item: Item): Item {
-  const row = lookUp(rows, item.tuple.at(-1));
-  return row === ABSENT ? item : { ...item, row };
 }
 
 /** Returns `last` if that has the same rows. */

@@ -79,7 +79,7 @@ function toResult(
   const status = isStale ? 'stale' : answer.isOutdated ? 'loading' : 'live';
   const { offset } = query;
   return {
-    ...readRows(answer, confirmed, shown),
+    ...readRows(answer, confirmed, shown, isStale),
     status,
     ...(offset > 0 && { offset }),
     ...(failure && { error: failure }),

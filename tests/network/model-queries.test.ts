@@ -11,3 +11,7 @@ test.each(seedBatches({ quick: 30, full: 100, asked: process.env.SOAK_QUERY_RUNS
     expect(await failuresOf(model, seeds)).toEqual({});
   },
 );
+
+test('a rare history breaks no invariant: a window is refused while its page is outdated', async () => {
+  expect(await failuresOf(model, [481, 1229, 1616, 1625, 1837])).toEqual({});
+});
