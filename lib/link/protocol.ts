@@ -329,7 +329,8 @@ export type CallReply = { id: number; method?: string } & (
   | { kind: 'end'; count: number }
   /** After messages were dropped: asks whether the call is still wanted, and has got `count` items. */
   | { kind: 'check'; count: number }
-  | { kind: 'failure'; error: CommErrorPayload; cause?: unknown }
+  /** A stream that throws has sent `count` items before. */
+  | { kind: 'failure'; count?: number; error: CommErrorPayload; cause?: unknown }
 );
 
 /** For the debugger: the id of a `step` in the same process, or a message that was being handled. */

@@ -218,7 +218,10 @@ export function createCaller(link: Link, onIdle: () => void): Caller {
           calls.delete(call);
           return call.resolve(message.value);
         case 'failure': {
-          const error = readFailure(message.error);
+          // A consumer that has missed items must not take the stream to have failed where they start.
+          const gap =
+            message.count === undefined ? undefined : call.stream?.expectCount(message.count);
+          const error = gap ?? readFailure(message.error);
           if (retryOnFallbackPeer(call, error)) return;
           // The router may have sent this in place of a stream's items. The producer then still runs.
           return (call.stream ? cancel : reject)(

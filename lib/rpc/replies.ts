@@ -11,6 +11,8 @@ export interface IncomingCall {
   id: number;
   method: string;
   from: Sender;
+  /** Set once the call's result is a stream. `flush` returns how many items have been sent. */
+  stream?: { flush(): number };
 }
 
 /** The router removes the stack traces from another window's reply, and main removes its own. */
@@ -71,16 +73,18 @@ export function sendFailure(
  */
 export function sendThrown(link: Link, call: IncomingCall, thrown: unknown): void {
   const { id, method } = call;
+  const count = call.stream?.flush();
   const error = truncateError({ code: 'HANDLER_EXEC_ERROR', message: messageOf(thrown) });
+  const failure = { kind: 'failure', id, method, ...(count && { count }), error } as const;
   for (const getCause of [() => thrown, () => serializablePartOf(link, thrown)]) {
     try {
-      return reply(link, call, { kind: 'failure', id, method, error, cause: getCause() });
+      return reply(link, call, { ...failure, cause: getCause() });
     } catch {
       // Not serializable. Try again with less.
     }
   }
   try {
-    reply(link, call, { kind: 'failure', id, method, error });
+    reply(link, call, failure);
   } catch (tooLarge) {
     sendFailure(link, call, toPayload(tooLarge, 'LIMIT_EXCEEDED', 'the error was not sent: '));
   }

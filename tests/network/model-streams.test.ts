@@ -11,3 +11,7 @@ test.each(seedBatches({ quick: 30, full: 100, asked: process.env.SOAK_STREAM_RUN
     expect(await failuresOf(model, seeds)).toEqual({});
   },
 );
+
+test('a rare history breaks no invariant: items are dropped, and then the producer throws', async () => {
+  expect(await failuresOf(model, [1077, 2069, 3029])).toEqual({});
+});

@@ -18,8 +18,11 @@ const numRuns = Number(process.env.SOAK_INPUTS ?? (process.env.FULL_TESTS === '1
 const seed = Number(process.env.SOAK_SEED ?? 0);
 const TIMEOUT_MS = 60_000 + 500 * numRuns;
 
-/** The work that main may do for each frame, and for each character of it. */
-const [WORK_PER_FRAME, WORK_PER_CHARACTER] = [1000, 10];
+/**
+ * The work that main may do for each frame, and for each character of it. The dearest frame announces a
+ * store: two stores then dispatch that news, for about 1,300. Any work on `VAULT` would take over 5,000.
+ */
+const [WORK_PER_FRAME, WORK_PER_CHARACTER] = [1500, 10];
 
 const logged = watchConsole();
 const countWork = useWorkCounter();
