@@ -103,6 +103,8 @@ function* eachWriteOnceOrReported(world) {
     const wasShutOut = process.frames?.some(([frame]) => frame.startsWith('{"kind":"refused"'));
     const isOver = process.ending || process.page !== page;
     if (process.rights === REFUSED || (wasShutOut && isOver)) continue;
+    // A page that was deaf from its start never learns that it has joined, and sends no write.
+    if (process.isDeaf && !process.connection.self) continue;
 
     const wasLost = world.network.routerErrors.some(
       ({ code, source, message }) =>
