@@ -14,9 +14,14 @@ import { makeStore, startNetwork, watchConsole } from '../support/network';
 import { anyFrame } from '../support/page-frames';
 import { envelope, rawPage } from '../support/wire';
 
-const numRuns = Number(process.env.SOAK_INPUTS ?? (process.env.FULL_TESTS === '1' ? 150 : 40));
-const seed = Number(process.env.SOAK_SEED ?? 0);
-const TIMEOUT_MS = 60_000 + 500 * numRuns;
+const RUNS = Number(process.env.SOAK_INPUTS ?? (process.env.FULL_TESTS === '1' ? 150 : 40));
+/** A test keeps all its networks in memory until it ends, so a long run is split. */
+const RUNS_PER_TEST = 250;
+const BATCHES = Array.from({ length: Math.ceil(RUNS / RUNS_PER_TEST) }, (_, at) => ({
+  seed: Number(process.env.SOAK_SEED ?? 0) + at,
+  numRuns: Math.min(RUNS_PER_TEST, RUNS - at * RUNS_PER_TEST),
+}));
+const TIMEOUT_MS = 60_000 + 500 * RUNS_PER_TEST;
 
 /**
  * The work that main may do for each frame, and for each character of it. The dearest frame announces a
@@ -103,49 +108,51 @@ async function play(permissions, frames) {
   return outcome;
 }
 
-const forAnyFrames = (check) =>
+const forAnyFrames = (batch, check) =>
   fc.assert(
     fc.asyncProperty(fc.array(anyFrame, { minLength: 1, maxLength: 12, size: 'max' }), check),
-    { numRuns, seed },
+    batch,
   );
 
-test.each([
-  ['nothing', {}],
-  ['only read', { read: { theme: true }, shared: { board: 'read' }, actionTypes: ['id'] }],
-])(
-  'no state, reducer, handler or class sees anything from a page that may do %s',
-  (_, permissions) =>
-    forAnyFrames(async (frames) => {
-      const { reduced, calls, errors, before, after } = await play(permissions, frames);
-      expect([reduced, calls, errors, decode.mock.calls]).toEqual([[], [], [], []]);
-      after.forEach((value, index) => expect(value).toBe(before[index]));
-    }),
-  TIMEOUT_MS,
-);
+describe.each(BATCHES)('from seed $seed', (batch) => {
+  test.each([
+    ['nothing', {}],
+    ['only read', { read: { theme: true }, shared: { board: 'read' }, actionTypes: ['id'] }],
+  ])(
+    'no state, reducer, handler or class sees anything from a page that may do %s',
+    (_, permissions) =>
+      forAnyFrames(batch, async (frames) => {
+        const { reduced, calls, errors, before, after } = await play(permissions, frames);
+        expect([reduced, calls, errors, decode.mock.calls]).toEqual([[], [], [], []]);
+        after.forEach((value, index) => expect(value).toBe(before[index]));
+      }),
+    TIMEOUT_MS,
+  );
 
-test(
-  'what a page may send arrives with only the permitted fields, and in proportion to its size',
-  () =>
-    forAnyFrames(async (frames) => {
-      const permissions = {
-        read: { theme: true },
-        actions: { PUT: z.any() },
-        calls: ['open'],
-        shared: { board: 'write' },
-      };
-      const { reduced, calls, after, sent } = await play(permissions, frames);
-      for (const { type, payload, meta, ...others } of reduced) {
-        if (type.startsWith('@@electron-redux-comm/STATE_KEPT')) continue;
-        const members = type === 'BATCHING_REDUCER.BATCH' ? payload : [{ type }];
-        expect(others).toEqual({});
-        expect(Object.keys(meta ?? {}).filter((key) => !['comm', 'batch'].includes(key))).toEqual(
-          [],
-        );
-        expect(members.filter((member) => member.type !== 'PUT')).toEqual([]);
-      }
-      expect(calls.filter(([method]) => method !== 'open')).toEqual([]);
-      const expanded = minEncodedLength([after, calls], 1e7);
-      expect(expanded).toBeLessThan(1000 + 10 * sent);
-    }),
-  TIMEOUT_MS,
-);
+  test(
+    'what a page may send arrives with only the permitted fields, and in proportion to its size',
+    () =>
+      forAnyFrames(batch, async (frames) => {
+        const permissions = {
+          read: { theme: true },
+          actions: { PUT: z.any() },
+          calls: ['open'],
+          shared: { board: 'write' },
+        };
+        const { reduced, calls, after, sent } = await play(permissions, frames);
+        for (const { type, payload, meta, ...others } of reduced) {
+          if (type.startsWith('@@electron-redux-comm/STATE_KEPT')) continue;
+          const members = type === 'BATCHING_REDUCER.BATCH' ? payload : [{ type }];
+          expect(others).toEqual({});
+          expect(Object.keys(meta ?? {}).filter((key) => !['comm', 'batch'].includes(key))).toEqual(
+            [],
+          );
+          expect(members.filter((member) => member.type !== 'PUT')).toEqual([]);
+        }
+        expect(calls.filter(([method]) => method !== 'open')).toEqual([]);
+        const expanded = minEncodedLength([after, calls], 1e7);
+        expect(expanded).toBeLessThan(1000 + 10 * sent);
+      }),
+    TIMEOUT_MS,
+  );
+});
