@@ -41,7 +41,9 @@ const isAboutOdd = ({ message, path }) => message.includes('"odd"') && path.star
 
 /** An overflow rejects a waiting `sendAction`. If its action then comes back, `onError` is told. */
 const isLateReturn = (page, { code, actions }) =>
-  hasOverflowed(page) && ['PEER_NOT_FOUND', 'PEER_GONE'].includes(code) && actions.every(({ type }) => type === 'poked');
+  hasOverflowed(page) &&
+  ['PEER_NOT_FOUND', 'PEER_GONE'].includes(code) &&
+  actions.every(({ type }) => type === 'poked');
 
 function* errors({ living, main, pages }) {
   const isSpoilt = main.getState().odd.value !== null;
