@@ -20,11 +20,13 @@ const fromSource = {
   '^(\\.{1,2}/.*)\\.js$': ['$1.js', '$1'],
 };
 
-/** These repeat, in a whole app, what other tests check one feature at a time. */
+/** These repeat, in a whole app, what other tests check one feature at a time, or wait for timeouts. */
 const FULL_RUN_ONLY = [
+  'debugger-demo.test.ts',
   'demo-layers.test.ts',
   'demo-restart.test.ts',
   'large-list.test.ts',
+  'launch-app-process.test.ts',
   'notes-example.test.ts',
   'tutorial.test.ts',
 ];
