@@ -329,7 +329,7 @@ export type CallReply = { id: number; method?: string } & (
   | { kind: 'end'; count: number }
   /** After messages were dropped: asks whether the call is still wanted, and has got `count` items. */
   | { kind: 'check'; count: number }
-  /** A stream that throws has sent `count` items before. */
+  /** For a stream whose handler threw, `count` is the number of items that were sent. */
   | { kind: 'failure'; count?: number; error: CommErrorPayload; cause?: unknown }
 );
 

@@ -218,7 +218,7 @@ export function createCaller(link: Link, onIdle: () => void): Caller {
           calls.delete(call);
           return call.resolve(message.value);
         case 'failure': {
-          // A consumer that has missed items must not take the stream to have failed where they start.
+          // If items were dropped, report that. The handler's error alone would hide the loss.
           const gap =
             message.count === undefined ? undefined : call.stream?.expectCount(message.count);
           const error = gap ?? readFailure(message.error);

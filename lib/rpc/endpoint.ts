@@ -6,7 +6,7 @@
  * If a handler returns a stream, `stream-producer.ts` reads it through `stream-source.ts`, and the caller
  * gets the iterable of `stream-consumer.ts`. `flow-control.ts` keeps the two in step.
  */
-import type { CommErrorPayload } from '../errors.js';
+import { toPayload, type CommErrorPayload } from '../errors.js';
 import { handleEach } from '../link/inbox.js';
 import { perLink } from '../link/per-link-singleton.js';
 import { checkCall } from '../link/check-requests.js';
@@ -53,7 +53,7 @@ function createEndpoint(link: Link): Endpoint {
     const { server } = endpoint;
     switch (message.kind) {
       case 'call':
-        return server ? server.run(message, from) : refuse(message, from, NOT_SERVED);
+        return server ? server.run(message, from) : refuseCall(message, from);
       case 'cancel':
         return server?.cancel(message.id, from);
       case 'more':
@@ -71,6 +71,11 @@ function createEndpoint(link: Link): Endpoint {
       default:
         return ignoreUnknownKind(message);
     }
+  }
+
+  function refuseCall(call: CallMessage & { kind: 'call' }, from: Sender): void {
+    const denied = checkCall(link, from, call.method);
+    refuse(call, from, denied ? toPayload(denied, 'NOT_ALLOWED') : NOT_SERVED);
   }
 
   function refuse({ id }: CallMessage, from: Sender, error: CommErrorPayload): void {

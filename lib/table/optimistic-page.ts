@@ -22,7 +22,7 @@ import { isMap, lookUp, type AnyMap } from '../values/maps.js';
 
 /**
  * `confirmed` has main's rows as of the `page`, and `shown` has the rows in the store. `isStale` means that
- * no newer page may come.
+ * sync is down, so a newer page may never come.
  */
 export type ReadRows = (
   page: Page,

@@ -23,11 +23,10 @@ const BATCHES = Array.from({ length: Math.ceil(RUNS / RUNS_PER_TEST) }, (_, at) 
 }));
 const TIMEOUT_MS = 60_000 + 500 * RUNS_PER_TEST;
 
-/**
- * The work that main may do for each frame, and for each character of it. The dearest frame announces a
- * store: two stores then dispatch that news, for about 1,300. Any work on `VAULT` would take over 5,000.
- */
-const [WORK_PER_FRAME, WORK_PER_CHARACTER] = [1500, 10];
+/** The work that main may do for each frame, and for each character of it. */
+const [WORK_PER_FRAME, WORK_PER_CHARACTER] = [1000, 10];
+/** A `hello` can announce a store, and two stores then dispatch that news. */
+const EXTRA_WORK_PER_HELLO = 500;
 
 const logged = watchConsole();
 const countWork = useWorkCounter();
@@ -91,7 +90,10 @@ async function play(permissions, frames) {
     }
   });
   const sent = frames.join('').length;
-  expect(work).toBeLessThan(WORK_PER_FRAME * frames.length + WORK_PER_CHARACTER * sent);
+  const hellos = frames.filter((frame) => String(frame).includes('"kind":"hello"')).length;
+  expect(work).toBeLessThan(
+    WORK_PER_FRAME * frames.length + EXTRA_WORK_PER_HELLO * hellos + WORK_PER_CHARACTER * sent,
+  );
   expect(replies.join() + page.frames.join()).not.toContain(SECRET);
   expect([network.router.retained().held, logged]).toEqual([0, []]);
   expect(network.routerErrors.filter(({ code }) => code === 'DISPATCH_FAILED')).toEqual([]);
