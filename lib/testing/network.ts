@@ -15,6 +15,7 @@ import { serveReplicas } from '../replica/main/state-registry.js';
 import { provideMainOnlyCode } from '../link/main-only-code.js';
 import { createMainSide } from '../shared/main-side.js';
 import * as actionPermits from '../store/dispatching/permit-action.js';
+import { createRestriction } from '../store/publishing/restriction.js';
 import { createMainSync } from '../store/sync/main-side.js';
 import { runAuthorize, type AllowOnly, type JoinRequest } from '../router/allow-only.js';
 import { openMainPort } from '../router/main-port.js';
@@ -165,7 +166,7 @@ export function createTestNetwork(options: TestNetworkOptions = {}): TestNetwork
   const links = [main];
   let defaultDelay = 0;
   let isStopped = false;
-  provideMainOnlyCode({ createMainSync, createMainSide, ...actionPermits });
+  provideMainOnlyCode({ createMainSync, createMainSide, createRestriction, ...actionPermits });
   serveReplicas(main);
   // As in a real app, main joins before any page can send a message.
   main.flush();

@@ -4,15 +4,15 @@ import { checkout, node, SLOW_MS } from './support/consumer';
 
 /** In bytes, minified and gzipped. Raise a limit only for something that every such page needs. */
 const LIMITS = {
-  'size-page-toolkit': 93_000,
+  'size-page-toolkit': 92_000,
   'size-page-calls': 37_540,
-  'size-page-shared': 55_000,
+  'size-page-shared': 54_700,
   'size-preload': 2000,
 };
 
 /** Code for development, for main, or for a feature that none of these pages uses. */
 const UNUSED =
-  /mutation-check|-warning|-mistakes|(main-side|permit-action|rpc\/server)\.js|\/(router|persist|query|table|replica\/main)\//;
+  /mutation-check|-warning|-mistakes|(main-side|permit-action|restriction|rpc\/server)\.js|\/(router|persist|query|table|replica\/main)\//;
 
 const MEASURE = `
   import { bundleForSize } from './bench/bundle.mjs';

@@ -1,16 +1,11 @@
-/** The state subscriptions that a publisher serves: which feed each one follows, and what it may read. */
+/** The state subscriptions that a publisher serves, and which feed each one follows. */
 import { toPayload } from '../../errors.js';
-import type { View } from '../../filter/compile.js';
-import { isSwitchedOff } from '../../filter/parse.js';
 import { truncateError } from '../../link/frames.js';
 import { MAX_VIEWS } from '../../link/limits.js';
-import { readDenial, type Permissions } from '../../link/permissions.js';
-import type { Sender, ViewRequest } from '../../link/protocol.js';
+import type { ViewRequest } from '../../link/protocol.js';
 import type { Link } from '../../link/types.js';
-import { createWorkAllowance, PARSING_WORK, tooMuchWork } from '../../link/work-allowance.js';
-import { isPlainObject, type PlainObject } from '../../values/container-kinds.js';
-import { nextSerial } from '../../values/next-serial.js';
 import type { Exposure } from './expose-option.js';
+import type { Restriction } from './restriction.js';
 import { createFeed, type Feed, type Follower } from './state-feed.js';
 
 export interface FollowedView {
@@ -19,8 +14,6 @@ export interface FollowedView {
   /** The filter, as JSON. */
   filterText: string;
   follower: Follower;
-  /** The most work that one snapshot or patch of this view has taken. */
-  work: number;
 }
 
 /** One subscriber's views. */
@@ -31,26 +24,7 @@ export interface FollowedViews {
   change(requests: ViewRequest[], ended: number[] | undefined): void;
   clear(): void;
   /** Present in main, if the subscriber is restricted. */
-  reader: Reader | undefined;
-}
-
-/** A `read` permission, compiled. Subscribers with equal permissions share one, and so share feeds. */
-export interface Reader {
-  id: number;
-  text: string;
-  slices: ReadonlySet<string>;
-  view: View;
-}
-
-export function createReader(
-  exposure: Exposure,
-  { read = {} }: Permissions,
-  inUse: Reader[],
-): Reader {
-  const text = JSON.stringify(read);
-  const slices = new Set(Object.keys(read).filter((name) => !isSwitchedOff(read[name])));
-  const equal = inUse.find((reader) => reader.text === text);
-  return equal ?? { id: nextSerial(), text, slices, view: exposure.compile(read) };
+  restriction: Restriction | undefined;
 }
 
 /** @param feeds has the feeds of all subscribers, by key. */
@@ -58,12 +32,11 @@ export function createFollowedViews(
   link: Link,
   exposure: Exposure,
   feeds: Map<string, Feed>,
-  subscriber: Sender,
-  reader: Reader | undefined,
+  peer: number,
+  restriction: Restriction | undefined,
 ): FollowedViews {
-  const peer = subscriber.id;
   const views = new Map<number, FollowedView | undefined>();
-  const allowance = reader && createWorkAllowance();
+  const reader = restriction?.reader;
 
   function change(requests: ViewRequest[], ended: number[] | undefined): void {
     // Look up the base views before removing anything, because a new view may be based on one that
@@ -92,27 +65,13 @@ export function createFollowedViews(
     if (known && have !== undefined) feeds.get(known.key)!.recheck(known.follower, have);
     if (known || (views.has(serial) && have === undefined)) return;
 
-    const granted = reader && isPlainObject(filter) ? readablePart(serial, filter, reader) : filter;
-    if (reader && isPlainObject(granted) && Object.keys(granted).length === 0) {
-      // Nothing in this view can ever change, so main answers once and keeps nothing.
-      return link.send([peer], 'subscription', { kind: 'snapshot', serial, version: 0, view: {} });
-    }
+    const granted = restriction ? restriction.narrow(serial, filter) : { filter };
+    if (!granted) return;
     try {
-      add(serial, JSON.stringify(granted), baseView);
+      add(serial, JSON.stringify(granted.filter), baseView);
     } catch (thrown) {
       refuse(serial, thrown);
     }
-  }
-
-  /** Leaves out the rules for the slices that the subscriber may not read, and tells it so. */
-  function readablePart(serial: number, filter: PlainObject, { slices }: Reader): PlainObject {
-    const rules = Object.entries(filter).filter(([, rule]) => !isSwitchedOff(rule));
-    const denied = rules.map(([name]) => name).filter((name) => !slices.has(name));
-    if (denied.length > 0) {
-      const error = toPayload(readDenial(denied), 'NOT_ALLOWED');
-      link.send([peer], 'subscription', { kind: 'denied', serial, error });
-    }
-    return Object.fromEntries(rules.filter(([name]) => slices.has(name)));
   }
 
   function add(serial: number, filterText: string, baseView: Follower['baseView']): void {
@@ -127,34 +86,22 @@ export function createFollowedViews(
       feeds.set(key, feed);
     }
     const follower: Follower = { peer, serial, status: 'new', baseView };
-    const view = { key, filterText, follower, work: 0 };
     feeds.get(key)!.followers.add(follower);
-    views.set(serial, view);
-    if (!allowance) return;
-    follower.charge = (work, size, wasAsked) => {
-      if (wasAsked) link.chargeFor(subscriber, work, size);
-      charge(view, work, size);
-    };
-    follower.charge(filterText.length * PARSING_WORK, 0, true);
+    views.set(serial, { key, filterText, follower });
+    restriction?.meter(follower, filterText, (error) => refuseFrom(serial, error));
   }
 
-  /** Once the allowance is used up, this view and the later ones end, before they cost more. */
-  function charge(view: FollowedView, work: number, size: number): void {
-    if (views.get(view.follower.serial) !== view) return;
-    const increase = Math.max(0, work - view.work);
-    view.work += increase;
-    allowance!.add(increase, size);
-    if (!allowance!.isExceeded()) return;
+  /** Ends this view and the later ones, before they cost more. */
+  function refuseFrom(first: number, error: unknown): void {
     const serials = [...views.keys()];
-    const error = tooMuchWork();
-    for (const serial of serials.slice(serials.indexOf(view.follower.serial))) {
+    for (const serial of serials.slice(serials.indexOf(first))) {
       unfollow(serial);
       refuse(serial, error);
     }
   }
 
   function refuse(serial: number, thrown: unknown): void {
-    if (!reader) views.set(serial, undefined);
+    if (!restriction) views.set(serial, undefined);
     const error = truncateError(toPayload(thrown, 'INVALID_FILTER'));
     link.send([peer], 'subscription', { kind: 'stalled', serial, error });
   }
@@ -163,11 +110,11 @@ export function createFollowedViews(
     const view = views.get(serial);
     views.delete(serial);
     if (!view) return;
-    allowance?.remove(view.work);
+    restriction?.release(view.follower);
     const { followers } = feeds.get(view.key)!;
     followers.delete(view.follower);
     if (followers.size === 0) feeds.delete(view.key);
   }
 
-  return { all: views, change, clear: () => [...views.keys()].forEach(unfollow), reader };
+  return { all: views, change, clear: () => [...views.keys()].forEach(unfollow), restriction };
 }

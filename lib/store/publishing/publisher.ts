@@ -3,7 +3,8 @@
  *
  * - This file keeps the list of subscribers, and collects state changes until the link flushes.
  * - `action-forwarder.ts` sends them the actions that they subscribe to.
- * - `followed-views.ts` has each subscriber's state subscriptions.
+ * - `followed-views.ts` has each subscriber's state subscriptions. `restriction.ts` limits those of a
+ *   restricted window.
  * - `state-feed.ts` turns those changes into snapshots and patches, once for each distinct filter.
  * - `expose-option.ts` limits what subscribers may see.
  */
@@ -35,7 +36,8 @@ import {
   type ActionSubscriber,
 } from './action-forwarder.js';
 import type { Exposure } from './expose-option.js';
-import { createFollowedViews, createReader, type FollowedViews } from './followed-views.js';
+import { createFollowedViews, type FollowedViews } from './followed-views.js';
+import { createRestriction } from './restriction.js';
 import type { Feed, RecordedState } from './state-feed.js';
 
 export interface Publisher extends Omit<ActionForwarder, 'reindex'> {
@@ -141,10 +143,9 @@ export function createPublisher(
     link.isRestricted(link.peers.find(({ id }) => id === peer.id) ?? peer);
 
   function createViewsFor(peer: Sender): FollowedViews {
-    const permissions = link.permissionsOf(peer);
-    const inUse = [...subscribers.values()].flatMap(({ views }) => views.reader ?? []);
-    const reader = permissions && createReader(exposure, permissions, inUse);
-    return createFollowedViews(link, exposure, feeds, peer, reader);
+    const inUse = [...subscribers.values()].flatMap(({ views }) => views.restriction?.reader ?? []);
+    const restriction = link.permissionsOf(peer) && createRestriction(link, exposure, peer, inUse);
+    return createFollowedViews(link, exposure, feeds, peer.id, restriction);
   }
 
   function mayHear(peer: Sender, type: string): boolean {
