@@ -216,6 +216,12 @@ export type SubscriptionMessage =
  */
 export type ReplicaMessage = ToAuthority | FromAuthority;
 
+/** The keys of a window's root state, and its `sync.local`. */
+export interface StoreOutline {
+  rootKeys: readonly unknown[];
+  localPaths: readonly unknown[];
+}
+
 /** From a window's replica to main. */
 export type ToAuthority = { name: string } & (
   | {
@@ -229,8 +235,8 @@ export type ToAuthority = { name: string } & (
       filter?: string;
       /** The revision that the replica got in its synchronous start-up. */
       have?: number;
-      /** In development: the keys of the window's root state, for main's warnings. */
-      rootKeys?: string[];
+      /** Sent in development, for main's warnings. */
+      outline?: StoreOutline;
     }
   /** `error` says why the change could not be sent. A write with neither only fills its `seq`. */
   | { kind: 'write'; seq: number; change?: unknown; error?: CommErrorPayload }

@@ -250,6 +250,24 @@ test('a path that looks misspelt gets a warning, and a key that is merely absent
   ]);
 });
 
+test.each([true, false])(
+  'main warns once of a path that only one side lists (immediate: %s)',
+  async (immediate) => {
+    const network = startNetwork();
+    const state = { todos: { both: 0, inMain: 0, inWindow: 0 }, notes: { open: 0 } };
+    const local = ['todos.both', 'todos.inMain', 'notes.open'];
+    network.openMain({ state, sync: { slices: ['todos', 'notes'], local } });
+    // These windows do not sync `notes`, so they need not list its path.
+    const sync = { slices: ['todos'], local: [['todos', 'both'], 'todos.inWindow'] };
+    for (const name of ['a', 'b']) network.open(name, { state, sync, immediate });
+    await network.settle();
+    expect(logged.flat()).toEqual([
+      expect.stringContaining('"todos.inMain" is local in main but not in "a"'),
+      expect.stringContaining('"todos.inWindow" is local in "a" but not in main'),
+    ]);
+  },
+);
+
 describe('a path through an object that comes and goes', () => {
   async function start() {
     const network = startNetwork();

@@ -6,7 +6,7 @@
 import { toPayload, type CommError } from '../../errors.js';
 import { handleEach } from '../../link/inbox.js';
 import { perLink } from '../../link/per-link-singleton.js';
-import type { Sender, ToAuthority, WriteDependency } from '../../link/protocol.js';
+import type { Sender, ToAuthority, WriteDependency, StoreOutline } from '../../link/protocol.js';
 import { inMicrotask } from '../../link/timers.js';
 import type { Link } from '../../link/types.js';
 import { rejectUnknownKind } from '../../link/unknown-kind.js';
@@ -88,6 +88,9 @@ function isValid(message: ToAuthority): boolean {
 const MAX_UNSERVED_BYTES = 64 * 1024;
 const sizeOf = ({ name, part, filter }: Writer): number =>
   64 + JSON.stringify([name, part, filter]).length;
+
+const isOutline = (outline: StoreOutline | undefined): boolean =>
+  Array.isArray(outline?.rootKeys) && Array.isArray(outline.localPaths);
 
 /**
  * Starts to answer replicas, even before main has any replicated state. A replica can then tell a
@@ -182,8 +185,7 @@ function createStateRegistry(link: Link): StateRegistry {
     if (writer && writer.token !== token) removeWriter(writer);
     if (!writer || writer.hasLeft) writer = writers.add(name, from, token, confirmed);
     Object.assign(writer, { part, filter });
-    if (Array.isArray(message.rootKeys) && !link.permissionsOf(from))
-      writer.rootKeys = message.rootKeys;
+    if (isOutline(message.outline) && !link.permissionsOf(from)) writer.outline = message.outline;
     writer.startUpRevision = message.have;
     // The snapshot goes out before the replica's writes run, so the replica gets all that they cause.
     if (state?.open(writer)) return state.publish();

@@ -1,5 +1,5 @@
 /** Main's record of each replica, and of how far its writes have got. */
-import type { Sender } from '../../link/protocol.js';
+import type { Sender, StoreOutline } from '../../link/protocol.js';
 import type { Link } from '../../link/types.js';
 
 /** What a replica wants of a state. `part` and `filter` have not been validated. */
@@ -23,7 +23,7 @@ export interface Writer extends ReadRequest {
   /** The revision that the replica got in its synchronous start-up, until a snapshot is sent. */
   startUpRevision?: number;
   /** See `open` in `protocol.ts`. Not kept for a restricted window. */
-  rootKeys?: unknown[];
+  outline?: StoreOutline;
   /** The highest write that has arrived, even if an earlier write is missing. */
   highestArrived: number;
   /** All writes up to here have been passed to the authority, in order. */
@@ -93,7 +93,7 @@ export function createWriters(): Writers {
       byName.delete(writer.name);
       if (byName.size === 0) present.delete(writer.sender.id);
       writer.hasLeft = true;
-      writer.part = writer.filter = writer.rootKeys = undefined;
+      writer.part = writer.filter = writer.outline = undefined;
       remember(removed, writer);
       if (hasPeerLeft) remember(departed, writer);
     },

@@ -100,8 +100,8 @@ export function createReplica<State, Write>(
     hub.wake(handlers);
     const request = { part: spec.part, filter: spec.getFilter?.(), have: optimistic.revision() };
     const confirmed = pending.confirmedSeq();
-    const rootKeys = spec.getRootKeys?.();
-    const details = { ...request, ...(rootKeys && { rootKeys }) };
+    const outline = spec.getOutline?.();
+    const details = { ...request, ...(outline && { outline }) };
     link.send(TO_MAIN, 'replica', { kind: 'open', name, writer, confirmed, ...details });
     resendPendingWrites();
   }

@@ -1,6 +1,6 @@
 /** How a synced slice or a shared store talks to its replica. */
 import type { CommErrorPayload } from '../../errors.js';
-import type { PartialView, WireAction } from '../../link/protocol.js';
+import type { PartialView, WireAction, StoreOutline } from '../../link/protocol.js';
 import type { StartUpReply } from '../../link/synchronous-start-up.js';
 import type { OptimisticStateSpec } from './optimistic-state.js';
 
@@ -37,7 +37,7 @@ export interface ReplicaSpec<State, Write> extends OptimisticStateSpec<State, Wr
   /** The slices that this replica wants. */
   part?: string[];
   /** See `open` in `protocol.ts`. */
-  getRootKeys?(): string[] | undefined;
+  getOutline?(): StoreOutline | undefined;
   /** The replica's filter, as JSON, if it wants only a view of those slices. */
   getFilter?(): string | undefined;
   /** Whether a write only tells main the result of `getFilter`. */

@@ -35,6 +35,7 @@ import { createDeduplicator, createRecentIds } from './deduplicate-actions.js';
 import { createDroppedChangeWarning } from './dropped-change-warning.js';
 import type { LocalPaths } from './local-paths.js';
 import { selectForWindow } from './select-for-window.js';
+import { createUnequalPathsWarning } from './unequal-paths-warning.js';
 
 /** Leaves in a restricted window's write only what `applyWrite` may use. */
 function screenWrite(write: PlainObject, permissions: Permissions): void {
@@ -73,6 +74,7 @@ export function createMainSync(
   /** The window whose write is being dispatched. */
   let currentWriter: Writer | undefined;
   const warnOfDroppedChange = isDevelopment() ? createDroppedChangeWarning(slices) : undefined;
+  const warnOfUnequalPaths = isDevelopment() ? createUnequalPathsWarning(slices, local) : undefined;
   let isPublishScheduled = false;
   const deduplicator = createDeduplicator({
     // It also has the writes that a store which this one has replaced has dispatched.
@@ -190,9 +192,9 @@ export function createMainSync(
     afterReducer,
     indexes,
     beforeLimiting(action, before, after) {
-      if (!currentWriter?.rootKeys) return;
+      if (!currentWriter?.outline) return;
       const states = { before: persistGuard.disableWrappers(before), after };
-      warnOfDroppedChange?.(action, states, currentWriter.rootKeys);
+      warnOfDroppedChange?.(action, states, currentWriter.outline.rootKeys);
     },
     willRelay(action) {
       const delivery = deliveryOf(action);
@@ -225,6 +227,7 @@ export function createMainSync(
             previous,
           ),
         screenWrite,
+        onSnapshotSent: warnOfUnequalPaths,
         run: dispatcher.run,
         onWrite(writer, write) {
           served.settle(writer, write, () => applyWrite(served, writer, write));

@@ -185,10 +185,10 @@ export function createWindowSync(
     replica = createReplica<PlainObject, Write>(link, {
       name: SYNC,
       part: slices,
-      // They must not push the request over a low limit, such as a restricted window may have.
-      getRootKeys: () =>
+      // It must not push the request over a low limit, such as a restricted window may have.
+      getOutline: () =>
         predictions && maxSentBytes(link.limits) >= MiB
-          ? keysOf(getState() as AnyMap).map(String)
+          ? { rootKeys: keysOf(getState() as AnyMap).map(String), localPaths: local.paths }
           : undefined,
       missingMessage: `sync needs a store in main with sync: { slices: ${JSON.stringify(slices)} }. Make it with configureCommStore, or run ElectronReduxCommSaga in it`,
       startUpReply: context.startUpReply,
