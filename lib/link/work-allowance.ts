@@ -55,5 +55,5 @@ export function createRefillingAllowance(): WorkAllowance {
 export const tooMuchWork = (): CommError =>
   new CommError(
     'LIMIT_EXCEEDED',
-    'this restricted window has asked for the same data too many times over; use fewer, or narrower, filters',
+    `this restricted window has asked for more than ${FIXED_ALLOWANCE / MiB} MiB of state plus ${TIMES_LARGEST} times its largest snapshot; use fewer, or narrower, filters`,
   );

@@ -245,6 +245,22 @@ describe('asking for the same state many times', () => {
     expect(network.router.retained().backlog).toBeLessThan(32 * MiB);
   });
 
+  test('sends no snapshot for a subscription that it refuses, and names the limit', async () => {
+    const { network } = await startWithRawPage({ read: { rows: true } });
+    const panel = network.open('panel');
+    const ids = range(30, String);
+    for (const id of ids) {
+      panel.dispatch(subscribeToWindowState(MAIN, { rows: true }, { id, merge: false }));
+      await network.settle();
+    }
+    const live = ids.filter((id) => getSubscriptionStatus(panel.getState(), MAIN, id) === 'live');
+    expect(live).toEqual(range(24, String));
+    expect(ids.filter((id) => getWindowState(panel.getState(), MAIN, id))).toEqual(live);
+    expect(panel.errors.map(({ message }) => message)).toEqual(
+      range(6, () => expect.stringContaining('16 MiB')),
+    );
+  });
+
   test('does not limit many subscriptions to different rows', async () => {
     const network = startNetwork({ authorize: () => allowOnly({ read: { chats: true } }) });
     network.openMain({ state: { chats: { ids: range(1000, Number), entities: { ...ROWS } } } });

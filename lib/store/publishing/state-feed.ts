@@ -81,18 +81,11 @@ export function createFeed(
   /** Limits reports to one for each series of failures. */
   let isFailureReported = false;
 
-  function send(to: number[], message: SubscriptionMessage): boolean {
-    try {
-      const text = writeStateMessage('subscription', message, view, link.limits);
-      size += text.length;
-      if (message.kind !== 'snapshot') link.post(to, 'subscription', text);
-      else link.postSnapshot(to[0]!, 'subscription', text, String(message.serial));
-      isFailureReported = false;
-      return true;
-    } catch (thrown) {
-      fail(thrown);
-      return false;
-    }
+  function encode(message: SubscriptionMessage): string {
+    const text = writeStateMessage('subscription', message, view, link.limits);
+    size += text.length;
+    isFailureReported = false;
+    return text;
   }
 
   function fail(thrown: unknown): void {
@@ -102,11 +95,11 @@ export function createFeed(
     stall = {};
   }
 
-  function charge(to: Iterable<Follower>, wasAsked?: boolean): void {
+  function charge(to: Iterable<Follower>): void {
     const [done, sent] = [work + size, size];
     work = size = 0;
     if (done === 0) return;
-    for (const follower of to) follower.charge?.(done, sent, wasAsked ?? follower.status === 'new');
+    for (const follower of to) follower.charge?.(done, sent, follower.status === 'new');
   }
 
   function diffFrom(before: unknown): Patch | undefined {
@@ -154,14 +147,10 @@ export function createFeed(
       version = nextSerial();
       if (!patch) return;
       const getOldValues = (): Why['was'] => oldValuesOf({ patch, before, after: view });
+      const trail = provenance && { trail: provenance };
+      const text = encode({ kind: 'patch', base, version, patch, ...trail });
       link.trace.withCauses(causes, getOldValues, () =>
-        send([...peers], {
-          kind: 'patch',
-          base,
-          version,
-          patch,
-          ...(provenance && { trail: provenance }),
-        }),
+        link.post([...peers], 'subscription', text),
       );
     } catch (thrown) {
       fail(thrown);
@@ -173,8 +162,12 @@ export function createFeed(
     try {
       const patch = baseView && diffFrom(baseView);
       const content = baseView ? patch && { patch } : { view };
-      if (send([peer], { kind: 'snapshot', serial, version, ...content }))
-        follower.status = 'current';
+      const text = encode({ kind: 'snapshot', serial, version, ...content });
+      // The charge ends a subscription that is over its allowance.
+      charge([follower]);
+      if (!followers.has(follower)) return;
+      link.postSnapshot(peer, 'subscription', text, String(serial));
+      follower.status = 'current';
     } catch (thrown) {
       fail(thrown);
     }
@@ -182,10 +175,8 @@ export function createFeed(
 
   function sendSnapshots(): void {
     for (const follower of followers) {
-      const wasAsked = follower.status === 'new';
       if (!stall && follower.status !== 'current') sendSnapshot(follower);
       follower.baseView = undefined;
-      charge([follower], wasAsked);
     }
     if (!stall) return;
     for (const follower of followers) {
