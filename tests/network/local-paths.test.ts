@@ -258,7 +258,10 @@ test.each([true, false])(
     const local = ['todos.both', 'todos.inMain', 'notes.open'];
     network.openMain({ state, sync: { slices: ['todos', 'notes'], local } });
     // These windows do not sync `notes`, so they need not list its path.
-    const sync = { slices: ['todos'], local: [['todos', 'both'], 'todos.inWindow'] };
+    const sync = {
+      slices: ['todos'],
+      local: [['todos', 'both'], 'todos.both.x', 'todos.inWindow'],
+    };
     for (const name of ['a', 'b']) network.open(name, { state, sync, immediate });
     await network.settle();
     expect(logged.flat()).toEqual([

@@ -11,7 +11,8 @@ export function createUnequalPathsWarning(
 
   function warnOfExtra(paths: string[], others: string[], problem: string): void {
     for (const path of paths) {
-      if (others.includes(path) || warned.has(path)) continue;
+      const isCovered = others.some((other) => `${path}.`.startsWith(`${other}.`));
+      if (isCovered || warned.has(path)) continue;
       warned.add(path);
       warn(`sync.local: "${path}" ${problem}. List the same paths in every store`);
     }
