@@ -9,6 +9,7 @@ import {
 } from 'electron-redux-comm';
 import { Map } from 'immutable';
 import type { Data, State } from './fixtures/stage/kit';
+import { untilAnswered } from './support/evaluate';
 import { useStage } from './support/stage';
 
 const stage = useStage();
@@ -199,17 +200,17 @@ describe('dispatch', () => {
 
   test('works while main has fake timers', async () => {
     await stage.run((kit) => kit.start());
-    const restore = await stage.app.electron.evaluateHandle(() => {
-      const real = globalThis.setImmediate;
-      globalThis.setImmediate = (() => {}) as never;
-      return () => void (globalThis.setImmediate = real);
-    });
+    const real = await untilAnswered(() => stage.app.electron.evaluateHandle('setImmediate'));
+    await stage.run(() => void (globalThis.setImmediate = (() => {}) as never));
 
     try {
       await stage.app.main.dispatch(set({ count: 1 }));
       expect((await stage.app.main.getState<State>()).Data).toEqual({ count: 1 });
     } finally {
-      await restore.evaluate((restore) => restore());
+      // A script on a handle does not wait for a task, so it runs without `setImmediate`.
+      await untilAnswered(() =>
+        real.evaluate((real) => void Object.assign(globalThis, { setImmediate: real })),
+      );
     }
   });
 
@@ -234,7 +235,7 @@ test.each([
   ['a script of these tests', () => stage.run((kit) => kit.onAction({ type: 'SENT' }))],
 ])('%s that reaches a busy main waits for its task and microtasks to end', async (_, send) => {
   // A script on a handle does not wait for a task, so it can end the loop below.
-  const notes = await stage.app.electron.evaluateHandle<Data>('kit.notes');
+  const notes = await untilAnswered(() => stage.app.electron.evaluateHandle<Data>('kit.notes'));
   await stage.run((kit) => kit.start());
   await stage.app.main.getState();
   await stage.run((kit) => {
@@ -252,7 +253,7 @@ test.each([
   const sending = send();
   // Let Playwright send that first.
   await nextTask();
-  await notes.evaluate((notes) => void (notes.isBusy = false));
+  await untilAnswered(() => notes.evaluate((notes) => void (notes.isBusy = false)));
   await sending;
 
   await stage.expect((kit) => kit.notes.order, ['task ended', 'sent']);

@@ -3,6 +3,7 @@
  *
  * - `load-playwright.ts` finds Playwright, and `watch-and-end-process.ts` ends the app's process.
  * - `tunnel-transport.ts` carries frames between the test and the router.
+ * - `retry-lost-reply.ts` repeats a script whose reply the inspector has lost.
  * - `store-observer.ts` collects actions and replies from the app's stores.
  * - `app-process.ts` is the API for one process, and `find-page.ts` finds a window's `Page`.
  */

@@ -4,6 +4,7 @@ import type { RunningRouter } from '../../electron/main-process.js';
 import { writeEnvelope } from '../../link/frames.js';
 import type { Transport } from '../../link/transports/transport.js';
 import type { Session } from '../../router/types.js';
+import { retryLostReply } from './retry-lost-reply.js';
 
 /**
  * The tunnel's end in main. Both methods take a sequence number, so that they are safe to retry.
@@ -16,14 +17,12 @@ interface MainEnd {
   poll(count: number): Promise<string[]>;
 }
 
-const MAX_ATTEMPTS = 3;
-
 /**
  * Playwright serializes this function and runs it in the app's main process, so it must not refer
  * to anything outside itself. The app contains no code for the tunnel. It can be opened only
  * through a debugger that is attached to main, as Playwright is.
  */
-function openMainEnd(): MainEnd {
+async function openMainEnd(): Promise<MainEnd> {
   const scope = globalThis as unknown as Record<symbol, { running?: RunningRouter } | undefined>;
   // Keep the real `setImmediate`, because a test may later install fake timers in main.
   const { setImmediate } = globalThis;
@@ -78,30 +77,19 @@ function openMainEnd(): MainEnd {
 }
 
 /**
- * Retries a step. The inspector can lose a reply while main is busy, such as loading ES modules.
- */
-async function retry<Result>(
-  step: () => Promise<Result>,
-  attemptsLeft = MAX_ATTEMPTS,
-): Promise<Result> {
-  return step().catch((error: unknown) => {
-    if (attemptsLeft === 1) throw error;
-    return retry(step, attemptsLeft - 1);
-  });
-}
-
-/**
  * Returns without waiting for the tunnel to open, because a hung main process would never reply.
  */
 export function openTunnel(app: ElectronApplication): Transport {
-  const opening = retry(() => app.evaluateHandle(openMainEnd));
+  const opening = retryLostReply(() => app.evaluateHandle(openMainEnd));
   let [sent, received] = [0, 0];
   let sending = Promise.resolve();
 
   async function pollForFrames(receive: (frame: string) => void): Promise<void> {
     for (;;) {
       const frames = await opening
-        .then((mainEnd) => retry(() => mainEnd.evaluate((end, count) => end.poll(count), received)))
+        .then((mainEnd) =>
+          retryLostReply(() => mainEnd.evaluate((end, count) => end.poll(count), received)),
+        )
         .catch(() => undefined);
       if (!frames) break;
       received += frames.length;
@@ -119,7 +107,9 @@ export function openTunnel(app: ElectronApplication): Transport {
       // If this fails, the app has exited, and `pollForFrames` reports that.
       sending = sending
         .then(() => opening)
-        .then((mainEnd) => retry(() => mainEnd.evaluate((end, all) => end.send(...all), args)))
+        .then((mainEnd) =>
+          retryLostReply(() => mainEnd.evaluate((end, all) => end.send(...all), args)),
+        )
         .catch(() => {});
     },
     listen: (receive) => void pollForFrames(receive),

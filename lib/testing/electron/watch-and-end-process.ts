@@ -1,6 +1,7 @@
 /** Watches the launched app's operating-system process, and ends it with all that it started. */
 import { spawnSync, type ChildProcess } from 'node:child_process';
 import type { ElectronApplication } from 'playwright-core';
+import { retryLostReply } from './retry-lost-reply.js';
 
 export interface Child {
   /** Text for an error message: the exit code, if any, and the end of the standard error output. */
@@ -25,7 +26,7 @@ export function watchChild(app: ElectronApplication): Child {
     // could belong to another process.
   }).then(() => killProcessTree(child));
 
-  const preparing = app.evaluateHandle(prepareQuit).catch(() => undefined);
+  const preparing = retryLostReply(() => app.evaluateHandle(prepareQuit)).catch(() => undefined);
 
   async function askToQuit(): Promise<void> {
     const deferQuit = await preparing;
@@ -53,7 +54,7 @@ export function watchChild(app: ElectronApplication): Child {
  * Runs in main. Playwright's `close` calls `app.quit()` through the inspector, which can interrupt
  * any code, even a reducer. The returned function makes the next `app.quit()` wait for a new task.
  */
-function prepareQuit(electron: Partial<typeof import('electron')>): () => void {
+async function prepareQuit(electron: Partial<typeof import('electron')>): Promise<() => void> {
   // Keep the real `setImmediate`, because a test may later install fake timers in main.
   const { setImmediate } = globalThis;
   return () => {

@@ -8,6 +8,7 @@ import {
   type LaunchOptions,
 } from 'electron-redux-comm/testing/electron';
 import type { ElectronApplication, Page } from 'playwright-core';
+import { correctEvaluate } from './evaluate';
 import { eventually } from './eventually';
 
 /** The command-line flags that Electron needs to start on this machine. */
@@ -64,24 +65,6 @@ async function runDetached(electron: ElectronApplication, script: string): Promi
   await writeFile(trigger, '');
 }
 
-/**
- * Makes `electron.evaluate` run each script in a task of its own. Otherwise the inspector runs the
- * script in the middle of whatever main is doing, and loses the result if main collects garbage
- * before the script is done. Waiting for a microtask is not enough: a microtask runs inside
- * Electron's current event, and destroying a window in its page's `focus` event crashes Electron.
- */
-function evaluateBetweenTasks(electron: ElectronApplication): void {
-  const evaluate = electron.evaluate.bind(electron);
-  electron.evaluate = ((script: unknown, arg: unknown) =>
-    evaluate(
-      async (modules, { text, isFunction, arg }) => {
-        await new Promise((resolve) => setImmediate(resolve));
-        return isFunction ? (0, eval)(`(${text})`)(modules, arg) : (0, eval)(text);
-      },
-      { text: String(script), isFunction: typeof script === 'function', arg },
-    )) as ElectronApplication['evaluate'];
-}
-
 /** Starts an app in real Electron, with an empty profile. `options.args` follow `main`. */
 export async function launch(main: string, options: LaunchOptions = {}): Promise<RunningApp> {
   const executablePath = process.env.ELECTRON_PATH;
@@ -98,7 +81,7 @@ export async function launch(main: string, options: LaunchOptions = {}): Promise
     args,
   });
   const { electron } = app;
-  evaluateBetweenTasks(electron);
+  correctEvaluate(electron);
 
   let stderr = '';
   const child = electron.process();
