@@ -20,13 +20,22 @@ const fromSource = {
   '^(\\.{1,2}/.*)\\.js$': ['$1.js', '$1'],
 };
 
-/** These repeat, in a whole app, what other tests check one feature at a time, or wait for timeouts. */
+/**
+ * These repeat, in a whole app, what other tests check one feature at a time. Or they spend most of
+ * their time restarting an app or waiting for timeouts.
+ */
 const FULL_RUN_ONLY = [
   'debugger-demo.test.ts',
+  'debugger-tasks.test.ts',
+  'demo.test.ts',
   'demo-layers.test.ts',
   'demo-restart.test.ts',
   'large-list.test.ts',
+  'launch-app.test.ts',
   'launch-app-process.test.ts',
+  'managed-windows-restart.test.ts',
+  'managed-windows-sizes.test.ts',
+  'migration.test.ts',
   'notes-example.test.ts',
   'tutorial.test.ts',
 ];

@@ -2,7 +2,6 @@
 import { join } from 'node:path';
 import { afterEach, beforeEach, describe, expect, test } from '@jest/globals';
 import type { Page } from 'playwright-core';
-import { IS_FULL_RUN } from '../package/support/consumer';
 import { eventually, expectText } from './support/eventually';
 import { launch, type RunningApp } from './support/launch';
 
@@ -145,7 +144,7 @@ describe('the dashboard', () => {
 });
 
 // The desk takes part in every exchange, so only a full run repeats these for the other two.
-describe.each<Name>(IS_FULL_RUN ? NAMES : ['desk'])('the %s', (name) => {
+describe.each<Name>(NAMES)('the %s', (name) => {
   /** Exercises every exchange between the windows, and checks that each action arrives once. */
   async function expectEverythingToFlow() {
     await expectAllLive();
