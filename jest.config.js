@@ -24,7 +24,7 @@ const fromSource = {
  * These repeat, in a whole app, what other tests check one feature at a time. Or they spend most of
  * their time restarting an app or waiting for timeouts.
  */
-const FULL_RUN_ONLY = [
+const SLOW_IN_ELECTRON = [
   'debugger-demo.test.ts',
   'debugger-tasks.test.ts',
   'demo.test.ts',
@@ -40,6 +40,17 @@ const FULL_RUN_ONLY = [
   'tutorial.test.ts',
 ];
 
+/** These count costs at large sizes, or repeat a history for each of its file operations. */
+const SLOW_IN_MEMORY = [
+  'linear-costs.test.ts',
+  'message-sizes.test.ts',
+  'restricted-cost.test.ts',
+  'saved-crashes.test.ts',
+  'table-costs.test.ts',
+];
+
+const unlessFullRun = (files) => (process.env.FULL_TESTS === '1' ? [] : files);
+
 const inMemory = {
   ...shared,
   testEnvironment: '<rootDir>/scripts/jest/end-timers.cjs',
@@ -49,7 +60,12 @@ const inMemory = {
 module.exports = {
   testTimeout: 60_000,
   projects: [
-    { ...inMemory, displayName: 'unit', moduleNameMapper: fromSource },
+    {
+      ...inMemory,
+      displayName: 'unit',
+      testPathIgnorePatterns: unlessFullRun(SLOW_IN_MEMORY),
+      moduleNameMapper: fromSource,
+    },
     {
       ...inMemory,
       displayName: 'oldest-peers',
@@ -64,7 +80,7 @@ module.exports = {
       testMatch: ['<rootDir>/tests/electron/**/*.test.ts'],
       testPathIgnorePatterns: [
         ...(process.platform === 'linux' ? [] : testsNeedingX11()),
-        ...(process.env.FULL_TESTS === '1' ? [] : FULL_RUN_ONLY),
+        ...unlessFullRun(SLOW_IN_ELECTRON),
         ...(process.env.PINNED_ELECTRON === '25' ? ['modern.test.ts'] : []),
       ],
       moduleNameMapper: fromSource,

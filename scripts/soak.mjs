@@ -51,7 +51,7 @@ const STAGES = [
 ];
 
 await main(async () => {
-  const env = { ...process.env };
+  const env = { ...process.env, FULL_TESTS: '1' };
   for (const [variable, usual] of STAGES) {
     env[variable] ??= usual;
     if (!/^[1-9]\d*$/.test(env[variable])) {
