@@ -21,8 +21,8 @@ const fromSource = {
 };
 
 /**
- * These repeat, in a whole app, what other tests check one feature at a time. Or they spend most of
- * their time restarting an app or waiting for timeouts.
+ * Some of these files repeat, in a whole app, what other tests check one feature at a time. The
+ * others spend most of their time restarting an app or waiting for timeouts.
  */
 const SLOW_IN_ELECTRON = [
   'debugger-demo.test.ts',

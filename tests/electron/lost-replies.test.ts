@@ -60,7 +60,7 @@ describe('launchApp', () => {
       (kit) => {
         kit.route();
         const { app } = kit.electron;
-        // Without this function, only `launchApp` can make the app quit. Playwright cannot.
+        // Playwright needs `getBuiltinModule` to quit an app. This leaves the quit to `launchApp`.
         Reflect.deleteProperty(process, 'getBuiltinModule');
         app.on('will-quit', () =>
           kit.require('node:fs').writeFileSync(`${app.getPath('userData')}/quit`, 'in order'),

@@ -3,8 +3,8 @@
  * settled and before the inspector has replied, the reply is lost although the script has run.
  *
  * A script whose result is needed therefore follows two rules:
- * - The script is `async`. The promise of a synchronous script is settled for as long as the task
- *   that it interrupted goes on, so a busy main would lose nearly every reply.
+ * - The script is `async`. After a synchronous script, the inspector replies only when main's current
+ *   task has ended. A busy main would collect garbage before then, and lose nearly every reply.
  * - The script is safe to repeat, and is sent with `retryLostReply`.
  */
 import { messageOf } from '../../errors.js';

@@ -50,7 +50,7 @@ function runOnce(...args: unknown[]): unknown {
   return results.get(id);
 }
 
-function correct<Given extends Target>(target: Given, needsOwnTask: boolean): Given {
+function wrapEvaluate<Given extends Target>(target: Given, needsOwnTask: boolean): Given {
   const evaluate = target.evaluate.bind(target) as (run: unknown, call: Call) => Promise<unknown>;
   const answered: number[] = [];
   target.evaluate = (script: unknown, arg: unknown) => {
@@ -68,13 +68,13 @@ function correct<Given extends Target>(target: Given, needsOwnTask: boolean): Gi
 }
 
 export function correctEvaluate(electron: ElectronApplication): void {
-  correct(electron, true);
+  wrapEvaluate(electron, true);
 
   const browserWindow = electron.browserWindow.bind(electron);
   electron.browserWindow = async (page) =>
-    correct(await untilAnswered(() => browserWindow(page)), true);
+    wrapEvaluate(await untilAnswered(() => browserWindow(page)), true);
 
-  const correctPage = (page: Page) => void correct(page, false);
-  electron.windows().forEach(correctPage);
-  electron.on('window', correctPage);
+  const wrapPage = (page: Page) => void wrapEvaluate(page, false);
+  electron.windows().forEach(wrapPage);
+  electron.on('window', wrapPage);
 }
